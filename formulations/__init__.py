@@ -1,0 +1,1 @@
+"""The papers' models in PuLP and CP-SAT."""

@@ -1,0 +1,1 @@
+"""The papers' heuristics, and the search that improves them."""

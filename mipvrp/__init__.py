@@ -1,0 +1,1 @@
+"""Prove vehicle routes optimal."""

@@ -1,0 +1,1 @@
+"""Native hot loops: arrays in, arrays out, no policy."""

@@ -1,0 +1,56 @@
+"""The step between objective values, which lets a bound be rounded up."""
+
+from collections.abc import Iterator
+from math import ceil, gcd, isfinite
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mipvrp.model.instance import Instance
+from mipvrp.model.objective import Objective
+
+_DECIMALS = 4
+# A term may be this far from a multiple, relatively: floating-point noise and no more.
+_NOISE = 2e-15
+
+
+def granularity(instance: Instance, objective: Objective) -> float:
+    """The largest step of which every solution's objective is a multiple; 0 if none has four decimals or fewer."""
+    scale, step = 10**_DECIMALS, 0
+    for term in _terms(instance, objective):
+        scaled = np.asarray(term, dtype=float).ravel() * scale
+        scaled = scaled[np.isfinite(scaled)]
+        whole = np.rint(scaled)
+        if np.any(np.abs(scaled - whole) > _NOISE * np.abs(scaled)) or np.any(np.abs(whole) > 2.0**47):
+            return 0.0
+        step = gcd(step, int(np.gcd.reduce(whole.astype(np.int64), initial=0)))
+    return step / scale
+
+
+def round_up(bound: float, step: float) -> float:
+    """The first multiple of `step` at or above a valid bound, allowing for noise in the terms and the division."""
+    if not step or not isfinite(bound):
+        return bound
+    steps = bound / step
+    return max(bound, round(ceil(steps - 1e-9 - 1e-13 * abs(steps)) * step, _DECIMALS))
+
+
+def _terms(instance: Instance, objective: Objective) -> Iterator[ArrayLike]:
+    """Every number that is added to, or taken from, an objective value."""
+    yield objective.vehicles
+    links, customers = instance.links, instance.customers
+    if weight := objective.cost:
+        yield [weight * (customer.skip_penalty or 0) for customer in customers]
+        for vehicle in instance.vehicle_types:
+            yield [weight * vehicle.fixed_cost, weight * (vehicle.underload_penalty or 0)]
+        for rate in {weight * vehicle.distance_cost for vehicle in instance.vehicle_types} - {0}:
+            yield rate * instance.distance_matrix
+            yield [rate * link.distance for link in links]
+    for weight in {objective.time, objective.duration} - {0}:
+        yield [weight * customer.service for customer in customers]
+        for rate in {weight / vehicle.speed for vehicle in instance.vehicle_types}:
+            yield rate * instance.duration_matrix
+            yield [rate * (link.distance if link.duration is None else link.duration) for link in links]
+    if weight := objective.duration:
+        yield [weight * moment for place in instance.places for moment in place.window]
+        yield [weight * vehicle.latest_start for vehicle in instance.vehicle_types]

@@ -1,0 +1,81 @@
+"""What a method returns."""
+
+from dataclasses import asdict, dataclass, field
+from math import inf
+from typing import Any, Literal
+
+from mipvrp.model.run import Run
+from mipvrp.model.solution import ScheduledRoute, Solution
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """Verified routes and a valid bound. The attributes are the keys of `--json`; unknown numbers are None.
+
+    `optimal` means that `objective` and `lower_bound` meet. `gap` is (objective − bound) ÷ objective. `skipped` are
+    customer numbers, `notes` are remarks for the reader, and `statistics` say where the time went.
+    """
+
+    status: Status
+    objective: float | None
+    lower_bound: float | None
+    gap: float | None
+    vehicles: int | None
+    seconds: float
+    method: str
+    formulation: str | None
+    incumbent_source: str | None
+    instance: str
+    objective_name: str
+    rounding: str
+    routes: tuple[ScheduledRoute, ...]
+    skipped: tuple[int, ...]
+    notes: tuple[str, ...] = ()
+    statistics: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def solution(self) -> Solution:
+        """The routes, as `verify` and `initial` take them."""
+        return Solution(self.routes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        data = asdict(self)
+        data["routes"] = [{key: value for key, value in route.items() if value is not None} for route in data["routes"]]
+        return data
+
+    @classmethod
+    def of(cls, run: Run, method: str, formulation: str | None = None, *, exact: bool = True) -> "Result":
+        """The state of a run. The status comes from its bound and incumbent alone; a heuristic passes `exact=False`."""
+        best = run.best
+        proved = exact and run.proved
+        bound = min(run.bound, run.upper) if exact and run.bound < inf else None
+        routes = tuple(r for r in best.solution.routes if isinstance(r, ScheduledRoute)) if best else ()
+        status: Status = ("optimal" if proved else "feasible") if best else ("infeasible" if proved else "unknown")
+        gap = None
+        if best and bound is not None:
+            gap = 0.0 if proved else (best.objective - bound) / best.objective
+        return cls(
+            status=status,
+            objective=_tidy(best.objective) if best else None,
+            lower_bound=None if bound is None else _tidy(bound),
+            gap=gap,
+            vehicles=len(routes) if best else None,
+            seconds=round(run.limits.elapsed(), 3),
+            method=method,
+            formulation=formulation,
+            incumbent_source=best.source if best else None,
+            instance=run.instance.name,
+            objective_name=run.objective.name,
+            rounding=run.instance.rounding,
+            routes=routes,
+            skipped=best.skipped if best else (),
+            statistics={"seconds": {part: round(took, 3) for part, took in run.seconds.items()}, **run.counters},
+        )
+
+
+def _tidy(value: float) -> float:
+    """Drops the last binary digits, so that a sum of tenths prints as one."""
+    return float(f"{value:.15g}")

@@ -1,0 +1,153 @@
+"""One attempt on one problem: its limits, the verified incumbent and the bound, shared by all methods and threads."""
+
+import logging
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mipvrp.model.instance import Instance
+from mipvrp.model.objective import Objective
+from mipvrp.model.solution import Route, Solution
+from mipvrp.model.verifier import check_solution
+
+logger = logging.getLogger(__name__)
+
+
+def proof_tolerance(objective: float) -> float:
+    """How close a bound must come to an objective to prove it optimal."""
+    return 1e-5 + 1e-10 * abs(objective)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What a run may use. `began` and `deadline` are on the clock of `time.monotonic`, and `memory` is in bytes.
+
+    `interrupt[0] = 1` stops the run from any thread; native loops watch that byte.
+    """
+
+    began: float = field(default_factory=time.monotonic)
+    deadline: float = inf
+    gap: float = 0.0
+    threads: int = 1
+    seed: int = 0
+    memory: float = inf
+    interrupt: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(1, np.uint8))
+
+    def elapsed(self) -> float:
+        """Seconds since the run began."""
+        return time.monotonic() - self.began
+
+    def remaining(self) -> float:
+        """Seconds left: 0 once interrupted, `inf` without a deadline."""
+        return 0.0 if self.interrupt[0] else max(0.0, self.deadline - time.monotonic())
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    """A verified solution, whose routes are `ScheduledRoute`s, with its recomputed objective."""
+
+    solution: Solution
+    objective: float
+    source: str
+    skipped: tuple[int, ...]
+
+
+class Run:
+    """Methods report here and nowhere else, so nothing unverified becomes an answer.
+
+    `routes` are verified routes for use as columns; the list only grows. `listeners` are called, on the reporting
+    thread, after each change of phase, incumbent or bound.
+    """
+
+    def __init__(self, instance: Instance, objective: Objective, limits: Limits | None = None) -> None:
+        self.instance = instance
+        self.objective = objective
+        self.limits = limits or Limits()
+        self.best: Incumbent | None = None
+        self.bound = 0.0  # No cost is negative. `inf` is a proof of infeasibility.
+        self.routes: list[Route] = []
+        self.phase = "start-up"
+        self.seconds: dict[str, float] = defaultdict(float)
+        self.counters: dict[str, float] = defaultdict(int)
+        self.listeners: list[Callable[[Run], None]] = []
+        self._lock = threading.RLock()
+
+    @property
+    def upper(self) -> float:
+        """The incumbent's objective, or `inf`."""
+        return inf if self.best is None else self.best.objective
+
+    @property
+    def proved(self) -> bool:
+        """Whether the bound meets the incumbent, or shows that there is no solution."""
+        upper = self.upper
+        return self.bound == inf if upper == inf else self.bound >= upper - proof_tolerance(upper)
+
+    @property
+    def finished(self) -> bool:
+        """Whether to stop: proved, within the wanted gap, out of time or interrupted."""
+        upper = self.upper
+        close_enough = upper < inf and upper - self.bound <= self.limits.gap * upper
+        return self.proved or close_enough or self.limits.remaining() == 0
+
+    def offer(self, solution: Solution, source: str) -> bool:
+        """Verifies a proposal and keeps it if it is the best so far. An invalid one is logged and dropped.
+
+        Returns whether it is valid.
+        """
+        verdict = check_solution(self.instance, solution, self.objective)
+        if not verdict.feasible or verdict.objective is None:
+            logger.warning("dropped an invalid solution from %s: %s", source, "; ".join(verdict.violations[:3]))
+            return False
+        candidate = Incumbent(Solution(verdict.routes), verdict.objective, source, verdict.skipped)
+        with self._lock:
+            self.routes += verdict.routes
+            if self._improves(candidate):
+                self.best = candidate
+                self._notify()
+        return True
+
+    def raise_bound(self, bound: float) -> None:
+        """Records that no solution costs less than min(`bound`, the incumbent's objective).
+
+        Without an incumbent, `inf` says that there is no solution. The caller has allowed for floating-point error.
+        """
+        with self._lock:
+            bound = min(float(bound), self.upper)
+            if bound > self.bound:
+                self.bound = bound
+                self._notify()
+
+    def announce(self, phase: str) -> None:
+        """Names the current phase for whoever is watching."""
+        with self._lock:
+            self.phase = phase
+            self._notify()
+
+    @contextmanager
+    def timing(self, part: str) -> Iterator[None]:
+        """Adds the time spent inside to `seconds[part]`."""
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.seconds[part] += time.perf_counter() - began
+
+    def _improves(self, candidate: Incumbent) -> bool:
+        if self.best is None:
+            return True
+        extra_routes = len(candidate.solution.routes) - len(self.best.solution.routes)
+        if self.objective.vehicles_first and extra_routes:
+            return extra_routes < 0
+        return candidate.objective < self.best.objective - 1e-13 * self.best.objective
+
+    def _notify(self) -> None:
+        for listener in self.listeners:
+            listener(self)
