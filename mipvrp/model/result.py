@@ -1,13 +1,15 @@
 """What a method returns."""
 
 from dataclasses import asdict, dataclass, field
-from math import inf
+from math import inf, isfinite
 from typing import Any, Literal
 
 from mipvrp.model.run import Run
 from mipvrp.model.solution import ScheduledRoute, Solution
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+_TIMED_PARTS = ("start-up", "heuristics", "master", "pricing", "cuts", "enumeration", "branching")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +58,7 @@ class Result:
         status: Status = ("optimal" if proved else "feasible") if best else ("infeasible" if proved else "unknown")
         gap = None
         if best and bound is not None:
-            gap = 0.0 if proved else (best.objective - bound) / best.objective
+            gap = 0.0 if proved or not best.objective else (best.objective - bound) / best.objective
         return cls(
             status=status,
             objective=_tidy(best.objective) if best else None,
@@ -72,8 +74,24 @@ class Result:
             rounding=run.instance.rounding,
             routes=routes,
             skipped=best.skipped if best else (),
-            statistics={"seconds": {part: round(took, 3) for part, took in run.seconds.items()}, **run.counters},
+            notes=tuple(run.notes),
+            statistics=_statistics(run),
         )
+
+
+def _statistics(run: Run) -> dict[str, Any]:
+    seconds = dict.fromkeys(_TIMED_PARTS, 0.0) | run.seconds
+    counters = {"nodes": 0, "columns": 0, "root_bound": None} | run.counters
+    return {
+        "seconds": {part: round(took, 3) for part, took in seconds.items()},
+        **{name: _known(value) for name, value in counters.items()},
+        "history": [[round(moment, 3), _known(upper), _known(bound)] for moment, upper, bound in run.history],
+    }
+
+
+def _known(value: float | None) -> float | None:
+    """JSON has no infinity."""
+    return value if value is not None and isfinite(value) else None
 
 
 def _tidy(value: float) -> float:

@@ -63,7 +63,8 @@ class Run:
     """Methods report here and nowhere else, so nothing unverified becomes an answer.
 
     `routes` are verified routes for use as columns; the list only grows. `listeners` are called, on the reporting
-    thread, after each change of phase, incumbent or bound.
+    thread, after each change of phase, incumbent or bound. No solution has fewer routes than `fewest_vehicles`, and
+    `history` holds the seconds, the objective and the bound as they changed.
     """
 
     def __init__(self, instance: Instance, objective: Objective, limits: Limits | None = None) -> None:
@@ -72,8 +73,12 @@ class Run:
         self.limits = limits or Limits()
         self.best: Incumbent | None = None
         self.bound = 0.0  # No cost is negative. `inf` is a proof of infeasibility.
+        self.fewest_vehicles = 0
         self.routes: list[Route] = []
+        self.method = ""
         self.phase = "start-up"
+        self.notes: list[str] = []
+        self.history: list[tuple[float, float, float]] = []
         self.seconds: dict[str, float] = defaultdict(float)
         self.counters: dict[str, float] = defaultdict(int)
         self.listeners: list[Callable[[Run], None]] = []
@@ -88,14 +93,16 @@ class Run:
     def proved(self) -> bool:
         """Whether the bound meets the incumbent, or shows that there is no solution."""
         upper = self.upper
-        return self.bound == inf if upper == inf else self.bound >= upper - proof_tolerance(upper)
+        if upper == inf:
+            return self.bound == inf
+        return self.bound >= upper - proof_tolerance(upper) and self._vehicles_settled()
 
     @property
     def finished(self) -> bool:
         """Whether to stop: proved, within the wanted gap, out of time or interrupted."""
         upper = self.upper
         close_enough = upper < inf and upper - self.bound <= self.limits.gap * upper
-        return self.proved or close_enough or self.limits.remaining() == 0
+        return self.proved or (close_enough and self._vehicles_settled()) or self.limits.remaining() == 0
 
     def offer(self, solution: Solution, source: str) -> bool:
         """Verifies a proposal and keeps it if it is the best so far. An invalid one is logged and dropped.
@@ -111,7 +118,7 @@ class Run:
             self.routes += verdict.routes
             if self._improves(candidate):
                 self.best = candidate
-                self._notify()
+                self._record()
         return True
 
     def raise_bound(self, bound: float) -> None:
@@ -123,13 +130,20 @@ class Run:
             bound = min(float(bound), self.upper)
             if bound > self.bound:
                 self.bound = bound
-                self._notify()
+                self._record()
 
-    def announce(self, phase: str) -> None:
-        """Names the current phase for whoever is watching."""
+    def announce(self, phase: str | None = None) -> None:
+        """Names the current phase for whoever is watching; without a name, tells them that it goes on."""
         with self._lock:
-            self.phase = phase
+            self.phase = phase or self.phase
             self._notify()
+
+    def stage(self, instance: Instance, objective: Objective, limits: Limits | None = None) -> "Run":
+        """A run on a related problem, with an incumbent and a bound of its own. Its work counts as this run's."""
+        stage = Run(instance, objective, limits or self.limits)
+        # One lock, because listeners pass solutions both ways from several threads.
+        stage._lock, stage.seconds, stage.counters = self._lock, self.seconds, self.counters
+        return stage
 
     @contextmanager
     def timing(self, part: str) -> Iterator[None]:
@@ -147,6 +161,19 @@ class Run:
         if self.objective.vehicles_first and extra_routes:
             return extra_routes < 0
         return candidate.objective < self.best.objective - 1e-13 * self.best.objective
+
+    def _vehicles_settled(self) -> bool:
+        """Whether no solution can beat the incumbent by having fewer routes."""
+        best = self.best
+        return not self.objective.vehicles_first or best is None or len(best.solution.routes) <= self.fewest_vehicles
+
+    def _record(self) -> None:
+        now = self.limits.elapsed()
+        # A point for each 2% of the time draws a smooth curve, however often the bound moves.
+        if len(self.history) > 1 and self.history[-2][1] == self.upper and now < 1.02 * self.history[-2][0]:
+            self.history.pop()
+        self.history.append((now, self.upper, self.bound))
+        self._notify()
 
     def _notify(self) -> None:
         for listener in self.listeners:

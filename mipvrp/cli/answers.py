@@ -1,0 +1,41 @@
+"""Runs a workflow with its progress shown and its `-o` files kept up to date, and prints what it returns."""
+
+import argparse
+import json
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from mipvrp.cli.options import keywords
+from mipvrp.cli.progress import showing_progress
+
+if TYPE_CHECKING:
+    from mipvrp.model.result import Result
+    from mipvrp.workflows.progress import Progress
+
+ANSWER = 0
+NO_ANSWER = 1
+
+
+def answer(arguments: argparse.Namespace, workflow: Callable[..., "Result"], **extra: object) -> int:
+    """Calls `workflow(FILE, **flags, **extra)` for a command with `add_run` and `add_outputs`; returns its status."""
+    from mipvrp.cli.outputs import Outputs
+    from mipvrp.report.text import result_text
+
+    outputs = Outputs(arguments)
+    with showing_progress(arguments.quiet) as show:
+
+        def callback(progress: "Progress") -> None:
+            outputs.update(progress)
+            show(progress)
+
+        result = workflow(arguments.file, **keywords(arguments), **extra, callback=callback)
+    try:
+        outputs.finish(result)
+    finally:
+        emit(arguments, result.to_dict(), result_text(result))
+    return NO_ANSWER if result.objective is None else ANSWER
+
+
+def emit(arguments: argparse.Namespace, data: dict[str, Any], text: str) -> None:
+    """Prints the data for `--json`, and the text otherwise."""
+    print(json.dumps(data) if arguments.json else text)

@@ -1,0 +1,68 @@
+"""The `mipvrp` command: finds the subcommands, runs one, and turns errors into messages and exit statuses."""
+
+import argparse
+import io
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from mipvrp.cli import commands
+from mipvrp.model.errors import InputError
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+BROKEN_PIPE = 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs a command and returns its exit status."""
+    # We multiply no large matrices, and starting BLAS's threads would only slow the import of numpy.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    arguments = build_parser().parse_args(argv)
+    quiet = getattr(arguments, "quiet", False)
+    logging.basicConfig(format="mipvrp: %(message)s", level=logging.ERROR if quiet else logging.WARNING)
+    try:
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Python flushes once more on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+    except InputError as error:
+        return _fail(str(error), BAD_INPUT)
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), BAD_INPUT)
+    except KeyboardInterrupt:
+        return _fail("interrupted", INTERRUPTED)
+    return status
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The parser of every command."""
+    parser = argparse.ArgumentParser(prog="mipvrp", description="Prove vehicle routes optimal.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for file in sorted(Path(commands.__file__).parent.glob("[a-z]*.py")):
+        module = import_module(f"{commands.__name__}.{file.stem}")
+        subparser = subparsers.add_parser(file.stem, help=module.__doc__, description=module.__doc__)
+        subparser.set_defaults(run=module.run)
+        module.configure(subparser)
+    return parser
+
+
+class _Version(argparse.Action):
+    """Looks the version up only when asked, since that takes longer than all the rest of `--help`."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        print("mipvrp", import_module("importlib.metadata").version("mipvrp"))
+        parser.exit()
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"mipvrp: error: {message}", file=sys.stderr)
+    return status

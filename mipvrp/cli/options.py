@@ -1,0 +1,102 @@
+"""Groups of flags that several commands share. Each flag is the keyword of the same name in Python."""
+
+import argparse
+import re
+from typing import Any
+
+_READING = (
+    "rounding", "vehicles", "customers", "split_deliveries", "matrix_format",
+    "capacity", "speed", "fleet", "distances", "durations",
+)  # fmt: skip
+_SHARED = (*_READING, "objective", "weights", "time_limit", "seed", "threads", "memory_limit")
+_METHOD = ("method", "formulation", "solver", "warm_start")
+_GIB = {"k": 2.0**-20, "m": 2.0**-10, "g": 1.0, "t": 2.0**10}
+
+
+def keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The flags of the instance, objective, limits and method groups that were given, as keyword arguments."""
+    given = {name: getattr(arguments, name, None) for name in (*_SHARED, *_METHOD)}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def add_instance(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
+    """FILE, as `arguments.file`, and how to read it."""
+    parser.add_argument("file", metavar="FILE", nargs=nargs, help="an instance, or a table of stops")
+    add = parser.add_argument_group("reading the instance").add_argument
+    add("--rounding", metavar="RULE", help="of distances from coordinates: nearest, trunc1 or exact")
+    add("--vehicles", metavar="K", type=int, help="use at most K vehicles, in place of the file's count")
+    add("--customers", metavar="N", type=int, help="keep only the first N customers")
+    add("--split-deliveries", action="store_true", default=None, help="let several routes share a customer")
+    add("--matrix-format", metavar="LAYOUT", help="the layout of a VRPLIB matrix, in place of the file's label")
+    add = parser.add_argument_group("reading a table of stops").add_argument
+    add("--capacity", metavar="Q", type=float, help="of each vehicle")
+    add("--speed", metavar="V", type=float, help="of each vehicle; km/h with latitude and longitude")
+    add("--fleet", metavar="TABLE", help="a table of vehicle types")
+    add("--distances", metavar="TABLE", help="a matrix of distances, with ids on both edges")
+    add("--durations", metavar="TABLE", help="a matrix of travel times, with ids on both edges")
+
+
+def add_objective(parser: argparse.ArgumentParser) -> None:
+    """What to minimise."""
+    add = parser.add_argument_group("objective").add_argument
+    add("--objective", metavar="NAME", help="cost (default), time, duration, vehicles, weighted or vehicles-then-cost")
+    add("--weights", metavar="A,B,C,D", type=_weights, help="of cost, time, duration and vehicles")
+
+
+def add_limits(parser: argparse.ArgumentParser) -> None:
+    """What a run may use."""
+    add = parser.add_argument_group("limits").add_argument
+    add("--time-limit", metavar="S", type=float, help="stop after S seconds, reading included")
+    add("--seed", metavar="N", type=int, help="of all random choices (default 0)")
+    add("--threads", metavar="N", type=int, help="default: the cores available, at most 2")
+    add("--memory-limit", metavar="SIZE", type=_gibibytes, help="in GiB, or with a unit as in 500M")
+
+
+def add_method(parser: argparse.ArgumentParser) -> None:
+    """Which exact method to use, and what seeds it."""
+    add = parser.add_argument_group("method").add_argument
+    add("--method", metavar="NAME", help="auto (default), bcp, mip, cpsat or pool")
+    add("--formulation", metavar="NAME", help="time-windows, subtour-cuts, load-flow or set-partitioning")
+    add("--solver", metavar="NAME", help="for mip: any solver that PuLP finds (default HiGHS)")
+    add("--warm-start", metavar="NAME[,NAME]", help="the heuristics that seed the method, or none")
+
+
+def add_printing(parser: argparse.ArgumentParser) -> None:
+    """`--json` and `--quiet`."""
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress and no warnings")
+
+
+def add_run(parser: argparse.ArgumentParser) -> None:
+    """The instance, objective, limits and printing groups: all that a command which searches for routes takes."""
+    add_instance(parser)
+    add_objective(parser)
+    add_limits(parser)
+    add_printing(parser)
+
+
+def add_outputs(parser: argparse.ArgumentParser, required: bool = False) -> None:
+    """`-o` for routes, as the list `arguments.output`."""
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="OUT",
+        action="append",
+        default=[],
+        required=required,
+        help="write the routes as .json, .sol, .csv, .xlsx, .geojson, .png, .svg or .html; may be repeated",
+    )
+
+
+def _weights(text: str) -> list[float]:
+    try:
+        return [float(weight) for weight in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected numbers between commas, got {text!r}") from None
+
+
+def _gibibytes(text: str) -> float:
+    size = re.fullmatch(r"(\d+\.?\d*|\.\d+) *(?:([kmgt])(?:i?b)?)?", text.strip().lower())
+    if not size:
+        raise argparse.ArgumentTypeError(f"expected a size such as 4, 4G or 500M, got {text!r}")
+    return float(size[1]) * _GIB[size[2] or "g"]

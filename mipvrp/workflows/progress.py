@@ -1,0 +1,66 @@
+"""What a callback is told while a run goes on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from math import inf
+
+from mipvrp.model.instance import Instance
+from mipvrp.model.result import Result
+from mipvrp.model.run import Incumbent, Run
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """The state of a run; unknown numbers are None.
+
+    `result` holds the routes when they are better than at the last event, and is None otherwise.
+    """
+
+    phase: str
+    seconds: float
+    objective: float | None
+    lower_bound: float | None
+    gap: float | None
+    result: Result | None = field(repr=False)
+    instance: Instance = field(repr=False)
+
+
+Callback = Callable[[Progress], bool | None]
+
+
+class Reporter:
+    """A listener that turns a run's changes into events, and stops the run if the callback returns True or raises.
+
+    The callback may be on any thread, so its exception waits in `error` for the caller's.
+    """
+
+    def __init__(self, callback: Callback) -> None:
+        self.error: Exception | None = None
+        self._callback = callback
+        self._reported: Incumbent | None = None
+
+    def __call__(self, run: Run) -> None:
+        if self.error:
+            return
+        try:
+            stop = self._callback(self._event(run))
+        except Exception as error:
+            self.error, stop = error, True
+        if stop:
+            run.limits.interrupt[0] = 1
+
+    def _event(self, run: Run) -> Progress:
+        best, result = run.best, None
+        bound = min(run.bound, run.upper) if 0 < run.bound < inf else None
+        if best and best is not self._reported:
+            self._reported = best
+            result = Result.of(run, run.method or best.source, exact=bound is not None)
+        return Progress(
+            phase=run.phase,
+            seconds=run.limits.elapsed(),
+            objective=best.objective if best else None,
+            lower_bound=bound,
+            gap=1 - bound / best.objective if best and bound else None,
+            result=result,
+            instance=run.instance,
+        )
