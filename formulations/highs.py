@@ -1,0 +1,154 @@
+"""HiGHS through highspy, which unlike PuLP's own adapter gives starts, bounds, callbacks and interruption."""
+
+from collections.abc import Sequence
+from itertools import chain
+from math import inf
+from typing import Any
+
+import highspy
+import numpy as np
+
+from mipvrp.formulations.program import Column, Row, Terms
+from mipvrp.formulations.session import Budget, Progress, Report, watch
+from mipvrp.model.geometry import Floats
+
+_STATUS = highspy.HighsModelStatus
+# HiGHS's tolerances are absolute. Larger ranges and coefficients than this are scaled down, which only loosens them.
+_LARGEST = 2.0**13
+# The largest cost is scaled into this range, so that those tolerances neither swallow nor refuse the objective.
+_COSTS = (2.0**7, 2.0**30)
+
+
+def _shrink(sizes: Floats) -> Floats:
+    """The powers of two that bring finite sizes down to `_LARGEST`; scaling by them is exact."""
+    return np.asarray(np.exp2(np.ceil(np.log2(np.maximum(np.where(sizes < inf, sizes, 0), _LARGEST) / _LARGEST))))
+
+
+class _Highs:
+    """A scaled copy of columns and linear rows inside HiGHS."""
+
+    def __init__(self, columns: Sequence[Column], rows: Sequence[Row]) -> None:
+        self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        # The thread count cannot change within a process, and the exact engine's master uses one.
+        self.configure(output_flag=False, threads=1)
+        self.integer = np.array([column.unit is None for column in columns])
+        lower, upper, costs = np.array([(c.lower, c.upper, c.cost) for c in columns], dtype=float).T
+        self.stretch = np.where(self.integer, 1.0, _shrink(upper - lower))
+        self.lower, self.upper, costs = lower / self.stretch, upper / self.stretch, costs * self.stretch
+        largest = float(np.abs(costs).max()) or 1.0
+        self.cost_scale = float(np.exp2(np.round(np.log2(np.clip(largest, *_COSTS) / largest))))
+        self.costs = costs * self.cost_scale
+        self.highs.addCols(len(columns), self.costs, self.lower, self.upper, 0, [], [], [])
+        self.add(rows)
+
+    def configure(self, **options: float | str) -> None:
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)
+
+    def add(self, rows: Sequence[Row]) -> None:
+        """Adds linear rows."""
+        lengths = np.array([len(row.terms) for row in rows], dtype=np.int32)
+        owners = np.repeat(np.arange(len(rows)), lengths)
+        columns = np.fromiter(chain.from_iterable(row.terms for row in rows), np.int32)
+        values = np.fromiter(chain.from_iterable(row.terms.values() for row in rows), float) * self.stretch[columns]
+        largest = np.zeros(len(rows))
+        np.maximum.at(largest, owners, np.abs(values))
+        shrink = _shrink(largest)
+        lower, upper = np.array([(row.lower, row.upper) for row in rows], dtype=float).reshape(-1, 2).T / shrink
+        starts = np.cumsum(lengths, dtype=np.int32) - lengths
+        status = self.highs.addRows(len(rows), lower, upper, len(values), starts, columns, values / shrink[owners])
+        if status == highspy.HighsStatus.kError:
+            raise RuntimeError("HiGHS refused the model's rows")
+
+    def values(self) -> Floats:
+        return np.asarray(self.highs.getSolution().col_value * self.stretch)
+
+    def cancel(self) -> None:
+        # Presolve and the simplex method call nothing back, but they read the time limit as they go.
+        self.configure(time_limit=0.0)
+
+
+class Relaxation(_Highs):
+    """The linear relaxation, kept warm between solves."""
+
+    def solve(self, budget: Budget) -> Progress:
+        """The optimal values, with a bound that holds whatever HiGHS's tolerances did."""
+        self.configure(time_limit=inf)
+        watch(lambda _: self.highs.run(), self.cancel, budget, lambda _: None)
+        if budget.spent() or self.highs.getModelStatus() != _STATUS.kOptimal:
+            return Progress()
+        return Progress(self.values(), self.dual_bound()[0], complete=True)
+
+    def dual_bound(self) -> tuple[float, Floats]:
+        """The bound that the last duals prove, and the columns' reduced costs under them."""
+        self.highs.ensureColwise()
+        lp = self.highs.getLp()
+        duals = np.array(self.highs.getSolution().row_dual)
+        sides = np.where(duals > 0, lp.row_lower_, lp.row_upper_)
+        duals, sides = np.where(np.isfinite(sides), (duals, sides), 0.0)
+        matrix = lp.a_matrix_
+        owners = np.repeat(np.arange(len(self.costs)), np.diff(matrix.start_))
+        priced = duals[np.array(matrix.index_, dtype=int)] * matrix.value_
+        reduced = self.costs - np.bincount(owners, priced, len(self.costs))
+        parts = np.concatenate([duals * sides, np.minimum(reduced * self.lower, reduced * self.upper)])
+        bound = parts.sum() - 1e-13 * np.abs(parts).sum()
+        return float(bound / self.cost_scale), reduced / self.cost_scale / self.stretch
+
+    def drop_slack_rows(self, first: int) -> list[bool]:
+        """Deletes the rows from `first` on that do not bind, and says for each whether it stays."""
+        stays = [status != highspy.HighsBasisStatus.kBasic for status in self.highs.getBasis().row_status[first:]]
+        slack = first + np.flatnonzero(np.logical_not(stays)).astype(np.int32)
+        self.highs.deleteRows(len(slack), slack)
+        return stays
+
+
+class HighsSession(_Highs):
+    """The mixed-integer program."""
+
+    def __init__(self, columns: Sequence[Column], rows: Sequence[Row]) -> None:
+        super().__init__(columns, rows)
+        whole = np.flatnonzero(self.integer).astype(np.int32)
+        self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+        self.configure(mip_rel_gap=0.0, mip_abs_gap=0.0)
+
+    def solve(self, start: Terms | None, budget: Budget, report: Report) -> Progress:
+        """See `Session`."""
+        self.configure(random_seed=budget.run.limits.seed % 2**31, presolve="choose")
+        outcome = self._attempt(start, budget, report)
+        if outcome.bound == inf:
+            # Presolve is where HiGHS has been known to lose solutions, and no incumbent is there to contradict it.
+            self.configure(presolve="off")
+            outcome = self._attempt(start, budget, report)
+        return outcome
+
+    def _attempt(self, start: Terms | None, budget: Budget, report: Report) -> Progress:
+        self.highs.clearSolver()
+        self.configure(time_limit=budget.seconds())
+        if start:
+            self.highs.setSolution(len(start), np.fromiter(start, np.int32), np.fromiter(start.values(), float))
+        return watch(lambda send: self._run(budget, send), self.cancel, budget, report) or Progress()
+
+    def _run(self, budget: Budget, send: Report) -> Progress:
+        bound = -inf
+
+        def on_solution(event: Any) -> None:
+            send(Progress(np.array(event.data_out.mip_solution) * self.stretch))
+
+        def on_check(event: Any) -> None:
+            nonlocal bound
+            if bound < event.data_out.mip_dual_bound < inf:
+                bound = event.data_out.mip_dual_bound
+                send(Progress(bound=bound / self.cost_scale))
+            event.interrupt(budget.spent())
+
+        self.highs.cbMipSolution.subscribe(on_solution)
+        self.highs.cbMipInterrupt.subscribe(on_check)
+        self.highs.run()
+        self.highs.clearCallbacks()
+        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        if status == _STATUS.kOptimal and found:
+            return Progress(self.values(), info.mip_dual_bound / self.cost_scale, complete=True)
+        if status == _STATUS.kInfeasible and not budget.spent():
+            return Progress(bound=inf, complete=True)
+        return Progress(self.values() if found else None)

@@ -1,0 +1,131 @@
+"""A mixed-integer program in plain numbers. A formulation is written once, on this, and each back end translates it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from math import inf
+from typing import NamedTuple
+
+Terms = dict[int, float]
+Key = int | str
+
+
+class Stopped(Exception):
+    """Time ran out, or the user interrupted, while a model was being built."""
+
+
+class Column(NamedTuple):
+    """A variable. `unit` names the scale that it shares with others on CP-SAT; an integer variable has none."""
+
+    name: str
+    lower: float
+    upper: float
+    cost: float
+    unit: str | None
+
+
+class Row(NamedTuple):
+    """`lower` ≤ `terms` ≤ `upper`, with one side infinite or both equal. It holds only if the binary `when` is 1."""
+
+    name: str
+    terms: Terms
+    lower: float = -inf
+    upper: float = inf
+    when: int | None = None
+
+
+class Circuit(NamedTuple):
+    """Routes through node 0. `arcs` holds the binaries of each pair of nodes; `optional` nodes may be left out."""
+
+    nodes: int
+    arcs: dict[tuple[int, int], list[int]]
+    optional: frozenset[int]
+
+
+def ones(columns: Iterable[int], coefficient: float = 1.0) -> Terms:
+    """The same coefficient on each column."""
+    return dict.fromkeys(columns, coefficient)
+
+
+class Program:
+    """Minimises the columns' costs, none of which is negative. Every column has finite bounds.
+
+    `equations` maps a kind of row to the paper's equation, which then leads its name. `has_circuits` says that the
+    back end has a circuit constraint. The continuous columns of a row share a unit and have coefficients of ±1.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        equations: Mapping[str, str] | None = None,
+        has_circuits: bool = False,
+        stop: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self.name = name
+        self.equations = equations or {}
+        self.has_circuits = has_circuits
+        self.columns: list[Column] = []
+        self.rows: list[Row] = []
+        self.circuits: list[Circuit] = []
+        self._stop = stop
+        self._steps = 0
+
+    def tick(self) -> None:
+        """Counts a step of building or translating, and raises Stopped once it is time to stop."""
+        self._steps += 1
+        if self._steps % 256 == 0 and self._stop():
+            raise Stopped
+
+    def integer(self, name: str, cost: float = 0.0, upper: float = 1, lower: float = 0) -> int:
+        """Adds an integer column, binary by default, and returns its number."""
+        return self.append(Column(name, lower, upper, cost, None))
+
+    def continuous(self, name: str, unit: str, upper: float, lower: float = 0.0, cost: float = 0.0) -> int:
+        """Adds a continuous column and returns its number."""
+        return self.append(Column(name, lower, max(lower, upper), cost, unit))
+
+    def append(self, column: Column) -> int:
+        """Adds any column and returns its number."""
+        self.tick()
+        self.columns.append(column)
+        return len(self.columns) - 1
+
+    def label(self, kind: str, key: Key) -> str:
+        """A row's name, such as `korablev2_visit_7`."""
+        return f"{self.equations[kind]}_{kind}_{key}" if kind in self.equations else f"{kind}_{key}"
+
+    def at_most(self, kind: str, key: Key, terms: Terms, upper: float, when: int | None = None) -> None:
+        """Adds terms ≤ upper."""
+        self.add(Row(self.label(kind, key), terms, -inf, upper, when))
+
+    def at_least(self, kind: str, key: Key, terms: Terms, lower: float, when: int | None = None) -> None:
+        """Adds terms ≥ lower."""
+        self.add(Row(self.label(kind, key), terms, lower, inf, when))
+
+    def equal(self, kind: str, key: Key, terms: Terms, value: float) -> None:
+        """Adds terms = value."""
+        self.add(Row(self.label(kind, key), terms, value, value))
+
+    def add(self, row: Row) -> None:
+        """Adds a row, unless it plainly always holds."""
+        self.tick()
+        terms = {column: value for column, value in row.terms.items() if value}
+        if not terms:
+            if row.lower <= 0 <= row.upper:
+                return
+            # Model files cannot hold a row without variables.
+            terms = {self.integer(f"nothing_{len(self.rows)}", upper=0): 1.0}
+        if row.when is None or self._big_m(row) > 0:
+            self.rows.append(Row(row.name, terms, row.lower, row.upper, row.when))
+
+    def linear(self, row: Row) -> Row:
+        """The row without its condition, by the smallest big-M that the columns' bounds allow."""
+        if row.when is None:
+            return row
+        big_m = self._big_m(row) if row.lower == -inf else -self._big_m(row)
+        return Row(row.name, {**row.terms, row.when: big_m}, row.lower + big_m, row.upper + big_m)
+
+    def _big_m(self, row: Row) -> float:
+        """By how much the row can be violated."""
+        sign, side = (1, row.upper) if row.lower == -inf else (-1, row.lower)
+        columns = self.columns
+        extreme = sum(a * (columns[j].upper if sign * a > 0 else columns[j].lower) for j, a in row.terms.items())
+        return sign * (extreme - side)

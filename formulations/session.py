@@ -1,0 +1,104 @@
+"""What the search asks of a solver, and how a solver is watched while it runs."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import Protocol, TypeVar
+
+from mipvrp.formulations.program import Row, Terms
+from mipvrp.model.geometry import Floats
+from mipvrp.model.run import Run
+
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.02
+# How long a solver may take to obey a stop before it is left to end on its own.
+_PATIENCE_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A share of a run's time, which ends at `deadline` or when the run is finished."""
+
+    run: Run
+    deadline: float = inf
+
+    def seconds(self) -> float:
+        """What is left; `inf` without a limit."""
+        return max(0.0, min(self.run.limits.remaining(), self.deadline - time.monotonic()))
+
+    def spent(self) -> bool:
+        """Whether to stop."""
+        return self.run.finished or time.monotonic() >= self.deadline
+
+    def share(self, part: float) -> "Budget":
+        """A budget of that part of what is left."""
+        return Budget(self.run, time.monotonic() + part * self.seconds())
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A solver's news: the columns' values in a solution, or a bound, or both.
+
+    `complete` says that the search ended by itself, so the values are its optimum or there is no solution.
+    """
+
+    values: Floats | None = None
+    bound: float = -inf
+    complete: bool = False
+
+
+Report = Callable[[Progress], None]
+
+
+class Session(Protocol):
+    """A solver that holds a program."""
+
+    def add(self, rows: Sequence[Row]) -> None:
+        """Adds rows for later solves. The model that the session was made from stays as it is."""
+
+    def solve(self, start: Terms | None, budget: Budget, report: Report) -> Progress:
+        """Solves from the integer columns' values in `start`, and reports on the way."""
+
+
+def watch(work: Callable[[Report], T], cancel: Callable[[], object], budget: Budget, report: Report) -> T | None:
+    """Runs a solver on a thread of its own, so that this one sees Ctrl-C and the clock, and passes on its news.
+
+    Returns what `work` returns, or None if it outlasts the budget and does not obey `cancel`.
+    """
+    news: queue.SimpleQueue[Progress | None] = queue.SimpleQueue()
+    results: list[T] = []
+    errors: list[Exception] = []
+
+    def attempt() -> None:
+        try:
+            results.append(work(news.put))
+        except Exception as error:
+            errors.append(error)
+        news.put(None)
+
+    worker = threading.Thread(target=attempt, name="mipvrp-solver", daemon=True)
+    worker.start()
+    give_up = inf
+    try:
+        while time.monotonic() < give_up:
+            if budget.spent():
+                cancel()
+                give_up = min(give_up, time.monotonic() + _PATIENCE_SECONDS)
+            try:
+                progress = news.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if progress is None:
+                break
+            report(progress)
+    except BaseException:
+        cancel()
+        worker.join(_PATIENCE_SECONDS)
+        raise
+    if errors and not budget.spent():
+        raise errors[0]
+    return results[0] if results else None
