@@ -1,15 +1,49 @@
 """The problem: depots, customers, vehicle types and the network between them.
 
 Places are numbered depots first, then customers. Customers are also numbered 1..n on their own, as in a route.
+Every class checks its values when it is made, and raises InputError.
 """
 
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, partial
 from math import inf
 
 import numpy as np
 
-from mipvrp.model.geometry import Floats, Ints, measure
+from mipvrp.model import checks
+from mipvrp.model.checks import amount, check_fields, each, flag, identifier, limit, optional, positive, shown, whole
+from mipvrp.model.errors import InputError, PartError
+from mipvrp.model.geometry import METRICS, ROUNDINGS, Floats, Ints, measure
+
+# A full matrix of this many places takes over 1 GiB.
+MAX_COMPUTED_PLACES = 12_000
+
+_Checks = dict[str, checks.Check[object]]
+_PLACE: _Checks = {
+    "id": identifier,
+    **dict.fromkeys(("x", "y"), optional(checks.finite)),
+    "window": checks.window,
+}
+_CUSTOMER: _Checks = {
+    **_PLACE,
+    **dict.fromkeys(("delivery", "pickup", "service"), amount),
+    "skip_penalty": optional(amount),
+}
+_VEHICLE_TYPE: _Checks = {
+    "id": identifier,
+    "capacity": positive(limit),
+    **dict.fromkeys(("count", "max_stops"), optional(whole)),
+    "min_count": whole,
+    "depots": optional(each(identifier)),
+    **dict.fromkeys(("fixed_cost", "distance_cost"), amount),
+    "speed": positive(amount),
+    "open": flag,
+    **dict.fromkeys(("latest_start", "max_duration", "max_distance", "max_cost"), limit),
+    "forbidden": each(identifier),
+    "min_load_factor": checks.share,
+    "underload_penalty": optional(amount),
+}
+_LINK: _Checks = {"origin": identifier, "destination": identifier, "distance": amount, "duration": optional(amount)}
 
 
 @dataclass(frozen=True)
@@ -20,6 +54,9 @@ class Depot:
     x: float | None = None
     y: float | None = None
     window: tuple[float, float] = (0.0, inf)
+
+    def __post_init__(self) -> None:
+        check_fields(self, "depot", _PLACE)
 
 
 @dataclass(frozen=True)
@@ -34,6 +71,9 @@ class Customer:
     service: float = 0.0
     window: tuple[float, float] = (0.0, inf)
     skip_penalty: float | None = None
+
+    def __post_init__(self) -> None:
+        check_fields(self, "customer", _CUSTOMER)
 
 
 @dataclass(frozen=True)
@@ -62,6 +102,13 @@ class VehicleType:
     min_load_factor: float = 0.0
     underload_penalty: float | None = None
 
+    def __post_init__(self) -> None:
+        check_fields(self, "vehicle type", _VEHICLE_TYPE)
+        if self.depots == ():
+            raise InputError(f"vehicle type {shown(self.id)}: depots is empty; leave it out to allow any depot")
+        if self.min_load_factor and self.capacity == inf:
+            raise InputError(f"vehicle type {shown(self.id)}: min_load_factor needs a finite capacity")
+
 
 @dataclass(frozen=True)
 class Link:
@@ -71,6 +118,24 @@ class Link:
     destination: str
     distance: float
     duration: float | None = None
+
+    def __post_init__(self) -> None:
+        check_fields(self, "link", _LINK)
+        if self.origin == self.destination:
+            raise InputError(f"link: leads from {shown(self.origin)} to itself")
+
+
+_INSTANCE: _Checks = {
+    "depots": each(checks.of_type(Depot)),
+    "customers": each(checks.of_type(Customer)),
+    "vehicle_types": each(checks.of_type(VehicleType)),
+    "name": checks.text,
+    "rounding": checks.one_of(ROUNDINGS),
+    "metric": checks.one_of(METRICS),
+    "split_deliveries": flag,
+    "links": each(checks.of_type(Link)),
+    "max_routes": optional(whole),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +157,49 @@ class Instance:
     durations: Floats | None = None
     links: tuple[Link, ...] = ()
     max_routes: int | None = None
+
+    def __post_init__(self) -> None:
+        check_fields(self, "instance", _INSTANCE)
+        if not self.depots or not self.vehicle_types:
+            raise InputError(f"an instance needs at least one {'vehicle type' if self.depots else 'depot'}")
+        self._check_ids()
+        self._check_places()
+        square = optional(partial(checks.matrix, ids=list(self.place_index)))
+        check_fields(self, "instance", {"distances": square, "durations": square})
+
+    def _check_ids(self) -> None:
+        for kind, parts in (("place", self.places), ("vehicle type", self.vehicle_types)):
+            seen = set()
+            for part in parts:
+                if part.id in seen:
+                    raise PartError(f"the id {shown(part.id)} is repeated; each {kind} needs its own", part)
+                seen.add(part.id)
+        for vehicle in self.vehicle_types:
+            for kind, names in (("depot", vehicle.depots or ()), ("customer", vehicle.forbidden)):
+                for name in names:
+                    index = self.place_index.get(name)
+                    if index is None or (index < len(self.depots)) != (kind == "depot"):
+                        raise PartError(f"vehicle type {shown(vehicle.id)}: there is no {kind} {shown(name)}", vehicle)
+        for link in self.links:
+            for name in (link.origin, link.destination):
+                if name not in self.place_index:
+                    raise PartError(f"link: there is no place {shown(name)}", link)
+
+    def _check_places(self) -> None:
+        for place in self.places:
+            if fault := self._place_fault(place):
+                raise PartError(f"{type(place).__name__.lower()} {shown(place.id)}: {fault}", place)
+
+    def _place_fault(self, place: Depot | Customer) -> str | None:
+        if self.split_deliveries and isinstance(place, Customer) and place.pickup:
+            return f"has a pickup of {shown(place.pickup)}, and split deliveries cannot be combined with pickups"
+        if place.x is None or place.y is None:
+            return "needs both coordinates, since no distances are given" if self.distances is None else None
+        if self.metric == "great-circle" and abs(place.y) > 90:
+            return f"the latitude must be from -90 to 90, got {shown(place.y)}"
+        if self.metric == "great-circle" and not -180 <= place.x <= 360:
+            return f"the longitude must be from -180 to 360, got {shown(place.x)}"
+        return None
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -141,6 +249,8 @@ class Instance:
 
     @cached_property
     def _matrices(self) -> tuple[Floats, Floats]:
+        if len(self.places) > MAX_COMPUTED_PLACES:
+            raise InputError(f"{len(self.places):,} places are too many to solve; the limit is {MAX_COMPUTED_PLACES:,}")
         index = np.arange(len(self.places))
         matrices = self.arcs(index[:, None], index[None, :])
         for matrix in matrices:

@@ -1,0 +1,77 @@
+"""An instance while it is being read: its parts, and where each came from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from math import inf
+from typing import Any, TypeVar
+
+from mipvrp.io import limits
+from mipvrp.model.checks import shown
+from mipvrp.model.errors import InputError, PartError, UnsupportedError
+from mipvrp.model.instance import Customer, Depot, Instance, Link, VehicleType
+
+Part = TypeVar("Part", Depot, Customer, VehicleType, Link)
+
+
+@dataclass
+class Draft:
+    """What a reader found. Options may still add a fleet or a matrix, before `build` checks the whole.
+
+    `settings` are the other fields of an Instance. A `where` is anything whose string is a place in the input.
+    """
+
+    source: str
+    settings: dict[str, Any] = field(default_factory=dict)
+    depots: list[Depot] = field(default_factory=list)
+    customers: list[Customer] = field(default_factory=list)
+    vehicle_types: list[VehicleType] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+    _origins: dict[int, object] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Draft":
+        """A draft that builds the same instance."""
+        settings = {item.name: getattr(instance, item.name) for item in fields(instance)}
+        parts: list[Any] = [list(settings.pop(name)) for name in ("depots", "customers", "vehicle_types", "links")]
+        return cls(instance.name or "instance", settings, *parts)
+
+    @property
+    def ids(self) -> list[str]:
+        """The places' ids in the order of a matrix."""
+        return [place.id for places in (self.depots, self.customers) for place in places]
+
+    def add(self, where: object, parts: list[Part], kind: Callable[..., Part], *values: Any, **named: Any) -> None:
+        """Makes a part and appends it to one of the draft's lists."""
+        try:
+            parts.append(kind(*values, **named))
+            limits.check_size(len(self.depots) + len(self.customers), limits.PLACES, "places")
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+        self._origins[id(parts[-1])] = where
+
+    def add_place(self, where: object, is_depot: bool, name: str, **values: Any) -> None:
+        """Adds a place from a format that gives depots the same columns as customers."""
+        if not is_depot:
+            self.add(where, self.customers, Customer, name, **values)
+            return
+        for key in ("delivery", "pickup", "service", "skip_penalty"):
+            if value := values.pop(key, None):
+                raise UnsupportedError(
+                    f"{where}: {shown(name)} is a depot, which can have no {key}, got {shown(value)}; "
+                    "set it to 0, or mark another place as the depot"
+                )
+        self.add(where, self.depots, Depot, name, **values)
+
+    def build(self) -> Instance:
+        """The instance. An error names the place of the part at fault."""
+        parts: Any = (self.depots, self.customers, self.vehicle_types)
+        try:
+            return Instance(*parts, **{**self.settings, "links": self.links})
+        except InputError as error:
+            where = self._origins.get(id(error.part), self.source) if isinstance(error, PartError) else self.source
+            raise InputError(f"{where}: {str(error).removeprefix('instance: ')}") from None
+
+
+def zero_is_unlimited(limit: float) -> float:
+    """A route limit of the benchmark formats, where 0 means none."""
+    return limit or inf

@@ -1,0 +1,118 @@
+"""Our own instance format, which holds everything that the model can say."""
+
+import json
+from dataclasses import MISSING, fields
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from mipvrp.io.draft import Draft
+from mipvrp.io.json_document import Node
+from mipvrp.io.numerals import tidy
+from mipvrp.io.text import Text
+from mipvrp.model import checks
+from mipvrp.model.geometry import METRICS, ROUNDINGS, Floats
+from mipvrp.model.instance import Customer, Depot, Instance, Link, VehicleType
+
+FORMAT = "mipvrp-instance/1"
+
+_PARTS: dict[str, Any] = {"depots": Depot, "customers": Customer, "vehicle_types": VehicleType, "links": Link}
+_MATRICES = ("distances", "durations")
+_SETTINGS: dict[str, checks.Check[object]] = {
+    "name": checks.text,
+    "rounding": checks.one_of(ROUNDINGS),
+    "metric": checks.one_of(METRICS),
+    "split_deliveries": checks.flag,
+    "max_routes": checks.whole,
+}
+# `from` is no name for a field in Python.
+_KEYS = {"origin": "from", "destination": "to"}
+# JSON has no infinity, and a null capacity is more often a gap in the data than a wish for no limit.
+_UNLIMITED = "unlimited"
+
+
+def parse_json(text: Text) -> Draft:
+    """Reads an instance. A null is a key left out, or a missing arc in a matrix."""
+    root = Node.parse(text)
+    root.check_format(FORMAT)
+    if "routes" in root.value:
+        raise root.error("this is a solution, not an instance")
+    members = root.members(["format", "$schema", *_SETTINGS, *_PARTS, *_MATRICES], ["depots", "customers"])
+    draft = Draft(text.name, {key: root[key].checked(check) for key, check in _SETTINGS.items() if key in members})
+    draft.settings.setdefault("name", text.stem)
+    for key, kind in _PARTS.items():
+        if key in members:
+            _add_parts(draft, root[key], getattr(draft, key), kind)
+    for key in _MATRICES:
+        if key in members:
+            draft.settings[key] = _matrix(root[key], len(draft.ids))
+    return draft
+
+
+def _add_parts(draft: Draft, node: Node, parts: list[Any], kind: Any) -> None:
+    names = {_KEYS.get(field.name, field.name): field.name for field in fields(kind)}
+    required = [_KEYS.get(field.name, field.name) for field in fields(kind) if field.default is MISSING]
+    for item in node.items():
+        values = {names[key]: value for key, value in item.members(names, required).items()}
+        if values.get("capacity") == _UNLIMITED:
+            values["capacity"] = inf
+        draft.add(item, parts, kind, **values)
+
+
+def _matrix(node: Node, size: int) -> Floats:
+    rows = list(node.items())
+    for part in (node, *rows):
+        part.items()
+        if len(part.value) != size:
+            raise part.error(f"has {len(part.value)} entries, but there are {size} depots and customers")
+    return np.array([_matrix_row(row, index) for index, row in enumerate(rows)]).reshape(size, size)
+
+
+def _matrix_row(row: Node, index: int) -> list[float]:
+    values = [inf if value is None else value for value in row.value]
+    values[index] = 0
+    if not all(type(value) in (int, float) and (0 <= value <= checks.LARGEST or value == inf) for value in values):
+        for column, value in enumerate(values):
+            if value != inf and column != index:
+                row[column].checked(checks.amount)
+    return values
+
+
+def render_json(instance: Instance) -> str:
+    """The instance with a line for each part and matrix row, and without values that are the default."""
+    settings = {"format": FORMAT, "name": instance.name, "rounding": instance.rounding}
+    settings |= _changed(instance, [key for key in _SETTINGS if key not in settings])
+    lines = [f'"{key}": {_compact(value)}' for key, value in settings.items()]
+    lists: dict[str, list[Any]] = {key: [_changed(part) for part in getattr(instance, key)] for key in _PARTS}
+    if not instance.links:
+        del lists["links"]
+    for key in _MATRICES:
+        if (matrix := getattr(instance, key)) is not None:
+            lists[key] = [_plain(row) for row in matrix.tolist()]
+    for key, items in lists.items():
+        lines.append(f'"{key}": [' + ",".join(f"\n    {_compact(item)}" for item in items) + "\n  ]")
+    return "{\n  " + ",\n  ".join(lines) + "\n}\n"
+
+
+def _changed(part: Any, names: list[str] | None = None) -> dict[str, Any]:
+    members = {
+        _KEYS.get(field.name, field.name): _plain(getattr(part, field.name))
+        for field in fields(part)
+        if (names is None or field.name in names) and getattr(part, field.name) != field.default
+    }
+    if members.get("capacity", 0) is None:
+        members["capacity"] = _UNLIMITED
+    return members
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return None if value == inf else tidy(value)
+    return value
+
+
+def _compact(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)

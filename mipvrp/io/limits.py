@@ -1,0 +1,17 @@
+"""How large an input may be. Readers check these before they allocate."""
+
+from mipvrp.model.errors import InputError
+
+FILE_BYTES = 128 * 2**20
+PLACES = 100_000
+MATRIX_PLACES = 5_000
+# Places, vehicles and links together: the rows of a table or a section, or the objects of a JSON file.
+ROWS = 200_000
+ROW_CHARACTERS = 2**20
+JSON_VALUES = 20_000_000
+
+
+def check_size(count: int, limit: int, what: str) -> None:
+    """Refuses a count above its limit."""
+    if count > limit:
+        raise InputError(f"too many {what}: {count:,}, and the limit is {limit:,}")

@@ -1,0 +1,77 @@
+"""Numbers and clock times as people type them, and numbers as we write them."""
+
+import re
+from collections.abc import Iterable
+from math import inf
+
+from mipvrp.model.checks import UNLIMITED, shown
+from mipvrp.model.errors import InputError
+
+_PLAIN = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?")
+# One mark before three digits may be a decimal mark or may group thousands.
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_WITH_MARK = {
+    mark: re.compile(
+        rf"[-+]?(?:\d+|[1-9]\d{{0,2}}(?:[{other}'’\s]\d{{3}})+|(?=[{mark}]\d))(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_CLOCK = re.compile(r"(\d{1,4})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
+
+
+def is_number(text: str) -> bool:
+    """Whether the text is a number with either decimal mark."""
+    return any(pattern.fullmatch(text.replace("−", "-")) for pattern in _WITH_MARK.values())
+
+
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    """The decimal marks that some of these numbers show beyond doubt."""
+    found = set()
+    for text in texts:
+        if "." in text or "," in text:
+            marks = [mark for mark, pattern in _WITH_MARK.items() if pattern.fullmatch(text.replace("−", "-"))]
+            if len(marks) == 1:
+                found.add(marks[0])
+    return found
+
+
+def parse_number(text: str, mark: str | None = ".") -> float:
+    """The number in a text, whose decimal mark is `mark`. Any other spelling must leave no doubt."""
+    if mark == "." and _PLAIN.fullmatch(text):
+        return float(text)
+    text = text.replace("−", "-")
+    if _AMBIGUOUS.fullmatch(text) and (mark is None or mark not in text):
+        as_whole, as_fraction = re.sub("[.,]", "", text), text.replace(",", ".")
+        raise InputError(f"{shown(text)} is ambiguous: it may mean {as_whole} or {float(as_fraction)} with decimals")
+    return parse_marked(text, next((m for m in (mark or ".", ".", ",") if _WITH_MARK[m].fullmatch(text)), "."))
+
+
+def parse_marked(text: str, mark: str) -> float:
+    """The number in a text whose decimal mark is known; the other mark can only group thousands."""
+    text = text.replace("−", "-")
+    if not _WITH_MARK[mark].fullmatch(text):
+        raise InputError(f"must be a number{f' with the decimal mark {mark!r}' * is_number(text)}, got {shown(text)}")
+    return float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
+
+
+def parse_clock(text: str) -> float | None:
+    """Minutes since midnight of a time such as 8:30, 08:30:15 or 2 pm; None if the text is no clock time."""
+    match = _CLOCK.fullmatch(text)
+    if not match or not (match[2] or match[4]):
+        return None
+    hours = int(match[1])
+    if match[4]:
+        if not 1 <= hours <= 12:
+            return None
+        hours = hours % 12 + 12 * (match[4].lower() == "p")
+    return 60 * hours + int(match[2] or 0) + float(match[3] or 0) / 60
+
+
+def tidy(value: float) -> float | int:
+    """A whole number as an int, so that it is written without decimals."""
+    return int(value) if abs(value) < 2**53 and value == int(value) else float(value)
+
+
+def numeral(value: float) -> str:
+    """The shortest text that reads back as the same number; no limit is written as one too large to bind."""
+    return str(tidy(UNLIMITED if value == inf else value))

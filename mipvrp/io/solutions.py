@@ -1,0 +1,92 @@
+"""Reading a solution by its content, and writing one by the file's suffix."""
+
+import json
+import logging
+import os
+from dataclasses import fields
+from pathlib import Path
+
+from mipvrp.io.atomic import atomic_write
+from mipvrp.io.json_document import Node, looks_like_json
+from mipvrp.io.sol import check_sol_holds, parse_sol, render_sol
+from mipvrp.io.text import FilePath, Text, located
+from mipvrp.model.checks import Check, each, finite, optional, whole
+from mipvrp.model.errors import InputError
+from mipvrp.model.instance import Instance
+from mipvrp.model.result import Result
+from mipvrp.model.solution import Route, ScheduledRoute, Solution
+
+FORMAT = "mipvrp-solution/1"
+
+_log = logging.getLogger(__name__)
+
+
+def _index(value: object) -> int:
+    """A negative number is well formed; that it names nothing is for the verifier to say."""
+    return -whole(-finite(value)) if finite(value) < 0 else whole(value)
+
+
+_ROUTE: dict[str, Check[object]] = {
+    "visits": each(_index),
+    "vehicle_type": _index,
+    "depot": _index,
+    "quantities": each(finite),
+    "links": each(optional(_index)),
+}
+
+
+def read_solution(path: FilePath, instance: Instance) -> Solution:
+    """The routes of a .sol file, a JSON solution or a saved `--json` result, not yet verified."""
+    text = Text.read(path)
+    if not looks_like_json(text):
+        return parse_sol(text, instance)
+    node = Node.parse(text)
+    if not isinstance(node.value, list):
+        node.check_format(FORMAT)
+        node.members(None, ["routes"])
+        node = node["routes"]
+    routes = (_json_route(item, instance) for item in node.items())
+    return Solution(tuple(route for route in routes if route.visits))
+
+
+def _json_route(node: Node, instance: Instance) -> Route:
+    values: dict[str, object]
+    if isinstance(node.value, list):
+        values = {"visits": node.checked(_ROUTE["visits"])}
+    else:
+        members = node.members([field.name for field in fields(ScheduledRoute)], ["visits"])
+        values = {key: node[key].checked(check) for key, check in _ROUTE.items() if key in members}
+    if "vehicle_type" not in values and len(instance.vehicle_types) > 1:
+        raise node.error("the key 'vehicle_type' is missing, and the instance has several types")
+    kind = dict(enumerate(instance.vehicle_types)).get(_index(values.get("vehicle_type", 0)))
+    if "depot" not in values and kind is not None:
+        values["depot"], *others = instance.depots_of(kind)
+        if others:
+            raise node.error("the key 'depot' is missing, and the vehicle type may use several")
+    return Route(**values)  # type: ignore[arg-type]
+
+
+def check_solution_path(path: FilePath, instance: Instance) -> None:
+    """Raises what `write_solution` would raise about the path and its format, so that no solve is wasted."""
+    with located(os.fspath(path)):
+        suffix = Path(path).suffix.lower()
+        if suffix not in (".json", ".sol"):
+            raise InputError("a solution's name must end in .json or .sol")
+        if not Path(path).parent.is_dir():
+            raise InputError(f"cannot write: there is no folder {Path(path).parent}")
+        if suffix == ".sol":
+            check_sol_holds(instance)
+
+
+def write_solution(path: FilePath, instance: Instance, result: Result) -> None:
+    """Writes a result as .json, or its routes as .sol. A format that would drop a part of the routes is refused."""
+    check_solution_path(path, instance)
+    if Path(path).suffix.lower() == ".json":
+        content = json.dumps({"format": FORMAT, **result.to_dict()}, indent=1, ensure_ascii=False) + "\n"
+    elif result.objective is None:
+        _log.warning("%s: not written, since there are no routes", os.fspath(path))
+        return
+    else:
+        content = render_sol(instance, result.solution, result.objective)
+    with atomic_write(path) as file:
+        file.write(content.encode())

@@ -1,0 +1,1 @@
+"""Tables of stops, fleets and distances, from CSV, xlsx or Python."""

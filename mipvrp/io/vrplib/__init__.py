@@ -1,0 +1,1 @@
+"""VRPLIB, with the dialects of TSPLIB, LKH and PyVRP."""
