@@ -1,24 +1,32 @@
 """Prove vehicle routes optimal. Each public name is imported on first use, which keeps start-up short."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 _NAMES = {
     "model.errors": ("InputError", "UnsupportedError"),
     "model.instance": ("Customer", "Depot", "Instance", "Link", "VehicleType"),
     "model.objective": ("Objective",),
+    "model.pool": ("RoutePool",),
+    "model.pool_arrays": ("PoolArrays", "PooledRoute"),
     "model.result": ("Result",),
     "model.solution": ("Route", "ScheduledRoute", "Solution"),
     "model.verifier": ("Verification",),
+    "report.plot": ("plot",),
     "report.writing": ("write",),
+    "workflows": ("pool",),
+    "workflows.bench": ("bench",),
     "workflows.build_model": ("build_model",),
+    "workflows.builders": ("from_arrays", "from_frame", "from_graph", "from_records"),
     "workflows.convert": ("convert",),
     "workflows.export": ("export",),
+    "workflows.gap": ("GapEntry", "GapReport", "gap"),
     "workflows.generate": ("generate",),
     "workflows.heuristic": ("heuristic",),
+    "workflows.pareto": ("Front", "pareto"),
     "workflows.progress": ("Progress",),
     "workflows.read": ("read",),
     "workflows.solve": ("solve",),
+    "workflows.study": ("Study",),
     "workflows.verify": ("verify",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
@@ -32,20 +40,36 @@ if TYPE_CHECKING:
     from mipvrp.model.instance import Link as Link
     from mipvrp.model.instance import VehicleType as VehicleType
     from mipvrp.model.objective import Objective as Objective
+    from mipvrp.model.pool import RoutePool as RoutePool
+    from mipvrp.model.pool_arrays import PoolArrays as PoolArrays
+    from mipvrp.model.pool_arrays import PooledRoute as PooledRoute
     from mipvrp.model.result import Result as Result
     from mipvrp.model.solution import Route as Route
     from mipvrp.model.solution import ScheduledRoute as ScheduledRoute
     from mipvrp.model.solution import Solution as Solution
     from mipvrp.model.verifier import Verification as Verification
+    from mipvrp.report.plot import plot as plot
     from mipvrp.report.writing import write as write
+    from mipvrp.workflows import pool as pool
+    from mipvrp.workflows.bench import bench as bench
     from mipvrp.workflows.build_model import build_model as build_model
+    from mipvrp.workflows.builders import from_arrays as from_arrays
+    from mipvrp.workflows.builders import from_frame as from_frame
+    from mipvrp.workflows.builders import from_graph as from_graph
+    from mipvrp.workflows.builders import from_records as from_records
     from mipvrp.workflows.convert import convert as convert
     from mipvrp.workflows.export import export as export
+    from mipvrp.workflows.gap import GapEntry as GapEntry
+    from mipvrp.workflows.gap import GapReport as GapReport
+    from mipvrp.workflows.gap import gap as gap
     from mipvrp.workflows.generate import generate as generate
     from mipvrp.workflows.heuristic import heuristic as heuristic
+    from mipvrp.workflows.pareto import Front as Front
+    from mipvrp.workflows.pareto import pareto as pareto
     from mipvrp.workflows.progress import Progress as Progress
     from mipvrp.workflows.read import read as read
     from mipvrp.workflows.solve import solve as solve
+    from mipvrp.workflows.study import Study as Study
     from mipvrp.workflows.verify import verify as verify
 else:
     __all__ = sorted(_HOMES)
@@ -53,7 +77,8 @@ else:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        # Unlike getattr, this form of import also finds `pool`, which is a module.
+        return getattr(__import__(f"{__name__}.{_HOMES[name]}", fromlist=[name]), name)
 
     def __dir__() -> list[str]:
         return __all__

@@ -26,6 +26,8 @@ class Draft:
     customers: list[Customer] = field(default_factory=list)
     vehicle_types: list[VehicleType] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
+    # The ids of a table of stops in the order of its rows, which a matrix without labels follows.
+    row_ids: list[str] = field(default_factory=list)
     _origins: dict[int, object] = field(default_factory=dict)
 
     @classmethod

@@ -11,10 +11,14 @@ from mipvrp.io.json_document import looks_like_json
 from mipvrp.io.json_instance import parse_json, render_json
 from mipvrp.io.numeric_formats import parse_numeric
 from mipvrp.io.solomon import looks_like_solomon, parse_solomon, render_solomon
-from mipvrp.io.text import FilePath, Text, located, read_bytes
+from mipvrp.io.tables.files import find_table, read_content
+from mipvrp.io.tables.stops import STOP_COLUMNS, parse_stops
+from mipvrp.io.tables.table import Spelling
+from mipvrp.io.text import FilePath, Text, located
 from mipvrp.io.vrplib.document import looks_like_vrplib
 from mipvrp.io.vrplib.reader import parse_vrplib
 from mipvrp.io.vrplib.writer import render_vrplib
+from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 
@@ -24,19 +28,26 @@ _WRITERS: dict[str, Callable[[Instance], str]] = {".json": render_json, ".vrp": 
 _HEAD_CHARACTERS = 10_000
 
 
-def read_draft(path: FilePath, matrix_format: str | None = None) -> Draft:
+def read_draft(path: FilePath, spelling: Spelling, matrix_format: str | None = None) -> Draft:
     """What a file of any known format holds."""
-    text = Text.decode(os.fspath(path), read_bytes(path))
-    head = text.content[:_HEAD_CHARACTERS]
-    if looks_like_json(text):
-        return parse_json(text)
-    if looks_like_vrplib(head):
-        return parse_vrplib(text, matrix_format)
-    if looks_like_solomon(head):
-        return parse_solomon(text)
-    if draft := parse_numeric(text):
+    content = read_content(path, spelling.encoding)
+    if isinstance(content, Text):
+        head = content.content[:_HEAD_CHARACTERS]
+        if looks_like_json(content):
+            return parse_json(content)
+        if looks_like_vrplib(head):
+            return parse_vrplib(content, matrix_format)
+        if looks_like_solomon(head):
+            return parse_solomon(content)
+    if table := find_table(content, STOP_COLUMNS.count, spelling):
+        return parse_stops(table)
+    if isinstance(content, Text) and (draft := parse_numeric(content)):
         return draft
-    raise InputError(f"{text.name}: unknown format")
+    first = next(content.lines(), None) if isinstance(content, Text) else None
+    raise InputError(
+        f"{first or content.name}: not an instance in a known format (JSON, VRPLIB, Solomon, Cordeau, Taillard, split "
+        "deliveries), nor a table with a header such as 'id,x,y,demand'" + (f": {shown(first.text)}" if first else "")
+    )
 
 
 def write_instance(path: FilePath, instance: Instance) -> None:

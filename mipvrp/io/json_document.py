@@ -48,7 +48,7 @@ class Node:
         content = text.content
         with located(text.name):
             limits.check_size(content.count("{") + content.count("["), 2 * limits.ROWS, "objects and lists")
-            limits.check_size(content.count(","), limits.JSON_VALUES, "values")
+            limits.check_size(content.count(","), limits.VALUES, "values")
         try:
             return cls(text, json.loads(content, object_pairs_hook=_Object, strict=False))
         except json.JSONDecodeError as error:

@@ -8,7 +8,8 @@ MATRIX_PLACES = 5_000
 # Places, vehicles and links together: the rows of a table or a section, or the objects of a JSON file.
 ROWS = 200_000
 ROW_CHARACTERS = 2**20
-JSON_VALUES = 20_000_000
+# The values of a JSON file, or the cells of a table.
+VALUES = 20_000_000
 
 
 def check_size(count: int, limit: int, what: str) -> None:

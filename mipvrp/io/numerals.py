@@ -41,8 +41,10 @@ def parse_number(text: str, mark: str | None = ".") -> float:
         return float(text)
     text = text.replace("−", "-")
     if _AMBIGUOUS.fullmatch(text) and (mark is None or mark not in text):
-        as_whole, as_fraction = re.sub("[.,]", "", text), text.replace(",", ".")
-        raise InputError(f"{shown(text)} is ambiguous: it may mean {as_whole} or {float(as_fraction)} with decimals")
+        raise InputError(
+            f"{shown(text)} is ambiguous: it may be {re.sub('[.,]', '', text)} or have three decimals; "
+            "write it without that mark or with a fourth decimal, or for a table set --decimal"
+        )
     return parse_marked(text, next((m for m in (mark or ".", ".", ",") if _WITH_MARK[m].fullmatch(text)), "."))
 
 

@@ -59,7 +59,7 @@ def _split_deliveries(draft: Draft, head: Line, rows: list[Line]) -> None:
     if len(demands) != count:
         raise head.error(f"announces {count} customers for split deliveries, but {len(demands)} demands follow")
     rows = list(remaining)
-    _expect_rows(head, rows, count + 1, "coordinates")
+    _expect_rows(head, rows, count + 1, "coordinates (the format for split deliveries)")
     for number, (row, (origin, demand)) in enumerate(zip(rows, [(head, 0.0), *demands], strict=True)):
         x, y = row.numbers("x", "y")
         draft.add_place(origin if demand < 0 else row, number == 0, str(number), x=x, y=y, delivery=demand)
@@ -74,7 +74,7 @@ def _cordeau(draft: Draft, head: Line, rows: list[Line]) -> None:
     if not name.startswith(("VRP", "MDVRP")):
         raise head.error(f"Cordeau's type {kind:g} ({name}) is not supported; 0, 2, 4 and 6 are", UnsupportedError)
     count, depots = _customer_count(head, customers), head.whole("the number of depots", depot_count)
-    _expect_rows(head, rows, count + 2 * depots, "route limits, customers and depots")
+    _expect_rows(head, rows, count + 2 * depots, "limits, customers and depots (Cordeau's format)")
     for index, row in enumerate(rows[depots:]):
         is_depot = index >= count if name.startswith("MD") else index < depots
         _add_cordeau_place(draft, row, is_depot, windows=name.endswith("TW"))
@@ -100,7 +100,7 @@ def _taillard(draft: Draft, head: Line, rows: list[Line]) -> None:
     """Sizes and limits, with two published values that are not used; the types; the depot; the customers."""
     customers, types, reach, service, _, _ = head.numbers("customers", "types", "range", "service", "bound", "best")
     count, kinds = _customer_count(head, customers), head.whole("the number of vehicle types", types)
-    _expect_rows(head, rows, kinds + 1 + count, "vehicle types, depot and customers")
+    _expect_rows(head, rows, kinds + 1 + count, "vehicle types, depot and customers (Taillard's format)")
     for number, row in enumerate(rows[:kinds], 1):
         available, capacity, fixed, rate = row.numbers("number", "capacity", "fixed cost", "cost per distance")
         limit = inf if reach == _NO_RANGE else zero_is_unlimited(reach)

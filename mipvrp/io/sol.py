@@ -68,7 +68,9 @@ def render_sol(instance: Instance, solution: Solution, cost: float) -> str:
     """The routes and their cost."""
     routes: list[Route | None] = list(solution.routes)
     if len(instance.vehicle_types) > 1:
-        waiting = [iter([r for r in solution.routes if r.vehicle_type == k]) for k in range(len(instance.vehicle_types))]
+        waiting = [
+            iter([r for r in solution.routes if r.vehicle_type == k]) for k in range(len(instance.vehicle_types))
+        ]
         routes = [next(waiting[vehicle_type], None) for vehicle_type in vehicle_order(instance)]
     shift = len(instance.depots) - 1
     lines = [

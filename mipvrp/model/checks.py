@@ -60,7 +60,8 @@ def _must(be: str, value: object) -> InputError:
     return InputError(f"must {be}, got {shown(value)}")
 
 
-def _number(value: Any) -> float:
+def number(value: Any) -> float:
+    """Any number but NaN."""
     if type(value) is not float:
         if isinstance(value, bool) or not isinstance(value, int | Real | Decimal):
             raise _must("be a number", value)
@@ -75,18 +76,18 @@ def _number(value: Any) -> float:
 
 def finite(value: object) -> float:
     """A number of either sign."""
-    number = _number(value)
-    if abs(number) > LARGEST:
+    result = number(value)
+    if abs(result) > LARGEST:
         raise _must(f"be finite and at most {LARGEST:g} in size", value)
-    return number
+    return result
 
 
 def limit(value: object) -> float:
     """A number of 0 or more, where `inf` is no limit."""
-    number = _number(value)
-    if number < 0:
+    result = number(value)
+    if result < 0:
         raise _must("not be negative", value)
-    return inf if number >= UNLIMITED else number
+    return inf if result >= UNLIMITED else result
 
 
 def amount(value: object) -> float:
@@ -98,7 +99,7 @@ def positive(check: Check[T]) -> Check[T]:
     """The same check, but for 0."""
 
     def checked(value: object) -> T:
-        if _number(value) < 1 / LARGEST:
+        if number(value) < 1 / LARGEST:
             raise _must("be more than 0", value)
         return check(value)
 
@@ -114,10 +115,10 @@ def share(value: object) -> float:
 
 def whole(value: object) -> int:
     """A whole number of 0 or more."""
-    number = amount(value)
-    if not number.is_integer():
+    result = amount(value)
+    if not result.is_integer():
         raise _must("be a whole number", value)
-    return int(number)
+    return int(result)
 
 
 def flag(value: object) -> bool:

@@ -11,7 +11,8 @@ Ints = NDArray[np.int64]
 
 EARTH_RADIUS_KM = 6371.0
 
-# Keeps a distance that is exactly on a step from falling off it in floating point.
+# Keeps a distance that is exactly on a step from falling off it in floating point. `nearest` goes without: it is
+# TSPLIB's formula to the last bit, which published optima rest on.
 _NUDGE = 1e-9
 
 
@@ -23,7 +24,7 @@ def _step_down(distance: Floats, scale: int, shift: float) -> Floats:
 ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {"exact": lambda distance: distance} | {
     f"{name}{decimals or ''}": partial(_step_down, scale=10**decimals, shift=shift)
     for decimals in range(5)
-    for name, shift in (("nearest", 0.5 + _NUDGE), ("trunc", _NUDGE), ("ceil", 1 - _NUDGE))
+    for name, shift in (("nearest", 0.5), ("trunc", _NUDGE), ("ceil", 1 - _NUDGE))
 }
 
 

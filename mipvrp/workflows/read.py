@@ -1,14 +1,24 @@
 """Reading an instance, with the options that change it."""
 
-from dataclasses import replace
-from os import PathLike
-from typing import TypedDict, Unpack
+from typing import Any, TypedDict, Unpack
 
+from mipvrp.io.draft import Draft
 from mipvrp.io.instances import read_draft
+from mipvrp.io.options import checked_options, complete, spelling_of
+from mipvrp.io.tables.sources import is_file
+from mipvrp.io.text import FilePath
+from mipvrp.model.checks import shown
+from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 
 
 class ReadOptions(TypedDict, total=False):
+    """The flags of the same names. None is the same as leaving an option out.
+
+    `fleet` is a file, records or a data frame. `distances` and `durations` are a file, a data frame with ids on both
+    edges, or an array over the places.
+    """
+
     rounding: str | None
     vehicles: int | None
     customers: int | None
@@ -16,19 +26,21 @@ class ReadOptions(TypedDict, total=False):
     matrix_format: str | None
     capacity: float | None
     speed: float | None
-    fleet: str | PathLike[str] | None
-    distances: str | PathLike[str] | None
-    durations: str | PathLike[str] | None
+    fleet: Any
+    distances: Any
+    durations: Any
     encoding: str | None
     decimal: str | None
 
 
-def read(source: Instance | str | PathLike[str], **options: Unpack[ReadOptions]) -> Instance:
-    instance = source if isinstance(source, Instance) else read_draft(source, options.get("matrix_format")).build()
-    if rounding := options.get("rounding"):
-        instance = replace(instance, rounding=rounding)
-    if count := options.get("vehicles"):
-        instance = replace(instance, vehicle_types=(replace(instance.vehicle_types[0], count=count),))
-    if count := options.get("customers"):
-        instance = replace(instance, customers=instance.customers[:count])
-    return replace(instance, split_deliveries=True) if options.get("split_deliveries") else instance
+def read(source: Instance | FilePath, **options: Unpack[ReadOptions]) -> Instance:
+    """The instance in a file of any known format, which is told by its content, or a given one, with the options.
+
+    Raises InputError with the file, the line and the cause.
+    """
+    given = checked_options(options)
+    if isinstance(source, Instance):
+        return complete(Draft.of(source), given) if given else source
+    if not is_file(source):
+        raise InputError(f"expected an Instance or a path, got {shown(source)}; see from_records and from_frame")
+    return complete(read_draft(source, spelling_of(given), given.get("matrix_format")), given)

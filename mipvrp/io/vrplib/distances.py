@@ -69,7 +69,9 @@ def _matrix(document: Document, size: int, layout: str | None) -> Floats:
     values = _values(document, section, size * size)
     if len(values) != _entries(layout, size):
         fitting = [other for other in LAYOUTS if _entries(other, size) == len(values)]
-        hint = f"if it is one of {', '.join(fitting)}, say which with --matrix-format" if fitting else "is it cut short?"
+        hint = (
+            f"if it is one of {', '.join(fitting)}, say which with --matrix-format" if fitting else "is it cut short?"
+        )
         raise section.heading.error(
             f"{layout} needs {_entries(layout, size)} numbers for {size} places, but there are {len(values)}; {hint}"
         )

@@ -107,9 +107,7 @@ class Document:
         """A section's lines."""
         return self.text.rows(self.sections[name].start, self.sections[name].end)
 
-    def numbered(
-        self, name: str, size: int, *columns: str, more: str | None = None
-    ) -> list[tuple[Line, list[float]]]:
+    def numbered(self, name: str, size: int, *columns: str, more: str | None = None) -> list[tuple[Line, list[float]]]:
         """The rows of a section that has one for each of `size` nodes or vehicles, in the order of their numbers.
 
         Numbers start at 1, or at 0 if a row has that number.

@@ -1,0 +1,68 @@
+"""The results file of `bench`: one JSON object, with a line for each case."""
+
+import json
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from mipvrp.io.atomic import atomic_write
+from mipvrp.model.errors import InputError
+
+FORMAT = "mipvrp-bench/1"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """One instance, method and seed. `status` is a result's, or "failed" with the reason in `error`.
+
+    `file` is relative to the results file, and `digest` is the SHA-256 of its content.
+    """
+
+    file: str
+    digest: str
+    method: str
+    seed: int
+    status: str
+    objective: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+    vehicles: int | None = None
+    seconds: float | None = None
+    routes: list[dict[str, Any]] | None = None
+    statistics: dict[str, Any] | None = None
+    error: str | None = None
+
+    @property
+    def key(self) -> tuple[str, str, int]:
+        """What a study holds only once."""
+        return self.file, self.method, self.seed
+
+    def to_dict(self) -> dict[str, Any]:
+        """The record as the file holds it."""
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    @cached_property
+    def _line(self) -> str:
+        """Kept, because the file is written again after every case."""
+        return json.dumps(self.to_dict())
+
+
+def write_study(path: str | os.PathLike[str], options: dict[str, Any], records: Iterable[Record]) -> None:
+    """Writes the file atomically."""
+    lines = ",\n".join(record._line for record in records)
+    with atomic_write(path) as file:
+        file.write(f'{{"format": "{FORMAT}", "options": {json.dumps(options)}, "results": [\n{lines}\n]}}\n'.encode())
+
+
+def read_study(path: str | os.PathLike[str]) -> tuple[dict[str, Any], list[Record]]:
+    """The options that the study was run with, and its records."""
+    try:
+        data = json.loads(Path(path).read_bytes())
+        if data["format"] == FORMAT:
+            return dict(data["options"]), [Record(**record) for record in data["results"]]
+    except (ValueError, LookupError, TypeError, RecursionError) as error:
+        raise InputError(f"{path}: is not a results file of bench, or is damaged ({error})") from None
+    raise InputError(f"{path}: has the format {data['format']!r}; this version of mipvrp reads {FORMAT!r}")

@@ -1,0 +1,88 @@
+"""CSV and its relatives."""
+
+import csv
+import logging
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import islice
+
+from mipvrp.io import limits
+from mipvrp.io.tables.table import Row, Table, find_header
+from mipvrp.io.text import Text
+from mipvrp.model.checks import shown
+from mipvrp.model.errors import InputError
+
+_log = logging.getLogger(__name__)
+
+_SEPARATORS = ",;\t|"
+_DECLARED = re.compile(r'\s*"?sep=(.)', re.IGNORECASE)
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+# A spreadsheet that is saved with all its empty rows has 2²⁰ lines.
+_MAX_LINES = 2**20 + 1
+
+
+def delimited_table(text: Text, headings: Callable[[Row], int]) -> Table | None:
+    """The table with the separator that a `sep=` line names, or else the one that shows the most headings."""
+    declared = _DECLARED.match(text.content)
+    separators = declared[1] if declared and declared[1] != '"' else _SEPARATORS
+    found = {separator: find_header(_first_rows(text, separator), headings) for separator in separators}
+    separator = max(found, key=lambda separator: found[separator][0])
+    count, position = found[separator]
+    if not count:
+        return None
+    if text.content.count("\n") > _MAX_LINES:
+        raise InputError(f"{text.name}: too many lines; the limit is {limits.PLACES:,} rows")
+    rows = islice(_rows(text, separator), position, None)
+    table = Table.of(text.name, next(rows), rows, text.stem)
+    table.mark = "," if separator == ";" else "."
+    _square_up(table, complete=text.content.rstrip(" ").endswith("\n"))
+    return table
+
+
+def _first_rows(text: Text, separator: str) -> Iterator[Row]:
+    """The wrong separator, or a file that is no table, breaks the rules of quoting; that only ends the search."""
+    with suppress(InputError):
+        yield from _rows(text, separator)
+
+
+def _rows(text: Text, separator: str) -> Iterator[Row]:
+    space_after_quote = re.compile(rf'" +(?={re.escape(separator)}|$)')
+
+    def lines() -> Iterator[str]:
+        for line in _LINE.finditer(text.content):
+            limits.check_size(line.end() - line.start(), limits.ROW_CHARACTERS, "characters in a row")
+            yield space_after_quote.sub('"', line[0])
+
+    # Without `strict`, a stray quote would swallow the rows after it.
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True)
+    number = 1
+    try:
+        for cells in reader:
+            yield Row.of(f"{text.name}, line {number}", cells or [""])
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{text.name}, line {number}: a quote is not closed where its cell ends ({error})") from None
+    except InputError as error:
+        raise InputError(f"{text.name}, line {number}: {error}") from None
+
+
+def _square_up(table: Table, complete: bool) -> None:
+    """Gives every row the header's width. Cells beyond it mean that the row's columns have shifted."""
+    width = max(index for index, cell in enumerate(table.header.cells, 1) if cell is not None)
+    table.header = Row(table.header.where, table.header.cells[:width])
+    if width * len(table.rows) > limits.VALUES:
+        raise InputError(f"{table.name}: too many cells; the limit is {limits.VALUES:,}")
+    short = [row for row in table.rows if len(row.cells) < width]
+    if short and short[-1] is table.rows[-1] and not complete:
+        raise InputError(f"{short[-1]}: {len(short[-1].cells)} cells under {width} headings; is the file cut short?")
+    if short:
+        _log.warning("%s: fewer cells than headings, so the last are blank (%d such rows)", short[0], len(short))
+    for index, row in enumerate(table.rows):
+        if extra := [cell for cell in row.cells[width:] if cell is not None]:
+            raise InputError(
+                f"{row}: {shown(extra[0])} stands beyond the {width} headings; "
+                "put quotes around a cell that holds the separator, such as a decimal comma"
+            )
+        if len(row.cells) != width:
+            table.rows[index] = Row(row.where, [*row.cells, *[None] * (width - len(row.cells))][:width])

@@ -1,0 +1,18 @@
+"""From one instance format to another."""
+
+from typing import Unpack
+
+from mipvrp.io.instances import write_instance
+from mipvrp.io.text import FilePath
+from mipvrp.model.instance import Instance
+from mipvrp.workflows.read import ReadOptions, read
+
+
+def convert(source: Instance | FilePath, output: FilePath, **options: Unpack[ReadOptions]) -> Instance:
+    """Writes an instance as .json, .vrp (VRPLIB) or .txt (Solomon), and returns it.
+
+    Raises UnsupportedError, and writes nothing, if that format would drop a feature.
+    """
+    instance = read(source, **options)
+    write_instance(output, instance)
+    return instance
