@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
 ANSWER = 0
 NO_ANSWER = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+BROKEN_PIPE = 141
 
 
 def answer(arguments: argparse.Namespace, workflow: Callable[..., "Result"], **extra: object) -> int:

@@ -10,11 +10,8 @@ from importlib import import_module
 from pathlib import Path
 
 from mipvrp.cli import commands
+from mipvrp.cli.answers import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 from mipvrp.model.errors import InputError
-
-BAD_INPUT = 2
-INTERRUPTED = 130
-BROKEN_PIPE = 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:

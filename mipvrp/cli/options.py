@@ -6,10 +6,11 @@ from typing import Any
 
 _READING = (
     "rounding", "vehicles", "customers", "split_deliveries", "matrix_format",
-    "capacity", "speed", "fleet", "distances", "durations",
+    "capacity", "speed", "fleet", "distances", "durations", "encoding", "decimal",
 )  # fmt: skip
 _SHARED = (*_READING, "objective", "weights", "time_limit", "seed", "threads", "memory_limit")
-_METHOD = ("method", "formulation", "solver", "warm_start")
+_METHOD = ("method", "formulation", "solver", "warm_start", "pool")
+_TRIALS = ("algorithm", "improve", "seeds", "scheduler")
 _GIB = {"k": 2.0**-20, "m": 2.0**-10, "g": 1.0, "t": 2.0**10}
 
 
@@ -17,6 +18,11 @@ def keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     """The flags of the instance, objective, limits and method groups that were given, as keyword arguments."""
     given = {name: getattr(arguments, name, None) for name in (*_SHARED, *_METHOD)}
     return {name: value for name, value in given.items() if value is not None}
+
+
+def trial_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    """`keywords`, with the flags of `add_trials` and `add_scheduler`."""
+    return keywords(arguments) | {name: value for name, value in vars(arguments).items() if name in _TRIALS}
 
 
 def add_instance(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
@@ -28,12 +34,14 @@ def add_instance(parser: argparse.ArgumentParser, nargs: str | None = None) -> N
     add("--customers", metavar="N", type=int, help="keep only the first N customers")
     add("--split-deliveries", action="store_true", default=None, help="let several routes share a customer")
     add("--matrix-format", metavar="LAYOUT", help="the layout of a VRPLIB matrix, in place of the file's label")
+    add("--encoding", metavar="NAME", help="of the file's text, such as cp1251, where it cannot be recognised")
     add = parser.add_argument_group("reading a table of stops").add_argument
     add("--capacity", metavar="Q", type=float, help="of each vehicle")
     add("--speed", metavar="V", type=float, help="of each vehicle; km/h with latitude and longitude")
     add("--fleet", metavar="TABLE", help="a table of vehicle types")
     add("--distances", metavar="TABLE", help="a matrix of distances, with ids on both edges")
     add("--durations", metavar="TABLE", help="a matrix of travel times, with ids on both edges")
+    add("--decimal", metavar="MARK", help="the decimal mark, . or , where the table leaves it open")
 
 
 def add_objective(parser: argparse.ArgumentParser) -> None:
@@ -59,6 +67,20 @@ def add_method(parser: argparse.ArgumentParser) -> None:
     add("--formulation", metavar="NAME", help="time-windows, subtour-cuts, load-flow or set-partitioning")
     add("--solver", metavar="NAME", help="for mip: any solver that PuLP finds (default HiGHS)")
     add("--warm-start", metavar="NAME[,NAME]", help="the heuristics that seed the method, or none")
+    add("--pool", metavar="POOL", help="start from these routes; with --method pool, choose only among them")
+
+
+def add_trials(parser: argparse.ArgumentParser) -> None:
+    """Which heuristics to run, and with which seeds."""
+    add = parser.add_argument_group("heuristics").add_argument
+    add("--algorithm", metavar="NAME[,NAME]", help="the heuristics to run")
+    add("--improve", action="store_true", help="add local search and recombination to each")
+    add("--seeds", metavar="N|A,B", type=_seeds, help="run with N seeds from --seed on, or with those listed")
+
+
+def add_scheduler(parser: argparse.ArgumentParser) -> None:
+    """`--scheduler`."""
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on the workers of this Dask scheduler")
 
 
 def add_printing(parser: argparse.ArgumentParser) -> None:
@@ -67,11 +89,19 @@ def add_printing(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress and no warnings")
 
 
-def add_run(parser: argparse.ArgumentParser) -> None:
+def add_run(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
     """The instance, objective, limits and printing groups: all that a command which searches for routes takes."""
-    add_instance(parser)
+    add_instance(parser, nargs)
     add_objective(parser)
     add_limits(parser)
+    add_printing(parser)
+
+
+def add_solution(parser: argparse.ArgumentParser) -> None:
+    """FILE and SOLUTION, with the instance, objective and printing groups."""
+    add_instance(parser)
+    parser.add_argument("solution", metavar="SOLUTION", help="a .sol file, or the JSON that solve writes")
+    add_objective(parser)
     add_printing(parser)
 
 
@@ -93,6 +123,13 @@ def _weights(text: str) -> list[float]:
         return [float(weight) for weight in text.split(",")]
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected numbers between commas, got {text!r}") from None
+
+
+def _seeds(text: str) -> int | list[int]:
+    try:
+        return [int(seed) for seed in text.rstrip(",").split(",")] if "," in text else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a count, or seeds between commas, got {text!r}") from None
 
 
 def _gibibytes(text: str) -> float:

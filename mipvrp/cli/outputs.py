@@ -18,10 +18,10 @@ _FIRST_SLOW_WRITE = 2.0
 _PAUSE_FACTOR = 10
 
 
-def output_paths(arguments: argparse.Namespace) -> list[Path]:
+def output_paths(arguments: argparse.Namespace, *more_inputs: str) -> list[Path]:
     """The paths of `-o`, checked before any work is done."""
     paths = [Path(name) for name in arguments.output]
-    inputs = (arguments.file, arguments.fleet, arguments.distances, arguments.durations)
+    inputs = (arguments.file, arguments.fleet, arguments.distances, arguments.durations, *more_inputs)
     for path in paths:
         check_output(path)
         if any(name and Path(name).resolve() == path.resolve() for name in inputs):
@@ -40,7 +40,10 @@ class Outputs:
 
     def update(self, progress: Progress) -> None:
         """Writes better routes at once, or to a slow format at the first event after its pause."""
-        self._instance = progress.instance
+        if self._instance is None:
+            self._instance = progress.instance
+            for path in self._paths:
+                check_output(path, progress.instance)
         if progress.result:
             self._unwritten = dict.fromkeys(self._paths, progress.result)
         for path in [path for path in self._unwritten if progress.seconds >= self._due.get(path, 0)]:

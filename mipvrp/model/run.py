@@ -138,11 +138,18 @@ class Run:
             self.phase = phase or self.phase
             self._notify()
 
-    def stage(self, instance: Instance, objective: Objective, limits: Limits | None = None) -> "Run":
-        """A run on a related problem, with an incumbent and a bound of its own. Its work counts as this run's."""
+    def stage(
+        self, instance: Instance, objective: Objective, limits: Limits | None = None, watched: bool = False
+    ) -> "Run":
+        """A run on a related problem, with an incumbent and a bound of its own. Its work counts as this run's.
+
+        If `watched`, this run's listeners hear of it.
+        """
         stage = Run(instance, objective, limits or self.limits)
         # One lock, because listeners pass solutions both ways from several threads.
         stage._lock, stage.seconds, stage.counters = self._lock, self.seconds, self.counters
+        if watched:
+            stage.listeners = list(self.listeners)
         return stage
 
     @contextmanager

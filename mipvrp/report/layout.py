@@ -43,3 +43,13 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[s
 def fields(pairs: Iterable[tuple[str, str]]) -> str:
     """A line for each name and its value."""
     return "\n".join(f"{name:<12} {printable(value)}" for name, value in pairs)
+
+
+def notes(remarks: Iterable[str]) -> str:
+    """A line for each remark."""
+    return "\n".join(f"note: {printable(remark)}" for remark in remarks)
+
+
+def paragraphs(*parts: str) -> str:
+    """The parts that are not empty, with blank lines between."""
+    return "\n\n".join(part for part in parts if part)

@@ -1,16 +1,16 @@
 """What the commands print for people."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from mipvrp.model.result import Result
 from mipvrp.model.solution import ScheduledRoute
 from mipvrp.model.verifier import Verification
-from mipvrp.report.layout import UNKNOWN, counted, fields, number, percent, printable, table
+from mipvrp.report.layout import UNKNOWN, counted, fields, notes, number, paragraphs, percent, printable, table
 
 
 def result_text(result: Result) -> str:
     """The summary, the routes and the notes."""
-    return _paragraphs(fields(summary(result)), _routes(result.routes), _notes(result.notes))
+    return paragraphs(fields(summary(result)), _routes(result.routes), notes(result.notes))
 
 
 def summary(result: Result) -> list[tuple[str, str]]:
@@ -39,7 +39,7 @@ def verification_text(verdict: Verification, objective_name: str, rounding: str)
         ("rounding", rounding),
     ]
     violations = "\n".join(f"violation: {printable(violation)}" for violation in verdict.violations)
-    return _paragraphs(fields(pairs), violations or _routes(verdict.routes))
+    return paragraphs(fields(pairs), violations or _routes(verdict.routes))
 
 
 def _routes(routes: Sequence[ScheduledRoute]) -> str:
@@ -64,11 +64,3 @@ def _stops(route: ScheduledRoute) -> str:
     if route.quantities is not None:
         stops = tuple(f"{stop}({number(left)})" for stop, left in zip(stops, route.quantities, strict=True))
     return (", " if any(" " in stop for stop in stops) else " ").join(stops)
-
-
-def _notes(notes: Iterable[str]) -> str:
-    return "\n".join(f"note: {printable(note)}" for note in notes)
-
-
-def _paragraphs(*parts: str) -> str:
-    return "\n\n".join(part for part in parts if part)

@@ -1,4 +1,4 @@
-"""Chooses an exact method, and runs it beside its warm start."""
+"""Runs an exact method beside its warm start. Each solver is imported only when it is used."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -6,31 +6,43 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any, Literal
 
-from mipvrp.model.errors import InputError
-from mipvrp.model.objective import Objective
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verifier import check_solution
 
-WarmStart = str | Callable[..., Any] | Sequence[str | Callable[..., Any]] | None
+Algorithm = str | Callable[..., Any]
+WarmStart = Algorithm | Sequence[Algorithm] | None
 Improve = Callable[[], None] | None
 
-METHODS = ("auto", "bcp", "mip", "cpsat", "pool")
 SET_PARTITIONING = "set-partitioning"
+# What a user's pool may take to give a first incumbent: at most these seconds, and this share of the time left.
+_RECOMBINING_SECONDS = 10.0
+_RECOMBINING_SHARE = 0.2
 
 
 @dataclass
 class Method:
-    """A method that has been checked against an instance. The name "heuristic" says that no exact one fits.
+    """How to solve. The name "heuristic" says that no exact method fits.
 
-    `formulation` is filled in by the first run if it was left open. `routes` are a user's verified pool.
+    The first run fills in `formulation` if it was left open. `pool` holds the verified routes of a user's pool.
     """
 
     name: str
     formulation: str | None = None
     solver: str | None = None
     warm_start: WarmStart = None
-    routes: Sequence[Route] | None = None
+    pool: Sequence[Route] | None = None
+
+    @property
+    def back_end(self) -> Literal["mip", "cpsat"]:
+        """The library that solves a model."""
+        return "cpsat" if self.name == "cpsat" else "mip"
+
+    @property
+    def restricted(self) -> bool:
+        """Whether the method chooses among a pool's routes, and so proves nothing by itself."""
+        over_pool = self.name != "bcp" and self.formulation == SET_PARTITIONING and self.pool is not None
+        return self.name == "pool" or over_pool
 
     def prove(self, run: Run) -> None:
         """Works until the run is finished, or the method has no more to offer."""
@@ -41,8 +53,8 @@ class Method:
 
     @contextmanager
     def seeding(self, run: Run) -> Iterator[Improve]:
-        """Holds the warm start open."""
-        if self.warm_start == "none":
+        """Holds the warm start open. A choice among a user's routes has none unless asked."""
+        if self.warm_start == "none" or (self.warm_start is None and self.restricted and self.pool is not None):
             yield None
             return
         from mipvrp.workflows.warm_start import warm_start
@@ -52,6 +64,8 @@ class Method:
 
     def search(self, run: Run, improve: Improve) -> None:
         """The method itself, with no warm start."""
+        if self.pool and not self.restricted and not run.finished:
+            _start_from_pool(run, self.pool)
         if run.finished:
             return
         if self.name == "bcp":
@@ -60,43 +74,32 @@ class Method:
             branch_cut_price(run, improve)
         elif self.name == "heuristic":
             assert improve is not None
-            improve()
-            while run.limits.deadline < inf and not run.finished:
-                improve()
+            keep_improving(run, improve)
+        elif self.restricted:
+            self._choose_among_routes(run)
         else:
-            from mipvrp.formulations.methods import solve_model
+            self._solve_model(run)
 
-            self.formulation = solve_model(run, _back_end(self.name), self.formulation, self.solver)
+    def _solve_model(self, run: Run, routes: Sequence[Route] | None = None) -> None:
+        from mipvrp.formulations.methods import solve_model
 
+        self.formulation = solve_model(run, self.back_end, self.formulation, self.solver, routes)
 
-def choose_method(
-    run: Run,
-    name: str | None,
-    formulation: str | None = None,
-    solver: str | None = None,
-    warm_start: WarmStart = None,
-) -> Method:
-    """The method that the options name or imply. Raises InputError unless it can honour the run's problem."""
-    name = (name or "auto").strip().lower()
-    if name not in METHODS:
-        raise InputError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
-    left_to_us = name == "auto" and not formulation and not solver
-    if name == "auto":
-        name = "bcp" if left_to_us and not run.instance.split_deliveries else "mip"
-    if name in ("bcp", "pool"):
-        if formulation not in (None, SET_PARTITIONING):
-            raise InputError(f"method {name} has only the formulation {SET_PARTITIONING}; use method mip or cpsat")
-        formulation = SET_PARTITIONING
-    method = Method(name, formulation, solver, warm_start)
-    try:
-        _check(method, run)
-    except InputError as error:
-        if not (left_to_us and name == "mip") or warm_start == "none":
-            raise
-        run.notes.append(f"No exact method was run, so the bound is a simple one: {error}")
-        method = Method("heuristic", warm_start=warm_start)
-    run.method = method.name
-    return method
+    def _choose_among_routes(self, run: Run) -> None:
+        """Without a user's pool, the routes are those priced at the root. Either way the root gives the bound."""
+        from mipvrp.exact.engine import priced_routes
+
+        routes = priced_routes(run) if self.pool is None else self.pool
+        if not run.finished:
+            self._solve_model(run, [*routes, *run.routes])
+        if self.pool is not None and not run.finished:
+            # On a run of its own, so that the answer stays within the pool.
+            root = run.stage(run.instance, run.objective)
+            if run.best:
+                root.offer(run.best.solution, run.best.source)
+            run.announce("bound")
+            priced_routes(root)
+            run.raise_bound(root.bound)
 
 
 def raise_cheap_bound(run: Run) -> None:
@@ -111,20 +114,15 @@ def raise_cheap_bound(run: Run) -> None:
     run.raise_bound(inf)
 
 
-def _check(method: Method, run: Run) -> None:
-    if method.name == "bcp":
-        from mipvrp.exact.engine import check_supported
-
-        if method.solver:
-            raise InputError("method bcp takes no solver; use method mip")
-        check_supported(run.instance)
-        return
-    from mipvrp.formulations.methods import check_model
-
-    stages = [Objective.named("vehicles"), Objective()] if run.objective.vehicles_first else [run.objective]
-    for objective in stages:
-        check_model(run.instance, objective, _back_end(method.name), method.formulation, method.solver)
+def keep_improving(run: Run, improve: Callable[[], None]) -> None:
+    """Gives the heuristics all of a time limit, or one turn if there is none."""
+    improve()
+    while run.limits.deadline < inf and not run.finished:
+        improve()
 
 
-def _back_end(name: str) -> Literal["mip", "cpsat"]:
-    return "cpsat" if name == "cpsat" else "mip"
+def _start_from_pool(run: Run, routes: Sequence[Route]) -> None:
+    from mipvrp.formulations.set_partitioning import recombine
+
+    run.routes += routes
+    recombine(run, routes, min(_RECOMBINING_SECONDS, _RECOMBINING_SHARE * run.limits.remaining()), "pool")

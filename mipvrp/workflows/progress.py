@@ -34,13 +34,20 @@ class Reporter:
     The callback may be on any thread, so its exception waits in `error` for the caller's.
     """
 
-    def __init__(self, callback: Callback) -> None:
+    def __init__(self, callback: Callback | None) -> None:
         self.error: Exception | None = None
         self._callback = callback
         self._reported: Incumbent | None = None
+        self._current: Run | None = None
+
+    def repeat(self) -> None:
+        """Reports again on the run or stage that was last heard of."""
+        if self._current:
+            self._current.announce()
 
     def __call__(self, run: Run) -> None:
-        if self.error:
+        self._current = run
+        if self.error or self._callback is None:
             return
         try:
             stop = self._callback(self._event(run))

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from math import inf
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, Unpack
 
 from mipvrp.model.errors import InputError
@@ -30,13 +31,18 @@ class ProblemOptions(ReadOptions, total=False):
     weights: Sequence[float] | None
 
 
-class RunOptions(ProblemOptions, total=False):
+class LimitOptions(ProblemOptions, total=False):
     """`time_limit` is in seconds and `memory_limit` in GiB. None is the same as leaving an option out."""
 
     time_limit: float | None
     seed: int | None
     threads: int | None
     memory_limit: float | None
+
+
+class RunOptions(LimitOptions, total=False):
+    """`callback` gets each `Progress`, and stops the run by returning True."""
+
     callback: Callback | None
 
 
@@ -47,14 +53,12 @@ def open_run(source: Source, **options: Unpack[RunOptions]) -> Iterator[Run]:
     limits = limits_from(options)
     run = Run(*read_problem(source, **only(options, ProblemOptions)), limits)
     run.seconds["start-up"] = limits.elapsed()
-    callback = options.get("callback")
-    reporter = Reporter(callback) if callback else None
-    if reporter:
-        run.listeners.append(reporter)
-    with watching(stop=lambda: limits.interrupt.fill(1), tick=run.announce):
+    reporter = Reporter(options.get("callback"))
+    run.listeners.append(reporter)
+    with watching(stop=lambda: limits.interrupt.fill(1), tick=reporter.repeat):
         run.announce()
         yield run
-    if reporter and reporter.error:
+    if reporter.error:
         raise reporter.error
 
 
@@ -76,14 +80,14 @@ def check_names(options: Mapping[str, object], known: type) -> None:
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
 
 
-def limits_from(options: RunOptions) -> Limits:
+def limits_from(options: LimitOptions) -> Limits:
     """The limits that the options ask for, with a clock that starts now."""
     began = time.monotonic()
     return Limits(
         began=began,
         deadline=began + checked_number("time limit", options.get("time_limit"), default=inf),
         threads=checked_count("threads", options.get("threads"), min(cores(), _DEFAULT_THREADS), least=1),
-        seed=checked_count("seed", options.get("seed"), default=0, most=_LARGEST_SEED),
+        seed=checked_seed(options.get("seed")),
         memory=checked_number("memory limit", options.get("memory_limit"), default=inf) * 2**30,
     )
 
@@ -105,6 +109,20 @@ def checked_count(name: str, value: int | None, default: int, least: int = 0, mo
         span = f"of {least} or more" if most == inf else f"from {least} to {most}"
         raise InputError(f"{name} must be a whole number {span}, got {value!r}")
     return int(value)
+
+
+def checked_seed(seed: int | None) -> int:
+    """A seed that every solver takes."""
+    return checked_count("seed", seed, default=0, most=_LARGEST_SEED)
+
+
+def check_target(path: File, suffixes: Sequence[str]) -> None:
+    """Raises InputError, before any work is done, for an output with another suffix or with no folder to go into."""
+    target = Path(path)
+    if target.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: cannot write: there is no folder {target.parent}")
 
 
 def cores() -> int:

@@ -3,14 +3,18 @@
 import logging
 import re
 from dataclasses import replace
+from math import inf
 from typing import Unpack
 
 from mipvrp.model.errors import InputError
 from mipvrp.model.result import Result
 from mipvrp.model.run import Run
 from mipvrp.model.verifier import check_solution
-from mipvrp.workflows.method import Method, WarmStart, choose_method
-from mipvrp.workflows.runs import File, RunOptions, Source, checked_number, open_run, why_stopped
+from mipvrp.workflows.causes import causes
+from mipvrp.workflows.choice import MethodOptions, open_method
+from mipvrp.workflows.mends import mends
+from mipvrp.workflows.method import Method
+from mipvrp.workflows.runs import File, Source, checked_number, why_stopped
 from mipvrp.workflows.stages import vehicles_then_cost
 from mipvrp.workflows.verify import Routes, as_solution
 
@@ -18,47 +22,34 @@ logger = logging.getLogger(__name__)
 
 
 def solve(
-    source: Source,
-    *,
-    method: str = "auto",
-    formulation: str | None = None,
-    solver: str | None = None,
-    warm_start: WarmStart = None,
-    initial: Routes | File | None = None,
-    pool: File | None = None,
-    gap: float | None = None,
-    **options: Unpack[RunOptions],
+    source: Source, *, initial: Routes | File | None = None, gap: float | None = None, **options: Unpack[MethodOptions]
 ) -> Result:
     """Solves an instance or a file. After a time-out or Ctrl-C, the result has the best routes and a valid bound.
 
-    `initial` is a solution to start from, and `gap` the share of the objective within which to stop. Raises
-    InputError for bad data or options, and UnsupportedError if the method cannot honour a feature.
+    `initial` is a solution to start from, and `gap` the share of the objective within which to stop. The options are
+    the command's flags, such as `method`, `time_limit`, `objective` and `vehicles`, and `callback`. Raises InputError
+    for bad data or options, and UnsupportedError if the method cannot honour a feature.
     """
     gap = checked_number("gap", gap, default=0.0)
     if gap > 1:
         raise InputError(f"gap is a share from 0 to 1, got {gap:g}; {gap:g}% is {gap / 100:g}")
-    with open_run(source, **options) as run:
+    with open_method(source, **options) as (run, method):
         run.limits = replace(run.limits, gap=gap)
-        chosen = choose_method(run, method, formulation, solver, warm_start)
         if initial is not None:
             _start_from(run, initial)
-        optimise(run, chosen)
-        return conclude(run, chosen)
+        return optimise(run, method)
 
 
-def optimise(run: Run, method: Method) -> None:
-    """Runs a method under any objective."""
-    run.seconds["start-up"] = run.limits.elapsed() - run.seconds.get("heuristics", 0.0)
+def optimise(run: Run, method: Method) -> Result:
+    """Runs a method under any objective. The result has notes on what a reader could mistake."""
     if run.objective.vehicles_first:
         vehicles_then_cost(run, method)
     else:
         method.prove(run)
-
-
-def conclude(run: Run, method: Method) -> Result:
-    """The result, with notes on what a reader could mistake."""
-    if not run.proved and (reason := why_stopped(run)):
-        run.notes.append(f"Stopped {reason}, before a proof.")
+    if run.bound == inf:
+        explain(run, method)
+    elif not run.proved:
+        _note_missing_proof(run, method)
     suggested = re.search(r"-k(\d+)\b", run.instance.name)
     if run.best and suggested and (used := len(run.best.solution.routes)) > int(suggested[1]):
         run.notes.append(
@@ -66,6 +57,23 @@ def conclude(run: Run, method: Method) -> Result:
             f"--vehicles {suggested[1]} sets one."
         )
     return Result.of(run, method.name, method.formulation)
+
+
+def explain(run: Run, method: Method) -> None:
+    """Notes why an infeasible instance has no solution, and what would give it one."""
+    run.announce("explaining")
+    sentences, unservable = causes(run.instance)
+    run.notes += [*sentences, *mends(run, unservable, "none" if method.warm_start == "none" else None)]
+
+
+def _note_missing_proof(run: Run, method: Method) -> None:
+    if reason := why_stopped(run):
+        run.notes.append(f"Stopped {reason}, before a proof.")
+    elif run.finished:
+        run.notes.append("Stopped within the gap that was asked for, before a proof.")
+    elif method.restricted:
+        found = "Routes outside the pool may do better" if run.best else "The pool's routes make no solution"
+        run.notes.append(f"{found}; --method bcp searches all routes.")
 
 
 def _start_from(run: Run, initial: Routes | File) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from math import ceil, inf
 
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Incumbent, Limits, Run
+from mipvrp.model.run import Incumbent, Run
 from mipvrp.workflows.method import Improve, Method, raise_cheap_bound
 
 # The share of a time limit that may go into the number of vehicles once there are routes, so that cost gets some too.
@@ -74,7 +74,7 @@ def linked(run: Run, stage: Run, shares_bound: bool = False) -> Iterator[Run]:
 
 
 def _minimise_vehicles(run: Run, method: Method, improve: Improve) -> None:
-    limits: Limits = replace(run.limits, gap=0.0)
+    limits = replace(run.limits, gap=0.0)
     if run.best:
         limits = replace(limits, deadline=time.monotonic() + _VEHICLES_SHARE * limits.remaining())
     with linked(run, run.stage(run.instance, Objective.named("vehicles"), limits)) as stage:

@@ -12,9 +12,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_run(parser)
     options.add_outputs(parser)
     parser.add_argument("--initial", metavar="SOLUTION", help="start from this solution")
-    parser.add_argument("--pool", metavar="POOL", help="start from these routes; with --method pool, use only them")
     parser.add_argument("--gap", metavar="G", type=float, help="stop within this share of the optimum, such as 0.01")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    return answer(arguments, mipvrp.solve, initial=arguments.initial, pool=arguments.pool, gap=arguments.gap)
+    return answer(arguments, mipvrp.solve, initial=arguments.initial, gap=arguments.gap)

@@ -1,0 +1,54 @@
+"""Build, merge and describe pools of verified routes."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+import mipvrp
+from mipvrp.cli import options
+from mipvrp.cli.answers import ANSWER, NO_ANSWER, emit
+from mipvrp.cli.progress import showing_progress
+
+if TYPE_CHECKING:
+    from mipvrp.model.pool import RoutePool
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", metavar="ACTION", required=True)
+    build = actions.add_parser("build", help="gather routes for an instance")
+    build.add_argument(
+        "--using",
+        metavar="KIND[,KIND]",
+        default="heuristics",
+        help="where routes come from: heuristics (default), pricing or enumeration",
+    )
+    options.add_trials(build)
+    options.add_scheduler(build)
+    options.add_run(build)
+    merge = actions.add_parser("merge", help="keep the cheapest routes of several pools")
+    merge.add_argument("pools", metavar="POOL", nargs="+")
+    info = actions.add_parser("info", help="describe a pool")
+    info.add_argument("pool", metavar="POOL")
+    for writer in (build, merge):
+        writer.add_argument("-o", "--output", metavar="POOL", required=True, help="the .pool file to write")
+    for reader in (merge, info):
+        options.add_printing(reader)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from dataclasses import asdict
+
+    from mipvrp.report.comparisons import pool_text
+
+    info = mipvrp.pool.info(_pool(arguments))
+    emit(arguments, asdict(info), pool_text(info))
+    return NO_ANSWER if arguments.action == "build" and info.customers and not info.routes else ANSWER
+
+
+def _pool(arguments: argparse.Namespace) -> "RoutePool":
+    if arguments.action == "info":
+        return mipvrp.pool.load(arguments.pool)
+    if arguments.action == "merge":
+        return mipvrp.pool.merge(arguments.pools, arguments.output)
+    with showing_progress(arguments.quiet) as show:
+        keywords = options.trial_keywords(arguments)
+        return mipvrp.pool.build(arguments.file, arguments.output, using=arguments.using, **keywords, callback=show)

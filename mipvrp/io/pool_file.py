@@ -1,0 +1,75 @@
+"""The `.pool` file: a NumPy `.npz` archive of a JSON header and the pool's arrays. It holds no pickle."""
+
+import json
+import os
+import zipfile
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+
+from mipvrp.io.atomic import atomic_write
+from mipvrp.model.errors import InputError
+from mipvrp.model.instance import Instance
+from mipvrp.model.objective import Objective
+from mipvrp.model.pool import PoolHeader, RoutePool
+from mipvrp.model.pool_arrays import MATRIX_ARC, NO_LEG, PER_VISIT, PoolArrays
+
+FORMAT = "mipvrp-pool/1"
+
+
+def write_pool(path: str | os.PathLike[str], pool: RoutePool) -> None:
+    """Writes a pool atomically."""
+    header = {"format": FORMAT, **asdict(pool.header), "sources": pool.sources}
+    with atomic_write(path) as file:
+        np.savez(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **vars(pool.arrays()))
+
+
+def read_pool(path: str | os.PathLike[str], instance: Instance | None = None) -> RoutePool:
+    """Reads a pool. Raises InputError if it is damaged, or is not that of the given instance."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            header, sources = _header(json.loads(_array(archive, "header").tobytes()))
+            arrays = PoolArrays(*(_array(archive, field.name) for field in fields(PoolArrays)))
+        _check(arrays, header.customers, len(sources))
+        pool = RoutePool.restore(header, sources, arrays, instance)
+        if instance is not None:
+            pool.check_instance(instance)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+    except Exception as error:  # Damage shows as any of a dozen kinds of error, from zipfile, numpy or json.
+        raise InputError(f"{path}: is not a route pool, or is damaged ({error})") from None
+    return pool
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> Any:
+    with archive.open(f"{name}.npy") as member:
+        return np.lib.format.read_array(member, allow_pickle=False)
+
+
+def _header(data: dict[str, Any]) -> tuple[PoolHeader, list[str]]:
+    if data["format"] != FORMAT:
+        raise InputError(f"has the format {data['format']!r}; this version of mipvrp reads {FORMAT!r}")
+    objective = Objective(**data["objective"])
+    header = PoolHeader(str(data["name"]), str(data["fingerprint"]), int(data["customers"]), objective)
+    return header, [str(source) for source in data["sources"]]
+
+
+def _check(arrays: PoolArrays, customers: int, sources: int) -> None:
+    largest = np.finfo(float).max
+    ranges = {
+        "lengths": (1, customers),
+        "visits": (1, customers),
+        "sources": (0, sources - 1),
+        "links": (MATRIX_ARC, largest),
+        "return_links": (NO_LEG, largest),
+    }
+    for name, array in vars(arrays).items():
+        size = arrays.lengths.sum(dtype=np.int64) if name in PER_VISIT else arrays.lengths.size
+        if array.shape != (size,) or array.dtype != (np.float64 if name == "costs" else np.int32):
+            raise ValueError(f"its {name} have the wrong shape or type")
+        least, most = ranges.get(name, (0, largest))
+        if size and not least <= array.min().item() <= array.max().item() <= most:
+            raise ValueError(f"its {name} are out of range")

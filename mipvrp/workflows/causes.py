@@ -1,0 +1,134 @@
+"""Reasons for infeasibility that take no search. Each is certain: none assumes the triangle inequality."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import fsum, inf
+
+import numpy as np
+
+from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
+from mipvrp.model.verifier import TOLERANCE
+
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class _Way:
+    """The least distance and the least duration, by any path, from a depot to a customer and back."""
+
+    distance_out: float
+    duration_out: float
+    distance_back: float
+    duration_back: float
+
+
+def causes(instance: Instance) -> tuple[list[str], list[str]]:
+    """Sentences that name causes, and the ids of the required customers that no route can serve."""
+    obstacles = dict(_unservable(instance))
+    sentences = [f"No vehicle can serve {name}: {why}." for name, why in list(obstacles.items())[:_MOST_NAMED]]
+    if len(obstacles) > _MOST_NAMED:
+        sentences.append(f"No vehicle can serve {len(obstacles) - _MOST_NAMED} more customers.")
+    return [*sentences, *_fleet_causes(instance)], list(obstacles)
+
+
+def _fleet_causes(instance: Instance) -> Iterator[str]:
+    types = instance.vehicle_types
+    room = fsum(
+        inf if vehicle.count is None else vehicle.count * vehicle.capacity for vehicle in types if vehicle.count != 0
+    )
+    if instance.max_routes is not None:
+        room = min(room, instance.max_routes and instance.max_routes * max(vehicle.capacity for vehicle in types))
+    required = [customer for customer in instance.customers if customer.skip_penalty is None]
+    for name, key in (("deliveries", "delivery"), ("pickups", "pickup")):
+        if (total := fsum(getattr(customer, key) for customer in required)) > room + TOLERANCE:
+            yield f"There are too few vehicles: the {name} total {total:.10g}, and the fleet carries {room:.10g}."
+    least = sum(vehicle.min_count for vehicle in types)
+    if least > len(instance.customers) and not instance.split_deliveries:
+        yield f"min_count sends out {least} vehicles, more than there are customers to serve."
+
+
+def _unservable(instance: Instance) -> Iterator[tuple[str, str]]:
+    ways = _ways(instance)
+    for index, customer in enumerate(instance.customers):
+        reasons = []
+        for vehicle in instance.vehicle_types:
+            for depot in instance.depots_of(vehicle):
+                start, way = instance.depots[depot], _Way(*ways[depot][len(instance.depots) + index])
+                reason = _load_obstacle(instance, customer, vehicle) or _way_obstacle(customer, vehicle, start, way)
+                reasons.append(reason and (f"{vehicle.id}: {reason}" if len(instance.vehicle_types) > 1 else reason))
+        if customer.skip_penalty is None and all(reasons):
+            yield customer.id, "; ".join(map(str, dict.fromkeys(reasons)))
+
+
+def _load_obstacle(instance: Instance, customer: Customer, vehicle: VehicleType) -> str | None:
+    if customer.id in vehicle.forbidden:
+        return "it is forbidden to the vehicle"
+    for name, amount in (
+        ("delivery", 0 if instance.split_deliveries else customer.delivery),
+        ("pickup", customer.pickup),
+    ):
+        if amount > vehicle.capacity + TOLERANCE:
+            return f"its {name} of {amount:.10g} exceeds the capacity {vehicle.capacity:.10g}"
+    return None
+
+
+def _way_obstacle(customer: Customer, vehicle: VehicleType, depot: Depot, way: _Way) -> str | None:
+    distance_back, time_back = (0.0, 0.0) if vehicle.open else (way.distance_back, way.duration_back / vehicle.speed)
+    if way.distance_out == inf:
+        return f"no path leads to it from depot {depot.id}"
+    if distance_back == inf:
+        return f"no path leads from it back to depot {depot.id}"
+    time_out, distance = way.duration_out / vehicle.speed, way.distance_out + distance_back
+    arrival = depot.window[0] + time_out
+    end = max(arrival, customer.window[0]) + customer.service + time_back
+    duration = max(time_out + customer.service + time_back, end - max(vehicle.latest_start, depot.window[0]))
+    if vehicle.latest_start < depot.window[0] - TOLERANCE:
+        return f"depot {depot.id} opens at {depot.window[0]:.10g}, after the latest start {vehicle.latest_start:.10g}"
+    for least, limit, template in (
+        (
+            arrival,
+            customer.window[1],
+            "its window closes at {limit}, and no vehicle from {depot} arrives before {least}",
+        ),
+        (
+            end,
+            inf if vehicle.open else depot.window[1],
+            "depot {depot} closes at {limit}, and no return is before {least}",
+        ),
+        (duration, vehicle.max_duration, "a route from {depot} takes at least {least}, over max_duration {limit}"),
+        (distance, vehicle.max_distance, "a route from {depot} covers at least {least}, over max_distance {limit}"),
+        (
+            vehicle.fixed_cost + vehicle.distance_cost * distance,
+            vehicle.max_cost,
+            "a route from {depot} costs at least {least}, over max_cost {limit}",
+        ),
+    ):
+        if least > limit + TOLERANCE:
+            return template.format(depot=depot.id, least=f"{least:.10g}", limit=f"{limit:.10g}")
+    return None
+
+
+def _ways(instance: Instance) -> list[list[list[float]]]:
+    """For each depot and place, the fields of `_Way`."""
+    distances, durations = instance.distance_matrix.copy(), instance.duration_matrix.copy()
+    for link in instance.links:
+        arc = instance.place_index[link.origin], instance.place_index[link.destination]
+        distances[arc] = min(distances[arc], link.distance)
+        durations[arc] = min(durations[arc], link.distance if link.duration is None else link.duration)
+    matrices = (distances, durations, distances.T, durations.T)
+    return [
+        np.column_stack([_shortest_paths(matrix, depot) for matrix in matrices]).tolist()
+        for depot in range(len(instance.depots))
+    ]
+
+
+def _shortest_paths(matrix: Floats, origin: int) -> Floats:
+    """Dijkstra's algorithm on a dense matrix."""
+    lengths = matrix[origin].copy()
+    settled = np.zeros(len(matrix), bool)
+    for _ in range(len(matrix)):
+        nearest = int(np.where(settled, inf, lengths).argmin())
+        settled[nearest] = True
+        np.minimum(lengths, lengths[nearest] + matrix[nearest], out=lengths)
+    return np.asarray(lengths)

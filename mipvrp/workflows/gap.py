@@ -1,0 +1,129 @@
+"""Measures how far solutions and heuristics are from the optimum."""
+
+import os
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal, Unpack
+
+from mipvrp.model.errors import InputError
+from mipvrp.model.result import Result, Status
+from mipvrp.model.run import Run, proof_tolerance
+from mipvrp.model.solution import Solution
+from mipvrp.model.verifier import check_solution
+from mipvrp.workflows.choice import MethodOptions, open_method
+from mipvrp.workflows.runs import File, Source
+from mipvrp.workflows.solve import optimise
+from mipvrp.workflows.trials import Algorithms, Seeds, listed, name_of, run_algorithm, seed_list, trial
+from mipvrp.workflows.verify import Routes, as_solution
+
+Solutions = File | Solution | Result | Sequence[Routes | File] | Mapping[str, Routes | File]
+
+# The share of a time limit that the heuristics divide among them; the rest is for the bound.
+_HEURISTICS_SHARE = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class GapEntry:
+    """One solution, or one run of a heuristic, with its recomputed objective. An invalid one has no figures."""
+
+    name: str
+    seed: int | None = None
+    feasible: bool
+    objective: float | None = None
+    gap: float | None = None
+    vehicles: int | None = None
+    seconds: float | None = None
+    violations: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class GapReport:
+    """Gaps to the proved `optimum`, or else to a `lower bound`, which can only overstate them; `reference` says which.
+
+    `status`, `objective` and `lower_bound` are those of `result`, the exact method's answer.
+    """
+
+    reference: Literal["optimum", "lower bound"] | None
+    status: Status
+    objective: float | None
+    lower_bound: float | None
+    entries: tuple[GapEntry, ...]
+    result: Result
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return {**vars(self), "entries": [asdict(entry) for entry in self.entries], "result": self.result.to_dict()}
+
+
+def gap(
+    source: Source,
+    solutions: Solutions = (),
+    *,
+    algorithm: Algorithms = None,
+    seeds: Seeds = None,
+    improve: bool = False,
+    **options: Unpack[MethodOptions],
+) -> GapReport:
+    """Prices solutions, runs heuristics once for each seed, and then solves the instance from the best of them.
+
+    `solutions` is one solution, a list of them, or a mapping from names to them. `algorithm` takes names and your own
+    functions, and `seeds` a count or a list. The other options are `solve`'s.
+    """
+    algorithms = listed(algorithm)
+    with open_method(source, **options) as (run, method):
+        named = [(name, as_solution(given, run.instance)) for name, given in _named(solutions)]
+        trials = [(each, seed) for each in algorithms for seed in seed_list(seeds, run.limits.seed)]
+        if not named and not trials:
+            raise InputError("there is nothing to measure: give a solution or an algorithm")
+        entries = [_entry(run, name, solution) for name, solution in named]
+        reserved = run.limits.remaining() * (1 - _HEURISTICS_SHARE) if options.get("time_limit") else 0.0
+        for done, (each, seed) in enumerate(trials):
+            began = time.monotonic()
+            stage = trial(run, seed, (run.limits.remaining() - reserved) / (len(trials) - done))
+            run_algorithm(stage, each, improve)
+            entry = _entry(run, name_of(each), stage.best.solution if stage.best else None)
+            entries.append(replace(entry, seed=seed, seconds=round(time.monotonic() - began, 3)))
+        result = optimise(run, method)
+    return GapReport(
+        reference=None if result.lower_bound is None else "optimum" if result.status == "optimal" else "lower bound",
+        status=result.status,
+        objective=result.objective,
+        lower_bound=result.lower_bound,
+        entries=tuple(replace(entry, gap=_gap(entry, run, result)) for entry in entries),
+        result=result,
+    )
+
+
+def gap_to(bound: float, objective: float) -> float:
+    """(objective − bound) ÷ objective, and exactly 0 where the two meet."""
+    return 0.0 if objective - bound <= proof_tolerance(objective) else (objective - bound) / objective
+
+
+def _named(solutions: Solutions) -> list[tuple[str, Routes | File]]:
+    if isinstance(solutions, Mapping):
+        return list(solutions.items())
+    given = [solutions] if isinstance(solutions, str | os.PathLike | Solution | Result) else solutions
+    return [
+        (os.fspath(each) if isinstance(each, str | os.PathLike) else f"solution {number}", each)
+        for number, each in enumerate(given, 1)
+    ]
+
+
+def _entry(run: Run, name: str, solution: Solution | None) -> GapEntry:
+    if solution is None:
+        return GapEntry(name=name, feasible=False, violations=("found no valid solution",))
+    verdict = check_solution(run.instance, solution, run.objective)
+    if not verdict.feasible:
+        return GapEntry(name=name, feasible=False, violations=verdict.violations)
+    run.offer(solution, name)
+    return GapEntry(name=name, feasible=True, objective=verdict.objective, vehicles=len(solution.routes))
+
+
+def _gap(entry: GapEntry, run: Run, result: Result) -> float | None:
+    """With vehicles first, the bound says nothing about the cost of a solution with more vehicles."""
+    if entry.objective is None or result.lower_bound is None:
+        return None
+    if run.objective.vehicles_first and entry.vehicles != result.vehicles:
+        return None
+    return gap_to(result.lower_bound, entry.objective)

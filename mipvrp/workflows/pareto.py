@@ -1,0 +1,87 @@
+"""The exact front of vehicles against cost."""
+
+from dataclasses import dataclass, replace
+from math import inf
+from typing import Any, Unpack
+
+from mipvrp.model.errors import InputError
+from mipvrp.model.objective import Objective
+from mipvrp.model.result import Result, Status
+from mipvrp.model.run import Run, proof_tolerance
+from mipvrp.workflows.choice import MethodOptions, open_method
+from mipvrp.workflows.method import Method, raise_cheap_bound
+from mipvrp.workflows.runs import Source, why_stopped
+from mipvrp.workflows.solve import explain
+from mipvrp.workflows.stages import whole_vehicles
+
+
+@dataclass(frozen=True, kw_only=True)
+class Front:
+    """`front` runs from the fewest vehicles to the least cost. Each point's bound holds for at most its vehicles.
+
+    It is `complete` if every point is proved and no point is missing; `status` is then `optimal` or `infeasible`.
+    """
+
+    status: Status
+    complete: bool
+    front: tuple[Result, ...]
+    seconds: float
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return {**vars(self), "front": [point.to_dict() for point in self.front]}
+
+
+def pareto(source: Source, **options: Unpack[MethodOptions]) -> Front:
+    """Every number of vehicles that lowers the cost, with the cheapest routes for it. The options are `solve`'s.
+
+    `objective` may put time, duration or a weighted sum in the place of cost.
+    """
+    with open_method(source, **options) as (run, method):
+        if run.objective.name == "vehicles":
+            raise InputError("pareto sets vehicles against another objective; choose cost, time, duration or weighted")
+        if run.objective.vehicles_first:
+            run.objective = Objective()
+        points, complete = _descend(run, method)
+        if not complete:
+            run.notes.append(_what_is_missing(run, points))
+        elif not points:
+            explain(run, method)
+        status: Status = ("optimal" if points else "infeasible") if complete else ("feasible" if points else "unknown")
+        seconds = round(run.limits.elapsed(), 3)
+        return Front(status=status, complete=complete, front=tuple(points), seconds=seconds, notes=tuple(run.notes))
+
+
+def _descend(run: Run, method: Method) -> tuple[list[Result], bool]:
+    """Minimises cost, then again with one vehicle fewer than that took, until there is no solution."""
+    counting = run.stage(run.instance, Objective.named("vehicles"))
+    raise_cheap_bound(counting)
+    if counting.bound == inf:
+        return [], True
+    points: list[Result] = []
+    instance, complete = run.instance, True
+    while True:
+        stage = run.stage(instance, run.objective, watched=True)
+        method.prove(stage)
+        complete &= stage.proved
+        if stage.best is None:
+            return points, complete
+        tie = stage.upper - proof_tolerance(stage.upper)
+        cheaper = (point for point in points if point.objective is not None and point.objective < tie)
+        points = [Result.of(stage, method.name, method.formulation), *cheaper]
+        fewer = len(stage.best.solution.routes) - 1
+        if fewer < whole_vehicles(counting.bound):
+            return points, complete
+        if run.limits.remaining() == 0:
+            return points, False
+        instance = replace(instance, max_routes=fewer)
+
+
+def _what_is_missing(run: Run, points: list[Result]) -> str:
+    reason = why_stopped(run)
+    opening = f"Stopped {reason}: the front is incomplete." if reason else "The front is not proved to be complete."
+    if not points:
+        return opening
+    unproved = " A point that is not optimal may be improved." * any(point.status != "optimal" for point in points)
+    return f"{opening} Points may be missing, such as one with fewer than {points[0].vehicles} vehicles.{unproved}"

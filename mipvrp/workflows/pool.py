@@ -1,0 +1,152 @@
+"""Builds, merges, describes, loads and saves route pools. This module is `mipvrp.pool`."""
+
+import logging
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from math import ceil
+from typing import Any, Unpack
+
+import numpy as np
+
+from mipvrp.io.pool_file import FORMAT, read_pool, write_pool
+from mipvrp.model.errors import InputError
+from mipvrp.model.instance import Instance
+from mipvrp.model.pool import RoutePool
+from mipvrp.model.run import Run
+from mipvrp.workflows.isolation import Failure
+from mipvrp.workflows.parallel import open_workers
+from mipvrp.workflows.pool_sources import Job, harvest, jobs_for
+from mipvrp.workflows.runs import File, RunOptions, Source, check_target, open_run
+from mipvrp.workflows.trials import Algorithms, Seeds, seed_list, trial
+
+__all__ = ["PoolInfo", "build", "info", "load", "merge", "save"]
+
+logger = logging.getLogger(__name__)
+
+# What a worker's process needs to start and to send its routes back.
+_WORKER_SECONDS = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class PoolInfo:
+    """What a pool holds. `uncovered` are the customer numbers on no route; `sources` count the routes of each."""
+
+    format: str
+    instance: str
+    fingerprint: str
+    objective_name: str
+    routes: int
+    customers: int
+    uncovered: tuple[int, ...]
+    most_stops: int
+    sources: dict[str, int]
+
+
+def build(
+    source: Source,
+    output: File | None = None,
+    *,
+    using: str | Sequence[str] = "heuristics",
+    algorithm: Algorithms = None,
+    seeds: Seeds = None,
+    improve: bool = False,
+    scheduler: str | None = None,
+    **options: Unpack[RunOptions],
+) -> RoutePool:
+    """Gathers routes from any of "heuristics", "pricing" and "enumeration", and saves them to `output` if given.
+
+    Each `algorithm` runs once for each of `seeds`, a count or a list; without one, the default warm start does. The
+    runs share the time limit. With the address of a Dask `scheduler`, its workers do them.
+    """
+    _check_output(output)
+    with open_run(source, **options) as run:
+        pool = RoutePool(run.instance, options.get("objective"), options.get("weights"))
+        jobs = jobs_for(using, algorithm, seed_list(seeds, run.limits.seed), improve)
+        if scheduler is None:
+            for done, job in enumerate(jobs):
+                harvest(trial(run, job.seed, run.limits.remaining() / (len(jobs) - done)), job, pool)
+        else:
+            pool = _build_on_cluster(run, pool, jobs, scheduler, options)
+        if output is not None:
+            save(pool, output)
+    return pool
+
+
+def merge(pools: Sequence[RoutePool | File], output: File | None = None) -> RoutePool:
+    """The cheapest routes of pools for one instance, saved to `output` if given."""
+    _check_output(output)
+    merged: RoutePool | None = None
+    for number, given in enumerate(pools, 1):
+        pool = given if isinstance(given, RoutePool) else load(given)
+        try:
+            merged = pool if merged is None else merged.merge(pool)
+        except InputError as error:
+            raise InputError(f"{f'pool {number}' if given is pool else given}: {error}") from None
+    if merged is None:
+        raise InputError("there are no pools to merge")
+    if output is not None:
+        save(merged, output)
+    return merged
+
+
+def info(pool: RoutePool | File) -> PoolInfo:
+    """Describes a pool or its file."""
+    pool = pool if isinstance(pool, RoutePool) else load(pool)
+    header, arrays = pool.header, pool.arrays()
+    covered = np.bincount(arrays.visits, minlength=header.customers + 1)[1:]
+    counts = np.bincount(arrays.sources, minlength=len(pool.sources)).tolist()
+    return PoolInfo(
+        format=FORMAT,
+        instance=header.name,
+        fingerprint=header.fingerprint,
+        objective_name=header.objective.name,
+        routes=len(pool),
+        customers=header.customers,
+        uncovered=tuple((np.flatnonzero(covered == 0) + 1).tolist()),
+        most_stops=int(arrays.lengths.max(initial=0)),
+        sources={name: count for name, count in zip(pool.sources, counts, strict=True) if count},
+    )
+
+
+def load(path: File, instance: Instance | None = None) -> RoutePool:
+    """Reads a pool. Adding to it takes its `instance`; another instance's pool raises InputError."""
+    return read_pool(path, instance)
+
+
+def save(pool: RoutePool, path: File) -> None:
+    """Writes a pool atomically."""
+    _check_output(path)
+    write_pool(path, pool)
+
+
+def _check_output(path: File | None) -> None:
+    if path is not None:
+        check_target(path, [".pool"])
+
+
+def _build_on_cluster(run: Run, pool: RoutePool, jobs: list[Job], scheduler: str, options: RunOptions) -> RoutePool:
+    run.announce("cluster")
+    shared = {name: options.get(name) for name in ("objective", "weights", "threads", "memory_limit")}
+    limits = run.limits
+    give_up = limits.deadline + _WORKER_SECONDS
+    parts: dict[int, RoutePool] = {}
+    with open_workers(1, scheduler) as workers:
+        seconds = max(0.0, limits.remaining() / ceil(len(jobs) / workers.slots) - _WORKER_SECONDS)
+        calls = [partial(_work, run.instance, job, shared | {"time_limit": seconds}) for job in jobs]
+        for index, outcome in workers.completed(calls, lambda: bool(limits.interrupt[0]) or time.monotonic() > give_up):
+            if isinstance(outcome, Failure):
+                logger.warning("%s with seed %d failed: %s", jobs[index].name, jobs[index].seed, outcome.message)
+            else:
+                parts[index] = outcome
+    if len(parts) < len(jobs):
+        logger.warning("the pool has the routes of %d of %d runs", len(parts), len(jobs))
+    return pool.merge(*(parts[index] for index in sorted(parts)))
+
+
+def _work(instance: Instance, job: Job, options: dict[str, Any]) -> RoutePool:
+    with open_run(instance, seed=job.seed, **options) as run:
+        pool = RoutePool(instance, options["objective"], options["weights"])
+        harvest(run, job, pool)
+    return pool

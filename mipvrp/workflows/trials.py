@@ -1,0 +1,53 @@
+"""Independent runs of heuristics over seeds, which `gap`, `pool build` and `bench` share."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Integral
+
+from mipvrp.model.errors import InputError
+from mipvrp.model.run import Run
+from mipvrp.workflows.method import Algorithm
+from mipvrp.workflows.runs import checked_seed
+
+Algorithms = Algorithm | Sequence[Algorithm] | None
+Seeds = int | Sequence[int] | None
+
+
+def listed(given: Algorithms) -> list[Algorithm]:
+    """Names between commas, a function, or a sequence of names and functions, as a list without repeats."""
+    if isinstance(given, str):
+        given = [name.strip() for name in given.split(",")]
+    return [given] if callable(given) else list(dict.fromkeys(given or ()))
+
+
+def name_of(algorithm: Algorithm) -> str:
+    """What to call a heuristic in a table."""
+    return algorithm if isinstance(algorithm, str) else getattr(algorithm, "__name__", type(algorithm).__name__)
+
+
+def seed_list(seeds: Seeds, first: int) -> list[int]:
+    """The given seeds, or that many from `first` on."""
+    seeds = 1 if seeds is None else seeds
+    chosen = range(first, first + int(seeds)) if isinstance(seeds, int | Integral) else dict.fromkeys(seeds)
+    if not chosen:
+        raise InputError(f"seeds must be a count of 1 or more, or a list of seeds; got {seeds!r}")
+    return [checked_seed(seed) for seed in chosen]
+
+
+def trial(run: Run, seed: int, seconds: float) -> Run:
+    """A fresh run on the same problem, which knows nothing of the others' solutions."""
+    limits = replace(run.limits, deadline=time.monotonic() + seconds, seed=seed)
+    return run.stage(run.instance, run.objective, limits, watched=True)
+
+
+def run_algorithm(run: Run, algorithm: Algorithm, improve: bool) -> None:
+    """One heuristic, to its own end or the run's."""
+    from mipvrp.workflows.heuristic import run_heuristic
+
+    run.method = name_of(algorithm)
+    run_heuristic(run, algorithm, improve)
+
+
+def check_algorithms(algorithms: Sequence[Algorithm]) -> None:
+    """Raises InputError for an unknown name, before any time is spent on the others."""
