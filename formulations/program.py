@@ -65,13 +65,13 @@ class Program:
         self.columns: list[Column] = []
         self.rows: list[Row] = []
         self.circuits: list[Circuit] = []
-        self._stop = stop
+        self.stop = stop
         self._steps = 0
 
     def tick(self) -> None:
         """Counts a step of building or translating, and raises Stopped once it is time to stop."""
         self._steps += 1
-        if self._steps % 256 == 0 and self._stop():
+        if self._steps % 256 == 0 and self.stop():
             raise Stopped
 
     def integer(self, name: str, cost: float = 0.0, upper: float = 1, lower: float = 0) -> int:

@@ -68,8 +68,8 @@ class Search:
                 return
             rows = list(self._cuts.values())
             self._cuts.clear()
-            if self._verify(outcome.values) or not self.model.separate(outcome.values):
-                if outcome.bound == -inf:
+            if self.verify(outcome.values) or not self.model.separate(outcome.values):
+                if outcome.bound == -inf or self.run.objective.vehicles_first:
                     return
                 # Rounding or a tolerance made this solution look better than it is, and the run has seen it.
                 rows += self.model.exclude(outcome.values)
@@ -105,11 +105,11 @@ class Search:
         return start, inf if self.run.objective.vehicles_first else best.objective
 
     def _hear(self, progress: Progress) -> None:
-        if progress.values is not None and not self._verify(progress.values):
+        if progress.values is not None and not self.verify(progress.values):
             self._cuts |= {tuple(cut.terms): cut for cut in self.model.separate(progress.values)}
         self.raise_bound(progress.bound)
 
-    def _verify(self, values: Floats) -> bool:
+    def verify(self, values: Floats) -> bool:
         """Offers the values' solution if it is valid. Split quantities are mended first if rounding spoilt them."""
         if self._offer(values):
             return True

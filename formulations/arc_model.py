@@ -1,0 +1,102 @@
+"""What the formulations on arcs share: variables, cuts, and the ways between arcs and routes."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+from itertools import pairwise
+
+from mipvrp.formulations import loads
+from mipvrp.formulations.capacity_cuts import CapacityCuts
+from mipvrp.formulations.graph import Arc, Graph, add_arcs, columns
+from mipvrp.formulations.model import Model
+from mipvrp.formulations.network import by_node, fleets
+from mipvrp.formulations.program import Program, Row
+from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Instance
+from mipvrp.model.objective import Objective
+from mipvrp.model.solution import Route, Solution
+from mipvrp.model.verifier import TOLERANCE, check_route
+
+
+class ArcModel(Model):
+    """A model whose `graph` holds all its arcs. `underloads` maps an arc from the depot to its penalty's binary."""
+
+    graph: Graph
+    underloads: dict[int, int]
+
+    def separate(self, values: Floats) -> list[Row]:
+        """See `Model`."""
+        return self._cuts.separate(values)
+
+    @cached_property
+    def _cuts(self) -> CapacityCuts:
+        capacity = max((fleet.capacity for fleet in self.graph.fleets), default=0.0)
+        return CapacityCuts(self.instance, capacity, ((arc.column, arc.tail, arc.head) for arc in self.graph.arcs))
+
+    def route_of(self, path: Sequence[Arc], quantities: tuple[float, ...] | None = None) -> Route:
+        """The route along some arcs."""
+        fleet = path[0].fleet
+        legs = path[:-1] if fleet.vehicle.open else path
+        links = tuple(arc.link for arc in legs) if self.instance.links else None
+        return Route(tuple(arc.head for arc in path[:-1]), fleet.kind, fleet.depot, quantities, links)
+
+    def columns_of(self, route: Route, graph: Graph) -> Iterator[int]:
+        """The integer columns of a route in a graph. KeyError if an arc is missing."""
+        links = dict(enumerate(route.links or ()))
+        quantities = route.quantities or [self.instance.customers[number - 1].delivery for number in route.visits]
+        for leg, pair in enumerate(pairwise((0, *route.visits, 0))):
+            ways = {(arc.fleet.kind, arc.fleet.depot, arc.link): arc for arc in graph.between.get(pair, ())}
+            arc = ways[route.vehicle_type, route.depot, links.get(leg)]
+            yield arc.column
+            least = arc.fleet.vehicle.min_load_factor * arc.fleet.vehicle.capacity
+            if arc.column in self.underloads and sum(quantities) + TOLERANCE < least:
+                yield self.underloads[arc.column]
+
+
+class VisitOnce(ArcModel):
+    """Each customer is on one route, so identical vehicles can share their variables. Capacity is part of it."""
+
+    def __init__(self, instance: Instance, objective: Objective, program: Program, *, flows: bool) -> None:
+        """With `flows` the loads are on the arcs; otherwise they are at the customers, where the instance allows."""
+        super().__init__(instance, objective, program, len(instance.customers))
+        arcs = (arc for fleet in fleets(instance) for arc in add_arcs(program, instance, objective, fleet))
+        self.graph = graph = Graph(program, arcs)
+        self.decisions = [arc.column for arc in graph.arcs]
+        self.underloads = {}
+        for number in range(1, len(instance.customers) + 1):
+            program.equal("visit", number, columns(graph.into[number]) | self.skip_term(number), 1)
+        graph.conserve()
+        self.limit_fleet(graph.departures())
+        graph.forbid_subtours(1 + len(instance.customers), self.skips, loads.negligible(self, graph))
+        self._add_loads(flows)
+
+    def _add_loads(self, flows: bool) -> None:
+        graph = self.graph
+        delivery, pickup = (by_node(self.instance, field).tolist() for field in ("delivery", "pickup"))
+        if self.program.has_circuits:
+            # CP-SAT derives capacity cuts of its own from loads at the customers.
+            for name, goods in (("delivered", delivery), ("collected", pickup)):
+                if any(goods):
+                    graph.limit_each(name, partial(_at_head, goods), lambda fleet: fleet.capacity)
+        if flows or any(pickup) or any(fleet.min_load for fleet in graph.fleets):
+            deliveries = loads.add_flows(self, graph)
+            for first in dict.fromkeys(arc.head for arc in graph.out_of[0]):
+                load = {deliveries[0, first]: 1.0} if deliveries else {}
+                self.underloads |= loads.add_min_load(self, graph, first, load)
+
+    def decode(self, values: Floats) -> Solution:
+        """See `Model`."""
+        return Solution(tuple(self.route_of(path) for path in self.graph.paths(values)))
+
+    def route_columns(self, solution: Solution) -> list[int]:
+        """See `Model`."""
+        return [column for route in solution.routes for column in self.columns_of(route, self.graph)]
+
+    def exclude(self, values: Floats) -> list[Row]:
+        """An infeasible route is cut off wherever it appears."""
+        infeasible = [path for path in self.graph.paths(values) if check_route(self.instance, self.route_of(path))[1]]
+        rows = [Row("infeasible_route", columns(path), upper=len(path) - 1) for path in infeasible]
+        return rows or super().exclude(values)
+
+
+def _at_head(amounts: list[float], arc: Arc) -> float:
+    return amounts[arc.head]

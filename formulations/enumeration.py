@@ -1,0 +1,183 @@
+"""Lists the cheapest feasible route for every set of customers, which makes set partitioning a proof."""
+
+from collections.abc import Callable, Iterator
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mipvrp.formulations.network import Fleet, by_node, fleets
+from mipvrp.formulations.program import Stopped
+from mipvrp.formulations.size import ADVICE
+from mipvrp.model.errors import InputError
+from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.instance import Instance
+from mipvrp.model.objective import Objective
+from mipvrp.model.solution import Route
+from mipvrp.model.verifier import TOLERANCE
+
+MOST_ROUTES = 200_000
+_MOST_PATHS = 3_000_000
+_EXTENSIONS_AT_ONCE = 200_000
+# A path is compared with this many of the best that serve the same customers and end at the same one.
+_RIVALS = 3
+
+Paths = NDArray[np.void]
+# Less is better in each: `busy` is time without waiting, `ready` the earliest start at the last node, `hurry` the
+# negative of the latest departure, and `peak` the highest load.
+_RESOURCES = ("distance", "busy", "ready", "hurry", "peak")
+
+
+class TooManyRoutes(InputError):
+    """The routes cannot all be listed."""
+
+    def __init__(self, count: str) -> None:
+        super().__init__(
+            f"the set-partitioning model is too large: it has {count} routes, and the limit is {MOST_ROUTES:,}; "
+            f"give it a pool with --method pool --pool, {ADVICE}"
+        )
+
+
+def loadable_sets(instance: Instance) -> float:
+    """About how many sets of customers fit a vehicle, over all types. Other limits make the routes fewer."""
+    total = 0.0
+    for vehicle in instance.vehicle_types:
+        goods = max((by_node(instance, field)[1:] for field in ("delivery", "pickup")), key=np.sum)
+        capacity = min(vehicle.capacity, goods.sum())
+        steps = int(capacity) if capacity <= 2000 and np.array_equal(goods, goods.round()) else 2000
+        ways = np.zeros(steps + 1)
+        ways[0] = 1
+        for size in np.rint(goods * steps / (capacity or 1)).astype(np.int64).tolist():
+            if size <= steps:
+                ways[size:] = np.minimum(ways[size:] + ways[: steps + 1 - size], 1e100)
+        total += ways.sum() - 1
+    return total
+
+
+def all_routes(instance: Instance, objective: Objective, stop: Callable[[], bool]) -> list[tuple[Route, float]]:
+    """For each fleet and set of customers the best route, with its share of the objective."""
+    routes: list[tuple[Route, float]] = []
+    for fleet in fleets(instance):
+        routes += _Enumeration(instance, objective, fleet, stop).routes(MOST_ROUTES - len(routes))
+    return routes
+
+
+class _Enumeration:
+    """Extends all paths from the depot by one arc at a time."""
+
+    def __init__(self, instance: Instance, objective: Objective, fleet: Fleet, stop: Callable[[], bool]) -> None:
+        self.objective, self.fleet, self.stop = objective, fleet, stop
+        self.has_links = bool(instance.links)
+        self.delivery, self.pickup = by_node(instance, "delivery"), by_node(instance, "pickup")
+        self.opens = np.array([-inf, *(customer.window[0] for customer in instance.customers)])
+        back_by = inf if fleet.vehicle.open else instance.depots[fleet.depot].window[1]
+        self.closes = np.array([back_by, *(customer.window[1] for customer in instance.customers)])
+        self.by_tail = np.argsort(fleet.arcs.tail, kind="stable")
+        self.first_arc = np.searchsorted(fleet.arcs.tail[self.by_tail], np.arange(len(self.opens) + 1))
+        numbers = [(name, float) for name in (*_RESOURCES, "delivery", "pickup")]
+        words = len(self.opens) // 64 + 1
+        start = np.zeros(1, [("served", np.uint64, (words,)), ("node", int), ("arc", int), ("parent", int), *numbers])
+        start["ready"], start["hurry"] = fleet.earliest[0], -fleet.vehicle.latest_start
+        self.levels: list[Paths] = [start]
+
+    def routes(self, room: int) -> Iterator[tuple[Route, float]]:
+        """Yields the routes, shortest first. Raises TooManyRoutes once there are more than `room`."""
+        paths = 0
+        while len(level := self.levels[-1]):
+            parts = []
+            for chunk in np.array_split(np.arange(len(level)), 1 + len(level) * len(self.opens) // _EXTENSIONS_AT_ONCE):
+                if self.stop():
+                    raise Stopped
+                parts.append(_undominated(self._extend(level, chunk)))
+                if paths + sum(map(len, parts)) > _MOST_PATHS:
+                    raise TooManyRoutes(f"more than {_MOST_PATHS:,} partial")
+            extended = np.concatenate(parts)
+            finished, values = self._best_finished(extended[extended["node"] == 0])
+            if (room := room - len(finished)) < 0:
+                raise TooManyRoutes(f"more than {MOST_ROUTES:,}")
+            yield from zip(self._trace(finished), values.tolist(), strict=True)
+            full = len(self.levels) - 1 == self.fleet.vehicle.max_stops
+            self.levels.append(extended[:0] if full else _undominated(extended[extended["node"] > 0]))
+            paths += len(self.levels[-1])
+
+    def _extend(self, level: Paths, chunk: Ints) -> Paths:
+        """Each of some paths with each arc that it can take next."""
+        fleet, vehicle, nodes = self.fleet, self.fleet.vehicle, level["node"][chunk]
+        degrees = self.first_arc[nodes + 1] - self.first_arc[nodes]
+        parent = np.repeat(chunk, degrees)
+        arc = self.by_tail[np.repeat(self.first_arc[nodes + 1] - degrees.cumsum(), degrees) + np.arange(len(parent))]
+        head = fleet.arcs.head[arc]
+        bit = np.uint64(1) << (head % 64).astype(np.uint64)
+        fresh = level["served"][parent, head // 64] & bit == 0
+        possible = fresh & (level["delivery"][parent] + self.delivery[head] <= vehicle.capacity + TOLERANCE)
+        parent, arc, head, bit = (part[possible] for part in (parent, arc, head, bit))
+
+        new = level[parent]
+        new["node"], new["arc"], new["parent"] = head, arc, parent
+        new["served"][np.arange(len(new)), head // 64] |= bit
+        new["distance"] += fleet.arcs.distance[arc]
+        new["busy"] += fleet.arcs.time[arc]
+        new["ready"] = np.maximum(new["ready"] + fleet.arcs.time[arc], self.opens[head])
+        new["hurry"] = np.maximum(new["hurry"], new["busy"] - self.closes[head])
+        new["delivery"] += self.delivery[head]
+        new["pickup"] += self.pickup[head]
+        new["peak"] = np.maximum(new["peak"] + self.delivery[head], new["pickup"])
+        cost = vehicle.fixed_cost + vehicle.distance_cost * new["distance"]
+        return new[
+            (new["ready"] <= np.minimum(self.closes, fleet.latest)[head] + TOLERANCE)
+            & (new["peak"] <= vehicle.capacity + TOLERANCE)
+            & (new["distance"] <= vehicle.max_distance + TOLERANCE)
+            & (cost <= vehicle.max_cost + TOLERANCE)
+            & (self._duration(new) <= vehicle.max_duration + TOLERANCE)
+        ]
+
+    def _duration(self, paths: Paths) -> Floats:
+        departure = np.maximum(-paths["hurry"], self.fleet.earliest[0])
+        return np.asarray(np.maximum(paths["busy"], paths["ready"] - departure))
+
+    def _best_finished(self, paths: Paths) -> tuple[Paths, Floats]:
+        """Of paths back at the depot, the best for each set of customers, and its share of the objective."""
+        vehicle, objective = self.fleet.vehicle, self.objective
+        least = vehicle.min_load_factor and vehicle.min_load_factor * vehicle.capacity
+        if vehicle.underload_penalty is None:
+            paths = paths[paths["delivery"] + TOLERANCE >= least]
+        penalty = (vehicle.underload_penalty or 0.0) * (paths["delivery"] + TOLERANCE < least)
+        cost = vehicle.fixed_cost + vehicle.distance_cost * paths["distance"] + penalty
+        times = objective.time * paths["busy"] + objective.duration * self._duration(paths)
+        values = objective.cost * cost + times + objective.vehicles
+        order, leaders = _grouped(paths, values)
+        best = order[np.unique(leaders)]
+        return paths[best], values[best]
+
+    def _trace(self, finished: Paths) -> Iterator[Route]:
+        fleet, legs, paths = self.fleet, [finished["arc"]], finished
+        for level in self.levels[:0:-1]:
+            paths = level[paths["parent"]]
+            legs.append(paths["arc"])
+        arcs = np.array(legs[::-1]).T
+        driven = arcs[:, :-1] if fleet.vehicle.open else arcs
+        for visits, links in zip(fleet.arcs.head[arcs[:, :-1]].tolist(), fleet.arcs.link[driven].tolist(), strict=True):
+            chosen = tuple(None if link < 0 else link for link in links) if self.has_links else None
+            yield Route(tuple(visits), fleet.kind, fleet.depot, links=chosen)
+
+
+def _grouped(paths: Paths, rank: Floats) -> tuple[Ints, Ints]:
+    """An order by customers served, last node and rank; and for each position in it, where its group begins."""
+    order = np.lexsort((rank, paths["node"], *paths["served"].T))
+    served, node = paths["served"][order], paths["node"][order]
+    begins = np.ones(len(order), dtype=bool)
+    begins[1:] = (served[1:] != served[:-1]).any(axis=1) | (node[1:] != node[:-1])
+    return order, np.maximum.accumulate(np.arange(len(order)) * begins)
+
+
+def _undominated(paths: Paths) -> Paths:
+    """Drops paths that another with the same customers and last node beats or equals in every resource."""
+    order, leaders = _grouped(paths, paths["distance"])
+    # Sums in another order differ in their last digits, which must not keep both alive.
+    resources = [paths[name][order] for name in _RESOURCES]
+    positions = np.arange(len(order))
+    keep = np.ones(len(order), dtype=bool)
+    for offset in range(_RIVALS):
+        rival = np.minimum(leaders + offset, positions)
+        keep &= ~((rival < positions) & np.all([used[rival] <= used + 1e-11 for used in resources], axis=0))
+    return paths[order[keep]]

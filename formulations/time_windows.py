@@ -1,0 +1,32 @@
+"""Korablev's model with Devi's parallel links: the general formulation, which honours every feature."""
+
+from mipvrp.formulations.arc_model import VisitOnce
+from mipvrp.formulations.program import Program
+from mipvrp.formulations.schedule import add_limits
+from mipvrp.model.instance import Instance
+from mipvrp.model.objective import Objective
+
+NAME = "time-windows"
+EQUATIONS = {
+    "visit": "korablev2",
+    "demand": "korablev2",
+    "capacity": "korablev3",
+    "delivered": "korablev3",
+    "fleet": "korablev4",
+    "one_route": "korablev4",
+    "leave": "korablev6",
+    "travel": "korablev7",
+    "opens": "korablev8",
+    "closes": "korablev8",
+    "routes": "korablev11",
+    "wait": "korablev12",
+}
+
+
+class TimeWindows(VisitOnce):
+    """The model without split deliveries; `split_deliveries.SplitDeliveries` is the one with them."""
+
+    def __init__(self, instance: Instance, objective: Objective, program: Program) -> None:
+        super().__init__(instance, objective, program, flows=not program.has_circuits)
+        if self.graph.arcs:
+            add_limits(self, self.graph)

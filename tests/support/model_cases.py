@@ -1,0 +1,61 @@
+"""Random instances that each formulation honours, and a way to solve them without a warm start."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from mipvrp.formulations.methods import solve_model
+from mipvrp.model.run import Limits, Run
+
+from support.random_instances import FEATURES, random_instance, random_objective
+
+_CAPACITATED = (
+    "matrix",
+    "missing",
+    "count",
+    "min_count",
+    "latest_start",
+    "max_routes",
+    "costs",
+    "fractions",
+    "no_demand",
+)
+HONOURED = {
+    "time-windows": FEATURES,
+    "set-partitioning": FEATURES,
+    "subtour-cuts": _CAPACITATED,
+    "load-flow": (*_CAPACITATED, "pickups", "optional", "depots", "types", "links", "open", "forbidden", "min_load"),
+}
+
+
+def case(formulation, seed):
+    """An instance and an objective."""
+    objective = random_objective(seed, ("cost", "time", "duration", "vehicles", "weighted"))
+    return random_instance(seed, HONOURED[formulation]), objective
+
+
+def split_case(seed):
+    """Three customers with small whole demands, some above the capacity."""
+    rng = random.Random(f"split {seed}")
+    instance = random_instance(seed, [name for name in FEATURES if name != "pickups"], customers=3, share=0.2)
+    customers = tuple(replace(c, delivery=c.delivery and rng.randint(1, 3)) for c in instance.customers)
+    types = tuple(
+        replace(vehicle, capacity=rng.choice([2, 4]), min_load_factor=vehicle.min_load_factor and rng.choice([0.5, 1]))
+        for vehicle in instance.vehicle_types
+    )
+    return replace(instance, customers=customers, vehicle_types=types, split_deliveries=True), case(
+        "time-windows", seed
+    )[1]
+
+
+def solved(instance, objective, method, formulation=None, solver=None, **limits):
+    run = Run(instance, objective, Limits(**limits))
+    solve_model(run, method, formulation, solver)
+    return run
+
+
+def assert_proved(run, optimum):
+    """The run has proved this optimum, or infeasibility if it is None."""
+    assert (run.best and run.best.objective) == pytest.approx(optimum, abs=2e-5)
+    assert run.proved
