@@ -1,0 +1,82 @@
+"""Devi and Chenniappan's hybrid encoding: integers order the customers, and bits choose the streets between them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from mipvrp.heuristics.evolution import Algorithm
+from mipvrp.heuristics.operators import giant_tour, one_point_crossover, permutations, roulette, score_giant
+from mipvrp.heuristics.population import Genes, Population
+from mipvrp.heuristics.settings import Settings, count, rate
+from mipvrp.kernels._search import Plan
+from mipvrp.model.geometry import Floats
+
+_BIT_VALUES = (4, 2, 1)
+
+
+@dataclass(frozen=True)
+class HegaSettings(Settings):
+    """The paper gives only the sizes of a sample run, so all of these are ours."""
+
+    population: int = count(100, least=2)
+    generations: int = count(2000)
+    crossover: float = rate(0.8)
+    mutation: float = rate(0.1)
+
+
+class Hega(Algorithm[HegaSettings]):
+    """A chromosome has the n customers, then three bits for each of the n + 1 gaps between them and the depot.
+
+    Where the tour is cut into routes, the gap's bits choose both the street home and the street out.
+    """
+
+    name = "hega"
+    defaults = HegaSettings()
+    splits = True
+
+    def initial(self) -> Genes:
+        """Feasible routes that do not overlap, strung together, with random bits."""
+        chromosomes = []
+        for order in permutations(self.rng, self.settings.population, self.problem.size):
+            chromosomes.append(self.encode(self.searcher.insert([], order.tolist())))
+            if self.searcher.run.finished:
+                break
+        return np.array(chromosomes)
+
+    def breed(self, population: Population, stalled: int) -> Population:
+        """Roulette, crossover of the bits alone, exchange of customers alone; the best chromosome is kept."""
+        parents = population.genes[roulette(self.rng, population.penalised(), self.settings.population - 1)]
+        tours, bits = np.hsplit(parents, [self.problem.size])
+        bits = one_point_crossover(self.rng, bits, self.settings.crossover)
+        tours = exchange(self.rng, tours, self.settings.mutation)
+        return population.best() + self.evaluate(np.hstack([tours, bits]))
+
+    def decode(self, chromosome: Genes) -> Plan:
+        """See `Algorithm`."""
+        tour, bits = np.hsplit(chromosome, [self.problem.size])
+        return self.problem.native.decode_giant(tour.tolist(), turns(bits).tolist())
+
+    def encode(self, plan: Plan) -> Genes:
+        """The plan's order, with random bits."""
+        bits = self.rng.integers(2, size=len(_BIT_VALUES) * (self.problem.size + 1))
+        return np.concatenate([giant_tour(self.problem, plan.trips), bits], dtype=np.int32)
+
+    def score(self, genes: Genes) -> Floats:
+        """See `Algorithm`."""
+        tours, bits = np.hsplit(genes, [self.problem.size])
+        return score_giant(self.problem, tours, turns(bits))
+
+
+def turns(bits: Genes) -> Floats:
+    """Each three bits as eighths. Of k streets, a turn t takes number ⌊tk⌋: for three, 0-2, 3-5 and 6-7."""
+    return np.asarray(bits.reshape(*bits.shape[:-1], -1, len(_BIT_VALUES)) @ _BIT_VALUES / 8)
+
+
+def exchange(rng: Generator, tours: Genes, rate: float) -> Genes:
+    """With probability `rate`, two random customers of a tour change places."""
+    rows = np.flatnonzero(rng.random(len(tours)) < rate)
+    first, second = rng.integers(tours.shape[1], size=(2, len(rows)))
+    mutated = tours.copy()
+    mutated[rows, first], mutated[rows, second] = tours[rows, second], tours[rows, first]
+    return mutated

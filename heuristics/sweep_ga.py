@@ -1,0 +1,169 @@
+"""The genetic algorithm of Lima et al. for capacities, seeded by a sweep and refined by hill climbing."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from mipvrp.heuristics.evolution import Algorithm
+from mipvrp.heuristics.operators import Fleet, one_point_crossover, roulette
+from mipvrp.heuristics.population import Genes, Indices, Population
+from mipvrp.heuristics.settings import Settings, count, rate
+from mipvrp.heuristics.sweep import angles, sweeps
+from mipvrp.kernels._search import Plan
+from mipvrp.model.geometry import Floats
+
+# A climber is taken to be on a peak after this many steps in a row without a better neighbour.
+_PATIENCE = 5
+
+
+@dataclass(frozen=True)
+class SweepSettings(Settings):
+    """Section 4. `sweep` and `hill_climbing` switch off separately, as in Table 2.
+
+    The paper gives no weights for equation (9); here they are multiples of the mean cost of a route.
+    """
+
+    population: int = count(1200, least=2)
+    generations: int = count(5000)
+    elite: float = rate(0.2)
+    crossover: float = rate(0.8)
+    mutation: float = rate(0.01)
+    sweep: bool = True
+    hill_climbing: bool = True
+    climb_after: int = count(30, least=1)
+    climbers: float = rate(1 / 3)
+    vehicle_weight: float = 0.0
+    violation_weight: float = 1.0
+
+
+class SweepGa(Algorithm[SweepSettings]):
+    """The chromosome is a binary matrix of customer × position × vehicle, with one bit set for each customer.
+
+    It is stored as the number of that bit, vehicle × n + position. Customers in one position go by their numbers.
+    """
+
+    name = "sweep-ga"
+    defaults = SweepSettings()
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        """The paper's K vehicles."""
+        return Fleet(self.searcher)
+
+    @cached_property
+    def angles(self) -> Floats:
+        """Each customer's direction from the depot."""
+        return angles(self.problem)
+
+    def initial(self) -> Genes:
+        """Random matrices, and a sweep from each customer in both directions for up to half of the population."""
+        size = self.problem.size
+        genes = self.rng.integers(len(self.fleet) * size, size=(self.settings.population, size), dtype=np.int32)
+        seeds = sweeps(self.searcher, self.fleet, self.angles) if self.settings.sweep else ()
+        for index, routes in zip(range(len(genes) // 2), seeds, strict=False):
+            genes[index] = self._matrix(routes)
+            if self.searcher.run.finished:
+                break
+        return genes
+
+    def breed(self, population: Population, stalled: int) -> Population:
+        """The elite stay, and children by roulette replace the others. After a stall, some climb first."""
+        rng, settings, size = self.rng, self.settings, len(population)
+        if settings.hill_climbing and stalled and stalled % settings.climb_after == 0:
+            shuffled, climbers = rng.permutation(size), round(settings.climbers * size)
+            population = self.climb(population[shuffled[:climbers]]) + population[shuffled[climbers:]]
+        fitness = self.fitness(population.scores)
+        elite = np.argsort(fitness, kind="stable")[: min(round(settings.elite * size), size - 1)]
+        parents = population.genes[roulette(rng, fitness, size - len(elite))]
+        children = one_point_crossover(rng, parents, settings.crossover)
+        children = flip_bits(rng, children, len(self.fleet) * self.problem.size, settings.mutation)
+        return population[elite] + self.evaluate(children)
+
+    def fitness(self, scores: Floats) -> Floats:
+        """Equation (9), to be minimised: K·Wv + nr·Wr + tc. If vehicles come first, the weights grow to match."""
+        sample, settings = self.fleet.sample, self.settings
+        route = (sample.cost or 1) / max(sample.routes, 1)
+        first = (sample.cost or 1) * self.problem.objective.vehicles_first
+        return scores @ (1, settings.vehicle_weight * route + first, settings.violation_weight * route + 2 * first)
+
+    def climb(self, population: Population) -> Population:
+        """Moves each individual to the best of four circular shifts of a random block, for as long as that helps."""
+        genes, scores = population.genes.copy(), population.scores.copy()
+        failures = np.zeros(len(genes), int)
+        while len(active := np.flatnonzero(failures < _PATIENCE)) and not self.searcher.run.finished:
+            neighbours = circular_shifts(self.rng, genes[active])
+            found = self.score(np.concatenate(neighbours)).reshape(4, -1, 3)
+            best = self.fitness(found).argmin(axis=0), np.arange(len(active))
+            better = self.fitness(found[best]) < self.fitness(scores[active])
+            genes[active[better]], scores[active[better]] = neighbours[best][better], found[best][better]
+            failures[active] = np.where(better, 0, failures[active] + 1)
+        return Population(genes, scores, population.vehicles_first)
+
+    def decode(self, chromosome: Genes) -> Plan:
+        """See `Algorithm`."""
+        return self.fleet.decode(self._tours(chromosome[None])[0])
+
+    def encode(self, plan: Plan) -> Genes:
+        """The vehicles are in the order of their routes' directions, so that they mean the same in all parents."""
+        trips = sorted(plan.trips, key=lambda trip: np.angle(np.exp(1j * self.angles[np.array(trip.visits) - 1]).sum()))
+        return self._matrix(self.fleet.assign(trips))
+
+    def score(self, genes: Genes) -> Floats:
+        """See `Algorithm`."""
+        return self.fleet.score(self._tours(genes))
+
+    def _matrix(self, routes: list[list[int]]) -> Genes:
+        """Spreads each route over the positions, which leaves room between its customers."""
+        size = self.problem.size
+        bits = np.zeros(size, np.int32)
+        for vehicle, route in enumerate(routes):
+            bits[np.array(route, int) - 1] = (vehicle + (np.arange(len(route)) + 0.5) / max(len(route), 1)) * size
+        return bits
+
+    def _tours(self, genes: Genes) -> Genes:
+        """The customers in the order of their bits, with a zero between vehicles."""
+        size = self.problem.size
+        borders = np.broadcast_to(np.arange(1, len(self.fleet)) * size * (size + 1), (len(genes), len(self.fleet) - 1))
+        return np.sort(np.hstack([genes * np.int64(size + 1) + np.arange(1, size + 1), borders])) % (size + 1)
+
+
+def flip_bits(rng: Generator, genes: Genes, bits: int, rate: float) -> Genes:
+    """With probability `rate`, a customer's bit flips off and a random one of its `bits` flips on."""
+    flipped = genes.copy()
+    chosen = rng.random(genes.shape) < rate
+    flipped[chosen] = rng.integers(bits, size=chosen.sum())
+    return flipped
+
+
+def circular_shifts(rng: Generator, genes: Genes) -> Genes:
+    """Four neighbours of each matrix: a block of customers shifted up and down, and one of positions left and right.
+
+    The first block is two random rows. The second is a range of one vehicle's positions, and it shifts until a customer
+    falls off one end and comes in at the other.
+    """
+    count, size = genes.shape
+    rows = np.arange(count)
+    neighbours = np.stack([genes] * 4)
+    block = rng.integers(size, size=(2, count, 2))
+    for direction, (upper, lower) in enumerate(block.transpose(0, 2, 1)):
+        neighbours[direction, rows, upper], neighbours[direction, rows, lower] = genes[rows, lower], genes[rows, upper]
+    ranks = np.argsort(genes, kind="stable")
+    bits = np.take_along_axis(genes, ranks, 1)
+    first, last = _same_vehicle_range(rng, bits // size)
+    places = np.arange(size)
+    for direction, step in ((2, -1), (3, 1)):
+        moved = np.where(
+            (first <= places) & (places <= last), first + (places - first + step) % (last - first + 1), places
+        )
+        np.put_along_axis(neighbours[direction], ranks, np.take_along_axis(bits, moved, 1), 1)
+    return neighbours
+
+
+def _same_vehicle_range(rng: Generator, vehicles: Genes) -> tuple[Indices, Indices]:
+    """Columns with two random places, in order, at which a sorted row has the same vehicle."""
+    one = rng.integers(vehicles.shape[1], size=(len(vehicles), 1))
+    same = vehicles == np.take_along_axis(vehicles, one, 1)
+    other = same.argmax(axis=1, keepdims=True) + rng.integers(same.sum(axis=1, keepdims=True))
+    return np.minimum(one, other), np.maximum(one, other)

@@ -1,0 +1,51 @@
+// Chance and time.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+namespace search {
+
+// SplitMix64. The standard distributions differ between libraries, and a seed must repeat everywhere.
+class Random {
+public:
+    explicit Random(std::uint64_t seed) : state_(seed) {}
+
+    // In (0, 1).
+    double unit() {
+        std::uint64_t bits = state_ += 0x9e3779b97f4a7c15;
+        bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
+        bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
+        return (double((bits ^ bits >> 31) >> 24) + 0.5) * 0x1p-40;
+    }
+    int below(std::size_t count) { return int(unit() * double(count)); }
+    bool chance(double probability) { return unit() < probability; }
+    void shuffle(std::vector<int>& values) {
+        for (std::size_t left = values.size(); left > 1; --left) std::swap(values[left - 1], values[below(left)]);
+    }
+
+private:
+    std::uint64_t state_;
+};
+
+class Deadline {
+public:
+    Deadline(double seconds, const std::uint8_t* interrupt) : seconds_(seconds), interrupt_(interrupt) {}
+
+    // The share of the time that is gone.
+    double spent() const {
+        if (*interrupt_ || seconds_ <= 0) return 1;
+        return std::chrono::duration<double>(Clock::now() - began_).count() / seconds_;
+    }
+    bool passed() const { return spent() >= 1; }
+
+private:
+    using Clock = std::chrono::steady_clock;
+    Clock::time_point began_ = Clock::now();
+    double seconds_;
+    const volatile std::uint8_t* interrupt_;
+};
+
+}  // namespace search

@@ -1,0 +1,149 @@
+#include "decoding.hpp"
+
+#include <tuple>
+
+#include "state.hpp"
+#include "streets.hpp"
+
+namespace search {
+namespace {
+
+struct Draft {
+    int vehicle = -1;
+    std::vector<Stop> stops;  // with both ends
+    std::vector<int> links;
+    Verdict verdict;
+
+    void start(const Problem& problem, int index) {
+        vehicle = index;
+        stops.assign(1, {problem.vehicles[index].start, 0});
+        links.clear();
+    }
+    void finish(const Problem& problem, Segment whole, bool streets_chosen) {
+        const Vehicle& driver = problem.vehicles[vehicle];
+        stops.push_back({driver.end, 0});
+        if (!problem.streets.empty() && !streets_chosen) {
+            Itinerary itinerary = choose_streets(problem, driver, stops);
+            whole = itinerary.whole;
+            links = std::move(itinerary.links);
+        }
+        verdict = problem.judge(driver, whole);
+    }
+};
+
+class Tally {
+public:
+    Tally(const Problem& problem, std::vector<Trip>* trips) : used(problem.types.size()), problem_(problem), trips_(trips) {}
+
+    void add(const Draft& draft) {
+        score_.cost += draft.verdict.value;
+        score_.violations += draft.verdict.broken();
+        ++score_.routes;
+        ++used[problem_.vehicles[draft.vehicle].type];
+        if (!trips_) return;
+        Trip& trip = trips_->emplace_back(Trip{draft.vehicle, {}, {}, draft.links});
+        for (std::size_t at = 1; at + 1 < draft.stops.size(); ++at) {
+            trip.visits.push_back(draft.stops[at].place);
+            if (problem_.splits) trip.quantities.push_back(draft.stops[at].quantity);
+        }
+    }
+    void skip(int customer) {
+        if (problem_.required(customer)) ++score_.violations;
+        else score_.cost += problem_.sites[customer].skip_cost;
+    }
+    Score score() const { return {score_.cost, score_.routes, score_.violations + fleet_faults(problem_, used)}; }
+
+    std::vector<int> used;
+
+private:
+    const Problem& problem_;
+    std::vector<Trip>* trips_;
+    Score score_;
+};
+
+// How far along a giant tour the routes have come: all before `next` are served, and `given` of its delivery.
+struct Progress {
+    std::size_t next = 0;
+    double given = 0;
+};
+
+Progress fill(const Problem& problem, std::span<const int> tour, std::span<const double> turns, Progress at, Draft& draft) {
+    const Vehicle& vehicle = problem.vehicles[draft.vehicle];
+    const auto travel = [&](const Segment& from, const Segment& to, std::size_t gap) {
+        const std::vector<Street>* streets = turns.empty() ? nullptr : problem.streets_between(from.last, to.first);
+        if (!streets) return std::pair(problem.join(vehicle, from, to), -1);
+        const Street& street = (*streets)[std::size_t(turns[gap] * double(streets->size()))];
+        return std::pair(problem.join(vehicle, from, {street.distance, street.duration}, to), street.link);
+    };
+    Segment head = problem.departure(vehicle), whole = head;
+    int last_link = -1;
+    while (at.next < tour.size()) {
+        Stop stop{tour[at.next], problem.sites[tour[at.next]].delivery - at.given};
+        const double room = vehicle.capacity - head.load.delivery;
+        const bool splits = problem.splits && room > tolerance && excess(stop.quantity, room) > 0;
+        if (splits) stop.quantity = room;
+        const auto [longer, link] = travel(head, problem.visit(vehicle, stop), at.next);
+        const auto [closed, link_home] = travel(longer, problem.arrival(vehicle), at.next + 1);
+        if (head.visits > 0 && problem.judge(vehicle, closed).overfull()) break;
+        head = longer, whole = closed, last_link = link_home;
+        draft.stops.push_back(stop);
+        if (!problem.streets.empty()) draft.links.push_back(link);
+        at = splits ? Progress{at.next, at.given + room} : Progress{at.next + 1};
+        if (splits) break;
+    }
+    if (!problem.streets.empty()) draft.links.push_back(last_link);
+    draft.finish(problem, whole, !turns.empty());
+    return at;
+}
+
+}  // namespace
+
+Score decode_parted(const Problem& problem, std::span<const int> tour, std::span<const int> types, std::vector<Trip>* trips) {
+    Tally tally(problem, trips);
+    thread_local Draft draft, best;
+    auto from = tour.begin();
+    for (const int type : types) {
+        const auto to = std::find(from, tour.end(), 0);
+        best.vehicle = -1;
+        for (int index = 0; from != to && index < int(problem.vehicles.size()); ++index) {
+            const Vehicle& vehicle = problem.vehicles[index];
+            if (vehicle.type != type) continue;
+            draft.start(problem, index);
+            Segment head = problem.departure(vehicle);
+            for (const int customer : std::span(from, to))
+                head = problem.join(vehicle, head, problem.visit(vehicle, draft.stops.emplace_back(problem.whole(customer))));
+            draft.finish(problem, problem.join(vehicle, head, problem.arrival(vehicle)), false);
+            const auto rank = [](const Draft& d) { return std::pair(d.verdict.broken(), d.verdict.value); };
+            if (best.vehicle < 0 || rank(draft) < rank(best)) std::swap(draft, best);
+        }
+        if (best.vehicle >= 0) tally.add(best);
+        else
+            for (const int customer : std::span(from, to)) tally.skip(customer);
+        from = to + (to != tour.end());
+    }
+    return tally.score();
+}
+
+Score decode_giant(const Problem& problem, std::span<const int> tour, std::span<const double> turns, std::vector<Trip>* trips) {
+    Tally tally(problem, trips);
+    thread_local Draft draft, best;
+    for (Progress at; at.next < tour.size();) {
+        std::tuple<bool, bool, bool, double, double> best_rank;
+        Progress reached;
+        best.vehicle = -1;
+        for (int index = 0; index < int(problem.vehicles.size()); ++index) {
+            draft.start(problem, index);
+            const Progress end = fill(problem, tour, turns, at, draft);
+            const int type = problem.vehicles[index].type, used = tally.used[type];
+            const std::tuple rank(draft.verdict.overfull(), used >= problem.types[type].max_count,
+                                  used >= problem.types[type].min_count, -double(end.next), draft.verdict.value);
+            if (best.vehicle < 0 || rank < best_rank) std::swap(draft, best), best_rank = rank, reached = end;
+        }
+        if (best.vehicle < 0 || (best.verdict.overfull() && at.given == 0 && best.stops.size() == 3 && !problem.required(tour[at.next])))
+            tally.skip(tour[at.next++]);
+        else tally.add(best), at = reached;
+    }
+    return tally.score();
+}
+
+}  // namespace search

@@ -1,0 +1,51 @@
+// Cheapest insertion, with splitting where the problem allows it.
+#pragma once
+
+#include "control.hpp"
+#include "state.hpp"
+
+namespace search {
+
+struct InsertionRules {
+    bool strict = false;    // break no limit, and open a route only as a last resort
+    bool may_open = true;
+    bool overdraw = false;  // open a route even if the fleet is used up
+    bool nearby = false;    // look only at the routes of neighbours
+    double blink = 0;       // the chance of overlooking a position
+    double eagerness = 1;   // multiplies what an optional customer is worth
+};
+
+class Inserter {
+public:
+    Inserter(State& state, Random& random) : state_(state), problem_(state.problem), random_(random) {}
+
+    // Inserts a customer who is on no route, or adds it to the absent ones.
+    void insert(int customer, const InsertionRules& rules);
+
+private:
+    struct Option {
+        double cost = infinity;
+        int route = -1, after = 0, vehicle = -1;  // no route but a vehicle: a new route
+        Stop stop{};
+
+        bool found() const { return vehicle >= 0; }
+    };
+
+    Option cheapest(Stop stop, double limit);
+    void try_route(int index, Stop stop, Option& best);
+    void try_new_route(int vehicle, Stop stop, Option& best);
+    void consider(Option option, const Route* route, Segment whole, Option& best);
+    std::vector<Option> partial_options(Stop stop);
+    bool insert_split(Stop stop, double limit);
+    int apply(const Option& option);
+
+    State& state_;
+    const Problem& problem_;
+    Random& random_;
+    InsertionRules rules_;
+    std::vector<int> excluded_;  // routes that have a share of the customer already
+    std::vector<std::uint64_t> scanned_;
+    std::uint64_t scan_ = 0;
+};
+
+}  // namespace search

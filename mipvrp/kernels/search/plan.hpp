@@ -1,0 +1,21 @@
+// Solutions as they pass between Python and the search.
+#pragma once
+
+#include <vector>
+
+namespace search {
+
+struct Trip {
+    int vehicle;
+    std::vector<int> visits;
+    std::vector<double> quantities{};  // empty: whole deliveries
+    std::vector<int> links{};          // by leg, in results only; empty without parallel streets
+};
+
+struct Plan {
+    std::vector<Trip> trips;
+    double cost = 0;
+    int violations = 0;  // broken rules: 0 means feasible
+};
+
+}  // namespace search

@@ -1,0 +1,137 @@
+// The instance as the search sees it, and the price of a route.
+// Places 1..n are the customers, the depots follow, and place 0 is where open routes end, at no distance from any.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <unordered_map>
+#include <vector>
+
+#include "segment.hpp"
+
+namespace search {
+
+constexpr double tolerance = 1e-7;  // by which a limit may be passed; the verifier allows more
+
+struct Site {
+    double delivery, pickup, service, opens, closes;
+    double skip_cost;  // infinite for a customer who must be served
+};
+
+// A vehicle type at one of its depots. Its costs are already weighted by the objective.
+struct Vehicle {
+    int type, start, end;
+    double capacity, min_load;
+    double underload_cost;  // infinite if the minimum load is a hard limit
+    double fixed_cost, distance_cost, pace, latest_start, max_duration, max_distance, max_stops;
+};
+
+struct VehicleType {
+    int min_count, max_count;
+    std::vector<std::uint8_t> barred;  // by place
+};
+
+// One of several ways between two places. `link` is its number in the instance, or -1 for the matrix's arc.
+struct Street {
+    int tail, head, link;
+    double distance, duration;
+};
+
+struct Stop {
+    int place;
+    double quantity;
+};
+
+// The ways to break the rules. The search may do so, at a price for each unit.
+enum Fault { Overload, Underload, Lateness, Length, Stops, Barred, Fleet, Unserved, fault_count };
+using Faults = std::array<double, fault_count>;
+
+struct Verdict {
+    double value = 0;  // share of the objective
+    Faults faults{};
+
+    double priced(const Faults& prices) const {
+        double total = value;
+        for (int fault = 0; fault < fault_count; ++fault) total += prices[fault] * faults[fault];
+        return total;
+    }
+    int broken() const { return int(std::count_if(faults.begin(), faults.end(), [](double f) { return f > 0; })); }
+    // Whether more stops can't mend it.
+    bool overfull() const { return broken() > (faults[Underload] > 0); }
+};
+
+inline double excess(double value, double limit) { return value > limit + tolerance ? value - limit : 0; }
+
+struct Problem {
+    int customers;
+    std::vector<Site> sites;
+    std::vector<Vehicle> vehicles;
+    std::vector<VehicleType> types;
+    // Square matrices, owned by the caller. Between places with several streets they hold the least values.
+    const double *distances, *distances_transposed, *durations;
+    double time_cost, duration_cost;
+    int max_routes;
+    bool timed, splits, fewest_routes;
+
+    std::unordered_map<std::size_t, std::vector<Street>> streets{};
+    std::vector<std::vector<int>> neighbours{};  // of each customer, nearest first
+    Leg short_leg{};                             // a typical leg between neighbours
+    double short_leg_cost = 0, typical_load = 0, largest_capacity = 0;
+
+    void prepare(const std::vector<Street>& parallel);
+
+    std::size_t cell(int tail, int head) const { return std::size_t(tail) * sites.size() + head; }
+    double distance(int tail, int head) const { return distances[cell(tail, head)]; }
+    bool required(int customer) const { return sites[customer].skip_cost == infinity; }
+    Stop whole(int customer) const { return {customer, sites[customer].delivery}; }
+
+    // Null if there is only the matrix's arc.
+    const std::vector<Street>* streets_between(int tail, int head) const {
+        const auto found = streets.find(cell(tail, head));
+        return found == streets.end() ? nullptr : &found->second;
+    }
+
+    Segment departure(const Vehicle& vehicle) const {
+        const Schedule leaving{.earliest = sites[vehicle.start].opens, .latest = vehicle.latest_start};
+        return {.first = vehicle.start, .last = vehicle.start, .schedule = leaving};
+    }
+    Segment arrival(const Vehicle& vehicle) const {
+        return {.first = vehicle.end, .last = vehicle.end, .schedule = {.latest = sites[vehicle.end].closes}};
+    }
+    Segment visit(const Vehicle& vehicle, Stop stop) const {
+        const Site& site = sites[stop.place];
+        return {stop.place, stop.place, 1, types[vehicle.type].barred[stop.place], 0,
+                {stop.quantity, site.pickup, std::max(stop.quantity, site.pickup)},
+                {site.service, site.service, 0, site.opens, site.closes}};
+    }
+
+    Segment join(const Vehicle& vehicle, const Segment& a, Leg leg, const Segment& b) const {
+        return {a.first, b.last, a.visits + b.visits, a.barred + b.barred, a.distance + leg.distance + b.distance,
+                a.load.then(b.load), timed ? a.schedule.then(leg.duration * vehicle.pace, b.schedule) : Schedule{}};
+    }
+    Segment join(const Vehicle& vehicle, const Segment& a, const Segment& b) const {
+        const std::size_t arc = cell(a.last, b.first);
+        return join(vehicle, a, {distances[arc], timed ? durations[arc] : 0}, b);
+    }
+
+    // Judges a segment that runs from departure to arrival.
+    Verdict judge(const Vehicle& vehicle, const Segment& route) const {
+        if (route.visits == 0) return {};
+        const Schedule& times = route.schedule;
+        Verdict verdict{vehicle.fixed_cost + vehicle.distance_cost * route.distance + time_value(times)};
+        verdict.faults[Overload] = excess(route.load.peak, vehicle.capacity);
+        verdict.faults[Lateness] = excess(times.warp, 0) + excess(times.duration, vehicle.max_duration);
+        verdict.faults[Length] = excess(route.distance, vehicle.max_distance);
+        verdict.faults[Stops] = excess(route.visits, vehicle.max_stops);
+        verdict.faults[Barred] = route.barred;
+        if (const double lacking = excess(vehicle.min_load, route.load.delivery)) {
+            if (vehicle.underload_cost == infinity) verdict.faults[Underload] = lacking;
+            else verdict.value += vehicle.underload_cost;
+        }
+        return verdict;
+    }
+    double time_value(const Schedule& times) const { return time_cost * times.busy + duration_cost * times.duration; }
+};
+
+}  // namespace search

@@ -1,0 +1,135 @@
+#include "ruin.hpp"
+
+#include "local_search.hpp"
+
+namespace search {
+namespace {
+
+constexpr double mean_removed = 10, longest_string = 10;
+constexpr double split_string_chance = 0.5, split_growth_chance = 0.9;
+// Changes that insertions alone would need many steps for.
+constexpr double swap_tails_chance = 0.1, open_route_chance = 0.03, change_vehicle_chance = 0.15;
+constexpr std::size_t tail_partners = 10;
+
+}  // namespace
+
+void Ruiner::step(const InsertionRules& rules) {
+    const int seed = 1 + random_.below(problem_.customers);
+    if (!rules.strict && random_.chance(swap_tails_chance)) swap_tails(seed);
+    remove_strings(seed);
+    const bool mixed = problem_.vehicles.size() > 1;
+    if (!rules.strict && mixed && random_.chance(change_vehicle_chance)) change_vehicle();
+    sort_removed();
+    if (!rules.strict && random_.chance(open_route_chance)) open_route();
+    for (const int customer : removed_) inserter_.insert(customer, rules);
+    for (std::size_t entry = 0; mixed && entry < state_.touched().size(); ++entry) refit(state_, state_.touched()[entry]);
+}
+
+void Ruiner::complete(const InsertionRules& rules) {
+    removed_ = std::exchange(state_.absent, {});
+    sort_removed();
+    for (const int customer : removed_) {
+        inserter_.insert(customer, rules);
+        state_.commit();
+    }
+}
+
+// Continues the seed's route with a neighbour's tail or, if they share a route, gives its own tail to a new vehicle.
+void Ruiner::swap_tails(int seed) {
+    const std::vector<int>& near = problem_.neighbours[seed];
+    if (near.empty()) return;
+    const Position u = state_.where[seed];
+    Position v = state_.where[near[random_.below(std::min(tail_partners, near.size()))]];
+    if (u.route < 0 || v.route < 0) return;
+    if (u.route == v.route) {
+        const int vehicle = state_.routes[u.route].vehicle;
+        if (!state_.may_open(problem_.vehicles[vehicle].type)) return;
+        v = {state_.empty_route(vehicle), 1};
+    }
+    const Route &a = state_.routes[u.route], &b = state_.routes[v.route];
+    first_.assign(a.stops.begin() + 1, a.stops.begin() + u.index + 1);
+    first_.insert(first_.end(), b.stops.begin() + v.index, b.stops.end() - 1);
+    second_.assign(b.stops.begin() + 1, b.stops.begin() + v.index);
+    second_.insert(second_.end(), a.stops.begin() + u.index + 1, a.stops.end() - 1);
+    state_.assign(u.route, a.vehicle, first_);
+    state_.assign(v.route, b.vehicle, second_);
+}
+
+void Ruiner::remove_strings(int seed) {
+    const double mean_size = double(problem_.customers - state_.absent.size()) / std::max(state_.route_count, 1);
+    const double longest = std::clamp(mean_size, 1.0, longest_string);
+    const std::size_t strings = 1 + std::size_t(random_.unit() * (4 * mean_removed / (1 + longest) - 1));
+    const std::vector<int>& near = problem_.neighbours[seed];
+    removed_.clear();
+    ruined_.clear();
+    for (std::size_t rank = 0; rank <= near.size() && ruined_.size() < strings; ++rank) {
+        const int customer = rank == 0 ? seed : near[rank - 1];
+        const Position at = state_.where[customer];
+        if (at.route < 0) {
+            if (rank < 2 * mean_removed) removed_.push_back(customer);
+        } else if (std::ranges::find(ruined_, at.route) == ruined_.end()) {
+            ruined_.push_back(at.route);
+            take_string(state_.routes[at.route], at.index, longest);
+        }
+    }
+    for (const int customer : state_.absent)
+        if (problem_.required(customer)) removed_.push_back(customer);
+    if (problem_.splits || !state_.absent.empty()) {
+        std::ranges::sort(removed_);
+        removed_.erase(std::unique(removed_.begin(), removed_.end()), removed_.end());
+        std::erase_if(state_.absent, [&](int customer) { return std::ranges::binary_search(removed_, customer); });
+    }
+    state_.remove(removed_);
+}
+
+// Takes a string that covers the position, perhaps sparing a run of visits inside it.
+void Ruiner::take_string(const Route& route, int position, double longest) {
+    const int size = route.size();
+    const int length = std::min(size, 1 + int(random_.unit() * std::min<double>(size, longest)));
+    int spared = 0;
+    if (length > 1 && length < size && random_.chance(split_string_chance))
+        do ++spared;
+        while (length + spared < size && random_.chance(split_growth_chance));
+    const int span = length + spared;
+    const int lowest = std::max(1, position - span + 1), highest = std::min(position, size - span + 1);
+    const int from = lowest + random_.below(highest - lowest + 1);
+    const int gap = spared ? 1 + random_.below(length - 1) : length;
+    for (int step = 0; step < length; ++step) removed_.push_back(route.stops[from + step + (step >= gap ? spared : 0)].place);
+}
+
+// Gives a ruined route a random vehicle: a spare one, or else that of another route.
+void Ruiner::change_vehicle() {
+    if (ruined_.empty()) return;
+    const auto reassign = [&](int route, int vehicle) {
+        first_.assign(state_.routes[route].visits().begin(), state_.routes[route].visits().end());
+        state_.assign(route, vehicle, first_);
+    };
+    const int route = ruined_.front(), own = state_.routes[route].vehicle;
+    const int vehicle = random_.below(problem_.vehicles.size()), type = problem_.vehicles[vehicle].type;
+    if (type == problem_.vehicles[own].type || state_.has_spare(type)) return reassign(route, vehicle);
+    const int other = ruined_.size() > 1 ? ruined_[1] : random_.below(state_.routes.size());
+    if (state_.routes[route].empty() || state_.routes[other].empty()) return;
+    reassign(route, state_.routes[other].vehicle);
+    reassign(other, own);
+}
+
+void Ruiner::open_route() {
+    const int vehicle = random_.below(problem_.vehicles.size());
+    if (removed_.empty() || !state_.may_open(problem_.vehicles[vehicle].type)) return;
+    state_.insert(state_.empty_route(vehicle), 0, problem_.whole(removed_.front()));
+    removed_.erase(removed_.begin());
+}
+
+// At random, or the largest, the farthest, the nearest or the most urgent first.
+void Ruiner::sort_removed() {
+    random_.shuffle(removed_);
+    const int rule = random_.below(problem_.timed ? 13 : 11), depot = problem_.customers + 1;
+    if (rule < 4) return;
+    std::ranges::sort(removed_, {}, [&](int customer) {
+        const Site& site = problem_.sites[customer];
+        const double away = problem_.distance(depot, customer), size = std::max(site.delivery, site.pickup);
+        return std::pair(rule < 8 ? -size : rule < 10 ? -away : rule < 11 ? away : site.closes - site.opens, customer);
+    });
+}
+
+}  // namespace search

@@ -1,0 +1,33 @@
+// One step of ruin and recreate, after the string removals of Christiaens and Vanden Berghe (2020).
+#pragma once
+
+#include "insertion.hpp"
+
+namespace search {
+
+class Ruiner {
+public:
+    Ruiner(State& state, Random& random) : state_(state), problem_(state.problem), random_(random), inserter_(state, random) {}
+
+    // Removes strings of visits near a random customer, and inserts them again with the absent customers nearby.
+    void step(const InsertionRules& rules);
+    // Inserts the absent customers.
+    void complete(const InsertionRules& rules);
+
+private:
+    void swap_tails(int seed);
+    void remove_strings(int seed);
+    void take_string(const Route& route, int position, double longest);
+    void change_vehicle();
+    void open_route();
+    void sort_removed();
+
+    State& state_;
+    const Problem& problem_;
+    Random& random_;
+    Inserter inserter_;
+    std::vector<int> removed_, ruined_;
+    std::vector<Stop> first_, second_;
+};
+
+}  // namespace search

@@ -1,0 +1,188 @@
+#include "search.hpp"
+
+#include <cmath>
+
+#include "local_search.hpp"
+
+namespace search {
+namespace {
+
+constexpr double blink = 0.01;
+constexpr int many_customers = 150;
+// A price rises while its rule is broken for most of a period, and falls while it is kept.
+constexpr long price_period = 100;
+constexpr double broken_too_often = 0.5, price_rise = 1.25, price_fall = 0.85;
+constexpr double lowest_price = 0.01, highest_price = 1e7, stern_price = 100;
+
+Faults scaled(Faults prices, double factor) {
+    for (double& price : prices) price *= factor;
+    return prices;
+}
+
+}  // namespace
+
+Search::Search(const Problem& problem, std::uint64_t seed)
+    : problem_(problem), random_(seed), state_(problem), ruiner_(state_, random_) {
+    const double unit = 3 * problem.short_leg_cost;
+    usual_prices_.fill(10 * unit);
+    usual_prices_[Overload] = usual_prices_[Underload] = 2 * unit / problem.typical_load;
+    usual_prices_[Lateness] = unit / problem.short_leg.duration;
+    usual_prices_[Length] = unit / problem.short_leg.distance;
+    prices_ = usual_prices_;
+}
+
+Plan Search::insert(const std::vector<Trip>& trips, const std::vector<int>& customers, bool may_open) {
+    state_.prices = {};
+    state_.prices[Fleet] = stern_price * usual_prices_[Fleet];
+    state_.load(trips);
+    state_.remove(customers);
+    Inserter inserter(state_, random_);
+    for (const int customer : customers) {
+        std::erase(state_.absent, customer);
+        inserter.insert(customer, {.strict = true, .may_open = may_open, .overdraw = true});
+    }
+    return state_.plan();
+}
+
+Plan Search::improve(const std::vector<Trip>& trips, long iterations, double heat, double chill, const Deadline& deadline) {
+    best_ = {{}, infinity, 1};
+    state_.prices = scaled(usual_prices_, stern_price);
+    load_within_fleet(trips);
+    record(state_.verdict());
+    if (problem_.customers == 0 || problem_.vehicles.empty()) return state_.plan();
+    ruiner_.complete({});
+    settle(deadline);
+    anneal(iterations, heat, chill, deadline);
+    if (best_.violations == 0) {
+        state_.load(best_.trips);
+        record(state_.verdict());
+    }
+    if (iterations > 0) settle(deadline);
+    return best_.violations == 0 ? best_ : state_.plan();
+}
+
+// Christiaens and Vanden Berghe's rule: a step is kept if it leaves out fewer customers, or ones left out less often.
+Plan Search::shrink(const std::vector<Trip>& trips, long iterations, const Deadline& deadline) {
+    state_.prices = usual_prices_;
+    state_.load(trips);
+    best_ = state_.plan();
+    std::vector<double> absences(problem_.customers + 1);
+    const auto shortfall = [&] {
+        std::pair<int, double> sum;
+        for (const int customer : state_.absent)
+            if (problem_.required(customer)) ++sum.first, sum.second += absences[customer];
+        return sum;
+    };
+    const int fewest = fewest_conceivable_routes();
+    for (long iteration = 0; iteration < iterations && !deadline.passed(); ++iteration) {
+        if (state_.verdict().broken() == 0) {
+            best_ = state_.plan();
+            if (state_.route_count <= fewest) break;
+            const auto size = [&](const Route& route) { return route.empty() ? infinity : route.size() * (1 + random_.unit()); };
+            dissolve(int(std::ranges::min_element(state_.routes, {}, size) - state_.routes.begin()));
+            state_.route_limit = state_.route_count;
+        }
+        const auto before = shortfall();
+        ruiner_.step({.strict = true, .blink = blink});
+        const auto after = shortfall();
+        if (after.first < before.first || after.second < before.second || after.first == 0) state_.commit();
+        else state_.rollback();
+        for (const int customer : state_.absent) ++absences[customer];
+    }
+    return best_;
+}
+
+void Search::load_within_fleet(const std::vector<Trip>& trips) {
+    state_.load(trips);
+    for (int index = int(state_.routes.size()); index-- > 0;) {
+        const int type = state_.vehicle_of(state_.routes[index]).type;
+        if (state_.route_count > state_.route_limit || state_.used[type] > problem_.types[type].max_count) dissolve(index);
+    }
+}
+
+void Search::dissolve(int route) {
+    std::vector<int> customers;
+    for (const Stop& stop : state_.routes[route].visits()) customers.push_back(stop.place);
+    state_.remove(customers);
+    state_.absent.insert(state_.absent.end(), customers.begin(), customers.end());
+    state_.commit();
+}
+
+// Descends at prices that make feasibility come first.
+void Search::settle(const Deadline& deadline) {
+    record(state_.verdict());
+    state_.set_prices(scaled(usual_prices_, stern_price));
+    descend(state_, random_, deadline);
+    record(state_.verdict());
+}
+
+void Search::anneal(long iterations, double heat, double chill, const Deadline& deadline) {
+    for (int fault = 0; fault < fault_count; ++fault) prices_[fault] = std::min(prices_[fault], 10 * usual_prices_[fault]);
+    state_.set_prices(prices_);
+    const double hottest = heat * mean_leg_cost();
+    InsertionRules rules{.nearby = problem_.customers > many_customers, .blink = blink};
+    Verdict current = state_.verdict();
+    Faults broken_shares{};
+    double temperature = hottest;
+    for (long iteration = 1; iteration <= iterations; ++iteration) {
+        rules.eagerness = random_.chance(0.5) ? 1 : 1 / random_.unit();
+        ruiner_.step(rules);
+        const Verdict candidate = state_.verdict();
+        record(candidate);
+        if (candidate.priced(prices_) < current.priced(prices_) - temperature * std::log(random_.unit())) {
+            state_.commit();
+            current = candidate;
+        } else state_.rollback();
+        for (int fault = 0; fault < fault_count; ++fault) broken_shares[fault] += current.faults[fault] > 0 ? 1.0 / price_period : 0;
+        if (iteration % price_period == 0) adapt_prices(std::exchange(broken_shares, {}));
+        if (iteration % 16 == 0) {
+            const double spent = deadline.spent();
+            if (spent >= 1) break;
+            // The clock takes over the cooling only if the iterations would not end in time.
+            const double progress = std::max(double(iteration) / double(iterations), 2 * spent - 1);
+            temperature = hottest * std::pow(chill / heat, progress);
+        }
+    }
+}
+
+void Search::adapt_prices(const Faults& broken_shares) {
+    for (int fault = 0; fault < fault_count; ++fault) {
+        const double price = prices_[fault] * (broken_shares[fault] > broken_too_often ? price_rise : price_fall);
+        prices_[fault] = std::clamp(price, lowest_price * usual_prices_[fault], highest_price * usual_prices_[fault]);
+    }
+    state_.set_prices(prices_);
+}
+
+double Search::mean_leg_cost() const {
+    double cost = 0, legs = 0;
+    for (const Route& route : state_.routes) {
+        if (route.empty() || route.verdict.faults[Length] > 0) continue;  // It may use a missing arc.
+        const Vehicle& vehicle = state_.vehicle_of(route);
+        const Schedule& times = route.whole().schedule;
+        double travel = times.busy;
+        for (const Stop& stop : route.visits()) travel -= problem_.timed ? problem_.sites[stop.place].service : 0;
+        cost += vehicle.distance_cost * route.whole().distance + (problem_.time_cost + problem_.duration_cost) * travel;
+        legs += route.size() + 1;
+    }
+    return cost > 0 ? cost / legs : problem_.short_leg_cost;
+}
+
+int Search::fewest_conceivable_routes() const {
+    Load total;
+    int must_leave = 0;
+    for (int customer = 1; customer <= problem_.customers; ++customer)
+        if (problem_.required(customer))
+            total.delivery += problem_.sites[customer].delivery, total.pickup += problem_.sites[customer].pickup;
+    for (const VehicleType& type : problem_.types) must_leave += type.min_count;
+    const double load = std::max(total.delivery, total.pickup);
+    return std::max(must_leave, load > 0 ? int(std::ceil(load / (problem_.largest_capacity + tolerance))) : 0);
+}
+
+void Search::record(const Verdict& verdict) {
+    if (verdict.broken() > 0) return;
+    const int saved_routes = problem_.fewest_routes && best_.violations == 0 ? int(best_.trips.size()) - state_.route_count : 0;
+    if (saved_routes > 0 || (saved_routes == 0 && verdict.value < best_.cost * (1 - 1e-13))) best_ = state_.plan();
+    if (problem_.fewest_routes) state_.route_limit = int(best_.trips.size());
+}
+
+}  // namespace search

@@ -1,0 +1,42 @@
+// What Python calls. One search belongs to one thread, and its results depend only on its seed and its earlier calls.
+#pragma once
+
+#include "ruin.hpp"
+
+namespace search {
+
+class Search {
+public:
+    Search(const Problem& problem, std::uint64_t seed);
+
+    const Problem& problem() const { return problem_; }
+
+    // Takes the customers off the trips, then inserts them in turn where they break no limit and cost least.
+    Plan insert(const std::vector<Trip>& trips, const std::vector<int>& customers, bool may_open);
+
+    // Completes the trips, descends, anneals and descends again. The temperature falls from `heat` to `chill`, in
+    // units of the mean cost of a leg. Returns the best feasible plan seen, or else the last plan.
+    Plan improve(const std::vector<Trip>& trips, long iterations, double heat, double chill, const Deadline& deadline);
+
+    // Empties routes of a feasible plan, one by one, for as long as their customers find room elsewhere.
+    Plan shrink(const std::vector<Trip>& trips, long iterations, const Deadline& deadline);
+
+private:
+    void load_within_fleet(const std::vector<Trip>& trips);
+    void dissolve(int route);
+    void settle(const Deadline& deadline);
+    void anneal(long iterations, double heat, double chill, const Deadline& deadline);
+    void adapt_prices(const Faults& broken_shares);
+    double mean_leg_cost() const;
+    int fewest_conceivable_routes() const;
+    void record(const Verdict& verdict);
+
+    const Problem& problem_;
+    Random random_;
+    State state_;
+    Ruiner ruiner_;
+    Faults usual_prices_, prices_;
+    Plan best_;
+};
+
+}  // namespace search

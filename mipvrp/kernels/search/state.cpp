@@ -1,0 +1,193 @@
+#include "state.hpp"
+
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "streets.hpp"
+
+namespace search {
+
+int fleet_faults(const Problem& problem, const std::vector<int>& used) {
+    int faults = std::max(std::reduce(used.begin(), used.end()) - problem.max_routes, 0);
+    for (std::size_t type = 0; type < used.size(); ++type)
+        faults += std::max({problem.types[type].min_count - used[type], used[type] - problem.types[type].max_count, 0});
+    return faults;
+}
+
+State::State(const Problem& problem) : problem(problem), marked_(problem.sites.size()) {}
+
+void State::load(const std::vector<Trip>& trips) {
+    routes.clear();
+    absent.clear();
+    where.assign(problem.customers + 1, {});
+    used.assign(problem.types.size(), 0);
+    route_count = 0;
+    route_limit = problem.max_routes;
+    std::vector<double> received(problem.customers + 1);
+    std::vector<Stop> visits;
+    for (const Trip& trip : trips) {
+        visits.clear();
+        for (const int customer : trip.visits) {
+            const double quantity = trip.quantities.empty() ? problem.sites[customer].delivery : trip.quantities[visits.size()];
+            visits.push_back({customer, quantity});
+            received[customer] += quantity;
+        }
+        commit();
+        assign(empty_route(trip.vehicle), trip.vehicle, visits);
+    }
+    for (int customer = 1; customer <= problem.customers; ++customer)
+        if (where[customer].route < 0 || std::abs(received[customer] - problem.sites[customer].delivery) > 9 * tolerance)
+            absent.push_back(customer);
+    remove(absent);
+    commit();
+}
+
+Plan State::plan() const {
+    const Verdict total = verdict();
+    Plan plan{{}, total.value, int(total.faults[Fleet] + total.faults[Unserved])};
+    for (const Route& route : routes) {
+        if (route.empty()) continue;
+        Trip& trip = plan.trips.emplace_back(Trip{route.vehicle, {}});
+        for (const Stop& stop : route.visits()) {
+            trip.visits.push_back(stop.place);
+            if (problem.splits) trip.quantities.push_back(stop.quantity);
+        }
+        if (!problem.streets.empty()) trip.links = choose_streets(problem, vehicle_of(route), route.stops).links;
+        plan.violations += route.verdict.broken();
+    }
+    return plan;
+}
+
+Verdict State::verdict() const {
+    Verdict total;
+    for (const Route& route : routes) {
+        total.value += route.verdict.value;
+        for (int fault = 0; fault < Fleet; ++fault) total.faults[fault] += route.verdict.faults[fault];
+    }
+    for (const int customer : absent) {
+        if (problem.required(customer)) ++total.faults[Unserved];
+        else total.value += problem.sites[customer].skip_cost;
+    }
+    total.faults[Fleet] = fleet_faults(problem, used);
+    return total;
+}
+
+void State::set_prices(const Faults& new_prices) {
+    prices = new_prices;
+    for (Route& route : routes) route.cost = route.verdict.priced(prices);
+}
+
+int State::empty_route(int vehicle) {
+    const int index = int(std::ranges::find_if(routes, &Route::empty) - routes.begin());
+    if (index == int(routes.size())) {
+        routes.emplace_back().stops.resize(2);
+        update(index, 0, 0);
+    }
+    assign(index, vehicle, {});
+    return index;
+}
+
+void State::assign(int index, int vehicle, std::span<const Stop> visits) {
+    Route& route = edit(index);
+    route.vehicle = vehicle;
+    route.stops.resize(visits.size() + 2);
+    std::ranges::copy(visits, route.stops.begin() + 1);
+    update(index, 0, 0);
+}
+
+void State::insert(int index, int after, Stop stop) {
+    Route& route = edit(index);
+    route.stops.insert(route.stops.begin() + after + 1, stop);
+    update(index, after + 1, route.size() - after);
+}
+
+void State::remove(std::span<const int> customers) {
+    const auto is_marked = [&](const Stop& stop) { return marked_[stop.place] != 0; };
+    const auto clear = [&](int index) {
+        const std::vector<Stop>& stops = routes[index].stops;
+        const int front = int(std::ranges::find_if(stops, is_marked) - stops.begin());
+        if (front == int(stops.size())) return;
+        const int back = int(std::find_if(stops.rbegin(), stops.rend(), is_marked) - stops.rbegin());
+        std::erase_if(edit(index).stops, [&](const Stop& stop) { return is_marked(stop) && (where[stop.place] = {}, true); });
+        update(index, front, back);
+    };
+    for (const int customer : customers) marked_[customer] = 1;
+    for (const int customer : customers)
+        if (where[customer].route >= 0) clear(where[customer].route);
+    if (problem.splits)
+        for (int index = 0; index < int(routes.size()); ++index) clear(index);
+    for (const int customer : customers) marked_[customer] = 0;
+}
+
+void State::commit() {
+    touched_.clear();
+    saved_absent_ = absent;
+}
+
+void State::rollback() {
+    for (std::size_t entry = 0; entry < touched_.size(); ++entry) {
+        Route& route = routes[touched_[entry]];
+        count(route, -1);
+        std::swap(route, saved_[entry]);
+        count(route, +1);
+        locate(touched_[entry], 1);
+    }
+    touched_.clear();
+    absent = saved_absent_;
+    for (const int customer : absent) where[customer] = {};
+}
+
+Route& State::edit(int index) {
+    if (std::ranges::find(touched_, index) == touched_.end()) {
+        if (saved_.size() == touched_.size()) saved_.emplace_back();
+        saved_[touched_.size()] = routes[index];
+        touched_.push_back(index);
+    }
+    count(routes[index], -1);
+    return routes[index];
+}
+
+void State::update(int index, int front, int back) {
+    Route& route = routes[index];
+    const Vehicle& vehicle = vehicle_of(route);
+    const int end = route.size() + 1;
+    std::vector<Segment>&heads = route.heads, &tails = route.tails;
+    route.stops[0] = {vehicle.start, 0};
+    route.stops[end] = {vehicle.end, 0};
+    heads.resize(end + 1);
+    tails.resize(end);
+    heads[0] = problem.departure(vehicle);
+    tails[0] = problem.arrival(vehicle);
+    for (int at = std::max(front, 1); at < end; ++at)
+        heads[at] = problem.join(vehicle, heads[at - 1], problem.visit(vehicle, route.stops[at]));
+    heads[end] = problem.join(vehicle, heads[end - 1], tails[0]);
+    for (int at = std::max(back, 1); at < end; ++at)
+        tails[at] = problem.join(vehicle, problem.visit(vehicle, route.stops[end - at]), tails[at - 1]);
+
+    route.verdict = problem.judge(vehicle, problem.streets.empty() ? route.whole() : choose_streets(problem, vehicle, route.stops).whole);
+    if (problem.splits) route.verdict.faults[Barred] += repeats(route);
+    route.cost = route.verdict.priced(prices);
+    route.changed = ++clock;
+    count(route, +1);
+    locate(index, std::max(front, 1));
+}
+
+void State::count(const Route& route, int sign) {
+    if (route.empty()) return;
+    used[vehicle_of(route).type] += sign;
+    route_count += sign;
+}
+
+void State::locate(int index, int from) {
+    for (int at = from; at <= routes[index].size(); ++at) where[routes[index].stops[at].place] = {index, at};
+}
+
+int State::repeats(const Route& route) {
+    int found = 0;
+    for (const Stop& stop : route.visits()) found += std::exchange(marked_[stop.place], 1);
+    for (const Stop& stop : route.visits()) marked_[stop.place] = 0;
+    return found;
+}
+
+}  // namespace search
