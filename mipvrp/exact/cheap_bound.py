@@ -1,0 +1,82 @@
+"""A lower bound that needs no pricing, for the first moments of a run and for instances too large to price."""
+
+from math import ceil, inf
+
+import numpy as np
+
+from mipvrp.exact.arcs import Mask, per_vertex
+from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Instance
+from mipvrp.model.objective import Objective
+from mipvrp.model.verifier import TOLERANCE
+
+# Beyond this, even the matrix is too dear, and only the fleet and the services count.
+_MOST_PLACES = 4000
+
+
+def cheap_bound(instance: Instance, objective: Objective) -> float:
+    """Valid for every variant, split deliveries too: it counts only customers who must be served."""
+    required = np.array([customer.skip_penalty is None for customer in instance.customers], bool)
+    if not required.any():
+        return 0.0
+    types = instance.vehicle_types
+    # With split deliveries each customer may be short by the tolerance too.
+    capacity = max(vehicle.capacity for vehicle in types) + TOLERANCE * (1 + instance.split_deliveries * len(required))
+    loads = [per_vertex(instance, name)[1:] * required / capacity for name in ("delivery", "pickup")]
+    routes = max(1, *(ceil(load.sum() - 1e-9) for load in loads))
+    time_weight = objective.time + objective.duration
+    bound = routes * (objective.vehicles + objective.cost * min(vehicle.fixed_cost for vehicle in types))
+    bound += time_weight * per_vertex(instance, "service")[1:][required].sum()
+    if len(instance.places) <= _MOST_PLACES:
+        costs = _arc_costs(instance, objective)
+        driving = max(_degree_bound(instance, costs, required, routes), _radial_bound(instance, costs, loads))
+        bound += driving if driving < inf else 0
+    return float(bound * (1 - 1e-12))
+
+
+def _arc_costs(instance: Instance, objective: Objective) -> Floats:
+    """The least that any vehicle pays between two places."""
+    per_distance = objective.cost * min(vehicle.distance_cost for vehicle in instance.vehicle_types)
+    per_duration = (objective.time + objective.duration) / max(vehicle.speed for vehicle in instance.vehicle_types)
+    with np.errstate(invalid="ignore"):
+        costs = per_distance * instance.distance_matrix + per_duration * instance.duration_matrix
+    costs[np.isnan(costs)] = inf
+    for link in instance.links:
+        pair = instance.place_index[link.origin], instance.place_index[link.destination]
+        duration = link.distance if link.duration is None else link.duration
+        costs[pair] = min(costs[pair], per_distance * link.distance + per_duration * duration)
+    np.fill_diagonal(costs, inf)
+    if any(vehicle.open for vehicle in instance.vehicle_types):
+        costs[:, : len(instance.depots)] = 0
+    return costs
+
+
+def _degree_bound(instance: Instance, costs: Floats, required: Mask, routes: int) -> float:
+    """Each customer is entered and left, and so is a depot by each route. An arc counts half at each end."""
+    depots = len(instance.depots)
+    entering, leaving = costs[:, depots:].T[required], costs[depots:][required]
+    if not (np.isfinite(entering.min(axis=1)) & np.isfinite(leaving.min(axis=1))).all():
+        return 0.0
+    # Only a depot can be both before and after a customer.
+    nearest = np.sort(np.partition(np.minimum(entering, leaving), 1, axis=1)[:, :2], axis=1).sum(axis=1)
+    alone = entering[:, :depots].min(axis=1) + leaving[:, :depots].min(axis=1)
+    at_depots = routes * (costs[:depots, depots:].min() + costs[depots:, :depots].min())
+    return float((np.minimum(nearest, alone).sum() + at_depots) / 2)
+
+
+def _radial_bound(instance: Instance, costs: Floats, loads: list[Floats]) -> float:
+    """A route costs at least the round trip to each of its customers, so at least their mean weighted by load."""
+    depots = len(instance.depots)
+    round_trip = (_from_depots(costs, depots) + _from_depots(costs.T, depots))[depots:]
+    return max(float(round_trip[load > 0] @ load[load > 0]) for load in loads)
+
+
+def _from_depots(costs: Floats, depots: int) -> Floats:
+    """Dijkstra's shortest paths, since the costs need not be metric."""
+    reached = np.r_[np.zeros(depots), np.full(len(costs) - depots, inf)]
+    settled = np.zeros(len(costs), bool)
+    for _ in range(len(costs)):
+        place = np.where(settled, inf, reached).argmin()
+        settled[place] = True
+        np.minimum(reached, reached[place] + costs[place], out=reached)
+    return reached

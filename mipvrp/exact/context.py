@@ -1,0 +1,59 @@
+"""What all parts of one branch-cut-and-price run share."""
+
+from collections.abc import Callable
+from math import inf
+
+from mipvrp.exact.network import Network
+from mipvrp.exact.tuning import Tuning
+from mipvrp.kernels._exact import Budget, Exhausted
+from mipvrp.model.granularity import granularity, round_up
+from mipvrp.model.run import Run, proof_tolerance
+
+_BYTES_PER_LABEL = 250
+_MOST_LABELS = 6_000_000
+
+
+class Context:
+    """The search looks only for solutions that cost at most `target`; whatever must cost more is pruned.
+
+    `spare_threads` tells how many threads a kernel may use beside its caller's.
+    """
+
+    def __init__(self, run: Run, tuning: Tuning, fixed_target: float | None = None) -> None:
+        self.run = run
+        self.tuning = tuning
+        self.network = Network(run)
+        self.step = granularity(run.instance, run.objective)
+        self.spare_threads: Callable[[], int] = lambda: run.limits.threads - 1
+        self.max_labels = int(min(_MOST_LABELS, run.limits.memory / 3 / _BYTES_PER_LABEL) / run.limits.threads)
+        self._fixed_target = fixed_target
+
+    @property
+    def target(self) -> float:
+        if self._fixed_target is not None:
+            return min(self._fixed_target, self.network.ceiling)
+        return self._below(self.run.upper)
+
+    def report(self, bound: float) -> None:
+        """Publishes the least bound of what has not been pruned; `inf` if nothing is left."""
+        upper = self.run.upper
+        if upper < inf:
+            bound = min(bound, self._below(upper))
+        elif bound > self.network.ceiling:
+            bound = inf
+        self.run.raise_bound(round_up(bound, self.step))
+
+    def budget(self, work: float = inf) -> Budget:
+        return Budget(self.run.limits.remaining(), self.run.limits.interrupt, work)
+
+    def check_time(self) -> None:
+        """Raises Exhausted once the run is over."""
+        if self.run.limits.remaining() == 0 or (self._fixed_target is None and self.run.finished):
+            raise Exhausted
+
+    def _below(self, upper: float) -> float:
+        """The most that a solution can cost and still count as better."""
+        if upper == inf:
+            return self.network.ceiling
+        noise = 1e-6 * self.step + 1e-12 * upper
+        return upper - (self.step - noise if self.step > 2 * noise else proof_tolerance(upper) / 2)

@@ -1,0 +1,114 @@
+"""The entry points of branch-cut-and-price."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
+
+from mipvrp.exact.context import Context
+from mipvrp.exact.lp import NumericalError
+from mipvrp.exact.node import Node, NodeSolver
+from mipvrp.exact.pricing import LabelPricer
+from mipvrp.exact.tree import Tree
+from mipvrp.exact.tuning import Tuning
+from mipvrp.kernels._exact import Exhausted
+from mipvrp.model.errors import InputError, UnsupportedError
+from mipvrp.model.instance import Instance
+from mipvrp.model.run import Run, proof_tolerance
+from mipvrp.model.solution import Route, Solution
+
+_BYTES_PER_ARC = 400
+_MOST_ARCS = 3_000_000
+_POOL_LABELS = 4_000_000
+
+
+def check_supported(instance: Instance) -> None:
+    """Raises UnsupportedError for the one feature that set partitioning cannot express."""
+    if instance.split_deliveries:
+        raise UnsupportedError("bcp cannot honour split deliveries; use --method mip or cpsat")
+
+
+def branch_cut_price(run: Run, improve: Callable[[], None] | None = None, tuning: Tuning | None = None) -> None:
+    """Searches until the run is finished, starting from `run.routes`. `improve` asks for a better incumbent.
+
+    Where pricing cannot finish, the bound so far stands and the remaining time goes to `improve`.
+    """
+    check_supported(run.instance)
+    if _is_trivial(run) or run.finished:
+        return
+    if _can_price(run):
+        with suppress(Exhausted, MemoryError):
+            Tree(Context(run, tuning or Tuning()), improve or (lambda: None)).search()
+    if not run.finished:
+        run.notes.append("exact pricing could not finish within its limits on size and precision, so the gap stays")
+    while improve and run.limits.deadline < inf and not run.finished:
+        improve()
+        time.sleep(min(0.05, run.limits.remaining()))
+
+
+def priced_routes(run: Run) -> list[Route]:
+    """Solves the root alone, raises the run's bound, and returns the feasible routes in its master."""
+    if (context := _root_context(run, None)) is None:
+        return []
+    node = Node.root(context)
+    solver = NodeSolver(context, node, lambda: context.report(node.bound))
+    with suppress(Exhausted, NumericalError):
+        solver.strengthen(solver.relax())
+    columns = solver.master.columns
+    return context.network.routes(columns.take(columns.elementary()))
+
+
+def routes_within_gap(run: Run) -> list[Route]:
+    """For each set of customers, the cheapest route that can be in a solution no worse than the incumbent.
+
+    Without an incumbent, those of any solution. Raises InputError if they cannot all be listed.
+    """
+    try:
+        if context := _root_context(run, run.upper + proof_tolerance(run.upper)):
+            return _enumerate(context)
+        if not run.instance.customers:
+            return []
+    except (Exhausted, NumericalError):
+        pass
+    raise InputError("too many routes to enumerate within the limits; start from a better solution, or use pricing")
+
+
+def _enumerate(context: Context) -> list[Route]:
+    context.tuning = replace(context.tuning, enumeration_depth=1)
+    node = Node.root(context)
+    solver = NodeSolver(context, node, lambda: context.report(node.bound))
+    certificate = solver.relax()
+    if context.target < context.network.ceiling:
+        solver.strengthen(certificate)
+        certificate = solver.relax()
+    if solver.pruned:
+        return []
+    assert isinstance(node.pricer, LabelPricer)
+    node.pricer.fix_arcs(certificate.priced, context.target - certificate.bound, inf)
+    columns = node.pricer.enumerate(certificate.priced, [], min(_POOL_LABELS, context.max_labels))
+    return context.network.routes(columns)
+
+
+def _root_context(run: Run, target: float | None) -> Context | None:
+    check_supported(run.instance)
+    with suppress(Exhausted):
+        return Context(run, Tuning(), target) if not _is_trivial(run) and _can_price(run) else None
+    return None
+
+
+def _is_trivial(run: Run) -> bool:
+    """Settles an instance without customers: no routes are the only candidate."""
+    if run.instance.customers:
+        return False
+    if not any(vehicle.min_count for vehicle in run.instance.vehicle_types):
+        run.offer(Solution(()), "bcp")
+    run.raise_bound(inf)
+    return True
+
+
+def _can_price(run: Run) -> bool:
+    instance = run.instance
+    graphs = sum(len(instance.depots_of(vehicle)) for vehicle in instance.vehicle_types)
+    arcs = graphs * (len(instance.customers) + 1) ** 2
+    return arcs <= min(_MOST_ARCS, run.limits.memory / 3 / _BYTES_PER_ARC)

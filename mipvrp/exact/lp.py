@@ -1,0 +1,143 @@
+"""The one module that talks to HiGHS: a linear program that stays warm as rows and columns come and go."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from mipvrp.exact.arcs import Indices, Mask
+from mipvrp.kernels._exact import Exhausted
+from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.run import Limits
+
+Basis = highspy.HighsBasis
+
+# In the solver's units, in which a route costs about 100.
+DUAL_TOLERANCE = 1e-9
+_DUAL, _PRIMAL = 1, 4
+_NO_LIMIT = 2**31 - 1
+# HiGHS ignores interrupts, so a long solve is cut into slices.
+_SLICE_SECONDS = 1.0
+
+
+class NumericalError(RuntimeError):
+    """The solver failed on a program that has an optimum."""
+
+
+@dataclass(frozen=True)
+class LpSolution:
+    value: float
+    primal: Floats
+    reduced: Floats
+    duals: Floats
+    activity: Floats
+
+
+class LinearProgram:
+    """Minimises over variables of 0 or more. Costs are multiplied by `scale` on the way in, and divided on the way out.
+
+    `work` is the effort of the last solve, roughly in nanoseconds but the same on every machine.
+    """
+
+    def __init__(self, scale: float, limits: Limits) -> None:
+        self._scale = scale
+        self._limits = limits
+        self._strategy = _DUAL
+        self.work = 0.0
+        self._highs = highspy.Highs()
+        self._set(output_flag=False, threads=1, presolve="off", solver="simplex")
+        self._set(dual_feasibility_tolerance=DUAL_TOLERANCE, primal_feasibility_tolerance=1e-8)
+        self._set(simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=1)
+
+    def add_columns(self, costs: Floats, columns: Indices | Ints, rows: Indices | Ints, values: Floats) -> None:
+        """The nonzeros are sorted by column, which count from 0 among the new ones."""
+        count = len(costs)
+        starts = np.searchsorted(columns, np.arange(count)).astype(np.int32)
+        bounds = np.zeros(count), np.full(count, np.inf)
+        self._highs.addCols(count, costs * self._scale, *bounds, len(rows), starts, rows.astype(np.int32), values)
+        self._strategy = _PRIMAL
+
+    def add_rows(
+        self, lower: Floats, upper: Floats, columns: Indices | Ints, rows: Indices | Ints, values: Floats
+    ) -> None:
+        """Rows count from 0 among the new ones."""
+        order = np.argsort(rows, kind="stable")
+        starts = np.searchsorted(rows[order], np.arange(len(lower))).astype(np.int32)
+        self._highs.addRows(len(lower), lower, upper, len(rows), starts, columns[order].astype(np.int32), values[order])
+        self._strategy = _DUAL
+
+    def delete_columns(self, columns: Ints) -> None:
+        self._highs.deleteCols(len(columns), columns.astype(np.int32))
+
+    def delete_rows(self, rows: Ints) -> None:
+        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+
+    def fix_at_zero(self, columns: Ints) -> None:
+        zeros = np.zeros(len(columns))
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), zeros, zeros)
+        self._strategy = _DUAL
+
+    def set_costs(self, costs: Floats) -> None:
+        """Changes the costs of the first columns."""
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs * self._scale)
+        self._strategy = _PRIMAL
+
+    def basis(self) -> Basis:
+        return self._highs.getBasis()
+
+    def restore(self, basis: Basis) -> None:
+        self._highs.setBasis(basis)
+        self._strategy = _DUAL
+
+    def basic(self) -> tuple[Mask, Mask]:
+        """Which columns, and which rows' slacks, are in the basis."""
+        variables = np.asarray(self._highs.getBasicVariables()[1])
+        columns, rows = np.zeros(self._highs.getNumCol(), bool), np.zeros(self._highs.getNumRow(), bool)
+        columns[variables[variables >= 0]] = True
+        rows[-1 - variables[variables < 0]] = True
+        return columns, rows
+
+    def solve(self) -> LpSolution:
+        """Raises Exhausted at the deadline."""
+        if self._run(_NO_LIMIT) != highspy.HighsModelStatus.kOptimal:
+            self._solve_afresh()
+        solution = self._highs.getSolution()
+        return LpSolution(
+            self._highs.getObjectiveValue() / self._scale,
+            np.array(solution.col_value),
+            np.array(solution.col_dual) / self._scale,
+            np.array(solution.row_dual) / self._scale,
+            np.array(solution.row_value),
+        )
+
+    def estimate(self, iterations: int) -> float:
+        """The value after at most so many steps of the dual simplex method."""
+        self._run(iterations)
+        return self._highs.getObjectiveValue() / self._scale
+
+    def _solve_afresh(self) -> None:
+        """Bounds rest on the duals alone, not on their being optimal, so looser tolerances are safe."""
+        for tolerance in (DUAL_TOLERANCE, 1e-7, 1e-5):
+            self._highs.clearSolver()
+            self._set(simplex_scale_strategy=2, dual_feasibility_tolerance=tolerance)
+            self._strategy = _DUAL
+            if self._run(_NO_LIMIT) == highspy.HighsModelStatus.kOptimal:
+                return
+        raise NumericalError(f"HiGHS ended the master with {self._highs.getModelStatus().name}")
+
+    def _run(self, iterations: int) -> highspy.HighsModelStatus:
+        highs = self._highs
+        while remaining := self._limits.remaining():
+            # HiGHS's clock adds up over runs.
+            self._set(time_limit=highs.getRunTime() + min(remaining, _SLICE_SECONDS))
+            self._set(simplex_strategy=self._strategy, simplex_iteration_limit=iterations)
+            highs.run()
+            if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kTimeLimit:
+                steps = highs.getInfoValue("simplex_iteration_count")[1]
+                self.work = 5e5 + (20 + steps) * (100 * highs.getNumRow() + highs.getNumNz())
+                return status
+        raise Exhausted
+
+    def _set(self, **options: bool | float | str) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)

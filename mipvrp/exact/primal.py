@@ -1,0 +1,41 @@
+"""Solutions from the master's columns."""
+
+from math import inf
+
+import numpy as np
+
+from mipvrp.exact.columns import Columns
+from mipvrp.exact.context import Context
+from mipvrp.exact.master import INTEGRALITY, Master
+from mipvrp.model.solution import Solution
+
+SOURCE = "bcp"
+
+
+def offer_if_integral(context: Context, master: Master) -> bool:
+    """Offers the master's solution if it is whole, up to the order and links of each route's visits."""
+    columns, values = master.support()
+    if master.uses_artificials or not columns.elementary().all():
+        return False
+    totals: dict[tuple[int, frozenset[int]], float] = {}
+    cheapest = {}
+    for column in np.argsort(-columns.cost, kind="stable").tolist():
+        key = int(columns.graph[column]), frozenset(columns.stops[columns.span(column)].tolist())
+        totals[key] = totals.get(key, 0) + values[column]
+        cheapest[key] = column
+    if any(INTEGRALITY < total < 1 - INTEGRALITY for total in totals.values()):
+        return False
+    chosen = np.array([cheapest[key] for key, total in totals.items() if total > 0.5], np.int64)
+    return context.run.offer(Solution(tuple(context.network.routes(columns.take(chosen)))), SOURCE)
+
+
+def solve_pool_mip(context: Context, columns: Columns) -> None:
+    """Looks for a better solution among the columns with the set-partitioning MIP."""
+    from mipvrp.formulations.set_partitioning import recombine
+
+    run = context.run
+    # On one thread, a clock must not decide what is found.
+    seconds = max(0.5, run.limits.elapsed() / 4) if run.limits.threads > 1 else inf
+    routes = context.network.routes(columns.take(columns.elementary()))
+    with run.timing("heuristics"):
+        recombine(run, routes, min(seconds, run.limits.remaining()), SOURCE)

@@ -1,0 +1,117 @@
+"""The search tree: best bound first, on as many threads as the run allows."""
+
+import heapq
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+from math import inf
+
+from mipvrp.exact.branching import Brancher
+from mipvrp.exact.context import Context
+from mipvrp.exact.lp import NumericalError
+from mipvrp.exact.node import Node, NodeSolver
+from mipvrp.exact.primal import offer_if_integral, solve_pool_mip
+from mipvrp.kernels._exact import Exhausted
+
+
+class Tree:
+    """Every node is open, in hand, pruned or abandoned; all but the pruned ones count in the bound."""
+
+    def __init__(self, context: Context, improve: Callable[[], None]) -> None:
+        self._context, self._improve = context, improve
+        self._brancher = Brancher(context)
+        self._open: list[tuple[float, int, Node]] = []
+        self._in_hand: dict[int, Node] = {}
+        self._abandoned = inf
+        self._order = count()
+        self._failed = False
+        self._changed = threading.Condition()
+        context.spare_threads = lambda: context.run.limits.threads - len(self._in_hand)
+
+    def search(self) -> None:
+        self._push(Node.root(self._context))
+        helpers = self._context.run.limits.threads - 1
+        with ThreadPoolExecutor(max(helpers, 1)) as pool:
+            others = [pool.submit(self._work) for _ in range(helpers)]
+            self._work()
+            for other in others:
+                other.result()
+
+    def _work(self) -> None:
+        try:
+            while node := self._next():
+                children = self._process(node)
+                with self._changed:
+                    for child in children:
+                        self._push(child)
+                    del self._in_hand[id(node)]
+                    self._changed.notify_all()
+                self._report()
+        except BaseException:
+            with self._changed:
+                self._failed = True
+                self._changed.notify_all()
+            raise
+
+    def _push(self, node: Node) -> None:
+        # Among equal bounds the newest comes first, which dives toward a solution.
+        heapq.heappush(self._open, (node.bound, -next(self._order), node))
+
+    def _next(self) -> Node | None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._open or not self._in_hand or self._failed)
+            if not self._open or self._failed or self._context.run.finished:
+                return None
+            node = heapq.heappop(self._open)[-1]
+            self._in_hand[id(node)] = node
+            return node
+
+    def _report(self) -> None:
+        with self._changed:
+            bounds = [
+                self._abandoned,
+                *(node.bound for node in self._in_hand.values()),
+                *(e[0] for e in self._open[:1]),
+            ]
+        self._context.report(min(bounds))
+
+    def _process(self, node: Node) -> list[Node]:
+        """The node's children. One that can be neither pruned nor split is abandoned, and its bound stays."""
+        children: list[Node] = []
+        if node.bound <= self._context.target:
+            try:
+                children = self._solve(node)
+            except (Exhausted, NumericalError, MemoryError):
+                children = []
+        if not node.depth:
+            self._context.run.counters["root_bound"] = min(
+                node.bound, self._context.run.upper, self._context.network.ceiling
+            )
+        if not children and node.bound <= self._context.target:
+            with self._changed:
+                self._abandoned = min(self._abandoned, node.bound)
+        return children
+
+    def _solve(self, node: Node) -> list[Node]:
+        context, run = self._context, self._context.run
+        run.counters["nodes"] += 1
+        number = int(run.counters["nodes"])
+        if number <= 2:
+            run.announce("branching" if node.depth else "root")
+        solver = NodeSolver(context, node, self._report)
+        solver.strengthen(solver.relax())
+        if not solver.pruned:
+            offer_if_integral(context, solver.master)
+        if not solver.pruned and number.bit_count() == 1:
+            self._seek_incumbent(solver)
+        if solver.pruned:
+            return []
+        with run.timing("branching"):
+            return self._brancher.children(node, solver.master)
+
+    def _seek_incumbent(self, solver: NodeSolver) -> None:
+        context, master = self._context, solver.master
+        self._improve()
+        if context.tuning.pool_mip and context.target > 1.02 * master.value:
+            solve_pool_mip(context, master.columns.take(master.reduced.argsort(kind="stable")[:500]))

@@ -1,0 +1,173 @@
+// The extension mipvrp.kernels._exact; _exact.pyi documents it.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/unique_ptr.h>
+#include <nanobind/stl/variant.h>
+#include <nanobind/stl/vector.h>
+
+#include "pass.hpp"
+#include "separation.hpp"
+
+namespace nb = nanobind;
+using namespace mipvrp;
+using namespace nb::literals;
+
+namespace {
+
+template <class T>
+using In = nb::ndarray<const T, nb::c_contig, nb::device::cpu>;
+
+template <class T>
+std::span<const T> view(const In<T>& array) {
+    return {array.data(), array.size()};
+}
+
+template <class T>
+auto to_numpy(std::vector<T> values) {
+    auto* kept = new std::vector<T>(std::move(values));
+    const nb::capsule owner(kept, [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
+    return nb::ndarray<nb::numpy, T>(kept->data(), {kept->size()}, owner);
+}
+
+template <class Work>
+auto unlocked(Work work) {
+    const nb::gil_scoped_release release;
+    return work();
+}
+
+nb::tuple to_numpy(ArcPaths paths) {
+    return nb::make_tuple(to_numpy(std::move(paths.arcs)), to_numpy(std::move(paths.offsets)));
+}
+
+std::vector<Amounts> amounts(const In<double>& table) {
+    std::vector<Amounts> rows(table.shape(0));
+    for (size_t row = 0; row < rows.size(); ++row)
+        std::copy_n(table.data() + row * table.shape(1), table.shape(1), rows[row].begin());
+    return rows;
+}
+
+void bind_graph(nb::module_& module) {
+    nb::class_<LoadRules>(module, "LoadRules")
+        .def(nb::init<int, int, std::vector<double>, std::vector<double>, double, double, double>(), "delivery"_a,
+             "pickup"_a, "deliveries"_a, "pickups"_a, "capacity"_a, "minimum"_a, "underload_cost"_a);
+    nb::class_<DurationRules>(module, "DurationRules")
+        .def(nb::init<int, double, double, double, double>(), "time"_a, "limit"_a, "cost"_a, "latest_start"_a, "slack"_a);
+    nb::class_<Graph>(module, "Graph")
+        .def("__init__",
+             [](Graph* self, int number, In<int32_t> tails, In<int32_t> heads, In<double> costs, In<double> use,
+                In<double> low, In<double> high, In<int32_t> reverse, LoadRules loads, DurationRules duration) {
+                 if (low.shape(1) < 1 || low.shape(1) > max_resources) throw nb::value_error("1 to 5 resources");
+                 std::vector<Arc> arcs;
+                 for (const Amounts& used : amounts(use)) {
+                     const size_t arc = arcs.size();
+                     arcs.push_back({tails.data()[arc], heads.data()[arc], costs.data()[arc], used});
+                 }
+                 new (self) Graph{number, static_cast<int>(low.shape(1)), std::move(arcs), amounts(low), amounts(high),
+                                  {reverse.data(), reverse.data() + reverse.size()}, std::move(loads), duration};
+             })
+        .def_prop_ro("rich", &Graph::rich)
+        .def("route_costs", [](const Graph& graph, In<int32_t> arcs, In<int64_t> offsets) {
+            return to_numpy(route_costs(graph, {view(arcs), view(offsets)}));
+        });
+    nb::class_<Neighbourhoods>(module, "Neighbourhoods")
+        .def("__init__", [](Neighbourhoods* self, In<int32_t> lists) { new (self) Neighbourhoods(view(lists)); })
+        .def_ro_static("width", &Neighbourhoods::width)
+        .def("allows", [](const Neighbourhoods& self, In<int32_t> stops, In<int64_t> offsets) {
+            const Paths paths{view(stops), view(offsets)};
+            std::vector<uint8_t> allowed(paths.size());
+            for (size_t route = 0; route < paths.size(); ++route) allowed[route] = self.allows(paths[route]);
+            return to_numpy(std::move(allowed));
+        });
+}
+
+void bind_rows(nb::module_& module) {
+    nb::class_<FlowRow>(module, "FlowRow")
+        .def(nb::init<std::vector<int>, std::vector<int>, std::vector<int>, bool>(), "tails"_a, "heads"_a,
+             "graphs"_a = std::vector<int>(), "directed"_a = false)
+        .def_ro("tails", &FlowRow::tails)
+        .def_ro("heads", &FlowRow::heads);
+    nb::class_<RankOneRow>(module, "RankOneRow")
+        .def(nb::init<std::vector<int>, std::vector<int>, int, std::vector<int32_t>>())
+        .def_ro("customers", &RankOneRow::customers)
+        .def_ro("multipliers", &RankOneRow::multipliers)
+        .def_ro("denominator", &RankOneRow::denominator)
+        .def_ro("memory", &RankOneRow::memory);
+    nb::class_<RowSet>(module, "RowSet")
+        .def(nb::init<std::vector<Row>, int, int>(), nb::keep_alive<1, 2>())
+        .def("coefficients", [](const RowSet& rows, In<int32_t> stops, In<int64_t> offsets, In<int32_t> graphs) {
+            Coefficients matrix = rows.coefficients({view(stops), view(offsets)}, view(graphs));
+            return nb::make_tuple(to_numpy(std::move(matrix.routes)), to_numpy(std::move(matrix.rows)),
+                                  to_numpy(std::move(matrix.values)));
+        });
+    nb::class_<Duals>(module, "Duals")
+        .def("__init__",
+             [](Duals* self, const RowSet& rows, In<double> values) {
+                 if (values.size() != rows.rows.size()) throw nb::value_error("one dual for each row");
+                 new (self) Duals(rows, view(values));
+             })
+        .def("prices", [](const Duals& duals, In<int32_t> stops, In<int64_t> offsets, In<int32_t> graphs) {
+            return to_numpy(unlocked([&] { return duals.prices({view(stops), view(offsets)}, view(graphs)); }));
+        });
+}
+
+void bind_pass(nb::module_& module) {
+    nb::class_<Settings>(module, "Settings")
+        .def(nb::init<double, int, int, int, double, int64_t, int>(), "middle"_a, "enforced"_a, "arcs_per_vertex"_a,
+             "bucket_limit"_a, "tie"_a, "max_labels"_a, "threads"_a);
+    nb::class_<Pass>(module, "Pass")
+        .def("price",
+             [](Pass& pass, int count, Budget& budget) {
+                 Priced priced = unlocked([&] { return pass.price(count, budget); });
+                 return nb::make_tuple(to_numpy(std::move(priced.routes)), priced.least, priced.forward_labels,
+                                       priced.backward_labels);
+             })
+        .def("fix_arcs",
+             [](Pass& pass, double gap, Budget& budget) { return to_numpy(unlocked([&] { return pass.fix_arcs(gap, budget); })); })
+        .def("enumerate", [](Pass& pass, In<uint64_t> signatures, int64_t max_labels, Budget& budget) {
+            return to_numpy(unlocked([&] { return pass.enumerate(view(signatures), max_labels, budget); }));
+        });
+    module.def(
+        "make_pass",
+        [](const Graph& graph, const Duals& duals, const Neighbourhoods& neighbourhoods, In<double> reach,
+           const Settings& settings) {
+            if (reach.size() != 2 * graph.arcs.size()) throw nb::value_error("two reaches for each arc");
+            return unlocked([&] { return make_pass(graph, duals, neighbourhoods, view(reach), settings); });
+        },
+        nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>(), nb::keep_alive<0, 3>());
+}
+
+void bind_separation(nb::module_& module) {
+    nb::class_<CapacityCut>(module, "CapacityCut")
+        .def_ro("customers", &CapacityCut::customers)
+        .def_ro("vehicles", &CapacityCut::vehicles)
+        .def_ro("violation", &CapacityCut::violation);
+    nb::class_<RankOneSearch>(module, "RankOneSearch")
+        .def(nb::init<int, int, double, int, bool>(), "count"_a, "per_customer"_a, "min_violation"_a, "seeds"_a,
+             "vertex_memory"_a);
+    module.def("separate_capacity_cuts", [](In<double> flows, In<double> deliveries, In<double> pickups,
+                                            double min_violation, Budget& budget) {
+        return unlocked([&] { return separate_capacity_cuts(view(flows), view(deliveries), view(pickups), min_violation, budget); });
+    });
+    module.def("separate_rank_one_cuts", [](In<int32_t> stops, In<int64_t> offsets, In<double> values,
+                                            In<double> distances, const RankOneSearch& search, Budget& budget) {
+        const int vertices = static_cast<int>(distances.shape(0));
+        return unlocked([&] {
+            return separate_rank_one_cuts({view(stops), view(offsets)}, view(values), view(distances), vertices, search, budget);
+        });
+    });
+}
+
+}  // namespace
+
+NB_MODULE(_exact, module) {
+    nb::exception<Exhausted>(module, "Exhausted");
+    nb::class_<Budget>(module, "Budget")
+        .def("__init__",
+             [](Budget* self, double seconds, In<uint8_t> interrupt, double work) { new (self) Budget(seconds, interrupt.data(), work); },
+             "seconds"_a, "interrupt"_a.noconvert(), "work"_a = infinity, nb::keep_alive<1, 3>())
+        .def_prop_ro("spent", &Budget::spent);
+    bind_graph(module);
+    bind_rows(module);
+    bind_pass(module);
+    bind_separation(module);
+}

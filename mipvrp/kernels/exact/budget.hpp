@@ -1,0 +1,84 @@
+// Deadlines, a machine-independent measure of work, and a small parallel loop.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <exception>
+#include <thread>
+#include <vector>
+
+namespace mipvrp {
+
+struct Exhausted : std::exception {
+    const char* what() const noexcept override { return "out of time, work or labels"; }
+};
+
+class Budget {
+public:
+    Budget(double seconds, const volatile uint8_t* interrupt, double work)
+        : began_(Clock::now()), seconds_(seconds), interrupt_(interrupt), allowed_(work) {}
+
+    double spent() const { return static_cast<double>(spent_.load()); }
+    void note(int64_t work) { spent_ += work; }
+
+    void check() const {
+        const std::chrono::duration<double> elapsed = Clock::now() - began_;
+        if (spent() > allowed_ || *interrupt_ || elapsed.count() > seconds_) throw Exhausted{};
+    }
+
+private:
+    using Clock = std::chrono::steady_clock;
+    Clock::time_point began_;
+    double seconds_;
+    const volatile uint8_t* interrupt_;
+    double allowed_;
+    std::atomic<int64_t> spent_{0};
+};
+
+// One thread's tally. A unit of work is roughly a nanosecond.
+class Meter {
+public:
+    explicit Meter(Budget& budget) : budget_(budget) {}
+    Meter(const Meter&) = delete;
+    ~Meter() { budget_.note(unreported_); }
+
+    void add(int64_t work) { unreported_ += work; }
+
+    void check() {
+        if (unreported_ < 500'000) return;
+        budget_.note(unreported_);
+        unreported_ = 0;
+        budget_.check();
+    }
+
+private:
+    Budget& budget_;
+    int64_t unreported_ = 0;
+};
+
+// Calls task(index, meter) for each index below `count`, and rethrows the first failure.
+template <class Task>
+void in_parallel(int count, int threads, Budget& budget, Task task) {
+    threads = std::max(1, std::min(threads, count));
+    std::atomic<int> next{0};
+    std::vector<std::exception_ptr> failures(threads);
+    auto work = [&](int worker) {
+        try {
+            Meter meter(budget);
+            for (int index = next++; index < count; index = next++) task(index, meter);
+        } catch (...) {
+            failures[worker] = std::current_exception();
+            next = count;
+        }
+    };
+    std::vector<std::thread> others;
+    for (int worker = 1; worker < threads; ++worker) others.emplace_back(work, worker);
+    work(0);
+    for (std::thread& other : others) other.join();
+    for (const std::exception_ptr& failure : failures)
+        if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace mipvrp

@@ -1,0 +1,48 @@
+// The ng-route relaxation: a path remembers a customer only while it stays among those that list it.
+#pragma once
+
+#include <bit>
+
+#include "graph.hpp"
+
+namespace mipvrp {
+
+// A memory is a bitset over the current vertex's own list.
+class Neighbourhoods {
+public:
+    static constexpr int width = 32;
+
+    // `lists` has `width` entries for each vertex, padded with -1. A vertex does not list itself.
+    explicit Neighbourhoods(std::span<const int32_t> lists)
+        : vertices_(lists.size() / width), lists_(lists.begin(), lists.end()), bits_(vertices_ * vertices_) {
+        for (size_t entry = 0; entry < lists.size(); ++entry)
+            if (lists[entry] >= 0) bits_[entry / width * vertices_ + lists[entry]] = 1u << entry % width;
+    }
+
+    uint32_t bit(int at, int customer) const { return bits_[at * vertices_ + customer]; }
+    int member(int at, int position) const { return lists_[at * width + position]; }
+
+    uint32_t carry(uint32_t memory, int from, int to) const {
+        uint32_t carried = bit(to, from);
+        for (; memory; memory &= memory - 1) carried |= bit(to, member(from, std::countr_zero(memory)));
+        return carried;
+    }
+
+    bool allows(std::span<const int32_t> stops) const {
+        uint32_t memory = 0;
+        int from = 0;
+        for (const int to : stops) {
+            if (memory & bit(from, to)) return false;
+            memory = carry(memory, from, to);
+            from = to;
+        }
+        return true;
+    }
+
+private:
+    size_t vertices_;
+    std::vector<int32_t> lists_;
+    std::vector<uint32_t> bits_;
+};
+
+}  // namespace mipvrp

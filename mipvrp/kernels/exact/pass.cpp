@@ -1,0 +1,215 @@
+#include "pass.hpp"
+
+#include <optional>
+#include <set>
+
+#include "enumerator.hpp"
+
+namespace mipvrp {
+
+namespace {
+
+constexpr int most_steps = 200;
+
+Context make_context(const Graph& graph, const Duals& duals, const Neighbourhoods& neighbourhoods,
+                     const Settings& settings) {
+    // Buckets narrower than every arc need no second round.
+    double narrowest = graph.horizon();
+    for (const Arc& arc : graph.arcs)
+        if (arc.tail && arc.head) narrowest = std::min(narrowest, arc.use[0]);
+    const double width = std::max(narrowest, graph.horizon() / most_steps);
+    Context context{graph, duals, neighbourhoods, settings, {}, static_cast<int>(graph.horizon() / width) + 1, 1 / width};
+    for (int vertex = 0; vertex < graph.vertices(); ++vertex) context.local_cuts.emplace_back(duals, vertex);
+    return context;
+}
+
+bool is_symmetric(const Graph& graph, const Duals& duals, std::span<const double> reach) {
+    if (graph.reverse.empty() || duals.directed) return false;
+    for (size_t arc = 0; arc < graph.arcs.size(); ++arc)
+        if (reach[arc] != reach[graph.arcs.size() + graph.reverse[arc]]) return false;
+    return true;
+}
+
+// Labels grow from both ends to the middle and are joined across it. On a symmetric graph one set serves as both.
+template <class R>
+class BidirectionalPass final : public Pass {
+public:
+    BidirectionalPass(const Graph& graph, const Duals& duals, const Neighbourhoods& neighbourhoods,
+                      std::span<const double> reach, const Settings& settings)
+        : graph_(graph), context_(make_context(graph, duals, neighbourhoods, settings)),
+          forward_(context_, false, reach.first(graph.arcs.size())) {
+        if (!is_symmetric(graph, duals, reach)) backward_.emplace(context_, true, reach.last(graph.arcs.size()));
+        const double middle = backward_ ? settings.middle : graph.horizon() / 2;
+        halves_ = {middle, graph.horizon() - middle};
+    }
+
+    Priced price(int count, Budget& budget) override {
+        in_parallel(directions(), threads(), budget,
+                    [&](int side, Meter& meter) { labeller(side).grow(-1, halves_[side], meter); });
+        std::vector<std::vector<Join>> best(graph_.vertices());
+        const size_t each = 1 + 2 * count / graph_.vertices();
+        in_parallel(graph_.vertices(), threads(), budget,
+                    [&](int vertex, Meter& meter) { best[vertex] = best_joins(vertex, each, meter); });
+        std::vector<Join> joins;
+        for (const std::vector<Join>& some : best) joins.insert(joins.end(), some.begin(), some.end());
+        std::stable_sort(joins.begin(), joins.end());
+
+        Priced priced{{}, joins.empty() ? 0 : joins[0].total, labeller(0).labels(), labeller(1).labels()};
+        std::set<std::vector<int32_t>> seen;
+        for (const Join& join : joins) {
+            if (static_cast<int>(seen.size()) == count) break;
+            const std::vector<int32_t> route = assemble(join);
+            if (seen.insert(route).second) priced.routes.add(route);
+        }
+        return priced;
+    }
+
+    std::vector<double> fix_arcs(double gap, Budget& budget) override {
+        gap_ = gap;
+        for (int side = 0; side < directions(); ++side) {
+            Meter meter(budget);
+            labeller(side).grow(halves_[side], infinity, meter, &labeller(1 - side), gap);
+        }
+        const size_t arcs = graph_.arcs.size();
+        std::vector<double> reach(2 * arcs, -1);
+        for (int side = 0; side < directions(); ++side) {
+            in_parallel(graph_.vertices(), threads(), budget, [&](int vertex, Meter& meter) {
+                for (const Move& move : labeller(side).moves(vertex)) {
+                    const double earliest = earliest_use(side, move, meter);
+                    // What a path needs before the arc, no path from the other end can have used.
+                    if (earliest < infinity) reach[(1 - side) * arcs + move.arc] = graph_.horizon() * (1 + 1e-12) - earliest;
+                }
+            });
+        }
+        for (size_t arc = 0; arc < arcs && !backward_; ++arc) reach[graph_.reverse[arc]] = reach[arcs + arc];
+        return reach;
+    }
+
+    ArcPaths enumerate(std::span<const uint64_t> signatures, int64_t max_labels, Budget& budget) override {
+        Meter meter(budget);
+        return Enumerator<R>(context_, labeller(0), labeller(1), signatures, gap_).run(max_labels, meter);
+    }
+
+private:
+    using Move = typename Labeller<R>::Move;
+    using Path = typename Labeller<R>::Path;
+
+    struct Join {
+        double total;
+        int front, back;
+        const Move* move;
+        bool operator<(const Join& other) const { return total < other.total; }
+    };
+
+    int directions() const { return backward_ ? 2 : 1; }
+    int threads() const { return context_.settings.threads; }
+    Labeller<R>& labeller(int side) { return side && backward_ ? *backward_ : forward_; }
+
+    // The best routes that cross the middle, or end, on leaving `vertex`. A quota per vertex keeps them varied.
+    std::vector<Join> best_joins(int vertex, size_t quota, Meter& meter) {
+        const Labeller<R>& backward = labeller(1);
+        std::vector<Join> heap;
+        std::vector<Remainders> cuts(context_.duals.cuts.words());
+        double limit = 0;
+        Path next;
+        for (int slot = forward_.shelf(vertex).size() - 1; slot >= 0; --slot) {
+            meter.add(5 * static_cast<int64_t>(forward_.moves(vertex).size()));
+            meter.check();
+            for (const Move& move : forward_.moves(vertex)) {
+                if (!forward_.advance(forward_.shelf(vertex)[slot], move, next)) continue;
+                if (move.to && next.state.used[0] <= halves_[0]) continue;
+                if (next.cost + backward.least_completion(move.to, next.state) >= limit) continue;
+                forward_.carry(slot, move, next, cuts.data());
+                Join best{limit, slot, -1, &move};
+                backward.complete(move.to, next, cuts.data(), best.total, meter, [&](int back, double total) {
+                    best.total = total;
+                    best.back = back;
+                    return false;
+                });
+                if (best.back < 0) continue;
+                heap.insert(std::upper_bound(heap.begin(), heap.end(), best), best);
+                if (heap.size() > quota) heap.pop_back();
+                if (heap.size() == quota) limit = heap.back().total;
+            }
+        }
+        return heap;
+    }
+
+    std::vector<int32_t> mirrored(const std::vector<int32_t>& arcs) const {
+        std::vector<int32_t> mirror;
+        for (const int32_t arc : arcs) mirror.push_back(graph_.reverse[arc]);
+        return mirror;
+    }
+
+    std::vector<int32_t> assemble(const Join& join) {
+        std::vector<int32_t> route = forward_.trace(join.move->from, join.front);
+        std::reverse(route.begin(), route.end());
+        route.push_back(join.move->arc);
+        std::vector<int32_t> back = labeller(1).trace(join.move->to, join.back);
+        if (!backward_) back = mirrored(back);
+        route.insert(route.end(), back.begin(), back.end());
+        if (backward_) return route;
+        // One direction stands for both, so that duplicates show.
+        return std::min(route, mirrored({route.rbegin(), route.rend()}));
+    }
+
+    // The least main resource before the move on any route inside the gap.
+    double earliest_use(int side, const Move& move, Meter& meter) {
+        const Labeller<R>&own = labeller(side), &other = labeller(1 - side);
+        const auto& shelf = own.shelf(move.from);
+        std::vector<Remainders> cuts(context_.duals.cuts.words());
+        double earliest = infinity;
+        Path next;
+        for (int slot = 0; slot < shelf.size(); ++slot) {
+            meter.add(6);
+            meter.check();
+            const double used = shelf[slot].state.used[0];
+            if (earliest < infinity && context_.step(used) > context_.step(earliest)) break;
+            if (used >= earliest || !own.advance(shelf[slot], move, next)) continue;
+            if (next.cost + other.least_completion(move.to, next.state) >= gap_) continue;
+            own.carry(slot, move, next, cuts.data());
+            if (other.can_complete(move.to, next, cuts.data(), gap_, meter)) earliest = used;
+        }
+        return earliest;
+    }
+
+    const Graph& graph_;
+    Context context_;
+    Labeller<R> forward_;
+    std::optional<Labeller<R>> backward_;
+    std::array<double, 2> halves_;
+    double gap_ = 0;
+};
+
+template <class R>
+std::vector<double> costs_under(const Graph& graph, const Paths& routes) {
+    const R resources(graph, false, R::count);
+    const auto home = R(graph, true, R::count).start();
+    std::vector<double> costs(routes.size());
+    for (size_t route = 0; route < routes.size(); ++route) {
+        auto state = resources.start();
+        double& cost = costs[route];
+        for (const int32_t index : routes[route]) {
+            const Arc& arc = graph.arcs[index];
+            cost += arc.cost;
+            if (!resources.extend(state, R::narrow(arc.use), arc.head, cost)) cost = infinity;
+        }
+        cost += resources.join(state, home, 0);
+    }
+    return costs;
+}
+
+}  // namespace
+
+std::unique_ptr<Pass> make_pass(const Graph& graph, const Duals& duals, const Neighbourhoods& neighbourhoods,
+                                std::span<const double> reach, const Settings& settings) {
+    return with_resources(graph, [&]<class R>(std::type_identity<R>) -> std::unique_ptr<Pass> {
+        return std::make_unique<BidirectionalPass<R>>(graph, duals, neighbourhoods, reach, settings);
+    });
+}
+
+std::vector<double> route_costs(const Graph& graph, const Paths& arcs) {
+    return with_resources(graph, [&]<class R>(std::type_identity<R>) { return costs_under<R>(graph, arcs); });
+}
+
+}  // namespace mipvrp

@@ -1,0 +1,52 @@
+// One labelling pass over one graph under fixed duals: pricing, then perhaps arc fixing and enumeration.
+#pragma once
+
+#include <memory>
+
+#include "budget.hpp"
+#include "neighbourhoods.hpp"
+#include "rows.hpp"
+
+namespace mipvrp {
+
+struct Settings {
+    double middle;      // Forward labels grow up to this much of the main resource, and backward ones the rest.
+    int enforced;       // How many resources bind.
+    int arcs_per_vertex;  // Heuristic: try only the cheapest arcs. 0 for all.
+    int bucket_limit;     // Heuristic: keep only the cheapest labels of a bucket; 1 also ignores all else. 0 for all.
+    double tie;         // A label that is this much dearer still dominates.
+    int64_t max_labels;
+    int threads;
+};
+
+struct Priced {
+    ArcPaths routes;
+    double least;  // The least reduced cost, or 0 if none is negative.
+    int64_t forward_labels, backward_labels;
+};
+
+// Each method throws Exhausted when its budget or its labels run out, and the pass is then spent.
+class Pass {
+public:
+    virtual ~Pass() = default;
+
+    // At most `count` routes of negative reduced cost, the least first.
+    virtual Priced price(int count, Budget& budget) = 0;
+
+    // After an exact `price`: a reach that still admits every route of reduced cost below `gap`.
+    virtual std::vector<double> fix_arcs(double gap, Budget& budget) = 0;
+
+    // After `fix_arcs`: the elementary routes within its gap. Of those with the same customers and the same sum of
+    // `signatures` over their pairs of vertices, only the cheapest is kept.
+    virtual ArcPaths enumerate(std::span<const uint64_t> signatures, int64_t max_labels, Budget& budget) = 0;
+};
+
+// `reach` gives for each arc, forwards and then backwards, the most main resource on arrival; negative if removed.
+// The graph, the duals and the neighbourhoods must outlive the pass.
+std::unique_ptr<Pass> make_pass(const Graph& graph, const Duals& duals, const Neighbourhoods& neighbourhoods,
+                                std::span<const double> reach, const Settings& settings);
+
+// Each route's cost; infinite if it breaks a limit.
+std::vector<double> route_costs(const Graph& graph, const Paths& arcs);
+
+}  // namespace mipvrp

@@ -1,0 +1,160 @@
+// How a path's resources extend, dominate and join. A backward path is a forward path under mirrored windows.
+#pragma once
+
+#include <algorithm>
+#include <type_traits>
+
+#include "graph.hpp"
+
+namespace mipvrp {
+
+template <int N>
+struct PlainState {
+    std::array<double, N> used{};
+};
+
+template <int N>
+struct RichState : PlainState<N> {
+    double peak = 0;      // The greatest load so far, counting only this path's customers.
+    double duration = 0;  // The shortest duration over all departures,
+    double rush = 0;      // and minus the latest departure: arriving at time t takes max(duration, t + rush).
+};
+
+// N windowed resources; if Rich, also peak load, minimum load and duration with waiting.
+template <int N, bool Rich>
+class Resources {
+public:
+    static constexpr int count = N;
+    using State = std::conditional_t<Rich, RichState<N>, PlainState<N>>;
+    using Use = std::array<double, N>;
+
+    // Only the first `enforced` resources bind: fewer than all give a relaxation.
+    Resources(const Graph& graph, bool backward, int enforced)
+        : graph_(graph), backward_(backward), enforced_(Rich ? N : enforced), horizon_(narrow(graph.high[0])) {
+        for (int vertex = 0; vertex < graph.vertices(); ++vertex) {
+            Window window{narrow(graph.low[vertex]), narrow(graph.high[vertex])};
+            for (int r = 0; backward && r < N; ++r) {
+                window.low[r] = horizon_[r] - graph.high[vertex][r];
+                window.high[r] = horizon_[r] - graph.low[vertex][r];
+            }
+            windows_.push_back(window);
+        }
+    }
+
+    static Use narrow(const Amounts& amounts) {
+        Use use;
+        std::copy_n(amounts.begin(), N, use.begin());
+        return use;
+    }
+
+    bool binds(int resource) const { return resource == 0 || resource < enforced_; }
+    double horizon(int resource) const { return horizon_[resource]; }
+
+    State start() const {
+        State state;
+        if constexpr (Rich) {
+            if (const DurationRules& rules = graph_.duration; rules.time >= 0)
+                state.rush = backward_ ? -horizon_[rules.time] : -rules.latest_start;
+        }
+        return state;
+    }
+
+    // Moves to `vertex`, adding to `cost` what arcs' costs cannot hold. False if a limit is passed.
+    bool extend(State& state, const Use& use, int vertex, double& cost) const {
+        const Window& window = windows_[vertex];
+        for (int r = 0; r < N; ++r) {
+            state.used[r] = std::max(state.used[r] + use[r], window.low[r]);
+            if (state.used[r] > window.high[r] && binds(r)) return false;
+        }
+        if constexpr (Rich) return extend_peak(state, vertex) && extend_duration(state, use, window, cost);
+        return true;
+    }
+
+    // The most that a completion can cost `a` more than `b`; infinite if one may fit `b` alone.
+    double handicap(const State& a, const State& b) const {
+        for (int r = 0; r < N; ++r)
+            if (a.used[r] > b.used[r] && binds(r)) return infinity;
+        double extra = 0;
+        if constexpr (Rich) {
+            if (a.peak > b.peak) return infinity;
+            // Below the minimum load, less is not better.
+            const LoadRules& loads = graph_.loads;
+            if (loads.minimum > 0 && a.used[loads.delivery] < std::min(b.used[loads.delivery], loads.minimum))
+                extra = loads.underload_cost;
+            if (graph_.duration.limit < infinity && (a.duration > b.duration || a.rush > b.rush)) return infinity;
+            extra += graph_.duration.cost * std::max(0.0, (a.rush - a.duration) - (b.rush - b.duration));
+        }
+        return extra;
+    }
+
+    // What it costs, beyond their own costs, to join paths from both directions that end at `vertex`.
+    double join(const State& own, const State& other, int vertex) const {
+        for (int r = 0; r < N; ++r)
+            if (own.used[r] + other.used[r] > horizon_[r] && binds(r)) return infinity;
+        if constexpr (Rich) return join_loads(backward_ ? other : own, backward_ ? own : other, vertex) + join_durations(own, other);
+        return 0;
+    }
+
+private:
+    struct Window {
+        Use low, high;
+    };
+
+    bool extend_peak(State& state, int vertex) const {
+        const LoadRules& loads = graph_.loads;
+        if (loads.pickup < 0) return true;
+        // Driven backwards, deliveries are collected and pickups are dropped.
+        const double dropped = (backward_ ? loads.pickups : loads.deliveries)[vertex];
+        const double collected = (backward_ ? loads.deliveries : loads.pickups)[vertex];
+        state.peak = std::max(state.peak + dropped, state.used[backward_ ? loads.delivery : loads.pickup] + collected / 2);
+        return state.peak <= loads.capacity;
+    }
+
+    bool extend_duration(State& state, const Use& use, const Window& window, double& cost) const {
+        const DurationRules& rules = graph_.duration;
+        if (rules.time < 0) return true;
+        const double opens = window.low[rules.time] + (backward_ ? rules.slack : 0);
+        const double closes = window.high[rules.time] - (backward_ ? 0 : rules.slack);
+        const double unhindered = state.duration + use[rules.time];
+        const double duration = std::max(unhindered, state.rush + opens);
+        cost += rules.cost * (duration - state.duration);
+        state.duration = duration;
+        state.rush = std::max(unhindered - closes, state.rush);
+        return duration <= rules.limit;
+    }
+
+    double join_loads(const State& front, const State& back, int vertex) const {
+        const LoadRules& loads = graph_.loads;
+        if (loads.pickup >= 0) {
+            const double later_deliveries = back.used[loads.delivery] - loads.deliveries[vertex] / 2;
+            const double earlier_pickups = front.used[loads.pickup] - loads.pickups[vertex] / 2;
+            if (std::max(front.peak + later_deliveries, back.peak + earlier_pickups) > loads.capacity) return infinity;
+        }
+        const bool light = loads.minimum > 0 && front.used[loads.delivery] + back.used[loads.delivery] < loads.minimum;
+        return light ? loads.underload_cost : 0;
+    }
+
+    double join_durations(const State& a, const State& b) const {
+        const DurationRules& rules = graph_.duration;
+        if (rules.time < 0) return 0;
+        const double wait = std::max(0.0, a.rush + b.rush + horizon_[rules.time] - a.duration - b.duration);
+        return a.duration + b.duration + wait > rules.limit ? infinity : rules.cost * wait;
+    }
+
+    const Graph& graph_;
+    bool backward_;
+    int enforced_;
+    Use horizon_;
+    std::vector<Window> windows_;
+};
+
+// Calls `visit` with the type of the leanest Resources that can express the graph.
+template <class Visit>
+auto with_resources(const Graph& graph, Visit visit) {
+    if (!graph.rich() && graph.resources == 1) return visit(std::type_identity<Resources<1, false>>{});
+    if (!graph.rich() && graph.resources == 2) return visit(std::type_identity<Resources<2, false>>{});
+    if (graph.resources <= 2) return visit(std::type_identity<Resources<2, true>>{});
+    return visit(std::type_identity<Resources<max_resources, true>>{});
+}
+
+}  // namespace mipvrp

@@ -1,0 +1,124 @@
+"""The engine alone, with no warm start, against brute force. MIPVRP_EXAMPLES scales the number of instances."""
+
+import os
+from dataclasses import replace
+from math import inf
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from mipvrp.exact.cheap_bound import cheap_bound
+from mipvrp.exact.engine import branch_cut_price, priced_routes, routes_within_gap
+from mipvrp.exact.tuning import Tuning
+from mipvrp.model.errors import UnsupportedError
+from mipvrp.model.objective import Objective
+from mipvrp.model.run import Limits, Run
+from mipvrp.model.verifier import check_route
+from mipvrp.workflows.read import read
+
+from support.brute_force import all_routes, optimum
+from support.data import ROOT, edge_cases
+from support.random_instances import OBJECTIVES, random_instance, random_objective
+
+EXAMPLES = int(os.environ.get("MIPVRP_EXAMPLES", 100))
+SEEDS = st.integers(0, 10**9)
+SUMS = OBJECTIVES[:-1]
+
+# Each forces a part of the engine that tiny instances seldom reach.
+BARE = Tuning(neighbours=0, most_neighbours=0, capacity_cuts=False, rank_one_cuts=False, pool_mip=False)
+FORCED = {
+    "default": Tuning(),
+    "branching": replace(BARE, arc_fixing=False, candidates=1),
+    "fixing": replace(BARE, enumeration_labels=0, heuristic_pricing=False),
+    "capacity cuts": replace(BARE, capacity_cuts=True, enumeration_labels=0),
+    "rank-1 cuts": replace(BARE, rank_one_cuts=True, most_neighbours=2, enumeration_labels=0),
+    "enumeration in the tree": replace(BARE, enumeration_depth=1),
+}
+
+
+def solved(instance, objective, tuning=None, threads=1):
+    run = Run(instance, objective, Limits(threads=threads))
+    branch_cut_price(run, tuning=tuning)
+    return run
+
+
+def assert_proves(run, expected):
+    assert run.proved
+    if expected is None:
+        assert (run.best, run.bound) == (None, inf)
+    else:
+        assert run.upper == pytest.approx(expected, abs=1e-5)
+        assert max(bound for _, _, bound in run.history or [(0, 0, 0)]) <= expected + 1e-6
+
+
+@given(SEEDS)
+@settings(max_examples=EXAMPLES)
+def test_every_part_agrees_with_brute_force_on_all_features(seed):
+    instance, objective = random_instance(seed), random_objective(seed, SUMS)
+    expected = optimum(instance, objective)
+    for tuning in FORCED.values():
+        assert_proves(solved(instance, objective, tuning), expected)
+
+
+@given(SEEDS)
+@settings(max_examples=EXAMPLES // 5)
+def test_every_part_agrees_with_brute_force_on_tight_fleets(seed):
+    instance = random_instance(seed, ("windows", "count", "fractions"), customers=8, share=0.6)
+    expected = optimum(instance, Objective())
+    for tuning in FORCED.values():
+        assert_proves(solved(instance, Objective(), tuning), expected)
+
+
+@given(SEEDS)
+@settings(max_examples=EXAMPLES // 10)
+def test_the_parts_agree_with_each_other_beyond_brute_force(seed):
+    instance, objective = random_instance(seed, customers=12, share=0.15), random_objective(seed, SUMS)
+    reference = solved(instance, objective)
+    for name in ("rank-1 cuts", "enumeration in the tree"):
+        tuning = replace(FORCED[name], neighbours=3, capacity_cuts=True)
+        assert_proves(solved(instance, objective, tuning, threads=2), reference.upper if reference.best else None)
+
+
+@pytest.mark.parametrize(("path", "expected"), edge_cases())
+def test_edge_cases(path, expected):
+    assert_proves(solved(read(path), Objective()), expected)
+
+
+@given(SEEDS)
+@settings(max_examples=EXAMPLES)
+def test_the_cheap_bound_and_the_root_are_valid(seed):
+    instance, objective = random_instance(seed), random_objective(seed, SUMS)
+    expected, run = optimum(instance, objective), Run(instance, objective)
+    assert all(check_route(instance, route)[1] == [] for route in priced_routes(run))
+    assert max(cheap_bound(instance, objective), run.bound) <= (inf if expected is None else expected + 1e-7)
+
+
+def test_without_an_incumbent_every_customer_set_is_enumerated():
+    instance = random_instance(3, ("windows",), customers=6, share=1)
+    listed = [frozenset(route.visits) for route in routes_within_gap(Run(instance, Objective()))]
+    assert len(listed) == len(set(listed))
+    assert set(listed) == {frozenset(route.visits) for route, _ in all_routes(instance, Objective())}
+
+
+def test_the_routes_within_the_gap_hold_the_optimum():
+    run = solved(read(ROOT / "instances" / "cvrp-20.vrp"), Objective())
+    listed = {frozenset(route.visits) for route in routes_within_gap(run)}
+    assert {frozenset(route.visits) for route in run.best.solution.routes} <= listed
+
+
+def test_one_thread_repeats_exactly():
+    first, second = (solved(read(ROOT / "instances" / "cvrp-20.vrp"), Objective(), FORCED["fixing"]) for _ in range(2))
+    assert (first.best, first.counters) == (second.best, second.counters)
+
+
+def test_running_out_of_labels_proves_nothing():
+    run = Run(read(ROOT / "instances" / "cvrp-50.vrp"), Objective(), Limits(memory=4e6))
+    branch_cut_price(run, tuning=Tuning(heuristic_pricing=False))
+    assert not run.proved
+    assert "could not finish" in run.notes[0]
+
+
+def test_split_deliveries_are_refused_by_name():
+    with pytest.raises(UnsupportedError, match="split deliveries"):
+        solved(replace(random_instance(1, ()), split_deliveries=True), Objective())
