@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, fields
 from math import inf
 from typing import Any, TypeVar
 
-from mipvrp.io import limits
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError, PartError, UnsupportedError
 from mipvrp.model.instance import Customer, Depot, Instance, Link, VehicleType
@@ -46,7 +45,6 @@ class Draft:
         """Makes a part and appends it to one of the draft's lists."""
         try:
             parts.append(kind(*values, **named))
-            limits.check_size(len(self.depots) + len(self.customers), limits.PLACES, "places")
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
         self._origins[id(parts[-1])] = where

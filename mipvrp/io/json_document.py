@@ -77,11 +77,15 @@ class Node:
         with located(self):
             return check(self.value)
 
-    def items(self) -> Iterator["Node"]:
-        """The items of a list."""
+    def as_list(self) -> list[Any]:
+        """The value, if it is a list."""
         if not isinstance(self.value, list):
             raise self.error(f"must be a list, got {checks.shown(self.value)}")
-        return (self[index] for index in range(len(self.value)))
+        return self.value
+
+    def items(self) -> Iterator["Node"]:
+        """The items of a list."""
+        return (self[index] for index in range(len(self.as_list())))
 
     def members(self, known: Collection[str] | None, required: Collection[str] = ()) -> dict[str, Any]:
         """The members of an object that are not null. Keys outside `known` are refused, unless that is None."""

@@ -1,12 +1,14 @@
 """Our own instance format, which holds everything that the model can say."""
 
 import json
+from contextlib import suppress
 from dataclasses import MISSING, fields
 from math import inf
 from typing import Any
 
 import numpy as np
 
+from mipvrp.io import limits
 from mipvrp.io.draft import Draft
 from mipvrp.io.json_document import Node
 from mipvrp.io.numerals import tidy
@@ -18,6 +20,7 @@ from mipvrp.model.instance import Customer, Depot, Instance, Link, VehicleType
 FORMAT = "mipvrp-instance/1"
 
 _PARTS: dict[str, Any] = {"depots": Depot, "customers": Customer, "vehicle_types": VehicleType, "links": Link}
+_REQUIRED = ("depots", "customers", "vehicle_types")
 _MATRICES = ("distances", "durations")
 _SETTINGS: dict[str, checks.Check[object]] = {
     "name": checks.text,
@@ -38,15 +41,19 @@ def parse_json(text: Text) -> Draft:
     root.check_format(FORMAT)
     if "routes" in root.value:
         raise root.error("this is a solution, not an instance")
-    members = root.members(["format", "$schema", *_SETTINGS, *_PARTS, *_MATRICES], ["depots", "customers"])
+    members = root.members(["format", "$schema", *_SETTINGS, *_PARTS, *_MATRICES], _REQUIRED)
+    size = len(root["depots"].as_list()) + len(root["customers"].as_list())
+    limits.check_size(size, limits.PLACES, "places", text.name)
     draft = Draft(text.name, {key: root[key].checked(check) for key, check in _SETTINGS.items() if key in members})
     draft.settings.setdefault("name", text.stem)
     for key, kind in _PARTS.items():
         if key in members:
             _add_parts(draft, root[key], getattr(draft, key), kind)
+    if not draft.vehicle_types:
+        raise root["vehicle_types"].error("needs at least one vehicle type")
     for key in _MATRICES:
         if key in members:
-            draft.settings[key] = _matrix(root[key], len(draft.ids))
+            draft.settings[key] = _matrix(root[key], size)
     return draft
 
 
@@ -61,22 +68,25 @@ def _add_parts(draft: Draft, node: Node, parts: list[Any], kind: Any) -> None:
 
 
 def _matrix(node: Node, size: int) -> Floats:
-    rows = list(node.items())
-    for part in (node, *rows):
-        part.items()
-        if len(part.value) != size:
-            raise part.error(f"has {len(part.value)} entries, but there are {size} depots and customers")
-    return np.array([_matrix_row(row, index) for index, row in enumerate(rows)]).reshape(size, size)
+    def entries(part: Node) -> list[Any]:
+        if len(values := part.as_list()) != size:
+            raise part.error(f"has {len(values)} entries, but there are {size} depots and customers")
+        return values
+
+    entries(node)
+    return np.array([_matrix_row(row, entries(row), index) for index, row in enumerate(node.items())])
 
 
-def _matrix_row(row: Node, index: int) -> list[float]:
-    values = [inf if value is None else value for value in row.value]
-    values[index] = 0
-    if not all(type(value) in (int, float) and (0 <= value <= checks.LARGEST or value == inf) for value in values):
-        for column, value in enumerate(values):
-            if value != inf and column != index:
-                row[column].checked(checks.amount)
-    return values
+def _matrix_row(row: Node, entries: list[Any], diagonal: int) -> Floats:
+    values = [inf if value is None else value for value in entries]
+    values[diagonal] = 0
+    # Checking a whole row at once is quick; entry by entry finds the place of a fault.
+    with suppress(OverflowError):
+        if set(map(type, values)) <= {int, float} and ((array := np.array(values, dtype=float)) >= 0).all():
+            return array
+    return np.array(
+        [value if k == diagonal or value == inf else row[k].checked(checks.amount) for k, value in enumerate(values)]
+    )
 
 
 def render_json(instance: Instance) -> str:

@@ -12,7 +12,8 @@ ROW_CHARACTERS = 2**20
 VALUES = 20_000_000
 
 
-def check_size(count: int, limit: int, what: str) -> None:
-    """Refuses a count above its limit."""
+def check_size(count: int, limit: int, what: str, where: object = None) -> None:
+    """Refuses a count above its limit. `where` is the place in the input."""
     if count > limit:
-        raise InputError(f"too many {what}: {count:,}, and the limit is {limit:,}")
+        place = "" if where is None else f"{where}: "
+        raise InputError(f"{place}too many {what}: {count:,}, and the limit is {limit:,}")

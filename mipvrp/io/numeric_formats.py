@@ -6,7 +6,7 @@ from math import inf
 from mipvrp.io import limits
 from mipvrp.io.draft import Draft, zero_is_unlimited
 from mipvrp.io.numerals import is_number
-from mipvrp.io.text import Line, Text, located
+from mipvrp.io.text import Line, Text
 from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.instance import VehicleType
 
@@ -36,8 +36,7 @@ def parse_numeric(text: Text) -> Draft | None:
 
 def _customer_count(head: Line, value: float) -> int:
     count = head.whole("the number of customers", value)
-    with located(head):
-        limits.check_size(count, limits.PLACES, "places")
+    limits.check_size(count, limits.PLACES, "places", head)
     return count
 
 

@@ -2,15 +2,16 @@
 
 import re
 
+from mipvrp.io import limits
 from mipvrp.io.draft import Draft
 from mipvrp.io.numerals import is_number, numeral
 from mipvrp.io.representable import require_representable
 from mipvrp.io.text import Line, Text
 from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
+from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.instance import Instance, VehicleType
 
-_FLEET_HEADING = re.compile(r"^\s*?VEHICLES?\s+NUMBER\s[\s\d:]*CAPACITY\b", re.IGNORECASE | re.MULTILINE)
+_FLEET_HEADING = re.compile(r"^[^\S\n]*VEHICLES?\s+NUMBER\s[\s\d:]*CAPACITY\b", re.IGNORECASE | re.MULTILINE)
 _COLUMNS = ("number", "x", "y", "demand", "ready time", "due date", "service time")
 _HEADING = "CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE TIME"
 _HEADING_ORDER = re.compile(r"CUST.*X.*Y.*DEMAND.*READY.*DUE.*SERVICE(\s*TIME)?", re.IGNORECASE)
@@ -29,6 +30,7 @@ def parse_solomon(text: Text) -> Draft:
     rows = _after_headings(lines[heading:]) if heading else []
     if not rows:
         raise lines[-1].error("the file ends before its CUSTOMER rows; is it cut short?")
+    limits.check_size(len(rows), limits.PLACES, "places", text.name)
     draft = Draft(text.name, {"name": lines[fleet - 1].text if fleet else text.stem, "rounding": "trunc1"})
     _add_fleet(draft, lines[fleet:heading])
     for row in rows:
@@ -60,7 +62,9 @@ def render_solomon(instance: Instance) -> str:
     """The instance in Solomon's layout. An unlimited fleet is written as a vehicle for each customer."""
     require_representable("Solomon's format", instance, ["time windows"])
     if instance.rounding != "trunc1":
-        raise InputError(f"Solomon's format means the rounding trunc1, not {instance.rounding}; set --rounding trunc1")
+        raise UnsupportedError(
+            f"Solomon's format means the rounding trunc1, not {instance.rounding}; set --rounding trunc1"
+        )
     (vehicle,), (depot,) = instance.vehicle_types, instance.depots
     count = len(instance.customers) if vehicle.count is None else vehicle.count
     rows = [(depot.x, depot.y, 0.0, *depot.window, 0.0)]

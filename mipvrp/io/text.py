@@ -4,6 +4,7 @@ import codecs
 import logging
 import os
 import re
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -32,6 +33,8 @@ _FOREIGN = {
     b"\x1f\x8b": "compressed with gzip; unpack it first",
     b"%PDF-": "a PDF, which cannot be read",
 }
+# Five bytes have no meaning in Windows-1252; they keep their Latin-1 one, which keeps ids apart.
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 _FILLED_LINE = re.compile(r"\S[^\n]*")
 
@@ -60,8 +63,8 @@ def read_bytes(path: FilePath) -> bytes:
 
 
 def visible(text: str) -> str:
-    """The text without surrounding space and without characters that an editor does not show."""
-    return (text if text.isascii() else _INVISIBLE.sub("", text)).strip()
+    """The text without what an editor does not show: surrounding space, marks of no width, accents kept apart."""
+    return (text if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text))).strip()
 
 
 @dataclass(frozen=True, slots=True)
@@ -175,13 +178,11 @@ def _decoded(name: str, data: bytes, encoding: str | None) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         if encoding:
             raise InputError(f"line {line} is not valid {encoding}: {error.reason}") from None
-    if b"\0" not in data:
-        _log.warning("%s, line %d: not UTF-8, so read as Windows-1252; if names look wrong, set --encoding", name, line)
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        # Five bytes have no meaning in Windows-1252; Latin-1 keeps them apart, and so keeps ids apart.
+    if b"\0" in data:
         return data.decode("latin-1")
+    _log.warning("%s, line %d: not UTF-8, so read as Windows-1252; if names look wrong, set --encoding", name, line)
+    # Byte by byte, since a file that two programs wrote to may be UTF-8 in parts.
+    return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

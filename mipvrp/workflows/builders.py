@@ -57,7 +57,7 @@ def from_arrays(
     sizes = {key: len(values) for key, values in columns.items()}
     if len(set(sizes.values())) > 1:
         raise InputError(f"each array needs an entry for every place, depots included, but their lengths are {sizes}")
-    size = max(sizes.values()) if sizes else len(np.atleast_1d(options.get("distances")))
+    size = max(sizes.values()) if sizes else len(np.atleast_1d(options.get("distances", ())))
     stops = [{"depot": k < depots} | {key: values[k] for key, values in columns.items()} for k in range(size)]
     return from_records(stops, name=name, **options)
 

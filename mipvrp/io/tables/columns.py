@@ -18,12 +18,21 @@ _MINUTES = re.compile(r"|min(ute)?s?\.?|h?h:mm(:ss)?")
 # Shorter names are too like other words for a near miss to mean anything.
 _SHORTEST_TO_MISSPELL = 5
 
+_TOTAL = re.compile(r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|gesamt):?", re.IGNORECASE)
+
 Parser = Callable[[Table, Any], Any]
 
 
 def _name_and_unit(cell: Any) -> tuple[str, str]:
     match = _HEADING.fullmatch(as_text(cell).lower()[:200])
     return (re.sub(r"[\s_-]+", "_", match[1].strip()), (match[2] or "").strip()) if match else ("", "")
+
+
+def _check_no_total(table: Table) -> None:
+    """A row of sums would pass for one more customer or vehicle."""
+    for row in table.rows[-1:]:
+        if label := next((cell for cell in row.cells if isinstance(cell, str) and _TOTAL.fullmatch(cell)), None):
+            raise InputError(f"{row}: {shown(label)} looks like a row of totals; remove it, or else rename it")
 
 
 @dataclass(frozen=True)
@@ -43,6 +52,7 @@ class Columns:
         numeric = (Table.number, Table.minutes, Table.share)
         table.settle_decimal_mark([index for key, index in positions.items() if self.parsers[key] in numeric])
         self._check_other_columns(table, positions.keys(), positions.values())
+        _check_no_total(table)
         for row in table.rows:
             values = {}
             for key, index in positions.items():

@@ -36,7 +36,8 @@ def delimited_table(text: Text, headings: Callable[[Row], int]) -> Table | None:
     rows = islice(_rows(text, separator), position, None)
     table = Table.of(text.name, next(rows), rows, text.stem)
     table.mark = "," if separator == ";" else "."
-    _square_up(table, complete=text.content.rstrip(" ").endswith("\n"))
+    _check_widths(table, complete=text.content.rstrip(" ").endswith("\n"))
+    table.crop()
     return table
 
 
@@ -67,22 +68,17 @@ def _rows(text: Text, separator: str) -> Iterator[Row]:
         raise InputError(f"{text.name}, line {number}: {error}") from None
 
 
-def _square_up(table: Table, complete: bool) -> None:
-    """Gives every row the header's width. Cells beyond it mean that the row's columns have shifted."""
-    width = max(index for index, cell in enumerate(table.header.cells, 1) if cell is not None)
-    table.header = Row(table.header.where, table.header.cells[:width])
-    if width * len(table.rows) > limits.VALUES:
-        raise InputError(f"{table.name}: too many cells; the limit is {limits.VALUES:,}")
+def _check_widths(table: Table, complete: bool) -> None:
+    """Cells beyond the header mean that a row's columns have shifted."""
+    width = table.width
     short = [row for row in table.rows if len(row.cells) < width]
     if short and short[-1] is table.rows[-1] and not complete:
         raise InputError(f"{short[-1]}: {len(short[-1].cells)} cells under {width} headings; is the file cut short?")
     if short:
         _log.warning("%s: fewer cells than headings, so the last are blank (%d such rows)", short[0], len(short))
-    for index, row in enumerate(table.rows):
+    for row in table.rows:
         if extra := [cell for cell in row.cells[width:] if cell is not None]:
             raise InputError(
                 f"{row}: {shown(extra[0])} stands beyond the {width} headings; "
                 "put quotes around a cell that holds the separator, such as a decimal comma"
             )
-        if len(row.cells) != width:
-            table.rows[index] = Row(row.where, [*row.cells, *[None] * (width - len(row.cells))][:width])

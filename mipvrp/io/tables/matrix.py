@@ -9,30 +9,36 @@ import numpy as np
 
 from mipvrp.io import limits
 from mipvrp.io.tables.table import Row, Table, as_text
-from mipvrp.io.text import located
+from mipvrp.io.text import visible
 from mipvrp.model import checks
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats
+from mipvrp.model.geometry import Floats, Ints
 
 _log = logging.getLogger(__name__)
 
 _NO_ARC = ("-", "–", "null", "none")
 
 
+def _folded(label: Any) -> str:
+    return visible(as_text(label)).casefold()
+
+
 def heading_counter(ids: Sequence[str]) -> Callable[[Row], int]:
     """Counts the ids in a row, by which the header is found. A row below it can at best have as many."""
-    known = set(ids)
-    return lambda row: len(known.intersection(map(as_text, row.cells[1:]))) + (as_text(row.cells[0]) in known)
+    known = set(map(_folded, ids))
+    return lambda row: len(known.intersection(map(_folded, row.cells)))
 
 
 def parse_matrix(table: Table, ids: Sequence[str], clock_times: bool) -> Floats:
     """The matrix from each row's id to each column's, in the order of `ids`. Other ids are left alone."""
-    with located(table.name):
-        limits.check_size(len(ids), limits.MATRIX_PLACES, "places for a matrix")
-    columns = _positions(table, "column", [(table.header, cell) for cell in table.header.cells[1:]], ids)
-    columns = [index + 1 for index in columns]
-    rows = [table.rows[k] for k in _positions(table, "row", [(row, row.cells[0]) for row in table.rows], ids)]
+    limits.check_size(len(ids), limits.MATRIX_PLACES, "places for a matrix", table.name)
+    headings, known = table.header.cells, set(map(_folded, ids))
+    edge = len(headings) - 1 if _folded(headings[0]) in known and _folded(headings[-1]) not in known else 0
+    columns = _positions(
+        table, "column", [(table.header, None if k == edge else c) for k, c in enumerate(headings)], ids
+    )
+    rows = [table.rows[k] for k in _positions(table, "row", [(row, row.cells[edge]) for row in table.rows], ids)]
     table.settle_decimal_mark(columns)
     parse = table.minutes if clock_times else table.number
     matrix = np.empty((len(ids), len(ids)))
@@ -45,14 +51,17 @@ def parse_matrix(table: Table, ids: Sequence[str], clock_times: bool) -> Floats:
 
 
 def _positions(table: Table, edge: str, labels: list[tuple[Row, Any]], ids: Sequence[str]) -> list[int]:
+    """Where each id stands on an edge. Letter case counts only if it tells two ids, or two labels, apart."""
+    names = (ids, [as_text(cell) for _, cell in labels])
+    key = _folded if all(len(set(map(_folded, group))) == len(set(group)) for group in names) else as_text
     found: dict[str, int] = {}
     for index, (row, cell) in enumerate(labels):
-        if cell is not None and found.setdefault(as_text(cell), index) != index:
+        if cell is not None and found.setdefault(key(cell), index) != index:
             raise InputError(f"{row}: the {edge} {shown(as_text(cell))} is repeated")
-    if absent := [id for id in ids if id not in found]:
+    if absent := [id for id in ids if key(id) not in found]:
         others = f" or {len(absent) - 1} other ids" * (len(absent) > 1)
         raise InputError(f"{table.header}: the matrix has no {edge} for {shown(absent[0])}{others}")
-    return [found[id] for id in ids]
+    return [found[key(id)] for id in ids]
 
 
 def _entries(row: Row, cells: list[Any], ids: Sequence[str], parse: Callable[[Any], float]) -> list[float]:
@@ -69,7 +78,7 @@ def _entries(row: Row, cells: list[Any], ids: Sequence[str], parse: Callable[[An
     return entries
 
 
-def _fill_blanks(name: str, matrix: Floats, columns: Any) -> Floats:
+def _fill_blanks(name: str, matrix: Floats, columns: Ints) -> Floats:
     """A table with one whole triangle blank is symmetric. Any other blank is a missing arc."""
     blank = np.isnan(matrix)
     upper = columns[:, None] < columns[None, :]

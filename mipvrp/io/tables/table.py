@@ -53,7 +53,8 @@ class Row:
     def is_blank(self) -> bool:
         """Whether the row holds nothing, or only a comment."""
         filled = list(islice((cell for cell in self.cells if cell is not None), 2))
-        return not filled or (len(filled) == 1 and str(self.cells[0]).startswith("#"))
+        comments = ("//", "# ") if len(filled) == 1 else ("//",)
+        return not filled or (isinstance(self.cells[0], str) and self.cells[0].startswith(comments))
 
 
 @dataclass
@@ -80,6 +81,20 @@ class Table:
                         f"{row}: too large; the limit is {limits.PLACES:,} rows and {limits.VALUES:,} cells"
                     )
         return cls(name, header, kept, title=title)
+
+    @property
+    def width(self) -> int:
+        """How many columns there are up to the last heading."""
+        return max(index for index, cell in enumerate(self.header.cells, 1) if cell is not None)
+
+    def crop(self, margin: int = 0) -> None:
+        """Gives every row the cells from `margin` to the last heading."""
+        width = self.width
+        limits.check_size(width * len(self.rows), limits.VALUES, "cells", self.name)
+        self.header, *self.rows = (
+            Row(row.where, [*row.cells, *[None] * (width - len(row.cells))][margin:width])
+            for row in (self.header, *self.rows)
+        )
 
     def settle_decimal_mark(self, columns: Sequence[int]) -> None:
         """Lets the numbers in these columns confirm or overrule the suggested mark."""

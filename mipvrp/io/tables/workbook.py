@@ -18,6 +18,10 @@ from mipvrp.model.errors import InputError
 _log = logging.getLogger(__name__)
 
 _SHEET_ROWS = 2**20
+# These stand in for cells that only look blank, and fail as a number or a time if their column is read.
+_UNCALCULATED = "a formula with no value yet; save it from a spreadsheet"
+_MERGED = "a cell merged with the one above; unmerge them"
+_MERGE = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
 
 @dataclass(frozen=True)
@@ -59,42 +63,55 @@ def _best_table(workbook: Workbook, headings: Callable[[Row], int]) -> Table | N
 
     values, formulas = (load_workbook(io.BytesIO(workbook.data), read_only=True, data_only=on) for on in (True, False))
     sheets = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
-    found = {sheet.title: find_header(_rows(workbook.name, sheet, formulas), headings) for sheet in sheets}
+    found = {sheet.title: find_header(_rows(workbook, sheet, formulas), headings) for sheet in sheets}
     most = max((count for count, _ in found.values()), default=0)
     if not most:
         return None
     title, *rivals = (title for title, (count, _) in found.items() if count == most)
     if rivals:
         _log.warning("%s: reading the sheet %r, not %s", workbook.name, title, " or ".join(map(repr, rivals)))
-    rows = islice(_rows(workbook.name, values[title], formulas), found[title][1], None)
-    header = next(rows)
-    margin = min(index for index, cell in enumerate(header.cells) if cell is not None)
-    table = Table.of(workbook.name, header, rows, file_stem(workbook.name))
-    # A table need not begin in column A, but a matrix's corner may be blank.
-    margin = min([margin, *(next(k for k, cell in enumerate(row.cells) if cell is not None) for row in table.rows)])
-    width = len(header.cells)
-    table.header, *table.rows = (
-        Row(row.where, [*row.cells, *[None] * (width - len(row.cells))][margin:width]) for row in (header, *table.rows)
-    )
+    rows = islice(_rows(workbook, values[title], formulas), found[title][1], None)
+    table = Table.of(workbook.name, next(rows), rows, file_stem(workbook.name))
+    # A table need not begin in column A.
+    margins = (next(k for k, cell in enumerate(row.cells) if cell is not None) for row in (table.header, *table.rows))
+    table.crop(min(margins))
     return table
 
 
-def _rows(name: str, sheet: Any, formulas: Any) -> Iterator[Row]:
+def _rows(workbook: Workbook, sheet: Any, formulas: Any) -> Iterator[Row]:
     twin = formulas[sheet.title]
     # The size that a sheet claims is often wrong.
     sheet.reset_dimensions()
     twin.reset_dimensions()
-    written, passed = twin.iter_rows(), 0
+    written, passed, merges = twin.iter_rows(), 0, _vertical_merges(workbook, sheet)
+    merged_until: dict[int, int] = {}
     for number, cells in enumerate(islice(sheet.iter_rows(), _SHEET_ROWS), 1):
-        where = f"{name}, sheet {sheet.title!r}, row {number}"
+        where = f"{workbook.name}, sheet {sheet.title!r}, row {number}"
         values = [_value(cell) for cell in cells]
         # A formula that no spreadsheet has calculated looks blank. The second view is read only as far as needed.
         if blanks := [k for k, cell in enumerate(cells) if _is_stored_blank(cell)]:
             as_written, passed = next(islice(written, number - passed - 1, None)), number
             for index in blanks:
                 if as_written[index].data_type == "f":
-                    values[index] = "a formula without a value; open the file in a spreadsheet and save it"
+                    values[index] = _UNCALCULATED
+        merged_until = {index: last for index, last in merged_until.items() if last >= number}
+        if merged_until and any(value is not None for value in values):
+            values += [None] * (max(merged_until) + 1 - len(values))
+            values = [_MERGED if index in merged_until else value for index, value in enumerate(values)]
+        merged_until |= merges.get(number, {})
         yield Row.of(where, values or [None])
+
+
+def _vertical_merges(workbook: Workbook, sheet: Any) -> dict[int, dict[int, int]]:
+    """For the first row of each merged range, its column's index and its last row. Streaming does not show them."""
+    from openpyxl.utils import range_boundaries
+
+    with zipfile.ZipFile(io.BytesIO(workbook.data)) as archive:
+        ranges = _MERGE.findall(archive.read(sheet._worksheet_path))
+    merges: dict[int, dict[int, int]] = {}
+    for column, first, _, last in (range_boundaries(cells.decode()) for cells in ranges):
+        merges.setdefault(first, {})[column - 1] = last
+    return merges
 
 
 def _is_stored_blank(cell: Any) -> bool:

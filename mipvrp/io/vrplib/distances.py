@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from mipvrp.io import limits
-from mipvrp.io.text import located
 from mipvrp.io.vrplib.document import Document, Section
 from mipvrp.model import checks
 from mipvrp.model.errors import InputError
@@ -60,8 +59,7 @@ def _entries(layout: str, size: int) -> int:
 
 def _matrix(document: Document, size: int, layout: str | None) -> Floats:
     section = document.sections["EDGE_WEIGHT"]
-    with located(section.heading):
-        limits.check_size(size, limits.MATRIX_PLACES, "places for a matrix")
+    limits.check_size(size, limits.MATRIX_PLACES, "places for a matrix", section.heading)
     layout = layout or document.word("EDGE_WEIGHT_FORMAT")
     if layout not in LAYOUTS:
         line = document.keys.get("EDGE_WEIGHT_FORMAT", section.heading)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from mipvrp.io import limits
-from mipvrp.io.text import Line, Text, located, visible
+from mipvrp.io.text import Line, Text, visible
 from mipvrp.io.vrplib import keywords
 from mipvrp.model import checks
 from mipvrp.model.checks import shown
@@ -54,7 +54,9 @@ class Document:
                     raise extra.error(f"{shown(extra.text)} stands after EOF")
                 break
             document._add(line, start, end)
-        if not ended and list(document.sections)[-1:] != ["DEPOT"]:
+        # Without EOF, only a last section that no other follows shows that the file is whole.
+        closing = ["DEPOT", *["NODE_COORD", "EDGE_WEIGHT"] * (document.word("TYPE") in ("TSP", "ATSP"))]
+        if not ended and next(reversed(document.sections), None) not in closing:
             last = text.line_number(len(text.content.rstrip()))
             raise InputError(f"{text.name}, line {last}: the file ends without EOF; is it cut short?")
         return document
@@ -86,8 +88,7 @@ class Document:
             keywords.check_type(value, self.word(key))
         if key == "DIMENSION":
             size = value.value(key, value.text, checks.positive(checks.whole))
-            with located(value):
-                limits.check_size(size, limits.PLACES, "places in DIMENSION")
+            limits.check_size(size, limits.PLACES, "places in DIMENSION", value)
 
     def word(self, key: str) -> str:
         """The first word of a key's value in capitals, or an empty text."""

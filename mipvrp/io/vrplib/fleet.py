@@ -6,7 +6,7 @@ from typing import Any
 
 from mipvrp.io import limits
 from mipvrp.io.draft import Draft, zero_is_unlimited
-from mipvrp.io.text import Line, located
+from mipvrp.io.text import Line
 from mipvrp.io.vehicle_numbers import type_id
 from mipvrp.io.vrplib import keywords
 from mipvrp.io.vrplib.document import Document
@@ -15,7 +15,7 @@ from mipvrp.model.instance import VehicleType
 
 
 def add_fleet(document: Document, draft: Draft) -> None:
-    """Adds the vehicle types, or none if the file gives no capacity. Identical vehicles become one type."""
+    """Adds the vehicle types. Identical vehicles become one type."""
     shared = _shared_fields(document)
     count = document.number("VEHICLES", checks.positive(checks.whole))
     sections = [name for name in document.sections if keywords.is_about_vehicles(name)]
@@ -25,16 +25,14 @@ def add_fleet(document: Document, draft: Draft) -> None:
         count = 1
         shared.setdefault("capacity", inf)
     if "capacity" not in shared and "CAPACITY" not in sections:
-        if not any(customer.delivery or customer.pickup for customer in draft.customers):
-            shared["capacity"] = inf
-        else:
+        if any(customer.delivery or customer.pickup for customer in draft.customers):
             raise document.missing("CAPACITY")
+        shared["capacity"] = inf
     if not sections:
         draft.add(draft.source, draft.vehicle_types, VehicleType, "vehicle", count=count, **shared)
         return
     count = len(document.rows(sections[0])) if count is None else count
-    with located(document.sections[sections[0]].heading):
-        limits.check_size(count, limits.ROWS, "vehicles")
+    limits.check_size(count, limits.ROWS, "vehicles", document.sections[sections[0]].heading)
     columns = [_column(document, draft, name, count) for name in sections]
     alike = defaultdict(list)
     for number, vehicle in enumerate(zip(*columns, strict=True), 1):

@@ -1,0 +1,112 @@
+"""Times reading files of 1,000 and 10,000 customers, and refusing files past a limit under a 1 GiB cap."""
+
+import csv
+import logging
+import resource
+import tempfile
+import time
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from benchmarks import run_mipvrp
+from openpyxl import Workbook
+
+import mipvrp
+
+TARGET_SECONDS = 1.0
+REFUSAL_SECONDS = 2.0
+CAP_BYTES = 2**30
+
+
+def write_csv(path: Path, rows: Iterable[Iterable[object]]) -> Path:
+    with open(path, "w", newline="") as file:
+        csv.writer(file).writerows(rows)
+    return path
+
+
+def ordinary_files(folder: Path, customers: int) -> Iterator[tuple[Path, dict[str, Any]]]:
+    """One instance in each format, with the options to read it."""
+    instance = mipvrp.generate("vrptw", folder / "solomon.txt", customers=customers)
+    mipvrp.convert(instance, folder / "coordinates.json")
+    mipvrp.convert(instance, folder / "coordinates.vrp", rounding="nearest")
+    rows: list[tuple[object, ...]] = [("id", "x", "y", "demand", "earliest", "latest")]
+    rows += [(place.id, place.x, place.y, getattr(place, "delivery", 0), *place.window) for place in instance.places]
+    book = Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save(folder / "stops.xlsx")
+    write_csv(folder / "stops.csv", rows)
+    for name in ("solomon.txt", "coordinates.json", "coordinates.vrp", "stops.csv", "stops.xlsx"):
+        yield folder / name, {"capacity": 100}
+    if customers <= 1000:
+        for name in ("matrix.json", "matrix.vrp"):
+            mipvrp.convert(replace(instance, distances=instance.distance_matrix), folder / name)
+            yield folder / name, {}
+        ids, matrix = list(instance.place_index), instance.distance_matrix.tolist()
+        table = write_csv(
+            folder / "matrix.csv", [["", *ids], *([id, *row] for id, row in zip(ids, matrix, strict=True))]
+        )
+        yield folder / "stops.csv", {"capacity": 100, "distances": table}
+
+
+def oversized_files(folder: Path) -> Iterator[Path]:
+    """A file past each limit, and files that only claim to be."""
+    vrplib = "TYPE : TSP\nDIMENSION : {}\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1 1 0\nEOF\n"
+    texts = {
+        "claims-dimension.vrp": vrplib.format(10**12),
+        "claims-matrix.vrp": vrplib.format(100_000),
+        "claims-customers.txt": "2 4 999999999999 4\n0 80\n",
+        "nested.json": '{"depots": ' + "[" * 200_000 + "]" * 200_000 + "}",
+        "many-customers.json": '{"depots": [{"id": "D"}], "vehicle_types": [], "customers": ['
+        + ",".join(f'{{"id": {number}}}' for number in range(150_000))
+        + "]}",
+        "many-values.json": '{"distances": [[' + "0," * 30_000_000 + "0]]}",
+        "many-rows.csv": "id,x,y\n" + "a,1,2\n" * 1_000_000,
+        "many-rows.txt": "C\nVEHICLE\nNUMBER CAPACITY\n1 1\nCUSTOMER\n" + "1 2 3 0 0 9 0\n" * 150_000,
+        "long-row.csv": "id,x,y\n" + "1," * 50_000_000,
+    }
+    for name, text in texts.items():
+        (folder / name).write_text(text)
+    with open(folder / "large.vrp", "wb") as file:
+        file.truncate(2**32)
+    with zipfile.ZipFile(folder / "unpacks-large.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", bytes(200 * 2**20))
+    return (folder / name for name in (*texts, "large.vrp", "unpacks-large.xlsx"))
+
+
+def time_reading(folder: Path) -> bool:
+    met = True
+    for customers in (1_000, 10_000):
+        for path, options in ordinary_files(folder, customers):
+            began = time.perf_counter()
+            mipvrp.read(path, **options)
+            seconds = time.perf_counter() - began
+            shown = options.get("distances", path)
+            print(f"{customers:6} customers  {shown.name:20} {shown.stat().st_size / 1e6:6.2f} MB {seconds:6.2f} s")
+            met &= seconds < TARGET_SECONDS * customers / 1_000
+    return met
+
+
+def time_refusing(folder: Path) -> bool:
+    met, paths = True, oversized_files(folder)
+    resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
+    for path in paths:
+        run = run_mipvrp("convert", path, "-o", folder / "out.json")
+        print(f"{path.name:22} status {run.status} {run.seconds:5.2f} s  {run.errors.strip().rpartition(path.name)[2]}")
+        met &= run.status == 2 and run.seconds < REFUSAL_SECONDS
+    return met
+
+
+def main() -> int:
+    logging.disable(logging.WARNING)
+    with tempfile.TemporaryDirectory() as name:
+        met = [time_reading(Path(name)), time_refusing(Path(name))]
+    print("All targets are met." if all(met) else "A target is missed.")
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
