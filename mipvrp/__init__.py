@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 _NAMES = {
+    "formulations.ships": ("Port", "Ship", "ships_instance"),
     "model.errors": ("InputError", "UnsupportedError"),
     "model.instance": ("Customer", "Depot", "Instance", "Link", "VehicleType"),
     "model.objective": ("Objective",),
@@ -15,7 +16,7 @@ _NAMES = {
     "report.writing": ("write",),
     "workflows": ("pool",),
     "workflows.bench": ("bench",),
-    "workflows.build_model": ("build_model",),
+    "workflows.build_model": ("EditableModel", "build_model"),
     "workflows.builders": ("from_arrays", "from_frame", "from_graph", "from_records"),
     "workflows.convert": ("convert",),
     "workflows.export": ("export",),
@@ -32,6 +33,9 @@ _NAMES = {
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 
 if TYPE_CHECKING:
+    from mipvrp.formulations.ships import Port as Port
+    from mipvrp.formulations.ships import Ship as Ship
+    from mipvrp.formulations.ships import ships_instance as ships_instance
     from mipvrp.model.errors import InputError as InputError
     from mipvrp.model.errors import UnsupportedError as UnsupportedError
     from mipvrp.model.instance import Customer as Customer
@@ -52,6 +56,7 @@ if TYPE_CHECKING:
     from mipvrp.report.writing import write as write
     from mipvrp.workflows import pool as pool
     from mipvrp.workflows.bench import bench as bench
+    from mipvrp.workflows.build_model import EditableModel as EditableModel
     from mipvrp.workflows.build_model import build_model as build_model
     from mipvrp.workflows.builders import from_arrays as from_arrays
     from mipvrp.workflows.builders import from_frame as from_frame

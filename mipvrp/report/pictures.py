@@ -7,7 +7,7 @@ import io
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count
-from math import ceil, cos, inf, radians
+from math import cos, inf, radians
 from typing import Any
 
 import matplotlib
@@ -55,15 +55,14 @@ def picture(instance: Instance, result: Result, kind: str, views: Sequence[str] 
     views = views or [name for name in _VIEWS if name != "progress" or len(_history(result)) > 1]
     if unknown := [name for name in views if name not in _VIEWS]:
         raise InputError(f"unknown view {unknown[0]!r}; choose from {', '.join(_VIEWS)}")
-    columns = 2 if len(views) == 4 else len(views)
-    rows = ceil(len(views) / columns)
+    grid = _grid(list(dict.fromkeys(views)))
     content = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(_PANEL_INCHES[0] * columns, _PANEL_INCHES[1] * rows), layout="constrained")
+        figure = Figure(figsize=(_PANEL_INCHES[0] * len(grid[0]), _PANEL_INCHES[1] * len(grid)), layout="constrained")
         figure.suptitle(headline(result), fontweight="bold")
-        for position, name in enumerate(views, 1):
-            _VIEWS[name](figure.add_subplot(rows, columns, position), instance, result)
+        for name, axes in figure.subplot_mosaic(grid).items():
+            _VIEWS[str(name)](axes, instance, result)
         figure.savefig(content, format=kind, dpi=120, metadata=_no_metadata(kind))
     return content.getvalue()
 
@@ -74,6 +73,12 @@ def headline(result: Result) -> str:
     if result.status == "feasible" and result.gap is not None:
         parts.append(f"gap {percent(result.gap)}")
     return f"{printable(result.instance)}: " * bool(result.instance) + ", ".join(parts)
+
+
+def _grid(views: list[str]) -> Any:
+    """Two panels to a row. Of three, the second is tall, which suits the timeline."""
+    cells = [*views, views[1]] if len(views) == 3 else views
+    return [cells[first : first + 2] for first in range(0, len(cells), 2)]
 
 
 def _routes(axes: Axes, instance: Instance, result: Result) -> None:
@@ -92,7 +97,7 @@ def _routes(axes: Axes, instance: Instance, result: Result) -> None:
         axes.legend(frameon=False)
     if len(positions) <= _MOST_LABELS:
         for place, position in zip(instance.places, positions.tolist(), strict=True):
-            axes.annotate(_label(place.id), position, (4, 4), textcoords="offset points", fontsize=7)
+            axes.annotate(_label(place.id), position, (5, 5), textcoords="offset points", fontsize=7)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_title("Routes")
     if instance.coordinates is None:
@@ -105,13 +110,14 @@ def _timeline(axes: Axes, instance: Instance, result: Result) -> None:
     """A row for each visit, with its window as a band and its service as a thick line."""
     end = max((route.departure + route.duration for route in result.routes), default=0.0)
     ids = [name for route in result.routes for name in ("", *route.ids)]
-    thickness = float(np.clip(250 / (len(ids) + 1), 0.3, 9))
+    points = 72 * axes.bbox.height / axes.figure.dpi
+    thickness = float(np.clip(0.9 * points / (len(ids) + 1), 0.3, 9))
     first = 0
     for stops, style in _styled_routes(instance, result, "time"):
         visits = [(first + position, stop) for position, stop in enumerate(stops) if stop.start is not None]
         if bands := [(row, *stop.place.window) for row, stop in visits if stop.place.window != (0, inf)]:
             rows, opens, closes = np.array(bands).T
-            axes.hlines(rows, opens, np.minimum(closes, 1.05 * end), linewidth=thickness, alpha=0.25, **style())
+            axes.hlines(rows, opens, np.minimum(closes, 1.05 * end), linewidth=thickness, alpha=0.3, **style())
         service = np.array([(row, stop.start, stop.departure) for row, stop in visits]).T
         axes.hlines(*service, linewidth=0.6 * thickness, **style())
         last = visits[-1][0]

@@ -11,7 +11,8 @@ Cell = str | float | None
 Row = dict[str, Cell]
 
 STOP_COLUMNS = (
-    "route", "vehicle_type", "stop", "kind", "id", "arrival", "start", "departure", "delivery", "pickup", "load", "x", "y",
+    "route", "vehicle_type", "stop", "kind", "id", "arrival", "start", "departure",
+    "delivery", "pickup", "load", "x", "y",
 )  # fmt: skip
 ROUTE_COLUMNS = ("route", "vehicle_type", "depot", "stops", "load", "distance", "departure", "duration", "cost")
 # Enough for any use, and it hides the noise in a sum of tenths.

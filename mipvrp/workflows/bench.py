@@ -17,6 +17,7 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
 from mipvrp.workflows.choice import method_name
+from mipvrp.workflows.heuristic import heuristic
 from mipvrp.workflows.interrupts import watching
 from mipvrp.workflows.isolation import Failure
 from mipvrp.workflows.parallel import open_workers
@@ -24,7 +25,7 @@ from mipvrp.workflows.read import ReadOptions, read
 from mipvrp.workflows.runs import File, LimitOptions, check_names, check_target, checked_count, cores, limits_from, only
 from mipvrp.workflows.solve import solve
 from mipvrp.workflows.study import Study, summarise
-from mipvrp.workflows.trials import Seeds, check_algorithms, listed, seed_list
+from mipvrp.workflows.trials import Seeds, heuristics_in, names, seed_list
 
 _IMPROVED = "+improve"
 
@@ -42,7 +43,7 @@ class _Case:
 
     record: Record
     instance: Instance
-    heuristic: bool
+    is_heuristic: bool
     options: dict[str, Any]
 
 
@@ -102,13 +103,12 @@ def _labels(
     method: str | Sequence[str] | None, algorithm: str | Sequence[str] | None, improve: bool
 ) -> dict[str, bool]:
     """What a record calls each method, and whether it is a heuristic."""
-    methods, algorithms = listed(method), listed(algorithm)
-    if not all(isinstance(name, str) for name in (*methods, *algorithms)):
-        raise InputError("bench takes methods and algorithms by name; compare your own functions with gap")
-    check_algorithms(algorithms)
+    methods, algorithms = names(method), heuristics_in(algorithm)
+    if any(map(callable, algorithms)):
+        raise InputError("bench takes algorithms by name; compare your own functions with gap")
     for label in methods:
-        method_name(str(label).partition(":")[0])
-    exact = dict.fromkeys(map(str, methods or ["auto"] * (not algorithms)), False)
+        method_name(label.partition(":")[0])
+    exact = dict.fromkeys(methods or ["auto"] * (not algorithms), False)
     return exact | {f"{name}{_IMPROVED * improve}": True for name in algorithms}
 
 
@@ -143,17 +143,15 @@ def _plan(
             instance = read(path, **only(options, ReadOptions))
         except InputError as fault:
             error = str(fault)
-        for label, heuristic in labels.items():
+        for label, is_heuristic in labels.items():
             for seed in seeds:
                 record = Record(file=name, digest=digest, method=label, seed=seed, status="failed", error=error)
-                yield record if instance is None else _Case(record, instance, heuristic, passed | {"seed": seed})
+                yield record if instance is None else _Case(record, instance, is_heuristic, passed | {"seed": seed})
 
 
 def _run_case(case: _Case) -> Record:
     label = case.record.method
-    if case.heuristic:
-        from mipvrp.workflows.heuristic import heuristic
-
+    if case.is_heuristic:
         name = label.removesuffix(_IMPROVED)
         result = heuristic(case.instance, name, improve=name != label, **only(case.options, LimitOptions))
     else:

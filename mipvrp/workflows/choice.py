@@ -92,7 +92,15 @@ def _check(method: Method, run: Run) -> None:
 
     routes = () if method.restricted else None
     for objective in [Objective.named("vehicles"), Objective()] if run.objective.vehicles_first else [run.objective]:
-        check_model(run.instance, objective, method.back_end, method.formulation, method.solver, routes)
+        check_model(
+            run.instance,
+            objective,
+            method.back_end,
+            method.formulation,
+            method.solver,
+            routes,
+            memory=run.limits.memory,
+        )
 
 
 def _verified_routes(run: Run, given: RoutePool | File, all_wanted: bool) -> list[Route]:

@@ -14,7 +14,7 @@ from mipvrp.model.verifier import check_solution
 from mipvrp.workflows.choice import MethodOptions, open_method
 from mipvrp.workflows.runs import File, Source
 from mipvrp.workflows.solve import optimise
-from mipvrp.workflows.trials import Algorithms, Seeds, listed, name_of, run_algorithm, seed_list, trial
+from mipvrp.workflows.trials import Algorithms, Seeds, heuristics_in, name_of, run_algorithm, seed_list, trial
 from mipvrp.workflows.verify import Routes, as_solution
 
 Solutions = File | Solution | Result | Sequence[Routes | File] | Mapping[str, Routes | File]
@@ -70,7 +70,7 @@ def gap(
     `solutions` is one solution, a list of them, or a mapping from names to them. `algorithm` takes names and your own
     functions, and `seeds` a count or a list. The other options are `solve`'s.
     """
-    algorithms = listed(algorithm)
+    algorithms = heuristics_in(algorithm)
     with open_method(source, **options) as (run, method):
         named = [(name, as_solution(given, run.instance)) for name, given in _named(solutions)]
         trials = [(each, seed) for each in algorithms for seed in seed_list(seeds, run.limits.seed)]

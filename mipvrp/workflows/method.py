@@ -10,8 +10,7 @@ from mipvrp.model.run import Run
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verifier import check_solution
 
-Algorithm = str | Callable[..., Any]
-WarmStart = Algorithm | Sequence[Algorithm] | None
+WarmStart = str | Callable[..., Any] | Sequence[str | Callable[..., Any]] | None
 Improve = Callable[[], None] | None
 
 SET_PARTITIONING = "set-partitioning"
@@ -74,7 +73,9 @@ class Method:
             branch_cut_price(run, improve)
         elif self.name == "heuristic":
             assert improve is not None
-            keep_improving(run, improve)
+            improve()
+            while run.limits.deadline < inf and not run.finished:
+                improve()
         elif self.restricted:
             self._choose_among_routes(run)
         else:
@@ -112,13 +113,6 @@ def raise_cheap_bound(run: Run) -> None:
     if check_solution(run.instance, Solution(()), run.objective).feasible:
         run.offer(Solution(()), "no routes")
     run.raise_bound(inf)
-
-
-def keep_improving(run: Run, improve: Callable[[], None]) -> None:
-    """Gives the heuristics all of a time limit, or one turn if there is none."""
-    improve()
-    while run.limits.deadline < inf and not run.finished:
-        improve()
 
 
 def _start_from_pool(run: Run, routes: Sequence[Route]) -> None:

@@ -36,7 +36,7 @@ class Workers:
 
 @contextmanager
 def open_workers(jobs: int, scheduler: str | None) -> Iterator[Workers]:
-    """`jobs` local processes, or the workers of the Dask scheduler at an address. Leaving cancels what is unfinished."""
+    """`jobs` local processes, or the workers of the Dask scheduler at an address. Leaving cancels the rest."""
     if scheduler is not None:
         with _cluster(scheduler) as workers:
             yield workers

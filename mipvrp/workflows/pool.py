@@ -57,13 +57,13 @@ def build(
 ) -> RoutePool:
     """Gathers routes from any of "heuristics", "pricing" and "enumeration", and saves them to `output` if given.
 
-    Each `algorithm` runs once for each of `seeds`, a count or a list; without one, the default warm start does. The
-    runs share the time limit. With the address of a Dask `scheduler`, its workers do them.
+    Each `algorithm` runs once for each of `seeds`, a count or a list; without one, the improved algorithm that fits
+    does. The runs share the time limit. With the address of a Dask `scheduler`, its workers do them.
     """
     _check_output(output)
     with open_run(source, **options) as run:
         pool = RoutePool(run.instance, options.get("objective"), options.get("weights"))
-        jobs = jobs_for(using, algorithm, seed_list(seeds, run.limits.seed), improve)
+        jobs = jobs_for(run, using, algorithm, seed_list(seeds, run.limits.seed), improve)
         if scheduler is None:
             for done, job in enumerate(jobs):
                 harvest(trial(run, job.seed, run.limits.remaining() / (len(jobs) - done)), job, pool)

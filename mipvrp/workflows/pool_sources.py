@@ -3,20 +3,23 @@
 import logging
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
+from mipvrp.heuristics.catalogue import fitting
 from mipvrp.model.errors import InputError
 from mipvrp.model.objective import Objective
 from mipvrp.model.pool import RoutePool
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
-from mipvrp.workflows.method import Algorithm, Method, keep_improving
-from mipvrp.workflows.trials import Algorithms, listed, name_of, run_algorithm
+from mipvrp.workflows.proposers import Heuristic
+from mipvrp.workflows.trials import Algorithms, heuristics_in, name_of, names, run_algorithm
+from mipvrp.workflows.warm_start import warm_start
 
 logger = logging.getLogger(__name__)
 
-KINDS = ("heuristics", "pricing", "enumeration")
+# Enumeration comes first, since it may be refused, and heuristics last, since they use whatever time is left.
+KINDS = ("enumeration", "pricing", "heuristics")
 # Verifying what a run found may go on for this long after its end, in batches of this size.
 _GRACE_SECONDS = 1.0
 _BATCH = 1000
@@ -24,38 +27,34 @@ _BATCH = 1000
 
 @dataclass(frozen=True)
 class Job:
-    """One run that gathers routes. Heuristics without an `algorithm` are the default warm start."""
+    """One run that gathers routes: of an `algorithm`, or else the kind that `name` says. The routes carry the name."""
 
-    kind: str
+    name: str
     seed: int
-    algorithm: Algorithm | None = None
+    algorithm: Heuristic | None = None
     improve: bool = False
 
-    @property
-    def name(self) -> str:
-        """The source that the job's routes carry."""
-        return self.kind if self.algorithm is None else name_of(self.algorithm)
 
-
-def jobs_for(using: str | Sequence[str], algorithm: Algorithms, seeds: Sequence[int], improve: bool) -> list[Job]:
-    """A job for each heuristic and seed, and one for pricing and for enumeration if asked."""
-    kinds, algorithms = listed(using), listed(algorithm)
+def jobs_for(run: Run, using: str | Sequence[str], algorithm: Algorithms, seeds: list[int], improve: bool) -> list[Job]:
+    """A job for enumeration and for pricing if asked, and one for each heuristic and seed."""
+    kinds, algorithms = names(using), heuristics_in(algorithm)
     if not kinds or any(kind not in KINDS for kind in kinds):
         raise InputError(f"routes come from {', '.join(KINDS)}; got {using!r}")
-    heuristics: Sequence[Algorithm | None] = algorithms or [None] * ("heuristics" in kinds)
-    jobs = [Job("heuristics", seed, each, improve) for each in heuristics for seed in seeds]
-    return jobs + [Job(kind, seeds[0]) for kind in KINDS[1:] if kind in kinds]
+    if "heuristics" in kinds and not algorithms:
+        algorithms, improve = [fitting(run.instance).name], True
+    jobs = [Job(kind, seeds[0]) for kind in KINDS[:-1] if kind in kinds]
+    return jobs + [Job(name_of(each), seed, each, improve) for each in algorithms for seed in seeds]
 
 
 def harvest(run: Run, job: Job, pool: RoutePool) -> None:
     """Does a job, and adds its routes to the pool."""
     if run.limits.remaining() == 0:
         return
-    if job.algorithm is not None:
+    if job.algorithm is None:
+        routes = _exact_routes(run, job.name)
+    else:
         run_algorithm(run, job.algorithm, job.improve)
         routes = run.routes
-    else:
-        routes = _routes_beside_warm_start(run, job.kind)
     distinct = list({(route.visits, route.vehicle_type, route.depot, route.links): route for route in routes}.values())
     give_up = inf
     for first in range(0, len(distinct), _BATCH):
@@ -67,16 +66,15 @@ def harvest(run: Run, job: Job, pool: RoutePool) -> None:
         pool.add(distinct[first : first + _BATCH], job.name)
 
 
-def _routes_beside_warm_start(run: Run, kind: str) -> list[Route]:
-    if kind != "heuristics" and run.objective.vehicles_first:
-        run.objective = Objective()
-    with Method(kind).seeding(run) as improve:
-        assert improve is not None
-        if kind == "heuristics":
-            keep_improving(run, improve)
-            return run.routes
-        from mipvrp.exact.engine import priced_routes, routes_within_gap
+def _exact_routes(run: Run, kind: str) -> list[Route]:
+    from mipvrp.exact.engine import priced_routes, routes_within_gap
 
-        routes = priced_routes(run) if kind == "pricing" else routes_within_gap(run)
+    # With one thread the warm start ends before the root begins: the better its routes, the fewer lie within the gap.
+    run.limits = replace(run.limits, threads=1)
+    if run.objective.vehicles_first:
+        run.objective = Objective()
+    with warm_start(run) as improve:
+        improve()
+    routes = priced_routes(run) if kind == "pricing" else routes_within_gap(run)
     # With the incumbent's routes, the pool is sure to hold a solution.
     return [*(run.best.solution.routes if run.best else ()), *routes]

@@ -7,21 +7,27 @@ from numbers import Integral
 
 from mipvrp.model.errors import InputError
 from mipvrp.model.run import Run
-from mipvrp.workflows.method import Algorithm
+from mipvrp.workflows.heuristic import run_heuristic
+from mipvrp.workflows.proposers import Heuristic, known
 from mipvrp.workflows.runs import checked_seed
 
-Algorithms = Algorithm | Sequence[Algorithm] | None
+Algorithms = Heuristic | Sequence[Heuristic] | None
 Seeds = int | Sequence[int] | None
 
 
-def listed(given: Algorithms) -> list[Algorithm]:
-    """Names between commas, a function, or a sequence of names and functions, as a list without repeats."""
-    if isinstance(given, str):
-        given = [name.strip() for name in given.split(",")]
-    return [given] if callable(given) else list(dict.fromkeys(given or ()))
+def names(given: str | Sequence[str] | None) -> list[str]:
+    """Names between commas or in a sequence, without repeats."""
+    parts = given.split(",") if isinstance(given, str) else given or ()
+    return list(dict.fromkeys(str(part).strip().lower() for part in parts))
 
 
-def name_of(algorithm: Algorithm) -> str:
+def heuristics_in(given: Algorithms) -> list[Heuristic]:
+    """Names and functions as a list. An unknown name raises InputError, before any time is spent on the others."""
+    entries = names(given) if isinstance(given, str) else [given] if callable(given) else given or ()
+    return list(dict.fromkeys(entry if callable(entry) else known(entry) for entry in entries))
+
+
+def name_of(algorithm: Heuristic) -> str:
     """What to call a heuristic in a table."""
     return algorithm if isinstance(algorithm, str) else getattr(algorithm, "__name__", type(algorithm).__name__)
 
@@ -41,13 +47,7 @@ def trial(run: Run, seed: int, seconds: float) -> Run:
     return run.stage(run.instance, run.objective, limits, watched=True)
 
 
-def run_algorithm(run: Run, algorithm: Algorithm, improve: bool) -> None:
+def run_algorithm(run: Run, algorithm: Heuristic, improve: bool) -> None:
     """One heuristic, to its own end or the run's."""
-    from mipvrp.workflows.heuristic import run_heuristic
-
     run.method = name_of(algorithm)
     run_heuristic(run, algorithm, improve)
-
-
-def check_algorithms(algorithms: Sequence[Algorithm]) -> None:
-    """Raises InputError for an unknown name, before any time is spent on the others."""

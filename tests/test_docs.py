@@ -1,0 +1,33 @@
+"""The manual's Python examples run, and its links lead somewhere."""
+
+import re
+import shutil
+
+import pytest
+
+from support.command import INSTANCES
+from support.data import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+def named(pages):
+    return [pytest.param(page, id=page.relative_to(ROOT).as_posix()) for page in pages]
+
+
+@pytest.mark.parametrize("page", named(page for page in PAGES if EXAMPLE.search(page.read_text("utf-8"))))
+def test_examples_run_in_order(page, tmp_path, monkeypatch):
+    shutil.copytree(INSTANCES, tmp_path / "instances")
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text("utf-8"), {"__name__": "__main__"}
+    for example in EXAMPLE.finditer(text):
+        # The blank lines make a traceback name the page's own line.
+        exec(compile("\n" * text.count("\n", 0, example.start(1)) + example[1], page, "exec"), names)
+
+
+@pytest.mark.parametrize("page", named(PAGES))
+def test_links_lead_to_files(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
+    targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)(?:#[^)]*)?\)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
