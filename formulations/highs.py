@@ -17,6 +17,16 @@ _STATUS = highspy.HighsModelStatus
 _LARGEST = 2.0**13
 # The largest cost is scaled into this range, so that those tolerances neither swallow nor refuse the objective.
 _COSTS = (2.0**7, 2.0**30)
+# With a good start the work is all proof, which HiGHS's own heuristics and strong branching only delay.
+_WHEN_SEEDED = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 1,
+    "mip_allow_restart": False,
+}
 
 
 def _shrink(sizes: Floats) -> Floats:
@@ -69,7 +79,9 @@ class _Highs:
 
 
 class Relaxation(_Highs):
-    """The linear relaxation, kept warm between solves."""
+    """The linear relaxation, kept warm between solves. `reduced_costs` belong to the last bound."""
+
+    reduced_costs: Floats
 
     def solve(self, budget: Budget) -> Progress:
         """The optimal values, with a bound that holds whatever HiGHS's tolerances did."""
@@ -77,9 +89,10 @@ class Relaxation(_Highs):
         watch(lambda _: self.highs.run(), self.cancel, budget, lambda _: None)
         if budget.spent() or self.highs.getModelStatus() != _STATUS.kOptimal:
             return Progress()
-        return Progress(self.values(), self.dual_bound()[0], complete=True)
+        bound, self.reduced_costs = self._dual_bound()
+        return Progress(self.values(), bound, complete=True)
 
-    def dual_bound(self) -> tuple[float, Floats]:
+    def _dual_bound(self) -> tuple[float, Floats]:
         """The bound that the last duals prove, and the columns' reduced costs under them."""
         self.highs.ensureColwise()
         lp = self.highs.getLp()
@@ -114,6 +127,8 @@ class HighsSession(_Highs):
     def solve(self, start: Terms | None, budget: Budget, report: Report) -> Progress:
         """See `Session`."""
         self.configure(random_seed=budget.run.limits.seed % 2**31, presolve="choose")
+        if start:
+            self.configure(**_WHEN_SEEDED)
         outcome = self._attempt(start, budget, report)
         if outcome.bound == inf:
             # Presolve is where HiGHS has been known to lose solutions, and no incumbent is there to contradict it.

@@ -1,7 +1,6 @@
 """The linear relaxation before the search: it gathers cuts, gives a bound, and rules out columns."""
 
 from collections.abc import Callable
-from math import inf
 
 import numpy as np
 
@@ -18,14 +17,15 @@ _STALL_ROUNDS, _STALL_GAIN = 12, 1e-5
 _MOST_COEFFICIENTS = 30_000
 
 
-def strengthen(model: Model, budget: Budget, on_bound: Callable[[float], None], upper: float = inf) -> None:
-    """Adds the model's cuts until none is violated, and fixes at 0 what no solution as good as `upper` uses."""
+def strengthen(model: Model, budget: Budget, on_bound: Callable[[float], None]) -> Floats:
+    """Adds the model's cuts until none is violated. Returns for each column a bound on the solutions that use it."""
     program = model.program
     # Big-M rows add next to nothing to a relaxation but time.
     rows = [row for row in program.rows if row.when is None]
     relaxation = Relaxation(program.columns, rows)
     cuts: list[Row] = []
     bounds: list[float] = []
+    if_used = np.zeros(len(program.columns))
     while (optimum := relaxation.solve(budget)).values is not None:
         on_bound(optimum.bound)
         bounds.append(optimum.bound)
@@ -33,8 +33,7 @@ def strengthen(model: Model, budget: Budget, on_bound: Callable[[float], None], 
             bounds[-1]
         )
         violated = [] if stalled or budget.spent() else model.separate(optimum.values)
-        if not violated and upper < inf:
-            _fix_columns(program, *relaxation.dual_bound(), upper)
+        if_used = optimum.bound + np.maximum(relaxation.reduced_costs, 0.0)
         if sum(len(cut.terms) for cut in cuts) > _MOST_COEFFICIENTS:
             cuts = [cut for cut, stays in zip(cuts, relaxation.drop_slack_rows(len(rows)), strict=True) if stays]
         if not violated:
@@ -43,13 +42,14 @@ def strengthen(model: Model, budget: Budget, on_bound: Callable[[float], None], 
         cuts += violated
     for number, cut in enumerate(cuts, 1):
         program.add(cut._replace(name=program.label(cut.name, number)))
+    return if_used
 
 
-def _fix_columns(program: Program, bound: float, reduced_costs: Floats, upper: float) -> None:
-    for index in np.flatnonzero(bound + reduced_costs > upper + proof_tolerance(upper)):
-        column = program.columns[index]
-        if column.unit is None and reduced_costs[index] > 0:
-            program.columns[index] = column._replace(upper=column.lower)
+def fix_columns(program: Program, if_used: Floats, upper: float) -> None:
+    """Fixes at 0 the integer columns that no solution as good as `upper` uses."""
+    for index in np.flatnonzero(if_used > upper + proof_tolerance(upper)).tolist():
+        if (column := program.columns[index]).unit is None:
+            program.columns[index] = column._replace(upper=0)
 
 
 def polish(program: Program, values: Floats, budget: Budget) -> Floats | None:

@@ -1,12 +1,14 @@
 """Solves a model: seeds the solver, verifies what it finds, and cuts off what the verifier does not confirm."""
 
 import logging
+import time
 from collections.abc import Callable
+from dataclasses import replace
 from math import inf, isfinite
 
 from mipvrp.formulations.model import Model
 from mipvrp.formulations.program import Program, Row, Terms
-from mipvrp.formulations.root import polish, strengthen
+from mipvrp.formulations.root import fix_columns, polish, strengthen
 from mipvrp.formulations.session import Budget, Progress, Session
 from mipvrp.model.geometry import Floats
 from mipvrp.model.granularity import granularity, round_up
@@ -16,6 +18,9 @@ from mipvrp.model.verifier import check_solution
 logger = logging.getLogger(__name__)
 
 Connect = Callable[[Program], Session]
+
+# The least time that a solver gets before a better incumbent from elsewhere restarts it. It doubles each time.
+_FIRST_TURN_SECONDS = 0.25
 
 
 def safe_bound(bound: float, step: float) -> float:
@@ -40,43 +45,59 @@ class Search:
         self.proves = proves
         self.bound = 0.0
         self._step = granularity(self.run.instance, self.run.objective) if proves else 0.0
+        self._if_used: Floats | None = None
         self._cuts: dict[tuple[int, ...], Row] = {}
-        # No bound can pass this: it is the objective of a verified solution that the model still admits.
-        self._witness = inf
+        self._exclusions: list[Row] = []
+        # The best objective among the verified solutions that the solver has seen in this turn.
+        self._seen = inf
+        self._turn_seconds = _FIRST_TURN_SECONDS
+        self._contradicted = False
 
     def solve(self, connect: Connect) -> None:
         """Strengthens the model, hands it to a solver and searches from the run's incumbent."""
-        start, upper = self._incumbent()
         with self.run.timing("relaxation"):
-            strengthen(self.model, self.budget.share(0.5), self.raise_bound, upper if start else inf)
-        if not self.settled:
-            with self.run.timing("building"):
-                session = connect(self.model.program)
-            self.iterate(session)
+            self._if_used = strengthen(self.model, self.budget.share(0.5), self.raise_bound)
+        self.iterate(connect)
 
-    def iterate(self, session: Session, start: Terms | None = None) -> None:
+    def iterate(self, connect: Connect, start: Terms | None = None) -> None:
         """Solves until the bound meets a verified solution. `start` is the seed while the run has no incumbent."""
-        excluded = False
         while not self.settled:
-            seed, upper = self._incumbent()
-            self._witness = upper if seed and not excluded else inf
-            with self.run.timing("solver"):
-                outcome = session.solve(seed or start, self.budget, self._hear)
-            self.run.counters["solves"] += 1
-            self._hear(outcome)
-            if self.settled or not outcome.complete or outcome.values is None:
+            cuts_before = len(self._cuts)
+            outcome, recalled = self._turn(connect, start)
+            if self.settled or self._contradicted:
                 return
-            rows = list(self._cuts.values())
-            self._cuts.clear()
-            if self.verify(outcome.values) or not self.model.separate(outcome.values):
-                if outcome.bound == -inf or self.run.objective.vehicles_first:
-                    return
+            if recalled and not outcome.complete:
+                self._turn_seconds *= 2
+            elif not outcome.complete or outcome.values is None:
+                return
+            elif self.verify(outcome.values) or len(self._cuts) == cuts_before:
                 # Rounding or a tolerance made this solution look better than it is, and the run has seen it.
-                rows += self.model.exclude(outcome.values)
-                excluded = True
-            if not rows:
-                return
-            session.add(rows)
+                exclusions = self.model.exclude(outcome.values)
+                if not exclusions or outcome.bound == -inf or self.run.objective.vehicles_first:
+                    return
+                self._exclusions += exclusions
+
+    def _turn(self, connect: Connect, start: Terms | None) -> tuple[Progress, bool]:
+        """One solve from the incumbent. Also says whether it was cut short for the sake of a better one."""
+        with self.run.timing("building"):
+            seed, upper = self._seed()
+            session = connect(self.model.program)
+            session.add([*self._cuts.values(), *self._exclusions])
+        self._seen = upper if seed else inf
+        began, recalled = time.monotonic(), False
+
+        def outdated() -> bool:
+            nonlocal recalled
+            worthwhile = self._turn_seconds < time.monotonic() - began < self.budget.seconds() / 2
+            best_known = min(upper, self._seen) * (1 - 1e-9)
+            recalled = recalled or (self.proves and worthwhile and self.run.upper < best_known)
+            return recalled
+
+        with self.run.timing("solver"):
+            outcome = session.solve(seed or start, replace(self.budget, recalled=outdated), self._hear)
+        self.run.counters["solves"] += 1
+        self._hear(outcome)
+        return outcome, recalled
 
     @property
     def settled(self) -> bool:
@@ -88,21 +109,24 @@ class Search:
     def raise_bound(self, bound: float) -> None:
         """Takes a solver's bound, unless a verified solution shows it to be wrong."""
         bound = safe_bound(bound, self._step)
-        if bound > self._witness + proof_tolerance(self._witness):
-            logger.warning("ignored the solver's bound %s, which is above a verified solution", bound)
+        if self.proves and not self._exclusions and bound > self._seen + proof_tolerance(self._seen):
+            logger.warning("ignored the solver's bound %s, which is above a verified solution's %s", bound, self._seen)
+            self._contradicted = True
             return
         self.bound = max(self.bound, bound)
         if self.proves:
             self.run.raise_bound(bound)
 
-    def _incumbent(self) -> tuple[Terms | None, float]:
-        best = self.run.best
+    def _seed(self) -> tuple[Terms | None, float]:
+        """The incumbent's values, if the model admits it, and its objective. Rules out the columns that it beats."""
+        best, columns = self.run.best, self.model.program.columns
         if best is None:
             return None, inf
-        start = self.model.encode(best.solution, best.skipped)
-        if start and any(value > self.model.program.columns[index].upper for index, value in start.items()):
-            start = None
-        return start, inf if self.run.objective.vehicles_first else best.objective
+        if self._if_used is not None and not self.run.objective.vehicles_first:
+            fix_columns(self.model.program, self._if_used, best.objective)
+        seed = self.model.encode(best.solution, best.skipped)
+        admitted = seed and all(value <= columns[index].upper for index, value in seed.items())
+        return seed if admitted else None, best.objective
 
     def _hear(self, progress: Progress) -> None:
         if progress.values is not None and not self.verify(progress.values):
@@ -118,5 +142,8 @@ class Search:
 
     def _offer(self, values: Floats) -> bool:
         solution = self.model.decode(values)
-        valid = check_solution(self.run.instance, solution, self.run.objective).feasible
-        return valid and self.run.offer(solution, self.source)
+        verdict = check_solution(self.run.instance, solution, self.run.objective)
+        if not verdict.feasible or verdict.objective is None:
+            return False
+        self._seen = min(self._seen, verdict.objective)
+        return self.run.offer(solution, self.source)

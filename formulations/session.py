@@ -21,10 +21,11 @@ _PATIENCE_SECONDS = 1.0
 
 @dataclass(frozen=True)
 class Budget:
-    """A share of a run's time, which ends at `deadline` or when the run is finished."""
+    """A share of a run's time, which ends at `deadline`, when the run is finished, or when `recalled` says so."""
 
     run: Run
     deadline: float = inf
+    recalled: Callable[[], bool] = lambda: False
 
     def seconds(self) -> float:
         """What is left; `inf` without a limit."""
@@ -32,7 +33,7 @@ class Budget:
 
     def spent(self) -> bool:
         """Whether to stop."""
-        return self.run.finished or time.monotonic() >= self.deadline
+        return self.run.finished or time.monotonic() >= self.deadline or self.recalled()
 
     def share(self, part: float) -> "Budget":
         """A budget of that part of what is left."""

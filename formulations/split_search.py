@@ -44,7 +44,7 @@ class SplitSearch:
             vehicles = enough if self.run.best else min(vehicles + 1, enough)
             counts = {fleet: min(vehicles, enough_vehicles(self.run.instance, fleet.kind)) for fleet in self.fleets}
             if not fits(sum(len(fleet.arcs.tail) * count for fleet, count in counts.items()), self.run.limits.memory):
-                self.run.notes.append(f"a proof needs a model of {vehicles} vehicles, which is too large to build")
+                self.run.notes.append(f"A proof needs a model of {vehicles} vehicles, which is too large to build.")
                 return
             proves = vehicles == enough
             self._search(counts, self.budget if proves else self.budget.share(0.5), proves)

@@ -1,0 +1,34 @@
+"""Write a formulation as an LP or MPS file for any MIP solver."""
+
+import argparse
+
+import mipvrp
+from mipvrp.cli import options
+from mipvrp.cli.answers import ANSWER, emit
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    options.add_instance(parser)
+    options.add_objective(parser)
+    parser.add_argument(
+        "--formulation", metavar="NAME", help="time-windows, subtour-cuts, load-flow or set-partitioning"
+    )
+    parser.add_argument("--pool", metavar="POOL", help="for set-partitioning: these routes in place of all")
+    parser.add_argument("-o", "--output", metavar="OUT", required=True, help=".lp or .mps")
+    options.add_printing(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    model = mipvrp.export(arguments.file, arguments.output, **options.keywords(arguments))
+    variables, constraints = len(model.variables), model.problem.numConstraints()
+    data = {
+        "output": arguments.output,
+        "formulation": model.formulation,
+        "variables": variables,
+        "constraints": constraints,
+    }
+    text = (
+        f"Wrote {arguments.output}: the {model.formulation} model, {variables} variables and {constraints} constraints"
+    )
+    emit(arguments, data, text)
+    return ANSWER
