@@ -1,5 +1,6 @@
 """Times reading files of 1,000 and 10,000 customers, and refusing files past a limit under a 1 GiB cap."""
 
+import argparse
 import csv
 import logging
 import resource
@@ -101,9 +102,13 @@ def time_refusing(folder: Path) -> bool:
 
 
 def main() -> int:
+    parts = {"reading": time_reading, "refusing": time_refusing}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, help="run one of the two parts")
+    only = parser.parse_args().only
     logging.disable(logging.WARNING)
-    with tempfile.TemporaryDirectory() as name:
-        met = [time_reading(Path(name)), time_refusing(Path(name))]
+    with tempfile.TemporaryDirectory() as folder:
+        met = [part(Path(folder)) for name, part in parts.items() if only in (None, name)]
     print("All targets are met." if all(met) else "A target is missed.")
     return 0 if all(met) else 1
 

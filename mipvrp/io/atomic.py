@@ -15,7 +15,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Yields a binary file that takes the place of `path` once the block has ended without an error."""
     target = Path(os.path.realpath(path))
     try:
-        if target.exists() and not target.is_file():
+        if os.path.exists(path) and not os.path.isfile(path):
             # A pipe or a device must be written to, not replaced.
             with open(path, "wb") as stream:
                 yield stream

@@ -78,15 +78,13 @@ def _matrix(node: Node, size: int) -> Floats:
 
 
 def _matrix_row(row: Node, entries: list[Any], diagonal: int) -> Floats:
-    values = [inf if value is None else value for value in entries]
+    values = [inf if value is None else value for value in entries] if None in entries else entries.copy()
     values[diagonal] = 0
     # Checking a whole row at once is quick; entry by entry finds the place of a fault.
     with suppress(OverflowError):
         if set(map(type, values)) <= {int, float} and ((array := np.array(values, dtype=float)) >= 0).all():
             return array
-    return np.array(
-        [value if k == diagonal or value == inf else row[k].checked(checks.amount) for k, value in enumerate(values)]
-    )
+    return np.array([v if k == diagonal or v == inf else row[k].checked(checks.amount) for k, v in enumerate(values)])
 
 
 def render_json(instance: Instance) -> str:

@@ -8,6 +8,7 @@ from mipvrp.model.checks import UNLIMITED, shown
 from mipvrp.model.errors import InputError
 
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?")
+_PLAIN_CHARACTERS = re.compile(r"[-+.0-9eE \t\n]*")
 # One mark before three digits may be a decimal mark or may group thousands.
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WITH_MARK = {
@@ -37,8 +38,6 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
 
 def parse_number(text: str, mark: str | None = ".") -> float:
     """The number in a text, whose decimal mark is `mark`. Any other spelling must leave no doubt."""
-    if mark == "." and _PLAIN.fullmatch(text):
-        return float(text)
     text = text.replace("−", "-")
     if _AMBIGUOUS.fullmatch(text) and (mark is None or mark not in text):
         raise InputError(
@@ -50,10 +49,20 @@ def parse_number(text: str, mark: str | None = ".") -> float:
 
 def parse_marked(text: str, mark: str) -> float:
     """The number in a text whose decimal mark is known; the other mark can only group thousands."""
+    if mark == "." and _PLAIN.fullmatch(text):
+        return float(text)
     text = text.replace("−", "-")
     if not _WITH_MARK[mark].fullmatch(text):
         raise InputError(f"must be a number{f' with the decimal mark {mark!r}' * is_number(text)}, got {shown(text)}")
     return float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
+
+
+def parse_plain(text: str) -> list[float] | None:
+    """All the numbers between spaces at once, which is many times as quick; None unless each is plainly written."""
+    try:
+        return list(map(float, text.split())) if _PLAIN_CHARACTERS.fullmatch(text) else None
+    except ValueError:
+        return None
 
 
 def parse_clock(text: str) -> float | None:

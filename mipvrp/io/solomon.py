@@ -12,6 +12,7 @@ from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.instance import Instance, VehicleType
 
 _FLEET_HEADING = re.compile(r"^[^\S\n]*VEHICLES?\s+NUMBER\s[\s\d:]*CAPACITY\b", re.IGNORECASE | re.MULTILINE)
+_FLEET_START = re.compile(r"VEHICLES?(\s+NUMBER\b.*)?", re.IGNORECASE)
 _COLUMNS = ("number", "x", "y", "demand", "ready time", "due date", "service time")
 _HEADING = "CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE TIME"
 _HEADING_ORDER = re.compile(r"CUST.*X.*Y.*DEMAND.*READY.*DUE.*SERVICE(\s*TIME)?", re.IGNORECASE)
@@ -25,7 +26,7 @@ def looks_like_solomon(head: str) -> bool:
 def parse_solomon(text: Text) -> Draft:
     """Reads an instance. The first row is the depot."""
     lines = text.rows()
-    fleet = next((index for index, line in enumerate(lines) if line.text.upper().startswith("VEHICLE")), 0)
+    fleet = next((index for index, line in enumerate(lines) if _FLEET_START.fullmatch(line.text)), 0)
     heading = next((index for index in range(fleet, len(lines)) if lines[index].text.upper().startswith("CUST")), 0)
     rows = _after_headings(lines[heading:]) if heading else []
     if not rows:

@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import Path
 
 from mipvrp.io import limits
-from mipvrp.io.numerals import parse_number
+from mipvrp.io.numerals import parse_number, parse_plain
 from mipvrp.model import checks
 from mipvrp.model.errors import InputError
 
@@ -62,9 +62,14 @@ def read_bytes(path: FilePath) -> bytes:
     return data
 
 
+def without_invisible(text: str) -> str:
+    """The text without what an editor does not show: marks of no width, and accents stored apart from letters."""
+    return text if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+
+
 def visible(text: str) -> str:
-    """The text without what an editor does not show: surrounding space, marks of no width, accents kept apart."""
-    return (text if text.isascii() else unicodedata.normalize("NFC", _INVISIBLE.sub("", text))).strip()
+    """The same, and without surrounding space."""
+    return without_invisible(text).strip()
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,7 +101,7 @@ class Line:
             expected = f"{len(names)} values ({', '.join(names)})"
             raise self.error(f"expected {expected}, found {len(words)}: {checks.shown(self.text)}")
         labels = [*names, *[more or ""] * (len(words) - len(names))]
-        return [self.value(name, word, float) for name, word in zip(labels, words, strict=True)]
+        return parse_plain(self.text) or [self.value(*pair, float) for pair in zip(labels, words, strict=True)]
 
     def whole(self, name: str, value: float) -> int:
         """A number of this line as a count."""

@@ -25,7 +25,7 @@ Parser = Callable[[Table, Any], Any]
 
 def _name_and_unit(cell: Any) -> tuple[str, str]:
     match = _HEADING.fullmatch(as_text(cell).lower()[:200])
-    return (re.sub(r"[\s_-]+", "_", match[1].strip()), (match[2] or "").strip()) if match else ("", "")
+    return (re.sub(r"[\s_-]+", "_", match[1].strip(" \n\t*:")), (match[2] or "").strip()) if match else ("", "")
 
 
 def _check_no_total(table: Table) -> None:

@@ -9,15 +9,15 @@ from itertools import islice
 
 from mipvrp.io import limits
 from mipvrp.io.tables.table import Row, Table, find_header
-from mipvrp.io.text import Text
+from mipvrp.io.text import Text, without_invisible
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 
 _log = logging.getLogger(__name__)
 
 _SEPARATORS = ",;\t|"
-_DECLARED = re.compile(r'\s*"?sep=(.)', re.IGNORECASE)
-_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_DECLARED = re.compile(r'\s*"?sep=([^"\n])', re.IGNORECASE)
+_LINE = re.compile(r"[^\n]+\n?|\n")
 # A spreadsheet that is saved with all its empty rows has 2²⁰ lines.
 _MAX_LINES = 2**20 + 1
 
@@ -25,7 +25,8 @@ _MAX_LINES = 2**20 + 1
 def delimited_table(text: Text, headings: Callable[[Row], int]) -> Table | None:
     """The table with the separator that a `sep=` line names, or else the one that shows the most headings."""
     declared = _DECLARED.match(text.content)
-    separators = declared[1] if declared and declared[1] != '"' else _SEPARATORS
+    present = [separator for separator in _SEPARATORS if separator in text.content] or [","]
+    separators = [declared[1]] if declared else present
     found = {separator: find_header(_first_rows(text, separator), headings) for separator in separators}
     separator = max(found, key=lambda separator: found[separator][0])
     count, position = found[separator]
@@ -33,9 +34,12 @@ def delimited_table(text: Text, headings: Callable[[Row], int]) -> Table | None:
         return None
     if text.content.count("\n") > _MAX_LINES:
         raise InputError(f"{text.name}: too many lines; the limit is {limits.PLACES:,} rows")
+    limits.check_size(text.content.count(separator), limits.VALUES, "cells", text.name)
     rows = islice(_rows(text, separator), position, None)
     table = Table.of(text.name, next(rows), rows, text.stem)
-    table.mark = "," if separator == ";" else "."
+    table.mark, other = (",", ".") if separator == ";" else (".", ",")
+    # If no cell can hold the other mark, there is no need to look at a million of them.
+    table.certain = ('"' if other == separator else other) not in text.content
     _check_widths(table, complete=text.content.rstrip(" ").endswith("\n"))
     table.crop()
     return table
@@ -53,14 +57,14 @@ def _rows(text: Text, separator: str) -> Iterator[Row]:
     def lines() -> Iterator[str]:
         for line in _LINE.finditer(text.content):
             limits.check_size(line.end() - line.start(), limits.ROW_CHARACTERS, "characters in a row")
-            yield space_after_quote.sub('"', line[0])
+            yield space_after_quote.sub('"', without_invisible(line[0]))
 
     # Without `strict`, a stray quote would swallow the rows after it.
     reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True)
     number = 1
     try:
         for cells in reader:
-            yield Row.of(f"{text.name}, line {number}", cells or [""])
+            yield Row(f"{text.name}, line {number}", [cell.strip() or None for cell in cells or [""]])
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{text.name}, line {number}: a quote is not closed where its cell ends ({error})") from None

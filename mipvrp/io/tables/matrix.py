@@ -43,7 +43,7 @@ def parse_matrix(table: Table, ids: Sequence[str], clock_times: bool) -> Floats:
     parse = table.minutes if clock_times else table.number
     matrix = np.empty((len(ids), len(ids)))
     for index, row in enumerate(rows):
-        cells = [row.cells[column] for column in columns]
+        cells = list(map(row.cells.__getitem__, columns))
         cells[index] = "0"
         plain = table.plain_numbers(cells)
         matrix[index] = _entries(row, cells, ids, parse) if plain is None else plain

@@ -8,15 +8,12 @@ from itertools import islice
 from math import inf
 from typing import Any
 
-import numpy as np
-
 from mipvrp.io import limits
-from mipvrp.io.numerals import decimal_marks, parse_clock, parse_marked, parse_number, tidy
+from mipvrp.io.numerals import decimal_marks, parse_clock, parse_marked, parse_number, parse_plain, tidy
 from mipvrp.io.text import visible
 from mipvrp.model import checks
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats
 
 _ROWS_TO_HEADER = 30
 _YES = ("1", "yes", "y", "true", "t", "x", "depot", "ja", "wahr", "oui", "vrai", "si", "sí")
@@ -92,7 +89,9 @@ class Table:
         width = self.width
         limits.check_size(width * len(self.rows), limits.VALUES, "cells", self.name)
         self.header, *self.rows = (
-            Row(row.where, [*row.cells, *[None] * (width - len(row.cells))][margin:width])
+            row
+            if len(row.cells) == width and not margin
+            else Row(row.where, [*row.cells, *[None] * (width - len(row.cells))][margin:width])
             for row in (self.header, *self.rows)
         )
 
@@ -101,7 +100,7 @@ class Table:
         if self.certain:
             return
         other = "," if self.mark == "." else "."
-        texts = [cell for row in self.rows for cell in map(row.cells.__getitem__, columns) if isinstance(cell, str)]
+        texts = [cell for row in self.rows for index in columns if isinstance(cell := row.cells[index], str)]
         found = decimal_marks(set(texts)) if other in "".join(texts) else {self.mark or "."}
         self.certain = found == {self.mark}
         if found:
@@ -115,15 +114,13 @@ class Table:
             return inf
         return parse_marked(cell, self.mark) if self.certain and self.mark else parse_number(cell, self.mark)
 
-    def plain_numbers(self, cells: Sequence[Any]) -> Floats | None:
-        """All the cells at once, if each is digits and the decimal mark; this makes a large matrix quick to read."""
-        try:
-            joined = "\n".join(cells)
-            if self.mark and re.fullmatch(f"[0-9{self.mark}\n]+", joined) and joined.count("\n") < len(cells):
-                return np.array(joined.replace(",", ".").split("\n"), dtype=float)
-        except (TypeError, ValueError):
-            pass
-        return None
+    def plain_numbers(self, cells: Sequence[Any]) -> list[float] | None:
+        """All the cells at once, if each is only digits and the decimal mark; this makes a large matrix quick."""
+        if self.mark is None or set(map(type, cells)) != {str}:
+            return None
+        joined = " ".join(cells)
+        values = parse_plain(joined.replace(",", ".")) if re.fullmatch(f"[0-9{self.mark} ]+", joined) else None
+        return values if values and len(values) == len(cells) else None
 
     def share(self, cell: Any) -> float:
         """A cell as a number or a percentage."""

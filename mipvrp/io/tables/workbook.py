@@ -55,7 +55,7 @@ def _check_size(workbook: Workbook) -> None:
                 # Counting is hundreds of times as fast as parsing. A row of only styles has no value.
                 content = archive.read(part)
                 filled = content.count(b"</v></c></row>") + content.count(b"</is></c></row>")
-                limits.check_size(filled, limits.ROWS, "rows")
+                limits.check_size(filled, limits.PLACES, "rows")
 
 
 def _best_table(workbook: Workbook, headings: Callable[[Row], int]) -> Table | None:

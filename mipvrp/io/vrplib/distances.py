@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from mipvrp.io import limits
+from mipvrp.io.numerals import parse_plain
 from mipvrp.io.vrplib.document import Document, Section
 from mipvrp.model import checks
-from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats
 
 LAYOUTS = (
@@ -105,13 +105,10 @@ def _chunks(content: str, section: Section) -> Iterator[tuple[int, int]]:
 
 
 def _chunk_values(document: Document, start: int, end: int) -> Floats:
-    chunk = document.text.content[start:end]
-    try:
-        values = np.array(chunk.split(), dtype=float)
-        if "_" in chunk or not ((values >= 0) & (values <= checks.LARGEST)).all():
-            raise InputError
-    except ValueError:
-        # Word by word is slower, but takes every spelling of a number and finds the line of a fault.
-        lines = document.text.lines(start, end)
-        values = np.array([line.value("a distance", w, checks.amount) for line in lines for w in line.text.split()])
-    return values
+    if (plain := parse_plain(document.text.content[start:end])) is not None:
+        values = np.array(plain)
+        if ((values >= 0) & (values <= checks.LARGEST)).all():
+            return values
+    # Word by word is slower, but takes every spelling of a number and finds the line of a fault.
+    lines = document.text.lines(start, end)
+    return np.array([line.value("a distance", word, checks.amount) for line in lines for word in line.text.split()])

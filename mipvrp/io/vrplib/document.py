@@ -14,6 +14,7 @@ from mipvrp.model.errors import InputError, UnsupportedError
 
 _log = logging.getLogger(__name__)
 
+_MAX_KEYS = 1_000
 _SIGNATURE = re.compile(r"^[^\S\n]*((NAME|DIMENSION|EDGE_WEIGHT_TYPE)\s*:|\w+_SECTION[\s:]*$)", re.I | re.M)
 _WORD_LINE = re.compile(r"^[^\w\n#/]*?([A-Za-z][^\n]*)", re.MULTILINE)
 _KEYWORD = re.compile(r"(\w+)\s*(:?)\s*(.*)")
@@ -146,7 +147,7 @@ def _word_lines(text: Text) -> Iterator[tuple[Line, int, int]]:
     """Each line that begins with a word, and the span from its end to the next such line."""
     matches = _WORD_LINE.finditer(text.content)
     match, number, position = next(matches, None), 1, 0
-    for _ in range(limits.ROWS):
+    for _ in range(_MAX_KEYS):
         if match is None:
             return
         following = next(matches, None)
@@ -155,4 +156,4 @@ def _word_lines(text: Text) -> Iterator[tuple[Line, int, int]]:
         end = following.start() if following else len(text.content)
         yield Line(text.name, number, visible(match[0])), match.start(1) + len(match[1].rstrip()), end
         match = following
-    raise InputError(f"{text.name}: too many keys; the limit is {limits.ROWS:,}")
+    raise InputError(f"{text.name}: too many keys; the limit is {_MAX_KEYS:,}")
