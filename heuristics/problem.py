@@ -43,7 +43,6 @@ class Problem:
         self.deliveries, self.pickups, self.services, self.opens, self.closes, _ = sites.T
         streets = self._streets()
         self.distances, self.durations, longest_route = self._matrices(streets)
-        symmetric = np.array_equal(self.distances, self.distances.T)
         weights = self.objective
         limits_duration = any(vehicle.max_duration < inf for vehicle in instance.vehicle_types)
         self.native = _search.Problem(
@@ -52,8 +51,9 @@ class Problem:
             [self._vehicle(kind, depot, longest_route) for kind, depot in self.vehicles],
             [self._vehicle_type(vehicle) for vehicle in instance.vehicle_types],
             self.distances,
-            self.distances if symmetric else np.ascontiguousarray(self.distances.T),
+            _transposed(self.distances),
             self.durations,
+            _transposed(self.durations),
             streets,
             time_cost=weights.time,
             duration_cost=weights.duration,
@@ -159,6 +159,10 @@ class Problem:
 
 def _can_leave(vehicle: VehicleType, depot_opens: float) -> bool:
     return vehicle.count != 0 and depot_opens <= vehicle.latest_start and vehicle.fixed_cost <= vehicle.max_cost
+
+
+def _transposed(matrix: Floats) -> Floats:
+    return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
 
 
 def _at_most(limit: int | None) -> int:

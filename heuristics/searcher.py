@@ -11,7 +11,7 @@ from mipvrp.model.run import Incumbent, Run
 from mipvrp.model.solution import Route
 
 # Temperatures, in units of the mean cost of a leg. At HOT, annealing forgets where it started.
-HOT, WARM, _COLD = 1.0, 0.2, 0.03
+HOT, WARM, _COLD = 1.0, 0.4, 0.03
 _ELITE_PLANS = 100
 
 

@@ -39,7 +39,7 @@ class Settings:
     population: int = count(100, least=2)
     generations: int = count(1000)
     stall: int = count(0)
-    effort: int = count(30)
+    effort: int = count(15)
 
     def changed(self, changes: Mapping[str, object], owner: str) -> Self:
         """These settings with some values replaced. A value may be text, and a key may have `-` for `_`."""

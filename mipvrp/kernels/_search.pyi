@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 _Floats = NDArray[np.float64]
 
 class Vehicle:
-    """A vehicle type at one depot. Costs are weighted by the objective; an `underload_cost` of `inf` is a hard limit."""
+    """A vehicle type at one depot. Costs are weighted by the objective; an infinite one is a hard limit."""
 
     def __init__(
         self,
@@ -77,8 +77,9 @@ class Problem:
         vehicles: Sequence[Vehicle],
         types: Sequence[VehicleType],
         distances: _Floats,
-        transposed: _Floats,
+        distances_transposed: _Floats,
         durations: _Floats,
+        durations_transposed: _Floats,
         streets: _Floats,
         time_cost: float,
         duration_cost: float,

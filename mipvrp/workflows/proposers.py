@@ -27,12 +27,12 @@ INSERTION, ANNEALING, RECOMBINATION = "insertion", "annealing", "recombination"
 NAMES = (*GENETIC, INSERTION, pyvrp_search.NAME)
 
 # An improved algorithm has few individuals, starts afresh soon after it stalls, and then gives each more effort.
-IMPROVED = {"population": 6, "stall": 2}
+IMPROVED = {"population": 6, "stall": 3}
 _EFFORT_GROWTH, _MOST_EFFORT = 2, 1000
 # Few enough routes that the MIP ends by itself, so that a seed repeats; the seconds are a safeguard.
-_RECOMBINED_ROUTES, _RECOMBINING_SECONDS = 500, 10.0
+_RECOMBINED_ROUTES, _RECOMBINING_SECONDS = 800, 10.0
 # Annealing steps for each customer in the default warm start's first rounds.
-_OPENING = ((40, HOT), (100, HOT), (250, WARM))
+_OPENING = ((40, HOT), (100, HOT))
 _FIRST_STEPS = 600
 _PYVRP_STEPS = 10
 

@@ -44,11 +44,10 @@ const std::vector<Trip>& checked(const Problem& problem, const std::vector<Trip>
 }
 
 void make_problem(Problem* self, int customers, Table<double> sites, std::vector<Vehicle> vehicles,
-                  std::vector<VehicleType> types, Table<double> distances, Table<double> transposed, Table<double> durations,
+                  std::vector<VehicleType> types, Table<double> distances, Table<double> distances_transposed, Table<double> durations, Table<double> durations_transposed,
                   Table<double> streets, double time_cost, double duration_cost, int max_routes, bool timed, bool splits,
                   bool fewest_routes) {
-    new (self) Problem{customers, {}, std::move(vehicles), std::move(types), distances.data(), transposed.data(),
-                       durations.data(), time_cost, duration_cost, max_routes, timed, splits, fewest_routes};
+    new (self) Problem{customers, {}, std::move(vehicles), std::move(types), {distances.data(), distances_transposed.data()}, {durations.data(), durations_transposed.data()}, time_cost, duration_cost, max_routes, timed, splits, fewest_routes};
     for (std::size_t index = 0; index < sites.shape(0); ++index) {
         const auto s = row(sites, index);
         self->sites.push_back({s[0], s[1], s[2], s[3], s[4], s[5]});
@@ -116,9 +115,9 @@ NB_MODULE(_search, module) {
 
     nb::class_<Problem> problem(module, "Problem");
     problem.def("__init__", make_problem, "customers"_a, "sites"_a, "vehicles"_a, "types"_a, "distances"_a.noconvert(),
-                "transposed"_a.noconvert(), "durations"_a.noconvert(), "streets"_a, "time_cost"_a, "duration_cost"_a,
+                "distances_transposed"_a.noconvert(), "durations"_a.noconvert(), "durations_transposed"_a.noconvert(), "streets"_a, "time_cost"_a, "duration_cost"_a,
                 "max_routes"_a, "timed"_a, "splits"_a, "fewest_routes"_a, nb::keep_alive<1, 6>(), nb::keep_alive<1, 7>(),
-                nb::keep_alive<1, 8>());
+                nb::keep_alive<1, 8>(), nb::keep_alive<1, 9>());
     bind_decoder<int, parted>(problem, "decode_parted", "score_parted");
     bind_decoder<double, giant>(problem, "decode_giant", "score_giant");
 

@@ -9,6 +9,7 @@ constexpr std::size_t nearby_customers = 50;
 constexpr std::size_t most_shares = 4;
 // So small that waiting only breaks ties.
 constexpr double waiting_weight = 1e-9;
+constexpr double prohibitive = 1e100;
 
 }  // namespace
 
@@ -32,53 +33,97 @@ Inserter::Option Inserter::cheapest(Stop stop, double limit) {
     if (rules_.nearby) {
         scanned_.resize(state_.routes.size());
         ++scan_;
-        const std::vector<int>& near = problem_.neighbours[stop.place];
-        for (std::size_t rank = 0; rank < std::min(nearby_customers, near.size()); ++rank) {
-            const int index = state_.where[near[rank]].route;
+        for (const int neighbour : problem_.nearest(stop.place, nearby_customers)) {
+            const int index = state_.where[neighbour].route;
             if (index >= 0 && std::exchange(scanned_[index], scan_) != scan_) try_route(index, stop, best);
         }
     }
-    if (!best.found())
-        for (int index = 0; index < int(state_.routes.size()); ++index) try_route(index, stop, best);
+    if (!best.found()) {
+        // A near neighbour's route gives a good first bound.
+        const auto near = problem_.nearest(stop.place, nearby_customers);
+        const auto routed = std::ranges::find_if(near, [&](int other) { return state_.where[other].route >= 0; });
+        const int first = routed == near.end() ? -1 : state_.where[*routed].route;
+        if (first >= 0) try_route(first, stop, best);
+        for (int index = 0; index < int(state_.routes.size()); ++index)
+            if (index != first) try_route(index, stop, best);
+    }
     if (rules_.strict && best.found()) return best;
     for (int vehicle = 0; vehicle < int(problem_.vehicles.size()); ++vehicle) try_new_route(vehicle, stop, best);
     return best;
 }
 
-void Inserter::try_route(int index, Stop stop, Option& best) {
+inline void Inserter::try_route(int index, Stop stop, Option& best) {
     const Route& route = state_.routes[index];
-    if (route.empty() || std::ranges::find(excluded_, index) != excluded_.end()) return;
+    if (route.empty()) return;
     const Vehicle& vehicle = state_.vehicle_of(route);
     const Segment& whole = route.whole();
     const double delivery = whole.load.delivery + stop.quantity;
-    const bool overloads = excess(delivery, vehicle.capacity) > 0;
-    // What the insertion costs at least, apart from the detour. Most positions fail on this and their detour alone.
-    const double floor = vehicle.fixed_cost + vehicle.distance_cost * whole.distance + problem_.time_value(whole.schedule) +
-                         state_.load_cost(vehicle, delivery) - route.cost -
-                         problem_.duration_cost * (whole.schedule.duration - whole.schedule.busy);
-    if (overloads && (rules_.strict || floor >= best.cost)) return;
-    const Segment visit = problem_.visit(vehicle, stop);
-    if (visit.barred) return;
+    // What the insertion costs at least, apart from its detour and lateness.
+    const double floor = vehicle.fixed_cost + vehicle.distance_cost * whole.distance + state_.load_cost(vehicle, delivery) +
+                         (problem_.time_cost + problem_.duration_cost) * whole.schedule.busy - route.cost -
+                         waiting_cost(whole);
+    if (excess(delivery, vehicle.capacity) > 0 && (rules_.strict || floor >= best.cost)) return;
+    if (!problem_.types[vehicle.type].barred[stop.place] && std::ranges::find(excluded_, index) == excluded_.end())
+        try_gaps(index, stop, floor, best);
+}
 
-    const double* from = problem_.distances + problem_.cell(stop.place, 0);
-    const double* to = problem_.distances_transposed + problem_.cell(stop.place, 0);
-    const double slack = rules_.strict ? waiting_weight * whole.schedule.duration : 0;
-    for (int after = 0; after <= route.size(); ++after) {
-        const Segment &head = route.heads[after], &next = route.heads[after + 1];
-        const double detour = to[head.last] + from[next.last] - (next.distance - head.distance);
-        const double least = floor + vehicle.distance_cost * detour - slack;
-        if (least >= best.cost) continue;
-        const Segment& tail = route.tail(after + 1);
-        if (problem_.timed) {
-            const Schedule& before = head.schedule;
-            const double ready = before.earliest + before.duration - before.warp;
-            const double late = std::max(ready - visit.schedule.latest, 0.0) +
-                                std::max(std::max(ready, visit.schedule.earliest) + visit.schedule.busy - tail.schedule.latest, 0.0);
-            if (least + state_.prices[Lateness] * late >= best.cost) continue;
+void Inserter::try_gaps(int index, Stop stop, double floor, Option& best) {
+    const Route& route = state_.routes[index];
+    const Vehicle& vehicle = state_.vehicle_of(route);
+    const auto promising = [&](double bound) { return floor + bound < std::min(best.cost, prohibitive); };
+    if (!promising(bound_gaps(route, stop.place))) return;
+    const auto try_gap = [&](int after) {
+        if (!promising(bounds_[after]) || (best.found() && random_.chance(rules_.blink))) return;
+        if (problem_.plain && !rules_.strict) {
+            best = {floor + bounds_[after], index, after, route.vehicle, stop};
+        } else {
+            const Segment head = problem_.join(vehicle, route.heads[after], problem_.visit(vehicle, stop));
+            consider({0, index, after, route.vehicle, stop}, &route, problem_.join(vehicle, head, route.tail(after + 1)), best);
         }
-        const Segment joined = problem_.join(vehicle, problem_.join(vehicle, head, visit), tail);
-        consider({0, index, after, route.vehicle, stop}, &route, joined, best);
+    };
+    const int likeliest = int(std::min_element(bounds_.begin(), bounds_.begin() + route.size() + 1) - bounds_.begin());
+    try_gap(likeliest);
+    for (int after = 0; after <= route.size(); ++after)
+        if (after != likeliest) try_gap(after);
+}
+
+// Prices the detour and the lateness of each gap, and returns the least. The search spends most of its time here, so
+// the loops have no branches.
+double Inserter::bound_gaps(const Route& route, int place) {
+    const Vehicle& vehicle = state_.vehicle_of(route);
+    const Segment* heads = route.heads.data();
+    const std::size_t row = problem_.cell(place, 0);
+    const int gaps = route.size() + 1;
+    if (int(bounds_.size()) < gaps) bounds_.resize(gaps);
+    double* bounds = bounds_.data();
+    double least = infinity;
+    const double *to = problem_.distances.transposed + row, *from = problem_.distances.values + row;
+    const double rate = vehicle.distance_cost;
+    const auto detour = [&](const Segment& head, const Segment& next) {
+        return rate * (to[head.last] + from[next.last] - (next.distance - head.distance));
+    };
+    if (!problem_.timed) {
+        for (int gap = 0; gap < gaps; ++gap) least = std::min(least, bounds[gap] = detour(heads[gap], heads[gap + 1]));
+        return least;
     }
+    const double *time_to = problem_.durations.transposed + row, *time_from = problem_.durations.values + row;
+    const double price = rules_.strict ? prohibitive / tolerance : state_.prices[Lateness], pace = vehicle.pace;
+    const double allowance = rules_.strict ? tolerance : 0;
+    const Site site = problem_.sites[place];
+    for (int gap = 0; gap < gaps; ++gap) {
+        const Schedule &before = heads[gap].schedule, &after = route.tails[gaps - 1 - gap].schedule;
+        const double arrival = before.earliest + before.duration - before.warp + pace * time_to[heads[gap].last];
+        const double in_time = std::min(arrival, site.closes);
+        const double onward = std::max(in_time, site.opens) + site.service + pace * time_from[heads[gap + 1].last];
+        const double warp = before.warp + after.warp + (arrival - in_time) + (onward - std::min(onward, after.latest));
+        bounds[gap] = detour(heads[gap], heads[gap + 1]) + price * (warp - std::min(warp, allowance));
+        least = std::min(least, bounds[gap]);
+    }
+    return least;
+}
+
+double Inserter::waiting_cost(const Segment& route) const {
+    return rules_.strict ? waiting_weight * (route.schedule.duration - route.schedule.busy) : 0;
 }
 
 void Inserter::try_new_route(int index, Stop stop, Option& best) {
@@ -94,14 +139,13 @@ void Inserter::try_new_route(int index, Stop stop, Option& best) {
 
 void Inserter::consider(Option option, const Route* route, Segment whole, Option& best) {
     const Vehicle& vehicle = problem_.vehicles[option.vehicle];
-    const auto waiting = [](const Segment& s) { return waiting_weight * (s.schedule.duration - s.schedule.busy); };
-    const double base = option.cost - (route ? route->cost + (rules_.strict ? waiting(route->whole()) : 0) : 0);
+    const double base = option.cost - (route ? route->cost + waiting_cost(route->whole()) : 0);
     const auto beats_best = [&] {
         const Verdict verdict = problem_.judge(vehicle, whole);
-        option.cost = base + verdict.priced(state_.prices) + (rules_.strict ? waiting(whole) : 0);
+        option.cost = base + verdict.priced(state_.prices) + waiting_cost(whole);
         return option.cost < best.cost && !(rules_.strict && verdict.overfull());
     };
-    if (!beats_best() || (best.found() && random_.chance(rules_.blink))) return;
+    if (!beats_best()) return;
     if (!problem_.streets.empty()) {
         std::vector<Stop> stops = route ? route->stops : std::vector<Stop>{{vehicle.start, 0}, {vehicle.end, 0}};
         stops.insert(stops.begin() + option.after + 1, option.stop);

@@ -33,6 +33,9 @@ private:
 
     Option cheapest(Stop stop, double limit);
     void try_route(int index, Stop stop, Option& best);
+    void try_gaps(int index, Stop stop, double floor, Option& best);
+    double bound_gaps(const Route& route, int place);
+    double waiting_cost(const Segment& route) const;
     void try_new_route(int vehicle, Stop stop, Option& best);
     void consider(Option option, const Route* route, Segment whole, Option& best);
     std::vector<Option> partial_options(Stop stop);
@@ -44,6 +47,7 @@ private:
     Random& random_;
     InsertionRules rules_;
     std::vector<int> excluded_;  // routes that have a share of the customer already
+    std::vector<double> bounds_;  // by gap of the route in hand
     std::vector<std::uint64_t> scanned_;
     std::uint64_t scan_ = 0;
 };

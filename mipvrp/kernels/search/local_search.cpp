@@ -229,8 +229,7 @@ void descend(State& state, Random& random, const Deadline& deadline) {
             const std::uint64_t last_test = std::exchange(tested[customer], state.clock);
             const auto is_fresh = [&](int route) { return route < 0 || state.routes[route].changed > last_test; };
             if (is_fresh(state.where[customer].route)) improved |= descent.reinsert(customer);
-            const std::vector<int>& near = state.problem.neighbours[customer];
-            for (const int neighbour : std::span(near).first(std::min(granular_neighbours, near.size()))) {
+            for (const int neighbour : state.problem.nearest(customer, granular_neighbours)) {
                 const int own = state.where[customer].route, other = state.where[neighbour].route;
                 if (own < 0 || other < 0 || !(is_fresh(own) || is_fresh(other))) continue;
                 if (own != other) adjacent_routes.push_back(std::minmax(own, other));

@@ -8,12 +8,12 @@ namespace {
 constexpr std::size_t neighbour_count = 100;
 constexpr std::size_t close_neighbour = 5;
 
-std::vector<int> nearest(const Problem& problem, int customer) {
+std::vector<int> by_distance(const Problem& problem, int customer) {
     std::vector<std::pair<double, int>> others;
     for (int other = 1; other <= problem.customers; ++other) {
         const std::size_t arc = problem.cell(customer, other);
         if (other == customer) continue;
-        others.emplace_back(std::min(problem.distances[arc], problem.distances_transposed[arc]), other);
+        others.emplace_back(std::min(problem.distances.values[arc], problem.distances.transposed[arc]), other);
     }
     const auto last = others.begin() + std::min(neighbour_count, others.size());
     std::nth_element(others.begin(), last, others.end());
@@ -37,15 +37,18 @@ void Problem::prepare(const std::vector<Street>& parallel) {
     neighbours.resize(customers + 1);
     std::vector<double> lengths, times, loads, costs;
     for (int customer = 1; customer <= customers; ++customer) {
-        const std::vector<int>& near = neighbours[customer] = nearest(*this, customer);
+        const std::vector<int>& near = neighbours[customer] = by_distance(*this, customer);
         const int other = near.empty() ? customers + 1 : near[std::min(close_neighbour, near.size() / 2)];
         lengths.push_back(distance(customer, other));
-        times.push_back(durations[cell(customer, other)]);
+        times.push_back(durations.values[cell(customer, other)]);
         loads.push_back(std::max(sites[customer].delivery, sites[customer].pickup));
     }
     short_leg = {typical(lengths), typical(times)};
     typical_load = typical(loads);
+    pickups = std::ranges::any_of(sites, [](const Site& site) { return site.pickup > 0; });
+    plain = !pickups && streets.empty() && time_cost == 0 && duration_cost == 0;
     for (const Vehicle& vehicle : vehicles) {
+        plain &= std::min(vehicle.max_duration, vehicle.max_distance) == infinity && vehicle.max_stops >= customers;
         const double time = short_leg.duration * vehicle.pace;
         costs.push_back(vehicle.distance_cost * short_leg.distance + (time_cost + duration_cost) * time);
         largest_capacity = std::max(largest_capacity, vehicle.capacity);

@@ -5,6 +5,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <unordered_map>
 #include <vector>
 
@@ -38,6 +39,11 @@ struct Street {
     double distance, duration;
 };
 
+// Square, and owned by the caller. The transpose makes a column as quick to read as a row.
+struct Matrix {
+    const double *values, *transposed;
+};
+
 struct Stop {
     int place;
     double quantity;
@@ -68,12 +74,13 @@ struct Problem {
     std::vector<Site> sites;
     std::vector<Vehicle> vehicles;
     std::vector<VehicleType> types;
-    // Square matrices, owned by the caller. Between places with several streets they hold the least values.
-    const double *distances, *distances_transposed, *durations;
+    Matrix distances, durations;  // between places with several streets, the least values
     double time_cost, duration_cost;
     int max_routes;
     bool timed, splits, fewest_routes;
 
+    bool pickups = false;
+    bool plain = false;  // whether distance, deliveries and windows alone decide what a route costs
     std::unordered_map<std::size_t, std::vector<Street>> streets{};
     std::vector<std::vector<int>> neighbours{};  // of each customer, nearest first
     Leg short_leg{};                             // a typical leg between neighbours
@@ -82,10 +89,13 @@ struct Problem {
     void prepare(const std::vector<Street>& parallel);
 
     std::size_t cell(int tail, int head) const { return std::size_t(tail) * sites.size() + head; }
-    double distance(int tail, int head) const { return distances[cell(tail, head)]; }
+    double distance(int tail, int head) const { return distances.values[cell(tail, head)]; }
     bool required(int customer) const { return sites[customer].skip_cost == infinity; }
     Stop whole(int customer) const { return {customer, sites[customer].delivery}; }
 
+    std::span<const int> nearest(int customer, std::size_t count) const {
+        return {neighbours[customer].data(), std::min(count, neighbours[customer].size())};
+    }
     // Null if there is only the matrix's arc.
     const std::vector<Street>* streets_between(int tail, int head) const {
         const auto found = streets.find(cell(tail, head));
@@ -112,14 +122,15 @@ struct Problem {
     }
     Segment join(const Vehicle& vehicle, const Segment& a, const Segment& b) const {
         const std::size_t arc = cell(a.last, b.first);
-        return join(vehicle, a, {distances[arc], timed ? durations[arc] : 0}, b);
+        return join(vehicle, a, {distances.values[arc], timed ? durations.values[arc] : 0}, b);
     }
 
     // Judges a segment that runs from departure to arrival.
     Verdict judge(const Vehicle& vehicle, const Segment& route) const {
         if (route.visits == 0) return {};
         const Schedule& times = route.schedule;
-        Verdict verdict{vehicle.fixed_cost + vehicle.distance_cost * route.distance + time_value(times)};
+        Verdict verdict{vehicle.fixed_cost + vehicle.distance_cost * route.distance};
+        verdict.value += time_cost * times.busy + duration_cost * times.duration;
         verdict.faults[Overload] = excess(route.load.peak, vehicle.capacity);
         verdict.faults[Lateness] = excess(times.warp, 0) + excess(times.duration, vehicle.max_duration);
         verdict.faults[Length] = excess(route.distance, vehicle.max_distance);
@@ -131,7 +142,6 @@ struct Problem {
         }
         return verdict;
     }
-    double time_value(const Schedule& times) const { return time_cost * times.busy + duration_cost * times.duration; }
 };
 
 }  // namespace search

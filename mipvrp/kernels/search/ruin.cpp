@@ -8,7 +8,7 @@ namespace {
 constexpr double mean_removed = 10, longest_string = 10;
 constexpr double split_string_chance = 0.5, split_growth_chance = 0.9;
 // Changes that insertions alone would need many steps for.
-constexpr double swap_tails_chance = 0.1, open_route_chance = 0.03, change_vehicle_chance = 0.15;
+constexpr double swap_tails_chance = 0.2, open_route_chance = 0.03, change_vehicle_chance = 0.15;
 constexpr std::size_t tail_partners = 10;
 
 }  // namespace
@@ -36,10 +36,10 @@ void Ruiner::complete(const InsertionRules& rules) {
 
 // Continues the seed's route with a neighbour's tail or, if they share a route, gives its own tail to a new vehicle.
 void Ruiner::swap_tails(int seed) {
-    const std::vector<int>& near = problem_.neighbours[seed];
+    const auto near = problem_.nearest(seed, tail_partners);
     if (near.empty()) return;
     const Position u = state_.where[seed];
-    Position v = state_.where[near[random_.below(std::min(tail_partners, near.size()))]];
+    Position v = state_.where[near[random_.below(near.size())]];
     if (u.route < 0 || v.route < 0) return;
     if (u.route == v.route) {
         const int vehicle = state_.routes[u.route].vehicle;

@@ -11,7 +11,7 @@ constexpr double blink = 0.01;
 constexpr int many_customers = 150;
 // A price rises while its rule is broken for most of a period, and falls while it is kept.
 constexpr long price_period = 100;
-constexpr double broken_too_often = 0.5, price_rise = 1.25, price_fall = 0.85;
+constexpr double broken_too_often = 0.8, price_rise = 1.25, price_fall = 0.85;
 constexpr double lowest_price = 0.01, highest_price = 1e7, stern_price = 100;
 
 Faults scaled(Faults prices, double factor) {

@@ -156,14 +156,16 @@ void State::update(int index, int front, int back) {
     route.stops[0] = {vehicle.start, 0};
     route.stops[end] = {vehicle.end, 0};
     heads.resize(end + 1);
-    tails.resize(end);
     heads[0] = problem.departure(vehicle);
-    tails[0] = problem.arrival(vehicle);
     for (int at = std::max(front, 1); at < end; ++at)
         heads[at] = problem.join(vehicle, heads[at - 1], problem.visit(vehicle, route.stops[at]));
-    heads[end] = problem.join(vehicle, heads[end - 1], tails[0]);
-    for (int at = std::max(back, 1); at < end; ++at)
-        tails[at] = problem.join(vehicle, problem.visit(vehicle, route.stops[end - at]), tails[at - 1]);
+    heads[end] = problem.join(vehicle, heads[end - 1], problem.arrival(vehicle));
+    if (problem.timed || problem.pickups) {
+        tails.resize(end);
+        tails[0] = problem.arrival(vehicle);
+        for (int at = std::max(back, 1); at < end; ++at)
+            tails[at] = problem.join(vehicle, problem.visit(vehicle, route.stops[end - at]), tails[at - 1]);
+    }
 
     route.verdict = problem.judge(vehicle, problem.streets.empty() ? route.whole() : choose_streets(problem, vehicle, route.stops).whole);
     if (problem.splits) route.verdict.faults[Barred] += repeats(route);

@@ -20,7 +20,14 @@ struct Route {
 
     int size() const { return int(stops.size()) - 2; }
     bool empty() const { return size() == 0; }
-    const Segment& tail(int position) const { return tails[size() + 1 - position]; }
+    // Without times and pickups no tails are stored, since they follow from the heads.
+    Segment tail(int position) const {
+        if (!tails.empty()) return tails[size() + 1 - position];
+        const Segment &all = whole(), &before = heads[position - 1];
+        const double delivery = all.load.delivery - before.load.delivery;
+        return {stops[position].place, all.last, all.visits - before.visits, all.barred - before.barred,
+                all.distance - heads[position].distance, {delivery, 0, delivery}};
+    }
     const Segment& whole() const { return heads.back(); }
     std::span<const Stop> visits() const { return {stops.begin() + 1, stops.end() - 1}; }
 };
