@@ -81,7 +81,8 @@ class CpSatBackend:
         return literal
 
     def _add_circuit(self, circuit: Circuit) -> None:
-        arcs, entering = [], defaultdict(list)
+        arcs = []
+        entering: dict[int, list[int]] = defaultdict(list)
         for (tail, head), columns in circuit.arcs.items():
             self.program.tick()
             arcs.append((tail, head, self._any_of(columns)))
@@ -111,7 +112,7 @@ class _Listener(cp_model.CpSolverSolutionCallback):
 class _Session:
     def __init__(self, backend: CpSatBackend) -> None:
         self.backend = backend
-        self.problem = backend.problem.clone()
+        self.problem: Any = backend.problem.clone()
 
     def add(self, rows: Sequence[Row]) -> None:
         for row in rows:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from mipvrp.formulations.network import Fleet, by_node, fleets
 from mipvrp.formulations.program import Stopped
-from mipvrp.formulations.size import ADVICE
+from mipvrp.formulations.size import ADVICE, room
 from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.instance import Instance
@@ -16,11 +16,12 @@ from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
 from mipvrp.model.verifier import TOLERANCE
 
-MOST_ROUTES = 200_000
-_MOST_PATHS = 3_000_000
+_MOST_ROUTES = 200_000
+# Partial routes may be this many times as numerous, which takes about as much memory as the model.
+_PATHS_PER_ROUTE = 20
 _EXTENSIONS_AT_ONCE = 200_000
 # A path is compared with this many of the best that serve the same customers and end at the same one.
-_RIVALS = 3
+_RIVALS = 8
 
 Paths = NDArray[np.void]
 # Less is better in each: `busy` is time without waiting, `ready` the earliest start at the last node, `hurry` the
@@ -33,13 +34,17 @@ class TooManyRoutes(InputError):
 
     def __init__(self, count: str) -> None:
         super().__init__(
-            f"the set-partitioning model is too large: it has {count} routes, and the limit is {MOST_ROUTES:,}; "
-            f"give it a pool with --method pool --pool, {ADVICE}"
+            f"the set-partitioning model is too large: {count}; give it fewer routes with --pool, or {ADVICE}"
         )
 
 
+def most_routes(memory: float) -> int:
+    """How many routes may be listed within `memory` bytes."""
+    return min(_MOST_ROUTES, room(memory))
+
+
 def loadable_sets(instance: Instance) -> float:
-    """About how many sets of customers fit a vehicle, over all types. Other limits make the routes fewer."""
+    """About how many sets of customers fit a vehicle, over all types and depots. Other limits make the routes fewer."""
     total = 0.0
     for vehicle in instance.vehicle_types:
         goods = max((by_node(instance, field)[1:] for field in ("delivery", "pickup")), key=np.sum)
@@ -50,15 +55,21 @@ def loadable_sets(instance: Instance) -> float:
         for size in np.rint(goods * steps / (capacity or 1)).astype(np.int64).tolist():
             if size <= steps:
                 ways[size:] = np.minimum(ways[size:] + ways[: steps + 1 - size], 1e100)
-        total += ways.sum() - 1
+        total += (ways.sum() - 1) * len(instance.depots_of(vehicle))
     return total
 
 
-def all_routes(instance: Instance, objective: Objective, stop: Callable[[], bool]) -> list[tuple[Route, float]]:
+def all_routes(
+    instance: Instance, objective: Objective, stop: Callable[[], bool], memory: float
+) -> list[tuple[Route, float]]:
     """For each fleet and set of customers the best route, with its share of the objective."""
+    limit = most_routes(memory)
     routes: list[tuple[Route, float]] = []
     for fleet in fleets(instance):
-        routes += _Enumeration(instance, objective, fleet, stop).routes(MOST_ROUTES - len(routes))
+        for route in _Enumeration(instance, objective, fleet, stop).routes(_PATHS_PER_ROUTE * limit):
+            routes.append(route)
+            if len(routes) > limit:
+                raise TooManyRoutes(f"it has more than {limit:,} routes")
     return routes
 
 
@@ -80,8 +91,8 @@ class _Enumeration:
         start["ready"], start["hurry"] = fleet.earliest[0], -fleet.vehicle.latest_start
         self.levels: list[Paths] = [start]
 
-    def routes(self, room: int) -> Iterator[tuple[Route, float]]:
-        """Yields the routes, shortest first. Raises TooManyRoutes once there are more than `room`."""
+    def routes(self, most_paths: int) -> Iterator[tuple[Route, float]]:
+        """Yields the routes, shortest first. Raises TooManyRoutes once partial ones are more than `most_paths`."""
         paths = 0
         while len(level := self.levels[-1]):
             parts = []
@@ -89,12 +100,10 @@ class _Enumeration:
                 if self.stop():
                     raise Stopped
                 parts.append(_undominated(self._extend(level, chunk)))
-                if paths + sum(map(len, parts)) > _MOST_PATHS:
-                    raise TooManyRoutes(f"more than {_MOST_PATHS:,} partial")
+                if paths + sum(map(len, parts)) > most_paths:
+                    raise TooManyRoutes(f"listing its routes takes more than {most_paths:,} partial ones")
             extended = np.concatenate(parts)
             finished, values = self._best_finished(extended[extended["node"] == 0])
-            if (room := room - len(finished)) < 0:
-                raise TooManyRoutes(f"more than {MOST_ROUTES:,}")
             yield from zip(self._trace(finished), values.tolist(), strict=True)
             full = len(self.levels) - 1 == self.fleet.vehicle.max_stops
             self.levels.append(extended[:0] if full else _undominated(extended[extended["node"] > 0]))
@@ -112,7 +121,7 @@ class _Enumeration:
         possible = fresh & (level["delivery"][parent] + self.delivery[head] <= vehicle.capacity + TOLERANCE)
         parent, arc, head, bit = (part[possible] for part in (parent, arc, head, bit))
 
-        new = level[parent]
+        new = level.take(parent)
         new["node"], new["arc"], new["parent"] = head, arc, parent
         new["served"][np.arange(len(new)), head // 64] |= bit
         new["distance"] += fleet.arcs.distance[arc]
@@ -123,13 +132,14 @@ class _Enumeration:
         new["pickup"] += self.pickup[head]
         new["peak"] = np.maximum(new["peak"] + self.delivery[head], new["pickup"])
         cost = vehicle.fixed_cost + vehicle.distance_cost * new["distance"]
-        return new[
+        feasible = (
             (new["ready"] <= np.minimum(self.closes, fleet.latest)[head] + TOLERANCE)
             & (new["peak"] <= vehicle.capacity + TOLERANCE)
             & (new["distance"] <= vehicle.max_distance + TOLERANCE)
             & (cost <= vehicle.max_cost + TOLERANCE)
             & (self._duration(new) <= vehicle.max_duration + TOLERANCE)
-        ]
+        )
+        return new.compress(feasible)
 
     def _duration(self, paths: Paths) -> Floats:
         departure = np.maximum(-paths["hurry"], self.fleet.earliest[0])
@@ -145,8 +155,8 @@ class _Enumeration:
         cost = vehicle.fixed_cost + vehicle.distance_cost * paths["distance"] + penalty
         times = objective.time * paths["busy"] + objective.duration * self._duration(paths)
         values = objective.cost * cost + times + objective.vehicles
-        order, leaders = _grouped(paths, values)
-        best = order[np.unique(leaders)]
+        order, groups = _grouped(paths, values)
+        best = order[np.diff(groups, prepend=0) > 0]
         return paths[best], values[best]
 
     def _trace(self, finished: Paths) -> Iterator[Route]:
@@ -162,22 +172,26 @@ class _Enumeration:
 
 
 def _grouped(paths: Paths, rank: Floats) -> tuple[Ints, Ints]:
-    """An order by customers served, last node and rank; and for each position in it, where its group begins."""
+    """An order by customers served, last node and rank; and the number of each position's group."""
     order = np.lexsort((rank, paths["node"], *paths["served"].T))
     served, node = paths["served"][order], paths["node"][order]
     begins = np.ones(len(order), dtype=bool)
     begins[1:] = (served[1:] != served[:-1]).any(axis=1) | (node[1:] != node[:-1])
-    return order, np.maximum.accumulate(np.arange(len(order)) * begins)
+    return order, begins.cumsum()
 
 
 def _undominated(paths: Paths) -> Paths:
     """Drops paths that another with the same customers and last node beats or equals in every resource."""
-    order, leaders = _grouped(paths, paths["distance"])
-    # Sums in another order differ in their last digits, which must not keep both alive.
-    resources = [paths[name][order] for name in _RESOURCES]
-    positions = np.arange(len(order))
-    keep = np.ones(len(order), dtype=bool)
-    for offset in range(_RIVALS):
-        rival = np.minimum(leaders + offset, positions)
-        keep &= ~((rival < positions) & np.all([used[rival] <= used + 1e-11 for used in resources], axis=0))
-    return paths[order[keep]]
+    order, groups = _grouped(paths, paths["distance"])
+    resources = np.array([paths[name] for name in _RESOURCES])
+    kept = []
+    for _ in range(_RIVALS):
+        leads = np.diff(groups, prepend=0) > 0
+        leaders = order[leads][leads.cumsum() - 1]
+        kept.append(order[leads])
+        # Sums in another order differ in their last digits, which must not keep both alive.
+        alive = (resources[:, order] < resources[:, leaders] - 1e-11).any(axis=0)
+        order, groups = order[alive], groups[alive]
+    # In the order of their sets, so that rivals are extended together.
+    survivors = paths.take(np.concatenate([*kept, order]))
+    return survivors.take(np.lexsort(survivors["served"].T))

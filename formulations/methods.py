@@ -13,7 +13,7 @@ from mipvrp.formulations.program import Program, Stopped
 from mipvrp.formulations.pulp_backend import PulpBackend, find_solver
 from mipvrp.formulations.search import Search
 from mipvrp.formulations.session import Budget, Session
-from mipvrp.formulations.size import arcs_of, check_size
+from mipvrp.formulations.size import arcs_of, check_size, room
 from mipvrp.formulations.split_deliveries import SplitDeliveries, enough_vehicles
 from mipvrp.formulations.split_search import SplitSearch
 from mipvrp.model.errors import InputError, UnsupportedError
@@ -28,8 +28,8 @@ METHODS = ("mip", "cpsat")
 _EQUATIONS = {module.NAME: module.EQUATIONS for module in (time_windows, subtour_cuts, load_flow, set_partitioning)}
 FORMULATIONS = tuple(_EQUATIONS)
 _HONOURED = {subtour_cuts.NAME: subtour_cuts.HONOURED, load_flow.NAME: load_flow.HONOURED}
-# With so few sets of customers, listing every route beats any model on arcs.
-_FEW_SETS = 20_000
+# With so few sets of customers, listing every route beats any model on arcs. Pickups weaken those models.
+_FEW_SETS, _FEW_SETS_WITH_PICKUPS = 20_000, 60_000
 # Under these, far fewer routes may exist than sets that fit a vehicle, and only listing them tells.
 _THINNING = {
     "time windows",
@@ -76,7 +76,8 @@ def check_model(
             raise InputError(f"a pool of routes is for the formulation {set_partitioning.NAME}, not {formulation}")
         check_size(set_partitioning.NAME, len(routes), memory, instance)
         return set_partitioning.NAME
-    name = formulation or _choose(instance, objective, standalone)
+    by_routes = not formulation and not standalone and _has_few_routes(instance, memory)
+    name = formulation or (set_partitioning.NAME if by_routes else _on_arcs(instance, objective))
     if name in _HONOURED:
         require(f"formulation {name}", _HONOURED[name], instance, objective)
     if name == set_partitioning.NAME:
@@ -97,25 +98,34 @@ def solve_model(
     routes: Sequence[Route] | None = None,
 ) -> str:
     """Solves until the run is finished, and returns the formulation's name. A given pool of `routes` proves nothing."""
-    instance, objective, budget = run.instance, run.objective, Budget(run)
-    name = check_model(instance, objective, method, formulation, solver, routes, memory=run.limits.memory)
+    name = check_model(run.instance, run.objective, method, formulation, solver, routes, memory=run.limits.memory)
+    try:
+        with suppress(Stopped):
+            _solve(run, method, name, solver, routes)
+    except enumeration.TooManyRoutes:
+        if formulation:
+            raise
+        return solve_model(run, method, _on_arcs(run.instance, run.objective), solver)
+    return name
 
+
+def _solve(run: Run, method: str, name: str, solver: str | None, routes: Sequence[Route] | None) -> None:
     def connect(program: Program) -> Session:
         return translate(program, method, solver).session()
 
     if run.finished:
-        return name
+        return
     run.announce(f"{name} model")
-    with suppress(Stopped):
-        if instance.split_deliveries and routes is None:
-            SplitSearch(run, method, partial(new_program, name, method, budget.spent), connect).solve()
-            return name
-        if routes is not None and run.best:
-            routes = [*run.best.solution.routes, *routes]
-        with run.timing("building"):
-            model = formulate(instance, objective, new_program(name, method, budget.spent), routes, standalone=False)
-        Search(model, budget, method, proves=routes is None).solve(connect)
-    return name
+    budget = Budget(run)
+    empty = partial(new_program, name, method, budget.spent)
+    if run.instance.split_deliveries and routes is None:
+        SplitSearch(run, method, empty, connect).solve()
+        return
+    if routes is not None and run.best:
+        routes = [*run.best.solution.routes, *routes]
+    with run.timing("building"):
+        model = formulate(run.instance, run.objective, empty(), routes, memory=run.limits.memory)
+    Search(model, budget, method, proves=routes is None).solve(connect)
 
 
 def new_program(formulation: str, method: str, stop: Callable[[], bool]) -> Program:
@@ -124,16 +134,22 @@ def new_program(formulation: str, method: str, stop: Callable[[], bool]) -> Prog
 
 
 def formulate(
-    instance: Instance, objective: Objective, program: Program, routes: Sequence[Route] | None, *, standalone: bool
+    instance: Instance,
+    objective: Objective,
+    program: Program,
+    routes: Sequence[Route] | None,
+    *,
+    memory: float = inf,
+    standalone: bool = False,
 ) -> Model:
     """Fills a program with the formulation that it is named after."""
     if program.name == set_partitioning.NAME:
-        if routes is None:
-            columns = enumeration.all_routes(instance, objective, program.stop)
-            return set_partitioning.SetPartitioning(instance, objective, program, columns)
-        return set_partitioning.SetPartitioning(
-            instance, objective, program, set_partitioning.priced(instance, objective, routes)
+        columns = (
+            enumeration.all_routes(instance, objective, program.stop, memory)
+            if routes is None
+            else set_partitioning.priced(instance, objective, routes)
         )
+        return set_partitioning.SetPartitioning(instance, objective, program, columns)
     if program.name == subtour_cuts.NAME:
         return subtour_cuts.subtour_cuts(instance, objective, program, complete=standalone)
     if program.name == load_flow.NAME:
@@ -164,10 +180,13 @@ def _check_names(method: str, formulation: str | None, solver: str | None) -> No
         raise InputError(f"a solver ({solver}) is for the method mip; cpsat has its own")
 
 
-def _choose(instance: Instance, objective: Objective, standalone: bool) -> str:
-    """Set partitioning if routes are few, and otherwise the most special model on arcs that honours the instance."""
-    if not standalone and not instance.split_deliveries and enumeration.loadable_sets(instance) <= _FEW_SETS:
-        return set_partitioning.NAME
+def _has_few_routes(instance: Instance, memory: float) -> bool:
+    few = _FEW_SETS_WITH_PICKUPS if "pickups" in features(instance) else _FEW_SETS
+    return not instance.split_deliveries and enumeration.loadable_sets(instance) <= min(few, room(memory))
+
+
+def _on_arcs(instance: Instance, objective: Objective) -> str:
+    """The most special formulation on arcs that honours the instance."""
     for name, honoured in _HONOURED.items():
         with suppress(UnsupportedError):
             require(name, honoured, instance, objective)
@@ -178,8 +197,6 @@ def _choose(instance: Instance, objective: Objective, standalone: bool) -> str:
 def _check_enumeration(instance: Instance, memory: float) -> None:
     if instance.split_deliveries:
         raise UnsupportedError(f"formulation {set_partitioning.NAME} cannot honour split deliveries without a pool")
-    sets = enumeration.loadable_sets(instance)
-    if sets > enumeration.MOST_ROUTES and not _THINNING & set(features(instance)):
-        raise enumeration.TooManyRoutes(f"about {sets:.2g}")
-    if not _THINNING & set(features(instance)):
-        check_size(set_partitioning.NAME, int(sets), memory, instance)
+    sets, limit = enumeration.loadable_sets(instance), enumeration.most_routes(memory)
+    if sets > limit and not _THINNING & set(features(instance)):
+        raise enumeration.TooManyRoutes(f"it has about {sets:.2g} routes, and the limit is {limit:,}")

@@ -57,7 +57,8 @@ class Fleet:
         """Each arc's share of the objective, without waiting and penalties."""
         per_route = objective.cost * self.vehicle.fixed_cost + objective.vehicles
         travel = objective.cost * self.vehicle.distance_cost * self.arcs.distance
-        return travel + (objective.time + objective.duration) * self.arcs.time + per_route * (self.arcs.tail == 0)
+        time = (objective.time + objective.duration) * self.arcs.time
+        return np.asarray(travel + time + per_route * (self.arcs.tail == 0))
 
 
 def by_node(instance: Instance, field: str) -> Floats:

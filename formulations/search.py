@@ -28,7 +28,7 @@ def safe_bound(bound: float, step: float) -> float:
     if not isfinite(bound):
         return bound
     bound -= 2e-6 + 1e-11 * abs(bound)
-    return max(bound, round_up(bound - min(step / 2, 1e-4 + 1e-6 * abs(bound)), step))
+    return round_up(bound - min(step / 2, 1e-4 + 1e-6 * abs(bound)), step)
 
 
 class Search:

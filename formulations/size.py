@@ -19,21 +19,17 @@ def arcs_of(instance: Instance, vehicles: Sequence[int] | None = None) -> int:
     return layers * (nodes * (nodes - 1) + len(instance.links))
 
 
-def fits(variables: int, memory: float) -> bool:
-    """Whether a model with that many arc or route variables may be built within `memory` bytes."""
-    return variables <= MOST_ARCS and _bytes(variables) <= memory
+def room(memory: float) -> int:
+    """How many arc or route variables a model may have within `memory` bytes."""
+    return int(max(0, min(MOST_ARCS, (memory - _BASE_BYTES) / _BYTES_PER_ARC)))
 
 
 def check_size(formulation: str, variables: int, memory: float, instance: Instance) -> None:
-    """Raises InputError with the model's size and what to use instead, unless it `fits`."""
-    if not fits(variables, memory):
+    """Raises InputError with the model's size and what to use instead, unless there is `room`."""
+    if variables > room(memory):
         limit = f"{MOST_ARCS:,} variables" if variables > MOST_ARCS else f"{memory / 2**30:.3g} GiB"
         advice = "use mipvrp heuristic for routes, and mipvrp gap for a bound" if instance.split_deliveries else ADVICE
         raise InputError(
             f"the {formulation} model is too large: {variables:,} variables and about "
-            f"{_bytes(variables) / 2**30:.2g} GiB, and the limit is {limit}; {advice}"
+            f"{(_BASE_BYTES + _BYTES_PER_ARC * variables) / 2**30:.2g} GiB, and the limit is {limit}; {advice}"
         )
-
-
-def _bytes(variables: int) -> int:
-    return _BASE_BYTES + _BYTES_PER_ARC * variables

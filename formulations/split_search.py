@@ -12,7 +12,7 @@ from mipvrp.formulations.network import Fleet, fleets
 from mipvrp.formulations.program import Program, Row
 from mipvrp.formulations.search import Connect, Search
 from mipvrp.formulations.session import Budget
-from mipvrp.formulations.size import fits
+from mipvrp.formulations.size import room
 from mipvrp.formulations.split_deliveries import Pooled, SplitDeliveries, enough_vehicles
 from mipvrp.model.features import features
 from mipvrp.model.geometry import Floats
@@ -43,7 +43,7 @@ class SplitSearch:
             enough = self._routes_between(-1)
             vehicles = enough if self.run.best else min(vehicles + 1, enough)
             counts = {fleet: min(vehicles, enough_vehicles(self.run.instance, fleet.kind)) for fleet in self.fleets}
-            if not fits(sum(len(fleet.arcs.tail) * count for fleet, count in counts.items()), self.run.limits.memory):
+            if not self._fits(counts):
                 self.run.notes.append(f"A proof needs a model of {vehicles} vehicles, which is too large to build.")
                 return
             proves = vehicles == enough
@@ -51,6 +51,9 @@ class SplitSearch:
             if proves:
                 return
             vehicles *= 2
+
+    def _fits(self, counts: dict[Fleet, int]) -> bool:
+        return sum(len(fleet.arcs.tail) * count for fleet, count in counts.items()) <= room(self.run.limits.memory)
 
     def _search(self, counts: dict[Fleet, int], budget: Budget, proves: bool) -> None:
         model = SplitDeliveries(self.run.instance, self.run.objective, self.new_program(), counts, ordered=True)
@@ -66,7 +69,8 @@ class SplitSearch:
         for fleet, count in (+departures).items():
             chosen = np.array([values[arc.column] > 0.5 for arc in self.pooled.graph.arcs if arc.fleet is fleet])
             counts[replace(fleet, arcs=fleet.arcs.select(chosen))] = count
-        self._search(counts, self.budget.share(0.1), proves=False)
+        if self._fits(counts):
+            self._search(counts, self.budget.share(0.1), proves=False)
 
     def _routes_between(self, sign: int) -> int:
         """The fewest (+1) or most (-1) routes that the pooled rows allow a solution as good as the incumbent."""

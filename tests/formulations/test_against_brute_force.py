@@ -1,0 +1,92 @@
+"""Each formulation on both back ends finds and proves the optimum, with no warm start."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from mipvrp.formulations.methods import FORMULATIONS, METHODS, solve_model
+from mipvrp.model.errors import UnsupportedError
+from mipvrp.model.objective import Objective
+from mipvrp.model.run import Run
+from mipvrp.workflows.read import read
+from mipvrp.workflows.solve import solve
+
+from support.brute_force import optimum
+from support.data import edge_cases
+from support.model_cases import HONOURED, assert_proved, case, solved, split_case
+from support.random_instances import random_instance
+from support.split_brute_force import split_optimum
+
+SEEDS = st.integers(0, 10**6)
+
+
+def seeded(examples):
+    return settings(max_examples=examples, deadline=None, derandomize=True, database=None)
+
+
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+@seeded(25)
+@given(SEEDS)
+def test_random_instances(formulation, seed):
+    instance, objective = case(formulation, seed)
+    expected = optimum(instance, objective)
+    for method in METHODS:
+        assert_proved(solved(instance, objective, method, formulation), expected)
+
+
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+@seeded(6)
+@given(SEEDS)
+def test_a_poor_incumbent_rules_out_nothing_better(formulation, seed):
+    instance, objective = case(formulation, seed)
+    poor, expected = solved(instance, Objective.named("vehicles"), "mip").best, optimum(instance, objective)
+    for method in METHODS:
+        run = Run(instance, objective)
+        if poor:
+            run.offer(poor.solution, "given")
+        solve_model(run, method, formulation)
+        assert_proved(run, expected)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+def test_fewest_vehicles_come_before_cost(formulation, method):
+    objective = Objective.named("vehicles-then-cost")
+    for seed in range(2):
+        instance = random_instance(seed, HONOURED[formulation], customers=4)
+        result = solve(instance, method=method, formulation=formulation, objective=objective.name, warm_start="none")
+        assert result.objective == pytest.approx(optimum(instance, objective))
+        assert result.status in ("optimal", "infeasible")
+
+
+@seeded(12)
+@given(SEEDS)
+def test_random_split_deliveries(seed):
+    instance, objective = split_case(seed)
+    expected = split_optimum(instance, objective)
+    for method in METHODS:
+        assert_proved(solved(instance, objective, method), expected)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_split_quantities_may_be_any_fraction(method):
+    instance, objective = split_case(1)
+    sevenths = replace(
+        instance,
+        customers=tuple(replace(customer, delivery=customer.delivery / 7) for customer in instance.customers),
+        vehicle_types=tuple(replace(vehicle, capacity=vehicle.capacity / 7) for vehicle in instance.vehicle_types),
+    )
+    assert_proved(solved(sevenths, objective, method), split_optimum(instance, objective))
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("path", "expected"), edge_cases())
+def test_edge_cases_by_every_formulation_that_takes_them(path, expected, method):
+    instance = read(path)
+    for formulation in FORMULATIONS:
+        try:
+            assert_proved(solved(instance, Objective(), method, formulation), expected)
+        except UnsupportedError:
+            assert formulation in ("subtour-cuts", "load-flow")

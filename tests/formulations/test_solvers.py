@@ -1,0 +1,119 @@
+"""Seeding, limits, refusals and the choice of solver."""
+
+import time
+
+import pulp
+import pytest
+
+from mipvrp.formulations.methods import METHODS, check_model, formulate, new_program, solve_model, translate
+from mipvrp.formulations.session import Budget, watch
+from mipvrp.model.errors import InputError, UnsupportedError
+from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
+from mipvrp.model.objective import Objective
+from mipvrp.model.run import Limits, Run
+from mipvrp.model.solution import Route, Solution
+
+from support.brute_force import optimum
+from support.model_cases import assert_proved, case, solved
+
+
+def scattered(customers, capacity=60, **fields):
+    places = tuple(Customer(f"c{k}", k * 37 % 101, k * k % 89, 1 + k % 9, **fields) for k in range(1, customers + 1))
+    return Instance((Depot("D", 50, 50),), places, (VehicleType("van", capacity),))
+
+
+def one_route_each(instance):
+    return Solution(tuple(Route((number,)) for number in range(1, len(instance.customers) + 1)))
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("formulation", ["time-windows", "subtour-cuts", "load-flow", "set-partitioning"])
+def test_the_solvers_first_solution_is_the_seed(formulation, method):
+    instance = scattered(9, capacity=15)
+    # Nothing would find this solution by chance: it is poor, and not the trivial one.
+    seed = Solution((Route((1, 7)), Route((2, 9, 4)), Route((3,)), Route((5, 6)), Route((8,))))
+    model = formulate(instance, Objective(), new_program(formulation, method, lambda: False), None)
+    run, found = Run(instance, Objective()), []
+
+    def hear(progress):
+        if progress.values is not None:
+            found.append(model.decode(progress.values))
+            run.limits.interrupt.fill(1)
+
+    translate(model.program, method, None).session().solve(model.encode(seed, ()), Budget(run), hear)
+    assert {frozenset(route.visits) for route in found[0].routes} == {frozenset(route.visits) for route in seed.routes}
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_incumbent_is_the_answer_when_time_runs_out_in_building(method):
+    instance = scattered(200)
+    run = Run(instance, Objective(), Limits(deadline=time.monotonic() + 0.2))
+    run.offer(one_route_each(instance), "given")
+    assert solve_model(run, method) == "subtour-cuts"
+    assert run.best.source == "given"
+    assert not run.proved
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_bounds_arrive_on_the_way_and_an_interrupt_ends_the_search(method):
+    run = Run(scattered(40), Objective())
+    run.listeners.append(lambda run: run.limits.interrupt.fill(run.bound > 0))
+    solve_model(run, method, "load-flow")
+    assert run.bound > 0
+    assert not run.proved
+
+
+def test_a_solver_that_ignores_a_stop_is_left_behind():
+    run = Run(scattered(1), Objective())
+    run.limits.interrupt.fill(1)
+    assert watch(lambda send: time.sleep(30) or "late", lambda: None, Budget(run), print) is None
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((scattered(3), "mip", "flows"), "unknown formulation 'flows'; choose from time-windows"),
+        ((scattered(3), "mip", None, "nothing"), "solver 'nothing' is not available; PuLP finds .*HiGHS"),
+        ((scattered(3), "cpsat", None, "HiGHS"), "is for the method mip"),
+        ((scattered(1000), "mip"), "too large: 1,001,000 variables.*--method bcp"),
+        ((scattered(60), "cpsat", "set-partitioning"), "too large: it has about .* routes.*--pool"),
+    ],
+)
+def test_refusals_name_their_cause(arguments, message):
+    with pytest.raises(InputError, match=message):
+        check_model(arguments[0], Objective(), *arguments[1:])
+
+
+@pytest.mark.parametrize("formulation", ["subtour-cuts", "load-flow"])
+def test_a_feature_is_refused_by_name(formulation):
+    with pytest.raises(UnsupportedError, match=f"{formulation} cannot honour time windows"):
+        check_model(scattered(3, window=(0, 500)), Objective(), "mip", formulation)
+
+
+def test_a_model_beyond_the_memory_limit_is_refused():
+    assert check_model(scattered(200), Objective(), "mip") == "subtour-cuts"
+    with pytest.raises(InputError, match=r"40,200 variables.*the limit is 0\.25 GiB"):
+        solved(scattered(200), Objective(), "mip", memory=2**28)
+
+
+@pytest.mark.parametrize(
+    ("instance", "expected"),
+    [
+        (scattered(8), "set-partitioning"),
+        (scattered(30), "subtour-cuts"),
+        (scattered(30, pickup=2), "load-flow"),
+        (scattered(30, window=(0, 500)), "time-windows"),
+    ],
+)
+def test_the_formulation_is_chosen_from_the_instance(instance, expected):
+    assert check_model(instance, Objective(), "mip") == expected
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("formulation", ["time-windows", "subtour-cuts"])
+def test_cbc_proves_the_same_optima(formulation):
+    if not {"PULP_CBC_CMD", "COIN_CMD"} & set(pulp.listSolvers(onlyAvailable=True)):
+        pytest.skip("CBC is not installed")
+    for seed in range(6):
+        instance, objective = case(formulation, seed)
+        assert_proved(solved(instance, objective, "mip", formulation, "cbc"), optimum(instance, objective))
