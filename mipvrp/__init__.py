@@ -6,7 +6,6 @@ _NAMES = {
     "formulations.ships": ("Port", "Ship", "ships_instance"),
     "model.errors": ("InputError", "UnsupportedError"),
     "model.instance": ("Customer", "Depot", "Instance", "Link", "VehicleType"),
-    "model.objective": ("Objective",),
     "model.pool": ("RoutePool",),
     "model.pool_arrays": ("PoolArrays", "PooledRoute"),
     "model.result": ("Result",),
@@ -43,7 +42,6 @@ if TYPE_CHECKING:
     from mipvrp.model.instance import Instance as Instance
     from mipvrp.model.instance import Link as Link
     from mipvrp.model.instance import VehicleType as VehicleType
-    from mipvrp.model.objective import Objective as Objective
     from mipvrp.model.pool import RoutePool as RoutePool
     from mipvrp.model.pool_arrays import PoolArrays as PoolArrays
     from mipvrp.model.pool_arrays import PooledRoute as PooledRoute

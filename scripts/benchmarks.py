@@ -8,6 +8,7 @@ import argparse
 import csv
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -17,8 +18,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-# The unit of `ru_maxrss`.
-_BYTES = 1 if sys.platform == "darwin" else 1024
+MIPVRP = (sys.executable, "-P", "-m", "mipvrp")
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def cases(folder: Path, names: Sequence[str]) -> list[Case]:
 
 def run_mipvrp(*arguments: object) -> Measurement:
     """Runs the `mipvrp` command of this environment as a whole process."""
-    return measure([sys.executable, "-P", "-m", "mipvrp", *map(str, arguments)])
+    return measure([*MIPVRP, *map(str, arguments)])
 
 
 def measure(command: Sequence[str]) -> Measurement:
@@ -92,7 +92,12 @@ def measure(command: Sequence[str]) -> Measurement:
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         errors.seek(0)
-        return Measurement(process.returncode, output.read(), errors.read(), seconds, usage.ru_maxrss * _BYTES / 2**20)
+        return Measurement(process.returncode, output.read(), errors.read(), seconds, mebibytes(usage))
+
+
+def mebibytes(usage: resource.struct_rusage) -> float:
+    """A process's peak memory, which macOS counts in bytes and Linux in KiB."""
+    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def _case(folder: Path, row: dict[str, str]) -> Case:

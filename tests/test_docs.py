@@ -5,7 +5,9 @@ import shutil
 
 import pytest
 
-from support.command import INSTANCES
+import mipvrp
+
+from support.command import INSTANCES, call
 from support.data import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -31,3 +33,11 @@ def test_links_lead_to_files(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
     targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)(?:#[^)]*)?\)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_pages_name_every_public_name_and_flag():
+    api, commands = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "commands.md"))
+    assert [name for name in mipvrp.__all__ if not re.search(rf"`{name}\b", api)] == []
+    names = re.findall(r"^    (\w+)", call("--help").out, re.MULTILINE)
+    helps = [call(*command.split(), "--help").out for command in (*names, "pool build")]
+    assert {flag for flag in re.findall(r"--[a-z-]+[a-z]\b", " ".join(helps)) if flag not in commands} == set()

@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    arguments = build_parser().parse_args(argv)
+    arguments = _parse(argv)
     quiet = getattr(arguments, "quiet", False)
     logging.basicConfig(format="mipvrp: %(message)s", level=logging.ERROR if quiet else logging.WARNING)
     try:
@@ -50,6 +50,17 @@ def build_parser() -> argparse.ArgumentParser:
         subparser.set_defaults(run=module.run)
         module.configure(subparser)
     return parser
+
+
+def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """argparse ends a list of files at the first flag, so later files join the list that a command names in `rest`."""
+    parser = build_parser()
+    arguments, left_over = parser.parse_known_args(argv)
+    if left_over and ("rest" not in arguments or any(word.startswith("-") for word in left_over)):
+        parser.error(f"unrecognized arguments: {' '.join(left_over)}")
+    if left_over:
+        getattr(arguments, arguments.rest).extend(left_over)
+    return arguments
 
 
 class _Version(argparse.Action):

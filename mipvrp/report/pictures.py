@@ -36,8 +36,7 @@ _STYLE: dict[Any, Any] = {
     "axes.formatter.useoffset": False,
 }
 _PANEL_INCHES = (6.4, 5.4)
-_MOST_LABELS = 60
-_MOST_TIMELINE_LABELS = 40
+_MOST_LABELS = 40
 _LONGEST_LABEL = 16
 _GREY = "0.45"
 _TAB20 = [to_hex(matplotlib.colormaps["tab20"](index)) for index in range(20)]
@@ -129,7 +128,7 @@ def _timeline(axes: Axes, instance: Instance, result: Result) -> None:
         ]
         axes.plot(*np.array(path).T, linewidth=0.9, marker=".", markersize=min(4, thickness), **style())
         first = last + 1
-    labelled = [row for row, name in enumerate(ids) if name] if len(ids) <= _MOST_TIMELINE_LABELS else []
+    labelled = [row for row, name in enumerate(ids) if name] if len(ids) <= _MOST_LABELS else []
     axes.set_yticks(labelled, [_label(ids[row]) for row in labelled], fontsize=7)
     axes.invert_yaxis()
     windows = any(customer.window != (0, inf) for customer in instance.customers)
@@ -158,7 +157,7 @@ def _progress(axes: Axes, instance: Instance, result: Result) -> None:
         raise InputError("the view 'progress' needs a result of solve or heuristic, or the JSON that they write")
     end = max(result.seconds, history[-1, 0])
     seconds, objectives, bounds = np.vstack([history, [end, *history[-1, 1:]]]).T
-    axes.step(seconds, objectives, where="post", color="C3", label="best routes")
+    axes.step(seconds, objectives, where="post", color="C3", marker=".", markevery=[-1], label="best routes")
     if (bounds > 0).any():
         axes.step(seconds, np.where(bounds > 0, bounds, np.nan), where="post", color="C0", label="lower bound")
     axes.legend(frameon=False)

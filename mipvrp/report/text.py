@@ -43,6 +43,7 @@ def verification_text(verdict: Verification, objective_name: str, rounding: str)
 
 
 def _routes(routes: Sequence[ScheduledRoute]) -> str:
+    separator = ", " if any(" " in name for route in routes for name in route.ids) else " "
     columns = {
         "route": [str(position) for position in range(1, len(routes) + 1)],
         "type": [str(route.vehicle_type) for route in routes],
@@ -51,7 +52,7 @@ def _routes(routes: Sequence[ScheduledRoute]) -> str:
         "distance": [number(route.distance) for route in routes],
         "duration": [number(route.duration) for route in routes],
         "cost": [number(route.cost) for route in routes],
-        "stops (ids)": [_stops(route) for route in routes],
+        "stops (ids)": [separator.join(_stops(route)) for route in routes],
     }
     silent = [name for name in ("type", "depot") if set(columns[name]) == {"0"}]
     silent += (name for name in ("duration", "cost") if columns[name] == columns["distance"])
@@ -59,8 +60,7 @@ def _routes(routes: Sequence[ScheduledRoute]) -> str:
     return table(list(shown), zip(*shown.values(), strict=True), left=["stops (ids)"]) if routes else ""
 
 
-def _stops(route: ScheduledRoute) -> str:
-    stops = route.ids
-    if route.quantities is not None:
-        stops = tuple(f"{stop}({number(left)})" for stop, left in zip(stops, route.quantities, strict=True))
-    return (", " if any(" " in stop for stop in stops) else " ").join(stops)
+def _stops(route: ScheduledRoute) -> Sequence[str]:
+    if route.quantities is None:
+        return route.ids
+    return [f"{stop}({number(left)})" for stop, left in zip(route.ids, route.quantities, strict=True)]

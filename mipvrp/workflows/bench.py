@@ -42,7 +42,7 @@ class _Case:
     """A record that has yet to get its figures, and what to compute them with."""
 
     record: Record
-    instance: Instance
+    instance: Instance | None
     is_heuristic: bool
     options: dict[str, Any]
 
@@ -72,31 +72,49 @@ def bench(
     limits, objective = limits_from(options), Objective.named(options.get("objective"), options.get("weights"))
     jobs = checked_count("jobs", jobs, default=max(1, cores() // limits.threads), least=1)
     labels = _labels(method, algorithm, improve)
-    settings = _settings(options)
-    records = _earlier_records(output, settings)
+    results = _Results(output, options, callback)
     plan = list(_plan(files, output, labels, seed_list(seeds, limits.seed), options))
-    wanted = [case if isinstance(case, Record) else case.record for case in plan]
-    # What was failed or stale goes, so that an interruption cannot leave it looking finished.
-    for record in wanted:
-        if (old := records.get(record.key)) and (old.error is not None or old.digest != record.digest):
-            del records[record.key]
-    stop = threading.Event()
+    cases = [case for case in plan if not results.settled(case.record)]
+    with open_workers(jobs, scheduler) as workers, watching(results.stop.set, tick=lambda: None):
+        calls = [partial(_run_case, case) for case in cases]
+        for index, outcome in workers.completed(calls, limits.deadline - limits.began, results.stop.is_set):
+            results.add(
+                replace(cases[index].record, error=outcome.message) if isinstance(outcome, Failure) else outcome
+            )
+    done = [results.records[case.record.key] for case in plan if case.record.key in results.records]
+    return summarise(done, len(plan), objective)
 
-    def keep(record: Record) -> None:
-        records[record.key] = record
-        write_study(output, settings, records.values())
-        if callback and callback(record):
-            stop.set()
 
-    for case in plan:
-        if isinstance(case, Record):
-            keep(case)
-    cases = [case for case in plan if isinstance(case, _Case) and case.record.key not in records]
-    with open_workers(jobs, scheduler) as workers, watching(stop.set, tick=lambda: None):
-        for index, outcome in workers.completed([partial(_run_case, case) for case in cases], stop.is_set):
-            keep(replace(cases[index].record, error=outcome.message) if isinstance(outcome, Failure) else outcome)
-    done = [records[record.key] for record in wanted if record.key in records]
-    return summarise(done, len(wanted), objective)
+class _Results:
+    """The results file, which is written again with each record."""
+
+    def __init__(self, path: File, options: BenchOptions, callback: Callable[[Record], bool | None] | None) -> None:
+        given = {name: value for name, value in options.items() if value is not None and name != "seed"}
+        self._path, self._callback = path, callback
+        self._options: dict[str, Any] = json.loads(json.dumps(given, default=str))
+        self.records = {record.key: record for record in self._earlier()} if Path(path).exists() else {}
+        self.stop = threading.Event()
+
+    def settled(self, planned: Record) -> bool:
+        """Whether a case needs no run. Its old record goes if that failed, or was for a file that has changed."""
+        if planned.error is not None:
+            self.add(planned)
+        elif (old := self.records.get(planned.key)) and (old.error is not None or old.digest != planned.digest):
+            del self.records[planned.key]
+        return planned.key in self.records
+
+    def add(self, record: Record) -> None:
+        self.records[record.key] = record
+        write_study(self._path, self._options, self.records.values())
+        if self._callback and self._callback(record):
+            self.stop.set()
+
+    def _earlier(self) -> list[Record]:
+        (before, records), now = read_study(self._path), self._options
+        if changed := sorted(name for name in before | now if before.get(name) != now.get(name)):
+            changes = ", ".join(f"{name} was {before.get(name)} and is now {now.get(name)}" for name in changed)
+            raise InputError(f"{self._path}: holds a study with other options ({changes}); choose another results file")
+        return records
 
 
 def _labels(
@@ -112,26 +130,10 @@ def _labels(
     return exact | {f"{name}{_IMPROVED * improve}": True for name in algorithms}
 
 
-def _settings(options: BenchOptions) -> dict[str, Any]:
-    """The options that all cases of a results file share, as JSON gives them back."""
-    given = {name: value for name, value in options.items() if value is not None and name != "seed"}
-    return dict(json.loads(json.dumps(given, default=os.fspath)))
-
-
-def _earlier_records(output: File, settings: dict[str, Any]) -> dict[tuple[str, str, int], Record]:
-    if not Path(output).exists():
-        return {}
-    earlier, records = read_study(output)
-    if changed := sorted(name for name in earlier | settings if earlier.get(name) != settings.get(name)):
-        changes = ", ".join(f"{name} was {earlier.get(name)} and is now {settings.get(name)}" for name in changed)
-        raise InputError(f"{output}: holds a study with other options ({changes}); choose another results file")
-    return {record.key: record for record in records}
-
-
 def _plan(
     files: File | Sequence[File], output: File, labels: dict[str, bool], seeds: list[int], options: BenchOptions
-) -> Iterator[_Case | Record]:
-    """Every case, or its failed record if the file cannot be read."""
+) -> Iterator[_Case]:
+    """Every case. If its file cannot be read, its record has failed already."""
     paths = [files] if isinstance(files, str | os.PathLike) else files
     folder = Path(output).absolute().parent
     passed = {name: value for name, value in options.items() if name not in ReadOptions.__annotations__}
@@ -146,16 +148,18 @@ def _plan(
         for label, is_heuristic in labels.items():
             for seed in seeds:
                 record = Record(file=name, digest=digest, method=label, seed=seed, status="failed", error=error)
-                yield record if instance is None else _Case(record, instance, is_heuristic, passed | {"seed": seed})
+                yield _Case(record, instance, is_heuristic, passed | {"seed": seed})
 
 
 def _run_case(case: _Case) -> Record:
+    assert case.instance is not None
     label = case.record.method
     if case.is_heuristic:
         name = label.removesuffix(_IMPROVED)
         result = heuristic(case.instance, name, improve=name != label, **only(case.options, LimitOptions))
     else:
         name, _, formulation = label.partition(":")
+        # One study may set a solver for mip beside methods that take none.
         options = case.options | {"solver": case.options.get("solver") if name not in ("bcp", "cpsat") else None}
         result = solve(case.instance, method=name, formulation=formulation or None, **options)
     data, kept = result.to_dict(), [field.name for field in fields(Route)]

@@ -11,6 +11,8 @@ from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.verifier import TOLERANCE
 
 _MOST_NAMED = 5
+# Of places × depots. Beyond it shortest paths take too long, and zero stands in as their lower bound.
+_MOST_PATHS = 4000
 
 
 @dataclass(frozen=True)
@@ -26,22 +28,40 @@ class _Way:
 def causes(instance: Instance) -> tuple[list[str], list[str]]:
     """Sentences that name causes, and the ids of the required customers that no route can serve."""
     obstacles = dict(_unservable(instance))
-    sentences = [f"No vehicle can serve {name}: {why}." for name, why in list(obstacles.items())[:_MOST_NAMED]]
+    sentences = [f"No vehicle can serve {spoken(name)}: {why}." for name, why in list(obstacles.items())[:_MOST_NAMED]]
     if len(obstacles) > _MOST_NAMED:
         sentences.append(f"No vehicle can serve {len(obstacles) - _MOST_NAMED} more customers.")
     return [*sentences, *_fleet_causes(instance)], list(obstacles)
 
 
-def _fleet_causes(instance: Instance) -> Iterator[str]:
+def spoken(name: str) -> str:
+    """An id in a sentence, where a bare number could be taken for a customer number or a count."""
+    return f"id {name}" if name.isdigit() else name
+
+
+def evidently_infeasible(instance: Instance) -> bool:
+    """Whether the orders and the fleet alone rule out a solution, which is quick to see at any size."""
     types = instance.vehicle_types
-    room = fsum(
-        inf if vehicle.count is None else vehicle.count * vehicle.capacity for vehicle in types if vehicle.count != 0
-    )
-    if instance.max_routes is not None:
-        room = min(room, instance.max_routes and instance.max_routes * max(vehicle.capacity for vehicle in types))
-    required = [customer for customer in instance.customers if customer.skip_penalty is None]
+    unfit = (all(_load_obstacle(instance, customer, vehicle) for vehicle in types) for customer in _required(instance))
+    return any(_fleet_causes(instance)) or any(unfit)
+
+
+def _required(instance: Instance) -> list[Customer]:
+    return [customer for customer in instance.customers if customer.skip_penalty is None]
+
+
+def _fleet_causes(instance: Instance) -> Iterator[str]:
+    types, required = instance.vehicle_types, _required(instance)
+    counts = [inf if vehicle.count is None else vehicle.count for vehicle in types]
+    vehicles = min(sum(counts), inf if instance.max_routes is None else instance.max_routes)
+    room, left = 0.0, vehicles
+    for capacity, count in sorted(zip((vehicle.capacity for vehicle in types), counts, strict=True), reverse=True):
+        if (used := min(count, left)) and room < inf:
+            room, left = room + used * capacity, left - used
+    # The verifier lets each load, and each split order, be off by its tolerance.
+    allowed = room * (1 + 1e-12) + TOLERANCE * (vehicles + len(required))
     for name, key in (("deliveries", "delivery"), ("pickups", "pickup")):
-        if (total := fsum(getattr(customer, key) for customer in required)) > room + TOLERANCE:
+        if (total := fsum(getattr(customer, key) for customer in required)) > allowed:
             yield f"There are too few vehicles: the {name} total {total:.10g}, and the fleet carries {room:.10g}."
     least = sum(vehicle.min_count for vehicle in types)
     if least > len(instance.customers) and not instance.split_deliveries:
@@ -111,6 +131,8 @@ def _way_obstacle(customer: Customer, vehicle: VehicleType, depot: Depot, way: _
 
 def _ways(instance: Instance) -> list[list[list[float]]]:
     """For each depot and place, the fields of `_Way`."""
+    if len(instance.places) * len(instance.depots) > _MOST_PATHS:
+        return [[[0.0] * 4] * len(instance.places)] * len(instance.depots)
     distances, durations = instance.distance_matrix.copy(), instance.duration_matrix.copy()
     for link in instance.links:
         arc = instance.place_index[link.origin], instance.place_index[link.destination]

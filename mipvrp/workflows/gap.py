@@ -2,8 +2,9 @@
 
 import os
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from math import inf
 from typing import Any, Literal, Unpack
 
 from mipvrp.model.errors import InputError
@@ -12,6 +13,7 @@ from mipvrp.model.run import Run, proof_tolerance
 from mipvrp.model.solution import Solution
 from mipvrp.model.verifier import check_solution
 from mipvrp.workflows.choice import MethodOptions, open_method
+from mipvrp.workflows.proposers import Heuristic
 from mipvrp.workflows.runs import File, Source
 from mipvrp.workflows.solve import optimise
 from mipvrp.workflows.trials import Algorithms, Seeds, heuristics_in, name_of, run_algorithm, seed_list, trial
@@ -77,13 +79,7 @@ def gap(
         if not named and not trials:
             raise InputError("there is nothing to measure: give a solution or an algorithm")
         entries = [_entry(run, name, solution) for name, solution in named]
-        reserved = run.limits.remaining() * (1 - _HEURISTICS_SHARE) if options.get("time_limit") else 0.0
-        for done, (each, seed) in enumerate(trials):
-            began = time.monotonic()
-            stage = trial(run, seed, (run.limits.remaining() - reserved) / (len(trials) - done))
-            run_algorithm(stage, each, improve)
-            entry = _entry(run, name_of(each), stage.best.solution if stage.best else None)
-            entries.append(replace(entry, seed=seed, seconds=round(time.monotonic() - began, 3)))
+        entries += _trial_entries(run, trials, improve)
         result = optimise(run, method)
     return GapReport(
         reference=None if result.lower_bound is None else "optimum" if result.status == "optimal" else "lower bound",
@@ -108,6 +104,19 @@ def _named(solutions: Solutions) -> list[tuple[str, Routes | File]]:
         (os.fspath(each) if isinstance(each, str | os.PathLike) else f"solution {number}", each)
         for number, each in enumerate(given, 1)
     ]
+
+
+def _trial_entries(run: Run, trials: list[tuple[Heuristic, int]], improve: bool) -> Iterator[GapEntry]:
+    limits = run.limits
+    reserved = limits.remaining() * (1 - _HEURISTICS_SHARE) if limits.deadline < inf else 0.0
+    for done, (algorithm, seed) in enumerate(trials):
+        if limits.interrupt[0]:
+            return
+        began = time.monotonic()
+        stage = trial(run, seed, (limits.remaining() - reserved) / (len(trials) - done))
+        run_algorithm(stage, algorithm, improve)
+        entry = _entry(run, name_of(algorithm), stage.best.solution if stage.best else None)
+        yield replace(entry, seed=seed, seconds=round(time.monotonic() - began, 3))
 
 
 def _entry(run: Run, name: str, solution: Solution | None) -> GapEntry:

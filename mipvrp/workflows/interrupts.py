@@ -3,11 +3,15 @@
 import signal
 import socket
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from math import inf
 from types import FrameType
 
 _TICK_SECONDS = 1.0
+# `timeout` and other wrappers deliver one Ctrl-C twice, so signals this close together count as one.
+_REPEAT_SECONDS = 1.0
 
 
 @contextmanager
@@ -51,11 +55,16 @@ def _signals_to(sender: socket.socket, stop: Callable[[], None]) -> Iterator[Non
         yield
         return
 
-    def first_interrupt(number: int, frame: FrameType | None) -> None:
-        stop()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+    first_at = inf
 
-    handler = signal.signal(signal.SIGINT, first_interrupt)
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        nonlocal first_at
+        first_at = min(first_at, time.monotonic())
+        stop()
+        if time.monotonic() > first_at + _REPEAT_SECONDS:
+            raise KeyboardInterrupt
+
+    handler = signal.signal(signal.SIGINT, interrupt)
     descriptor = signal.set_wakeup_fd(sender.fileno(), warn_on_full_buffer=False)
     try:
         yield

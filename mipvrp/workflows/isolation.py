@@ -10,11 +10,13 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from math import inf
 from pathlib import Path
-from typing import TypeVar
+from typing import BinaryIO, TypeVar
 
 from mipvrp.model.errors import InputError
 
@@ -30,35 +32,40 @@ class Failure:
     message: str
 
 
-def isolated(call: Callable[[], T], cancelled: threading.Event | None = None) -> T | Failure:
-    """The value of a picklable call. Setting `cancelled` kills it."""
+def isolated(call: Callable[[], T], patience: float = inf, cancelled: threading.Event | None = None) -> T | Failure:
+    """The value of a picklable call. It is killed after `patience` seconds, or once `cancelled` is set."""
+    deadline = time.monotonic() + patience
     with tempfile.TemporaryDirectory(prefix="mipvrp-") as folder:
         exchange, errors = Path(folder, "call"), Path(folder, "errors")
         exchange.write_bytes(pickle.dumps(call))
-        status = _run_child(exchange, errors, cancelled or threading.Event())
-        if status == 0:
-            value: T | Failure = pickle.loads(exchange.read_bytes())
-            return value
-        last_words = errors.read_text(errors="replace").strip().splitlines()[-1:]
-        ending = f"was ended by signal {-status}" if status < 0 else f"ended with status {status}"
-        return Failure(": ".join([f"the process {ending}", *last_words]))
+        with open(errors, "wb") as log, _start(exchange, log) as child:
+            while child.returncode is None:
+                if time.monotonic() > deadline or (cancelled and cancelled.is_set()):
+                    child.kill()
+                    return Failure("the process did not end in time, and was killed")
+                with suppress(subprocess.TimeoutExpired):
+                    child.wait(_POLL_SECONDS)
+        if child.returncode:
+            return _crash(child.returncode, errors.read_text(errors="replace"))
+        value: T | Failure = pickle.loads(exchange.read_bytes())
+        return value
 
 
-def _run_child(exchange: Path, errors: Path, cancelled: threading.Event) -> int:
-    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", str(exchange)]
-    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
-    # In a session of its own, a terminal's Ctrl-C cannot cut the call short and pass that off as its value.
-    with (
-        open(errors, "wb") as log,
-        subprocess.Popen(
-            command, env=environment, stdin=subprocess.PIPE, stdout=log, stderr=log, start_new_session=True
-        ) as child,
-    ):
-        while not cancelled.is_set():
-            with suppress(subprocess.TimeoutExpired):
-                return child.wait(_POLL_SECONDS)
-        child.kill()
-        return child.wait()
+def _start(exchange: Path, log: BinaryIO) -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", str(exchange)],
+        env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+        stdin=subprocess.PIPE,
+        stdout=log,
+        stderr=log,
+        # So that a terminal's Ctrl-C cannot cut the call short, and pass that off as its value.
+        start_new_session=True,
+    )
+
+
+def _crash(status: int, errors: str) -> Failure:
+    ending = f"was ended by signal {-status}" if status < 0 else f"ended with status {status}"
+    return Failure(": ".join([f"the process {ending}", *errors.strip().splitlines()[-1:]]))
 
 
 def serve() -> None:

@@ -16,6 +16,7 @@ from mipvrp.model.objective import Objective
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Solution
 from mipvrp.model.verifier import check_solution
+from mipvrp.workflows.causes import spoken
 from mipvrp.workflows.choice import settle
 from mipvrp.workflows.method import Method, WarmStart
 
@@ -144,4 +145,4 @@ def _free(vehicle: VehicleType) -> VehicleType:
 
 def _listed(names: Sequence[str]) -> str:
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
+    return ", ".join(map(spoken, names[:_MOST_NAMED])) + more

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any, Literal
 
+from mipvrp.exact.cheap_bound import cheap_bound
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verifier import check_solution
+from mipvrp.workflows.causes import evidently_infeasible
 
 WarmStart = str | Callable[..., Any] | Sequence[str | Callable[..., Any]] | None
 Improve = Callable[[], None] | None
@@ -105,12 +107,11 @@ class Method:
 
 def raise_cheap_bound(run: Run) -> None:
     """Raises the bound by what takes no search, and settles a problem whose only candidate has no routes."""
-    if run.instance.customers and run.instance.max_routes != 0:
-        from mipvrp.exact.cheap_bound import cheap_bound
-
-        run.raise_bound(cheap_bound(run.instance, run.objective))
+    instance = run.instance
+    if instance.customers and instance.max_routes != 0:
+        run.raise_bound(inf if evidently_infeasible(instance) else cheap_bound(instance, run.objective))
         return
-    if check_solution(run.instance, Solution(()), run.objective).feasible:
+    if check_solution(instance, Solution(()), run.objective).feasible:
         run.offer(Solution(()), "no routes")
     run.raise_bound(inf)
 

@@ -14,6 +14,7 @@ T = TypeVar("T")
 
 _POLL_SECONDS = 0.2
 _CONNECT_SECONDS = 10
+_SLACK_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,15 @@ class Workers:
     _cancelled: threading.Event | None = None
 
     def completed(
-        self, calls: Sequence[Callable[[], T]], stopped: Callable[[], bool]
+        self, calls: Sequence[Callable[[], T]], time_limit: float, stopped: Callable[[], bool]
     ) -> Iterator[tuple[int, T | Failure]]:
-        """Each call's index and outcome, exactly once, as it ends, until `stopped()`."""
-        indices = {self._executor.submit(isolated, call, self._cancelled): index for index, call in enumerate(calls)}
+        """Each call's index and outcome, exactly once, as it ends, until `stopped()`.
+
+        A call that runs far past the `time_limit` that it was given has hung, and is killed.
+        """
+        patience = 2 * time_limit + _SLACK_SECONDS
+        futures = [self._executor.submit(isolated, call, patience, self._cancelled) for call in calls]
+        indices = {future: index for index, future in enumerate(futures)}
         while indices and not stopped():
             for future in wait(indices, _POLL_SECONDS, FIRST_COMPLETED).done:
                 yield indices.pop(future), _outcome(future)

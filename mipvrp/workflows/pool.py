@@ -135,7 +135,9 @@ def _build_on_cluster(run: Run, pool: RoutePool, jobs: list[Job], scheduler: str
     with open_workers(1, scheduler) as workers:
         seconds = max(0.0, limits.remaining() / ceil(len(jobs) / workers.slots) - _WORKER_SECONDS)
         calls = [partial(_work, run.instance, job, shared | {"time_limit": seconds}) for job in jobs]
-        for index, outcome in workers.completed(calls, lambda: bool(limits.interrupt[0]) or time.monotonic() > give_up):
+        for index, outcome in workers.completed(
+            calls, seconds, lambda: bool(limits.interrupt[0]) or time.monotonic() > give_up
+        ):
             if isinstance(outcome, Failure):
                 logger.warning("%s with seed %d failed: %s", jobs[index].name, jobs[index].seed, outcome.message)
             else:

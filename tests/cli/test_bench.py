@@ -4,6 +4,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 from functools import partial
 
@@ -111,9 +112,10 @@ def test_bad_usage_is_refused_before_any_case(flags, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_crash_costs_only_its_own_call():
+def test_a_crash_or_a_hang_costs_only_its_own_call():
     assert isolated(partial(os._exit, 3)) == Failure("the process ended with status 3")
     assert "ZeroDivisionError" in isolated(partial(divmod, 1, 0)).message
+    assert "was killed" in isolated(partial(time.sleep, 1000), patience=0.1).message
 
 
 def test_a_pool_is_built_on_a_cluster(cluster, tmp_path):

@@ -64,6 +64,17 @@ def test_ctrl_c_returns_the_best_routes_and_a_bound(method, hard, tmp_path):
     assert "Stopped on request, before a proof." in answer["notes"]
 
 
+def test_one_ctrl_c_delivered_twice_stops_and_does_not_give_up():
+    signals, before = [signal.SIGINT] * 2, signal.getsignal(signal.SIGINT)
+
+    def interrupt(progress):
+        while signals:
+            signal.raise_signal(signals.pop())
+
+    assert mipvrp.solve(SMALL, callback=interrupt).notes == ("Stopped on request, before a proof.",)
+    assert signal.getsignal(signal.SIGINT) is before
+
+
 def test_a_killed_run_leaves_its_best_routes(hard, tmp_path):
     outputs = ("-o", "best.json", "-o", "best.svg")
     with started(*COMMAND, "solve", hard, *outputs, cwd=tmp_path, stdout=subprocess.DEVNULL) as process:

@@ -51,13 +51,16 @@ def test_the_command_does_not_believe_a_stated_cost(tmp_path):
 
 def test_an_invalid_file_is_named_and_sets_the_status(tmp_path):
     (tmp_path / "short.sol").write_text("Route #1: 1 2\n")
-    outcome = call("gap", SMALL, tmp_path / "short.sol")
+    outcome = call("gap", SMALL, "--threads", 1, tmp_path / "short.sol")
     assert outcome.status == 1
     assert "the proved optimum" in outcome.out
     assert "short.sol: customer 3 (id 4) is not served" in outcome.out
 
 
-@pytest.mark.parametrize(("flags", "message"), [((), "nothing to measure"), (("--algorithm", "magic"), "magic")])
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [((), "nothing to measure"), (("--algorithm", "magic"), "magic"), (("--magic",), "unrecognized")],
+)
 def test_bad_usage(flags, message):
     outcome = call("gap", SMALL, *flags)
     assert outcome.status == 2

@@ -5,10 +5,12 @@ from itertools import combinations
 import pytest
 
 import mipvrp
-from mipvrp import Customer, Depot, Instance, Objective, VehicleType
-from mipvrp.workflows.causes import causes
+from mipvrp import Customer, Depot, Instance, VehicleType
+from mipvrp.model.objective import Objective
+from mipvrp.workflows.causes import causes, evidently_infeasible
 
 from support.brute_force import all_routes, best_by_route_count, optimum
+from support.command import INSTANCES
 from support.data import EDGE
 from support.random_instances import random_instance
 
@@ -66,6 +68,20 @@ def test_a_mixed_fleet_is_told_which_type_it_lacks():
     )
 
 
+def test_a_fleet_that_is_too_small_is_seen_without_any_time():
+    result = mipvrp.solve(INSTANCES / "cvrp-50.vrp", vehicles=1, time_limit=0)
+    assert result.status == "infeasible"
+    assert result.notes[0].startswith("There are too few vehicles")
+    assert result.notes[1] == "No mend was found in the time available."
+
+
+def test_split_deliveries_are_mended_too():
+    assert notes(mipvrp.read(EDGE / "does-not-pack.json", split_deliveries=True, vehicles=1))[:2] == (
+        "There are too few vehicles: the deliveries total 18, and the fleet carries 10.",
+        "The fleet is too small: the instance needs 2 vehicles.",
+    )
+
+
 def test_too_many_vehicles_forced_out():
     instance = Instance([Depot("D", 0, 0)], [Customer("a", 1, 1)], [VehicleType("van", 3, min_count=2)])
     assert notes(instance)[-1] == "The instance is feasible without the min_count of van."
@@ -79,6 +95,7 @@ def test_no_cause_is_ever_false():
         served = {instance.customers[n - 1].id for route, _ in all_routes(instance, Objective()) for n in route.visits}
         assert not served.intersection(unservable), seed
         assert not sentences or optimum(instance, Objective()) is None, seed
+        assert sentences or not evidently_infeasible(instance), seed
         blamed += bool(unservable)
     assert blamed > 30
 

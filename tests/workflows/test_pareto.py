@@ -1,7 +1,7 @@
 import pytest
 
 import mipvrp
-from mipvrp import Objective
+from mipvrp.model.objective import Objective
 
 from support.brute_force import best_by_route_count
 from support.command import call

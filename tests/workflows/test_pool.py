@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import mipvrp
-from mipvrp import InputError, Objective, RoutePool, UnsupportedError
+from mipvrp import InputError, RoutePool, UnsupportedError
+from mipvrp.model.objective import Objective
 
 from support.brute_force import all_routes, optimum
 from support.command import FORMATS, INSTANCES, call
@@ -134,6 +135,11 @@ def test_a_pools_optimum_is_a_proof_only_where_the_bound_meets_it():
     good = mipvrp.solve(two_villages(), method="pool", pool=pool_of([[1], [2], [3, 4], [1, 3]]))
     assert (good.status, good.objective) == ("optimal", 300)
     assert mipvrp.solve(two_villages(), method="pool", pool=pool_of([[1]])).status == "unknown"
+
+
+def test_without_a_pool_the_method_takes_the_roots_routes():
+    result = mipvrp.solve(two_villages(), method="pool", warm_start="none")
+    assert (result.method, result.objective) == ("pool", 300)
 
 
 @pytest.mark.parametrize("method", ["bcp", "mip"])

@@ -3,7 +3,8 @@ from dataclasses import replace
 import pytest
 
 import mipvrp
-from mipvrp import InputError, Objective, UnsupportedError
+from mipvrp import InputError, UnsupportedError
+from mipvrp.model.objective import Objective
 from mipvrp.model.run import Run
 from mipvrp.workflows.method import Method
 from mipvrp.workflows.solve import optimise
@@ -30,6 +31,16 @@ def test_vehicles_then_cost_agrees_with_brute_force(method, seeds):
 def test_fewer_vehicles_beat_a_cheaper_start():
     result = mipvrp.solve(two_villages(), objective="vehicles-then-cost", initial=[[1], [2], [3, 4]])
     assert (result.status, result.vehicles, result.objective, result.lower_bound) == ("optimal", 2, 400, 400)
+
+
+@pytest.mark.parametrize("method", ["mip", "cpsat"])
+def test_split_deliveries_save_a_vehicle(method):
+    customers = [mipvrp.Customer(f"c{k}", x, y, delivery=6) for k, (x, y) in enumerate([(10, 0), (-10, 0), (0, 10)])]
+    instance = replace(two_villages(), customers=customers, split_deliveries=True, rounding="nearest")
+    result = mipvrp.solve(instance, method=method, objective="vehicles-then-cost", warm_start="none")
+    assert (result.status, result.vehicles, result.objective) == ("optimal", 2, 68)
+    front = mipvrp.pareto(instance, method=method, warm_start="none")
+    assert (front.complete, [(point.vehicles, point.objective) for point in front.front]) == (True, [(2, 68), (3, 60)])
 
 
 def test_a_proved_cost_is_not_optimal_until_the_vehicles_are_proved():

@@ -22,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_scheduler(parser)
     options.add_trials(parser)
     options.add_run(parser, nargs="+")
+    parser.set_defaults(rest="file")
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -13,6 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_method(parser)
     options.add_run(parser)
     parser.add_argument("solutions", metavar="SOLUTION", nargs="*", help="a .sol file, or the JSON that solve writes")
+    parser.set_defaults(rest="solutions")
 
 
 def run(arguments: argparse.Namespace) -> int:

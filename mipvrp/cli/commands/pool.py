@@ -26,6 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_run(build)
     merge = actions.add_parser("merge", help="keep the cheapest routes of several pools")
     merge.add_argument("pools", metavar="POOL", nargs="+")
+    merge.set_defaults(rest="pools")
     info = actions.add_parser("info", help="describe a pool")
     info.add_argument("pool", metavar="POOL")
     for writer in (build, merge):

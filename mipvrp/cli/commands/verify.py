@@ -8,7 +8,8 @@ from mipvrp.cli import options
 from mipvrp.cli.answers import ANSWER, NO_ANSWER, emit
 
 if TYPE_CHECKING:
-    from mipvrp import Instance, Objective, Verification
+    from mipvrp import Instance, Verification
+    from mipvrp.model.objective import Objective
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -1,0 +1,86 @@
+"""Times saving, loading and merging pools of a million routes. The target is 20 s and 2 GiB in all.
+
+python scripts/bench_pool.py [--routes N]
+"""
+
+import argparse
+import resource
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from benchmarks import mebibytes
+
+import mipvrp
+
+CUSTOMERS, LONGEST_STEP, STOPS = 200, 12, (8, 16)
+SAMPLE = 10_000
+TARGET_SECONDS, TARGET_MIB = 20, 2048
+
+
+def random_pool(instance: mipvrp.Instance, routes: int, seed: int) -> mipvrp.RoutePool:
+    """Random routes, priced with arrays, since verifying them one by one would take longer than all the rest."""
+    random = np.random.default_rng(seed)
+    lengths = random.integers(*STOPS, routes, dtype=np.int32)
+    # The steps add up to less than once round the customers, so no route visits one twice.
+    steps = random.integers(1, LONGEST_STEP + 1, (routes, STOPS[1]), dtype=np.int32)
+    steps[:, 0] = random.integers(CUSTOMERS, size=routes)
+    paths = np.where(np.arange(STOPS[1]) < lengths[:, None], steps.cumsum(axis=1, dtype=np.int32) % CUSTOMERS + 1, 0)
+    visits, zeros = paths[paths > 0], np.zeros(routes, np.int32)
+    arrays = mipvrp.PoolArrays(
+        lengths=lengths,
+        visits=visits,
+        costs=instance.distance_matrix[np.roll(paths, 1, axis=1), paths].sum(axis=1),
+        vehicle_types=zeros,
+        depots=zeros,
+        sources=zeros,
+        links=np.full_like(visits, -1),
+        return_links=zeros - 1,
+    )
+    return mipvrp.RoutePool.restore(mipvrp.RoutePool(instance).header, [f"seed {seed}"], arrays, instance)
+
+
+@contextmanager
+def timed(what: str) -> Iterator[None]:
+    began = time.perf_counter()
+    yield
+    print(f"{what:44} {time.perf_counter() - began:6.2f} s")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--routes", type=int, default=1_000_000)
+    routes = parser.parse_args().routes
+    points = np.random.default_rng(0).integers(1000, size=(CUSTOMERS, 2)).tolist()
+    customers = tuple(mipvrp.Customer(str(k), x, y, delivery=1) for k, (x, y) in enumerate(points, 1))
+    instance = mipvrp.Instance((mipvrp.Depot("0", 500, 500),), customers, (mipvrp.VehicleType("van", STOPS[1]),))
+    pools = [random_pool(instance, routes, seed) for seed in range(2)]
+
+    began = time.perf_counter()
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{seed}.pool") for seed in range(2)]
+        with timed(f"save two pools of {routes:,} routes"):
+            for pool, path in zip(pools, paths, strict=True):
+                mipvrp.pool.save(pool, path)
+        with timed("load both"):
+            pools = [mipvrp.pool.load(path, instance) for path in paths]
+        with timed("merge them and save the result"):
+            merged = mipvrp.pool.merge(pools, Path(folder, "merged.pool"))
+        size = paths[0].stat().st_size / 2**20
+    seconds, peak = time.perf_counter() - began, mebibytes(resource.getrusage(resource.RUSAGE_SELF))
+
+    sample, checked = merged.filter(np.arange(len(merged)) < SAMPLE), mipvrp.RoutePool(instance)
+    with timed(f"verify and add {len(sample):,} of the merged routes"):
+        checked.add(sample)
+    if len(checked) != len(sample) or not np.allclose(checked.arrays().costs, sample.arrays().costs):
+        raise SystemExit("the verifier disagrees with the merged pool")
+    print(f"{len(merged):,} routes merged in {seconds:.1f} s in all; {size:.0f} MiB a file; peak memory {peak:.0f} MiB")
+    if seconds > TARGET_SECONDS or peak > TARGET_MIB:
+        raise SystemExit("the target was missed")
+
+
+if __name__ == "__main__":
+    main()
