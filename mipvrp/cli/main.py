@@ -21,8 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = _parse(argv)
-    quiet = getattr(arguments, "quiet", False)
-    logging.basicConfig(format="mipvrp: %(message)s", level=logging.ERROR if quiet else logging.WARNING)
+    _show_warnings(quiet=getattr(arguments, "quiet", False))
     try:
         status: int = arguments.run(arguments)
         sys.stdout.flush()
@@ -69,6 +68,14 @@ class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         print("mipvrp", import_module("importlib.metadata").version("mipvrp"))
         parser.exit()
+
+
+def _show_warnings(quiet: bool) -> None:
+    """Only our own: Dask, for one, logs a traceback for a lost scheduler, which we report in a line."""
+    handler = logging.StreamHandler()
+    handler.addFilter(logging.Filter("mipvrp"))
+    level = logging.ERROR if quiet else logging.WARNING
+    logging.basicConfig(format="mipvrp: %(message)s", level=level, handlers=[handler])
 
 
 def _fail(message: str, status: int) -> int:

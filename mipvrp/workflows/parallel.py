@@ -75,7 +75,9 @@ def _cluster(address: str) -> Iterator[Workers]:
 
 
 def _outcome(future: Future[T | Failure]) -> T | Failure:
+    if future.cancelled():
+        raise InputError("the Dask scheduler has gone, or has cancelled the work")
     try:
         return future.result()
-    except Exception as error:  # Dask gives up on a call once its scheduler is gone or several workers died of it.
+    except Exception as error:  # Dask gives up on a call once several workers have died of it.
         return Failure(f"{type(error).__name__}: {error}")

@@ -25,9 +25,9 @@ def stored(path):
     return json.loads(path.read_text())["results"] if path.exists() else []
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def cluster(tmp_path_factory):
-    """A real scheduler's address and its two workers' processes, all on loopback."""
+    """A real scheduler's address, its process and those of its two workers, all on loopback."""
     distributed = pytest.importorskip("distributed")
     folder = tmp_path_factory.mktemp("dask")
     local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -46,13 +46,15 @@ def cluster(tmp_path_factory):
         folder,
     )
     with ExitStack() as stack:
-        stack.enter_context(started(sys.executable, "-m", "dask", "scheduler", *local, "--port", 0, **silent))
+        scheduler = stack.enter_context(
+            started(sys.executable, "-m", "dask", "scheduler", *local, "--port", 0, **silent)
+        )
         workers = [stack.enter_context(started(*worker, **silent)) for _ in range(2)]
         wait_for((folder / "scheduler.json").exists)
         with distributed.Client(scheduler_file=folder / "scheduler.json", set_as_default=False) as client:
             wait_for(lambda: len(client.nthreads()) == 2)
             address = client.scheduler.address
-        yield address, workers
+        yield address, scheduler, workers
 
 
 def test_a_study_survives_failed_cases_and_sums_up(tmp_path):
@@ -118,15 +120,25 @@ def test_a_crash_or_a_hang_costs_only_its_own_call():
     assert "was killed" in isolated(partial(time.sleep, 1000), patience=0.1).message
 
 
-def test_a_pool_is_built_on_a_cluster(cluster, tmp_path):
+def test_a_cluster_builds_a_pool_and_its_loss_ends_a_study_resumably(cluster, tmp_path):
     flags = ("--algorithm", "insertion", "--seeds", 2, "--json")
     remote = spawn("pool", "build", SMALL, *flags, "--scheduler", cluster[0], "-o", tmp_path / "remote.pool")
     assert remote.json == call("pool", "build", SMALL, *flags, "-o", tmp_path / "local.pool").json
     assert remote.json["routes"] > 0
+    path = tmp_path / "study.json"
+    with started(*COMMAND, "bench", TINY, "--seeds", 100, "--scheduler", cluster[0], "-o", path, "-q") as process:
+        wait_for(lambda: stored(path))
+        cluster[1].kill()
+        outcome = finish(process)
+    assert (outcome.status, outcome.err) == (
+        2,
+        "mipvrp: error: the Dask scheduler has gone, or has cancelled the work\n",
+    )
+    assert {record["status"] for record in stored(path)} == {"optimal"}
 
 
 def test_no_result_is_lost_or_doubled_when_a_worker_is_killed(cluster, tmp_path):
-    (address, workers), path = cluster, tmp_path / "study.json"
+    (address, _, workers), path = cluster, tmp_path / "study.json"
     with started(
         *COMMAND, "bench", TINY, "--seeds", 8, "--warm-start", "none", "--scheduler", address, "-o", path
     ) as process:
