@@ -1,14 +1,14 @@
 """What the formulations on arcs share: variables, cuts, and the ways between arcs and routes."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
 
 from mipvrp.formulations import loads
 from mipvrp.formulations.capacity_cuts import CapacityCuts
 from mipvrp.formulations.graph import Arc, Graph, add_arcs, columns
 from mipvrp.formulations.model import Model
-from mipvrp.formulations.network import by_node, fleets
+from mipvrp.formulations.network import fleets
 from mipvrp.formulations.program import Program, Row
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
@@ -55,8 +55,7 @@ class ArcModel(Model):
 class VisitOnce(ArcModel):
     """Each customer is on one route, so identical vehicles can share their variables. Capacity is part of it."""
 
-    def __init__(self, instance: Instance, objective: Objective, program: Program, *, flows: bool) -> None:
-        """With `flows` the loads are on the arcs; otherwise they are at the customers, where the instance allows."""
+    def __init__(self, instance: Instance, objective: Objective, program: Program) -> None:
         super().__init__(instance, objective, program, len(instance.customers))
         arcs = (arc for fleet in fleets(instance) for arc in add_arcs(program, instance, objective, fleet))
         self.graph = graph = Graph(program, arcs)
@@ -67,17 +66,13 @@ class VisitOnce(ArcModel):
         graph.conserve()
         self.limit_fleet(graph.departures())
         graph.forbid_subtours(1 + len(instance.customers), self.skips, loads.negligible(self, graph))
-        self._add_loads(flows)
+        self._add_loads()
 
-    def _add_loads(self, flows: bool) -> None:
+    def _add_loads(self) -> None:
         graph = self.graph
-        delivery, pickup = (by_node(self.instance, field).tolist() for field in ("delivery", "pickup"))
         if self.program.has_circuits:
-            # CP-SAT derives capacity cuts of its own from loads at the customers.
-            for name, goods in (("delivered", delivery), ("collected", pickup)):
-                if any(goods):
-                    graph.limit_each(name, partial(_at_head, goods), lambda fleet: fleet.capacity)
-        if flows or any(pickup) or any(fleet.min_load for fleet in graph.fleets):
+            loads.add_customer_loads(self, graph)
+        if not self.program.has_circuits or any(fleet.min_load for fleet in graph.fleets):
             deliveries = loads.add_flows(self, graph)
             for first in dict.fromkeys(arc.head for arc in graph.out_of[0]):
                 load = {deliveries[0, first]: 1.0} if deliveries else {}
@@ -96,7 +91,3 @@ class VisitOnce(ArcModel):
         infeasible = [path for path in self.graph.paths(values) if check_route(self.instance, self.route_of(path))[1]]
         rows = [Row("infeasible_route", columns(path), upper=len(path) - 1) for path in infeasible]
         return rows or super().exclude(values)
-
-
-def _at_head(amounts: list[float], arc: Arc) -> float:
-    return amounts[arc.head]

@@ -163,6 +163,8 @@ def _solver(budget: Budget, seconds: float) -> Any:
     parameters.random_seed = limits.seed % 2**31
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0
+    # Presolve in OR-Tools 9.15 can drop the optimum of a model with large coefficients, and then proves a worse one.
+    parameters.cp_model_presolve = False
     # Routing cuts come only with the fullest relaxation, which the default portfolio reaches at eight workers.
     parameters.linearization_level = 2
     parameters.extra_subsolvers.append("max_lp")

@@ -1,9 +1,6 @@
 """Zhu's model of simultaneous delivery and pickup. Its α is `distance_cost`, and its β is `fixed_cost`."""
 
 from mipvrp.formulations.arc_model import VisitOnce
-from mipvrp.formulations.program import Program
-from mipvrp.model.instance import Instance
-from mipvrp.model.objective import Objective
 
 NAME = "load-flow"
 # The paper numbers its whole model (1); the letters count its lines.
@@ -18,6 +15,3 @@ HONOURED = (
 
 class LoadFlow(VisitOnce):
     """A delivery flow and a pickup flow on the arcs; `loads.py` has the rows."""
-
-    def __init__(self, instance: Instance, objective: Objective, program: Program) -> None:
-        super().__init__(instance, objective, program, flows=True)

@@ -9,6 +9,7 @@ from mipvrp.formulations.network import by_node
 from mipvrp.formulations.program import Terms
 
 Flows = dict[tuple[int, int], int]
+Ends = Callable[[int, int], tuple[int, int]]
 
 
 def negligible(model: Model, graph: Graph) -> list[int]:
@@ -33,9 +34,7 @@ def add_flows(model: Model, graph: Graph) -> Flows:
     return deliveries
 
 
-def _flow(
-    model: Model, graph: Graph, name: str, amounts: list[float], ends: Callable[[int, int], tuple[int, int]]
-) -> Flows:
+def _flow(model: Model, graph: Graph, name: str, amounts: list[float], ends: Ends) -> Flows:
     """One kind of goods. `ends` gives an arc's end whose own goods are on board, and then its other end."""
     if not any(amounts):
         return {}
@@ -46,7 +45,7 @@ def _flow(
     for pair, arcs in graph.between.items():
         owner, other = ends(*pair)
         if owner:
-            flows[pair] = program.continuous(f"{name}_{graph.key(*pair)}", "load", most)
+            flows[pair] = program.continuous(f"{name}_{graph.key(*pair)}", "load" if whole else "quantity", most)
             balances[owner][flows[pair]], balances[other][flows[pair]] = 1.0, -1.0
             if whole and amounts[owner]:
                 own_goods = {flows[pair]: 1.0} | columns(arcs, -amounts[owner])
@@ -54,6 +53,32 @@ def _flow(
     for node, amount in enumerate(amounts[1:], 1):
         program.equal(name, node, balances[node] | model.skip_term(node, amount), amount)
     return flows
+
+
+def add_customer_loads(model: Model, graph: Graph) -> None:
+    """The same flows, each named by the customer that its arc enters or leaves. CP-SAT searches these far better."""
+    program = model.program
+    delivery, pickup = (by_node(model.instance, field).tolist() for field in ("delivery", "pickup"))
+    aboard = _chain(graph, "delivery", delivery, lambda tail, head: (tail, head))
+    collected = _chain(graph, "pickup", pickup, lambda tail, head: (head, tail)) if any(pickup) else {}
+    for node in graph.customers:
+        room = {arc.column: -arc.fleet.capacity for arc in graph.into[node]}
+        arriving = {aboard[node]: 1.0} | model.skip_term(node, -delivery[node])
+        program.at_most("capacity", f"before_{node}", arriving | room, 0)
+        if collected:
+            leaving = {aboard[node]: 1.0, collected[node]: 1.0} | model.skip_term(node, -pickup[node])
+            program.at_most("capacity", f"after_{node}", leaving | room, delivery[node])
+
+
+def _chain(graph: Graph, name: str, amounts: list[float], ends: Ends) -> dict[int, int]:
+    """A load at each customer that includes its own goods. `ends` gives an arc's end with the greater load first."""
+    program, most = graph.program, max((fleet.capacity for fleet in graph.fleets), default=0.0)
+    load = {node: program.continuous(f"{name}_{node}", "load", most, amounts[node]) for node in graph.customers}
+    for arc in graph.arcs:
+        if arc.tail and arc.head:
+            owner, other = ends(arc.tail, arc.head)
+            program.at_least(name, arc.key, {load[owner]: 1.0, load[other]: -1.0}, amounts[owner], arc.column)
+    return load
 
 
 def add_min_load(model: Model, graph: Graph, first: int | None, load: Terms) -> dict[int, int]:

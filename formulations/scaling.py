@@ -14,6 +14,8 @@ _DECIMALS = 5
 _FINEST = 1e9
 # CP-SAT refuses a sum that could overflow 64 bits, and computes its relaxations in doubles.
 _LARGEST_NUMBER, _LARGEST_OBJECTIVE = 2.0**40, 2.0**56
+# Flows over wide domains stall CP-SAT. Loads have no cost, and the rare overload that this lets through is cut off.
+_COARSE = {"load": 2.0**17}
 
 
 class Scale(NamedTuple):
@@ -59,7 +61,8 @@ class Scaling:
             program.tick()
             if (unit := self._unit(row)) is not None:
                 numbers[unit] += row.lower, row.upper, *row.terms.values()
-        self.units = {None: Scale(1, exact=True)} | {unit: scale_for(values) for unit, values in numbers.items()}
+        scales = {unit: scale_for(values, _COARSE.get(unit, _LARGEST_NUMBER)) for unit, values in numbers.items()}
+        self.units = {None: Scale(1, exact=True)} | scales
 
     def of(self, column: int) -> Scale:
         """A column's scale."""

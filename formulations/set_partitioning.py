@@ -8,9 +8,9 @@ from itertools import chain
 
 import numpy as np
 
+from mipvrp.formulations.highs import HighsSession
 from mipvrp.formulations.model import Model
 from mipvrp.formulations.program import Program, Stopped, Terms, ones
-from mipvrp.formulations.pulp_backend import PulpBackend
 from mipvrp.formulations.search import Search
 from mipvrp.formulations.session import Budget
 from mipvrp.model.geometry import Floats
@@ -115,4 +115,5 @@ def recombine(run: Run, routes: Sequence[Route], seconds: float, source: str) ->
     )
     with suppress(Stopped):
         model = SetPartitioning(run.instance, run.objective, Program(NAME, EQUATIONS, stop=budget.spent), columns)
-        Search(model, budget, source, proves=False).solve(lambda program: PulpBackend(program).session())
+        # Straight to HiGHS: this runs in most solves, and importing PuLP 4 imports OR-Tools and pandas.
+        Search(model, budget, source, proves=False).solve(lambda program: HighsSession(program.columns, program.rows))

@@ -109,7 +109,7 @@ class SplitDeliveries(_Shared):
             program.at_most(
                 "one_call", key, columns(graph.into[node]) | columns(graph.out_of[0], -1) | _direct(graph, node), 0
             )
-            left[node] = program.continuous(f"quantity_{key}", "load", most)
+            left[node] = program.continuous(f"quantity_{key}", "quantity", most)
             program.at_most("quantity", key, {left[node]: 1.0} | columns(graph.into[node], -most), 0)
         load = ones(left.values())
         program.at_most("capacity", graph.key(0), load | columns(graph.out_of[0], -fleet.capacity), 0)

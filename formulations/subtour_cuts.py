@@ -22,7 +22,7 @@ EQUATIONS = {
     "leave": "lima5",
     "subtour": "lima6",
     "capacity": "lima7",
-    "delivered": "lima7",
+    "delivery": "lima7",
 }
 HONOURED = ("missing arcs", "min_count", "latest_start", "time objective", "duration objective")
 
@@ -32,7 +32,7 @@ def subtour_cuts(instance: Instance, objective: Objective, program: Program, *, 
     symmetric = all(np.array_equal(m, m.T) for m in (instance.distance_matrix, instance.duration_matrix))
     if symmetric and not complete and not program.has_circuits and (fleet := next(fleets(instance), None)):
         return Edges(instance, objective, program, fleet)
-    return VisitOnce(instance, objective, program, flows=not program.has_circuits)
+    return VisitOnce(instance, objective, program)
 
 
 class Edges(Model):

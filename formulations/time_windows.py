@@ -11,7 +11,7 @@ EQUATIONS = {
     "visit": "korablev2",
     "demand": "korablev2",
     "capacity": "korablev3",
-    "delivered": "korablev3",
+    "delivery": "korablev3",
     "fleet": "korablev4",
     "one_route": "korablev4",
     "leave": "korablev6",
@@ -27,6 +27,6 @@ class TimeWindows(VisitOnce):
     """The model without split deliveries; `split_deliveries.SplitDeliveries` is the one with them."""
 
     def __init__(self, instance: Instance, objective: Objective, program: Program) -> None:
-        super().__init__(instance, objective, program, flows=not program.has_circuits)
+        super().__init__(instance, objective, program)
         if self.graph.arcs:
             add_limits(self, self.graph)

@@ -1,6 +1,7 @@
 """Each formulation on both back ends finds and proves the optimum, with no warm start."""
 
 from dataclasses import replace
+from itertools import count, islice
 
 import pytest
 from hypothesis import given, settings
@@ -54,11 +55,10 @@ def test_a_poor_incumbent_rules_out_nothing_better(formulation, seed):
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 def test_fewest_vehicles_come_before_cost(formulation, method):
     objective = Objective.named("vehicles-then-cost")
-    for seed in range(2):
-        instance = random_instance(seed, HONOURED[formulation], customers=4)
+    instances = (random_instance(seed, HONOURED[formulation], customers=4) for seed in count())
+    for instance in islice((instance for instance in instances if optimum(instance, objective)), 2):
         result = solve(instance, method=method, formulation=formulation, objective=objective.name, warm_start="none")
-        assert result.objective == pytest.approx(optimum(instance, objective))
-        assert result.status in ("optimal", "infeasible")
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(instance, objective)))
 
 
 @seeded(12)
