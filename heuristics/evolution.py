@@ -104,5 +104,6 @@ def _with_news(algorithm: Algorithm[Any], population: Population) -> Population:
 
 
 def _report(algorithm: Algorithm[Any], population: Population) -> None:
-    for chromosome in population.genes:
+    """An improved algorithm has reported its plans as it made them."""
+    for chromosome in () if algorithm.improved else population.genes:
         algorithm.searcher.report(algorithm.decode(chromosome), algorithm.name)

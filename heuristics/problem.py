@@ -21,7 +21,7 @@ class Problem:
     """An instance with an objective. Arrays are indexed by customer number; the depots follow the customers.
 
     `vehicles` are the pairs of vehicle type and depot that can leave; a trip's `vehicle` is a position among them.
-    `routes_cost` says that a route costs something apart from its legs.
+    `routes_cost` says that each route less is a saving.
     """
 
     def __init__(self, instance: Instance, objective: Objective) -> None:
@@ -34,11 +34,9 @@ class Problem:
             for depot in instance.depots_of(vehicle)
             if _can_leave(vehicle, instance.depots[depot].window[0])
         ]
-        self.routes_cost = bool(
-            self.objective.vehicles_first
-            or self.objective.vehicles
-            or any(self.objective.cost * vehicle.fixed_cost for vehicle in instance.vehicle_types)
-        )
+        fixed_cost = min((vehicle.fixed_cost for vehicle in instance.vehicle_types), default=0)
+        one_price = len(instance.vehicle_types) == 1 and self.objective.cost * fixed_cost
+        self.routes_cost = bool(self.objective.vehicles_first or self.objective.vehicles or one_price)
         sites = self._sites()
         self.deliveries, self.pickups, self.services, self.opens, self.closes, _ = sites.T
         streets = self._streets()

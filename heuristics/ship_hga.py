@@ -85,14 +85,12 @@ class ShipHga(Algorithm[ShipSettings]):
 
     def _voyage(self, kind: int, ports: list[int]) -> list[Trip]:
         """The ship's voyage from the first port that it can serve, if there is one."""
+        instance = self.problem.instance
         for first in ports:
             alone = self.problem.native.decode_parted([first], [kind]).trips
-            if alone and self.problem.instance.customers[first - 1].id not in self._closed(kind):
+            if alone and instance.customers[first - 1].id not in instance.vehicle_types[kind].forbidden:
                 return self.searcher.insert(alone, [port for port in ports if port != first], may_open=False).trips
         return []
-
-    def _closed(self, kind: int) -> tuple[str, ...]:
-        return self.problem.instance.vehicle_types[kind].forbidden
 
 
 def clusters(rng: Generator, distances: Floats, count: int) -> list[list[int]]:

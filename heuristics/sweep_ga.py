@@ -35,7 +35,7 @@ class SweepSettings(Settings):
     climb_after: int = count(30, least=1)
     climbers: float = rate(1 / 3)
     vehicle_weight: float = 0.0
-    violation_weight: float = 1.0
+    violation_weight: float = 2.0
 
 
 class SweepGa(Algorithm[SweepSettings]):

@@ -1,9 +1,9 @@
 """Runs heuristics on a thread beside the exact method, and gives the core back once they stall."""
 
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from time import monotonic
 
 from mipvrp.model.run import Run
 from mipvrp.workflows.side_run import SideRun
@@ -38,18 +38,18 @@ class Background:
         self._raise_error()
 
     def _work(self) -> None:
-        best, hopeful_since = self._run.best, time.monotonic()
+        best, hopeful_since = self._run.best, monotonic()
         try:
             while not self._side.finished:
-                began = time.monotonic()
+                began = monotonic()
                 with self._run.timing("heuristics"):
                     next(self._steps)
-                now = time.monotonic()
+                now = monotonic()
                 # It works for the share patience ÷ stall of the time.
                 rest = (now - began) * ((now - hopeful_since) / self._patience - 1)
                 if self._run.best is not best or self._woken.wait(max(rest, 0)):
                     self._woken.clear()
-                    best, hopeful_since = self._run.best, time.monotonic()
+                    best, hopeful_since = self._run.best, monotonic()
         except BaseException as error:
             self._error = error
 

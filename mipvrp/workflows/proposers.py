@@ -31,10 +31,11 @@ IMPROVED = {"population": 6, "stall": 3}
 _EFFORT_GROWTH, _MOST_EFFORT = 2, 1000
 # Few enough routes that the MIP ends by itself, so that a seed repeats; the seconds are a safeguard.
 _RECOMBINED_ROUTES, _RECOMBINING_SECONDS = 800, 10.0
-# Annealing steps for each customer in the default warm start's first rounds.
-_OPENING = ((40, HOT), (100, HOT))
-_FIRST_STEPS = 600
-_PYVRP_STEPS = 10
+# The default warm start's first answer takes this many annealing steps. It takes `_OPENING_STEPS` before it loads any
+# library, by when small instances are solved. Beyond `_LARGE` customers, long annealing does more than a population.
+_FIRST_STEPS, _OPENING_STEPS, _LARGE = 600, 20_000, 200
+# PyVRP's iterations for each customer in its first run.
+_PYVRP_STEPS = 5
 
 
 def known(name: object) -> str:
@@ -107,8 +108,8 @@ def portfolio(searcher: Searcher) -> Steps:
     run = searcher.run
     searcher.report(searcher.anneal(searcher.incumbent(), _FIRST_STEPS, WARM), ANNEALING)
     yield
-    for steps, heat in _OPENING:
-        searcher.report(searcher.improve(searcher.incumbent(), steps * searcher.problem.size, heat), ANNEALING)
+    for steps, heat in _opening(searcher.problem.size):
+        searcher.report(searcher.improve(searcher.incumbent(), steps, heat), ANNEALING)
         yield
     between = None
     with suppress(UnsupportedError):
@@ -116,6 +117,14 @@ def portfolio(searcher: Searcher) -> Steps:
         between = pyvrp(searcher)
     algorithm = fitting(run.instance)
     yield from improved(searcher, algorithm, improved_settings(algorithm, {}), between)
+
+
+def _opening(size: int) -> Iterator[tuple[int, float]]:
+    """The steps and the heat of each round of annealing before the genetic algorithm."""
+    yield 40 * size, HOT
+    yield from [(100 * size, HOT)] * max(_OPENING_STEPS // (100 * size), 1)
+    if size > _LARGE:
+        yield from ((300 * size, WARM), (1000 * size, WARM))
 
 
 def improved_settings(algorithm: Genetic, changes: Mapping[str, object]) -> Settings:

@@ -29,7 +29,8 @@ void require(bool condition, const char* message) {
 }
 
 void check_customers(const Problem& problem, std::span<const int> customers, int lowest = 1) {
-    for (const int customer : customers) require(lowest <= customer && customer <= problem.customers, "no such customer");
+    for (const int customer : customers)
+        require(lowest <= customer && customer <= problem.customers, "no such customer");
 }
 
 const std::vector<Trip>& checked(const Problem& problem, const std::vector<Trip>& trips) {
@@ -38,16 +39,28 @@ const std::vector<Trip>& checked(const Problem& problem, const std::vector<Trip>
         require(0 <= trip.vehicle && trip.vehicle < int(problem.vehicles.size()), "no such vehicle");
         require(trip.quantities.empty() || trip.quantities.size() == trip.visits.size(), "a quantity for each visit");
         check_customers(problem, trip.visits);
-        for (const int customer : trip.visits) require(problem.splits || !calls[customer]++, "a customer is visited twice");
+        for (const int customer : trip.visits)
+            require(problem.splits || !calls[customer]++, "a customer is visited twice");
     }
     return trips;
 }
 
 void make_problem(Problem* self, int customers, Table<double> sites, std::vector<Vehicle> vehicles,
-                  std::vector<VehicleType> types, Table<double> distances, Table<double> distances_transposed, Table<double> durations, Table<double> durations_transposed,
-                  Table<double> streets, double time_cost, double duration_cost, int max_routes, bool timed, bool splits,
-                  bool fewest_routes) {
-    new (self) Problem{customers, {}, std::move(vehicles), std::move(types), {distances.data(), distances_transposed.data()}, {durations.data(), durations_transposed.data()}, time_cost, duration_cost, max_routes, timed, splits, fewest_routes};
+                  std::vector<VehicleType> types, Table<double> distances, Table<double> distances_transposed,
+                  Table<double> durations, Table<double> durations_transposed, Table<double> streets, double time_cost,
+                  double duration_cost, int max_routes, bool timed, bool splits, bool fewest_routes) {
+    new (self) Problem{customers,
+                       {},
+                       std::move(vehicles),
+                       std::move(types),
+                       {distances.data(), distances_transposed.data()},
+                       {durations.data(), durations_transposed.data()},
+                       time_cost,
+                       duration_cost,
+                       max_routes,
+                       timed,
+                       splits,
+                       fewest_routes};
     for (std::size_t index = 0; index < sites.shape(0); ++index) {
         const auto s = row(sites, index);
         self->sites.push_back({s[0], s[1], s[2], s[3], s[4], s[5]});
@@ -67,7 +80,8 @@ Score parted(const Problem& problem, std::span<const int> tour, std::span<const 
     return decode_parted(problem, tour, types, trips);
 }
 
-Score giant(const Problem& problem, std::span<const int> tour, std::span<const double> turns, std::vector<Trip>* trips) {
+Score giant(const Problem& problem, std::span<const int> tour, std::span<const double> turns,
+            std::vector<Trip>* trips) {
     check_customers(problem, tour);
     require(turns.empty() || turns.size() == tour.size() + 1, "a turn for each gap");
     for (const double turn : turns) require(0 <= turn && turn < 1, "a turn lies in [0, 1)");
@@ -83,18 +97,22 @@ void bind_decoder(nb::class_<Problem>& problem, const char* one, const char* man
         plan.cost = score.cost, plan.violations = score.violations;
         return plan;
     });
-    problem.def(many, [](const Problem& self, const Table<int>& tours, const Table<Gene>& genes, const Output& scores) {
-        require(genes.shape(0) == tours.shape(0) && scores.shape(0) == tours.shape(0), "a row for each tour");
-        for (std::size_t index = 0; index < tours.shape(0); ++index) {
-            const Score score = decode(self, row(tours, index), row(genes, index), nullptr);
-            scores(index, 0) = score.cost, scores(index, 1) = score.routes, scores(index, 2) = score.violations;
-        }
-    }, Unlocked());
+    problem.def(
+        many,
+        [](const Problem& self, const Table<int>& tours, const Table<Gene>& genes, const Output& scores) {
+            require(genes.shape(0) == tours.shape(0) && scores.shape(0) == tours.shape(0), "a row for each tour");
+            for (std::size_t index = 0; index < tours.shape(0); ++index) {
+                const Score score = decode(self, row(tours, index), row(genes, index), nullptr);
+                scores(index, 0) = score.cost, scores(index, 1) = score.routes, scores(index, 2) = score.violations;
+            }
+        },
+        Unlocked());
 }
 
 }  // namespace
 
 NB_MODULE(_search, module) {
+    nb::set_leak_warnings(false);  // An object still referenced at exit is no leak.
     nb::class_<Vehicle>(module, "Vehicle")
         .def(nb::init<int, int, int, double, double, double, double, double, double, double, double, double, double>(),
              "type"_a, "start"_a, "end"_a, "capacity"_a, "min_load"_a, "underload_cost"_a, "fixed_cost"_a,
@@ -102,7 +120,8 @@ NB_MODULE(_search, module) {
     nb::class_<VehicleType>(module, "VehicleType")
         .def(nb::init<int, int, std::vector<std::uint8_t>>(), "min_count"_a, "max_count"_a, "barred"_a);
     nb::class_<Trip>(module, "Trip")
-        .def(nb::init<int, std::vector<int>, std::vector<double>>(), "vehicle"_a, "visits"_a, "quantities"_a = nb::tuple())
+        .def(nb::init<int, std::vector<int>, std::vector<double>>(), "vehicle"_a, "visits"_a,
+             "quantities"_a = nb::tuple())
         .def_ro("vehicle", &Trip::vehicle)
         .def_ro("visits", &Trip::visits)
         .def_ro("quantities", &Trip::quantities)
@@ -115,23 +134,34 @@ NB_MODULE(_search, module) {
 
     nb::class_<Problem> problem(module, "Problem");
     problem.def("__init__", make_problem, "customers"_a, "sites"_a, "vehicles"_a, "types"_a, "distances"_a.noconvert(),
-                "distances_transposed"_a.noconvert(), "durations"_a.noconvert(), "durations_transposed"_a.noconvert(), "streets"_a, "time_cost"_a, "duration_cost"_a,
-                "max_routes"_a, "timed"_a, "splits"_a, "fewest_routes"_a, nb::keep_alive<1, 6>(), nb::keep_alive<1, 7>(),
-                nb::keep_alive<1, 8>(), nb::keep_alive<1, 9>());
+                "distances_transposed"_a.noconvert(), "durations"_a.noconvert(), "durations_transposed"_a.noconvert(),
+                "streets"_a, "time_cost"_a, "duration_cost"_a, "max_routes"_a, "timed"_a, "splits"_a, "fewest_routes"_a,
+                nb::keep_alive<1, 6>(), nb::keep_alive<1, 7>(), nb::keep_alive<1, 8>(), nb::keep_alive<1, 9>());
     bind_decoder<int, parted>(problem, "decode_parted", "score_parted");
     bind_decoder<double, giant>(problem, "decode_giant", "score_giant");
 
     using Trips = const std::vector<Trip>&;
     nb::class_<Search>(module, "Search")
         .def(nb::init<const Problem&, std::uint64_t>(), "problem"_a, "seed"_a, nb::keep_alive<1, 2>())
-        .def("insert", [](Search& self, Trips trips, const std::vector<int>& customers, bool may_open) {
-            check_customers(self.problem(), customers);
-            return self.insert(checked(self.problem(), trips), customers, may_open);
-        }, "trips"_a, "customers"_a, "may_open"_a = true, Unlocked())
-        .def("improve", [](Search& self, Trips trips, long iterations, double heat, double chill, double seconds, const Flag& interrupt) {
-            return self.improve(checked(self.problem(), trips), iterations, heat, chill, {seconds, interrupt.data()});
-        }, "trips"_a, "iterations"_a, "heat"_a, "chill"_a, "seconds"_a, "interrupt"_a, Unlocked())
-        .def("shrink", [](Search& self, Trips trips, long iterations, double seconds, const Flag& interrupt) {
-            return self.shrink(checked(self.problem(), trips), iterations, {seconds, interrupt.data()});
-        }, "trips"_a, "iterations"_a, "seconds"_a, "interrupt"_a, Unlocked());
+        .def(
+            "insert",
+            [](Search& self, Trips trips, const std::vector<int>& customers, bool may_open) {
+                check_customers(self.problem(), customers);
+                return self.insert(checked(self.problem(), trips), customers, may_open);
+            },
+            "trips"_a, "customers"_a, "may_open"_a = true, Unlocked())
+        .def(
+            "improve",
+            [](Search& self, Trips trips, long iterations, double heat, double chill, double seconds,
+               const Flag& interrupt) {
+                return self.improve(checked(self.problem(), trips), iterations, heat, chill,
+                                    {seconds, interrupt.data()});
+            },
+            "trips"_a, "iterations"_a, "heat"_a, "chill"_a, "seconds"_a, "interrupt"_a, Unlocked())
+        .def(
+            "shrink",
+            [](Search& self, Trips trips, long iterations, double seconds, const Flag& interrupt) {
+                return self.shrink(checked(self.problem(), trips), iterations, {seconds, interrupt.data()});
+            },
+            "trips"_a, "iterations"_a, "seconds"_a, "interrupt"_a, Unlocked());
 }

@@ -33,11 +33,15 @@ struct Draft {
 
 class Tally {
 public:
-    Tally(const Problem& problem, std::vector<Trip>* trips) : used(problem.types.size()), problem_(problem), trips_(trips) {}
+    Tally(const Problem& problem, std::vector<Trip>* trips)
+        : used(problem.types.size()), problem_(problem), trips_(trips) {}
 
     void add(const Draft& draft) {
         score_.cost += draft.verdict.value;
-        score_.violations += draft.verdict.broken();
+        // Each further order too many counts again, or it would pay to heap all excess on one vehicle.
+        const double orders_over =
+            std::min<double>(draft.verdict.faults[Overload] / problem_.typical_load, problem_.customers);
+        score_.violations += draft.verdict.broken() + int(orders_over);
         ++score_.routes;
         ++used[problem_.vehicles[draft.vehicle].type];
         if (!trips_) return;
@@ -67,7 +71,8 @@ struct Progress {
     double given = 0;
 };
 
-Progress fill(const Problem& problem, std::span<const int> tour, std::span<const double> turns, Progress at, Draft& draft) {
+Progress fill(const Problem& problem, std::span<const int> tour, std::span<const double> turns, Progress at,
+              Draft& draft) {
     const Vehicle& vehicle = problem.vehicles[draft.vehicle];
     const auto travel = [&](const Segment& from, const Segment& to, std::size_t gap) {
         const std::vector<Street>* streets = turns.empty() ? nullptr : problem.streets_between(from.last, to.first);
@@ -98,7 +103,8 @@ Progress fill(const Problem& problem, std::span<const int> tour, std::span<const
 
 }  // namespace
 
-Score decode_parted(const Problem& problem, std::span<const int> tour, std::span<const int> types, std::vector<Trip>* trips) {
+Score decode_parted(const Problem& problem, std::span<const int> tour, std::span<const int> types,
+                    std::vector<Trip>* trips) {
     Tally tally(problem, trips);
     thread_local Draft draft, best;
     auto from = tour.begin();
@@ -111,7 +117,8 @@ Score decode_parted(const Problem& problem, std::span<const int> tour, std::span
             draft.start(problem, index);
             Segment head = problem.departure(vehicle);
             for (const int customer : std::span(from, to))
-                head = problem.join(vehicle, head, problem.visit(vehicle, draft.stops.emplace_back(problem.whole(customer))));
+                head = problem.join(vehicle, head,
+                                    problem.visit(vehicle, draft.stops.emplace_back(problem.whole(customer))));
             draft.finish(problem, problem.join(vehicle, head, problem.arrival(vehicle)), false);
             const auto rank = [](const Draft& d) { return std::pair(d.verdict.broken(), d.verdict.value); };
             if (best.vehicle < 0 || rank(draft) < rank(best)) std::swap(draft, best);
@@ -124,7 +131,8 @@ Score decode_parted(const Problem& problem, std::span<const int> tour, std::span
     return tally.score();
 }
 
-Score decode_giant(const Problem& problem, std::span<const int> tour, std::span<const double> turns, std::vector<Trip>* trips) {
+Score decode_giant(const Problem& problem, std::span<const int> tour, std::span<const double> turns,
+                   std::vector<Trip>* trips) {
     Tally tally(problem, trips);
     thread_local Draft draft, best;
     for (Progress at; at.next < tour.size();) {
@@ -139,7 +147,8 @@ Score decode_giant(const Problem& problem, std::span<const int> tour, std::span<
                                   used >= problem.types[type].min_count, -double(end.next), draft.verdict.value);
             if (best.vehicle < 0 || rank < best_rank) std::swap(draft, best), best_rank = rank, reached = end;
         }
-        if (best.vehicle < 0 || (best.verdict.overfull() && at.given == 0 && best.stops.size() == 3 && !problem.required(tour[at.next])))
+        if (best.vehicle < 0 ||
+            (best.verdict.overfull() && at.given == 0 && best.stops.size() == 3 && !problem.required(tour[at.next])))
             tally.skip(tour[at.next++]);
         else tally.add(best), at = reached;
     }

@@ -59,9 +59,9 @@ inline void Inserter::try_route(int index, Stop stop, Option& best) {
     const Segment& whole = route.whole();
     const double delivery = whole.load.delivery + stop.quantity;
     // What the insertion costs at least, apart from its detour and lateness.
-    const double floor = vehicle.fixed_cost + vehicle.distance_cost * whole.distance + state_.load_cost(vehicle, delivery) +
-                         (problem_.time_cost + problem_.duration_cost) * whole.schedule.busy - route.cost -
-                         waiting_cost(whole);
+    const double floor =
+        vehicle.fixed_cost + vehicle.distance_cost * whole.distance + state_.load_cost(vehicle, delivery) +
+        (problem_.time_cost + problem_.duration_cost) * whole.schedule.busy - route.cost - waiting_cost(whole);
     if (excess(delivery, vehicle.capacity) > 0 && (rules_.strict || floor >= best.cost)) return;
     if (!problem_.types[vehicle.type].barred[stop.place] && std::ranges::find(excluded_, index) == excluded_.end())
         try_gaps(index, stop, floor, best);
@@ -78,7 +78,8 @@ void Inserter::try_gaps(int index, Stop stop, double floor, Option& best) {
             best = {floor + bounds_[after], index, after, route.vehicle, stop};
         } else {
             const Segment head = problem_.join(vehicle, route.heads[after], problem_.visit(vehicle, stop));
-            consider({0, index, after, route.vehicle, stop}, &route, problem_.join(vehicle, head, route.tail(after + 1)), best);
+            consider({0, index, after, route.vehicle, stop}, &route,
+                     problem_.join(vehicle, head, route.tail(after + 1)), best);
         }
     };
     const int likeliest = int(std::min_element(bounds_.begin(), bounds_.begin() + route.size() + 1) - bounds_.begin());
@@ -191,7 +192,8 @@ bool Inserter::insert_split(Stop stop, double limit) {
             excluded_.push_back(shares[k].route);
             const double total = spent + cheapest(rest, infinity).cost;
             // A split that gains nothing now may leave room that pays later.
-            if (total < best + problem_.short_leg_cost * rules_.blink * (random_.unit() - 0.3)) best = total, take = k + 1;
+            if (total < best + problem_.short_leg_cost * rules_.blink * (random_.unit() - 0.3))
+                best = total, take = k + 1;
         }
         excluded_.resize(served);
         if (take == 0) break;

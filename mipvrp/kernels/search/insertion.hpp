@@ -7,7 +7,7 @@
 namespace search {
 
 struct InsertionRules {
-    bool strict = false;    // break no limit, and open a route only as a last resort
+    bool strict = false;  // break no limit, and open a route only as a last resort
     bool may_open = true;
     bool overdraw = false;  // open a route even if the fleet is used up
     bool nearby = false;    // look only at the routes of neighbours
@@ -46,7 +46,7 @@ private:
     const Problem& problem_;
     Random& random_;
     InsertionRules rules_;
-    std::vector<int> excluded_;  // routes that have a share of the customer already
+    std::vector<int> excluded_;   // routes that have a share of the customer already
     std::vector<double> bounds_;  // by gap of the route in hand
     std::vector<std::uint64_t> scanned_;
     std::uint64_t scan_ = 0;

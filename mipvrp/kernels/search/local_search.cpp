@@ -49,7 +49,8 @@ public:
 
     bool move_pair(int customer, int neighbour) {
         const Position u = state_.where[customer], v = state_.where[neighbour];
-        if (u.route == v.route) return within(u.route, u.index, v.index) || (v.index == 1 && within(u.route, u.index, 0));
+        if (u.route == v.route)
+            return within(u.route, u.index, v.index) || (v.index == 1 && within(u.route, u.index, 0));
         return between(u, v) || (v.index == 1 && between(u, {v.route, 0}));
     }
 
@@ -66,10 +67,18 @@ public:
                 if (cost_a + cost_b < best) best = cost_a + cost_b, i = u, j = v, gap_a = after_a, gap_b = after_b;
             }
         // Of the pieces on either side of the newcomer, those that the gap does not reach are empty.
-        return i > 0 && attempt({{first, {{a, 1, std::min(i - 1, gap_a)}, {a, i + 1, gap_a}, {b, j, j}, {a, gap_a + 1, i - 1},
-                                          {a, std::max(i, gap_a) + 1, a.size()}}},
-                                 {second, {{b, 1, std::min(j - 1, gap_b)}, {b, j + 1, gap_b}, {a, i, i}, {b, gap_b + 1, j - 1},
-                                           {b, std::max(j, gap_b) + 1, b.size()}}}});
+        return i > 0 && attempt({{first,
+                                  {{a, 1, std::min(i - 1, gap_a)},
+                                   {a, i + 1, gap_a},
+                                   {b, j, j},
+                                   {a, gap_a + 1, i - 1},
+                                   {a, std::max(i, gap_a) + 1, a.size()}}},
+                                 {second,
+                                  {{b, 1, std::min(j - 1, gap_b)},
+                                   {b, j + 1, gap_b},
+                                   {a, i, i},
+                                   {b, gap_b + 1, j - 1},
+                                   {b, std::max(j, gap_b) + 1, b.size()}}}});
     }
 
     // Serves, skips or splits a customer afresh, on a new route if that is best.
@@ -109,12 +118,16 @@ private:
         const Route& a = state_.routes[index];
         const int m = a.size(), low = std::min(i, j), high = std::max(i, j);
         for (int last = i; last <= std::min(i + 1, m); ++last) {
-            if (j > last && attempt({{index, {{a, 1, i - 1}, {a, last + 1, j}, {a, i, last}, {a, j + 1, m}}}})) return true;
-            if (j < i - 1 && attempt({{index, {{a, 1, j}, {a, i, last}, {a, j + 1, i - 1}, {a, last + 1, m}}}})) return true;
+            if (j > last && attempt({{index, {{a, 1, i - 1}, {a, last + 1, j}, {a, i, last}, {a, j + 1, m}}}}))
+                return true;
+            if (j < i - 1 && attempt({{index, {{a, 1, j}, {a, i, last}, {a, j + 1, i - 1}, {a, last + 1, m}}}}))
+                return true;
         }
-        if (high - low > 1 && attempt({{index, {{a, 1, low}, {a, low + 1, high, true}, {a, high + 1, m}}}})) return true;
+        if (high - low > 1 && attempt({{index, {{a, 1, low}, {a, low + 1, high, true}, {a, high + 1, m}}}}))
+            return true;
         return low > 0 &&
-               attempt({{index, {{a, 1, low - 1}, {a, high, high}, {a, low + 1, high - 1}, {a, low, low}, {a, high + 1, m}}}});
+               attempt({{index,
+                         {{a, 1, low - 1}, {a, high, high}, {a, low + 1, high - 1}, {a, low, low}, {a, high + 1, m}}}});
     }
 
     // Screens a move by distance and load, then by its segments, and makes it only if the real cost falls.
@@ -147,7 +160,8 @@ private:
         for (const Piece& piece : proposal.pieces) {
             if (piece.size() <= 0) continue;
             const std::vector<Segment>& heads = piece.route.heads;
-            distance += problem_.distance(place, piece.stop(0).place) + heads[piece.to].distance - heads[piece.from].distance;
+            distance +=
+                problem_.distance(place, piece.stop(0).place) + heads[piece.to].distance - heads[piece.from].distance;
             delivery += heads[piece.to].load.delivery - heads[piece.from - 1].load.delivery;
             place = piece.stop(piece.size() - 1).place;
         }
@@ -209,10 +223,12 @@ void refit(State& state, int index) {
         if (other == route.vehicle || (vehicle.type != type && !state.has_spare(vehicle.type))) continue;
         const double fleet = vehicle.type == type ? 0 : state.prices[Fleet] * (needed - state.lacks(vehicle.type));
         if (fleet + vehicle.fixed_cost + state.load_cost(vehicle, route.whole().load.delivery) >= best.first) continue;
-        const double cost = fleet + problem.judge(vehicle, drive(problem, other, {{route, 1, route.size()}})).priced(state.prices);
+        const double cost =
+            fleet + problem.judge(vehicle, drive(problem, other, {{route, 1, route.size()}})).priced(state.prices);
         if (cost < best.first) best = {cost, other};
     }
-    if (best.second != route.vehicle) state.assign(index, best.second, std::vector(route.visits().begin(), route.visits().end()));
+    if (best.second != route.vehicle)
+        state.assign(index, best.second, std::vector(route.visits().begin(), route.visits().end()));
 }
 
 void descend(State& state, Random& random, const Deadline& deadline) {
@@ -238,7 +254,8 @@ void descend(State& state, Random& random, const Deadline& deadline) {
         }
         std::ranges::sort(adjacent_routes);
         adjacent_routes.erase(std::unique(adjacent_routes.begin(), adjacent_routes.end()), adjacent_routes.end());
-        for (const auto& [first, second] : adjacent_routes) improved |= !deadline.passed() && descent.swap_star(first, second);
+        for (const auto& [first, second] : adjacent_routes)
+            improved |= !deadline.passed() && descent.swap_star(first, second);
         for (int route = 0; route < int(state.routes.size()); ++route) {
             refit(state, route);
             if (!state.touched().empty()) improved |= descent.keep_if_better();

@@ -62,7 +62,9 @@ struct Verdict {
         for (int fault = 0; fault < fault_count; ++fault) total += prices[fault] * faults[fault];
         return total;
     }
-    int broken() const { return int(std::count_if(faults.begin(), faults.end(), [](double f) { return f > 0; })); }
+    int broken() const {
+        return int(std::count_if(faults.begin(), faults.end(), [](double f) { return f > 0; }));
+    }
     // Whether more stops can't mend it.
     bool overfull() const { return broken() > (faults[Underload] > 0); }
 };
@@ -111,14 +113,23 @@ struct Problem {
     }
     Segment visit(const Vehicle& vehicle, Stop stop) const {
         const Site& site = sites[stop.place];
-        return {stop.place, stop.place, 1, types[vehicle.type].barred[stop.place], 0,
+        return {stop.place,
+                stop.place,
+                1,
+                types[vehicle.type].barred[stop.place],
+                0,
                 {stop.quantity, site.pickup, std::max(stop.quantity, site.pickup)},
                 {site.service, site.service, 0, site.opens, site.closes}};
     }
 
     Segment join(const Vehicle& vehicle, const Segment& a, Leg leg, const Segment& b) const {
-        return {a.first, b.last, a.visits + b.visits, a.barred + b.barred, a.distance + leg.distance + b.distance,
-                a.load.then(b.load), timed ? a.schedule.then(leg.duration * vehicle.pace, b.schedule) : Schedule{}};
+        return {a.first,
+                b.last,
+                a.visits + b.visits,
+                a.barred + b.barred,
+                a.distance + leg.distance + b.distance,
+                a.load.then(b.load),
+                timed ? a.schedule.then(leg.duration * vehicle.pace, b.schedule) : Schedule{}};
     }
     Segment join(const Vehicle& vehicle, const Segment& a, const Segment& b) const {
         const std::size_t arc = cell(a.last, b.first);

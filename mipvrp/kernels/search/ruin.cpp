@@ -22,7 +22,8 @@ void Ruiner::step(const InsertionRules& rules) {
     sort_removed();
     if (!rules.strict && random_.chance(open_route_chance)) open_route();
     for (const int customer : removed_) inserter_.insert(customer, rules);
-    for (std::size_t entry = 0; mixed && entry < state_.touched().size(); ++entry) refit(state_, state_.touched()[entry]);
+    for (std::size_t entry = 0; mixed && entry < state_.touched().size(); ++entry)
+        refit(state_, state_.touched()[entry]);
 }
 
 void Ruiner::complete(const InsertionRules& rules) {
@@ -87,14 +88,15 @@ void Ruiner::take_string(const Route& route, int position, double longest) {
     const int size = route.size();
     const int length = std::min(size, 1 + int(random_.unit() * std::min<double>(size, longest)));
     int spared = 0;
-    if (length > 1 && length < size && random_.chance(split_string_chance))
-        do ++spared;
+    if (length > 1 && length < size && random_.chance(split_string_chance)) do
+            ++spared;
         while (length + spared < size && random_.chance(split_growth_chance));
     const int span = length + spared;
     const int lowest = std::max(1, position - span + 1), highest = std::min(position, size - span + 1);
     const int from = lowest + random_.below(highest - lowest + 1);
     const int gap = spared ? 1 + random_.below(length - 1) : length;
-    for (int step = 0; step < length; ++step) removed_.push_back(route.stops[from + step + (step >= gap ? spared : 0)].place);
+    for (int step = 0; step < length; ++step)
+        removed_.push_back(route.stops[from + step + (step >= gap ? spared : 0)].place);
 }
 
 // Gives a ruined route a random vehicle: a spare one, or else that of another route.

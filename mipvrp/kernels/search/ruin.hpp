@@ -7,7 +7,8 @@ namespace search {
 
 class Ruiner {
 public:
-    Ruiner(State& state, Random& random) : state_(state), problem_(state.problem), random_(random), inserter_(state, random) {}
+    Ruiner(State& state, Random& random)
+        : state_(state), problem_(state.problem), random_(random), inserter_(state, random) {}
 
     // Removes strings of visits near a random customer, and inserts them again with the absent customers nearby.
     void step(const InsertionRules& rules);

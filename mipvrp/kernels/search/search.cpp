@@ -44,7 +44,8 @@ Plan Search::insert(const std::vector<Trip>& trips, const std::vector<int>& cust
     return state_.plan();
 }
 
-Plan Search::improve(const std::vector<Trip>& trips, long iterations, double heat, double chill, const Deadline& deadline) {
+Plan Search::improve(const std::vector<Trip>& trips, long iterations, double heat, double chill,
+                     const Deadline& deadline) {
     best_ = {{}, infinity, 1};
     state_.prices = scaled(usual_prices_, stern_price);
     load_within_fleet(trips);
@@ -78,7 +79,9 @@ Plan Search::shrink(const std::vector<Trip>& trips, long iterations, const Deadl
         if (state_.verdict().broken() == 0) {
             best_ = state_.plan();
             if (state_.route_count <= fewest) break;
-            const auto size = [&](const Route& route) { return route.empty() ? infinity : route.size() * (1 + random_.unit()); };
+            const auto size = [&](const Route& route) {
+                return route.empty() ? infinity : route.size() * (1 + random_.unit());
+            };
             dissolve(int(std::ranges::min_element(state_.routes, {}, size) - state_.routes.begin()));
             state_.route_limit = state_.route_count;
         }
@@ -96,7 +99,8 @@ void Search::load_within_fleet(const std::vector<Trip>& trips) {
     state_.load(trips);
     for (int index = int(state_.routes.size()); index-- > 0;) {
         const int type = state_.vehicle_of(state_.routes[index]).type;
-        if (state_.route_count > state_.route_limit || state_.used[type] > problem_.types[type].max_count) dissolve(index);
+        if (state_.route_count > state_.route_limit || state_.used[type] > problem_.types[type].max_count)
+            dissolve(index);
     }
 }
 
@@ -117,7 +121,8 @@ void Search::settle(const Deadline& deadline) {
 }
 
 void Search::anneal(long iterations, double heat, double chill, const Deadline& deadline) {
-    for (int fault = 0; fault < fault_count; ++fault) prices_[fault] = std::min(prices_[fault], 10 * usual_prices_[fault]);
+    for (int fault = 0; fault < fault_count; ++fault)
+        prices_[fault] = std::min(prices_[fault], 10 * usual_prices_[fault]);
     state_.set_prices(prices_);
     const double hottest = heat * mean_leg_cost();
     InsertionRules rules{.nearby = problem_.customers > many_customers, .blink = blink};
@@ -133,7 +138,8 @@ void Search::anneal(long iterations, double heat, double chill, const Deadline& 
             state_.commit();
             current = candidate;
         } else state_.rollback();
-        for (int fault = 0; fault < fault_count; ++fault) broken_shares[fault] += current.faults[fault] > 0 ? 1.0 / price_period : 0;
+        for (int fault = 0; fault < fault_count; ++fault)
+            broken_shares[fault] += current.faults[fault] > 0 ? 1.0 / price_period : 0;
         if (iteration % price_period == 0) adapt_prices(std::exchange(broken_shares, {}));
         if (iteration % 16 == 0) {
             const double spent = deadline.spent();
@@ -180,7 +186,8 @@ int Search::fewest_conceivable_routes() const {
 
 void Search::record(const Verdict& verdict) {
     if (verdict.broken() > 0) return;
-    const int saved_routes = problem_.fewest_routes && best_.violations == 0 ? int(best_.trips.size()) - state_.route_count : 0;
+    const int saved_routes =
+        problem_.fewest_routes && best_.violations == 0 ? int(best_.trips.size()) - state_.route_count : 0;
     if (saved_routes > 0 || (saved_routes == 0 && verdict.value < best_.cost * (1 - 1e-13))) best_ = state_.plan();
     if (problem_.fewest_routes) state_.route_limit = int(best_.trips.size());
 }

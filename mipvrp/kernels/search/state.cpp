@@ -29,7 +29,8 @@ void State::load(const std::vector<Trip>& trips) {
     for (const Trip& trip : trips) {
         visits.clear();
         for (const int customer : trip.visits) {
-            const double quantity = trip.quantities.empty() ? problem.sites[customer].delivery : trip.quantities[visits.size()];
+            const double quantity =
+                trip.quantities.empty() ? problem.sites[customer].delivery : trip.quantities[visits.size()];
             visits.push_back({customer, quantity});
             received[customer] += quantity;
         }
@@ -37,7 +38,8 @@ void State::load(const std::vector<Trip>& trips) {
         assign(empty_route(trip.vehicle), trip.vehicle, visits);
     }
     for (int customer = 1; customer <= problem.customers; ++customer)
-        if (where[customer].route < 0 || std::abs(received[customer] - problem.sites[customer].delivery) > 9 * tolerance)
+        if (where[customer].route < 0 ||
+            std::abs(received[customer] - problem.sites[customer].delivery) > 9 * tolerance)
             absent.push_back(customer);
     remove(absent);
     commit();
@@ -109,7 +111,8 @@ void State::remove(std::span<const int> customers) {
         const int front = int(std::ranges::find_if(stops, is_marked) - stops.begin());
         if (front == int(stops.size())) return;
         const int back = int(std::find_if(stops.rbegin(), stops.rend(), is_marked) - stops.rbegin());
-        std::erase_if(edit(index).stops, [&](const Stop& stop) { return is_marked(stop) && (where[stop.place] = {}, true); });
+        std::erase_if(edit(index).stops,
+                      [&](const Stop& stop) { return is_marked(stop) && (where[stop.place] = {}, true); });
         update(index, front, back);
     };
     for (const int customer : customers) marked_[customer] = 1;
@@ -167,7 +170,8 @@ void State::update(int index, int front, int back) {
             tails[at] = problem.join(vehicle, problem.visit(vehicle, route.stops[end - at]), tails[at - 1]);
     }
 
-    route.verdict = problem.judge(vehicle, problem.streets.empty() ? route.whole() : choose_streets(problem, vehicle, route.stops).whole);
+    route.verdict = problem.judge(
+        vehicle, problem.streets.empty() ? route.whole() : choose_streets(problem, vehicle, route.stops).whole);
     if (problem.splits) route.verdict.faults[Barred] += repeats(route);
     route.cost = route.verdict.priced(prices);
     route.changed = ++clock;

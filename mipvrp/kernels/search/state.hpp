@@ -11,12 +11,12 @@ namespace search {
 
 struct Route {
     int vehicle = 0;
-    std::vector<Stop> stops;      // positions 1..size() are visits, between the two ends
-    std::vector<Segment> heads;   // from the departure to each position
-    std::vector<Segment> tails;   // from each position to the arrival, last position first
+    std::vector<Stop> stops;     // positions 1..size() are visits, between the two ends
+    std::vector<Segment> heads;  // from the departure to each position
+    std::vector<Segment> tails;  // from each position to the arrival, last position first
     Verdict verdict;
-    double cost = 0;              // the verdict at the current prices
-    std::uint64_t changed = 0;    // when, on the state's clock
+    double cost = 0;            // the verdict at the current prices
+    std::uint64_t changed = 0;  // when, on the state's clock
 
     int size() const { return int(stops.size()) - 2; }
     bool empty() const { return size() == 0; }
@@ -25,8 +25,12 @@ struct Route {
         if (!tails.empty()) return tails[size() + 1 - position];
         const Segment &all = whole(), &before = heads[position - 1];
         const double delivery = all.load.delivery - before.load.delivery;
-        return {stops[position].place, all.last, all.visits - before.visits, all.barred - before.barred,
-                all.distance - heads[position].distance, {delivery, 0, delivery}};
+        return {stops[position].place,
+                all.last,
+                all.visits - before.visits,
+                all.barred - before.barred,
+                all.distance - heads[position].distance,
+                {delivery, 0, delivery}};
     }
     const Segment& whole() const { return heads.back(); }
     std::span<const Stop> visits() const { return {stops.begin() + 1, stops.end() - 1}; }

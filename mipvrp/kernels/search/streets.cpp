@@ -21,7 +21,9 @@ bool dominates(const Segment& a, const Segment& b) {
 
 // Keeps undominated labels from `first` on, spread evenly from the shortest to the quickest.
 void prune(std::vector<Label>& labels, std::size_t first) {
-    const auto key = [](const Segment& s) { return std::tuple(excess(s.schedule.warp, 0), s.distance, s.schedule.busy); };
+    const auto key = [](const Segment& s) {
+        return std::tuple(excess(s.schedule.warp, 0), s.distance, s.schedule.busy);
+    };
     std::ranges::stable_sort(labels.begin() + first, labels.end(), {}, [&](const Label& l) { return key(l.segment); });
     std::size_t kept = 0;
     for (std::size_t index = first; index < labels.size(); ++index) {
@@ -61,7 +63,8 @@ Itinerary choose_streets(const Problem& problem, const Vehicle& vehicle, std::sp
         return std::pair(verdict.faults[Lateness] + verdict.faults[Length], verdict.value);
     });
     Itinerary itinerary{label->segment, std::vector<int>(stops.size() - 1)};
-    for (std::size_t leg = stops.size() - 1; leg-- > 0; label = &labels[label->parent]) itinerary.links[leg] = label->link;
+    for (std::size_t leg = stops.size() - 1; leg-- > 0; label = &labels[label->parent])
+        itinerary.links[leg] = label->link;
     return itinerary;
 }
 

@@ -1,0 +1,142 @@
+"""The native search agrees with the verifier and with brute force."""
+
+import random
+from dataclasses import replace
+from itertools import combinations
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import mipvrp
+from mipvrp.kernels._search import Trip
+from mipvrp.model.objective import Objective
+from mipvrp.model.verifier import check_solution
+
+from support.brute_force import optimum
+from support.data import edge_cases, public
+from support.random_instances import FEATURES, random_instance, random_objective
+from support.searchers import plane, searcher_for, visits
+
+seeds = st.integers(0, 10**6)
+
+
+def assert_judged_rightly(searcher, plan):
+    problem = searcher.problem
+    verdict = check_solution(problem.instance, problem.solution(plan), problem.objective)
+    assert verdict.feasible == (plan.violations == 0), verdict.violations
+    if verdict.feasible:
+        assert plan.cost == pytest.approx(verdict.objective, abs=1e-7)
+
+
+@settings(max_examples=300)
+@given(seeds, st.booleans())
+def test_every_plan_is_judged_as_the_verifier_judges_it(seed, split):
+    instance = random_instance(seed, [name for name in FEATURES if not split or name != "pickups"], customers=9)
+    searcher = searcher_for(replace(instance, split_deliveries=split), random_objective(seed), seed=seed)
+    native, rng = searcher.problem.native, random.Random(seed)
+    tour = rng.sample(range(1, 10), 9)
+    types = [rng.randrange(len(instance.vehicle_types)) for _ in range(4)]
+    cut = native.decode_giant(tour, [rng.random() for _ in range(10)])
+    for plan in (
+        cut,
+        native.decode_giant(tour, ()),
+        native.decode_parted(rng.sample([*tour, 0, 0, 0], 12), types),
+        searcher.insert([], tour),
+        searcher.improve(cut.trips, 0),
+        searcher.improve([], 100),
+    ):
+        assert_judged_rightly(searcher, plan)
+
+
+def test_annealing_finds_nearly_every_optimum_whatever_the_features():
+    missed = []
+    for seed in range(200):
+        instance, objective = random_instance(seed), random_objective(seed)
+        searcher = searcher_for(instance, objective)
+        searcher.report(searcher.improve([], 1500), "test")
+        best = optimum(instance, objective)
+        if searcher.run.upper != (float("inf") if best is None else pytest.approx(best)):
+            missed.append(seed)
+    assert len(missed) <= 2, missed
+
+
+@pytest.mark.parametrize(("path", "expected"), edge_cases())
+def test_annealing_solves_the_edge_cases(path, expected):
+    plan = searcher_for(mipvrp.read(path)).improve([], 1000)
+    assert (None if plan.violations else plan.cost) == pytest.approx(expected, abs=1e-5)
+
+
+def neighbours(routes):
+    """Every relocation, swap, 2-opt and 2-opt* move."""
+    tour = [stop for route in routes for stop in (*route, 0)]
+    for i, j in combinations(range(len(tour) - 1), 2):
+        if tour[i]:
+            yield [*tour[:i], *tour[i + 1 : j + 1], tour[i], *tour[j + 1 :]]
+        if tour[j]:
+            yield [*tour[:i], tour[j], *tour[i:j], *tour[j + 1 :]]
+        if tour[i] and tour[j]:
+            yield [*tour[:i], tour[j], *tour[i + 1 : j], tour[i], *tour[j + 1 :]]
+        if all(tour[i : j + 1]):
+            yield [*tour[:i], *tour[i : j + 1][::-1], *tour[j + 1 :]]
+    for a, b in combinations(routes, 2):
+        others = [stop for route in routes if route not in (a, b) for stop in (*route, 0)]
+        for i in range(len(a)):
+            for j in range(len(b)):
+                yield [*a[:i], *b[j:], 0, *b[:j], *a[i:], 0, *others]
+
+
+@pytest.mark.parametrize("kind", ["cvrp", "vrptw"])
+@pytest.mark.parametrize("seed", range(5))
+def test_local_search_ends_where_no_move_helps(kind, seed):
+    searcher = searcher_for(mipvrp.generate(kind, customers=16, capacity=70, seed=seed))
+    plan = searcher.anneal([Trip(0, [customer]) for customer in range(1, 17)], 0)
+    assert plan.violations == 0
+    for tour in neighbours(visits(plan)):
+        other = searcher.problem.native.decode_parted(tour, [0] * (plan.routes + 1))
+        assert other.violations or other.cost > plan.cost - 1e-9
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_no_exchange_to_the_best_places_helps_after_local_search(seed):
+    rng = random.Random(seed)
+    searcher = searcher_for(plane([(rng.uniform(-9, 9), rng.uniform(-9, 9)) for _ in range(16)], capacity=8, count=2))
+    plan = searcher.anneal([Trip(0, range(1, 9)), Trip(0, range(9, 17))], 0)
+
+    def replaced(route, leaving, coming):
+        return searcher.insert([Trip(0, [stop for stop in route if stop != leaving])], [coming], may_open=False).cost
+
+    a, b = visits(plan)
+    assert min(replaced(a, u, v) + replaced(b, v, u) for u in a for v in b) > plan.cost - 1e-9
+
+
+def test_a_split_delivery_may_exceed_the_capacity():
+    searcher = searcher_for(plane([(10, 0, {"delivery": 25}), (10, 1, {"delivery": 5})], 10, split_deliveries=True))
+    plan = searcher.improve([], 200)
+    assert_judged_rightly(searcher, plan)
+    assert (plan.violations, plan.routes) == (0, 3)
+
+
+def test_fewest_vehicles_beat_a_shorter_distance():
+    instance = plane([(x, 0, {"delivery": load}) for x, load in ((50, 6), (51, 6), (-50, 4), (-51, 4))], capacity=10)
+    assert searcher_for(instance).improve([], 300).routes == 3
+    assert searcher_for(instance, Objective.named("vehicles-then-cost")).improve([], 300).routes == 2
+
+
+def test_an_interrupt_ends_the_annealing_with_a_whole_plan():
+    searcher = searcher_for(mipvrp.generate("cvrp", customers=40))
+    searcher.run.limits.interrupt[0] = 1
+    assert searcher.improve([], 10**15).violations == 0
+
+
+@pytest.mark.parametrize(
+    "trips", [[Trip(0, [3])], [Trip(1, [1])], [Trip(0, [1]), Trip(0, [1])], [Trip(0, [1], [1, 1])]]
+)
+def test_the_kernel_refuses_trips_that_do_not_fit_the_problem(trips):
+    with pytest.raises(ValueError):
+        searcher_for(plane([(1, 0), (2, 0)])).assess(trips)
+
+
+@pytest.mark.parametrize(("name", "vehicles"), [("P-n55-k15", 15), ("P-n50-k8", 8), ("A-n45-k6", 6), ("B-n57-k7", 7)])
+def test_tight_fleets_get_a_solution(name, vehicles):
+    assert searcher_for(mipvrp.read(public(f"cvrp/{name}.vrp"), vehicles=vehicles)).improve([], 3000).violations == 0
