@@ -115,9 +115,9 @@ def constrained_reversal(searcher: Searcher, plan: Plan) -> Plan:
     if not (trips := plan.trips):
         return plan
     rng = searcher.rng
-    index, length = rng.integers(len(trips)), rng.integers(2, 4)
+    index, length = int(rng.integers(len(trips))), int(rng.integers(2, 4))
     visits, quantities = trips[index].visits, trips[index].quantities
-    first = rng.integers(max(len(visits) - length, 0) + 1)
+    first = int(rng.integers(max(len(visits) - length, 0) + 1))
     section = slice(first, first + length)
     visits[section], quantities[section] = visits[section][::-1], quantities[section][::-1]
     trips[index] = Trip(trips[index].vehicle, visits, quantities)

@@ -126,7 +126,8 @@ class SweepGa(Algorithm[SweepSettings]):
         """The customers in the order of their bits, with a zero between vehicles."""
         size = self.problem.size
         borders = np.broadcast_to(np.arange(1, len(self.fleet)) * size * (size + 1), (len(genes), len(self.fleet) - 1))
-        return np.sort(np.hstack([genes * np.int64(size + 1) + np.arange(1, size + 1), borders])) % (size + 1)
+        keys: Genes = np.hstack([genes * np.int64(size + 1) + np.arange(1, size + 1), borders])
+        return np.asarray(np.sort(keys) % (size + 1))
 
 
 def flip_bits(rng: Generator, genes: Genes, bits: int, rate: float) -> Genes:

@@ -3,13 +3,15 @@
     lima      sweep-ga on the suite `lima`
     split     aco-hybrid on the files in split/
     race      the algorithm that fits each case of the suite `race`, beside PyVRP
+    start     `solve` with its default warm start, on the suite `cvrp50`
 
 Each run ends at the time limit or at the reference value. The scripts `paper_*.py` compare with the papers' tables.
 """
 
 import argparse
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, median
+from typing import Any
 
 import benchmarks
 from papers import excess, row, value
@@ -21,7 +23,8 @@ SPLIT = {
     "SD1.txt": 22828, "SD2.txt": 70828, "SD3.txt": 43060, "eil22.sd": 375, "eil23.sd": 569, "eil30.sd": 503,
     "S51D4.sd": 1551,
 }  # fmt: skip
-SECONDS = {"lima": 5.0, "split": 20.0, "race": 5.0}
+SECONDS = {"lima": 5.0, "split": 20.0, "race": 5.0, "start": 2.0}
+SUITES = {"lima": "lima", "race": "race", "start": "cvrp50"}
 
 
 def split_cases(folder: Path, names: list[str]) -> list[benchmarks.Case]:
@@ -31,23 +34,23 @@ def split_cases(folder: Path, names: list[str]) -> list[benchmarks.Case]:
 
 def algorithms(check: str, case: benchmarks.Case) -> list[str]:
     """Ours, and then the one to compare with."""
-    if check == "split":
-        return ["aco-hybrid"]
+    if check in ("split", "start"):
+        return ["aco-hybrid" if check == "split" else "solve"]
     ours = "pareto-ga" if case.file.parent.name == "vrptw" else "sweep-ga"
     return [ours, "pyvrp"] if check == "race" else [ours]
 
 
 def measure(case: benchmarks.Case, algorithm: str, seconds: float, seed: int) -> tuple[float, float]:
     """The gap in percent, and the seconds taken."""
-    result = mipvrp.heuristic(
-        case.file,
-        algorithm,
-        improve=algorithm != "pyvrp",
-        time_limit=seconds,
-        seed=seed,
-        callback=lambda progress: progress.objective is not None and progress.objective < case.value + 1e-6,
-        **case.options,
-    )
+
+    def reached(progress: mipvrp.Progress) -> bool:
+        return progress.objective is not None and progress.objective < case.value + 1e-6
+
+    options: dict[str, Any] = {"time_limit": seconds, "seed": seed, "callback": reached, **case.options}
+    if algorithm == "solve":
+        result = mipvrp.solve(case.file, **options)
+    else:
+        result = mipvrp.heuristic(case.file, algorithm, improve=algorithm != "pyvrp", **options)
     return excess(value(result), case.value), result.seconds
 
 
@@ -60,7 +63,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     check, folder, names = arguments.check, arguments.benchmarks, arguments.cases
-    cases = split_cases(folder, names) if check == "split" else benchmarks.cases(folder, names or [check])
+    cases = split_cases(folder, names) if check == "split" else benchmarks.cases(folder, names or [SUITES[check]])
     row("case", "gap %", "seconds", *(("PyVRP gap %", "seconds") if check == "race" else ()))
     table = []
     for case in cases:
@@ -70,6 +73,7 @@ def main() -> None:
         )
         row(case.name, *table[-1])
     row("mean", *map(fmean, zip(*table, strict=True)))
+    row("median", *map(median, zip(*table, strict=True)))
     row("worst", *map(max, zip(*table, strict=True)))
     print(f"at the reference value: {sum(line[0] < 1e-6 for line in table)} of {len(table)}")
 

@@ -5,6 +5,7 @@ Cells are vehicles / distance. The paper prints whole distances. The hybrid runs
 
 from math import inf
 from statistics import fmean
+from typing import Any
 
 import benchmarks
 import papers
@@ -30,7 +31,7 @@ PUBLISHED = {
     "C204": ((3, 591), (3, 599), (3, 597)),
 }
 COLUMNS = {"pareto-ga": 1, "aco-hybrid": 2}
-PROBLEM = {"objective": "vehicles-then-cost", "rounding": "exact"}
+PROBLEM: dict[str, Any] = {"objective": "vehicles-then-cost", "rounding": "exact"}
 
 
 def table(cases: list[benchmarks.Case], trials: papers.Trials, algorithm: str, proof_seconds: float) -> None:

@@ -31,8 +31,8 @@ IMPROVED = {"population": 6, "stall": 3}
 _EFFORT_GROWTH, _MOST_EFFORT = 2, 1000
 # Few enough routes that the MIP ends by itself, so that a seed repeats; the seconds are a safeguard.
 _RECOMBINED_ROUTES, _RECOMBINING_SECONDS = 800, 10.0
-# The default warm start's first answer takes this many annealing steps. It takes `_OPENING_STEPS` before it loads any
-# library, by when small instances are solved. Beyond `_LARGE` customers, long annealing does more than a population.
+# Annealing steps for a first answer, and before the default warm start loads any library, by when small instances are
+# solved. Beyond `_LARGE` customers, long annealing does more than a population.
 _FIRST_STEPS, _OPENING_STEPS, _LARGE = 600, 20_000, 200
 # PyVRP's iterations for each customer in its first run.
 _PYVRP_STEPS = 5
@@ -80,6 +80,9 @@ def improved(searcher: Searcher, algorithm: Genetic, settings: Settings, between
 
     A step of `between` comes before each fresh start.
     """
+    if searcher.run.best is None:
+        # The first generation of a large instance may outlast the time limit.
+        searcher.report(searcher.anneal([], _FIRST_STEPS, WARM), algorithm.name)
     while True:
         for generation, _ in enumerate(evolve(algorithm(searcher, settings, improved=True))):
             if generation % 2:

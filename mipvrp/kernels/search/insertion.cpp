@@ -5,7 +5,8 @@
 namespace search {
 namespace {
 
-constexpr std::size_t nearby_customers = 50;
+// With windows, the routes that pass in time are further away.
+constexpr std::size_t nearby_customers = 40, nearby_with_windows = 100;
 constexpr std::size_t most_shares = 4;
 // So small that waiting only breaks ties.
 constexpr double waiting_weight = 1e-9;
@@ -30,17 +31,17 @@ void Inserter::insert(int customer, const InsertionRules& rules) {
 
 Inserter::Option Inserter::cheapest(Stop stop, double limit) {
     Option best{limit};
+    const auto near = problem_.nearest(stop.place, problem_.timed ? nearby_with_windows : nearby_customers);
     if (rules_.nearby) {
         scanned_.resize(state_.routes.size());
         ++scan_;
-        for (const int neighbour : problem_.nearest(stop.place, nearby_customers)) {
+        for (const int neighbour : near) {
             const int index = state_.where[neighbour].route;
             if (index >= 0 && std::exchange(scanned_[index], scan_) != scan_) try_route(index, stop, best);
         }
     }
     if (!best.found()) {
         // A near neighbour's route gives a good first bound.
-        const auto near = problem_.nearest(stop.place, nearby_customers);
         const auto routed = std::ranges::find_if(near, [&](int other) { return state_.where[other].route >= 0; });
         const int first = routed == near.end() ? -1 : state_.where[*routed].route;
         if (first >= 0) try_route(first, stop, best);
