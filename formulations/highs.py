@@ -7,6 +7,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mipvrp.formulations.program import Column, Row, Terms
 from mipvrp.formulations.session import Budget, Progress, Report, watch
@@ -44,7 +45,10 @@ class _Highs:
         self.integer = np.array([column.unit is None for column in columns])
         lower, upper, costs = np.array([(c.lower, c.upper, c.cost) for c in columns], dtype=float).T
         self.stretch = np.where(self.integer, 1.0, _shrink(upper - lower))
-        self.lower, self.upper, costs = lower / self.stretch, upper / self.stretch, costs * self.stretch
+        # Clock times such as Unix seconds are far from 0, where doubles are coarser than the tolerances.
+        self.origin = np.where(self.integer | (costs != 0) | np.isinf(lower), 0.0, lower)
+        self.lower, self.upper = (lower - self.origin) / self.stretch, (upper - self.origin) / self.stretch
+        costs = costs * self.stretch
         largest = float(np.abs(costs).max()) or 1.0
         self.cost_scale = float(np.exp2(np.round(np.log2(np.clip(largest, *_COSTS) / largest))))
         self.costs = costs * self.cost_scale
@@ -60,18 +64,24 @@ class _Highs:
         lengths = np.array([len(row.terms) for row in rows], dtype=np.int32)
         owners = np.repeat(np.arange(len(rows)), lengths)
         columns = np.fromiter(chain.from_iterable(row.terms for row in rows), np.int32)
-        values = np.fromiter(chain.from_iterable(row.terms.values() for row in rows), float) * self.stretch[columns]
+        values = np.fromiter(chain.from_iterable(row.terms.values() for row in rows), float)
+        sides = np.array([(row.lower, row.upper) for row in rows], dtype=float).reshape(-1, 2).T
+        sides -= np.bincount(owners, values * self.origin[columns], len(rows))
+        values *= self.stretch[columns]
         largest = np.zeros(len(rows))
         np.maximum.at(largest, owners, np.abs(values))
         shrink = _shrink(largest)
-        lower, upper = np.array([(row.lower, row.upper) for row in rows], dtype=float).reshape(-1, 2).T / shrink
+        lower, upper = sides / shrink
         starts = np.cumsum(lengths, dtype=np.int32) - lengths
         status = self.highs.addRows(len(rows), lower, upper, len(values), starts, columns, values / shrink[owners])
         if status == highspy.HighsStatus.kError:
             raise RuntimeError("HiGHS refused the model's rows")
 
     def values(self) -> Floats:
-        return np.asarray(self.highs.getSolution().col_value * self.stretch)
+        return self.unscaled(self.highs.getSolution().col_value)
+
+    def unscaled(self, values: ArrayLike) -> Floats:
+        return np.asarray(np.asarray(values) * self.stretch + self.origin)
 
     def cancel(self) -> None:
         # Presolve and the simplex method call nothing back, but they read the time limit as they go.
@@ -116,22 +126,25 @@ class Relaxation(_Highs):
 
 
 class HighsSession(_Highs):
-    """The mixed-integer program."""
+    """The mixed-integer program. As a `heuristic` it looks for better solutions even when it has a start."""
 
-    def __init__(self, columns: Sequence[Column], rows: Sequence[Row]) -> None:
+    def __init__(self, columns: Sequence[Column], rows: Sequence[Row], *, heuristic: bool = False) -> None:
         super().__init__(columns, rows)
+        self.heuristic = heuristic
         whole = np.flatnonzero(self.integer).astype(np.int32)
         self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
-        self.configure(mip_rel_gap=0.0, mip_abs_gap=0.0)
+        self.configure(mip_rel_gap=0.0, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-7)
 
     def solve(self, start: Terms | None, budget: Budget, report: Report) -> Progress:
         """See `Session`."""
-        self.configure(random_seed=budget.run.limits.seed % 2**31, presolve="choose")
-        if start:
+        # Presolve has lost optima among big-M rows. It stays on for models that are all integers, which need it.
+        presolve = bool(self.integer.all())
+        self.configure(random_seed=budget.run.limits.seed % 2**31, presolve="on" if presolve else "off")
+        if start and not self.heuristic:
             self.configure(**_WHEN_SEEDED)
         outcome = self._attempt(start, budget, report)
-        if outcome.bound == inf:
-            # Presolve is where HiGHS has been known to lose solutions, and no incumbent is there to contradict it.
+        if presolve and outcome.bound == inf:
+            # No solution could contradict this verdict, so it gets a second opinion.
             self.configure(presolve="off")
             outcome = self._attempt(start, budget, report)
         return outcome
@@ -147,7 +160,7 @@ class HighsSession(_Highs):
         bound = -inf
 
         def on_solution(event: Any) -> None:
-            send(Progress(np.array(event.data_out.mip_solution) * self.stretch))
+            send(Progress(self.unscaled(event.data_out.mip_solution)))
 
         def on_check(event: Any) -> None:
             nonlocal bound

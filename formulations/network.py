@@ -141,7 +141,9 @@ def _leeway(*data: ArrayLike) -> float:
     """The verifier's tolerance; 0 if the data have at most five decimals, as no sum can then fall inside it."""
     numbers = np.concatenate([np.ravel(part) for part in data])
     numbers = numbers[np.isfinite(numbers)]
-    return 0.0 if np.allclose(numbers, numbers.round(5), rtol=0, atol=1e-9) else TOLERANCE
+    # Among large numbers only whole ones add up exactly enough.
+    decimals = 5 if np.abs(numbers).max(initial=0.0) < 1e6 else 0
+    return 0.0 if np.allclose(numbers, numbers.round(decimals), rtol=0, atol=1e-9) else TOLERANCE
 
 
 def _distance_limit(vehicle: VehicleType, distances: Floats) -> float:

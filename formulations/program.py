@@ -7,6 +7,9 @@ from typing import NamedTuple
 Terms = dict[int, float]
 Key = int | str
 
+# Coefficients as small as a solver's tolerances have led it to false proofs, so rows are loosened to do without them.
+_NEGLIGIBLE = 3e-6
+
 
 class Stopped(Exception):
     """Time ran out, or the user interrupted, while a model was being built."""
@@ -107,14 +110,24 @@ class Program:
     def add(self, row: Row) -> None:
         """Adds a row, unless it plainly always holds."""
         self.tick()
-        terms = {column: value for column, value in row.terms.items() if value}
-        if not terms:
+        row = self._without_specks(row)
+        if not row.terms:
             if row.lower <= 0 <= row.upper:
                 return
             # Model files cannot hold a row without variables.
-            terms = {self.integer(f"nothing_{len(self.rows)}", upper=0): 1.0}
-        if row.when is None or self._big_m(row) > 0:
-            self.rows.append(Row(row.name, terms, row.lower, row.upper, row.when))
+            row.terms[self.integer(f"nothing_{len(self.rows)}", upper=0)] = 1.0
+        if row.when is None or self._big_m(row) > _NEGLIGIBLE:
+            self.rows.append(row)
+
+    def _without_specks(self, row: Row) -> Row:
+        terms, lower, upper = {}, row.lower, row.upper
+        for column, value in row.terms.items():
+            if abs(value) > _NEGLIGIBLE or (value and lower == upper):
+                terms[column] = value
+            else:
+                most = value * self.columns[column].upper
+                lower, upper = lower - max(most, 0), upper - min(most, 0)
+        return Row(row.name, terms, lower, upper, row.when)
 
     def linear(self, row: Row) -> Row:
         """The row without its condition, by the smallest big-M that the columns' bounds allow."""

@@ -116,4 +116,5 @@ def recombine(run: Run, routes: Sequence[Route], seconds: float, source: str) ->
     with suppress(Stopped):
         model = SetPartitioning(run.instance, run.objective, Program(NAME, EQUATIONS, stop=budget.spent), columns)
         # Straight to HiGHS: this runs in most solves, and importing PuLP 4 imports OR-Tools and pandas.
-        Search(model, budget, source, proves=False).solve(lambda program: HighsSession(program.columns, program.rows))
+        search = Search(model, budget, source, proves=False)
+        search.solve(lambda program: HighsSession(program.columns, program.rows, heuristic=True))

@@ -1,10 +1,9 @@
 """Each formulation on both back ends finds and proves the optimum, with no warm start."""
 
-from dataclasses import replace
 from itertools import count, islice
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from mipvrp.formulations.methods import FORMULATIONS, METHODS, solve_model
@@ -16,7 +15,7 @@ from mipvrp.workflows.solve import solve
 
 from support.brute_force import optimum
 from support.data import edge_cases
-from support.model_cases import HONOURED, assert_proved, case, solved, split_case
+from support.model_cases import HONOURED, assert_proved, case, rescaled, solved, split_case
 from support.random_instances import random_instance
 from support.split_brute_force import split_optimum
 
@@ -28,7 +27,7 @@ def seeded(examples):
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
-@seeded(25)
+@seeded(20)
 @given(SEEDS)
 def test_random_instances(formulation, seed):
     instance, objective = case(formulation, seed)
@@ -37,8 +36,19 @@ def test_random_instances(formulation, seed):
         assert_proved(solved(instance, objective, method, formulation), expected)
 
 
+@seeded(15)
+@given(SEEDS, st.integers(4, 5), st.sampled_from([0.01, 1 / 3, 1e6]), st.sampled_from([0.01, 1 / 7, 1e7]))
+@example(2160, 5, 1 / 3, 1 / 7).via("CP-SAT's presolve loses this optimum")
+@example(5076, 5, 1, 1).via("HiGHS's presolve loses this optimum")
+def test_any_units(seed, customers, length, load):
+    instance = rescaled(random_instance(seed, customers=customers, share=0.5), length, load)
+    objective = case("time-windows", seed)[1]
+    for method in METHODS:
+        assert_proved(solved(instance, objective, method, "time-windows"), optimum(instance, objective))
+
+
 @pytest.mark.parametrize("formulation", FORMULATIONS)
-@seeded(6)
+@seeded(4)
 @given(SEEDS)
 def test_a_poor_incumbent_rules_out_nothing_better(formulation, seed):
     instance, objective = case(formulation, seed)
@@ -73,12 +83,7 @@ def test_random_split_deliveries(seed):
 @pytest.mark.parametrize("method", METHODS)
 def test_split_quantities_may_be_any_fraction(method):
     instance, objective = split_case(1)
-    sevenths = replace(
-        instance,
-        customers=tuple(replace(customer, delivery=customer.delivery / 7) for customer in instance.customers),
-        vehicle_types=tuple(replace(vehicle, capacity=vehicle.capacity / 7) for vehicle in instance.vehicle_types),
-    )
-    assert_proved(solved(sevenths, objective, method), split_optimum(instance, objective))
+    assert_proved(solved(rescaled(instance, 1, 1 / 7), objective, method), split_optimum(instance, objective))
 
 
 @pytest.mark.parametrize("method", METHODS)

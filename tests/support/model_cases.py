@@ -49,6 +49,29 @@ def split_case(seed):
     )[1]
 
 
+def rescaled(instance, length, load):
+    """The instance in other units: distances, times and costs times `length`, and goods times `load`."""
+
+    def times(factor, item, *fields):
+        values = {field: getattr(item, field) for field in fields}
+        return replace(item, **{field: value * factor for field, value in values.items() if value is not None})
+
+    def place(item):
+        return replace(item, window=tuple(moment * length for moment in item.window))
+
+    limits = "fixed_cost", "latest_start", "max_duration", "max_distance", "max_cost", "underload_penalty"
+    customers = (times(length, place(customer), "service", "skip_penalty") for customer in instance.customers)
+    return replace(
+        instance,
+        distances=instance.distance_matrix * length,
+        durations=instance.duration_matrix * length,
+        depots=tuple(map(place, instance.depots)),
+        customers=tuple(times(load, customer, "delivery", "pickup") for customer in customers),
+        links=tuple(times(length, link, "distance", "duration") for link in instance.links),
+        vehicle_types=tuple(times(load, times(length, v, *limits), "capacity") for v in instance.vehicle_types),
+    )
+
+
 def solved(instance, objective, method, formulation=None, solver=None, **limits):
     run = Run(instance, objective, Limits(**limits))
     solve_model(run, method, formulation, solver)
@@ -57,5 +80,5 @@ def solved(instance, objective, method, formulation=None, solver=None, **limits)
 
 def assert_proved(run, optimum):
     """The run has proved this optimum, or infeasibility if it is None."""
-    assert (run.best and run.best.objective) == pytest.approx(optimum, abs=2e-5)
+    assert (run.best and run.best.objective) == pytest.approx(optimum, abs=2e-5 + 1e-10 * (optimum or 0))
     assert run.proved
