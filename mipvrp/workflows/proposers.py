@@ -29,8 +29,8 @@ NAMES = (*GENETIC, INSERTION, pyvrp_search.NAME)
 # An improved algorithm has few individuals, starts afresh soon after it stalls, and then gives each more effort.
 IMPROVED = {"population": 6, "stall": 3}
 _EFFORT_GROWTH, _MOST_EFFORT = 2, 1000
-# Few enough routes that the MIP ends by itself, so that a seed repeats; the seconds are a safeguard.
-_RECOMBINED_ROUTES, _RECOMBINING_SECONDS = 800, 10.0
+# Few enough routes that the MIP ends by itself, so that a seed repeats; the time is a safeguard.
+_RECOMBINED_ROUTES, _RECOMBINING_SECONDS, _RECOMBINING_SHARE = 800, 10.0, 0.3
 # Annealing steps for a first answer, and before the default warm start loads any library, by when small instances are
 # solved. Beyond `_LARGE` customers, long annealing does more than a population.
 _FIRST_STEPS, _OPENING_STEPS, _LARGE = 600, 20_000, 200
@@ -94,14 +94,17 @@ def improved(searcher: Searcher, algorithm: Genetic, settings: Settings, between
 
 
 def recombine(searcher: Searcher) -> None:
-    """Offers the best solution that the routes of the best plans make up, after local search."""
+    """Offers the best solution that the routes of the best plans make up, after local search.
+
+    Split deliveries are left alone: the shares of different plans seldom add up, and the MIP is slow to find that out.
+    """
     run = searcher.run
-    if run.finished or len(searcher.elite()) < 2:
+    if run.finished or run.instance.split_deliveries or len(searcher.elite()) < 2:
         return
     from mipvrp.formulations import set_partitioning
 
-    before = run.best
-    set_partitioning.recombine(run, searcher.elite_routes(_RECOMBINED_ROUTES), _RECOMBINING_SECONDS, RECOMBINATION)
+    before, seconds = run.best, min(_RECOMBINING_SECONDS, _RECOMBINING_SHARE * run.limits.remaining())
+    set_partitioning.recombine(run, searcher.elite_routes(_RECOMBINED_ROUTES), seconds, RECOMBINATION)
     if run.best is not before:
         searcher.report(searcher.anneal(searcher.incumbent(), 0), RECOMBINATION)
 
