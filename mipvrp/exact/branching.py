@@ -5,10 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from itertools import chain, zip_longest
 
-from mipvrp.exact.candidates import Candidate, Flow, clusters, fractional
+from mipvrp.exact.candidates import Candidate, Flow, clusters, fractional, fractional_arcs
 from mipvrp.exact.column_generation import ColumnGeneration, Pricer
 from mipvrp.exact.constraints import Constraint
 from mipvrp.exact.context import Context
+from mipvrp.exact.cuts import nearly_tight_sets
 from mipvrp.exact.inspection import PoolPricer
 from mipvrp.exact.master import Master, Snapshot
 from mipvrp.exact.node import Node
@@ -33,10 +34,15 @@ class Brancher:
     def children(self, node: Node, master: Master) -> list[Node]:
         """The two nodes that replace one whose master was just solved; none if nothing is fractional."""
         context = self._context
-        candidates = fractional(context.network, self._sets, *master.support())
+        support = master.support()
+        candidates = fractional(
+            context.network, {"cluster": self._sets, "tight set": nearly_tight_sets(context, *support)}, *support
+        )
+        if not candidates and not node.is_on_edges:
+            candidates = fractional_arcs(context.network, *support)
         if not candidates:
             return []
-        master.drop_constraints(master.slack_cuts())
+        master.drop_slack_cuts(context.tuning.branch_patience)
         master.solve()
         master.trim_columns(200 + len(master.constraints))
         start, value = master.snapshot(), master.value

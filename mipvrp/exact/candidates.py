@@ -61,17 +61,26 @@ def clusters(network: Network) -> list[tuple[int, ...]]:
     return [group for group in formed if len(group) > 2]
 
 
-def fractional(network: Network, sets: list[tuple[int, ...]], columns: Columns, values: Floats) -> list[Candidate]:
-    """Vehicle counts, assignments, sets and edges; arcs only if all those are whole."""
+def fractional(
+    network: Network, sets: dict[str, list[tuple[int, ...]]], columns: Columns, values: Floats
+) -> list[Candidate]:
+    """Vehicle counts, assignments, sets and edges."""
     flows = arc_flows(columns, values, network.vertices)
     found = [*_fleet(network, columns, values), *_edges(network, flows)]
-    found += (Candidate("set", Flow(s, s), float(flows[np.ix_(s, s)].sum()), len(s)) for s in sets)
-    found = [candidate for candidate in found if min(candidate.moves) > INTEGRALITY]
-    # With whole arc flows and assignments, every route is elementary and stays on one graph.
-    return found or [
-        Candidate("arc", Flow((tail,), (head,), directed=True), flows[tail, head])
-        for tail, head in _where_fractional(flows)
-    ]
+    for family, members in sets.items():
+        inside = np.zeros((len(members), network.vertices))
+        for row, customers in zip(inside, members, strict=True):
+            row[list(customers)] = 1
+        totals = ((inside @ flows) * inside).sum(axis=1).tolist()
+        sizes = (min(len(s), network.vertices - len(s)) for s in members)
+        found += (Candidate(family, Flow(s, s), *pair) for s, *pair in zip(members, totals, sizes, strict=True))
+    return [candidate for candidate in found if min(candidate.moves) > INTEGRALITY]
+
+
+def fractional_arcs(network: Network, columns: Columns, values: Floats) -> list[Candidate]:
+    """The last resort: with whole arc flows and assignments, every route is elementary and stays on one graph."""
+    flows = arc_flows(columns, values, network.vertices)
+    return [Candidate("arc", Flow((a,), (b,), directed=True), flows[a, b]) for a, b in _where_fractional(flows)]
 
 
 def _where_fractional(values: Floats) -> list[list[int]]:

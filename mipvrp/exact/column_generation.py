@@ -9,8 +9,8 @@ from mipvrp.exact.context import Context
 from mipvrp.exact.inspection import PoolPricer
 from mipvrp.exact.master import Master
 from mipvrp.exact.pricing import Effort, LabelPricer, Priced
+from mipvrp.exact.stabilisation import TrustRegion
 from mipvrp.kernels import _exact
-from mipvrp.model.geometry import Floats
 
 Pricer = LabelPricer | PoolPricer
 
@@ -31,41 +31,51 @@ class Certificate:
 
 
 class ColumnGeneration:
-    """Prices at duals smoothed toward the best point so far, cheap passes first. `on_bound` hears every bound."""
+    """Prices with cheap passes first. `on_bound` hears every bound."""
 
     def __init__(self, context: Context, master: Master, pricer: Pricer, on_bound: Callable[[float], None]) -> None:
         self._context, self._master, self._pricer, self._on_bound = context, master, pricer, on_bound
-        self._centre: Floats | None = None
-        self._centre_value = -inf
         self._certificate: Certificate | None = None
+        self.work = 0.0
 
-    def converge(self, centre: Floats | None = None) -> Certificate:
+    def converge(self, region: TrustRegion) -> Certificate:
         """Runs until the bound is about the relaxation's value, or prunes the node."""
-        master, self._centre = self._master, centre
+        master = self._master
         effort = Effort.GREEDY
+        self._solve_master()
         while True:
-            self._solve_master()
-            effort = max(effort, self._affordable())
-            columns, effort = self._find_columns(effort)
+            effort = self._worthwhile(effort)
+            columns, least = self._price(effort)
             if self._certificate and self._is_enough(self._certificate.bound):
-                return self._certificate
+                break
+            former = effort
             if len(columns):
+                region.observe(least)
                 self._add(columns)
-                # Go back to a cheaper pass where it saves much.
-                if effort is Effort.EXACT:
-                    effort = Effort.NARROW
+                effort = self._next_effort(effort, len(columns), least)
+            elif master.uses_artificials and region.active:
+                region.widen()
+            elif effort is not Effort.EXACT:
+                effort = Effort(effort + 1)
+                region.forget()
+                continue
             elif master.uses_artificials and master.penalty < _MOST_PENALTY * self._context.network.ceiling:
                 master.raise_penalty()
                 effort = Effort.GREEDY
             else:
-                assert self._certificate
-                return self._certificate
+                break
+            if effort > former:
+                region.forget()
+            self._solve_master()
+        region.lift()
+        assert self._certificate
+        return self._certificate
 
     def estimate(self, rounds: int) -> float:
         """The master's value after a few rounds of cheap pricing. It is no bound."""
         self._solve_master()
         for _ in range(rounds):
-            if not len(columns := self._price(Effort.NARROW, 0)):
+            if not len(columns := self._price(Effort.NARROW)[0]):
                 break
             self._add(columns)
             self._solve_master()
@@ -74,54 +84,43 @@ class ColumnGeneration:
     def _solve_master(self) -> None:
         self._context.check_time()
         self._master.solve()
+        self.work += self._master.work
+        self._context.run.counters["solves"] += 1
+        self._context.run.counters["lpw"] += self._master.work / 1e9
 
-    def _affordable(self) -> Effort:
-        """The greatest effort that costs little beside the master."""
+    def _worthwhile(self, effort: Effort) -> Effort:
+        """The greatest effort that makes a round little dearer than `effort` does."""
         if not self._context.tuning.heuristic_pricing:
             return Effort.EXACT
-        return max((e for e in Effort if self._pricer.work[e] <= self._master.work), default=Effort.GREEDY)
+        own = self._pricer.work[effort]
+        affordable = self._context.tuning.ratio * (self._master.work + (own if own < inf else 0))
+        return max(e for e in Effort if e is effort or self._round_work(e) <= affordable)
 
-    def _find_columns(self, effort: Effort) -> tuple[Columns, Effort]:
-        """Tries harder until it finds columns. Finding none means that an exact pass at the true duals did not."""
-        smoothing = (
-            0 if self._centre is None or isinstance(self._pricer, PoolPricer) else self._context.tuning.smoothing
-        )
-        while True:
-            columns = self._price(effort, smoothing)
-            enough = self._certificate is not None and self._is_enough(self._certificate.bound)
-            if len(columns) or enough or (effort is Effort.EXACT and not smoothing):
-                return columns, effort
-            if smoothing:
-                smoothing = 0
-            else:
-                effort, self._centre_value = Effort(effort + 1), -inf
-
-    def _price(self, effort: Effort, smoothing: float) -> Columns:
-        master, run = self._master, self._context.run
-        point = master.duals if self._centre is None else smoothing * self._centre + (1 - smoothing) * master.duals
-        with run.timing("pricing"):
-            duals = master.priced(point)
-            priced = self._pricer.price(duals, effort)
-        value = master.dual_value(point)
-        # With the routes now in use, not the most allowed, this ranks dual points better than the bound does.
-        if (guess := value + master.primal.sum() * min(priced.least, default=0)) > self._centre_value:
-            self._centre, self._centre_value = point, guess
+    def _next_effort(self, effort: Effort, found: int, least: float) -> Effort:
+        """A heuristic pass that finds little is not worth repeating. After an exact one, heuristics go on."""
         if effort is Effort.EXACT:
-            bound = value + self._routes_part(priced.least) - self._pricer.allowance
+            return Effort(self._context.tuning.back)
+        slight = -least * self._master.primal.sum() < self._context.tuning.slight * self._master.value
+        return Effort(effort + 1) if found < self._context.tuning.few or (slight and effort < Effort.WIDE) else effort
+
+    def _round_work(self, effort: Effort) -> float:
+        return self._master.work + self._pricer.work[effort]
+
+    def _price(self, effort: Effort) -> tuple[Columns, float]:
+        """The columns worth adding, and the least reduced cost found."""
+        master, run = self._master, self._context.run
+        with run.timing("pricing"):
+            duals = master.kernel_duals()
+            priced = self._pricer.price(duals, effort)
+        self.work += self._pricer.work[effort]
+        run.counters["prw"] += self._pricer.work[effort] / 1e9
+        run.counters["e%d" % effort] += 1
+        if effort is Effort.EXACT:
+            bound = master.dual_value() + self._pricer.routes_part(priced.least)
             self._certificate = Certificate(duals, priced, bound)
             self._on_bound(bound)
-        columns = priced.columns
-        reduced = columns.cost - (master.priced(master.duals) if smoothing else duals).prices(*columns.paths)
-        return columns.take(reduced < min(-master.tolerance, 2 * master.slackest))
-
-    def _routes_part(self, least: list[float]) -> float:
-        """The least that a solution's routes can add up to in reduced cost."""
-        network = self._context.network
-        total, left = 0.0, network.most_routes
-        for lowest, most in sorted(zip(least, network.most_per_graph, strict=True)):
-            total += lowest * min(most, left)
-            left -= min(most, left)
-        return total
+        reduced = priced.columns.cost - duals.prices(*priced.columns.paths)
+        return priced.columns.take(reduced < min(-master.tolerance, 2 * master.slackest)), min(priced.least, default=0)
 
     def _is_enough(self, bound: float) -> bool:
         """Whether the node is pruned, or cannot be and the rest of the way would change little."""

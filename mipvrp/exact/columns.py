@@ -51,8 +51,10 @@ class Columns:
 
     @property
     def tails(self) -> Indices:
-        """Where each arc starts. Every route ends at the depot, where the next one begins."""
-        return np.roll(self.stops, 1)
+        """Where each arc starts: a column is a cycle."""
+        tails = np.roll(self.stops, 1)
+        tails[self.offsets[:-1]] = self.stops[self.offsets[1:] - 1]
+        return tails
 
     def span(self, column: int) -> slice:
         return slice(self.offsets[column], self.offsets[column + 1])

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import Enum, auto
-from math import ceil, inf
+from math import inf
 
 from mipvrp.exact.network import Network
 from mipvrp.kernels._exact import FlowRow, RankOneRow
@@ -42,8 +42,7 @@ def model_constraints(network: Network) -> list[Constraint]:
     constraints = [
         Constraint(visit_row(network, customer), 1, 1, Kind.MODEL) for customer in range(1, network.vertices)
     ]
-    # Every load that must be carried is on board at the depot, going out or coming home.
-    fewest = max(ceil(loads.sum() - 1e-10) for loads in network.loads)
+    fewest = network.fewest_routes
     if fewest > network.most_routes:
         constraints.append(Constraint(FlowRow([], []), 1, inf, Kind.MODEL))
     else:

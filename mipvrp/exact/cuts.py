@@ -10,7 +10,6 @@ from mipvrp.exact.context import Context
 from mipvrp.kernels import _exact
 from mipvrp.model.geometry import Floats
 
-_CAPACITY_PER_ROUND = 40
 _MIN_VIOLATION = 0.02
 
 
@@ -20,25 +19,48 @@ def arc_flows(columns: Columns, values: Floats, vertices: int) -> Floats:
     return np.bincount(pairs, values[columns.owners], vertices**2).astype(float).reshape(vertices, vertices)
 
 
-def capacity_cuts(context: Context, columns: Columns, values: Floats) -> list[Constraint]:
-    """Rounded capacity cuts: k routes through a set S use at most |S| − k arcs inside it.
+def capacity_cuts(context: Context, columns: Columns, values: Floats, *, on_edges: bool) -> list[Constraint]:
+    """Rounded capacity cuts: a set S that needs k vehicles is entered k times, so it holds at most |S| − k arcs.
 
-    They hold in every variant, since k counts only loads that must be carried, in the largest vehicle.
+    The second form holds in every variant, since k counts only loads that must be carried, in the largest vehicle.
+    The first needs every customer served, as on edges, where it is far sparser.
     """
-    flows = arc_flows(columns, values, context.network.vertices)
+    vertices = context.network.vertices
+    flows = arc_flows(columns, values, vertices)
     found = _exact.separate_capacity_cuts(flows + flows.T, *context.network.loads, _MIN_VIOLATION, context.budget())
-    chosen: list[set[int]] = []
+    sets = [(cut.customers, cut) for cut in found]
+    sets.sort(
+        key=lambda pair: (
+            -min(pair[1].violation, 1) / min(len(pair[0]), vertices - len(pair[0])) ** context.tuning.size_power
+        )
+    )
+    chosen: list[int] = []
     cuts = []
-    for cut in found:
-        members = set(cut.customers)
+    for customers, cut in sets:
+        members = sum(1 << customer for customer in customers)
         # Nearly equal sets cut off the same point.
-        if all(len(members ^ other) > 0.15 * min(len(members), len(flows) - len(members)) for other in chosen):
-            chosen.append(members)
-            row = _exact.FlowRow(cut.customers, cut.customers)
-            cuts.append(Constraint(row, -inf, len(members) - cut.vehicles, Kind.CAPACITY))
-        if len(cuts) == _CAPACITY_PER_ROUND:
+        if any(
+            (members ^ other).bit_count() <= 0.15 * min(len(customers), vertices - len(customers)) for other in chosen
+        ):
+            continue
+        chosen.append(members)
+        if on_edges and len(customers) > 8:
+            outside = [vertex for vertex in range(vertices) if not members >> vertex & 1]
+            cuts.append(Constraint(_exact.FlowRow(outside, customers), cut.vehicles, inf, Kind.CAPACITY))
+        else:
+            cuts.append(
+                Constraint(_exact.FlowRow(customers, customers), -inf, len(customers) - cut.vehicles, Kind.CAPACITY)
+            )
+        if len(cuts) == context.tuning.capacity_per_round:
             break
     return cuts
+
+
+def nearly_tight_sets(context: Context, columns: Columns, values: Floats) -> list[tuple[int, ...]]:
+    """Sets entered by a fraction more than the vehicles they need. They are good to branch on."""
+    flows = arc_flows(columns, values, context.network.vertices)
+    found = _exact.separate_capacity_cuts(flows + flows.T, *context.network.loads, -0.7, context.budget())
+    return [tuple(sorted(cut.customers)) for cut in found if cut.violation < -0.2 and len(cut.customers) > 2]
 
 
 def rank_one_cuts(context: Context, columns: Columns, values: Floats, *, larger: bool) -> list[Constraint]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from math import inf
 
 from mipvrp.exact.context import Context
+from mipvrp.exact.edges import is_exact_on_edges
 from mipvrp.exact.lp import NumericalError
 from mipvrp.exact.node import Node, NodeSolver
 from mipvrp.exact.pricing import LabelPricer
@@ -20,7 +21,7 @@ from mipvrp.model.solution import Route, Solution
 
 _BYTES_PER_ARC = 400
 _MOST_ARCS = 3_000_000
-_POOL_LABELS = 4_000_000
+_POOL_WIDTH = 1_500_000
 
 
 def check_supported(instance: Instance) -> None:
@@ -39,7 +40,7 @@ def branch_cut_price(run: Run, improve: Callable[[], None] | None = None, tuning
         return
     if _can_price(run):
         with suppress(Exhausted, MemoryError):
-            Tree(Context(run, tuning or Tuning()), improve or (lambda: None)).search()
+            _search(Context(run, tuning or Tuning()), improve or (lambda: None))
     if not run.finished:
         run.notes.append("exact pricing could not finish within its limits on size and precision, so the gap stays")
     while improve and run.limits.deadline < inf and not run.finished:
@@ -51,7 +52,7 @@ def priced_routes(run: Run) -> list[Route]:
     """Solves the root alone, raises the run's bound, and returns the feasible routes in its master."""
     if (context := _root_context(run, None)) is None:
         return []
-    node = Node.root(context)
+    node = Node.on_routes(context)
     solver = NodeSolver(context, node, lambda: context.report(node.bound))
     with suppress(Exhausted, NumericalError):
         solver.strengthen(solver.relax())
@@ -74,9 +75,20 @@ def routes_within_gap(run: Run) -> list[Route]:
     raise InputError("too many routes to enumerate within the limits; start from a better solution, or use pricing")
 
 
+def _search(context: Context, improve: Callable[[], None]) -> None:
+    network = context.network
+    if is_exact_on_edges(network) and network.customers >= context.tuning.long_route * network.fewest_routes:
+        # The longer the routes, the slower pricing would be, and the more nodes branch-and-cut is worth.
+        Tree(context, improve, log_nodes=0.42 * network.customers / network.fewest_routes).search(
+            Node.on_edges(context)
+        )
+    if not context.run.finished:
+        Tree(context, improve).search(Node.on_routes(context))
+
+
 def _enumerate(context: Context) -> list[Route]:
     context.tuning = replace(context.tuning, enumeration_depth=1)
-    node = Node.root(context)
+    node = Node.on_routes(context)
     solver = NodeSolver(context, node, lambda: context.report(node.bound))
     certificate = solver.relax()
     if context.target < context.network.ceiling:
@@ -86,7 +98,7 @@ def _enumerate(context: Context) -> list[Route]:
         return []
     assert isinstance(node.pricer, LabelPricer)
     node.pricer.fix_arcs(certificate.priced, context.target - certificate.bound, inf)
-    columns = node.pricer.enumerate(certificate.priced, [], min(_POOL_LABELS, context.max_labels))
+    columns = node.pricer.enumerate(certificate.priced, [], min(_POOL_WIDTH, context.max_labels))
     return context.network.routes(columns)
 
 

@@ -1,5 +1,7 @@
 """Pricing by inspection, once every route that matters has been enumerated."""
 
+from typing import Self
+
 import numpy as np
 
 from mipvrp.exact.columns import Columns
@@ -8,17 +10,23 @@ from mipvrp.exact.pricing import Effort, Priced
 from mipvrp.kernels import _exact
 from mipvrp.model.geometry import Floats, Ints
 
+_SHORTLIST = 8000
+_WORK_PER_STOP = 15
+
 
 class PoolPricer:
     """Prices the `members` of an enumeration, which the nodes below it share."""
 
-    allowance = 0.0
+    # The least value that a solution gives a column that it uses.
+    least_value = 1.0
 
     def __init__(self, context: Context, enumeration: Columns, members: Ints | None = None) -> None:
         self._context = context
         self._enumeration = enumeration
         self._members = np.arange(len(enumeration)) if members is None else members
         self._pool: Columns | None = None
+        self._shortlist: Columns | None = None
+        self._last: tuple[_exact.Duals, Floats] | None = None
         self.work = dict.fromkeys(Effort, 0.0)
 
     def __len__(self) -> int:
@@ -30,26 +38,35 @@ class PoolPricer:
             self._pool = self._enumeration.take(self._members)
         return self._pool
 
-    def fork(self) -> "PoolPricer":
-        return PoolPricer(self._context, self._enumeration, self._members)
+    def fork(self) -> Self:
+        return type(self)(self._context, self._enumeration, self._members)
 
     def price(self, duals: _exact.Duals, effort: Effort) -> Priced:
-        """Always exact."""
-        reduced = self._reduced(duals)
+        """A heuristic effort looks only at the columns that were cheapest in the last exact pass."""
+        pool = self.pool if effort is Effort.EXACT or self._shortlist is None else self._shortlist
+        reduced = pool.cost - duals.prices(*pool.paths)
+        self.work[effort] = _WORK_PER_STOP * len(pool.stops)
+        if pool is self.pool:
+            self._last = duals, reduced
+            large = len(pool) > 3 * _SHORTLIST
+            self._shortlist = pool.take(np.argpartition(reduced, _SHORTLIST)[:_SHORTLIST]) if large else None
         negative = np.flatnonzero(reduced < 0)
         least = np.zeros(len(self._context.network.graphs))
-        np.minimum.at(least, self.pool.graph[negative], reduced[negative])
+        np.minimum.at(least, pool.graph[negative], reduced[negative])
         best = negative[np.argsort(reduced[negative], kind="stable")[: 3 * self._context.tuning.columns_per_pass]]
-        return Priced(self.pool.take(best), least.tolist())
+        return Priced(pool.take(best), least.tolist())
 
-    def cheapest(self, duals: _exact.Duals, count: int) -> Columns:
-        """The routes of least reduced cost."""
-        return self.pool.take(np.argsort(self._reduced(duals), kind="stable")[:count])
+    def routes_part(self, least: list[float]) -> float:
+        """A bound on the reduced costs of a solution's columns together."""
+        return self._context.network.least_total(least)
 
     def discard(self, duals: _exact.Duals, gap: float) -> None:
-        """Drops the routes whose reduced cost exceeds `gap`."""
+        """Drops the columns whose reduced cost exceeds `gap`."""
         kept = self._reduced(duals) <= gap
         self._members, self._pool = self._members[kept], self.pool.take(kept)
+        self._shortlist = self._last = None
 
     def _reduced(self, duals: _exact.Duals) -> Floats:
+        if self._last and self._last[0] is duals:
+            return self._last[1]
         return self.pool.cost - duals.prices(*self.pool.paths)

@@ -42,6 +42,7 @@ class LinearProgram:
     def __init__(self, scale: float, limits: Limits) -> None:
         self._scale = scale
         self._limits = limits
+        # Primal simplex suits new columns and costs; anything that cuts off the last solution asks for dual.
         self._strategy = _DUAL
         self.work = 0.0
         self._highs = highspy.Highs()
@@ -55,7 +56,6 @@ class LinearProgram:
         starts = np.searchsorted(columns, np.arange(count)).astype(np.int32)
         bounds = np.zeros(count), np.full(count, np.inf)
         self._highs.addCols(count, costs * self._scale, *bounds, len(rows), starts, rows.astype(np.int32), values)
-        self._strategy = _PRIMAL
 
     def add_rows(
         self, lower: Floats, upper: Floats, columns: Indices | Ints, rows: Indices | Ints, values: Floats
@@ -80,7 +80,6 @@ class LinearProgram:
     def set_costs(self, costs: Floats) -> None:
         """Changes the costs of the first columns."""
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs * self._scale)
-        self._strategy = _PRIMAL
 
     def basis(self) -> Basis:
         return self._highs.getBasis()
@@ -135,6 +134,7 @@ class LinearProgram:
             if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kTimeLimit:
                 steps = highs.getInfoValue("simplex_iteration_count")[1]
                 self.work = 5e5 + (20 + steps) * (100 * highs.getNumRow() + highs.getNumNz())
+                self._strategy = _PRIMAL
                 return status
         raise Exhausted
 

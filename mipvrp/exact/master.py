@@ -29,9 +29,8 @@ class Snapshot:
 
 
 class Master:
-    """Artificial columns come first and keep it feasible: one for each customer, and one for all other rows.
-
-    An optional customer's is no artifice: it costs the penalty for skipping.
+    """Artificial columns come first and keep it feasible: one to cover each customer, one for all other rows, and one
+    to uncover each customer. Their costs bound the duals. Covering an optional customer at its penalty is skipping it.
     """
 
     def __init__(self, network: Network, run: Run, start: Snapshot) -> None:
@@ -44,11 +43,15 @@ class Master:
         self.constraints: list[Constraint] = []
         self.columns = Columns.joined([])
         self._banned = np.empty(0, bool)
-        self._first = network.customers + 1
+        self._slack_calls: dict[Constraint, int] = {}
+        self._first = 2 * network.customers + 1
         self._lp = LinearProgram(scale, run.limits)
         none = np.empty(0, np.int64)
-        self._lp.add_columns(self._artificial_costs(), none, none, np.empty(0))
+        self._lp.add_columns(np.zeros(network.customers + 1), none, none, np.empty(0))
         self.add_constraints(start.constraints)
+        each = np.arange(network.customers)
+        self._lp.add_columns(np.zeros(network.customers), each, each, -np.ones(network.customers))
+        self.confine(None)
         self.add_columns(start.columns)
         if start.banned is not None:
             self.ban(start.banned)
@@ -72,12 +75,12 @@ class Master:
         used = self.primal > INTEGRALITY / 100
         return self.columns.take(used), self.primal[used]
 
-    def priced(self, duals: Floats) -> _exact.Duals:
-        """Duals in the form that the kernels use."""
-        return _exact.Duals(self._rows, duals)
+    def kernel_duals(self) -> _exact.Duals:
+        return _exact.Duals(self._rows, self.duals)
 
-    def dual_value(self, duals: Floats) -> float:
+    def dual_value(self) -> float:
         """The Lagrangian bound without the routes' part, less an allowance for rounding in it and in pricing."""
+        duals = self.duals
         sides = np.where(duals > 0, self._lower, np.where(duals < 0, self._upper, 0))
         skipping = np.minimum(0, self.network.skip_costs - duals[: self.network.customers]).sum()
         magnitude = np.abs(duals) @ np.maximum(np.abs(sides), 1)
@@ -100,23 +103,37 @@ class Master:
 
     def raise_penalty(self) -> None:
         self.penalty *= 10
-        self._lp.set_costs(self._artificial_costs())
+        self.confine(None)
+
+    def confine(self, centre: Floats | None, width: float = 0) -> None:
+        """Keeps the customers' duals within `width` of `centre`; without one, within the penalty of zero."""
+        network = self.network
+        if centre is None:
+            above = np.where(network.optional, np.inf, self.penalty)
+            below = np.full(network.customers, self.penalty)
+        else:
+            middle = np.minimum(centre[: network.customers], network.skip_costs)
+            above, below = middle + width, width - middle
+        self._artificial = np.r_[above < network.skip_costs, np.ones(network.customers + 1, bool)]
+        self._lp.set_costs(np.r_[np.minimum(above, network.skip_costs), self.penalty, below])
 
     def trim_columns(self, keep: int) -> None:
         """After a solve, drops the banned columns, and all but `keep` of those outside the basis."""
         idle = np.flatnonzero(~self._lp.basic()[0][self._first :])
         scores = np.where(self._banned[idle], np.inf, self.reduced[idle])
-        dropped = np.sort(idle[np.argsort(scores, kind="stable")[min(keep, int(np.isfinite(scores).sum())) :]])
+        # With the incumbent's routes the value never passes its cost, which steadies the duals.
+        scores[(self.columns.cost[idle, None] == self._incumbent_costs()).any(axis=1) & ~self._banned[idle]] = -np.inf
+        dropped = np.sort(idle[np.argsort(scores, kind="stable")[min(keep, int((scores < np.inf).sum())) :]])
         self._lp.delete_columns(dropped + self._first)
         kept = np.delete(np.arange(len(self.columns)), dropped)
         self.columns, self._banned = self.columns.take(kept), self._banned[kept]
         self.primal, self.reduced = self.primal[kept], self.reduced[kept]
 
-    def slack_cuts(self) -> Mask:
-        """After a solve, the cuts whose slack is in the basis."""
-        return self._lp.basic()[1] & np.array([constraint.is_cut for constraint in self.constraints])
-
-    def drop_constraints(self, dropped: Mask) -> None:
+    def drop_slack_cuts(self, patience: int) -> None:
+        """After a solve, drops the cuts that have been slack at `patience` calls in a row."""
+        slack = zip(self.constraints, self._lp.basic()[1], strict=True)
+        self._slack_calls = {row: self._slack_calls.get(row, 0) + 1 for row, basic in slack if basic and row.is_cut}
+        dropped = np.array([self._slack_calls.get(row, 0) >= patience for row in self.constraints])
         if dropped.any():
             self._lp.delete_rows(np.flatnonzero(dropped))
             self._set_constraints([row for row, gone in zip(self.constraints, dropped, strict=True) if not gone])
@@ -130,8 +147,9 @@ class Master:
         self._lp.restore(basis)
         return value
 
-    def _artificial_costs(self) -> Floats:
-        return np.append(np.where(self.network.optional, self.network.skip_costs, self.penalty), self.penalty)
+    def _incumbent_costs(self) -> Floats:
+        best = self._run.best
+        return self.network.columns_of(best.solution.routes if best else ()).cost
 
     def _add_rows(self, constraints: Sequence[Constraint]) -> None:
         lower, upper = _sides(constraints)
@@ -156,9 +174,7 @@ class Master:
         self.reduced = solution.reduced[self._first :]
         # The solver left a column this negative, so adding one like it would change nothing.
         self.slackest = float(self.reduced[~self._banned].min(initial=0))
-        self.uses_artificials = bool(
-            solution.primal[: self._first][np.append(~self.network.optional, True)].sum() > 1e-7
-        )
+        self.uses_artificials = bool(solution.primal[: self._first][self._artificial].sum() > 1e-7)
         # A dual of the wrong sign would make the bound invalid; one that is mere noise would slow pricing.
         duals = solution.duals
         wrong = np.where(duals > 0, np.isinf(self._lower), np.isinf(self._upper))

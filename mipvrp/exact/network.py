@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from math import inf
+from math import ceil, inf
 
 import numpy as np
 
@@ -41,12 +41,25 @@ class Network:
     def graphs_of(self, vehicle_type: int) -> list[int]:
         return [number for number, graph in enumerate(self.graphs) if graph.vehicle_type == vehicle_type]
 
+    def least_total(self, least: list[float]) -> float:
+        """The least sum over a solution's routes, if each graph's routes are worth at least `least`, 0 or less."""
+        total, left = 0.0, self.most_routes
+        for lowest, most in sorted(zip(least, self.most_per_graph, strict=True)):
+            total += lowest * min(most, left)
+            left -= min(most, left)
+        return total
+
     @cached_property
     def loads(self) -> tuple[Floats, Floats]:
         """Each vertex's delivery and pickup in units of the largest vehicle; nothing if it may be skipped."""
         largest = max((self.instance.vehicle_types[graph.vehicle_type].capacity for graph in self.graphs), default=inf)
         share = np.r_[0, ~self.optional] / (largest + SLACK)
         return per_vertex(self.instance, "delivery") * share, per_vertex(self.instance, "pickup") * share
+
+    @property
+    def fewest_routes(self) -> int:
+        """Every load that must be carried is on board at the depot, going out or coming home."""
+        return max(int(not self.optional.all()), *(ceil(loads.sum() - 1e-10) for loads in self.loads))
 
     @cached_property
     def separation(self) -> Floats:
@@ -72,8 +85,8 @@ class Network:
     def unit(self) -> float:
         """Roughly the cost of a route. Tolerances are relative to it."""
         typical = [
-            np.median(graph.costs[graph.arcs.tail == 0]) + np.median(graph.costs[graph.arcs.head == 0])
-            + np.quantile(graph.costs, 0.25) + 0.01 * graph.most_extra
+            _median(graph.costs[graph.arcs.tail == 0]) + _median(graph.costs[graph.arcs.head == 0])
+            + _median(graph.costs) / 2 + 0.01 * graph.most_extra
             for graph in self.graphs
         ]  # fmt: skip
         return float(np.mean(typical) if typical else 0) or 1.0
@@ -99,3 +112,8 @@ class Network:
 
     def routes(self, columns: Columns) -> list[Route]:
         return [self.graphs[number].route(columns.arcs[columns.span(k)]) for k, number in enumerate(columns.graph)]
+
+
+def _median(values: Floats) -> float:
+    """numpy's own median loads numpy.ma, which a short solve would notice."""
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])

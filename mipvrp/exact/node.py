@@ -6,17 +6,17 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import inf
 
-import numpy as np
-
 from mipvrp.exact import cuts
 from mipvrp.exact.column_generation import Certificate, ColumnGeneration, Pricer
 from mipvrp.exact.columns import Columns
 from mipvrp.exact.constraints import Constraint, Kind, model_constraints
 from mipvrp.exact.context import Context
+from mipvrp.exact.edges import EdgePricer, whole_edges
 from mipvrp.exact.inspection import PoolPricer
 from mipvrp.exact.master import Master, Snapshot
 from mipvrp.exact.pricing import Effort, LabelPricer
 from mipvrp.exact.primal import offer_if_integral
+from mipvrp.exact.stabilisation import TrustRegion, guess_duals
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.geometry import Floats
 
@@ -37,15 +37,39 @@ class Node:
     branch: Constraint | None = None
     fixed_at: float = inf
     enumerate_at: float = inf
+    centre: Floats | None = None
+    work: float = 0.0
 
     @classmethod
-    def root(cls, context: Context) -> "Node":
+    def on_edges(cls, context: Context) -> "Node":
+        """The root of branch-and-cut."""
         network = context.network
-        columns = network.columns_of(list(context.run.routes))
-        return cls(Snapshot(tuple(model_constraints(network)), columns, 3 * network.unit), LabelPricer(context))
+        start = Snapshot(tuple(model_constraints(network)), Columns.joined([]), 3 * network.unit)
+        return cls(start, EdgePricer.of(context))
+
+    @classmethod
+    def on_routes(cls, context: Context) -> "Node":
+        """The root of branch-cut-and-price, with the run's routes as its first columns."""
+        network, run = context.network, context.run
+        start = Snapshot(tuple(model_constraints(network)), network.columns_of(run.routes[-500:]), 3 * network.unit)
+        best = run.best
+        centre = guess_duals(network, network.columns_of(best.solution.routes)) if best else None
+        return cls(start, LabelPricer(context), centre=centre)
+
+    @property
+    def is_on_edges(self) -> bool:
+        return isinstance(self.pricer, EdgePricer)
 
     def child(self, start: Snapshot, branch: Constraint) -> "Node":
-        return replace(self, start=start, pricer=self.pricer.fork(), depth=self.depth + 1, branch=branch)
+        return replace(
+            self,
+            start=start,
+            pricer=self.pricer.fork(),
+            depth=self.depth + 1,
+            branch=branch,
+            centre=None,
+            work=self.work / 2,
+        )
 
 
 class NodeSolver:
@@ -63,27 +87,40 @@ class NodeSolver:
     def pruned(self) -> bool:
         return self.node.bound > self._context.target
 
-    def relax(self, centre: Floats | None = None) -> Certificate:
+    def relax(self, centre: Floats | None = None, share: float = 0) -> Certificate:
         """Solves the relaxation as it stands. Raises Exhausted if time runs out or pricing cannot finish."""
-        certificate = ColumnGeneration(self._context, self.master, self.node.pricer, self._raise_bound).converge(centre)
+        generation = ColumnGeneration(self._context, self.master, self.node.pricer, self._raise_bound)
+        certificate = generation.converge(TrustRegion(self.master, centre, share))
+        self.node.work += generation.work
         if not self.pruned:
-            offer_if_integral(self._context, self.master)
+            offer_if_integral(self._context, self.master, on_edges=self.node.is_on_edges)
         self._log()
         return certificate
 
     def strengthen(self, certificate: Certificate) -> None:
         """After `relax`, goes on until the node is pruned or had better branch."""
         while not self.pruned:
-            before = self.master.value
+            before, centre = self.master.value, self.master.duals
             if self._close_in(certificate):
-                certificate = self.relax()
+                certificate = self.relax(centre, self._context.tuning.pool_box)
                 continue
-            if self._stalls >= self._context.tuning.stalls or not (strengthened := self._cut_and_relax()):
+            if self._stalled() or not (strengthened := self._cut_and_relax()):
                 self.master.solve()
                 return
             certificate = strengthened
-            gap = min(self._context.target - before, 0.03 * before)
-            self._stalls += self.master.value - before < self._context.tuning.stall_share * gap
+            gain = (self.master.value - before) / max(min(self._context.target - before, 0.03 * before), 1e-300)
+            if self.node.is_on_edges:
+                self._stalls = self._stalls + 1 if gain < self._context.tuning.edge_share else 0
+            else:
+                self._stalls += gain < self._context.tuning.stall_share
+
+    def _stalled(self) -> bool:
+        """Whole edge flows cannot be branched on, so they are cut however slowly the bound moves."""
+        if self.node.is_on_edges:
+            return self._stalls >= (self._context.tuning.edge_stalls if self.node.depth else 20) and not whole_edges(
+                self.master.primal
+            )
+        return self._stalls >= self._context.tuning.stalls
 
     def _raise_bound(self, bound: float) -> None:
         if bound > self.node.bound:
@@ -96,6 +133,7 @@ class NodeSolver:
         gap = context.target - certificate.bound
         with context.run.timing("enumeration"):
             if isinstance(pricer, PoolPricer):
+                gap /= pricer.least_value
                 pricer.discard(certificate.duals, gap)
                 columns = self.master.columns
                 self.master.ban(columns.cost - certificate.duals.prices(*columns.paths) > gap + self.master.tolerance)
@@ -107,20 +145,22 @@ class NodeSolver:
                 pricer.fix_arcs(certificate.priced, gap, work=2e8 + 30 * pricer.work[Effort.EXACT])
                 self.master.ban(~pricer.allows(self.master.columns))
                 if gap < node.enumerate_at and node.depth >= context.tuning.enumeration_depth:
-                    node.enumerate_at = 0.7 * gap
-                    limit = min(context.tuning.enumeration_labels, context.max_labels)
-                    self._switch_to(pricer.enumerate(certificate.priced, self.master.constraints, limit), certificate)
+                    node.enumerate_at = 0.8 * gap
+                    narrowest, widest = context.tuning.enumeration_width
+                    limit = int(
+                        min(max(narrowest, node.work / context.tuning.work_per_path), widest, context.max_labels / 2)
+                    )
+                    self._switch_to(pricer.enumerate(certificate.priced, self.master.constraints, limit))
                     return True
         return False
 
-    def _switch_to(self, enumeration: Columns, certificate: Certificate) -> None:
+    def _switch_to(self, enumeration: Columns) -> None:
         """Inspection does not mind memories, so every rank-1 cut gets a full one."""
-        pricer = PoolPricer(self._context, enumeration)
-        pairs = zip(self.master.constraints, self.master.duals, strict=True)
-        constraints = tuple(cuts.with_memory(row, []) for row, dual in pairs if dual or not row.is_cut)
-        start = Snapshot(constraints, pricer.cheapest(certificate.duals, 3 * len(constraints)), self.master.penalty)
+        start = self.master.snapshot()
+        start = replace(start, constraints=tuple(cuts.with_memory(row, []) for row in start.constraints))
         self.master = Master(self._context.network, self._context.run, start)
-        self.node.pricer, self._stalls = pricer, 0
+        self.master.ban(~start.columns.elementary())
+        self.node.pricer, self._stalls = PoolPricer(self._context, enumeration), 0
 
     def _cut_and_relax(self) -> Certificate | None:
         """One round of cuts. None if there are none, or if they made pricing too slow and were taken back."""
@@ -132,14 +172,14 @@ class NodeSolver:
             found = self._separate(*support)
             if not (grown or found):
                 return None
-            master.drop_constraints(master.slack_cuts())
-            centre = np.concatenate([master.duals, np.zeros(len(found))])
+            master.drop_slack_cuts(context.tuning.edge_patience if self.node.is_on_edges else context.tuning.patience)
+            centre = master.duals[: context.network.customers]
             master.add_constraints(found)
         if isinstance(pricer, PoolPricer):
-            return self.relax()
+            return self.relax(centre, 0 if self.node.is_on_edges else context.tuning.pool_box)
         pricer.work_limit = max(context.tuning.rollback_pricing, 3 * pricer.work[Effort.EXACT])
         try:
-            return self.relax(centre)
+            return self.relax(centre, context.tuning.box)
         except Exhausted:
             context.check_time()
             self.master, self.node.pricer = Master(context.network, context.run, before), former_pricer
@@ -159,9 +199,18 @@ class NodeSolver:
     def _separate(self, columns: Columns, values: Floats) -> list[Constraint]:
         """Capacity cuts cost pricing nothing, so rank-1 cuts wait until those are few or stall."""
         context, tuning, pricer = self._context, self._context.tuning, self.node.pricer
-        found = cuts.capacity_cuts(context, columns, values) if tuning.capacity_cuts else []
+        found = (
+            cuts.capacity_cuts(context, columns, values, on_edges=self.node.is_on_edges)
+            if tuning.capacity_cuts or self.node.is_on_edges
+            else []
+        )
         robust_phase = len(found) > 5 and not (self._rank_one_rounds or self._stalls or self.node.depth)
-        if robust_phase or not tuning.rank_one_cuts or pricer.work[Effort.EXACT] > tuning.slow_pricing:
+        if (
+            robust_phase
+            or self.node.is_on_edges
+            or not tuning.rank_one_cuts
+            or pricer.work[Effort.EXACT] > tuning.slow_pricing
+        ):
             return found
         if not self._rank_one_rounds:
             self._stalls = 0

@@ -20,11 +20,12 @@ from mipvrp.model.geometry import Floats
 class Effort(IntEnum):
     GREEDY = 0
     NARROW = 1
-    EXACT = 2
+    WIDE = 2
+    EXACT = 3
 
 
 # Arcs per vertex and labels per bucket; 0 is all.
-_HEURISTIC_LIMITS = {Effort.GREEDY: (12, 1), Effort.NARROW: (16, 4), Effort.EXACT: (0, 0)}
+_HEURISTIC_LIMITS = {Effort.GREEDY: (12, 1), Effort.NARROW: (16, 4), Effort.WIDE: (40, 24), Effort.EXACT: (0, 0)}
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,6 @@ class LabelPricer:
         self.work_limit = inf
         # Near-ties count as dominance, which may hide this much reduced cost at each stop.
         self._tie = 1e-13 * context.network.unit
-        self.allowance = 4 * context.network.vertices * self._tie
         self._reach = [np.full(2 * len(graph.arcs), inf) for graph in graphs]
         self._middle = [graph.horizon / 2 for graph in graphs]
         # Under time windows the capacity often never binds, and ignoring it lets far more labels dominate.
@@ -75,6 +75,11 @@ class LabelPricer:
         self.work[effort] = budget.spent
         return Priced(Columns.joined(parts), least, passes)
 
+    def routes_part(self, least: list[float]) -> float:
+        """A bound on the reduced costs of a solution's routes together, after an exact pass."""
+        network = self._context.network
+        return network.least_total(least) - 4 * network.vertices * self._tie
+
     def allows(self, columns: Columns) -> Mask:
         """Which columns keep to the ng-sets and to the arcs that are left."""
         starts = np.cumsum([0, *(len(reach) for reach in self._reach)])
@@ -90,15 +95,15 @@ class LabelPricer:
         fixed = [labelling.fix_arcs(gap, budget) for labelling in exact.passes]
         self._reach = [_on_both_directions(np.minimum(*pair)) for pair in zip(self._reach, fixed, strict=True)]
 
-    def enumerate(self, exact: Priced, constraints: list[Constraint], max_labels: int) -> Columns:
+    def enumerate(self, exact: Priced, constraints: list[Constraint], width: int) -> Columns:
         """After `fix_arcs`, the elementary routes inside its gap. Raises Exhausted if they are too many."""
         network = self._context.network
         signatures = _branch_signatures(constraints, network.vertices)
         budget = self._context.budget()
         parts = []
         for number, labelling in enumerate(exact.passes):
-            parts.append(network.columns(number, *labelling.enumerate(signatures, max_labels, budget)))
-            max_labels -= len(parts[-1])
+            parts.append(network.columns(number, *labelling.enumerate(signatures, width, budget)))
+            width = max(0, width - len(parts[-1]) // 4)
         return Columns.joined(parts)
 
     def _price_graph(

@@ -7,16 +7,26 @@ import numpy as np
 from mipvrp.exact.columns import Columns
 from mipvrp.exact.context import Context
 from mipvrp.exact.master import INTEGRALITY, Master
+from mipvrp.exact.edges import solution_on_edges
+from mipvrp.exact.network import Network
+from mipvrp.model.geometry import Floats
 from mipvrp.model.solution import Solution
 
 SOURCE = "bcp"
 
 
-def offer_if_integral(context: Context, master: Master) -> bool:
-    """Offers the master's solution if it is whole, up to the order and links of each route's visits."""
-    columns, values = master.support()
-    if master.uses_artificials or not columns.elementary().all():
-        return False
+def offer_if_integral(context: Context, master: Master, *, on_edges: bool) -> None:
+    """Offers the master's solution if it is whole."""
+    if not master.uses_artificials:
+        decode = solution_on_edges if on_edges else _solution_on_routes
+        if (solution := decode(context.network, *master.support())) is not None:
+            context.run.offer(solution, SOURCE)
+
+
+def _solution_on_routes(network: Network, columns: Columns, values: Floats) -> Solution | None:
+    """Columns that differ only in the order and links of their visits count as the cheapest of them."""
+    if not columns.elementary().all():
+        return None
     totals: dict[tuple[int, frozenset[int]], float] = {}
     cheapest = {}
     for column in np.argsort(-columns.cost, kind="stable").tolist():
@@ -24,9 +34,9 @@ def offer_if_integral(context: Context, master: Master) -> bool:
         totals[key] = totals.get(key, 0) + values[column]
         cheapest[key] = column
     if any(INTEGRALITY < total < 1 - INTEGRALITY for total in totals.values()):
-        return False
+        return None
     chosen = np.array([cheapest[key] for key, total in totals.items() if total > 0.5], np.int64)
-    return context.run.offer(Solution(tuple(context.network.routes(columns.take(chosen)))), SOURCE)
+    return Solution(tuple(network.routes(columns.take(chosen))))
 
 
 def solve_pool_mip(context: Context, columns: Columns) -> None:

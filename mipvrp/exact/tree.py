@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
-from math import inf
+from math import inf, log
 
 from mipvrp.exact.branching import Brancher
 from mipvrp.exact.context import Context
@@ -16,21 +16,27 @@ from mipvrp.kernels._exact import Exhausted
 
 
 class Tree:
-    """Every node is open, in hand, pruned or abandoned; all but the pruned ones count in the bound."""
+    """Every node is open, in hand, pruned or abandoned; all but the pruned ones count in the bound.
 
-    def __init__(self, context: Context, improve: Callable[[], None]) -> None:
+    The search gives up once the logarithm of its final size looks set to pass `log_nodes`.
+    """
+
+    def __init__(self, context: Context, improve: Callable[[], None], log_nodes: float = inf) -> None:
         self._context, self._improve = context, improve
         self._brancher = Brancher(context)
         self._open: list[tuple[float, int, Node]] = []
         self._in_hand: dict[int, Node] = {}
         self._abandoned = inf
         self._order = count()
-        self._failed = False
+        self._log_nodes = log_nodes
+        self._solved = count(1)
+        self._root_bound = self._bound = 0.0
+        self._stopped = False
         self._changed = threading.Condition()
         context.spare_threads = lambda: context.run.limits.threads - len(self._in_hand)
 
-    def search(self) -> None:
-        self._push(Node.root(self._context))
+    def search(self, root: Node) -> None:
+        self._push(root)
         helpers = self._context.run.limits.threads - 1
         with ThreadPoolExecutor(max(helpers, 1)) as pool:
             others = [pool.submit(self._work) for _ in range(helpers)]
@@ -50,7 +56,7 @@ class Tree:
                 self._report()
         except BaseException:
             with self._changed:
-                self._failed = True
+                self._stopped = True
                 self._changed.notify_all()
             raise
 
@@ -60,8 +66,8 @@ class Tree:
 
     def _next(self) -> Node | None:
         with self._changed:
-            self._changed.wait_for(lambda: self._open or not self._in_hand or self._failed)
-            if not self._open or self._failed or self._context.run.finished:
+            self._changed.wait_for(lambda: self._open or not self._in_hand or self._stopped)
+            if not self._open or self._stopped or self._context.run.finished:
                 return None
             node = heapq.heappop(self._open)[-1]
             self._in_hand[id(node)] = node
@@ -74,7 +80,8 @@ class Tree:
                 *(node.bound for node in self._in_hand.values()),
                 *(e[0] for e in self._open[:1]),
             ]
-        self._context.report(min(bounds))
+        self._bound = min(bounds)
+        self._context.report(self._bound)
 
     def _process(self, node: Node) -> list[Node]:
         """The node's children. One that can be neither pruned nor split is abandoned, and its bound stays."""
@@ -85,6 +92,7 @@ class Tree:
             except (Exhausted, NumericalError, MemoryError):
                 children = []
         if not node.depth:
+            self._root_bound = node.bound
             self._context.run.counters["root_bound"] = min(
                 node.bound, self._context.run.upper, self._context.network.ceiling
             )
@@ -96,22 +104,31 @@ class Tree:
     def _solve(self, node: Node) -> list[Node]:
         context, run = self._context, self._context.run
         run.counters["nodes"] += 1
-        number = int(run.counters["nodes"])
+        number = next(self._solved)
         if number <= 2:
             run.announce("branching" if node.depth else "root")
         solver = NodeSolver(context, node, self._report)
-        solver.strengthen(solver.relax())
+        solver.strengthen(solver.relax(node.centre, context.tuning.root_box))
         if not solver.pruned:
-            offer_if_integral(context, solver.master)
+            offer_if_integral(context, solver.master, on_edges=node.is_on_edges)
         if not solver.pruned and number.bit_count() == 1:
             self._seek_incumbent(solver)
+        if number % 16 == 0 and self._looks_hopeless(number):
+            self._stopped = True
         if solver.pruned:
             return []
         with run.timing("branching"):
             return self._brancher.children(node, solver.master)
 
+    def _looks_hopeless(self, nodes: int) -> bool:
+        """Assumes that each doubling of the tree closes the same share of the gap."""
+        gap = self._context.target - self._root_bound
+        return self._log_nodes < inf and log(nodes) * gap > self._log_nodes * (
+            self._bound - self._root_bound + 0.1 * gap
+        )
+
     def _seek_incumbent(self, solver: NodeSolver) -> None:
         context, master = self._context, solver.master
         self._improve()
-        if context.tuning.pool_mip and context.target > 1.02 * master.value:
+        if context.tuning.pool_mip and not solver.node.is_on_edges and context.target > 1.02 * master.value:
             solve_pool_mip(context, master.columns.take(master.reduced.argsort(kind="stable")[:500]))

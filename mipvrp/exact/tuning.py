@@ -8,14 +8,29 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Tuning:
+    # Branch-and-cut goes first from this many customers a route.
+    long_route: float = 14
+    edge_stalls: int = 3
+    size_power: float = 0.5
+    edge_share: float = 0.01
+    edge_patience: int = 8
+    patience: int = 1
+    branch_patience: int = 1
     # Pricing
     neighbours: int = 7
     most_neighbours: int = 24
     columns_per_pass: int = 80
-    smoothing: float = 0.7
+    root_box: float = 0.15
+    box: float = 0.05
+    pool_box: float = 0.05
+    slight: float = 0.01
+    back: int = 2
+    ratio: float = 2
+    few: int = 10
     heuristic_pricing: bool = True
     # Cuts
     capacity_cuts: bool = True
+    capacity_per_round: int = 40
     rank_one_cuts: bool = True
     rank_one_per_round: int = 60
     vertex_memory: bool = False
@@ -27,7 +42,9 @@ class Tuning:
     stalls: int = 3
     # Closing
     arc_fixing: bool = True
-    enumeration_labels: int = 300_000
+    # Enumeration may hold one path of each length for so much work spent on the node, within these limits.
+    work_per_path: float = 8000
+    enumeration_width: tuple[int, int] = (5000, 1_000_000)
     enumeration_depth: int = 0
     pool_mip: bool = True
     # Branching

@@ -127,7 +127,7 @@ class Pass:
         """Negative routes, the least reduced cost (at most 0), and the numbers of forward and backward labels."""
     def fix_arcs(self, gap: float, budget: Budget, /) -> _Floats: ...
     def enumerate(
-        self, signatures: NDArray[np.uint64], max_labels: int, budget: Budget, /
+        self, signatures: NDArray[np.uint64], width: int, budget: Budget, /
     ) -> tuple[_Indices, _Offsets]: ...
 
 def make_pass(

@@ -123,8 +123,8 @@ void bind_pass(nb::module_& module) {
              })
         .def("fix_arcs",
              [](Pass& pass, double gap, Budget& budget) { return to_numpy(unlocked([&] { return pass.fix_arcs(gap, budget); })); })
-        .def("enumerate", [](Pass& pass, In<uint64_t> signatures, int64_t max_labels, Budget& budget) {
-            return to_numpy(unlocked([&] { return pass.enumerate(view(signatures), max_labels, budget); }));
+        .def("enumerate", [](Pass& pass, In<uint64_t> signatures, size_t width, Budget& budget) {
+            return to_numpy(unlocked([&] { return pass.enumerate(view(signatures), width, budget); }));
         });
     module.def(
         "make_pass",

@@ -22,7 +22,7 @@ public:
         for (uint64_t& key : keys_) key = random();
     }
 
-    ArcPaths run(int64_t max_labels, Meter& meter) {
+    ArcPaths run(size_t width, Meter& meter) {
         Layer layer;
         layer.partials.push_back({0, 0, resources_.start(), 0, 0, 0, {-1, -1}, false});
         layer.sets.resize(set_words_);
@@ -34,7 +34,7 @@ public:
                 if (partial.beaten) continue;
                 if (partial.vertex == 0 && partial.step.arc >= 0) record(partial.step);
                 else branch(layer, index, next, meter);
-                if (static_cast<int64_t>(steps_.size() + next.partials.size()) > max_labels) throw Exhausted{};
+                if (next.partials.size() > width || steps_.size() > 10 * width) throw Exhausted{};
             }
             layer = std::move(next);
         }

@@ -48,7 +48,7 @@ struct Graph {
     bool rich() const { return loads.pickup >= 0 || loads.minimum > 0 || duration.time >= 0; }
 };
 
-// Routes end to end. Each lists the heads of its arcs, so it ends with the depot.
+// Cycles end to end. Each lists the heads of its arcs, so a route ends with the depot.
 struct Paths {
     std::span<const int32_t> stops;
     std::span<const int64_t> offsets;

@@ -138,6 +138,7 @@ private:
     };
     struct Candidate {
         int move, parent;
+        float cost;
     };
     struct Survivor {
         Path label;
@@ -196,7 +197,7 @@ private:
                 if (next.cost >= std::min(least, shelves_[move.to].least())) continue;
                 least = next.cost;
             }
-            pending_[step].push_back({static_cast<int>(&move - moves_.data()), slot});
+            pending_[step].push_back({static_cast<int>(&move - moves_.data()), slot, static_cast<float>(next.cost)});
             ++waiting_;
         }
         meter.add(5 * static_cast<int64_t>(moves(vertex).size()));
@@ -221,7 +222,11 @@ private:
     }
 
     // Keeps the candidates that no earlier label dominates.
-    void screen(int vertex, std::span<const Candidate> candidates, Meter& meter) {
+    void screen(int vertex, std::span<Candidate> candidates, Meter& meter) {
+        if (const size_t most = 4 * context_.settings.bucket_limit; most && candidates.size() > most) {
+            std::ranges::nth_element(candidates, candidates.begin() + most, {}, &Candidate::cost);
+            candidates = candidates.first(most);
+        }
         const size_t words = cuts_.words();
         survivors_.clear();
         survivor_cuts_.resize((candidates.size() + 1) * words);

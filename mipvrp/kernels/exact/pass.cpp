@@ -85,9 +85,9 @@ public:
         return reach;
     }
 
-    ArcPaths enumerate(std::span<const uint64_t> signatures, int64_t max_labels, Budget& budget) override {
+    ArcPaths enumerate(std::span<const uint64_t> signatures, size_t width, Budget& budget) override {
         Meter meter(budget);
-        return Enumerator<R>(context_, labeller(0), labeller(1), signatures, gap_).run(max_labels, meter);
+        return Enumerator<R>(context_, labeller(0), labeller(1), signatures, gap_).run(width, meter);
     }
 
 private:

@@ -37,8 +37,8 @@ public:
     virtual std::vector<double> fix_arcs(double gap, Budget& budget) = 0;
 
     // After `fix_arcs`: the elementary routes within its gap. Of those with the same customers and the same sum of
-    // `signatures` over their pairs of vertices, only the cheapest is kept.
-    virtual ArcPaths enumerate(std::span<const uint64_t> signatures, int64_t max_labels, Budget& budget) = 0;
+    // `signatures` over their pairs of vertices, only the cheapest is kept. It gives up at `width` paths of one length.
+    virtual ArcPaths enumerate(std::span<const uint64_t> signatures, size_t width, Budget& budget) = 0;
 };
 
 // `reach` gives for each arc, forwards and then backwards, the most main resource on arrival; negative if removed.

@@ -53,7 +53,7 @@ Coefficients RowSet::coefficients(const Paths& paths, std::span<const int32_t> r
         auto count = [&](int row) {
             if (counts[row]++ == 0) matrix.rows.push_back(row);
         };
-        int from = 0;
+        int from = paths[route].back();
         for (const int to : paths[route]) {
             for (int word = 0; word < words_; ++word) {
                 const uint64_t crossed = from_[from * words_ + word] & to_[to * words_ + word];
@@ -112,7 +112,7 @@ std::vector<double> Duals::prices(const Paths& paths, std::span<const int32_t> g
     std::vector<Remainders> state;
     for (size_t route = 0; route < paths.size(); ++route) {
         double total = 0;
-        int from = 0;
+        int from = paths[route].back();
         for (const int to : paths[route]) {
             total += arc_price(graphs[route], from, to);
             from = to;

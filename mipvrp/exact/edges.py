@@ -1,0 +1,75 @@
+"""The two-index relaxation, as set partitioning over round trips on single edges.
+
+A solution that uses an edge x times is x/2 of the cycle i-j-i, which has the same coefficient in every undirected
+row. So the master, capacity cuts and branching serve branch-and-cut unchanged. Its duals also start pricing well.
+"""
+
+from math import inf
+
+import numpy as np
+
+from mipvrp.exact.columns import Columns
+from mipvrp.exact.context import Context
+from mipvrp.exact.inspection import PoolPricer
+from mipvrp.exact.master import INTEGRALITY
+from mipvrp.exact.network import Network
+from mipvrp.model.geometry import Floats
+from mipvrp.model.solution import Route, Solution
+
+
+class EdgePricer(PoolPricer):
+    """Prices the edges by inspection, which keeps most of them out of the master."""
+
+    least_value = 0.5
+
+    @classmethod
+    def of(cls, context: Context) -> "EdgePricer":
+        return cls(
+            context, Columns.joined([_round_trips(context.network, k) for k in range(len(context.network.graphs))])
+        )
+
+    def routes_part(self, least: list[float]) -> float:
+        network = self._context.network
+        return min(least, default=0) * (network.customers + network.most_routes) / 2
+
+
+def is_exact_on_edges(network: Network) -> bool:
+    """Whether whole edge flows that violate no capacity cut are always a solution."""
+    if len(network.graphs) != 1 or network.optional.any():
+        return False
+    graph = network.graphs[0]
+    return graph.symmetric and not graph.kernel.rich and {r.name for r in graph.resources} <= {"delivery", "idle stops"}
+
+
+def whole_edges(values: Floats) -> bool:
+    return bool(np.abs(2 * values - np.rint(2 * values)).max(initial=0) < INTEGRALITY)
+
+
+def solution_on_edges(network: Network, columns: Columns, values: Floats) -> Solution | None:
+    """The routes that the edge flows form, if those are whole and have no subtour or overload."""
+    if not whole_edges(values) or not is_exact_on_edges(network):
+        return None
+    neighbours: list[list[int]] = [[] for _ in range(network.vertices)]
+    for (a, b), times in zip(columns.stops.reshape(-1, 2).tolist(), np.rint(2 * values).astype(int), strict=True):
+        neighbours[a] += [b] * times
+        neighbours[b] += [a] * times
+    graph, routes = network.graphs[0], []
+    while neighbours[0]:
+        path = [0]
+        while len(path) == 1 or path[-1]:
+            path.append(neighbours[path[-1]].pop())
+            neighbours[path[-1]].remove(path[-2])
+        routes.append(Route(tuple(path[1:-1]), graph.vehicle_type, graph.depot))
+    return None if any(neighbours) or len(network.columns_of(routes)) < len(routes) else Solution(tuple(routes))
+
+
+def _round_trips(network: Network, number: int) -> Columns:
+    """An edge costs its cheapest arc, in either direction."""
+    graph = network.graphs[number]
+    costs = np.full((network.vertices, network.vertices), inf)
+    ends = graph.arcs.tail, graph.arcs.head
+    np.minimum.at(costs, (np.maximum(*ends), np.minimum(*ends)), graph.costs)
+    pairs = np.argwhere(np.isfinite(costs))
+    stops = pairs.astype(np.int32).ravel()
+    offsets = np.arange(0, len(stops) + 1, 2)
+    return Columns(stops, stops, offsets, np.full(len(pairs), number, np.int32), 2 * costs[pairs[:, 0], pairs[:, 1]])
