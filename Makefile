@@ -1,0 +1,20 @@
+PYTHON ?= python3
+SOURCES := pyproject.toml CMakeLists.txt $(wildcard mipvrp/kernels/*/*.cpp mipvrp/kernels/*/*.hpp)
+
+.PHONY: demo test lint
+
+demo: .venv/installed
+	.venv/bin/mipvrp solve instances/cvrp-50.vrp
+
+test: .venv/installed
+	.venv/bin/pytest -n auto
+
+lint: .venv/installed
+	bash .ci/lint
+
+# Editable, so only a change to the kernels or the dependencies needs another install.
+.venv/installed: $(SOURCES)
+	test -d .venv || $(PYTHON) -m venv .venv
+	.venv/bin/python -m pip install --quiet --editable '.[test,lint,cluster]'
+	.venv/bin/python -m compileall -q mipvrp formulations heuristics
+	touch $@
