@@ -139,7 +139,7 @@ class _Enumeration:
             & (cost <= vehicle.max_cost + TOLERANCE)
             & (self._duration(new) <= vehicle.max_duration + TOLERANCE)
         )
-        return new.compress(feasible)
+        return np.asarray(new.compress(feasible))
 
     def _duration(self, paths: Paths) -> Floats:
         departure = np.maximum(-paths["hurry"], self.fleet.earliest[0])
