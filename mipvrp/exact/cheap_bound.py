@@ -6,12 +6,14 @@ import numpy as np
 
 from mipvrp.exact.arcs import Mask, per_vertex
 from mipvrp.model.geometry import Floats
+from mipvrp.model.granularity import granularity, round_up
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.verifier import TOLERANCE
 
 # Beyond this, even the matrix is too dear, and only the fleet and the services count.
 _MOST_PLACES = 4000
+_ROUNDING = 1 - 1e-12
 
 
 def cheap_bound(instance: Instance, objective: Objective) -> float:
@@ -27,11 +29,12 @@ def cheap_bound(instance: Instance, objective: Objective) -> float:
     time_weight = objective.time + objective.duration
     bound = routes * (objective.vehicles + objective.cost * min(vehicle.fixed_cost for vehicle in types))
     bound += time_weight * per_vertex(instance, "service")[1:][required].sum()
-    if len(instance.places) <= _MOST_PLACES:
-        costs = _arc_costs(instance, objective)
-        driving = max(_degree_bound(instance, costs, required, routes), _radial_bound(instance, costs, loads))
-        bound += driving if driving < inf else 0
-    return float(bound * (1 - 1e-12))
+    if len(instance.places) > _MOST_PLACES:
+        return float(bound * _ROUNDING)
+    costs = _arc_costs(instance, objective)
+    driving = max(_degree_bound(instance, costs, required, routes), _radial_bound(instance, costs, loads))
+    bound += driving if driving < inf else 0
+    return round_up(float(bound * _ROUNDING), granularity(instance, objective))
 
 
 def _arc_costs(instance: Instance, objective: Objective) -> Floats:

@@ -109,7 +109,8 @@ def test_the_routes_within_the_gap_hold_the_optimum():
 
 
 def test_one_thread_repeats_exactly():
-    first, second = (solved(read(ROOT / "instances" / "cvrp-20.vrp"), Objective(), FORCED["fixing"]) for _ in range(2))
+    instance = read(ROOT / "instances" / "cvrp-20.vrp")
+    first, second = (solved(instance, Objective(), Tuning(rank_one_cuts=False)) for _ in range(2))
     assert (first.best, first.counters) == (second.best, second.counters)
 
 
