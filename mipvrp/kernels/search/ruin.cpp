@@ -59,7 +59,9 @@ void Ruiner::swap_tails(int seed) {
 void Ruiner::remove_strings(int seed) {
     const double mean_size = double(problem_.customers - state_.absent.size()) / std::max(state_.route_count, 1);
     const double longest = std::clamp(mean_size, 1.0, longest_string);
-    const std::size_t strings = 1 + std::size_t(random_.unit() * (4 * mean_removed / (1 + longest) - 1));
+    // A split customer leaves other routes too.
+    const double removals = problem_.splits ? mean_removed / 2 : mean_removed;
+    const std::size_t strings = 1 + std::size_t(random_.unit() * (4 * removals / (1 + longest) - 1));
     const std::vector<int>& near = problem_.neighbours[seed];
     removed_.clear();
     ruined_.clear();
