@@ -15,6 +15,7 @@ from mipvrp.exact.master import Master, Snapshot
 from mipvrp.exact.node import Node
 
 _PROBE_ITERATIONS = 100
+_FINALISTS = 3
 _PRICING_ROUNDS = 3
 
 Gains = tuple[float, float]
@@ -42,15 +43,15 @@ class Brancher:
             candidates = fractional_arcs(context.network, *support)
         if not candidates:
             return []
-        master.drop_slack_cuts(context.tuning.branch_patience)
+        master.drop_slack_cuts(1)
         master.solve()
-        master.trim_columns(200 + len(master.constraints))
+        master.trim_columns(100 + len(master.constraints))
         start, value = master.snapshot(), master.value
         pooled = isinstance(node.pricer, PoolPricer)
-        count = context.tuning.candidates // (1 + pooled + (node.depth > 2))
+        count = context.tuning.branching_candidates // (1 + pooled + (node.depth > 2))
         ranked = self._shortlist(candidates, max(count, 1))
         if len(ranked) > 1:
-            ranked = self._rank_by_probing(ranked, start, value)[: 1 if pooled else context.tuning.finalists]
+            ranked = self._rank_by_probing(ranked, start, value)[: 1 if pooled else _FINALISTS]
         if len(ranked) > 1:
             ranked = self._rank_by_pricing(ranked, start, value, node.pricer)
         return [node.child(start, constraint) for constraint in ranked[0].constraints()]

@@ -50,7 +50,7 @@ def clusters(network: Network) -> list[tuple[int, ...]]:
     """The sets of three or more customers that average-linkage clustering forms."""
     apart = network.separation[1:, 1:].copy()
     np.fill_diagonal(apart, inf)
-    groups = [(customer,) for customer in range(1, network.vertices)]
+    groups: list[tuple[int, ...]] = [(customer,) for customer in range(1, network.vertices)]
     formed: list[tuple[int, ...]] = []
     for _ in range(network.customers - 2):
         a, b = divmod(int(apart.argmin()), network.customers)

@@ -76,7 +76,7 @@ def _radial_bound(instance: Instance, costs: Floats, loads: list[Floats]) -> flo
 
 def _from_depots(costs: Floats, depots: int) -> Floats:
     """Dijkstra's shortest paths, since the costs need not be metric."""
-    reached = np.r_[np.zeros(depots), np.full(len(costs) - depots, inf)]
+    reached: Floats = np.r_[np.zeros(depots), np.full(len(costs) - depots, inf)]
     settled = np.zeros(len(costs), bool)
     for _ in range(len(costs)):
         place = np.where(settled, inf, reached).argmin()

@@ -16,6 +16,10 @@ Pricer = LabelPricer | PoolPricer
 
 # Beyond this many times the ceiling, dearer artificial columns would only drown the duals in rounding.
 _MOST_PENALTY = 1e6
+# The share of the gap that the bound may leave unclaimed.
+_CLOSE_ENOUGH = 0.05
+_FEW_COLUMNS = 10
+_SPARE_COLUMNS = 80
 
 
 @dataclass(frozen=True)
@@ -85,23 +89,21 @@ class ColumnGeneration:
         self._context.check_time()
         self._master.solve()
         self.work += self._master.work
-        self._context.run.counters["solves"] += 1
-        self._context.run.counters["lpw"] += self._master.work / 1e9
 
     def _worthwhile(self, effort: Effort) -> Effort:
         """The greatest effort that makes a round little dearer than `effort` does."""
         if not self._context.tuning.heuristic_pricing:
             return Effort.EXACT
         own = self._pricer.work[effort]
-        affordable = self._context.tuning.ratio * (self._master.work + (own if own < inf else 0))
+        affordable = 2 * (self._master.work + (own if own < inf else 0))
         return max(e for e in Effort if e is effort or self._round_work(e) <= affordable)
 
     def _next_effort(self, effort: Effort, found: int, least: float) -> Effort:
         """A heuristic pass that finds little is not worth repeating. After an exact one, heuristics go on."""
         if effort is Effort.EXACT:
-            return Effort(self._context.tuning.back)
-        slight = -least * self._master.primal.sum() < self._context.tuning.slight * self._master.value
-        return Effort(effort + 1) if found < self._context.tuning.few or (slight and effort < Effort.WIDE) else effort
+            return Effort.WIDE
+        slight = -least * self._master.primal.sum() < 0.01 * self._master.value
+        return Effort(effort + 1) if found < _FEW_COLUMNS or (slight and effort < Effort.WIDE) else effort
 
     def _round_work(self, effort: Effort) -> float:
         return self._master.work + self._pricer.work[effort]
@@ -113,13 +115,11 @@ class ColumnGeneration:
             duals = master.kernel_duals()
             priced = self._pricer.price(duals, effort)
         self.work += self._pricer.work[effort]
-        run.counters["prw"] += self._pricer.work[effort] / 1e9
-        run.counters["e%d" % effort] += 1
         if effort is Effort.EXACT:
             bound = master.dual_value() + self._pricer.routes_part(priced.least)
             self._certificate = Certificate(duals, priced, bound)
             self._on_bound(bound)
-        reduced = priced.columns.cost - duals.prices(*priced.columns.paths)
+        reduced = priced.columns.reduced_costs(duals)
         return priced.columns.take(reduced < min(-master.tolerance, 2 * master.slackest)), min(priced.least, default=0)
 
     def _is_enough(self, bound: float) -> bool:
@@ -128,12 +128,12 @@ class ColumnGeneration:
         if bound > target:
             return True
         room = min(target - master.value, 0.01 * master.value)
-        return not master.uses_artificials and master.value - bound < 0.02 * room
+        return not master.uses_artificials and master.value - bound < _CLOSE_ENOUGH * room
 
     def _add(self, columns: Columns) -> None:
         master = self._master
-        roomy = 200 + len(master.constraints)
-        if len(master.columns) > 3 * roomy:
+        roomy = _SPARE_COLUMNS + len(master.constraints)
+        if len(master.columns) > 2.3 * roomy:
             master.trim_columns(roomy)
         master.add_columns(columns)
         self._context.run.counters["columns"] += len(columns)

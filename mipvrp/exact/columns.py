@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mipvrp.exact.arcs import Indices, Mask
+from mipvrp.kernels._exact import Duals
 from mipvrp.model.geometry import Floats, Ints
 
 
@@ -65,6 +66,9 @@ class Columns:
         np.cumsum(lengths, out=offsets[1:])
         entries = np.repeat(self.offsets[:-1][chosen] - offsets[:-1], lengths) + np.arange(offsets[-1])
         return Columns(self.arcs[entries], self.stops[entries], offsets, self.graph[chosen], self.cost[chosen])
+
+    def reduced_costs(self, duals: Duals) -> Floats:
+        return self.cost - duals.prices(*self.paths)
 
     def elementary(self) -> Mask:
         """Which columns visit no customer twice."""

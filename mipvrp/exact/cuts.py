@@ -10,6 +10,8 @@ from mipvrp.exact.context import Context
 from mipvrp.kernels import _exact
 from mipvrp.model.geometry import Floats
 
+_CAPACITY_PER_ROUND = 40
+_RANK_ONE_PER_ROUND = 60
 _MIN_VIOLATION = 0.02
 
 
@@ -26,55 +28,42 @@ def capacity_cuts(context: Context, columns: Columns, values: Floats, *, on_edge
     The first needs every customer served, as on edges, where it is far sparser.
     """
     vertices = context.network.vertices
-    flows = arc_flows(columns, values, vertices)
-    found = _exact.separate_capacity_cuts(flows + flows.T, *context.network.loads, _MIN_VIOLATION, context.budget())
-    sets = [(cut.customers, cut) for cut in found]
-    sets.sort(
-        key=lambda pair: (
-            -min(pair[1].violation, 1) / min(len(pair[0]), vertices - len(pair[0])) ** context.tuning.size_power
-        )
-    )
-    chosen: list[int] = []
-    cuts = []
-    for customers, cut in sets:
-        members = sum(1 << customer for customer in customers)
+
+    def extent(cut: _exact.CapacityCut) -> int:
+        return min(len(cut.customers), vertices - len(cut.customers))
+
+    found = _capacity_sets(context, columns, values, _MIN_VIOLATION)
+    chosen: dict[int, _exact.CapacityCut] = {}
+    for cut in sorted(found, key=lambda cut: -min(cut.violation, 1) / extent(cut) ** 0.5):
+        members, alike = sum(1 << customer for customer in cut.customers), 0.15 * extent(cut)
         # Nearly equal sets cut off the same point.
-        if any(
-            (members ^ other).bit_count() <= 0.15 * min(len(customers), vertices - len(customers)) for other in chosen
-        ):
-            continue
-        chosen.append(members)
-        if on_edges and len(customers) > 8:
-            outside = [vertex for vertex in range(vertices) if not members >> vertex & 1]
-            cuts.append(Constraint(_exact.FlowRow(outside, customers), cut.vehicles, inf, Kind.CAPACITY))
-        else:
-            cuts.append(
-                Constraint(_exact.FlowRow(customers, customers), -inf, len(customers) - cut.vehicles, Kind.CAPACITY)
-            )
-        if len(cuts) == context.tuning.capacity_per_round:
+        if all((members ^ other).bit_count() > alike for other in chosen):
+            chosen[members] = cut
+        if len(chosen) == _CAPACITY_PER_ROUND:
             break
-    return cuts
+    return [_capacity_row(cut.customers, cut.vehicles, vertices, on_edges) for cut in chosen.values()]
 
 
 def nearly_tight_sets(context: Context, columns: Columns, values: Floats) -> list[tuple[int, ...]]:
     """Sets entered by a fraction more than the vehicles they need. They are good to branch on."""
-    flows = arc_flows(columns, values, context.network.vertices)
-    found = _exact.separate_capacity_cuts(flows + flows.T, *context.network.loads, -0.7, context.budget())
+    found = _capacity_sets(context, columns, values, -0.7)
     return [tuple(sorted(cut.customers)) for cut in found if cut.violation < -0.2 and len(cut.customers) > 2]
 
 
-def rank_one_cuts(context: Context, columns: Columns, values: Floats, *, larger: bool) -> list[Constraint]:
+def rank_one_cuts(
+    context: Context, columns: Columns, values: Floats, *, larger: bool, vertex_memory: bool
+) -> list[Constraint]:
     """Chvátal-Gomory cuts on three rows, and if `larger` on four and five.
 
     They hold in every variant, since they only need that no customer is visited twice.
     """
-    tuning, network = context.tuning, context.network
+    network = context.network
     search = _exact.RankOneSearch(
-        count=tuning.rank_one_per_round,
-        per_customer=2 + 5 * tuning.rank_one_per_round // network.customers,
+        count=_RANK_ONE_PER_ROUND,
+        per_customer=2 + 5 * _RANK_ONE_PER_ROUND // network.customers,
         min_violation=_MIN_VIOLATION,
-        seeds=4 * network.customers if larger else 0,
-        vertex_memory=tuning.vertex_memory,
+        seeds=3 * network.customers if larger else 0,
+        vertex_memory=vertex_memory,
     )
     rows = _exact.separate_rank_one_cuts(
         columns.stops, columns.offsets, values, network.separation, search, context.budget()
@@ -104,3 +93,15 @@ def merge_memories(cuts: list[Constraint], present: list[Constraint]) -> list[Co
         else cut
         for cut in cuts
     ]
+
+
+def _capacity_sets(context: Context, columns: Columns, values: Floats, violation: float) -> list[_exact.CapacityCut]:
+    flows = arc_flows(columns, values, context.network.vertices)
+    return _exact.separate_capacity_cuts(flows + flows.T, *context.network.loads, violation, context.budget())
+
+
+def _capacity_row(customers: list[int], vehicles: int, vertices: int, on_edges: bool) -> Constraint:
+    if on_edges and len(customers) > 8:
+        outside = sorted(set(range(vertices)).difference(customers))
+        return Constraint(_exact.FlowRow(outside, customers), vehicles, inf, Kind.CAPACITY)
+    return Constraint(_exact.FlowRow(customers, customers), -inf, len(customers) - vehicles, Kind.CAPACITY)

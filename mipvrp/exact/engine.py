@@ -9,7 +9,8 @@ from math import inf
 from mipvrp.exact.context import Context
 from mipvrp.exact.edges import is_exact_on_edges
 from mipvrp.exact.lp import NumericalError
-from mipvrp.exact.node import Node, NodeSolver
+from mipvrp.exact.node import Node
+from mipvrp.exact.node_solver import NodeSolver
 from mipvrp.exact.pricing import LabelPricer
 from mipvrp.exact.tree import Tree
 from mipvrp.exact.tuning import Tuning
@@ -55,7 +56,7 @@ def priced_routes(run: Run) -> list[Route]:
     node = Node.on_routes(context)
     solver = NodeSolver(context, node, lambda: context.report(node.bound))
     with suppress(Exhausted, NumericalError):
-        solver.strengthen(solver.relax())
+        solver.solve()
     columns = solver.master.columns
     return context.network.routes(columns.take(columns.elementary()))
 
@@ -87,13 +88,12 @@ def _search(context: Context, improve: Callable[[], None]) -> None:
 
 
 def _enumerate(context: Context) -> list[Route]:
-    context.tuning = replace(context.tuning, enumeration_depth=1)
+    context.tuning = replace(context.tuning, enumeration_depth=inf)
     node = Node.on_routes(context)
     solver = NodeSolver(context, node, lambda: context.report(node.bound))
-    certificate = solver.relax()
     if context.target < context.network.ceiling:
-        solver.strengthen(certificate)
-        certificate = solver.relax()
+        solver.solve()
+    certificate = solver.relax()
     if solver.pruned:
         return []
     assert isinstance(node.pricer, LabelPricer)

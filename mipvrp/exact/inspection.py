@@ -1,5 +1,6 @@
 """Pricing by inspection, once every route that matters has been enumerated."""
 
+from math import inf
 from typing import Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from mipvrp.exact.pricing import Effort, Priced
 from mipvrp.kernels import _exact
 from mipvrp.model.geometry import Floats, Ints
 
+_COLUMNS_PER_PASS = 240
 _SHORTLIST = 8000
 _WORK_PER_STOP = 15
 
@@ -19,6 +21,8 @@ class PoolPricer:
 
     # The least value that a solution gives a column that it uses.
     least_value = 1.0
+    # Inspection always finishes, whatever this is set to.
+    work_limit = inf
 
     def __init__(self, context: Context, enumeration: Columns, members: Ints | None = None) -> None:
         self._context = context
@@ -44,7 +48,7 @@ class PoolPricer:
     def price(self, duals: _exact.Duals, effort: Effort) -> Priced:
         """A heuristic effort looks only at the columns that were cheapest in the last exact pass."""
         pool = self.pool if effort is Effort.EXACT or self._shortlist is None else self._shortlist
-        reduced = pool.cost - duals.prices(*pool.paths)
+        reduced = pool.reduced_costs(duals)
         self.work[effort] = _WORK_PER_STOP * len(pool.stops)
         if pool is self.pool:
             self._last = duals, reduced
@@ -53,7 +57,7 @@ class PoolPricer:
         negative = np.flatnonzero(reduced < 0)
         least = np.zeros(len(self._context.network.graphs))
         np.minimum.at(least, pool.graph[negative], reduced[negative])
-        best = negative[np.argsort(reduced[negative], kind="stable")[: 3 * self._context.tuning.columns_per_pass]]
+        best = negative[np.argsort(reduced[negative], kind="stable")[:_COLUMNS_PER_PASS]]
         return Priced(pool.take(best), least.tolist())
 
     def routes_part(self, least: list[float]) -> float:
@@ -69,4 +73,4 @@ class PoolPricer:
     def _reduced(self, duals: _exact.Duals) -> Floats:
         if self._last and self._last[0] is duals:
             return self._last[1]
-        return self.pool.cost - duals.prices(*self.pool.paths)
+        return self.pool.reduced_costs(duals)

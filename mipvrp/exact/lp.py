@@ -30,13 +30,12 @@ class LpSolution:
     primal: Floats
     reduced: Floats
     duals: Floats
-    activity: Floats
 
 
 class LinearProgram:
     """Minimises over variables of 0 or more. Costs are multiplied by `scale` on the way in, and divided on the way out.
 
-    `work` is the effort of the last solve, roughly in nanoseconds but the same on every machine.
+    `work` is the effort of the last solve, in the kernels' units: counted, not timed, so that runs repeat.
     """
 
     def __init__(self, scale: float, limits: Limits) -> None:
@@ -45,7 +44,7 @@ class LinearProgram:
         # Primal simplex suits new columns and costs; anything that cuts off the last solution asks for dual.
         self._strategy = _DUAL
         self.work = 0.0
-        self._highs = highspy.Highs()
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._set(output_flag=False, threads=1, presolve="off", solver="simplex")
         self._set(dual_feasibility_tolerance=DUAL_TOLERANCE, primal_feasibility_tolerance=1e-8)
         self._set(simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=1)
@@ -90,7 +89,7 @@ class LinearProgram:
 
     def basic(self) -> tuple[Mask, Mask]:
         """Which columns, and which rows' slacks, are in the basis."""
-        variables = np.asarray(self._highs.getBasicVariables()[1])
+        variables = np.asarray(self._highs.getBasicVariables()[1])  # type: ignore[attr-defined]
         columns, rows = np.zeros(self._highs.getNumCol(), bool), np.zeros(self._highs.getNumRow(), bool)
         columns[variables[variables >= 0]] = True
         rows[-1 - variables[variables < 0]] = True
@@ -106,7 +105,6 @@ class LinearProgram:
             np.array(solution.col_value),
             np.array(solution.col_dual) / self._scale,
             np.array(solution.row_dual) / self._scale,
-            np.array(solution.row_value),
         )
 
     def estimate(self, iterations: int) -> float:

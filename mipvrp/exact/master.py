@@ -33,6 +33,12 @@ class Master:
     to uncover each customer. Their costs bound the duals. Covering an optional customer at its penalty is skipping it.
     """
 
+    # Of the last solve. They hold until rows or columns are added.
+    value: float
+    duals: Floats
+    primal: Floats
+    reduced: Floats
+
     def __init__(self, network: Network, run: Run, start: Snapshot) -> None:
         self.network = network
         self._run = run
@@ -62,7 +68,6 @@ class Master:
         return Snapshot(tuple(self.constraints), self.columns, self.penalty, self._banned.copy(), self._lp.basis())
 
     def solve(self) -> None:
-        """Sets `value`, `duals`, `primal` and `reduced`; they hold until rows or columns are added."""
         with self._run.timing("master"):
             self._take(self._lp.solve())
 
@@ -178,7 +183,7 @@ class Master:
         # A dual of the wrong sign would make the bound invalid; one that is mere noise would slow pricing.
         duals = solution.duals
         wrong = np.where(duals > 0, np.isinf(self._lower), np.isinf(self._upper))
-        self.duals: Floats = np.where(wrong | (np.abs(duals) < 1e-3 * self.tolerance), 0, duals)
+        self.duals = np.where(wrong | (np.abs(duals) < 1e-3 * self.tolerance), 0, duals)
 
 
 def _sides(constraints: Sequence[Constraint]) -> tuple[Floats, Floats]:

@@ -64,7 +64,7 @@ class Network:
     @cached_property
     def separation(self) -> Floats:
         """How far apart two vertices are, for choosing neighbours: the shortest arc either way."""
-        table = np.full((self.vertices, self.vertices), inf)
+        table: Floats = np.full((self.vertices, self.vertices), inf)
         for graph in self.graphs:
             np.minimum.at(table, (graph.arcs.tail, graph.arcs.head), graph.arcs.distance)
         table = np.minimum(table, table.T)

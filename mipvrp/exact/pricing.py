@@ -24,6 +24,7 @@ class Effort(IntEnum):
     EXACT = 3
 
 
+_COLUMNS_PER_PASS = 80
 # Arcs per vertex and labels per bucket; 0 is all.
 _HEURISTIC_LIMITS = {Effort.GREEDY: (12, 1), Effort.NARROW: (16, 4), Effort.WIDE: (40, 24), Effort.EXACT: (0, 0)}
 
@@ -119,11 +120,11 @@ class LabelPricer:
             context.max_labels // len(self._reach), threads,
         )  # fmt: skip
         labelling = _exact.make_pass(graph.kernel, duals, self.neighbourhoods.kernel, self._reach[number], settings)
-        count = max(context.tuning.columns_per_pass // len(self._reach), 20)
+        count = max(_COLUMNS_PER_PASS // len(self._reach), 20)
         (arcs, offsets), least, forward, backward = labelling.price(count, budget)
         columns = context.network.columns(number, arcs, offsets)
         if relaxed and len(columns) < len(offsets) - 1:
-            best = (columns.cost - duals.prices(*columns.paths)).min(initial=0)
+            best = columns.reduced_costs(duals).min(initial=0)
             if best > least / 4:
                 self._relaxed[number] = False
                 return self._price_graph(number, duals, effort, budget)

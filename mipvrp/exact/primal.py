@@ -6,8 +6,8 @@ import numpy as np
 
 from mipvrp.exact.columns import Columns
 from mipvrp.exact.context import Context
-from mipvrp.exact.master import INTEGRALITY, Master
 from mipvrp.exact.edges import solution_on_edges
+from mipvrp.exact.master import INTEGRALITY, Master
 from mipvrp.exact.network import Network
 from mipvrp.model.geometry import Floats
 from mipvrp.model.solution import Solution

@@ -132,9 +132,9 @@ def _time(instance: Instance, objective: Objective, vehicle: VehicleType, depot:
 
 def _least_use(tails: Indices, heads: Indices, use: Floats, low: Floats) -> Floats:
     """The least resource on reaching each vertex from the depot."""
-    least = np.r_[0, np.full(len(low) - 1, inf)]
+    least: Floats = np.r_[0, np.full(len(low) - 1, inf)]
     while True:
-        reached = least.copy()
+        reached: Floats = least.copy()
         np.minimum.at(reached, heads, least[tails] + use)
         reached = np.maximum(reached, low)
         if np.array_equal(reached, least):

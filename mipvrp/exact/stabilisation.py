@@ -55,6 +55,6 @@ def guess_duals(network: Network, incumbent: Columns) -> Floats:
     weights = np.sort(separation, axis=1)[:, 1:4].mean(axis=1) + 2 * separation[0] * np.maximum(*network.loads) + 1e-9
     weights[0] = 0
     totals = np.bincount(incumbent.owners, weights[incumbent.stops])
-    duals = np.r_[0, np.where(network.optional, network.skip_costs, 0)]
+    duals: Floats = np.r_[0, np.where(network.optional, network.skip_costs, 0)]
     duals[incumbent.stops] = weights[incumbent.stops] * (incumbent.cost / totals)[incumbent.owners]
     return duals[1:]

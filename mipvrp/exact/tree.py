@@ -10,9 +10,12 @@ from math import inf, log
 from mipvrp.exact.branching import Brancher
 from mipvrp.exact.context import Context
 from mipvrp.exact.lp import NumericalError
-from mipvrp.exact.node import Node, NodeSolver
-from mipvrp.exact.primal import offer_if_integral, solve_pool_mip
+from mipvrp.exact.node import Node
+from mipvrp.exact.node_solver import NodeSolver
+from mipvrp.exact.primal import solve_pool_mip
 from mipvrp.kernels._exact import Exhausted
+
+_LOG_NODES_PER_GAP = 350
 
 
 class Tree:
@@ -108,12 +111,10 @@ class Tree:
         if number <= 2:
             run.announce("branching" if node.depth else "root")
         solver = NodeSolver(context, node, self._report)
-        solver.strengthen(solver.relax(node.centre, context.tuning.root_box))
-        if not solver.pruned:
-            offer_if_integral(context, solver.master, on_edges=node.is_on_edges)
+        solver.solve()
         if not solver.pruned and number.bit_count() == 1:
             self._seek_incumbent(solver)
-        if number % 16 == 0 and self._looks_hopeless(number):
+        if number % 16 == 1 and self._looks_hopeless(number):
             self._stopped = True
         if solver.pruned:
             return []
@@ -121,11 +122,12 @@ class Tree:
             return self._brancher.children(node, solver.master)
 
     def _looks_hopeless(self, nodes: int) -> bool:
-        """Assumes that each doubling of the tree closes the same share of the gap."""
-        gap = self._context.target - self._root_bound
-        return self._log_nodes < inf and log(nodes) * gap > self._log_nodes * (
-            self._bound - self._root_bound + 0.1 * gap
-        )
+        """At first, guesses from the root's gap; later, assumes that each doubling of the tree closes as much of it."""
+        target = self._context.target
+        if nodes == 1:
+            return _LOG_NODES_PER_GAP * (target - self._bound) > self._log_nodes * max(target, 1e-300)
+        gap = max(target - self._root_bound, 1e-300)
+        return log(nodes) > self._log_nodes * (max(self._bound - self._root_bound, 0) / gap + 0.1)
 
     def _seek_incumbent(self, solver: NodeSolver) -> None:
         context, master = self._context, solver.master

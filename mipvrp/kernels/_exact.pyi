@@ -14,7 +14,7 @@ class Exhausted(Exception):
     """Time, work or labels ran out."""
 
 class Budget:
-    """Ends a kernel after `seconds`, after `work` (roughly nanoseconds), or when `interrupt[0]` is set."""
+    """Ends a kernel after `seconds`, after `work` (a few nanoseconds each), or when `interrupt[0]` is set."""
 
     def __init__(self, seconds: float, interrupt: NDArray[np.uint8], work: float = ...) -> None: ...
     @property

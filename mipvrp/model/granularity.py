@@ -24,7 +24,7 @@ def granularity(instance: Instance, objective: Objective) -> float:
         if np.any(np.abs(scaled - whole) > _NOISE * np.abs(scaled)) or np.any(np.abs(whole) > 2.0**47):
             return 0.0
         step = gcd(step, int(np.gcd.reduce(whole.astype(np.int64), initial=0)))
-    return step / scale
+    return float(step / scale)
 
 
 def round_up(bound: float, step: float) -> float:

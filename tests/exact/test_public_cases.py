@@ -10,7 +10,8 @@ import mipvrp
 from support.data import public
 
 CASES = (
-    "A-n32-k5", "A-n37-k6", "A-n45-k6", "B-n31-k5", "B-n39-k5", "E-n33-k4", "P-n45-k5", "P-n50-k10", "R105.50", "RC102.50"
+    "A-n32-k5", "A-n37-k6", "A-n45-k6", "B-n31-k5", "B-n39-k5", "E-n33-k4", "P-n45-k5", "P-n50-k10",
+    "R105.50", "RC102.50",
 )  # fmt: skip
 
 

@@ -37,7 +37,7 @@ private:
     std::atomic<int64_t> spent_{0};
 };
 
-// One thread's tally. A unit of work is roughly a nanosecond.
+// One thread's tally. A unit of work takes a few nanoseconds.
 class Meter {
 public:
     explicit Meter(Budget& budget) : budget_(budget) {}
