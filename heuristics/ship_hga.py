@@ -120,7 +120,7 @@ def multi_point_crossover(genes: Genes, partners: Genes, first: Indices, last: I
 
 
 def shift_neighbour(rng: Generator, genes: Genes, ports: int) -> Genes:
-    """Exchanges a random port of a random route with one of the next route, and that with one of the third."""
+    """Exchanges a random port of a random route with one of the next route, and half the time goes on to the third."""
     count, length = genes.shape
     routes = length - ports + 1
     borders = np.nonzero(genes > ports)[1].reshape(count, routes - 1)
@@ -130,8 +130,8 @@ def shift_neighbour(rng: Generator, genes: Genes, ports: int) -> Genes:
     sizes = (ends - starts)[rows, chosen]
     places = starts[rows, chosen] + (rng.random(sizes.shape) * sizes).astype(int)
     shifted = genes.copy()
-    for step in range(2):
-        able = np.flatnonzero(sizes[:, step] * sizes[:, step + 1])
+    for step, wanted in enumerate((True, rng.random(count) < 0.5)):
+        able = np.flatnonzero(wanted * sizes[:, step] * sizes[:, step + 1])
         here, there = places[able, step], places[able, step + 1]
         shifted[able, here], shifted[able, there] = shifted[able, there], shifted[able, here]
     return shifted

@@ -38,7 +38,7 @@ def table(cases: list[benchmarks.Case], trials: papers.Trials, algorithm: str, p
     """Our best run beside their column."""
     row("case", "best known", "paper", "ours", "distance %", "as good", "proved")
     gaps, matched = [], 0
-    options = PROBLEM | {"split_deliveries": algorithm == "aco-hybrid"}
+    options: dict[str, Any] = PROBLEM | {"split_deliveries": algorithm == "aco-hybrid"}
     for case in cases:
         known, theirs = PUBLISHED[case.name][0], PUBLISHED[case.name][COLUMNS[algorithm]]
         ours = min((run.vehicles or inf, value(run)) for run in trials.run(case.file, algorithm, **options))

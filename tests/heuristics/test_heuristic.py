@@ -62,7 +62,8 @@ def test_a_seed_and_a_generation_count_repeat(name, improve):
 def test_evolution_keeps_its_best_and_makes_progress(name):
     algorithm = GENETIC[name]
     settings = replace(algorithm.defaults, population=30, generations=100)
-    made = algorithm(searcher_for(mipvrp.generate("cvrp", customers=40, capacity=150)), settings)
+    instance = mipvrp.generate("ships") if name == "ship-hga" else mipvrp.generate("cvrp", customers=40, capacity=150)
+    made = algorithm(searcher_for(instance), settings)
     best = [population.best().scores[0, [2, 0]].tolist() for population in evolve(made)]
     assert all(after <= before for before, after in pairwise(best)) and best[-1] < best[0]
 

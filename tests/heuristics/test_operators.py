@@ -178,9 +178,10 @@ class TestYusuf:
         assert ship_hga.multi_point_crossover(genes, partner, *section(2, 4)).tolist() == [[5, 2, 4, 6, 1, 3, 7]]
 
     def test_mutation_shifts_ports_between_neighbouring_routes(self, rng):
-        mutants = ship_hga.shift_neighbour(rng, np.array([[1, 5, 2, 6, 3, 7, 4]] * 50), ports=4)
+        mutants = ship_hga.shift_neighbour(rng, np.array([[1, 5, 2, 6, 3, 7, 4]] * 200), ports=4)
         assert (mutants[:, 1::2] == [5, 6, 7]).all()
-        assert {"".join(map(str, genes[::2])) for genes in mutants} == {"2314", "1342", "3241", "2431"}
+        two_routes, three_routes = {"2134", "1324", "1243", "4231"}, {"2314", "1342", "3241", "2431"}
+        assert {"".join(map(str, genes[::2])) for genes in mutants} == two_routes | three_routes
 
     def test_the_improvement_step_lets_no_chromosome_get_worse(self):
         parents = Population(np.array([1, 2, 3]), np.array([[5, 1, 0], [5, 1, 0], [5, 1, 0]], float))
