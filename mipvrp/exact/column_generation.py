@@ -17,7 +17,7 @@ Pricer = LabelPricer | PoolPricer
 # Beyond this many times the ceiling, dearer artificial columns would only drown the duals in rounding.
 _MOST_PENALTY = 1e6
 # The share of the gap that the bound may leave unclaimed.
-_CLOSE_ENOUGH = 0.05
+_CLOSE_ENOUGH = 0.15
 _FEW_COLUMNS = 10
 _SPARE_COLUMNS = 80
 
@@ -40,7 +40,11 @@ class ColumnGeneration:
     def __init__(self, context: Context, master: Master, pricer: Pricer, on_bound: Callable[[float], None]) -> None:
         self._context, self._master, self._pricer, self._on_bound = context, master, pricer, on_bound
         self._certificate: Certificate | None = None
-        self.work = 0.0
+        self._master_work = self._pricing_work = 0.0
+
+    @property
+    def work(self) -> float:
+        return self._master_work + self._pricing_work
 
     def converge(self, region: TrustRegion) -> Certificate:
         """Runs until the bound is about the relaxation's value, or prunes the node."""
@@ -88,7 +92,7 @@ class ColumnGeneration:
     def _solve_master(self) -> None:
         self._context.check_time()
         self._master.solve()
-        self.work += self._master.work
+        self._master_work += self._master.work
 
     def _worthwhile(self, effort: Effort) -> Effort:
         """The greatest effort that makes a round little dearer than `effort` does."""
@@ -114,7 +118,7 @@ class ColumnGeneration:
         with run.timing("pricing"):
             duals = master.kernel_duals()
             priced = self._pricer.price(duals, effort)
-        self.work += self._pricer.work[effort]
+        self._pricing_work += self._pricer.work[effort]
         if effort is Effort.EXACT:
             bound = master.dual_value() + self._pricer.routes_part(priced.least)
             self._certificate = Certificate(duals, priced, bound)
@@ -133,6 +137,9 @@ class ColumnGeneration:
     def _add(self, columns: Columns) -> None:
         master = self._master
         roomy = _SPARE_COLUMNS + len(master.constraints)
+        # Columns that were dear to find are worth keeping longer.
+        if self._pricing_work > self._master_work:
+            roomy *= 2
         if len(master.columns) > 2.3 * roomy:
             master.trim_columns(roomy)
         master.add_columns(columns)

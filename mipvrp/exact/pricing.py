@@ -113,7 +113,7 @@ class LabelPricer:
         context, exact = self._context, effort is Effort.EXACT
         graph = context.network.graphs[number]
         relaxed = exact and self._relaxed[number]
-        threads = 1 + context.spare_threads() if 3e6 * len(self._reach) < self.work[effort] < inf else 1
+        threads = 1 + context.spare_threads() if self.work[effort] > 3e6 * len(self._reach) else 1
         enforced = 1 if relaxed else len(graph.resources)
         settings = _exact.Settings(
             self._middle[number], enforced, *_HEURISTIC_LIMITS[effort], self._tie,

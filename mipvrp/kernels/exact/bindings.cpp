@@ -51,7 +51,8 @@ void bind_graph(nb::module_& module) {
         .def(nb::init<int, int, std::vector<double>, std::vector<double>, double, double, double>(), "delivery"_a,
              "pickup"_a, "deliveries"_a, "pickups"_a, "capacity"_a, "minimum"_a, "underload_cost"_a);
     nb::class_<DurationRules>(module, "DurationRules")
-        .def(nb::init<int, double, double, double, double>(), "time"_a, "limit"_a, "cost"_a, "latest_start"_a, "slack"_a);
+        .def(nb::init<int, double, double, double, double>(), "time"_a, "limit"_a, "cost"_a, "latest_start"_a,
+             "slack"_a);
     nb::class_<Graph>(module, "Graph")
         .def("__init__",
              [](Graph* self, int number, In<int32_t> tails, In<int32_t> heads, In<double> costs, In<double> use,
@@ -62,8 +63,10 @@ void bind_graph(nb::module_& module) {
                      const size_t arc = arcs.size();
                      arcs.push_back({tails.data()[arc], heads.data()[arc], costs.data()[arc], used});
                  }
-                 new (self) Graph{number, static_cast<int>(low.shape(1)), std::move(arcs), amounts(low), amounts(high),
-                                  {reverse.data(), reverse.data() + reverse.size()}, std::move(loads), duration};
+                 new (self) Graph{number,           static_cast<int>(low.shape(1)),
+                                  std::move(arcs),  amounts(low),
+                                  amounts(high),    {reverse.data(), reverse.data() + reverse.size()},
+                                  std::move(loads), duration};
              })
         .def_prop_ro("rich", &Graph::rich)
         .def("route_costs", [](const Graph& graph, In<int32_t> arcs, In<int64_t> offsets) {
@@ -121,8 +124,8 @@ void bind_pass(nb::module_& module) {
                  return nb::make_tuple(to_numpy(std::move(priced.routes)), priced.least, priced.forward_labels,
                                        priced.backward_labels);
              })
-        .def("fix_arcs",
-             [](Pass& pass, double gap, Budget& budget) { return to_numpy(unlocked([&] { return pass.fix_arcs(gap, budget); })); })
+        .def("fix_arcs", [](Pass& pass, double gap,
+                            Budget& budget) { return to_numpy(unlocked([&] { return pass.fix_arcs(gap, budget); })); })
         .def("enumerate", [](Pass& pass, In<uint64_t> signatures, size_t width, Budget& budget) {
             return to_numpy(unlocked([&] { return pass.enumerate(view(signatures), width, budget); }));
         });
@@ -146,13 +149,16 @@ void bind_separation(nb::module_& module) {
              "vertex_memory"_a);
     module.def("separate_capacity_cuts", [](In<double> flows, In<double> deliveries, In<double> pickups,
                                             double min_violation, Budget& budget) {
-        return unlocked([&] { return separate_capacity_cuts(view(flows), view(deliveries), view(pickups), min_violation, budget); });
+        return unlocked([&] {
+            return separate_capacity_cuts(view(flows), view(deliveries), view(pickups), min_violation, budget);
+        });
     });
     module.def("separate_rank_one_cuts", [](In<int32_t> stops, In<int64_t> offsets, In<double> values,
                                             In<double> distances, const RankOneSearch& search, Budget& budget) {
         const int vertices = static_cast<int>(distances.shape(0));
         return unlocked([&] {
-            return separate_rank_one_cuts({view(stops), view(offsets)}, view(values), view(distances), vertices, search, budget);
+            return separate_rank_one_cuts({view(stops), view(offsets)}, view(values), view(distances), vertices, search,
+                                          budget);
         });
     });
 }
@@ -162,9 +168,12 @@ void bind_separation(nb::module_& module) {
 NB_MODULE(_exact, module) {
     nb::exception<Exhausted>(module, "Exhausted");
     nb::class_<Budget>(module, "Budget")
-        .def("__init__",
-             [](Budget* self, double seconds, In<uint8_t> interrupt, double work) { new (self) Budget(seconds, interrupt.data(), work); },
-             "seconds"_a, "interrupt"_a.noconvert(), "work"_a = infinity, nb::keep_alive<1, 3>())
+        .def(
+            "__init__",
+            [](Budget* self, double seconds, In<uint8_t> interrupt, double work) {
+                new (self) Budget(seconds, interrupt.data(), work);
+            },
+            "seconds"_a, "interrupt"_a.noconvert(), "work"_a = infinity, nb::keep_alive<1, 3>())
         .def_prop_ro("spent", &Budget::spent);
     bind_graph(module);
     bind_rows(module);

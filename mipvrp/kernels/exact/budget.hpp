@@ -44,6 +44,7 @@ public:
     Meter(const Meter&) = delete;
     ~Meter() { budget_.note(unreported_); }
 
+    Budget& budget() const { return budget_; }
     void add(int64_t work) { unreported_ += work; }
 
     void check() {

@@ -1,6 +1,6 @@
 // Rounded capacity cuts: on the shrunk support graph, sets are grown greedily and then improved by a tabu walk.
-#include <map>
 #include <cmath>
+#include <map>
 #include <random>
 #include <unordered_set>
 #include <utility>
@@ -46,8 +46,10 @@ std::vector<Group> shrink(std::span<const double> flows, std::span<const double>
     for (int a = 1; a < vertices; ++a) {
         for (int b = 1; b < vertices; ++b) {
             const double flow = flows[a * vertices + b];
-            if (group_of[a] == group_of[b]) groups[group_of[a]].excess += flow / 2;
-            else if (flow > 1e-9) groups[group_of[a]].edges.emplace_back(group_of[b], flow);
+            if (group_of[a] == group_of[b])
+                groups[group_of[a]].excess += flow / 2;
+            else if (flow > 1e-9)
+                groups[group_of[a]].edges.emplace_back(group_of[b], flow);
         }
     }
     return groups;
@@ -89,7 +91,9 @@ public:
     CapacityCut cut() const {
         std::vector<int> customers;
         for (size_t index = 0; index < sign_.size(); ++index)
-            if (has(index)) customers.insert(customers.end(), (*groups_)[index].customers.begin(), (*groups_)[index].customers.end());
+            if (has(index))
+                customers.insert(customers.end(), (*groups_)[index].customers.begin(),
+                                 (*groups_)[index].customers.end());
         return {customers, vehicles(), violation()};
     }
 
@@ -128,7 +132,8 @@ public:
     std::vector<CapacityCut> cuts() const {
         std::vector<CapacityCut> cuts;
         for (const auto& [key, cut] : found_) cuts.push_back(cut);
-        std::stable_sort(cuts.begin(), cuts.end(), [](const auto& a, const auto& b) { return a.violation > b.violation; });
+        std::stable_sort(cuts.begin(), cuts.end(),
+                         [](const auto& a, const auto& b) { return a.violation > b.violation; });
         return cuts;
     }
 
@@ -146,7 +151,8 @@ private:
         double most = -infinity;
         for (size_t group = 0; group < groups_.size(); ++group) {
             if (set.has(group) || !set.touches(group)) continue;
-            const double score = set.attachment(group) + load_weight * std::max(groups_[group].delivery, groups_[group].pickup);
+            const double score =
+                set.attachment(group) + load_weight * std::max(groups_[group].delivery, groups_[group].pickup);
             if (score > most) most = score, choice = group;
         }
         return choice;
@@ -171,7 +177,8 @@ private:
             double most = -infinity;
             for (size_t group = 0; group < groups_.size(); ++group) {
                 if (flipped[group] || !(set.has(group) || set.touches(group))) continue;
-                if (const double violation = set.violation_after_flip(group); violation > most) most = violation, choice = group;
+                if (const double violation = set.violation_after_flip(group); violation > most)
+                    most = violation, choice = group;
             }
             if (choice == groups_.size()) return;
             set.flip(choice);

@@ -35,8 +35,11 @@ public:
     CutStates() = default;
 
     CutStates(const std::vector<const RankOneRow*>& cuts, int vertices)
-        : words_(static_cast<int>(cuts.size() + 63) / 64), vertices_(vertices), kinds_(words_),
-          multipliers_(vertices_ * words_), live_(vertices_ * words_) {
+        : words_(static_cast<int>(cuts.size() + 63) / 64),
+          vertices_(vertices),
+          kinds_(words_),
+          multipliers_(vertices_ * words_),
+          live_(vertices_ * words_) {
         for (size_t cut = 0; cut < cuts.size(); ++cut) enter(*cuts[cut], cut / 64, uint64_t{1} << cut % 64);
     }
 
@@ -86,8 +89,10 @@ private:
             if (cut.multipliers[k] & 2) multipliers_[at].high |= bit;
             live_[at] |= bit;
         }
-        if (cut.memory.empty()) kinds_[word].unlimited |= bit;
-        else memory_.resize(vertices_ * vertices_ * words_);
+        if (cut.memory.empty())
+            kinds_[word].unlimited |= bit;
+        else
+            memory_.resize(vertices_ * vertices_ * words_);
         for (const size_t edge : cut.memory) {
             const size_t a = edge / vertices_, b = edge % vertices_;
             memory_[edge * words_ + word] |= bit;

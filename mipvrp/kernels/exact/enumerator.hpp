@@ -14,10 +14,19 @@ class Enumerator {
 public:
     Enumerator(const Context& context, const Labeller<R>& forward, const Labeller<R>& backward,
                std::span<const uint64_t> signatures, double gap)
-        : context_(context), forward_(forward), backward_(backward), signatures_(signatures), gap_(gap),
-          resources_(context.graph, false, R::count), home_(R(context.graph, true, R::count).start()),
-          vertices_(context.graph.vertices()), set_words_((vertices_ + 63) / 64), cut_words_(context.duals.cuts.words()),
-          keys_(vertices_), cuts_(cut_words_), set_(set_words_) {
+        : context_(context),
+          forward_(forward),
+          backward_(backward),
+          signatures_(signatures),
+          gap_(gap),
+          resources_(context.graph, false, R::count),
+          home_(R(context.graph, true, R::count).start()),
+          vertices_(context.graph.vertices()),
+          set_words_((vertices_ + 63) / 64),
+          cut_words_(context.duals.cuts.words()),
+          keys_(vertices_),
+          cuts_(cut_words_),
+          set_(set_words_) {
         std::mt19937_64 random(1);
         for (uint64_t& key : keys_) key = random();
     }
@@ -32,8 +41,10 @@ public:
             for (size_t index = 0; index < layer.partials.size(); ++index) {
                 const Partial& partial = layer.partials[index];
                 if (partial.beaten) continue;
-                if (partial.vertex == 0 && partial.step.arc >= 0) record(partial.step);
-                else branch(layer, index, next, meter);
+                if (partial.vertex == 0 && partial.step.arc >= 0)
+                    record(partial.step);
+                else
+                    branch(layer, index, next, meter);
                 if (next.partials.size() > width || steps_.size() > 10 * width) throw Exhausted{};
             }
             layer = std::move(next);
@@ -89,14 +100,23 @@ private:
             if (!backward_.can_complete(move.to, path, cuts_.data(), gap_, meter)) continue;
             forward_.count_visit(move.to, path.cost, cuts_.data());
             std::copy_n(set, set_words_, set_.begin());
-            if (move.to) set_[move.to / 64] |= uint64_t{1} << move.to % 64;
-            else extra += resources_.join(state, home_, 0);
+            if (move.to)
+                set_[move.to / 64] |= uint64_t{1} << move.to % 64;
+            else
+                extra += resources_.join(state, home_, 0);
             const uint64_t signature = signatures_.empty() ? 0 : signatures_[move.from * vertices_ + move.to];
             const double cost = partial.cost + context_.graph.arcs[move.arc].cost + extra;
             meter.add(150);
             if (cost < infinity)
-                offer({path.cost, cost, state, partial.hash ^ keys_[move.to], partial.signature + signature, move.to,
-                       {move.arc, previous}, false}, next);
+                offer({path.cost,
+                       cost,
+                       state,
+                       partial.hash ^ keys_[move.to],
+                       partial.signature + signature,
+                       move.to,
+                       {move.arc, previous},
+                       false},
+                      next);
         }
     }
 

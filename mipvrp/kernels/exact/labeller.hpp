@@ -36,9 +36,15 @@ public:
     };
 
     Labeller(const Context& context, bool backward, std::span<const double> reach)
-        : resources(context.graph, backward, context.settings.enforced), context_(context), cuts_(context.duals.cuts),
-          vertices_(context.graph.vertices()), moves_of_(vertices_ + 1), shelves_(vertices_, Shelf<State>(cuts_.words())),
-          buckets_(static_cast<size_t>(vertices_) * context.steps), pending_(context.steps) {
+        : resources(context.graph, backward, context.settings.enforced),
+          context_(context),
+          cuts_(context.duals.cuts),
+          vertices_(context.graph.vertices()),
+          moves_of_(vertices_ + 1),
+          shelves_(vertices_, Shelf<State>(cuts_.words())),
+          buckets_(static_cast<size_t>(vertices_) * context.steps),
+          pending_(context.steps),
+          survivors_(vertices_) {
         collect_moves(backward, reach);
         const std::vector<Remainders> none(cuts_.words());
         shelves_[0].add({0, resources.start(), 0, -1, -1}, none.data(), 0, 0);
@@ -53,7 +59,9 @@ public:
 
     // Makes the labels that use more than `above` and at most `up_to` of the main resource.
     // With `other`, only those that one of its labels completes for less than `gap`.
-    void grow(double above, double up_to, Meter& meter, const Labeller* other = nullptr, double gap = infinity) {
+    void grow(double above, double up_to, int threads, Meter& meter, const Labeller* other = nullptr,
+              double gap = infinity) {
+        threads_ = threads;
         growth_ = {up_to, gap, other};
         for (int vertex = 0; vertex < vertices_; ++vertex)
             for (int slot = 0; slot < shelves_[vertex].size(); ++slot) spread(vertex, slot, above, meter);
@@ -143,7 +151,11 @@ private:
     struct Survivor {
         Path label;
         uint32_t digest;
-        int index;  // Of its cuts in `survivor_cuts_`.
+        int index;  // Of its cuts among the survivors'.
+    };
+    struct Survivors {
+        std::vector<Survivor> labels;
+        std::vector<Remainders> cuts;
     };
     struct Growth {
         double up_to, gap;
@@ -165,7 +177,8 @@ private:
             const Arc& arc = graph.arcs[index];
             const int from = backward ? arc.head : arc.tail, to = backward ? arc.tail : arc.head;
             const double cost = arc.cost - context_.duals.arc_price(graph.number, arc.tail, arc.head);
-            lists[from].push_back({cost, reach[index], R::narrow(arc.use), context_.neighbourhoods.bit(from, to), from, to, index});
+            lists[from].push_back(
+                {cost, reach[index], R::narrow(arc.use), context_.neighbourhoods.bit(from, to), from, to, index});
         }
         const size_t kept = context_.settings.arcs_per_vertex;
         for (int from = 0; from < vertices_; ++from) {
@@ -190,7 +203,8 @@ private:
             if (move.to == 0 || !advance(label, move, next)) continue;
             const double used = next.state.used[0];
             if (used <= above || used > growth_.up_to) continue;
-            if (growth_.other && next.cost + growth_.other->least_completion(move.to, next.state) >= growth_.gap) continue;
+            if (growth_.other && next.cost + growth_.other->least_completion(move.to, next.state) >= growth_.gap)
+                continue;
             const int step = context_.step(used);
             if (greedy) {
                 double& least = bucket(move.to, step).least_pending;
@@ -212,9 +226,15 @@ private:
         for (const Candidate& candidate : pending_[step]) sorted_[ends[moves_[candidate.move].to]++] = candidate;
         waiting_ -= static_cast<int64_t>(sorted_.size());
         pending_[step] = std::vector<Candidate>();
+        // Screening only reads the shelves, so a large step is worth a second thread.
+        const int threads = sorted_.size() > 4000 ? std::max(threads_, 1) : 1;
+        auto screen_vertex = [&](int index, Meter& own) {
+            screen(index + 1, {sorted_.data() + ends[index], sorted_.data() + ends[index + 1]}, own);
+        };
+        if (threads > 1) in_parallel(vertices_ - 1, threads, meter.budget(), screen_vertex);
         for (int vertex = 1; vertex < vertices_; ++vertex) {
             if (ends[vertex] == ends[vertex - 1]) continue;
-            screen(vertex, {sorted_.data() + ends[vertex - 1], sorted_.data() + ends[vertex]}, meter);
+            if (threads == 1) screen_vertex(vertex - 1, meter);
             admit(vertex, bucket(vertex, step), meter);
             // A waiting candidate takes about a tenth of a label's memory.
             if (labels_ + waiting_ / 10 > context_.settings.max_labels) throw Exhausted{};
@@ -228,57 +248,54 @@ private:
             candidates = candidates.first(most);
         }
         const size_t words = cuts_.words();
-        survivors_.clear();
-        survivor_cuts_.resize((candidates.size() + 1) * words);
-        Remainders* carried = survivor_cuts_.data() + candidates.size() * words;
+        Survivors& survivors = survivors_[vertex];
+        survivors.labels.clear();
+        survivors.cuts.clear();
+        std::vector<Remainders> carried(words), cuts(words);
         for (const Candidate& candidate : candidates) {
             meter.add(30 + 10 * words);
             meter.check();
             const Move& move = moves_[candidate.move];
-            Survivor survivor{{}, 0, static_cast<int>(survivors_.size())};
-            Remainders* cuts = survivor_cuts_.data() + survivors_.size() * words;
+            Survivor survivor{{}, 0, static_cast<int>(survivors.labels.size())};
             advance(shelves_[move.from][candidate.parent], move, survivor.label);
-            carry(candidate.parent, move, survivor.label, carried);
+            carry(candidate.parent, move, survivor.label, carried.data());
             const Path arrived = survivor.label;
-            std::copy_n(carried, words, cuts);
-            count_visit(vertex, survivor.label.cost, cuts);
+            for (size_t word = 0; word < words; ++word) cuts[word] = carried[word];
+            count_visit(vertex, survivor.label.cost, cuts.data());
             survivor.digest = context_.local_cuts[vertex].digest([&](int word) { return cuts[word].nonzero(); });
-            if (dominated(vertex, 0, survivor, meter)) continue;
-            if (growth_.other && !growth_.other->can_complete(vertex, arrived, carried, growth_.gap, meter)) continue;
-            survivors_.push_back(survivor);
+            if (dominated(vertex, 0, survivor, cuts.data(), meter)) continue;
+            const Labeller* other = growth_.other;
+            if (other && !other->can_complete(vertex, arrived, carried.data(), growth_.gap, meter)) continue;
+            survivors.labels.push_back(survivor);
+            survivors.cuts.insert(survivors.cuts.end(), cuts.begin(), cuts.end());
         }
+        std::ranges::sort(survivors.labels, {}, [](const Survivor& s) { return std::pair(s.label.cost, s.index); });
     }
 
     // Shelves the survivors, cheapest first, unless they dominate each other.
     void admit(int vertex, Bucket& into, Meter& meter) {
-        std::sort(survivors_.begin(), survivors_.end(), [](const Survivor& a, const Survivor& b) {
-            return std::pair(a.label.cost, a.index) < std::pair(b.label.cost, b.index);
-        });
         Shelf<State>& own = shelves_[vertex];
+        const Survivors& survivors = survivors_[vertex];
         const int first = own.size(), limit = context_.settings.bucket_limit;
-        for (const Survivor& survivor : survivors_) {
+        for (const Survivor& survivor : survivors.labels) {
             // A path may return to its bucket, so there is some room for later rounds.
             if (limit && (own.size() - first == limit || into.admitted == 2 * limit)) break;
             meter.add(60);
             meter.check();
-            if (dominated(vertex, first, survivor, meter)) continue;
-            own.add(survivor.label, cuts_of(survivor), survivor.digest, second(survivor.label.state));
+            const Remainders* cuts = survivors.cuts.data() + static_cast<size_t>(survivor.index) * cuts_.words();
+            if (dominated(vertex, first, survivor, cuts, meter)) continue;
+            own.add(survivor.label, cuts, survivor.digest, second(survivor.label.state));
             ++into.admitted;
             ++labels_;
             spread(vertex, own.size() - 1, -infinity, meter);
         }
     }
 
-    const Remainders* cuts_of(const Survivor& survivor) const {
-        return survivor_cuts_.data() + static_cast<size_t>(survivor.index) * cuts_.words();
-    }
-
-    bool dominated(int vertex, int begin, const Survivor& survivor, Meter& meter) const {
+    bool dominated(int vertex, int begin, const Survivor& survivor, const Remainders* cuts, Meter& meter) const {
         const Shelf<State>& own = shelves_[vertex];
         const Path& label = survivor.label;
         const double limit = label.cost + context_.settings.tie;
         if (context_.settings.bucket_limit == 1) return own.least() <= limit;
-        const Remainders* cuts = cuts_of(survivor);
         const Query query{rounded_up(limit), rounded_up(binds_second() ? second(label.state) : infinity), ~label.memory,
                           ~survivor.digest, &context_.local_cuts[vertex]};
         return own.any(begin, own.size(), query, meter, [&](int slot) {
@@ -299,9 +316,9 @@ private:
     std::vector<Bucket> buckets_;
     std::vector<std::vector<Candidate>> pending_;
     std::vector<Candidate> sorted_;
-    std::vector<Survivor> survivors_;
-    std::vector<Remainders> survivor_cuts_;
+    std::vector<Survivors> survivors_;
     Growth growth_{};
+    int threads_ = 1;
     int64_t labels_ = 0, waiting_ = 0;
 };
 

@@ -18,7 +18,8 @@ Context make_context(const Graph& graph, const Duals& duals, const Neighbourhood
     for (const Arc& arc : graph.arcs)
         if (arc.tail && arc.head) narrowest = std::min(narrowest, arc.use[0]);
     const double width = std::max(narrowest, graph.horizon() / most_steps);
-    Context context{graph, duals, neighbourhoods, settings, {}, static_cast<int>(graph.horizon() / width) + 1, 1 / width};
+    Context context{graph,    duals, neighbourhoods, settings, {}, static_cast<int>(graph.horizon() / width) + 1,
+                    1 / width};
     for (int vertex = 0; vertex < graph.vertices(); ++vertex) context.local_cuts.emplace_back(duals, vertex);
     return context;
 }
@@ -36,7 +37,8 @@ class BidirectionalPass final : public Pass {
 public:
     BidirectionalPass(const Graph& graph, const Duals& duals, const Neighbourhoods& neighbourhoods,
                       std::span<const double> reach, const Settings& settings)
-        : graph_(graph), context_(make_context(graph, duals, neighbourhoods, settings)),
+        : graph_(graph),
+          context_(make_context(graph, duals, neighbourhoods, settings)),
           forward_(context_, false, reach.first(graph.arcs.size())) {
         if (!is_symmetric(graph, duals, reach)) backward_.emplace(context_, true, reach.last(graph.arcs.size()));
         const double middle = backward_ ? settings.middle : graph.horizon() / 2;
@@ -44,15 +46,21 @@ public:
     }
 
     Priced price(int count, Budget& budget) override {
-        in_parallel(directions(), threads(), budget,
-                    [&](int side, Meter& meter) { labeller(side).grow(-1, halves_[side], meter); });
+        in_parallel(directions(), threads(), budget, [&](int side, Meter& meter) {
+            labeller(side).grow(-1, halves_[side], threads() / directions(), meter);
+        });
         std::vector<std::vector<Join>> best(graph_.vertices());
-        const size_t each = 1 + 2 * count / graph_.vertices();
+        const size_t each = 1 + count / 8;
         in_parallel(graph_.vertices(), threads(), budget,
                     [&](int vertex, Meter& meter) { best[vertex] = best_joins(vertex, each, meter); });
+        // Every vertex's best route comes before any second best, which keeps the columns varied.
         std::vector<Join> joins;
-        for (const std::vector<Join>& some : best) joins.insert(joins.end(), some.begin(), some.end());
-        std::stable_sort(joins.begin(), joins.end());
+        for (size_t rank = 0; rank < each; ++rank) {
+            const auto earlier = std::ssize(joins);
+            for (const std::vector<Join>& some : best)
+                if (rank < some.size()) joins.push_back(some[rank]);
+            std::stable_sort(joins.begin() + earlier, joins.end());
+        }
 
         Priced priced{{}, joins.empty() ? 0 : joins[0].total, labeller(0).labels(), labeller(1).labels()};
         std::set<std::vector<int32_t>> seen;
@@ -68,7 +76,7 @@ public:
         gap_ = gap;
         for (int side = 0; side < directions(); ++side) {
             Meter meter(budget);
-            labeller(side).grow(halves_[side], infinity, meter, &labeller(1 - side), gap);
+            labeller(side).grow(halves_[side], infinity, threads(), meter, &labeller(1 - side), gap);
         }
         const size_t arcs = graph_.arcs.size();
         std::vector<double> reach(2 * arcs, -1);
@@ -77,7 +85,8 @@ public:
                 for (const Move& move : labeller(side).moves(vertex)) {
                     const double earliest = earliest_use(side, move, meter);
                     // What a path needs before the arc, no path from the other end can have used.
-                    if (earliest < infinity) reach[(1 - side) * arcs + move.arc] = graph_.horizon() * (1 + 1e-12) - earliest;
+                    if (earliest < infinity)
+                        reach[(1 - side) * arcs + move.arc] = graph_.horizon() * (1 + 1e-12) - earliest;
                 }
             });
         }
@@ -105,7 +114,7 @@ private:
     int threads() const { return context_.settings.threads; }
     Labeller<R>& labeller(int side) { return side && backward_ ? *backward_ : forward_; }
 
-    // The best routes that cross the middle, or end, on leaving `vertex`. A quota per vertex keeps them varied.
+    // The best routes that cross the middle, or end, on leaving `vertex`.
     std::vector<Join> best_joins(int vertex, size_t quota, Meter& meter) {
         const Labeller<R>& backward = labeller(1);
         std::vector<Join> heap;

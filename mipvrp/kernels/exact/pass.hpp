@@ -10,11 +10,11 @@
 namespace mipvrp {
 
 struct Settings {
-    double middle;      // Forward labels grow up to this much of the main resource, and backward ones the rest.
-    int enforced;       // How many resources bind.
+    double middle;        // Forward labels grow up to this much of the main resource, and backward ones the rest.
+    int enforced;         // How many resources bind.
     int arcs_per_vertex;  // Heuristic: try only the cheapest arcs. 0 for all.
     int bucket_limit;     // Heuristic: keep only the cheapest labels of a bucket; 1 also ignores all else. 0 for all.
-    double tie;         // A label that is this much dearer still dominates.
+    double tie;           // A label that is this much dearer still dominates.
     int64_t max_labels;
     int threads;
 };
@@ -30,7 +30,7 @@ class Pass {
 public:
     virtual ~Pass() = default;
 
-    // At most `count` routes of negative reduced cost, the least first.
+    // At most `count` routes of negative reduced cost; the least is the first.
     virtual Priced price(int count, Budget& budget) = 0;
 
     // After an exact `price`: a reach that still admits every route of reduced cost below `gap`.

@@ -32,8 +32,15 @@ class Separator {
 public:
     Separator(const Paths& routes, std::span<const double> values, std::span<const double> distances, int vertices,
               const RankOneSearch& search)
-        : routes_(routes), values_(values), distances_(distances), vertices_(vertices), search_(search),
-          visitors_(vertices), together_(static_cast<size_t>(vertices) * vertices), sums_(routes.size()), gains_(vertices) {
+        : routes_(routes),
+          values_(values),
+          distances_(distances),
+          vertices_(vertices),
+          search_(search),
+          visitors_(vertices),
+          together_(static_cast<size_t>(vertices) * vertices),
+          sums_(routes.size()),
+          gains_(vertices) {
         for (size_t route = 0; route < routes.size(); ++route) {
             keys_.push_back(random_());
             const std::set<int> members(routes[route].begin(), routes[route].end() - 1);

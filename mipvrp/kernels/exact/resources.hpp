@@ -91,7 +91,8 @@ public:
     double join(const State& own, const State& other, int vertex) const {
         for (int r = 0; r < N; ++r)
             if (own.used[r] + other.used[r] > horizon_[r] && binds(r)) return infinity;
-        if constexpr (Rich) return join_loads(backward_ ? other : own, backward_ ? own : other, vertex) + join_durations(own, other);
+        if constexpr (Rich)
+            return join_loads(backward_ ? other : own, backward_ ? own : other, vertex) + join_durations(own, other);
         return 0;
     }
 
@@ -106,7 +107,8 @@ private:
         // Driven backwards, deliveries are collected and pickups are dropped.
         const double dropped = (backward_ ? loads.pickups : loads.deliveries)[vertex];
         const double collected = (backward_ ? loads.deliveries : loads.pickups)[vertex];
-        state.peak = std::max(state.peak + dropped, state.used[backward_ ? loads.delivery : loads.pickup] + collected / 2);
+        state.peak =
+            std::max(state.peak + dropped, state.used[backward_ ? loads.delivery : loads.pickup] + collected / 2);
         return state.peak <= loads.capacity;
     }
 

@@ -20,7 +20,7 @@ std::vector<CapacityCut> separate_capacity_cuts(std::span<const double> flows, s
 struct RankOneSearch {
     int count, per_customer;  // Limits on the cuts returned.
     double min_violation;
-    int seeds;  // Starts of the local search for cuts on four and five customers.
+    int seeds;           // Starts of the local search for cuts on four and five customers.
     bool vertex_memory;  // Remember every edge between the vertices needed, not just the edges needed.
 };
 

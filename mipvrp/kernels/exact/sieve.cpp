@@ -17,7 +17,8 @@ LocalCuts::LocalCuts(const Duals& duals, int vertex) : chosen(duals.cuts.words()
             chosen[word] |= uint64_t{1} << cut % 64;
             position[cut] = static_cast<uint8_t>(taken);
             for (int subset = 0; subset < 1 << group_bits; ++subset)
-                if (subset >> taken % group_bits & 1) sums[taken / group_bits][subset] += rounded_down(duals.penalties[cut]);
+                if (subset >> taken % group_bits & 1)
+                    sums[taken / group_bits][subset] += rounded_down(duals.penalties[cut]);
             used_groups = taken++ / group_bits + 1;
         });
     }

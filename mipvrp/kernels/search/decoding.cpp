@@ -52,8 +52,10 @@ public:
         }
     }
     void skip(int customer) {
-        if (problem_.required(customer)) ++score_.violations;
-        else score_.cost += problem_.sites[customer].skip_cost;
+        if (problem_.required(customer))
+            ++score_.violations;
+        else
+            score_.cost += problem_.sites[customer].skip_cost;
     }
     Score score() const { return {score_.cost, score_.routes, score_.violations + fleet_faults(problem_, used)}; }
 
@@ -123,7 +125,8 @@ Score decode_parted(const Problem& problem, std::span<const int> tour, std::span
             const auto rank = [](const Draft& d) { return std::pair(d.verdict.broken(), d.verdict.value); };
             if (best.vehicle < 0 || rank(draft) < rank(best)) std::swap(draft, best);
         }
-        if (best.vehicle >= 0) tally.add(best);
+        if (best.vehicle >= 0)
+            tally.add(best);
         else
             for (const int customer : std::span(from, to)) tally.skip(customer);
         from = to + (to != tour.end());
@@ -150,7 +153,8 @@ Score decode_giant(const Problem& problem, std::span<const int> tour, std::span<
         if (best.vehicle < 0 ||
             (best.verdict.overfull() && at.given == 0 && best.stops.size() == 3 && !problem.required(tour[at.next])))
             tally.skip(tour[at.next++]);
-        else tally.add(best), at = reached;
+        else
+            tally.add(best), at = reached;
     }
     return tally.score();
 }

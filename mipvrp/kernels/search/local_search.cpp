@@ -33,7 +33,8 @@ Segment drive(const Problem& problem, int index, std::initializer_list<Piece> pi
     for (const Piece& piece : pieces) {
         if (piece.size() <= 0) continue;
         const bool stored = piece.route.vehicle == index && !piece.reversed;
-        if (stored && piece.from == 1 && whole.visits == 0) whole = piece.route.heads[piece.to];
+        if (stored && piece.from == 1 && whole.visits == 0)
+            whole = piece.route.heads[piece.to];
         else if (stored && piece.to == piece.route.size() && &piece == pieces.end() - 1)
             return problem.join(vehicle, whole, piece.route.tail(piece.from));
         else

@@ -148,8 +148,10 @@ struct Problem {
         verdict.faults[Stops] = excess(route.visits, vehicle.max_stops);
         verdict.faults[Barred] = route.barred;
         if (const double lacking = excess(vehicle.min_load, route.load.delivery)) {
-            if (vehicle.underload_cost == infinity) verdict.faults[Underload] = lacking;
-            else verdict.value += vehicle.underload_cost;
+            if (vehicle.underload_cost == infinity)
+                verdict.faults[Underload] = lacking;
+            else
+                verdict.value += vehicle.underload_cost;
         }
         return verdict;
     }

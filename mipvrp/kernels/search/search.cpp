@@ -88,8 +88,10 @@ Plan Search::shrink(const std::vector<Trip>& trips, long iterations, const Deadl
         const auto before = shortfall();
         ruiner_.step({.strict = true, .blink = blink});
         const auto after = shortfall();
-        if (after.first < before.first || after.second < before.second || after.first == 0) state_.commit();
-        else state_.rollback();
+        if (after.first < before.first || after.second < before.second || after.first == 0)
+            state_.commit();
+        else
+            state_.rollback();
         for (const int customer : state_.absent) ++absences[customer];
     }
     return best_;
@@ -137,7 +139,8 @@ void Search::anneal(long iterations, double heat, double chill, const Deadline& 
         if (candidate.priced(prices_) < current.priced(prices_) - temperature * std::log(random_.unit())) {
             state_.commit();
             current = candidate;
-        } else state_.rollback();
+        } else
+            state_.rollback();
         for (int fault = 0; fault < fault_count; ++fault)
             broken_shares[fault] += current.faults[fault] > 0 ? 1.0 / price_period : 0;
         if (iteration % price_period == 0) adapt_prices(std::exchange(broken_shares, {}));

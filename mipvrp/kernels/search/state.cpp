@@ -68,8 +68,10 @@ Verdict State::verdict() const {
         for (int fault = 0; fault < Fleet; ++fault) total.faults[fault] += route.verdict.faults[fault];
     }
     for (const int customer : absent) {
-        if (problem.required(customer)) ++total.faults[Unserved];
-        else total.value += problem.sites[customer].skip_cost;
+        if (problem.required(customer))
+            ++total.faults[Unserved];
+        else
+            total.value += problem.sites[customer].skip_cost;
     }
     total.faults[Fleet] = fleet_faults(problem, used);
     return total;

@@ -48,7 +48,8 @@ Itinerary choose_streets(const Problem& problem, const Vehicle& vehicle, std::sp
         const std::size_t end = labels.size();
         for (std::size_t parent = first; parent < end; ++parent) {
             const Segment before = labels[parent].segment;
-            if (!streets) labels.push_back({problem.join(vehicle, before, next), parent, -1});
+            if (!streets)
+                labels.push_back({problem.join(vehicle, before, next), parent, -1});
             else
                 for (const Street& street : *streets) {
                     const Segment after = problem.join(vehicle, before, {street.distance, street.duration}, next);
