@@ -99,7 +99,7 @@ class Brancher:
         def gain(constraint: Constraint) -> float:
             master = Master(context.network, context.run, start)
             master.add_constraints([constraint])
-            generation = ColumnGeneration(context, master, pricer.fork(), lambda _: None)
+            generation = ColumnGeneration(context, master, pricer.fork())
             return self._gain(generation.estimate(_PRICING_ROUNDS), value)
 
         with ThreadPoolExecutor(1 + context.spare_threads()) as pool:

@@ -37,7 +37,9 @@ class Certificate:
 class ColumnGeneration:
     """Prices with cheap passes first. `on_bound` hears every bound."""
 
-    def __init__(self, context: Context, master: Master, pricer: Pricer, on_bound: Callable[[float], None]) -> None:
+    def __init__(
+        self, context: Context, master: Master, pricer: Pricer, on_bound: Callable[[float], None] = lambda _: None
+    ) -> None:
         self._context, self._master, self._pricer, self._on_bound = context, master, pricer, on_bound
         self._certificate: Certificate | None = None
         self._master_work = self._pricing_work = 0.0
@@ -46,8 +48,11 @@ class ColumnGeneration:
     def work(self) -> float:
         return self._master_work + self._pricing_work
 
-    def converge(self, region: TrustRegion) -> Certificate:
-        """Runs until the bound is about the relaxation's value, or prunes the node."""
+    def converge(self, region: TrustRegion, cut: Callable[[], bool] = lambda: False) -> Certificate:
+        """Runs until the bound is about the relaxation's value, or prunes the node.
+
+        `cut` may add rows, and says if it did, before each dear pass that they would outdate.
+        """
         master = self._master
         effort = Effort.GREEDY
         self._solve_master()
@@ -56,24 +61,26 @@ class ColumnGeneration:
             columns, least = self._price(effort)
             if self._certificate and self._is_enough(self._certificate.bound):
                 break
-            former = effort
+            following = effort
             if len(columns):
-                region.observe(least)
-                self._add(columns)
-                effort = self._next_effort(effort, len(columns), least)
-            elif master.uses_artificials and region.active:
+                held_back = region.observe(least)
+                following = min(effort, Effort.NARROW) if held_back else self._next_effort(effort, len(columns), least)
+            elif master.uses_artificials and region.active and effort > Effort.GREEDY:
                 region.widen()
+                following = Effort.NARROW
             elif effort is not Effort.EXACT:
-                effort = Effort(effort + 1)
-                region.forget()
-                continue
+                following = Effort(effort + 1)
             elif master.uses_artificials and master.penalty < _MOST_PENALTY * self._context.network.ceiling:
                 master.raise_penalty()
-                effort = Effort.GREEDY
+                following = Effort.GREEDY
             else:
                 break
-            if effort > former:
+            if following > effort:
                 region.forget()
+                if following is Effort.WIDE and cut():
+                    following = effort
+            self._add(columns)
+            effort = following
             self._solve_master()
         region.lift()
         assert self._certificate

@@ -70,6 +70,12 @@ class Columns:
     def reduced_costs(self, duals: Duals) -> Floats:
         return self.cost - duals.prices(*self.paths)
 
+    def visiting(self, vertices: Mask) -> Mask:
+        """Which columns visit any of the vertices."""
+        result = np.zeros(len(self), bool)
+        result[self.owners[vertices[self.stops]]] = True
+        return result
+
     def elementary(self) -> Mask:
         """Which columns visit no customer twice."""
         vertices = int(self.stops.max(initial=0)) + 1

@@ -17,6 +17,8 @@ _STALL, _STALL_ON_EDGES = 0.03, 0.01
 _STALLS, _STALLS_AT_EDGE_ROOT = 3, 20
 # Cuts on edges come back often, so they may stay slack for this many rounds.
 _PATIENCE_ON_EDGES = 8
+_FEW_CUTS = 5
+_EARLY_ROUNDS = 8
 
 
 class CutRounds:
@@ -24,6 +26,7 @@ class CutRounds:
         self._context, self._node = context, node
         self._stalls = 0
         self._rank_one_rounds = 0
+        self._early = _EARLY_ROUNDS if context.tuning.capacity_cuts and not (node.depth or node.is_on_edges) else 0
 
     def tighten(self, master: Master) -> bool:
         """Changes a solved master and its pricer so as to cut off its solution. False if it did not."""
@@ -36,6 +39,18 @@ class CutRounds:
             master.drop_slack_cuts(_PATIENCE_ON_EDGES if self._node.is_on_edges else 1)
             master.add_constraints(found)
         return grown or bool(found)
+
+    def cut_early(self, master: Master) -> bool:
+        """Adds capacity cuts to a root that heuristic pricing has nearly solved, while they are many."""
+        if not self._early:
+            return False
+        with self._context.run.timing("cuts"):
+            found = cuts.capacity_cuts(self._context, *master.support(), on_edges=False)
+            self._early = self._early - 1 if len(found) > _FEW_CUTS else 0
+            if self._early:
+                master.drop_slack_cuts(1)
+                master.add_constraints(found)
+        return bool(self._early)
 
     def record(self, before: float, after: float) -> None:
         """Notes how a round moved the master's value. A poor incumbent must not make every round a stall."""
@@ -70,7 +85,7 @@ class CutRounds:
             return cuts.capacity_cuts(context, columns, values, on_edges=True)
         found = cuts.capacity_cuts(context, columns, values, on_edges=False) if context.tuning.capacity_cuts else []
         # Capacity cuts cost pricing nothing, so rank-1 cuts wait until those are few or stall.
-        too_early = len(found) > 5 and not (self._rank_one_rounds or self._stalls or node.depth)
+        too_early = len(found) > _FEW_CUTS and not (self._rank_one_rounds or self._stalls or node.depth)
         work = node.pricer.work[Effort.EXACT]
         if too_early or not context.tuning.rank_one_cuts or work > _SLOW_PRICING:
             return found

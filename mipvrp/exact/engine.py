@@ -43,7 +43,7 @@ def branch_cut_price(run: Run, improve: Callable[[], None] | None = None, tuning
         with suppress(Exhausted, MemoryError):
             _search(Context(run, tuning or Tuning()), improve or (lambda: None))
     if not run.finished:
-        run.notes.append("exact pricing could not finish within its limits on size and precision, so the gap stays")
+        run.notes.append("Exact pricing could not finish within its limits on size, memory or precision.")
     while improve and run.limits.deadline < inf and not run.finished:
         improve()
         time.sleep(min(0.05, run.limits.remaining()))

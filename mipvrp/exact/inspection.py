@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from mipvrp.exact.arcs import Mask
 from mipvrp.exact.columns import Columns
 from mipvrp.exact.context import Context
 from mipvrp.exact.pricing import Effort, Priced
@@ -66,7 +67,13 @@ class PoolPricer:
 
     def discard(self, duals: _exact.Duals, gap: float) -> None:
         """Drops the columns whose reduced cost exceeds `gap`."""
-        kept = self._reduced(duals) <= gap
+        self._keep(self._reduced(duals) <= gap)
+
+    def exclude(self, vertices: Mask) -> None:
+        """Drops the columns through the vertices."""
+        self._keep(~self.pool.visiting(vertices))
+
+    def _keep(self, kept: Mask) -> None:
         self._members, self._pool = self._members[kept], self.pool.take(kept)
         self._shortlist = self._last = None
 

@@ -47,7 +47,8 @@ class NodeSolver:
     def relax(self, centre: Floats | None = None, share: float = _FROM_LAST_ROUND) -> Certificate:
         """Solves the relaxation as it stands, starting near the duals `centre`."""
         generation = ColumnGeneration(self._context, self.master, self.node.pricer, self._raise_bound)
-        certificate = generation.converge(TrustRegion(self.master, None if self.node.is_on_edges else centre, share))
+        region = TrustRegion(self.master, None if self.node.is_on_edges else centre, share)
+        certificate = generation.converge(region, lambda: self._rounds.cut_early(self.master))
         self.node.work += generation.work
         self._offer()
         self._log()

@@ -90,6 +90,11 @@ class LabelPricer:
         allowed[owners[removed]] = False
         return allowed
 
+    def exclude(self, vertices: Mask) -> None:
+        """Prices no more routes through the vertices."""
+        touched = (vertices[graph.arcs.tail] | vertices[graph.arcs.head] for graph in self._context.network.graphs)
+        self._reach = [np.where(np.tile(arcs, 2), -1, reach) for arcs, reach in zip(touched, self._reach, strict=True)]
+
     def fix_arcs(self, exact: Priced, gap: float, work: float) -> None:
         """Removes what is only on routes whose reduced cost exceeds `gap`. Raises Exhausted, changing nothing."""
         budget = self._context.budget(work)

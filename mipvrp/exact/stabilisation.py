@@ -9,44 +9,52 @@ from mipvrp.exact.master import Master
 from mipvrp.exact.network import Network
 from mipvrp.model.geometry import Floats
 
-_GROWTH = 2
+_WIDEN, _NARROW = 2, 0.95
 
 
 class TrustRegion:
     """A box around the best duals so far, at first `share` of their mean wide. Without a centre there is none."""
 
     def __init__(self, master: Master, centre: Floats | None, share: float) -> None:
-        self._master = master
+        self._master, self._centre = master, centre
         self._width = 0.0 if centre is None else share * float(np.abs(centre[: master.network.customers]).mean())
         self._best = -inf
         self.active = self._width > 0
-        if self.active:
-            master.confine(centre, self._width)
+        self._move(centre, 1)
 
-    def observe(self, least: float) -> None:
-        """Moves to the master's duals if they look best, given the least reduced cost that pricing found."""
+    def observe(self, least: float) -> bool:
+        """Moves to the master's duals if they look best, given the least reduced cost that pricing found.
+
+        Returns whether it is the box, more than a lack of columns, that holds the bound back; it then widens.
+        """
+        master = self._master
         # With the routes now in use, not the most allowed, this ranks duals better than the bound does.
-        guess = self._master.value + self._master.primal.sum() * least
-        if self.active and guess > self._best:
-            self._best = guess
-            self._master.confine(self._master.duals, self._width)
+        shortfall = -least * float(master.primal.sum())
+        gain = master.value - shortfall - self._best
+        if gain <= 0:
+            self._move(self._centre, _NARROW)
+            return False
+        self._best = master.value - shortfall
+        held_back = self.active and master.uses_artificials and shortfall < gain < inf
+        self._move(master.duals, _WIDEN if held_back else 1)
+        return held_back
 
     def forget(self) -> None:
         """Harder pricing makes earlier guesses look better than they were."""
         self._best = -inf
 
     def widen(self) -> None:
-        """Call when the box, not a lack of columns, holds the duals."""
-        self._width *= _GROWTH
-        if self._width > self._master.network.unit:
-            self.lift()
-        else:
-            self._master.confine(self._master.duals, self._width)
+        self._move(self._master.duals, _WIDEN)
 
     def lift(self) -> None:
+        self._move(None, inf)
+
+    def _move(self, centre: Floats | None, factor: float) -> None:
         if self.active:
-            self.active = False
-            self._master.confine(None)
+            self._width *= factor
+            self.active = self._width < self._master.network.unit
+            self._centre = centre if self.active else None
+            self._master.confine(self._centre, self._width)
 
 
 def guess_duals(network: Network, incumbent: Columns) -> Floats:

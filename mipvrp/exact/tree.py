@@ -9,11 +9,13 @@ from math import inf, log
 
 from mipvrp.exact.branching import Brancher
 from mipvrp.exact.context import Context
+from mipvrp.exact.diving import dive
 from mipvrp.exact.lp import NumericalError
 from mipvrp.exact.node import Node
 from mipvrp.exact.node_solver import NodeSolver
 from mipvrp.exact.primal import solve_pool_mip
 from mipvrp.kernels._exact import Exhausted
+from mipvrp.model.granularity import round_up
 
 _LOG_NODES_PER_GAP = 350
 
@@ -65,7 +67,7 @@ class Tree:
 
     def _push(self, node: Node) -> None:
         # Among equal bounds the newest comes first, which dives toward a solution.
-        heapq.heappush(self._open, (node.bound, -next(self._order), node))
+        heapq.heappush(self._open, (round_up(node.bound, self._context.step), -next(self._order), node))
 
     def _next(self) -> Node | None:
         with self._changed:
@@ -111,6 +113,11 @@ class Tree:
         if number <= 2:
             run.announce("branching" if node.depth else "root")
         solver = NodeSolver(context, node, self._report)
+        if run.best is None and not node.depth and not node.is_on_edges:
+            # Without an incumbent, the rounds of cuts could fix no arc.
+            solver.relax()
+            if not solver.pruned:
+                self._seek_incumbent(solver)
         solver.solve()
         if not solver.pruned and number.bit_count() == 1:
             self._seek_incumbent(solver)
@@ -130,7 +137,13 @@ class Tree:
         return log(nodes) > self._log_nodes * (max(self._bound - self._root_bound, 0) / gap + 0.1)
 
     def _seek_incumbent(self, solver: NodeSolver) -> None:
+        """The wider the gap, the likelier that the incumbent is to blame, and the more is tried."""
         context, master = self._context, solver.master
         self._improve()
-        if context.tuning.pool_mip and not solver.node.is_on_edges and context.target > 1.02 * master.value:
+        if solver.node.is_on_edges or not context.tuning.primal_heuristics:
+            return
+        if context.target > 1.005 * master.value:
+            with context.run.timing("heuristics"):
+                dive(context, master.snapshot(), solver.node.pricer)
+        if context.target > 1.02 * master.value:
             solve_pool_mip(context, master.columns.take(master.reduced.argsort(kind="stable")[:500]))

@@ -20,5 +20,5 @@ class Tuning:
     arc_fixing: bool = True
     # The depth from which routes are enumerated.
     enumeration_depth: float = 0
-    pool_mip: bool = True
+    primal_heuristics: bool = True
     branching_candidates: int = 24

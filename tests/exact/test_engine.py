@@ -26,7 +26,7 @@ SEEDS = st.integers(0, 10**9)
 SUMS = OBJECTIVES[:-1]
 
 # Each forces a part of the engine that tiny instances seldom reach.
-BARE = Tuning(neighbours=0, most_neighbours=0, capacity_cuts=False, rank_one_cuts=False, pool_mip=False)
+BARE = Tuning(neighbours=0, most_neighbours=0, capacity_cuts=False, rank_one_cuts=False, primal_heuristics=False)
 FORCED = {
     "default": Tuning(),
     "branching": replace(BARE, arc_fixing=False, branching_candidates=1),
