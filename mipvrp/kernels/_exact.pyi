@@ -126,9 +126,7 @@ class Pass:
     def price(self, count: int, budget: Budget, /) -> tuple[tuple[_Indices, _Offsets], float, int, int]:
         """Negative routes, the least reduced cost (at most 0), and the numbers of forward and backward labels."""
     def fix_arcs(self, gap: float, budget: Budget, /) -> _Floats: ...
-    def enumerate(
-        self, signatures: NDArray[np.uint64], width: int, budget: Budget, /
-    ) -> tuple[_Indices, _Offsets]: ...
+    def enumerate(self, signatures: NDArray[np.uint64], width: int, budget: Budget, /) -> tuple[_Indices, _Offsets]: ...
 
 def make_pass(
     graph: Graph, duals: Duals, neighbourhoods: Neighbourhoods, reach: _Floats, settings: Settings, /

@@ -73,13 +73,13 @@ public:
     // The most that a completion can cost `a` more than `b`; infinite if one may fit `b` alone.
     double handicap(const State& a, const State& b) const {
         for (int r = 0; r < N; ++r)
-            if (a.used[r] > b.used[r] && binds(r)) return infinity;
+            if (a.used[r] > b.used[r] + noise && binds(r)) return infinity;
         double extra = 0;
         if constexpr (Rich) {
-            if (a.peak > b.peak) return infinity;
+            if (a.peak > b.peak + noise) return infinity;
             // Below the minimum load, less is not better.
             const LoadRules& loads = graph_.loads;
-            if (loads.minimum > 0 && a.used[loads.delivery] < std::min(b.used[loads.delivery], loads.minimum))
+            if (loads.minimum > 0 && a.used[loads.delivery] < std::min(b.used[loads.delivery] - noise, loads.minimum))
                 extra = loads.underload_cost;
             if (graph_.duration.limit < infinity && (a.duration > b.duration || a.rush > b.rush)) return infinity;
             extra += graph_.duration.cost * std::max(0.0, (a.rush - a.duration) - (b.rush - b.duration));
@@ -97,6 +97,9 @@ public:
     }
 
 private:
+    // Sums that differ only by the order of their terms count as equal. Along a route, this stays within the slack.
+    static constexpr double noise = 1e-10;
+
     struct Window {
         Use low, high;
     };
