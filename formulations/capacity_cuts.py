@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from mipvrp.formulations.network import by_node
 from mipvrp.formulations.program import Row, ones
+from mipvrp.model.arcs import per_vertex
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.verifier import TOLERANCE
@@ -25,7 +25,7 @@ class CapacityCuts:
     def __init__(self, instance: Instance, capacity: float, variables: Iterable[tuple[int, int, int]]) -> None:
         self.columns, self.tails, self.heads = np.array(list(variables), dtype=np.int64).reshape(-1, 3).T
         self.required = np.array([False, *(customer.skip_penalty is None for customer in instance.customers)])
-        goods = np.array([by_node(instance, "delivery"), by_node(instance, "pickup")]).T * self.required[:, None]
+        goods = np.array([per_vertex(instance, "delivery"), per_vertex(instance, "pickup")]).T * self.required[:, None]
         self.shares = goods / (capacity * (1 + 1e-12) + TOLERANCE * (1 + len(goods) * instance.split_deliveries))
         self.visited_once = not instance.split_deliveries
 

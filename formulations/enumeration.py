@@ -6,9 +6,10 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from mipvrp.formulations.network import Fleet, by_node, fleets
+from mipvrp.formulations.network import Fleet, fleets
 from mipvrp.formulations.program import Stopped
 from mipvrp.formulations.size import ADVICE, room
+from mipvrp.model.arcs import per_vertex
 from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.instance import Instance
@@ -47,7 +48,7 @@ def loadable_sets(instance: Instance) -> float:
     """About how many sets of customers fit a vehicle, over all types and depots. Other limits make the routes fewer."""
     total = 0.0
     for vehicle in instance.vehicle_types:
-        goods = max((by_node(instance, field)[1:] for field in ("delivery", "pickup")), key=np.sum)
+        goods = max((per_vertex(instance, field)[1:] for field in ("delivery", "pickup")), key=np.sum)
         capacity = min(vehicle.capacity, goods.sum())
         steps = int(capacity) if capacity <= 2000 and np.array_equal(goods, goods.round()) else 2000
         ways = np.zeros(steps + 1)
@@ -79,7 +80,7 @@ class _Enumeration:
     def __init__(self, instance: Instance, objective: Objective, fleet: Fleet, stop: Callable[[], bool]) -> None:
         self.objective, self.fleet, self.stop = objective, fleet, stop
         self.has_links = bool(instance.links)
-        self.delivery, self.pickup = by_node(instance, "delivery"), by_node(instance, "pickup")
+        self.delivery, self.pickup = per_vertex(instance, "delivery"), per_vertex(instance, "pickup")
         self.opens = np.array([-inf, *(customer.window[0] for customer in instance.customers)])
         back_by = inf if fleet.vehicle.open else instance.depots[fleet.depot].window[1]
         self.closes = np.array([back_by, *(customer.window[1] for customer in instance.customers)])

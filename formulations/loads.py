@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from mipvrp.formulations.graph import Graph, columns
 from mipvrp.formulations.model import Model
-from mipvrp.formulations.network import by_node
 from mipvrp.formulations.program import Terms
+from mipvrp.model.arcs import per_vertex
 
 Flows = dict[tuple[int, int], int]
 Ends = Callable[[int, int], tuple[int, int]]
@@ -22,7 +22,7 @@ def negligible(model: Model, graph: Graph) -> list[int]:
 def add_flows(model: Model, graph: Graph) -> Flows:
     """Deliveries flow out of the depot and pickups into it, together within capacity. Returns the delivery flow."""
     whole = not model.instance.split_deliveries
-    delivery, pickup = (by_node(model.instance, field).tolist() for field in ("delivery", "pickup"))
+    delivery, pickup = (per_vertex(model.instance, field).tolist() for field in ("delivery", "pickup"))
     deliveries = _flow(model, graph, "delivery", delivery, lambda tail, head: (head, tail))
     pickups = _flow(model, graph, "pickup", pickup, lambda tail, head: (tail, head))
     for (tail, head), arcs in graph.between.items():
@@ -58,7 +58,7 @@ def _flow(model: Model, graph: Graph, name: str, amounts: list[float], ends: End
 def add_customer_loads(model: Model, graph: Graph) -> None:
     """The same flows, each named by the customer that its arc enters or leaves. CP-SAT searches these far better."""
     program = model.program
-    delivery, pickup = (by_node(model.instance, field).tolist() for field in ("delivery", "pickup"))
+    delivery, pickup = (per_vertex(model.instance, field).tolist() for field in ("delivery", "pickup"))
     aboard = _chain(graph, "delivery", delivery, lambda tail, head: (tail, head))
     collected = _chain(graph, "pickup", pickup, lambda tail, head: (head, tail)) if any(pickup) else {}
     for node in graph.customers:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mipvrp.model.arcs import drivable_arcs, per_vertex
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.objective import Objective
@@ -61,11 +62,6 @@ class Fleet:
         return np.asarray(travel + time + per_route * (self.arcs.tail == 0))
 
 
-def by_node(instance: Instance, field: str) -> Floats:
-    """A number of each customer, after a 0 for the depot."""
-    return np.array([0.0, *(getattr(customer, field) for customer in instance.customers)])
-
-
 def fleets(instance: Instance) -> Iterator[Fleet]:
     """Each vehicle type at each of its depots, if it can drive a route from there."""
     for kind, vehicle in enumerate(instance.vehicle_types):
@@ -79,7 +75,7 @@ def fleets(instance: Instance) -> Iterator[Fleet]:
 
 def _fleet(instance: Instance, kind: int, depot: int) -> Fleet:
     vehicle = instance.vehicle_types[kind]
-    delivery, pickup = by_node(instance, "delivery"), by_node(instance, "pickup")
+    delivery, pickup = per_vertex(instance, "delivery"), per_vertex(instance, "pickup")
     opens, closes = np.array([instance.depots[depot].window, *(c.window for c in instance.customers)], dtype=float).T
     closes[0] = inf if vehicle.open else closes[0]
     arcs = _all_arcs(instance, vehicle, depot)
@@ -113,28 +109,9 @@ def _fleet(instance: Instance, kind: int, depot: int) -> Fleet:
 
 
 def _all_arcs(instance: Instance, vehicle: VehicleType, depot: int) -> Arcs:
-    places = np.array([depot, *range(len(instance.depots), len(instance.places))])
-    node = {instance.places[place].id: number for number, place in enumerate(places)}
-    tail, head = np.nonzero(~np.eye(len(places), dtype=bool))
-    distance, duration = instance.arcs(places[tail], places[head])
-    links = [
-        (
-            node[link.origin],
-            node[link.destination],
-            k,
-            link.distance,
-            link.distance if link.duration is None else link.duration,
-        )
-        for k, link in enumerate(instance.links)
-        if link.origin in node and link.destination in node and link.origin != link.destination
-    ]
-    table = np.vstack([np.column_stack([tail, head, np.full(len(tail), -1), distance, duration]), *links])
-    if vehicle.open:
-        table = table[(table[:, 1] > 0) | (table[:, 2] < 0)]
-        table[table[:, 1] == 0, 3:] = 0.0
-    table = table[table[:, 3] < inf]
-    tail, head, link = table[:, :3].T.astype(np.int64)
-    return Arcs(tail, head, link, table[:, 3], by_node(instance, "service")[tail] + table[:, 4] / vehicle.speed)
+    arcs = drivable_arcs(instance, vehicle, depot)
+    tail, head, link = (column.astype(np.int64) for column in (arcs.tail, arcs.head, arcs.link))
+    return Arcs(tail, head, link, arcs.distance, per_vertex(instance, "service")[tail] + arcs.travel)
 
 
 def _leeway(*data: ArrayLike) -> float:
@@ -158,15 +135,13 @@ def _fits(amount: Floats, limit: Floats | float) -> NDArray[np.bool_]:
 
 
 def _loadable(instance: Instance, vehicle: VehicleType, arcs: Arcs) -> NDArray[np.bool_]:
-    """The arcs whose ends the vehicle may visit, and can serve one after the other."""
-    allowed = np.array([True, *(customer.id not in vehicle.forbidden for customer in instance.customers)])
-    usable = allowed[arcs.tail] & allowed[arcs.head]
+    """The arcs whose ends the vehicle can serve one after the other."""
     if instance.split_deliveries:
-        return np.asarray(usable)
-    delivery, pickup = by_node(instance, "delivery"), by_node(instance, "pickup")
+        return np.ones(len(arcs.tail), dtype=bool)
+    delivery, pickup = per_vertex(instance, "delivery"), per_vertex(instance, "pickup")
     before = delivery[arcs.tail] + delivery[arcs.head]
     after = pickup[arcs.tail] + np.maximum(delivery, pickup)[arcs.head]
-    return np.asarray(usable & _fits(np.maximum(before, after), vehicle.capacity))
+    return _fits(np.maximum(before, after), vehicle.capacity)
 
 
 def _within(arcs: Arcs, use: Floats, nodes: int, limit: float) -> NDArray[np.bool_]:

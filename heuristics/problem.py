@@ -7,6 +7,7 @@ import numpy as np
 
 from mipvrp.kernels import _search
 from mipvrp.kernels._search import Plan, Trip
+from mipvrp.model.arcs import link_duration
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.objective import Objective
@@ -102,7 +103,7 @@ class Problem:
             (*pair, -1, instance.distance_matrix[pair], instance.duration_matrix[pair]) for pair in sorted(set(ends))
         ]
         links = [
-            (*pair, number, link.distance, link.distance if link.duration is None else link.duration)
+            (*pair, number, link.distance, link_duration(link))
             for number, (pair, link) in enumerate(zip(ends, instance.links, strict=True))
         ]
         rows = [(self.place(tail), self.place(head), *rest) for tail, head, *rest in arcs + links if rest[1] < inf]

@@ -4,11 +4,12 @@ from math import ceil, inf
 
 import numpy as np
 
-from mipvrp.exact.arcs import Mask, per_vertex
+from mipvrp.model.arcs import Mask, per_vertex
 from mipvrp.model.geometry import Floats
 from mipvrp.model.granularity import granularity, round_up
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
+from mipvrp.model.paths import cheapest_arcs, shortest_paths
 from mipvrp.model.verifier import TOLERANCE
 
 # Beyond this, even the matrix is too dear, and only the fleet and the services count.
@@ -41,13 +42,7 @@ def _arc_costs(instance: Instance, objective: Objective) -> Floats:
     """The least that any vehicle pays between two places."""
     per_distance = objective.cost * min(vehicle.distance_cost for vehicle in instance.vehicle_types)
     per_duration = (objective.time + objective.duration) / max(vehicle.speed for vehicle in instance.vehicle_types)
-    with np.errstate(invalid="ignore"):
-        costs = per_distance * instance.distance_matrix + per_duration * instance.duration_matrix
-    costs[np.isnan(costs)] = inf
-    for link in instance.links:
-        pair = instance.place_index[link.origin], instance.place_index[link.destination]
-        duration = link.distance if link.duration is None else link.duration
-        costs[pair] = min(costs[pair], per_distance * link.distance + per_duration * duration)
+    costs = cheapest_arcs(instance, per_distance, per_duration)
     np.fill_diagonal(costs, inf)
     if any(vehicle.open for vehicle in instance.vehicle_types):
         costs[:, : len(instance.depots)] = 0
@@ -70,16 +65,5 @@ def _degree_bound(instance: Instance, costs: Floats, required: Mask, routes: int
 def _radial_bound(instance: Instance, costs: Floats, loads: list[Floats]) -> float:
     """A route costs at least the round trip to each of its customers, so at least their mean weighted by load."""
     depots = len(instance.depots)
-    round_trip = (_from_depots(costs, depots) + _from_depots(costs.T, depots))[depots:]
+    round_trip = (shortest_paths(costs, range(depots)) + shortest_paths(costs.T, range(depots)))[depots:]
     return max(float(round_trip[load > 0] @ load[load > 0]) for load in loads)
-
-
-def _from_depots(costs: Floats, depots: int) -> Floats:
-    """Dijkstra's shortest paths, since the costs need not be metric."""
-    reached: Floats = np.r_[np.zeros(depots), np.full(len(costs) - depots, inf)]
-    settled = np.zeros(len(costs), bool)
-    for _ in range(len(costs)):
-        place = np.where(settled, inf, reached).argmin()
-        settled[place] = True
-        np.minimum(reached, reached[place] + costs[place], out=reached)
-    return reached

@@ -150,4 +150,5 @@ class ColumnGeneration:
         if len(master.columns) > 2.3 * roomy:
             master.trim_columns(roomy)
         master.add_columns(columns)
+        self._context.on_columns(columns)
         self._context.run.counters["columns"] += len(columns)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mipvrp.exact.arcs import Indices, Mask
 from mipvrp.kernels._exact import Duals
+from mipvrp.model.arcs import Indices, Mask
 from mipvrp.model.geometry import Floats, Ints
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from math import inf
 
+from mipvrp.exact.columns import Columns
 from mipvrp.exact.network import Network
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Budget, Exhausted
@@ -10,13 +11,15 @@ from mipvrp.model.granularity import granularity, round_up
 from mipvrp.model.run import Run, proof_tolerance
 
 _BYTES_PER_LABEL = 250
-_MOST_LABELS = 6_000_000
+_BYTES_PER_NODE = 100_000
+_DEFAULT_MEMORY = 4.5e9
 
 
 class Context:
     """The search looks only for solutions that cost at most `target`; whatever must cost more is pruned.
 
-    `spare_threads` tells how many threads a kernel may use beside its caller's.
+    `spare_threads` tells how many threads a kernel may use beside its caller's, and `on_columns` hears of every
+    column that pricing adds.
     """
 
     def __init__(self, run: Run, tuning: Tuning, fixed_target: float | None = None) -> None:
@@ -25,7 +28,11 @@ class Context:
         self.network = Network(run)
         self.step = granularity(run.instance, run.objective)
         self.spare_threads: Callable[[], int] = lambda: run.limits.threads - 1
-        self.max_labels = int(min(_MOST_LABELS, run.limits.memory / 3 / _BYTES_PER_LABEL) / run.limits.threads)
+        # A third of the memory is for labels, and a third for open nodes.
+        share = (run.limits.memory if run.limits.memory < inf else _DEFAULT_MEMORY) / 3
+        self.max_labels = int(share / _BYTES_PER_LABEL / run.limits.threads)
+        self.max_open_nodes = share / (_BYTES_PER_NODE + 16 * sum(len(graph.arcs) for graph in self.network.graphs))
+        self.on_columns: Callable[[Columns], None] = lambda _: None
         self._fixed_target = fixed_target
 
     @property

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from math import inf
 
+from mipvrp.exact.columns import Columns
 from mipvrp.exact.context import Context
 from mipvrp.exact.edges import is_exact_on_edges
 from mipvrp.exact.lp import NumericalError
@@ -22,7 +23,10 @@ from mipvrp.model.solution import Route, Solution
 
 _BYTES_PER_ARC = 400
 _MOST_ARCS = 3_000_000
+_PATIENCE_SECONDS = 10
 _POOL_WIDTH = 1_500_000
+# The longer the routes, the slower pricing would be, and the more nodes branch-and-cut is worth.
+_LOG_NODES_PER_STOP = 0.42
 
 
 def check_supported(instance: Instance) -> None:
@@ -44,20 +48,21 @@ def branch_cut_price(run: Run, improve: Callable[[], None] | None = None, tuning
             _search(Context(run, tuning or Tuning()), improve or (lambda: None))
     if not run.finished:
         run.notes.append("Exact pricing could not finish within its limits on size, memory or precision.")
-    while improve and run.limits.deadline < inf and not run.finished:
-        improve()
-        time.sleep(min(0.05, run.limits.remaining()))
+        if improve:
+            _leave_to_heuristics(run, improve)
 
 
 def priced_routes(run: Run) -> list[Route]:
-    """Solves the root alone, raises the run's bound, and returns the feasible routes in its master."""
+    """Solves the root alone, raises the run's bound, and returns the feasible routes that were priced on the way."""
     if (context := _root_context(run, None)) is None:
         return []
-    node = Node.on_routes(context)
-    solver = NodeSolver(context, node, lambda: context.report(node.bound))
+    # Without a guess the duals wander, which is slower but gives more varied routes.
+    node = replace(Node.on_routes(context), guess=None)
+    priced = [node.start.columns]
+    context.on_columns = priced.append
     with suppress(Exhausted, NumericalError):
-        solver.solve()
-    columns = solver.master.columns
+        NodeSolver(context, node, lambda: context.report(node.bound)).solve()
+    columns = Columns.joined(priced)
     return context.network.routes(columns.take(columns.elementary()))
 
 
@@ -78,13 +83,21 @@ def routes_within_gap(run: Run) -> list[Route]:
 
 def _search(context: Context, improve: Callable[[], None]) -> None:
     network = context.network
-    if is_exact_on_edges(network) and network.customers >= context.tuning.long_route * network.fewest_routes:
-        # The longer the routes, the slower pricing would be, and the more nodes branch-and-cut is worth.
-        Tree(context, improve, log_nodes=0.42 * network.customers / network.fewest_routes).search(
-            Node.on_edges(context)
-        )
+    stops = network.customers / max(network.fewest_routes, 1)
+    if is_exact_on_edges(network) and stops >= context.tuning.long_route:
+        Tree(context, improve, log_nodes=_LOG_NODES_PER_STOP * stops).search(Node.on_edges(context))
     if not context.run.finished:
         Tree(context, improve).search(Node.on_routes(context))
+
+
+def _leave_to_heuristics(run: Run, improve: Callable[[], None]) -> None:
+    """Until the time limit; without one, until they stall."""
+    upper, improved_at = run.upper, time.monotonic()
+    while not run.finished and (run.limits.deadline < inf or time.monotonic() < improved_at + _PATIENCE_SECONDS):
+        improve()
+        time.sleep(min(0.05, run.limits.remaining()))
+        if run.upper < 0.999 * upper:
+            upper, improved_at = run.upper, time.monotonic()
 
 
 def _enumerate(context: Context) -> list[Route]:

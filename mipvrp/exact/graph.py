@@ -6,9 +6,9 @@ from math import inf
 
 import numpy as np
 
-from mipvrp.exact.arcs import MATRIX, Arcs, Indices, drivable_arcs, per_vertex
 from mipvrp.exact.resources import SLACK, Resource, in_labelling_order, limiting_resources, may_wait
 from mipvrp.kernels import _exact
+from mipvrp.model.arcs import MATRIX, Arcs, Indices, drivable_arcs, per_vertex
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective

@@ -5,11 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from mipvrp.exact.arcs import Mask
 from mipvrp.exact.columns import Columns
 from mipvrp.exact.context import Context
 from mipvrp.exact.pricing import Effort, Priced
 from mipvrp.kernels import _exact
+from mipvrp.model.arcs import Mask
 from mipvrp.model.geometry import Floats, Ints
 
 _COLUMNS_PER_PASS = 240

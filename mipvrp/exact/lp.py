@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
-from mipvrp.exact.arcs import Indices, Mask
 from mipvrp.kernels._exact import Exhausted
+from mipvrp.model.arcs import Indices, Mask
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.run import Limits
 

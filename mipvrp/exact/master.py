@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mipvrp.exact.arcs import Mask
 from mipvrp.exact.columns import Columns
 from mipvrp.exact.constraints import Constraint
 from mipvrp.exact.lp import DUAL_TOLERANCE, Basis, LinearProgram, LpSolution
 from mipvrp.exact.network import Network
 from mipvrp.kernels import _exact
+from mipvrp.model.arcs import Mask
 from mipvrp.model.geometry import Floats
 from mipvrp.model.run import Run
 

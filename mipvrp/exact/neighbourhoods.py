@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from mipvrp.exact.arcs import Indices, Mask
 from mipvrp.exact.columns import Columns
 from mipvrp.exact.network import Network
 from mipvrp.kernels import _exact
+from mipvrp.model.arcs import Indices, Mask
 from mipvrp.model.geometry import Floats
 
 

@@ -6,11 +6,11 @@ from math import ceil, inf
 
 import numpy as np
 
-from mipvrp.exact.arcs import Indices, per_vertex
 from mipvrp.exact.columns import Columns
 from mipvrp.exact.graph import RouteGraph, build_graph
 from mipvrp.exact.resources import SLACK
 from mipvrp.kernels._exact import Exhausted
+from mipvrp.model.arcs import Indices, per_vertex
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route

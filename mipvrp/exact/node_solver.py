@@ -56,14 +56,23 @@ class NodeSolver:
 
     def solve(self) -> None:
         """Goes on until the node is pruned, or had better branch on its master's solution."""
-        certificate: Certificate | None = self.relax(self.node.guess, _FROM_GUESS)
+        self._strengthen(self.relax(self.node.guess, _FROM_GUESS))
+        solved_for = None
+        while not self.pruned and not self._is_worth_branching() and solved_for != self._context.target:
+            solved_for = self._context.target
+            self.relax()
+
+    def _strengthen(self, certificate: Certificate | None) -> None:
         while certificate and not self.pruned:
             with self._context.run.timing("enumeration"):
                 enumeration = close_in(self._context, self.node, self.master, certificate)
             certificate = self._cut_and_relax() if enumeration is None else self._switch_to(enumeration)
-        if not self.pruned:
-            self.master.solve()
-            self._offer()
+
+    def _is_worth_branching(self) -> bool:
+        """Pricing may stop short of the optimum. If the master then looks no better than the incumbent, it goes on."""
+        self.master.solve()
+        self._offer()
+        return self.master.value <= self._context.target and not self.master.uses_artificials
 
     def _offer(self) -> None:
         if not self.pruned:

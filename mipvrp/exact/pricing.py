@@ -8,12 +8,12 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from mipvrp.exact.arcs import Mask
 from mipvrp.exact.columns import Columns
 from mipvrp.exact.constraints import Constraint, Kind
 from mipvrp.exact.context import Context
 from mipvrp.exact.neighbourhoods import Neighbourhoods
 from mipvrp.kernels import _exact
+from mipvrp.model.arcs import Mask
 from mipvrp.model.geometry import Floats
 
 

@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from mipvrp.exact.arcs import Arcs, Indices, Mask, per_vertex
+from mipvrp.model.arcs import Arcs, Indices, Mask, per_vertex
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective

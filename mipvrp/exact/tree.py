@@ -4,6 +4,7 @@ import heapq
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from itertools import count
 from math import inf, log
 
@@ -17,6 +18,7 @@ from mipvrp.exact.primal import solve_pool_mip
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.granularity import round_up
 
+# Branch-and-cut is taken to need e^(350 × gap) nodes to close the relative gap at its root.
 _LOG_NODES_PER_GAP = 350
 
 
@@ -69,33 +71,36 @@ class Tree:
         # Among equal bounds the newest comes first, which dives toward a solution.
         heapq.heappush(self._open, (round_up(node.bound, self._context.step), -next(self._order), node))
 
+    def _pop(self) -> Node:
+        """The best bound; but once the open nodes fill their memory, the newest, so that they stop multiplying."""
+        if len(self._open) <= self._context.max_open_nodes:
+            return heapq.heappop(self._open)[-1]
+        newest = min(self._open, key=lambda entry: entry[1])
+        self._open.remove(newest)
+        heapq.heapify(self._open)
+        return newest[-1]
+
     def _next(self) -> Node | None:
         with self._changed:
             self._changed.wait_for(lambda: self._open or not self._in_hand or self._stopped)
             if not self._open or self._stopped or self._context.run.finished:
                 return None
-            node = heapq.heappop(self._open)[-1]
+            node = self._pop()
             self._in_hand[id(node)] = node
             return node
 
     def _report(self) -> None:
         with self._changed:
-            bounds = [
-                self._abandoned,
-                *(node.bound for node in self._in_hand.values()),
-                *(e[0] for e in self._open[:1]),
-            ]
-        self._bound = min(bounds)
+            best_open = self._open[0][0] if self._open else inf
+            self._bound = min(self._abandoned, best_open, *(node.bound for node in self._in_hand.values()))
         self._context.report(self._bound)
 
     def _process(self, node: Node) -> list[Node]:
         """The node's children. One that can be neither pruned nor split is abandoned, and its bound stays."""
         children: list[Node] = []
         if node.bound <= self._context.target:
-            try:
+            with suppress(Exhausted, NumericalError, MemoryError):
                 children = self._solve(node)
-            except (Exhausted, NumericalError, MemoryError):
-                children = []
         if not node.depth:
             self._root_bound = node.bound
             self._context.run.counters["root_bound"] = min(

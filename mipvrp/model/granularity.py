@@ -6,6 +6,7 @@ from math import ceil, gcd, isfinite
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mipvrp.model.arcs import link_duration
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 
@@ -50,7 +51,7 @@ def _terms(instance: Instance, objective: Objective) -> Iterator[ArrayLike]:
         yield [weight * customer.service for customer in customers]
         for rate in {weight / vehicle.speed for vehicle in instance.vehicle_types}:
             yield rate * instance.duration_matrix
-            yield [rate * (link.distance if link.duration is None else link.duration) for link in links]
+            yield [rate * link_duration(link) for link in links]
     if weight := objective.duration:
         yield [weight * moment for place in instance.places for moment in place.window]
         yield [weight * vehicle.latest_start for vehicle in instance.vehicle_types]

@@ -6,8 +6,8 @@ from math import fsum, inf
 
 import numpy as np
 
-from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
+from mipvrp.model.paths import cheapest_arcs, shortest_paths
 from mipvrp.model.verifier import TOLERANCE
 
 _MOST_NAMED = 5
@@ -133,24 +133,9 @@ def _ways(instance: Instance) -> list[list[list[float]]]:
     """For each depot and place, the fields of `_Way`."""
     if len(instance.places) * len(instance.depots) > _MOST_PATHS:
         return [[[0.0] * 4] * len(instance.places)] * len(instance.depots)
-    distances, durations = instance.distance_matrix.copy(), instance.duration_matrix.copy()
-    for link in instance.links:
-        arc = instance.place_index[link.origin], instance.place_index[link.destination]
-        distances[arc] = min(distances[arc], link.distance)
-        durations[arc] = min(durations[arc], link.distance if link.duration is None else link.duration)
+    distances, durations = cheapest_arcs(instance, 1, 0), cheapest_arcs(instance, 0, 1)
     matrices = (distances, durations, distances.T, durations.T)
     return [
-        np.column_stack([_shortest_paths(matrix, depot) for matrix in matrices]).tolist()
+        np.column_stack([shortest_paths(matrix, [depot]) for matrix in matrices]).tolist()
         for depot in range(len(instance.depots))
     ]
-
-
-def _shortest_paths(matrix: Floats, origin: int) -> Floats:
-    """Dijkstra's algorithm on a dense matrix."""
-    lengths = matrix[origin].copy()
-    settled = np.zeros(len(matrix), bool)
-    for _ in range(len(matrix)):
-        nearest = int(np.where(settled, inf, lengths).argmin())
-        settled[nearest] = True
-        np.minimum(lengths, lengths[nearest] + matrix[nearest], out=lengths)
-    return np.asarray(lengths)

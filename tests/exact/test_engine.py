@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 from math import inf
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -115,11 +116,35 @@ def test_one_thread_repeats_exactly():
     assert (first.best, first.counters) == (second.best, second.counters)
 
 
+@given(SEEDS)
+@settings(max_examples=EXAMPLES // 5)
+def test_pricing_that_stops_early_goes_on_at_a_whole_solution(seed):
+    instance = replace(random_instance(seed, ("windows",), customers=7), rounding="exact")
+    with patch("mipvrp.exact.column_generation._CLOSE_ENOUGH", 1e9):
+        run = solved(instance, Objective(), FORCED["fixing"])
+    assert_proves(run, optimum(instance, Objective()))
+
+
+def test_a_tree_without_memory_for_open_nodes_goes_depth_first():
+    instance = read(ROOT / "instances" / "cvrp-12.vrp")
+    with patch("mipvrp.exact.context._BYTES_PER_NODE", inf):
+        run = solved(instance, Objective(), replace(FORCED["branching"], neighbours=2))
+    assert_proves(run, solved(instance, Objective()).upper)
+
+
 def test_running_out_of_labels_proves_nothing():
     run = Run(read(ROOT / "instances" / "cvrp-50.vrp"), Objective(), Limits(memory=4e6))
     branch_cut_price(run, tuning=Tuning(heuristic_pricing=False))
     assert not run.proved
     assert "could not finish" in run.notes[0]
+
+
+def test_an_instance_too_large_to_price_is_left_to_the_heuristics():
+    instance = read(ROOT / "instances" / "cvrp-12.vrp")
+    run, best = Run(instance, Objective(), Limits(memory=1)), solved(instance, Objective()).best
+    with patch("mipvrp.exact.engine._PATIENCE_SECONDS", 0.2):
+        branch_cut_price(run, improve=lambda: run.offer(best.solution, "heuristic"))
+    assert (run.upper, run.proved) == (best.objective, False)
 
 
 def test_split_deliveries_are_refused_by_name():

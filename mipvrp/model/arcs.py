@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mipvrp.model.geometry import Floats
-from mipvrp.model.instance import Instance, VehicleType
+from mipvrp.model.instance import Instance, Link, VehicleType
 
 Indices = NDArray[np.int32]
 Mask = NDArray[np.bool_]
@@ -35,6 +35,11 @@ class Arcs:
         return (per_vertex[self.tail] + per_vertex[self.head]) / 2
 
 
+def link_duration(link: Link) -> float:
+    """A link without a duration takes its distance."""
+    return link.distance if link.duration is None else link.duration
+
+
 def per_vertex(instance: Instance, attribute: str) -> Floats:
     """A number of each customer, after a zero for the depot."""
     return np.array([0.0, *(getattr(customer, attribute) for customer in instance.customers)])
@@ -52,7 +57,7 @@ def drivable_arcs(instance: Instance, vehicle: VehicleType, depot: int) -> Arcs:
 
     vertex = {instance.places[place].id: number for number, place in enumerate(places.tolist())}
     links = [
-        (vertex[x.origin], vertex[x.destination], index, x.distance, x.distance if x.duration is None else x.duration)
+        (vertex[x.origin], vertex[x.destination], index, x.distance, link_duration(x))
         for index, x in enumerate(instance.links)
         if x.origin in vertex and x.destination in vertex and not (vehicle.open and vertex[x.destination] == 0)
     ]
