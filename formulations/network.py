@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mipvrp.model.arcs import drivable_arcs, per_vertex
+from mipvrp.model.arcs import can_leave, drivable_arcs, per_vertex
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.objective import Objective
@@ -66,8 +66,7 @@ def fleets(instance: Instance) -> Iterator[Fleet]:
     """Each vehicle type at each of its depots, if it can drive a route from there."""
     for kind, vehicle in enumerate(instance.vehicle_types):
         for depot in instance.depots_of(vehicle):
-            can_leave = instance.depots[depot].window[0] <= vehicle.latest_start + TOLERANCE
-            if can_leave and vehicle.count != 0 and vehicle.fixed_cost <= vehicle.max_cost + TOLERANCE:
+            if can_leave(vehicle, instance.depots[depot], TOLERANCE):
                 fleet = _fleet(instance, kind, depot)
                 if len(fleet.arcs.tail):
                     yield fleet

@@ -7,7 +7,7 @@ import numpy as np
 
 from mipvrp.kernels import _search
 from mipvrp.kernels._search import Plan, Trip
-from mipvrp.model.arcs import link_duration
+from mipvrp.model.arcs import can_leave, link_duration
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.objective import Objective
@@ -33,7 +33,7 @@ class Problem:
             (kind, depot)
             for kind, vehicle in enumerate(instance.vehicle_types)
             for depot in instance.depots_of(vehicle)
-            if _can_leave(vehicle, instance.depots[depot].window[0])
+            if can_leave(vehicle, instance.depots[depot], slack=0)
         ]
         fixed_cost = min((vehicle.fixed_cost for vehicle in instance.vehicle_types), default=0)
         one_price = len(instance.vehicle_types) == 1 and self.objective.cost * fixed_cost
@@ -154,10 +154,6 @@ class Problem:
         forbidden = set(vehicle.forbidden)
         barred = [int(customer.id in forbidden) for customer in self.instance.customers]
         return _search.VehicleType(vehicle.min_count, _at_most(vehicle.count), [0, *barred])
-
-
-def _can_leave(vehicle: VehicleType, depot_opens: float) -> bool:
-    return vehicle.count != 0 and depot_opens <= vehicle.latest_start and vehicle.fixed_cost <= vehicle.max_cost
 
 
 def _transposed(matrix: Floats) -> Floats:

@@ -27,9 +27,9 @@ class Constraint:
         return self.kind in (Kind.CAPACITY, Kind.RANK_ONE)
 
 
-def visit_row(network: Network, customer: int, graphs: list[int] | None = None) -> FlowRow:
+def visit_row(network: Network, customer: int) -> FlowRow:
     """Counts the visits to a customer."""
-    return FlowRow(range(network.vertices), [customer], graphs or [])
+    return FlowRow(range(network.vertices), [customer])
 
 
 def route_row(network: Network, graphs: list[int] | None = None) -> FlowRow:

@@ -1,10 +1,8 @@
 """The two-index relaxation, as set partitioning over round trips on single edges.
 
 A solution that uses an edge x times is x/2 of the cycle i-j-i, which has the same coefficient in every undirected
-row. So the master, capacity cuts and branching serve branch-and-cut unchanged. Its duals also start pricing well.
+row. So the master, capacity cuts and branching serve branch-and-cut unchanged.
 """
-
-from math import inf
 
 import numpy as np
 
@@ -24,13 +22,12 @@ class EdgePricer(PoolPricer):
 
     @classmethod
     def of(cls, context: Context) -> "EdgePricer":
-        return cls(
-            context, Columns.joined([_round_trips(context.network, k) for k in range(len(context.network.graphs))])
-        )
+        """The edges of a network that `is_exact_on_edges`."""
+        return cls(context, _round_trips(context.network))
 
     def routes_part(self, least: list[float]) -> float:
         network = self._context.network
-        return min(least, default=0) * (network.customers + network.most_routes) / 2
+        return least[0] * (network.customers + network.most_routes) / 2
 
 
 def is_exact_on_edges(network: Network) -> bool:
@@ -47,7 +44,7 @@ def whole_edges(values: Floats) -> bool:
 
 def solution_on_edges(network: Network, columns: Columns, values: Floats) -> Solution | None:
     """The routes that the edge flows form, if those are whole and have no subtour or overload."""
-    if not whole_edges(values) or not is_exact_on_edges(network):
+    if not whole_edges(values):
         return None
     neighbours: list[list[int]] = [[] for _ in range(network.vertices)]
     for (a, b), times in zip(columns.stops.reshape(-1, 2).tolist(), np.rint(2 * values).astype(int), strict=True):
@@ -63,13 +60,10 @@ def solution_on_edges(network: Network, columns: Columns, values: Floats) -> Sol
     return None if any(neighbours) or len(network.columns_of(routes)) < len(routes) else Solution(tuple(routes))
 
 
-def _round_trips(network: Network, number: int) -> Columns:
-    """An edge costs its cheapest arc, in either direction."""
-    graph = network.graphs[number]
-    costs = np.full((network.vertices, network.vertices), inf)
-    ends = graph.arcs.tail, graph.arcs.head
-    np.minimum.at(costs, (np.maximum(*ends), np.minimum(*ends)), graph.costs)
-    pairs = np.argwhere(np.isfinite(costs))
-    stops = pairs.astype(np.int32).ravel()
+def _round_trips(network: Network) -> Columns:
+    """The graph is symmetric, so one arc of each pair stands for the edge."""
+    (graph,) = network.graphs
+    kept = graph.arcs.tail > graph.arcs.head
+    stops = np.column_stack([graph.arcs.tail[kept], graph.arcs.head[kept]]).ravel()
     offsets = np.arange(0, len(stops) + 1, 2)
-    return Columns(stops, stops, offsets, np.full(len(pairs), number, np.int32), 2 * costs[pairs[:, 0], pairs[:, 1]])
+    return Columns(stops, stops, offsets, np.zeros(len(stops) // 2, np.int32), 2 * graph.costs[kept])

@@ -8,7 +8,7 @@ import numpy as np
 
 from mipvrp.exact.resources import SLACK, Resource, in_labelling_order, limiting_resources, may_wait
 from mipvrp.kernels import _exact
-from mipvrp.model.arcs import MATRIX, Arcs, Indices, drivable_arcs, per_vertex
+from mipvrp.model.arcs import MATRIX, Arcs, Indices, can_leave, drivable_arcs, per_vertex
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
@@ -66,9 +66,7 @@ class RouteGraph:
 def build_graph(instance: Instance, objective: Objective, kind: int, home: int, number: int) -> RouteGraph | None:
     """The graph of vehicle type `kind` at depot `home`, or None if no route can leave."""
     vehicle, depot = instance.vehicle_types[kind], instance.depots[home]
-    if vehicle.count == 0 or depot.window[0] > vehicle.latest_start + SLACK:
-        return None
-    if vehicle.fixed_cost > vehicle.max_cost + SLACK:
+    if not can_leave(vehicle, depot, SLACK):
         return None
     vertices = len(instance.customers) + 1
     arcs = drivable_arcs(instance, vehicle, home)

@@ -44,6 +44,14 @@ def read_pool(path: str | os.PathLike[str], instance: Instance | None = None) ->
     return pool
 
 
+def as_pool(given: RoutePool | str | os.PathLike[str], instance: Instance) -> RoutePool:
+    """A pool, or the one in a file. Raises InputError unless it is the instance's."""
+    if not isinstance(given, RoutePool):
+        return read_pool(given, instance)
+    given.check_instance(instance)
+    return given
+
+
 def _array(archive: zipfile.ZipFile, name: str) -> Any:
     with archive.open(f"{name}.npy") as member:
         return np.lib.format.read_array(member, allow_pickle=False)

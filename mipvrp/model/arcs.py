@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mipvrp.model.geometry import Floats
-from mipvrp.model.instance import Instance, Link, VehicleType
+from mipvrp.model.instance import Depot, Instance, Link, VehicleType
 
 Indices = NDArray[np.int32]
 Mask = NDArray[np.bool_]
@@ -43,6 +43,12 @@ def link_duration(link: Link) -> float:
 def per_vertex(instance: Instance, attribute: str) -> Floats:
     """A number of each customer, after a zero for the depot."""
     return np.array([0.0, *(getattr(customer, attribute) for customer in instance.customers)])
+
+
+def can_leave(vehicle: VehicleType, depot: Depot, slack: float) -> bool:
+    """Whether the type has a vehicle that may start at the depot, with its limits widened by `slack`."""
+    in_time = depot.window[0] <= vehicle.latest_start + slack
+    return vehicle.count != 0 and in_time and vehicle.fixed_cost <= vehicle.max_cost + slack
 
 
 def drivable_arcs(instance: Instance, vehicle: VehicleType, depot: int) -> Arcs:

@@ -11,7 +11,7 @@ from mipvrp.formulations.root import strengthen
 from mipvrp.formulations.search import Search
 from mipvrp.formulations.session import Budget
 from mipvrp.formulations.set_partitioning import SetPartitioning
-from mipvrp.io.pool_file import read_pool
+from mipvrp.io.pool_file import as_pool
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.pool import RoutePool
 from mipvrp.model.result import Result
@@ -132,11 +132,7 @@ def build_model(
     instance, objective = read_problem(source, **options)
     if objective.vehicles_first:
         raise UnsupportedError("vehicles-then-cost takes two models: build one for vehicles, then one for cost")
-    routes = None
-    if pool is not None:
-        pool = pool if isinstance(pool, RoutePool) else read_pool(pool, instance)
-        pool.check_instance(instance)
-        routes = list(pool)
+    routes = None if pool is None else list(as_pool(pool, instance))
     name = check_model(instance, objective, method, formulation, solver, routes, standalone=True)
     model = formulate(instance, objective, new_program(name, method, lambda: False), routes, standalone=True)
     if len(model.program.columns) <= _MOST_COLUMNS_FOR_CUTS:

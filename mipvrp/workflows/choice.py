@@ -7,7 +7,7 @@ from typing import Unpack
 
 import numpy as np
 
-from mipvrp.io.pool_file import read_pool
+from mipvrp.io.pool_file import as_pool
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.objective import Objective
 from mipvrp.model.pool import RoutePool
@@ -105,8 +105,7 @@ def _check(method: Method, run: Run) -> None:
 
 def _verified_routes(run: Run, given: RoutePool | File, all_wanted: bool) -> list[Route]:
     """A pool's routes, checked again because a file can say anything."""
-    pool = given if isinstance(given, RoutePool) else read_pool(given, run.instance)
-    pool.check_instance(run.instance)
+    pool = as_pool(given, run.instance)
     size = len(pool)
     if size > _MOST_FIRST_ROUTES and not all_wanted:
         arrays = pool.arrays()
