@@ -10,10 +10,12 @@ from mipvrp.formulations.graph import Arc, Graph, add_arcs, columns
 from mipvrp.formulations.model import Model
 from mipvrp.formulations.network import fleets
 from mipvrp.formulations.program import Program, Row
+from mipvrp.model.arcs import MATRIX, route_along
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, Solution
+from mipvrp.model.vehicles import minimum_load
 from mipvrp.model.verifier import TOLERANCE, check_route
 
 
@@ -27,28 +29,30 @@ class ArcModel(Model):
         """See `Model`."""
         return self._cuts.separate(values)
 
+    def route_columns(self, solution: Solution) -> list[int]:
+        """See `Model`."""
+        return [column for route in solution.routes for column in self.columns_of(route, self.graph)]
+
     @cached_property
     def _cuts(self) -> CapacityCuts:
-        capacity = max((fleet.capacity for fleet in self.graph.fleets), default=0.0)
-        return CapacityCuts(self.instance, capacity, ((arc.column, arc.tail, arc.head) for arc in self.graph.arcs))
+        return CapacityCuts(
+            self.instance, self.graph.capacity, ((arc.column, arc.tail, arc.head) for arc in self.graph.arcs)
+        )
 
-    def route_of(self, path: Sequence[Arc], quantities: tuple[float, ...] | None = None) -> Route:
+    def route_of(self, path: Sequence[Arc], quantities: Sequence[float] = ()) -> Route:
         """The route along some arcs."""
-        fleet = path[0].fleet
-        legs = path[:-1] if fleet.vehicle.open else path
-        links = tuple(arc.link for arc in legs) if self.instance.links else None
-        return Route(tuple(arc.head for arc in path[:-1]), fleet.kind, fleet.depot, quantities, links)
+        fleet, visits, links = path[0].fleet, [arc.head for arc in path[:-1]], [arc.link for arc in path]
+        return route_along(self.instance, fleet.kind, fleet.depot, visits, links, quantities)
 
     def columns_of(self, route: Route, graph: Graph) -> Iterator[int]:
         """The integer columns of a route in a graph. KeyError if an arc is missing."""
-        links = dict(enumerate(route.links or ()))
+        links = {leg: link for leg, link in enumerate(route.links or ()) if link is not None}
         quantities = route.quantities or [self.instance.customers[number - 1].delivery for number in route.visits]
         for leg, pair in enumerate(pairwise((0, *route.visits, 0))):
             ways = {(arc.fleet.kind, arc.fleet.depot, arc.link): arc for arc in graph.between.get(pair, ())}
-            arc = ways[route.vehicle_type, route.depot, links.get(leg)]
+            arc = ways[route.vehicle_type, route.depot, links.get(leg, MATRIX)]
             yield arc.column
-            least = arc.fleet.vehicle.min_load_factor * arc.fleet.vehicle.capacity
-            if arc.column in self.underloads and sum(quantities) + TOLERANCE < least:
+            if arc.column in self.underloads and sum(quantities) + TOLERANCE < minimum_load(arc.fleet.vehicle):
                 yield self.underloads[arc.column]
 
 
@@ -81,10 +85,6 @@ class VisitOnce(ArcModel):
     def decode(self, values: Floats) -> Solution:
         """See `Model`."""
         return Solution(tuple(self.route_of(path) for path in self.graph.paths(values)))
-
-    def route_columns(self, solution: Solution) -> list[int]:
-        """See `Model`."""
-        return [column for route in solution.routes for column in self.columns_of(route, self.graph)]
 
     def exclude(self, values: Floats) -> list[Row]:
         """An infeasible route is cut off wherever it appears."""

@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 
 from mipvrp.formulations.program import Circuit, Program, Row, Terms
 from mipvrp.formulations.scaling import Scaling
-from mipvrp.formulations.session import Budget, Progress, Report, Session, watch
+from mipvrp.formulations.session import Budget, News, Report, Session, watch
 from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats
 
@@ -106,7 +106,7 @@ class _Listener(cp_model.CpSolverSolutionCallback):
         self._backend, self._send = backend, send
 
     def on_solution_callback(self) -> None:
-        self._send(Progress(self._backend.values(self)))
+        self._send(News(self._backend.values(self)))
 
 
 class _Session:
@@ -118,26 +118,24 @@ class _Session:
         for row in rows:
             self.backend.add_row(self.problem, row)
 
-    def solve(self, start: Terms | None, budget: Budget, report: Report) -> Progress:
+    def solve(self, start: Terms | None, budget: Budget, report: Report) -> News:
         if start:
             self._hint(start, budget)
         solver = _solver(budget, budget.seconds())
         factor = self.backend.objective_factor
 
-        def work(send: Report) -> Progress:
-            solver.best_bound_callback = lambda bound: send(Progress(bound=bound / factor))
+        def work(send: Report) -> News:
+            solver.best_bound_callback = lambda bound: send(News(bound=bound / factor))
             status = solver.solve(self.problem, _Listener(self.backend, send))
             if status == cp_model.MODEL_INVALID:
                 raise InputError(f"CP-SAT refuses the model: {solver.solution_info()}")
             if status == cp_model.INFEASIBLE:
-                return Progress(bound=inf, complete=True)
+                return News(bound=inf, complete=True)
             if status == cp_model.UNKNOWN:
-                return Progress()
-            return Progress(
-                self.backend.values(solver), solver.best_objective_bound / factor, status == cp_model.OPTIMAL
-            )
+                return News()
+            return News(self.backend.values(solver), solver.best_objective_bound / factor, status == cp_model.OPTIMAL)
 
-        return watch(work, solver.stop_search, budget, report) or Progress()
+        return watch(work, solver.stop_search, budget, report) or News()
 
     def _hint(self, start: Terms, budget: Budget) -> None:
         """Hints every variable, since CP-SAT takes only a complete hint as a solution. It finds the rest itself."""

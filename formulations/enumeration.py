@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from mipvrp.formulations.network import Fleet, fleets
 from mipvrp.formulations.program import Stopped
 from mipvrp.formulations.size import ADVICE, room
-from mipvrp.model.arcs import per_vertex
+from mipvrp.model.arcs import per_vertex, route_along
 from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
+from mipvrp.model.vehicles import minimum_load
 from mipvrp.model.verifier import TOLERANCE
 
 _MOST_ROUTES = 200_000
@@ -78,8 +79,7 @@ class _Enumeration:
     """Extends all paths from the depot by one arc at a time."""
 
     def __init__(self, instance: Instance, objective: Objective, fleet: Fleet, stop: Callable[[], bool]) -> None:
-        self.objective, self.fleet, self.stop = objective, fleet, stop
-        self.has_links = bool(instance.links)
+        self.instance, self.objective, self.fleet, self.stop = instance, objective, fleet, stop
         self.delivery, self.pickup = per_vertex(instance, "delivery"), per_vertex(instance, "pickup")
         self.opens = np.array([-inf, *(customer.window[0] for customer in instance.customers)])
         back_by = inf if fleet.vehicle.open else instance.depots[fleet.depot].window[1]
@@ -126,8 +126,8 @@ class _Enumeration:
         new["node"], new["arc"], new["parent"] = head, arc, parent
         new["served"][np.arange(len(new)), head // 64] |= bit
         new["distance"] += fleet.arcs.distance[arc]
-        new["busy"] += fleet.arcs.time[arc]
-        new["ready"] = np.maximum(new["ready"] + fleet.arcs.time[arc], self.opens[head])
+        new["busy"] += fleet.times[arc]
+        new["ready"] = np.maximum(new["ready"] + fleet.times[arc], self.opens[head])
         new["hurry"] = np.maximum(new["hurry"], new["busy"] - self.closes[head])
         new["delivery"] += self.delivery[head]
         new["pickup"] += self.pickup[head]
@@ -149,7 +149,7 @@ class _Enumeration:
     def _best_finished(self, paths: Paths) -> tuple[Paths, Floats]:
         """Of paths back at the depot, the best for each set of customers, and its share of the objective."""
         vehicle, objective = self.fleet.vehicle, self.objective
-        least = vehicle.min_load_factor and vehicle.min_load_factor * vehicle.capacity
+        least = minimum_load(vehicle)
         if vehicle.underload_penalty is None:
             paths = paths[paths["delivery"] + TOLERANCE >= least]
         penalty = (vehicle.underload_penalty or 0.0) * (paths["delivery"] + TOLERANCE < least)
@@ -166,10 +166,8 @@ class _Enumeration:
             paths = level[paths["parent"]]
             legs.append(paths["arc"])
         arcs = np.array(legs[::-1]).T
-        driven = arcs[:, :-1] if fleet.vehicle.open else arcs
-        for visits, links in zip(fleet.arcs.head[arcs[:, :-1]].tolist(), fleet.arcs.link[driven].tolist(), strict=True):
-            chosen = tuple(None if link < 0 else link for link in links) if self.has_links else None
-            yield Route(tuple(visits), fleet.kind, fleet.depot, links=chosen)
+        for visits, links in zip(fleet.arcs.head[arcs[:, :-1]].tolist(), fleet.arcs.link[arcs].tolist(), strict=True):
+            yield route_along(self.instance, fleet.kind, fleet.depot, visits, links)
 
 
 def _grouped(paths: Paths, rank: Floats) -> tuple[Ints, Ints]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from mipvrp.formulations.network import Fleet
 from mipvrp.formulations.program import Circuit, Program, Terms, ones
+from mipvrp.model.arcs import MATRIX
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
@@ -20,7 +21,7 @@ class Arc(NamedTuple):
     fleet: Fleet
     tail: int
     head: int
-    link: int | None
+    link: int
     distance: float
     time: float
 
@@ -36,15 +37,21 @@ def add_arcs(
     """Adds a fleet's variables: `x_3_7`, with `_t0_d1` if there is a choice of type or depot, and `_l2` on a link."""
     if len(instance.vehicle_types) > 1 or len(instance.depots) > 1:
         suffix = f"_t{fleet.kind}_d{fleet.depot}{suffix}"
-    table = (part.tolist() for part in (*fleet.arcs, fleet.values(objective)))
+    arcs = fleet.arcs
+    table = (
+        part.tolist() for part in (arcs.tail, arcs.head, arcs.link, arcs.distance, fleet.times, fleet.values(objective))
+    )
     for tail, head, link, distance, time, value in zip(*table, strict=True):
-        key = f"{tail}_{head}{suffix}" + (f"_l{link}" if link >= 0 else "")
+        key = f"{tail}_{head}{suffix}" + ("" if link == MATRIX else f"_l{link}")
         column = program.integer(f"x_{key}", value, upper)
-        yield Arc(column, key, fleet, tail, head, link if link >= 0 else None, distance, time)
+        yield Arc(column, key, fleet, tail, head, link, distance, time)
 
 
 class Graph:
-    """Arcs whose routes share one variable for each customer's time, load and so on. `suffix` ends the names."""
+    """Arcs whose routes share one variable for each customer's time, load and so on.
+
+    `suffix` ends the names, and `capacity` is that of the largest vehicle.
+    """
 
     def __init__(self, program: Program, arcs: Iterable[Arc], suffix: str = "") -> None:
         self.program = program
@@ -59,6 +66,7 @@ class Graph:
             self.between[arc.tail, arc.head].append(arc)
         self.customers = sorted((self.into.keys() | self.out_of.keys()) - {0})
         self.fleets = list(dict.fromkeys(arc.fleet for arc in self.arcs))
+        self.capacity = max((fleet.capacity for fleet in self.fleets), default=0.0)
 
     def key(self, *nodes: int) -> str:
         """The end of a name, such as `3_7`."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mipvrp.formulations.program import Column, Row, Terms
-from mipvrp.formulations.session import Budget, Progress, Report, watch
+from mipvrp.formulations.session import Budget, News, Report, watch
 from mipvrp.model.geometry import Floats
 
 _STATUS = highspy.HighsModelStatus
@@ -93,14 +93,14 @@ class Relaxation(_Highs):
 
     reduced_costs: Floats
 
-    def solve(self, budget: Budget) -> Progress:
+    def solve(self, budget: Budget) -> News:
         """The optimal values, with a bound that holds whatever HiGHS's tolerances did."""
         self.configure(time_limit=inf)
         watch(lambda _: self.highs.run(), self.cancel, budget, lambda _: None)
         if budget.spent() or self.highs.getModelStatus() != _STATUS.kOptimal:
-            return Progress()
+            return News()
         bound, self.reduced_costs = self._dual_bound()
-        return Progress(self.values(), bound, complete=True)
+        return News(self.values(), bound, complete=True)
 
     def _dual_bound(self) -> tuple[float, Floats]:
         """The bound that the last duals prove, and the columns' reduced costs under them."""
@@ -135,7 +135,7 @@ class HighsSession(_Highs):
         self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
         self.configure(mip_rel_gap=0.0, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-7)
 
-    def solve(self, start: Terms | None, budget: Budget, report: Report) -> Progress:
+    def solve(self, start: Terms | None, budget: Budget, report: Report) -> News:
         """See `Session`."""
         # Presolve has lost optima among big-M rows. It stays on for models that are all integers, which need it.
         presolve = bool(self.integer.all())
@@ -149,24 +149,24 @@ class HighsSession(_Highs):
             outcome = self._attempt(start, budget, report)
         return outcome
 
-    def _attempt(self, start: Terms | None, budget: Budget, report: Report) -> Progress:
+    def _attempt(self, start: Terms | None, budget: Budget, report: Report) -> News:
         self.highs.clearSolver()
         self.configure(time_limit=budget.seconds())
         if start:
             self.highs.setSolution(len(start), np.fromiter(start, np.int32), np.fromiter(start.values(), float))
-        return watch(lambda send: self._run(budget, send), self.cancel, budget, report) or Progress()
+        return watch(lambda send: self._run(budget, send), self.cancel, budget, report) or News()
 
-    def _run(self, budget: Budget, send: Report) -> Progress:
+    def _run(self, budget: Budget, send: Report) -> News:
         bound = -inf
 
         def on_solution(event: Any) -> None:
-            send(Progress(self.unscaled(event.data_out.mip_solution)))
+            send(News(self.unscaled(event.data_out.mip_solution)))
 
         def on_check(event: Any) -> None:
             nonlocal bound
             if bound < event.data_out.mip_dual_bound < inf:
                 bound = event.data_out.mip_dual_bound
-                send(Progress(bound=bound / self.cost_scale))
+                send(News(bound=bound / self.cost_scale))
             event.interrupt(budget.spent())
 
         self.highs.cbMipSolution.subscribe(on_solution)
@@ -176,7 +176,7 @@ class HighsSession(_Highs):
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         if status == _STATUS.kOptimal and found:
-            return Progress(self.values(), info.mip_dual_bound / self.cost_scale, complete=True)
+            return News(self.values(), info.mip_dual_bound / self.cost_scale, complete=True)
         if status == _STATUS.kInfeasible and not budget.spent():
-            return Progress(bound=inf, complete=True)
-        return Progress(self.values() if found else None)
+            return News(bound=inf, complete=True)
+        return News(self.values() if found else None)

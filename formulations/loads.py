@@ -14,7 +14,7 @@ Ends = Callable[[int, int], tuple[int, int]]
 
 def negligible(model: Model, graph: Graph) -> list[int]:
     """The customers whose goods are too few for a flow to tie them to the depot."""
-    threshold = 1e-4 * max((fleet.capacity for fleet in graph.fleets), default=0.0)
+    threshold = 1e-4 * graph.capacity
     customers = model.instance.customers
     return [n for n in graph.customers if max(customers[n - 1].delivery, customers[n - 1].pickup) <= threshold]
 
@@ -39,7 +39,7 @@ def _flow(model: Model, graph: Graph, name: str, amounts: list[float], ends: End
     if not any(amounts):
         return {}
     program, whole = model.program, not model.instance.split_deliveries
-    most = max((fleet.capacity for fleet in graph.fleets), default=0.0) if whole else sum(amounts)
+    most = graph.capacity if whole else sum(amounts)
     flows: Flows = {}
     balances: dict[int, Terms] = defaultdict(dict)
     for pair, arcs in graph.between.items():
@@ -72,7 +72,7 @@ def add_customer_loads(model: Model, graph: Graph) -> None:
 
 def _chain(graph: Graph, name: str, amounts: list[float], ends: Ends) -> dict[int, int]:
     """A load at each customer that includes its own goods. `ends` gives an arc's end with the greater load first."""
-    program, most = graph.program, max((fleet.capacity for fleet in graph.fleets), default=0.0)
+    program, most = graph.program, graph.capacity
     load = {node: program.continuous(f"{name}_{node}", "load", most, amounts[node]) for node in graph.customers}
     for arc in graph.arcs:
         if arc.tail and arc.head:

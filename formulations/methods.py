@@ -118,7 +118,7 @@ def _solve(run: Run, method: str, name: str, solver: str | None, routes: Sequenc
     run.announce(f"{name} model")
     budget = Budget(run)
     empty = partial(new_program, name, method, budget.spent)
-    if run.instance.split_deliveries and routes is None:
+    if run.instance.split_deliveries:
         SplitSearch(run, method, empty, connect).solve()
         return
     if routes is not None and run.best:
@@ -196,7 +196,7 @@ def _on_arcs(instance: Instance, objective: Objective) -> str:
 
 def _check_enumeration(instance: Instance, memory: float) -> None:
     if instance.split_deliveries:
-        raise UnsupportedError(f"formulation {set_partitioning.NAME} cannot honour split deliveries without a pool")
+        raise UnsupportedError(f"formulation {set_partitioning.NAME} cannot honour split deliveries")
     sets, limit = enumeration.loadable_sets(instance), enumeration.most_routes(memory)
     if sets > limit and not _THINNING & set(features(instance)):
         raise enumeration.TooManyRoutes(f"it has about {sets:.2g} routes, and the limit is {limit:,}")

@@ -5,34 +5,19 @@ Node 0 is the vehicle's depot, and nodes 1..n are the customers. An arc is dropp
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from mipvrp.model.arcs import can_leave, drivable_arcs, per_vertex
-from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.arcs import Arcs, Mask, drivable_arcs, per_vertex
+from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.objective import Objective
+from mipvrp.model.paths import earliest_starts
+from mipvrp.model.vehicles import can_leave, distance_limit, minimum_load
 from mipvrp.model.verifier import TOLERANCE
-
-
-class Arcs(NamedTuple):
-    """Arcs as columns. `link` is -1 for the matrix's arc, and `time` is service at the tail plus travel.
-
-    An open route ends with an arc to node 0 that has no length.
-    """
-
-    tail: Ints
-    head: Ints
-    link: Ints
-    distance: Floats
-    time: Floats
-
-    def select(self, which: NDArray[np.bool_]) -> "Arcs":
-        """Some of the arcs."""
-        return Arcs(self.tail[which], self.head[which], self.link[which], self.distance[which], self.time[which])
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +32,7 @@ class Fleet:
     depot: int
     vehicle: VehicleType
     arcs: Arcs
+    service: Floats
     earliest: Floats
     latest: Floats
     capacity: float
@@ -54,11 +40,16 @@ class Fleet:
     max_distance: float
     max_duration: float
 
+    @cached_property
+    def times(self) -> Floats:
+        """For each arc, the service at its tail and the travel."""
+        return _times(self.arcs, self.service)
+
     def values(self, objective: Objective) -> Floats:
         """Each arc's share of the objective, without waiting and penalties."""
         per_route = objective.cost * self.vehicle.fixed_cost + objective.vehicles
         travel = objective.cost * self.vehicle.distance_cost * self.arcs.distance
-        time = (objective.time + objective.duration) * self.arcs.time
+        time = (objective.time + objective.duration) * self.times
         return np.asarray(travel + time + per_route * (self.arcs.tail == 0))
 
 
@@ -68,7 +59,7 @@ def fleets(instance: Instance) -> Iterator[Fleet]:
         for depot in instance.depots_of(vehicle):
             if can_leave(vehicle, instance.depots[depot], TOLERANCE):
                 fleet = _fleet(instance, kind, depot)
-                if len(fleet.arcs.tail):
+                if len(fleet.arcs):
                     yield fleet
 
 
@@ -77,27 +68,30 @@ def _fleet(instance: Instance, kind: int, depot: int) -> Fleet:
     delivery, pickup = per_vertex(instance, "delivery"), per_vertex(instance, "pickup")
     opens, closes = np.array([instance.depots[depot].window, *(c.window for c in instance.customers)], dtype=float).T
     closes[0] = inf if vehicle.open else closes[0]
-    arcs = _all_arcs(instance, vehicle, depot)
+    arcs, service = drivable_arcs(instance, vehicle, depot), per_vertex(instance, "service")
 
-    min_load = vehicle.min_load_factor and vehicle.min_load_factor * vehicle.capacity
+    min_load = minimum_load(vehicle)
     # A solver would spend any leeway on split quantities, and the verifier might then reject them.
     load_leeway = 0.0 if instance.split_deliveries else _leeway(delivery, pickup, [vehicle.capacity, min_load])
-    time_leeway = _leeway(arcs.time, opens, closes, [vehicle.max_duration, vehicle.latest_start])
-    max_distance = _distance_limit(vehicle, arcs.distance)
+    time_leeway = _leeway(_times(arcs, service), opens, closes, [vehicle.max_duration, vehicle.latest_start])
+    costs, budget = vehicle.distance_cost * arcs.distance, vehicle.max_cost - vehicle.fixed_cost
+    max_distance = distance_limit(vehicle, _leeway(arcs.distance, costs, [vehicle.max_distance, budget]))
     max_duration = vehicle.max_duration + time_leeway
 
-    arcs = arcs.select(_loadable(instance, vehicle, arcs))
-    arcs = arcs.select(_within(arcs, arcs.distance, len(opens), max_distance))
-    arcs = arcs.select(_within(arcs, arcs.time, len(opens), max_duration))
-    earliest = _earliest(arcs.tail, arcs.head, arcs.time, opens, closes)
-    latest = time_leeway - _earliest(arcs.head, arcs.tail, arcs.time, -closes, -opens)
-    arrival = earliest[arcs.tail] + arcs.time
+    arcs = arcs.where(_loadable(instance, vehicle, arcs))
+    arcs = arcs.where(_within(arcs, arcs.distance, len(opens), max_distance))
+    arcs = arcs.where(_within(arcs, _times(arcs, service), len(opens), max_duration))
+    times = _times(arcs, service)
+    earliest = earliest_starts(arcs.tail, arcs.head, times, opens, closes + 2 * TOLERANCE)
+    latest = time_leeway - earliest_starts(arcs.head, arcs.tail, times, -closes, 2 * TOLERANCE - opens)
+    arrival = earliest[arcs.tail] + times
     punctual = (arrival < inf) & _fits(np.maximum(arrival, opens[arcs.head] * (arcs.head > 0)), latest[arcs.head])
     return Fleet(
         kind,
         depot,
         vehicle,
-        arcs.select(punctual),
+        arcs.where(punctual),
+        service,
         earliest,
         latest,
         capacity=min(vehicle.capacity, float(delivery.sum() + pickup.sum())) + load_leeway,
@@ -107,10 +101,8 @@ def _fleet(instance: Instance, kind: int, depot: int) -> Fleet:
     )
 
 
-def _all_arcs(instance: Instance, vehicle: VehicleType, depot: int) -> Arcs:
-    arcs = drivable_arcs(instance, vehicle, depot)
-    tail, head, link = (column.astype(np.int64) for column in (arcs.tail, arcs.head, arcs.link))
-    return Arcs(tail, head, link, arcs.distance, per_vertex(instance, "service")[tail] + arcs.travel)
+def _times(arcs: Arcs, service: Floats) -> Floats:
+    return service[arcs.tail] + arcs.travel
 
 
 def _leeway(*data: ArrayLike) -> float:
@@ -122,43 +114,24 @@ def _leeway(*data: ArrayLike) -> float:
     return 0.0 if np.allclose(numbers, numbers.round(decimals), rtol=0, atol=1e-9) else TOLERANCE
 
 
-def _distance_limit(vehicle: VehicleType, distances: Floats) -> float:
-    """`max_distance` and `max_cost` as one limit."""
-    rate, allowance = vehicle.distance_cost, vehicle.max_cost - vehicle.fixed_cost
-    leeway = _leeway(distances, rate * distances, [vehicle.max_distance, allowance])
-    return min(vehicle.max_distance + leeway, (allowance + leeway) / rate if rate else inf)
-
-
-def _fits(amount: Floats, limit: Floats | float) -> NDArray[np.bool_]:
+def _fits(amount: Floats, limit: Floats | float) -> Mask:
     return amount * (1 - 1e-14) <= limit + TOLERANCE
 
 
-def _loadable(instance: Instance, vehicle: VehicleType, arcs: Arcs) -> NDArray[np.bool_]:
+def _loadable(instance: Instance, vehicle: VehicleType, arcs: Arcs) -> Mask:
     """The arcs whose ends the vehicle can serve one after the other."""
     if instance.split_deliveries:
-        return np.ones(len(arcs.tail), dtype=bool)
+        return np.ones(len(arcs), dtype=bool)
     delivery, pickup = per_vertex(instance, "delivery"), per_vertex(instance, "pickup")
     before = delivery[arcs.tail] + delivery[arcs.head]
     after = pickup[arcs.tail] + np.maximum(delivery, pickup)[arcs.head]
     return _fits(np.maximum(before, after), vehicle.capacity)
 
 
-def _within(arcs: Arcs, use: Floats, nodes: int, limit: float) -> NDArray[np.bool_]:
+def _within(arcs: Arcs, use: Floats, nodes: int, limit: float) -> Mask:
     """The arcs that lie on some way out and back whose total `use` is within the limit."""
     if limit == inf:
         return np.ones(len(use), dtype=bool)
-    bounds = np.zeros(nodes), np.full(nodes, inf)
-    out, back = _earliest(arcs.tail, arcs.head, use, *bounds), _earliest(arcs.head, arcs.tail, use, *bounds)
+    out = earliest_starts(arcs.tail, arcs.head, use, np.zeros(nodes))
+    back = earliest_starts(arcs.head, arcs.tail, use, np.zeros(nodes))
     return _fits(out[arcs.tail] + use + back[arcs.head], limit)
-
-
-def _earliest(tail: Ints, head: Ints, time: Floats, opens: Floats, closes: Floats) -> Floats:
-    """The earliest start at each node by any way from node 0, since a detour may beat the direct arc."""
-    earliest = np.full(len(opens), inf)
-    earliest[0] = opens[0]
-    while True:
-        start = np.maximum(earliest[tail] + time, opens[head])
-        better = (head > 0) & (start < earliest[head]) & (start <= closes[head] + 2 * TOLERANCE)
-        if not better.any():
-            return earliest
-        np.minimum.at(earliest, head[better], start[better])

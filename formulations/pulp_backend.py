@@ -11,7 +11,7 @@ import pulp
 
 from mipvrp.formulations.highs import HighsSession
 from mipvrp.formulations.program import Column, Program, Row, Terms
-from mipvrp.formulations.session import Budget, Progress, Report, Session, watch
+from mipvrp.formulations.session import Budget, News, Report, Session, watch
 from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats
 
@@ -108,13 +108,13 @@ class _OtherSession:
         for row in rows:
             self.problem.addConstraint(_constraint(self.variables, row), f"{row.name}_{self.problem.numConstraints()}a")
 
-    def solve(self, start: Terms | None, budget: Budget, report: Report) -> Progress:
+    def solve(self, start: Terms | None, budget: Budget, report: Report) -> News:
         for index, variable in enumerate(self.variables):
             variable.varValue = start.get(index) if start else None
         # A solver that is late is abandoned with all it has found, so it is told to end a little early.
         seconds = 0.9 * budget.seconds()
         solver = self._solver(seconds, budget, seeded=bool(start))
-        return watch(lambda _: self._run(solver, seconds), lambda: None, budget, report) or Progress()
+        return watch(lambda _: self._run(solver, seconds), lambda: None, budget, report) or News()
 
     def _solver(self, seconds: float, budget: Budget, seeded: bool) -> Any:
         limits = budget.run.limits
@@ -129,7 +129,7 @@ class _OtherSession:
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             return pulp.getSolver(self.name, **options)
 
-    def _run(self, solver: Any, seconds: float) -> Progress:
+    def _run(self, solver: Any, seconds: float) -> News:
         began = time.monotonic()
         try:
             optimal, infeasible = _verdict(self.problem, solver.solve(self.problem))
@@ -138,13 +138,13 @@ class _OtherSession:
         # After a time-out PuLP may say either.
         trusted = self.name in _CLOSES_GAP and time.monotonic() - began < 0.9 * max(1, np.floor(seconds))
         if infeasible:
-            return Progress(bound=inf, complete=True) if trusted else Progress()
+            return News(bound=inf, complete=True) if trusted else News()
         values = _values(self.variables)
         whole = np.array([column.unit is None for column in self.columns])
         if values is None or np.abs(values - np.rint(values))[whole].max() > 1e-4:
-            return Progress()
+            return News()
         objective = float(np.where(whole, np.rint(values), values) @ [column.cost for column in self.columns])
-        return Progress(values, objective if optimal and trusted else -inf, complete=optimal)
+        return News(values, objective if optimal and trusted else -inf, complete=optimal)
 
 
 def _verdict(problem: Any, returned: Any) -> tuple[bool, bool]:

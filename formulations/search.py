@@ -9,7 +9,7 @@ from math import inf, isfinite
 from mipvrp.formulations.model import Model
 from mipvrp.formulations.program import Program, Row, Terms
 from mipvrp.formulations.root import fix_columns, polish, strengthen
-from mipvrp.formulations.session import Budget, Progress, Session
+from mipvrp.formulations.session import Budget, News, Session
 from mipvrp.model.geometry import Floats
 from mipvrp.model.granularity import granularity, round_up
 from mipvrp.model.run import proof_tolerance
@@ -77,7 +77,7 @@ class Search:
                     return
                 self._exclusions += exclusions
 
-    def _turn(self, connect: Connect, start: Terms | None) -> tuple[Progress, bool]:
+    def _turn(self, connect: Connect, start: Terms | None) -> tuple[News, bool]:
         """One solve from the incumbent. Also says whether it was cut short for the sake of a better one."""
         with self.run.timing("building"):
             seed, upper = self._seed()
@@ -128,10 +128,10 @@ class Search:
         admitted = seed and all(value <= columns[index].upper for index, value in seed.items())
         return seed if admitted else None, best.objective
 
-    def _hear(self, progress: Progress) -> None:
-        if progress.values is not None and not self.verify(progress.values):
-            self._cuts |= {tuple(cut.terms): cut for cut in self.model.separate(progress.values)}
-        self.raise_bound(progress.bound)
+    def _hear(self, news: News) -> None:
+        if news.values is not None and not self.verify(news.values):
+            self._cuts |= {tuple(cut.terms): cut for cut in self.model.separate(news.values)}
+        self.raise_bound(news.bound)
 
     def verify(self, values: Floats) -> bool:
         """Offers the values' solution if it is valid. Split quantities are mended first if rounding spoilt them."""

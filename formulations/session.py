@@ -41,8 +41,8 @@ class Budget:
 
 
 @dataclass(frozen=True)
-class Progress:
-    """A solver's news: the columns' values in a solution, or a bound, or both.
+class News:
+    """What a solver has found: the columns' values in a solution, or a bound, or both.
 
     `complete` says that the search ended by itself, so the values are its optimum or there is no solution.
     """
@@ -52,7 +52,7 @@ class Progress:
     complete: bool = False
 
 
-Report = Callable[[Progress], None]
+Report = Callable[[News], None]
 
 
 class Session(Protocol):
@@ -61,7 +61,7 @@ class Session(Protocol):
     def add(self, rows: Sequence[Row]) -> None:
         """Adds rows for later solves. The model that the session was made from stays as it is."""
 
-    def solve(self, start: Terms | None, budget: Budget, report: Report) -> Progress:
+    def solve(self, start: Terms | None, budget: Budget, report: Report) -> News:
         """Solves from the integer columns' values in `start`, and reports on the way."""
 
 
@@ -70,16 +70,16 @@ def watch(work: Callable[[Report], T], cancel: Callable[[], object], budget: Bud
 
     Returns what `work` returns, or None if it outlasts the budget and does not obey `cancel`.
     """
-    news: queue.SimpleQueue[Progress | None] = queue.SimpleQueue()
+    inbox: queue.SimpleQueue[News | None] = queue.SimpleQueue()
     results: list[T] = []
     errors: list[Exception] = []
 
     def attempt() -> None:
         try:
-            results.append(work(news.put))
+            results.append(work(inbox.put))
         except Exception as error:
             errors.append(error)
-        news.put(None)
+        inbox.put(None)
 
     worker = threading.Thread(target=attempt, name="mipvrp-solver", daemon=True)
     worker.start()
@@ -90,12 +90,12 @@ def watch(work: Callable[[Report], T], cancel: Callable[[], object], budget: Bud
                 cancel()
                 give_up = min(give_up, time.monotonic() + _PATIENCE_SECONDS)
             try:
-                progress = news.get(timeout=_POLL_SECONDS)
+                news = inbox.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 continue
-            if progress is None:
+            if news is None:
                 break
-            report(progress)
+            report(news)
     except BaseException:
         cancel()
         worker.join(_PATIENCE_SECONDS)

@@ -10,7 +10,7 @@ import numpy as np
 
 from mipvrp.formulations.highs import HighsSession
 from mipvrp.formulations.model import Model
-from mipvrp.formulations.program import Program, Stopped, Terms, ones
+from mipvrp.formulations.program import Program, Stopped, Terms
 from mipvrp.formulations.search import Search
 from mipvrp.formulations.session import Budget
 from mipvrp.model.geometry import Floats
@@ -24,10 +24,12 @@ NAME = "set-partitioning"
 EQUATIONS = {"visit": "yusuf2", "fleet": "yusuf3", "min_count": "yusuf3"}
 
 
-def _load_of(route: Route) -> object:
+_Key = tuple[int, frozenset[int]]
+
+
+def _key(route: Route) -> _Key:
     """What a route does for the rows. Of two routes that do the same, the cheaper is enough."""
-    served = route.visits if route.quantities is None else zip(route.visits, route.quantities, strict=True)
-    return route.vehicle_type, frozenset(served)
+    return route.vehicle_type, frozenset(route.visits)
 
 
 class SetPartitioning(Model):
@@ -36,32 +38,31 @@ class SetPartitioning(Model):
     def __init__(
         self, instance: Instance, objective: Objective, program: Program, routes: Iterable[tuple[Route, float]]
     ) -> None:
-        cheapest: dict[object, tuple[Route, float]] = {}
+        assert not instance.split_deliveries, "whole routes cannot share a customer"
+        cheapest: dict[_Key, tuple[Route, float]] = {}
         for route, value in routes:
             program.tick()
-            key = _load_of(route)
+            key = _key(route)
             if key not in cheapest or value < cheapest[key][1]:
                 cheapest[key] = route, value
-        repeats = [_repeats(instance, route) for route, _ in cheapest.values()]
-        super().__init__(instance, objective, program, sum(repeats))
+        super().__init__(instance, objective, program, len(cheapest))
         surcharge = self._surcharge([value for _, value in cheapest.values()]) if objective.vehicles_first else 0.0
         self.pool: dict[int, Route] = {}
-        self._columns: dict[object, int] = {}
-        for (key, (route, value)), most in zip(cheapest.items(), repeats, strict=True):
-            self._columns[key] = program.integer(f"u_{len(self.pool)}", value + surcharge, most)
+        self._columns: dict[_Key, int] = {}
+        for key, (route, value) in cheapest.items():
+            self._columns[key] = program.integer(f"u_{len(self.pool)}", value + surcharge)
             self.pool[self._columns[key]] = route
-        if not instance.split_deliveries:
-            self.decisions = list(self.pool)
+        self.decisions = list(self.pool)
         self._add_rows()
 
     def decode(self, values: Floats) -> Solution:
         """See `Model`."""
         used = [column for column in np.flatnonzero(values > 0.5).tolist() if column in self.pool]
-        return Solution(tuple(self.pool[column] for column in used for _ in range(round(values[column]))))
+        return Solution(tuple(self.pool[column] for column in used))
 
     def route_columns(self, solution: Solution) -> list[int]:
         """See `Model`."""
-        return [self._columns[_load_of(route)] for route in solution.routes]
+        return [self._columns[_key(route)] for route in solution.routes]
 
     def _surcharge(self, values: Sequence[float]) -> float:
         """A price for each route that no saving in cost can make up for."""
@@ -74,23 +75,11 @@ class SetPartitioning(Model):
         for column, route in self.pool.items():
             self.program.tick()
             departures[route.vehicle_type][column] = 1.0
-            for number, quantity in zip(route.visits, route.quantities or route.visits, strict=True):
-                calls[number][column] = quantity
-        for number, customer in enumerate(self.instance.customers, 1):
-            visits = ones(calls[number]) | self.skip_term(number)
-            if self.instance.split_deliveries:
-                self.program.at_least("visit", number, visits, 1)
-                delivered = calls[number] | self.skip_term(number, customer.delivery)
-                self.program.equal("delivery", number, delivered, customer.delivery)
-            else:
-                self.program.equal("visit", number, visits, 1)
+            for number in route.visits:
+                calls[number][column] = 1.0
+        for number in range(1, len(self.instance.customers) + 1):
+            self.program.equal("visit", number, calls[number] | self.skip_term(number), 1)
         self.limit_fleet(departures)
-
-
-def _repeats(instance: Instance, route: Route) -> int:
-    """How often a route can be driven: with split deliveries, until one of its customers has had enough."""
-    stops = zip(route.visits, route.quantities or (), strict=False)
-    return min((int(instance.customers[n - 1].delivery / left + 1e-6) for n, left in stops if left > 1e-6), default=1)
 
 
 def priced(instance: Instance, objective: Objective, routes: Iterable[Route]) -> Iterable[tuple[Route, float]]:

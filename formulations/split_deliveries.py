@@ -15,6 +15,7 @@ from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, Solution
+from mipvrp.model.vehicles import minimum_load
 
 
 def enough_vehicles(instance: Instance, kind: int) -> int:
@@ -26,8 +27,8 @@ def enough_vehicles(instance: Instance, kind: int) -> int:
     """
     vehicle = instance.vehicle_types[kind]
     total = sum(customer.delivery for customer in instance.customers)
-    tight_load = vehicle.capacity * min(1.0, vehicle.min_load_factor or 1.0)
-    enough = len(instance.customers) + (floor(total / tight_load + 1e-9) if tight_load else 0) + vehicle.min_count
+    tight_load = minimum_load(vehicle) or vehicle.capacity
+    enough = len(instance.customers) + floor(total / tight_load + 1e-9) + vehicle.min_count
     return min(limit for limit in (enough, vehicle.count, instance.max_routes) if limit is not None)
 
 
@@ -59,10 +60,6 @@ class Pooled(_Shared):
     def decode(self, values: Floats) -> Solution:
         """Counts do not say which vehicle goes where."""
         return Solution(())
-
-    def route_columns(self, solution: Solution) -> list[int]:
-        """See `Model`."""
-        return [column for route in solution.routes for column in self.columns_of(route, self.graph)]
 
 
 class SplitDeliveries(_Shared):

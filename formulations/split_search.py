@@ -53,7 +53,7 @@ class SplitSearch:
             vehicles *= 2
 
     def _fits(self, counts: dict[Fleet, int]) -> bool:
-        return sum(len(fleet.arcs.tail) * count for fleet, count in counts.items()) <= room(self.run.limits.memory)
+        return sum(len(fleet.arcs) * count for fleet, count in counts.items()) <= room(self.run.limits.memory)
 
     def _search(self, counts: dict[Fleet, int], budget: Budget, proves: bool) -> None:
         model = SplitDeliveries(self.run.instance, self.run.objective, self.new_program(), counts, ordered=True)
@@ -68,7 +68,7 @@ class SplitSearch:
         counts = {}
         for fleet, count in (+departures).items():
             chosen = np.array([values[arc.column] > 0.5 for arc in self.pooled.graph.arcs if arc.fleet is fleet])
-            counts[replace(fleet, arcs=fleet.arcs.select(chosen))] = count
+            counts[replace(fleet, arcs=fleet.arcs.where(chosen))] = count
         if self._fits(counts):
             self._search(counts, self.budget.share(0.1), proves=False)
 

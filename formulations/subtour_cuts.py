@@ -13,6 +13,7 @@ from mipvrp.formulations.program import Program, Row, Terms
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
+from mipvrp.model.paths import tours_on_edges
 from mipvrp.model.solution import Route, Solution
 
 NAME = "subtour-cuts"
@@ -62,19 +63,8 @@ class Edges(Model):
 
     def decode(self, values: Floats) -> Solution:
         """See `Model`."""
-        neighbours: dict[int, list[int]] = defaultdict(list)
-        for (i, j), column in self.edges.items():
-            if times := round(values[column]):
-                neighbours[i] += [j] * times
-                neighbours[j] += [i] * times
-        routes = []
-        while neighbours[0]:
-            path = [0]
-            while (len(path) == 1 or path[-1]) and neighbours[path[-1]]:
-                path.append(neighbours[path[-1]].pop(0))
-                neighbours[path[-1]].remove(path[-2])
-            routes.append(Route(tuple(path[1:-1])))
-        return Solution(tuple(routes))
+        tours = tours_on_edges((i, j, round(values[column])) for (i, j), column in self.edges.items())
+        return Solution(tuple(map(Route, tours)))
 
     def route_columns(self, solution: Solution) -> list[int]:
         """See `Model`."""

@@ -7,11 +7,13 @@ import numpy as np
 
 from mipvrp.kernels import _search
 from mipvrp.kernels._search import Plan, Trip
-from mipvrp.model.arcs import can_leave, link_duration
+from mipvrp.model.arcs import MATRIX, link_duration, route_along
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, Solution
+from mipvrp.model.vehicles import can_leave, distance_limit, minimum_load
+from mipvrp.model.verifier import TOLERANCE
 
 _UNLIMITED = 2**30
 # Stands in where an objective leaves the order of visits free: the search needs something to descend on.
@@ -33,7 +35,7 @@ class Problem:
             (kind, depot)
             for kind, vehicle in enumerate(instance.vehicle_types)
             for depot in instance.depots_of(vehicle)
-            if can_leave(vehicle, instance.depots[depot], slack=0)
+            if can_leave(vehicle, instance.depots[depot], TOLERANCE)
         ]
         fixed_cost = min((vehicle.fixed_cost for vehicle in instance.vehicle_types), default=0)
         one_price = len(instance.vehicle_types) == 1 and self.objective.cost * fixed_cost
@@ -68,10 +70,7 @@ class Problem:
 
     def route(self, trip: Trip) -> Route:
         """A trip as the verifier takes it."""
-        kind, depot = self.vehicles[trip.vehicle]
-        links = trip.links[:-1] if self.instance.vehicle_types[kind].open else trip.links
-        chosen = tuple(None if link < 0 else link for link in links)
-        return Route(tuple(trip.visits), kind, depot, tuple(trip.quantities) or None, chosen or None)
+        return route_along(self.instance, *self.vehicles[trip.vehicle], trip.visits, trip.links, trip.quantities)
 
     def solution(self, plan: Plan) -> Solution:
         """A plan as the verifier takes it."""
@@ -100,7 +99,8 @@ class Problem:
         instance = self.instance
         ends = [(instance.place_index[link.origin], instance.place_index[link.destination]) for link in instance.links]
         arcs = [
-            (*pair, -1, instance.distance_matrix[pair], instance.duration_matrix[pair]) for pair in sorted(set(ends))
+            (*pair, MATRIX, instance.distance_matrix[pair], instance.duration_matrix[pair])
+            for pair in sorted(set(ends))
         ]
         links = [
             (*pair, number, link.distance, link_duration(link))
@@ -133,20 +133,19 @@ class Problem:
 
     def _vehicle(self, kind: int, depot: int, longest_route: float) -> _search.Vehicle:
         vehicle, weights = self.instance.vehicle_types[kind], self.objective
-        affordable = (vehicle.max_cost - vehicle.fixed_cost) / vehicle.distance_cost if vehicle.distance_cost else inf
         return _search.Vehicle(
             type=kind,
             start=self.place(depot),
             end=0 if vehicle.open else self.place(depot),
             capacity=vehicle.capacity,
-            min_load=vehicle.min_load_factor * vehicle.capacity if vehicle.min_load_factor else 0,
+            min_load=minimum_load(vehicle),
             underload_cost=inf if vehicle.underload_penalty is None else weights.cost * vehicle.underload_penalty,
             fixed_cost=weights.cost * vehicle.fixed_cost + weights.vehicles,
             distance_cost=weights.cost * vehicle.distance_cost,
             pace=1 / vehicle.speed,
-            latest_start=vehicle.latest_start,
+            latest_start=max(vehicle.latest_start, self.instance.depots[depot].window[0]),
             max_duration=vehicle.max_duration,
-            max_distance=min(vehicle.max_distance, affordable, longest_route),
+            max_distance=min(distance_limit(vehicle), longest_route),
             max_stops=_at_most(vehicle.max_stops),
         )
 

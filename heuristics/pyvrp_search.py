@@ -14,6 +14,7 @@ from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.features import require
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
+from mipvrp.model.vehicles import distance_limit
 
 if TYPE_CHECKING:
     import pyvrp
@@ -121,9 +122,7 @@ def _problem_data(problem: Problem) -> "pyvrp.ProblemData":
                 depot,
                 cost.up(vehicle.fixed_cost + weights.vehicles / weights.cost),
                 shift_duration=time.down(vehicle.max_duration),
-                max_distance=cost.down(
-                    min(vehicle.max_distance * vehicle.distance_cost, vehicle.max_cost - vehicle.fixed_cost)
-                ),
+                max_distance=cost.down(distance_limit(vehicle) * vehicle.distance_cost),
                 profile=profiles.index((vehicle.distance_cost, vehicle.speed)),
                 start_late=max(shift["tw_early"], time.down(min(vehicle.latest_start, closes))),
                 **shift,

@@ -10,7 +10,9 @@ from mipvrp.model.granularity import granularity, round_up
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.paths import cheapest_arcs, shortest_paths
-from mipvrp.model.verifier import TOLERANCE
+from mipvrp.model.run import Run
+from mipvrp.model.solution import Solution
+from mipvrp.model.verifier import TOLERANCE, check_solution
 
 # Beyond this, even the matrix is too dear, and only the fleet and the services count.
 _MOST_PLACES = 4000
@@ -36,6 +38,16 @@ def cheap_bound(instance: Instance, objective: Objective) -> float:
     driving = max(_degree_bound(instance, costs, required, routes), _radial_bound(instance, costs, loads))
     bound += driving if driving < inf else 0
     return round_up(float(bound * _ROUNDING), granularity(instance, objective))
+
+
+def settle_without_routes(run: Run) -> bool:
+    """Proves a problem whose only candidate has no routes optimal or infeasible. Returns whether it is such a one."""
+    if run.instance.customers and run.instance.max_routes != 0:
+        return False
+    if check_solution(run.instance, Solution(()), run.objective).feasible:
+        run.offer(Solution(()), "no routes")
+    run.raise_bound(inf)
+    return True
 
 
 def _arc_costs(instance: Instance, objective: Objective) -> Floats:

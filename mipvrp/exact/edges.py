@@ -12,6 +12,7 @@ from mipvrp.exact.inspection import PoolPricer
 from mipvrp.exact.master import INTEGRALITY
 from mipvrp.exact.network import Network
 from mipvrp.model.geometry import Floats
+from mipvrp.model.paths import tours_on_edges
 from mipvrp.model.solution import Route, Solution
 
 
@@ -46,18 +47,11 @@ def solution_on_edges(network: Network, columns: Columns, values: Floats) -> Sol
     """The routes that the edge flows form, if those are whole and have no subtour or overload."""
     if not whole_edges(values):
         return None
-    neighbours: list[list[int]] = [[] for _ in range(network.vertices)]
-    for (a, b), times in zip(columns.stops.reshape(-1, 2).tolist(), np.rint(2 * values).astype(int), strict=True):
-        neighbours[a] += [b] * times
-        neighbours[b] += [a] * times
-    graph, routes = network.graphs[0], []
-    while neighbours[0]:
-        path = [0]
-        while len(path) == 1 or path[-1]:
-            path.append(neighbours[path[-1]].pop())
-            neighbours[path[-1]].remove(path[-2])
-        routes.append(Route(tuple(path[1:-1]), graph.vehicle_type, graph.depot))
-    return None if any(neighbours) or len(network.columns_of(routes)) < len(routes) else Solution(tuple(routes))
+    graph, times = network.graphs[0], np.rint(2 * values).astype(int).tolist()
+    tours = tours_on_edges(zip(columns.stops[::2].tolist(), columns.stops[1::2].tolist(), times, strict=True))
+    routes = tuple(Route(tour, graph.vehicle_type, graph.depot) for tour in tours)
+    has_subtour = sum(len(tour) + 1 for tour in tours) < sum(times)
+    return None if has_subtour or len(network.columns_of(routes)) < len(routes) else Solution(routes)
 
 
 def _round_trips(network: Network) -> Columns:

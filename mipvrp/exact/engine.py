@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from math import inf
 
+from mipvrp.exact.cheap_bound import settle_without_routes
 from mipvrp.exact.columns import Columns
 from mipvrp.exact.context import Context
 from mipvrp.exact.edges import is_exact_on_edges
@@ -19,7 +20,7 @@ from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.instance import Instance
 from mipvrp.model.run import Run, proof_tolerance
-from mipvrp.model.solution import Route, Solution
+from mipvrp.model.solution import Route
 
 _BYTES_PER_ARC = 400
 _MOST_ARCS = 3_000_000
@@ -41,7 +42,7 @@ def branch_cut_price(run: Run, improve: Callable[[], None] | None = None, tuning
     Where pricing cannot finish, the bound so far stands and the remaining time goes to `improve`.
     """
     check_supported(run.instance)
-    if _is_trivial(run) or run.finished:
+    if settle_without_routes(run) or run.finished:
         return
     if _can_price(run):
         with suppress(Exhausted, MemoryError):
@@ -74,7 +75,7 @@ def routes_within_gap(run: Run) -> list[Route]:
     try:
         if context := _root_context(run, run.upper + proof_tolerance(run.upper)):
             return _enumerate(context)
-        if not run.instance.customers:
+        if settle_without_routes(run):
             return []
     except (Exhausted, NumericalError):
         pass
@@ -118,18 +119,8 @@ def _enumerate(context: Context) -> list[Route]:
 def _root_context(run: Run, target: float | None) -> Context | None:
     check_supported(run.instance)
     with suppress(Exhausted):
-        return Context(run, Tuning(), target) if not _is_trivial(run) and _can_price(run) else None
+        return Context(run, Tuning(), target) if not settle_without_routes(run) and _can_price(run) else None
     return None
-
-
-def _is_trivial(run: Run) -> bool:
-    """Settles an instance without customers: no routes are the only candidate."""
-    if run.instance.customers:
-        return False
-    if not any(vehicle.min_count for vehicle in run.instance.vehicle_types):
-        run.offer(Solution(()), "bcp")
-    run.raise_bound(inf)
-    return True
 
 
 def _can_price(run: Run) -> bool:

@@ -8,11 +8,12 @@ import numpy as np
 
 from mipvrp.exact.resources import SLACK, Resource, in_labelling_order, limiting_resources, may_wait
 from mipvrp.kernels import _exact
-from mipvrp.model.arcs import MATRIX, Arcs, Indices, can_leave, drivable_arcs, per_vertex
+from mipvrp.model.arcs import MATRIX, Arcs, Indices, drivable_arcs, per_vertex, route_along
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
+from mipvrp.model.vehicles import can_leave, minimum_load
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +42,8 @@ class RouteGraph:
 
     def route(self, arcs: Indices) -> Route:
         """The route that drives these arcs."""
-        legs = arcs[:-1] if self.instance.vehicle_types[self.vehicle_type].open else arcs
-        links = tuple(None if link == MATRIX else link for link in self.arcs.link[legs].tolist())
-        visits = tuple(self.arcs.head[arcs[:-1]].tolist())
-        return Route(visits, self.vehicle_type, self.depot, links=links if self.instance.links else None)
+        visits, links = self.arcs.head[arcs[:-1]].tolist(), self.arcs.link[arcs].tolist()
+        return route_along(self.instance, self.vehicle_type, self.depot, visits, links)
 
     def arcs_of(self, route: Route) -> Indices | None:
         """A route's arcs, or None if the graph lacks one."""
@@ -106,7 +105,7 @@ def _load_rules(
         deliveries=per_vertex(instance, "delivery").tolist(),
         pickups=per_vertex(instance, "pickup").tolist(),
         capacity=vehicle.capacity + SLACK,
-        minimum=vehicle.min_load_factor * vehicle.capacity - SLACK if vehicle.min_load_factor and penalty else 0,
+        minimum=minimum_load(vehicle) - SLACK if vehicle.min_load_factor and penalty else 0,
         underload_cost=penalty,
     )
 

@@ -5,10 +5,12 @@ from math import inf
 
 import numpy as np
 
-from mipvrp.model.arcs import Arcs, Indices, Mask, per_vertex
+from mipvrp.model.arcs import Arcs, Mask, per_vertex
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
+from mipvrp.model.paths import earliest_starts
+from mipvrp.model.vehicles import distance_limit
 from mipvrp.model.verifier import TOLERANCE
 
 # Limits are widened by nearly the verifier's tolerance: rounding then loses no route, and admits no invalid one.
@@ -33,8 +35,8 @@ class Resource:
 
     def admits(self, arcs: Arcs) -> Mask:
         """The arcs that some route can take. Shortest paths decide, so no triangle inequality is assumed."""
-        earliest = _least_use(arcs.tail, arcs.head, self.use, self.low)
-        remaining = _least_use(arcs.head, arcs.tail, self.use, self.horizon - self.high)
+        earliest = earliest_starts(arcs.tail, arcs.head, self.use, self.low)
+        remaining = earliest_starts(arcs.head, arcs.tail, self.use, self.horizon - self.high)
         arrival = np.maximum(earliest[arcs.tail] + self.use, self.low[arcs.head])
         return np.asarray(arrival + remaining[arcs.head] <= self.horizon * (1 + 1e-12))
 
@@ -57,8 +59,8 @@ def limiting_resources(
         resources.append(_sum_over_visits("pickup", arcs, pickups, vehicle.capacity))
     if time := _time(instance, objective, vehicle, depot, arcs):
         resources.append(time)
-    if (distance := _distance_limit(vehicle)) < inf:
-        resources.append(_sum_over_arcs("distance", arcs.distance, distance + SLACK, len(deliveries)))
+    if (distance := distance_limit(vehicle, SLACK)) < inf:
+        resources.append(_sum_over_arcs("distance", arcs.distance, distance, len(deliveries)))
     if vehicle.max_stops is not None and vehicle.max_stops < len(instance.customers):
         resources.append(_sum_over_visits("stops", arcs, np.r_[0, np.ones(len(deliveries) - 1)], vehicle.max_stops))
     return resources
@@ -99,13 +101,6 @@ def _sum_over_arcs(name: str, use: Floats, horizon: float, vertices: int) -> Res
     return Resource(name, use, np.zeros(vertices), np.full(vertices, horizon))
 
 
-def _distance_limit(vehicle: VehicleType) -> float:
-    """`max_cost` is a limit on distance too. Its slack is in units of cost."""
-    if vehicle.distance_cost == 0:
-        return vehicle.max_distance
-    return min(vehicle.max_distance, (vehicle.max_cost + SLACK - vehicle.fixed_cost) / vehicle.distance_cost - SLACK)
-
-
 def _time(instance: Instance, objective: Objective, vehicle: VehicleType, depot: Depot, arcs: Arcs) -> Resource | None:
     """Time since the depot opened, at the start of each service."""
     service = per_vertex(instance, "service")
@@ -128,15 +123,3 @@ def _time(instance: Instance, objective: Objective, vehicle: VehicleType, depot:
     # No elementary route needs to end later than either of these.
     horizon = min(low.max() + longest.sum() + SLACK, (high[arcs.tail[home]] + use[home]).max(initial=SLACK))
     return Resource("time", use, low, np.minimum(high, min(horizon, high[0])))
-
-
-def _least_use(tails: Indices, heads: Indices, use: Floats, low: Floats) -> Floats:
-    """The least resource on reaching each vertex from the depot."""
-    least: Floats = np.r_[0, np.full(len(low) - 1, inf)]
-    while True:
-        reached: Floats = least.copy()
-        np.minimum.at(reached, heads, least[tails] + use)
-        reached = np.maximum(reached, low)
-        if np.array_equal(reached, least):
-            return reached
-        least = reached

@@ -44,9 +44,9 @@ class Tree:
 
     def search(self, root: Node) -> None:
         self._push(root)
-        helpers = self._context.run.limits.threads - 1
-        with ThreadPoolExecutor(max(helpers, 1)) as pool:
-            others = [pool.submit(self._work) for _ in range(helpers)]
+        spare = self._context.run.limits.threads - 1
+        with ThreadPoolExecutor(max(spare, 1)) as pool:
+            others = [pool.submit(self._work) for _ in range(spare)]
             self._work()
             for other in others:
                 other.result()

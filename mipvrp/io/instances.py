@@ -22,7 +22,7 @@ from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 _WRITERS: dict[str, Callable[[Instance], str]] = {".json": render_json, ".vrp": render_vrplib, ".txt": render_solomon}
 _HEAD_CHARACTERS = 10_000
@@ -61,4 +61,6 @@ def write_instance(path: FilePath, instance: Instance) -> None:
         file.write(content.encode())
     first = 1 if suffix == ".vrp" else 0
     if suffix != ".json" and any(place.id != str(number) for number, place in enumerate(instance.places, first)):
-        _log.warning("%s: this format has no ids, so places are numbered from %d, depots first", os.fspath(path), first)
+        logger.warning(
+            "%s: this format has no ids, so places are numbered from %d, depots first", os.fspath(path), first
+        )

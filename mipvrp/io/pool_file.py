@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from mipvrp.io.atomic import atomic_write
+from mipvrp.model.arcs import MATRIX
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.pool import PoolHeader, RoutePool
-from mipvrp.model.pool_arrays import MATRIX_ARC, NO_LEG, PER_VISIT, PoolArrays
+from mipvrp.model.pool_arrays import NO_LEG, PER_VISIT, PoolArrays
 
 FORMAT = "mipvrp-pool/1"
 
@@ -71,7 +72,7 @@ def _check(arrays: PoolArrays, customers: int, sources: int) -> None:
         "lengths": (1, customers),
         "visits": (1, customers),
         "sources": (0, sources - 1),
-        "links": (MATRIX_ARC, largest),
+        "links": (MATRIX, largest),
         "return_links": (NO_LEG, largest),
     }
     for name, array in vars(arrays).items():

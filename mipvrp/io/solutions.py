@@ -18,7 +18,7 @@ from mipvrp.model.solution import Route, ScheduledRoute, Solution
 
 FORMAT = "mipvrp-solution/1"
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 def _index(value: object) -> int:
@@ -84,7 +84,7 @@ def write_solution(path: FilePath, instance: Instance, result: Result) -> None:
     if Path(path).suffix.lower() == ".json":
         content = json.dumps({"format": FORMAT, **result.to_dict()}, indent=1, ensure_ascii=False) + "\n"
     elif result.objective is None:
-        _log.warning("%s: not written, since there are no routes", os.fspath(path))
+        logger.warning("%s: not written, since there are no routes", os.fspath(path))
         return
     else:
         content = render_sol(instance, result.solution, result.objective)

@@ -18,7 +18,7 @@ from mipvrp.model.errors import InputError
 
 FilePath = str | os.PathLike[str]
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -185,7 +185,7 @@ def _decoded(name: str, data: bytes, encoding: str | None) -> str:
             raise InputError(f"line {line} is not valid {encoding}: {error.reason}") from None
     if b"\0" in data:
         return data.decode("latin-1")
-    _log.warning("%s, line %d: not UTF-8, so read as Windows-1252; if names look wrong, set --encoding", name, line)
+    logger.warning("%s, line %d: not UTF-8, so read as Windows-1252; if names look wrong, set --encoding", name, line)
     # Byte by byte, since a file that two programs wrote to may be UTF-8 in parts.
     return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
 

@@ -1,12 +1,14 @@
 """The arcs that one vehicle type may drive from one depot. Vertex 0 is that depot, and 1..n are the customers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mipvrp.model.geometry import Floats
-from mipvrp.model.instance import Depot, Instance, Link, VehicleType
+from mipvrp.model.instance import Instance, Link, VehicleType
+from mipvrp.model.solution import Route
 
 Indices = NDArray[np.int32]
 Mask = NDArray[np.bool_]
@@ -45,12 +47,6 @@ def per_vertex(instance: Instance, attribute: str) -> Floats:
     return np.array([0.0, *(getattr(customer, attribute) for customer in instance.customers)])
 
 
-def can_leave(vehicle: VehicleType, depot: Depot, slack: float) -> bool:
-    """Whether the type has a vehicle that may start at the depot, with its limits widened by `slack`."""
-    in_time = depot.window[0] <= vehicle.latest_start + slack
-    return vehicle.count != 0 and in_time and vehicle.fixed_cost <= vehicle.max_cost + slack
-
-
 def drivable_arcs(instance: Instance, vehicle: VehicleType, depot: int) -> Arcs:
     """The matrix's arcs and the links. An open route goes home on an arc that takes nothing."""
     places = np.r_[depot, len(instance.depots) : len(instance.places)]
@@ -75,3 +71,17 @@ def drivable_arcs(instance: Instance, vehicle: VehicleType, depot: int) -> Arcs:
     closed = np.zeros(len(places), bool)
     closed[[vertex[name] for name in vehicle.forbidden]] = True
     return arcs.where((arcs.tail != arcs.head) & ~closed[arcs.tail] & ~closed[arcs.head])
+
+
+def route_along(
+    instance: Instance,
+    kind: int,
+    depot: int,
+    visits: Sequence[int],
+    links: Sequence[int],
+    quantities: Sequence[float] = (),
+) -> Route:
+    """The route whose arcs have these entries of `Arcs.link`, the way home included."""
+    legs = links[:-1] if instance.vehicle_types[kind].open else links
+    chosen = tuple(None if link == MATRIX else link for link in legs) if instance.links else None
+    return Route(tuple(visits), kind, depot, tuple(quantities) or None, chosen or None)

@@ -7,12 +7,10 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
+from mipvrp.model.arcs import MATRIX, Indices
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.solution import Route
 
-Numbers = NDArray[np.int32]
-
-MATRIX_ARC = -1
 NO_LEG = -2
 PER_VISIT = ("visits", "links")
 
@@ -33,14 +31,14 @@ class PoolArrays:
     arc, -2 for none. `sources` index the pool's `sources`. All but `visits` and `links` have an entry for each route.
     """
 
-    lengths: Numbers
-    visits: Numbers
+    lengths: Indices
+    visits: Indices
     costs: Floats
-    vehicle_types: Numbers
-    depots: Numbers
-    sources: Numbers
-    links: Numbers
-    return_links: Numbers
+    vehicle_types: Indices
+    depots: Indices
+    sources: Indices
+    links: Indices
+    return_links: Indices
 
     @property
     def offsets(self) -> Ints:
@@ -68,7 +66,7 @@ def unpack(arrays: PoolArrays, sources: Sequence[str], index: int, first_visit: 
     """One route of the arrays."""
     span = slice(first_visit, first_visit + int(arrays.lengths[index]))
     legs = [*arrays.links[span].tolist(), int(arrays.return_links[index])]
-    links = tuple(None if leg == MATRIX_ARC else leg for leg in legs if leg != NO_LEG) if max(legs) >= 0 else None
+    links = tuple(None if leg == MATRIX else leg for leg in legs if leg != NO_LEG) if max(legs) >= 0 else None
     return PooledRoute(
         tuple(arrays.visits[span].tolist()),
         int(arrays.vehicle_types[index]),
@@ -113,6 +111,6 @@ def _set_keys(arrays: PoolArrays) -> NDArray[np.uint64]:
 def _legs(route: Route) -> list[int]:
     """The link of each leg, and always an entry for the way home."""
     if route.links is None:
-        return [MATRIX_ARC] * (len(route.visits) + 1)
-    legs = [MATRIX_ARC if link is None else link for link in route.links]
+        return [MATRIX] * (len(route.visits) + 1)
+    legs = [MATRIX if link is None else link for link in route.links]
     return legs if len(legs) > len(route.visits) else [*legs, NO_LEG]

@@ -15,6 +15,7 @@ from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Solution
+from mipvrp.model.vehicles import distance_limit
 from mipvrp.model.verifier import check_solution
 from mipvrp.workflows.causes import spoken
 from mipvrp.workflows.choice import settle
@@ -130,15 +131,13 @@ def _charging(instance: Instance, charged: Collection[str]) -> Instance:
 
 def _free(vehicle: VehicleType) -> VehicleType:
     """A type that costs nothing and can drive the same routes: its limit on cost becomes one on distance."""
-    budget = vehicle.max_cost - vehicle.fixed_cost
-    reach = budget / vehicle.distance_cost if vehicle.distance_cost else inf
     return replace(
         vehicle,
-        count=vehicle.count if budget >= 0 else 0,
+        count=vehicle.count if vehicle.fixed_cost <= vehicle.max_cost else 0,
         fixed_cost=0.0,
         distance_cost=0.0,
         max_cost=inf,
-        max_distance=min(vehicle.max_distance, max(reach, 0.0)),
+        max_distance=distance_limit(vehicle),
         underload_penalty=None if vehicle.underload_penalty is None else 0.0,
     )
 

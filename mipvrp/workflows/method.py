@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from math import inf
 from typing import Any, Literal
 
-from mipvrp.exact.cheap_bound import cheap_bound
+from mipvrp.exact.cheap_bound import cheap_bound, settle_without_routes
 from mipvrp.model.run import Run
-from mipvrp.model.solution import Route, Solution
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.solution import Route
 from mipvrp.workflows.causes import evidently_infeasible
 
 WarmStart = str | Callable[..., Any] | Sequence[str | Callable[..., Any]] | None
@@ -107,13 +106,8 @@ class Method:
 
 def raise_cheap_bound(run: Run) -> None:
     """Raises the bound by what takes no search, and settles a problem whose only candidate has no routes."""
-    instance = run.instance
-    if instance.customers and instance.max_routes != 0:
-        run.raise_bound(inf if evidently_infeasible(instance) else cheap_bound(instance, run.objective))
-        return
-    if check_solution(instance, Solution(()), run.objective).feasible:
-        run.offer(Solution(()), "no routes")
-    run.raise_bound(inf)
+    if not settle_without_routes(run):
+        run.raise_bound(inf if evidently_infeasible(run.instance) else cheap_bound(run.instance, run.objective))
 
 
 def _start_from_pool(run: Run, routes: Sequence[Route]) -> None:

@@ -9,7 +9,7 @@ import pytest
 from mipvrp.formulations.methods import FORMULATIONS, METHODS, solve_model
 from mipvrp.formulations.program import Program
 from mipvrp.formulations.search import Search, safe_bound
-from mipvrp.formulations.session import Budget, Progress
+from mipvrp.formulations.session import Budget, News
 from mipvrp.formulations.time_windows import TimeWindows
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
@@ -79,7 +79,7 @@ def test_a_bound_above_a_verified_solution_is_ignored():
             pass
 
         def solve(self, start, budget, report):
-            return Progress(np.zeros(len(model.program.columns)), 50, complete=True)
+            return News(np.zeros(len(model.program.columns)), 50, complete=True)
 
     run = Run(cluster([1, 1], 2), Objective())
     run.offer(Solution((Route((1,)), Route((2,)))), "given")

@@ -1,7 +1,6 @@
 """The set-partitioning MIP as a heuristic over given routes."""
 
 import threading
-from dataclasses import replace
 
 import highspy
 import pytest
@@ -36,13 +35,6 @@ def test_the_incumbents_routes_are_columns_too():
     run.offer(Solution((Route((1, 2)), Route((3,)), Route((4,)))), "given")
     recombine(run, [Route((3, 4)), Route((1, 2, 3, 4))], 60, "pool")
     assert (run.upper, run.best.source) == (8, "pool")
-
-
-def test_a_split_route_may_be_driven_twice():
-    instance = Instance((Depot("D", 0, 0),), (Customer("a", 1, 0, 25),), (VehicleType("van", 10),))
-    run = Run(replace(instance, split_deliveries=True), Objective())
-    recombine(run, [Route((1,), quantities=(quantity,)) for quantity in (10, 7, 5)], 60, "pool")
-    assert sorted(route.quantities for route in run.best.solution.routes) == [(5,), (10,), (10,)]
 
 
 def test_a_second_thread_gets_the_same_routes_while_the_first_solves_an_lp():

@@ -35,9 +35,9 @@ def test_the_solvers_first_solution_is_the_seed(formulation, method):
     model = formulate(instance, Objective(), new_program(formulation, method, lambda: False), None)
     run, found = Run(instance, Objective()), []
 
-    def hear(progress):
-        if progress.values is not None:
-            found.append(model.decode(progress.values))
+    def hear(news):
+        if news.values is not None:
+            found.append(model.decode(news.values))
             run.limits.interrupt.fill(1)
 
     translate(model.program, method, None).session().solve(model.encode(seed, ()), Budget(run), hear)

@@ -110,6 +110,20 @@ def test_the_search_takes_in_what_others_find():
     assert searcher.news("hega").cost == 4 and searcher.news("hega") is None
 
 
+@pytest.mark.parametrize(
+    "limit", [{"latest_start": 0.3}, {"fixed_cost": 0.1 + 0.2, "max_cost": 0.3, "distance_cost": 0}]
+)
+def test_a_vehicle_that_may_leave_only_within_the_tolerance_is_searched_with(limit):
+    instance = replace(
+        plane([(1, 0), (2, 0)]),
+        depots=[mipvrp.Depot("D", 0, 0, (0.1 + 0.2, 99))],
+        vehicle_types=[mipvrp.VehicleType("van", 5, **limit)],
+    )
+    assert mipvrp.heuristic(instance, "insertion").vehicles == 1
+    result = mipvrp.solve(instance, initial=[[1], [2]])
+    assert (result.status, result.vehicles) == ("optimal", 1)
+
+
 def test_recombination_joins_routes_of_different_plans():
     searcher = searcher_for(plane([(9, 0), (9, 1), (-9, 0), (-9, 1)], capacity=2))
     for tour in ([1, 2, 0, 3, 0, 4], [1, 0, 2, 0, 3, 4]):

@@ -11,7 +11,7 @@ from mipvrp.io.tables.table import Row, Table, as_text
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 _HEADING = re.compile(r"[#\s]*([^(\[]*)(?:[(\[](.*)[)\]])?[\s*:]*", re.DOTALL)
 _MINUTES = re.compile(r"|min(ute)?s?\.?|h?h:mm(:ss)?")
@@ -96,4 +96,4 @@ class Columns:
                 )
             others.append(f"column {index + 1}" if cell is None else shown(cell))
         if others:
-            _log.warning("%s: not used: %s", table.header, ", ".join(others))
+            logger.warning("%s: not used: %s", table.header, ", ".join(others))

@@ -13,7 +13,7 @@ from mipvrp.io.text import Text, without_invisible
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'\s*"?sep=([^"\n])', re.IGNORECASE)
@@ -79,7 +79,7 @@ def _check_widths(table: Table, complete: bool) -> None:
     if short and short[-1] is table.rows[-1] and not complete:
         raise InputError(f"{short[-1]}: {len(short[-1].cells)} cells under {width} headings; is the file cut short?")
     if short:
-        _log.warning("%s: fewer cells than headings, so the last are blank (%d such rows)", short[0], len(short))
+        logger.warning("%s: fewer cells than headings, so the last are blank (%d such rows)", short[0], len(short))
     for row in table.rows:
         if extra := [cell for cell in row.cells[width:] if cell is not None]:
             raise InputError(

@@ -15,7 +15,7 @@ from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats, Ints
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 _NO_ARC = ("-", "–", "null", "none")
 
@@ -83,9 +83,9 @@ def _fill_blanks(name: str, matrix: Floats, columns: Ints) -> Floats:
     blank = np.isnan(matrix)
     upper = columns[:, None] < columns[None, :]
     if blank.any() and (blank[upper].all() or blank[upper.T].all()):
-        _log.warning("%s: one triangle is blank, so the matrix is taken as symmetric", name)
+        logger.warning("%s: one triangle is blank, so the matrix is taken as symmetric", name)
         matrix = np.where(blank, matrix.T, matrix)
         blank = np.isnan(matrix)
     if blank.any():
-        _log.warning("%s: blank cells (%d) are taken as missing arcs; write - to say so", name, blank.sum())
+        logger.warning("%s: blank cells (%d) are taken as missing arcs; write - to say so", name, blank.sum())
     return np.where(blank, inf, matrix)

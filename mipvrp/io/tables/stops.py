@@ -10,7 +10,7 @@ from mipvrp.io.tables.table import Row, Table, as_text, clock_minutes, yes_or_no
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 _HOURS_IN_A_DAY = 24
 
@@ -61,7 +61,7 @@ def parse_stops(table: Table) -> Draft:
     if not draft.depots:
         raise InputError(f"{table.header}: " + ("no row is marked as a depot" if records else "no rows follow"))
     if without_load:
-        _log.warning("%s: no delivery or pickup, so 0 is taken (%d such rows)", without_load[0], len(without_load))
+        logger.warning("%s: no delivery or pickup, so 0 is taken (%d such rows)", without_load[0], len(without_load))
     return draft
 
 

@@ -15,7 +15,7 @@ from mipvrp.io.tables.table import Row, Table, find_header
 from mipvrp.io.text import file_stem, located
 from mipvrp.model.errors import InputError
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 _SHEET_ROWS = 2**20
 # These stand in for cells that only look blank, and fail as a number or a time if their column is read.
@@ -69,7 +69,7 @@ def _best_table(workbook: Workbook, headings: Callable[[Row], int]) -> Table | N
         return None
     title, *rivals = (title for title, (count, _) in found.items() if count == most)
     if rivals:
-        _log.warning("%s: reading the sheet %r, not %s", workbook.name, title, " or ".join(map(repr, rivals)))
+        logger.warning("%s: reading the sheet %r, not %s", workbook.name, title, " or ".join(map(repr, rivals)))
     rows = islice(_rows(workbook, values[title], formulas), found[title][1], None)
     table = Table.of(workbook.name, next(rows), rows, file_stem(workbook.name))
     # A table need not begin in column A.

@@ -12,7 +12,7 @@ from mipvrp.model import checks
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError, UnsupportedError
 
-_log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 _MAX_KEYS = 1_000
 _SIGNATURE = re.compile(r"^[^\S\n]*((NAME|DIMENSION|EDGE_WEIGHT_TYPE)\s*:|\w+_SECTION[\s:]*$)", re.I | re.M)
@@ -74,7 +74,7 @@ class Document:
         if colon:
             self._add_key(Line(line.file, line.number, value), word)
         elif not self.keys and not self.sections and word not in keywords.KEYS and line.number <= 5:
-            _log.warning("%s: %s is taken as a title", line, shown(line.text))
+            logger.warning("%s: %s is taken as a title", line, shown(line.text))
         else:
             raise line.error(f"expected 'KEY : value', a section or a row of numbers, got {shown(line.text)}")
         if stray := next(self.text.lines(start, end), None):

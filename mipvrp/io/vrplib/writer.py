@@ -1,7 +1,6 @@
 """Writing VRPLIB in PyVRP's dialect."""
 
 from collections.abc import Iterable, Sequence
-from math import inf
 from typing import Any
 
 from mipvrp.io import limits
@@ -10,6 +9,7 @@ from mipvrp.io.representable import require_representable
 from mipvrp.io.vehicle_numbers import vehicle_order
 from mipvrp.io.vrplib.distances import WEIGHT_TYPES
 from mipvrp.io.vrplib.keywords import VEHICLE_FIELDS
+from mipvrp.model.features import features
 from mipvrp.model.instance import Instance, VehicleType
 
 _HELD = (
@@ -40,14 +40,10 @@ def render_vrplib(instance: Instance) -> str:
     return "\n".join([*lines, "EOF"]) + "\n"
 
 
-def _has_windows(instance: Instance) -> bool:
-    return any(place.window != (0, inf) for place in instance.places)
-
-
 def _problem_type(instance: Instance) -> str:
     pickups = any(customer.pickup for customer in instance.customers)
     kind = "OVRP" if instance.vehicle_types[0].open else "VRPSPD" if pickups else "CVRP"
-    return kind + "TW" * _has_windows(instance)
+    return kind + "TW" * ("time windows" in features(instance))
 
 
 def _numbered(rows: Iterable[Iterable[float]]) -> list[str]:
@@ -75,7 +71,7 @@ def _add_places(instance: Instance, sections: _Sections) -> None:
         values = [getattr(place, field, 0) or 0 for place in instance.places]
         if any(values) or section == "DEMAND":
             sections[section] = _numbered([value] for value in values)
-    if _has_windows(instance):
+    if "time windows" in features(instance):
         sections["TIME_WINDOW"] = _numbered(place.window for place in instance.places)
 
 
