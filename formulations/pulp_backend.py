@@ -23,7 +23,7 @@ _CLOSES_GAP = (*_CBC, "CPLEX_CMD", "CPLEX_PY", "GUROBI", "GUROBI_CMD", "HiGHS_CM
 
 def find_solver(name: str | None) -> str:
     """PuLP's name for a solver, given in any letter case; `cbc` is either of its CBC adapters."""
-    wanted = (name or DEFAULT_SOLVER).upper()
+    wanted = str(name or DEFAULT_SOLVER).strip().upper()
     if wanted == DEFAULT_SOLVER.upper():
         return DEFAULT_SOLVER
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):

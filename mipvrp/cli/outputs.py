@@ -8,7 +8,7 @@ from pathlib import Path
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
-from mipvrp.report.writing import SLOW_SUFFIXES, check_output, write
+from mipvrp.report.writing import SLOW_SUFFIXES, check_output, write_verified
 from mipvrp.workflows.progress import Progress
 
 logger = logging.getLogger(__name__)
@@ -49,7 +49,7 @@ class Outputs:
         for path in [path for path in self._unwritten if progress.seconds >= self._due.get(path, 0)]:
             began = time.monotonic()
             try:
-                write(path, progress.instance, self._unwritten.pop(path))
+                write_verified(progress.instance, self._unwritten.pop(path), path)
             except (OSError, InputError) as error:
                 logger.warning("could not update %s: %s", path, error)
             if path in self._due:
@@ -60,6 +60,6 @@ class Outputs:
         assert self._instance is not None, "a run reports before it ends"
         for path in self._paths:
             if result.objective is not None or path.suffix.lower() == ".json":
-                write(path, self._instance, result)
+                write_verified(self._instance, result, path)
             else:
                 logger.warning("%s was not written: there are no routes", path)

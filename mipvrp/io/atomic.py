@@ -7,11 +7,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from mipvrp.io.paths import File
 from mipvrp.model.errors import InputError
 
 
 @contextmanager
-def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def atomic_write(path: File) -> Iterator[BinaryIO]:
     """Yields a binary file that takes the place of `path` once the block has ended without an error."""
     target = Path(os.path.realpath(path))
     try:

@@ -3,18 +3,18 @@
 import logging
 import os
 from collections.abc import Callable
-from pathlib import Path
 
 from mipvrp.io.atomic import atomic_write
 from mipvrp.io.draft import Draft
 from mipvrp.io.json_document import looks_like_json
 from mipvrp.io.json_instance import parse_json, render_json
 from mipvrp.io.numeric_formats import parse_numeric
+from mipvrp.io.paths import File, output_suffix
 from mipvrp.io.solomon import looks_like_solomon, parse_solomon, render_solomon
 from mipvrp.io.tables.files import find_table, read_content
 from mipvrp.io.tables.stops import STOP_COLUMNS, parse_stops
 from mipvrp.io.tables.table import Spelling
-from mipvrp.io.text import FilePath, Text, located
+from mipvrp.io.text import Text, located
 from mipvrp.io.vrplib.document import looks_like_vrplib
 from mipvrp.io.vrplib.reader import parse_vrplib
 from mipvrp.io.vrplib.writer import render_vrplib
@@ -28,7 +28,7 @@ _WRITERS: dict[str, Callable[[Instance], str]] = {".json": render_json, ".vrp": 
 _HEAD_CHARACTERS = 10_000
 
 
-def read_draft(path: FilePath, spelling: Spelling, matrix_format: str | None = None) -> Draft:
+def read_draft(path: File, spelling: Spelling, matrix_format: str | None = None) -> Draft:
     """What a file of any known format holds."""
     content = read_content(path, spelling.encoding)
     if isinstance(content, Text):
@@ -50,12 +50,10 @@ def read_draft(path: FilePath, spelling: Spelling, matrix_format: str | None = N
     )
 
 
-def write_instance(path: FilePath, instance: Instance) -> None:
+def write_instance(path: File, instance: Instance) -> None:
     """Writes .json, .vrp (VRPLIB) or .txt (Solomon). A format that would drop a feature is refused."""
-    suffix = Path(path).suffix.lower()
+    suffix = output_suffix(path, _WRITERS)
     with located(os.fspath(path)):
-        if suffix not in _WRITERS:
-            raise InputError("an instance's name must end in .json, .vrp (VRPLIB) or .txt (Solomon)")
         content = _WRITERS[suffix](instance)
     with atomic_write(path) as file:
         file.write(content.encode())

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from mipvrp.io.draft import Draft
+from mipvrp.io.paths import is_file
 from mipvrp.io.tables.fleet import FLEET_COLUMNS, set_fleet
 from mipvrp.io.tables.matrix import heading_counter, parse_matrix
-from mipvrp.io.tables.sources import file_table, frame_table, is_file, is_frame, records_table
+from mipvrp.io.tables.sources import file_table, frame_table, is_frame, records_table
 from mipvrp.io.tables.table import Spelling
 from mipvrp.io.vrplib.distances import LAYOUTS
 from mipvrp.model import checks

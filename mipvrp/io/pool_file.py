@@ -1,7 +1,6 @@
 """The `.pool` file: a NumPy `.npz` archive of a JSON header and the pool's arrays. It holds no pickle."""
 
 import json
-import os
 import zipfile
 from dataclasses import asdict, fields
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mipvrp.io.atomic import atomic_write
+from mipvrp.io.paths import File
 from mipvrp.model.arcs import MATRIX
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
@@ -19,14 +19,14 @@ from mipvrp.model.pool_arrays import NO_LEG, PER_VISIT, PoolArrays
 FORMAT = "mipvrp-pool/1"
 
 
-def write_pool(path: str | os.PathLike[str], pool: RoutePool) -> None:
+def write_pool(path: File, pool: RoutePool) -> None:
     """Writes a pool atomically."""
     header = {"format": FORMAT, **asdict(pool.header), "sources": pool.sources}
     with atomic_write(path) as file:
         np.savez(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **vars(pool.arrays()))
 
 
-def read_pool(path: str | os.PathLike[str], instance: Instance | None = None) -> RoutePool:
+def read_pool(path: File, instance: Instance | None = None) -> RoutePool:
     """Reads a pool. Raises InputError if it is damaged, or is not that of the given instance."""
     try:
         with zipfile.ZipFile(path) as archive:
@@ -45,7 +45,7 @@ def read_pool(path: str | os.PathLike[str], instance: Instance | None = None) ->
     return pool
 
 
-def as_pool(given: RoutePool | str | os.PathLike[str], instance: Instance) -> RoutePool:
+def as_pool(given: RoutePool | File, instance: Instance) -> RoutePool:
     """A pool, or the one in a file. Raises InputError unless it is the instance's."""
     if not isinstance(given, RoutePool):
         return read_pool(given, instance)

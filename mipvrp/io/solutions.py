@@ -1,24 +1,18 @@
-"""Reading a solution by its content, and writing one by the file's suffix."""
+"""Reading a solution by its content, and the JSON format of one."""
 
 import json
-import logging
-import os
 from dataclasses import fields
-from pathlib import Path
 
-from mipvrp.io.atomic import atomic_write
 from mipvrp.io.json_document import Node, looks_like_json
-from mipvrp.io.sol import check_sol_holds, parse_sol, render_sol
-from mipvrp.io.text import FilePath, Text, located
+from mipvrp.io.paths import File
+from mipvrp.io.sol import parse_sol
+from mipvrp.io.text import Text
 from mipvrp.model.checks import Check, each, finite, optional, whole
-from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
 
 FORMAT = "mipvrp-solution/1"
-
-logger = logging.getLogger(__name__)
 
 
 def _index(value: object) -> int:
@@ -35,7 +29,7 @@ _ROUTE: dict[str, Check[object]] = {
 }
 
 
-def read_solution(path: FilePath, instance: Instance) -> Solution:
+def read_solution(path: File, instance: Instance) -> Solution:
     """The routes of a .sol file, a JSON solution or a saved `--json` result, not yet verified."""
     text = Text.read(path)
     if not looks_like_json(text):
@@ -66,27 +60,6 @@ def _json_route(node: Node, instance: Instance) -> Route:
     return Route(**values)  # type: ignore[arg-type]
 
 
-def check_solution_path(path: FilePath, instance: Instance) -> None:
-    """Raises what `write_solution` would raise about the path and its format, so that no solve is wasted."""
-    with located(os.fspath(path)):
-        suffix = Path(path).suffix.lower()
-        if suffix not in (".json", ".sol"):
-            raise InputError("a solution's name must end in .json or .sol")
-        if not Path(path).parent.is_dir():
-            raise InputError(f"cannot write: there is no folder {Path(path).parent}")
-        if suffix == ".sol":
-            check_sol_holds(instance)
-
-
-def write_solution(path: FilePath, instance: Instance, result: Result) -> None:
-    """Writes a result as .json, or its routes as .sol. A format that would drop a part of the routes is refused."""
-    check_solution_path(path, instance)
-    if Path(path).suffix.lower() == ".json":
-        content = json.dumps({"format": FORMAT, **result.to_dict()}, indent=1, ensure_ascii=False) + "\n"
-    elif result.objective is None:
-        logger.warning("%s: not written, since there are no routes", os.fspath(path))
-        return
-    else:
-        content = render_sol(instance, result.solution, result.objective)
-    with atomic_write(path) as file:
-        file.write(content.encode())
+def solution_json(result: Result) -> str:
+    """A result as the text of a .json file."""
+    return json.dumps({"format": FORMAT, **result.to_dict()}, indent=1, ensure_ascii=False) + "\n"

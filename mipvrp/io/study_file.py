@@ -1,7 +1,6 @@
 """The results file of `bench`: one JSON object, with a line for each case."""
 
 import json
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mipvrp.io.atomic import atomic_write
+from mipvrp.io.paths import File
 from mipvrp.model.errors import InputError
 
 FORMAT = "mipvrp-bench/1"
@@ -50,14 +50,14 @@ class Record:
         return json.dumps(self.to_dict())
 
 
-def write_study(path: str | os.PathLike[str], options: dict[str, Any], records: Iterable[Record]) -> None:
+def write_study(path: File, options: dict[str, Any], records: Iterable[Record]) -> None:
     """Writes the file atomically."""
     lines = ",\n".join(record._line for record in records)
     with atomic_write(path) as file:
         file.write(f'{{"format": "{FORMAT}", "options": {json.dumps(options)}, "results": [\n{lines}\n]}}\n'.encode())
 
 
-def read_study(path: str | os.PathLike[str]) -> tuple[dict[str, Any], list[Record]]:
+def read_study(path: File) -> tuple[dict[str, Any], list[Record]]:
     """The options that the study was run with, and its records."""
     try:
         data = json.loads(Path(path).read_bytes())

@@ -13,10 +13,9 @@ from pathlib import Path
 
 from mipvrp.io import limits
 from mipvrp.io.numerals import parse_number, parse_plain
+from mipvrp.io.paths import File
 from mipvrp.model import checks
 from mipvrp.model.errors import InputError
-
-FilePath = str | os.PathLike[str]
 
 logger = logging.getLogger(__name__)
 
@@ -48,7 +47,7 @@ def located(where: object) -> Iterator[None]:
         raise type(error)(f"{where}: {error}") from None
 
 
-def read_bytes(path: FilePath) -> bytes:
+def read_bytes(path: File) -> bytes:
     """A file's content, if it is within the limit on size."""
     with located(os.fspath(path)):
         try:
@@ -119,7 +118,7 @@ class Text:
     content: str
 
     @classmethod
-    def read(cls, path: FilePath, encoding: str | None = None) -> "Text":
+    def read(cls, path: File, encoding: str | None = None) -> "Text":
         """Reads and decodes a file."""
         return cls.decode(os.fspath(path), read_bytes(path), encoding)
 

@@ -183,6 +183,21 @@ def one_of(names: Collection[str]) -> Check[str]:
     return checked
 
 
+def choice(kind: str, value: object, names: Collection[str]) -> str:
+    """An option that is one of some names, in any letter case."""
+    name = value.strip().lower() if isinstance(value, str) else None
+    if name is None or name not in names:
+        raise InputError(f"unknown {kind} {shown(value)}; choose from {', '.join(names)}")
+    return name
+
+
+def listed(given: Any) -> list[Any]:
+    """The items of an option that takes one value, a list, or text with commas. None has no items."""
+    if isinstance(given, str):
+        return given.split(",")
+    return [] if given is None else list(given) if isinstance(given, Iterable) else [given]
+
+
 def window(value: Any) -> tuple[float, float]:
     """An opening and a closing time; None leaves that end open."""
     if not isinstance(value, tuple | list | np.ndarray) or len(value) != 2:

@@ -1,9 +1,10 @@
 """What to minimise: Korablev's Z to Z4, and fewest vehicles before cost."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from math import isfinite
 
+from mipvrp.model import checks
 from mipvrp.model.errors import InputError
 
 _ALIASES = {"z": "cost", "z1": "time", "z2": "duration", "z3": "vehicles", "z4": "weighted"}
@@ -34,17 +35,21 @@ class Objective:
     @classmethod
     def named(cls, name: str | None = None, weights: Sequence[float] | None = None) -> "Objective":
         """The objective of `--objective` and `--weights`; weights alone mean `weighted`, and neither means `cost`."""
-        key = (name or ("cost" if weights is None else "weighted")).strip().lower()
+        default = "cost" if weights is None else "weighted"
+        key = checks.choice("objective", name or default, [*_WEIGHTS, "weighted", *_ALIASES])
         key = _ALIASES.get(key, key)
         if key == "weighted":
-            if weights is None or len(weights) != 4 or not all(isfinite(w) and w >= 0 for w in weights):
-                raise InputError(
-                    "objective 'weighted' needs four weights of 0 or more (cost, time, duration, vehicles), "
-                    f"got {'none' if weights is None else list(weights)}"
-                )
-            return cls(key, *map(float, weights))
-        if key not in _WEIGHTS:
-            raise InputError(f"unknown objective {name!r}; choose from {', '.join([*_WEIGHTS, 'weighted', *_ALIASES])}")
+            return cls(key, *_four(weights))
         if weights is not None:
             raise InputError(f"weights apply only to the objective 'weighted', not to {name!r}")
         return cls(key, *_WEIGHTS[key])
+
+
+def _four(weights: Sequence[float] | None) -> tuple[float, ...]:
+    with suppress(InputError):
+        if len(four := checks.each(checks.amount)(weights)) == 4:
+            return four
+    raise InputError(
+        "objective 'weighted' needs four weights of 0 or more (cost, time, duration, vehicles), "
+        f"got {'none' if weights is None else checks.shown(weights)}"
+    )

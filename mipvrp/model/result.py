@@ -5,7 +5,7 @@ from math import inf, isfinite
 from typing import Any, Literal
 
 from mipvrp.model.run import Run
-from mipvrp.model.solution import ScheduledRoute, Solution
+from mipvrp.model.solution import ScheduledRoute
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -36,11 +36,6 @@ class Result:
     skipped: tuple[int, ...]
     notes: tuple[str, ...] = ()
     statistics: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def solution(self) -> Solution:
-        """The routes, as `verify` and `initial` take them."""
-        return Solution(self.routes)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

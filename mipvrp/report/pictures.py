@@ -52,8 +52,6 @@ def colour(route_number: int) -> str:
 def picture(instance: Instance, result: Result, kind: str, views: Sequence[str] | None = None) -> bytes:
     """A "png" or "svg" with a panel for each view; by default, all that there is something to show for."""
     views = views or [name for name in _VIEWS if name != "progress" or len(_history(result)) > 1]
-    if unknown := [name for name in views if name not in _VIEWS]:
-        raise InputError(f"unknown view {unknown[0]!r}; choose from {', '.join(_VIEWS)}")
     grid = _grid(list(dict.fromkeys(views)))
     content = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():

@@ -2,17 +2,19 @@
 
 import json
 import logging
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
+from mipvrp.io.paths import File, checked_paths, is_file
 from mipvrp.model.result import Result
 from mipvrp.model.run import Run, proof_tolerance
 from mipvrp.model.verifier import Verification, check_solution
-from mipvrp.report.writing import check_output, write
-from mipvrp.workflows.runs import File, ProblemOptions, Source, read_problem
+from mipvrp.report.writing import check_output, write_verified
+from mipvrp.workflows.options import ProblemOptions
+from mipvrp.workflows.read import Source
+from mipvrp.workflows.runs import read_problem
 from mipvrp.workflows.verify import Routes, as_solution
 
 logger = logging.getLogger(__name__)
@@ -23,7 +25,7 @@ def plot(
     solution: Routes | File,
     output: File | Sequence[File],
     *,
-    view: str | None = None,
+    view: str | Sequence[str] | None = None,
     **options: Unpack[ProblemOptions],
 ) -> Verification:
     """Verifies a solution and writes it to each `output`, as `write` does. An invalid one is not written.
@@ -31,7 +33,7 @@ def plot(
     The figures are recomputed. Only the record of progress is taken from a result or its JSON file.
     """
     run = Run(*read_problem(source, **options))
-    paths = [Path(path) for path in ([output] if isinstance(output, str | os.PathLike) else output)]
+    paths = checked_paths(output)
     for path in paths:
         check_output(path, run.instance)
     routes = as_solution(solution, run.instance)
@@ -43,14 +45,14 @@ def plot(
     history = _history(solution, run.upper)
     result = replace(Result.of(run, "given", exact=False), statistics={"history": history})
     for path in paths:
-        write(path, run.instance, result, view)
+        write_verified(run.instance, result, path, view)
     return verdict
 
 
 def _history(solution: Routes | File, objective: float) -> list[list[float | None]]:
     """The recorded progress, if there is one and it ends at this objective."""
     try:
-        if isinstance(solution, str | os.PathLike):
+        if is_file(solution):
             statistics = json.loads(Path(solution).read_bytes())["statistics"]
         else:
             statistics = solution.statistics if isinstance(solution, Result) else {}

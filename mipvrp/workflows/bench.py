@@ -11,21 +11,25 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any, Unpack
 
+from mipvrp.io.paths import File, checked_paths, output_suffix
 from mipvrp.io.study_file import Record, read_study, write_study
+from mipvrp.model.checks import listed
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
+from mipvrp.workflows.algorithms import heuristics_in
 from mipvrp.workflows.choice import method_name
 from mipvrp.workflows.heuristic import heuristic
 from mipvrp.workflows.interrupts import watching
 from mipvrp.workflows.isolation import Failure
+from mipvrp.workflows.options import LimitOptions, check_names, checked_count, cores, limits_from, only
 from mipvrp.workflows.parallel import open_workers
+from mipvrp.workflows.progress import check_callback
 from mipvrp.workflows.read import ReadOptions, read
-from mipvrp.workflows.runs import File, LimitOptions, check_names, check_target, checked_count, cores, limits_from, only
 from mipvrp.workflows.solve import solve
 from mipvrp.workflows.study import Study, summarise
-from mipvrp.workflows.trials import Seeds, heuristics_in, names, seed_list
+from mipvrp.workflows.trials import Seeds, seed_list
 
 _IMPROVED = "+improve"
 
@@ -67,7 +71,8 @@ def bench(
     True, or at Ctrl-C, the study stops and is not `complete`.
     """
     check_names(options, BenchOptions)
-    check_target(output, [".json"])
+    check_callback(callback)
+    output_suffix(output, [".json"])
     options["threads"] = checked_count("threads", options.get("threads"), default=1, least=1)
     limits, objective = limits_from(options), Objective.named(options.get("objective"), options.get("weights"))
     jobs = checked_count("jobs", jobs, default=max(1, cores() // limits.threads), least=1)
@@ -121,7 +126,7 @@ def _labels(
     method: str | Sequence[str] | None, algorithm: str | Sequence[str] | None, improve: bool
 ) -> dict[str, bool]:
     """What a record calls each method, and whether it is a heuristic."""
-    methods, algorithms = names(method), heuristics_in(algorithm)
+    methods, algorithms = [str(label).strip().lower() for label in listed(method)], heuristics_in(algorithm)
     if any(map(callable, algorithms)):
         raise InputError("bench takes algorithms by name; compare your own functions with gap")
     for label in methods:
@@ -134,7 +139,7 @@ def _plan(
     files: File | Sequence[File], output: File, labels: dict[str, bool], seeds: list[int], options: BenchOptions
 ) -> Iterator[_Case]:
     """Every case. If its file cannot be read, its record has failed already."""
-    paths = [files] if isinstance(files, str | os.PathLike) else files
+    paths = checked_paths(files)
     folder = Path(output).absolute().parent
     passed = {name: value for name, value in options.items() if name not in ReadOptions.__annotations__}
     for name, path in {Path(os.path.relpath(path, folder)).as_posix(): path for path in paths}.items():

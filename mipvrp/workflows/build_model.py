@@ -4,22 +4,27 @@ from contextlib import suppress
 from typing import Any, Unpack
 
 from mipvrp.formulations.arc_model import ArcModel
-from mipvrp.formulations.methods import check_model, formulate, new_program, translate
+from mipvrp.formulations.methods import formulate, new_program, translate
 from mipvrp.formulations.model import Model
 from mipvrp.formulations.program import Stopped
 from mipvrp.formulations.root import strengthen
 from mipvrp.formulations.search import Search
+from mipvrp.formulations.selection import METHODS, check_model
 from mipvrp.formulations.session import Budget
 from mipvrp.formulations.set_partitioning import SetPartitioning
+from mipvrp.io.paths import File
 from mipvrp.io.pool_file import as_pool
+from mipvrp.model.checks import choice, shown
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.pool import RoutePool
 from mipvrp.model.result import Result
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verifier import check_solution
+from mipvrp.workflows.options import ProblemOptions
 from mipvrp.workflows.progress import Callback
-from mipvrp.workflows.runs import File, ProblemOptions, Source, open_run, read_problem
+from mipvrp.workflows.read import Source
+from mipvrp.workflows.runs import open_run, read_problem
 from mipvrp.workflows.verify import Routes, as_solution
 
 # A model with up to this many variables comes with its cuts; separating them for a larger one takes many seconds.
@@ -71,6 +76,8 @@ class EditableModel:
 
     def scale(self, name: str) -> float:
         """A variable's value for one unit of time or load. It is 1 in PuLP; CP-SAT has only whole numbers."""
+        if name not in self._columns:
+            raise InputError(f"the model has no variable {shown(name)}")
         return self._backend.scale(self._columns[name])
 
     def decode(self, solver: Any = None) -> Solution:
@@ -129,6 +136,7 @@ def build_model(
 
     With a `pool`, it is set partitioning over those routes, whose optimum proves nothing about the instance.
     """
+    method = choice("method", method, METHODS)
     instance, objective = read_problem(source, **options)
     if objective.vehicles_first:
         raise UnsupportedError("vehicles-then-cost takes two models: build one for vehicles, then one for cost")

@@ -7,15 +7,20 @@ from typing import Unpack
 
 import numpy as np
 
+from mipvrp.io.paths import File
 from mipvrp.io.pool_file import as_pool
+from mipvrp.model.checks import choice
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.objective import Objective
 from mipvrp.model.pool import RoutePool
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
 from mipvrp.model.verifier import check_route
-from mipvrp.workflows.method import SET_PARTITIONING, Method, WarmStart
-from mipvrp.workflows.runs import File, RunOptions, Source, check_names, only, open_run
+from mipvrp.workflows.algorithms import Algorithms, warm_starts_in
+from mipvrp.workflows.method import SET_PARTITIONING, Method
+from mipvrp.workflows.options import RunOptions, check_names, only
+from mipvrp.workflows.read import Source
+from mipvrp.workflows.runs import open_run
 
 logger = logging.getLogger(__name__)
 
@@ -30,7 +35,7 @@ class MethodOptions(RunOptions, total=False):
     method: str | None
     formulation: str | None
     solver: str | None
-    warm_start: WarmStart
+    warm_start: Algorithms
     pool: RoutePool | File | None
 
 
@@ -39,10 +44,9 @@ def open_method(source: Source, **options: Unpack[MethodOptions]) -> Iterator[tu
     """`open_run`, with the method that the options name or imply."""
     check_names(options, MethodOptions)
     name = method_name(options.get("method"))
+    warm_starts, pool = warm_starts_in(options.get("warm_start")), options.get("pool")
+    method = Method(name, options.get("formulation"), options.get("solver"), warm_starts, None if pool is None else [])
     with open_run(source, **only(options, RunOptions)) as run:
-        pool = options.get("pool")
-        method = Method(name, options.get("formulation"), options.get("solver"), options.get("warm_start"))
-        method.pool = None if pool is None else []
         settle(method, run)
         if pool is not None:
             method.pool = _verified_routes(run, pool, method.restricted)
@@ -52,10 +56,7 @@ def open_method(source: Source, **options: Unpack[MethodOptions]) -> Iterator[tu
 
 def method_name(text: str | None) -> str:
     """One of METHODS."""
-    name = (text or "auto").strip().lower()
-    if name not in METHODS:
-        raise InputError(f"unknown method {text!r}; choose from {', '.join(METHODS)}")
-    return name
+    return choice("method", text or "auto", METHODS)
 
 
 def settle(method: Method, run: Run) -> Method:
@@ -63,6 +64,10 @@ def settle(method: Method, run: Run) -> Method:
     left_to_us = method.name == "auto" and not method.formulation and not method.solver
     if method.name == "auto":
         method.name = "bcp" if left_to_us and not run.instance.split_deliveries else "mip"
+    if method.formulation:
+        from mipvrp.formulations.selection import FORMULATIONS
+
+        method.formulation = choice("formulation", method.formulation, FORMULATIONS)
     if method.name in ("bcp", "pool"):
         if method.formulation not in (None, SET_PARTITIONING):
             raise InputError(f"method {method.name} has only the formulation {SET_PARTITIONING}; use mip or cpsat")
@@ -70,7 +75,7 @@ def settle(method: Method, run: Run) -> Method:
     try:
         _check(method, run)
     except InputError as error:
-        if not (left_to_us and method.name == "mip") or method.warm_start == "none":
+        if not (left_to_us and method.name == "mip") or method.cold:
             raise
         run.notes.append(f"No exact method was run, so the bound is a simple one: {error}")
         method.name = "heuristic"
@@ -88,7 +93,7 @@ def _check(method: Method, run: Run) -> None:
             raise InputError("method bcp takes no solver; use mip")
         check_supported(run.instance)
         return
-    from mipvrp.formulations.methods import check_model
+    from mipvrp.formulations.selection import check_model
 
     routes = () if method.restricted else None
     for objective in [Objective.named("vehicles"), Objective()] if run.objective.vehicles_first else [run.objective]:

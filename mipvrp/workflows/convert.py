@@ -3,12 +3,12 @@
 from typing import Unpack
 
 from mipvrp.io.instances import write_instance
-from mipvrp.io.text import FilePath
+from mipvrp.io.paths import File
 from mipvrp.model.instance import Instance
-from mipvrp.workflows.read import ReadOptions, read
+from mipvrp.workflows.read import ReadOptions, Source, read
 
 
-def convert(source: Instance | FilePath, output: FilePath, **options: Unpack[ReadOptions]) -> Instance:
+def convert(source: Source, output: File, **options: Unpack[ReadOptions]) -> Instance:
     """Writes an instance as .json, .vrp (VRPLIB) or .txt (Solomon), and returns it.
 
     Raises UnsupportedError, and writes nothing, if that format would drop a feature.

@@ -1,16 +1,16 @@
 """Writes a formulation for any MIP solver to read."""
 
-import os
 import shutil
 import tempfile
 from pathlib import Path
 from typing import Unpack
 
 from mipvrp.io.atomic import atomic_write
-from mipvrp.model.errors import InputError
+from mipvrp.io.paths import File, output_suffix
 from mipvrp.model.pool import RoutePool
 from mipvrp.workflows.build_model import EditableModel, build_model
-from mipvrp.workflows.runs import File, ProblemOptions, Source
+from mipvrp.workflows.options import ProblemOptions
+from mipvrp.workflows.read import Source
 
 _WRITERS = {".lp": "writeLP", ".mps": "writeMPS"}
 
@@ -24,9 +24,7 @@ def export(
     **options: Unpack[ProblemOptions],
 ) -> EditableModel:
     """Writes the model that `build_model` gives as .lp or .mps, and returns it. Its optimum is the instance's."""
-    suffix = Path(output).suffix.lower()
-    if suffix not in _WRITERS:
-        raise InputError(f"{os.fspath(output)}: a model is written as {' or '.join(_WRITERS)}")
+    suffix = output_suffix(output, _WRITERS)
     # PuLP writes only to a path.
     with atomic_write(output) as file, tempfile.TemporaryDirectory() as folder:
         model = build_model(source, formulation, pool=pool, **options)

@@ -7,16 +7,18 @@ from dataclasses import asdict, dataclass, replace
 from math import inf
 from typing import Any, Literal, Unpack
 
+from mipvrp.io.paths import File
 from mipvrp.model.errors import InputError
 from mipvrp.model.result import Result, Status
 from mipvrp.model.run import Run, proof_tolerance
 from mipvrp.model.solution import Solution
 from mipvrp.model.verifier import check_solution
+from mipvrp.workflows.algorithms import Algorithms, Heuristic, heuristics_in, name_of
 from mipvrp.workflows.choice import MethodOptions, open_method
-from mipvrp.workflows.proposers import Heuristic
-from mipvrp.workflows.runs import File, Source
+from mipvrp.workflows.heuristic import run_heuristic
+from mipvrp.workflows.read import Source
 from mipvrp.workflows.solve import optimise
-from mipvrp.workflows.trials import Algorithms, Seeds, heuristics_in, name_of, run_algorithm, seed_list, trial
+from mipvrp.workflows.trials import Seeds, seed_list, trial
 from mipvrp.workflows.verify import Routes, as_solution
 
 Solutions = File | Solution | Result | Sequence[Routes | File] | Mapping[str, Routes | File]
@@ -114,7 +116,7 @@ def _trial_entries(run: Run, trials: list[tuple[Heuristic, int]], improve: bool)
             return
         began = time.monotonic()
         stage = trial(run, seed, (limits.remaining() - reserved) / (len(trials) - done))
-        run_algorithm(stage, algorithm, improve)
+        run_heuristic(stage, algorithm, improve)
         entry = _entry(run, name_of(algorithm), stage.best.solution if stage.best else None)
         yield replace(entry, seed=seed, seconds=round(time.monotonic() - began, 3))
 

@@ -6,7 +6,7 @@ from math import ceil, dist
 
 from mipvrp.io import limits
 from mipvrp.io.instances import write_instance
-from mipvrp.io.text import FilePath
+from mipvrp.io.paths import File
 from mipvrp.model import checks
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
@@ -21,7 +21,7 @@ _HALF_WINDOW = (10, 30)
 
 def generate(
     kind: str,
-    output: FilePath | None = None,
+    output: File | None = None,
     *,
     customers: int | None = None,
     capacity: float | None = None,

@@ -9,13 +9,17 @@ from mipvrp.heuristics import pyvrp_search
 from mipvrp.heuristics.catalogue import GENETIC
 from mipvrp.heuristics.searcher import Searcher
 from mipvrp.heuristics.settings import normalised
+from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.result import Result
 from mipvrp.model.run import Run
 from mipvrp.model.verifier import check_route
 from mipvrp.workflows import proposers
-from mipvrp.workflows.proposers import Heuristic, Steps
-from mipvrp.workflows.runs import RunOptions, Source, open_run
+from mipvrp.workflows.algorithms import INSERTION, Heuristic, checked_heuristic, name_of
+from mipvrp.workflows.options import RunOptions
+from mipvrp.workflows.proposers import Steps
+from mipvrp.workflows.read import Source
+from mipvrp.workflows.runs import open_run
 from mipvrp.workflows.side_run import SideRun
 
 # Without a time limit: the generations of an improved algorithm, the rounds of annealing, and PyVRP's iterations.
@@ -37,8 +41,10 @@ def heuristic(
     parameters. Your function gets the instance, and returns a solution in any form that `verify` takes, or yields
     several. Raises InputError for bad data or options, and UnsupportedError if the algorithm cannot honour a feature.
     """
+    algorithm = checked_heuristic(algorithm)
+    if not isinstance(settings, Mapping | None):
+        raise InputError(f"settings must map names to values, got {shown(settings)}")
     with open_run(source, **options) as run:
-        run.method = getattr(algorithm, "__name__", "function") if callable(algorithm) else proposers.known(algorithm)
         _search(run, algorithm, improve, settings or {})
         if run.best is None:
             hint = "`solve` finds one or proves that there is none" if improve else "--improve searches harder"
@@ -68,7 +74,8 @@ def keep_routes(searcher: Searcher) -> None:
 
 
 def _search(run: Run, algorithm: Heuristic, improve: bool, changes: Mapping[str, object]) -> Searcher:
-    name = None if callable(algorithm) else proposers.known(algorithm)
+    run.method = name_of(algorithm)
+    name = None if callable(algorithm) else algorithm
     if changes and name not in GENETIC:
         raise InputError(f"{name or 'a function'} has no settings, got {', '.join(changes)}")
     run.announce("heuristics")
@@ -77,7 +84,7 @@ def _search(run: Run, algorithm: Heuristic, improve: bool, changes: Mapping[str,
         timed = run.limits.deadline < inf
         if callable(algorithm):
             take(run, proposers.users_function(searcher, algorithm), None)
-        elif name == proposers.INSERTION or not run.instance.customers:
+        elif name == INSERTION or not run.instance.customers:
             take(run, proposers.construction(searcher), None)
         elif name in GENETIC:
             _evolve(searcher, name, improve, changes, timed)

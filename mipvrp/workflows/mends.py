@@ -19,16 +19,16 @@ from mipvrp.model.vehicles import distance_limit
 from mipvrp.model.verifier import check_solution
 from mipvrp.workflows.causes import spoken
 from mipvrp.workflows.choice import settle
-from mipvrp.workflows.method import Method, WarmStart
+from mipvrp.workflows.method import Method
 
 # A mend may take as long as the proof of infeasibility did, or this many seconds if that is longer.
 _SECONDS = 5.0
 _MOST_NAMED = 10
 
 
-def mends(run: Run, unservable: Collection[str], warm_start: WarmStart) -> list[str]:
+def mends(run: Run, unservable: Collection[str], *, cold: bool) -> list[str]:
     """A sentence for each kind of mend that was found in time. No more vehicles can help the `unservable` ids."""
-    search = _Search(run, warm_start)
+    search = _Search(run, cold)
     instance = run.instance
     limited = instance.max_routes is not None or any(vehicle.count is not None for vehicle in instance.vehicle_types)
     found = [_more_vehicles(search) if limited and not unservable else None, _fewer_customers(search, unservable)]
@@ -40,9 +40,9 @@ def mends(run: Run, unservable: Collection[str], warm_start: WarmStart) -> list[
 class _Search:
     """Solves variants of a run's instance, each in at most half of the time left."""
 
-    def __init__(self, run: Run, warm_start: WarmStart) -> None:
+    def __init__(self, run: Run, cold: bool) -> None:
         self.instance = run.instance
-        self._run, self._warm_start = run, warm_start
+        self._run, self._cold = run, cold
         self._seconds = max(_SECONDS, run.limits.elapsed())
 
     def __call__(self, variant: Instance, objective: Objective) -> Run:
@@ -50,7 +50,7 @@ class _Search:
         deadline = time.monotonic() + min(self._seconds, limits.remaining() / 2)
         stage = Run(variant, objective, replace(limits, deadline=deadline, gap=0.0))
         try:
-            settle(Method("auto", warm_start=self._warm_start), stage).prove(stage)
+            settle(Method("auto", warm_start=[] if self._cold else None), stage).prove(stage)
         except InputError as error:
             self._run.notes.append(f"A mend could not be tried: {error}")
         return stage

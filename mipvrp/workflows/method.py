@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from math import inf
-from typing import Any, Literal
+from typing import Literal
 
 from mipvrp.exact.cheap_bound import cheap_bound, settle_without_routes
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
+from mipvrp.workflows.algorithms import Heuristic
 from mipvrp.workflows.causes import evidently_infeasible
 
-WarmStart = str | Callable[..., Any] | Sequence[str | Callable[..., Any]] | None
 Improve = Callable[[], None] | None
 
 SET_PARTITIONING = "set-partitioning"
@@ -24,19 +24,25 @@ _RECOMBINING_SHARE = 0.2
 class Method:
     """How to solve. The name "heuristic" says that no exact method fits.
 
-    The first run fills in `formulation` if it was left open. `pool` holds the verified routes of a user's pool.
+    The first run fills in `formulation` if it was left open. `warm_start` is None for the default one, and `pool` holds
+    the verified routes of a user's pool.
     """
 
     name: str
     formulation: str | None = None
     solver: str | None = None
-    warm_start: WarmStart = None
+    warm_start: list[Heuristic] | None = None
     pool: Sequence[Route] | None = None
 
     @property
     def back_end(self) -> Literal["mip", "cpsat"]:
         """The library that solves a model."""
         return "cpsat" if self.name == "cpsat" else "mip"
+
+    @property
+    def cold(self) -> bool:
+        """Whether the user asked for no warm start."""
+        return self.warm_start == []
 
     @property
     def restricted(self) -> bool:
@@ -54,12 +60,12 @@ class Method:
     @contextmanager
     def seeding(self, run: Run) -> Iterator[Improve]:
         """Holds the warm start open. A choice among a user's routes has none unless asked."""
-        if self.warm_start == "none" or (self.warm_start is None and self.restricted and self.pool is not None):
+        if self.cold or (self.warm_start is None and self.restricted and self.pool is not None):
             yield None
             return
         from mipvrp.workflows.warm_start import warm_start
 
-        with warm_start(run, [self.warm_start] if callable(self.warm_start) else self.warm_start) as improve:
+        with warm_start(run, self.warm_start) as improve:
             yield improve
 
     def search(self, run: Run, improve: Improve) -> None:

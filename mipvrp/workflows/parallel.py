@@ -61,7 +61,7 @@ def _cluster(address: str) -> Iterator[Workers]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask: pip install 'mipvrp[cluster]'") from None
+        raise InputError("a scheduler needs Dask: install mipvrp with its extra `cluster`") from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -10,7 +10,8 @@ from mipvrp.model.result import Result, Status
 from mipvrp.model.run import Run, proof_tolerance
 from mipvrp.workflows.choice import MethodOptions, open_method
 from mipvrp.workflows.method import Method, raise_cheap_bound
-from mipvrp.workflows.runs import Source, why_stopped
+from mipvrp.workflows.read import Source
+from mipvrp.workflows.runs import why_stopped
 from mipvrp.workflows.solve import explain
 from mipvrp.workflows.stages import whole_vehicles
 

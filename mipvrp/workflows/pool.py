@@ -10,16 +10,20 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from mipvrp.io.paths import File, output_suffix
 from mipvrp.io.pool_file import FORMAT, read_pool, write_pool
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.pool import RoutePool
 from mipvrp.model.run import Run
+from mipvrp.workflows.algorithms import Algorithms
 from mipvrp.workflows.isolation import Failure
+from mipvrp.workflows.options import RunOptions
 from mipvrp.workflows.parallel import open_workers
 from mipvrp.workflows.pool_sources import Job, harvest, jobs_for
-from mipvrp.workflows.runs import File, RunOptions, Source, check_target, open_run
-from mipvrp.workflows.trials import Algorithms, Seeds, seed_list, trial
+from mipvrp.workflows.read import Source
+from mipvrp.workflows.runs import open_run
+from mipvrp.workflows.trials import Seeds, seed_list, trial
 
 __all__ = ["PoolInfo", "build", "info", "load", "merge", "save"]
 
@@ -123,7 +127,7 @@ def save(pool: RoutePool, path: File) -> None:
 
 def _check_output(path: File | None) -> None:
     if path is not None:
-        check_target(path, [".pool"])
+        output_suffix(path, [".pool"])
 
 
 def _build_on_cluster(run: Run, pool: RoutePool, jobs: list[Job], scheduler: str, options: RunOptions) -> RoutePool:

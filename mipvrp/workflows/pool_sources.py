@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from math import inf
 
 from mipvrp.heuristics.catalogue import fitting
-from mipvrp.model.errors import InputError
+from mipvrp.model.checks import choice, listed
 from mipvrp.model.objective import Objective
 from mipvrp.model.pool import RoutePool
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
-from mipvrp.workflows.proposers import Heuristic
-from mipvrp.workflows.trials import Algorithms, heuristics_in, name_of, names, run_algorithm
+from mipvrp.workflows.algorithms import Algorithms, Heuristic, heuristics_in, name_of
+from mipvrp.workflows.heuristic import run_heuristic
 from mipvrp.workflows.warm_start import warm_start
 
 logger = logging.getLogger(__name__)
@@ -37,9 +37,8 @@ class Job:
 
 def jobs_for(run: Run, using: str | Sequence[str], algorithm: Algorithms, seeds: list[int], improve: bool) -> list[Job]:
     """A job for enumeration and for pricing if asked, and one for each heuristic and seed."""
-    kinds, algorithms = names(using), heuristics_in(algorithm)
-    if not kinds or any(kind not in KINDS for kind in kinds):
-        raise InputError(f"routes come from {', '.join(KINDS)}; got {using!r}")
+    kinds = [choice("source of routes", kind, KINDS) for kind in listed(using) or [using]]
+    algorithms = heuristics_in(algorithm)
     if "heuristics" in kinds and not algorithms:
         algorithms, improve = [fitting(run.instance).name], True
     jobs = [Job(kind, seeds[0]) for kind in KINDS[:-1] if kind in kinds]
@@ -53,7 +52,7 @@ def harvest(run: Run, job: Job, pool: RoutePool) -> None:
     if job.algorithm is None:
         routes = _exact_routes(run, job.name)
     else:
-        run_algorithm(run, job.algorithm, job.improve)
+        run_heuristic(run, job.algorithm, job.improve)
         routes = run.routes
     distinct = list({(route.visits, route.vehicle_type, route.depot, route.links): route for route in routes}.values())
     give_up = inf

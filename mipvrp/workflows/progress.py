@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import inf
 
+from mipvrp.model.checks import shown
+from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
 from mipvrp.model.run import Incumbent, Run
@@ -28,6 +30,12 @@ class Progress:
 Callback = Callable[[Progress], bool | None]
 
 
+def check_callback(callback: object) -> None:
+    """Raises InputError now, rather than TypeError at the first event."""
+    if callback is not None and not callable(callback):
+        raise InputError(f"callback must be a function, got {shown(callback)}")
+
+
 class Reporter:
     """A listener that turns a run's changes into events, and stops the run if the callback returns True or raises.
 
@@ -35,6 +43,7 @@ class Reporter:
     """
 
     def __init__(self, callback: Callback | None) -> None:
+        check_callback(callback)
         self.error: Exception | None = None
         self._callback = callback
         self._reported: Incumbent | None = None

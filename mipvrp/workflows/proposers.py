@@ -10,21 +10,20 @@ from math import inf
 from typing import Any
 
 from mipvrp.heuristics import pyvrp_search
-from mipvrp.heuristics.catalogue import GENETIC, Genetic, fitting
+from mipvrp.heuristics.catalogue import Genetic, fitting
 from mipvrp.heuristics.evolution import evolve
 from mipvrp.heuristics.searcher import HOT, WARM, Searcher
 from mipvrp.heuristics.settings import Settings
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.verifier import check_solution
+from mipvrp.workflows.algorithms import INSERTION, name_of
 from mipvrp.workflows.verify import as_solution
 
 logger = logging.getLogger(__name__)
 
 Steps = Iterator[None]
-Heuristic = str | Callable[..., Any]
 
-INSERTION, ANNEALING, RECOMBINATION = "insertion", "annealing", "recombination"
-NAMES = (*GENETIC, INSERTION, pyvrp_search.NAME)
+ANNEALING, RECOMBINATION = "annealing", "recombination"
 
 # An improved algorithm has few individuals, starts afresh soon after it stalls, and then gives each more effort.
 IMPROVED = {"population": 6, "stall": 3}
@@ -36,13 +35,6 @@ _RECOMBINED_ROUTES, _RECOMBINING_SECONDS, _RECOMBINING_SHARE = 800, 10.0, 0.3
 _FIRST_STEPS, _OPENING_STEPS, _LARGE = 600, 20_000, 200
 # PyVRP's iterations for each customer in its first run.
 _PYVRP_STEPS = 5
-
-
-def known(name: object) -> str:
-    """A heuristic's name as it is listed. Raises InputError for any other."""
-    if (key := str(name).strip().lower()) not in NAMES:
-        raise InputError(f"unknown heuristic {name!r}; choose from {', '.join(NAMES)}")
-    return key
 
 
 def construction(searcher: Searcher) -> Steps:
@@ -149,7 +141,7 @@ def users_function(searcher: Searcher, function: Callable[..., Any]) -> Steps:
     offered = {"seed": run.limits.seed, "time_limit": None if remaining == inf else remaining}
     wanted = inspect.signature(function).parameters
     answer = function(run.instance, **{name: value for name, value in offered.items() if name in wanted})
-    source = getattr(function, "__name__", type(function).__name__)
+    source = name_of(function)
     for proposal in answer if inspect.isgenerator(answer) else [answer]:
         if proposal is not None and (fault := _offer(searcher, proposal, source)):
             note = f"A solution from {source} is invalid and was dropped: {fault}"

@@ -5,11 +5,12 @@ from typing import Any, TypedDict, Unpack
 from mipvrp.io.draft import Draft
 from mipvrp.io.instances import read_draft
 from mipvrp.io.options import checked_options, complete, spelling_of
-from mipvrp.io.tables.sources import is_file
-from mipvrp.io.text import FilePath
+from mipvrp.io.paths import File, is_file
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
+
+Source = Instance | File
 
 
 class ReadOptions(TypedDict, total=False):
@@ -33,7 +34,7 @@ class ReadOptions(TypedDict, total=False):
     decimal: str | None
 
 
-def read(source: Instance | FilePath, **options: Unpack[ReadOptions]) -> Instance:
+def read(source: Source, **options: Unpack[ReadOptions]) -> Instance:
     """The instance in a file of any known format, which is told by its content, or a given one, with the options.
 
     Raises InputError with the file, the line and the cause.

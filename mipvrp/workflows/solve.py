@@ -6,6 +6,7 @@ from dataclasses import replace
 from math import inf
 from typing import Unpack
 
+from mipvrp.io.paths import File
 from mipvrp.model.errors import InputError
 from mipvrp.model.result import Result
 from mipvrp.model.run import Run
@@ -14,7 +15,9 @@ from mipvrp.workflows.causes import causes
 from mipvrp.workflows.choice import MethodOptions, open_method
 from mipvrp.workflows.mends import mends
 from mipvrp.workflows.method import Method
-from mipvrp.workflows.runs import File, Source, checked_number, why_stopped
+from mipvrp.workflows.options import checked_number
+from mipvrp.workflows.read import Source
+from mipvrp.workflows.runs import why_stopped
 from mipvrp.workflows.stages import vehicles_then_cost
 from mipvrp.workflows.verify import Routes, as_solution
 
@@ -63,7 +66,7 @@ def explain(run: Run, method: Method) -> None:
     """Notes why an infeasible instance has no solution, and what would give it one."""
     run.announce("explaining")
     sentences, unservable = causes(run.instance)
-    run.notes += [*sentences, *mends(run, unservable, "none" if method.warm_start == "none" else None)]
+    run.notes += [*sentences, *mends(run, unservable, cold=method.cold)]
 
 
 def _note_missing_proof(run: Run, method: Method) -> None:

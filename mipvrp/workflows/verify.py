@@ -4,13 +4,16 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Unpack
 
+from mipvrp.io.paths import File
 from mipvrp.io.solutions import read_solution
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verifier import Verification, check_solution
-from mipvrp.workflows.runs import File, ProblemOptions, Source, read_problem
+from mipvrp.workflows.options import ProblemOptions
+from mipvrp.workflows.read import Source
+from mipvrp.workflows.runs import read_problem
 
 Routes = Solution | Result | Iterable[Route | Sequence[int]]
 

@@ -9,9 +9,10 @@ from mipvrp.heuristics.catalogue import GENETIC
 from mipvrp.heuristics.searcher import Searcher
 from mipvrp.model.run import Run
 from mipvrp.workflows import proposers
+from mipvrp.workflows.algorithms import INSERTION, Heuristic
 from mipvrp.workflows.background import Background
 from mipvrp.workflows.heuristic import keep_routes, take
-from mipvrp.workflows.proposers import Heuristic, Steps
+from mipvrp.workflows.proposers import Steps
 from mipvrp.workflows.side_run import SideRun
 
 # The share of the time left that heuristics may take at a stretch while an exact method waits.
@@ -23,18 +24,17 @@ _UNAIDED_STEPS = 10
 
 
 @contextmanager
-def warm_start(run: Run, heuristics: str | Sequence[Heuristic] | None = None) -> Iterator[Callable[[], None]]:
+def warm_start(run: Run, chosen: Sequence[Heuristic] | None = None) -> Iterator[Callable[[], None]]:
     """Seeds the run, and yields a function that asks for a better incumbent. Hold it open around the exact method.
 
-    `heuristics` is None for the default, "none", names with commas between them, or names and users' functions.
-    The default goes on in the background if the run may use two threads; the function then returns at once.
+    Without `chosen` heuristics, the default runs. It goes on in the background if the run may use two threads; the
+    function then returns at once.
     """
-    chosen = None if heuristics is None else _listed(heuristics)
-    if chosen == [] or not run.instance.customers:
+    if not run.instance.customers:
         yield lambda: None
         return
     unaided = run.method == "heuristic"
-    beside = chosen is None and run.limits.threads > 1 and not unaided
+    beside = not chosen and run.limits.threads > 1 and not unaided
     run.announce("heuristics")
     side = SideRun(run)
     with run.timing("heuristics"):
@@ -58,13 +58,6 @@ def warm_start(run: Run, heuristics: str | Sequence[Heuristic] | None = None) ->
     yield improve
 
 
-def _listed(heuristics: str | Sequence[Heuristic]) -> list[Heuristic]:
-    entries = heuristics.split(",") if isinstance(heuristics, str) else list(heuristics)
-    if [str(entry).strip().lower() for entry in entries] == ["none"]:
-        return []
-    return [entry if callable(entry) else proposers.known(entry) for entry in entries]
-
-
 def _start_default(searcher: Searcher, side: SideRun, beside: bool) -> Steps:
     steps = proposers.portfolio(searcher)
     # The first solution may take all the time that there is, since a late exact method would have none.
@@ -74,7 +67,7 @@ def _start_default(searcher: Searcher, side: SideRun, beside: bool) -> Steps:
     return steps
 
 
-def _start_named(searcher: Searcher, side: SideRun, chosen: list[Heuristic]) -> list[Steps]:
+def _start_named(searcher: Searcher, side: SideRun, chosen: Sequence[Heuristic]) -> list[Steps]:
     started = [_steps(searcher, heuristic) for heuristic in chosen]
     for heuristic, steps in zip(chosen, started, strict=True):
         side.allow(_SHARE / len(chosen))
@@ -86,7 +79,7 @@ def _start_named(searcher: Searcher, side: SideRun, chosen: list[Heuristic]) -> 
 def _steps(searcher: Searcher, heuristic: Heuristic) -> Steps:
     if callable(heuristic):
         return proposers.users_function(searcher, heuristic)
-    if heuristic == proposers.INSERTION:
+    if heuristic == INSERTION:
         return proposers.construction(searcher)
     if heuristic == pyvrp_search.NAME:
         pyvrp_search.check_supported(searcher.run.instance, searcher.run.objective)

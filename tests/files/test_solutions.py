@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 import vrplib
 
-from mipvrp import Customer, Depot, InputError, Instance, Link, Result, Route, Solution, VehicleType
-from mipvrp.io.solutions import read_solution, write_solution
+from mipvrp import Customer, Depot, InputError, Instance, Link, Result, Route, Solution, VehicleType, write
+from mipvrp.io.solutions import read_solution
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Limits, Run
 
@@ -41,13 +41,13 @@ def test_a_solution_is_recognised_by_its_content(tmp_path, content):
 
 
 def test_our_sol_loads_in_the_vrplib_package(tmp_path):
-    write_solution(tmp_path / "out.sol", PLAIN, result_of(PLAIN, ROUTES))
+    write(PLAIN, result_of(PLAIN, ROUTES), tmp_path / "out.sol")
     assert vrplib.read_solution(tmp_path / "out.sol") == {"routes": [[2, 1], [3]], "cost": 20}
 
 
 def test_with_several_types_and_depots_a_sol_has_a_line_for_each_vehicle_and_counts_places(tmp_path):
     solution = Solution((Route((3,), 0, 0), Route((2, 1), 1, 1)))
-    write_solution(tmp_path / "out.sol", MIXED, result_of(MIXED, solution))
+    write(MIXED, result_of(MIXED, solution), tmp_path / "out.sol")
     assert (tmp_path / "out.sol").read_text() == "Route #1: 4\nRoute #2: 3 2\nRoute #3:\nCost 20\n"
     assert read_solution(tmp_path / "out.sol", MIXED) == solution
 
@@ -55,11 +55,11 @@ def test_with_several_types_and_depots_a_sol_has_a_line_for_each_vehicle_and_cou
 def test_quantities_and_links_survive_json_and_are_refused_by_sol(tmp_path):
     solution = Solution((Route((1, 2), 0, 0, (1, 2), (0, None, None)), Route((1, 3), 0, 0, (1, 2), (None,) * 3)))
     result = result_of(RICH, solution)
-    write_solution(tmp_path / "out.json", RICH, result)
+    write(RICH, result, tmp_path / "out.json")
     assert read_solution(tmp_path / "out.json", RICH) == solution
     assert read_solution(saved(tmp_path, json.dumps(result.to_dict())), RICH) == solution
     with pytest.raises(InputError, match="quantities of split deliveries or the choice of parallel links"):
-        write_solution(tmp_path / "out.sol", RICH, result)
+        write(RICH, result, tmp_path / "out.sol")
 
 
 @pytest.mark.parametrize(

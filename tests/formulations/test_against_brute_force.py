@@ -6,7 +6,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from mipvrp.formulations.methods import FORMULATIONS, METHODS, solve_model
+from mipvrp.formulations.methods import solve_model
+from mipvrp.formulations.selection import FORMULATIONS, METHODS
 from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Run

@@ -6,9 +6,10 @@ from math import inf
 import numpy as np
 import pytest
 
-from mipvrp.formulations.methods import FORMULATIONS, METHODS, solve_model
+from mipvrp.formulations.methods import solve_model
 from mipvrp.formulations.program import Program
 from mipvrp.formulations.search import Search, safe_bound
+from mipvrp.formulations.selection import FORMULATIONS, METHODS
 from mipvrp.formulations.session import Budget, News
 from mipvrp.formulations.time_windows import TimeWindows
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType

@@ -12,7 +12,9 @@ from mipvrp.heuristics import pyvrp_search
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Limits, Run
 from mipvrp.workflows import proposers
+from mipvrp.workflows.algorithms import heuristic_names, warm_starts_in
 from mipvrp.workflows.background import Background
+from mipvrp.workflows.choice import open_method
 from mipvrp.workflows.side_run import SideRun
 from mipvrp.workflows.warm_start import warm_start
 
@@ -28,18 +30,19 @@ PATIENCE = 60
 
 def seeded(instance, heuristics=None, turns=0, **limits):
     run = Run(instance, Objective(), Limits(**limits))
-    with warm_start(run, heuristics) as improve:
+    with warm_start(run, warm_starts_in(heuristics)) as improve:
         for _ in range(turns):
             improve()
     return run
 
 
-def test_none_does_nothing():
-    run = seeded(CVRP, "none", turns=1)
-    assert (run.best, run.routes) == (None, [])
+@pytest.mark.parametrize("none", ["none", " None", ["none"], []])
+def test_none_does_nothing(none):
+    with open_method(CVRP, warm_start=none) as (run, method), method.seeding(run) as improve:
+        assert (improve, run.best, run.routes) == (None, None, [])
 
 
-@pytest.mark.parametrize("name", proposers.NAMES)
+@pytest.mark.parametrize("name", heuristic_names())
 def test_a_named_warm_start_gives_the_incumbent_and_columns(name):
     run = seeded(CVRP, name)
     assert run.best.source in (name, "recombination") and set(run.best.solution.routes) <= set(run.routes)

@@ -51,7 +51,7 @@ def test_a_proved_cost_is_not_optimal_until_the_vehicles_are_proved():
 
     run = Run(two_villages(), Objective.named("vehicles-then-cost"))
     run.offer(mipvrp.Solution((mipvrp.Route((1,)), mipvrp.Route((2,)), mipvrp.Route((3, 4)))), "test")
-    result = optimise(run, CostOnly("bcp", warm_start="none"))
+    result = optimise(run, CostOnly("bcp", warm_start=[]))
     assert (result.status, result.vehicles, result.lower_bound) == ("feasible", 3, 300)
     assert "The bound holds for 3 vehicles" in result.notes[0]
 

@@ -3,15 +3,16 @@
 import os
 from collections.abc import Callable
 
+from mipvrp.io.paths import File
 from mipvrp.io.tables.delimited import delimited_table
 from mipvrp.io.tables.table import Row, Spelling, Table
 from mipvrp.io.tables.workbook import Workbook, workbook_table
-from mipvrp.io.text import FilePath, Text, read_bytes
+from mipvrp.io.text import Text, read_bytes
 
 _ZIP = b"PK\x03\x04"
 
 
-def read_content(path: FilePath, encoding: str | None) -> Text | Workbook:
+def read_content(path: File, encoding: str | None) -> Text | Workbook:
     """A file as a workbook if it is one, and else as text."""
     name, data = os.fspath(path), read_bytes(path)
     return Workbook(name, data) if data.startswith(_ZIP) else Text.decode(name, data, encoding)

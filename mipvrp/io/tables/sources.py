@@ -11,11 +11,6 @@ from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 
 
-def is_file(source: object) -> bool:
-    """Whether the source is a path."""
-    return isinstance(source, str | os.PathLike)
-
-
 def is_frame(source: object) -> bool:
     """Whether the source is a pandas data frame, which is told without importing pandas."""
     return hasattr(source, "itertuples") and hasattr(source, "isna")
