@@ -3,13 +3,13 @@
 from typing import TYPE_CHECKING
 
 _NAMES = {
-    "formulations.ships": ("Port", "Ship", "ships_instance"),
+    "io.study_file": ("StudyRecord",),
     "model.errors": ("InputError", "UnsupportedError"),
     "model.instance": ("Customer", "Depot", "Instance", "Link", "VehicleType"),
     "model.pool": ("RoutePool",),
     "model.pool_arrays": ("PoolArrays", "PooledRoute"),
     "model.result": ("Result",),
-    "model.solution": ("Route", "ScheduledRoute", "Solution"),
+    "model.solution": ("Route", "ScheduledRoute"),
     "model.verifier": ("Verification",),
     "report.plot": ("plot",),
     "report.writing": ("write",),
@@ -25,16 +25,15 @@ _NAMES = {
     "workflows.pareto": ("Front", "pareto"),
     "workflows.progress": ("Progress",),
     "workflows.read": ("read",),
+    "workflows.ships": ("Port", "Ship", "ships_instance"),
     "workflows.solve": ("solve",),
-    "workflows.study": ("Study",),
+    "workflows.study": ("Study", "StudySummary"),
     "workflows.verify": ("verify",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 
 if TYPE_CHECKING:
-    from mipvrp.formulations.ships import Port as Port
-    from mipvrp.formulations.ships import Ship as Ship
-    from mipvrp.formulations.ships import ships_instance as ships_instance
+    from mipvrp.io.study_file import StudyRecord as StudyRecord
     from mipvrp.model.errors import InputError as InputError
     from mipvrp.model.errors import UnsupportedError as UnsupportedError
     from mipvrp.model.instance import Customer as Customer
@@ -48,7 +47,6 @@ if TYPE_CHECKING:
     from mipvrp.model.result import Result as Result
     from mipvrp.model.solution import Route as Route
     from mipvrp.model.solution import ScheduledRoute as ScheduledRoute
-    from mipvrp.model.solution import Solution as Solution
     from mipvrp.model.verifier import Verification as Verification
     from mipvrp.report.plot import plot as plot
     from mipvrp.report.writing import write as write
@@ -71,8 +69,12 @@ if TYPE_CHECKING:
     from mipvrp.workflows.pareto import pareto as pareto
     from mipvrp.workflows.progress import Progress as Progress
     from mipvrp.workflows.read import read as read
+    from mipvrp.workflows.ships import Port as Port
+    from mipvrp.workflows.ships import Ship as Ship
+    from mipvrp.workflows.ships import ships_instance as ships_instance
     from mipvrp.workflows.solve import solve as solve
     from mipvrp.workflows.study import Study as Study
+    from mipvrp.workflows.study import StudySummary as StudySummary
     from mipvrp.workflows.verify import verify as verify
 else:
     __all__ = sorted(_HOMES)

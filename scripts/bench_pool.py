@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from benchmarks import mebibytes
@@ -21,7 +22,7 @@ SAMPLE = 10_000
 TARGET_SECONDS, TARGET_MIB = 20, 2048
 
 
-def random_pool(instance: mipvrp.Instance, routes: int, seed: int) -> mipvrp.RoutePool:
+def random_pool(instance: mipvrp.Instance, routes: int, seed: int, path: Path) -> mipvrp.RoutePool:
     """Random routes, priced with arrays, since verifying them one by one would take longer than all the rest."""
     random = np.random.default_rng(seed)
     lengths = random.integers(*STOPS, routes, dtype=np.int32)
@@ -30,17 +31,25 @@ def random_pool(instance: mipvrp.Instance, routes: int, seed: int) -> mipvrp.Rou
     steps[:, 0] = random.integers(CUSTOMERS, size=routes)
     paths = np.where(np.arange(STOPS[1]) < lengths[:, None], steps.cumsum(axis=1, dtype=np.int32) % CUSTOMERS + 1, 0)
     visits, zeros = paths[paths > 0], np.zeros(routes, np.int32)
-    arrays = mipvrp.PoolArrays(
-        lengths=lengths,
-        visits=visits,
-        costs=instance.distance_matrix[np.roll(paths, 1, axis=1), paths].sum(axis=1),
-        vehicle_types=zeros,
-        depots=zeros,
-        sources=zeros,
-        links=np.full_like(visits, -1),
-        return_links=zeros - 1,
-    )
-    return mipvrp.RoutePool.restore(mipvrp.RoutePool(instance).header, [f"seed {seed}"], arrays, instance)
+    arrays: dict[str, Any] = {
+        "lengths": lengths,
+        "visits": visits,
+        "costs": instance.distance_matrix[np.roll(paths, 1, axis=1), paths].sum(axis=1),
+        "vehicle_types": zeros,
+        "depots": zeros,
+        "sources": zeros,
+        "links": np.full_like(visits, -1),
+        "return_links": zeros - 1,
+    }
+    # The file of an empty pool lends its header.
+    empty = mipvrp.RoutePool(instance)
+    empty.add([], f"seed {seed}")
+    mipvrp.pool.save(empty, path)
+    with np.load(path) as stored:
+        arrays["header"] = stored["header"]
+    with open(path, "wb") as file:
+        np.savez(file, **arrays)
+    return mipvrp.pool.load(path, instance)
 
 
 @contextmanager
@@ -57,11 +66,11 @@ def main() -> None:
     points = np.random.default_rng(0).integers(1000, size=(CUSTOMERS, 2)).tolist()
     customers = tuple(mipvrp.Customer(str(k), x, y, delivery=1) for k, (x, y) in enumerate(points, 1))
     instance = mipvrp.Instance((mipvrp.Depot("0", 500, 500),), customers, (mipvrp.VehicleType("van", STOPS[1]),))
-    pools = [random_pool(instance, routes, seed) for seed in range(2)]
 
-    began = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{seed}.pool") for seed in range(2)]
+        pools = [random_pool(instance, routes, seed, path) for seed, path in enumerate(paths)]
+        began = time.perf_counter()
         with timed(f"save two pools of {routes:,} routes"):
             for pool, path in zip(pools, paths, strict=True):
                 mipvrp.pool.save(pool, path)

@@ -7,8 +7,8 @@ import pytest
 
 import mipvrp
 
-from support.command import INSTANCES, call
-from support.data import ROOT
+from support.command import call
+from support.data import INSTANCES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)

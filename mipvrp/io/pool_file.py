@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from mipvrp.io.atomic import atomic_write
-from mipvrp.io.paths import File
+from mipvrp.io.paths import File, checked_path
 from mipvrp.model.arcs import MATRIX
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.pool import PoolHeader, RoutePool
+from mipvrp.model.pool import PoolHeader, RoutePool, header_of, restored
 from mipvrp.model.pool_arrays import NO_LEG, PER_VISIT, PoolArrays
 
 FORMAT = "mipvrp-pool/1"
@@ -21,35 +21,35 @@ FORMAT = "mipvrp-pool/1"
 
 def write_pool(path: File, pool: RoutePool) -> None:
     """Writes a pool atomically."""
-    header = {"format": FORMAT, **asdict(pool.header), "sources": pool.sources}
+    header = {"format": FORMAT, **asdict(header_of(pool)), "sources": pool.sources}
     with atomic_write(path) as file:
         np.savez(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **vars(pool.arrays()))
 
 
 def read_pool(path: File, instance: Instance | None = None) -> RoutePool:
     """Reads a pool. Raises InputError if it is damaged, or is not that of the given instance."""
+    checked_path(path)
     try:
         with zipfile.ZipFile(path) as archive:
             header, sources = _header(json.loads(_array(archive, "header").tobytes()))
             arrays = PoolArrays(*(_array(archive, field.name) for field in fields(PoolArrays)))
         _check(arrays, header.customers, len(sources))
-        pool = RoutePool.restore(header, sources, arrays, instance)
         if instance is not None:
-            pool.check_instance(instance)
+            header.check_instance(instance)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
     except Exception as error:  # Damage shows as any of a dozen kinds of error, from zipfile, numpy or json.
         raise InputError(f"{path}: is not a route pool, or is damaged ({error})") from None
-    return pool
+    return restored(header, sources, arrays, instance)
 
 
 def as_pool(given: RoutePool | File, instance: Instance) -> RoutePool:
     """A pool, or the one in a file. Raises InputError unless it is the instance's."""
     if not isinstance(given, RoutePool):
         return read_pool(given, instance)
-    given.check_instance(instance)
+    header_of(given).check_instance(instance)
     return given
 
 

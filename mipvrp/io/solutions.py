@@ -7,26 +7,12 @@ from mipvrp.io.json_document import Node, looks_like_json
 from mipvrp.io.paths import File
 from mipvrp.io.sol import parse_sol
 from mipvrp.io.text import Text
-from mipvrp.model.checks import Check, each, finite, optional, whole
 from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
+from mipvrp.model.route_checks import ROUTE_FIELDS, index
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
 
 FORMAT = "mipvrp-solution/1"
-
-
-def _index(value: object) -> int:
-    """A negative number is well formed; that it names nothing is for the verifier to say."""
-    return -whole(-finite(value)) if finite(value) < 0 else whole(value)
-
-
-_ROUTE: dict[str, Check[object]] = {
-    "visits": each(_index),
-    "vehicle_type": _index,
-    "depot": _index,
-    "quantities": each(finite),
-    "links": each(optional(_index)),
-}
 
 
 def read_solution(path: File, instance: Instance) -> Solution:
@@ -46,13 +32,13 @@ def read_solution(path: File, instance: Instance) -> Solution:
 def _json_route(node: Node, instance: Instance) -> Route:
     values: dict[str, object]
     if isinstance(node.value, list):
-        values = {"visits": node.checked(_ROUTE["visits"])}
+        values = {"visits": node.checked(ROUTE_FIELDS["visits"])}
     else:
         members = node.members([field.name for field in fields(ScheduledRoute)], ["visits"])
-        values = {key: node[key].checked(check) for key, check in _ROUTE.items() if key in members}
+        values = {key: node[key].checked(check) for key, check in ROUTE_FIELDS.items() if key in members}
     if "vehicle_type" not in values and len(instance.vehicle_types) > 1:
         raise node.error("the key 'vehicle_type' is missing, and the instance has several types")
-    kind = dict(enumerate(instance.vehicle_types)).get(_index(values.get("vehicle_type", 0)))
+    kind = dict(enumerate(instance.vehicle_types)).get(index(values.get("vehicle_type", 0)))
     if "depot" not in values and kind is not None:
         values["depot"], *others = instance.depots_of(kind)
         if others:

@@ -15,7 +15,7 @@ FORMAT = "mipvrp-bench/1"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Record:
+class StudyRecord:
     """One instance, method and seed. `status` is a result's, or "failed" with the reason in `error`.
 
     `file` is relative to the results file, and `digest` is the SHA-256 of its content.
@@ -35,11 +35,6 @@ class Record:
     statistics: dict[str, Any] | None = None
     error: str | None = None
 
-    @property
-    def key(self) -> tuple[str, str, int]:
-        """What a study holds only once."""
-        return self.file, self.method, self.seed
-
     def to_dict(self) -> dict[str, Any]:
         """The record as the file holds it."""
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
@@ -50,19 +45,19 @@ class Record:
         return json.dumps(self.to_dict())
 
 
-def write_study(path: File, options: dict[str, Any], records: Iterable[Record]) -> None:
+def write_study(path: File, options: dict[str, Any], records: Iterable[StudyRecord]) -> None:
     """Writes the file atomically."""
     lines = ",\n".join(record._line for record in records)
     with atomic_write(path) as file:
         file.write(f'{{"format": "{FORMAT}", "options": {json.dumps(options)}, "results": [\n{lines}\n]}}\n'.encode())
 
 
-def read_study(path: File) -> tuple[dict[str, Any], list[Record]]:
+def read_study(path: File) -> tuple[dict[str, Any], list[StudyRecord]]:
     """The options that the study was run with, and its records."""
     try:
         data = json.loads(Path(path).read_bytes())
         if data["format"] == FORMAT:
-            return dict(data["options"]), [Record(**record) for record in data["results"]]
+            return dict(data["options"]), [StudyRecord(**record) for record in data["results"]]
     except (ValueError, LookupError, TypeError, RecursionError) as error:
         raise InputError(f"{path}: is not a results file of bench, or is damaged ({error})") from None
     raise InputError(f"{path}: has the format {data['format']!r}; this version of mipvrp reads {FORMAT!r}")

@@ -209,12 +209,12 @@ def window(value: Any) -> tuple[float, float]:
     return opens, closes
 
 
-def matrix(values: Any, ids: Sequence[str]) -> Floats:
+def matrix(values: Any, ids: Sequence[str], order: str = "depots and then customers") -> Floats:
     """A read-only square of floats over the ids, with 0 on the diagonal and `inf` for a missing arc or None."""
     size = len(ids)
     array = _floats(values)
     if array.shape != (size, size):
-        raise InputError(f"must be {size} by {size}, for depots and then customers, but has the shape {array.shape}")
+        raise InputError(f"must be {size} by {size}, for {order}, but has the shape {array.shape}")
     if array.flags.writeable or not array.flags.owndata or array.diagonal().any():
         array = array.copy()
         np.fill_diagonal(array, 0)

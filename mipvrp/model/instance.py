@@ -234,25 +234,12 @@ class Instance:
         allowed = vehicle_type.depots
         return tuple(index for index, depot in enumerate(self.depots) if allowed is None or depot.id in allowed)
 
-    def arcs(self, tails: Ints, heads: Ints) -> tuple[Floats, Floats]:
-        """Distances and durations of the matrix's arcs between places; both are `inf` where an arc is missing."""
-        if self.distances is not None:
-            distance = self.distances[tails, heads]
-        else:
-            assert self.coordinates is not None
-            distance = measure(self.coordinates[tails], self.coordinates[heads], self.metric, self.rounding)
-        if self.durations is None:
-            return distance, distance
-        duration = self.durations[tails, heads]
-        missing = np.isinf(distance) | np.isinf(duration)
-        return np.where(missing, inf, distance), np.where(missing, inf, duration)
-
     @cached_property
     def _matrices(self) -> tuple[Floats, Floats]:
         if len(self.places) > MAX_COMPUTED_PLACES:
             raise InputError(f"{len(self.places):,} places are too many to solve; the limit is {MAX_COMPUTED_PLACES:,}")
         index = np.arange(len(self.places))
-        matrices = self.arcs(index[:, None], index[None, :])
+        matrices = matrix_arcs(self, index[:, None], index[None, :])
         for matrix in matrices:
             np.fill_diagonal(matrix, 0)
         for matrix in matrices:
@@ -268,3 +255,17 @@ class Instance:
     def duration_matrix(self) -> Floats:
         """Durations between all places at speed 1, computed on first use."""
         return self._matrices[1]
+
+
+def matrix_arcs(instance: Instance, tails: Ints, heads: Ints) -> tuple[Floats, Floats]:
+    """Distances and durations of the matrix's arcs between places; both are `inf` where an arc is missing."""
+    if instance.distances is not None:
+        distance = instance.distances[tails, heads]
+    else:
+        assert instance.coordinates is not None
+        distance = measure(instance.coordinates[tails], instance.coordinates[heads], instance.metric, instance.rounding)
+    if instance.durations is None:
+        return distance, distance
+    duration = instance.durations[tails, heads]
+    missing = np.isinf(distance) | np.isinf(duration)
+    return np.where(missing, inf, distance), np.where(missing, inf, duration)

@@ -43,35 +43,35 @@ class Result:
         data["routes"] = [{key: value for key, value in route.items() if value is not None} for route in data["routes"]]
         return data
 
-    @classmethod
-    def of(cls, run: Run, method: str, formulation: str | None = None, *, exact: bool = True) -> "Result":
-        """The state of a run. The status comes from its bound and incumbent alone; a heuristic passes `exact=False`."""
-        best = run.best
-        proved = exact and run.proved
-        bound = min(run.bound, run.upper) if exact and run.bound < inf else None
-        routes = tuple(r for r in best.solution.routes if isinstance(r, ScheduledRoute)) if best else ()
-        status: Status = ("optimal" if proved else "feasible") if best else ("infeasible" if proved else "unknown")
-        gap = None
-        if best and bound is not None:
-            gap = 0.0 if proved or not best.objective else (best.objective - bound) / best.objective
-        return cls(
-            status=status,
-            objective=_tidy(best.objective) if best else None,
-            lower_bound=None if bound is None else _tidy(bound),
-            gap=gap,
-            vehicles=len(routes) if best else None,
-            seconds=round(run.limits.elapsed(), 3),
-            method=method,
-            formulation=formulation,
-            incumbent_source=best.source if best else None,
-            instance=run.instance.name,
-            objective_name=run.objective.name,
-            rounding=run.instance.rounding,
-            routes=routes,
-            skipped=best.skipped if best else (),
-            notes=tuple(run.notes),
-            statistics=_statistics(run),
-        )
+
+def result_of(run: Run, method: str, formulation: str | None = None, *, exact: bool = True) -> Result:
+    """The state of a run. The status comes from its bound and incumbent alone; a heuristic passes `exact=False`."""
+    best = run.best
+    proved = exact and run.proved
+    bound = min(run.bound, run.upper) if exact and run.bound < inf else None
+    routes = tuple(r for r in best.solution.routes if isinstance(r, ScheduledRoute)) if best else ()
+    status: Status = ("optimal" if proved else "feasible") if best else ("infeasible" if proved else "unknown")
+    gap = None
+    if best and bound is not None:
+        gap = 0.0 if proved or not best.objective else (best.objective - bound) / best.objective
+    return Result(
+        status=status,
+        objective=_tidy(best.objective) if best else None,
+        lower_bound=None if bound is None else _tidy(bound),
+        gap=gap,
+        vehicles=len(routes) if best else None,
+        seconds=round(run.limits.elapsed(), 3),
+        method=method,
+        formulation=formulation,
+        incumbent_source=best.source if best else None,
+        instance=run.instance.name,
+        objective_name=run.objective.name,
+        rounding=run.instance.rounding,
+        routes=routes,
+        skipped=best.skipped if best else (),
+        notes=tuple(run.notes),
+        statistics=_statistics(run),
+    )
 
 
 def _statistics(run: Run) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from math import fsum, inf, isfinite
 
 import numpy as np
 
-from mipvrp.model.instance import Customer, Instance, VehicleType
+from mipvrp.model.instance import Customer, Instance, VehicleType, matrix_arcs
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
 
@@ -168,7 +168,7 @@ def _legs(instance: Instance, route: Route) -> tuple[list[float], list[float], l
     path = [route.depot, *(number - 1 + len(instance.depots) for number in route.visits)]
     if not instance.vehicle_types[route.vehicle_type].open:
         path.append(route.depot)
-    distances, durations = (legs.tolist() for legs in instance.arcs(np.array(path[:-1]), np.array(path[1:])))
+    distances, durations = (legs.tolist() for legs in matrix_arcs(instance, np.array(path[:-1]), np.array(path[1:])))
     links = route.links or [None] * len(distances)
     if len(links) != len(distances):
         return [], [], [f"{len(links)} links for {len(distances)} legs"]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from mipvrp.report.layout import UNKNOWN, counted, fields, notes, number, paragraphs, percent, printable, table
 
 if TYPE_CHECKING:
-    from mipvrp.io.study_file import Record
+    from mipvrp.io.study_file import StudyRecord
     from mipvrp.workflows.gap import GapReport
     from mipvrp.workflows.pareto import Front
     from mipvrp.workflows.pool import PoolInfo
@@ -63,7 +63,7 @@ def pool_text(info: "PoolInfo") -> str:
     return paragraphs(fields(pairs), table(("source", "routes"), rows, left=["source"]) if rows else "")
 
 
-def record_text(record: "Record") -> str:
+def record_text(record: "StudyRecord") -> str:
     """One line on a case that has ended."""
     outcome = record.error or f"{number(record.objective)} in {_seconds(record.seconds)} s"
     return printable(f"{record.file}  {record.method}  seed {record.seed}  {record.status}: {outcome}")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Unpack
 
 from mipvrp.io.paths import File, checked_paths, is_file
-from mipvrp.model.result import Result
+from mipvrp.model.result import Result, result_of
 from mipvrp.model.run import Run, proof_tolerance
 from mipvrp.model.verifier import Verification, check_solution
 from mipvrp.report.writing import check_output, write_verified
@@ -43,7 +43,7 @@ def plot(
         return verdict
     run.offer(routes, "given")
     history = _history(solution, run.upper)
-    result = replace(Result.of(run, "given", exact=False), statistics={"history": history})
+    result = replace(result_of(run, "given", exact=False), statistics={"history": history})
     for path in paths:
         write_verified(run.instance, result, path, view)
     return verdict

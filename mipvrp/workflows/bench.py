@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from mipvrp.io.paths import File, checked_paths, output_suffix
-from mipvrp.io.study_file import Record, read_study, write_study
+from mipvrp.io.study_file import StudyRecord, read_study, write_study
 from mipvrp.model.checks import listed
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
@@ -45,7 +45,7 @@ class BenchOptions(LimitOptions, total=False):
 class _Case:
     """A record that has yet to get its figures, and what to compute them with."""
 
-    record: Record
+    record: StudyRecord
     instance: Instance | None
     is_heuristic: bool
     options: dict[str, Any]
@@ -61,7 +61,7 @@ def bench(
     seeds: Seeds = None,
     jobs: int | None = None,
     scheduler: str | None = None,
-    callback: Callable[[Record], bool | None] | None = None,
+    callback: Callable[[StudyRecord], bool | None] | None = None,
     **options: Unpack[BenchOptions],
 ) -> Study:
     """Runs each file with each exact `method` (NAME or NAME:FORMULATION) and heuristic `algorithm`, for each seed.
@@ -86,40 +86,47 @@ def bench(
             results.add(
                 replace(cases[index].record, error=outcome.message) if isinstance(outcome, Failure) else outcome
             )
-    done = [results.records[case.record.key] for case in plan if case.record.key in results.records]
+    done = [results.records[_key(case.record)] for case in plan if _key(case.record) in results.records]
     return summarise(done, len(plan), objective)
 
 
 class _Results:
     """The results file, which is written again with each record."""
 
-    def __init__(self, path: File, options: BenchOptions, callback: Callable[[Record], bool | None] | None) -> None:
+    def __init__(
+        self, path: File, options: BenchOptions, callback: Callable[[StudyRecord], bool | None] | None
+    ) -> None:
         given = {name: value for name, value in options.items() if value is not None and name != "seed"}
         self._path, self._callback = path, callback
         self._options: dict[str, Any] = json.loads(json.dumps(given, default=str))
-        self.records = {record.key: record for record in self._earlier()} if Path(path).exists() else {}
+        self.records = {_key(record): record for record in self._earlier()} if Path(path).exists() else {}
         self.stop = threading.Event()
 
-    def settled(self, planned: Record) -> bool:
+    def settled(self, planned: StudyRecord) -> bool:
         """Whether a case needs no run. Its old record goes if that failed, or was for a file that has changed."""
         if planned.error is not None:
             self.add(planned)
-        elif (old := self.records.get(planned.key)) and (old.error is not None or old.digest != planned.digest):
-            del self.records[planned.key]
-        return planned.key in self.records
+        elif (old := self.records.get(_key(planned))) and (old.error is not None or old.digest != planned.digest):
+            del self.records[_key(planned)]
+        return _key(planned) in self.records
 
-    def add(self, record: Record) -> None:
-        self.records[record.key] = record
+    def add(self, record: StudyRecord) -> None:
+        self.records[_key(record)] = record
         write_study(self._path, self._options, self.records.values())
         if self._callback and self._callback(record):
             self.stop.set()
 
-    def _earlier(self) -> list[Record]:
+    def _earlier(self) -> list[StudyRecord]:
         (before, records), now = read_study(self._path), self._options
         if changed := sorted(name for name in before | now if before.get(name) != now.get(name)):
             changes = ", ".join(f"{name} was {before.get(name)} and is now {now.get(name)}" for name in changed)
             raise InputError(f"{self._path}: holds a study with other options ({changes}); choose another results file")
         return records
+
+
+def _key(record: StudyRecord) -> tuple[str, str, int]:
+    """What a study holds only once."""
+    return record.file, record.method, record.seed
 
 
 def _labels(
@@ -152,11 +159,11 @@ def _plan(
             error = str(fault)
         for label, is_heuristic in labels.items():
             for seed in seeds:
-                record = Record(file=name, digest=digest, method=label, seed=seed, status="failed", error=error)
+                record = StudyRecord(file=name, digest=digest, method=label, seed=seed, status="failed", error=error)
                 yield _Case(record, instance, is_heuristic, passed | {"seed": seed})
 
 
-def _run_case(case: _Case) -> Record:
+def _run_case(case: _Case) -> StudyRecord:
     assert case.instance is not None
     label = case.record.method
     if case.is_heuristic:

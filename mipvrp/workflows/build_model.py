@@ -17,7 +17,7 @@ from mipvrp.io.pool_file import as_pool
 from mipvrp.model.checks import choice, shown
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.pool import RoutePool
-from mipvrp.model.result import Result
+from mipvrp.model.result import Result, result_of
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verifier import check_solution
@@ -80,12 +80,12 @@ class EditableModel:
             raise InputError(f"the model has no variable {shown(name)}")
         return self._backend.scale(self._columns[name])
 
-    def decode(self, solver: Any = None) -> Solution:
+    def decode(self, solver: Any = None) -> tuple[Route, ...]:
         """The unverified routes after you solved `problem` yourself. For CP-SAT, pass the `CpSolver`."""
         values = self._backend.values(solver)
         if values is None:
             raise InputError("there is no solution to decode: solve the problem, and for CP-SAT pass its CpSolver")
-        return self._model.decode(values)
+        return self._model.decode(values).routes
 
     def solve(
         self,
@@ -112,7 +112,7 @@ class EditableModel:
             search = Search(self._model, budget, self._method, proves=self._proves)
             with suppress(Stopped):
                 search.iterate(lambda _: self._backend.session(), self._start(initial))
-            return Result.of(run, self._method, self.formulation)
+            return result_of(run, self._method, self.formulation)
 
     def _start(self, initial: Routes | File | None) -> dict[int, float] | None:
         if initial is None:

@@ -2,16 +2,18 @@
 
 import os
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from math import inf
+from numbers import Real
 from typing import Any, Literal, Unpack
 
-from mipvrp.io.paths import File
+from mipvrp.io.paths import File, is_file
+from mipvrp.model.checks import listed
 from mipvrp.model.errors import InputError
 from mipvrp.model.result import Result, Status
 from mipvrp.model.run import Run, proof_tolerance
-from mipvrp.model.solution import Solution
+from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verifier import check_solution
 from mipvrp.workflows.algorithms import Algorithms, Heuristic, heuristics_in, name_of
 from mipvrp.workflows.choice import MethodOptions, open_method
@@ -21,7 +23,7 @@ from mipvrp.workflows.solve import optimise
 from mipvrp.workflows.trials import Seeds, seed_list, trial
 from mipvrp.workflows.verify import Routes, as_solution
 
-Solutions = File | Solution | Result | Sequence[Routes | File] | Mapping[str, Routes | File]
+Solutions = Routes | File | Sequence[Routes | File] | Mapping[str, Routes | File]
 
 # The share of a time limit that the heuristics divide among them; the rest is for the bound.
 _HEURISTICS_SHARE = 0.5
@@ -62,7 +64,7 @@ class GapReport:
 
 def gap(
     source: Source,
-    solutions: Solutions = (),
+    solutions: Solutions | None = None,
     *,
     algorithm: Algorithms = None,
     seeds: Seeds = None,
@@ -98,14 +100,18 @@ def gap_to(bound: float, objective: float) -> float:
     return 0.0 if objective - bound <= proof_tolerance(objective) else (objective - bound) / objective
 
 
-def _named(solutions: Solutions) -> list[tuple[str, Routes | File]]:
+def _named(solutions: Solutions | None) -> list[tuple[str, Routes | File]]:
     if isinstance(solutions, Mapping):
         return list(solutions.items())
-    given = [solutions] if isinstance(solutions, str | os.PathLike | Solution | Result) else solutions
-    return [
-        (os.fspath(each) if isinstance(each, str | os.PathLike) else f"solution {number}", each)
-        for number, each in enumerate(given, 1)
-    ]
+    given = [solutions] if is_file(solutions) else listed(solutions)
+    if any(map(_is_route, given)):
+        given = [given]
+    return [(os.fspath(each) if is_file(each) else f"solution {number}", each) for number, each in enumerate(given, 1)]
+
+
+def _is_route(given: object) -> bool:
+    """Tells a route from a solution, which holds no bare numbers."""
+    return isinstance(given, Route) or (isinstance(given, Collection) and any(isinstance(v, Real) for v in given))
 
 
 def _trial_entries(run: Run, trials: list[tuple[Heuristic, int]], improve: bool) -> Iterator[GapEntry]:

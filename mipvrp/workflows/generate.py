@@ -10,6 +10,7 @@ from mipvrp.io.paths import File
 from mipvrp.model import checks
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
+from mipvrp.workflows.random_ships import generate_ships
 
 _SIDE = 100
 _CENTRE = (_SIDE // 2, _SIDE // 2)
@@ -39,8 +40,6 @@ def generate(
         if value is not None:
             raise InputError(f"{flag} does not apply to {kind}")
     if kind == "ships":
-        from mipvrp.formulations.ships import generate_ships
-
         instance = generate_ships(checks.named("--shape", checks.whole, 1 if shape is None else shape), seed)
     else:
         count = checks.named("--customers", checks.positive(checks.whole), 25 if customers is None else customers)

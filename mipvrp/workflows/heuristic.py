@@ -11,7 +11,7 @@ from mipvrp.heuristics.searcher import Searcher
 from mipvrp.heuristics.settings import normalised
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
-from mipvrp.model.result import Result
+from mipvrp.model.result import Result, result_of
 from mipvrp.model.run import Run
 from mipvrp.model.verifier import check_route
 from mipvrp.workflows import proposers
@@ -49,7 +49,7 @@ def heuristic(
         if run.best is None:
             hint = "`solve` finds one or proves that there is none" if improve else "--improve searches harder"
             run.notes.append(f"{run.method} found no feasible solution; {hint}.")
-        return Result.of(run, run.method, exact=False)
+        return result_of(run, run.method, exact=False)
 
 
 def run_heuristic(

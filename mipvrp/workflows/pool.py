@@ -10,11 +10,12 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from mipvrp.io.paths import File, output_suffix
+from mipvrp.io.paths import File, is_file, output_suffix
 from mipvrp.io.pool_file import FORMAT, read_pool, write_pool
+from mipvrp.model.checks import listed, named, of_type, optional
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
-from mipvrp.model.pool import RoutePool
+from mipvrp.model.pool import RoutePool, header_of
 from mipvrp.model.run import Run
 from mipvrp.workflows.algorithms import Algorithms
 from mipvrp.workflows.isolation import Failure
@@ -29,6 +30,7 @@ __all__ = ["PoolInfo", "build", "info", "load", "merge", "save"]
 
 logger = logging.getLogger(__name__)
 
+_SUFFIXES = (".pool",)
 # What a worker's process needs to start and to send its routes back.
 _WORKER_SECONDS = 1.0
 
@@ -82,7 +84,8 @@ def merge(pools: Sequence[RoutePool | File], output: File | None = None) -> Rout
     """The cheapest routes of pools for one instance, saved to `output` if given."""
     _check_output(output)
     merged: RoutePool | None = None
-    for number, given in enumerate(pools, 1):
+    alone = isinstance(pools, RoutePool) or is_file(pools)
+    for number, given in enumerate(listed([pools] if alone else pools), 1):
         pool = given if isinstance(given, RoutePool) else load(given)
         try:
             merged = pool if merged is None else merged.merge(pool)
@@ -98,7 +101,7 @@ def merge(pools: Sequence[RoutePool | File], output: File | None = None) -> Rout
 def info(pool: RoutePool | File) -> PoolInfo:
     """Describes a pool or its file."""
     pool = pool if isinstance(pool, RoutePool) else load(pool)
-    header, arrays = pool.header, pool.arrays()
+    header, arrays = header_of(pool), pool.arrays()
     covered = np.bincount(arrays.visits, minlength=header.customers + 1)[1:]
     counts = np.bincount(arrays.sources, minlength=len(pool.sources)).tolist()
     return PoolInfo(
@@ -116,18 +119,18 @@ def info(pool: RoutePool | File) -> PoolInfo:
 
 def load(path: File, instance: Instance | None = None) -> RoutePool:
     """Reads a pool. Adding to it takes its `instance`; another instance's pool raises InputError."""
-    return read_pool(path, instance)
+    return read_pool(path, named("instance", optional(of_type(Instance)), instance))
 
 
 def save(pool: RoutePool, path: File) -> None:
     """Writes a pool atomically."""
-    _check_output(path)
-    write_pool(path, pool)
+    output_suffix(path, _SUFFIXES)
+    write_pool(path, named("pool", of_type(RoutePool), pool))
 
 
 def _check_output(path: File | None) -> None:
     if path is not None:
-        output_suffix(path, [".pool"])
+        output_suffix(path, _SUFFIXES)
 
 
 def _build_on_cluster(run: Run, pool: RoutePool, jobs: list[Job], scheduler: str, options: RunOptions) -> RoutePool:

@@ -7,7 +7,7 @@ from math import inf
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
-from mipvrp.model.result import Result
+from mipvrp.model.result import Result, result_of
 from mipvrp.model.run import Incumbent, Run
 
 
@@ -70,7 +70,7 @@ class Reporter:
         bound = min(run.bound, run.upper) if 0 < run.bound < inf else None
         if best and best is not self._reported:
             self._reported = best
-            result = Result.of(run, run.method or best.source, exact=bound is not None)
+            result = result_of(run, run.method or best.source, exact=bound is not None)
         return Progress(
             phase=run.phase,
             seconds=run.limits.elapsed(),

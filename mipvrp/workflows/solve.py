@@ -8,7 +8,7 @@ from typing import Unpack
 
 from mipvrp.io.paths import File
 from mipvrp.model.errors import InputError
-from mipvrp.model.result import Result
+from mipvrp.model.result import Result, result_of
 from mipvrp.model.run import Run
 from mipvrp.model.verifier import check_solution
 from mipvrp.workflows.causes import causes
@@ -59,7 +59,7 @@ def optimise(run: Run, method: Method) -> Result:
             f"The answer uses {used} vehicles. The {suggested[0]} in the name is no fleet limit; "
             f"--vehicles {suggested[1]} sets one."
         )
-    return Result.of(run, method.name, method.formulation)
+    return result_of(run, method.name, method.formulation)
 
 
 def explain(run: Run, method: Method) -> None:

@@ -6,13 +6,13 @@ from dataclasses import asdict, dataclass
 from statistics import fmean
 from typing import Any
 
-from mipvrp.io.study_file import Record
+from mipvrp.io.study_file import StudyRecord
 from mipvrp.model.objective import Objective
 from mipvrp.workflows.gap import gap_to
 
 
 @dataclass(frozen=True, kw_only=True)
-class Summary:
+class StudySummary:
     """A method's runs on one file, or on all if `file` is None. `proved` counts proofs of infeasibility too.
 
     `gap` is the mean gap to the best bound that any run of the study found for the file, and `seconds` the mean time.
@@ -34,8 +34,8 @@ class Study:
 
     complete: bool
     cases: int
-    results: tuple[Record, ...]
-    summary: tuple[Summary, ...]
+    results: tuple[StudyRecord, ...]
+    summary: tuple[StudySummary, ...]
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -43,10 +43,10 @@ class Study:
         return {**vars(self), "results": results, "summary": summary}
 
 
-def summarise(records: Sequence[Record], cases: int, objective: Objective) -> Study:
+def summarise(records: Sequence[StudyRecord], cases: int, objective: Objective) -> Study:
     """A row for each file and method, then one for each method."""
 
-    def peers(record: Record) -> tuple[str, int | None]:
+    def peers(record: StudyRecord) -> tuple[str, int | None]:
         """With vehicles first, a bound holds only for its own number of vehicles."""
         return record.file, record.vehicles if objective.vehicles_first else None
 
@@ -55,11 +55,11 @@ def summarise(records: Sequence[Record], cases: int, objective: Objective) -> St
         if record.lower_bound is not None:
             bounds[peers(record)] = max(record.lower_bound, bounds.get(peers(record), 0.0))
 
-    def gap(record: Record) -> float | None:
+    def gap(record: StudyRecord) -> float | None:
         bound = bounds.get(peers(record))
         return None if bound is None or record.objective is None else gap_to(bound, record.objective)
 
-    groups: dict[tuple[str | None, str], list[Record]] = defaultdict(list)
+    groups: dict[tuple[str | None, str], list[StudyRecord]] = defaultdict(list)
     for by_file in (True, False):
         for record in records:
             groups[record.file if by_file else None, record.method].append(record)
@@ -68,10 +68,14 @@ def summarise(records: Sequence[Record], cases: int, objective: Objective) -> St
 
 
 def _row(
-    file: str | None, method: str, records: list[Record], gap: Callable[[Record], float | None], objective: Objective
-) -> Summary:
+    file: str | None,
+    method: str,
+    records: list[StudyRecord],
+    gap: Callable[[StudyRecord], float | None],
+    objective: Objective,
+) -> StudySummary:
     ranks = [(r.vehicles if objective.vehicles_first else 0, r.objective) for r in records if r.objective is not None]
-    return Summary(
+    return StudySummary(
         file=file,
         method=method,
         runs=len(records),

@@ -14,8 +14,8 @@ import mipvrp
 from mipvrp.io.study_file import read_study
 from mipvrp.workflows.isolation import Failure, isolated
 
-from support.command import COMMAND, FORMATS, INSTANCES, call, finish, spawn, started, wait_for
-from support.data import EDGE
+from support.command import COMMAND, call, finish, spawn, started, wait_for
+from support.data import EDGE, FORMATS, INSTANCES
 
 SMALL = INSTANCES / "cvrp-12.vrp"
 TINY = EDGE / "same-place.json"

@@ -6,8 +6,8 @@ import pytest
 
 import mipvrp
 
-from support.command import INSTANCES, call, finish, spawn, started
-from support.data import EDGE, edge_cases
+from support.command import call, finish, spawn, started
+from support.data import EDGE, INSTANCES, edge_cases
 
 SMALL = INSTANCES / "cvrp-12.vrp"
 

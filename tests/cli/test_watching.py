@@ -11,7 +11,8 @@ import pytest
 
 import mipvrp
 
-from support.command import COMMAND, INSTANCES, finish, spawn, started, wait_for
+from support.command import COMMAND, finish, spawn, started, wait_for
+from support.data import INSTANCES
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and terminals")
 

@@ -14,16 +14,17 @@ from mipvrp.io.vrplib.writer import render_vrplib
 from mipvrp.model.objective import Objective
 from mipvrp.model.verifier import check_solution
 
-from support.files import EXAMPLES, saved
+from support.data import INSTANCES
+from support.files import saved
 from support.random_instances import random_instance
 
 RICH = random_instance(1, customers=3, share=1)
-SMALL = read(EXAMPLES / "vrptw-25.txt", customers=2)
-INSTANCES = [
+SMALL = read(INSTANCES / "vrptw-25.txt", customers=2)
+INSTANCE_TEXTS = [
     render_json(RICH),
     render_vrplib(random_instance(3, ("windows", "pickups", "types", "forbidden", "count", "max_duration"), 3, 1)),
-    (EXAMPLES / "cvrp-12.vrp").read_text(),
-    (EXAMPLES / "vrptw-25.txt").read_text()[:400],
+    (INSTANCES / "cvrp-12.vrp").read_text(),
+    (INSTANCES / "vrptw-25.txt").read_text()[:400],
     "id;x;y;depot;window\nD;0;0;yes;\na;1,5;2;;8:00-9:00\n",
     "2 100\n60 90\n0 0\n1 1\n3 4\n",
     "6 1 1 1\n0 80\n1 5 6 2 7 1 1 1 30 40\n2 0 0 0 0 0 0 0 500\n",
@@ -72,7 +73,7 @@ def check_read(path, source=None, **options):
 
 
 @settings(max_examples=300)
-@given(st.sampled_from(INSTANCES).flatmap(damaged) | st.binary(max_size=40))
+@given(st.sampled_from(INSTANCE_TEXTS).flatmap(damaged) | st.binary(max_size=40))
 def test_damaged_instances(folder, content):
     check_read(saved(folder, content))
 
@@ -80,7 +81,7 @@ def test_damaged_instances(folder, content):
 @settings(max_examples=150)
 @given(st.data(), JSON)
 def test_any_json_value_in_any_place(folder, data, value):
-    node = document = json.loads(INSTANCES[0])
+    node = document = json.loads(INSTANCE_TEXTS[0])
     while True:
         key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
         if not isinstance(node[key], dict | list) or not node[key] or data.draw(st.integers(0, 3)) == 3:

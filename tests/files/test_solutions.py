@@ -4,10 +4,12 @@ from dataclasses import replace
 import pytest
 import vrplib
 
-from mipvrp import Customer, Depot, InputError, Instance, Link, Result, Route, Solution, VehicleType, write
+from mipvrp import Customer, Depot, InputError, Instance, Link, Route, VehicleType, write
 from mipvrp.io.solutions import read_solution
 from mipvrp.model.objective import Objective
+from mipvrp.model.result import result_of
 from mipvrp.model.run import Limits, Run
+from mipvrp.model.solution import Solution
 
 from support.files import saved
 
@@ -21,10 +23,10 @@ RICH = replace(PLAIN, split_deliveries=True, links=[Link("D", "a", 1)])
 ROUTES = Solution((Route((2, 1)), Route((3,))))
 
 
-def result_of(instance, solution):
+def verified(instance, solution):
     run = Run(instance, Objective(), Limits())
     run.offer(solution, "test")
-    return Result.of(run, "test")
+    return result_of(run, "test")
 
 
 @pytest.mark.parametrize(
@@ -41,20 +43,20 @@ def test_a_solution_is_recognised_by_its_content(tmp_path, content):
 
 
 def test_our_sol_loads_in_the_vrplib_package(tmp_path):
-    write(PLAIN, result_of(PLAIN, ROUTES), tmp_path / "out.sol")
+    write(PLAIN, verified(PLAIN, ROUTES), tmp_path / "out.sol")
     assert vrplib.read_solution(tmp_path / "out.sol") == {"routes": [[2, 1], [3]], "cost": 20}
 
 
 def test_with_several_types_and_depots_a_sol_has_a_line_for_each_vehicle_and_counts_places(tmp_path):
     solution = Solution((Route((3,), 0, 0), Route((2, 1), 1, 1)))
-    write(MIXED, result_of(MIXED, solution), tmp_path / "out.sol")
+    write(MIXED, verified(MIXED, solution), tmp_path / "out.sol")
     assert (tmp_path / "out.sol").read_text() == "Route #1: 4\nRoute #2: 3 2\nRoute #3:\nCost 20\n"
     assert read_solution(tmp_path / "out.sol", MIXED) == solution
 
 
 def test_quantities_and_links_survive_json_and_are_refused_by_sol(tmp_path):
     solution = Solution((Route((1, 2), 0, 0, (1, 2), (0, None, None)), Route((1, 3), 0, 0, (1, 2), (None,) * 3)))
-    result = result_of(RICH, solution)
+    result = verified(RICH, solution)
     write(RICH, result, tmp_path / "out.json")
     assert read_solution(tmp_path / "out.json", RICH) == solution
     assert read_solution(saved(tmp_path, json.dumps(result.to_dict())), RICH) == solution

@@ -6,7 +6,8 @@ import pytest
 
 from mipvrp import read
 
-from support.files import EXAMPLES, refusal, saved
+from support.data import INSTANCES
+from support.files import refusal, saved
 
 STOPS = "id,x,y,demand\nD,0,0,0\n007,1.5,2,1200\nNA,3,4,5\n1E5,5,6,7\n"
 IDS = "id,demand\nD,0\na,1\nb,1\n"
@@ -145,18 +146,18 @@ def test_a_cell_that_is_not_what_it_seems_is_refused(tmp_path, cell, change, mes
 
 
 def test_a_fleet_table_has_a_vehicle_types_keys():
-    van, truck = read(EXAMPLES / "stops.csv", fleet=EXAMPLES / "fleet.csv").vehicle_types
+    van, truck = read(INSTANCES / "stops.csv", fleet=INSTANCES / "fleet.csv").vehicle_types
     assert (van.id, van.count, van.distance_cost, van.max_duration, van.speed) == ("van", 3, 0.5, 480, 70 / 60)
     assert truck.forbidden == ("Amsterdam", "Leiden")
 
 
 def test_an_id_in_a_fleet_table_may_hold_a_space_but_must_exist(tmp_path):
     fleet = saved(tmp_path, 'capacity,forbidden,min_load_factor\n50,"Den Haag, Gouda",75%\n')
-    (vehicle,) = read(EXAMPLES / "stops.csv", fleet=fleet, speed=60).vehicle_types
+    (vehicle,) = read(INSTANCES / "stops.csv", fleet=fleet, speed=60).vehicle_types
     assert (vehicle.forbidden, vehicle.min_load_factor) == (("Den Haag", "Gouda"), 0.75)
     fleet = saved(tmp_path, "capacity,forbidden\n50,Paris\n")
     assert "line 2: vehicle type 'type 1': there is no customer 'Paris'" in refusal(
-        EXAMPLES / "stops.csv", fleet=fleet, speed=60
+        INSTANCES / "stops.csv", fleet=fleet, speed=60
     )
 
 

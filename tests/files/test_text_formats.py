@@ -6,7 +6,8 @@ import pytest
 from mipvrp import read
 from mipvrp.io import limits
 
-from support.files import EXAMPLES, refusal, saved
+from support.data import INSTANCES
+from support.files import refusal, saved
 
 SPLIT = "2 100\n60 90\n0 0\n1 1\n3 4\n"
 CORDEAU = "2 3 2 2\n0 80\n50 70\n1 5 6 2 7 1 2 1 2\n2 7 8 0 9 1 2 1 2\n3 0 0 0 0 0 0\n4 9 9 0 0 0 0\n"
@@ -15,7 +16,7 @@ SAMPLES = {
     "split": SPLIT,
     "cordeau": CORDEAU,
     "taillard": TAILLARD,
-    **{name: (EXAMPLES / name).read_text() for name in ("cvrp-12.vrp", "vrptw-25.txt", "vrptw-25.json")},
+    **{name: (INSTANCES / name).read_text() for name in ("cvrp-12.vrp", "vrptw-25.txt", "vrptw-25.json")},
 }
 SAVINGS = {
     "bom": lambda text: text.encode("utf-8-sig"),
@@ -127,8 +128,8 @@ def test_a_file_past_a_limit_is_refused(tmp_path, monkeypatch, limit, sample):
 
 
 def test_options_change_what_was_read():
-    whole = read(EXAMPLES / "vrptw-25.txt")
-    part = read(EXAMPLES / "vrptw-25.txt", customers=5, vehicles=2, split_deliveries=True, rounding=None)
+    whole = read(INSTANCES / "vrptw-25.txt")
+    part = read(INSTANCES / "vrptw-25.txt", customers=5, vehicles=2, split_deliveries=True, rounding=None)
     vehicle = replace(whole.vehicle_types[0], count=2)
     assert part == replace(whole, customers=whole.customers[:5], vehicle_types=[vehicle], split_deliveries=True)
     assert read(whole) is whole

@@ -16,10 +16,10 @@ from mipvrp import Customer, Depot, InputError, Instance, UnsupportedError, Vehi
 from mipvrp.cli.main import main
 from mipvrp.io.atomic import atomic_write
 from mipvrp.model.objective import Objective
+from mipvrp.model.solution import Solution
 from mipvrp.model.verifier import check_solution
 
-from support.data import EDGE
-from support.files import EXAMPLES
+from support.data import EDGE, INSTANCES
 from support.random_instances import FEATURES, random_instance
 
 SCHEMA = json.loads((files("mipvrp.io") / "instance.schema.json").read_text())
@@ -102,12 +102,12 @@ def test_a_refusal_names_every_feature_that_would_be_lost(tmp_path):
     with pytest.raises(UnsupportedError, match="VRPLIB cannot hold parallel links"):
         convert(EDGE / "fast-link.json", tmp_path / "out.vrp")
     with pytest.raises(UnsupportedError, match="split deliveries, speed"):
-        convert(EXAMPLES / "cvrp-12.vrp", tmp_path / "out.vrp", split_deliveries=True, speed=2)
+        convert(INSTANCES / "cvrp-12.vrp", tmp_path / "out.vrp", split_deliveries=True, speed=2)
 
 
 @pytest.mark.parametrize("name", ["cvrp-12.vrp", "vrptw-25.txt"])
 def test_the_vrplib_package_sees_our_problem(tmp_path, name):
-    instance = convert(EXAMPLES / name, tmp_path / "out.vrp")
+    instance = convert(INSTANCES / name, tmp_path / "out.vrp")
     theirs = vrplib.read_instance(tmp_path / "out.vrp")
     assert theirs["demand"][1:].tolist() == [customer.delivery for customer in instance.customers]
     # That package leaves the rounding of EUC_2D to its caller.
@@ -135,18 +135,18 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
 
 def test_the_examples_are_what_their_commands_make(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    commands = re.findall(r"`mipvrp (generate .*?)`", (EXAMPLES / "README.md").read_text())
+    commands = re.findall(r"`mipvrp (generate .*?)`", (INSTANCES / "README.md").read_text())
     assert len(commands) >= 4
     for words in map(str.split, commands):
         assert main(words) == 0
-        assert (tmp_path / words[-1]).read_text() == (EXAMPLES / words[-1]).read_text()
+        assert (tmp_path / words[-1]).read_text() == (INSTANCES / words[-1]).read_text()
 
 
 @pytest.mark.parametrize("kind", ["cvrp", "vrptw"])
 @pytest.mark.parametrize("seed", range(5))
 def test_every_generated_customer_can_be_served(kind, seed):
     instance = mipvrp.generate(kind, customers=60, capacity=12, seed=seed)
-    alone = mipvrp.Solution(tuple(mipvrp.Route((number,)) for number in range(1, 61)))
+    alone = Solution(tuple(mipvrp.Route((number,)) for number in range(1, 61)))
     assert check_solution(instance, alone, Objective()).feasible
     assert instance.customers != mipvrp.generate(kind, customers=60, capacity=12, seed=seed + 1).customers
 

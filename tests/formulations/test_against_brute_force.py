@@ -23,12 +23,8 @@ from support.split_brute_force import split_optimum
 SEEDS = st.integers(0, 10**6)
 
 
-def seeded(examples):
-    return settings(max_examples=examples, deadline=None, derandomize=True, database=None)
-
-
 @pytest.mark.parametrize("formulation", FORMULATIONS)
-@seeded(20)
+@settings(max_examples=20)
 @given(SEEDS)
 def test_random_instances(formulation, seed):
     instance, objective = case(formulation, seed)
@@ -37,7 +33,7 @@ def test_random_instances(formulation, seed):
         assert_proved(solved(instance, objective, method, formulation), expected)
 
 
-@seeded(15)
+@settings(max_examples=15)
 @given(SEEDS, st.integers(4, 5), st.sampled_from([0.01, 1 / 3, 1e6]), st.sampled_from([0.01, 1 / 7, 1e7]))
 @example(2160, 5, 1 / 3, 1 / 7).via("CP-SAT's presolve loses this optimum")
 @example(5076, 5, 1, 1).via("HiGHS's presolve loses this optimum")
@@ -49,7 +45,7 @@ def test_any_units(seed, customers, length, load):
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
-@seeded(4)
+@settings(max_examples=4)
 @given(SEEDS)
 def test_a_poor_incumbent_rules_out_nothing_better(formulation, seed):
     instance, objective = case(formulation, seed)
@@ -72,7 +68,7 @@ def test_fewest_vehicles_come_before_cost(formulation, method):
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(instance, objective)))
 
 
-@seeded(12)
+@settings(max_examples=12)
 @given(SEEDS)
 def test_random_split_deliveries(seed):
     instance, objective = split_case(seed)

@@ -11,6 +11,7 @@ import mipvrp
 from mipvrp.heuristics import pyvrp_search
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Limits, Run
+from mipvrp.model.solution import Solution
 from mipvrp.workflows import proposers
 from mipvrp.workflows.algorithms import heuristic_names, warm_starts_in
 from mipvrp.workflows.background import Background
@@ -109,7 +110,7 @@ def test_a_stalled_thread_rests_until_it_is_woken(monkeypatch):
 
 def test_the_search_takes_in_what_others_find():
     searcher = searcher_for(plane([(1, 0), (2, 0)]))
-    searcher.run.offer(mipvrp.Solution((mipvrp.Route((2, 1)),)), "bcp")
+    searcher.run.offer(Solution((mipvrp.Route((2, 1)),)), "bcp")
     assert searcher.news("hega").cost == 4 and searcher.news("hega") is None
 
 

@@ -13,8 +13,8 @@ from PIL import Image
 import mipvrp
 from mipvrp import Customer, Depot, Instance, VehicleType
 
-from support.command import INSTANCES, call, finish, spawn, started
-from support.data import EDGE
+from support.command import call, finish, spawn, started
+from support.data import EDGE, INSTANCES
 
 FORMULA, MARKUP, MATHS = "=1+1", "<img src=x>&", r"$\nosuch$ 東京"
 ROUTES = [[1, 2], [3]]

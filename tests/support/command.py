@@ -10,10 +10,6 @@ from dataclasses import dataclass
 
 from mipvrp.cli.main import main
 
-from .data import ROOT
-
-INSTANCES = ROOT / "instances"
-FORMATS = ROOT / "tests" / "data" / "formats"
 COMMAND = (sys.executable, "-P", "-m", "mipvrp")
 # Only a hang takes this long, however busy the machine.
 PATIENCE = 120

@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
+INSTANCES = ROOT / "instances"
 EDGE = ROOT / "tests" / "data" / "edge"
+FORMATS = ROOT / "tests" / "data" / "formats"
 
 
 def edge_cases():

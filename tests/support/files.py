@@ -4,10 +4,6 @@ import pytest
 
 import mipvrp
 
-from support.data import ROOT
-
-EXAMPLES = ROOT / "instances"
-
 
 def saved(folder, content, name="input.txt"):
     path = folder / name

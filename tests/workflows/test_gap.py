@@ -2,7 +2,8 @@ import pytest
 
 import mipvrp
 
-from support.command import INSTANCES, call
+from support.command import call
+from support.data import INSTANCES
 from support.villages import two_villages
 
 SMALL = INSTANCES / "cvrp-12.vrp"

@@ -10,8 +10,7 @@ from mipvrp.model.objective import Objective
 from mipvrp.workflows.causes import causes, evidently_infeasible
 
 from support.brute_force import all_routes, best_by_route_count, optimum
-from support.command import INSTANCES
-from support.data import EDGE
+from support.data import EDGE, INSTANCES
 from support.random_instances import random_instance
 
 

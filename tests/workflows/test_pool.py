@@ -10,7 +10,8 @@ from mipvrp import InputError, RoutePool, UnsupportedError
 from mipvrp.model.objective import Objective
 
 from support.brute_force import all_routes, optimum
-from support.command import FORMATS, INSTANCES, call
+from support.command import call
+from support.data import FORMATS, INSTANCES
 from support.random_instances import random_instance
 from support.villages import two_villages
 

@@ -6,11 +6,12 @@ import mipvrp
 from mipvrp import InputError, UnsupportedError
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Run
+from mipvrp.model.solution import Solution
 from mipvrp.workflows.method import Method
 from mipvrp.workflows.solve import optimise
 
 from support.brute_force import best_by_route_count
-from support.command import INSTANCES
+from support.data import INSTANCES
 from support.random_instances import random_instance
 from support.villages import two_villages
 
@@ -50,7 +51,7 @@ def test_a_proved_cost_is_not_optimal_until_the_vehicles_are_proved():
                 super().search(run, improve)
 
     run = Run(two_villages(), Objective.named("vehicles-then-cost"))
-    run.offer(mipvrp.Solution((mipvrp.Route((1,)), mipvrp.Route((2,)), mipvrp.Route((3, 4)))), "test")
+    run.offer(Solution((mipvrp.Route((1,)), mipvrp.Route((2,)), mipvrp.Route((3, 4)))), "test")
     result = optimise(run, CostOnly("bcp", warm_start=[]))
     assert (result.status, result.vehicles, result.lower_bound) == ("feasible", 3, 300)
     assert "The bound holds for 3 vehicles" in result.notes[0]
@@ -124,7 +125,7 @@ def test_a_method_refuses_before_any_warm_start():
         ({"threads": 0}, "threads must be"),
         ({"seed": 1.5}, "seed must be"),
         ({"gap": 5}, "5% is 0.05"),
-        ({"initial": [1, 2]}, "a list of routes"),
+        ({"initial": [1, 2]}, "route 1: visits must be a list"),
     ],
 )
 def test_bad_options_are_named(options, message):

@@ -9,7 +9,7 @@ from mipvrp.cli import options
 from mipvrp.cli.answers import ANSWER, INTERRUPTED, NO_ANSWER, emit
 
 if TYPE_CHECKING:
-    from mipvrp.io.study_file import Record
+    from mipvrp.io.study_file import StudyRecord
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from mipvrp.report.comparisons import record_text, study_text
 
-    def show(record: "Record") -> None:
+    def show(record: "StudyRecord") -> None:
         if not arguments.quiet:
             print(record_text(record), file=sys.stderr, flush=True)
 

@@ -1,0 +1,134 @@
+"""Ships and ports, as in Yusuf, Baba and Iksan, turned into an `Instance`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from math import inf
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mipvrp.model import checks
+from mipvrp.model.checks import Check, amount, check_fields, each, identifier, named, of_type, positive
+from mipvrp.model.errors import InputError
+from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
+
+# Equation (11): litres of high-speed diesel for one horsepower and hour, and the engines' efficiency.
+_DIESEL, _EFFICIENCY = 0.16, 0.8
+VOYAGE_DAYS, _LOAD_FACTOR = 14, 0.75
+
+_PORT: dict[str, Check[object]] = {
+    "name": identifier,
+    **dict.fromkeys(("passengers", "hours"), amount),
+    "fuel": checks.flag,
+    **dict.fromkeys(("x", "y"), checks.optional(checks.finite)),
+}
+_SHIP: dict[str, Check[object]] = {
+    "name": identifier,
+    **dict.fromkeys(("capacity", "power", "speed"), positive(amount)),
+    "engines": positive(checks.whole),
+    "max_distance": checks.limit,
+    "closed_ports": each(identifier),
+}
+
+
+@dataclass(frozen=True)
+class Port:
+    """A port, with the passengers to carry there and the `hours` that a call takes. Ships sail from `fuel` ports.
+
+    `x` and `y` are in nautical miles.
+    """
+
+    name: str
+    passengers: float = 0.0
+    fuel: bool = False
+    hours: float = 0.0
+    x: float | None = None
+    y: float | None = None
+
+    def __post_init__(self) -> None:
+        check_fields(self, f"port {self.name}", _PORT)
+
+
+@dataclass(frozen=True)
+class Ship:
+    """A ship with `engines` engines of `power` horsepower each. `speed` is in knots, `max_distance` in miles."""
+
+    name: str
+    capacity: float
+    power: float
+    engines: int
+    speed: float
+    max_distance: float = inf
+    closed_ports: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_fields(self, f"ship {self.name}", _SHIP)
+
+
+def ships_instance(
+    ports: Sequence[Port],
+    ships: Sequence[Ship],
+    distances: ArrayLike | None = None,
+    *,
+    max_days: float = VOYAGE_DAYS,
+    min_load_factor: float = _LOAD_FACTOR,
+    underload_penalty: float | None = None,
+    name: str = "ships",
+) -> Instance:
+    """The instance in which every ship sails one voyage, every port is called at, and cost is litres of fuel.
+
+    `distances` is a matrix over `ports` in nautical miles; without it they come from the coordinates. A fuel port
+    becomes a depot, and also a customer named "NAME call". Without an `underload_penalty` the load factor is a limit.
+    """
+    ports, ships = named("ports", each(of_type(Port)), ports), named("ships", each(of_type(Ship)), ships)
+    _check(ports, ships)
+    fuel_ports = [port for port in ports if port.fuel]
+    calls = {port.name: f"{port.name} call" if port.fuel else port.name for port in ports}
+    matrix = None
+    if distances is not None:
+        order = [*(index for index, port in enumerate(ports) if port.fuel), *range(len(ports))]
+        square = partial(checks.matrix, ids=list(calls), order="the ports")
+        matrix = named("distances", square, distances)[np.ix_(order, order)]
+    elif unplaced := [port.name for port in ports if port.x is None or port.y is None]:
+        raise InputError(f"port {unplaced[0]} has no x and y, and no distances are given")
+    vehicle_types = tuple(
+        VehicleType(
+            ship.name,
+            ship.capacity,
+            count=1,
+            min_count=1,
+            depots=tuple(port.name for port in fuel_ports if port.name not in ship.closed_ports),
+            distance_cost=_fuel_per_mile(ship),
+            speed=ship.speed,
+            max_duration=24 * named("max_days", checks.limit, max_days),
+            max_distance=ship.max_distance,
+            forbidden=tuple(calls[port] for port in ship.closed_ports),
+            min_load_factor=min_load_factor,
+            underload_penalty=underload_penalty,
+        )
+        for ship in ships
+    )
+    return Instance(
+        tuple(Depot(port.name, port.x, port.y) for port in fuel_ports),
+        tuple(Customer(calls[port.name], port.x, port.y, port.passengers, service=port.hours) for port in ports),
+        vehicle_types,
+        name=name,
+        distances=matrix,
+    )
+
+
+def _check(ports: Sequence[Port], ships: Sequence[Ship]) -> None:
+    names = [port.name for port in ports]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"two ports are named {repeated[0]}")
+    for ship in ships:
+        if unknown := [port for port in ship.closed_ports if port not in names]:
+            raise InputError(f"ship {ship.name}: there is no port {unknown[0]}")
+        if not any(port.fuel and port.name not in ship.closed_ports for port in ports):
+            raise InputError(f"ship {ship.name}: no fuel port is open to it")
+
+
+def _fuel_per_mile(ship: Ship) -> float:
+    """Litres for a nautical mile, by equation (11)."""
+    return _DIESEL * ship.power * ship.engines / ship.speed * _EFFICIENCY
