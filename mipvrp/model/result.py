@@ -39,9 +39,14 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        data = asdict(self)
-        data["routes"] = [{key: value for key, value in route.items() if value is not None} for route in data["routes"]]
-        return data
+        return json_fields(self)
+
+
+def json_fields(answer: Any) -> dict[str, Any]:
+    """The fields of a dataclass with `routes`. A route has `quantities` and `links` only if the instance needs them."""
+    data = asdict(answer)
+    data["routes"] = [{key: value for key, value in route.items() if value is not None} for route in data["routes"]]
+    return data
 
 
 def result_of(run: Run, method: str, formulation: str | None = None, *, exact: bool = True) -> Result:

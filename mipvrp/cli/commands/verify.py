@@ -26,10 +26,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 def report(arguments: argparse.Namespace, verdict: "Verification", instance: "Instance", objective: "Objective") -> int:
     """Prints a verdict and returns its exit status."""
-    from dataclasses import asdict
-
+    from mipvrp.model.result import json_fields
     from mipvrp.report.text import verification_text
 
-    data = asdict(verdict) | {"objective_name": objective.name, "rounding": instance.rounding}
+    data = json_fields(verdict) | {"objective_name": objective.name, "rounding": instance.rounding}
     emit(arguments, data, verification_text(verdict, objective.name, instance.rounding))
     return ANSWER if verdict.feasible else NO_ANSWER
