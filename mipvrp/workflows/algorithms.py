@@ -27,7 +27,9 @@ def heuristic_names() -> tuple[str, ...]:
 
 def heuristics_in(given: Algorithms) -> list[Heuristic]:
     """Names and functions as a list without repeats, all checked before any time is spent on one."""
-    return list(dict.fromkeys(map(checked_heuristic, listed(given))))
+    entries = [checked_heuristic(entry) for entry in listed(given)]
+    # A user's callable object need not be hashable.
+    return [entry for position, entry in enumerate(entries) if entry not in entries[:position]]
 
 
 def warm_starts_in(given: Algorithms) -> list[Heuristic] | None:

@@ -44,9 +44,10 @@ def open_method(source: Source, **options: Unpack[MethodOptions]) -> Iterator[tu
     """`open_run`, with the method that the options name or imply."""
     check_names(options, MethodOptions)
     name = method_name(options.get("method"))
-    warm_starts, pool = warm_starts_in(options.get("warm_start")), options.get("pool")
-    method = Method(name, options.get("formulation"), options.get("solver"), warm_starts, None if pool is None else [])
     with open_run(source, **only(options, RunOptions)) as run:
+        warm_starts, pool = warm_starts_in(options.get("warm_start")), options.get("pool")
+        method = Method(name, options.get("formulation"), options.get("solver"), warm_starts)
+        method.pool = None if pool is None else []
         settle(method, run)
         if pool is not None:
             method.pool = _verified_routes(run, pool, method.restricted)

@@ -80,7 +80,7 @@ def build(
     return pool
 
 
-def merge(pools: Sequence[RoutePool | File], output: File | None = None) -> RoutePool:
+def merge(pools: RoutePool | File | Sequence[RoutePool | File], output: File | None = None) -> RoutePool:
     """The cheapest routes of pools for one instance, saved to `output` if given."""
     _check_output(output)
     merged: RoutePool | None = None

@@ -1,5 +1,7 @@
 """The public functions take their arguments as people give them, and name what they cannot take."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pytest
 
@@ -58,6 +60,18 @@ def test_names_are_taken_in_any_letter_case():
     result = mipvrp.solve(SMALL, method="MIP", formulation="Load-Flow", objective="Cost", warm_start="None")
     assert (result.status, result.formulation, result.incumbent_source) == ("optimal", "load-flow", "mip")
     assert mipvrp.build_model(SMALL, "Load-Flow", method="MIP").formulation == "load-flow"
+
+
+def test_a_heuristic_may_be_any_callable_object():
+    @dataclass
+    class Fixed:
+        routes: list
+
+        def __call__(self, instance):
+            return self.routes
+
+    report = mipvrp.gap(SMALL, algorithm=[Fixed(ALONE), Fixed(ALONE)], warm_start=Fixed(ALONE))
+    assert [(entry.name, entry.vehicles) for entry in report.entries] == [("Fixed", 3)]
 
 
 def test_routes_may_be_arrays():
