@@ -4,7 +4,7 @@ Places are numbered depots first, then customers. Customers are also numbered 1.
 Every class checks its values when it is made, and raises InputError.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from math import inf
 
@@ -14,6 +14,7 @@ from mipvrp.model import checks
 from mipvrp.model.checks import amount, check_fields, each, flag, identifier, limit, optional, positive, shown, whole
 from mipvrp.model.errors import InputError, PartError
 from mipvrp.model.geometry import METRICS, ROUNDINGS, Floats, Ints, measure
+from mipvrp.model.reading import Reading
 
 # A full matrix of this many places takes over 1 GiB.
 MAX_COMPUTED_PLACES = 12_000
@@ -135,6 +136,7 @@ _INSTANCE: _Checks = {
     "split_deliveries": flag,
     "links": each(checks.of_type(Link)),
     "max_routes": optional(whole),
+    "reading": checks.of_type(Reading),
 }
 
 
@@ -144,6 +146,7 @@ class Instance:
 
     `distances` and `durations` are the given matrices over places, if any, with `inf` for a missing arc; solvers
     read `distance_matrix` and `duration_matrix`. `max_routes` limits the routes of all vehicle types together.
+    `reading` says how a table was read, and is no part of the problem.
     """
 
     depots: tuple[Depot, ...]
@@ -157,6 +160,7 @@ class Instance:
     durations: Floats | None = None
     links: tuple[Link, ...] = ()
     max_routes: int | None = None
+    reading: Reading = field(default_factory=Reading, compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         check_fields(self, "instance", _INSTANCE)
@@ -204,7 +208,7 @@ class Instance:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
-        pairs = ((getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
+        pairs = ((getattr(self, part.name), getattr(other, part.name)) for part in fields(self) if part.compare)
         return all(
             np.array_equal(a, b) if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else a == b for a, b in pairs
         )

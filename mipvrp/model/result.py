@@ -74,7 +74,7 @@ def result_of(run: Run, method: str, formulation: str | None = None, *, exact: b
         rounding=run.instance.rounding,
         routes=routes,
         skipped=best.skipped if best else (),
-        notes=tuple(run.notes),
+        notes=(*run.instance.reading.notes, *run.notes),
         statistics=_statistics(run),
     )
 

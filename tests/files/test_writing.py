@@ -60,7 +60,8 @@ def test_the_schema_has_every_key_of_the_model_and_fits_the_edge_cases():
     parts = {"depot": Depot, "customer": Customer, "vehicle_type": VehicleType}
     for name, kind in parts.items():
         assert list(SCHEMA["$defs"][name]["properties"]) == [field.name for field in fields(kind)]
-    assert SCHEMA["properties"].keys() == {"$schema", "format", *(field.name for field in fields(Instance))}
+    keys = (field.name for field in fields(Instance) if field.compare)
+    assert SCHEMA["properties"].keys() == {"$schema", "format", *keys}
     for path in EDGE.glob("*.json"):
         VALIDATOR.validate(json.loads(path.read_text()))
     assert not VALIDATOR.is_valid({"depots": [{"id": "D", "z": 1}], "customers": [], "vehicle_types": []})

@@ -1,0 +1,21 @@
+"""How a table became an instance, for the people who read the answer. No solver looks at it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a reader took from a user's tables, beyond the problem itself.
+
+    `lines` say which sheet, columns and units were read, and `notes` what was left unread or looks suspicious.
+    With `clock`, times are minutes from the midnight that begins the first day. `units` name those of "distance",
+    "time", "load" and "cost", where they are known. `other_columns` hold, by heading and then by a place's id, the
+    text of each column that has no role.
+    """
+
+    lines: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    clock: bool = False
+    units: Mapping[str, str] = field(default_factory=dict)
+    other_columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
