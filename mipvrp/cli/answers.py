@@ -32,10 +32,11 @@ def answer(arguments: argparse.Namespace, workflow: Callable[..., "Result"], **e
             show(progress)
 
         result = workflow(arguments.file, **keywords(arguments), **extra, callback=callback)
+    assert outputs.instance is not None, "a run reports before it ends"
     try:
         outputs.finish(result)
     finally:
-        emit(arguments, result.to_dict(), result_text(result))
+        emit(arguments, result.to_dict(), result_text(outputs.instance, result))
     return NO_ANSWER if result.objective is None else ANSWER
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
-from mipvrp.report.writing import SLOW_SUFFIXES, check_output, write_verified
+from mipvrp.report.writing import SLOW_SUFFIXES, check_output, write_all, write_verified
 from mipvrp.workflows.progress import Progress
 
 logger = logging.getLogger(__name__)
@@ -36,12 +36,12 @@ class Outputs:
         self._paths = output_paths(arguments)
         self._due = {path: _FIRST_SLOW_WRITE for path in self._paths if path.suffix.lower() in SLOW_SUFFIXES}
         self._unwritten: dict[Path, Result] = {}
-        self._instance: Instance | None = None
+        self.instance: Instance | None = None
 
     def update(self, progress: Progress) -> None:
         """Writes better routes at once, or to a slow format at the first event after its pause."""
-        if self._instance is None:
-            self._instance = progress.instance
+        if self.instance is None:
+            self.instance = progress.instance
             for path in self._paths:
                 check_output(path, progress.instance)
         if progress.result:
@@ -57,9 +57,9 @@ class Outputs:
 
     def finish(self, result: Result) -> None:
         """Writes the answer. Only JSON can say that there are no routes, so other files are then left alone."""
-        assert self._instance is not None, "a run reports before it ends"
+        assert self.instance is not None, "a run reports before it ends"
+        paths = [path for path in self._paths if result.objective is not None or path.suffix.lower() == ".json"]
         for path in self._paths:
-            if result.objective is not None or path.suffix.lower() == ".json":
-                write_verified(self._instance, result, path)
-            else:
+            if path not in paths:
                 logger.warning("%s was not written: there are no routes", path)
+        write_all(self.instance, result, paths)

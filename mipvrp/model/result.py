@@ -17,7 +17,8 @@ class Result:
     """Verified routes and a valid bound. The attributes are the keys of `--json`; unknown numbers are None.
 
     `optimal` means that `objective` and `lower_bound` meet. `gap` is (objective − bound) ÷ objective. `skipped` are
-    customer numbers, `notes` are remarks for the reader, and `statistics` say where the time went.
+    customer numbers, `notes` are remarks for the reader, `reading` says how the user's tables were read, and
+    `statistics` say where the time went.
     """
 
     status: Status
@@ -35,6 +36,7 @@ class Result:
     routes: tuple[ScheduledRoute, ...]
     skipped: tuple[int, ...]
     notes: tuple[str, ...] = ()
+    reading: tuple[str, ...] = ()
     statistics: dict[str, Any] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -75,6 +77,7 @@ def result_of(run: Run, method: str, formulation: str | None = None, *, exact: b
         routes=routes,
         skipped=best.skipped if best else (),
         notes=(*run.instance.reading.notes, *run.notes),
+        reading=run.instance.reading.lines,
         statistics=_statistics(run),
     )
 

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 from math import fsum, inf, isfinite
 
@@ -11,6 +11,7 @@ import numpy as np
 from mipvrp.model.instance import Customer, Instance, VehicleType, matrix_arcs
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
+from mipvrp.model.units import amounts, moments
 
 # A load, time, distance or cost may pass its limit by this much, in the instance's own units.
 TOLERANCE = 1e-6
@@ -18,25 +19,33 @@ TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Verification:
-    """The verdict on a solution. `objective` is None if a route cannot be priced; `skipped` are customer numbers."""
+    """The verdict on a solution. `objective` is None if a route cannot be priced; `skipped` are customer numbers.
+
+    `notes` are remarks for the reader, and `reading` says how the user's tables were read.
+    """
 
     feasible: bool
     objective: float | None
     violations: tuple[str, ...]
     routes: tuple[ScheduledRoute, ...]
     skipped: tuple[int, ...]
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
+    reading: tuple[str, ...] = field(default=(), kw_only=True)
 
 
-def check_solution(instance: Instance, solution: Solution, objective: Objective) -> Verification:
-    """Checks every rule of the model. Violations count routes from 1."""
+def check_solution(
+    instance: Instance, solution: Solution, objective: Objective, names: Sequence[str] = ()
+) -> Verification:
+    """Checks every rule of the model. Violations count routes from 1, and add the user's `names` for them, if any."""
+    labels = [f"{number} ({name})" for number, name in enumerate(names, 1)] or range(1, len(solution.routes) + 1)
     routes: list[ScheduledRoute] = []
     violations: list[str] = []
-    for number, route in enumerate(solution.routes, 1):
+    for label, route in zip(labels, solution.routes, strict=True):
         scheduled, faults = check_route(instance, route)
-        violations += (f"route {number}: {fault}" for fault in faults)
+        violations += (f"route {label}: {fault}" for fault in faults)
         if scheduled is not None:
             routes.append(scheduled)
-    skipped, faults = _check_coverage(instance, solution.routes)
+    skipped, faults = _check_coverage(instance, solution.routes, labels)
     violations += [*faults, *_fleet_faults(instance, solution.routes)]
     value = None
     if len(routes) == len(solution.routes):
@@ -92,7 +101,7 @@ def check_route(instance: Instance, route: Route) -> tuple[ScheduledRoute | None
         *_visit_faults(instance, route),
         *_load_faults(instance, scheduled),
         *_window_faults(instance, route, earliest),
-        *_limit_faults(vehicle, scheduled),
+        *_limit_faults(instance, scheduled),
     ]
 
 
@@ -134,7 +143,10 @@ def _underloaded(vehicle: VehicleType, load: float) -> bool:
 
 
 def _name(instance: Instance, number: int) -> str:
+    """Whoever keeps a table knows its ids, and not our numbers."""
     label = instance.customers[number - 1].id
+    if instance.reading.lines and label != str(number):
+        return f"customer id {label}" if label.isdigit() else f"customer {label}"
     return f"customer {number}" if label == str(number) else f"customer {number} (id {label})"
 
 
@@ -208,26 +220,32 @@ def _load_faults(instance: Instance, route: ScheduledRoute) -> Iterator[str]:
         if _exceeds(load, vehicle.capacity):
             where = _name(instance, route.visits[stop - 1]) if stop else "the depot"
             toward = "" if stop else f" for {_name(instance, route.visits[0])}"
-            yield f"load {load:.12g} on leaving {where}{toward} exceeds the capacity {vehicle.capacity:.12g}"
+            carried, capacity = amounts(instance.reading, "load", load, vehicle.capacity)
+            yield f"load {carried} on leaving {where}{toward} exceeds the capacity {capacity}"
             break
     if vehicle.underload_penalty is None and _underloaded(vehicle, route.load):
-        yield f"load {route.load:.12g} is below the minimum load {vehicle.min_load_factor * vehicle.capacity:.12g}"
+        carried, least = amounts(instance.reading, "load", route.load, vehicle.min_load_factor * vehicle.capacity)
+        yield f"load {carried} is below the minimum load {least}"
 
 
 def _window_faults(instance: Instance, route: Route, earliest: _Times) -> Iterator[str]:
     vehicle = instance.vehicle_types[route.vehicle_type]
     depot = instance.depots[route.depot]
     if _exceeds(depot.window[0], vehicle.latest_start):
-        yield f"depot {depot.id} opens at {depot.window[0]:.12g}, after the latest start {vehicle.latest_start:.12g}"
+        time, limit = moments(instance.reading, depot.window[0], vehicle.latest_start)
+        yield f"depot {depot.id} opens at {time}, after the latest start {limit}"
     for number, start in zip(route.visits, earliest.starts, strict=True):
         closes = instance.customers[number - 1].window[1]
         if _exceeds(start, closes):
-            yield f"late at {_name(instance, number)}: starts at {start:.12g}, its time window closes at {closes:.12g}"
+            time, limit = moments(instance.reading, start, closes)
+            yield f"late at {_name(instance, number)}: starts at {time}, its time window closes at {limit}"
     if not vehicle.open and _exceeds(earliest.end, depot.window[1]):
-        yield f"late at depot {depot.id}: returns at {earliest.end:.12g}, its window closes at {depot.window[1]:.12g}"
+        time, limit = moments(instance.reading, earliest.end, depot.window[1])
+        yield f"late at depot {depot.id}: returns at {time}, its window closes at {limit}"
 
 
-def _limit_faults(vehicle: VehicleType, route: ScheduledRoute) -> Iterator[str]:
+def _limit_faults(instance: Instance, route: ScheduledRoute) -> Iterator[str]:
+    vehicle = instance.vehicle_types[route.vehicle_type]
     for what, value, limit in (
         ("duration", route.duration, vehicle.max_duration),
         ("distance", route.distance, vehicle.max_distance),
@@ -235,10 +253,13 @@ def _limit_faults(vehicle: VehicleType, route: ScheduledRoute) -> Iterator[str]:
         ("stops", len(route.visits), inf if vehicle.max_stops is None else vehicle.max_stops),
     ):
         if _exceeds(value, limit):
-            yield f"{what} {value:.12g} exceeds max_{what} {limit:.12g}"
+            reached, most = amounts(instance.reading, "time" if what == "duration" else what, value, limit)
+            yield f"{what} {reached} exceeds max_{what} {most}"
 
 
-def _check_coverage(instance: Instance, routes: Sequence[Route]) -> tuple[tuple[int, ...], list[str]]:
+def _check_coverage(
+    instance: Instance, routes: Sequence[Route], labels: Sequence[object]
+) -> tuple[tuple[int, ...], list[str]]:
     """The skipped customers, and those served wrongly.
 
     With split deliveries, an optional customer who is called at but gets none of its delivery counts as skipped.
@@ -258,12 +279,15 @@ def _check_coverage(instance: Instance, routes: Sequence[Route]) -> tuple[tuple[
             if customer.skip_penalty is None:
                 faults.append(f"{_name(instance, number)} is not served")
         elif amiss:
-            faults.append(
-                f"{_name(instance, number)} gets {received:.12g} of {customer.delivery:.12g} from routes {callers}"
-            )
+            got, ordered = amounts(instance.reading, "load", received, customer.delivery)
+            faults.append(f"{_name(instance, number)} gets {got} of {ordered} from routes {_listed(callers, labels)}")
         elif len(callers) > 1 and not instance.split_deliveries:
-            faults.append(f"{_name(instance, number)} is served more than once, by routes {callers}")
+            faults.append(f"{_name(instance, number)} is served more than once, by routes {_listed(callers, labels)}")
     return tuple(skipped), faults
+
+
+def _listed(route_numbers: Sequence[int], labels: Sequence[object]) -> str:
+    return f"[{', '.join(str(labels[number - 1]) for number in route_numbers)}]"
 
 
 def _fleet_faults(instance: Instance, routes: Sequence[Route]) -> Iterator[str]:

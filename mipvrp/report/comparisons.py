@@ -30,7 +30,7 @@ def gap_text(report: "GapReport") -> str:
     return paragraphs(
         fields([("instance", result.instance), ("gaps to", reference), ("rounding", result.rounding)]),
         table(("entry", "seed", "vehicles", result.objective_name, "gap", "seconds"), rows, left=["entry"]),
-        notes([*remarks, *result.notes]),
+        notes([*remarks, *report.notes], report.reading),
     )
 
 
@@ -48,7 +48,7 @@ def front_text(front: "Front") -> str:
         ]
         rows = [(number(p.vehicles), number(p.objective), number(p.lower_bound), p.status) for p in points]
         body = table(("vehicles", points[0].objective_name, "lower bound", "status"), rows, left=["status"])
-    return paragraphs(fields([*pairs, ("seconds", _seconds(front.seconds))]), body, notes(front.notes))
+    return paragraphs(fields([*pairs, ("seconds", _seconds(front.seconds))]), body, notes(front.notes, front.reading))
 
 
 def pool_text(info: "PoolInfo") -> str:

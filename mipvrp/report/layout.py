@@ -26,6 +26,8 @@ def counted(count: int, noun: str) -> str:
 
 def printable(text: str) -> str:
     """Users' text with its control characters spelt out, so that it cannot steer a terminal or break a file."""
+    if text.isprintable():
+        return text
     return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
 
 
@@ -45,9 +47,14 @@ def fields(pairs: Iterable[tuple[str, str]]) -> str:
     return "\n".join(f"{name:<12} {printable(value)}" for name, value in pairs)
 
 
-def notes(remarks: Iterable[str]) -> str:
-    """A line for each remark."""
-    return "\n".join(f"note: {printable(remark)}" for remark in remarks)
+def labelled_notes(remarks: Iterable[str], reading: Iterable[str] = ()) -> list[tuple[str, str]]:
+    """How the tables were read, and then the remarks, each with the word that introduces it."""
+    return [*(("read", line) for line in reading), *(("note", remark) for remark in remarks)]
+
+
+def notes(remarks: Iterable[str], reading: Iterable[str] = ()) -> str:
+    """A line for each of those."""
+    return "\n".join(f"{label}: {printable(text)}" for label, text in labelled_notes(remarks, reading))
 
 
 def paragraphs(*parts: str) -> str:

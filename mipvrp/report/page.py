@@ -1,44 +1,109 @@
-"""One self-contained HTML page: the summary, the pictures and the stop list."""
+"""One self-contained HTML page: the summary, the pictures, and a stop list for each route, which prints as a sheet."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from importlib.resources import files
 from itertools import groupby
 from string import Template
 
 from mipvrp.model.instance import Instance
+from mipvrp.model.reading import Reading
 from mipvrp.model.result import Result
-from mipvrp.report.layout import number, printable
-from mipvrp.report.pictures import colour, headline, picture
-from mipvrp.report.stops import ROUTE_COLUMNS, STOP_COLUMNS, Cell, Row, route_rows, stop_rows
+from mipvrp.model.units import clock_time, hours_and_minutes, with_unit
+from mipvrp.report.layout import labelled_notes, number, printable
+from mipvrp.report.sketch import colour, headline
+from mipvrp.report.stops import TIME_COLUMNS, Row, other_columns, route_rows, stop_rows
 from mipvrp.report.text import summary
 
+_ROUTE_COLUMNS = ("route", "vehicle_type", "depot", "stops", "load", "distance", "departure", "end", "duration", "cost")
+_SHEET_COLUMNS = (
+    "stop", "id", "earliest", "latest", "arrival", "start", "departure", "delivery", "pickup", "load", "leg_distance",
+)  # fmt: skip
+_NAMES = ("id", "vehicle_type", "depot")
+_KINDS = {
+    **dict.fromkeys(("delivery", "pickup", "load"), "load"),
+    **dict.fromkeys(("distance", "leg_distance"), "distance"),
+    **dict.fromkeys((*TIME_COLUMNS, "duration"), "time"),
+    "cost": "cost",
+}
 
-def page(instance: Instance, result: Result, views: Sequence[str] | None = None) -> bytes:
-    """The page. It loads nothing, and pointing at a route anywhere highlights it everywhere."""
-    svg = picture(instance, result, "svg", views).decode()
-    pairs = [*summary(result), *(("note", note) for note in result.notes)]
+
+def page(instance: Instance, result: Result, svg: str) -> bytes:
+    """The page around a picture. It loads nothing, and pointing at a route anywhere highlights it everywhere."""
+    routes = list(route_rows(instance, result))
+    bodies = (_body(row["route"], "routes", [_line(instance.reading, _ROUTE_COLUMNS, row)]) for row in routes)
+    remarks = labelled_notes(result.notes, result.reading)
     template = Template(files("mipvrp.report").joinpath("page.html").read_text("utf-8"))
     return template.substitute(
         title=_text(headline(result)),
-        summary="".join(f"<div><dt>{name}</dt><dd>{_text(value)}</dd></div>" for name, value in pairs),
+        summary="".join(f"<div><dt>{name}</dt><dd>{_text(v)}</dd></div>" for name, v in summary(instance, result)),
+        notes="".join(f"<p><span>{label}:</span> {_text(remark)}</p>" for label, remark in remarks),
         picture=svg[svg.index("<svg") :],
-        routes=_table("routes", ROUTE_COLUMNS, route_rows(instance, result)),
-        stops=_table("stops", [name for name in STOP_COLUMNS if name not in ("x", "y")], stop_rows(instance, result)),
+        routes=_table(instance.reading, _ROUTE_COLUMNS, bodies),
+        sheets="\n".join(_sheets(instance, result, routes)),
     ).encode()
 
 
-def _table(name: str, columns: Sequence[str], rows: Iterable[Row]) -> str:
-    head = "".join(f"<th>{column.replace('_', ' ')}</th>" for column in columns)
-    bodies = []
-    for route, group in groupby(rows, lambda row: row["route"]):
-        marks = f' id="route-{route}-{name}" style="--route: {colour(route)}"' if isinstance(route, int) else ""
-        lines = ("".join(f"<td>{_text(row[column])}</td>" for column in columns) for row in group)
-        bodies.append(f"<tbody{marks}>{''.join(f'<tr>{line}</tr>' for line in lines)}</tbody>")
+def _sheets(instance: Instance, result: Result, routes: Sequence[Row]) -> Iterator[str]:
+    reading, others = instance.reading, other_columns(instance)
+    for route, group in groupby(stop_rows(instance, result), lambda row: row["route"]):
+        rows = list(group)
+        columns = [name for name in _SHEET_COLUMNS if any(row[name] for row in rows)]
+        lines = (_line(reading, columns, row) + _details(others, row, len(columns)) for row in rows)
+        title, figures = "Skipped customers", ""
+        if isinstance(route, int):
+            totals = routes[route - 1]
+            title = f"Route {route}: {_shown(reading, 'vehicle_type', totals)} from {_shown(reading, 'depot', totals)}"
+            figures = " · ".join(
+                f"<span>{_heading(reading, name)}</span> {_shown(reading, name, totals)}" for name in _ROUTE_COLUMNS[3:]
+            )
+        yield (
+            f'<section class="sheet"><p class="instance">{_text(result.instance)}</p><h2>{title}</h2><p>{figures}</p>'
+            f"{_table(reading, columns, [_body(route, 'stops', lines)])}</section>"
+        )
+
+
+def _details(others: dict[str, str], row: Row, width: int) -> str:
+    """The user's own columns go below the stop, where any number of them fit on the paper."""
+    parts = [f"<span>{_text(heading)}:</span> {_text(str(row[name]))}" for name, heading in others.items() if row[name]]
+    if not parts:
+        return ""
+    indent = row["stop"] is not None
+    cells = "<td></td>" * indent + f'<td class="text" colspan="{width - indent}">{" · ".join(parts)}</td>'
+    return f'<tr class="details">{cells}</tr>'
+
+
+def _table(reading: Reading, columns: Sequence[str], bodies: Iterable[str]) -> str:
+    head = "".join(f"<th{_alignment(name)}>{_heading(reading, name)}</th>" for name in columns)
     return "\n".join([f"<table><thead><tr>{head}</tr></thead>", *bodies, "</table>"])
 
 
-def _text(cell: Cell) -> str:
-    if cell is None:
-        return ""
-    return escape(printable(cell)) if isinstance(cell, str) else number(cell)
+def _body(route: object, table: str, lines: Iterable[str]) -> str:
+    marks = f' id="route-{route}-{table}" style="--route: {colour(route)}"' if isinstance(route, int) else ""
+    return f"<tbody{marks}>{''.join(lines)}</tbody>"
+
+
+def _line(reading: Reading, columns: Sequence[str], row: Row) -> str:
+    return f"<tr>{''.join(f'<td{_alignment(name)}>{_shown(reading, name, row)}</td>' for name in columns)}</tr>"
+
+
+def _alignment(column: str) -> str:
+    return ' class="text"' if column in _NAMES else ""
+
+
+def _heading(reading: Reading, column: str) -> str:
+    kind = _KINDS.get(column, "")
+    return _text(with_unit(column.replace("_", " "), reading, "" if kind == "time" and reading.clock else kind))
+
+
+def _shown(reading: Reading, column: str, row: Row) -> str:
+    cell = row[column]
+    if cell is None or isinstance(cell, str):
+        return _text(cell or "")
+    if reading.clock and _KINDS.get(column) == "time":
+        return hours_and_minutes(cell) if column == "duration" else clock_time(cell)
+    return number(round(cell, 2) if cell > 1 and _KINDS.get(column) != "load" else cell)
+
+
+def _text(text: str) -> str:
+    return escape(printable(text))

@@ -11,7 +11,7 @@ from mipvrp.io.paths import File, checked_paths, is_file
 from mipvrp.model.result import Result, result_of
 from mipvrp.model.run import Run, proof_tolerance
 from mipvrp.model.verifier import Verification, check_solution
-from mipvrp.report.writing import check_output, write_verified
+from mipvrp.report.writing import check_output, write_all
 from mipvrp.workflows.options import ProblemOptions
 from mipvrp.workflows.read import Source
 from mipvrp.workflows.runs import read_problem
@@ -44,8 +44,7 @@ def plot(
     run.offer(routes, "given")
     history = _history(solution, run.upper)
     result = replace(result_of(run, "given", exact=False), statistics={"history": history})
-    for path in paths:
-        write_verified(run.instance, result, path, view)
+    write_all(run.instance, result, paths, view)
     return verdict
 
 

@@ -4,25 +4,35 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+from typing import Any
 
 from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
-from mipvrp.report.layout import printable
+from mipvrp.model.units import DAY, clock_time, whole_minutes
+from mipvrp.report.layout import labelled_notes, printable
 from mipvrp.report.positions import map_positions
-from mipvrp.report.stops import ROUTE_COLUMNS, STOP_COLUMNS, Cell, route_rows, stop_rows, stops_of
+from mipvrp.report.stops import ROUTE_COLUMNS, TIME_COLUMNS, Cell, Row, route_rows, stop_columns, stop_rows, stops_of
 from mipvrp.report.text import summary
 
 _FORMULA = re.compile(r"\s*[=+\-@]")
+_COLUMN_WIDTHS = (10, 60)
+_MEASURED_COLUMNS = ("distance", "leg_distance", "duration", "cost")
 
 
 def csv_table(instance: Instance, result: Result) -> bytes:
     """A row for each stop. Text that begins like a formula gets an apostrophe before it."""
+
+    def shown(column: str, cell: Cell) -> Cell:
+        if isinstance(cell, str):
+            return f"'{cell}" if _FORMULA.match(cell) else cell
+        return clock_time(cell) if cell is not None and instance.reading.clock and column in TIME_COLUMNS else cell
+
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(STOP_COLUMNS)
-    for row in stop_rows(instance, result):
-        writer.writerow(f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row.values())
+    writer.writerow(shown("", column) for column in stop_columns(instance))
+    writer.writerows((shown(*entry) for entry in row.items()) for row in stop_rows(instance, result))
     content = text.getvalue()
     # Without the mark, Excel reads anything but ASCII in the wrong code page.
     return content.encode("ascii" if content.isascii() else "utf-8-sig")
@@ -31,29 +41,42 @@ def csv_table(instance: Instance, result: Result) -> bytes:
 def workbook(instance: Instance, result: Result) -> bytes:
     """The sheets "stops", "routes" and "summary"."""
     from openpyxl import Workbook
-    from openpyxl.styles import Font
 
-    sheets: dict[str, list[Iterable[Cell]]] = {
-        "stops": [STOP_COLUMNS, *(row.values() for row in stop_rows(instance, result))],
-        "routes": [ROUTE_COLUMNS, *(row.values() for row in route_rows(instance, result))],
-        "summary": [("name", "value"), *summary(result), *(("note", note) for note in result.notes)],
-    }
-    book = Workbook()
+    book, clock = Workbook(), instance.reading.clock
     book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for line, row in enumerate(rows, 1):
-            for column, value in enumerate(row, 1):
-                cell = sheet.cell(line, column, printable(value) if isinstance(value, str) else value)
-                if isinstance(value, str):
-                    cell.data_type, cell.number_format = "s", "@"
-        for cell in sheet[1]:
-            cell.font = Font(bold=True)
-            sheet.column_dimensions[cell.column_letter].width = 14
+    pairs = [*summary(instance, result), *labelled_notes(result.notes, result.reading)]
+    _fill(book.create_sheet("stops"), stop_columns(instance), stop_rows(instance, result), clock)
+    _fill(book.create_sheet("routes"), ROUTE_COLUMNS, route_rows(instance, result), clock)
+    _fill(book.create_sheet("summary"), ("name", "value"), ({"name": name, "value": v} for name, v in pairs), clock)
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def _fill(sheet: Any, columns: Sequence[str], rows: Iterable[Row], clock: bool) -> None:
+    from openpyxl.styles import Font
+
+    narrowest, widest = _COLUMN_WIDTHS
+    widths = dict.fromkeys(columns, narrowest)
+    header: Row = {name: name for name in columns}
+    for line, row in enumerate((header, *rows), 1):
+        for position, (name, value) in enumerate(row.items(), 1):
+            if isinstance(value, str):
+                cell = sheet.cell(line, position, printable(value))
+                cell.data_type, cell.number_format = "s", "@"
+                widths[name] = max(widths[name], len(value) + 2)
+            elif value is not None and clock and name in TIME_COLUMNS:
+                minutes = whole_minutes(value)
+                cell = sheet.cell(line, position, timedelta(minutes=minutes))
+                cell.number_format = "hh:mm" + (f' "{minutes // DAY:+}d"' if minutes >= DAY else "")
+            elif value is not None:
+                cell = sheet.cell(line, position, value)
+                if name in _MEASURED_COLUMNS and isinstance(value, float) and value > 1:
+                    cell.number_format = "0.00"
+    for cell, width in zip(sheet[1], widths.values(), strict=True):
+        cell.font = Font(bold=True)
+        sheet.column_dimensions[cell.column_letter].width = min(width, widest)
+    sheet.freeze_panes = "A2"
 
 
 def geojson(instance: Instance, result: Result) -> bytes:

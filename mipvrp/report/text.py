@@ -2,18 +2,22 @@
 
 from collections.abc import Sequence
 
+from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
 from mipvrp.model.solution import ScheduledRoute
+from mipvrp.model.units import clock_time, hours_and_minutes, unit_of, with_unit
 from mipvrp.model.verifier import Verification
 from mipvrp.report.layout import UNKNOWN, counted, fields, notes, number, paragraphs, percent, printable, table
 
 
-def result_text(result: Result) -> str:
-    """The summary, the routes and the notes."""
-    return paragraphs(fields(summary(result)), _routes(result.routes), notes(result.notes))
+def result_text(instance: Instance, result: Result) -> str:
+    """The summary, the routes, how the tables were read, and the notes."""
+    return paragraphs(
+        fields(summary(instance, result)), _routes(instance, result.routes), notes(result.notes, result.reading)
+    )
 
 
-def summary(result: Result) -> list[tuple[str, str]]:
+def summary(instance: Instance, result: Result) -> list[tuple[str, str]]:
     """The names and values that describe a result, without those that are unknown."""
     pairs = [
         ("instance", result.instance),
@@ -22,42 +26,67 @@ def summary(result: Result) -> list[tuple[str, str]]:
         ("lower bound", number(result.lower_bound)),
         ("gap", percent(result.gap)),
         ("vehicles", number(result.vehicles)),
-        ("skipped", counted(len(result.skipped), "customer") if result.skipped else UNKNOWN),
+        ("skipped", _skipped(instance, result.skipped)),
         ("method", result.method + (f" ({result.formulation})" if result.formulation else "")),
         ("routes from", result.incumbent_source or UNKNOWN),
         ("rounding", result.rounding),
+        ("units", _units(instance)),
         ("seconds", f"{result.seconds:.2f}"),
     ]
     return [(name, value) for name, value in pairs if value not in ("", UNKNOWN)]
 
 
-def verification_text(verdict: Verification, objective_name: str, rounding: str) -> str:
-    """The verdict and each violation."""
+def verification_text(instance: Instance, verdict: Verification, objective_name: str) -> str:
+    """The verdict, and each violation or else the routes."""
     pairs = [
         ("solution", "feasible" if verdict.feasible else "infeasible"),
         ("objective", f"{number(verdict.objective)} ({objective_name})"),
-        ("rounding", rounding),
+        ("skipped", _skipped(instance, verdict.skipped) if verdict.feasible else ""),
+        ("rounding", instance.rounding),
     ]
     violations = "\n".join(f"violation: {printable(violation)}" for violation in verdict.violations)
-    return paragraphs(fields(pairs), violations or _routes(verdict.routes))
+    return paragraphs(
+        fields(pair for pair in pairs if pair[1]),
+        violations or _routes(instance, verdict.routes),
+        notes(verdict.notes, verdict.reading),
+    )
 
 
-def _routes(routes: Sequence[ScheduledRoute]) -> str:
+def _skipped(instance: Instance, numbers: Sequence[int]) -> str:
+    ids = ", ".join(instance.customers[number - 1].id for number in numbers)
+    return f"{counted(len(numbers), 'customer')}: {ids}" if numbers else ""
+
+
+def _units(instance: Instance) -> str:
+    units = {kind: unit_of(instance.reading, kind) for kind in ("distance", "time", "load", "cost")}
+    return ", ".join(f"{kind} in {unit}" for kind, unit in units.items() if unit)
+
+
+def _routes(instance: Instance, routes: Sequence[ScheduledRoute]) -> str:
+    """Without the columns that would say nothing."""
+    reading = instance.reading
     separator = ", " if any(" " in name for route in routes for name in route.ids) else " "
-    columns = {
-        "route": [str(position) for position in range(1, len(routes) + 1)],
-        "type": [str(route.vehicle_type) for route in routes],
-        "depot": [str(route.depot) for route in routes],
-        "load": [number(route.load) for route in routes],
-        "distance": [number(route.distance) for route in routes],
-        "duration": [number(route.duration) for route in routes],
-        "cost": [number(route.cost) for route in routes],
-        "stops (ids)": [separator.join(_stops(route)) for route in routes],
-    }
-    silent = [name for name in ("type", "depot") if set(columns[name]) == {"0"}]
-    silent += (name for name in ("duration", "cost") if columns[name] == columns["distance"])
-    shown = {name: cells for name, cells in columns.items() if name not in silent}
-    return table(list(shown), zip(*shown.values(), strict=True), left=["stops (ids)"]) if routes else ""
+    distances = [number(route.distance) for route in routes]
+    durations = [number(route.duration) for route in routes]
+    costs = [number(route.cost) for route in routes]
+    columns = {"route": [str(position) for position in range(1, len(routes) + 1)]}
+    if len(instance.vehicle_types) > 1:
+        columns["type"] = [instance.vehicle_types[route.vehicle_type].id for route in routes]
+    if len(instance.depots) > 1:
+        columns["depot"] = [instance.depots[route.depot].id for route in routes]
+    columns[with_unit("load", reading, "load")] = [number(route.load) for route in routes]
+    columns[with_unit("distance", reading, "distance")] = distances
+    if reading.clock:
+        columns["leaves"] = [clock_time(route.departure) for route in routes]
+        columns["ends"] = [clock_time(route.departure + route.duration) for route in routes]
+        columns["duration"] = [hours_and_minutes(route.duration) for route in routes]
+    elif durations != distances:
+        columns[with_unit("duration", reading, "time")] = durations
+    if costs != distances:
+        columns[with_unit("cost", reading, "cost")] = costs
+    columns["stops (ids)"] = [separator.join(_stops(route)) for route in routes]
+    rows = zip(*columns.values(), strict=True)
+    return table(list(columns), rows, left=["type", "depot", "stops (ids)"]) if routes else ""
 
 
 def _stops(route: ScheduledRoute) -> Sequence[str]:

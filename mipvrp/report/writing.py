@@ -1,9 +1,11 @@
 """Writes routes in the format that a file's suffix names."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
 
 from mipvrp.io.atomic import atomic_write
-from mipvrp.io.paths import File, output_suffix
+from mipvrp.io.paths import File, checked_path, output_suffix
 from mipvrp.io.sol import check_sol_holds, render_sol
 from mipvrp.io.solutions import solution_json
 from mipvrp.io.text import located
@@ -14,11 +16,14 @@ from mipvrp.model.objective import Objective
 from mipvrp.model.result import Result
 from mipvrp.model.solution import Solution
 from mipvrp.model.verifier import check_solution
+from mipvrp.report.page import page
+from mipvrp.report.pictures import VIEWS, pictures
+from mipvrp.report.tables import csv_table, geojson, workbook
 
-_TABLES = (".csv", ".xlsx", ".geojson")
-_PICTURES = (".png", ".svg", ".html")
+_TABLES = {".csv": csv_table, ".xlsx": workbook, ".geojson": geojson}
+# The kind of picture that each needs.
+_PICTURES = {".png": "png", ".svg": "svg", ".html": "svg"}
 SLOW_SUFFIXES = (".xlsx", *_PICTURES)
-_VIEWS = ("routes", "timeline", "load", "progress")
 
 
 def check_output(path: File, instance: Instance | None = None) -> str:
@@ -42,33 +47,42 @@ def write(instance: Instance, result: Result, output: File, *, view: str | Seque
     verdict = check_solution(instance, Solution(result.routes), Objective())
     if result.objective is not None and (verdict.routes, verdict.skipped) != (result.routes, result.skipped):
         raise InputError(f"{output}: the result is for another instance, or was solved with other options")
-    write_verified(instance, result, output, view)
+    write_verified(instance, result, checked_path(output), view)
 
 
 def write_verified(instance: Instance, result: Result, path: File, view: str | Sequence[str] | None = None) -> None:
     """As `write`, for a result that is known to be the instance's."""
+    write_all(instance, result, [path], view)
+
+
+def write_all(
+    instance: Instance, result: Result, paths: Sequence[File], view: str | Sequence[str] | None = None
+) -> None:
+    """The same for several files, which share one drawing. One that fails does not cost the others."""
+    views = [choice("view", name, VIEWS) for name in listed(view or None)]
+    kinds = {_PICTURES[suffix] for path in paths if (suffix := Path(path).suffix.lower()) in _PICTURES}
+    drawn = cache(lambda: pictures(instance, result, kinds, views))
+    errors = []
+    for path in paths:
+        try:
+            content = _content(instance, result, path, drawn)
+            with atomic_write(path) as file:
+                file.write(content)
+        except InputError as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]
+
+
+def _content(instance: Instance, result: Result, path: File, drawn: Callable[[], dict[str, bytes]]) -> bytes:
     suffix = check_output(path, instance)
-    views = [choice("view", name, _VIEWS) for name in listed(view or None)]
     if suffix == ".json":
-        content = solution_json(result).encode()
-    elif result.objective is None:
+        return solution_json(result).encode()
+    if result.objective is None:
         raise InputError(f"{path}: there are no routes to write")
-    elif suffix == ".sol":
-        content = render_sol(instance, Solution(result.routes), result.objective).encode()
-    else:
-        content = _table(instance, result, suffix) if suffix in _TABLES else _picture(instance, result, suffix, views)
-    with atomic_write(path) as file:
-        file.write(content)
-
-
-def _table(instance: Instance, result: Result, suffix: str) -> bytes:
-    from mipvrp.report.tables import csv_table, geojson, workbook
-
-    return {".csv": csv_table, ".xlsx": workbook, ".geojson": geojson}[suffix](instance, result)
-
-
-def _picture(instance: Instance, result: Result, suffix: str, views: Sequence[str]) -> bytes:
-    from mipvrp.report.page import page
-    from mipvrp.report.pictures import picture
-
-    return page(instance, result, views) if suffix == ".html" else picture(instance, result, suffix[1:], views)
+    if suffix == ".sol":
+        return render_sol(instance, Solution(result.routes), result.objective).encode()
+    if suffix in _TABLES:
+        return _TABLES[suffix](instance, result)
+    picture = drawn()[_PICTURES[suffix]]
+    return page(instance, result, picture.decode()) if suffix == ".html" else picture

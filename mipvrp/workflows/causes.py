@@ -8,6 +8,8 @@ import numpy as np
 
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.paths import cheapest_arcs, shortest_paths
+from mipvrp.model.reading import Reading
+from mipvrp.model.units import amounts, moments
 from mipvrp.model.verifier import TOLERANCE
 
 _MOST_NAMED = 5
@@ -62,7 +64,8 @@ def _fleet_causes(instance: Instance) -> Iterator[str]:
     allowed = room * (1 + 1e-12) + TOLERANCE * (vehicles + len(required))
     for name, key in (("deliveries", "delivery"), ("pickups", "pickup")):
         if (total := fsum(getattr(customer, key) for customer in required)) > allowed:
-            yield f"There are too few vehicles: the {name} total {total:.10g}, and the fleet carries {room:.10g}."
+            ordered, carried = amounts(instance.reading, "load", total, room)
+            yield f"There are too few vehicles: the {name} total {ordered}, and the fleet carries {carried}."
     least = sum(vehicle.min_count for vehicle in types)
     if least > len(instance.customers) and not instance.split_deliveries:
         yield f"min_count sends out {least} vehicles, more than there are customers to serve."
@@ -75,7 +78,9 @@ def _unservable(instance: Instance) -> Iterator[tuple[str, str]]:
         for vehicle in instance.vehicle_types:
             for depot in instance.depots_of(vehicle):
                 start, way = instance.depots[depot], _Way(*ways[depot][len(instance.depots) + index])
-                reason = _load_obstacle(instance, customer, vehicle) or _way_obstacle(customer, vehicle, start, way)
+                reason = _load_obstacle(instance, customer, vehicle) or _way_obstacle(
+                    instance.reading, customer, vehicle, start, way
+                )
                 reasons.append(reason and (f"{vehicle.id}: {reason}" if len(instance.vehicle_types) > 1 else reason))
         if customer.skip_penalty is None and all(reasons):
             yield customer.id, "; ".join(map(str, dict.fromkeys(reasons)))
@@ -89,11 +94,12 @@ def _load_obstacle(instance: Instance, customer: Customer, vehicle: VehicleType)
         ("pickup", customer.pickup),
     ):
         if amount > vehicle.capacity + TOLERANCE:
-            return f"its {name} of {amount:.10g} exceeds the capacity {vehicle.capacity:.10g}"
+            load, capacity = amounts(instance.reading, "load", amount, vehicle.capacity)
+            return f"its {name} of {load} exceeds the capacity {capacity}"
     return None
 
 
-def _way_obstacle(customer: Customer, vehicle: VehicleType, depot: Depot, way: _Way) -> str | None:
+def _way_obstacle(reading: Reading, customer: Customer, vehicle: VehicleType, depot: Depot, way: _Way) -> str | None:
     distance_back, time_back = (0.0, 0.0) if vehicle.open else (way.distance_back, way.duration_back / vehicle.speed)
     if way.distance_out == inf:
         return f"no path leads to it from depot {depot.id}"
@@ -103,29 +109,24 @@ def _way_obstacle(customer: Customer, vehicle: VehicleType, depot: Depot, way: _
     arrival = depot.window[0] + time_out
     end = max(arrival, customer.window[0]) + customer.service + time_back
     duration = max(time_out + customer.service + time_back, end - max(vehicle.latest_start, depot.window[0]))
-    if vehicle.latest_start < depot.window[0] - TOLERANCE:
-        return f"depot {depot.id} opens at {depot.window[0]:.10g}, after the latest start {vehicle.latest_start:.10g}"
-    for least, limit, template in (
+    cost = vehicle.fixed_cost + vehicle.distance_cost * distance
+    closes = inf if vehicle.open else depot.window[1]
+    for kind, least, limit, template in (
+        ("clock", depot.window[0], vehicle.latest_start, "depot {depot} opens at {0}, after the latest start {1}"),
         (
+            "clock",
             arrival,
             customer.window[1],
-            "its window closes at {limit}, and no vehicle from {depot} arrives before {least}",
+            "its window closes at {1}, and no vehicle from {depot} arrives before {0}",
         ),
-        (
-            end,
-            inf if vehicle.open else depot.window[1],
-            "depot {depot} closes at {limit}, and no return is before {least}",
-        ),
-        (duration, vehicle.max_duration, "a route from {depot} takes at least {least}, over max_duration {limit}"),
-        (distance, vehicle.max_distance, "a route from {depot} covers at least {least}, over max_distance {limit}"),
-        (
-            vehicle.fixed_cost + vehicle.distance_cost * distance,
-            vehicle.max_cost,
-            "a route from {depot} costs at least {least}, over max_cost {limit}",
-        ),
+        ("clock", end, closes, "depot {depot} closes at {1}, and no return is before {0}"),
+        ("time", duration, vehicle.max_duration, "a route from {depot} takes at least {0}, over max_duration {1}"),
+        ("distance", distance, vehicle.max_distance, "a route from {depot} covers at least {0}, over max_distance {1}"),
+        ("cost", cost, vehicle.max_cost, "a route from {depot} costs at least {0}, over max_cost {1}"),
     ):
         if least > limit + TOLERANCE:
-            return template.format(depot=depot.id, least=f"{least:.10g}", limit=f"{limit:.10g}")
+            pair = moments(reading, least, limit) if kind == "clock" else amounts(reading, kind, least, limit)
+            return template.format(*pair, depot=depot.id)
     return None
 
 

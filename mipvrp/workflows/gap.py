@@ -47,7 +47,7 @@ class GapEntry:
 class GapReport:
     """Gaps to the proved `optimum`, or else to a `lower bound`, which can only overstate them; `reference` says which.
 
-    `status`, `objective` and `lower_bound` are those of `result`, the exact method's answer.
+    `status`, `objective`, `lower_bound`, `notes` and `reading` are those of `result`, the exact method's answer.
     """
 
     reference: Literal["optimum", "lower bound"] | None
@@ -56,6 +56,8 @@ class GapReport:
     lower_bound: float | None
     entries: tuple[GapEntry, ...]
     result: Result
+    notes: tuple[str, ...] = ()
+    reading: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -92,6 +94,8 @@ def gap(
         lower_bound=result.lower_bound,
         entries=tuple(replace(entry, gap=_gap(entry, run, result)) for entry in entries),
         result=result,
+        notes=result.notes,
+        reading=result.reading,
     )
 
 

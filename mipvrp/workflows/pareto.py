@@ -28,6 +28,7 @@ class Front:
     front: tuple[Result, ...]
     seconds: float
     notes: tuple[str, ...]
+    reading: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -51,7 +52,8 @@ def pareto(source: Source, **options: Unpack[MethodOptions]) -> Front:
             explain(run, method)
         status: Status = ("optimal" if points else "infeasible") if complete else ("feasible" if points else "unknown")
         seconds = round(run.limits.elapsed(), 3)
-        return Front(status=status, complete=complete, front=tuple(points), seconds=seconds, notes=tuple(run.notes))
+        notes, lines = (*run.instance.reading.notes, *run.notes), run.instance.reading.lines
+        return Front(status=status, complete=complete, front=tuple(points), seconds=seconds, notes=notes, reading=lines)
 
 
 def _descend(run: Run, method: Method) -> tuple[list[Result], bool]:

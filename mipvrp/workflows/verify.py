@@ -1,6 +1,7 @@
 """Checks a user's solution."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Unpack
 
 from mipvrp.io.paths import File, is_file
@@ -23,7 +24,8 @@ def verify(source: Source, solution: Routes | File, **options: Unpack[ProblemOpt
     The solution is a file, a `Result`, or a list of routes, each a `Route` or its customer numbers.
     """
     instance, objective = read_problem(source, **options)
-    return check_solution(instance, as_solution(solution, instance), objective)
+    verdict = check_solution(instance, as_solution(solution, instance), objective)
+    return replace(verdict, notes=instance.reading.notes, reading=instance.reading.lines)
 
 
 def as_solution(given: Routes | File, instance: Instance) -> Solution:

@@ -115,7 +115,7 @@ const opacity = (route) => getComputedStyle(document.querySelector(`[id^="route-
 document.body.textContent = "SEEN" + JSON.stringify({
   opacities: [opacity(1), opacity(2)],
   rows: [...document.querySelectorAll("tbody.pointed")].map((body) => body.id),
-  ids: [...document.querySelectorAll("#route-1-stops td:nth-child(5)")].map((cell) => cell.textContent),
+  ids: [...document.querySelectorAll("#route-1-stops td:nth-child(2)")].map((cell) => cell.textContent),
   injected: document.querySelectorAll("img").length + document.scripts.length - 2,
   loaded: performance.getEntriesByType("resource").length,
 }) + "SEEN";

@@ -30,5 +30,5 @@ def report(arguments: argparse.Namespace, verdict: "Verification", instance: "In
     from mipvrp.report.text import verification_text
 
     data = json_fields(verdict) | {"objective_name": objective.name, "rounding": instance.rounding}
-    emit(arguments, data, verification_text(verdict, objective.name, instance.rounding))
+    emit(arguments, data, verification_text(instance, verdict, objective.name))
     return ANSWER if verdict.feasible else NO_ANSWER

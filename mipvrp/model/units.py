@@ -1,0 +1,55 @@
+"""Times and amounts as people read them: on the clock and with units, if their table was written so."""
+
+from math import floor, isfinite
+
+from mipvrp.model.reading import Reading
+
+DAY = 24 * 60
+
+
+def whole_minutes(minutes: float) -> int:
+    """The nearest minute; halves round up."""
+    return floor(minutes + 0.5)
+
+
+def clock_time(minutes: float, second_digits: int | None = None) -> str:
+    """Such as "09:30", or "01:30 +1d" on the next day. `second_digits` adds seconds with so many decimals."""
+    seconds = ""
+    if second_digits is not None:
+        minutes, rest = divmod(round(minutes * 60, second_digits), 60)
+        seconds = f":{rest:0{2 + second_digits + bool(second_digits)}.{second_digits}f}"
+    days, minute = divmod(whole_minutes(minutes), DAY)
+    return f"{minute // 60:02}:{minute % 60:02}{seconds}" + (f" {days:+}d" if days else "")
+
+
+def hours_and_minutes(minutes: float) -> str:
+    """A duration such as "3 h 05"."""
+    hours, minute = divmod(whole_minutes(minutes), 60)
+    return f"{hours} h {minute:02}"
+
+
+def moments(reading: Reading, first: float, second: float) -> tuple[str, str]:
+    """Two times that a message compares, with as many digits as tell them apart."""
+    if reading.clock and isfinite(first) and isfinite(second):
+        for digits in (None, 0, 2, 5):
+            if (pair := (clock_time(first, digits), clock_time(second, digits)))[0] != pair[1]:
+                return pair
+    return amounts(reading, "time", first, second)
+
+
+def amounts(reading: Reading, kind: str, first: float, second: float) -> tuple[str, str]:
+    """The same for two amounts of a kind in `Reading.units`. Without a unit, no digit is dropped."""
+    unit = unit_of(reading, kind)
+    if unit and min(first, second) >= 1 and abs(first - second) > 0.01:
+        first, second = round(first, 2), round(second, 2)
+    return f"{first:.12g} {unit}".rstrip(), f"{second:.12g} {unit}".rstrip()
+
+
+def unit_of(reading: Reading, kind: str) -> str:
+    """The unit of "distance", "time", "load" or "cost", or "" if it is unknown."""
+    return reading.units.get(kind, "min" if kind == "time" and reading.clock else "")
+
+
+def with_unit(name: str, reading: Reading, kind: str) -> str:
+    """A heading such as "distance (km)"."""
+    return f"{name} ({unit})" if (unit := unit_of(reading, kind)) else name

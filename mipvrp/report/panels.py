@@ -1,0 +1,169 @@
+"""The routes, their timeline, their loads and the search's progress, drawn with matplotlib.
+
+All that belongs to route N has an SVG id that begins with "route-N-", by which the page highlights it.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
+from math import atan2, cos, degrees, inf, nan, radians
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
+from matplotlib.ticker import MaxNLocator, MultipleLocator
+from matplotlib.transforms import Affine2D
+
+from mipvrp.model.units import DAY, clock_time, with_unit
+from mipvrp.report.layout import printable
+from mipvrp.report.sketch import Sketch, colour
+from mipvrp.report.stops import Stop
+
+_MOST_LABELS = 40
+_MOST_NUMBERED = 120
+_LONGEST_LABEL = 16
+_GREY = "0.45"
+_CLOCK_STEPS = (1, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, DAY)
+_MOST_CLOCK_TICKS = 7
+
+_Style = Callable[[], dict[str, Any]]
+
+
+def short_label(name: str) -> str:
+    """A user's name, cut to fit."""
+    return printable(name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…")
+
+
+def _routes(axes: Axes, sketch: Sketch) -> None:
+    positions = sketch.positions
+    size = float(np.clip(45 / np.sqrt(len(positions)), 1.5, 5))
+    aspect = 1 / max(0.1, cos(radians(np.mean([y for _, y in positions.values()])))) if sketch.geographic else 1.0
+    for number, (stops, style) in enumerate(_styled_routes(sketch, "map"), 1):
+        path = np.array([positions[stop.place.id] for stop in stops])
+        _line(axes, path, marker="o", markersize=size, linewidth=size / 3.5, **style())
+        east, north = path[1] - path[0]
+        turn = Affine2D().scale(1, 0.7).rotate_deg(degrees(atan2(north * aspect, east)))
+        _line(axes, [path[:2].mean(axis=0)], marker=MarkerStyle(">", transform=turn), markersize=1.3 * size, **style())
+        if len(positions) > _MOST_LABELS and len(sketch.routes) <= _MOST_NUMBERED:
+            # Colours come round again, so a route also carries its number, where it is farthest from the others.
+            x, y = path[np.hypot(*(path - path[0]).T).argmax()]
+            axes.text(x, y, f" {number}", fontsize=7, fontweight="bold", zorder=4, gid=style()["gid"])
+    axes.plot(*np.array([positions[name] for name in sketch.depots]).T, "ks", markersize=8, label="depot")
+    if sketch.skipped:
+        axes.plot(*np.array([positions[name] for name in sketch.skipped]).T, "x", color=_GREY, label="skipped")
+        axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, -0.12), ncols=2, borderaxespad=0)
+    if len(positions) <= _MOST_LABELS:
+        for name, position in positions.items():
+            axes.annotate(short_label(name), position, (5, 5), textcoords="offset points", fontsize=7)
+        axes.margins(0.1)
+    axes.set_aspect(aspect, adjustable="datalim")
+    axes.set_title("Routes")
+    if sketch.approximate:
+        axes.set(title="Routes, at positions that approximate the distances", xticks=[], yticks=[])
+    elif sketch.geographic:
+        axes.set(xlabel="longitude", ylabel="latitude")
+
+
+def _timeline(axes: Axes, sketch: Sketch) -> None:
+    """A row for each visit, with its window as a band and its service as a thick line."""
+    begin = min((stops[0].departure or 0.0 for stops in sketch.routes), default=0.0)
+    end = max((stops[-1].departure or stops[-1].arrival or 0.0 for stops in sketch.routes), default=0.0)
+    ids = [name for stops in sketch.routes for name in ("", *(s.place.id for s in stops if s.start is not None))]
+    points = 72 * axes.bbox.height / axes.figure.dpi
+    thickness = float(np.clip(0.9 * points / (len(ids) + 1), 0.3, 9))
+    first, windows = 0, False
+    for stops, style in _styled_routes(sketch, "time"):
+        visits = [(first + position, stop) for position, stop in enumerate(stops) if stop.start is not None]
+        if bands := [(row, *stop.place.window) for row, stop in visits if stop.place.window != (0, inf)]:
+            shown = (begin - 0.2 * (end - begin), end + 0.05 * (end - begin))
+            _bars(axes, [(row, *np.clip(window, *shown)) for row, *window in bands], thickness, alpha=0.3, **style())
+            windows = True
+        _bars(axes, [(row, stop.start, stop.departure) for row, stop in visits], 0.6 * thickness, **style())
+        last = visits[-1][0]
+        path = [
+            (moment, min(row, last))
+            for row, stop in enumerate(stops, first)
+            for moment in (stop.arrival, stop.departure)
+            if moment is not None
+        ]
+        _line(axes, path, linewidth=0.9, marker="." if thickness > 1 else "", markersize=min(4, thickness), **style())
+        first = last + 1
+    axes.autoscale_view()
+    labelled = [row for row, name in enumerate(ids) if name] if len(ids) <= _MOST_LABELS else []
+    axes.set_yticks(labelled, [short_label(ids[row]) for row in labelled], fontsize=7)
+    axes.invert_yaxis()
+    axes.set(
+        title="Timeline" + ", with windows as pale bands" * windows, ylabel="" if labelled else "stops, route by route"
+    )
+    axes.set_xlabel("time of day" if sketch.reading.clock else with_unit("time", sketch.reading, "time"))
+    if sketch.reading.clock:
+        _clock_axis(axes)
+
+
+def _clock_axis(axes: Axes) -> None:
+    left, right = axes.get_xlim()
+    least = (right - left) / _MOST_CLOCK_TICKS
+    step = next((step for step in _CLOCK_STEPS if step >= least), DAY * (least // DAY + 1))
+    axes.xaxis.set_major_locator(MultipleLocator(step))
+    axes.xaxis.set_major_formatter(lambda minutes, _: clock_time(minutes) if minutes >= 0 else "")
+
+
+def _loads(axes: Axes, sketch: Sketch) -> None:
+    for stops, style in _styled_routes(sketch, "load"):
+        loads = [stop.load for stop in stops if stop.departure is not None]
+        _line(axes, list(enumerate(loads)), marker="o", markersize=3, linewidth=1.1, **style())
+    for capacity in sorted(sketch.capacities):
+        axes.axhline(capacity, color=_GREY, linestyle="--", linewidth=0.8)
+    axes.autoscale_view()
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set_ylim(bottom=0)
+    axes.set(
+        title="Load" + ", with capacity dashed" * bool(sketch.capacities),
+        xlabel="stop (0 is the depot)",
+        ylabel=with_unit("load on leaving", sketch.reading, "load"),
+    )
+
+
+def _progress(axes: Axes, sketch: Sketch) -> None:
+    history = sketch.history
+    end = max(sketch.seconds, history[-1, 0])
+    seconds, objectives, bounds = np.vstack([history, [end, *history[-1, 1:]]]).T
+    axes.step(seconds, objectives, where="post", color="C3", marker=".", markevery=[-1], label="best routes")
+    if (bounds > 0).any():
+        axes.step(seconds, np.where(bounds > 0, bounds, np.nan), where="post", color="C0", label="lower bound")
+    axes.legend(frameon=False)
+    axes.set_xlim(left=0)
+    axes.set(title="Progress", xlabel="seconds", ylabel=sketch.objective_name)
+
+
+def _line(axes: Axes, points: Any, **style: Any) -> None:
+    """Several times as quick as `axes.plot`, which counts with a thousand lines."""
+    path = np.array(points, float)
+    axes.add_artist(Line2D(path[:, 0], path[:, 1], **style))
+    axes.update_datalim(path)
+
+
+def _bars(axes: Axes, bars: Sequence[Sequence[Any]], thickness: float, **style: Any) -> None:
+    """Each a row, a start and an end. They make one line with gaps."""
+    points = [point for row, start, end in bars for point in ((start, row), (end, row), (nan, nan))]
+    _line(axes, points, linewidth=thickness, solid_capstyle="butt", **style)
+
+
+def _styled_routes(sketch: Sketch, view: str) -> Iterator[tuple[list[Stop], _Style]]:
+    """Each route's stops, and a function that gives its colour and a fresh id."""
+    serial = count()
+    for position, stops in enumerate(sketch.routes, 1):
+
+        def style(position: int = position) -> dict[str, Any]:
+            return {"color": colour(position), "gid": f"route-{position}-{view}-{next(serial)}"}
+
+        yield stops, style
+
+
+PANELS: dict[str, Callable[[Axes, Sketch], None]] = {
+    "routes": _routes,
+    "timeline": _timeline,
+    "load": _loads,
+    "progress": _progress,
+}

@@ -1,0 +1,72 @@
+"""All that a picture shows, without the matrices, so that it is small enough to send to another process."""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Instance
+from mipvrp.model.reading import Reading
+from mipvrp.model.result import Result
+from mipvrp.report.layout import counted, number, percent, printable
+from mipvrp.report.positions import GEOGRAPHIC, map_positions
+from mipvrp.report.stops import Stop, stops_of
+
+# Tableau's twenty, the strong shades first.
+COLOURS = (
+    "#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#e377c2", "#7f7f7f", "#bcbd22", "#17becf",
+    "#aec7e8", "#ffbb78", "#98df8a", "#ff9896", "#c5b0d5", "#c49c94", "#f7b6d2", "#c7c7c7", "#dbdb8d", "#9edae5",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sketch:
+    """`positions` are by id, and `history` has a row of seconds, objective and bound for each step of the search."""
+
+    title: str
+    routes: list[list[Stop]]
+    vehicles: list[str]
+    capacities: set[float]
+    positions: dict[str, tuple[float, float]]
+    depots: list[str]
+    skipped: list[str]
+    approximate: bool
+    geographic: bool
+    reading: Reading
+    history: Floats
+    seconds: float
+    objective_name: str
+
+    @classmethod
+    def of(cls, instance: Instance, result: Result) -> "Sketch":
+        """The sketch of a result. A route's vehicle is named only if there are several types."""
+        types = [instance.vehicle_types[route.vehicle_type] for route in result.routes]
+        return cls(
+            title=headline(result),
+            routes=[stops_of(instance, route) for route in result.routes],
+            vehicles=[vehicle.id if len(instance.vehicle_types) > 1 else "" for vehicle in types],
+            capacities={vehicle.capacity for vehicle in types} - {inf},
+            positions=dict(zip(instance.place_index, map(tuple, map_positions(instance).tolist()), strict=True)),
+            depots=[depot.id for depot in instance.depots],
+            skipped=[instance.customers[number - 1].id for number in result.skipped],
+            approximate=instance.coordinates is None,
+            geographic=instance.coordinates is not None and instance.metric in GEOGRAPHIC,
+            reading=Reading(clock=instance.reading.clock, units=dict(instance.reading.units)),
+            history=np.array(result.statistics.get("history", []), float).reshape(-1, 3),
+            seconds=result.seconds,
+            objective_name=result.objective_name,
+        )
+
+
+def colour(route_number: int) -> str:
+    """The colour of a route, counted from 1."""
+    return COLOURS[(route_number - 1) % len(COLOURS)]
+
+
+def headline(result: Result) -> str:
+    """The result in a line."""
+    parts = [result.status, f"{result.objective_name} {number(result.objective)}", counted(len(result.routes), "route")]
+    if result.status == "feasible" and result.gap is not None:
+        parts.append(f"gap {percent(result.gap)}")
+    return f"{printable(result.instance)}: " * bool(result.instance) + ", ".join(parts)
