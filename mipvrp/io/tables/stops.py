@@ -9,6 +9,7 @@ from mipvrp.io.tables.columns import Columns
 from mipvrp.io.tables.table import Row, Table, as_text, clock_minutes, yes_or_no
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
+from mipvrp.model.reading import Reading
 
 logger = logging.getLogger(__name__)
 
@@ -62,7 +63,26 @@ def parse_stops(table: Table) -> Draft:
         raise InputError(f"{table.header}: " + ("no row is marked as a depot" if records else "no rows follow"))
     if without_load:
         logger.warning("%s: no delivery or pickup, so 0 is taken (%d such rows)", without_load[0], len(without_load))
+    draft.settings["reading"] = _reading(table, columns, draft.row_ids)
     return draft
+
+
+def _reading(table: Table, columns: dict[str, int], ids: list[str]) -> Reading:
+    headings = [as_text(cell) for cell in table.header.cells]
+    others = {
+        heading: {id: as_text(row.cells[index]) for id, row in zip(ids, table.rows, strict=True)}
+        for index, heading in enumerate(headings)
+        if heading and index not in columns.values()
+    }
+    times = [row.cells[columns[key]] for row in table.rows for key in columns.keys() & {"earliest", "latest", "window"}]
+    clock = any(":" in as_text(cell) for cell in times)
+    return Reading(
+        lines=(f"Stops: {table.name}, with " + ", ".join(f"{k} from {headings[i]!r}" for k, i in columns.items()),),
+        notes=(f"{table.header}: not used: {', '.join(map(repr, others))}",) if others else (),
+        clock=clock,
+        units=({"time": "min"} if clock else {}) | ({"distance": "km"} if "lat" in columns else {}),
+        other_columns=others,
+    )
 
 
 def _check_header(table: Table, columns: dict[str, int]) -> None:
