@@ -13,6 +13,7 @@ from mipvrp.exact.cuts import nearly_tight_sets
 from mipvrp.exact.inspection import PoolPricer
 from mipvrp.exact.master import Master, Snapshot
 from mipvrp.exact.node import Node
+from mipvrp.formulations.highs_calls import claim_thread
 
 _PROBE_ITERATIONS = 100
 _FINALISTS = 3
@@ -84,7 +85,7 @@ class Brancher:
             return gains
 
         threads = 1 + context.spare_threads()
-        with ThreadPoolExecutor(threads) as pool:
+        with ThreadPoolExecutor(threads, initializer=claim_thread) as pool:
             shares = pool.map(probe, [candidates[first::threads] for first in range(threads)])
             gains = {candidate: gain for share in shares for candidate, gain in share.items()}
         for candidate, (down, up) in gains.items():
@@ -102,7 +103,7 @@ class Brancher:
             generation = ColumnGeneration(context, master, pricer.fork())
             return self._gain(generation.estimate(_PRICING_ROUNDS), value)
 
-        with ThreadPoolExecutor(1 + context.spare_threads()) as pool:
+        with ThreadPoolExecutor(1 + context.spare_threads(), initializer=claim_thread) as pool:
             gains = list(pool.map(gain, [side for candidate in candidates for side in candidate.constraints()]))
         scores = {candidate: gains[2 * k] * gains[2 * k + 1] for k, candidate in enumerate(candidates)}
         return sorted(candidates, key=lambda candidate: -scores[candidate])

@@ -1,14 +1,18 @@
 """The one module that talks to HiGHS: a linear program that stays warm as rows and columns come and go."""
 
+import logging
 from dataclasses import dataclass
 
 import highspy
 import numpy as np
 
+from mipvrp.formulations import highs_calls
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.arcs import Indices, Mask
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.run import Limits
+
+logger = logging.getLogger(__name__)
 
 Basis = highspy.HighsBasis
 
@@ -22,6 +26,15 @@ _SLICE_SECONDS = 1.0
 
 class NumericalError(RuntimeError):
     """The solver failed on a program that has an optimum."""
+
+
+def _check(status: highspy.HighsStatus, action: str) -> None:
+    """A refusal costs only the node in hand, whose bound stays as it was."""
+    try:
+        highs_calls.check(status, action)
+    except highs_calls.HighsError as error:
+        logger.warning("%s, so a part of the search is left open", error)
+        raise NumericalError(str(error)) from None
 
 
 @dataclass(frozen=True)
@@ -53,8 +66,9 @@ class LinearProgram:
         """The nonzeros are sorted by column, which count from 0 among the new ones."""
         count = len(costs)
         starts = np.searchsorted(columns, np.arange(count)).astype(np.int32)
-        bounds = np.zeros(count), np.full(count, np.inf)
-        self._highs.addCols(count, costs * self._scale, *bounds, len(rows), starts, rows.astype(np.int32), values)
+        lower, upper = np.zeros(count), np.full(count, np.inf)
+        nonzeros = len(rows), starts, rows.astype(np.int32), values
+        _check(self._highs.addCols(count, costs * self._scale, lower, upper, *nonzeros), "add columns")
 
     def add_rows(
         self, lower: Floats, upper: Floats, columns: Indices | Ints, rows: Indices | Ints, values: Floats
@@ -62,34 +76,38 @@ class LinearProgram:
         """Rows count from 0 among the new ones."""
         order = np.argsort(rows, kind="stable")
         starts = np.searchsorted(rows[order], np.arange(len(lower))).astype(np.int32)
-        self._highs.addRows(len(lower), lower, upper, len(rows), starts, columns[order].astype(np.int32), values[order])
+        nonzeros = len(rows), starts, columns[order].astype(np.int32), values[order]
+        _check(self._highs.addRows(len(lower), lower, upper, *nonzeros), "add rows")
         self._strategy = _DUAL
 
     def delete_columns(self, columns: Ints) -> None:
-        self._highs.deleteCols(len(columns), columns.astype(np.int32))
+        _check(self._highs.deleteCols(len(columns), columns.astype(np.int32)), "delete columns")
 
     def delete_rows(self, rows: Ints) -> None:
-        self._highs.deleteRows(len(rows), rows.astype(np.int32))
+        _check(self._highs.deleteRows(len(rows), rows.astype(np.int32)), "delete rows")
 
     def fix_at_zero(self, columns: Ints) -> None:
         zeros = np.zeros(len(columns))
-        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), zeros, zeros)
+        _check(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), zeros, zeros), "fix columns")
         self._strategy = _DUAL
 
     def set_costs(self, costs: Floats) -> None:
         """Changes the costs of the first columns."""
-        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs * self._scale)
+        columns = np.arange(len(costs), dtype=np.int32)
+        _check(self._highs.changeColsCost(len(costs), columns, costs * self._scale), "change costs")
 
     def basis(self) -> Basis:
         return self._highs.getBasis()
 
     def restore(self, basis: Basis) -> None:
-        self._highs.setBasis(basis)
+        _check(self._highs.setBasis(basis), "restore a basis")
         self._strategy = _DUAL
 
     def basic(self) -> tuple[Mask, Mask]:
         """Which columns, and which rows' slacks, are in the basis."""
-        variables = np.asarray(self._highs.getBasicVariables()[1])  # type: ignore[attr-defined]
+        status, listed = self._highs.getBasicVariables()  # type: ignore[attr-defined]
+        _check(status, "list the basis")
+        variables = np.asarray(listed)
         columns, rows = np.zeros(self._highs.getNumCol(), bool), np.zeros(self._highs.getNumRow(), bool)
         columns[variables[variables >= 0]] = True
         rows[-1 - variables[variables < 0]] = True
@@ -109,18 +127,19 @@ class LinearProgram:
 
     def estimate(self, iterations: int) -> float:
         """The value after at most so many steps of the dual simplex method."""
-        self._run(iterations)
+        if self._run(iterations) == highspy.HighsModelStatus.kSolveError:
+            self._solve_afresh()
         return self._highs.getObjectiveValue() / self._scale
 
     def _solve_afresh(self) -> None:
         """Bounds rest on the duals alone, not on their being optimal, so looser tolerances are safe."""
         for tolerance in (DUAL_TOLERANCE, 1e-7, 1e-5):
-            self._highs.clearSolver()
+            _check(self._highs.clearSolver(), "start afresh")
             self._set(simplex_scale_strategy=2, dual_feasibility_tolerance=tolerance)
             self._strategy = _DUAL
             if self._run(_NO_LIMIT) == highspy.HighsModelStatus.kOptimal:
                 return
-        raise NumericalError(f"HiGHS ended the master with {self._highs.getModelStatus().name}")
+        _check(highspy.HighsStatus.kError, f"solve the master ({self._highs.getModelStatus().name})")
 
     def _run(self, iterations: int) -> highspy.HighsModelStatus:
         highs = self._highs
@@ -128,14 +147,16 @@ class LinearProgram:
             # HiGHS's clock adds up over runs.
             self._set(time_limit=highs.getRunTime() + min(remaining, _SLICE_SECONDS))
             self._set(simplex_strategy=self._strategy, simplex_iteration_limit=iterations)
-            highs.run()
+            if highs_calls.run(highs) == highspy.HighsStatus.kError:
+                return highspy.HighsModelStatus.kSolveError
             if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kTimeLimit:
-                steps = highs.getInfoValue("simplex_iteration_count")[1]
+                # The count is only a measure of effort, and HiGHS has none after some failures.
+                known, count = highs.getInfoValue("simplex_iteration_count")
+                steps = count if known == highspy.HighsStatus.kOk else 0
                 self.work = 5e5 + (20 + steps) * (100 * highs.getNumRow() + highs.getNumNz())
                 self._strategy = _PRIMAL
                 return status
         raise Exhausted
 
     def _set(self, **options: bool | float | str) -> None:
-        for name, value in options.items():
-            self._highs.setOptionValue(name, value)
+        highs_calls.configure(self._highs, **options)

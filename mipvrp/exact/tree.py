@@ -3,7 +3,7 @@
 import heapq
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import count
 from math import inf, log
@@ -15,11 +15,14 @@ from mipvrp.exact.lp import NumericalError
 from mipvrp.exact.node import Node
 from mipvrp.exact.node_solver import NodeSolver
 from mipvrp.exact.primal import solve_pool_mip
+from mipvrp.formulations.highs_calls import claim_thread
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.granularity import round_up
 
 # Branch-and-cut is taken to need e^(350 × gap) nodes to close the relative gap at its root.
 _LOG_NODES_PER_GAP = 350
+# A signal that reaches another thread does not end a wait, and its handler runs only after the wait.
+_POLL_SECONDS = 0.1
 
 
 class Tree:
@@ -43,13 +46,22 @@ class Tree:
         context.spare_threads = lambda: context.run.limits.threads - len(self._in_hand)
 
     def search(self, root: Node) -> None:
+        """The calling thread only waits, so that a signal handler's exception comes at once, and stops the workers."""
         self._push(root)
-        spare = self._context.run.limits.threads - 1
-        with ThreadPoolExecutor(max(spare, 1)) as pool:
-            others = [pool.submit(self._work) for _ in range(spare)]
-            self._work()
-            for other in others:
-                other.result()
+        limits = self._context.run.limits
+        with ThreadPoolExecutor(limits.threads, "mipvrp-tree", claim_thread) as pool:
+            try:
+                working = {pool.submit(self._work) for _ in range(limits.threads)}
+                while working:
+                    ended, working = wait(working, _POLL_SECONDS, FIRST_EXCEPTION)
+                    for worker in ended:
+                        worker.result()
+            except (Exhausted, MemoryError):
+                # The run goes on without this tree.
+                raise
+            except BaseException:
+                limits.interrupt[0] = 1
+                raise
 
     def _work(self) -> None:
         try:
