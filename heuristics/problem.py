@@ -129,7 +129,11 @@ class Problem:
 
     def _reordered(self, matrix: Floats) -> Floats:
         depots = len(self.instance.depots)
-        return np.pad(np.roll(matrix, -depots, axis=(0, 1)), (1, 0))
+        # One copy, since on a large instance these matrices are nearly all the memory.
+        order = np.r_[0, depots : len(matrix), :depots]
+        reordered: Floats = matrix[np.ix_(order, order)]
+        reordered[0] = reordered[:, 0] = 0
+        return reordered
 
     def _vehicle(self, kind: int, depot: int, longest_route: float) -> _search.Vehicle:
         vehicle, weights = self.instance.vehicle_types[kind], self.objective

@@ -1,5 +1,6 @@
 """Prove vehicle routes optimal. Each public name is imported on first use, which keeps start-up short."""
 
+from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 _NAMES = {
@@ -13,7 +14,6 @@ _NAMES = {
     "model.verifier": ("Verification",),
     "report.plot": ("plot",),
     "report.writing": ("write",),
-    "workflows": ("pool",),
     "workflows.bench": ("bench",),
     "workflows.build_model": ("EditableModel", "build_model"),
     "workflows.builders": ("from_arrays", "from_frame", "from_graph", "from_records"),
@@ -33,6 +33,7 @@ _NAMES = {
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 
 if TYPE_CHECKING:
+    from mipvrp import pool as pool
     from mipvrp.io.study_file import StudyRecord as StudyRecord
     from mipvrp.model.errors import InputError as InputError
     from mipvrp.model.errors import UnsupportedError as UnsupportedError
@@ -50,7 +51,6 @@ if TYPE_CHECKING:
     from mipvrp.model.verifier import Verification as Verification
     from mipvrp.report.plot import plot as plot
     from mipvrp.report.writing import write as write
-    from mipvrp.workflows import pool as pool
     from mipvrp.workflows.bench import bench as bench
     from mipvrp.workflows.build_model import EditableModel as EditableModel
     from mipvrp.workflows.build_model import build_model as build_model
@@ -77,13 +77,14 @@ if TYPE_CHECKING:
     from mipvrp.workflows.study import StudySummary as StudySummary
     from mipvrp.workflows.verify import verify as verify
 else:
-    __all__ = sorted(_HOMES)
+    __all__ = sorted([*_HOMES, "pool"])
 
     def __getattr__(name: str) -> object:
+        if name == "pool":
+            return _import_module(f"{__name__}.pool")
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        # Unlike getattr, this form of import also finds `pool`, which is a module.
-        return getattr(__import__(f"{__name__}.{_HOMES[name]}", fromlist=[name]), name)
+        return getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:
         return __all__

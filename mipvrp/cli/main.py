@@ -6,12 +6,15 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
 from pathlib import Path
 
 from mipvrp.cli import commands
 from mipvrp.cli.answers import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
+from mipvrp.cli.streams import GuardedStream, fill_closed_descriptors
 from mipvrp.model.errors import InputError
+from mipvrp.workflows.termination import tidy_termination
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -20,19 +23,38 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    arguments = _parse(argv)
+    fill_closed_descriptors()
+    out, err = GuardedStream(sys.stdout), GuardedStream(sys.stderr)
+    with redirect_stdout(out), redirect_stderr(err):
+        try:
+            status = _run(_parse(argv))
+        except SystemExit:
+            if not out.unwritten:
+                raise
+        if not out.error or not out.unwritten:
+            return status
+        if isinstance(out.error, BrokenPipeError):
+            return BROKEN_PIPE
+        _fail(f"cannot write to standard output: {out.error.strerror}; the answer follows here", BAD_INPUT)
+        err.write("".join(out.unwritten))
+        return BAD_INPUT
+
+
+def _run(arguments: argparse.Namespace) -> int:
     _show_warnings(quiet=getattr(arguments, "quiet", False))
     try:
-        status: int = arguments.run(arguments)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        # Python flushes once more on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return BROKEN_PIPE
+        with tidy_termination():
+            status: int = arguments.run(arguments)
     except InputError as error:
         return _fail(str(error), BAD_INPUT)
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), BAD_INPUT)
+    except (MemoryError, RuntimeError) as error:
+        # A thread's stack is memory too.
+        if isinstance(error, RuntimeError) and "can't start new thread" not in str(error):
+            raise
+        detail = f" ({error})" if str(error) else ""
+        return _fail(f"out of memory{detail}; allow more, or take fewer stops or threads", BAD_INPUT)
     except KeyboardInterrupt:
         return _fail("interrupted", INTERRUPTED)
     return status

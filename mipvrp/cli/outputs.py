@@ -5,6 +5,8 @@ import logging
 import time
 from pathlib import Path
 
+from mipvrp.cli.initial_file import InitialFile
+from mipvrp.io.paths import check_not_input, same_file
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
@@ -21,11 +23,9 @@ _PAUSE_FACTOR = 10
 def output_paths(arguments: argparse.Namespace, *more_inputs: str) -> list[Path]:
     """The paths of `-o`, checked before any work is done."""
     paths = [Path(name) for name in arguments.output]
-    inputs = (arguments.file, arguments.fleet, arguments.distances, arguments.durations, *more_inputs)
     for path in paths:
         check_output(path)
-        if any(name and Path(name).resolve() == path.resolve() for name in inputs):
-            raise InputError(f"{path}: is an input of this command; choose another name for -o")
+        check_not_input(path, vars(arguments), arguments.file, *more_inputs)
     return paths
 
 
@@ -36,6 +36,8 @@ class Outputs:
         self._paths = output_paths(arguments)
         self._due = {path: _FIRST_SLOW_WRITE for path in self._paths if path.suffix.lower() in SLOW_SUFFIXES}
         self._unwritten: dict[Path, Result] = {}
+        self._initial_paths = [path for path in self._paths if same_file(path, getattr(arguments, "initial", None))]
+        self._initial: InitialFile | None = None
         self.instance: Instance | None = None
 
     def update(self, progress: Progress) -> None:
@@ -44,8 +46,10 @@ class Outputs:
             self.instance = progress.instance
             for path in self._paths:
                 check_output(path, progress.instance)
-        if progress.result:
-            self._unwritten = dict.fromkeys(self._paths, progress.result)
+            if self._initial_paths:
+                self._initial = InitialFile(self._initial_paths[0], progress.instance)
+        if result := progress.result:
+            self._unwritten = {path: result for path in self._paths if not self._reason_to_keep(path, result)}
         for path in [path for path in self._unwritten if progress.seconds >= self._due.get(path, 0)]:
             began = time.monotonic()
             try:
@@ -56,10 +60,19 @@ class Outputs:
                 self._due[path] = progress.seconds + _PAUSE_FACTOR * (time.monotonic() - began)
 
     def finish(self, result: Result) -> None:
-        """Writes the answer. Only JSON can say that there are no routes, so other files are then left alone."""
+        """Writes the answer to each file that can hold it, and loses nothing by it."""
         assert self.instance is not None, "a run reports before it ends"
-        paths = [path for path in self._paths if result.objective is not None or path.suffix.lower() == ".json"]
+        paths = []
         for path in self._paths:
-            if path not in paths:
-                logger.warning("%s was not written: there are no routes", path)
+            if reason := self._reason_to_keep(path, result):
+                logger.warning("%s was not written: %s", path, reason)
+            else:
+                paths.append(path)
         write_all(self.instance, result, paths)
+
+    def _reason_to_keep(self, path: Path, result: Result) -> str | None:
+        is_initial = path in self._initial_paths
+        # Only JSON can say that there are no routes.
+        if result.objective is None and (is_initial or path.suffix.lower() != ".json"):
+            return "there are no routes"
+        return self._initial.loss(result) if self._initial and is_initial else None

@@ -7,15 +7,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from mipvrp.io.paths import File
-from mipvrp.model.errors import InputError
+from mipvrp.io.paths import File, refuse_read_only, write_errors
 
 
 @contextmanager
 def atomic_write(path: File) -> Iterator[BinaryIO]:
     """Yields a binary file that takes the place of `path` once the block has ended without an error."""
     target = Path(os.path.realpath(path))
-    try:
+    with write_errors(path):
+        refuse_read_only(path)
         if os.path.exists(path) and not os.path.isfile(path):
             # A pipe or a device must be written to, not replaced.
             with open(path, "wb") as stream:
@@ -32,5 +32,3 @@ def atomic_write(path: File) -> Iterator[BinaryIO]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{os.fspath(path)}: cannot write: {error.strerror or error}") from None

@@ -1,7 +1,10 @@
 """Paths as users give them."""
 
 import os
-from collections.abc import Collection, Iterable
+import stat
+import tempfile
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeGuard
 
@@ -9,6 +12,8 @@ from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 
 File = str | os.PathLike[str]
+
+_FILE_OPTIONS = ("fleet", "distances", "durations", "pool")
 
 
 def is_file(given: object) -> TypeGuard[File]:
@@ -30,10 +35,55 @@ def checked_paths(given: object) -> list[File]:
 
 
 def output_suffix(path: File, suffixes: Collection[str]) -> str:
-    """An output's suffix. Raises InputError, before any work is done, for another one or a missing folder."""
+    """An output's suffix. Raises InputError, before any work is done, for another one, or if it cannot be written."""
     target = Path(checked_path(path))
     if target.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
-    if not target.parent.is_dir():
+    if not os.path.isdir(target.parent):
         raise InputError(f"{path}: cannot write: there is no folder {target.parent}")
+    check_writable(path)
     return target.suffix.lower()
+
+
+def check_writable(path: File) -> None:
+    """Raises InputError for a folder, a read-only file, or a place that takes no new file."""
+    with write_errors(path):
+        refuse_read_only(path)
+        if os.path.isfile(path) or not os.path.exists(path):
+            with tempfile.TemporaryFile(dir=Path(os.path.realpath(path)).parent, buffering=0) as probe:
+                probe.write(b"\0")
+
+
+def refuse_read_only(path: File) -> None:
+    """Raises OSError. Renaming would replace such a file, and the superuser could write to it."""
+    try:
+        mode = os.stat(path).st_mode
+    except FileNotFoundError:
+        return
+    if stat.S_ISDIR(mode):
+        raise IsADirectoryError("it is a folder")
+    if not mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH) or not os.access(path, os.W_OK):
+        raise PermissionError("it is read-only")
+
+
+@contextmanager
+def write_errors(path: File) -> Iterator[None]:
+    """Turns an OSError into an InputError that names the output."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)}: cannot write: {error.strerror or error}") from None
+
+
+def same_file(path: File, other: object) -> bool:
+    """Whether `other` is a path to the same existing file, by any name or link."""
+    try:
+        return is_file(other) and os.path.samefile(path, other)
+    except (OSError, ValueError):
+        return False
+
+
+def check_not_input(output: File, options: Mapping[str, object], *inputs: object) -> None:
+    """Raises InputError if writing `output` would replace one of the inputs, or a file that the options name."""
+    if any(same_file(output, given) for given in (*inputs, *map(options.get, _FILE_OPTIONS))):
+        raise InputError(f"{output}: is an input of this command; choose another name for the output")

@@ -18,7 +18,7 @@ class Result:
 
     `optimal` means that `objective` and `lower_bound` meet. `gap` is (objective − bound) ÷ objective. `skipped` are
     customer numbers, `notes` are remarks for the reader, `reading` says how the user's tables were read, and
-    `statistics` say where the time went.
+    `statistics` say where the time went. `interrupted` says that Ctrl-C came during the run.
     """
 
     status: Status
@@ -38,6 +38,7 @@ class Result:
     notes: tuple[str, ...] = ()
     reading: tuple[str, ...] = ()
     statistics: dict[str, Any] = field(default_factory=dict)
+    interrupted: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -79,6 +80,7 @@ def result_of(run: Run, method: str, formulation: str | None = None, *, exact: b
         notes=(*run.instance.reading.notes, *run.notes),
         reading=run.instance.reading.lines,
         statistics=_statistics(run),
+        interrupted=bool(run.limits.ctrl_c[0]),
     )
 
 

@@ -29,7 +29,7 @@ def proof_tolerance(objective: float) -> float:
 class Limits:
     """What a run may use. `began` and `deadline` are on the clock of `time.monotonic`, and `memory` is in bytes.
 
-    `interrupt[0] = 1` stops the run from any thread; native loops watch that byte.
+    `interrupt[0] = 1` stops the run from any thread; native loops watch that byte. Ctrl-C sets `ctrl_c[0]` too.
     """
 
     began: float = field(default_factory=time.monotonic)
@@ -39,6 +39,7 @@ class Limits:
     seed: int = 0
     memory: float = inf
     interrupt: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(1, np.uint8))
+    ctrl_c: bytearray = field(default_factory=lambda: bytearray(1))
 
     def elapsed(self) -> float:
         """Seconds since the run began."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from mipvrp.io.paths import File, checked_paths, is_file
+from mipvrp.io.paths import File, check_not_input, checked_paths, is_file
 from mipvrp.model.result import Result, result_of
 from mipvrp.model.run import Run, proof_tolerance
 from mipvrp.model.verifier import Verification, check_solution
@@ -36,6 +36,7 @@ def plot(
     paths = checked_paths(output)
     for path in paths:
         check_output(path, run.instance)
+        check_not_input(path, options, source, solution)
     routes = as_solution(solution, run.instance)
     verdict = check_solution(run.instance, routes, run.objective)
     if not verdict.feasible:

@@ -1,8 +1,8 @@
 """Runs instances × methods × seeds into one results file, and resumes where an earlier call stopped."""
 
 import json
+import logging
 import os
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from mipvrp.io.paths import File, checked_paths, output_suffix
-from mipvrp.io.study_file import StudyRecord, read_study, write_study
+from mipvrp.io.study_file import StudyRecord, read_study, sole_writer, write_study
 from mipvrp.model.checks import listed
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
@@ -20,16 +20,19 @@ from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
 from mipvrp.workflows.algorithms import heuristics_in
 from mipvrp.workflows.choice import method_name
+from mipvrp.workflows.cores import cores
 from mipvrp.workflows.heuristic import heuristic
 from mipvrp.workflows.interrupts import watching
 from mipvrp.workflows.isolation import Failure
-from mipvrp.workflows.options import LimitOptions, check_names, checked_count, cores, limits_from, only
+from mipvrp.workflows.options import LimitOptions, check_names, checked_count, limits_from, only
 from mipvrp.workflows.parallel import open_workers
 from mipvrp.workflows.progress import check_callback
 from mipvrp.workflows.read import ReadOptions, read
 from mipvrp.workflows.solve import solve
 from mipvrp.workflows.study import Study, summarise
 from mipvrp.workflows.trials import Seeds, seed_list
+
+logger = logging.getLogger(__name__)
 
 _IMPROVED = "+improve"
 
@@ -62,13 +65,15 @@ def bench(
     jobs: int | None = None,
     scheduler: str | None = None,
     callback: Callable[[StudyRecord], bool | None] | None = None,
+    raise_on_interrupt: bool = False,
     **options: Unpack[BenchOptions],
 ) -> Study:
     """Runs each file with each exact `method` (NAME or NAME:FORMULATION) and heuristic `algorithm`, for each seed.
 
     Cases run in `jobs` local processes, or on the Dask `scheduler` at an address. Those that `output` already holds
     are not run again, unless they failed or their file has changed. `callback` gets each new record; if it returns
-    True, or at Ctrl-C, the study stops and is not `complete`.
+    True, or at Ctrl-C, the study stops and is not `complete`. With `raise_on_interrupt`, Ctrl-C then raises
+    KeyboardInterrupt. Raises InputError if another study is writing `output`.
     """
     check_names(options, BenchOptions)
     check_callback(callback)
@@ -77,17 +82,20 @@ def bench(
     limits, objective = limits_from(options), Objective.named(options.get("objective"), options.get("weights"))
     jobs = checked_count("jobs", jobs, default=max(1, cores() // limits.threads), least=1)
     labels = _labels(method, algorithm, improve)
-    results = _Results(output, options, callback)
-    plan = list(_plan(files, output, labels, seed_list(seeds, limits.seed), options))
-    cases = [case for case in plan if not results.settled(case.record)]
-    with open_workers(jobs, scheduler) as workers, watching(results.stop.set, tick=lambda: None):
-        calls = [partial(_run_case, case) for case in cases]
-        for index, outcome in workers.completed(calls, limits.deadline - limits.began, results.stop.is_set):
-            results.add(
-                replace(cases[index].record, error=outcome.message) if isinstance(outcome, Failure) else outcome
-            )
+    with sole_writer(output):
+        results = _Results(output, options, callback)
+        plan = list(_plan(files, output, labels, seed_list(seeds, limits.seed), options))
+        cases = [case for case in plan if not results.settled(case.record)]
+        with open_workers(jobs, scheduler) as workers, watching(results.interrupt, tick=lambda: None):
+            calls = [partial(_run_case, case) for case in cases]
+            for index, outcome in workers.completed(calls, limits.deadline - limits.began, lambda: results.stopped):
+                results.add(
+                    replace(cases[index].record, error=outcome.message) if isinstance(outcome, Failure) else outcome
+                )
+    if raise_on_interrupt and results.interrupted:
+        raise KeyboardInterrupt
     done = [results.records[_key(case.record)] for case in plan if _key(case.record) in results.records]
-    return summarise(done, len(plan), objective)
+    return replace(summarise(done, len(plan), objective), interrupted=results.interrupted)
 
 
 class _Results:
@@ -100,13 +108,20 @@ class _Results:
         self._path, self._callback = path, callback
         self._options: dict[str, Any] = json.loads(json.dumps(given, default=str))
         self.records = {_key(record): record for record in self._earlier()} if Path(path).exists() else {}
-        self.stop = threading.Event()
+        self.stopped = self.interrupted = False
+
+    def interrupt(self) -> None:
+        self.stopped = self.interrupted = True
 
     def settled(self, planned: StudyRecord) -> bool:
         """Whether a case needs no run. Its old record goes if that failed, or was for a file that has changed."""
-        if planned.error is not None:
+        old = self.records.get(_key(planned))
+        if planned.error is not None and old and old.error is None and planned.digest in ("", old.digest):
+            # The file, or a table that goes with it, may be missing only for now.
+            logger.warning("%s; the earlier record of %s with seed %d stays", planned.error, old.method, old.seed)
+        elif planned.error is not None:
             self.add(planned)
-        elif (old := self.records.get(_key(planned))) and (old.error is not None or old.digest != planned.digest):
+        elif old and (old.error is not None or old.digest != planned.digest):
             del self.records[_key(planned)]
         return _key(planned) in self.records
 
@@ -114,7 +129,7 @@ class _Results:
         self.records[_key(record)] = record
         write_study(self._path, self._options, self.records.values())
         if self._callback and self._callback(record):
-            self.stop.set()
+            self.stopped = True
 
     def _earlier(self) -> list[StudyRecord]:
         (before, records), now = read_study(self._path), self._options

@@ -95,6 +95,7 @@ class EditableModel:
         seed: int | None = None,
         threads: int | None = None,
         callback: Callback | None = None,
+        raise_on_interrupt: bool = False,
     ) -> Result:
         """Solves the problem as it now stands. The routes are verified; the bound and status hold for this problem.
 
@@ -104,7 +105,14 @@ class EditableModel:
             raise UnsupportedError(
                 "the verifier cannot price a changed objective; solve `problem` yourself and `decode`"
             )
-        with open_run(self.instance, time_limit=time_limit, seed=seed, threads=threads, callback=callback) as run:
+        with open_run(
+            self.instance,
+            time_limit=time_limit,
+            seed=seed,
+            threads=threads,
+            callback=callback,
+            raise_on_interrupt=raise_on_interrupt,
+        ) as run:
             run.objective, run.method = self._model.objective, self._method
             run.notes.append("The status and the bound hold for the model as it was edited.")
             budget = Budget(run)

@@ -3,7 +3,7 @@
 from typing import Unpack
 
 from mipvrp.io.instances import write_instance
-from mipvrp.io.paths import File
+from mipvrp.io.paths import File, check_not_input, checked_path
 from mipvrp.model.instance import Instance
 from mipvrp.workflows.read import ReadOptions, Source, read
 
@@ -13,6 +13,7 @@ def convert(source: Source, output: File, **options: Unpack[ReadOptions]) -> Ins
 
     Raises UnsupportedError, and writes nothing, if that format would drop a feature.
     """
+    check_not_input(checked_path(output), options, source)
     instance = read(source, **options)
     write_instance(output, instance)
     return instance

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Unpack
 
 from mipvrp.io.atomic import atomic_write
-from mipvrp.io.paths import File, output_suffix
+from mipvrp.io.paths import File, check_not_input, output_suffix
 from mipvrp.model.pool import RoutePool
 from mipvrp.workflows.build_model import EditableModel, build_model
 from mipvrp.workflows.options import ProblemOptions
@@ -25,9 +25,10 @@ def export(
 ) -> EditableModel:
     """Writes the model that `build_model` gives as .lp or .mps, and returns it. Its optimum is the instance's."""
     suffix = output_suffix(output, _WRITERS)
+    check_not_input(output, options, source, pool)
+    model = build_model(source, formulation, pool=pool, **options)
     # PuLP writes only to a path.
     with atomic_write(output) as file, tempfile.TemporaryDirectory() as folder:
-        model = build_model(source, formulation, pool=pool, **options)
         draft = Path(folder, f"model{suffix}")
         getattr(model.problem, _WRITERS[suffix])(str(draft))
         with open(draft, "rb") as written:

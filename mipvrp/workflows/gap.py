@@ -58,6 +58,7 @@ class GapReport:
     result: Result
     notes: tuple[str, ...] = ()
     reading: tuple[str, ...] = ()
+    interrupted: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -96,6 +97,7 @@ def gap(
         result=result,
         notes=result.notes,
         reading=result.reading,
+        interrupted=result.interrupted,
     )
 
 

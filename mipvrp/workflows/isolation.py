@@ -1,11 +1,14 @@
 """Calls a function in a process of its own, so that a crash or a kill costs only that call.
 
 Unlike `multiprocessing`, this does not import the user's script again, and it works inside a Dask worker. The child
-ends when its standard input closes, so it never outlives its parent.
+ends when its standard input closes, so it never outlives its parent. Whichever of the two is left ends the child's own
+children, and removes its temporary files.
 """
 
 import os
 import pickle
+import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -39,12 +42,15 @@ def isolated(call: Callable[[], T], patience: float = inf, cancelled: threading.
         exchange, errors = Path(folder, "call"), Path(folder, "errors")
         exchange.write_bytes(pickle.dumps(call))
         with open(errors, "wb") as log, _start(exchange, log) as child:
-            while child.returncode is None:
-                if time.monotonic() > deadline or (cancelled and cancelled.is_set()):
-                    child.kill()
-                    return Failure("the process did not end in time, and was killed")
-                with suppress(subprocess.TimeoutExpired):
-                    child.wait(_POLL_SECONDS)
+            try:
+                while child.returncode is None:
+                    if time.monotonic() > deadline or (cancelled and cancelled.is_set()):
+                        return Failure("the process did not end in time, and was killed")
+                    with suppress(subprocess.TimeoutExpired):
+                        child.wait(_POLL_SECONDS)
+            finally:
+                if child.returncode != 0:
+                    _kill_with_children(child.pid)
         if child.returncode:
             return _crash(child.returncode, errors.read_text(errors="replace"))
         value: T | Failure = pickle.loads(exchange.read_bytes())
@@ -52,15 +58,25 @@ def isolated(call: Callable[[], T], patience: float = inf, cancelled: threading.
 
 
 def _start(exchange: Path, log: BinaryIO) -> subprocess.Popen[bytes]:
+    # The host may have found mipvrp, or a library, through entries of its own in `sys.path`.
+    program = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve()"
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()", str(exchange)],
-        env={"OPENBLAS_NUM_THREADS": "1", **os.environ},
+        [sys.executable, "-P", "-c", program, str(exchange), *map(str, sys.path)],
+        env={"OPENBLAS_NUM_THREADS": "1", **os.environ, **dict.fromkeys(("TMPDIR", "TMP"), str(exchange.parent))},
         stdin=subprocess.PIPE,
         stdout=log,
         stderr=log,
         # So that a terminal's Ctrl-C cannot cut the call short, and pass that off as its value.
         start_new_session=True,
     )
+
+
+def _kill_with_children(leader: int) -> None:
+    with suppress(OSError):
+        if sys.platform == "win32":
+            os.kill(leader, signal.SIGTERM)
+        else:
+            os.killpg(leader, signal.SIGKILL)
 
 
 def _crash(status: int, errors: str) -> Failure:
@@ -71,14 +87,17 @@ def _crash(status: int, errors: str) -> Failure:
 def serve() -> None:
     """The child's side: replaces the pickled call with its value."""
     exchange = Path(sys.argv[1])
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_end_with_parent, args=[exchange.parent], daemon=True).start()
     try:
         value = pickle.loads(exchange.read_bytes())()
     except InputError as error:
         value = Failure(str(error))
+    except MemoryError:
+        value = Failure("out of memory")
     exchange.write_bytes(pickle.dumps(value))
 
 
-def _end_with_parent() -> None:
+def _end_with_parent(folder: Path) -> None:
     os.read(sys.stdin.fileno(), 1)
-    os._exit(1)
+    shutil.rmtree(folder, ignore_errors=True)
+    _kill_with_children(os.getpid())

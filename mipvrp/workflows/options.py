@@ -1,6 +1,5 @@
 """The options that all workflows share, and their checks."""
 
-import os
 import time
 from collections.abc import Mapping, Sequence
 from math import inf
@@ -9,6 +8,7 @@ from typing import Any
 
 from mipvrp.model.errors import InputError
 from mipvrp.model.run import Limits
+from mipvrp.workflows.cores import cores
 from mipvrp.workflows.progress import Callback
 from mipvrp.workflows.read import ReadOptions
 
@@ -33,9 +33,13 @@ class LimitOptions(ProblemOptions, total=False):
 
 
 class RunOptions(LimitOptions, total=False):
-    """`callback` gets each `Progress`, and stops the run by returning True."""
+    """`callback` gets each `Progress`, and stops the run by returning True.
+
+    With `raise_on_interrupt`, Ctrl-C raises KeyboardInterrupt once the search has stopped, in place of an answer.
+    """
 
     callback: Callback | None
+    raise_on_interrupt: bool | None
 
 
 def only(options: Mapping[str, object], group: type) -> dict[str, Any]:
@@ -83,8 +87,3 @@ def checked_count(name: str, value: int | None, default: int, least: int = 0, mo
 def checked_seed(seed: int | None) -> int:
     """A seed that every solver takes."""
     return checked_count("seed", seed, default=0, most=_LARGEST_SEED)
-
-
-def cores() -> int:
-    """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

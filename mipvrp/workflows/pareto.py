@@ -29,6 +29,7 @@ class Front:
     seconds: float
     notes: tuple[str, ...]
     reading: tuple[str, ...] = ()
+    interrupted: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -51,9 +52,15 @@ def pareto(source: Source, **options: Unpack[MethodOptions]) -> Front:
         elif not points:
             explain(run, method)
         status: Status = ("optimal" if points else "infeasible") if complete else ("feasible" if points else "unknown")
-        seconds = round(run.limits.elapsed(), 3)
-        notes, lines = (*run.instance.reading.notes, *run.notes), run.instance.reading.lines
-        return Front(status=status, complete=complete, front=tuple(points), seconds=seconds, notes=notes, reading=lines)
+        return Front(
+            status=status,
+            complete=complete,
+            front=tuple(points),
+            seconds=round(run.limits.elapsed(), 3),
+            notes=(*run.instance.reading.notes, *run.notes),
+            reading=run.instance.reading.lines,
+            interrupted=bool(run.limits.ctrl_c[0]),
+        )
 
 
 def _descend(run: Run, method: Method) -> tuple[list[Result], bool]:

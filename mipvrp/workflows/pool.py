@@ -1,6 +1,7 @@
-"""Builds, merges, describes, loads and saves route pools. This module is `mipvrp.pool`."""
+"""Builds, merges, describes, loads and saves route pools. Users import these names from `mipvrp.pool`."""
 
 import logging
+import os
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from mipvrp.io.paths import File, is_file, output_suffix
+from mipvrp.io.paths import File, check_not_input, is_file, output_suffix
 from mipvrp.io.pool_file import FORMAT, read_pool, write_pool
 from mipvrp.model.checks import listed, named, of_type, optional
 from mipvrp.model.errors import InputError
@@ -18,21 +19,24 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.pool import RoutePool, header_of
 from mipvrp.model.run import Run
 from mipvrp.workflows.algorithms import Algorithms
+from mipvrp.workflows.growing_pool import GrowingPool
 from mipvrp.workflows.isolation import Failure
 from mipvrp.workflows.options import RunOptions
 from mipvrp.workflows.parallel import open_workers
 from mipvrp.workflows.pool_sources import Job, harvest, jobs_for
 from mipvrp.workflows.read import Source
-from mipvrp.workflows.runs import open_run
+from mipvrp.workflows.runs import open_run, why_stopped
 from mipvrp.workflows.trials import Seeds, seed_list, trial
-
-__all__ = ["PoolInfo", "build", "info", "load", "merge", "save"]
 
 logger = logging.getLogger(__name__)
 
 _SUFFIXES = (".pool",)
 # What a worker's process needs to start and to send its routes back.
 _WORKER_SECONDS = 1.0
+# A worker's run gets at least this long, even if later runs then have no turn.
+_SHORTEST_SECONDS = 0.25
+# How long after the time limit to wait for a cluster that has yet to send any routes.
+_FIRST_ROUTES_SECONDS = 5.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,28 +65,42 @@ def build(
     scheduler: str | None = None,
     **options: Unpack[RunOptions],
 ) -> RoutePool:
-    """Gathers routes from any of "heuristics", "pricing" and "enumeration", and saves them to `output` if given.
+    """Gathers routes from any of "heuristics", "pricing" and "enumeration", and saves them to `output` as it goes.
 
     Each `algorithm` runs once for each of `seeds`, a count or a list; without one, the improved algorithm that fits
     does. The runs share the time limit. With the address of a Dask `scheduler`, its workers do them.
     """
-    _check_output(output)
+    if output is not None:
+        output_suffix(output, _SUFFIXES)
+        check_not_input(output, options, source)
     with open_run(source, **options) as run:
-        pool = RoutePool(run.instance, options.get("objective"), options.get("weights"))
+        growing = GrowingPool(RoutePool(run.instance, options.get("objective"), options.get("weights")), output)
         jobs = jobs_for(run, using, algorithm, seed_list(seeds, run.limits.seed), improve)
         if scheduler is None:
             for done, job in enumerate(jobs):
-                harvest(trial(run, job.seed, run.limits.remaining() / (len(jobs) - done)), job, pool)
+                stage = trial(run, job.seed, run.limits.remaining() / (len(jobs) - done))
+                # Enumeration may yet be refused, and must then have replaced no file.
+                if job.name != "enumeration":
+                    growing.follow(stage, job.name)
+                harvest(stage, job, growing.add)
+                growing.save()
         else:
-            pool = _build_on_cluster(run, pool, jobs, scheduler, options)
-        if output is not None:
+            _build_on_cluster(run, growing, jobs, scheduler, options)
+        pool = growing.pool
+        empty = bool(run.instance.customers) and not len(pool)
+        if empty:
+            logger.warning("the pool is empty: %s", _why_empty(run))
+        if output is not None and empty and os.path.isfile(output):
+            logger.warning("%s was left as it is", output)
+        elif output is not None:
             save(pool, output)
     return pool
 
 
 def merge(pools: RoutePool | File | Sequence[RoutePool | File], output: File | None = None) -> RoutePool:
     """The cheapest routes of pools for one instance, saved to `output` if given."""
-    _check_output(output)
+    if output is not None:
+        output_suffix(output, _SUFFIXES)
     merged: RoutePool | None = None
     alone = isinstance(pools, RoutePool) or is_file(pools)
     for number, given in enumerate(listed([pools] if alone else pools), 1):
@@ -128,34 +146,39 @@ def save(pool: RoutePool, path: File) -> None:
     write_pool(path, named("pool", of_type(RoutePool), pool))
 
 
-def _check_output(path: File | None) -> None:
-    if path is not None:
-        output_suffix(path, _SUFFIXES)
+def _why_empty(run: Run) -> str:
+    if reason := why_stopped(run):
+        return f"stopped {reason}, before any run had found routes"
+    return "no run found a valid route in its share of the time; `solve` tells whether there is a solution"
 
 
-def _build_on_cluster(run: Run, pool: RoutePool, jobs: list[Job], scheduler: str, options: RunOptions) -> RoutePool:
+def _build_on_cluster(run: Run, growing: GrowingPool, jobs: list[Job], scheduler: str, options: RunOptions) -> None:
     run.announce("cluster")
     shared = {name: options.get(name) for name in ("objective", "weights", "threads", "memory_limit")}
-    limits = run.limits
-    give_up = limits.deadline + _WORKER_SECONDS
+    limits, empty = run.limits, growing.pool
     parts: dict[int, RoutePool] = {}
+
+    def stopped() -> bool:
+        grace = _WORKER_SECONDS if len(growing.pool) else _FIRST_ROUTES_SECONDS
+        return bool(limits.interrupt[0]) or time.monotonic() > limits.deadline + grace
+
     with open_workers(1, scheduler) as workers:
-        seconds = max(0.0, limits.remaining() / ceil(len(jobs) / workers.slots) - _WORKER_SECONDS)
+        seconds = max(_SHORTEST_SECONDS, limits.remaining() / ceil(len(jobs) / workers.slots) - _WORKER_SECONDS)
         calls = [partial(_work, run.instance, job, shared | {"time_limit": seconds}) for job in jobs]
-        for index, outcome in workers.completed(
-            calls, seconds, lambda: bool(limits.interrupt[0]) or time.monotonic() > give_up
-        ):
+        for index, outcome in workers.completed(calls, seconds, stopped):
             if isinstance(outcome, Failure):
                 logger.warning("%s with seed %d failed: %s", jobs[index].name, jobs[index].seed, outcome.message)
             else:
-                parts[index] = outcome
+                parts[index], growing.pool = outcome, growing.pool.merge(outcome)
+                growing.save()
     if len(parts) < len(jobs):
         logger.warning("the pool has the routes of %d of %d runs", len(parts), len(jobs))
-    return pool.merge(*(parts[index] for index in sorted(parts)))
+    # In the order of the jobs, so that the order of arrival breaks no tie.
+    growing.pool = empty.merge(*(parts[index] for index in sorted(parts)))
 
 
 def _work(instance: Instance, job: Job, options: dict[str, Any]) -> RoutePool:
     with open_run(instance, seed=job.seed, **options) as run:
         pool = RoutePool(instance, options["objective"], options["weights"])
-        harvest(run, job, pool)
+        harvest(run, job, pool.add)
     return pool

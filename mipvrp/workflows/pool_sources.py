@@ -2,14 +2,13 @@
 
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
 from mipvrp.heuristics.catalogue import fitting
 from mipvrp.model.checks import choice, listed
 from mipvrp.model.objective import Objective
-from mipvrp.model.pool import RoutePool
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
 from mipvrp.workflows.algorithms import Algorithms, Heuristic, heuristics_in, name_of
@@ -45,8 +44,8 @@ def jobs_for(run: Run, using: str | Sequence[str], algorithm: Algorithms, seeds:
     return jobs + [Job(name_of(each), seed, each, improve) for each in algorithms for seed in seeds]
 
 
-def harvest(run: Run, job: Job, pool: RoutePool) -> None:
-    """Does a job, and adds its routes to the pool."""
+def harvest(run: Run, job: Job, add: Callable[[list[Route], str], object]) -> None:
+    """Does a job, and hands its routes and its name to `add`."""
     if run.limits.remaining() == 0:
         return
     if job.algorithm is None:
@@ -62,7 +61,7 @@ def harvest(run: Run, job: Job, pool: RoutePool) -> None:
         if time.monotonic() > give_up:
             logger.warning("time ran out after %d of the %d routes from %s", first, len(distinct), job.name)
             return
-        pool.add(distinct[first : first + _BATCH], job.name)
+        add(distinct[first : first + _BATCH], job.name)
 
 
 def _exact_routes(run: Run, kind: str) -> list[Route]:

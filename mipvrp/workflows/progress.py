@@ -44,7 +44,7 @@ class Reporter:
 
     def __init__(self, callback: Callback | None) -> None:
         check_callback(callback)
-        self.error: Exception | None = None
+        self.error: BaseException | None = None
         self._callback = callback
         self._reported: Incumbent | None = None
         self._current: Run | None = None
@@ -60,7 +60,7 @@ class Reporter:
             return
         try:
             stop = self._callback(self._event(run))
-        except Exception as error:
+        except BaseException as error:
             self.error, stop = error, True
         if stop:
             run.limits.interrupt[0] = 1

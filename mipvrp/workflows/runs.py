@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Unpack
 
+from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Run
+from mipvrp.model.run import Limits, Run
 from mipvrp.workflows.interrupts import watching
 from mipvrp.workflows.options import ProblemOptions, RunOptions, check_names, limits_from, only
 from mipvrp.workflows.progress import Reporter
@@ -22,11 +23,27 @@ def open_run(source: Source, **options: Unpack[RunOptions]) -> Iterator[Run]:
     run.seconds["start-up"] = limits.elapsed()
     reporter = Reporter(options.get("callback"))
     run.listeners.append(reporter)
-    with watching(stop=lambda: limits.interrupt.fill(1), tick=reporter.repeat):
-        run.announce()
-        yield run
+
+    def stop() -> None:
+        limits.ctrl_c[0] = limits.interrupt[0] = 1
+
+    with watching(stop, tick=reporter.repeat):
+        try:
+            run.announce()
+            yield run
+        except BaseException as error:
+            limits.interrupt[0] = 1
+            # A search that was cut short may refuse to go on, but the cause is what the caller must hear.
+            if not isinstance(error, InputError) or not (reporter.error or _raises(limits, options)):
+                raise
     if reporter.error:
         raise reporter.error
+    if _raises(limits, options):
+        raise KeyboardInterrupt
+
+
+def _raises(limits: Limits, options: RunOptions) -> bool:
+    return bool(options.get("raise_on_interrupt") and limits.ctrl_c[0])
 
 
 def read_problem(source: Source, **options: Unpack[ProblemOptions]) -> tuple[Instance, Objective]:

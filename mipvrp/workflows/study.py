@@ -36,6 +36,7 @@ class Study:
     cases: int
     results: tuple[StudyRecord, ...]
     summary: tuple[StudySummary, ...]
+    interrupted: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

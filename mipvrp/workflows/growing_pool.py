@@ -1,0 +1,60 @@
+"""Keeps the file of `pool build` up to date while the pool grows, so that killing the run loses nothing."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterable
+
+from mipvrp.io.paths import File
+from mipvrp.io.pool_file import write_pool
+from mipvrp.model.errors import InputError
+from mipvrp.model.pool import RoutePool
+from mipvrp.model.run import Incumbent, Run
+from mipvrp.model.solution import Route
+
+logger = logging.getLogger(__name__)
+
+# Saving better routes takes at most a tenth of the time.
+_PAUSE_FACTOR = 10
+
+
+class GrowingPool:
+    """The routes of the jobs that have ended. Its file also has the best routes of the job in hand."""
+
+    def __init__(self, pool: RoutePool, path: File | None) -> None:
+        self.pool, self._path = pool, path
+        self._saved: Incumbent | None = None
+        self._due = 0.0
+        # Listeners are called from any thread.
+        self._lock = threading.Lock()
+
+    def add(self, routes: Iterable[Route], source: str) -> None:
+        """Verifies routes and keeps them."""
+        with self._lock:
+            self.pool.add(routes, source)
+
+    def follow(self, run: Run, source: str) -> None:
+        """Saves each better solution of a job's run."""
+
+        def save_incumbent(_: Run) -> None:
+            best = run.best
+            if self._path is not None and best and best is not self._saved and time.monotonic() >= self._due:
+                self._saved = best
+                self.save(best.solution.routes, source)
+
+        run.listeners.append(save_incumbent)
+
+    def save(self, provisional: Iterable[Route] = (), source: str = "") -> None:
+        """Writes the pool with routes that do not stay in it. A failure is only a warning: the next may succeed."""
+        if self._path is None:
+            return
+        with self._lock:
+            began, snapshot = time.monotonic(), self.pool.merge()
+            if source:
+                snapshot.add(provisional, source)
+            try:
+                if len(snapshot):
+                    write_pool(self._path, snapshot)
+            except InputError as error:
+                logger.warning("%s", error)
+            self._due = began + _PAUSE_FACTOR * (time.monotonic() - began)

@@ -1,0 +1,49 @@
+"""Lets the command tidy up at SIGTERM and SIGHUP. The library leaves these signals to its host."""
+
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_TIDYING_SECONDS = 10.0
+
+
+class _Terminated(BaseException):
+    """Unwinds the main thread. Its argument is the signal."""
+
+
+@contextmanager
+def tidy_termination() -> Iterator[None]:
+    """Either signal still ends the process, but only after every `finally` has run. An ignored one stays ignored."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    taken = [number for number in _SIGNALS if in_main_thread and signal.getsignal(number) == signal.SIG_DFL]
+    try:
+        for number in taken:
+            signal.signal(number, _terminate)
+        yield
+    except _Terminated as ending:
+        signal.signal(ending.args[0], signal.SIG_DFL)
+        signal.raise_signal(ending.args[0])
+        # A container's first process does not die of a signal that it has no handler for.
+        os._exit(128 + ending.args[0])
+    finally:
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def terminates(number: int) -> bool:
+    """Whether a signal is about to end the command, so that native code should return."""
+    return number in _SIGNALS and signal.getsignal(number) is _terminate
+
+
+def _terminate(number: int, frame: FrameType | None) -> None:
+    # `timeout` sends its signal twice, and the second must not cut the tidying short.
+    for each in filter(terminates, _SIGNALS):
+        signal.signal(each, lambda *_: None)
+    last_resort = threading.Timer(_TIDYING_SECONDS, os._exit, [128 + number])
+    last_resort.daemon = True
+    last_resort.start()
+    raise _Terminated(number)
