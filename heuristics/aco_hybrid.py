@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mipvrp.heuristics import memory
 from mipvrp.heuristics.operators import RouteAlgorithm
 from mipvrp.heuristics.population import Genes, Population
 from mipvrp.heuristics.searcher import Searcher
@@ -39,6 +40,7 @@ class AcoHybrid(RouteAlgorithm[AcoSettings]):
 
     def initial(self) -> Genes:
         """The best plans of all the colony's rounds. The best so far lays pheromone after each."""
+        memory.require(self.searcher.run, more_matrices=1)
         pheromone = np.ones_like(self.problem.distances)
         plans: list[Plan] = []
         for _ in range(self.settings.rounds):

@@ -118,10 +118,10 @@ class Problem:
         ends = streets[:, 0].astype(int), streets[:, 1].astype(int)
         np.minimum.at(distances, ends, streets[:, 3])
         np.minimum.at(durations, ends, streets[:, 4])
-        missing = np.isinf(distances)
-        if not missing.any():
+        if distances.max() < inf:
             return distances, durations, inf
-        longest_leg = max(distances[~missing].max(), streets[:, 3].max(initial=0)) or 1.0
+        missing = np.isinf(distances)
+        longest_leg = max(distances.max(initial=0, where=~missing), streets[:, 3].max(initial=0)) or 1.0
         longest_route = float(longest_leg) * (self.size + 2)
         durations[missing] = 0
         distances[missing] = 2 * longest_route

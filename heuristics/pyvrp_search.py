@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mipvrp.heuristics import memory
 from mipvrp.heuristics.problem import Problem
 from mipvrp.heuristics.searcher import Searcher
 from mipvrp.kernels._search import Trip
@@ -45,11 +46,17 @@ def check_supported(instance: Instance, objective: Objective) -> None:
         raise UnsupportedError(f"{NAME} cannot honour {', '.join(name for name in refused if refused[name])}")
 
 
+def matrices_needed(instance: Instance) -> int:
+    """How many matrices PyVRP adds to the search's own: two for each profile, its copies of them, and workspace."""
+    return 4 * len({(vehicle.distance_cost, vehicle.speed) for vehicle in instance.vehicle_types}) + 1
+
+
 def search(searcher: Searcher, iterations: float, start: list[Trip]) -> None:
     """Searches from the trips, if there are any, and reports the best plans."""
     problem, run = searcher.problem, searcher.run
     if not problem.size or not problem.vehicles or run.instance.max_routes == 0 or run.finished:
         return
+    memory.require(run, matrices_needed(run.instance))
     import pyvrp
     from pyvrp.exceptions import PenaltyBoundWarning
 

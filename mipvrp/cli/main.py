@@ -13,7 +13,7 @@ from pathlib import Path
 from mipvrp.cli import commands
 from mipvrp.cli.answers import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 from mipvrp.cli.streams import GuardedStream, fill_closed_descriptors
-from mipvrp.model.errors import InputError
+from mipvrp.model.errors import InputError, memory_ran_out
 from mipvrp.workflows.termination import tidy_termination
 
 
@@ -49,9 +49,8 @@ def _run(arguments: argparse.Namespace) -> int:
         return _fail(str(error), BAD_INPUT)
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), BAD_INPUT)
-    except (MemoryError, RuntimeError) as error:
-        # A thread's stack is memory too.
-        if isinstance(error, RuntimeError) and "can't start new thread" not in str(error):
+    except Exception as error:
+        if not memory_ran_out(error):
             raise
         detail = f" ({error})" if str(error) else ""
         return _fail(f"out of memory{detail}; allow more, or take fewer stops or threads", BAD_INPUT)

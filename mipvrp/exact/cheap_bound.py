@@ -19,7 +19,7 @@ _MOST_PLACES = 4000
 _ROUNDING = 1 - 1e-12
 
 
-def cheap_bound(instance: Instance, objective: Objective) -> float:
+def cheap_bound(instance: Instance, objective: Objective, with_matrix: bool = True) -> float:
     """Valid for every variant, split deliveries too: it counts only customers who must be served."""
     required = np.array([customer.skip_penalty is None for customer in instance.customers], bool)
     if not required.any():
@@ -32,7 +32,7 @@ def cheap_bound(instance: Instance, objective: Objective) -> float:
     time_weight = objective.time + objective.duration
     bound = routes * (objective.vehicles + objective.cost * min(vehicle.fixed_cost for vehicle in types))
     bound += time_weight * per_vertex(instance, "service")[1:][required].sum()
-    if len(instance.places) > _MOST_PLACES:
+    if not with_matrix or len(instance.places) > _MOST_PLACES:
         return float(bound * _ROUNDING)
     costs = _arc_costs(instance, objective)
     driving = max(_degree_bound(instance, costs, required, routes), _radial_bound(instance, costs, loads))

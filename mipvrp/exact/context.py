@@ -13,6 +13,12 @@ from mipvrp.model.run import Run, proof_tolerance
 _BYTES_PER_LABEL = 250
 _BYTES_PER_NODE = 100_000
 _DEFAULT_MEMORY = 4.5e9
+_INTERPRETER_BYTES = 60 * 2**20
+
+
+def memory_share(limit: float) -> float:
+    """What arcs, labels and open nodes may each take of a limit, once the interpreter has had its part."""
+    return max(limit - _INTERPRETER_BYTES, limit / 2) / 3
 
 
 class Context:
@@ -28,8 +34,7 @@ class Context:
         self.network = Network(run)
         self.step = granularity(run.instance, run.objective)
         self.spare_threads: Callable[[], int] = lambda: run.limits.threads - 1
-        # A third of the memory is for labels, and a third for open nodes.
-        share = (run.limits.memory if run.limits.memory < inf else _DEFAULT_MEMORY) / 3
+        share = memory_share(run.limits.memory if run.limits.memory < inf else _DEFAULT_MEMORY)
         self.max_labels = int(share / _BYTES_PER_LABEL / run.limits.threads)
         self.max_open_nodes = share / (_BYTES_PER_NODE + 16 * sum(len(graph.arcs) for graph in self.network.graphs))
         self.on_columns: Callable[[Columns], None] = lambda _: None

@@ -8,7 +8,7 @@ from math import inf
 
 from mipvrp.exact.cheap_bound import settle_without_routes
 from mipvrp.exact.columns import Columns
-from mipvrp.exact.context import Context
+from mipvrp.exact.context import Context, memory_share
 from mipvrp.exact.edges import is_exact_on_edges
 from mipvrp.exact.lp import NumericalError
 from mipvrp.exact.node import Node
@@ -127,4 +127,4 @@ def _can_price(run: Run) -> bool:
     instance = run.instance
     graphs = sum(len(instance.depots_of(vehicle)) for vehicle in instance.vehicle_types)
     arcs = graphs * (len(instance.customers) + 1) ** 2
-    return arcs <= min(_MOST_ARCS, run.limits.memory / 3 / _BYTES_PER_ARC)
+    return arcs <= min(_MOST_ARCS, memory_share(run.limits.memory) / _BYTES_PER_ARC)

@@ -1,5 +1,7 @@
 """The errors that a user can cause and mend."""
 
+_OUT_OF_MEMORY = ("can't start new thread", "failed to map segment", "std::bad_alloc")
+
 
 class InputError(ValueError):
     """Bad data or a bad option. The message names the place and the cause."""
@@ -15,3 +17,8 @@ class PartError(InputError):
     def __init__(self, message: str, part: object = None) -> None:
         super().__init__(message)
         self.part = part
+
+
+def memory_ran_out(error: Exception) -> bool:
+    """Whether an error says so. Under a cap on memory, a thread's stack or a library may be what finds no room."""
+    return isinstance(error, MemoryError) or any(words in str(error) for words in _OUT_OF_MEMORY)

@@ -243,7 +243,11 @@ class Instance:
         if len(self.places) > MAX_COMPUTED_PLACES:
             raise InputError(f"{len(self.places):,} places are too many to solve; the limit is {MAX_COMPUTED_PLACES:,}")
         index = np.arange(len(self.places))
-        matrices = matrix_arcs(self, index[:, None], index[None, :])
+        distances = np.empty((len(index), len(index)))
+        matrices = distances, distances if self.durations is None else np.empty_like(distances)
+        # Some rows at a time, since a metric's intermediate arrays are several times the size of its result.
+        for rows in np.array_split(index, 1 + len(index) ** 2 // 250_000):
+            matrices[0][rows], matrices[1][rows] = matrix_arcs(self, rows[:, None], index[None, :])
         for matrix in matrices:
             np.fill_diagonal(matrix, 0)
         for matrix in matrices:

@@ -21,7 +21,7 @@ from math import inf
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
-from mipvrp.model.errors import InputError
+from mipvrp.model.errors import InputError, memory_ran_out
 
 T = TypeVar("T")
 
@@ -92,7 +92,9 @@ def serve() -> None:
         value = pickle.loads(exchange.read_bytes())()
     except InputError as error:
         value = Failure(str(error))
-    except MemoryError:
+    except Exception as error:
+        if not memory_ran_out(error):
+            raise
         value = Failure("out of memory")
     exchange.write_bytes(pickle.dumps(value))
 

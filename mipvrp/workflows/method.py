@@ -7,6 +7,7 @@ from math import inf
 from typing import Literal
 
 from mipvrp.exact.cheap_bound import cheap_bound, settle_without_routes
+from mipvrp.heuristics import memory
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
 from mipvrp.workflows.algorithms import Heuristic
@@ -18,6 +19,8 @@ SET_PARTITIONING = "set-partitioning"
 # What a user's pool may take to give a first incumbent: at most these seconds, and this share of the time left.
 _RECOMBINING_SECONDS = 10.0
 _RECOMBINING_SHARE = 0.2
+# What the cheap bound takes beyond a search's memory, if it is to count the driving.
+_BOUND_MATRICES = 5.5
 
 
 @dataclass
@@ -113,7 +116,8 @@ class Method:
 def raise_cheap_bound(run: Run) -> None:
     """Raises the bound by what takes no search, and settles a problem whose only candidate has no routes."""
     if not settle_without_routes(run):
-        run.raise_bound(inf if evidently_infeasible(run.instance) else cheap_bound(run.instance, run.objective))
+        roomy = memory.fits(run, _BOUND_MATRICES)
+        run.raise_bound(inf if evidently_infeasible(run.instance) else cheap_bound(run.instance, run.objective, roomy))
 
 
 def _start_from_pool(run: Run, routes: Sequence[Route]) -> None:

@@ -9,7 +9,7 @@ from itertools import count
 from math import inf
 from typing import Any
 
-from mipvrp.heuristics import pyvrp_search
+from mipvrp.heuristics import memory, pyvrp_search
 from mipvrp.heuristics.catalogue import Genetic, fitting
 from mipvrp.heuristics.evolution import evolve
 from mipvrp.heuristics.searcher import HOT, WARM, Searcher
@@ -112,7 +112,8 @@ def portfolio(searcher: Searcher) -> Steps:
     between = None
     with suppress(UnsupportedError):
         pyvrp_search.check_supported(run.instance, run.objective)
-        between = pyvrp(searcher)
+        if memory.fits(run, pyvrp_search.matrices_needed(run.instance)):
+            between = pyvrp(searcher)
     algorithm = fitting(run.instance)
     yield from improved(searcher, algorithm, improved_settings(algorithm, {}), between)
 

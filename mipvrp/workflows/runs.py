@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Unpack
 
+from mipvrp.heuristics import memory
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
@@ -20,6 +21,7 @@ def open_run(source: Source, **options: Unpack[RunOptions]) -> Iterator[Run]:
     check_names(options, RunOptions)
     limits = limits_from(options)
     run = Run(*read_problem(source, **only(options, ProblemOptions)), limits)
+    memory.require(run)
     run.seconds["start-up"] = limits.elapsed()
     reporter = Reporter(options.get("callback"))
     run.listeners.append(reporter)

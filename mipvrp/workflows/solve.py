@@ -7,7 +7,7 @@ from math import inf
 from typing import Unpack
 
 from mipvrp.io.paths import File
-from mipvrp.model.errors import InputError
+from mipvrp.model.errors import InputError, memory_ran_out
 from mipvrp.model.result import Result, result_of
 from mipvrp.model.run import Run
 from mipvrp.model.verifier import check_solution
@@ -45,10 +45,15 @@ def solve(
 
 def optimise(run: Run, method: Method) -> Result:
     """Runs a method under any objective. The result has notes on what a reader could mistake."""
-    if run.objective.vehicles_first:
-        vehicles_then_cost(run, method)
-    else:
-        method.prove(run)
+    try:
+        if run.objective.vehicles_first:
+            vehicles_then_cost(run, method)
+        else:
+            method.prove(run)
+    except Exception as error:
+        if run.best is None or not memory_ran_out(error):
+            raise
+        run.notes.append("Memory ran out, which ended the search.")
     if run.bound == inf:
         explain(run, method)
     elif not run.proved:

@@ -13,6 +13,7 @@ import mipvrp
 
 from support.command import COMMAND, finish, spawn, started, wait_for
 from support.data import INSTANCES
+from support.hard import hard_file
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and terminals")
 
@@ -21,10 +22,7 @@ SMALL = INSTANCES / "cvrp-12.vrp"
 
 @pytest.fixture(scope="module")
 def hard(tmp_path_factory):
-    """An instance that no method proves while a test waits."""
-    path = tmp_path_factory.mktemp("hard") / "hard.vrp"
-    assert spawn("generate", "cvrp", "--customers", 150, "-o", path).status == 0
-    return path
+    return hard_file(tmp_path_factory.mktemp("hard"))
 
 
 def test_a_pipe_gets_plain_lines_and_quiet_gets_none():
