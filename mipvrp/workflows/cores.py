@@ -1,6 +1,6 @@
 """How many cores this process may use.
 
-joblib and loky know this too, but importing either would add a tenth or more to the time of a small solve.
+joblib and loky know this too, but importing either would add about a tenth or more to the time of a small solve.
 """
 
 import os

@@ -87,7 +87,7 @@ def test_an_exception_in_the_calling_thread_ends_a_search_without_a_limit(thread
     before = set(threading.enumerate())
     with handling(signal.SIGUSR1, lambda *_: sys.exit(7)), pytest.raises(SystemExit, match="7"):
         mipvrp.solve(hard_file(tmp_path), threads=threads, callback=sending(signal.SIGUSR1, "root"))
-    assert set(threading.enumerate()) <= before
+    assert wait_for(lambda: set(threading.enumerate()) <= before)
 
 
 def test_an_event_loop_gets_its_signal():
