@@ -6,7 +6,7 @@ from typing import Any
 
 _READING = (
     "rounding", "vehicles", "customers", "split_deliveries", "matrix_format",
-    "capacity", "speed", "fleet", "distances", "durations", "encoding", "decimal",
+    "capacity", "speed", "fleet", "distances", "durations", "encoding", "decimal", "columns", "ignore", "sheet",
 )  # fmt: skip
 _SHARED = (*_READING, "objective", "weights", "time_limit", "seed", "threads", "memory_limit")
 _METHOD = ("method", "formulation", "solver", "warm_start", "pool")
@@ -39,9 +39,32 @@ def add_instance(parser: argparse.ArgumentParser, nargs: str | None = None) -> N
     add("--capacity", metavar="Q", type=float, help="of each vehicle")
     add("--speed", metavar="V", type=float, help="of each vehicle; km/h with latitude and longitude")
     add("--fleet", metavar="TABLE", help="a table of vehicle types")
-    add("--distances", metavar="TABLE", help="a matrix of distances, with ids on both edges")
-    add("--durations", metavar="TABLE", help="a matrix of travel times, with ids on both edges")
+    add("--distances", metavar="TABLE", help="a matrix of distances, or a list with from and to")
+    add("--durations", metavar="TABLE", help="the same for travel times")
     add("--decimal", metavar="MARK", help="the decimal mark, . or , where the table leaves it open")
+    add(
+        "--column",
+        metavar="ROLE=HEADING",
+        dest="columns",
+        action=_Column,
+        help="read a column in this role; repeatable",
+    )
+    add("--ignore", metavar="HEADING", action="append", help="leave this column out; repeatable")
+    add(
+        "--sheet", metavar="[TABLE=]NAME", action="append", help="the sheet of the stops, fleet, distances or durations"
+    )
+
+
+class _Column(argparse.Action):
+    """Gathers each ROLE=HEADING into one dictionary."""
+
+    def __call__(self, parser: argparse.ArgumentParser, given: argparse.Namespace, text: Any, flag: Any = None) -> None:
+        role, sign, heading = text.partition("=")
+        columns = given.columns = given.columns or {}
+        if not sign or not heading:
+            raise argparse.ArgumentError(self, f"expected ROLE=HEADING, as in delivery=Weight, got {text!r}")
+        if columns.setdefault(role, heading) != heading:
+            raise argparse.ArgumentError(self, f"{role} is given twice; for the fleet's, write fleet.{role}=HEADING")
 
 
 def add_objective(parser: argparse.ArgumentParser) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields
 from math import inf
 from typing import Any, TypeVar
 
+from mipvrp.io.tables.account import Account
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError, PartError, UnsupportedError
 from mipvrp.model.instance import Customer, Depot, Instance, Link, VehicleType
@@ -27,6 +28,9 @@ class Draft:
     links: list[Link] = field(default_factory=list)
     # The ids of a table of stops in the order of its rows, which a matrix without labels follows.
     row_ids: list[str] = field(default_factory=list)
+    # Remarks of a reader that has no account of its own.
+    notes: list[str] = field(default_factory=list)
+    account: Account = field(default_factory=Account)
     _origins: dict[int, object] = field(default_factory=dict)
 
     @classmethod

@@ -2,7 +2,8 @@
 
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from mipvrp.io.atomic import atomic_write
 from mipvrp.io.draft import Draft
@@ -11,9 +12,10 @@ from mipvrp.io.json_instance import parse_json, render_json
 from mipvrp.io.numeric_formats import parse_numeric
 from mipvrp.io.paths import File, output_suffix
 from mipvrp.io.solomon import looks_like_solomon, parse_solomon, render_solomon
+from mipvrp.io.tables.account import Account
+from mipvrp.io.tables.choices import check_sheet, spelling_of
 from mipvrp.io.tables.files import find_table, read_content
-from mipvrp.io.tables.stops import STOP_COLUMNS, parse_stops
-from mipvrp.io.tables.table import Spelling
+from mipvrp.io.tables.stops import parse_stops, stop_headings
 from mipvrp.io.text import Text, located
 from mipvrp.io.vrplib.document import looks_like_vrplib
 from mipvrp.io.vrplib.reader import parse_vrplib
@@ -28,25 +30,31 @@ _WRITERS: dict[str, Callable[[Instance], str]] = {".json": render_json, ".vrp": 
 _HEAD_CHARACTERS = 10_000
 
 
-def read_draft(path: File, spelling: Spelling, matrix_format: str | None = None) -> Draft:
+def read_draft(path: File, account: Account, options: Mapping[str, Any]) -> Draft:
     """What a file of any known format holds."""
+    spelling = spelling_of(options)
     content = read_content(path, spelling.encoding)
     if isinstance(content, Text):
         head = content.content[:_HEAD_CHARACTERS]
         if looks_like_json(content):
             return parse_json(content)
         if looks_like_vrplib(head):
-            return parse_vrplib(content, matrix_format)
+            return parse_vrplib(content, options.get("matrix_format"))
         if looks_like_solomon(head):
             return parse_solomon(content)
-    if table := find_table(content, STOP_COLUMNS.count, spelling):
-        return parse_stops(table)
+    if table := find_table(content, stop_headings(account), spelling, "stops"):
+        check_sheet(table, options, "stops", account)
+        # A title such as "Customers" above rows of numbers is no header.
+        if table.width > 1 or "distances" in options:
+            return parse_stops(table, account, options)
     if isinstance(content, Text) and (draft := parse_numeric(content)):
         return draft
     first = next(content.lines(), None) if isinstance(content, Text) else None
     raise InputError(
         f"{first or content.name}: not an instance in a known format (JSON, VRPLIB, Solomon, Cordeau, Taillard, split "
-        "deliveries), nor a table with a header such as 'id,x,y,demand'" + (f": {shown(first.text)}" if first else "")
+        "deliveries), nor a table with a header such as 'id,x,y,demand'"
+        + (f": {shown(first.text)}" if first else "")
+        + ". Name other headings with --column ROLE=HEADING; a matrix goes beside a table of stops, as --distances"
     )
 
 

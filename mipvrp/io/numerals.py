@@ -1,4 +1,4 @@
-"""Numbers and clock times as people type them, and numbers as we write them."""
+"""Numbers as people type them, and numbers as we write them."""
 
 import re
 from collections.abc import Iterable
@@ -17,7 +17,6 @@ _WITH_MARK = {
     )
     for mark, other in (".,", ",.")
 }
-_CLOCK = re.compile(r"(\d{1,4})(?:[:h]([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 
 
 def is_number(text: str) -> bool:
@@ -63,19 +62,6 @@ def parse_plain(text: str) -> list[float] | None:
         return list(map(float, text.split())) if _PLAIN_CHARACTERS.fullmatch(text) else None
     except ValueError:
         return None
-
-
-def parse_clock(text: str) -> float | None:
-    """Minutes since midnight of a time such as 8:30, 08:30:15 or 2 pm; None if the text is no clock time."""
-    match = _CLOCK.fullmatch(text)
-    if not match or not (match[2] or match[4]):
-        return None
-    hours = int(match[1])
-    if match[4]:
-        if not 1 <= hours <= 12:
-            return None
-        hours = hours % 12 + 12 * (match[4].lower() == "p")
-    return 60 * hours + int(match[2] or 0) + float(match[3] or 0) / 60
 
 
 def tidy(value: float) -> float | int:

@@ -1,5 +1,6 @@
 """Benchmark formats that are only rows of numbers: split deliveries, Cordeau's depots and Taillard's fleets."""
 
+from dataclasses import replace
 from itertools import islice
 from math import inf
 
@@ -21,6 +22,10 @@ def parse_numeric(text: Text) -> Draft | None:
         words = line.text.split(maxsplit=7)
         if not all(map(is_number, words)):
             continue
+        rows = [row for row in text.rows()[skipped + 1 :] if row.text.upper() != "EOF"] if len(words) < 7 else []
+        if len(words) == 3 and rows and len(rows[0].text.split()) == 2:
+            line = replace(line, text=f"{_cordeau_type(rows)} {line.text}")
+            words = line.text.split()
         if len(words) == 3:
             raise line.error(
                 "three numbers open Li and Lim's format, whose paired pickups and deliveries are not supported",
@@ -28,7 +33,7 @@ def parse_numeric(text: Text) -> Draft | None:
             )
         if parse := {2: _split_deliveries, 4: _cordeau, 6: _taillard}.get(len(words)):
             draft = Draft(text.name, {"name": text.stem})
-            parse(draft, line, [row for row in text.rows()[skipped + 1 :] if row.text.upper() != "EOF"])
+            parse(draft, line, rows)
             return draft
         break
     return None
@@ -64,6 +69,12 @@ def _split_deliveries(draft: Draft, head: Line, rows: list[Line]) -> None:
         draft.add_place(origin if demand < 0 else row, number == 0, str(number), x=x, y=y, delivery=demand)
     draft.add(head, draft.vehicle_types, VehicleType, "vehicle", capacity)
     draft.settings |= {"rounding": "nearest", "split_deliveries": True}
+
+
+def _cordeau_type(rows: list[Line]) -> int:
+    """The type of a file that leaves it out: several depots, with windows if the last row ends in one."""
+    last = rows[-1].numbers(more="a value")
+    return 6 if len(last) > 7 and len(last) == 9 + last[6] else 2
 
 
 def _cordeau(draft: Draft, head: Line, rows: list[Line]) -> None:

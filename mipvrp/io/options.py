@@ -1,25 +1,40 @@
 """The options that complete or change what a reader found."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from math import inf
 from typing import Any
 
 import numpy as np
 
+from mipvrp.io import limits
 from mipvrp.io.draft import Draft
 from mipvrp.io.paths import is_file
-from mipvrp.io.tables.fleet import FLEET_COLUMNS, set_fleet
-from mipvrp.io.tables.matrix import heading_counter, parse_matrix
+from mipvrp.io.tables.account import Account
+from mipvrp.io.tables.cells.units import KILOMETRE, MINUTE
+from mipvrp.io.tables.choices import (
+    account_for,
+    check_all_found,
+    check_sheet,
+    checked_columns,
+    checked_headings,
+    checked_sheets,
+    spelling_of,
+)
+from mipvrp.io.tables.fleet import capacity_quantity, fleet_headings, set_fleet
+from mipvrp.io.tables.matrix import namings_of, parse_matrix
+from mipvrp.io.tables.matrix_layouts import arc_headings, is_list
+from mipvrp.io.tables.plausibility import check_plausible
 from mipvrp.io.tables.sources import file_table, frame_table, is_frame, records_table
-from mipvrp.io.tables.table import Spelling
+from mipvrp.io.tables.speeds import is_on_earth, model_speed
+from mipvrp.io.tables.table import Row
 from mipvrp.io.vrplib.distances import LAYOUTS
 from mipvrp.model import checks
 from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import ROUNDINGS, Floats
 from mipvrp.model.instance import Instance, VehicleType
 
-_MINUTES_IN_AN_HOUR = 60
 _MATRICES = ("distances", "durations")
 _CHECKS: dict[str, checks.Check[Any]] = {
     "rounding": checks.one_of(ROUNDINGS),
@@ -31,6 +46,9 @@ _CHECKS: dict[str, checks.Check[Any]] = {
     "speed": checks.positive(checks.amount),
     "encoding": checks.text,
     "decimal": checks.one_of((".", ",")),
+    "columns": checked_columns,
+    "ignore": checked_headings,
+    "sheet": checked_sheets,
     **dict.fromkeys(("fleet", *_MATRICES), lambda table: table),
 }
 
@@ -40,64 +58,106 @@ def checked_options(options: Mapping[str, object]) -> dict[str, Any]:
     if unknown := sorted(options.keys() - _CHECKS.keys()):
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
     given = {name: value for name, value in options.items() if value is not None}
-    return {name: checks.named(f"--{name.replace('_', '-')}", _CHECKS[name], value) for name, value in given.items()}
+    return {name: checks.named(_flag(name), _CHECKS[name], value) for name, value in given.items()}
 
 
-def spelling_of(options: Mapping[str, Any]) -> Spelling:
-    """The options on how files are written."""
-    return Spelling(options.get("encoding"), options.get("decimal"))
+def _flag(name: str) -> str:
+    return "--column" if name == "columns" else f"--{name.replace('_', '-')}"
 
 
-def complete(draft: Draft, options: Mapping[str, Any]) -> Instance:
-    """The instance that a draft and checked options describe."""
+def begin(options: dict[str, Any]) -> Account:
+    """The account of a reading. A fleet is loaded into the options here, since its capacity says which load counts."""
+    account = account_for(options)
+    if (source := options.get("fleet")) is not None:
+        if "capacity" in options:
+            raise InputError("--capacity and --fleet both set the capacity; give one of them")
+        if is_file(source):
+            expected = "a column 'capacity'; name it with --column capacity=HEADING"
+            table = file_table(source, fleet_headings(account), spelling_of(options, "fleet"), expected, "fleet")
+        else:
+            table = records_table("fleet", source)
+        check_sheet(table, options, "fleet", account)
+        options["fleet"], account.capacity_quantity = table, capacity_quantity(table, account)
+    return account
+
+
+def complete(draft: Draft, account: Account, options: Mapping[str, Any]) -> Instance:
+    """The instance that a draft and checked options describe. `account` is that of `begin`."""
+    draft.account = account
+    if "reading" in draft.settings:
+        account.resume(draft.settings["reading"])
+    for remark in draft.notes:
+        account.note(draft.source, remark)
     draft.settings |= {name: options[name] for name in ("rounding", "split_deliveries") if name in options}
+    if is_on_earth(draft):
+        account.units["distance"] = KILOMETRE
+        if "durations" not in options and draft.settings.get("durations") is None:
+            account.units["time"] = MINUTE
+    sheets: set[tuple[str, str]] = set()
     for name in _MATRICES:
         if name in options:
-            draft.settings[name] = _matrix(draft, name, options[name], spelling_of(options))
+            draft.settings[name] = _matrix(draft, name, options, sheets)
     _equip(draft, options)
+    check_all_found(options, account, draft.source)
+    if account.if_capacity and any(vehicle.capacity < inf for vehicle in draft.vehicle_types):
+        raise account.if_capacity
     instance = draft.build()
+    if draft.row_ids:
+        check_plausible(instance, account, draft.source)
+    if account.lines or account.notes:
+        instance = replace(instance, reading=account.reading())
     return _first_customers(instance, options["customers"]) if "customers" in options else instance
 
 
-def _matrix(draft: Draft, name: str, source: Any, spelling: Spelling) -> Floats | None:
-    ids = draft.ids
+def _matrix(draft: Draft, name: str, options: Mapping[str, Any], sheets: set[tuple[str, str]]) -> Floats | None:
+    """A matrix over the draft's places. `sheets` are those on which one was found before."""
+    ids, source = draft.ids, options[name]
     if len(set(ids)) < len(ids):
         # Building the draft reports the repeated id with its line.
         return None
+    given = {id: index for index, id in enumerate(draft.row_ids or ids)}
+    order = np.ix_(*[[given[id] for id in ids]] * 2)
     if is_file(source):
-        table = file_table(source, heading_counter(ids), spelling, f"the places' ids, such as {checks.shown(ids[0])}")
+        headings = arc_headings(list(namings_of(draft).values()), draft.account)
+        expected = f"the places' ids, such as {checks.shown(ids[0])}, or with from and to"
+        table = file_table(source, headings, spelling_of(options, name), expected, name)
     elif is_frame(source):
-        table = frame_table(name, source, with_index=True)
+        is_long = is_list(Row.of(name, source.columns), ids, draft.account)
+        table = frame_table(name, source, with_index=not is_long, most=limits.SHEET_ROWS)
     else:
-        given = {id: index for index, id in enumerate(draft.row_ids or ids)}
-        order = [given[id] for id in ids]
-        return checks.named(name, lambda rows: checks.matrix(rows, list(given)), source)[np.ix_(order, order)]
-    return parse_matrix(table, ids, clock_times=name == "durations")
+        return checks.named(name, lambda rows: checks.matrix(_huge_as_missing(rows), list(given)), source)[order]
+    check_sheet(table, options, name, draft.account)
+    if (table.name, table.sheet) in sheets and table.rivals and not is_list(table.header, ids, draft.account):
+        raise InputError(
+            f"{table.place}: this would be read as both the distances and the durations; "
+            "name each with --sheet distances=NAME and --sheet durations=NAME"
+        )
+    sheets.add((table.name, table.sheet))
+    return parse_matrix(table, draft, name)[order]
+
+
+def _huge_as_missing(rows: Any) -> Any:
+    """Programs write the largest whole number for a missing arc."""
+    with suppress(TypeError, ValueError):
+        if (huge := np.asarray(rows) > checks.LARGEST).any():
+            return np.where(huge, inf, rows)
+    return rows
 
 
 def _equip(draft: Draft, options: Mapping[str, Any]) -> None:
-    """Sets the vehicles. With latitude and longitude, users give km/h while the model's clock runs in minutes."""
-    timed = draft.settings.get("durations") is not None
-    on_earth = draft.settings.get("metric") == "great-circle" and not timed
-    unit, speed = _MINUTES_IN_AN_HOUR if on_earth else 1, options.get("speed")
+    """Sets the vehicles."""
+    timed, speed = draft.settings.get("durations") is not None, options.get("speed")
     if speed and timed:
         raise InputError("--speed would divide the given durations, which are travel times already; leave it out")
-    has_speed = bool(speed or draft.vehicle_types)
+    has_speed = bool(speed or (draft.vehicle_types and not draft.row_ids))
     if "fleet" in options:
-        if "capacity" in options:
-            raise InputError("--capacity and --fleet both set the capacity; give one of them")
-        source, spelling = options["fleet"], spelling_of(options)
-        if is_file(source):
-            table = file_table(source, FLEET_COLUMNS.count, spelling, "a column 'capacity'")
-        else:
-            table = records_table("fleet", source)
-        has_speed = set_fleet(draft, table, unit, speed)
+        has_speed = set_fleet(draft, options["fleet"], speed)
     else:
         draft.vehicle_types = draft.vehicle_types or [_default_vehicle(draft, options)]
         _change_vehicle(draft, "--capacity", capacity=options.get("capacity"))
-        _change_vehicle(draft, "--speed", speed=speed and speed / unit)
+        _change_vehicle(draft, "--speed", speed=speed and model_speed(draft, speed))
     _change_vehicle(draft, "--vehicles", count=options.get("vehicles"))
-    if on_earth and not has_speed and _times_bind(draft):
+    if is_on_earth(draft) and not timed and not has_speed and _times_bind(draft):
         raise InputError(
             f"{draft.source}: times need a speed to go with lat and lon; set --speed in km/h, or --durations"
         )

@@ -16,24 +16,28 @@ _FLEET_START = re.compile(r"VEHICLES?(\s+NUMBER\b.*)?", re.IGNORECASE)
 _COLUMNS = ("number", "x", "y", "demand", "ready time", "due date", "service time")
 _HEADING = "CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE TIME"
 _HEADING_ORDER = re.compile(r"CUST.*X.*Y.*DEMAND.*READY.*DUE.*SERVICE(\s*TIME)?", re.IGNORECASE)
+# With commas or tabs between them, these headings are those of a table.
+_SPACED_HEADING = re.compile(r"^ *CUST[ .]*NO[. ]+X *COORD[. ]+Y *COORD[. ]+DEMAND +READY[A-Z ]+$", re.I | re.M)
 
 
 def looks_like_solomon(head: str) -> bool:
-    """Whether a file begins with Solomon's heading for the fleet."""
-    return bool(_FLEET_HEADING.search(head))
+    """Whether a file begins with Solomon's heading for the fleet, or with his heading for the customers."""
+    return bool(_FLEET_HEADING.search(head) or _SPACED_HEADING.search(head))
 
 
 def parse_solomon(text: Text) -> Draft:
-    """Reads an instance. The first row is the depot."""
+    """Reads an instance. The first row is the depot. Without the VEHICLE block, options must give the fleet."""
     lines = text.rows()
-    fleet = next((index for index, line in enumerate(lines) if _FLEET_START.fullmatch(line.text)), 0)
-    heading = next((index for index in range(fleet, len(lines)) if lines[index].text.upper().startswith("CUST")), 0)
-    rows = _after_headings(lines[heading:]) if heading else []
+    start = next((index for index, line in enumerate(lines) if _FLEET_START.fullmatch(line.text)), None)
+    heading = next((k for k in range(start or 0, len(lines)) if lines[k].text.upper().startswith("CUST")), len(lines))
+    fleet = heading if start is None else start
+    rows = _after_headings(lines[heading:])
     if not rows:
         raise lines[-1].error("the file ends before its CUSTOMER rows; is it cut short?")
     limits.check_size(len(rows), limits.PLACES, "places", text.name)
     draft = Draft(text.name, {"name": lines[fleet - 1].text if fleet else text.stem, "rounding": "trunc1"})
-    _add_fleet(draft, lines[fleet:heading])
+    if fleet < heading:
+        _add_fleet(draft, lines[fleet:heading])
     for row in rows:
         number, x, y, demand, ready, due, service = row.numbers(*_COLUMNS)
         name = str(row.whole("number", number))

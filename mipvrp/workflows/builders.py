@@ -7,7 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mipvrp.io.options import checked_options, complete
+from mipvrp.io.options import begin, checked_options, complete
 from mipvrp.io.tables.graph import direct_arcs, shortest_paths
 from mipvrp.io.tables.sources import records_table
 from mipvrp.io.tables.stops import parse_stops
@@ -20,10 +20,16 @@ from mipvrp.workflows.read import ReadOptions, read
 
 def from_records(stops: Iterable[Mapping[str, Any]], *, name: str = "", **options: Unpack[ReadOptions]) -> Instance:
     """An instance from a mapping for each place, whose keys are the columns of a table of stops."""
+    return _from_table(stops, name, options, plain_times=False)
+
+
+def _from_table(stops: Any, name: str, options: ReadOptions, plain_times: bool) -> Instance:
     given = checked_options(options)
-    draft = parse_stops(records_table("stops", stops))
+    account = begin(given)
+    account.plain_times = plain_times
+    draft = parse_stops(records_table("stops", stops), account, given)
     draft.settings["name"] = name
-    return complete(draft, given)
+    return complete(draft, account, given)
 
 
 def from_frame(stops: Any, *, name: str = "", **options: Unpack[ReadOptions]) -> Instance:
@@ -59,7 +65,7 @@ def from_arrays(
         raise InputError(f"each array needs an entry for every place, depots included, but their lengths are {sizes}")
     size = max(sizes.values()) if sizes else len(np.atleast_1d(options.get("distances", ())))
     stops = [{"depot": k < depots} | {key: values[k] for key, values in columns.items()} for k in range(size)]
-    return from_records(stops, name=name, **options)
+    return _from_table(stops, name, options, plain_times=True)
 
 
 def _listed(name: str, array: Any, entry_shape: tuple[int, ...]) -> list[Any]:

@@ -106,13 +106,12 @@ def test_on_the_earth_distances_are_kilometres_and_speeds_are_per_hour(tmp_path)
         (STOPS.replace("NA", '"NA'), "line 4: a quote is not closed"),
         (STOPS.replace("D,0,0,0\n", ""), "line 2: '007' is a depot, which can have no delivery"),
         (STOPS.replace("demand", "demnad"), "line 1: unknown column 'demnad'; did you mean 'demand'?"),
-        (STOPS.replace("x,y", "delivery,y"), "'delivery' and 'demand' both give delivery"),
-        (STOPS.replace("demand", "service (h)"), "times count in minutes"),
-        (STOPS + "Total,9.5,12,1212\n", "line 6: 'Total' looks like a row of totals"),
+        ("id,x,y,delivery,demand\nD,0,0,0,0\na,1,1,2,3\n", "'delivery' and 'demand' both give delivery"),
+        (STOPS.replace("demand", "service (kg)"), "line 1: service (kg) cannot be in 'kg'"),
         (STOPS[:-3], "line 5: 3 cells under 4 headings; is the file cut short?"),
         ("id,x,y,depot\nD,0,0,\n", "no row is marked as a depot"),
-        ("id,x,y,earliest,latest\nD,0,0,,\na,1,1,14:00,9:00\n", "line 3: customer 'a': window closes at 540"),
-        ("id,x,y,earliest,latest\nD,0,0,,\na,1,1,8.30,9:00\n", "line 3: '8.30' is ambiguous among clock times"),
+        ("id,x,y,earliest,latest\nD,0,0,,\na,1,1,14:00,9:00\n", "line 3: the window closes at 9:00"),
+        ("id,x,y,earliest,latest\nD,0,0,,\na,1,1,8.5,9:00\n", "line 3: '8.5' is ambiguous among clock times"),
     ],
     ids=lambda value: value[-40:],
 )
@@ -136,12 +135,12 @@ def test_a_workbook_is_searched_for_its_table_and_time_cells_are_minutes(tmp_pat
     ("cell", "change", "message"),
     [
         ("=1+1", lambda sheet: None, "a formula with no value"),
-        (dt.datetime(2024, 5, 1, 9), lambda sheet: None, "without a date"),
+        (dt.date(2024, 5, 1), lambda sheet: None, "only the date"),
         (None, lambda sheet: sheet.merge_cells("D2:D3"), "merged"),
     ],
 )
 def test_a_cell_that_is_not_what_it_seems_is_refused(tmp_path, cell, change, message):
-    path = workbook(tmp_path, [["id", "x", "y", "latest"], ["D", 0, 0, 600], ["a", 1, 1, cell]], change)
+    path = workbook(tmp_path, [["id", "x", "y", "latest"], ["D", 0, 0, "10:00"], ["a", 1, 1, cell]], change)
     assert "sheet 'Stops', row 3: latest" in refusal(path) and message in refusal(path)
 
 

@@ -1,11 +1,11 @@
 """Finding a table in a file: its sheet or separator, and its header below any title."""
 
 import os
-from collections.abc import Callable
 
 from mipvrp.io.paths import File
 from mipvrp.io.tables.delimited import delimited_table
-from mipvrp.io.tables.table import Row, Spelling, Table
+from mipvrp.io.tables.header import Headings
+from mipvrp.io.tables.table import Spelling, Table
 from mipvrp.io.tables.workbook import Workbook, workbook_table
 from mipvrp.io.text import Text, read_bytes
 
@@ -18,9 +18,16 @@ def read_content(path: File, encoding: str | None) -> Text | Workbook:
     return Workbook(name, data) if data.startswith(_ZIP) else Text.decode(name, data, encoding)
 
 
-def find_table(content: Text | Workbook, headings: Callable[[Row], int], spelling: Spelling) -> Table | None:
-    """The table under the row with the most `headings`, or None if no row has any."""
-    table = delimited_table(content, headings) if isinstance(content, Text) else workbook_table(content, headings)
+def find_table(content: Text | Workbook, headings: Headings, spelling: Spelling, about: str = "") -> Table | None:
+    """The table under the row with the most `headings`, or None if no row has any.
+
+    `about` is "stops", "fleet", "distances" or "durations", if it is one of these; a sheet of such a name is preferred.
+    """
+    of_arcs = about in ("distances", "durations")
+    if isinstance(content, Text):
+        table = delimited_table(content, headings, of_arcs)
+    else:
+        table = workbook_table(content, headings, spelling.sheets, about, of_arcs)
     if table and spelling.decimal:
         table.mark, table.certain = spelling.decimal, True
     return table

@@ -2,49 +2,145 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import fields
+from dataclasses import replace
 from math import inf
 from typing import Any
 
 from mipvrp.io.draft import Draft
-from mipvrp.io.tables.columns import Columns
+from mipvrp.io.tables.account import Account
+from mipvrp.io.tables.cells.amounts import heading_unit, read_amounts, read_rates
+from mipvrp.io.tables.cells.time_columns import HOURS_IN_A_DAY, Entry, read_durations, settle_times
+from mipvrp.io.tables.cells.times import parse_moment
+from mipvrp.io.tables.extra_rows import drop_extra_rows
+from mipvrp.io.tables.header import Headings
+from mipvrp.io.tables.roles.column import Column
+from mipvrp.io.tables.roles.columns import Roles, heading_counter, ignore_flag
+from mipvrp.io.tables.roles.headings import FLEET, Rank, words
+from mipvrp.io.tables.roles.unread import check_unread_fleet
+from mipvrp.io.tables.speeds import read_speeds
 from mipvrp.io.tables.table import Table, as_text, yes_or_no
-from mipvrp.model.errors import InputError
+from mipvrp.model.checks import shown
+from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.instance import VehicleType
 
-FLEET_COLUMNS = Columns(
-    parsers={
-        **dict.fromkeys((field.name for field in fields(VehicleType)), Table.number),
-        "id": lambda _, cell: as_text(cell),
-        "open": lambda _, cell: yes_or_no(cell),
-        **dict.fromkeys(("depots", "forbidden"), lambda _, cell: cell),
-        **dict.fromkeys(("latest_start", "max_duration"), Table.minutes),
-        "min_load_factor": Table.share,
-    },
-    aliases={"name": "id", "depot": "depots"},
-)
+_PLATES = {"plate", "registration", "reg", "kennzeichen", "immatriculation", "matricula", "placa"}
 
 
-def set_fleet(draft: Draft, table: Table, speed_unit: float, speed: float | None) -> bool:
-    """Replaces the draft's vehicle types, and says whether each has a speed.
+def fleet_headings(account: Account) -> Headings:
+    """Finds the header of a fleet."""
+    return heading_counter(FLEET, account, ("capacity",))
 
-    `speed` is for the rows without one. A speed of `speed_unit` in the table is 1 in the model.
-    """
-    draft.vehicle_types, known, speeds_given = [], set(draft.ids), True
-    for number, (row, values) in enumerate(FLEET_COLUMNS.records(table), 1):
+
+def capacity_quantity(table: Table, account: Account) -> str:
+    """What a fleet's capacity measures, such as mass, if it has one capacity and says so."""
+    columns = Roles.of(table, FLEET, account).candidates.get("capacity", [])
+    sole = len(columns) == 1 or (bool(columns) and columns[0].rank == Rank.CHOSEN)
+    return unit.quantity if sole and (unit := heading_unit(columns[0])) else ""
+
+
+def set_fleet(draft: Draft, table: Table, speed: float | None) -> bool:
+    """Replaces the draft's vehicle types, and says whether each has a speed. `speed` is for the rows without one."""
+    account = draft.account
+    roles = Roles.of(table, FLEET, account)
+    if "capacity" not in roles.candidates:
+        raise InputError(f"{table.header}: the capacity is missing; name its column with --column capacity=HEADING")
+    numbers = [first for first, *_ in roles.candidates.values() if first.kind not in ("text", "ids", "mark", "moment")]
+    table.settle_decimal_mark([column.index for column in numbers])
+    drop_extra_rows(table, account, roles.candidates.get("id", []), roles.candidates["capacity"][:1], numbers)
+    if not table.rows:
+        raise InputError(f"{table.header}: no vehicle types follow")
+    columns = _columns(roles, account)
+    # A speed says in which unit times and distances count, so it comes first.
+    speeds = read_speeds(draft, columns.get("speed"), speed, len(table.rows))
+    cells = {role: _values(column, draft) for role, column in columns.items() if role != "speed"} | {"speed": speeds}
+    records = [{role: own[k] for role, own in cells.items() if own[k] is not None} for k in range(len(table.rows))]
+    account.note_table(table, "fleet")
+    roles.report(columns, account, "Fleet")
+    if "count" not in columns:
+        _count_vehicles(records, roles, account)
+    draft.vehicle_types = []
+    for number, (row, values) in enumerate(zip(table.rows, records, strict=True), 1):
         if "capacity" not in values:
             raise InputError(f"{row}: the capacity is missing")
-        values.setdefault("id", f"type {number}")
-        values |= {key: _ids(values[key], known) for key in ("depots", "forbidden") if key in values}
+        if "returns" in values:
+            values.setdefault("open", not values.pop("returns"))
         values |= {key: None for key in ("count", "max_stops") if values.get(key) == inf}
-        if (own := values.get("speed", speed)) is None:
-            speeds_given = False
-        elif own > 0:
-            values["speed"] = own / speed_unit
-        draft.add(row, draft.vehicle_types, VehicleType, **values)
-    if not draft.vehicle_types:
-        raise InputError(f"{table.header}: no vehicle types follow")
-    return speeds_given
+        draft.add(row, draft.vehicle_types, VehicleType, **{"id": f"type {number}", **values})
+    return None not in speeds
+
+
+def _columns(roles: Roles, account: Account) -> dict[str, Column]:
+    """The column that is read for each role."""
+    capacities, load = roles.candidates["capacity"], account.units.get("load")
+    alike = [
+        column for column in capacities if load and (unit := heading_unit(column)) and unit.quantity == load.quantity
+    ]
+    if (
+        len(alike) == 1
+        and capacities[0].rank > Rank.CHOSEN
+        and (capacities[0].rank > Rank.OWN or heading_unit(capacities[0]))
+    ):
+        capacities.remove(alike[0])
+        capacities.insert(0, replace(alike[0], rank=Rank.CHOSEN))
+    columns = {role: roles.only(role) for role in roles.candidates if role != "id"}
+    if ids := roles.ids():
+        columns["id"] = ids
+    if (further := [column for column in capacities[1:] if column.filled]) and account.spare_loads:
+        raise UnsupportedError(
+            f"{roles.table.header}: {shown(further[0].heading)} and the stops' {shown(account.spare_loads[0])} are a "
+            f"second kind of load, and the model has one. To plan without it, add {ignore_flag(further[0])}"
+        )
+    check_unread_fleet(roles, columns)
+    return columns
+
+
+def _values(column: Column, draft: Draft) -> list[Any]:
+    table, account = column.table, draft.account
+    match column.kind:
+        case "text":
+            return column.read(as_text)
+        case "mark":
+            return column.read(yes_or_no)
+        case "ids":
+            known = set(draft.ids)
+            return column.read(lambda cell: _ids(cell, known))
+        case "share":
+            percent = "%" if heading_unit(column) else ""
+            return column.read(lambda cell: table.share(as_text(cell).rstrip("%") + "%" if percent else cell))
+        case "count":
+            return column.read(table.number)
+        case "rate":
+            return read_rates(column, account)
+        case "duration":
+            return _longest_durations(column, account)
+        case "moment":
+            moments = zip(table.rows, column.read(lambda cell: parse_moment(table, cell)), strict=True)
+            entries = [moment and Entry(column, row, moment) for row, moment in moments]
+            settle_times([entry for entry in entries if entry], account, account.in_minutes)
+            return [entry and entry.moment.value for entry in entries]
+    return read_amounts(column, account)
+
+
+def _longest_durations(column: Column, account: Account) -> list[float | None]:
+    durations = read_durations(column, account)
+    for row, duration in zip(column.table.rows, durations, strict=True):
+        if duration and duration.is_plain and account.in_minutes and 0 < duration.value <= HOURS_IN_A_DAY:
+            cause = f"{duration.text} may be hours or minutes, and sets max_duration; end the heading with (h) or (min)"
+            raise column.error(cause, row)
+    return [duration.value if duration else None for duration in durations]
+
+
+def _count_vehicles(records: list[dict[str, Any]], roles: Roles, account: Account) -> None:
+    """Without a count, a row is a type of which there are any number, unless the table lists single vehicles."""
+    plates = any(_PLATES & set(words(column.heading)) for column in roles.candidates.get("id", ()))
+    kinds = {repr([pair for pair in values.items() if pair[0] != "id"]) for values in records}
+    if plates or len(kinds) < len(records):
+        for values in records:
+            values["count"] = 1
+        sign = "the rows have number plates" if plates else "some rows are alike"
+        account.note(roles.table.header, f"there is no column count and {sign}, so each row is taken as one vehicle")
+    elif len(records) > 1:
+        account.note(roles.table.header, "there is no column count, so any number of each vehicle may be used")
 
 
 def _ids(cell: Any, known: Collection[str]) -> list[str]:

@@ -1,11 +1,13 @@
 """Tables from files, records and data frames."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, is_dataclass
 from typing import Any
 
+from mipvrp.io import limits
 from mipvrp.io.tables.files import find_table, read_content
+from mipvrp.io.tables.header import Headings
 from mipvrp.io.tables.table import Row, Spelling, Table
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
@@ -16,20 +18,20 @@ def is_frame(source: object) -> bool:
     return hasattr(source, "itertuples") and hasattr(source, "isna")
 
 
-def file_table(path: Any, headings: Callable[[Row], int], spelling: Spelling, expected: str) -> Table:
+def file_table(path: Any, headings: Headings, spelling: Spelling, expected: str, about: str = "") -> Table:
     """The table in a CSV or xlsx file. `expected` describes its header, for the error if there is none."""
-    table = find_table(read_content(path, spelling.encoding), headings, spelling)
+    table = find_table(read_content(path, spelling.encoding), headings, spelling, about)
     if table is None:
         raise InputError(f"{os.fspath(path)}: none of the first rows is a header with {expected}")
     return table
 
 
-def frame_table(name: str, frame: Any, with_index: bool) -> Table:
+def frame_table(name: str, frame: Any, with_index: bool, most: int = limits.PLACES) -> Table:
     """A data frame, in which a missing value is a blank cell."""
     cells = frame.astype(object).where(frame.notna(), None).itertuples(name=None)
     first = 0 if with_index else 1
     rows = (Row.of(f"{name}, row {shown(values[0])}", values[first:]) for values in cells)
-    return Table.of(name, Row.of(name, [frame.index.name, *frame.columns][first:]), rows)
+    return Table.of(name, Row.of(name, [frame.index.name, *frame.columns][first:]), rows, most=most)
 
 
 def records_table(name: str, records: Any) -> Table:

@@ -1,104 +1,217 @@
 """A table with a row for each place."""
 
-import logging
-import re
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from mipvrp.io.draft import Draft
-from mipvrp.io.tables.columns import Columns
-from mipvrp.io.tables.table import Row, Table, as_text, clock_minutes, yes_or_no
+from mipvrp.io.tables.account import Account, some
+from mipvrp.io.tables.cells.amounts import heading_unit, read_amounts
+from mipvrp.io.tables.cells.coordinates import read_points
+from mipvrp.io.tables.cells.windows import read_times
+from mipvrp.io.tables.extra_rows import drop_extra_rows
+from mipvrp.io.tables.header import Headings
+from mipvrp.io.tables.roles.column import Column
+from mipvrp.io.tables.roles.columns import Roles, heading_counter
+from mipvrp.io.tables.roles.headings import STOPS, Rank, has_word, words
+from mipvrp.io.tables.roles.unread import check_unread_stops, holds_amounts, refusal
+from mipvrp.io.tables.table import Table, as_text, yes_or_no
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
-from mipvrp.model.reading import Reading
+from mipvrp.model.instance import VehicleType
 
-logger = logging.getLogger(__name__)
-
-_HOURS_IN_A_DAY = 24
-
-
-def _window(table: Table, cell: Any) -> list[float | None]:
-    ends = re.split(r"\s*[-–]\s*", cell) if isinstance(cell, str) else cell
-    if not isinstance(ends, list | tuple) or len(ends) != 2:
-        raise InputError(f"must be two times, as in 8:00-12:00, got {shown(cell)}")
-    return [None if end in (None, "") else table.minutes(end) for end in ends]
+_LOADS = ("delivery", "pickup")
+_AMOUNTS = (*_LOADS, "skip_penalty")
+# The ways to say where a stop is, and when. A table uses one of each.
+_PLACES = (("x", "y"), ("lat", "lon"), ("coordinates",))
+_WINDOWS = (("window",), ("earliest", "latest"))
 
 
-STOP_COLUMNS = Columns(
-    parsers={
-        "id": lambda _, cell: as_text(cell),
-        "depot": lambda _, cell: yes_or_no(cell),
-        **dict.fromkeys(("x", "y", "lat", "lon", "delivery", "pickup", "skip_penalty"), Table.number),
-        **dict.fromkeys(("service", "earliest", "latest"), Table.minutes),
-        "window": _window,
-    },
-    aliases={
-        "name": "id",
-        "demand": "delivery",
-        "latitude": "lat",
-        **dict.fromkeys(("longitude", "lng", "long"), "lon"),
-        "service_time": "service",
-        "time_window": "window",
-    },
-)
+def stop_headings(account: Account) -> Headings:
+    """Finds the header of a table of stops."""
+    return heading_counter(STOPS, account, ("x", "lat", "coordinates", *_LOADS, "service", "window", "latest"))
 
 
-def parse_stops(table: Table) -> Draft:
-    """The places of a table. The first is the depot, unless a `depot` column marks them."""
-    columns = STOP_COLUMNS.positions(table)
-    _check_header(table, columns)
-    records = list(STOP_COLUMNS.records(table))
-    _check_times_agree(table, [columns[key] for key in ("earliest", "latest") if key in columns])
-    draft = Draft(table.name, {"name": table.title, "metric": "great-circle" if "lat" in columns else "euclidean"})
-    without_load = []
-    for index, (row, values) in enumerate(records):
-        name = values.pop("id", "" if "id" in columns else str(index))
-        is_depot = values.pop("depot", False) if "depot" in columns else index == 0
-        if not is_depot and not values.keys() & {"delivery", "pickup"}:
-            without_load.append(row)
-        values.setdefault("window", (values.pop("earliest", None), values.pop("latest", None)))
-        values |= {axis: values.pop(key) for key, axis in (("lon", "x"), ("lat", "y")) if key in values}
-        draft.add_place(row, is_depot, name, **values)
-        draft.row_ids.append(name)
-    if not draft.depots:
-        raise InputError(f"{table.header}: " + ("no row is marked as a depot" if records else "no rows follow"))
-    if without_load:
-        logger.warning("%s: no delivery or pickup, so 0 is taken (%d such rows)", without_load[0], len(without_load))
-    draft.settings["reading"] = _reading(table, columns, draft.row_ids)
+def parse_stops(table: Table, account: Account, options: Mapping[str, Any]) -> Draft:
+    """The places of a table. The first is the depot, unless a column marks the depots."""
+    _check_not_a_matrix(table)
+    roles = Roles.of(table, STOPS, account)
+    for ways in (_PLACES, _WINDOWS):
+        _keep_one_way(roles, ways)
+    axes = [column for way in _PLACES for role in way if (column := roles.first(role))]
+    numbers = [column for role in (*_AMOUNTS, "service", "capacity") if (column := roles.first(role))]
+    # Coordinates take their decimal mark from any column, but do not settle that of the others.
+    for_axes = replace(table)
+    for_axes.settle_decimal_mark([column.index for column in (*axes, *numbers)])
+    table.settle_decimal_mark([column.index for column in numbers], [column.index for column in axes])
+    drop_extra_rows(table, account, roles.candidates.get("id", []), [] if "distances" in options else axes, numbers)
+    if not table.rows:
+        raise InputError(f"{table.header}: no rows follow")
+    for_axes.rows = table.rows
+    columns = _columns(roles, account, options)
+    points, on_earth = read_points(columns, for_axes, account)
+    ids = _ids(columns, table, account)
+    amounts = {role: read_amounts(columns[role], account) for role in _AMOUNTS if role in columns}
+    loaded = [any(amounts[role][k] for role in _LOADS if role in amounts) for k in range(len(ids))]
+    depots = _depots(columns, table, ids, loaded, account)
+    _take_pickups(columns, amounts, account)
+    windows, services = read_times(columns, table.rows, depots, account, on_earth and "durations" not in options)
+    draft = Draft(table.name, {"name": table.title, "metric": "great-circle" if on_earth else "euclidean"})
+    draft.row_ids, draft.account = ids, account
+    for k, row in enumerate(table.rows):
+        values = {role: cells[k] for role, cells in amounts.items() if cells[k] is not None}
+        x, y = points[k]
+        draft.add_place(row, depots[k], ids[k], x=x, y=y, window=windows[k], service=services[k], **values)
+    if "capacity" in columns:
+        _add_vehicle(draft, columns["capacity"])
+    _report(roles, columns, ids, account)
+    blank = [
+        row for k, row in enumerate(table.rows) if all(amounts.get(r, {k: None})[k] is None for r in _LOADS) > depots[k]
+    ]
+    if blank and (columns.keys() & set(_LOADS) or options.keys() & {"capacity", "fleet"}):
+        account.note(blank[0], f"no delivery or pickup, so 0 is taken ({len(blank)} such rows)")
     return draft
 
 
-def _reading(table: Table, columns: dict[str, int], ids: list[str]) -> Reading:
-    headings = [as_text(cell) for cell in table.header.cells]
-    others = {
-        heading: {id: as_text(row.cells[index]) for id, row in zip(ids, table.rows, strict=True)}
-        for index, heading in enumerate(headings)
-        if heading and index not in columns.values()
-    }
-    times = [row.cells[columns[key]] for row in table.rows for key in columns.keys() & {"earliest", "latest", "window"}]
-    clock = any(":" in as_text(cell) for cell in times)
-    return Reading(
-        lines=(f"Stops: {table.name}, with " + ", ".join(f"{k} from {headings[i]!r}" for k, i in columns.items()),),
-        notes=(f"{table.header}: not used: {', '.join(map(repr, others))}",) if others else (),
-        clock=clock,
-        units=({"time": "min"} if clock else {}) | ({"distance": "km"} if "lat" in columns else {}),
-        other_columns=others,
-    )
+def _check_not_a_matrix(table: Table) -> None:
+    top = [as_text(cell) for cell in table.header.cells[1:]]
+    if len(top) > 1 and set(top) == {as_text(row.cells[0]) for row in table.rows}:
+        raise InputError(
+            f"{table.header}: this is a matrix, with the same ids on both edges; give a table of stops, which needs "
+            "only a column id, and this file as --distances"
+        )
 
 
-def _check_header(table: Table, columns: dict[str, int]) -> None:
-    for one, other in (("x", "y"), ("y", "x"), ("lat", "lon"), ("lon", "lat")):
-        if one in columns and other not in columns:
-            raise InputError(f"{table.header}: there is a column {one}, but none {other}")
-    for one, other in (("x", "lat"), ("window", "earliest"), ("window", "latest")):
-        if one in columns and other in columns:
-            raise InputError(f"{table.header}: the columns {one} and {other} say the same in two ways; keep one")
+def _keep_one_way(roles: Roles, ways: tuple[tuple[str, ...], ...]) -> None:
+    """Of several ways to say the same, keeps the surest one, and the earlier among equals that are not our own."""
+    found = {way: [column for role in way if (column := roles.first(role))] for way in ways}
+    for way, columns in found.items():
+        if ways is _PLACES and len(columns) == 1 < len(way):
+            if columns[0].rank <= Rank.OWN or (columns[0].rank == Rank.USUAL and sum(map(len, found.values())) == 1):
+                (other,) = set(way) - {columns[0].role}
+                raise InputError(
+                    f"{roles.table.header}: there is a column {columns[0].role}, but none {other}; "
+                    f"name it with --column {other}=HEADING"
+                )
+            del roles.candidates[columns.pop().role]
+    ranks = {way: min(c.rank + 9 * (not c.filled) for c in columns) for way, columns in found.items() if columns}
+    best = [way for way, rank in ranks.items() if rank == min(ranks.values())]
+    if len(best) > 1 and (ranks[best[0]] <= Rank.OWN or ways is _WINDOWS):
+        one, other = (shown(found[way][0].heading) for way in best[:2])
+        raise InputError(f"{roles.table.header}: the columns {one} and {other} say the same in two ways; --ignore one")
+    for way in ranks.keys() - {best[-1] if ("lat", "lon") not in best else ("lat", "lon")} if best else ():
+        for role in way:
+            roles.candidates.pop(role, None)
 
 
-def _check_times_agree(table: Table, columns: list[int]) -> None:
-    """Among clock times, 9 or 8.30 is more likely an hour than the few minutes that it would count as."""
-    cells: list[tuple[Row, Any]] = [(row, row.cells[index]) for row in table.rows for index in columns]
-    plain = [(row, cell) for row, cell in cells if clock_minutes(cell) is None]
-    if len(plain) < len(cells):
-        for row, cell in plain:
-            if cell is not None and 0 < table.number(cell) <= _HOURS_IN_A_DAY:
-                raise InputError(f"{row}: {shown(cell)} is ambiguous among clock times; write hours:minutes")
+def _columns(roles: Roles, account: Account, options: Mapping[str, Any]) -> dict[str, Column]:
+    """The column that is read for each role."""
+    for role in _LOADS:
+        _prefer_capacity_quantity(roles.candidates.get(role, []), account)
+    unused = ("id", "type", "capacity")
+    columns = {role: roles.only(role) for role in roles.candidates if role not in unused}
+    if ids := roles.ids():
+        columns["id"] = ids
+    if kinds := [column for column in roles.candidates.get("type", ()) if _tells(column, columns)]:
+        columns["type"] = kinds[0]
+    capacity = roles.first("capacity")
+    if capacity and not options.keys() & {"capacity", "fleet"} and columns.keys() & set(_LOADS):
+        columns["capacity"] = capacity
+    check_unread_stops(roles, columns)
+    unknown = [column for column in roles.unread(columns) if holds_amounts(column)]
+    if not any(role in columns for way in _PLACES for role in way) and "distances" not in options:
+        hint = f", such as {some(column.heading for column in unknown)}," if unknown else ""
+        raise InputError(
+            f"{roles.table.header}: each stop needs both coordinates, and no heading names them; name the "
+            f"columns{hint} with --column x=HEADING and y=HEADING (or lat and lon), or give --distances"
+        )
+    if unknown and not any(columns[role].filled for role in columns.keys() & set(_LOADS)):
+        account.if_capacity = refusal(unknown[0], " holds numbers, and no column gives the demand.", "delivery")
+    return columns
+
+
+def _prefer_capacity_quantity(loads: list[Column], account: Account) -> None:
+    """Between a weight and pallets, takes what the fleet's capacity measures."""
+    if len(loads) > 1 and loads[0].rank > Rank.OWN:
+        alike = [c for c in loads if (unit := heading_unit(c)) and unit.quantity == account.capacity_quantity]
+        if len(alike) == 1:
+            loads.remove(alike[0])
+            loads.insert(0, replace(alike[0], rank=Rank.OWN))
+
+
+def _ids(columns: Mapping[str, Column], table: Table, account: Account) -> list[str]:
+    account.numbered = "id" not in columns
+    if account.numbered:
+        return [str(number) for number in range(len(table.rows))]
+    ids = [id or "" for id in columns["id"].read(as_text)]
+    if slashed := [(row, id) for row, id in zip(table.rows, ids, strict=True) if id.startswith("//")]:
+        account.note(slashed[0][0], f"{shown(slashed[0][1])} has numbers beside it, so it is a stop and no comment")
+    return ids
+
+
+def _tells(column: Column, columns: Mapping[str, Column]) -> bool:
+    """Whether a column such as Type says anything that the others do not."""
+    texts = set(map(as_text, column.filled))
+    names = ("depot", "depot_like") * ("depot" not in columns) + ("pickup",) * ("pickup" not in columns)
+    return any(_is_called(text, name) for text in texts for name in names)
+
+
+def _is_called(text: str, name: str) -> bool:
+    """A type or a short name with such a word. A long one, such as a shop's, may have it by chance."""
+    return len(words(text)) <= 2 and has_word(text, name)
+
+
+def _depots(
+    columns: Mapping[str, Column], table: Table, ids: list[str], loaded: list[bool], account: Account
+) -> list[bool]:
+    if "depot" in columns:
+        marks = [bool(mark) for mark in columns["depot"].read(yes_or_no)]
+        if not any(marks):
+            raise InputError(f"{table.header}: no row is marked as a depot")
+        return marks
+    types = [text or "" for text in columns["type"].read(as_text)] if "type" in columns else []
+    for name in ("depot", "depot_like"):
+        called = {text for text in set(types) if _is_called(text, name)}
+        marks = [text in called for text in types]
+        # A warehouse with a load is a kind of customer.
+        if called and (name == "depot" or not any(mark and load for mark, load in zip(marks, loaded, strict=True))):
+            return marks
+    named = [k for k, id in enumerate(ids) if not loaded[k] and not id.isdigit() and _is_called(id, "depot")]
+    if loaded[0] and len(named) == 1:
+        account.lines.append(f"{shown(ids[named[0]])} is taken as the depot, by its name.")
+        return [k == named[0] for k in range(len(ids))]
+    if others := [k for k in named if k]:
+        remark = f"{shown(ids[others[0]])} is a customer, since only the first row is a depot"
+        account.note(table.rows[others[0]], f"{remark}; to change that, mark the depots in a column 'depot'")
+    return [k == 0 for k in range(len(ids))]
+
+
+def _take_pickups(columns: Mapping[str, Column], amounts: dict[str, list[float | None]], account: Account) -> None:
+    """With one column of loads, a type such as Pickup says which way each goes."""
+    if "type" not in columns or "pickup" in amounts or "delivery" not in amounts:
+        return
+    backwards = columns["type"].read(lambda cell: _is_called(as_text(cell), "pickup"))
+    if any(backwards):
+        pairs = list(zip(amounts["delivery"], backwards, strict=True))
+        amounts["pickup"] = [load if back else None for load, back in pairs]
+        amounts["delivery"] = [None if back else load for load, back in pairs]
+        account.lines.append(f"The load is a pickup where {columns['type'].heading!r} says so.")
+
+
+def _add_vehicle(draft: Draft, column: Column) -> None:
+    capacities = set(read_amounts(column, draft.account)) - {None, 0}
+    if len(capacities) > 1:
+        raise column.error("differs between the stops, so it is not the vehicles' capacity; set --capacity or --fleet")
+    for capacity in capacities:
+        draft.add(column.table.header, draft.vehicle_types, VehicleType, "vehicle", capacity)
+
+
+def _report(roles: Roles, columns: Mapping[str, Column], ids: list[str], account: Account) -> None:
+    account.note_table(roles.table, "stops")
+    roles.report(columns, account, "Stops")
+    for column in roles.unread(columns):
+        texts = (as_text(row.cells[column.index]) for row in roles.table.rows)
+        heading = column.heading + f" ({column.index + 1})" * (column.heading in account.other_columns)
+        account.other_columns[heading] = dict(zip(ids, texts, strict=True))
+        if column.role in _LOADS and column.filled:
+            account.spare_loads.append(column.heading)

@@ -1,34 +1,45 @@
-"""A header and rows of cells, and what a cell means as a number, a time, an id or a yes or no."""
+"""A header and rows of cells, and what a cell means as a number, an id or a yes or no."""
 
-import datetime as dt
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from itertools import islice
 from math import inf
+from numbers import Real
 from typing import Any
 
 from mipvrp.io import limits
-from mipvrp.io.numerals import decimal_marks, parse_clock, parse_marked, parse_number, parse_plain, tidy
+from mipvrp.io.numerals import decimal_marks, is_number, parse_marked, parse_number, parse_plain, tidy
 from mipvrp.io.text import visible
 from mipvrp.model import checks
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 
-_ROWS_TO_HEADER = 30
-_YES = ("1", "yes", "y", "true", "t", "x", "depot", "ja", "wahr", "oui", "vrai", "si", "sí")
-_NO = ("0", "no", "n", "false", "f", "-", "customer", "nein", "falsch", "non", "faux")
-_UNLIMITED = ("inf", "infinity", "unlimited", "∞")
-# A spreadsheet stores 25:00 as an hour of its calendar's first day.
-_DAY_ZERO = dt.datetime(1899, 12, 31)
+# With more numbers than this, one quick look for the other decimal mark saves a look at each.
+_MANY = 1000
+_YES = ("1", "yes", "y", "true", "t", "x", "depot", "ja", "wahr", "oui", "vrai", "si", "sí", "j", "verdadero", "✓")
+_NO = ("0", "no", "n", "false", "f", "-", "customer", "nein", "falsch", "non", "faux", "falso")
+_UNLIMITED = ("inf", "infinity", "unlimited", "∞", "no limit", "unbegrenzt", "illimité", "ilimitado")
+# These stand in for cells that only look blank, and fail as a number or a time if their column is read.
+UNCALCULATED = "a formula with no value yet; save it from a spreadsheet"
+MERGED = "a cell merged with the one above; unmerge them"
+_NUMERAL = re.compile(r"[-+]?\d[\d.,]*")
 
 
 @dataclass(frozen=True)
 class Spelling:
-    """What the user says about files that cannot say it themselves."""
+    """What the user says about files that cannot say it themselves. `sheets` are those that the user named."""
 
     encoding: str | None = None
     decimal: str | None = None
+    sheets: tuple[str, ...] = ()
+
+
+class NumberWithUnit(float):
+    """A spreadsheet's number whose format shows a unit, as in 10 kg."""
+
+    unit: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,11 +48,13 @@ class Row:
 
     where: str
     cells: Sequence[Any]
+    hidden: bool = False
+    after_gap: bool = False
 
     @classmethod
-    def of(cls, where: str, cells: Iterable[Any]) -> "Row":
+    def of(cls, where: str, cells: Iterable[Any], hidden: bool = False) -> "Row":
         """A row with its texts trimmed."""
-        return cls(where, [(visible(cell) or None) if isinstance(cell, str) else cell for cell in cells])
+        return cls(where, [(visible(cell) or None) if isinstance(cell, str) else cell for cell in cells], hidden)
 
     def __str__(self) -> str:
         return self.where
@@ -50,13 +63,21 @@ class Row:
     def is_blank(self) -> bool:
         """Whether the row holds nothing, or only a comment."""
         filled = list(islice((cell for cell in self.cells if cell is not None), 2))
-        comments = ("//", "# ") if len(filled) == 1 else ("//",)
-        return not filled or (isinstance(self.cells[0], str) and self.cells[0].startswith(comments))
+        first = self.cells[0] if filled and isinstance(self.cells[0], str) else ""
+        if first.startswith("//"):
+            # With numbers beside it, it may as well be the id of a stop.
+            return not any(map(is_numeral, self.cells))
+        return not filled or (len(filled) == 1 and first.startswith("# "))
 
 
 @dataclass
 class Table:
-    """`mark` is the decimal mark that the kind of file suggests; if `certain`, the other can only group thousands."""
+    """A header and the rows below it that are not blank, whatever they are about.
+
+    `mark` is the decimal mark that the kind of file suggests; if `certain`, the other can only group thousands.
+    `above` are the rows before the header, such as a title. Of a workbook, `sheet` is the one of its `sheets` that
+    was read, and `rivals` fit about as well.
+    """
 
     name: str
     header: Row
@@ -64,20 +85,28 @@ class Table:
     mark: str | None = "."
     certain: bool = False
     title: str = field(default="", kw_only=True)
+    above: list[Row] = field(default_factory=list, kw_only=True)
+    sheet: str = field(default="", kw_only=True)
+    sheets: Sequence[str] = field(default=(), kw_only=True)
+    rivals: Sequence[str] = field(default=(), kw_only=True)
 
     @classmethod
-    def of(cls, name: str, header: Row, rows: Iterable[Row], title: str = "") -> "Table":
-        """A table of the rows that are not blank, within the limits on size."""
-        kept, cells = [], 0
+    def of(cls, name: str, header: Row, rows: Iterable[Row], title: str = "", most: int = limits.PLACES) -> "Table":
+        """A table of the rows that are not blank, of which there may be `most`."""
+        kept, cells, gap = [], 0, False
         for row in rows:
-            if not row.is_blank:
-                kept.append(row)
+            if not (blank := row.is_blank):
+                kept.append(replace(row, after_gap=True) if gap else row)
                 cells += len(row.cells)
-                if len(kept) > limits.PLACES or cells > limits.VALUES:
-                    raise InputError(
-                        f"{row}: too large; the limit is {limits.PLACES:,} rows and {limits.VALUES:,} cells"
-                    )
+                if len(kept) > most or cells > limits.VALUES:
+                    raise InputError(f"{row}: too large; the limit is {most:,} rows and {limits.VALUES:,} cells")
+            gap = blank
         return cls(name, header, kept, title=title)
+
+    @property
+    def place(self) -> str:
+        """The file, and the sheet if it has any."""
+        return f"{self.name}, sheet {self.sheet!r}" if self.sheet else self.name
 
     @property
     def width(self) -> int:
@@ -91,20 +120,27 @@ class Table:
         self.header, *self.rows = (
             row
             if len(row.cells) == width and not margin
-            else Row(row.where, [*row.cells, *[None] * (width - len(row.cells))][margin:width])
+            else replace(row, cells=[*row.cells, *[None] * (width - len(row.cells))][margin:width])
             for row in (self.header, *self.rows)
         )
 
-    def settle_decimal_mark(self, columns: Sequence[int]) -> None:
-        """Lets the numbers in these columns confirm or overrule the suggested mark."""
+    def settle_decimal_mark(self, columns: Sequence[int], coordinates: Sequence[int] = ()) -> None:
+        """Lets the numbers in these columns confirm or overrule the suggested mark.
+
+        `coordinates` can only confirm it, since they are often pasted from a map with a mark of their own.
+        """
         if self.certain:
             return
-        other = "," if self.mark == "." else "."
-        texts = [cell for row in self.rows for index in columns if isinstance(cell := row.cells[index], str)]
-        found = decimal_marks(set(texts)) if other in "".join(texts) else {self.mark or "."}
+        found = self._marks_in(columns) or self._marks_in(coordinates) & ({self.mark} if self.mark else {","})
         self.certain = found == {self.mark}
         if found:
             self.mark = found.pop() if len(found) == 1 else None
+
+    def _marks_in(self, columns: Sequence[int]) -> set[str]:
+        texts = {cell for row in self.rows for index in columns if isinstance(cell := row.cells[index], str)}
+        if self.mark and ("," if self.mark == "." else ".") not in "".join(texts) and len(texts) > _MANY:
+            return {self.mark}
+        return decimal_marks(match[0] for text in texts if ":" not in text and (match := _NUMERAL.search(text)))
 
     def number(self, cell: Any) -> float:
         """A cell as a number."""
@@ -127,23 +163,15 @@ class Table:
         percent = isinstance(cell, str) and cell.endswith("%")
         return self.number(cell[:-1].strip()) / 100 if percent else self.number(cell)
 
-    def minutes(self, cell: Any) -> float:
-        """A cell as a number or a clock time."""
-        clock = clock_minutes(cell)
-        return self.number(cell) if clock is None else clock
+
+def is_numeral(cell: Any) -> bool:
+    """Whether a cell is a number, or the text of one."""
+    return is_number(cell) if isinstance(cell, str) else isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
 
 
-def clock_minutes(cell: Any) -> float | None:
-    """The minutes of a typed clock time or a time cell; None for any other cell."""
-    if isinstance(cell, dt.datetime) and cell.tzinfo is None and cell.year <= _DAY_ZERO.year + 1:
-        cell = cell - _DAY_ZERO if cell >= _DAY_ZERO else cell.time()
-    if isinstance(cell, dt.date):
-        raise InputError(f"must be a time without a date, got {cell}")
-    if isinstance(cell, dt.time):
-        cell = dt.timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
-    if isinstance(cell, dt.timedelta):
-        return cell.total_seconds() / 60
-    return parse_clock(cell) if isinstance(cell, str) else None
+def is_mark(cell: Any) -> bool:
+    """Whether a cell says yes or no."""
+    return as_text(cell).lower() in (*_YES, *_NO)
 
 
 def as_text(cell: Any) -> str:
@@ -155,13 +183,6 @@ def as_text(cell: Any) -> str:
 
 def yes_or_no(cell: Any) -> bool:
     """A cell as a mark."""
-    word = as_text(cell).lower()
-    if word not in (*_YES, *_NO):
+    if not is_mark(cell):
         raise InputError(f"must be yes or no, got {shown(cell)}")
-    return word in _YES
-
-
-def find_header(rows: Iterable[Row], headings: Callable[[Row], int]) -> tuple[int, int]:
-    """The most headings in any of the first rows, and the position of the first row with that many."""
-    counts = [0 if row.is_blank else headings(row) for row in islice(rows, _ROWS_TO_HEADER)] or [0]
-    return max(counts), counts.index(max(counts))
+    return as_text(cell).lower() in _YES

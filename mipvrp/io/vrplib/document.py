@@ -43,24 +43,34 @@ class Document:
     text: Text
     keys: dict[str, Line] = field(default_factory=dict)
     sections: dict[str, Section] = field(default_factory=dict)
+    has_eof: bool = False
 
     @classmethod
     def parse(cls, text: Text) -> "Document":
         """Splits a file. A key or a section that is not known is refused."""
-        document, ended = cls(text), False
+        document = cls(text)
         for line, start, end in _word_lines(text):
             if line.text.upper() == "EOF":
-                ended = True
+                document.has_eof = True
                 if extra := next((row for row in text.lines(start) if row.text.upper() != "EOF"), None):
                     raise extra.error(f"{shown(extra.text)} stands after EOF")
                 break
             document._add(line, start, end)
-        # Without EOF, only a last section that no other follows shows that the file is whole.
-        closing = ["DEPOT", *["NODE_COORD", "EDGE_WEIGHT"] * (document.word("TYPE") in ("TSP", "ATSP"))]
-        if not ended and next(reversed(document.sections), None) not in closing:
+        if not document.is_closed and not document._is_whole_tour():
             last = text.line_number(len(text.content.rstrip()))
             raise InputError(f"{text.name}, line {last}: the file ends without EOF; is it cut short?")
         return document
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether the file ends with EOF, or with the -1 that closes a DEPOT_SECTION."""
+        last = next(reversed(self.sections), None)
+        return self.has_eof or (last == "DEPOT" and self.text.content.rsplit(maxsplit=1)[-1] == "-1")
+
+    def _is_whole_tour(self) -> bool:
+        """A tour has one section, whose rows DIMENSION counts; the line's end shows that its last number is whole."""
+        is_last = next(reversed(self.sections), None) in ("NODE_COORD", "EDGE_WEIGHT")
+        return self.word("TYPE") in ("TSP", "ATSP") and is_last and self.text.content.rstrip(" \t").endswith("\n")
 
     def _add(self, line: Line, start: int, end: int) -> None:
         match = _KEYWORD.fullmatch(line.text)

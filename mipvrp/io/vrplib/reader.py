@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from mipvrp.io import limits
 from mipvrp.io.draft import Draft
 from mipvrp.io.text import Line, Text
 from mipvrp.io.vrplib import keywords
@@ -26,15 +27,14 @@ _COLUMNS = {
     "PICKUP_AND_DELIVERY": ("paired demand", "earliest", "latest", "service", "pickup", "delivery"),
 }
 _CHECKS: dict[str, checks.Check[float]] = {"x": checks.finite, "y": checks.finite, "latest": checks.limit}
+_LOADS = ("DEMAND", "LINEHAUL", "PICKUP_AND_DELIVERY")
 _FIELDS = {"demand": "delivery", "prize": "skip_penalty"}
 
 
 def parse_vrplib(text: Text, layout: str | None = None) -> Draft:
     """Reads an instance. `layout` takes the place of the file's EDGE_WEIGHT_FORMAT."""
     document = Document.parse(text)
-    size = document.number("DIMENSION", checks.whole)
-    if size is None:
-        raise document.missing("DIMENSION")
+    size = document.number("DIMENSION", checks.whole) or _counted_nodes(document)
     _check_complete(document)
     nodes, lines = _nodes(document, size)
     depots = _depots(document, size)
@@ -50,15 +50,30 @@ def parse_vrplib(text: Text, layout: str | None = None) -> Draft:
         window = values.pop("earliest", None), values.pop("latest", None)
         draft.add_place(lines.get(node, text.name), node in depots, str(node + first), window=window, **values)
     add_fleet(document, draft)
+    if document.word("TYPE") not in keywords.TOURS and not document.sections.keys() & set(_LOADS):
+        draft.notes.append("there is no DEMAND_SECTION, so no customer has a load")
     return draft
+
+
+def _counted_nodes(document: Document) -> int:
+    """Without DIMENSION, the rows of the first section about nodes, or else those of a full matrix."""
+    names = list(_node_sections(document))
+    names += ["EDGE_WEIGHT"] * (
+        "EDGE_WEIGHT" in document.sections and document.word("EDGE_WEIGHT_FORMAT") == "FULL_MATRIX"
+    )
+    if not names or not document.is_closed or not (size := len(document.rows(names[0]))):
+        raise document.missing("DIMENSION")
+    limits.check_size(size, limits.PLACES, "places", document.text.name)
+    return size
 
 
 def _check_complete(document: Document) -> None:
     """A TYPE promises sections. Without them we would solve another problem."""
     kind = document.word("TYPE")
-    loads = ("DEMAND", "LINEHAUL", "PICKUP_AND_DELIVERY")
     promised = {
-        loads: kind not in keywords.TOURS,
+        _LOADS: "CVRP" in kind
+        or kind in keywords.WITH_PICKUPS
+        or (kind not in keywords.TOURS and not document.has_eof),
         ("TIME_WINDOW", "PICKUP_AND_DELIVERY"): kind.endswith("TW"),
         ("PICKUP_AND_DELIVERY", "BACKHAUL"): kind in keywords.WITH_PICKUPS,
         ("PRIZE",): kind.startswith("PC"),

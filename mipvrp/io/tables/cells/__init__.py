@@ -1,0 +1,1 @@
+"""What the cells of a column mean: amounts with their units, times and coordinates."""

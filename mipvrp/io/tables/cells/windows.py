@@ -1,0 +1,140 @@
+"""The windows and service times of a table of stops, on a clock that runs on past midnight."""
+
+from collections.abc import Mapping, Sequence
+from math import inf
+from statistics import median
+
+from mipvrp.io.tables.account import Account, some
+from mipvrp.io.tables.cells.time_columns import HOURS_IN_A_DAY, Entry, read_durations, settle_times
+from mipvrp.io.tables.cells.times import DAY, NOON, Moment, parse_moment, parse_window
+from mipvrp.io.tables.cells.units import MINUTE, unit_of
+from mipvrp.io.tables.roles.column import Column
+from mipvrp.io.tables.table import Row
+from mipvrp.model.checks import shown
+from mipvrp.model.errors import InputError
+
+Window = tuple[float, float]
+_Ends = tuple[Entry | None, Entry | None]
+
+# A window that closes before it opens is a night's only if it is no longer than this; otherwise its ends are swapped.
+_LONGEST_NIGHT = 16 * 60
+# A service of 15:00 is more likely minutes and seconds.
+_LONGEST_SERVICE = 5 * 60
+
+
+def read_times(
+    columns: Mapping[str, Column], rows: Sequence[Row], depots: Sequence[bool], account: Account, in_minutes: bool
+) -> tuple[list[Window], list[float]]:
+    """Each row's window and service time. `in_minutes` says that travel times count in minutes."""
+    services = read_durations(columns["service"], account) if "service" in columns else [None] * len(rows)
+    ends = _entries(columns, rows)
+    entries = [entry for pair in ends for entry in pair if entry]
+    closes = [entry.moment.value for _, entry in ends if entry and entry.moment.value < inf]
+    # A service that takes half the day cannot be in the unit of the windows.
+    longest = max((service.value for service in services if service), default=0)
+    outlasts = bool(closes) and min(closes) >= 4 and max(closes) <= min(2 * longest, HOURS_IN_A_DAY)
+    settle_times(entries, account, in_minutes or account.in_minutes or outlasts)
+    windows = [_window(*pair, is_depot) for pair, is_depot in zip(ends, depots, strict=True)]
+    if account.clock and not any(entry.moment.day for entry in entries):
+        windows = _in_depot_hours(windows, ends, depots, account)
+    if "service" in columns:
+        _check_services(columns["service"], services, account, closes)
+    return windows, [service.value if service else 0.0 for service in services]
+
+
+def _entries(columns: Mapping[str, Column], rows: Sequence[Row]) -> list[_Ends]:
+    def entries(column: Column, moments: Sequence[Moment | None]) -> list[Entry | None]:
+        return [Entry(column, row, moment) if moment else None for row, moment in zip(rows, moments, strict=True)]
+
+    def side(role: str) -> list[Entry | None]:
+        if (column := columns.get(role)) is None:
+            return [None] * len(rows)
+        return entries(column, column.read(lambda cell: parse_moment(column.table, cell)))
+
+    if (both := columns.get("window")) is None:
+        return list(zip(side("earliest"), side("latest"), strict=True))
+    pairs = [pair or (None, None) for pair in both.read(lambda cell: parse_window(both.table, cell))]
+    return list(zip(*(entries(both, [pair[end] for pair in pairs]) for end in (0, 1)), strict=True))
+
+
+def _clock(minutes: float) -> str:
+    return f"{int(minutes // 60)}:{int(minutes % 60):02}"
+
+
+def _window(first: Entry | None, last: Entry | None, is_depot: bool) -> Window:
+    opens, closes = first.moment.value if first else 0.0, last.moment.value if last else inf
+    if not last or not last.moment.is_clock or (closes >= opens and closes):
+        return opens, closes
+    # 9:00-5:00 may lack its pm, and 14:00-9:00 may be the wrong way round.
+    at_night = opens >= NOON + 60 and closes + DAY - opens <= _LONGEST_NIGHT
+    into_night = last.moment.half == "a" or last.moment.text.startswith("0")
+    if opens < closes + DAY and (not closes or at_night or (into_night and closes <= (6 if is_depot else 3) * 60)):
+        return opens, closes + DAY
+    raise InputError(
+        f"{last.row}: the window closes at {_clock(closes)}, before it opens at {_clock(opens)}; "
+        f"use the 24-hour clock, and write {_clock(closes + DAY)} for the next day"
+    )
+
+
+def _in_depot_hours(windows: list[Window], ends: list[_Ends], depots: Sequence[bool], account: Account) -> list[Window]:
+    """Moves each customer's window to the day on which it meets the depots' opening hours."""
+    hours = [window for window, is_depot in zip(windows, depots, strict=True) if is_depot]
+    start, end = min(opens for opens, _ in hours), max(closes for _, closes in hours)
+    night = DAY < end <= start + DAY or (end == inf and start >= 16 * 60)
+    moved, doubtful = [], []
+    for index, ((opens, closes), (first, last)) in enumerate(zip(windows, ends, strict=True)):
+        if depots[index] or not (entry := last or first):
+            continue
+        if night and opens + DAY < min(end, start + DAY) and (closes < start or (not last and opens < NOON)):
+            windows[index] = (opens + DAY if first else 0.0, closes + DAY)
+            moved.append(entry.row)
+        elif night and closes - opens >= DAY - 1 and not opens:
+            windows[index] = (0.0, inf)
+        elif opens > end and DAY + start <= closes < inf:
+            windows[index] = (0.0, closes - DAY)
+        elif (
+            closes < min(start, 7 * 60)
+            and closes + NOON > start
+            and not (entry.moment.half or entry.moment.text[0] == "0")
+        ):
+            raise entry.ambiguous("as a time before the depot opens, and may lack its pm")
+        elif (night and end < inf and opens + DAY < end) or (start < closes - DAY < inf and opens < DAY and start):
+            doubtful.append(entry.row)
+    if moved:
+        account.note(moved[0], f"a window before the depot opens is taken on the next day ({len(moved)} such rows)")
+    if doubtful:
+        account.note(doubtful[0], "the window meets the depot's hours on two days, and only the one written is used")
+    early = [last.row for (_, closes), (_, last) in zip(windows, ends, strict=True) if last and closes <= 6 * 60]
+    if early and not start and any(opens < DAY < closes < inf for opens, closes in windows):
+        account.note(
+            early[0],
+            "this window is taken in the first night, while others run past midnight; for the next night, write "
+            "1:00 as 25:00, or give the depot its opening hours",
+        )
+    return windows
+
+
+def _check_services(column: Column, services: Sequence[Moment | None], account: Account, closes: list[float]) -> None:
+    """Refuses service times whose unit is in doubt, since a wrong one makes up a proof."""
+    given = [
+        (row, service) for row, service in zip(column.table.rows, services, strict=True) if service and service.value
+    ]
+    if not given:
+        return
+    row, first = given[0]
+    unit, typical = unit_of(column.unit, column.kind), median(service.value for _, service in given)
+    within_a_day = account.clock and bool(closes) and max(closes) <= 2 * DAY
+    if first.is_clock and typical >= _LONGEST_SERVICE and (unit == MINUTE or (unit is None and within_a_day)):
+        raise column.error(
+            f"{shown(first.text)} is ambiguous as a service time; write minutes as 15, or end the heading with (mm:ss) "
+            "or (hh:mm)",
+            row,
+        )
+    if account.clock and all(service.is_plain for _, service in given):
+        values = [service.value for _, service in given]
+        if max(values) <= 2 and min(values) < 1:
+            raise column.error(f"{first.text} may be hours or minutes; end the heading with (h) or (min)", row)
+        if within_a_day and typical >= _LONGEST_SERVICE:
+            raise column.error(f"{first.text} may be seconds or minutes; end the heading with (s) or (min)", row)
+        if max(values) <= 2:
+            account.note(row, f"service times such as {some(values[:1])} are taken as minutes, not hours")

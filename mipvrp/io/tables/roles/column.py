@@ -1,0 +1,53 @@
+"""One column of a table, in a role."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from mipvrp.io.tables.roles.headings import Rank
+from mipvrp.io.tables.table import Row, Table, as_text
+from mipvrp.model.errors import InputError
+
+T = TypeVar("T")
+
+_DASHES = ("-", "–", "—", "--")
+
+
+@dataclass(frozen=True)
+class Column:
+    """`kind` is what the cells of its `role` hold, and `unit` the text of the unit that its heading states."""
+
+    table: Table
+    index: int
+    role: str = ""
+    kind: str = ""
+    rank: Rank = Rank.VAGUE
+    unit: str = ""
+
+    @property
+    def heading(self) -> str:
+        """The heading, or the column's number if it has none."""
+        return " ".join(as_text(self.table.header.cells[self.index]).split()) or f"column {self.index + 1}"
+
+    @property
+    def filled(self) -> list[Any]:
+        """The cells that are not blank."""
+        return [cell for row in self.table.rows if not self.is_blank(cell := row.cells[self.index])]
+
+    def is_blank(self, cell: Any) -> bool:
+        """Whether a cell is empty, or holds the dash that people type for nothing."""
+        return cell is None or (isinstance(cell, str) and cell in _DASHES and self.kind != "text")
+
+    def read(self, parse: Callable[[Any], T]) -> list[T | None]:
+        """Each row's value, or None for a blank cell. An error gets the row and the heading."""
+        values = []
+        for row in self.table.rows:
+            try:
+                values.append(None if self.is_blank(cell := row.cells[self.index]) else parse(cell))
+            except InputError as error:
+                raise self.error(str(error), row) from None
+        return values
+
+    def error(self, cause: str, row: Row | None = None) -> InputError:
+        """An error about a cell, or about the whole column."""
+        return InputError(f"{row or self.table.header}: {self.heading} {cause}")

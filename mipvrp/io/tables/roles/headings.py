@@ -1,0 +1,173 @@
+"""What a heading means. The words are data, in headings.toml."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cache, cached_property, lru_cache
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from mipvrp.io.tables.cells.units import states_no_unit, unaccented, unit_of, units_spelled
+
+_LONGEST = 200
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[a-zA-Z]{3})(?=\d)")
+_WORD = re.compile(r"[^\W_]+|[€$£%°/]")
+_SMALL_WORDS = {"of", "the", "in", "at", "der", "de", "du", "des", "la", "le", "del", "el", "en", "/", "1"}
+_UNIT_WORDS = 4
+
+
+class Rank(IntEnum):
+    """How sure a match is. Of several columns for a role, the one of the lowest rank is read."""
+
+    CHOSEN = 0
+    OWN = 1
+    USUAL = 2
+    VAGUE = 3
+
+
+@dataclass(frozen=True)
+class Match:
+    """A role that a heading may name, and the text of the unit that it states."""
+
+    role: str
+    rank: Rank
+    unit: str = ""
+
+
+def words(text: str) -> list[str]:
+    """The words of a heading, in small letters and without accents."""
+    text = re.sub(r"#|\b[nN][°º]", " no ", text[:_LONGEST])
+    return _WORD.findall(re.sub(r"\b[dl]['’]", "", _CAMEL_CASE.sub(" ", unaccented(text)).casefold()))
+
+
+@lru_cache(maxsize=4096)
+def _stem(word: str) -> str:
+    return re.sub("ies$", "y", word).removesuffix("s") if len(word) > 2 else word
+
+
+def _stems(phrase: Sequence[str]) -> list[str]:
+    return [_stem(word) for word in [word for word in phrase if word not in _SMALL_WORDS] or phrase]
+
+
+def _joined(stems: Sequence[str]) -> str:
+    """Without spaces, and with an umlaut's two spellings alike."""
+    return "".join(stems).replace("ae", "a").replace("oe", "o").replace("ue", "u")
+
+
+def _keys(phrase: Sequence[str]) -> tuple[str, str, str]:
+    """A phrase as written, by its stems, and by its stems in any order."""
+    stems = _stems(phrase)
+    return "=" + " ".join(phrase), _joined(stems), "~" + _joined(sorted(stems))
+
+
+def _expanded(phrase: str) -> Iterator[list[str]]:
+    choices = [[*word.rstrip("?").split("/"), *[""] * word.endswith("?")] for word in phrase.split()]
+    return ([word for word in chosen if word not in ("", "-")] for chosen in product(*choices))
+
+
+@cache
+def _data() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+
+
+@cache
+def _word_list(name: str) -> frozenset[str]:
+    return frozenset(_joined([_stem(word.strip())]) for word in _data()["words"].get(name, "").split(",")) - {""}
+
+
+def has_word(text: str, name: str) -> bool:
+    """Whether a text has any word of a list under [words] in headings.toml."""
+    return any(_joined([_stem(word)]) in _word_list(name) for word in words(text))
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """A heading without its brackets, and what they hold, but for remarks such as `optional`."""
+    heading = heading[:_LONGEST]
+    inside = [text.strip() for text in _BRACKETS.findall(heading) if not states_no_unit(text)]
+    return _BRACKETS.sub(" ", heading).strip(), " ".join(inside)
+
+
+def _readings(heading: str) -> Iterator[tuple[list[str], str]]:
+    """The ways to take a heading as a name and a unit, the likeliest first."""
+    name, unit = name_and_unit(heading)
+    names = [words(name), *[words(name.lstrip("# "))] * name.startswith("#")]
+    # Brackets may hold a part of the name, as in "Time window (start)" and "Time window (min)".
+    forms = [(names[0] + words(unit), "")] * (not units_spelled(unit)) + [(name, unit) for name in names]
+    for phrase, stated in forms:
+        yield phrase, stated
+        for size in range(min(_UNIT_WORDS, len(phrase)), 0, -1):
+            suffix = " ".join(phrase[-size:])
+            if phrase[-size:] not in (["to"], ["no"]) and units_spelled(suffix) and not states_no_unit(suffix):
+                yield phrase[:-size], f"{stated} {suffix}" if units_spelled(f"{stated} {suffix}") else stated or suffix
+        if len(phrase) > 1 and phrase[0] not in ("min", "to") and not states_no_unit(phrase[0]) and not stated:
+            yield from [(phrase[1:], phrase[0])] * bool(units_spelled(phrase[0]))
+        if len(phrase) > 1 and states_no_unit(phrase[-1]) and phrase[-1] not in ("no", "number", "max"):
+            yield phrase[:-1], stated
+
+
+def stated_unit(heading: str) -> str:
+    """The unit in a heading's brackets or at its end, whatever its name means."""
+    return next((unit for _, unit in _readings(heading) if unit), "")
+
+
+class Vocabulary:
+    """The roles of one kind of table, from the section of headings.toml that has this name."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.matches = lru_cache(maxsize=4096)(self._matches)
+
+    @property
+    def roles(self) -> Mapping[str, Mapping[str, str]]:
+        """Each role's entry in the data."""
+        roles: dict[str, dict[str, str]] = _data()[self.name]
+        return roles
+
+    @cached_property
+    def _index(self) -> dict[str, dict[str, str]]:
+        """For each key of a phrase, its roles and the list in which each has it."""
+        index: dict[str, dict[str, str]] = {}
+        for role, entry in self.roles.items():
+            for level in ("own", "usual", "vague", "with_unit"):
+                for phrase in filter(None, map(str.strip, entry.get(level, "").split(","))):
+                    for chosen in _expanded(phrase.lstrip("=")):
+                        for key in _keys(chosen)[:1] if phrase.startswith("=") else _keys(chosen)[1:]:
+                            index.setdefault(key, {}).setdefault(role, level)
+        return index
+
+    def _matches(self, heading: str) -> list[Match]:
+        """The roles that a heading may name, the likeliest first."""
+        found, misfits = [], []
+        for phrase, unit in _readings(heading):
+            for role, level in (pair for key in _keys(phrase) for pair in self._index.get(key, {}).items()):
+                kind = self.roles[role]["kind"]
+                known = unit_of(unit, kind)
+                if level == "with_unit":
+                    # A currency alone does not make a rate.
+                    if known and ("rate" not in kind or known.quantity.startswith("cost per")):
+                        found.append(Match(role, Rank.USUAL if phrase or kind != "duration" else Rank.VAGUE, unit))
+                elif known or not unit or not units_spelled(unit):
+                    found.append(Match(role, Rank[level.upper()], unit))
+                elif level == "own" and name_and_unit(heading)[1]:
+                    misfits.append(Match(role, Rank.OWN, unit))
+        return found + misfits
+
+    def resembled(self, heading: str) -> Iterator[tuple[str, str]]:
+        """Each role whose words are part of a heading or nearly spell it, with those words."""
+        from difflib import get_close_matches
+
+        phrase = words(name_and_unit(heading)[0])
+        parts = [phrase[start : start + size] for size in (3, 2, 1) for start in range(len(phrase) - size + 1)]
+        # Shorter names are too like other words for a near miss to mean anything.
+        names = [key for key in self._index if len(key) >= 5 and key[0] not in "=~"]
+        whole = _keys(phrase)[1]
+        keys = [*get_close_matches(whole, names, n=1, cutoff=0.8), *(_keys(part)[1] for part in parts)]
+        for key in (*keys, *(name for name in names if len(name) > 5 and name in whole)):
+            yield from ((role, key) for role, level in self._index.get(key, {}).items() if level in ("own", "usual"))
+
+
+STOPS, FLEET, ARCS = Vocabulary("stops"), Vocabulary("fleet"), Vocabulary("arcs")

@@ -1,0 +1,107 @@
+"""Columns that were not recognised. One that could fill an empty role and change the answer is refused."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+
+from mipvrp.io.tables.cells.amounts import is_amount, split_unit
+from mipvrp.io.tables.cells.units import unit_of
+from mipvrp.io.tables.roles.column import Column
+from mipvrp.io.tables.roles.columns import Roles, column_flag, ignore_flag
+from mipvrp.io.tables.roles.headings import Rank, has_word, name_and_unit, stated_unit, words
+from mipvrp.io.tables.roles.kinds import fits, is_clock_time
+from mipvrp.io.tables.table import as_text
+from mipvrp.model.checks import shown
+from mipvrp.model.errors import InputError, UnsupportedError
+
+_WINDOW_ROLES = ("earliest", "latest", "window")
+_SECOND = re.compile(r"(?<!\d)[23](?!\d)|second|2nd|zweite[sr]?", re.IGNORECASE)
+_MOST_VEHICLES = 200
+
+
+def refusal(column: Column, doubt: str, role: str) -> InputError:
+    """The error for a column that may have a role, with both mends."""
+    return InputError(
+        f"{column.table.header}: unknown column {shown(column.heading)}{doubt} "
+        f"Read it with {column_flag(role, column)}, or leave it out with {ignore_flag(column)}"
+    )
+
+
+def _is_label(column: Column) -> bool:
+    """Whether a heading says that its numbers are no amounts, as do Phone and Order no, but not No. of crates."""
+    phrase = words(name_and_unit(column.heading)[0])
+    counts = len(phrase) > 1 and phrase[0] in ("no", "nr", "num", "number")
+    return not counts and not stated_unit(column.heading) and has_word(" ".join(phrase), "labels")
+
+
+def holds_amounts(column: Column) -> bool:
+    """Whether a column without a role holds numbers that could be amounts, and not only zeros."""
+    cells = column.filled
+    amounts = [cell for cell in cells if is_amount(cell) and not re.match(r"0\d|\+", as_text(cell))]
+    some_above_zero = any(as_text(cell).strip("0.,") for cell in amounts)
+    return not column.role and not _is_label(column) and 2 * len(amounts) > len(cells) and some_above_zero
+
+
+def _holds_clock_times(column: Column) -> bool:
+    cells = column.filled[:200]
+    clocks = sum(is_clock_time(column.table, cell) for cell in cells)
+    return 2 * clocks > len(cells) and not (_is_label(column) and "date" not in words(column.heading))
+
+
+def _states(column: Column, kind: str) -> bool:
+    """Whether the heading or the first cell has a unit of this kind."""
+    return any(unit_of(text, kind) for text in (stated_unit(column.heading), split_unit(column.filled[0])[1]))
+
+
+def _unknown(roles: Roles, read: Mapping[str, Column], empty: Collection[str]) -> Iterator[Column]:
+    """The filled columns without a role, after refusing any whose heading is close to that of an empty role."""
+    for column in roles.unread(read):
+        if column.role or not column.filled:
+            continue
+        for role, _ in () if _is_label(column) else roles.vocabulary.resembled(column.heading):
+            entry = roles.vocabulary.roles[role]
+            if role in empty and fits(replace(column, kind=entry["kind"], rank=Rank.VAGUE)):
+                name = "demand" if role == "delivery" and column.heading.lower().startswith("dem") else role
+                raise refusal(column, f"; did you mean {name!r}?", role)
+        yield column
+
+
+def check_unread_stops(roles: Roles, read: Mapping[str, Column]) -> None:
+    """Refuses a column of stops that may be a window, a service time or a misspelt heading."""
+    given = {role for role, column in read.items() if column.filled or column.rank <= Rank.OWN}
+    empty = {"depot", "delivery", "pickup", "service", "skip_penalty", *_WINDOW_ROLES} - given
+    empty -= set(_WINDOW_ROLES) if "window" in given else {"window"} if given & set(_WINDOW_ROLES) else set()
+    for column in roles.unread(read):
+        first = _SECOND.sub("", column.heading)
+        matches = roles.vocabulary.matches(first) if first != column.heading and column.filled else ()
+        if any(m.role in _WINDOW_ROLES and fits(replace(column, kind="times")) for m in matches):
+            raise UnsupportedError(
+                f"{roles.table.header}: {shown(column.heading)} belongs to a further window, and the model has one "
+                f"for each stop. To plan without it, add {ignore_flag(column)}"
+            )
+    for column in _unknown(roles, read, empty):
+        if (ends := [role for role in _WINDOW_ROLES if role in empty]) and _holds_clock_times(column):
+            role = "window" if "window" in empty and fits(replace(column, kind="window")) else ends[0]
+            raise refusal(column, f" holds clock times, and no column gives {' or '.join(ends)}.", role)
+        # A bare "m" is more likely metres.
+        if "service" in empty and holds_amounts(column) and _states(column, "duration") > _states(column, "distance"):
+            raise refusal(column, " holds lengths of time, and no column gives the service time.", "service")
+
+
+def check_unread_fleet(roles: Roles, read: Mapping[str, Column]) -> None:
+    """Refuses a column of a fleet that may be a count, a cost or a limit."""
+    entries = roles.vocabulary.roles
+    empty = [role for role, entry in entries.items() if role not in read and entry["kind"] not in ("text", "ids")]
+    empty = [role for role in empty if "refused" not in entries[role]]
+    for column in _unknown(roles, read, empty):
+        if _holds_clock_times(column):
+            role = next((role for role in ("max_duration", "latest_start") if role in empty), "ROLE")
+            raise refusal(column, " holds times, which may limit the vehicles.", role)
+        if holds_amounts(column):
+            measured = [role for role in empty if _states(column, entries[role]["kind"])]
+            is_size = unit_of(stated_unit(column.heading), "distance") and stated_unit(column.heading) in ("m", "ft")
+            if (measured and not is_size) or has_word(column.heading, "limits"):
+                raise refusal(column, " may be a cost or a limit.", measured[0] if measured else "ROLE")
+            small = all(as_text(cell).isdigit() and int(as_text(cell)) <= _MOST_VEHICLES for cell in column.filled)
+            if "count" in empty and small and not stated_unit(column.heading):
+                raise refusal(column, " holds whole numbers, and no column gives the count of vehicles.", "count")
