@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from mipvrp.io.solutions import read_solution
+from mipvrp.io.solutions import read_plan
 from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
 
@@ -13,7 +13,9 @@ class InitialFile:
     """What the file held before the run."""
 
     def __init__(self, path: Path, instance: Instance) -> None:
-        visited = {visit for route in read_solution(path, instance).routes for visit in route.visits}
+        plan = read_plan(path, instance)
+        self._is_users_table = plan.is_users_table
+        visited = {visit for route in plan.solution.routes for visit in route.visits}
         self._has_other_customers = max(visited, default=0) > len(instance.customers)
         self._objective, self._bound = None, 0.0
         with suppress(OSError, ValueError, LookupError, TypeError):
@@ -22,6 +24,8 @@ class InitialFile:
 
     def loss(self, result: Result) -> str | None:
         """What writing a result with routes would lose, if anything."""
+        if self._is_users_table:
+            return "it is the initial solution, and has columns of its own that would be lost"
         if self._has_other_customers:
             return "it is the initial solution, and has customers that this instance lacks"
         if result.objective == self._objective and (result.lower_bound or 0.0) < self._bound:

@@ -123,7 +123,7 @@ def add_run(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
 def add_solution(parser: argparse.ArgumentParser) -> None:
     """FILE and SOLUTION, with the instance, objective and printing groups."""
     add_instance(parser)
-    parser.add_argument("solution", metavar="SOLUTION", help="a .sol file, or the JSON that solve writes")
+    parser.add_argument("solution", metavar="SOLUTION", help="a plan as CSV or xlsx, a .sol, a tour, or JSON")
     add_objective(parser)
     add_printing(parser)
 

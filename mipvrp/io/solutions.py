@@ -1,32 +1,68 @@
 """Reading a solution by its content, and the JSON format of one."""
 
 import json
-from dataclasses import fields
+import os
+from contextlib import suppress
+from dataclasses import fields, replace
 
 from mipvrp.io.json_document import Node, looks_like_json
 from mipvrp.io.paths import File
-from mipvrp.io.sol import parse_sol
-from mipvrp.io.text import Text
+from mipvrp.io.plans.lists import is_list_of_ids, plan_of_ids, plan_of_numbers
+from mipvrp.io.plans.plan import Plan, StatedCost
+from mipvrp.io.plans.table import parse_plan_table
+from mipvrp.io.plans.tour import looks_like_tour, parse_tour
+from mipvrp.io.sol import looks_like_sol, parse_sol
+from mipvrp.io.tables.files import read_content
+from mipvrp.io.text import Text, located, read_bytes
+from mipvrp.model.checks import finite
+from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
 from mipvrp.model.route_checks import ROUTE_FIELDS, index
-from mipvrp.model.solution import Route, ScheduledRoute, Solution
+from mipvrp.model.solution import Route, ScheduledRoute
 
 FORMAT = "mipvrp-solution/1"
 
 
-def read_solution(path: File, instance: Instance) -> Solution:
-    """The routes of a .sol file, a JSON solution or a saved `--json` result, not yet verified."""
-    text = Text.read(path)
-    if not looks_like_json(text):
-        return parse_sol(text, instance)
-    node = Node.parse(text)
+def read_plan(path: File, instance: Instance, encoding: str | None = None) -> Plan:
+    """The routes of a JSON solution, a .sol, a tour or a table, not yet verified.
+
+    `encoding` is the instance's, so it holds only for a file that is not UTF-8, as ours are.
+    """
+    content = read_content(path, encoding if encoding and not _is_utf8(path) else None)
+    if isinstance(content, Text):
+        if looks_like_json(content):
+            return _parse_json(content, instance)
+        if looks_like_tour(content):
+            return parse_tour(content, instance)
+        if looks_like_sol(content):
+            return parse_sol(content, instance)
+    return parse_plan_table(content, instance)
+
+
+def _is_utf8(path: File) -> bool:
+    """A pipe can be read only once, and is taken for UTF-8."""
+    try:
+        return not os.path.isfile(path) or "\0" not in read_bytes(path).decode()
+    except UnicodeDecodeError:
+        return False
+
+
+def _parse_json(text: Text, instance: Instance) -> Plan:
+    node, stated = Node.parse(text), None
     if not isinstance(node.value, list):
         node.check_format(FORMAT)
-        node.members(None, ["routes"])
+        members = node.members(None, ["routes"])
+        with suppress(InputError):
+            cost = finite(members.get("objective", members.get("cost")))
+            stated = StatedCost(text.name, cost, objective=members.get("objective_name"))
         node = node["routes"]
-    routes = (_json_route(item, instance) for item in node.items())
-    return Solution(tuple(route for route in routes if route.visits))
+    if is_list_of_ids(node.value):
+        with located(text.name):
+            return replace(plan_of_ids(instance, node.value), stated=stated)
+    routes = [_json_route(item, instance) for item in node.items()]
+    with located(text.name):
+        return replace(plan_of_numbers(instance, [route for route in routes if route.visits]), stated=stated)
 
 
 def _json_route(node: Node, instance: Instance) -> Route:

@@ -5,8 +5,7 @@ from typing import Any
 
 from mipvrp.model.checks import Check, each, finite, named, optional, shown, whole
 from mipvrp.model.errors import InputError
-from mipvrp.model.result import Result
-from mipvrp.model.solution import Route, Solution
+from mipvrp.model.solution import Route
 
 
 def index(value: object) -> int:
@@ -26,9 +25,7 @@ ROUTE_FIELDS: dict[str, Check[Any]] = {
 
 
 def checked_routes(given: object) -> Iterable[Route]:
-    """The routes of a result, or those in a list, each a `Route` or its customer numbers."""
-    if isinstance(given, Solution | Result):
-        return given.routes
+    """The routes in a list, each a `Route` or its customer numbers."""
     if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
         raise InputError(f"a solution is a list of routes, each a list of customer numbers; got {shown(given)}")
     return (_checked(route, number) for number, route in enumerate(given, 1))

@@ -44,7 +44,7 @@ def _routes(axes: Axes, sketch: Sketch) -> None:
         _line(axes, path, marker="o", markersize=size, linewidth=size / 3.5, **style())
         east, north = path[1] - path[0]
         turn = Affine2D().scale(1, 0.7).rotate_deg(degrees(atan2(north * aspect, east)))
-        _line(axes, [path[:2].mean(axis=0)], marker=MarkerStyle(">", transform=turn), markersize=1.3 * size, **style())
+        _line(axes, [path[:2].mean(axis=0)], marker=MarkerStyle(">", transform=turn), markersize=2 * size, **style())
         if len(positions) > _MOST_LABELS and len(sketch.routes) <= _MOST_NUMBERED:
             # Colours come round again, so a route also carries its number, where it is farthest from the others.
             x, y = path[np.hypot(*(path - path[0]).T).argmax()]
@@ -89,6 +89,8 @@ def _timeline(axes: Axes, sketch: Sketch) -> None:
         ]
         _line(axes, path, linewidth=0.9, marker="." if thickness > 1 else "", markersize=min(4, thickness), **style())
         first = last + 1
+    # A window that goes on runs to the edge, so that it does not seem to close.
+    axes.margins(x=0 if windows else 0.05)
     axes.autoscale_view()
     labelled = [row for row, name in enumerate(ids) if name] if len(ids) <= _MOST_LABELS else []
     axes.set_yticks(labelled, [short_label(ids[row]) for row in labelled], fontsize=7)

@@ -10,12 +10,12 @@ from typing import Unpack
 from mipvrp.io.paths import File, check_not_input, checked_paths, is_file
 from mipvrp.model.result import Result, result_of
 from mipvrp.model.run import Run, proof_tolerance
-from mipvrp.model.verifier import Verification, check_solution
+from mipvrp.model.verifier import Verification
 from mipvrp.report.writing import check_output, write_all
 from mipvrp.workflows.options import ProblemOptions
 from mipvrp.workflows.read import Source
 from mipvrp.workflows.runs import read_problem
-from mipvrp.workflows.verify import Routes, as_solution
+from mipvrp.workflows.verify import Routes, as_plan, check_plan, with_reading
 
 logger = logging.getLogger(__name__)
 
@@ -37,14 +37,19 @@ def plot(
     for path in paths:
         check_output(path, run.instance)
         check_not_input(path, options, source, solution)
-    routes = as_solution(solution, run.instance)
-    verdict = check_solution(run.instance, routes, run.objective)
+    plan = as_plan(solution, run.instance, options.get("encoding"))
+    verdict = with_reading(run.instance, check_plan(run.instance, plan, run.objective))
     if not verdict.feasible:
         logger.warning("nothing was written, since the solution is invalid")
         return verdict
-    run.offer(routes, "given")
+    run.offer(plan.solution, "given")
     history = _history(solution, run.upper)
-    result = replace(result_of(run, "given", exact=False), statistics={"history": history})
+    result = replace(
+        result_of(run, "given", exact=False),
+        statistics={"history": history},
+        notes=verdict.notes,
+        reading=verdict.reading,
+    )
     write_all(run.instance, result, paths, view)
     return verdict
 

@@ -9,19 +9,19 @@ from numbers import Real
 from typing import Any, Literal, Unpack
 
 from mipvrp.io.paths import File, is_file
+from mipvrp.io.plans.plan import Plan
 from mipvrp.model.checks import listed
 from mipvrp.model.errors import InputError
 from mipvrp.model.result import Result, Status
 from mipvrp.model.run import Run, proof_tolerance
-from mipvrp.model.solution import Route, Solution
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.solution import Route
 from mipvrp.workflows.algorithms import Algorithms, Heuristic, heuristics_in, name_of
 from mipvrp.workflows.choice import MethodOptions, open_method
 from mipvrp.workflows.heuristic import run_heuristic
 from mipvrp.workflows.read import Source
 from mipvrp.workflows.solve import optimise
 from mipvrp.workflows.trials import Seeds, seed_list, trial
-from mipvrp.workflows.verify import Routes, as_solution
+from mipvrp.workflows.verify import Routes, as_plan, check_plan
 
 Solutions = Routes | File | Sequence[Routes | File] | Mapping[str, Routes | File]
 
@@ -47,7 +47,8 @@ class GapEntry:
 class GapReport:
     """Gaps to the proved `optimum`, or else to a `lower bound`, which can only overstate them; `reference` says which.
 
-    `status`, `objective`, `lower_bound`, `notes` and `reading` are those of `result`, the exact method's answer.
+    `status`, `objective`, `lower_bound` and `notes` are those of `result`, the exact method's answer. `reading` says
+    how the tables were read, those of plans too.
     """
 
     reference: Literal["optimum", "lower bound"] | None
@@ -81,11 +82,11 @@ def gap(
     """
     algorithms = heuristics_in(algorithm)
     with open_method(source, **options) as (run, method):
-        named = [(name, as_solution(given, run.instance)) for name, given in _named(solutions)]
+        named = [(name, as_plan(given, run.instance, options.get("encoding"))) for name, given in _named(solutions)]
         trials = [(each, seed) for each in algorithms for seed in seed_list(seeds, run.limits.seed)]
         if not named and not trials:
             raise InputError("there is nothing to measure: give a solution or an algorithm")
-        entries = [_entry(run, name, solution) for name, solution in named]
+        entries = [_entry(run, name, plan) for name, plan in named]
         entries += _trial_entries(run, trials, improve)
         result = optimise(run, method)
     return GapReport(
@@ -96,7 +97,7 @@ def gap(
         entries=tuple(replace(entry, gap=_gap(entry, run, result)) for entry in entries),
         result=result,
         notes=result.notes,
-        reading=result.reading,
+        reading=(*result.reading, *(line for _, plan in named for line in plan.reading)),
         interrupted=result.interrupted,
     )
 
@@ -116,8 +117,10 @@ def _named(solutions: Solutions | None) -> list[tuple[str, Routes | File]]:
 
 
 def _is_route(given: object) -> bool:
-    """Tells a route from a solution, which holds no bare numbers."""
-    return isinstance(given, Route) or (isinstance(given, Collection) and any(isinstance(v, Real) for v in given))
+    """Tells a route from a solution, which holds no bare numbers or ids."""
+    if isinstance(given, str) or not isinstance(given, Collection):
+        return isinstance(given, Route)
+    return any(isinstance(visit, Real | str) for visit in given)
 
 
 def _trial_entries(run: Run, trials: list[tuple[Heuristic, int]], improve: bool) -> Iterator[GapEntry]:
@@ -129,18 +132,19 @@ def _trial_entries(run: Run, trials: list[tuple[Heuristic, int]], improve: bool)
         began = time.monotonic()
         stage = trial(run, seed, (limits.remaining() - reserved) / (len(trials) - done))
         run_heuristic(stage, algorithm, improve)
-        entry = _entry(run, name_of(algorithm), stage.best.solution if stage.best else None)
+        entry = _entry(run, name_of(algorithm), Plan(stage.best.solution) if stage.best else None)
         yield replace(entry, seed=seed, seconds=round(time.monotonic() - began, 3))
 
 
-def _entry(run: Run, name: str, solution: Solution | None) -> GapEntry:
-    if solution is None:
+def _entry(run: Run, name: str, plan: Plan | None) -> GapEntry:
+    if plan is None:
         return GapEntry(name=name, feasible=False, violations=("found no valid solution",))
-    verdict = check_solution(run.instance, solution, run.objective)
+    verdict = check_plan(run.instance, plan, run.objective)
+    run.notes += verdict.notes
     if not verdict.feasible:
         return GapEntry(name=name, feasible=False, violations=verdict.violations)
-    run.offer(solution, name)
-    return GapEntry(name=name, feasible=True, objective=verdict.objective, vehicles=len(solution.routes))
+    run.offer(plan.solution, name)
+    return GapEntry(name=name, feasible=True, objective=verdict.objective, vehicles=len(plan.solution.routes))
 
 
 def _gap(entry: GapEntry, run: Run, result: Result) -> float | None:

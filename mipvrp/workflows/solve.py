@@ -10,7 +10,6 @@ from mipvrp.io.paths import File
 from mipvrp.model.errors import InputError, memory_ran_out
 from mipvrp.model.result import Result, result_of
 from mipvrp.model.run import Run
-from mipvrp.model.verifier import check_solution
 from mipvrp.workflows.causes import causes
 from mipvrp.workflows.choice import MethodOptions, open_method
 from mipvrp.workflows.mends import mends
@@ -19,7 +18,7 @@ from mipvrp.workflows.options import checked_number
 from mipvrp.workflows.read import Source
 from mipvrp.workflows.runs import why_stopped
 from mipvrp.workflows.stages import vehicles_then_cost
-from mipvrp.workflows.verify import Routes, as_solution
+from mipvrp.workflows.verify import Routes, as_plan, check_plan
 
 logger = logging.getLogger(__name__)
 
@@ -39,7 +38,7 @@ def solve(
     with open_method(source, **options) as (run, method):
         run.limits = replace(run.limits, gap=gap)
         if initial is not None:
-            _start_from(run, initial)
+            _start_from(run, initial, options.get("encoding"))
         return optimise(run, method)
 
 
@@ -84,11 +83,12 @@ def _note_missing_proof(run: Run, method: Method) -> None:
         run.notes.append(f"{found}; --method bcp searches all routes.")
 
 
-def _start_from(run: Run, initial: Routes | File) -> None:
-    solution = as_solution(initial, run.instance)
-    verdict = check_solution(run.instance, solution, run.objective)
+def _start_from(run: Run, initial: Routes | File, encoding: str | None) -> None:
+    plan = as_plan(initial, run.instance, encoding)
+    verdict = check_plan(run.instance, plan, run.objective)
+    run.notes += [*verdict.reading, *verdict.notes]
     if verdict.feasible:
-        run.offer(solution, "initial")
+        run.offer(plan.solution, "initial")
     else:
         run.notes.append(f"The initial solution is invalid and was dropped: {'; '.join(verdict.violations[:3])}")
         logger.warning("%s", run.notes[-1])

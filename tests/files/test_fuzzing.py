@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from mipvrp import InputError, read
 from mipvrp.io.json_instance import render_json
-from mipvrp.io.solutions import read_solution
+from mipvrp.io.solutions import read_plan
 from mipvrp.io.vrplib.writer import render_vrplib
 from mipvrp.model.objective import Objective
 from mipvrp.model.verifier import check_solution
@@ -103,7 +103,7 @@ def test_damaged_fleets_and_matrices(folder, table, data):
 def test_damaged_solutions(folder, content):
     path = saved(folder, content)
     try:
-        solution = read_solution(path, SMALL)
+        solution = read_plan(path, SMALL).solution
     except InputError as error:
         assert path.name in str(error)
     else:

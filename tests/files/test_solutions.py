@@ -5,7 +5,7 @@ import pytest
 import vrplib
 
 from mipvrp import Customer, Depot, InputError, Instance, Link, Route, VehicleType, write
-from mipvrp.io.solutions import read_solution
+from mipvrp.io.solutions import read_plan
 from mipvrp.model.objective import Objective
 from mipvrp.model.result import result_of
 from mipvrp.model.run import Limits, Run
@@ -39,7 +39,7 @@ def verified(instance, solution):
     ],
 )
 def test_a_solution_is_recognised_by_its_content(tmp_path, content):
-    assert read_solution(saved(tmp_path, content), PLAIN) == ROUTES
+    assert read_plan(saved(tmp_path, content), PLAIN).solution == ROUTES
 
 
 def test_our_sol_loads_in_the_vrplib_package(tmp_path):
@@ -51,15 +51,15 @@ def test_with_several_types_and_depots_a_sol_has_a_line_for_each_vehicle_and_cou
     solution = Solution((Route((3,), 0, 0), Route((2, 1), 1, 1)))
     write(MIXED, verified(MIXED, solution), tmp_path / "out.sol")
     assert (tmp_path / "out.sol").read_text() == "Route #1: 4\nRoute #2: 3 2\nRoute #3:\nCost 20\n"
-    assert read_solution(tmp_path / "out.sol", MIXED) == solution
+    assert read_plan(tmp_path / "out.sol", MIXED).solution == solution
 
 
 def test_quantities_and_links_survive_json_and_are_refused_by_sol(tmp_path):
     solution = Solution((Route((1, 2), 0, 0, (1, 2), (0, None, None)), Route((1, 3), 0, 0, (1, 2), (None,) * 3)))
     result = verified(RICH, solution)
     write(RICH, result, tmp_path / "out.json")
-    assert read_solution(tmp_path / "out.json", RICH) == solution
-    assert read_solution(saved(tmp_path, json.dumps(result.to_dict())), RICH) == solution
+    assert read_plan(tmp_path / "out.json", RICH).solution == solution
+    assert read_plan(saved(tmp_path, json.dumps(result.to_dict())), RICH).solution == solution
     with pytest.raises(InputError, match="quantities of split deliveries or the choice of parallel links"):
         write(RICH, result, tmp_path / "out.sol")
 
@@ -79,4 +79,4 @@ def test_quantities_and_links_survive_json_and_are_refused_by_sol(tmp_path):
 )
 def test_a_fault_gets_its_place_and_cause(tmp_path, instance, content, message):
     with pytest.raises(InputError, match=message):
-        read_solution(saved(tmp_path, content), instance)
+        read_plan(saved(tmp_path, content), instance)

@@ -1,7 +1,6 @@
 import csv
 import json
 import re
-import shutil
 from dataclasses import replace
 from html import unescape
 from xml.etree import ElementTree
@@ -13,7 +12,8 @@ from PIL import Image
 import mipvrp
 from mipvrp import Customer, Depot, Instance, VehicleType
 
-from support.command import call, finish, spawn, started
+from support.browser import chromium, needs_chromium
+from support.command import call, spawn
 from support.data import EDGE, INSTANCES
 
 FORMULA, MARKUP, MATHS = "=1+1", "<img src=x>&", r"$\nosuch$ 東京"
@@ -122,21 +122,12 @@ document.body.textContent = "SEEN" + JSON.stringify({
 </script>"""
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+@needs_chromium
 def test_the_page_highlights_the_route_under_the_pointer(instance, tmp_path):
     page = tmp_path / "page.html"
     mipvrp.plot(instance, ROUTES, page)
     page.write_text(page.read_text("utf-8").replace("</body>", PROBE + "</body>"), "utf-8")
-    flags = (
-        "--headless",
-        "--no-sandbox",
-        "--disable-gpu",
-        "--window-size=1600,1000",
-        f"--user-data-dir={tmp_path}/user",
-    )
-    offline = ("--disable-background-networking", "--disable-component-update", "--host-resolver-rules=MAP * ~NOTFOUND")
-    with started("chromium", *flags, *offline, "--dump-dom", page.as_uri()) as browser:
-        seen = json.loads(unescape(re.search(r"SEEN(\{.*\})SEEN", finish(browser).out)[1]))
+    seen = json.loads(unescape(re.search(r"SEEN(\{.*\})SEEN", chromium(page, "--dump-dom"))[1]))
     assert seen == {
         "opacities": ["0.12", "1"],
         "rows": ["route-2-routes", "route-2-stops"],

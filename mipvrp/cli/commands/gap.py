@@ -12,7 +12,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_trials(parser)
     options.add_method(parser)
     options.add_run(parser)
-    parser.add_argument("solutions", metavar="SOLUTION", nargs="*", help="a .sol file, or the JSON that solve writes")
+    parser.add_argument(
+        "solutions", metavar="SOLUTION", nargs="*", help="a plan as CSV or xlsx, a .sol, a tour, or JSON"
+    )
     parser.set_defaults(rest="solutions")
 
 

@@ -4,7 +4,7 @@ import argparse
 
 import mipvrp
 from mipvrp.cli import options
-from mipvrp.cli.commands.verify import report
+from mipvrp.cli.commands.verify import plan_keywords, report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -19,12 +19,5 @@ def run(arguments: argparse.Namespace) -> int:
 
     paths = output_paths(arguments, arguments.solution)
     instance, objective = read_problem(arguments.file, **options.keywords(arguments))
-    verdict = mipvrp.plot(
-        instance,
-        arguments.solution,
-        paths,
-        view=arguments.view,
-        objective=arguments.objective,
-        weights=arguments.weights,
-    )
+    verdict = mipvrp.plot(instance, arguments.solution, paths, view=arguments.view, **plan_keywords(arguments))
     return report(arguments, verdict, instance, objective)

@@ -1,7 +1,7 @@
 """Check a solution against every rule, and recompute its objective."""
 
 import argparse
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import mipvrp
 from mipvrp.cli import options
@@ -20,8 +20,13 @@ def run(arguments: argparse.Namespace) -> int:
     from mipvrp.workflows.runs import read_problem
 
     instance, objective = read_problem(arguments.file, **options.keywords(arguments))
-    verdict = mipvrp.verify(instance, arguments.solution, objective=arguments.objective, weights=arguments.weights)
+    verdict = mipvrp.verify(instance, arguments.solution, **plan_keywords(arguments))
     return report(arguments, verdict, instance, objective)
+
+
+def plan_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The flags that still matter once the instance has been read."""
+    return {name: getattr(arguments, name) for name in ("objective", "weights", "encoding")}
 
 
 def report(arguments: argparse.Namespace, verdict: "Verification", instance: "Instance", objective: "Objective") -> int:

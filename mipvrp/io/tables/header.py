@@ -36,7 +36,9 @@ def table_from(name: str, rows: Iterator[Row], position: int, headings: Headings
             table.header = both
     if table.rows and _only_words(below := table.rows[0]):
         both = _joined(table.header, below, headings)
-        if _holds_units(below) or headings(both) > headings(table.header):
+        gain = headings(both) - headings(table.header)
+        # An id may spell a unit, but its heading takes none.
+        if gain > 0 or (gain == 0 and _holds_units(below)):
             table.header = both
             del table.rows[0]
     return table
