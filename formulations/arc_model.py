@@ -10,20 +10,48 @@ from mipvrp.formulations.graph import Arc, Graph, add_arcs, columns
 from mipvrp.formulations.model import Model
 from mipvrp.formulations.network import fleets
 from mipvrp.formulations.program import Program, Row
+from mipvrp.formulations.schedule import Times, add_limits
 from mipvrp.model.arcs import MATRIX, route_along
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.vehicles import minimum_load
-from mipvrp.model.verifier import TOLERANCE, check_route
+from mipvrp.model.verifier import TOLERANCE, Verification, check_route
 
 
 class ArcModel(Model):
-    """A model whose `graph` holds all its arcs. `underloads` maps an arc from the depot to its penalty's binary."""
+    """A model whose `graph` holds all its arcs. `underloads` maps an arc from the depot to its penalty's binary.
+
+    `schedules` has the times of each graph of routes that has any.
+    """
 
     graph: Graph
-    underloads: dict[int, int]
+
+    def __init__(self, instance: Instance, objective: Objective, program: Program, most_routes: int) -> None:
+        super().__init__(instance, objective, program, most_routes)
+        self.underloads: dict[int, int] = {}
+        self.schedules: dict[Graph, Times] = {}
+
+    def add_limits(self, graph: Graph) -> None:
+        """Adds the windows and the limits on the routes of a graph."""
+        if graph.arcs and (times := add_limits(self.instance, self.objective, graph)):
+            self.schedules[graph] = times
+
+    def driven(self, values: Floats) -> list[tuple[Graph, Sequence[Arc]]]:
+        """The graph and the arcs of each route, in the order of `decode`."""
+        return [(self.graph, path) for path in self.graph.paths(values)]
+
+    def underloaded(self, values: Floats) -> set[int]:
+        """See `Model`."""
+        penalties = (self.underloads.get(path[0].column) for _, path in self.driven(values))
+        return {position for position, column in enumerate(penalties) if column is not None and values[column] > 0.5}
+
+    def agrees(self, values: Floats, verdict: Verification) -> bool:
+        """See `Model`."""
+        minimums = (minimum_load(self.instance.vehicle_types[route.vehicle_type]) for route in verdict.routes)
+        light = {k for k, least in enumerate(minimums) if verdict.routes[k].load + TOLERANCE < least}
+        return super().agrees(values, verdict) and light == self.underloaded(values)
 
     def separate(self, values: Floats) -> list[Row]:
         """See `Model`."""
@@ -64,13 +92,13 @@ class VisitOnce(ArcModel):
         arcs = (arc for fleet in fleets(instance) for arc in add_arcs(program, instance, objective, fleet))
         self.graph = graph = Graph(program, arcs)
         self.decisions = [arc.column for arc in graph.arcs]
-        self.underloads = {}
         for number in range(1, len(instance.customers) + 1):
             program.equal("visit", number, columns(graph.into[number]) | self.skip_term(number), 1)
         graph.conserve()
         self.limit_fleet(graph.departures())
         graph.forbid_subtours(1 + len(instance.customers), self.skips, loads.negligible(self, graph))
         self._add_loads()
+        self.decisions += self.underloads.values()
 
     def _add_loads(self) -> None:
         graph = self.graph

@@ -9,7 +9,7 @@ from mipvrp.formulations.program import Row, ones
 from mipvrp.model.arcs import per_vertex
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
-from mipvrp.model.verifier import TOLERANCE
+from mipvrp.model.slack import load_slack
 
 Sets = NDArray[np.bool_]
 
@@ -26,7 +26,7 @@ class CapacityCuts:
         self.columns, self.tails, self.heads = np.array(list(variables), dtype=np.int64).reshape(-1, 3).T
         self.required = np.array([False, *(customer.skip_penalty is None for customer in instance.customers)])
         goods = np.array([per_vertex(instance, "delivery"), per_vertex(instance, "pickup")]).T * self.required[:, None]
-        self.shares = goods / (capacity * (1 + 1e-12) + TOLERANCE * (1 + len(goods) * instance.split_deliveries))
+        self.shares = goods / (capacity + load_slack(instance, capacity))
         self.visited_once = not instance.split_deliveries
 
     def separate(self, values: Floats) -> list[Row]:

@@ -1,16 +1,20 @@
 """A program as a CP-SAT model, and its solver."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from math import inf
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from mipvrp.formulations.edits import Edit, Edits
 from mipvrp.formulations.program import Circuit, Program, Row, Terms
 from mipvrp.formulations.scaling import Scaling
 from mipvrp.formulations.session import Budget, News, Report, Session, watch
+from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats
 
@@ -18,7 +22,7 @@ _HINT_SECONDS = 5.0
 
 
 class CpSatBackend:
-    """`problem` is the `CpModel`, and `variables` has one of its variables for each column, in the same order."""
+    """A `Backend`. The program's columns are the first variables of the `CpModel`, in the same order."""
 
     def __init__(self, program: Program) -> None:
         self.program = program
@@ -39,17 +43,67 @@ class CpSatBackend:
             self._add_circuit(circuit)
         costs, self.objective_factor = self.scaling.objective()
         self.problem.minimize(self._expression(costs))
+        self._unedited: Any = self.problem.clone() if program.editable else self.problem
+
+    def adopt(self, problem: Any) -> None:
+        """See `Backend`."""
+        if not isinstance(problem, cp_model.CpModel):
+            raise InputError(f"problem must be a CpModel, got {shown(problem)}")
+        names = [variable.name for variable in problem.proto.variables]
+        for index, column in enumerate(self.program.columns):
+            if names[index : index + 1] != [column.name]:
+                raise InputError(f"the new problem lacks the model's variable {column.name}; start from its clone")
+        self.problem = problem
+        self.variables = [problem.get_int_var_from_proto_index(index) for index in range(len(self.variables))]
+
+    def edits(self) -> Edits:
+        """See `Backend`."""
+        now, was = self.problem.proto, self._unedited.proto
+        own = set(map(str, was.constraints))
+        rows = [_as_edit(constraint) for constraint in now.constraints if str(constraint) not in own]
+        rows += [Edit({max(literal, ~literal): 1.0}, linear=False) for literal in now.assumptions]
+        domains = [list(variable.domain) for variable in now.variables]
+        for index, (domain, variable) in enumerate(zip(domains, was.variables, strict=False)):
+            if domain != (before := list(variable.domain)):
+                rows.append(Edit({index: 1.0}, domain[0] if domain[0] > before[0] else -inf, inf, len(domain) == 2))
+        return Edits(rows, [(domain[0], domain[-1]) for domain in domains])
+
+    def broken_row(self, values: Floats) -> str | None:
+        """None: CP-SAT checks each solution against its whole model, in whole numbers."""
+        return None
+
+    def complete(self, fixed: Terms, aims: Sequence[Terms], budget: Budget) -> News:
+        """See `Backend`."""
+        problem: Any = self.problem.clone()
+        problem.clear_hints()
+        for column, value in fixed.items():
+            problem.add(self.variables[column] == round(value))
+        outcome = News()
+        for aim in aims:
+            expression = self._expression({column: round(cost) for column, cost in aim.items()})
+            problem.minimize(expression)
+            solver = _solver(budget, budget.seconds())
+            solver.parameters.num_workers = 1
+            status = watch(partial(_solve, solver, problem), solver.stop_search, budget, lambda _: None)
+            if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+                return outcome if outcome.values is not None else News(complete=status == cp_model.INFEASIBLE)
+            outcome = News(self.values(solver), complete=status == cp_model.OPTIMAL)
+            problem.add(expression <= solver.value(expression))
+        return outcome
+
+    def assign(self, values: Floats) -> None:
+        """CP-SAT keeps no values in its variables."""
 
     def total(self, columns: Sequence[int]) -> Any:
-        """The sum of some columns, as an expression."""
+        """See `Backend`."""
         return cp_model.LinearExpr.sum([self.variables[column] for column in columns])
 
     def scale(self, column: int) -> float:
-        """A variable's value for one unit of the instance."""
+        """See `Backend`."""
         return self.scaling.of(column).factor
 
     def objective(self) -> object:
-        """A value that changes when the objective does."""
+        """See `Backend`."""
         return str(self.problem.proto.objective)
 
     def values(self, solver: Any = None) -> Floats | None:
@@ -58,7 +112,7 @@ class CpSatBackend:
         return np.array(solution[: len(self.variables)]) / self._factors if solution else None
 
     def session(self) -> Session:
-        """A solver that holds the model as it now stands."""
+        """See `Backend`."""
         return _Session(self)
 
     def add_row(self, problem: cp_model.CpModel, row: Row) -> None:
@@ -98,6 +152,19 @@ class CpSatBackend:
             # It also wants at least one route, so a phantom customer provides it.
             arcs += [(0, circuit.nodes, True), (circuit.nodes, 0, True)]
         self.problem.add_multiple_circuit(arcs)
+
+
+def _as_edit(constraint: Any) -> Edit:
+    if not constraint.has_linear() or len(constraint.linear.domain) != 2:
+        named = re.findall(r"\b(?:vars|index|target): (-?\d+)", str(constraint))
+        return Edit({max(int(index), ~int(index)): 1.0 for index in named}, linear=False)
+    lower, upper = constraint.linear.domain
+    terms = dict(zip(constraint.linear.vars, map(float, constraint.linear.coeffs), strict=True))
+    return Edit(terms, -inf if lower == cp_model.INT_MIN else lower, inf if upper == cp_model.INT_MAX else upper)
+
+
+def _solve(solver: Any, problem: Any, _: Report) -> Any:
+    return solver.solve(problem)
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
@@ -143,7 +210,7 @@ class _Session:
         solver = _solver(budget, min(_HINT_SECONDS, budget.seconds() / 4))
         solver.parameters.fix_variables_to_their_hinted_value = True
         solver.parameters.num_workers = 1
-        status = watch(lambda _: solver.solve(self.problem), solver.stop_search, budget, lambda _: None)
+        status = watch(partial(_solve, solver, self.problem), solver.stop_search, budget, lambda _: None)
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             self._set_hint(dict(enumerate(solver.response_proto.solution)))
 

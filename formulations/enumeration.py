@@ -14,9 +14,9 @@ from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
+from mipvrp.model.slack import slack, time_slack, widened
 from mipvrp.model.solution import Route
-from mipvrp.model.vehicles import minimum_load
-from mipvrp.model.verifier import TOLERANCE
+from mipvrp.model.vehicles import minimum_load, widened_distance_limit
 
 _MOST_ROUTES = 200_000
 # Partial routes may be this many times as numerous, which takes about as much memory as the model.
@@ -84,6 +84,7 @@ class _Enumeration:
         self.opens = np.array([-inf, *(customer.window[0] for customer in instance.customers)])
         back_by = inf if fleet.vehicle.open else instance.depots[fleet.depot].window[1]
         self.closes = np.array([back_by, *(customer.window[1] for customer in instance.customers)])
+        self.capacity, self.time_slack = widened(instance, fleet.vehicle.capacity), time_slack(instance, fleet.arcs)
         self.by_tail = np.argsort(fleet.arcs.tail, kind="stable")
         self.first_arc = np.searchsorted(fleet.arcs.tail[self.by_tail], np.arange(len(self.opens) + 1))
         numbers = [(name, float) for name in (*_RESOURCES, "delivery", "pickup")]
@@ -119,7 +120,7 @@ class _Enumeration:
         head = fleet.arcs.head[arc]
         bit = np.uint64(1) << (head % 64).astype(np.uint64)
         fresh = level["served"][parent, head // 64] & bit == 0
-        possible = fresh & (level["delivery"][parent] + self.delivery[head] <= vehicle.capacity + TOLERANCE)
+        possible = fresh & (level["delivery"][parent] + self.delivery[head] <= self.capacity)
         parent, arc, head, bit = (part[possible] for part in (parent, arc, head, bit))
 
         new = level.take(parent)
@@ -132,13 +133,11 @@ class _Enumeration:
         new["delivery"] += self.delivery[head]
         new["pickup"] += self.pickup[head]
         new["peak"] = np.maximum(new["peak"] + self.delivery[head], new["pickup"])
-        cost = vehicle.fixed_cost + vehicle.distance_cost * new["distance"]
         feasible = (
-            (new["ready"] <= np.minimum(self.closes, fleet.latest)[head] + TOLERANCE)
-            & (new["peak"] <= vehicle.capacity + TOLERANCE)
-            & (new["distance"] <= vehicle.max_distance + TOLERANCE)
-            & (cost <= vehicle.max_cost + TOLERANCE)
-            & (self._duration(new) <= vehicle.max_duration + TOLERANCE)
+            (new["ready"] <= np.minimum(self.closes, fleet.latest)[head] + self.time_slack)
+            & (new["peak"] <= self.capacity)
+            & (new["distance"] <= widened_distance_limit(self.instance, vehicle))
+            & (self._duration(new) <= vehicle.max_duration + self.time_slack)
         )
         return np.asarray(new.compress(feasible))
 
@@ -149,10 +148,10 @@ class _Enumeration:
     def _best_finished(self, paths: Paths) -> tuple[Paths, Floats]:
         """Of paths back at the depot, the best for each set of customers, and its share of the objective."""
         vehicle, objective = self.fleet.vehicle, self.objective
-        least = minimum_load(vehicle)
+        least = minimum_load(vehicle) - slack(self.instance, vehicle.capacity)
         if vehicle.underload_penalty is None:
-            paths = paths[paths["delivery"] + TOLERANCE >= least]
-        penalty = (vehicle.underload_penalty or 0.0) * (paths["delivery"] + TOLERANCE < least)
+            paths = paths[paths["delivery"] >= least]
+        penalty = (vehicle.underload_penalty or 0.0) * (paths["delivery"] < least)
         cost = vehicle.fixed_cost + vehicle.distance_cost * paths["distance"] + penalty
         times = objective.time * paths["busy"] + objective.duration * self._duration(paths)
         values = objective.cost * cost + times + objective.vehicles

@@ -118,22 +118,23 @@ class Graph:
 
     def limit_each(self, name: str, use: Callable[[Arc], float], limit: Callable[[Fleet], float]) -> None:
         """Limits what each route uses, through a variable for what it has used on reaching each customer."""
-        arcs = [arc for arc in self.arcs if limit(arc.fleet) < inf]
-        if not arcs:
+        if all(limit(fleet) == inf for fleet in self.fleets):
             return
+        program = self.program
+        arcs = [arc for arc in self.arcs if limit(arc.fleet) < inf or program.editable]
         all_there_is = sum(max(map(use, entering)) for entering in self.into.values() if entering)
         most = min(max(limit(arc.fleet) for arc in arcs), all_there_is)
         least = {node: min(map(use, self.into[node]), default=0.0) for node in self.customers}
         used = {
-            node: self.program.continuous(f"{name}_{self.key(node)}", name, most, least[node])
+            node: program.continuous(f"{name}_{self.key(node)}", name, most, 0.0 if program.editable else least[node])
             for node in self.customers
         }
         for arc in arcs:
-            if arc.head == 0:
-                self.program.at_most(name, arc.key, {used[arc.tail]: 1.0}, limit(arc.fleet) - use(arc), arc.column)
-            else:
+            if arc.head:
                 terms = {used[arc.head]: 1.0} | ({used[arc.tail]: -1.0} if arc.tail else {})
-                self.program.at_least(name, arc.key, terms, use(arc), arc.column)
+                program.define(name, arc.key, terms, use(arc), arc.column)
+            elif limit(arc.fleet) < inf:
+                program.at_most(name, arc.key, {used[arc.tail]: 1.0}, limit(arc.fleet) - use(arc), arc.column)
 
     def paths(self, values: Floats) -> Iterator[Sequence[Arc]]:
         """The chosen arcs of each route."""

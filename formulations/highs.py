@@ -1,5 +1,6 @@
 """HiGHS through highspy, which unlike PuLP's own adapter gives starts, bounds, callbacks and interruption."""
 
+import logging
 from collections.abc import Sequence
 from itertools import chain
 from math import inf
@@ -9,13 +10,17 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mipvrp.formulations.program import Column, Row, Terms
+from mipvrp.formulations.highs_calls import check, claim_thread, configure, run
+from mipvrp.formulations.program import FREE, Column, Row, Terms
 from mipvrp.formulations.session import Budget, News, Report, watch
 from mipvrp.model.geometry import Floats
+
+logger = logging.getLogger(__name__)
 
 _STATUS = highspy.HighsModelStatus
 # HiGHS's tolerances are absolute. Larger ranges and coefficients than this are scaled down, which only loosens them.
 _LARGEST = 2.0**13
+_SMALLEST = 1e-8
 # The largest cost is scaled into this range, so that those tolerances neither swallow nor refuse the objective.
 _COSTS = (2.0**7, 2.0**30)
 # With a good start the work is all proof, which HiGHS's own heuristics and strong branching only delay.
@@ -40,24 +45,30 @@ class _Highs:
 
     def __init__(self, columns: Sequence[Column], rows: Sequence[Row]) -> None:
         self.highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        # The thread count cannot change within a process, and the exact engine's master uses one.
         self.configure(output_flag=False, threads=1)
         self.integer = np.array([column.unit is None for column in columns])
         lower, upper, costs = np.array([(c.lower, c.upper, c.cost) for c in columns], dtype=float).T
-        self.stretch = np.where(self.integer, 1.0, _shrink(upper - lower))
+        as_given = np.array([column.unit in (None, FREE) for column in columns])
+        self.stretch = np.where(as_given, 1.0, _shrink(upper - lower))
         # Clock times such as Unix seconds are far from 0, where doubles are coarser than the tolerances.
-        self.origin = np.where(self.integer | (costs != 0) | np.isinf(lower), 0.0, lower)
+        self.origin = np.where(as_given | (costs != 0) | np.isinf(lower), 0.0, lower)
         self.lower, self.upper = (lower - self.origin) / self.stretch, (upper - self.origin) / self.stretch
         costs = costs * self.stretch
         largest = float(np.abs(costs).max()) or 1.0
         self.cost_scale = float(np.exp2(np.round(np.log2(np.clip(largest, *_COSTS) / largest))))
         self.costs = costs * self.cost_scale
-        self.highs.addCols(len(columns), self.costs, self.lower, self.upper, 0, [], [], [])
+        check(self.highs.addCols(len(columns), self.costs, self.lower, self.upper, 0, [], [], []), "add the columns")
         self.add(rows)
 
     def configure(self, **options: float | str) -> None:
-        for name, value in options.items():
-            self.highs.setOptionValue(name, value)
+        configure(self.highs, **options)
+
+    def run(self) -> None:
+        """Solves, on the thread that `watch` has started. After an error, no model status is to be believed."""
+        claim_thread()
+        if run(self.highs) == highspy.HighsStatus.kError:
+            logger.warning("HiGHS failed on a model, with the status %s", self.highs.getModelStatus().name)
+            check(self.highs.clearSolver(), "start afresh")
 
     def add(self, rows: Sequence[Row]) -> None:
         """Adds linear rows."""
@@ -70,12 +81,19 @@ class _Highs:
         values *= self.stretch[columns]
         largest = np.zeros(len(rows))
         np.maximum.at(largest, owners, np.abs(values))
-        shrink = _shrink(largest)
-        lower, upper = sides / shrink
-        starts = np.cumsum(lengths, dtype=np.int32) - lengths
-        status = self.highs.addRows(len(rows), lower, upper, len(values), starts, columns, values / shrink[owners])
-        if status == highspy.HighsStatus.kError:
-            raise RuntimeError("HiGHS refused the model's rows")
+        # A row in tiny units is scaled up, or the tolerance would swallow it.
+        shrink = _shrink(largest) * np.exp2(np.floor(np.log2(np.where(largest > 0, np.minimum(2 * largest, 1), 1))))
+        values, (lower, upper) = values / shrink[owners], sides / shrink
+        # HiGHS would drop the smallest coefficients, and so might tighten a row. This only loosens it.
+        small = np.abs(values) < _SMALLEST
+        ends = values[small] * np.array([self.lower[columns[small]], self.upper[columns[small]]])
+        ends[np.isnan(ends)] = 0
+        lower -= np.bincount(owners[small], ends.max(axis=0), len(rows))
+        upper -= np.bincount(owners[small], ends.min(axis=0), len(rows))
+        columns, values = columns[~small], values[~small]
+        starts = np.searchsorted(owners[~small], np.arange(len(rows))).astype(np.int32)
+        status = self.highs.addRows(len(rows), lower, upper, len(values), starts, columns, values)
+        check(status, "add the rows")
 
     def values(self) -> Floats:
         return self.unscaled(self.highs.getSolution().col_value)
@@ -96,7 +114,7 @@ class Relaxation(_Highs):
     def solve(self, budget: Budget) -> News:
         """The optimal values, with a bound that holds whatever HiGHS's tolerances did."""
         self.configure(time_limit=inf)
-        watch(lambda _: self.highs.run(), self.cancel, budget, lambda _: None)
+        watch(lambda _: self.run(), self.cancel, budget, lambda _: None)
         if budget.spent() or self.highs.getModelStatus() != _STATUS.kOptimal:
             return News()
         bound, self.reduced_costs = self._dual_bound()
@@ -104,7 +122,7 @@ class Relaxation(_Highs):
 
     def _dual_bound(self) -> tuple[float, Floats]:
         """The bound that the last duals prove, and the columns' reduced costs under them."""
-        self.highs.ensureColwise()
+        check(self.highs.ensureColwise(), "give its matrix")
         lp = self.highs.getLp()
         duals = np.array(self.highs.getSolution().row_dual)
         sides = np.where(duals > 0, lp.row_lower_, lp.row_upper_)
@@ -121,7 +139,7 @@ class Relaxation(_Highs):
         """Deletes the rows from `first` on that do not bind, and says for each whether it stays."""
         stays = [status != highspy.HighsBasisStatus.kBasic for status in self.highs.getBasis().row_status[first:]]
         slack = first + np.flatnonzero(np.logical_not(stays)).astype(np.int32)
-        self.highs.deleteRows(len(slack), slack)
+        check(self.highs.deleteRows(len(slack), slack), "delete rows")
         return stays
 
 
@@ -132,7 +150,7 @@ class HighsSession(_Highs):
         super().__init__(columns, rows)
         self.heuristic = heuristic
         whole = np.flatnonzero(self.integer).astype(np.int32)
-        self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+        check(self.highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8)), "mark the integers")
         self.configure(mip_rel_gap=0.0, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-7)
 
     def solve(self, start: Terms | None, budget: Budget, report: Report) -> News:
@@ -150,10 +168,13 @@ class HighsSession(_Highs):
         return outcome
 
     def _attempt(self, start: Terms | None, budget: Budget, report: Report) -> News:
-        self.highs.clearSolver()
+        check(self.highs.clearSolver(), "start afresh")
         self.configure(time_limit=budget.seconds())
         if start:
-            self.highs.setSolution(len(start), np.fromiter(start, np.int32), np.fromiter(start.values(), float))
+            columns, values = np.fromiter(start, np.int32), np.fromiter(start.values(), float)
+            # A start outside the bounds that a user has set is passed over.
+            if ((self.lower[columns] <= values) & (values <= self.upper[columns])).all():
+                check(self.highs.setSolution(len(start), columns, values), "take the start")
         return watch(lambda send: self._run(budget, send), self.cancel, budget, report) or News()
 
     def _run(self, budget: Budget, send: Report) -> News:
@@ -171,7 +192,7 @@ class HighsSession(_Highs):
 
         self.highs.cbMipSolution.subscribe(on_solution)
         self.highs.cbMipInterrupt.subscribe(on_check)
-        self.highs.run()
+        self.run()
         self.highs.clearCallbacks()
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible

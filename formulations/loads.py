@@ -75,9 +75,10 @@ def _chain(graph: Graph, name: str, amounts: list[float], ends: Ends) -> dict[in
     program, most = graph.program, graph.capacity
     load = {node: program.continuous(f"{name}_{node}", "load", most, amounts[node]) for node in graph.customers}
     for arc in graph.arcs:
-        if arc.tail and arc.head:
-            owner, other = ends(arc.tail, arc.head)
-            program.at_least(name, arc.key, {load[owner]: 1.0, load[other]: -1.0}, amounts[owner], arc.column)
+        owner, other = ends(arc.tail, arc.head)
+        if owner:
+            terms = {load[owner]: 1.0} | ({load[other]: -1.0} if other else {})
+            program.define(name, arc.key, terms, amounts[owner], arc.column)
     return load
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from math import inf
-from typing import Any, Protocol
 
 from mipvrp.formulations import enumeration, load_flow, set_partitioning, subtour_cuts, time_windows
 from mipvrp.formulations.model import Model
@@ -13,29 +12,15 @@ from mipvrp.formulations.program import Program, Stopped
 from mipvrp.formulations.pulp_backend import PulpBackend
 from mipvrp.formulations.search import Search
 from mipvrp.formulations.selection import check_model, on_arcs
-from mipvrp.formulations.session import Budget, Session
+from mipvrp.formulations.session import Backend, Budget, Session
 from mipvrp.formulations.split_deliveries import SplitDeliveries, enough_vehicles
 from mipvrp.formulations.split_search import SplitSearch
-from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
 
 _EQUATIONS = {module.NAME: module.EQUATIONS for module in (time_windows, subtour_cuts, load_flow, set_partitioning)}
-
-
-class Backend(Protocol):
-    """A program in PuLP or CP-SAT."""
-
-    problem: Any
-    variables: list[Any]
-
-    def total(self, columns: Sequence[int]) -> Any: ...
-    def scale(self, column: int) -> float: ...
-    def objective(self) -> object: ...
-    def values(self, solver: Any = None) -> Floats | None: ...
-    def session(self) -> Session: ...
 
 
 def solve_model(
@@ -76,9 +61,9 @@ def _solve(run: Run, method: str, name: str, solver: str | None, routes: Sequenc
     Search(model, budget, method, proves=routes is None).solve(connect)
 
 
-def new_program(formulation: str, method: str, stop: Callable[[], bool]) -> Program:
+def new_program(formulation: str, method: str, stop: Callable[[], bool], editable: bool = False) -> Program:
     """An empty program for a formulation on a back end."""
-    return Program(formulation, _EQUATIONS[formulation], method == "cpsat", stop)
+    return Program(formulation, _EQUATIONS[formulation], method == "cpsat", stop, editable)
 
 
 def formulate(
@@ -88,7 +73,6 @@ def formulate(
     routes: Sequence[Route] | None,
     *,
     memory: float = inf,
-    standalone: bool = False,
 ) -> Model:
     """Fills a program with the formulation that it is named after."""
     if program.name == set_partitioning.NAME:
@@ -99,12 +83,12 @@ def formulate(
         )
         return set_partitioning.SetPartitioning(instance, objective, program, columns)
     if program.name == subtour_cuts.NAME:
-        return subtour_cuts.subtour_cuts(instance, objective, program, complete=standalone)
+        return subtour_cuts.subtour_cuts(instance, objective, program)
     if program.name == load_flow.NAME:
         return load_flow.LoadFlow(instance, objective, program)
     if instance.split_deliveries:
         vehicles = {fleet: enough_vehicles(instance, fleet.kind) for fleet in fleets(instance)}
-        return SplitDeliveries(instance, objective, program, vehicles, ordered=True)
+        return SplitDeliveries(instance, objective, program, vehicles)
     return time_windows.TimeWindows(instance, objective, program)
 
 

@@ -9,6 +9,7 @@ from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Solution
+from mipvrp.model.verifier import Verification
 
 
 class Model(ABC):
@@ -57,6 +58,14 @@ class Model(ABC):
         chosen = [column for column in self.decisions if values[column] > 0.5]
         terms = ones(self.decisions, -1.0) | ones(chosen)
         return [Row("excluded", terms, upper=len(chosen) - 1)] if terms else []
+
+    def agrees(self, values: Floats, verdict: Verification) -> bool:
+        """Whether the values claim just the penalties that the verifier found for their solution."""
+        return verdict.skipped == tuple(number for number, column in self.skips.items() if values[column] > 0.5)
+
+    def underloaded(self, values: Floats) -> set[int]:
+        """The positions of the routes that pay for being underloaded."""
+        return set()
 
     def skip_term(self, number: int, coefficient: float = 1.0) -> Terms:
         """A customer's skip column with a coefficient; nothing for one that must be served."""

@@ -6,7 +6,7 @@ Node 0 is the vehicle's depot, and nodes 1..n are the customers. An arc is dropp
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from math import inf
+from math import floor, inf, log10
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,8 @@ from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.objective import Objective
 from mipvrp.model.paths import earliest_starts
-from mipvrp.model.vehicles import can_leave, distance_limit, minimum_load
+from mipvrp.model.slack import load_slack, time_slack
+from mipvrp.model.vehicles import can_leave, distance_limit, minimum_load, widened_distance_limit
 from mipvrp.model.verifier import TOLERANCE
 
 
@@ -57,7 +58,7 @@ def fleets(instance: Instance) -> Iterator[Fleet]:
     """Each vehicle type at each of its depots, if it can drive a route from there."""
     for kind, vehicle in enumerate(instance.vehicle_types):
         for depot in instance.depots_of(vehicle):
-            if can_leave(vehicle, instance.depots[depot], TOLERANCE):
+            if can_leave(vehicle, instance.depots[depot]):
                 fleet = _fleet(instance, kind, depot)
                 if len(fleet.arcs):
                     yield fleet
@@ -71,19 +72,21 @@ def _fleet(instance: Instance, kind: int, depot: int) -> Fleet:
     arcs, service = drivable_arcs(instance, vehicle, depot), per_vertex(instance, "service")
 
     min_load = minimum_load(vehicle)
-    # A solver would spend any leeway on split quantities, and the verifier might then reject them.
-    load_leeway = 0.0 if instance.split_deliveries else _leeway(delivery, pickup, [vehicle.capacity, min_load])
-    time_leeway = _leeway(_times(arcs, service), opens, closes, [vehicle.max_duration, vehicle.latest_start])
+    capacity = min(vehicle.capacity, float(delivery.sum() + pickup.sum()))
+    load_leeway = _leeway(load_slack(instance, capacity), delivery, pickup, [vehicle.capacity, min_load])
+    on_time = time_slack(instance, arcs)
+    time_leeway = _leeway(on_time, _times(arcs, service), opens, closes, [vehicle.max_duration, vehicle.latest_start])
     costs, budget = vehicle.distance_cost * arcs.distance, vehicle.max_cost - vehicle.fixed_cost
-    max_distance = distance_limit(vehicle, _leeway(arcs.distance, costs, [vehicle.max_distance, budget]))
+    coarse = not _leeway(TOLERANCE, arcs.distance, costs, [vehicle.max_distance, budget])
+    max_distance = distance_limit(vehicle) if coarse else widened_distance_limit(instance, vehicle)
     max_duration = vehicle.max_duration + time_leeway
 
     arcs = arcs.where(_loadable(instance, vehicle, arcs))
     arcs = arcs.where(_within(arcs, arcs.distance, len(opens), max_distance))
     arcs = arcs.where(_within(arcs, _times(arcs, service), len(opens), max_duration))
     times = _times(arcs, service)
-    earliest = earliest_starts(arcs.tail, arcs.head, times, opens, closes + 2 * TOLERANCE)
-    latest = time_leeway - earliest_starts(arcs.head, arcs.tail, times, -closes, 2 * TOLERANCE - opens)
+    earliest = earliest_starts(arcs.tail, arcs.head, times, opens, closes + 2 * on_time)
+    latest = time_leeway - earliest_starts(arcs.head, arcs.tail, times, -closes, 2 * on_time - opens)
     arrival = earliest[arcs.tail] + times
     punctual = (arrival < inf) & _fits(np.maximum(arrival, opens[arcs.head] * (arcs.head > 0)), latest[arcs.head])
     return Fleet(
@@ -94,7 +97,7 @@ def _fleet(instance: Instance, kind: int, depot: int) -> Fleet:
         service,
         earliest,
         latest,
-        capacity=min(vehicle.capacity, float(delivery.sum() + pickup.sum())) + load_leeway,
+        capacity=capacity + load_leeway,
         min_load=max(0.0, min_load - load_leeway),
         max_distance=max_distance,
         max_duration=max_duration,
@@ -105,13 +108,13 @@ def _times(arcs: Arcs, service: Floats) -> Floats:
     return service[arcs.tail] + arcs.travel
 
 
-def _leeway(*data: ArrayLike) -> float:
-    """The verifier's tolerance; 0 if the data have at most five decimals, as no sum can then fall inside it."""
+def _leeway(slack: float, *data: ArrayLike) -> float:
+    """A limit's slack; 0 if the data have so few decimals that no sum can fall inside it."""
     numbers = np.concatenate([np.ravel(part) for part in data])
     numbers = numbers[np.isfinite(numbers)]
     # Among large numbers only whole ones add up exactly enough.
-    decimals = 5 if np.abs(numbers).max(initial=0.0) < 1e6 else 0
-    return 0.0 if np.allclose(numbers, numbers.round(decimals), rtol=0, atol=1e-9) else TOLERANCE
+    decimals = max(0, floor(-log10(2 * slack))) if np.abs(numbers).max(initial=0.0) < 1e6 else 0
+    return 0.0 if np.allclose(numbers, numbers.round(decimals), rtol=1e-15 * bool(decimals), atol=1e-12) else slack
 
 
 def _fits(amount: Floats, limit: Floats | float) -> Mask:

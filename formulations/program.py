@@ -7,6 +7,9 @@ from typing import NamedTuple
 Terms = dict[int, float]
 Key = int | str
 
+# The unit of a continuous column of whose size nothing is known, such as a user's.
+FREE = ""
+
 # Coefficients as small as a solver's tolerances have led it to false proofs, so rows are loosened to do without them.
 _NEGLIGIBLE = 3e-6
 
@@ -52,7 +55,9 @@ class Program:
     """Minimises the columns' costs, none of which is negative. Every column has finite bounds.
 
     `equations` maps a kind of row to the paper's equation, which then leads its name. `has_circuits` says that the
-    back end has a circuit constraint. The continuous columns of a row share a unit and have coefficients of ±1.
+    back end has a circuit constraint. In an `editable` program every variable means exactly what its name says, and
+    may take every value that the instance allows, since a user's row can depend on either.
+    The continuous columns of a row share a unit and have coefficients of ±1.
     """
 
     def __init__(
@@ -61,6 +66,7 @@ class Program:
         equations: Mapping[str, str] | None = None,
         has_circuits: bool = False,
         stop: Callable[[], bool] = lambda: False,
+        editable: bool = False,
     ) -> None:
         self.name = name
         self.equations = equations or {}
@@ -69,6 +75,7 @@ class Program:
         self.rows: list[Row] = []
         self.circuits: list[Circuit] = []
         self.stop = stop
+        self.editable = editable
         self._steps = 0
 
     def tick(self) -> None:
@@ -106,6 +113,12 @@ class Program:
     def equal(self, kind: str, key: Key, terms: Terms, value: float) -> None:
         """Adds terms = value."""
         self.add(Row(self.label(kind, key), terms, value, value))
+
+    def define(self, kind: str, key: Key, terms: Terms, value: float, when: int) -> None:
+        """Adds terms = value, of which only terms ≥ value is needed unless the program is editable."""
+        self.at_least(kind, key, terms, value, when)
+        if self.editable:
+            self.at_most(kind, f"{key}_exact", terms, value, when)
 
     def add(self, row: Row) -> None:
         """Adds a row, unless it plainly always holds."""

@@ -50,14 +50,3 @@ def fix_columns(program: Program, if_used: Floats, upper: float) -> None:
     for index in np.flatnonzero(if_used > upper + proof_tolerance(upper)).tolist():
         if (column := program.columns[index]).unit is None:
             program.columns[index] = column._replace(upper=0)
-
-
-def polish(program: Program, values: Floats, budget: Budget) -> Floats | None:
-    """Nearby values with the same integers that meet the rows on the unrounded data, if there are any."""
-    columns = []
-    for column, value in zip(program.columns, values.tolist(), strict=False):
-        centre, reach = (round(value), 0.0) if column.unit is None else (value, 1e-4 * (1 + column.upper))
-        columns.append(
-            column._replace(lower=max(column.lower, centre - reach), upper=min(column.upper, centre + reach))
-        )
-    return Relaxation(columns, [program.linear(row) for row in program.rows]).solve(budget).values

@@ -61,7 +61,8 @@ class Scaling:
             program.tick()
             if (unit := self._unit(row)) is not None:
                 numbers[unit] += row.lower, row.upper, *row.terms.values()
-        scales = {unit: scale_for(values, _COARSE.get(unit, _LARGEST_NUMBER)) for unit, values in numbers.items()}
+        coarse = {} if program.editable else _COARSE
+        scales = {unit: scale_for(values, coarse.get(unit, _LARGEST_NUMBER)) for unit, values in numbers.items()}
         self.units = {None: Scale(1, exact=True)} | scales
 
     def of(self, column: int) -> Scale:

@@ -8,11 +8,13 @@ from math import inf, isfinite
 
 from mipvrp.formulations.model import Model
 from mipvrp.formulations.program import Program, Row, Terms
-from mipvrp.formulations.root import fix_columns, polish, strengthen
+from mipvrp.formulations.quantities import mend_quantities
+from mipvrp.formulations.root import fix_columns, strengthen
 from mipvrp.formulations.session import Budget, News, Session
 from mipvrp.model.geometry import Floats
-from mipvrp.model.granularity import granularity, round_up
+from mipvrp.model.granularity import round_up
 from mipvrp.model.run import proof_tolerance
+from mipvrp.model.solution import Solution
 from mipvrp.model.verifier import check_solution
 
 logger = logging.getLogger(__name__)
@@ -44,7 +46,7 @@ class Search:
         self.source = source
         self.proves = proves
         self.bound = 0.0
-        self._step = granularity(self.run.instance, self.run.objective) if proves else 0.0
+        self._step = self.run.step if proves else 0.0
         self._if_used: Floats | None = None
         self._cuts: dict[tuple[int, ...], Row] = {}
         self._exclusions: list[Row] = []
@@ -72,10 +74,22 @@ class Search:
                 return
             elif self.verify(outcome.values) or len(self._cuts) == cuts_before:
                 # Rounding or a tolerance made this solution look better than it is, and the run has seen it.
-                exclusions = self.model.exclude(outcome.values)
+                exclusions = self.exclusions(outcome.values)
                 if not exclusions or outcome.bound == -inf or self.run.objective.vehicles_first:
                     return
+                if self._beyond_precision(outcome.bound):
+                    self.run.notes.append("The objective is too large for the solver's precision to prove it.")
+                    return
                 self._exclusions += exclusions
+
+    def exclusions(self, values: Floats) -> list[Row]:
+        """Rows that cut off a solution that the run has seen, or an invalid one."""
+        return self.model.exclude(values)
+
+    def _beyond_precision(self, bound: float) -> bool:
+        """Whether a bound fails only by the allowance for its size, which no cut can close."""
+        allowance = bound - safe_bound(bound, 0.0)
+        return self.proves and self.run.upper - bound <= allowance and allowance > 2 * self.run.tolerance
 
     def _turn(self, connect: Connect, start: Terms | None) -> tuple[News, bool]:
         """One solve from the incumbent. Also says whether it was cut short for the sake of a better one."""
@@ -103,7 +117,8 @@ class Search:
     def settled(self) -> bool:
         """Whether time is up, or the model has nothing better than the incumbent."""
         upper = self.run.upper
-        beaten = self.bound == inf or (upper < inf and self.bound >= upper - proof_tolerance(upper))
+        near = upper < inf and self.bound >= upper - proof_tolerance(upper)
+        beaten = self.bound == inf or (self.run.is_met_by(self.bound) if self.proves else near)
         return self.budget.spent() or (beaten and not self.run.objective.vehicles_first)
 
     def raise_bound(self, bound: float) -> None:
@@ -115,7 +130,11 @@ class Search:
             return
         self.bound = max(self.bound, bound)
         if self.proves:
-            self.run.raise_bound(bound)
+            self.publish(bound)
+
+    def publish(self, bound: float) -> None:
+        """Hands the run a bound on the model's solutions."""
+        self.run.raise_bound(bound)
 
     def _seed(self) -> tuple[Terms | None, float]:
         """The incumbent's values, if the model admits it, and its objective. Rules out the columns that it beats."""
@@ -134,16 +153,24 @@ class Search:
         self.raise_bound(news.bound)
 
     def verify(self, values: Floats) -> bool:
-        """Offers the values' solution if it is valid. Split quantities are mended first if rounding spoilt them."""
-        if self._offer(values):
-            return True
-        polished = polish(self.model.program, values, self.budget) if self.run.instance.split_deliveries else None
-        return polished is not None and self._offer(polished)
+        """Offers the values' solution if it is valid."""
+        solution = self.valid_solution(values)
+        return solution is not None and self.offer(solution)
 
-    def _offer(self, values: Floats) -> bool:
+    def valid_solution(self, values: Floats) -> Solution | None:
+        """The values' solution if the verifier accepts it, after mending split quantities if it does not."""
+        instance, objective = self.run.instance, self.run.objective
         solution = self.model.decode(values)
-        verdict = check_solution(self.run.instance, solution, self.run.objective)
-        if not verdict.feasible or verdict.objective is None:
-            return False
-        self._seen = min(self._seen, verdict.objective)
+        verdict = check_solution(instance, solution, objective)
+        if not instance.split_deliveries or (verdict.feasible and self.model.agrees(values, verdict)):
+            return solution if verdict.feasible else None
+        mended = mend_quantities(instance, solution, self.model.underloaded(values), self.budget)
+        if mended is not None and check_solution(instance, mended, objective).feasible:
+            return mended
+        return solution if verdict.feasible else None
+
+    def offer(self, solution: Solution) -> bool:
+        """Hands the run a valid solution."""
+        value = check_solution(self.run.instance, solution, self.run.objective).objective
+        self._seen = min(self._seen, inf if value is None else value)
         return self.run.offer(solution, self.source)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from math import inf
 
 from mipvrp.formulations import enumeration, load_flow, set_partitioning, subtour_cuts, time_windows
-from mipvrp.formulations.pulp_backend import find_solver
+from mipvrp.formulations.pulp_solvers import find_solver
 from mipvrp.formulations.size import arcs_of, check_size, room
 from mipvrp.formulations.split_deliveries import enough_vehicles
 from mipvrp.model.checks import choice

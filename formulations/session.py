@@ -6,11 +6,14 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf
-from typing import Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from mipvrp.formulations.program import Row, Terms
 from mipvrp.model.geometry import Floats
 from mipvrp.model.run import Run
+
+if TYPE_CHECKING:
+    from mipvrp.formulations.edits import Edits
 
 T = TypeVar("T")
 
@@ -63,6 +66,43 @@ class Session(Protocol):
 
     def solve(self, start: Terms | None, budget: Budget, report: Report) -> News:
         """Solves from the integer columns' values in `start`, and reports on the way."""
+
+
+class Backend(Protocol):
+    """A program in PuLP or CP-SAT. `variables` has one of the library's for each column."""
+
+    problem: Any
+    variables: list[Any]
+
+    def adopt(self, problem: Any) -> None:
+        """Takes a user's copy in place of `problem`. Raises InputError if it lacks the model's variables."""
+
+    def total(self, columns: Sequence[int]) -> Any:
+        """The sum of some columns, as an expression."""
+
+    def scale(self, column: int) -> float:
+        """A variable's value for one unit of the instance."""
+
+    def objective(self) -> object:
+        """A value that changes when the objective does."""
+
+    def values(self, solver: Any = None) -> Floats | None:
+        """The columns' values after the user's own solve, or None if there are none."""
+
+    def assign(self, values: Floats) -> None:
+        """Leaves a solution's values in the variables, if the library keeps them there."""
+
+    def session(self) -> Session:
+        """A solver that holds the problem as it now stands."""
+
+    def edits(self) -> "Edits":
+        """How the problem differs from the program."""
+
+    def broken_row(self, values: Floats) -> str | None:
+        """Names a row or bound of the problem that a session's solution breaks."""
+
+    def complete(self, fixed: Terms, aims: Sequence[Terms], budget: Budget) -> News:
+        """Values that keep every row with some integer columns fixed, and minimise each aim in turn."""
 
 
 def watch(work: Callable[[Report], T], cancel: Callable[[], object], budget: Budget, report: Report) -> T | None:

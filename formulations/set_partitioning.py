@@ -10,7 +10,7 @@ import numpy as np
 
 from mipvrp.formulations.highs import HighsSession
 from mipvrp.formulations.model import Model
-from mipvrp.formulations.program import Program, Stopped, Terms
+from mipvrp.formulations.program import Program, Row, Stopped, Terms
 from mipvrp.formulations.search import Search
 from mipvrp.formulations.session import Budget
 from mipvrp.model.geometry import Floats
@@ -63,6 +63,11 @@ class SetPartitioning(Model):
     def route_columns(self, solution: Solution) -> list[int]:
         """See `Model`."""
         return [self._columns[_key(route)] for route in solution.routes]
+
+    def exclude(self, values: Floats) -> list[Row]:
+        """An invalid route may stand in for a valid order of its customers, so nothing is cut off with it."""
+        invalid = any(check_route(self.instance, route)[1] for route in self.decode(values).routes)
+        return [] if invalid else super().exclude(values)
 
     def _surcharge(self, values: Sequence[float]) -> float:
         """A price for each route that no saving in cost can make up for."""

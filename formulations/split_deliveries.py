@@ -7,10 +7,9 @@ from math import floor
 
 from mipvrp.formulations import loads
 from mipvrp.formulations.arc_model import ArcModel
-from mipvrp.formulations.graph import Graph, add_arcs, columns
+from mipvrp.formulations.graph import Arc, Graph, add_arcs, columns
 from mipvrp.formulations.network import Fleet
 from mipvrp.formulations.program import Program, Terms, ones
-from mipvrp.formulations.schedule import add_limits
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
@@ -43,15 +42,20 @@ class _Shared(ArcModel):
 
 
 class Pooled(_Shared):
-    """Counts the vehicles on each arc without telling them apart. Goods may change vehicle, and nobody keeps time."""
+    """Counts the vehicles on each arc without telling them apart. Goods may change vehicle, and nobody keeps time.
 
-    def __init__(self, instance: Instance, objective: Objective, program: Program, fleets: Sequence[Fleet]) -> None:
-        most = {fleet.kind: enough_vehicles(instance, fleet.kind) for fleet in fleets}
+    It has `spare` more vehicles of each type than are enough.
+    """
+
+    def __init__(
+        self, instance: Instance, objective: Objective, program: Program, fleets: Sequence[Fleet], spare: int = 0
+    ) -> None:
+        most = {fleet.kind: enough_vehicles(instance, fleet.kind) + spare for fleet in fleets}
         super().__init__(instance, objective, program, sum(most.values()))
         arcs = (
             arc for fleet in fleets for arc in add_arcs(program, instance, objective, fleet, upper=most[fleet.kind])
         )
-        self.graph, self.underloads = Graph(program, arcs), {}
+        self.graph = Graph(program, arcs)
         self.graph.conserve()
         self._add_shared_rows()
         self.graph.limit_total("distance", lambda arc: arc.distance, lambda fleet: fleet.max_distance)
@@ -65,26 +69,19 @@ class Pooled(_Shared):
 class SplitDeliveries(_Shared):
     """Each vehicle has its own arcs, quantities and times. `vehicles` says how many each fleet has.
 
-    With `ordered`, identical vehicles are used first to last, in the order of their first customers.
+    Identical vehicles are used first to last, in the order of their first customers, unless the program is editable.
     """
 
     def __init__(
-        self,
-        instance: Instance,
-        objective: Objective,
-        program: Program,
-        vehicles: Mapping[Fleet, int],
-        *,
-        ordered: bool,
+        self, instance: Instance, objective: Objective, program: Program, vehicles: Mapping[Fleet, int]
     ) -> None:
         super().__init__(instance, objective, program, sum(vehicles.values()))
-        self.underloads = {}
         self.quantities: dict[Graph, dict[int, int]] = {}
         self._garages: dict[tuple[int, int], list[Graph]] = defaultdict(list)
         for fleet, count in vehicles.items():
             garage = self._garages[fleet.kind, fleet.depot]
             garage += (self._add_vehicle(fleet, f"_v{len(self.quantities)}") for _ in range(count))
-            for earlier, later in pairwise(garage if ordered else ()):
+            for earlier, later in pairwise(() if program.editable else garage):
                 terms = self._rank(earlier, 1) | self._rank(later, -1)
                 program.at_least("symmetry", later.key(0), terms, 0)
         self.graph = Graph(program, (arc for graph in self.quantities for arc in graph.arcs))
@@ -111,7 +108,7 @@ class SplitDeliveries(_Shared):
         load = ones(left.values())
         program.at_most("capacity", graph.key(0), load | columns(graph.out_of[0], -fleet.capacity), 0)
         self.underloads |= loads.add_min_load(self, graph, None, load)
-        add_limits(self, graph)
+        self.add_limits(graph)
         return graph
 
     def _rank(self, graph: Graph, sign: int) -> Terms:
@@ -120,13 +117,15 @@ class SplitDeliveries(_Shared):
 
     def decode(self, values: Floats) -> Solution:
         """See `Model`."""
-        return Solution(
-            tuple(
-                self.route_of(path, tuple(max(0.0, round(float(values[left[arc.head]]), 9)) for arc in path[:-1]))
-                for graph, left in self.quantities.items()
-                for path in graph.paths(values)
-            )
-        )
+        routes = []
+        for graph, path in self.driven(values):
+            left = (values[self.quantities[graph][arc.head]] for arc in path[:-1])
+            routes.append(self.route_of(path, [max(0.0, round(float(quantity), 9)) for quantity in left]))
+        return Solution(tuple(routes))
+
+    def driven(self, values: Floats) -> list[tuple[Graph, Sequence[Arc]]]:
+        """See `ArcModel`."""
+        return [(graph, path) for graph in self.quantities for path in graph.paths(values)]
 
     def route_columns(self, solution: Solution) -> list[int]:
         """See `Model`."""

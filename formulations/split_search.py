@@ -20,6 +20,8 @@ from mipvrp.model.run import Run, proof_tolerance
 
 # What the pooled model does not see. With any of these its optimum is seldom a solution, so it gets less of the time.
 _UNSEEN = {"time windows", "max_duration", "max_distance", "max_cost", "max_stops", "min_load_factor"}
+# As good as no limit.
+_SPARE_VEHICLES = 10**6
 
 
 class SplitSearch:
@@ -56,7 +58,7 @@ class SplitSearch:
         return sum(len(fleet.arcs) * count for fleet, count in counts.items()) <= room(self.run.limits.memory)
 
     def _search(self, counts: dict[Fleet, int], budget: Budget, proves: bool) -> None:
-        model = SplitDeliveries(self.run.instance, self.run.objective, self.new_program(), counts, ordered=True)
+        model = SplitDeliveries(self.run.instance, self.run.objective, self.new_program(), counts)
         Search(model, budget, self.source, proves=proves).solve(self.connect)
 
     def _untangle(self, values: Floats) -> None:
@@ -86,6 +88,18 @@ class SplitSearch:
         return floor(min(program.columns[routes].upper, 1e-6 - bound))
 
 
+def bound_with_more_vehicles(model: SplitDeliveries, budget: Budget) -> float:
+    """A bound on the solutions that use more vehicles of some type than the model has; `inf` if none may."""
+    instance, bounds = model.instance, [inf]
+    for kind in {fleet.kind for fleet in model.graph.fleets}:
+        enough = enough_vehicles(instance, kind)
+        if enough not in (instance.vehicle_types[kind].count, instance.max_routes):
+            pooled = Pooled(instance, model.objective, Program("pooled"), model.graph.fleets, _SPARE_VEHICLES)
+            more = Row("more", pooled.graph.departures()[kind], lower=enough + 1)
+            bounds.append(Relaxation(pooled.program.columns, [*pooled.program.rows, more]).solve(budget).bound)
+    return min(bounds)
+
+
 class _PooledSearch(Search):
     """Bounds from the pooled model. Its solutions cannot be verified or cut off, only handed to `untangle`."""
 
@@ -95,6 +109,6 @@ class _PooledSearch(Search):
         self._costs = np.array([column.cost for column in model.program.columns])
 
     def verify(self, values: Floats) -> bool:
-        if values @ self._costs < self.run.upper - proof_tolerance(self.run.upper) or not self.run.best:
+        if values @ self._costs < self.run.upper - self.run.tolerance or not self.run.best:
             self._untangle(values)
         return False

@@ -28,10 +28,10 @@ EQUATIONS = {
 HONOURED = ("missing arcs", "min_count", "latest_start", "time objective", "duration objective")
 
 
-def subtour_cuts(instance: Instance, objective: Objective, program: Program, *, complete: bool) -> Model:
-    """The model on edges where that will do, else on arcs with (7). Only the latter is `complete` without cuts."""
+def subtour_cuts(instance: Instance, objective: Objective, program: Program) -> Model:
+    """The model on edges where that will do, else on arcs with (7). Only the latter is complete without cuts."""
     symmetric = all(np.array_equal(m, m.T) for m in (instance.distance_matrix, instance.duration_matrix))
-    if symmetric and not complete and not program.has_circuits and (fleet := next(fleets(instance), None)):
+    if symmetric and not program.editable and not program.has_circuits and (fleet := next(fleets(instance), None)):
         return Edges(instance, objective, program, fleet)
     return VisitOnce(instance, objective, program)
 

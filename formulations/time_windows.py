@@ -2,7 +2,6 @@
 
 from mipvrp.formulations.arc_model import VisitOnce
 from mipvrp.formulations.program import Program
-from mipvrp.formulations.schedule import add_limits
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 
@@ -28,5 +27,4 @@ class TimeWindows(VisitOnce):
 
     def __init__(self, instance: Instance, objective: Objective, program: Program) -> None:
         super().__init__(instance, objective, program)
-        if self.graph.arcs:
-            add_limits(self, self.graph)
+        self.add_limits(self.graph)

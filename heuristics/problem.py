@@ -13,7 +13,6 @@ from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.vehicles import can_leave, distance_limit, minimum_load
-from mipvrp.model.verifier import TOLERANCE
 
 _UNLIMITED = 2**30
 # Stands in where an objective leaves the order of visits free: the search needs something to descend on.
@@ -35,7 +34,7 @@ class Problem:
             (kind, depot)
             for kind, vehicle in enumerate(instance.vehicle_types)
             for depot in instance.depots_of(vehicle)
-            if can_leave(vehicle, instance.depots[depot], TOLERANCE)
+            if can_leave(vehicle, instance.depots[depot])
         ]
         fixed_cost = min((vehicle.fixed_cost for vehicle in instance.vehicle_types), default=0)
         one_price = len(instance.vehicle_types) == 1 and self.objective.cost * fixed_cost

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from itertools import chain, zip_longest
 
-from mipvrp.exact.candidates import Candidate, Flow, clusters, fractional, fractional_arcs
+from mipvrp.exact.candidates import ArcFlow, Candidate, Flow, clusters, fractional, fractional_arcs
 from mipvrp.exact.column_generation import ColumnGeneration, Pricer
 from mipvrp.exact.constraints import Constraint
 from mipvrp.exact.context import Context
@@ -27,7 +27,7 @@ class Brancher:
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._unit_gains: dict[Flow, Gains] = {}
+        self._unit_gains: dict[Flow | ArcFlow, Gains] = {}
 
     @cached_property
     def _sets(self) -> list[tuple[int, ...]]:

@@ -11,7 +11,7 @@ from mipvrp.exact.constraints import Constraint, Kind
 from mipvrp.exact.cuts import arc_flows
 from mipvrp.exact.master import INTEGRALITY
 from mipvrp.exact.network import Network
-from mipvrp.kernels._exact import FlowRow
+from mipvrp.kernels._exact import ArcRow, FlowRow
 from mipvrp.model.geometry import Floats
 
 
@@ -22,7 +22,20 @@ class Flow:
     tails: tuple[int, ...]
     heads: tuple[int, ...]
     graphs: tuple[int, ...] = ()
-    directed: bool = False
+
+    def row(self) -> FlowRow:
+        return FlowRow(self.tails, self.heads, self.graphs)
+
+
+@dataclass(frozen=True)
+class ArcFlow:
+    """The flow on one arc of one graph."""
+
+    graph: int
+    arc: int
+
+    def row(self) -> ArcRow:
+        return ArcRow(np.array([self.graph], np.int32), np.array([self.arc], np.int32), np.ones(1), directed=True)
 
 
 @dataclass(frozen=True)
@@ -30,7 +43,7 @@ class Candidate:
     """`weight` guesses, before any trial, how much a unit of change costs."""
 
     family: str
-    flow: Flow
+    flow: Flow | ArcFlow
     value: float
     weight: float = 1.0
 
@@ -40,7 +53,7 @@ class Candidate:
         return self.value - floor(self.value), ceil(self.value) - self.value
 
     def constraints(self) -> tuple[Constraint, Constraint]:
-        row = FlowRow(self.flow.tails, self.flow.heads, self.flow.graphs, self.flow.directed)
+        row = self.flow.row()
         return Constraint(row, -inf, floor(self.value), Kind.BRANCH), Constraint(
             row, ceil(self.value), inf, Kind.BRANCH
         )
@@ -78,9 +91,10 @@ def fractional(
 
 
 def fractional_arcs(network: Network, columns: Columns, values: Floats) -> list[Candidate]:
-    """The last resort: with whole arc flows and assignments, every route is elementary and stays on one graph."""
-    flows = arc_flows(columns, values, network.vertices)
-    return [Candidate("arc", Flow((a,), (b,), directed=True), flows[a, b]) for a, b in _where_fractional(flows)]
+    """The last resort: with a whole flow on every arc, the columns in use are the routes of a solution."""
+    flows = np.zeros((len(network.graphs), columns.arcs.max(initial=0) + 1))
+    np.add.at(flows, (columns.graph[columns.owners], columns.arcs), values[columns.owners])
+    return [Candidate("arc", ArcFlow(graph, arc), flows[graph, arc]) for graph, arc in _where_fractional(flows)]
 
 
 def _where_fractional(values: Floats) -> list[list[int]]:

@@ -11,8 +11,9 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.paths import cheapest_arcs, shortest_paths
 from mipvrp.model.run import Run
+from mipvrp.model.slack import load_slack
 from mipvrp.model.solution import Solution
-from mipvrp.model.verifier import TOLERANCE, check_solution
+from mipvrp.model.verifier import check_solution
 
 # Beyond this, even the matrix is too dear, and only the fleet and the services count.
 _MOST_PLACES = 4000
@@ -25,8 +26,8 @@ def cheap_bound(instance: Instance, objective: Objective, with_matrix: bool = Tr
     if not required.any():
         return 0.0
     types = instance.vehicle_types
-    # With split deliveries each customer may be short by the tolerance too.
-    capacity = max(vehicle.capacity for vehicle in types) + TOLERANCE * (1 + instance.split_deliveries * len(required))
+    largest = max(vehicle.capacity for vehicle in types)
+    capacity = largest + load_slack(instance, largest)
     loads = [per_vertex(instance, name)[1:] * required / capacity for name in ("delivery", "pickup")]
     routes = max(1, *(ceil(load.sum() - 1e-9) for load in loads))
     time_weight = objective.time + objective.duration

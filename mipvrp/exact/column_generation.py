@@ -131,7 +131,9 @@ class ColumnGeneration:
             self._certificate = Certificate(duals, priced, bound)
             self._on_bound(bound)
         reduced = priced.columns.reduced_costs(duals)
-        return priced.columns.take(reduced < min(-master.tolerance, 2 * master.slackest)), min(priced.least, default=0)
+        # Under huge duals, rounding alone would make a column of the master look new again and again.
+        noise = max(master.tolerance, 1e-14 * float(abs(master.duals).sum()))
+        return priced.columns.take(reduced < min(-noise, 2 * master.slackest)), min(priced.least, default=0)
 
     def _is_enough(self, bound: float) -> bool:
         """Whether the node is pruned, or cannot be and the rest of the way would change little."""

@@ -41,9 +41,9 @@ class Columns:
         return self.offsets[1:] - self.offsets[:-1]
 
     @property
-    def paths(self) -> tuple[Indices, Ints, Indices]:
+    def paths(self) -> tuple[Indices, Ints, Indices, Indices]:
         """What the kernels need to price the columns."""
-        return self.stops, self.offsets, self.graph
+        return self.stops, self.offsets, self.arcs, self.graph
 
     @property
     def owners(self) -> Ints:

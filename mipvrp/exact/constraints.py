@@ -5,19 +5,20 @@ from enum import Enum, auto
 from math import inf
 
 from mipvrp.exact.network import Network
-from mipvrp.kernels._exact import FlowRow, RankOneRow
+from mipvrp.kernels._exact import ArcRow, FlowRow, RankOneRow
 
 
 class Kind(Enum):
     MODEL = auto()
     BRANCH = auto()
+    REFUSAL = auto()
     CAPACITY = auto()
     RANK_ONE = auto()
 
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    row: FlowRow | RankOneRow
+    row: FlowRow | ArcRow | RankOneRow
     lower: float
     upper: float
     kind: Kind

@@ -5,10 +5,11 @@ from math import inf
 
 from mipvrp.exact.columns import Columns
 from mipvrp.exact.network import Network
+from mipvrp.exact.refusals import Refusals
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Budget, Exhausted
-from mipvrp.model.granularity import granularity, round_up
-from mipvrp.model.run import Run, proof_tolerance
+from mipvrp.model.granularity import round_up
+from mipvrp.model.run import Run
 
 _BYTES_PER_LABEL = 250
 _BYTES_PER_NODE = 100_000
@@ -25,19 +26,22 @@ class Context:
     """The search looks only for solutions that cost at most `target`; whatever must cost more is pruned.
 
     `spare_threads` tells how many threads a kernel may use beside its caller's, and `on_columns` hears of every
-    column that pricing adds.
+    column that pricing adds. Once `orders_matter`, enumeration keeps every order of a set of customers, since the
+    cheapest may be refused.
     """
 
     def __init__(self, run: Run, tuning: Tuning, fixed_target: float | None = None) -> None:
         self.run = run
         self.tuning = tuning
         self.network = Network(run)
-        self.step = granularity(run.instance, run.objective)
+        self.step = run.step
         self.spare_threads: Callable[[], int] = lambda: run.limits.threads - 1
         share = memory_share(run.limits.memory if run.limits.memory < inf else _DEFAULT_MEMORY)
         self.max_labels = int(share / _BYTES_PER_LABEL / run.limits.threads)
         self.max_open_nodes = share / (_BYTES_PER_NODE + 16 * sum(len(graph.arcs) for graph in self.network.graphs))
         self.on_columns: Callable[[Columns], None] = lambda _: None
+        self.refusals = Refusals(self.network)
+        self.orders_matter = False
         self._fixed_target = fixed_target
 
     @property
@@ -68,4 +72,4 @@ class Context:
         if upper == inf:
             return self.network.ceiling
         noise = 1e-6 * self.step + 1e-12 * upper
-        return upper - (self.step - noise if self.step > 2 * noise else proof_tolerance(upper) / 2)
+        return upper - (self.step - noise if self.step > 2 * noise else self.run.tolerance / 2)

@@ -74,7 +74,7 @@ def rank_one_cuts(
 def with_memory(cut: Constraint, memory: list[int]) -> Constraint:
     """A rank-1 cut with another memory; an empty one is full. Other rows stay as they are."""
     row = cut.row
-    if isinstance(row, _exact.FlowRow):
+    if not isinstance(row, _exact.RankOneRow):
         return cut
     lifted = _exact.RankOneRow(row.customers, row.multipliers, row.denominator, memory)
     return Constraint(lifted, cut.lower, cut.upper, cut.kind)

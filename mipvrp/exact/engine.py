@@ -89,6 +89,9 @@ def _search(context: Context, improve: Callable[[], None]) -> None:
         Tree(context, improve, log_nodes=_LOG_NODES_PER_STOP * stops).search(Node.on_edges(context))
     if not context.run.finished:
         Tree(context, improve).search(Node.on_routes(context))
+    if context.refusals.rows and not context.orders_matter and not context.run.finished:
+        context.orders_matter = True
+        Tree(context, improve).search(Node.on_routes(context))
 
 
 def _leave_to_heuristics(run: Run, improve: Callable[[], None]) -> None:

@@ -6,12 +6,13 @@ from math import inf
 
 import numpy as np
 
-from mipvrp.exact.resources import SLACK, Resource, in_labelling_order, limiting_resources, may_wait
+from mipvrp.exact.resources import Resource, in_labelling_order, limiting_resources, may_wait
 from mipvrp.kernels import _exact
 from mipvrp.model.arcs import MATRIX, Arcs, Indices, drivable_arcs, per_vertex, route_along
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
+from mipvrp.model.slack import slack, time_slack, widened
 from mipvrp.model.solution import Route
 from mipvrp.model.vehicles import can_leave, minimum_load
 
@@ -65,16 +66,17 @@ class RouteGraph:
 def build_graph(instance: Instance, objective: Objective, kind: int, home: int, number: int) -> RouteGraph | None:
     """The graph of vehicle type `kind` at depot `home`, or None if no route can leave."""
     vehicle, depot = instance.vehicle_types[kind], instance.depots[home]
-    if not can_leave(vehicle, depot, SLACK):
+    if not can_leave(vehicle, depot):
         return None
     vertices = len(instance.customers) + 1
     arcs = drivable_arcs(instance, vehicle, home)
+    leeway = time_slack(instance, arcs)
     resources = limiting_resources(instance, objective, vehicle, depot, arcs)
     kept = np.logical_and.reduce([np.ones(len(arcs), bool), *(resource.admits(arcs) for resource in resources)])
     arcs = arcs.where(kept)
     if not (arcs.tail == 0).any() or not (arcs.head == 0).any():
         return None
-    resources = in_labelling_order([resource.where(kept) for resource in resources], arcs, vertices)
+    resources = in_labelling_order(instance, [resource.where(kept) for resource in resources], arcs)
     position = {resource.name: index for index, resource in enumerate(resources)}
 
     tracks_waiting = may_wait(instance, depot) and bool(objective.duration or vehicle.max_duration < inf)
@@ -89,7 +91,7 @@ def build_graph(instance: Instance, objective: Objective, kind: int, home: int, 
     kernel = _exact.Graph(
         number, arcs.tail, arcs.head, costs, use, low, high, np.empty(0, np.int32) if reverse is None else reverse,
         _load_rules(instance, objective, vehicle, position),
-        _duration_rules(objective, vehicle, depot, time, position),
+        _duration_rules(objective, vehicle, depot, time, position, leeway),
     )  # fmt: skip
     most_extra = objective.cost * (vehicle.underload_penalty or 0) + (objective.duration * time.horizon if time else 0)
     return RouteGraph(instance, kind, home, arcs, costs, most_extra, tuple(resources), reverse is not None, kernel)
@@ -104,19 +106,26 @@ def _load_rules(
         pickup=position.get("pickup", -1),
         deliveries=per_vertex(instance, "delivery").tolist(),
         pickups=per_vertex(instance, "pickup").tolist(),
-        capacity=vehicle.capacity + SLACK,
-        minimum=minimum_load(vehicle) - SLACK if vehicle.min_load_factor and penalty else 0,
+        capacity=widened(instance, vehicle.capacity),
+        minimum=minimum_load(vehicle) - slack(instance, vehicle.capacity) if vehicle.min_load_factor and penalty else 0,
         underload_cost=penalty,
     )
 
 
 def _duration_rules(
-    objective: Objective, vehicle: VehicleType, depot: Depot, time: Resource | None, position: dict[str, int]
+    objective: Objective,
+    vehicle: VehicleType,
+    depot: Depot,
+    time: Resource | None,
+    position: dict[str, int],
+    leeway: float,
 ) -> _exact.DurationRules:
     if time is None:
         return _exact.DurationRules(time=-1, limit=inf, cost=0, latest_start=0, slack=0)
     latest_start = max(0, min(vehicle.latest_start - depot.window[0], time.horizon))
-    return _exact.DurationRules(position["time"], vehicle.max_duration + SLACK, objective.duration, latest_start, SLACK)
+    # A route that is late within the tolerance seems to wait that much longer, as if it had left before the opening.
+    limit = vehicle.max_duration + 2 * leeway
+    return _exact.DurationRules(position["time"], limit, objective.duration, latest_start, leeway)
 
 
 def _matrix_arcs(arcs: Arcs, vertices: int) -> Indices:

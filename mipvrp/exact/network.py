@@ -8,11 +8,11 @@ import numpy as np
 
 from mipvrp.exact.columns import Columns
 from mipvrp.exact.graph import RouteGraph, build_graph
-from mipvrp.exact.resources import SLACK
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.arcs import Indices, per_vertex
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.run import Run
+from mipvrp.model.slack import widened
 from mipvrp.model.solution import Route
 
 
@@ -53,7 +53,7 @@ class Network:
     def loads(self) -> tuple[Floats, Floats]:
         """Each vertex's delivery and pickup in units of the largest vehicle; nothing if it may be skipped."""
         largest = max((self.instance.vehicle_types[graph.vehicle_type].capacity for graph in self.graphs), default=inf)
-        share = np.r_[0, ~self.optional] / (largest + SLACK)
+        share = np.r_[0, ~self.optional] / widened(self.instance, largest)
         return per_vertex(self.instance, "delivery") * share, per_vertex(self.instance, "pickup") * share
 
     @property

@@ -49,8 +49,9 @@ class NodeSolver:
         generation = ColumnGeneration(self._context, self.master, self.node.pricer, self._raise_bound)
         region = TrustRegion(self.master, None if self.node.is_on_edges else centre, share)
         certificate = generation.converge(region, lambda: self._rounds.cut_early(self.master))
+        while self._offer():
+            certificate = generation.converge(region)
         self.node.work += generation.work
-        self._offer()
         self._log()
         return certificate
 
@@ -71,12 +72,21 @@ class NodeSolver:
     def _is_worth_branching(self) -> bool:
         """Pricing may stop short of the optimum. If the master then looks no better than the incumbent, it goes on."""
         self.master.solve()
-        self._offer()
+        while self._offer():
+            self.relax()
         return self.master.value <= self._context.target and not self.master.uses_artificials
 
-    def _offer(self) -> None:
-        if not self.pruned:
-            offer_if_integral(self._context, self.master, on_edges=self.node.is_on_edges)
+    def _offer(self) -> bool:
+        """Offers a whole solution. Returns whether rows were added to cut off an invalid one."""
+        if self.pruned:
+            return False
+        refused = offer_if_integral(self._context, self.master, on_edges=self.node.is_on_edges)
+        rows = [row for row in refused if row not in self.master.constraints]
+        # Otherwise a refused route may have stood in for a valid one, and the node's bound must stay as it is.
+        if not rows or not self._context.orders_matter:
+            return False
+        self.master.add_constraints(rows)
+        return True
 
     def _raise_bound(self, bound: float) -> None:
         if bound > self.node.bound:

@@ -104,11 +104,11 @@ class LabelPricer:
     def enumerate(self, exact: Priced, constraints: list[Constraint], width: int) -> Columns:
         """After `fix_arcs`, the elementary routes inside its gap. Raises Exhausted if they are too many."""
         network = self._context.network
-        signatures = _branch_signatures(constraints, network.vertices)
+        signatures = _signatures(self._context, constraints)
         budget = self._context.budget()
         parts = []
         for number, labelling in enumerate(exact.passes):
-            parts.append(network.columns(number, *labelling.enumerate(signatures, width, budget)))
+            parts.append(network.columns(number, *labelling.enumerate(signatures[number], width, budget)))
             width = max(0, width - len(parts[-1]) // 4)
         return Columns.joined(parts)
 
@@ -145,12 +145,21 @@ def _on_both_directions(reach: Floats) -> Floats:
     return np.where(np.tile((forward < 0) | (backward < 0), 2), -1.0, reach)
 
 
-def _branch_signatures(constraints: list[Constraint], vertices: int) -> NDArray[np.uint64]:
-    """Weights on arcs whose sums tell routes apart if a branching row does."""
-    rows = [c.row for c in constraints if c.kind is Kind.BRANCH and isinstance(c.row, _exact.FlowRow)]
-    table = np.zeros((vertices, vertices) if rows else 0, np.uint64)
-    for row, weight in zip(
-        rows, np.random.default_rng(0).integers(2**64, size=len(rows), dtype=np.uint64), strict=True
-    ):
-        table[np.ix_(row.tails, row.heads)] += weight
-    return table
+def _signatures(context: Context, constraints: list[Constraint]) -> list[NDArray[np.uint64]]:
+    """For each graph, weights on its arcs whose sums differ for routes that may not stand in for each other."""
+    network, random = context.network, np.random.default_rng(0)
+    if context.orders_matter:
+        return [random.integers(2**64, size=len(graph.arcs), dtype=np.uint64) for graph in network.graphs]
+    rows = [constraint.row for constraint in constraints if constraint.kind is Kind.BRANCH]
+    on_pairs = np.zeros((network.vertices, network.vertices), np.uint64)
+    on_arcs = [np.zeros(len(graph.arcs), np.uint64) for graph in network.graphs]
+    for row, word in zip(rows, random.integers(2**64, size=len(rows), dtype=np.uint64), strict=True):
+        if isinstance(row, _exact.FlowRow):
+            on_pairs[np.ix_(row.tails, row.heads)] += word
+        elif isinstance(row, _exact.ArcRow):
+            graphs, arcs, _ = row.entries
+            for number, own in enumerate(on_arcs):
+                own[arcs[graphs == number]] += word
+    return [
+        own + on_pairs[graph.arcs.tail, graph.arcs.head] for own, graph in zip(on_arcs, network.graphs, strict=True)
+    ]

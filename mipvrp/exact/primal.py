@@ -5,6 +5,7 @@ from math import inf
 import numpy as np
 
 from mipvrp.exact.columns import Columns
+from mipvrp.exact.constraints import Constraint
 from mipvrp.exact.context import Context
 from mipvrp.exact.edges import solution_on_edges
 from mipvrp.exact.master import INTEGRALITY, Master
@@ -15,12 +16,14 @@ from mipvrp.model.solution import Solution
 SOURCE = "bcp"
 
 
-def offer_if_integral(context: Context, master: Master, *, on_edges: bool) -> None:
-    """Offers the master's solution if it is whole."""
-    if not master.uses_artificials:
-        decode = solution_on_edges if on_edges else _solution_on_routes
-        if (solution := decode(context.network, *master.support())) is not None:
-            context.run.offer(solution, SOURCE)
+def offer_if_integral(context: Context, master: Master, *, on_edges: bool) -> list[Constraint]:
+    """Offers the master's solution if it is whole and valid. Returns the rows that forbid its invalid routes."""
+    decode = solution_on_edges if on_edges else _solution_on_routes
+    if master.uses_artificials or (solution := decode(context.network, *master.support())) is None:
+        return []
+    if not (refused := context.refusals.among(solution.routes)):
+        context.run.offer(solution, SOURCE)
+    return refused
 
 
 def _solution_on_routes(network: Network, columns: Columns, values: Floats) -> Solution | None:

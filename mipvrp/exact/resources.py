@@ -10,11 +10,9 @@ from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
 from mipvrp.model.paths import earliest_starts
-from mipvrp.model.vehicles import distance_limit
+from mipvrp.model.slack import time_slack, widened
+from mipvrp.model.vehicles import widened_distance_limit
 from mipvrp.model.verifier import TOLERANCE
-
-# Limits are widened by nearly the verifier's tolerance: rounding then loses no route, and admits no invalid one.
-SLACK = 0.99 * TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -54,20 +52,22 @@ def limiting_resources(
     deliveries, pickups = per_vertex(instance, "delivery"), per_vertex(instance, "pickup")
     can_overload = np.maximum(deliveries, pickups).sum() > vehicle.capacity
     if can_overload or vehicle.min_load_factor:
-        resources.append(_sum_over_visits("delivery", arcs, deliveries, vehicle.capacity))
+        resources.append(_sum_over_visits(instance, "delivery", arcs, deliveries, vehicle.capacity))
     if can_overload and pickups.any():
-        resources.append(_sum_over_visits("pickup", arcs, pickups, vehicle.capacity))
+        resources.append(_sum_over_visits(instance, "pickup", arcs, pickups, vehicle.capacity))
     if time := _time(instance, objective, vehicle, depot, arcs):
         resources.append(time)
-    if (distance := distance_limit(vehicle, SLACK)) < inf:
+    if (distance := widened_distance_limit(instance, vehicle)) < inf:
         resources.append(_sum_over_arcs("distance", arcs.distance, distance, len(deliveries)))
     if vehicle.max_stops is not None and vehicle.max_stops < len(instance.customers):
-        resources.append(_sum_over_visits("stops", arcs, np.r_[0, np.ones(len(deliveries) - 1)], vehicle.max_stops))
+        visits = np.r_[0, np.ones(len(instance.customers))]
+        resources.append(_sum_over_visits(instance, "stops", arcs, visits, vehicle.max_stops))
     return resources
 
 
-def in_labelling_order(resources: list[Resource], arcs: Arcs, vertices: int) -> list[Resource]:
+def in_labelling_order(instance: Instance, resources: list[Resource], arcs: Arcs) -> list[Resource]:
     """Puts first the resource that best orders the labels, after adding one against endless cycles if needed."""
+    vertices = len(instance.customers) + 1
     between_customers = (arcs.tail > 0) & (arcs.head > 0)
     progress = sum((resource.use / resource.horizon for resource in resources), np.zeros(len(arcs)))
     idle = np.zeros(vertices)
@@ -75,13 +75,13 @@ def in_labelling_order(resources: list[Resource], arcs: Arcs, vertices: int) -> 
     if not resources:
         idle[1:] = 1
     if idle.any() and all(resource.name != "stops" for resource in resources):
-        resources = [*resources, _sum_over_visits("idle stops", arcs, idle, inf)]
+        resources = [*resources, _sum_over_visits(instance, "idle stops", arcs, idle, inf)]
 
     def pace(resource: Resource) -> float:
         """The share of the resource that a typical stop takes; windows order labels best of all."""
         if resource.name == "time" and np.mean(resource.high < resource.horizon) > 0.5:
             return inf
-        if resource.horizon < 2 * SLACK:
+        if resource.horizon < 2 * TOLERANCE:
             return 0
         least = np.full(vertices, resource.horizon)
         np.minimum.at(least, arcs.head, resource.use)
@@ -92,8 +92,8 @@ def in_labelling_order(resources: list[Resource], arcs: Arcs, vertices: int) -> 
     return sorted(resources, key=pace, reverse=True)
 
 
-def _sum_over_visits(name: str, arcs: Arcs, amounts: Floats, limit: float) -> Resource:
-    horizon = min(limit, float(amounts.sum())) + SLACK
+def _sum_over_visits(instance: Instance, name: str, arcs: Arcs, amounts: Floats, limit: float) -> Resource:
+    horizon = widened(instance, min(limit, float(amounts.sum())))
     return Resource(name, arcs.halves(amounts), amounts / 2, horizon - amounts / 2)
 
 
@@ -105,12 +105,13 @@ def _time(instance: Instance, objective: Objective, vehicle: VehicleType, depot:
     """Time since the depot opened, at the start of each service."""
     service = per_vertex(instance, "service")
     windows = np.array([depot.window, *(customer.window for customer in instance.customers)]) - depot.window[0]
-    low, high = np.maximum(windows[:, 0], 0), windows[:, 1] + SLACK
+    leeway = time_slack(instance, arcs)
+    low, high = np.maximum(windows[:, 0], 0), windows[:, 1] + leeway
     if vehicle.open:
         high[0] = inf
     waits = may_wait(instance, depot)
     if not waits:
-        high[0] = min(high[0], vehicle.max_duration + SLACK)
+        high[0] = min(high[0], vehicle.max_duration + leeway)
     if np.isinf(high).all() and not (waits and (objective.duration or vehicle.max_duration < inf)):
         return None
     if not waits and (high[1:] >= high[0]).all():
@@ -121,5 +122,5 @@ def _time(instance: Instance, objective: Objective, vehicle: VehicleType, depot:
     np.maximum.at(longest, arcs.tail, use)
     home = arcs.head == 0
     # No elementary route needs to end later than either of these.
-    horizon = min(low.max() + longest.sum() + SLACK, (high[arcs.tail[home]] + use[home]).max(initial=SLACK))
+    horizon = min(low.max() + longest.sum() + leeway, (high[arcs.tail[home]] + use[home]).max(initial=leeway))
     return Resource("time", use, low, np.minimum(high, min(horizon, high[0])))

@@ -79,6 +79,14 @@ class FlowRow:
     @property
     def heads(self) -> list[int]: ...
 
+class ArcRow:
+    """Adds `weights[k]` for arc `arcs[k]` of graph `graphs[k]`. `directed` if an arc's mirror image can differ."""
+
+    def __init__(self, graphs: _Indices, arcs: _Indices, weights: _Floats, directed: bool) -> None: ...
+    @property
+    def entries(self) -> tuple[_Indices, _Indices, _Floats]:
+        """The graphs, the arcs and the weights."""
+
 class RankOneRow:
     """`memory` holds edges as low × vertices + high, and is empty for a full memory. Denominators are 2 to 4."""
 
@@ -95,15 +103,15 @@ class RankOneRow:
     def memory(self) -> list[int]: ...
 
 class RowSet:
-    def __init__(self, rows: tuple[FlowRow | RankOneRow, ...], vertices: int, graphs: int, /) -> None: ...
+    def __init__(self, rows: tuple[FlowRow | ArcRow | RankOneRow, ...], vertices: int, graphs: int, /) -> None: ...
     def coefficients(
-        self, stops: _Indices, offsets: _Offsets, graphs: _Indices, /
+        self, stops: _Indices, offsets: _Offsets, arcs: _Indices, graphs: _Indices, /
     ) -> tuple[_Indices, _Indices, _Floats]:
         """The routes, rows and values of the nonzeros, sorted by route."""
 
 class Duals:
     def __init__(self, rows: RowSet, values: _Floats, /) -> None: ...
-    def prices(self, stops: _Indices, offsets: _Offsets, graphs: _Indices, /) -> _Floats:
+    def prices(self, stops: _Indices, offsets: _Offsets, arcs: _Indices, graphs: _Indices, /) -> _Floats:
         """Each route's coefficients times the duals."""
 
 class Settings:

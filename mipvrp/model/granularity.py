@@ -13,18 +13,23 @@ from mipvrp.model.objective import Objective
 _DECIMALS = 4
 # A term may be this far from a multiple, relatively: floating-point noise and no more.
 _NOISE = 2e-15
+# Beyond this the noise would hide a decimal, so such a term must be whole.
+_LARGEST_SCALED = 2.0**47
 
 
 def granularity(instance: Instance, objective: Objective) -> float:
     """The largest step of which every solution's objective is a multiple; 0 if none has four decimals or fewer."""
     scale, step = 10**_DECIMALS, 0
     for term in _terms(instance, objective):
-        scaled = np.asarray(term, dtype=float).ravel() * scale
-        scaled = scaled[np.isfinite(scaled)]
+        values = np.asarray(term, dtype=float).ravel()
+        values = values[np.isfinite(values)]
+        large = np.abs(values) * scale > _LARGEST_SCALED
+        scaled = values[~large] * scale
         whole = np.rint(scaled)
-        if np.any(np.abs(scaled - whole) > _NOISE * np.abs(scaled)) or np.any(np.abs(whole) > 2.0**47):
+        if np.any(np.abs(scaled - whole) > _NOISE * np.abs(scaled)) or np.any(values[large] % 1):
             return 0.0
         step = gcd(step, int(np.gcd.reduce(whole.astype(np.int64), initial=0)))
+        step = gcd(step, *(int(value) * scale for value in set(values[large].tolist())))
     return float(step / scale)
 
 

@@ -101,4 +101,4 @@ def _known(value: float | None) -> float | None:
 
 def _tidy(value: float) -> float:
     """Drops the last binary digits, so that a sum of tenths prints as one."""
-    return float(f"{value:.15g}")
+    return value if value.is_integer() else float(f"{value:.15g}")

@@ -6,23 +6,27 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from math import inf
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mipvrp.model.granularity import granularity
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.solution import Route, Solution
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.solution import Route, ScheduledRoute, Solution
+from mipvrp.model.verifier import check_solution, route_value
 
 logger = logging.getLogger(__name__)
 
+_LEAST_TOLERANCE = 1e-5
+
 
 def proof_tolerance(objective: float) -> float:
-    """How close a bound must come to an objective to prove it optimal."""
-    return 1e-5 + 1e-10 * abs(objective)
+    """The most by which a bound may fall short of an objective that it proves. `Run.tolerance` can be less."""
+    return _LEAST_TOLERANCE + 1e-10 * abs(objective)
 
 
 @dataclass(frozen=True)
@@ -93,10 +97,40 @@ class Run:
     @property
     def proved(self) -> bool:
         """Whether the bound meets the incumbent, or shows that there is no solution."""
-        upper = self.upper
-        if upper == inf:
+        if self.best is None:
             return self.bound == inf
-        return self.bound >= upper - proof_tolerance(upper) and self._vehicles_settled()
+        return self.is_met_by(self.bound) and self._vehicles_settled()
+
+    @cached_property
+    def step(self) -> float:
+        """Every solution's objective is a multiple of this, or it is 0."""
+        return granularity(self.instance, self.objective)
+
+    @property
+    def tolerance(self) -> float:
+        """How close a bound must come to the incumbent to prove it optimal.
+
+        Huge penalties or fixed costs must not hide a longer route, so this stays below one step, or else small beside
+        the rest of the objective.
+        """
+        best, most = self.best, proof_tolerance(self.upper)
+        if best is None or most < 2 * _LEAST_TOLERANCE:
+            return most
+        if self.step:
+            return min(most, self.step / 2)
+        types = self.instance.vehicle_types
+        rest = sum(
+            route_value(replace(route, cost=types[route.vehicle_type].distance_cost * route.distance), self.objective)
+            - self.objective.vehicles
+            for route in best.solution.routes
+            if isinstance(route, ScheduledRoute)
+        )
+        return min(most, _LEAST_TOLERANCE * (2 + rest))
+
+    def is_met_by(self, bound: float) -> bool:
+        """Whether there is an incumbent, and a bound shows that nothing beats it."""
+        upper = self.upper
+        return upper < inf and upper - bound <= proof_tolerance(upper) and upper - bound <= self.tolerance
 
     @property
     def finished(self) -> bool:
@@ -114,7 +148,7 @@ class Run:
         if not verdict.feasible or verdict.objective is None:
             logger.warning("dropped an invalid solution from %s: %s", source, "; ".join(verdict.violations[:3]))
             return False
-        candidate = Incumbent(Solution(verdict.routes), verdict.objective, source, verdict.skipped)
+        candidate = Incumbent(replace(solution, routes=verdict.routes), verdict.objective, source, verdict.skipped)
         with self._lock:
             self.routes += verdict.routes
             if self._improves(candidate):
@@ -168,7 +202,7 @@ class Run:
         extra_routes = len(candidate.solution.routes) - len(self.best.solution.routes)
         if self.objective.vehicles_first and extra_routes:
             return extra_routes < 0
-        return candidate.objective < self.best.objective - 1e-13 * self.best.objective
+        return candidate.objective < self.best.objective - min(1e-13 * self.best.objective, _LEAST_TOLERANCE / 10)
 
     def _vehicles_settled(self) -> bool:
         """Whether no solution can beat the incumbent by having fewer routes."""

@@ -41,7 +41,19 @@ class ScheduledRoute(Route):
 
 
 @dataclass(frozen=True)
+class Timetable:
+    """When a route is told to leave, and the times before which its services may not start."""
+
+    departure: float
+    starts: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class Solution:
-    """A set of routes. A customer on none of them is skipped."""
+    """A set of routes. A customer on none of them is skipped.
+
+    `timetables` has an entry for each route, if any. The verifier finds the best times for a route without one.
+    """
 
     routes: tuple[Route, ...]
+    timetables: tuple[Timetable | None, ...] = ()

@@ -1,20 +1,27 @@
-"""A vehicle type's limits in the form that solvers use. `slack` widens each in its own unit, as the verifier does."""
+"""A vehicle type's limits in the form that solvers use."""
 
 from math import inf
 
-from mipvrp.model.instance import Depot, VehicleType
+from mipvrp.model.instance import Depot, Instance, VehicleType
+from mipvrp.model.slack import slack
+from mipvrp.model.verifier import TOLERANCE
 
 
-def can_leave(vehicle: VehicleType, depot: Depot, slack: float) -> bool:
+def can_leave(vehicle: VehicleType, depot: Depot) -> bool:
     """Whether the type has a vehicle that may start at the depot."""
-    in_time = depot.window[0] <= vehicle.latest_start + slack
-    return vehicle.count != 0 and in_time and vehicle.fixed_cost <= vehicle.max_cost + slack
+    in_time = depot.window[0] <= vehicle.latest_start + TOLERANCE
+    return vehicle.count != 0 and in_time and vehicle.fixed_cost <= vehicle.max_cost + TOLERANCE
 
 
-def distance_limit(vehicle: VehicleType, slack: float = 0.0) -> float:
-    """`max_distance` and `max_cost` as one limit. That the fixed cost alone passes `max_cost` is for `can_leave`."""
-    budget = max(vehicle.max_cost - vehicle.fixed_cost + slack, 0.0)
-    return min(vehicle.max_distance + slack, budget / vehicle.distance_cost if vehicle.distance_cost else inf)
+def distance_limit(vehicle: VehicleType, on_distance: float = 0.0, on_cost: float = 0.0) -> float:
+    """`max_distance` and `max_cost`, each with a slack, as one limit. A fixed cost above it is for `can_leave`."""
+    budget = max(vehicle.max_cost - vehicle.fixed_cost + on_cost, 0.0)
+    return min(vehicle.max_distance + on_distance, budget / vehicle.distance_cost if vehicle.distance_cost else inf)
+
+
+def widened_distance_limit(instance: Instance, vehicle: VehicleType) -> float:
+    """The same with the slack that covers every valid route."""
+    return distance_limit(vehicle, slack(instance, vehicle.max_distance), slack(instance, vehicle.max_cost))
 
 
 def minimum_load(vehicle: VehicleType) -> float:

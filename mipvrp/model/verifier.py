@@ -3,18 +3,19 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 from math import fsum, inf, isfinite
 
 import numpy as np
 
 from mipvrp.model.instance import Customer, Instance, VehicleType, matrix_arcs
 from mipvrp.model.objective import Objective
-from mipvrp.model.solution import Route, ScheduledRoute, Solution
+from mipvrp.model.solution import Route, ScheduledRoute, Solution, Timetable
 from mipvrp.model.units import amounts, moments
 
-# A load, time, distance or cost may pass its limit by this much, in the instance's own units.
-TOLERANCE = 1e-6
+# A load, time, distance or cost may pass its limit by this much, in the instance's own units. It is a hair above
+# 1e-6 so that rounding never decides about typed decimals, such as three loads of 0.666667 in a capacity of 2.
+TOLERANCE = 1.002e-6
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,8 @@ def check_solution(
     labels = [f"{number} ({name})" for number, name in enumerate(names, 1)] or range(1, len(solution.routes) + 1)
     routes: list[ScheduledRoute] = []
     violations: list[str] = []
-    for label, route in zip(labels, solution.routes, strict=True):
-        scheduled, faults = check_route(instance, route)
+    for label, route, timetable in zip_longest(labels, solution.routes, solution.timetables):
+        scheduled, faults = check_route(instance, route, timetable)
         violations += (f"route {label}: {fault}" for fault in faults)
         if scheduled is not None:
             routes.append(scheduled)
@@ -60,7 +61,9 @@ def route_value(route: ScheduledRoute, objective: Objective) -> float:
     return objective.cost * route.cost + weighted_times + objective.vehicles
 
 
-def check_route(instance: Instance, route: Route) -> tuple[ScheduledRoute | None, list[str]]:
+def check_route(
+    instance: Instance, route: Route, timetable: Timetable | None = None
+) -> tuple[ScheduledRoute | None, list[str]]:
     """A route's schedule and its faults. There is no schedule if the route names what does not exist."""
     if faults := list(_reference_faults(instance, route)):
         return None, faults
@@ -71,9 +74,12 @@ def check_route(instance: Instance, route: Route) -> tuple[ScheduledRoute | None
         return None, faults
     travel = [duration / vehicle.speed for duration in durations]
     opens = instance.depots[route.depot].window[0]
-    earliest = _drive(customers, travel, opens)
-    departure = _best_departure(instance, route, customers, travel)
-    times = _drive(customers, travel, departure)
+    if timetable is None:
+        departure = _best_departure(instance, route, customers, travel)
+        earliest, times = _drive(customers, travel, opens), _drive(customers, travel, departure)
+    else:
+        departure = max(opens, min(timetable.departure, vehicle.latest_start))
+        earliest = times = _drive(customers, travel, departure, timetable.starts)
 
     quantities = route.quantities or [customer.delivery for customer in customers]
     load = fsum(quantities)
@@ -112,11 +118,13 @@ class _Times:
     end: float
 
 
-def _drive(customers: Sequence[Customer], travel: Sequence[float], departure: float) -> _Times:
+def _drive(
+    customers: Sequence[Customer], travel: Sequence[float], departure: float, not_before: Sequence[float] = ()
+) -> _Times:
     clock, arrivals, starts = departure, [], []
-    for customer, leg in zip(customers, travel, strict=False):
+    for customer, leg, told in zip(customers, travel, not_before or [0.0] * len(customers), strict=False):
         arrivals.append(clock + leg)
-        starts.append(max(arrivals[-1], customer.window[0]))
+        starts.append(max(arrivals[-1], customer.window[0], told))
         clock = starts[-1] + customer.service
     return _Times(tuple(arrivals), tuple(starts), clock + sum(travel[len(customers) :]))
 

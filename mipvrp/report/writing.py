@@ -14,7 +14,7 @@ from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.result import Result
-from mipvrp.model.solution import Solution
+from mipvrp.model.solution import Solution, Timetable
 from mipvrp.model.verifier import check_solution
 from mipvrp.report.page import page
 from mipvrp.report.pictures import VIEWS, pictures
@@ -44,7 +44,9 @@ def write(instance: Instance, result: Result, output: File, *, view: str | Seque
     """
     named("instance", of_type(Instance), instance)
     named("result", of_type(Result), result)
-    verdict = check_solution(instance, Solution(result.routes), Objective())
+    # An edited model's rows may have delayed the routes.
+    timetables = tuple(Timetable(route.departure, route.starts) for route in result.routes)
+    verdict = check_solution(instance, Solution(result.routes, timetables), Objective())
     if result.objective is not None and (verdict.routes, verdict.skipped) != (result.routes, result.skipped):
         raise InputError(f"{output}: the result is for another instance, or was solved with other options")
     write_verified(instance, result, checked_path(output), view)

@@ -3,12 +3,13 @@
 from contextlib import suppress
 from typing import Any, Unpack
 
+from mipvrp.exact.cheap_bound import cheap_bound
 from mipvrp.formulations.arc_model import ArcModel
+from mipvrp.formulations.edited_search import EditedSearch
 from mipvrp.formulations.methods import formulate, new_program, translate
 from mipvrp.formulations.model import Model
 from mipvrp.formulations.program import Stopped
 from mipvrp.formulations.root import strengthen
-from mipvrp.formulations.search import Search
 from mipvrp.formulations.selection import METHODS, check_model
 from mipvrp.formulations.session import Budget
 from mipvrp.formulations.set_partitioning import SetPartitioning
@@ -24,7 +25,7 @@ from mipvrp.model.verifier import check_solution
 from mipvrp.workflows.options import ProblemOptions
 from mipvrp.workflows.progress import Callback
 from mipvrp.workflows.read import Source
-from mipvrp.workflows.runs import open_run, read_problem
+from mipvrp.workflows.runs import open_run, read_problem, why_stopped
 from mipvrp.workflows.verify import Routes, as_solution
 
 # A model with up to this many variables comes with its cuts; separating them for a larger one takes many seconds.
@@ -45,10 +46,21 @@ class EditableModel:
         self._columns = {name: column for column, name in enumerate(names)}
         self.instance = model.instance
         self.formulation = model.program.name
-        self.problem: Any = self._backend.problem
         self.variables: dict[str, Any] = dict(zip(names, self._backend.variables, strict=True))
         pool = model.pool if isinstance(model, SetPartitioning) else {}
         self.routes: dict[str, Route] = {names[column]: route for column, route in pool.items()}
+
+    @property
+    def problem(self) -> Any:
+        """The model in its library. It may be replaced by a copy, which `variables` and `arcs` then refer to."""
+        return self._backend.problem
+
+    @problem.setter
+    def problem(self, problem: Any) -> None:
+        # `model.problem += row` assigns the same object again.
+        if problem is not self._backend.problem:
+            self._backend.adopt(problem)
+            self.variables.update(zip(self._columns, self._backend.variables, strict=True))
 
     def arcs(
         self,
@@ -117,9 +129,13 @@ class EditableModel:
             run.notes.append("The status and the bound hold for the model as it was edited.")
             budget = Budget(run)
             self._model.program.stop = budget.spent
-            search = Search(self._model, budget, self._method, proves=self._proves)
+            start, plain_bound = self._start(initial), cheap_bound(self.instance, run.objective)
             with suppress(Stopped):
-                search.iterate(lambda _: self._backend.session(), self._start(initial))
+                EditedSearch(
+                    self._model, self._backend, budget, self._method, proves=self._proves, plain_bound=plain_bound
+                ).search(start)
+            if not run.proved and (reason := why_stopped(run)):
+                run.notes.append(f"Stopped {reason}, before a proof.")
             return result_of(run, self._method, self.formulation)
 
     def _start(self, initial: Routes | File | None) -> dict[int, float] | None:
@@ -150,7 +166,7 @@ def build_model(
         raise UnsupportedError("vehicles-then-cost takes two models: build one for vehicles, then one for cost")
     routes = None if pool is None else list(as_pool(pool, instance))
     name = check_model(instance, objective, method, formulation, solver, routes, standalone=True)
-    model = formulate(instance, objective, new_program(name, method, lambda: False), routes, standalone=True)
+    model = formulate(instance, objective, new_program(name, method, lambda: False, editable=True), routes)
     if len(model.program.columns) <= _MOST_COLUMNS_FOR_CUTS:
         strengthen(model, Budget(Run(instance, objective)), lambda _: None)
     return EditableModel(model, method, solver, proves=routes is None)

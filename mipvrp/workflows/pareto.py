@@ -7,7 +7,7 @@ from typing import Any, Unpack
 from mipvrp.model.errors import InputError
 from mipvrp.model.objective import Objective
 from mipvrp.model.result import Result, Status, result_of
-from mipvrp.model.run import Run, proof_tolerance
+from mipvrp.model.run import Run
 from mipvrp.workflows.choice import MethodOptions, open_method
 from mipvrp.workflows.method import Method, raise_cheap_bound
 from mipvrp.workflows.read import Source
@@ -77,7 +77,7 @@ def _descend(run: Run, method: Method) -> tuple[list[Result], bool]:
         complete &= stage.proved
         if stage.best is None:
             return points, complete
-        tie = stage.upper - proof_tolerance(stage.upper)
+        tie = stage.upper - stage.tolerance
         cheaper = (point for point in points if point.objective is not None and point.objective < tie)
         points = [result_of(stage, method.name, method.formulation), *cheaper]
         fewer = len(stage.best.solution.routes) - 1

@@ -20,7 +20,7 @@ from mipvrp.workflows.read import read
 
 from support.brute_force import all_routes, optimum
 from support.data import ROOT, edge_cases
-from support.random_instances import OBJECTIVES, random_instance, random_objective
+from support.random_instances import FEATURES, OBJECTIVES, random_instance, random_objective
 
 EXAMPLES = int(os.environ.get("MIPVRP_EXAMPLES", 100))
 SEEDS = st.integers(0, 10**9)
@@ -81,6 +81,16 @@ def test_the_parts_agree_with_each_other_beyond_brute_force(seed):
     for name in ("rank-1 cuts", "enumeration in the tree"):
         tuning = replace(FORCED[name], neighbours=3, capacity_cuts=True)
         assert_proves(solved(instance, objective, tuning, threads=2), reference.upper if reference.best else None)
+
+
+@given(SEEDS)
+@settings(max_examples=EXAMPLES // 4)
+def test_routes_that_only_the_slack_allows_are_forbidden(seed):
+    instance = random_instance(seed, [name for name in FEATURES if name != "min_load"], customers=3)
+    expected = optimum(instance, Objective())
+    with patch("mipvrp.model.slack.TOLERANCE", 1.1):
+        for tuning in FORCED.values():
+            assert_proves(solved(instance, Objective(), tuning), expected)
 
 
 @pytest.mark.parametrize(("path", "expected"), edge_cases())

@@ -124,3 +124,90 @@ def test_a_refused_export_writes_nothing(name, options, message, tmp_path):
     with pytest.raises(mipvrp.InputError, match=message):
         mipvrp.export(LINE, tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
+
+
+def square(windows, **options):
+    points = [[0, 0], [10, 0], [20, 0], [0, 10], [0, 20]]
+    return mipvrp.from_arrays(points, delivery=[0, 1, 1, 1, 1], capacity=4, vehicles=1, windows=windows, **options)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_forced_waiting_is_priced_and_shown(method, tmp_path):
+    instance = square([[0, 1000], [5, 500], [30, 500], [5, 500], [30, 500]])
+    model = mipvrp.build_model(instance, "time-windows", method=method, objective="duration")
+    model.problem.add(model.variables["start_2"] >= model.variables["start_1"] + 80 * int(model.scale("start_1")))
+    result = model.solve()
+    starts = dict(zip(result.routes[0].visits, result.routes[0].starts, strict=True))
+    assert (result.status, result.objective, starts[2] - starts[1]) == (
+        "optimal",
+        pytest.approx(110),
+        pytest.approx(80),
+    )
+    mipvrp.write(instance, result, tmp_path / "plan.json")
+    assert json.loads((tmp_path / "plan.json").read_text())["objective"] == result.objective
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("start", "status"), [(500, "optimal"), (10**6, "unknown")])
+def test_a_row_beyond_open_ended_windows_is_not_called_infeasible(method, start, status):
+    model = mipvrp.build_model(square(None, rounding="nearest"), "time-windows", method=method)
+    model.problem.add(model.variables["start_2"] >= start)
+    result = model.solve()
+    assert (result.status, "the model's times end at" in result.notes[-1]) == (status, status == "unknown")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_split_model_does_not_hide_its_number_of_vehicles(method):
+    instance = replace(LINE, customers=LINE.customers[:2], split_deliveries=True)
+    model = mipvrp.build_model(instance, method=method)
+    model.problem.add(model.arcs(0, 2) >= 2)
+    model.problem.add(model.variables["x_0_1_v0"] + model.variables["x_0_2_v0"] == 0)
+    assert (model.solve().status, model.solve().objective) == ("optimal", 6)
+    model.problem.add(model.variables["routes"] >= 9)
+    assert (model.solve().status, "has 3 vehicles" in model.solve().notes[-1]) == ("unknown", True)
+
+
+@pytest.mark.parametrize("solver", ["HiGHS", "cbc"])
+@pytest.mark.parametrize(("name", "bound"), [("routes", 10), ("x_1_2", 1e15), ("z", 1e20), ("z", 1e30), ("z", 1e12)])
+def test_a_users_variable_may_have_any_name_and_bounds(solver, name, bound):
+    if solver == "cbc" and not {"PULP_CBC_CMD", "COIN_CMD"} & set(pulp.listSolvers(onlyAvailable=True)):
+        pytest.skip("CBC is not installed")
+    model = mipvrp.build_model(LINE, solver=solver)
+    mine = model.problem.add_variable(name, -bound, bound)
+    model.problem += mine == model.arcs(1, 2) + model.arcs(2, 1) + 5
+    model.problem += mine <= 5
+    result = model.solve()
+    assert (result.status, result.objective, mine.varValue) == ("optimal", 10, pytest.approx(5))
+
+
+@pytest.mark.parametrize("factor", [1e-12, 1e-7, 1e7, 1e12])
+def test_rows_in_any_units_hold(factor):
+    model = mipvrp.build_model(LINE)
+    model.problem += factor * (model.arcs(1, 2) + model.arcs(2, 1)) <= 0
+    assert (model.solve().status, model.solve().objective) == ("optimal", 10)
+
+
+@pytest.mark.parametrize("big_m", [1e3, 1e9, 1e14])
+def test_a_users_big_m_is_never_stretched(big_m):
+    model = mipvrp.build_model(LINE)
+    switch = model.problem.add_variable("switch", 0, 1, pulp.LpInteger)
+    model.problem += model.arcs(1, 2) + model.arcs(2, 1) <= big_m * switch
+    model.problem += model.arcs(3, 4) + model.arcs(4, 3) <= big_m * (1 - switch)
+    result = model.solve()
+    assert result.lower_bound <= 10 <= (result.objective or 10)
+    assert result.status != "infeasible"
+
+
+@pytest.mark.parametrize(
+    "copied", [lambda p: p.copy(), lambda p: p.deepcopy(), lambda p: p.from_dict(p.to_dict())[1], None]
+)
+def test_the_problem_may_be_replaced(copied):
+    model = mipvrp.build_model(LINE, method="mip" if copied else "cpsat")
+    original = model.problem
+    model.problem = copied(original) if copied else original.clone()
+    model.problem.add(model.arcs(1, 2) + model.variables["x_2_1"] == 0)
+    assert model.solve().objective == 10
+    model.problem = original
+    assert model.solve().objective == 8
+    with pytest.raises(mipvrp.InputError, match="lacks the model's variable"):
+        model.problem = type(original)()

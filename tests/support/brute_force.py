@@ -71,11 +71,11 @@ def _value(instance, objective, vehicle, depot, visits, legs):
     return objective.cost * cost + objective.time * busy + objective.duration * elapsed + objective.vehicles
 
 
-def best_by_route_count(instance, objective):
-    """The least objective for each feasible number of routes."""
+def best_by_route_count(instance, objective, routes=None):
+    """The least objective for each feasible number of routes, from all routes or the given pairs of route and value."""
     types = instance.vehicle_types
     cheapest = [{} for _ in instance.customers]
-    for route, value in all_routes(instance, objective):
+    for route, value in all_routes(instance, objective) if routes is None else routes:
         options = cheapest[min(route.visits) - 1]
         key = (sum(1 << (number - 1) for number in route.visits), route.vehicle_type)
         options[key] = min(value, options.get(key, inf))
@@ -104,9 +104,31 @@ def best_by_route_count(instance, objective):
     return best
 
 
-def optimum(instance, objective):
+def optimum(instance, objective, routes=None):
     """The optimal objective, or None if the instance is infeasible."""
-    best = best_by_route_count(instance, objective)
+    best = best_by_route_count(instance, objective, routes)
     if not best:
         return None
     return best[min(best)] if objective.vehicles_first else min(best.values())
+
+
+def all_solutions(instance, objective):
+    """Yields each solution as a tuple of routes, with its objective. For up to five customers."""
+    routes, everyone = list(all_routes(instance, objective)), range(1, len(instance.customers) + 1)
+
+    def grow(left, chosen, total):
+        if not left:
+            used = [sum(route.vehicle_type == kind for route in chosen) for kind in range(len(instance.vehicle_types))]
+            counts = zip(instance.vehicle_types, used, strict=True)
+            allowed = all(t.min_count <= k and (t.count is None or k <= t.count) for t, k in counts)
+            if allowed and (instance.max_routes is None or len(chosen) <= instance.max_routes):
+                yield chosen, total
+            return
+        first = min(left)
+        if (penalty := instance.customers[first - 1].skip_penalty) is not None:
+            yield from grow(left - {first}, chosen, total + objective.cost * penalty)
+        for route, value in routes:
+            if first in route.visits and left.issuperset(route.visits):
+                yield from grow(left.difference(route.visits), (*chosen, route), total + value)
+
+    return grow(frozenset(everyone), (), 0)

@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from mipvrp.formulations.methods import solve_model
@@ -49,22 +50,25 @@ def split_case(seed):
     )[1]
 
 
-def rescaled(instance, length, load):
+def rescaled(instance, length, load, decimals=None):
     """The instance in other units: distances, times and costs times `length`, and goods times `load`."""
+
+    def typed(value):
+        return value if decimals is None else np.round(value, decimals)
 
     def times(factor, item, *fields):
         values = {field: getattr(item, field) for field in fields}
-        return replace(item, **{field: value * factor for field, value in values.items() if value is not None})
+        return replace(item, **{field: typed(value * factor) for field, value in values.items() if value is not None})
 
     def place(item):
-        return replace(item, window=tuple(moment * length for moment in item.window))
+        return replace(item, window=tuple(typed(moment * length) for moment in item.window))
 
     limits = "fixed_cost", "latest_start", "max_duration", "max_distance", "max_cost", "underload_penalty"
     customers = (times(length, place(customer), "service", "skip_penalty") for customer in instance.customers)
     return replace(
         instance,
-        distances=instance.distance_matrix * length,
-        durations=instance.duration_matrix * length,
+        distances=typed(instance.distance_matrix * length),
+        durations=typed(instance.duration_matrix * length),
         depots=tuple(map(place, instance.depots)),
         customers=tuple(times(load, customer, "delivery", "pickup") for customer in customers),
         links=tuple(times(length, link, "distance", "duration") for link in instance.links),

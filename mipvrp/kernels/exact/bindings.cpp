@@ -23,6 +23,11 @@ std::span<const T> view(const In<T>& array) {
 }
 
 template <class T>
+std::vector<T> copied(const In<T>& array) {
+    return {array.data(), array.data() + array.size()};
+}
+
+template <class T>
 auto to_numpy(std::vector<T> values) {
     auto* kept = new std::vector<T>(std::move(values));
     const nb::capsule owner(kept, [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
@@ -65,7 +70,7 @@ void bind_graph(nb::module_& module) {
                  }
                  new (self) Graph{number,           static_cast<int>(low.shape(1)),
                                   std::move(arcs),  amounts(low),
-                                  amounts(high),    {reverse.data(), reverse.data() + reverse.size()},
+                                  amounts(high),    copied(reverse),
                                   std::move(loads), duration};
              })
         .def_prop_ro("rich", &Graph::rich)
@@ -89,6 +94,18 @@ void bind_rows(nb::module_& module) {
              "graphs"_a = std::vector<int>(), "directed"_a = false)
         .def_ro("tails", &FlowRow::tails)
         .def_ro("heads", &FlowRow::heads);
+    nb::class_<ArcRow>(module, "ArcRow")
+        .def(
+            "__init__",
+            [](ArcRow* self, In<int32_t> graphs, In<int32_t> arcs, In<double> weights, bool directed) {
+                if (graphs.size() != arcs.size() || weights.size() != arcs.size())
+                    throw nb::value_error("a graph and a weight for each arc");
+                new (self) ArcRow{copied(graphs), copied(arcs), copied(weights), directed};
+            },
+            "graphs"_a, "arcs"_a, "weights"_a, "directed"_a)
+        .def_prop_ro("entries", [](const ArcRow& row) {
+            return nb::make_tuple(to_numpy(row.graphs), to_numpy(row.arcs), to_numpy(row.weights));
+        });
     nb::class_<RankOneRow>(module, "RankOneRow")
         .def(nb::init<std::vector<int>, std::vector<int>, int, std::vector<int32_t>>())
         .def_ro("customers", &RankOneRow::customers)
@@ -97,8 +114,9 @@ void bind_rows(nb::module_& module) {
         .def_ro("memory", &RankOneRow::memory);
     nb::class_<RowSet>(module, "RowSet")
         .def(nb::init<std::vector<Row>, int, int>(), nb::keep_alive<1, 2>())
-        .def("coefficients", [](const RowSet& rows, In<int32_t> stops, In<int64_t> offsets, In<int32_t> graphs) {
-            Coefficients matrix = rows.coefficients({view(stops), view(offsets)}, view(graphs));
+        .def("coefficients", [](const RowSet& rows, In<int32_t> stops, In<int64_t> offsets, In<int32_t> arcs,
+                                In<int32_t> graphs) {
+            Coefficients matrix = rows.coefficients({{view(stops), view(offsets)}, view(arcs), view(graphs)});
             return nb::make_tuple(to_numpy(std::move(matrix.routes)), to_numpy(std::move(matrix.rows)),
                                   to_numpy(std::move(matrix.values)));
         });
@@ -108,8 +126,10 @@ void bind_rows(nb::module_& module) {
                  if (values.size() != rows.rows.size()) throw nb::value_error("one dual for each row");
                  new (self) Duals(rows, view(values));
              })
-        .def("prices", [](const Duals& duals, In<int32_t> stops, In<int64_t> offsets, In<int32_t> graphs) {
-            return to_numpy(unlocked([&] { return duals.prices({view(stops), view(offsets)}, view(graphs)); }));
+        .def("prices", [](const Duals& duals, In<int32_t> stops, In<int64_t> offsets, In<int32_t> arcs,
+                          In<int32_t> graphs) {
+            const Routes routes{{view(stops), view(offsets)}, view(arcs), view(graphs)};
+            return to_numpy(unlocked([&] { return duals.prices(routes); }));
         });
 }
 

@@ -104,7 +104,7 @@ private:
                 set_[move.to / 64] |= uint64_t{1} << move.to % 64;
             else
                 extra += resources_.join(state, home_, 0);
-            const uint64_t signature = signatures_.empty() ? 0 : signatures_[move.from * vertices_ + move.to];
+            const uint64_t signature = signatures_.empty() ? 0 : signatures_[move.arc];
             const double cost = partial.cost + context_.graph.arcs[move.arc].cost + extra;
             meter.add(150);
             if (cost < infinity)

@@ -176,7 +176,7 @@ private:
             if (reach[index] < 0) continue;
             const Arc& arc = graph.arcs[index];
             const int from = backward ? arc.head : arc.tail, to = backward ? arc.tail : arc.head;
-            const double cost = arc.cost - context_.duals.arc_price(graph.number, arc.tail, arc.head);
+            const double cost = arc.cost - context_.duals.arc_price(graph.number, arc.tail, arc.head, index);
             lists[from].push_back(
                 {cost, reach[index], R::narrow(arc.use), context_.neighbourhoods.bit(from, to), from, to, index});
         }

@@ -37,7 +37,7 @@ public:
     virtual std::vector<double> fix_arcs(double gap, Budget& budget) = 0;
 
     // After `fix_arcs`: the elementary routes within its gap. Of those with the same customers and the same sum of
-    // `signatures` over their pairs of vertices, only the cheapest is kept. It gives up at `width` paths of one length.
+    // `signatures` over their arcs, only the cheapest is kept. It gives up at `width` paths of one length.
     virtual ArcPaths enumerate(std::span<const uint64_t> signatures, size_t width, Budget& budget) = 0;
 };
 

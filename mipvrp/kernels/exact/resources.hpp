@@ -97,8 +97,8 @@ public:
     }
 
 private:
-    // Sums that differ only by the order of their terms count as equal. Along a route, this stays within the slack.
-    static constexpr double noise = 1e-10;
+    // Sums that differ only by the order of their terms count as equal. The limits' slack allows for this.
+    static constexpr double noise = 2e-11;
 
     struct Window {
         Use low, high;

@@ -1,6 +1,7 @@
 #include "rows.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace mipvrp {
 
@@ -21,13 +22,20 @@ void count_cuts(const CutStates& cuts, std::span<const int32_t> stops, std::vect
 }  // namespace
 
 RowSet::RowSet(std::vector<Row> all_rows, int vertex_count, int graph_count)
-    : rows(std::move(all_rows)), vertices(vertex_count), graphs(graph_count) {
+    : rows(std::move(all_rows)), vertices(vertex_count), graphs(graph_count), weights_(graph_count) {
     std::vector<const RankOneRow*> cuts;
     for (int position = 0; position < static_cast<int>(rows.size()); ++position) {
-        const auto* cut = std::get_if<const RankOneRow*>(&rows[position]);
-        (cut ? cut_positions_ : flow_positions_).push_back(position);
-        if (cut) cuts.push_back(*cut);
+        if (const auto* cut = std::get_if<const RankOneRow*>(&rows[position])) {
+            cut_positions_.push_back(position);
+            cuts.push_back(*cut);
+        } else if (const auto* row = std::get_if<const ArcRow*>(&rows[position])) {
+            for (size_t k = 0; k < (*row)->arcs.size(); ++k)
+                weights_.at((*row)->graphs[k]).push_back({(*row)->arcs[k], position, (*row)->weights[k]});
+        } else {
+            flow_positions_.push_back(position);
+        }
     }
+    for (std::vector<Weight>& weights : weights_) std::ranges::stable_sort(weights, {}, &Weight::arc);
     cuts_ = CutStates(cuts, vertices);
     words_ = static_cast<int>(flow_positions_.size() + 63) / 64;
     from_.resize(vertices * words_);
@@ -45,47 +53,57 @@ RowSet::RowSet(std::vector<Row> all_rows, int vertex_count, int graph_count)
     }
 }
 
-Coefficients RowSet::coefficients(const Paths& paths, std::span<const int32_t> route_graphs) const {
+Coefficients RowSet::coefficients(const Routes& routes) const {
+    const Paths& paths = routes.stops;
     Coefficients matrix;
-    std::vector<int> counts(rows.size());
+    std::vector<double> sums(rows.size());
+    std::vector<int> touched;
     std::vector<Remainders> state;
     for (size_t route = 0; route < paths.size(); ++route) {
-        auto count = [&](int row) {
-            if (counts[row]++ == 0) matrix.rows.push_back(row);
+        const int graph = routes.graphs[route];
+        auto count = [&](int row, double weight = 1) {
+            if (sums[row] == 0) touched.push_back(row);
+            sums[row] += weight;
         };
         int from = paths[route].back();
         for (const int to : paths[route]) {
             for (int word = 0; word < words_; ++word) {
                 const uint64_t crossed = from_[from * words_ + word] & to_[to * words_ + word];
-                for_each_bit(crossed & in_graph_[route_graphs[route] * words_ + word], word,
+                for_each_bit(crossed & in_graph_[graph * words_ + word], word,
                              [&](int index) { count(flow_positions_[index]); });
             }
             from = to;
         }
         count_cuts(cuts_, paths[route], state, [&](int cut) { count(cut_positions_[cut]); });
-        for (size_t entry = matrix.values.size(); entry < matrix.rows.size(); ++entry) {
+        for (const int arc : weights_[graph].empty() ? std::span<const int32_t>() : routes.arcs_of(route))
+            for (const Weight& weight : std::ranges::equal_range(weights_[graph], arc, {}, &Weight::arc))
+                count(weight.row, weight.value);
+        for (const int row : touched) {
+            if (sums[row] == 0) continue;
             matrix.routes.push_back(static_cast<int32_t>(route));
-            matrix.values.push_back(counts[matrix.rows[entry]]);
-            counts[matrix.rows[entry]] = 0;
+            matrix.rows.push_back(row);
+            matrix.values.push_back(std::exchange(sums[row], 0));
         }
+        touched.clear();
     }
     return matrix;
 }
 
 Duals::Duals(const RowSet& rows, std::span<const double> values)
-    : vertices_(rows.vertices), shared_(vertices_ * vertices_), by_graph_(rows.graphs) {
+    : vertices_(rows.vertices), shared_(vertices_ * vertices_), by_graph_(rows.graphs), by_arc_(rows.graphs) {
     std::vector<size_t> priced_cuts;
     for (size_t position = 0; position < values.size(); ++position) {
         if (values[position] == 0) continue;
-        const auto* flow = std::get_if<const FlowRow*>(&rows.rows[position]);
-        if (!flow) {
+        if (const auto* flow = std::get_if<const FlowRow*>(&rows.rows[position])) {
+            const FlowRow& row = **flow;
+            directed |= row.directed;
+            if (row.graphs.empty()) spread(row, values[position], shared_);
+            for (const int graph : row.graphs) spread(row, values[position], by_graph_[graph]);
+        } else if (const auto* row = std::get_if<const ArcRow*>(&rows.rows[position])) {
+            spread(**row, values[position]);
+        } else {
             priced_cuts.push_back(position);
-            continue;
         }
-        const FlowRow& row = **flow;
-        directed |= row.directed;
-        if (row.graphs.empty()) spread(row, values[position], shared_);
-        for (const int graph : row.graphs) spread(row, values[position], by_graph_[graph]);
     }
     std::stable_sort(priced_cuts.begin(), priced_cuts.end(), [&](size_t a, size_t b) { return values[a] < values[b]; });
     std::vector<const RankOneRow*> sorted;
@@ -107,14 +125,25 @@ void Duals::spread(const FlowRow& row, double dual, std::vector<double>& prices)
     }
 }
 
-std::vector<double> Duals::prices(const Paths& paths, std::span<const int32_t> graphs) const {
+void Duals::spread(const ArcRow& row, double dual) {
+    directed |= row.directed;
+    for (size_t k = 0; k < row.arcs.size(); ++k) {
+        std::vector<double>& prices = by_arc_[row.graphs[k]];
+        prices.resize(std::max<size_t>(prices.size(), row.arcs[k] + 1));
+        prices[row.arcs[k]] += dual * row.weights[k];
+    }
+}
+
+std::vector<double> Duals::prices(const Routes& routes) const {
+    const Paths& paths = routes.stops;
     std::vector<double> totals(paths.size());
     std::vector<Remainders> state;
     for (size_t route = 0; route < paths.size(); ++route) {
         double total = 0;
         int from = paths[route].back();
+        const int32_t* arc = routes.arcs_of(route).data();
         for (const int to : paths[route]) {
-            total += arc_price(graphs[route], from, to);
+            total += arc_price(routes.graphs[route], from, to, *arc++);
             from = to;
         }
         count_cuts(cuts, paths[route], state, [&](int cut) { total -= penalties[cut]; });

@@ -13,7 +13,22 @@ struct FlowRow {
     bool directed;  // Whether a route and its reverse can differ.
 };
 
-using Row = std::variant<const FlowRow*, const RankOneRow*>;
+// Adds up a weight for each of some arcs, which tells parallel links apart. Entry k is arc `arcs[k]` of `graphs[k]`.
+struct ArcRow {
+    std::vector<int32_t> graphs, arcs;
+    std::vector<double> weights;
+    bool directed;  // Whether an arc's weight can differ from its mirror image's.
+};
+
+using Row = std::variant<const FlowRow*, const ArcRow*, const RankOneRow*>;
+
+// Routes as the rows see them: their stops, the arc that leads to each stop, and each route's graph.
+struct Routes {
+    Paths stops;
+    std::span<const int32_t> arcs, graphs;
+
+    std::span<const int32_t> arcs_of(size_t route) const { return Paths{arcs, stops.offsets}[route]; }
+};
 
 // A sparse matrix, sorted by route.
 struct Coefficients {
@@ -25,12 +40,18 @@ struct Coefficients {
 class RowSet {
 public:
     RowSet(std::vector<Row> rows, int vertices, int graphs);
-    Coefficients coefficients(const Paths& paths, std::span<const int32_t> graphs) const;
+    Coefficients coefficients(const Routes& routes) const;
 
     std::vector<Row> rows;
     int vertices, graphs;
 
 private:
+    struct Weight {
+        int arc, row;
+        double value;
+    };
+
+    std::vector<std::vector<Weight>> weights_;  // For each graph, the arc rows' entries in the order of their arcs.
     int words_;
     std::vector<int> flow_positions_, cut_positions_;
     std::vector<uint64_t> from_, to_, in_graph_;  // For each vertex or graph, the flow rows that it belongs to.
@@ -42,12 +63,12 @@ public:
     Duals(const RowSet& rows, std::span<const double> values);
 
     // Each route's coefficients times the duals.
-    std::vector<double> prices(const Paths& paths, std::span<const int32_t> graphs) const;
+    std::vector<double> prices(const Routes& routes) const;
 
-    double arc_price(int graph, int tail, int head) const {
-        const std::vector<double>& own = by_graph_[graph];
+    double arc_price(int graph, int tail, int head, size_t arc) const {
+        const std::vector<double>&own = by_graph_[graph], &single = by_arc_[graph];
         const size_t pair = tail * vertices_ + head;
-        return shared_[pair] + (own.empty() ? 0 : own[pair]);
+        return shared_[pair] + (own.empty() ? 0 : own[pair]) + (arc < single.size() ? single[arc] : 0);
     }
 
     bool directed = false;
@@ -56,10 +77,11 @@ public:
 
 private:
     void spread(const FlowRow& row, double dual, std::vector<double>& prices) const;
+    void spread(const ArcRow& row, double dual);
 
     size_t vertices_;
     std::vector<double> shared_;
-    std::vector<std::vector<double>> by_graph_;
+    std::vector<std::vector<double>> by_graph_, by_arc_;
 };
 
 }  // namespace mipvrp
