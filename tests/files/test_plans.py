@@ -62,7 +62,7 @@ def visits(verdict):
         "Route,Order,id / 1,2,Gouda / 1,1,Den Haag / 1,3,007 / 2,2,Aix-en-Provence / 2,1,=1+1",
         "Van,Trip,id / a,1,Den Haag / a,1,Gouda / a,1,007 / b,1,=1+1 / b,1,Aix-en-Provence",
         "Route,Driver,id / 1,Jo,Den Haag / 1,,Gouda / 1,,007 / 2,Al,=1+1 / 2,,Aix-en-Provence",
-        "Route,Visit,id / 1,2nd,Gouda / 1,1st,Den Haag / 1,3rd,007 / 2,1st,=1+1 / 2,2nd,Aix-en-Provence",
+        "Route,Visit,id / 1,2nd,Gouda / 1,1st,Den Haag / 1,3rd,007 / 2,1st,=1+1 / 2,2nd,Aix-en-Provence / Total,9,",
         "Route,Stop ID,Name / 1,53,Den Haag / 1,52,Gouda / 1,59,007 / 2,18,=1+1 / 2,11,Aix-en-Provence",
         "Ploeg,id / x,Den Haag / x,Gouda / x,007 / y,=1+1 / y,Aix-en-Provence",
         "id / Hub / Den Haag / Gouda / 007 / Hub / =1+1 / Aix-en-Provence / Hub",

@@ -42,11 +42,7 @@ def calls_by_route(table: Table, columns: PlanColumns, depots: int, notes: list[
         texts = [text for column in columns.places if (text := as_text(row.cells[column.index]))]
         names = [name for text in texts for name in _names(columns, text)]
         known = bool(names) and all(map(columns.directory.matches, names))
-        if (
-            not known
-            and any(isinstance(cell, str) and has_word(cell, "total") for cell in row.cells)
-            and not _is_numbered(row, columns)
-        ):
+        if not known and not (names and _is_numbered(row, columns)) and _says_total(row):
             continue
         if not names and _is_numbered(row, columns):
             raise InputError(f"{row}: the stop has nothing under {columns.places[0]}")
@@ -63,6 +59,10 @@ def calls_by_route(table: Table, columns: PlanColumns, depots: int, notes: list[
         if rows:
             notes.append(f"{rows[0]}: left out, since it {cause}" + f" ({len(rows)} such rows)" * (len(rows) > 1) + ".")
     return routes
+
+
+def _says_total(row: Row) -> bool:
+    return any(isinstance(cell, str) and has_word(cell, "total") for cell in row.cells)
 
 
 def _is_numbered(row: Row, columns: PlanColumns) -> bool:
