@@ -1,6 +1,6 @@
 """Zhu's model of simultaneous delivery and pickup. Its α is `distance_cost`, and its β is `fixed_cost`."""
 
-from mipvrp.formulations.arc_model import VisitOnce
+from mipvrp.formulations.parts.arc_model import VisitOnce
 
 NAME = "load-flow"
 # The paper numbers its whole model (1); the letters count its lines.

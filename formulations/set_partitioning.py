@@ -8,11 +8,11 @@ from itertools import chain
 
 import numpy as np
 
-from mipvrp.formulations.highs import HighsSession
-from mipvrp.formulations.model import Model
-from mipvrp.formulations.program import Program, Row, Stopped, Terms
-from mipvrp.formulations.search import Search
-from mipvrp.formulations.session import Budget
+from mipvrp.formulations.parts.model import Model
+from mipvrp.formulations.parts.program import Program, Row, Stopped, Terms
+from mipvrp.formulations.search.verified_search import Search
+from mipvrp.formulations.solvers.highs import HighsSession
+from mipvrp.formulations.solvers.session import Budget
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective

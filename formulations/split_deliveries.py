@@ -5,16 +5,16 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from math import floor
 
-from mipvrp.formulations import loads
-from mipvrp.formulations.arc_model import ArcModel
-from mipvrp.formulations.graph import Arc, Graph, add_arcs, columns
-from mipvrp.formulations.network import Fleet
-from mipvrp.formulations.program import Program, Terms, ones
+from mipvrp.formulations.parts import loads
+from mipvrp.formulations.parts.arc_model import ArcModel
+from mipvrp.formulations.parts.arc_variables import Arc, Graph, add_arcs, columns
+from mipvrp.formulations.parts.program import Program, Terms, ones
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
+from mipvrp.model.network.fleets import Fleet
+from mipvrp.model.network.vehicle_limits import minimum_load
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, Solution
-from mipvrp.model.vehicles import minimum_load
 
 
 def enough_vehicles(instance: Instance, kind: int) -> int:
@@ -52,9 +52,7 @@ class Pooled(_Shared):
     ) -> None:
         most = {fleet.kind: enough_vehicles(instance, fleet.kind) + spare for fleet in fleets}
         super().__init__(instance, objective, program, sum(most.values()))
-        arcs = (
-            arc for fleet in fleets for arc in add_arcs(program, instance, objective, fleet, upper=most[fleet.kind])
-        )
+        arcs = (arc for fleet in fleets for arc in add_arcs(program, fleet, upper=most[fleet.kind]))
         self.graph = Graph(program, arcs)
         self.graph.conserve()
         self._add_shared_rows()
@@ -93,7 +91,7 @@ class SplitDeliveries(_Shared):
 
     def _add_vehicle(self, fleet: Fleet, suffix: str) -> Graph:
         program, customers = self.program, self.instance.customers
-        graph = Graph(program, add_arcs(program, self.instance, self.objective, fleet, suffix), suffix)
+        graph = Graph(program, add_arcs(program, fleet, suffix), suffix)
         graph.conserve()
         graph.forbid_subtours(1 + len(customers), range(1, 1 + len(customers)), graph.customers)
         program.at_most("one_route", graph.key(0), columns(graph.out_of[0]), 1)

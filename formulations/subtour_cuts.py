@@ -5,15 +5,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from mipvrp.formulations.arc_model import VisitOnce
-from mipvrp.formulations.capacity_cuts import CapacityCuts
-from mipvrp.formulations.model import Model
-from mipvrp.formulations.network import Fleet, fleets
-from mipvrp.formulations.program import Program, Row, Terms
+from mipvrp.formulations.parts.arc_model import VisitOnce
+from mipvrp.formulations.parts.capacity_cuts import CapacityCuts
+from mipvrp.formulations.parts.model import Model
+from mipvrp.formulations.parts.program import Program, Row, Terms
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
+from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
+from mipvrp.model.network.paths import tours_on_edges
 from mipvrp.model.objective import Objective
-from mipvrp.model.paths import tours_on_edges
 from mipvrp.model.solution import Route, Solution
 
 NAME = "subtour-cuts"
@@ -31,8 +31,13 @@ HONOURED = ("missing arcs", "min_count", "latest_start", "time objective", "dura
 def subtour_cuts(instance: Instance, objective: Objective, program: Program) -> Model:
     """The model on edges where that will do, else on arcs with (7). Only the latter is complete without cuts."""
     symmetric = all(np.array_equal(m, m.T) for m in (instance.distance_matrix, instance.duration_matrix))
-    if symmetric and not program.editable and not program.has_circuits and (fleet := next(fleets(instance), None)):
-        return Edges(instance, objective, program, fleet)
+    if (
+        symmetric
+        and not program.editable
+        and not program.has_circuits
+        and (fleets := fleets_with_arcs(instance, objective))
+    ):
+        return Edges(instance, objective, program, fleets[0])
     return VisitOnce(instance, objective, program)
 
 
@@ -43,7 +48,7 @@ class Edges(Model):
         super().__init__(instance, objective, program, len(instance.customers))
         # A route leaves each of its nodes once whichever way it is driven, so the two directions average out.
         costs: dict[tuple[int, int], float] = defaultdict(float)
-        arcs = zip(fleet.arcs.tail.tolist(), fleet.arcs.head.tolist(), fleet.values(objective).tolist(), strict=True)
+        arcs = zip(fleet.arcs.tail.tolist(), fleet.arcs.head.tolist(), fleet.values.tolist(), strict=True)
         for tail, head, value in arcs:
             costs[min(tail, head), max(tail, head)] += value / 2
         # A route to a single customer drives its edge twice.

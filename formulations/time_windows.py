@@ -1,7 +1,7 @@
 """Korablev's model with Devi's parallel links: the general formulation, which honours every feature."""
 
-from mipvrp.formulations.arc_model import VisitOnce
-from mipvrp.formulations.program import Program
+from mipvrp.formulations.parts.arc_model import VisitOnce
+from mipvrp.formulations.parts.program import Program
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 

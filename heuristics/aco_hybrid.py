@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mipvrp.heuristics import memory
-from mipvrp.heuristics.operators import RouteAlgorithm
-from mipvrp.heuristics.population import Genes, Population
-from mipvrp.heuristics.searcher import Searcher
-from mipvrp.heuristics.settings import Settings, count, rate
+from mipvrp.heuristics.genetic.operators import RouteAlgorithm
+from mipvrp.heuristics.genetic.population import Genes, Population
+from mipvrp.heuristics.genetic.settings import Settings, count, rate
+from mipvrp.heuristics.search import memory
+from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Plan, Trip
 from mipvrp.model.geometry import Floats, Ints
 

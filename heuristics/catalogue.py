@@ -3,7 +3,7 @@
 from typing import Any
 
 from mipvrp.heuristics.aco_hybrid import AcoHybrid
-from mipvrp.heuristics.evolution import Algorithm
+from mipvrp.heuristics.genetic.evolution import Algorithm
 from mipvrp.heuristics.hega import Hega
 from mipvrp.heuristics.pareto_ga import ParetoGa
 from mipvrp.heuristics.roulette_ga import RouletteGa

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from mipvrp.heuristics.evolution import Algorithm
-from mipvrp.heuristics.operators import Fleet, giant_tour, mates, sections
-from mipvrp.heuristics.population import Genes, Indices, Population
-from mipvrp.heuristics.settings import Settings, count, rate
+from mipvrp.heuristics.genetic.evolution import Algorithm
+from mipvrp.heuristics.genetic.operators import Fleet, giant_tour, mates, sections
+from mipvrp.heuristics.genetic.population import Genes, Indices, Population
+from mipvrp.heuristics.genetic.settings import Settings, count, rate
 from mipvrp.kernels._search import Plan, Trip
 from mipvrp.model.geometry import Floats
 

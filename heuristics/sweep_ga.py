@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from mipvrp.heuristics.evolution import Algorithm
-from mipvrp.heuristics.operators import Fleet, one_point_crossover, roulette
-from mipvrp.heuristics.population import Genes, Indices, Population
-from mipvrp.heuristics.settings import Settings, count, rate
-from mipvrp.heuristics.sweep import angles, sweeps
+from mipvrp.heuristics.genetic.evolution import Algorithm
+from mipvrp.heuristics.genetic.operators import Fleet, one_point_crossover, roulette
+from mipvrp.heuristics.genetic.population import Genes, Indices, Population
+from mipvrp.heuristics.genetic.settings import Settings, count, rate
+from mipvrp.heuristics.genetic.sweep import angles, sweeps
 from mipvrp.kernels._search import Plan
 from mipvrp.model.geometry import Floats
 

@@ -4,14 +4,14 @@ from math import ceil, inf
 
 import numpy as np
 
-from mipvrp.model.arcs import Mask, per_vertex
 from mipvrp.model.geometry import Floats
 from mipvrp.model.granularity import granularity, round_up
 from mipvrp.model.instance import Instance
+from mipvrp.model.network.arcs import Mask, per_vertex
+from mipvrp.model.network.paths import cheapest_arcs, shortest_paths
+from mipvrp.model.network.slack import load_slack
 from mipvrp.model.objective import Objective
-from mipvrp.model.paths import cheapest_arcs, shortest_paths
 from mipvrp.model.run import Run
-from mipvrp.model.slack import load_slack
 from mipvrp.model.solution import Solution
 from mipvrp.model.verifier import check_solution
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from math import inf
 
-from mipvrp.exact.columns import Columns
-from mipvrp.exact.network import Network
-from mipvrp.exact.refusals import Refusals
+from mipvrp.exact.cuts.infeasible_routes import Refusals
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Budget, Exhausted
 from mipvrp.model.granularity import round_up

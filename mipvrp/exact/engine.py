@@ -7,14 +7,14 @@ from dataclasses import replace
 from math import inf
 
 from mipvrp.exact.cheap_bound import settle_without_routes
-from mipvrp.exact.columns import Columns
 from mipvrp.exact.context import Context, memory_share
-from mipvrp.exact.edges import is_exact_on_edges
-from mipvrp.exact.lp import NumericalError
-from mipvrp.exact.node import Node
-from mipvrp.exact.node_solver import NodeSolver
-from mipvrp.exact.pricing import LabelPricer
-from mipvrp.exact.tree import Tree
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.lp import NumericalError
+from mipvrp.exact.pricing.edges import is_exact_on_edges
+from mipvrp.exact.pricing.labelling import LabelPricer
+from mipvrp.exact.tree.node import Node
+from mipvrp.exact.tree.node_solver import NodeSolver
+from mipvrp.exact.tree.search import Tree
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.errors import InputError, UnsupportedError

@@ -9,9 +9,9 @@ import numpy as np
 
 from mipvrp.io.atomic import atomic_write
 from mipvrp.io.paths import File, checked_path
-from mipvrp.model.arcs import MATRIX
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
+from mipvrp.model.network.arcs import MATRIX
 from mipvrp.model.objective import Objective
 from mipvrp.model.pool import PoolHeader, RoutePool, header_of, restored
 from mipvrp.model.pool_arrays import NO_LEG, PER_VISIT, PoolArrays

@@ -6,8 +6,8 @@ from math import ceil, gcd, isfinite
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mipvrp.model.arcs import link_duration
 from mipvrp.model.instance import Instance
+from mipvrp.model.network.arcs import link_duration
 from mipvrp.model.objective import Objective
 
 _DECIMALS = 4

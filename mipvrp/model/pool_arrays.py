@@ -7,8 +7,8 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from mipvrp.model.arcs import MATRIX, Indices
 from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.network.arcs import MATRIX, Indices
 from mipvrp.model.solution import Route
 
 NO_LEG = -2

@@ -19,8 +19,8 @@ def checked_heuristic(given: object) -> Heuristic:
 def heuristic_names() -> tuple[str, ...]:
     """The heuristics that mipvrp has."""
     # A run that names no heuristic need not wait for these imports.
-    from mipvrp.heuristics import pyvrp_search
     from mipvrp.heuristics.catalogue import GENETIC
+    from mipvrp.heuristics.search import pyvrp_search
 
     return (*GENETIC, INSERTION, pyvrp_search.NAME)
 

@@ -4,15 +4,15 @@ from contextlib import suppress
 from typing import Any, Unpack
 
 from mipvrp.exact.cheap_bound import cheap_bound
-from mipvrp.formulations.arc_model import ArcModel
-from mipvrp.formulations.edited_search import EditedSearch
-from mipvrp.formulations.methods import formulate, new_program, translate
-from mipvrp.formulations.model import Model
-from mipvrp.formulations.program import Stopped
-from mipvrp.formulations.root import strengthen
-from mipvrp.formulations.selection import METHODS, check_model
-from mipvrp.formulations.session import Budget
+from mipvrp.formulations.parts.arc_model import ArcModel
+from mipvrp.formulations.parts.model import Model
+from mipvrp.formulations.parts.program import Stopped
+from mipvrp.formulations.search.edited_search import EditedSearch
+from mipvrp.formulations.search.methods import formulate, new_program, translate
+from mipvrp.formulations.search.root import strengthen
+from mipvrp.formulations.search.selection import METHODS, check_model
 from mipvrp.formulations.set_partitioning import SetPartitioning
+from mipvrp.formulations.solvers.session import Budget
 from mipvrp.io.paths import File
 from mipvrp.io.pool_file import as_pool
 from mipvrp.model.checks import choice, shown

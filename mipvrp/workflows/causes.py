@@ -7,7 +7,7 @@ from math import fsum, inf
 import numpy as np
 
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
-from mipvrp.model.paths import cheapest_arcs, shortest_paths
+from mipvrp.model.network.paths import cheapest_arcs, shortest_paths
 from mipvrp.model.reading import Reading
 from mipvrp.model.units import amounts, moments
 from mipvrp.model.verifier import TOLERANCE

@@ -66,7 +66,7 @@ def settle(method: Method, run: Run) -> Method:
     if method.name == "auto":
         method.name = "bcp" if left_to_us and not run.instance.split_deliveries else "mip"
     if method.formulation:
-        from mipvrp.formulations.selection import FORMULATIONS
+        from mipvrp.formulations.search.selection import FORMULATIONS
 
         method.formulation = choice("formulation", method.formulation, FORMULATIONS)
     if method.name in ("bcp", "pool"):
@@ -94,7 +94,7 @@ def _check(method: Method, run: Run) -> None:
             raise InputError("method bcp takes no solver; use mip")
         check_supported(run.instance)
         return
-    from mipvrp.formulations.selection import check_model
+    from mipvrp.formulations.search.selection import check_model
 
     routes = () if method.restricted else None
     for objective in [Objective.named("vehicles"), Objective()] if run.objective.vehicles_first else [run.objective]:

@@ -5,10 +5,10 @@ from itertools import islice
 from math import inf
 from typing import Unpack
 
-from mipvrp.heuristics import pyvrp_search
 from mipvrp.heuristics.catalogue import GENETIC
-from mipvrp.heuristics.searcher import Searcher
-from mipvrp.heuristics.settings import normalised
+from mipvrp.heuristics.genetic.settings import normalised
+from mipvrp.heuristics.search import pyvrp_search
+from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.result import Result, result_of

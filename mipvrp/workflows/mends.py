@@ -12,10 +12,10 @@ from math import inf
 
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance, VehicleType
+from mipvrp.model.network.vehicle_limits import distance_limit
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Solution
-from mipvrp.model.vehicles import distance_limit
 from mipvrp.model.verifier import check_solution
 from mipvrp.workflows.causes import spoken
 from mipvrp.workflows.choice import settle

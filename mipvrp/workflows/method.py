@@ -7,7 +7,7 @@ from math import inf
 from typing import Literal
 
 from mipvrp.exact.cheap_bound import cheap_bound, settle_without_routes
-from mipvrp.heuristics import memory
+from mipvrp.heuristics.search import memory
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
 from mipvrp.workflows.algorithms import Heuristic
@@ -92,7 +92,7 @@ class Method:
             self._solve_model(run)
 
     def _solve_model(self, run: Run, routes: Sequence[Route] | None = None) -> None:
-        from mipvrp.formulations.methods import solve_model
+        from mipvrp.formulations.search.methods import solve_model
 
         self.formulation = solve_model(run, self.back_end, self.formulation, self.solver, routes)
 

@@ -9,11 +9,11 @@ from itertools import count
 from math import inf
 from typing import Any
 
-from mipvrp.heuristics import memory, pyvrp_search
 from mipvrp.heuristics.catalogue import Genetic, fitting
-from mipvrp.heuristics.evolution import evolve
-from mipvrp.heuristics.searcher import HOT, WARM, Searcher
-from mipvrp.heuristics.settings import Settings
+from mipvrp.heuristics.genetic.evolution import evolve
+from mipvrp.heuristics.genetic.settings import Settings
+from mipvrp.heuristics.search import memory, pyvrp_search
+from mipvrp.heuristics.search.searcher import HOT, WARM, Searcher
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.verifier import check_solution
 from mipvrp.workflows.algorithms import INSERTION, name_of

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 
-from mipvrp.heuristics import pyvrp_search
 from mipvrp.heuristics.catalogue import GENETIC
-from mipvrp.heuristics.searcher import Searcher
+from mipvrp.heuristics.search import pyvrp_search
+from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.run import Run
 from mipvrp.workflows import proposers
 from mipvrp.workflows.algorithms import INSERTION, Heuristic

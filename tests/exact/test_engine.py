@@ -88,7 +88,7 @@ def test_the_parts_agree_with_each_other_beyond_brute_force(seed):
 def test_routes_that_only_the_slack_allows_are_forbidden(seed):
     instance = random_instance(seed, [name for name in FEATURES if name != "min_load"], customers=3)
     expected = optimum(instance, Objective())
-    with patch("mipvrp.model.slack.TOLERANCE", 1.1):
+    with patch("mipvrp.model.network.slack.TOLERANCE", 1.1):
         for tuning in FORCED.values():
             assert_proves(solved(instance, Objective(), tuning), expected)
 
@@ -130,7 +130,7 @@ def test_one_thread_repeats_exactly():
 @settings(max_examples=EXAMPLES // 5)
 def test_pricing_that_stops_early_goes_on_at_a_whole_solution(seed):
     instance = replace(random_instance(seed, ("windows",), customers=7), rounding="exact")
-    with patch("mipvrp.exact.column_generation._CLOSE_ENOUGH", 1e9):
+    with patch("mipvrp.exact.master.column_generation._CLOSE_ENOUGH", 1e9):
         run = solved(instance, Objective(), FORCED["fixing"])
     assert_proves(run, optimum(instance, Objective()))
 

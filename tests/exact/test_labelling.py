@@ -10,9 +10,9 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from mipvrp.exact.constraints import route_row, visit_row
 from mipvrp.exact.context import Context
-from mipvrp.exact.pricing import Effort, LabelPricer
+from mipvrp.exact.master.rows import route_row, visit_row
+from mipvrp.exact.pricing.labelling import Effort, LabelPricer
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels import _exact
 from mipvrp.model.run import Run

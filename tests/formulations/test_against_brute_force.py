@@ -6,8 +6,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from mipvrp.formulations.methods import solve_model
-from mipvrp.formulations.selection import FORMULATIONS, METHODS
+from mipvrp.formulations.search.methods import solve_model
+from mipvrp.formulations.search.selection import FORMULATIONS, METHODS
 from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Run

@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 import mipvrp
 from mipvrp import Customer, Depot, Instance, VehicleType
 from mipvrp.cli.main import main
-from mipvrp.formulations.selection import FORMULATIONS, METHODS
+from mipvrp.formulations.search.selection import FORMULATIONS, METHODS
 from mipvrp.model.objective import Objective
 
 from support.brute_force import optimum

@@ -6,11 +6,11 @@ from math import inf
 import numpy as np
 import pytest
 
-from mipvrp.formulations.methods import solve_model
-from mipvrp.formulations.program import Program
-from mipvrp.formulations.search import Search, safe_bound
-from mipvrp.formulations.selection import FORMULATIONS, METHODS
-from mipvrp.formulations.session import Budget, News
+from mipvrp.formulations.parts.program import Program
+from mipvrp.formulations.search.methods import solve_model
+from mipvrp.formulations.search.selection import FORMULATIONS, METHODS
+from mipvrp.formulations.search.verified_search import Search, safe_bound
+from mipvrp.formulations.solvers.session import Budget, News
 from mipvrp.formulations.time_windows import TimeWindows
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective

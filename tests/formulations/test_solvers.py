@@ -5,9 +5,9 @@ import time
 import pulp
 import pytest
 
-from mipvrp.formulations.methods import formulate, new_program, solve_model, translate
-from mipvrp.formulations.selection import METHODS, check_model
-from mipvrp.formulations.session import Budget, watch
+from mipvrp.formulations.search.methods import formulate, new_program, solve_model, translate
+from mipvrp.formulations.search.selection import METHODS, check_model
+from mipvrp.formulations.solvers.session import Budget, watch
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective

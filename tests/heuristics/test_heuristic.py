@@ -9,7 +9,7 @@ import pytest
 import mipvrp
 from mipvrp.cli.main import main
 from mipvrp.heuristics.catalogue import GENETIC
-from mipvrp.heuristics.evolution import evolve
+from mipvrp.heuristics.genetic.evolution import evolve
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Run
 from mipvrp.workflows.heuristic import run_heuristic

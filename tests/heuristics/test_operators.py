@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import mipvrp
-from mipvrp.heuristics import aco_hybrid, hega, operators, pareto_ga, roulette_ga, ship_hga, sweep, sweep_ga
-from mipvrp.heuristics.evolution import evolve
-from mipvrp.heuristics.population import Population
+from mipvrp.heuristics import aco_hybrid, hega, pareto_ga, roulette_ga, ship_hga, sweep_ga
+from mipvrp.heuristics.genetic import operators, sweep
+from mipvrp.heuristics.genetic.evolution import evolve
+from mipvrp.heuristics.genetic.population import Population
 from mipvrp.kernels._search import Trip
 from mipvrp.model.instance import Link
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 import mipvrp
-from mipvrp.heuristics import pyvrp_search
+from mipvrp.heuristics.search import pyvrp_search
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Limits, Run
 from mipvrp.model.solution import Solution

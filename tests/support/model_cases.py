@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mipvrp.formulations.methods import solve_model
+from mipvrp.formulations.search.methods import solve_model
 from mipvrp.model.run import Limits, Run
 
 from support.random_instances import FEATURES, random_instance, random_objective

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from mipvrp.heuristics.searcher import Searcher
+from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Limits, Run

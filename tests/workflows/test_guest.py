@@ -18,7 +18,7 @@ import highspy
 import pytest
 
 import mipvrp
-from mipvrp.formulations import highs_calls
+from mipvrp.formulations.solvers import highs_calls
 from mipvrp.workflows import cores
 
 from support.command import COMMAND, finish, started, wait_for

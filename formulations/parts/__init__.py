@@ -1,0 +1,1 @@
+"""The variables and rows that several papers' models share."""

@@ -1,0 +1,141 @@
+"""Arc variables, and the rows that make routes of them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from math import inf
+from typing import NamedTuple
+
+from mipvrp.formulations.parts.program import Circuit, Program, Terms, ones
+from mipvrp.model.geometry import Floats
+from mipvrp.model.network.arcs import MATRIX
+from mipvrp.model.network.fleets import Fleet
+
+
+class Arc(NamedTuple):
+    """The variable x of one arc and fleet. `key` is its part of the names of variables and rows."""
+
+    column: int
+    key: str
+    fleet: Fleet
+    tail: int
+    head: int
+    link: int
+    distance: float
+    time: float
+
+
+def columns(arcs: Iterable[Arc], coefficient: float = 1.0) -> Terms:
+    """The sum of some arcs' variables."""
+    return ones((arc.column for arc in arcs), coefficient)
+
+
+def add_arcs(program: Program, fleet: Fleet, suffix: str = "", upper: int = 1) -> Iterator[Arc]:
+    """Adds a fleet's variables: `x_3_7`, with `_t0_d1` if there is a choice of type or depot, and `_l2` on a link."""
+    if len(fleet.instance.vehicle_types) > 1 or len(fleet.instance.depots) > 1:
+        suffix = f"_t{fleet.kind}_d{fleet.depot}{suffix}"
+    arcs = fleet.arcs
+    table = (part.tolist() for part in (arcs.tail, arcs.head, arcs.link, arcs.distance, fleet.times, fleet.values))
+    for tail, head, link, distance, time, value in zip(*table, strict=True):
+        key = f"{tail}_{head}{suffix}" + ("" if link == MATRIX else f"_l{link}")
+        column = program.integer(f"x_{key}", value, upper)
+        yield Arc(column, key, fleet, tail, head, link, distance, time)
+
+
+class Graph:
+    """Arcs whose routes share one variable for each customer's time, load and so on.
+
+    `suffix` ends the names, and `capacity` is that of the largest vehicle.
+    """
+
+    def __init__(self, program: Program, arcs: Iterable[Arc], suffix: str = "") -> None:
+        self.program = program
+        self.arcs = list(arcs)
+        self.suffix = suffix
+        self.into: dict[int, list[Arc]] = defaultdict(list)
+        self.out_of: dict[int, list[Arc]] = defaultdict(list)
+        self.between: dict[tuple[int, int], list[Arc]] = defaultdict(list)
+        for arc in self.arcs:
+            self.into[arc.head].append(arc)
+            self.out_of[arc.tail].append(arc)
+            self.between[arc.tail, arc.head].append(arc)
+        self.customers = sorted((self.into.keys() | self.out_of.keys()) - {0})
+        self.fleets = list(dict.fromkeys(arc.fleet for arc in self.arcs))
+        self.capacity = max((fleet.capacity for fleet in self.fleets), default=0.0)
+
+    def key(self, *nodes: int) -> str:
+        """The end of a name, such as `3_7`."""
+        return "_".join(map(str, nodes)) + self.suffix
+
+    def departures(self) -> dict[int, Terms]:
+        """The terms that count each vehicle type's routes."""
+        counts: dict[int, Terms] = defaultdict(dict)
+        for arc in self.out_of[0]:
+            counts[arc.fleet.kind][arc.column] = 1.0
+        return counts
+
+    def conserve(self) -> None:
+        """A vehicle that arrives also leaves, so a route keeps its type and returns to its own depot."""
+        balances: dict[tuple[int, Fleet], Terms] = defaultdict(dict)
+        for arc in self.arcs:
+            balances[arc.head, arc.fleet][arc.column] = 1.0
+            balances[arc.tail, arc.fleet][arc.column] = -1.0
+        for (node, fleet), terms in balances.items():
+            if node:
+                self.program.equal("leave", self.fleet_key(fleet, node), terms, 0)
+
+    def fleet_key(self, fleet: Fleet, *nodes: int) -> str:
+        """The end of the name of a fleet's row."""
+        return self.key(*nodes, fleet.kind, fleet.depot)
+
+    def forbid_subtours(self, nodes: int, optional: Collection[int], unguarded: Collection[int]) -> None:
+        """By a circuit constraint, or else by an order among the customers whose cycles no other row forbids."""
+        if self.program.has_circuits:
+            pairs = {pair: [arc.column for arc in arcs] for pair, arcs in self.between.items()}
+            self.program.circuits.append(Circuit(nodes, pairs, frozenset(optional)))
+            return
+        size = len(unguarded)
+        rank = {node: self.program.continuous(f"order_{self.key(node)}", "stops", size, 1) for node in unguarded}
+        for (tail, head), arcs in self.between.items():
+            if tail in rank and head in rank:
+                # Miller-Tucker-Zemlin, lifted by the reverse arcs as Desrochers and Laporte do.
+                reverse = columns(self.between.get((head, tail), ()), size - 2)
+                terms = {rank[tail]: 1.0, rank[head]: -1.0} | columns(arcs, size) | reverse
+                self.program.at_most("order", self.key(tail, head), terms, size - 1)
+
+    def limit_total(self, name: str, use: Callable[[Arc], float], limit: Callable[[Fleet], float]) -> None:
+        """Limits what a fleet's routes use together, which for a single vehicle is all there is to it."""
+        for fleet in self.fleets:
+            if limit(fleet) < inf:
+                own = (arc for arc in self.arcs if arc.fleet is fleet)
+                terms = {arc.column: use(arc) - (limit(fleet) if arc.tail == 0 else 0) for arc in own}
+                self.program.at_most(f"total_{name}", self.fleet_key(fleet), terms, 0)
+
+    def limit_each(self, name: str, use: Callable[[Arc], float], limit: Callable[[Fleet], float]) -> None:
+        """Limits what each route uses, through a variable for what it has used on reaching each customer."""
+        if all(limit(fleet) == inf for fleet in self.fleets):
+            return
+        program = self.program
+        arcs = [arc for arc in self.arcs if limit(arc.fleet) < inf or program.editable]
+        all_there_is = sum(max(map(use, entering)) for entering in self.into.values() if entering)
+        most = min(max(limit(arc.fleet) for arc in arcs), all_there_is)
+        least = {node: min(map(use, self.into[node]), default=0.0) for node in self.customers}
+        used = {
+            node: program.continuous(f"{name}_{self.key(node)}", name, most, 0.0 if program.editable else least[node])
+            for node in self.customers
+        }
+        for arc in arcs:
+            if arc.head:
+                terms = {used[arc.head]: 1.0} | ({used[arc.tail]: -1.0} if arc.tail else {})
+                program.define(name, arc.key, terms, use(arc), arc.column)
+            elif limit(arc.fleet) < inf:
+                program.at_most(name, arc.key, {used[arc.tail]: 1.0}, limit(arc.fleet) - use(arc), arc.column)
+
+    def paths(self, values: Floats) -> Iterator[Sequence[Arc]]:
+        """The chosen arcs of each route."""
+        chosen = [arc for arc in self.arcs if values[arc.column] > 0.5]
+        following = {arc.tail: arc for arc in chosen if arc.tail}
+        for first in (arc for arc in chosen if arc.tail == 0):
+            path = [first]
+            while path[-1].head in following:
+                path.append(following.pop(path[-1].head))
+            yield path

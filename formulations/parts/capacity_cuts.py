@@ -1,0 +1,104 @@
+"""Lima's inequalities (6): a set S of customers is entered by at least the v(S) vehicles that its goods need."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mipvrp.formulations.parts.program import Row, ones
+from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Instance
+from mipvrp.model.network.arcs import per_vertex
+from mipvrp.model.network.slack import load_slack
+
+Sets = NDArray[np.bool_]
+
+_VIOLATION = 1e-3
+_MOST_CUTS = 60
+# How much a growing set favours large demands, in each attempt to find a violated one.
+_APPETITES = (0.0, 0.5, 1.0, 2.0, -0.5)
+
+
+class CapacityCuts:
+    """Separates the inequalities over variables given as (column, tail, head), whether arcs or edges."""
+
+    def __init__(self, instance: Instance, capacity: float, variables: Iterable[tuple[int, int, int]]) -> None:
+        self.columns, self.tails, self.heads = np.array(list(variables), dtype=np.int64).reshape(-1, 3).T
+        self.required = np.array([False, *(customer.skip_penalty is None for customer in instance.customers)])
+        goods = np.array([per_vertex(instance, "delivery"), per_vertex(instance, "pickup")]).T * self.required[:, None]
+        self.shares = goods / (capacity + load_slack(instance, capacity))
+        self.visited_once = not instance.split_deliveries
+
+    def separate(self, values: Floats) -> list[Row]:
+        """The most violated inequalities found. It finds one in any integer solution with a subtour or overload."""
+        nodes = len(self.required)
+        weights = np.zeros((nodes, nodes))
+        np.add.at(weights, (self.tails, self.heads), values[self.columns])
+        weights += weights.T
+        for sets in self._candidates(weights):
+            violation = 2 * self._vehicles(sets) - ((sets @ weights) * ~sets).sum(axis=1)
+            violated = {sets[k].tobytes(): sets[k] for k in np.argsort(-violation) if violation[k] > _VIOLATION}
+            if violated:
+                return [self._row(members) for members in list(violated.values())[:_MOST_CUTS]]
+        return []
+
+    def _candidates(self, weights: Floats) -> Iterator[Sets]:
+        """Families of sets, the cheapest to find first."""
+        if len(weights) > 1:
+            yield np.vstack([_components(weights), self._grown(weights, _APPETITES[0])])
+            yield np.vstack([self._grown(weights, appetite) for appetite in _APPETITES[1:]])
+            yield np.array(
+                [_beyond_minimum_cut(weights, share) for share in self.shares.T if share.any()], bool
+            ).reshape(-1, len(weights))
+
+    def _vehicles(self, sets: Sets) -> Floats:
+        return np.asarray(np.maximum(np.ceil((sets @ self.shares).max(axis=1)), (sets & self.required).any(axis=1)))
+
+    def _grown(self, weights: Floats, appetite: float) -> Sets:
+        """From each customer, adds the most attached one again and again; keeps the most violated set on the way."""
+        sets = np.eye(len(weights), dtype=bool)[1:]
+        rows, degrees, bonus = np.arange(len(sets)), weights.sum(axis=1), appetite * self.shares.max(axis=1)
+        attached, boundary, goods = weights[1:].copy(), degrees[1:].copy(), self.shares[1:].copy()
+        best, best_violation = sets.copy(), 2 * self._vehicles(sets) - boundary
+        for _ in range(len(sets) - 1):
+            score = np.where(sets, -np.inf, attached + bonus * (attached > 0) - degrees / 2)
+            chosen = 1 + score[:, 1:].argmax(axis=1)
+            sets[rows, chosen] = True
+            boundary += degrees[chosen] - 2 * attached[rows, chosen]
+            attached += weights[chosen]
+            goods += self.shares[chosen]
+            violation = 2 * np.maximum(np.ceil(goods.max(axis=1)), self.required[1:]) - boundary
+            better = violation > best_violation + 1e-9
+            best[better], best_violation[better] = sets[better], violation[better]
+        return best
+
+    def _row(self, members: Sets) -> Row:
+        """The cut on the arcs inside the set as the paper has it, or on those across its border if they are fewer."""
+        vehicles = float(self._vehicles(members[None])[0])
+        inside = self.columns[members[self.tails] & members[self.heads]]
+        border = self.columns[members[self.tails] != members[self.heads]]
+        if self.visited_once and self.required[members].all() and 0 < len(inside) < len(border):
+            return Row("subtour", ones(inside.tolist()), upper=int(members.sum()) - vehicles)
+        return Row("subtour", ones(border.tolist()), lower=2 * vehicles)
+
+
+def _components(weights: Floats) -> Sets:
+    """The customers' connected components once the depot is taken away."""
+    import networkx as nx
+
+    support = nx.from_numpy_array(weights > 1e-6)
+    support.remove_node(0)
+    return np.array([np.isin(np.arange(len(weights)), list(part)) for part in nx.connected_components(support)])
+
+
+def _beyond_minimum_cut(weights: Floats, shares: Floats) -> Sets:
+    """The set that most violates the inequality without rounding, by a minimum cut from the depot."""
+    import networkx as nx
+
+    sink = len(weights)
+    # Whole capacities, because networkx's flows are exact only on those.
+    capacities = np.zeros((sink + 1, sink + 1), dtype=np.int64)
+    capacities[:sink, :sink], capacities[:sink, sink] = 1e6 * weights, 2e6 * shares
+    graph = nx.from_numpy_array(capacities, create_using=nx.DiGraph, edge_attr="capacity")
+    _, (_, far_side) = nx.minimum_cut(graph, 0, sink)
+    return np.isin(np.arange(sink), list(far_side))

@@ -1,0 +1,194 @@
+"""Lists the cheapest feasible route for every set of customers, which makes set partitioning a proof."""
+
+from collections.abc import Callable, Iterator
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mipvrp.formulations.parts.program import Stopped
+from mipvrp.formulations.search.size import ADVICE, room
+from mipvrp.model.errors import InputError
+from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.instance import Instance
+from mipvrp.model.network.arcs import per_vertex, route_along
+from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
+from mipvrp.model.network.slack import slack, time_slack, widened
+from mipvrp.model.network.vehicle_limits import minimum_load, widened_distance_limit
+from mipvrp.model.objective import Objective
+from mipvrp.model.solution import Route
+
+_MOST_ROUTES = 200_000
+# Partial routes may be this many times as numerous, which takes about as much memory as the model.
+_PATHS_PER_ROUTE = 20
+_EXTENSIONS_AT_ONCE = 200_000
+# A path is compared with this many of the best that serve the same customers and end at the same one.
+_RIVALS = 8
+
+Paths = NDArray[np.void]
+# Less is better in each: `busy` is time without waiting, `ready` the earliest start at the last node, `hurry` the
+# negative of the latest departure, and `peak` the highest load.
+_RESOURCES = ("distance", "busy", "ready", "hurry", "peak")
+
+
+class TooManyRoutes(InputError):
+    """The routes cannot all be listed."""
+
+    def __init__(self, count: str) -> None:
+        super().__init__(
+            f"the set-partitioning model is too large: {count}; give it fewer routes with --pool, or {ADVICE}"
+        )
+
+
+def most_routes(memory: float) -> int:
+    """How many routes may be listed within `memory` bytes."""
+    return min(_MOST_ROUTES, room(memory))
+
+
+def loadable_sets(instance: Instance) -> float:
+    """About how many sets of customers fit a vehicle, over all types and depots. Other limits make the routes fewer."""
+    total = 0.0
+    for vehicle in instance.vehicle_types:
+        goods = max((per_vertex(instance, field)[1:] for field in ("delivery", "pickup")), key=np.sum)
+        capacity = min(vehicle.capacity, goods.sum())
+        steps = int(capacity) if capacity <= 2000 and np.array_equal(goods, goods.round()) else 2000
+        ways = np.zeros(steps + 1)
+        ways[0] = 1
+        for size in np.rint(goods * steps / (capacity or 1)).astype(np.int64).tolist():
+            if size <= steps:
+                ways[size:] = np.minimum(ways[size:] + ways[: steps + 1 - size], 1e100)
+        total += (ways.sum() - 1) * len(instance.depots_of(vehicle))
+    return total
+
+
+def all_routes(
+    instance: Instance, objective: Objective, stop: Callable[[], bool], memory: float
+) -> list[tuple[Route, float]]:
+    """For each fleet and set of customers the best route, with its share of the objective."""
+    limit = most_routes(memory)
+    routes: list[tuple[Route, float]] = []
+    for fleet in fleets_with_arcs(instance, objective):
+        for route in _Enumeration(fleet, stop).routes(_PATHS_PER_ROUTE * limit):
+            routes.append(route)
+            if len(routes) > limit:
+                raise TooManyRoutes(f"it has more than {limit:,} routes")
+    return routes
+
+
+class _Enumeration:
+    """Extends all paths from the depot by one arc at a time."""
+
+    def __init__(self, fleet: Fleet, stop: Callable[[], bool]) -> None:
+        instance = self.instance = fleet.instance
+        self.objective, self.fleet, self.stop = fleet.objective, fleet, stop
+        self.delivery, self.pickup = per_vertex(instance, "delivery"), per_vertex(instance, "pickup")
+        self.opens, self.closes = np.r_[-inf, fleet.windows[0][1:]], fleet.windows[1]
+        self.capacity, self.time_slack = widened(instance, fleet.vehicle.capacity), time_slack(instance, fleet.arcs)
+        self.by_tail = np.argsort(fleet.arcs.tail, kind="stable")
+        self.first_arc = np.searchsorted(fleet.arcs.tail[self.by_tail], np.arange(len(self.opens) + 1))
+        numbers = [(name, float) for name in (*_RESOURCES, "delivery", "pickup")]
+        words = len(self.opens) // 64 + 1
+        start = np.zeros(1, [("served", np.uint64, (words,)), ("node", int), ("arc", int), ("parent", int), *numbers])
+        start["ready"], start["hurry"] = fleet.earliest[0], -fleet.vehicle.latest_start
+        self.levels: list[Paths] = [start]
+
+    def routes(self, most_paths: int) -> Iterator[tuple[Route, float]]:
+        """Yields the routes, shortest first. Raises TooManyRoutes once partial ones are more than `most_paths`."""
+        paths = 0
+        while len(level := self.levels[-1]):
+            parts = []
+            for chunk in np.array_split(np.arange(len(level)), 1 + len(level) * len(self.opens) // _EXTENSIONS_AT_ONCE):
+                if self.stop():
+                    raise Stopped
+                parts.append(_undominated(self._extend(level, chunk)))
+                if paths + sum(map(len, parts)) > most_paths:
+                    raise TooManyRoutes(f"listing its routes takes more than {most_paths:,} partial ones")
+            extended = np.concatenate(parts)
+            finished, values = self._best_finished(extended[extended["node"] == 0])
+            yield from zip(self._trace(finished), values.tolist(), strict=True)
+            full = len(self.levels) - 1 == self.fleet.vehicle.max_stops
+            self.levels.append(extended[:0] if full else _undominated(extended[extended["node"] > 0]))
+            paths += len(self.levels[-1])
+
+    def _extend(self, level: Paths, chunk: Ints) -> Paths:
+        """Each of some paths with each arc that it can take next."""
+        fleet, vehicle, nodes = self.fleet, self.fleet.vehicle, level["node"][chunk]
+        degrees = self.first_arc[nodes + 1] - self.first_arc[nodes]
+        parent = np.repeat(chunk, degrees)
+        arc = self.by_tail[np.repeat(self.first_arc[nodes + 1] - degrees.cumsum(), degrees) + np.arange(len(parent))]
+        head = fleet.arcs.head[arc]
+        bit = np.uint64(1) << (head % 64).astype(np.uint64)
+        fresh = level["served"][parent, head // 64] & bit == 0
+        possible = fresh & (level["delivery"][parent] + self.delivery[head] <= self.capacity)
+        parent, arc, head, bit = (part[possible] for part in (parent, arc, head, bit))
+
+        new = level.take(parent)
+        new["node"], new["arc"], new["parent"] = head, arc, parent
+        new["served"][np.arange(len(new)), head // 64] |= bit
+        new["distance"] += fleet.arcs.distance[arc]
+        new["busy"] += fleet.times[arc]
+        new["ready"] = np.maximum(new["ready"] + fleet.times[arc], self.opens[head])
+        new["hurry"] = np.maximum(new["hurry"], new["busy"] - self.closes[head])
+        new["delivery"] += self.delivery[head]
+        new["pickup"] += self.pickup[head]
+        new["peak"] = np.maximum(new["peak"] + self.delivery[head], new["pickup"])
+        feasible = (
+            (new["ready"] <= np.minimum(self.closes, fleet.latest)[head] + self.time_slack)
+            & (new["peak"] <= self.capacity)
+            & (new["distance"] <= widened_distance_limit(self.instance, vehicle))
+            & (self._duration(new) <= vehicle.max_duration + self.time_slack)
+        )
+        return np.asarray(new.compress(feasible))
+
+    def _duration(self, paths: Paths) -> Floats:
+        departure = np.maximum(-paths["hurry"], self.fleet.earliest[0])
+        return np.asarray(np.maximum(paths["busy"], paths["ready"] - departure))
+
+    def _best_finished(self, paths: Paths) -> tuple[Paths, Floats]:
+        """Of paths back at the depot, the best for each set of customers, and its share of the objective."""
+        vehicle, objective = self.fleet.vehicle, self.objective
+        least = minimum_load(vehicle) - slack(self.instance, vehicle.capacity)
+        if vehicle.underload_penalty is None:
+            paths = paths[paths["delivery"] >= least]
+        penalty = (vehicle.underload_penalty or 0.0) * (paths["delivery"] < least)
+        cost = vehicle.fixed_cost + vehicle.distance_cost * paths["distance"] + penalty
+        times = objective.time * paths["busy"] + objective.duration * self._duration(paths)
+        values = objective.cost * cost + times + objective.vehicles
+        order, groups = _grouped(paths, values)
+        best = order[np.diff(groups, prepend=0) > 0]
+        return paths[best], values[best]
+
+    def _trace(self, finished: Paths) -> Iterator[Route]:
+        fleet, legs, paths = self.fleet, [finished["arc"]], finished
+        for level in self.levels[:0:-1]:
+            paths = level[paths["parent"]]
+            legs.append(paths["arc"])
+        arcs = np.array(legs[::-1]).T
+        for visits, links in zip(fleet.arcs.head[arcs[:, :-1]].tolist(), fleet.arcs.link[arcs].tolist(), strict=True):
+            yield route_along(self.instance, fleet.kind, fleet.depot, visits, links)
+
+
+def _grouped(paths: Paths, rank: Floats) -> tuple[Ints, Ints]:
+    """An order by customers served, last node and rank; and the number of each position's group."""
+    order = np.lexsort((rank, paths["node"], *paths["served"].T))
+    served, node = paths["served"][order], paths["node"][order]
+    begins = np.ones(len(order), dtype=bool)
+    begins[1:] = (served[1:] != served[:-1]).any(axis=1) | (node[1:] != node[:-1])
+    return order, begins.cumsum()
+
+
+def _undominated(paths: Paths) -> Paths:
+    """Drops paths that another with the same customers and last node beats or equals in every resource."""
+    order, groups = _grouped(paths, paths["distance"])
+    resources = np.array([paths[name] for name in _RESOURCES])
+    kept = []
+    for _ in range(_RIVALS):
+        leads = np.diff(groups, prepend=0) > 0
+        leaders = order[leads][leads.cumsum() - 1]
+        kept.append(order[leads])
+        # Sums in another order differ in their last digits, which must not keep both alive.
+        alive = (resources[:, order] < resources[:, leaders] - 1e-11).any(axis=0)
+        order, groups = order[alive], groups[alive]
+    # In the order of their sets, so that rivals are extended together.
+    survivors = paths.take(np.concatenate([*kept, order]))
+    return survivors.take(np.lexsort(survivors["served"].T))

@@ -1,0 +1,84 @@
+"""What every formulation hands to the search: a program, and the ways between its values and routes."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Mapping
+
+from mipvrp.formulations.parts.program import Program, Row, Terms, ones
+from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Instance
+from mipvrp.model.objective import Objective
+from mipvrp.model.solution import Solution
+from mipvrp.model.verifier import Verification
+
+
+class Model(ABC):
+    """A formulation of one instance.
+
+    `decisions` are the binaries that fix a solution's routes and objective. `skips` are the optional customers'
+    columns, and `routes` is the column that counts routes.
+    """
+
+    def __init__(self, instance: Instance, objective: Objective, program: Program, most_routes: int) -> None:
+        self.instance = instance
+        self.objective = objective
+        self.program = program
+        self.decisions: list[int] = []
+        self.skips = {
+            number: program.integer(f"skip_{number}", objective.cost * customer.skip_penalty)
+            for number, customer in enumerate(instance.customers, 1)
+            if customer.skip_penalty is not None
+        }
+        limit = most_routes if instance.max_routes is None else min(most_routes, instance.max_routes)
+        self.routes = program.integer("routes", upper=limit)
+
+    @abstractmethod
+    def decode(self, values: Floats) -> Solution:
+        """The routes that the columns' values describe. They are not verified."""
+
+    @abstractmethod
+    def route_columns(self, solution: Solution) -> list[int]:
+        """The integer columns that a solution's routes use, once for each use. KeyError if the model lacks one."""
+
+    def separate(self, values: Floats) -> list[Row]:
+        """Inequalities that every solution meets and these values do not."""
+        return []
+
+    def encode(self, solution: Solution, skipped: tuple[int, ...]) -> Terms | None:
+        """The value of each integer column in a verified solution, or None if the model cannot express it."""
+        try:
+            used = Counter([*self.route_columns(solution), *(self.skips[number] for number in skipped)])
+        except KeyError:
+            return None
+        used[self.routes] = len(solution.routes)
+        return {index: used[index] for index, column in enumerate(self.program.columns) if column.unit is None}
+
+    def exclude(self, values: Floats) -> list[Row]:
+        """Rows that cut off the one solution of these values, and perhaps invalid ones."""
+        chosen = [column for column in self.decisions if values[column] > 0.5]
+        terms = ones(self.decisions, -1.0) | ones(chosen)
+        return [Row("excluded", terms, upper=len(chosen) - 1)] if terms else []
+
+    def agrees(self, values: Floats, verdict: Verification) -> bool:
+        """Whether the values claim just the penalties that the verifier found for their solution."""
+        return verdict.skipped == tuple(number for number, column in self.skips.items() if values[column] > 0.5)
+
+    def underloaded(self, values: Floats) -> set[int]:
+        """The positions of the routes that pay for being underloaded."""
+        return set()
+
+    def skip_term(self, number: int, coefficient: float = 1.0) -> Terms:
+        """A customer's skip column with a coefficient; nothing for one that must be served."""
+        return {self.skips[number]: coefficient} if number in self.skips else {}
+
+    def limit_fleet(self, departures: Mapping[int, Terms]) -> None:
+        """Bounds the routes of each vehicle type, given the terms that count them, and defines `routes`."""
+        total: Terms = {}
+        for kind, vehicle in enumerate(self.instance.vehicle_types):
+            terms = departures.get(kind, {})
+            total |= terms
+            if vehicle.count is not None:
+                self.program.at_most("fleet", kind, terms, vehicle.count)
+            if vehicle.min_count:
+                self.program.at_least("min_count", kind, terms, vehicle.min_count)
+        self.program.equal("routes", "used", total | {self.routes: -1.0}, 0)

@@ -1,0 +1,164 @@
+"""Korablev's times, (7) and (8), with waiting and the limits on a route."""
+
+from collections.abc import Sequence
+from math import ceil, inf
+
+from mipvrp.formulations.parts.arc_variables import Arc, Graph, columns
+from mipvrp.formulations.parts.program import Terms
+from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Instance
+from mipvrp.model.objective import Objective
+from mipvrp.model.solution import Timetable
+
+# A big-M needs a finite horizon. In multiples of the time that the unedited problem can need, a model that users edit
+# follows windows this far, and gives open-ended ones that much room.
+_FARTHEST_WINDOW, _ROOM_FOR_EDITS = 1000, 20
+
+
+def add_limits(instance: Instance, objective: Objective, graph: Graph) -> "Times | None":
+    """Windows, waiting, and the limits on duration, distance, cost and stops. Returns the times, if any are needed."""
+    opening = min(fleet.earliest[0] for fleet in graph.fleets)
+    window_waits = any(instance.customers[node - 1].window[0] > opening for node in graph.customers)
+    for name, use, limit in (
+        ("stops", lambda arc: float(arc.head > 0), lambda fleet: _or_inf(fleet.vehicle.max_stops)),
+        ("distance", lambda arc: arc.distance, lambda fleet: fleet.max_distance),
+        ("time", lambda arc: arc.time, lambda fleet: fleet.max_duration),
+    ):
+        graph.limit_total(name, use, limit)
+        if not instance.split_deliveries and not (name == "time" and window_waits):
+            graph.limit_each(name, use, limit)
+
+    # A user's row can make a vehicle wait anywhere.
+    editable = graph.program.editable
+    duration_limited = (window_waits or editable) and any(fleet.max_duration < inf for fleet in graph.fleets)
+    waiting_costs = (window_waits or editable) and objective.duration > 0
+    if not (editable or duration_limited or waiting_costs or any(a.fleet.latest[a.head] < inf for a in graph.arcs)):
+        return None
+    times = Times(instance, graph)
+    if duration_limited or (editable and waiting_costs):
+        times.add_departures()
+    if waiting_costs or (editable and duration_limited):
+        times.add_waiting(objective.duration)
+    return times
+
+
+def _or_inf(limit: int | None) -> float:
+    return inf if limit is None else limit
+
+
+class Times:
+    """The columns `start`, `wait` and `departure` of each customer.
+
+    Without edits, no time need be later than `sufficient`. `horizon` is the latest that the model allows, and it is
+    `capped` if the windows would allow later ones.
+    """
+
+    def __init__(self, instance: Instance, graph: Graph) -> None:
+        self.instance, self.graph, self.program = instance, graph, graph.program
+        nodes = [node for node in graph.customers if graph.into[node] and graph.out_of[node]]
+        self.arcs = [arc for arc in graph.arcs if {arc.tail, arc.head} <= {0, *nodes}]
+        self.opening = float(min(fleet.earliest[0] for fleet in graph.fleets))
+        # No route needs longer than to wait for the last opening and then take every slowest arc.
+        last_opening = max(arc.fleet.earliest[node] for arc in graph.arcs for node in (0, arc.head))
+        self.sufficient = float(last_opening + sum(max(arc.time for arc in graph.into[node]) for node in nodes))
+        closes = {float(arc.fleet.latest[arc.head]) for arc in self.arcs if arc.head}
+        self.horizon = self._horizon_for_edits(closes) if self.program.editable else self.sufficient
+        self.capped = max(closes, default=0.0) > self.horizon
+        everyone = range(1, len(instance.customers) + 1)
+        self.start = {node: self._start(node) for node in (everyone if self.program.editable else nodes)}
+        self.wait: dict[int, int] = {}
+        self.departure: dict[int, int] = {}
+        for arc in self.arcs:
+            if arc.tail and arc.head:
+                terms = {self.start[arc.head]: 1.0, self.start[arc.tail]: -1.0}
+                self.program.at_least("travel", arc.key, terms, arc.time, arc.column)
+
+    def _horizon_for_edits(self, closes: set[float]) -> float:
+        span = max(self.sufficient - self.opening, 1.0)
+        followed = [close for close in closes if close <= self.opening + _FARTHEST_WINDOW * span]
+        room = [self.opening + _ROOM_FOR_EDITS * span] * (len(followed) < len(closes))
+        return ceil(max([self.opening, *followed, *room]))
+
+    def _start(self, node: int) -> int:
+        """The variable, within the window that the arcs in and out leave it. This covers the depot's window too."""
+        opens = {arc.column: self._earliest_by(arc) for arc in self.graph.into[node]}
+        closes = {arc.column: self._latest_by(arc) for arc in self.graph.out_of[node]}
+        customer, key = self.instance.customers[node - 1], self.graph.key(node)
+        lowers, uppers = list(opens.values()), list(closes.values())
+        if self.program.editable and (customer.skip_penalty is not None or self.graph.suffix or not (opens and closes)):
+            # If nobody comes, the variable means nothing, and any row that fits the window must be free to hold.
+            lowers.append(max(customer.window[0], self.opening))
+            uppers.append(min(customer.window[1], self.horizon))
+        lower = min(lowers)
+        upper = max(lower, *uppers)
+        start = self.program.continuous(f"start_{key}", "clock", upper, lower)
+        if max(lowers) > lower:
+            self.program.at_least("opens", key, {start: 1.0} | {x: lower - t for x, t in opens.items()}, lower)
+        if min(uppers) < upper:
+            self.program.at_most("closes", key, {start: 1.0} | {x: upper - t for x, t in closes.items()}, upper)
+        return start
+
+    def _earliest_by(self, arc: Arc) -> float:
+        return float(max(arc.fleet.earliest[arc.head], arc.fleet.earliest[arc.tail] + arc.time))
+
+    def _latest_by(self, arc: Arc) -> float:
+        return float(min(arc.fleet.latest[arc.tail], arc.fleet.latest[arc.head] - arc.time, self.horizon))
+
+    def add_departures(self) -> None:
+        """Hands each route's departure time from customer to customer, and limits the time until its return."""
+        program, left = self.program, self.departure
+        for node in self.start:
+            left[node] = program.continuous(f"departure_{self.graph.key(node)}", "clock", self.horizon, self.opening)
+        for arc in self.arcs:
+            if (limit := arc.fleet.max_duration) == inf and not program.editable:
+                continue
+            if not arc.tail:
+                terms = {self.start[arc.head]: 1.0, left[arc.head]: -1.0}
+                program.at_least("departure", arc.key, terms, arc.time, arc.column)
+                if program.editable:
+                    program.at_least("depot_opens", arc.key, {left[arc.head]: 1.0}, arc.fleet.earliest[0], arc.column)
+                if (latest := _latest_departure(arc)) < inf:
+                    program.at_most("latest_start", arc.key, {left[arc.head]: 1.0}, latest, arc.column)
+            elif arc.head:
+                program.define("departure", arc.key, {left[arc.tail]: 1.0, left[arc.head]: -1.0}, 0, arc.column)
+            elif limit < inf:
+                terms = {self.start[arc.tail]: 1.0, left[arc.tail]: -1.0}
+                program.at_most("duration", arc.key, terms, limit - arc.time, arc.column)
+
+    def add_waiting(self, weight: float) -> None:
+        """Z2 is Z1 and the waiting. A vehicle waits at its first customer only if it had to leave early."""
+        program = self.program
+        for node, start in self.start.items():
+            key, longest = self.graph.key(node), program.columns[start].upper - self.opening
+            self.wait[node] = program.continuous(f"wait_{key}", "clock", longest, cost=weight)
+            if program.editable:
+                program.at_most("no_wait", key, {self.wait[node]: 1.0} | columns(self.graph.into[node], -longest), 0)
+        for arc in self.arcs:
+            if not arc.head:
+                continue
+            terms = {self.wait[arc.head]: 1.0, self.start[arc.head]: -1.0}
+            if arc.tail or program.editable:
+                before = self.start[arc.tail] if arc.tail else self.departure[arc.head]
+                program.define("wait", arc.key, terms | {before: 1.0}, -arc.time, arc.column)
+            elif (latest := _latest_departure(arc)) < inf:
+                program.at_least("wait", arc.key, terms, -latest - arc.time, arc.column)
+
+    def duration_terms(self, path: Sequence[Arc]) -> Terms:
+        """A route's duration, but for a constant."""
+        first, last = self.departure.get(path[0].head, self.start[path[0].head]), self.start[path[-1].tail]
+        return {} if first == last else {last: 1.0, first: -1.0}
+
+    def timetable(self, path: Sequence[Arc], values: Floats) -> Timetable:
+        """A route's times in a solution, moved back wherever the solver has used the windows' leeway."""
+        fleet, starts = path[0].fleet, []
+        latest = inf if fleet.vehicle.open else self.instance.depots[fleet.depot].window[1]
+        for arc in reversed(path[1:]):
+            closes = self.instance.customers[arc.tail - 1].window[1]
+            latest = min(float(values[self.start[arc.tail]]), closes, latest - arc.time)
+            starts.append(latest)
+        chosen = float(values[self.departure[path[0].head]]) if self.departure else inf
+        return Timetable(min(latest - path[0].time, chosen), tuple(reversed(starts)))
+
+
+def _latest_departure(arc: Arc) -> float:
+    return float(max(arc.fleet.vehicle.latest_start, arc.fleet.earliest[0]))

@@ -1,0 +1,72 @@
+"""Mends split quantities that a solver's rounding, or its use of the loads' leeway, has made invalid."""
+
+from collections import defaultdict
+from dataclasses import replace
+from math import fsum, inf
+
+from mipvrp.formulations.parts.program import FREE, Column, Row, Terms
+from mipvrp.formulations.solvers.highs import Relaxation
+from mipvrp.formulations.solvers.session import Budget
+from mipvrp.model.instance import Instance
+from mipvrp.model.network.vehicle_limits import minimum_load
+from mipvrp.model.solution import Solution
+from mipvrp.model.verifier import TOLERANCE
+
+# The linear program counts changes in this unit: just under the tolerance, and far above the solver's own.
+_UNIT = 0.999 * TOLERANCE
+# What it costs to pass a limit by one unit, and to make a quantity negative, beside 1 for moving a unit of goods.
+_OVERSTEPPING, _NEGATIVE = 1e3, 1e6
+_LARGEST_CHANGE = 1e12
+
+
+def mend_quantities(instance: Instance, solution: Solution, underloaded: set[int], budget: Budget) -> Solution | None:
+    """The same routes with the nearest quantities that the verifier accepts, or None if there are none.
+
+    The routes at the positions `underloaded` need not reach their minimum load.
+    """
+    columns: list[Column] = []
+    rows: list[Row] = []
+
+    def column(cost: float, upper: float) -> int:
+        columns.append(Column("", 0.0, upper, cost, FREE))
+        return len(columns) - 1
+
+    def limit(terms: Terms, total: float, least: float, most: float) -> None:
+        leeway = {column(_OVERSTEPPING, 1): 1.0, column(_OVERSTEPPING, 1): -1.0}
+        rows.append(Row("", terms | leeway, (least - total) / _UNIT, (most - total) / _UNIT))
+
+    changes: list[list[Terms]] = []
+    calls: dict[int, list[tuple[Terms, float]]] = defaultdict(list)
+    for position, route in enumerate(solution.routes):
+        vehicle, quantities = instance.vehicle_types[route.vehicle_type], route.quantities or ()
+        changes.append(
+            [
+                {column(1, _LARGEST_CHANGE): 1.0, column(1, quantity / _UNIT): -1.0, column(_NEGATIVE, 1): -1.0}
+                for quantity in quantities
+            ]
+        )
+        least = -inf if position in underloaded or not vehicle.min_load_factor else minimum_load(vehicle)
+        limit(_sum(changes[-1]), fsum(quantities), least, vehicle.capacity)
+        for number, change, quantity in zip(route.visits, changes[-1], quantities, strict=True):
+            calls[number].append((change, quantity))
+    for number, shares in calls.items():
+        customer, received = instance.customers[number - 1], fsum(quantity for _, quantity in shares)
+        due = 0.0 if customer.skip_penalty is not None and received < customer.delivery / 2 else customer.delivery
+        limit(_sum([change for change, _ in shares]), received, due, due)
+    values = Relaxation(columns, rows).solve(budget).values if columns else None
+    if values is None:
+        return None
+
+    def changed(quantity: float, change: Terms) -> float:
+        return round(quantity + _UNIT * fsum(sign * values[index] for index, sign in change.items()), 11)
+
+    return Solution(
+        tuple(
+            replace(route, quantities=tuple(map(changed, route.quantities or (), own)))
+            for route, own in zip(solution.routes, changes, strict=True)
+        )
+    )
+
+
+def _sum(parts: list[Terms]) -> Terms:
+    return {index: sign for part in parts for index, sign in part.items()}

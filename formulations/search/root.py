@@ -1,0 +1,52 @@
+"""The linear relaxation before the search: it gathers cuts, gives a bound, and rules out columns."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mipvrp.formulations.parts.model import Model
+from mipvrp.formulations.parts.program import Program, Row
+from mipvrp.formulations.solvers.highs import Relaxation
+from mipvrp.formulations.solvers.session import Budget
+from mipvrp.model.geometry import Floats
+from mipvrp.model.run import proof_tolerance
+
+# Separation stops once this many rounds together gain less than that part of the bound.
+_STALL_ROUNDS, _STALL_GAIN = 12, 1e-5
+# Slack cuts are dropped when they hold this many coefficients: up to then they spare the search more than they cost.
+_MOST_COEFFICIENTS = 30_000
+
+
+def strengthen(model: Model, budget: Budget, on_bound: Callable[[float], None]) -> Floats:
+    """Adds the model's cuts until none is violated. Returns for each column a bound on the solutions that use it."""
+    program = model.program
+    # Big-M rows add next to nothing to a relaxation but time.
+    rows = [row for row in program.rows if row.when is None]
+    relaxation = Relaxation(program.columns, rows)
+    cuts: list[Row] = []
+    bounds: list[float] = []
+    if_used = np.zeros(len(program.columns))
+    while (optimum := relaxation.solve(budget)).values is not None:
+        on_bound(optimum.bound)
+        bounds.append(optimum.bound)
+        stalled = len(bounds) > _STALL_ROUNDS and bounds[-1] - bounds[-1 - _STALL_ROUNDS] <= _STALL_GAIN * abs(
+            bounds[-1]
+        )
+        violated = [] if stalled or budget.spent() else model.separate(optimum.values)
+        if_used = optimum.bound + np.maximum(relaxation.reduced_costs, 0.0)
+        if sum(len(cut.terms) for cut in cuts) > _MOST_COEFFICIENTS:
+            cuts = [cut for cut, stays in zip(cuts, relaxation.drop_slack_rows(len(rows)), strict=True) if stays]
+        if not violated:
+            break
+        relaxation.add(violated)
+        cuts += violated
+    for number, cut in enumerate(cuts, 1):
+        program.add(cut._replace(name=program.label(cut.name, number)))
+    return if_used
+
+
+def fix_columns(program: Program, if_used: Floats, upper: float) -> None:
+    """Fixes at 0 the integer columns that no solution as good as `upper` uses."""
+    for index in np.flatnonzero(if_used > upper + proof_tolerance(upper)).tolist():
+        if (column := program.columns[index]).unit is None:
+            program.columns[index] = column._replace(upper=0)

@@ -1,0 +1,98 @@
+"""Chooses a formulation, and refuses one that cannot honour the instance or would not fit in memory."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from math import inf
+
+from mipvrp.formulations import load_flow, set_partitioning, subtour_cuts, time_windows
+from mipvrp.formulations.parts import enumeration
+from mipvrp.formulations.search.size import arcs_of, check_size, room
+from mipvrp.formulations.solvers.pulp_solvers import find_solver
+from mipvrp.formulations.split_deliveries import enough_vehicles
+from mipvrp.model.checks import choice
+from mipvrp.model.errors import InputError, UnsupportedError
+from mipvrp.model.features import features, require
+from mipvrp.model.instance import Instance
+from mipvrp.model.objective import Objective
+from mipvrp.model.solution import Route
+
+METHODS = ("mip", "cpsat")
+FORMULATIONS = (time_windows.NAME, subtour_cuts.NAME, load_flow.NAME, set_partitioning.NAME)
+_HONOURED = {subtour_cuts.NAME: subtour_cuts.HONOURED, load_flow.NAME: load_flow.HONOURED}
+# With so few sets of customers, listing every route beats any model on arcs. Pickups weaken those models.
+_FEW_SETS, _FEW_SETS_WITH_PICKUPS = 20_000, 60_000
+# Under these, far fewer routes may exist than sets that fit a vehicle, and only listing them tells.
+_THINNING = {
+    "time windows",
+    "missing arcs",
+    "forbidden customers",
+    "max_duration",
+    "max_distance",
+    "max_cost",
+    "max_stops",
+}
+
+
+def check_model(
+    instance: Instance,
+    objective: Objective,
+    method: str,
+    formulation: str | None = None,
+    solver: str | None = None,
+    routes: Sequence[Route] | None = None,
+    *,
+    memory: float = inf,
+    standalone: bool = False,
+) -> str:
+    """The formulation to use. Raises for an unknown name, an absent solver, a refused feature or too large a model.
+
+    A `standalone` model is one that a user edits or exports, and so is complete without the search's help.
+    """
+    _check_solver(method, solver)
+    formulation = choice("formulation", formulation, FORMULATIONS) if formulation else None
+    if routes is not None:
+        if formulation not in (None, set_partitioning.NAME):
+            raise InputError(f"a pool of routes is for the formulation {set_partitioning.NAME}, not {formulation}")
+        check_size(set_partitioning.NAME, len(routes), memory, instance)
+        return set_partitioning.NAME
+    by_routes = not formulation and not standalone and _has_few_routes(instance, memory)
+    name = formulation or (set_partitioning.NAME if by_routes else on_arcs(instance, objective))
+    if name in _HONOURED:
+        require(f"formulation {name}", _HONOURED[name], instance, objective)
+    if name == set_partitioning.NAME:
+        _check_enumeration(instance, memory)
+    each_vehicle = standalone and instance.split_deliveries
+    vehicles = (
+        [enough_vehicles(instance, kind) for kind in range(len(instance.vehicle_types))] if each_vehicle else None
+    )
+    check_size(name, arcs_of(instance, vehicles), memory, instance)
+    return name
+
+
+def _check_solver(method: str, solver: str | None) -> None:
+    if method == "mip":
+        find_solver(solver)
+    elif solver is not None:
+        raise InputError(f"a solver ({solver}) is for the method mip; cpsat has its own")
+
+
+def _has_few_routes(instance: Instance, memory: float) -> bool:
+    few = _FEW_SETS_WITH_PICKUPS if "pickups" in features(instance) else _FEW_SETS
+    return not instance.split_deliveries and enumeration.loadable_sets(instance) <= min(few, room(memory))
+
+
+def on_arcs(instance: Instance, objective: Objective) -> str:
+    """The most special formulation on arcs that honours the instance."""
+    for name, honoured in _HONOURED.items():
+        with suppress(UnsupportedError):
+            require(name, honoured, instance, objective)
+            return name
+    return time_windows.NAME
+
+
+def _check_enumeration(instance: Instance, memory: float) -> None:
+    if instance.split_deliveries:
+        raise UnsupportedError(f"formulation {set_partitioning.NAME} cannot honour split deliveries")
+    sets, limit = enumeration.loadable_sets(instance), enumeration.most_routes(memory)
+    if sets > limit and not _THINNING & set(features(instance)):
+        raise enumeration.TooManyRoutes(f"it has about {sets:.2g} routes, and the limit is {limit:,}")

@@ -1,0 +1,114 @@
+"""Proofs with split deliveries, where a model of K vehicles proves nothing until K is shown to be enough."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from math import floor, inf
+
+import numpy as np
+
+from mipvrp.formulations.parts.program import Program, Row
+from mipvrp.formulations.search.size import room
+from mipvrp.formulations.search.verified_search import Connect, Search
+from mipvrp.formulations.solvers.highs import Relaxation
+from mipvrp.formulations.solvers.session import Budget
+from mipvrp.formulations.split_deliveries import Pooled, SplitDeliveries, enough_vehicles
+from mipvrp.model.features import features
+from mipvrp.model.geometry import Floats
+from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
+from mipvrp.model.run import Run, proof_tolerance
+
+# What the pooled model does not see. With any of these its optimum is seldom a solution, so it gets less of the time.
+_UNSEEN = {"time windows", "max_duration", "max_distance", "max_cost", "max_stops", "min_load_factor"}
+# As good as no limit.
+_SPARE_VEHICLES = 10**6
+
+
+class SplitSearch:
+    """First the pooled relaxation, whose solutions are tried as routes; then ever more vehicles, until enough."""
+
+    def __init__(self, run: Run, source: str, new_program: Callable[[], Program], connect: Connect) -> None:
+        self.run = run
+        self.source = source
+        self.new_program = new_program
+        self.connect = connect
+        self.budget = Budget(run)
+        self.fleets = fleets_with_arcs(run.instance, run.objective)
+        self.pooled = Pooled(run.instance, run.objective, new_program(), self.fleets)
+
+    def solve(self) -> None:
+        """Runs until the run is finished, or the next model would be too large."""
+        share = 0.3 if _UNSEEN & set(features(self.run.instance)) else 0.9
+        _PooledSearch(self.pooled, self.budget.share(share), self._untangle).solve(self.connect)
+        vehicles = len(self.run.best.solution.routes) if self.run.best else self._routes_between(+1)
+        while not self.run.finished:
+            enough = self._routes_between(-1)
+            vehicles = enough if self.run.best else min(vehicles + 1, enough)
+            counts = {fleet: min(vehicles, enough_vehicles(self.run.instance, fleet.kind)) for fleet in self.fleets}
+            if not self._fits(counts):
+                self.run.notes.append(f"A proof needs a model of {vehicles} vehicles, which is too large to build.")
+                return
+            proves = vehicles == enough
+            self._search(counts, self.budget if proves else self.budget.share(0.5), proves)
+            if proves:
+                return
+            vehicles *= 2
+
+    def _fits(self, counts: dict[Fleet, int]) -> bool:
+        return sum(len(fleet.arcs) * count for fleet, count in counts.items()) <= room(self.run.limits.memory)
+
+    def _search(self, counts: dict[Fleet, int], budget: Budget, proves: bool) -> None:
+        model = SplitDeliveries(self.run.instance, self.run.objective, self.new_program(), counts)
+        Search(model, budget, self.source, proves=proves).solve(self.connect)
+
+    def _untangle(self, values: Floats) -> None:
+        """Looks for routes on just the arcs of a pooled solution."""
+        used = [arc for arc in self.pooled.graph.arcs if values[arc.column] > 0.5]
+        departures: Counter[Fleet] = Counter()
+        for arc in used:
+            departures[arc.fleet] += round(values[arc.column]) * (arc.tail == 0)
+        counts = {}
+        for fleet, count in (+departures).items():
+            chosen = np.array([values[arc.column] > 0.5 for arc in self.pooled.graph.arcs if arc.fleet is fleet])
+            counts[replace(fleet, only=chosen)] = count
+        if self._fits(counts):
+            self._search(counts, self.budget.share(0.1), proves=False)
+
+    def _routes_between(self, sign: int) -> int:
+        """The fewest (+1) or most (-1) routes that the pooled rows allow a solution as good as the incumbent."""
+        program, routes, upper = self.pooled.program, self.pooled.routes, self.run.upper
+        rows = list(program.rows)
+        if upper < inf:
+            costs = {index: column.cost for index, column in enumerate(program.columns) if column.cost}
+            rows.append(Row("as_good", costs, upper=upper + proof_tolerance(upper)))
+        columns = [column._replace(cost=sign * (index == routes)) for index, column in enumerate(program.columns)]
+        bound = Relaxation(columns, rows).solve(self.budget).bound
+        if sign > 0:
+            return floor(max(0.0, bound))
+        return floor(min(program.columns[routes].upper, 1e-6 - bound))
+
+
+def bound_with_more_vehicles(model: SplitDeliveries, budget: Budget) -> float:
+    """A bound on the solutions that use more vehicles of some type than the model has; `inf` if none may."""
+    instance, bounds = model.instance, [inf]
+    for kind in {fleet.kind for fleet in model.graph.fleets}:
+        enough = enough_vehicles(instance, kind)
+        if enough not in (instance.vehicle_types[kind].count, instance.max_routes):
+            pooled = Pooled(instance, model.objective, Program("pooled"), model.graph.fleets, _SPARE_VEHICLES)
+            more = Row("more", pooled.graph.departures()[kind], lower=enough + 1)
+            bounds.append(Relaxation(pooled.program.columns, [*pooled.program.rows, more]).solve(budget).bound)
+    return min(bounds)
+
+
+class _PooledSearch(Search):
+    """Bounds from the pooled model. Its solutions cannot be verified or cut off, only handed to `untangle`."""
+
+    def __init__(self, model: Pooled, budget: Budget, untangle: Callable[[Floats], None]) -> None:
+        super().__init__(model, budget, "", proves=True)
+        self._untangle = untangle
+        self._costs = np.array([column.cost for column in model.program.columns])
+
+    def verify(self, values: Floats) -> bool:
+        if values @ self._costs < self.run.upper - self.run.tolerance or not self.run.best:
+            self._untangle(values)
+        return False

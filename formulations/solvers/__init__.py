@@ -1,0 +1,1 @@
+"""PuLP, CP-SAT and HiGHS behind one interface."""

@@ -1,0 +1,236 @@
+"""A program as a CP-SAT model, and its solver."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from math import inf
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from mipvrp.formulations.parts.program import Circuit, Program, Row, Terms
+from mipvrp.formulations.search.edits import Edit, Edits
+from mipvrp.formulations.solvers.scaling import Scaling
+from mipvrp.formulations.solvers.session import Budget, News, Report, Session, watch
+from mipvrp.model.checks import shown
+from mipvrp.model.errors import InputError
+from mipvrp.model.geometry import Floats
+
+_HINT_SECONDS = 5.0
+
+
+class CpSatBackend:
+    """A `Backend`. The program's columns are the first variables of the `CpModel`, in the same order."""
+
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.scaling = Scaling(program)
+        self.problem = cp_model.CpModel()
+        self.variables: list[Any] = []
+        for index, column in enumerate(program.columns):
+            program.tick()
+            scale = self.scaling.of(index)
+            self.variables.append(
+                self.problem.new_int_var(scale.down(column.lower), scale.up(column.upper), column.name)
+            )
+        self._factors = np.array([self.scale(index) for index in range(len(program.columns))])
+        for row in program.rows:
+            program.tick()
+            self.add_row(self.problem, row)
+        for circuit in program.circuits:
+            self._add_circuit(circuit)
+        costs, self.objective_factor = self.scaling.objective()
+        self.problem.minimize(self._expression(costs))
+        self._unedited: Any = self.problem.clone() if program.editable else self.problem
+
+    def adopt(self, problem: Any) -> None:
+        """See `Backend`."""
+        if not isinstance(problem, cp_model.CpModel):
+            raise InputError(f"problem must be a CpModel, got {shown(problem)}")
+        names = [variable.name for variable in problem.proto.variables]
+        for index, column in enumerate(self.program.columns):
+            if names[index : index + 1] != [column.name]:
+                raise InputError(f"the new problem lacks the model's variable {column.name}; start from its clone")
+        self.problem = problem
+        self.variables = [problem.get_int_var_from_proto_index(index) for index in range(len(self.variables))]
+
+    def edits(self) -> Edits:
+        """See `Backend`."""
+        now, was = self.problem.proto, self._unedited.proto
+        own = set(map(str, was.constraints))
+        rows = [_as_edit(constraint) for constraint in now.constraints if str(constraint) not in own]
+        rows += [Edit({max(literal, ~literal): 1.0}, linear=False) for literal in now.assumptions]
+        domains = [list(variable.domain) for variable in now.variables]
+        for index, (domain, variable) in enumerate(zip(domains, was.variables, strict=False)):
+            if domain != (before := list(variable.domain)):
+                rows.append(Edit({index: 1.0}, domain[0] if domain[0] > before[0] else -inf, inf, len(domain) == 2))
+        return Edits(rows, [(domain[0], domain[-1]) for domain in domains])
+
+    def broken_row(self, values: Floats) -> str | None:
+        """None: CP-SAT checks each solution against its whole model, in whole numbers."""
+        return None
+
+    def complete(self, fixed: Terms, aims: Sequence[Terms], budget: Budget) -> News:
+        """See `Backend`."""
+        problem: Any = self.problem.clone()
+        problem.clear_hints()
+        for column, value in fixed.items():
+            problem.add(self.variables[column] == round(value))
+        outcome = News()
+        for aim in aims:
+            expression = self._expression({column: round(cost) for column, cost in aim.items()})
+            problem.minimize(expression)
+            solver = _solver(budget, budget.seconds())
+            solver.parameters.num_workers = 1
+            status = watch(partial(_solve, solver, problem), solver.stop_search, budget, lambda _: None)
+            if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+                return outcome if outcome.values is not None else News(complete=status == cp_model.INFEASIBLE)
+            outcome = News(self.values(solver), complete=status == cp_model.OPTIMAL)
+            problem.add(expression <= solver.value(expression))
+        return outcome
+
+    def assign(self, values: Floats) -> None:
+        """CP-SAT keeps no values in its variables."""
+
+    def total(self, columns: Sequence[int]) -> Any:
+        """See `Backend`."""
+        return cp_model.LinearExpr.sum([self.variables[column] for column in columns])
+
+    def scale(self, column: int) -> float:
+        """See `Backend`."""
+        return self.scaling.of(column).factor
+
+    def objective(self) -> object:
+        """See `Backend`."""
+        return str(self.problem.proto.objective)
+
+    def values(self, solver: Any = None) -> Floats | None:
+        """The columns' values in the last solution of a `CpSolver` or callback, or None if it has none."""
+        solution = list(solver.response_proto.solution) if solver else []
+        return np.array(solution[: len(self.variables)]) / self._factors if solution else None
+
+    def session(self) -> Session:
+        """See `Backend`."""
+        return _Session(self)
+
+    def add_row(self, problem: cp_model.CpModel, row: Row) -> None:
+        """Adds a row to the model or to a clone of it."""
+        for terms, lower, upper in self.scaling.inequalities(row):
+            sides = int(max(lower, cp_model.INT_MIN)), int(min(upper, cp_model.INT_MAX))
+            constraint = problem.add_linear_constraint(self._expression(terms), *sides).with_name(row.name)
+            if row.when is not None:
+                constraint.only_enforce_if(self.variables[row.when])
+
+    def _expression(self, terms: dict[int, int]) -> Any:
+        return cp_model.LinearExpr.weighted_sum([self.variables[column] for column in terms], list(terms.values()))
+
+    def _any_of(self, columns: Sequence[int]) -> Any:
+        """A literal for columns of which at most one is 1."""
+        if len(columns) == 1:
+            return self.variables[columns[0]]
+        literal = self.problem.new_bool_var("")
+        self.problem.add(self.total(columns) == literal)
+        return literal
+
+    def _add_circuit(self, circuit: Circuit) -> None:
+        arcs = []
+        entering: dict[int, list[int]] = defaultdict(list)
+        for (tail, head), columns in circuit.arcs.items():
+            self.program.tick()
+            arcs.append((tail, head, self._any_of(columns)))
+            entering[head] += columns
+        reached = {node for pair in circuit.arcs for node in pair}
+        # The constraint wants an arc at every node. Whether a node may be left out is for the rows to say.
+        arcs += [
+            (n, n, ~self._any_of(entering[n]))
+            for n in range(1, circuit.nodes)
+            if n in circuit.optional or n not in reached
+        ]
+        if len(circuit.optional | (set(range(1, circuit.nodes)) - reached)) == circuit.nodes - 1:
+            # It also wants at least one route, so a phantom customer provides it.
+            arcs += [(0, circuit.nodes, True), (circuit.nodes, 0, True)]
+        self.problem.add_multiple_circuit(arcs)
+
+
+def _as_edit(constraint: Any) -> Edit:
+    if not constraint.has_linear() or len(constraint.linear.domain) != 2:
+        named = re.findall(r"\b(?:vars|index|target): (-?\d+)", str(constraint))
+        return Edit({max(int(index), ~int(index)): 1.0 for index in named}, linear=False)
+    lower, upper = constraint.linear.domain
+    terms = dict(zip(constraint.linear.vars, map(float, constraint.linear.coeffs), strict=True))
+    return Edit(terms, -inf if lower == cp_model.INT_MIN else lower, inf if upper == cp_model.INT_MAX else upper)
+
+
+def _solve(solver: Any, problem: Any, _: Report) -> Any:
+    return solver.solve(problem)
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, backend: CpSatBackend, send: Report) -> None:
+        super().__init__()
+        self._backend, self._send = backend, send
+
+    def on_solution_callback(self) -> None:
+        self._send(News(self._backend.values(self)))
+
+
+class _Session:
+    def __init__(self, backend: CpSatBackend) -> None:
+        self.backend = backend
+        self.problem: Any = backend.problem.clone()
+
+    def add(self, rows: Sequence[Row]) -> None:
+        for row in rows:
+            self.backend.add_row(self.problem, row)
+
+    def solve(self, start: Terms | None, budget: Budget, report: Report) -> News:
+        if start:
+            self._hint(start, budget)
+        solver = _solver(budget, budget.seconds())
+        factor = self.backend.objective_factor
+
+        def work(send: Report) -> News:
+            solver.best_bound_callback = lambda bound: send(News(bound=bound / factor))
+            status = solver.solve(self.problem, _Listener(self.backend, send))
+            if status == cp_model.MODEL_INVALID:
+                raise InputError(f"CP-SAT refuses the model: {solver.solution_info()}")
+            if status == cp_model.INFEASIBLE:
+                return News(bound=inf, complete=True)
+            if status == cp_model.UNKNOWN:
+                return News()
+            return News(self.backend.values(solver), solver.best_objective_bound / factor, status == cp_model.OPTIMAL)
+
+        return watch(work, solver.stop_search, budget, report) or News()
+
+    def _hint(self, start: Terms, budget: Budget) -> None:
+        """Hints every variable, since CP-SAT takes only a complete hint as a solution. It finds the rest itself."""
+        self._set_hint({column: round(value) for column, value in start.items()})
+        solver = _solver(budget, min(_HINT_SECONDS, budget.seconds() / 4))
+        solver.parameters.fix_variables_to_their_hinted_value = True
+        solver.parameters.num_workers = 1
+        status = watch(partial(_solve, solver, self.problem), solver.stop_search, budget, lambda _: None)
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            self._set_hint(dict(enumerate(solver.response_proto.solution)))
+
+    def _set_hint(self, values: dict[int, int]) -> None:
+        self.problem.clear_hints()
+        self.problem.proto.solution_hint.vars.extend(list(values))
+        self.problem.proto.solution_hint.values.extend(list(values.values()))
+
+
+def _solver(budget: Budget, seconds: float) -> Any:
+    solver: Any = cp_model.CpSolver()
+    parameters, limits = solver.parameters, budget.run.limits
+    parameters.max_time_in_seconds = seconds
+    parameters.num_workers = limits.threads
+    parameters.random_seed = limits.seed % 2**31
+    parameters.catch_sigint_signal = False
+    parameters.absolute_gap_limit = 0
+    # Presolve in OR-Tools 9.15 can drop the optimum of a model with large coefficients, and then proves a worse one.
+    parameters.cp_model_presolve = False
+    # Routing cuts come only with the fullest relaxation, which the default portfolio reaches at eight workers.
+    parameters.linearization_level = 2
+    parameters.extra_subsolvers.append("max_lp")
+    return solver

@@ -1,0 +1,133 @@
+"""A program as a PuLP problem, which a user may edit or replace, and the way back from it."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import Any
+
+import pulp
+
+from mipvrp.formulations.parts.program import FREE, Column, Program, Row, Terms
+from mipvrp.formulations.search.edits import Edit, Edits
+from mipvrp.formulations.solvers import completion
+from mipvrp.formulations.solvers.highs import HighsSession
+from mipvrp.formulations.solvers.pulp_solvers import DEFAULT_SOLVER, PulpSession, as_problem, find_solver, values_of
+from mipvrp.formulations.solvers.session import Budget, News, Session
+from mipvrp.model.checks import LARGEST, shown
+from mipvrp.model.errors import InputError, UnsupportedError
+from mipvrp.model.geometry import Floats
+
+
+class PulpBackend:
+    """A `Backend`. Variables are told apart by their hashes, since PuLP lets two share a name."""
+
+    def __init__(self, program: Program, solver: str | None = None) -> None:
+        self.program = program
+        self.solver = find_solver(solver)
+        rows = [program.linear(row) for row in program.rows]
+        self.problem, self.variables = as_problem(program.name.replace("-", "_"), program.columns, rows, program.tick)
+        self._columns: list[Column] = []
+        self._rows: list[Row] = []
+
+    def adopt(self, problem: Any) -> None:
+        """See `Backend`."""
+        if not isinstance(problem, pulp.LpProblem):
+            raise InputError(f"problem must be a pulp.LpProblem, got {shown(problem)}")
+        present = problem.variables()
+        by_hash, by_name = {(hash(v), v.name): v for v in present}, {v.name: v for v in reversed(present)}
+        found = [by_hash.get((hash(own), own.name), by_name.get(own.name)) for own in self.variables]
+        if missing := [own.name for own, variable in zip(self.variables, found, strict=True) if variable is None]:
+            raise InputError(f"the new problem lacks the model's variable {missing[0]}; start from a copy of `problem`")
+        self.problem, self.variables = problem, found
+
+    def total(self, columns: Sequence[int]) -> Any:
+        """See `Backend`."""
+        return pulp.lpSum(self.variables[column] for column in columns)
+
+    def scale(self, column: int) -> float:
+        """See `Backend`."""
+        return 1.0
+
+    def objective(self) -> object:
+        """See `Backend`."""
+        if self.problem.objective is None:
+            return None
+        index = {hash(variable): number for number, variable in enumerate(self.variables)}
+        terms = {index.get(hash(variable)): cost for variable, cost in self.problem.objective.items() if cost}
+        return self.problem.sense, self.problem.objective.constant, terms
+
+    def values(self, solver: Any = None) -> Floats | None:
+        """See `Backend`."""
+        return values_of(self.variables)
+
+    def assign(self, values: Floats) -> None:
+        """See `Backend`."""
+        for variable, column, value in zip(self._all_variables(), self._columns, values.tolist(), strict=True):
+            variable.varValue = float(round(value)) if column.unit is None else value
+
+    def session(self) -> Session:
+        """See `Backend`."""
+        self._read()
+        columns = [_without_huge_bounds(column) for column in self._columns]
+        if self.solver == DEFAULT_SOLVER:
+            return HighsSession(columns, self._rows)
+        return PulpSession(self.solver, columns, self._rows, self.program.tick)
+
+    def edits(self) -> Edits:
+        """See `Backend`."""
+        self._read()
+        own = {_content(self.program.linear(row)) for row in self.program.rows}
+        rows = [Edit(row.terms, row.lower, row.upper) for row in self._rows if _content(row) not in own]
+        for index, (was, now) in enumerate(zip(self.program.columns, self._columns, strict=False)):
+            if now != was:
+                lower, upper = now.lower if now.lower > was.lower else -inf, now.upper
+                rows.append(Edit({index: 1.0}, lower, upper, linear=now.unit == was.unit))
+        return Edits(rows, [(column.lower, column.upper) for column in self._columns])
+
+    def broken_row(self, values: Floats) -> str | None:
+        """See `Backend`."""
+        return completion.broken_row(self._columns, self._rows, values)
+
+    def complete(self, fixed: Terms, aims: Sequence[Terms], budget: Budget) -> News:
+        """See `Backend`."""
+        outcome = completion.complete(list(map(_without_huge_bounds, self._columns)), self._rows, fixed, aims, budget)
+        return News() if outcome.values is not None and self.broken_row(outcome.values) else outcome
+
+    def _all_variables(self) -> list[Any]:
+        own = set(map(hash, self.variables))
+        return [*self.variables, *(variable for variable in self.problem.variables() if hash(variable) not in own)]
+
+    def _read(self) -> None:
+        """Takes in the problem as it now stands. A user's columns come after the program's own."""
+        problem, own = self.problem, self.program.columns
+        if problem.has_sos() if hasattr(problem, "has_sos") else problem.sos1 or problem.sos2:
+            raise UnsupportedError("solve cannot honour special ordered sets; solve `problem` yourself and `decode`")
+        variables = self._all_variables()
+        index = {hash(variable): number for number, variable in enumerate(variables)}
+        self._columns, self._rows = [], []
+        for number, variable in enumerate(variables):
+            self.program.tick()
+            # The rows' big-Ms rest on the program's own bounds, so those can only be narrowed.
+            was = own[number] if number < len(own) else Column(variable.name, -inf, inf, 0.0, FREE)
+            lower, upper = _sides(variable.lowBound, variable.upBound)
+            unit = None if variable.cat == pulp.LpInteger else was.unit if number < len(own) else FREE
+            self._columns.append(was._replace(lower=max(lower, was.lower), upper=min(upper, was.upper), unit=unit))
+        for number, constraint in enumerate(problem.constraints(), 1):
+            self.program.tick()
+            terms = {index[hash(variable)]: value for variable, value in constraint.items() if value}
+            self._rows.append(
+                Row(constraint.name or f"number {number}", terms, *_sides(constraint.getLb(), constraint.getUb()))
+            )
+
+
+def _content(row: Row) -> object:
+    return frozenset(row.terms.items()), row.lower, row.upper
+
+
+def _sides(lower: float | None, upper: float | None) -> tuple[float, float]:
+    return -inf if lower is None else lower, inf if upper is None else upper
+
+
+def _without_huge_bounds(column: Column) -> Column:
+    """They would only harm a solver's arithmetic. Solutions are checked against the true bounds."""
+    lower, upper = column.lower, column.upper
+    return column._replace(lower=-inf if lower <= -LARGEST else lower, upper=inf if upper >= LARGEST else upper)

@@ -1,0 +1,1 @@
+"""The loop, the operators and the settings that the genetic algorithms share."""

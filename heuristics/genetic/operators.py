@@ -1,0 +1,124 @@
+"""The operators and encodings that several algorithms share. They work on a whole population at once."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from mipvrp.heuristics.genetic.evolution import Algorithm, S
+from mipvrp.heuristics.genetic.population import Genes, Indices
+from mipvrp.heuristics.search.problem import Problem
+from mipvrp.heuristics.search.searcher import Searcher
+from mipvrp.kernels._search import Plan, Trip
+from mipvrp.model.geometry import Floats
+
+
+def shares(costs: Floats) -> Floats:
+    """Each individual's part of the wheel: its fitness, 1 ÷ cost, over the sum of all."""
+    fitness = 1 / (costs + 1e-12 * (costs.max() or 1))
+    return np.asarray(fitness / fitness.sum())
+
+
+def roulette(rng: Generator, costs: Floats, count: int) -> Indices:
+    """Spins the wheel `count` times."""
+    return rng.choice(len(costs), count, p=shares(costs))
+
+
+def mates(rng: Generator, count: int, rate: float) -> Indices:
+    """Pairs neighbours with probability `rate`; an individual who is not paired is its own mate."""
+    own = np.arange(count)
+    paired = np.repeat(rng.random(count // 2 + 1) < rate, 2)[:count] & (own ^ 1 < count)
+    return np.where(paired, own ^ 1, own)
+
+
+def sections(rng: Generator, count: int, length: int) -> tuple[Indices, Indices]:
+    """Columns with the first and last position of a random section, the same for the two of each pair."""
+    ends = np.repeat(np.sort(rng.integers(length, size=(count // 2 + 1, 2))), 2, axis=0)[:count]
+    return ends[:, :1], ends[:, 1:]
+
+
+def one_point_crossover(rng: Generator, genes: Genes, rate: float) -> Genes:
+    """Mates exchange everything from a random point on."""
+    count, length = genes.shape
+    points = np.repeat(rng.integers(1, max(length, 2), size=count // 2 + 1), 2)[:count, None]
+    return np.where(np.arange(length) < points, genes, genes[mates(rng, count, rate)])
+
+
+def permutations(rng: Generator, count: int, length: int) -> Genes:
+    """Random orders of 1..length."""
+    return rng.permuted(np.tile(np.arange(1, length + 1, dtype=np.int32), (count, 1)), axis=1)
+
+
+def giant_tour(problem: Problem, trips: Iterable[Trip]) -> list[int]:
+    """Every customer once: in the trips' order, and then those on none."""
+    return list(dict.fromkeys(chain(*(trip.visits for trip in trips), range(1, problem.size + 1))))
+
+
+def score_giant(problem: Problem, tours: Genes, turns: Floats | None = None) -> Floats:
+    """Scores tours that are cut into routes wherever a limit would break."""
+    scores = np.empty((len(tours), 3))
+    turns = np.empty((len(tours), 0)) if turns is None else turns
+    problem.native.score_giant(np.ascontiguousarray(tours, np.int32), turns, scores)
+    return scores
+
+
+class Fleet:
+    """A row of vehicles, for chromosomes with a place for each. `types` has their vehicle types.
+
+    Of a type that is not scarce there is one more than cheapest insertion and local search need.
+    """
+
+    def __init__(self, searcher: Searcher) -> None:
+        self._problem = problem = searcher.problem
+        self.sample = searcher.anneal([], 0)
+        used = Counter(problem.vehicles[trip.vehicle][0] for trip in self.sample.trips)
+        self.types: list[int] = []
+        for kind in dict(problem.vehicles):
+            vehicle = problem.instance.vehicle_types[kind]
+            wanted = max(used[kind] + 1, vehicle.min_count)
+            self.types += [kind] * min(wanted, vehicle.count or wanted)
+        self.types = self.types or [0]
+
+    def __len__(self) -> int:
+        return len(self.types)
+
+    def assign(self, trips: Sequence[Trip]) -> list[list[int]]:
+        """Each vehicle's customers. Those for whom no vehicle is left join the last."""
+        routes: list[list[int]] = [[] for _ in self.types]
+        free, unplaced = list(range(len(self))), dict.fromkeys(giant_tour(self._problem, trips))
+        for trip in trips:
+            kind = self._problem.vehicles[trip.vehicle][0]
+            if (slot := next((slot for slot in free if self.types[slot] == kind), None)) is not None:
+                free.remove(slot)
+                routes[slot] = [customer for customer in trip.visits if unplaced.pop(customer, False) is None]
+        routes[-1] += unplaced
+        return routes
+
+    def decode(self, tour: Genes) -> Plan:
+        """The plan of a tour in which zeros part the vehicles' routes."""
+        return self._problem.native.decode_parted(tour.tolist(), self.types)
+
+    def score(self, tours: Genes) -> Floats:
+        """Scores many such tours."""
+        scores = np.empty((len(tours), 3))
+        types = np.tile(np.array(self.types, np.int32), (len(tours), 1))
+        self._problem.native.score_parted(np.ascontiguousarray(tours, np.int32), types, scores)
+        return scores
+
+
+class RouteAlgorithm(Algorithm[S]):
+    """An algorithm whose chromosome is the list of routes itself."""
+
+    splits = True
+
+    def decode(self, chromosome: Any) -> Plan:
+        """See `Algorithm`."""
+        assert isinstance(chromosome, Plan)
+        return chromosome
+
+    def encode(self, plan: Plan) -> Plan:
+        """See `Algorithm`."""
+        return plan

@@ -1,0 +1,50 @@
+"""Gillett and Miller's sweep: cluster by direction from the depot, then order each cluster."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mipvrp.heuristics.genetic.operators import Fleet
+from mipvrp.heuristics.search.problem import Problem
+from mipvrp.heuristics.search.searcher import Searcher
+from mipvrp.model.embedding import embed
+from mipvrp.model.geometry import Floats
+
+
+def angles(problem: Problem) -> Floats:
+    """Each customer's direction from the first depot. Places without coordinates are embedded in the plane."""
+    points = problem.instance.coordinates
+    if points is None:
+        points = embed(problem.instance.distance_matrix)
+    east, north = (points[len(problem.instance.depots) :] - points[0]).T
+    return np.asarray(np.arctan2(north, east))
+
+
+def sweeps(searcher: Searcher, fleet: Fleet, directions: Floats) -> Iterator[list[list[int]]]:
+    """Each vehicle's route, for a sweep from every customer in both directions, in random order."""
+    problem = searcher.problem
+    circle = np.argsort(directions, kind="stable") + 1
+    capacities = [problem.instance.vehicle_types[kind].capacity for kind in fleet.types]
+    for start in searcher.rng.permutation(2 * len(circle)):
+        order = np.roll(circle, start // 2)[:: -1 if start % 2 else 1].tolist()
+        groups = fill(order, np.maximum(problem.deliveries, problem.pickups), capacities)
+        yield [_ordered(searcher, kind, group) for kind, group in zip(fleet.types, groups, strict=True)]
+
+
+def fill(order: list[int], loads: Floats, capacities: list[float]) -> list[list[int]]:
+    """Fills the vehicles in turn with the customers as they come. The last takes all that are left."""
+    groups: list[list[int]] = [[] for _ in capacities]
+    vehicle, load = 0, 0.0
+    for customer in order:
+        if groups[vehicle] and load + loads[customer] > capacities[vehicle] + 1e-9 and vehicle + 1 < len(groups):
+            vehicle, load = vehicle + 1, 0.0
+        groups[vehicle].append(customer)
+        load += loads[customer]
+    return groups
+
+
+def _ordered(searcher: Searcher, kind: int, group: list[int]) -> list[int]:
+    """The group by cheapest insertion, and then those who fit nowhere."""
+    start = searcher.problem.native.decode_parted(group[:1], [kind]).trips
+    trips = searcher.insert(start, group[1:], may_open=False).trips
+    return list(dict.fromkeys([*(trips[0].visits if trips else ()), *group]))

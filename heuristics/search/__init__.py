@@ -1,0 +1,1 @@
+"""Local search: our own native one, and PyVRP's."""

@@ -1,0 +1,163 @@
+"""The instance in the native search's terms, and the way from its plans back to solutions."""
+
+from collections.abc import Iterable
+from math import inf
+
+import numpy as np
+
+from mipvrp.kernels import _search
+from mipvrp.kernels._search import Plan, Trip
+from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Instance, VehicleType
+from mipvrp.model.network.arcs import MATRIX, link_duration, route_along
+from mipvrp.model.network.fleets import Fleet, fleets
+from mipvrp.model.network.vehicle_limits import distance_limit, minimum_load
+from mipvrp.model.objective import Objective
+from mipvrp.model.solution import Route, Solution
+
+_UNLIMITED = 2**30
+# Stands in where an objective leaves the order of visits free: the search needs something to descend on.
+_FEWEST_THEN_CHEAPEST = Objective.named("vehicles-then-cost")
+
+
+class Problem:
+    """An instance with an objective. Arrays are indexed by customer number; the depots follow the customers.
+
+    `vehicles` are the pairs of vehicle type and depot that can leave; a trip's `vehicle` is a position among them.
+    `routes_cost` says that each route less is a saving.
+    """
+
+    def __init__(self, instance: Instance, objective: Objective) -> None:
+        self.instance = instance
+        self.objective = objective if objective.cost or objective.time or objective.duration else _FEWEST_THEN_CHEAPEST
+        self.size = len(instance.customers)
+        able = fleets(instance, self.objective)
+        self.vehicles = [(fleet.kind, fleet.depot) for fleet in able]
+        fixed_cost = min((vehicle.fixed_cost for vehicle in instance.vehicle_types), default=0)
+        one_price = len(instance.vehicle_types) == 1 and self.objective.cost * fixed_cost
+        self.routes_cost = bool(self.objective.vehicles_first or self.objective.vehicles or one_price)
+        sites = self._sites()
+        self.deliveries, self.pickups, self.services, self.opens, self.closes, _ = sites.T
+        streets = self._streets()
+        self.distances, self.durations, longest_route = self._matrices(streets)
+        weights = self.objective
+        limits_duration = any(vehicle.max_duration < inf for vehicle in instance.vehicle_types)
+        self.native = _search.Problem(
+            self.size,
+            sites,
+            [self._vehicle(fleet, longest_route) for fleet in able],
+            [self._vehicle_type(vehicle) for vehicle in instance.vehicle_types],
+            self.distances,
+            _transposed(self.distances),
+            self.durations,
+            _transposed(self.durations),
+            streets,
+            time_cost=weights.time,
+            duration_cost=weights.duration,
+            max_routes=_at_most(instance.max_routes),
+            timed=bool(weights.time or weights.duration or limits_duration or (self.closes < inf).any()),
+            splits=instance.split_deliveries,
+            fewest_routes=weights.vehicles_first,
+        )
+
+    def rank(self, plan: Plan) -> tuple[float, float, float]:
+        """Sorts better plans first."""
+        return plan.violations, plan.routes if self.objective.vehicles_first else 0, plan.cost
+
+    def route(self, trip: Trip) -> Route:
+        """A trip as the verifier takes it."""
+        return route_along(self.instance, *self.vehicles[trip.vehicle], trip.visits, trip.links, trip.quantities)
+
+    def solution(self, plan: Plan) -> Solution:
+        """A plan as the verifier takes it."""
+        return Solution(tuple(map(self.route, plan.trips)))
+
+    def trips(self, routes: Iterable[Route]) -> list[Trip]:
+        """Verified routes as the search takes them."""
+        return [Trip(self.vehicles.index((r.vehicle_type, r.depot)), r.visits, r.quantities or ()) for r in routes]
+
+    def place(self, index: int) -> int:
+        """Where one of the instance's places is in the arrays."""
+        depots = len(self.instance.depots)
+        return self.size + 1 + index if index < depots else index - depots + 1
+
+    def _sites(self) -> Floats:
+        weight = self.objective.cost
+        customers = [
+            (c.delivery, c.pickup, c.service, *c.window, inf if c.skip_penalty is None else weight * c.skip_penalty)
+            for c in self.instance.customers
+        ]
+        depots = [(0, 0, 0, *depot.window, 0) for depot in self.instance.depots]
+        return np.array([(0, 0, 0, 0, inf, 0), *customers, *depots], dtype=float)
+
+    def _streets(self) -> Floats:
+        """For each pair of places with a link: the matrix's arc, if there is one, and then the links."""
+        instance = self.instance
+        ends = [(instance.place_index[link.origin], instance.place_index[link.destination]) for link in instance.links]
+        arcs = [
+            (*pair, MATRIX, instance.distance_matrix[pair], instance.duration_matrix[pair])
+            for pair in sorted(set(ends))
+        ]
+        links = [
+            (*pair, number, link.distance, link_duration(link))
+            for number, (pair, link) in enumerate(zip(ends, instance.links, strict=True))
+        ]
+        rows = [(self.place(tail), self.place(head), *rest) for tail, head, *rest in arcs + links if rest[1] < inf]
+        return np.array(rows, dtype=float).reshape(-1, 5)
+
+    def _matrices(self, streets: Floats) -> tuple[Floats, Floats, float]:
+        """Distances, durations and a length that no route reaches. A missing arc is longer than that."""
+        instance = self.instance
+        distances = self._reordered(instance.distance_matrix)
+        same = instance.durations is None and not instance.links
+        durations = distances if same else self._reordered(instance.duration_matrix)
+        ends = streets[:, 0].astype(int), streets[:, 1].astype(int)
+        np.minimum.at(distances, ends, streets[:, 3])
+        np.minimum.at(durations, ends, streets[:, 4])
+        if distances.max() < inf:
+            return distances, durations, inf
+        missing = np.isinf(distances)
+        longest_leg = max(distances.max(initial=0, where=~missing), streets[:, 3].max(initial=0)) or 1.0
+        longest_route = float(longest_leg) * (self.size + 2)
+        durations[missing] = 0
+        distances[missing] = 2 * longest_route
+        return distances, durations, longest_route
+
+    def _reordered(self, matrix: Floats) -> Floats:
+        depots = len(self.instance.depots)
+        # One copy, since on a large instance these matrices are nearly all the memory.
+        order = np.r_[0, depots : len(matrix), :depots]
+        reordered: Floats = matrix[np.ix_(order, order)]
+        reordered[0] = reordered[:, 0] = 0
+        return reordered
+
+    def _vehicle(self, fleet: Fleet, longest_route: float) -> _search.Vehicle:
+        vehicle, depot = fleet.vehicle, fleet.depot
+        return _search.Vehicle(
+            type=fleet.kind,
+            start=self.place(depot),
+            end=0 if vehicle.open else self.place(depot),
+            capacity=vehicle.capacity,
+            min_load=minimum_load(vehicle),
+            underload_cost=fleet.underload_cost,
+            fixed_cost=fleet.route_cost,
+            distance_cost=fleet.distance_cost,
+            pace=1 / vehicle.speed,
+            latest_start=max(vehicle.latest_start, fleet.home.window[0]),
+            max_duration=vehicle.max_duration,
+            max_distance=min(distance_limit(vehicle), longest_route),
+            max_stops=_at_most(vehicle.max_stops),
+        )
+
+    def _vehicle_type(self, vehicle: VehicleType) -> _search.VehicleType:
+        forbidden = set(vehicle.forbidden)
+        barred = [int(customer.id in forbidden) for customer in self.instance.customers]
+        return _search.VehicleType(vehicle.min_count, _at_most(vehicle.count), [0, *barred])
+
+
+def _transposed(matrix: Floats) -> Floats:
+    return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
+
+
+def _at_most(limit: int | None) -> int:
+    return _UNLIMITED if limit is None else min(limit, _UNLIMITED)

@@ -1,0 +1,93 @@
+"""The native search, bound to a run's limits, and the best plans that it has seen."""
+
+from collections.abc import Sequence
+from math import inf
+
+import numpy as np
+
+from mipvrp.heuristics.search.problem import Problem
+from mipvrp.kernels._search import Plan, Search, Trip
+from mipvrp.model.run import Incumbent, Run
+from mipvrp.model.solution import Route
+
+# Temperatures, in units of the mean cost of a leg. At HOT, annealing forgets where it started.
+HOT, WARM, _COLD = 1.0, 0.4, 0.03
+_ELITE_PLANS = 100
+
+
+class Searcher:
+    """What every heuristic works with. It belongs to one thread, and all its chance comes from the run's seed."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.problem = Problem(run.instance, run.objective)
+        self.rng = np.random.default_rng(run.limits.seed)
+        self._search = Search(self.problem.native, run.limits.seed)
+        self._elite: dict[object, Plan] = {}
+        self._seen: Incumbent | None = None
+
+    def insert(self, trips: Sequence[Trip], customers: Sequence[int], may_open: bool = True) -> Plan:
+        """Moves or adds each customer in turn to its cheapest feasible place, which is a new route only if need be."""
+        return self._search.insert(trips, customers, may_open)
+
+    def assess(self, trips: Sequence[Trip]) -> Plan:
+        """The trips as they are, with their cost and violations."""
+        return self.insert(trips, ())
+
+    def anneal(self, trips: Sequence[Trip], iterations: int, heat: float = HOT) -> Plan:
+        """Completes the trips, and improves them by local search and by steps of ruin and recreate."""
+        limits = self.run.limits
+        return self._search.improve(trips, iterations, heat, _COLD, limits.remaining(), limits.interrupt)
+
+    def improve(self, trips: Sequence[Trip], iterations: int, heat: float = HOT) -> Plan:
+        """Anneals. Where routes themselves cost, it also tries to do with fewer, which annealing seldom finds."""
+        plan = self.anneal(trips, iterations, heat)
+        if plan.violations or not self.problem.routes_cost:
+            return plan
+        fewer = self._search.shrink(plan.trips, iterations, self.run.limits.remaining(), self.run.limits.interrupt)
+        if fewer.routes == plan.routes:
+            return plan
+        return min(plan, self.anneal(fewer.trips, iterations, WARM), key=self.problem.rank)
+
+    def incumbent(self) -> list[Trip]:
+        """The run's best routes, whoever found them."""
+        best = self.run.best
+        return self.problem.trips(best.solution.routes) if best else []
+
+    def news(self, source: str) -> Plan | None:
+        """The incumbent, once, if it comes from elsewhere than `source`."""
+        best, seen = self.run.best, self._seen
+        self._seen = best
+        return None if best is None or best is seen or best.source == source else self.assess(self.incumbent())
+
+    def report(self, plan: Plan, source: str) -> None:
+        """Remembers a feasible plan, and offers it if it beats the incumbent. Verifying the others would be waste."""
+        if plan.violations:
+            return
+        key = frozenset((trip.vehicle, frozenset(trip.visits)) for trip in plan.trips)
+        self._elite[key] = min(self._elite.get(key, plan), plan, key=self.problem.rank)
+        if len(self._elite) > _ELITE_PLANS:
+            del self._elite[max(self._elite, key=lambda other: self.problem.rank(self._elite[other]))]
+        if self._beats_incumbent(plan):
+            self.run.offer(self.problem.solution(plan), source)
+
+    def elite(self) -> list[Plan]:
+        """The best plans reported, best first. No two share out the customers alike."""
+        return sorted(self._elite.values(), key=self.problem.rank)
+
+    def elite_routes(self, most: int) -> list[Route]:
+        """Up to `most` distinct routes of the best plans."""
+        routes: dict[Route, None] = {}
+        for plan in self.elite():
+            if len(routes) < most:
+                routes |= dict.fromkeys(map(self.problem.route, plan.trips))
+        return list(routes)[:most]
+
+    def _beats_incumbent(self, plan: Plan) -> bool:
+        best = self.run.best
+        if best is None:
+            return True
+        if self.problem.objective.vehicles_first and (extra := plan.routes - len(best.solution.routes)):
+            return extra < 0
+        cost = plan.cost if self.problem.objective is self.run.objective else inf
+        return cost < best.objective * (1 - 1e-12)

@@ -1,0 +1,107 @@
+"""Finds violated cuts and turns them into rows."""
+
+from math import inf
+
+import numpy as np
+
+from mipvrp.exact.context import Context
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.rows import Constraint, Kind
+from mipvrp.kernels import _exact
+from mipvrp.model.geometry import Floats
+
+_CAPACITY_PER_ROUND = 40
+_RANK_ONE_PER_ROUND = 60
+_MIN_VIOLATION = 0.02
+
+
+def arc_flows(columns: Columns, values: Floats, vertices: int) -> Floats:
+    """The flow from each vertex to each other."""
+    pairs = columns.tails.astype(np.int64) * vertices + columns.stops
+    return np.bincount(pairs, values[columns.owners], vertices**2).astype(float).reshape(vertices, vertices)
+
+
+def capacity_cuts(context: Context, columns: Columns, values: Floats, *, on_edges: bool) -> list[Constraint]:
+    """Rounded capacity cuts: a set S that needs k vehicles is entered k times, so it holds at most |S| − k arcs.
+
+    The second form holds in every variant, since k counts only loads that must be carried, in the largest vehicle.
+    The first needs every customer served, as on edges, where it is far sparser.
+    """
+    vertices = context.network.vertices
+
+    def extent(cut: _exact.CapacityCut) -> int:
+        return min(len(cut.customers), vertices - len(cut.customers))
+
+    found = _capacity_sets(context, columns, values, _MIN_VIOLATION)
+    chosen: dict[int, _exact.CapacityCut] = {}
+    for cut in sorted(found, key=lambda cut: -min(cut.violation, 1) / extent(cut) ** 0.5):
+        members, alike = sum(1 << customer for customer in cut.customers), 0.15 * extent(cut)
+        # Nearly equal sets cut off the same point.
+        if all((members ^ other).bit_count() > alike for other in chosen):
+            chosen[members] = cut
+        if len(chosen) == _CAPACITY_PER_ROUND:
+            break
+    return [_capacity_row(cut.customers, cut.vehicles, vertices, on_edges) for cut in chosen.values()]
+
+
+def nearly_tight_sets(context: Context, columns: Columns, values: Floats) -> list[tuple[int, ...]]:
+    """Sets entered by a fraction more than the vehicles they need. They are good to branch on."""
+    found = _capacity_sets(context, columns, values, -0.7)
+    return [tuple(sorted(cut.customers)) for cut in found if cut.violation < -0.2 and len(cut.customers) > 2]
+
+
+def rank_one_cuts(
+    context: Context, columns: Columns, values: Floats, *, larger: bool, vertex_memory: bool
+) -> list[Constraint]:
+    """Chvátal-Gomory cuts on three rows, and if `larger` on four and five.
+
+    They hold in every variant, since they only need that no customer is visited twice.
+    """
+    network = context.network
+    search = _exact.RankOneSearch(
+        count=_RANK_ONE_PER_ROUND,
+        per_customer=2 + 5 * _RANK_ONE_PER_ROUND // network.customers,
+        min_violation=_MIN_VIOLATION,
+        seeds=3 * network.customers if larger else 0,
+        vertex_memory=vertex_memory,
+    )
+    rows = _exact.separate_rank_one_cuts(
+        columns.stops, columns.offsets, values, network.separation, search, context.budget()
+    )
+    return [Constraint(row, -inf, sum(row.multipliers) // row.denominator, Kind.RANK_ONE) for row in rows]
+
+
+def with_memory(cut: Constraint, memory: list[int]) -> Constraint:
+    """A rank-1 cut with another memory; an empty one is full. Other rows stay as they are."""
+    row = cut.row
+    if not isinstance(row, _exact.RankOneRow):
+        return cut
+    lifted = _exact.RankOneRow(row.customers, row.multipliers, row.denominator, memory)
+    return Constraint(lifted, cut.lower, cut.upper, cut.kind)
+
+
+def merge_memories(cuts: list[Constraint], present: list[Constraint]) -> list[Constraint]:
+    """Gives a cut that was found again its former memory too, so that the old row goes slack."""
+
+    def key(row: _exact.RankOneRow) -> tuple[int, frozenset[tuple[int, int]]]:
+        return row.denominator, frozenset(zip(row.customers, row.multipliers, strict=True))
+
+    former = {key(c.row): c.row for c in present if isinstance(c.row, _exact.RankOneRow)}
+    return [
+        with_memory(cut, sorted({*cut.row.memory, *former[key(cut.row)].memory}))
+        if isinstance(cut.row, _exact.RankOneRow) and key(cut.row) in former
+        else cut
+        for cut in cuts
+    ]
+
+
+def _capacity_sets(context: Context, columns: Columns, values: Floats, violation: float) -> list[_exact.CapacityCut]:
+    flows = arc_flows(columns, values, context.network.vertices)
+    return _exact.separate_capacity_cuts(flows + flows.T, *context.network.loads, violation, context.budget())
+
+
+def _capacity_row(customers: list[int], vehicles: int, vertices: int, on_edges: bool) -> Constraint:
+    if on_edges and len(customers) > 8:
+        outside = sorted(set(range(vertices)).difference(customers))
+        return Constraint(_exact.FlowRow(outside, customers), vehicles, inf, Kind.CAPACITY)
+    return Constraint(_exact.FlowRow(customers, customers), -inf, len(customers) - vehicles, Kind.CAPACITY)

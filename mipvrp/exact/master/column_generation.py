@@ -1,0 +1,156 @@
+"""Solves a node's linear relaxation, and turns exact pricing into bounds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+
+from mipvrp.exact.context import Context
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.restricted_master import Master
+from mipvrp.exact.master.stabilisation import TrustRegion
+from mipvrp.exact.pricing.inspection import PoolPricer
+from mipvrp.exact.pricing.labelling import Effort, LabelPricer, Priced
+from mipvrp.kernels import _exact
+
+Pricer = LabelPricer | PoolPricer
+
+# Beyond this many times the ceiling, dearer artificial columns would only drown the duals in rounding.
+_MOST_PENALTY = 1e6
+# The share of the gap that the bound may leave unclaimed.
+_CLOSE_ENOUGH = 0.15
+_FEW_COLUMNS = 10
+_SPARE_COLUMNS = 80
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Duals, an exact pass under them, and the Lagrangian bound that the two prove.
+
+    A solution that uses a route costs at least `bound` plus that route's reduced cost.
+    """
+
+    duals: _exact.Duals
+    priced: Priced
+    bound: float
+
+
+class ColumnGeneration:
+    """Prices with cheap passes first. `on_bound` hears every bound."""
+
+    def __init__(
+        self, context: Context, master: Master, pricer: Pricer, on_bound: Callable[[float], None] = lambda _: None
+    ) -> None:
+        self._context, self._master, self._pricer, self._on_bound = context, master, pricer, on_bound
+        self._certificate: Certificate | None = None
+        self._master_work = self._pricing_work = 0.0
+
+    @property
+    def work(self) -> float:
+        return self._master_work + self._pricing_work
+
+    def converge(self, region: TrustRegion, cut: Callable[[], bool] = lambda: False) -> Certificate:
+        """Runs until the bound is about the relaxation's value, or prunes the node.
+
+        `cut` may add rows, and says if it did, before each dear pass that they would outdate.
+        """
+        master = self._master
+        effort = Effort.GREEDY
+        self._solve_master()
+        while True:
+            effort = self._worthwhile(effort)
+            columns, least = self._price(effort)
+            if self._certificate and self._is_enough(self._certificate.bound):
+                break
+            following = effort
+            if len(columns):
+                held_back = region.observe(least)
+                following = min(effort, Effort.NARROW) if held_back else self._next_effort(effort, len(columns), least)
+            elif master.uses_artificials and region.active and effort > Effort.GREEDY:
+                region.widen()
+                following = Effort.NARROW
+            elif effort is not Effort.EXACT:
+                following = Effort(effort + 1)
+            elif master.uses_artificials and master.penalty < _MOST_PENALTY * self._context.network.ceiling:
+                master.raise_penalty()
+                following = Effort.GREEDY
+            else:
+                break
+            if following > effort:
+                region.forget()
+                if following is Effort.WIDE and cut():
+                    following = effort
+            self._add(columns)
+            effort = following
+            self._solve_master()
+        region.lift()
+        assert self._certificate
+        return self._certificate
+
+    def estimate(self, rounds: int) -> float:
+        """The master's value after a few rounds of cheap pricing. It is no bound."""
+        self._solve_master()
+        for _ in range(rounds):
+            if not len(columns := self._price(Effort.NARROW)[0]):
+                break
+            self._add(columns)
+            self._solve_master()
+        return self._master.value
+
+    def _solve_master(self) -> None:
+        self._context.check_time()
+        self._master.solve()
+        self._master_work += self._master.work
+
+    def _worthwhile(self, effort: Effort) -> Effort:
+        """The greatest effort that makes a round little dearer than `effort` does."""
+        if not self._context.tuning.heuristic_pricing:
+            return Effort.EXACT
+        own = self._pricer.work[effort]
+        affordable = 2 * (self._master.work + (own if own < inf else 0))
+        return max(e for e in Effort if e is effort or self._round_work(e) <= affordable)
+
+    def _next_effort(self, effort: Effort, found: int, least: float) -> Effort:
+        """A heuristic pass that finds little is not worth repeating. After an exact one, heuristics go on."""
+        if effort is Effort.EXACT:
+            return Effort.WIDE
+        slight = -least * self._master.primal.sum() < 0.01 * self._master.value
+        return Effort(effort + 1) if found < _FEW_COLUMNS or (slight and effort < Effort.WIDE) else effort
+
+    def _round_work(self, effort: Effort) -> float:
+        return self._master.work + self._pricer.work[effort]
+
+    def _price(self, effort: Effort) -> tuple[Columns, float]:
+        """The columns worth adding, and the least reduced cost found."""
+        master, run = self._master, self._context.run
+        with run.timing("pricing"):
+            duals = master.kernel_duals()
+            priced = self._pricer.price(duals, effort)
+        self._pricing_work += self._pricer.work[effort]
+        if effort is Effort.EXACT:
+            bound = master.dual_value() + self._pricer.routes_part(priced.least)
+            self._certificate = Certificate(duals, priced, bound)
+            self._on_bound(bound)
+        reduced = priced.columns.reduced_costs(duals)
+        # Under huge duals, rounding alone would make a column of the master look new again and again.
+        noise = max(master.tolerance, 1e-14 * float(abs(master.duals).sum()))
+        return priced.columns.take(reduced < min(-noise, 2 * master.slackest)), min(priced.least, default=0)
+
+    def _is_enough(self, bound: float) -> bool:
+        """Whether the node is pruned, or cannot be and the rest of the way would change little."""
+        master, target = self._master, self._context.target
+        if bound > target:
+            return True
+        room = min(target - master.value, 0.01 * master.value)
+        return not master.uses_artificials and master.value - bound < _CLOSE_ENOUGH * room
+
+    def _add(self, columns: Columns) -> None:
+        master = self._master
+        roomy = _SPARE_COLUMNS + len(master.constraints)
+        # Columns that were dear to find are worth keeping longer.
+        if self._pricing_work > self._master_work:
+            roomy *= 2
+        if len(master.columns) > 2.3 * roomy:
+            master.trim_columns(roomy)
+        master.add_columns(columns)
+        self._context.on_columns(columns)
+        self._context.run.counters["columns"] += len(columns)

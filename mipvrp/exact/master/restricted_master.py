@@ -1,0 +1,190 @@
+"""The restricted master: set partitioning over the columns at hand, with cuts and branching rows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.lp import DUAL_TOLERANCE, Basis, LinearProgram, LpSolution
+from mipvrp.exact.master.rows import Constraint
+from mipvrp.exact.pricing.network import Network
+from mipvrp.kernels import _exact
+from mipvrp.model.geometry import Floats
+from mipvrp.model.network.arcs import Mask
+from mipvrp.model.run import Run
+
+INTEGRALITY = 1e-6
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Enough to build a master again. `penalty` is the cost of an artificial column."""
+
+    constraints: tuple[Constraint, ...]
+    columns: Columns
+    penalty: float
+    banned: Mask | None = None
+    basis: Basis | None = None
+
+
+class Master:
+    """Artificial columns come first and keep it feasible: one to cover each customer, one for all other rows, and one
+    to uncover each customer. Their costs bound the duals. Covering an optional customer at its penalty is skipping it.
+    """
+
+    # Of the last solve. They hold until rows or columns are added.
+    value: float
+    duals: Floats
+    primal: Floats
+    reduced: Floats
+
+    def __init__(self, network: Network, run: Run, start: Snapshot) -> None:
+        self.network = network
+        self._run = run
+        scale = 2.0 ** round(np.log2(100 / network.unit))
+        # A column must be this negative to be worth adding.
+        self.tolerance = 3 * DUAL_TOLERANCE / scale
+        self.penalty = start.penalty
+        self.constraints: list[Constraint] = []
+        self.columns = Columns.joined([])
+        self._banned = np.empty(0, bool)
+        self._slack_calls: dict[Constraint, int] = {}
+        self._first = 2 * network.customers + 1
+        self._lp = LinearProgram(scale, run.limits)
+        none = np.empty(0, np.int64)
+        self._lp.add_columns(np.zeros(network.customers + 1), none, none, np.empty(0))
+        self.add_constraints(start.constraints)
+        each = np.arange(network.customers)
+        self._lp.add_columns(np.zeros(network.customers), each, each, -np.ones(network.customers))
+        self.confine(None)
+        self.add_columns(start.columns)
+        if start.banned is not None:
+            self.ban(start.banned)
+        if start.basis is not None:
+            self._lp.restore(start.basis)
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(tuple(self.constraints), self.columns, self.penalty, self._banned.copy(), self._lp.basis())
+
+    def solve(self) -> None:
+        with self._run.timing("master"):
+            self._take(self._lp.solve())
+
+    @property
+    def work(self) -> float:
+        return self._lp.work
+
+    def support(self) -> tuple[Columns, Floats]:
+        """The columns in use, and their values."""
+        used = self.primal > INTEGRALITY / 100
+        return self.columns.take(used), self.primal[used]
+
+    def kernel_duals(self) -> _exact.Duals:
+        return _exact.Duals(self._rows, self.duals)
+
+    def dual_value(self) -> float:
+        """The Lagrangian bound without the routes' part, less an allowance for rounding in it and in pricing."""
+        duals = self.duals
+        sides = np.where(duals > 0, self._lower, np.where(duals < 0, self._upper, 0))
+        skipping = np.minimum(0, self.network.skip_costs - duals[: self.network.customers]).sum()
+        magnitude = np.abs(duals) @ np.maximum(np.abs(sides), 1)
+        return float(duals @ sides + skipping - 2e-13 * magnitude)
+
+    def add_columns(self, columns: Columns) -> None:
+        self._lp.add_columns(columns.cost, *self._rows.coefficients(*columns.paths))
+        self.columns = Columns.joined([self.columns, columns])
+        self._banned = np.concatenate([self._banned, np.zeros(len(columns), bool)])
+
+    def add_constraints(self, constraints: Sequence[Constraint]) -> None:
+        self._add_rows(constraints)
+        self._set_constraints([*self.constraints, *constraints])
+
+    def ban(self, columns: Mask) -> None:
+        """Keeps columns at zero until `trim_columns` can drop them without harm to the basis."""
+        if (columns & ~self._banned).any():
+            self._lp.fix_at_zero(np.flatnonzero(columns) + self._first)
+            self._banned |= columns
+
+    def raise_penalty(self) -> None:
+        self.penalty *= 10
+        self.confine(None)
+
+    def confine(self, centre: Floats | None, width: float = 0) -> None:
+        """Keeps the customers' duals within `width` of `centre`; without one, within the penalty of zero."""
+        network = self.network
+        if centre is None:
+            above = np.where(network.optional, np.inf, self.penalty)
+            below = np.full(network.customers, self.penalty)
+        else:
+            middle = np.minimum(centre[: network.customers], network.skip_costs)
+            above, below = middle + width, width - middle
+        self._artificial = np.r_[above < network.skip_costs, np.ones(network.customers + 1, bool)]
+        self._lp.set_costs(np.r_[np.minimum(above, network.skip_costs), self.penalty, below])
+
+    def trim_columns(self, keep: int) -> None:
+        """After a solve, drops the banned columns, and all but `keep` of those outside the basis."""
+        idle = np.flatnonzero(~self._lp.basic()[0][self._first :])
+        scores = np.where(self._banned[idle], np.inf, self.reduced[idle])
+        # With the incumbent's routes the value never passes its cost, which steadies the duals.
+        scores[(self.columns.cost[idle, None] == self._incumbent_costs()).any(axis=1) & ~self._banned[idle]] = -np.inf
+        dropped = np.sort(idle[np.argsort(scores, kind="stable")[min(keep, int((scores < np.inf).sum())) :]])
+        self._lp.delete_columns(dropped + self._first)
+        kept = np.delete(np.arange(len(self.columns)), dropped)
+        self.columns, self._banned = self.columns.take(kept), self._banned[kept]
+        self.primal, self.reduced = self.primal[kept], self.reduced[kept]
+
+    def drop_slack_cuts(self, patience: int) -> None:
+        """After a solve, drops the cuts that have been slack at `patience` calls in a row."""
+        slack = zip(self.constraints, self._lp.basic()[1], strict=True)
+        self._slack_calls = {row: self._slack_calls.get(row, 0) + 1 for row, basic in slack if basic and row.is_cut}
+        dropped = np.array([self._slack_calls.get(row, 0) >= patience for row in self.constraints])
+        if dropped.any():
+            self._lp.delete_rows(np.flatnonzero(dropped))
+            self._set_constraints([row for row, gone in zip(self.constraints, dropped, strict=True) if not gone])
+            self.duals = self.duals[~dropped]
+
+    def probe(self, constraint: Constraint, basis: Basis, iterations: int) -> float:
+        """Estimates the value with one more row, without pricing, and goes back to `basis`."""
+        self._add_rows([constraint])
+        value = self._lp.estimate(iterations)
+        self._lp.delete_rows(np.array([len(self.constraints)]))
+        self._lp.restore(basis)
+        return value
+
+    def _incumbent_costs(self) -> Floats:
+        best = self._run.best
+        return self.network.columns_of(best.solution.routes if best else ()).cost
+
+    def _add_rows(self, constraints: Sequence[Constraint]) -> None:
+        lower, upper = _sides(constraints)
+        columns, rows, values = self._row_set(constraints).coefficients(*self.columns.paths)
+        needy = np.flatnonzero(lower > 0)
+        artificials = np.minimum(needy + len(self.constraints), self.network.customers)
+        nonzeros = np.r_[artificials, columns + self._first], np.r_[needy, rows], np.r_[lower[needy], values]
+        self._lp.add_rows(lower, upper, *nonzeros)
+
+    def _row_set(self, constraints: Sequence[Constraint]) -> _exact.RowSet:
+        rows = tuple(constraint.row for constraint in constraints)
+        return _exact.RowSet(rows, self.network.vertices, len(self.network.graphs))
+
+    def _set_constraints(self, constraints: list[Constraint]) -> None:
+        self.constraints = constraints
+        self._rows = self._row_set(constraints)
+        self._lower, self._upper = _sides(constraints)
+
+    def _take(self, solution: LpSolution) -> None:
+        self.value = solution.value
+        self.primal = solution.primal[self._first :]
+        self.reduced = solution.reduced[self._first :]
+        # The solver left a column this negative, so adding one like it would change nothing.
+        self.slackest = float(self.reduced[~self._banned].min(initial=0))
+        self.uses_artificials = bool(solution.primal[: self._first][self._artificial].sum() > 1e-7)
+        # A dual of the wrong sign would make the bound invalid; one that is mere noise would slow pricing.
+        duals = solution.duals
+        wrong = np.where(duals > 0, np.isinf(self._lower), np.isinf(self._upper))
+        self.duals = np.where(wrong | (np.abs(duals) < 1e-3 * self.tolerance), 0, duals)
+
+
+def _sides(constraints: Sequence[Constraint]) -> tuple[Floats, Floats]:
+    return np.array([c.lower for c in constraints], float), np.array([c.upper for c in constraints], float)

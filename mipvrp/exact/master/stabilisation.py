@@ -1,0 +1,68 @@
+"""Keeps the customers' duals near a good guess, which spares most of column generation's wild first steps."""
+
+from math import inf
+
+import numpy as np
+
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.restricted_master import Master
+from mipvrp.exact.pricing.network import Network
+from mipvrp.model.geometry import Floats
+
+_WIDEN, _NARROW = 2, 0.95
+
+
+class TrustRegion:
+    """A box around the best duals so far, at first `share` of their mean wide. Without a centre there is none."""
+
+    def __init__(self, master: Master, centre: Floats | None, share: float) -> None:
+        self._master, self._centre = master, centre
+        self._width = 0.0 if centre is None else share * float(np.abs(centre[: master.network.customers]).mean())
+        self._best = -inf
+        self.active = self._width > 0
+        self._move(centre, 1)
+
+    def observe(self, least: float) -> bool:
+        """Moves to the master's duals if they look best, given the least reduced cost that pricing found.
+
+        Returns whether it is the box, more than a lack of columns, that holds the bound back; it then widens.
+        """
+        master = self._master
+        # With the routes now in use, not the most allowed, this ranks duals better than the bound does.
+        shortfall = -least * float(master.primal.sum())
+        gain = master.value - shortfall - self._best
+        if gain <= 0:
+            self._move(self._centre, _NARROW)
+            return False
+        self._best = master.value - shortfall
+        held_back = self.active and master.uses_artificials and shortfall < gain < inf
+        self._move(master.duals, _WIDEN if held_back else 1)
+        return held_back
+
+    def forget(self) -> None:
+        """Harder pricing makes earlier guesses look better than they were."""
+        self._best = -inf
+
+    def widen(self) -> None:
+        self._move(self._master.duals, _WIDEN)
+
+    def lift(self) -> None:
+        self._move(None, inf)
+
+    def _move(self, centre: Floats | None, factor: float) -> None:
+        if self.active:
+            self._width *= factor
+            self.active = self._width < self._master.network.unit
+            self._centre = centre if self.active else None
+            self._master.confine(self._centre, self._width)
+
+
+def guess_duals(network: Network, incumbent: Columns) -> Floats:
+    """Shares each route's cost among its customers, by their distance to neighbours and their load's to the depot."""
+    separation = network.separation
+    weights = np.sort(separation, axis=1)[:, 1:4].mean(axis=1) + 2 * separation[0] * np.maximum(*network.loads) + 1e-9
+    weights[0] = 0
+    totals = np.bincount(incumbent.owners, weights[incumbent.stops])
+    duals: Floats = np.r_[0, np.where(network.optional, network.skip_costs, 0)]
+    duals[incumbent.stops] = weights[incumbent.stops] * (incumbent.cost / totals)[incumbent.owners]
+    return duals[1:]

@@ -1,0 +1,1 @@
+"""The pricing problem: graphs, labelling, and pricing by inspection."""

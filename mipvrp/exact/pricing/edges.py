@@ -1,0 +1,64 @@
+"""The two-index relaxation, as set partitioning over round trips on single edges.
+
+A solution that uses an edge x times is x/2 of the cycle i-j-i, which has the same coefficient in every undirected
+row. So the master, capacity cuts and branching serve branch-and-cut unchanged.
+"""
+
+import numpy as np
+
+from mipvrp.exact.context import Context
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.restricted_master import INTEGRALITY
+from mipvrp.exact.pricing.inspection import PoolPricer
+from mipvrp.exact.pricing.network import Network
+from mipvrp.model.geometry import Floats
+from mipvrp.model.network.paths import tours_on_edges
+from mipvrp.model.solution import Route, Solution
+
+
+class EdgePricer(PoolPricer):
+    """Prices the edges by inspection, which keeps most of them out of the master."""
+
+    least_value = 0.5
+
+    @classmethod
+    def of(cls, context: Context) -> "EdgePricer":
+        """The edges of a network that `is_exact_on_edges`."""
+        return cls(context, _round_trips(context.network))
+
+    def routes_part(self, least: list[float]) -> float:
+        network = self._context.network
+        return least[0] * (network.customers + network.most_routes) / 2
+
+
+def is_exact_on_edges(network: Network) -> bool:
+    """Whether whole edge flows that violate no capacity cut are always a solution."""
+    if len(network.graphs) != 1 or network.optional.any():
+        return False
+    graph = network.graphs[0]
+    plain = graph.reverse is not None and not graph.kernel.rich
+    return plain and {r.name for r in graph.resources} <= {"delivery", "idle stops"}
+
+
+def whole_edges(values: Floats) -> bool:
+    return bool(np.abs(2 * values - np.rint(2 * values)).max(initial=0) < INTEGRALITY)
+
+
+def solution_on_edges(network: Network, columns: Columns, values: Floats) -> Solution | None:
+    """The routes that the edge flows form, if those are whole and have no subtour or overload."""
+    if not whole_edges(values):
+        return None
+    graph, times = network.graphs[0], np.rint(2 * values).astype(int).tolist()
+    tours = tours_on_edges(zip(columns.stops[::2].tolist(), columns.stops[1::2].tolist(), times, strict=True))
+    routes = tuple(Route(tour, graph.vehicle_type, graph.depot) for tour in tours)
+    has_subtour = sum(len(tour) + 1 for tour in tours) < sum(times)
+    return None if has_subtour or len(network.columns_of(routes)) < len(routes) else Solution(routes)
+
+
+def _round_trips(network: Network) -> Columns:
+    """The graph is symmetric, so one arc of each pair stands for the edge."""
+    (graph,) = network.graphs
+    kept = graph.arcs.tail > graph.arcs.head
+    stops = np.column_stack([graph.arcs.tail[kept], graph.arcs.head[kept]]).ravel()
+    offsets = np.arange(0, len(stops) + 1, 2)
+    return Columns(stops, stops, offsets, np.zeros(len(stops) // 2, np.int32), 2 * graph.costs[kept])

@@ -1,0 +1,83 @@
+"""Pricing by inspection, once every route that matters has been enumerated."""
+
+from math import inf
+from typing import Self
+
+import numpy as np
+
+from mipvrp.exact.context import Context
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.pricing.labelling import Effort, Priced
+from mipvrp.kernels import _exact
+from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.network.arcs import Mask
+
+_COLUMNS_PER_PASS = 240
+_SHORTLIST = 8000
+_WORK_PER_STOP = 15
+
+
+class PoolPricer:
+    """Prices the `members` of an enumeration, which the nodes below it share."""
+
+    # The least value that a solution gives a column that it uses.
+    least_value = 1.0
+    # Inspection always finishes, whatever this is set to.
+    work_limit = inf
+
+    def __init__(self, context: Context, enumeration: Columns, members: Ints | None = None) -> None:
+        self._context = context
+        self._enumeration = enumeration
+        self._members = np.arange(len(enumeration)) if members is None else members
+        self._pool: Columns | None = None
+        self._shortlist: Columns | None = None
+        self._last: tuple[_exact.Duals, Floats] | None = None
+        self.work = dict.fromkeys(Effort, 0.0)
+
+    def __len__(self) -> int:
+        return len(self._members)
+
+    @property
+    def pool(self) -> Columns:
+        if self._pool is None:
+            self._pool = self._enumeration.take(self._members)
+        return self._pool
+
+    def fork(self) -> Self:
+        return type(self)(self._context, self._enumeration, self._members)
+
+    def price(self, duals: _exact.Duals, effort: Effort) -> Priced:
+        """A heuristic effort looks only at the columns that were cheapest in the last exact pass."""
+        pool = self.pool if effort is Effort.EXACT or self._shortlist is None else self._shortlist
+        reduced = pool.reduced_costs(duals)
+        self.work[effort] = _WORK_PER_STOP * len(pool.stops)
+        if pool is self.pool:
+            self._last = duals, reduced
+            large = len(pool) > 3 * _SHORTLIST
+            self._shortlist = pool.take(np.argpartition(reduced, _SHORTLIST)[:_SHORTLIST]) if large else None
+        negative = np.flatnonzero(reduced < 0)
+        least = np.zeros(len(self._context.network.graphs))
+        np.minimum.at(least, pool.graph[negative], reduced[negative])
+        best = negative[np.argsort(reduced[negative], kind="stable")[:_COLUMNS_PER_PASS]]
+        return Priced(pool.take(best), least.tolist())
+
+    def routes_part(self, least: list[float]) -> float:
+        """A bound on the reduced costs of a solution's columns together."""
+        return self._context.network.least_total(least)
+
+    def discard(self, duals: _exact.Duals, gap: float) -> None:
+        """Drops the columns whose reduced cost exceeds `gap`."""
+        self._keep(self._reduced(duals) <= gap)
+
+    def exclude(self, vertices: Mask) -> None:
+        """Drops the columns through the vertices."""
+        self._keep(~self.pool.visiting(vertices))
+
+    def _keep(self, kept: Mask) -> None:
+        self._members, self._pool = self._members[kept], self.pool.take(kept)
+        self._shortlist = self._last = None
+
+    def _reduced(self, duals: _exact.Duals) -> Floats:
+        if self._last and self._last[0] is duals:
+            return self._last[1]
+        return self.pool.reduced_costs(duals)

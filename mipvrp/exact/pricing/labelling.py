@@ -1,0 +1,165 @@
+"""Pricing by labelling, and what an exact pass allows: fixing arcs and enumerating routes."""
+
+from copy import copy
+from dataclasses import dataclass, field
+from enum import IntEnum
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mipvrp.exact.context import Context
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.rows import Constraint, Kind
+from mipvrp.exact.pricing.ng_sets import Neighbourhoods
+from mipvrp.kernels import _exact
+from mipvrp.model.geometry import Floats
+from mipvrp.model.network.arcs import Mask
+
+
+class Effort(IntEnum):
+    GREEDY = 0
+    NARROW = 1
+    WIDE = 2
+    EXACT = 3
+
+
+_COLUMNS_PER_PASS = 80
+# Arcs per vertex and labels per bucket; 0 is all.
+_HEURISTIC_LIMITS = {Effort.GREEDY: (12, 1), Effort.NARROW: (16, 4), Effort.WIDE: (40, 24), Effort.EXACT: (0, 0)}
+
+
+@dataclass(frozen=True)
+class Priced:
+    """`least` is each graph's least reduced cost, at most 0. After an exact pass, it is a bound."""
+
+    columns: Columns
+    least: list[float]
+    passes: list[_exact.Pass] = field(default_factory=list)
+
+
+class LabelPricer:
+    """A node's pricing problem. `work` is what the last pass of each effort took."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        graphs = context.network.graphs
+        self.neighbourhoods = Neighbourhoods.nearest(context.network, context.tuning.neighbours)
+        self.work = dict.fromkeys(Effort, inf)
+        self.work_limit = inf
+        # Near-ties count as dominance, which may hide this much reduced cost at each stop.
+        self._tie = 1e-13 * context.network.unit
+        self._reach = [np.full(2 * len(graph.arcs), inf) for graph in graphs]
+        self._middle = [graph.horizon / 2 for graph in graphs]
+        # Under time windows the capacity often never binds, and ignoring it lets far more labels dominate.
+        self._relaxed = [graph.can_relax_load for graph in graphs]
+
+    def fork(self) -> "LabelPricer":
+        twin = copy(self)
+        twin.work, twin._middle, twin._relaxed = dict(self.work), list(self._middle), list(self._relaxed)
+        return twin
+
+    @property
+    def arcs(self) -> int:
+        """How many arcs are left."""
+        return sum(int((reach >= 0).sum()) for reach in self._reach) // 2
+
+    def price(self, duals: _exact.Duals, effort: Effort) -> Priced:
+        """Raises Exhausted if time, `work_limit` or memory runs out."""
+        budget = self._context.budget(self.work_limit)
+        parts, least, passes = [], [], []
+        for number in range(len(self._reach)):
+            columns, lowest, labelling = self._price_graph(number, duals, effort, budget)
+            parts.append(columns)
+            least.append(lowest)
+            passes += [labelling] * (effort is Effort.EXACT)
+        self.work[effort] = budget.spent
+        return Priced(Columns.joined(parts), least, passes)
+
+    def routes_part(self, least: list[float]) -> float:
+        """A bound on the reduced costs of a solution's routes together, after an exact pass."""
+        network = self._context.network
+        return network.least_total(least) - 4 * network.vertices * self._tie
+
+    def allows(self, columns: Columns) -> Mask:
+        """Which columns keep to the ng-sets and to the arcs that are left."""
+        starts = np.cumsum([0, *(len(reach) for reach in self._reach)])
+        owners = columns.owners
+        removed = np.concatenate([[], *self._reach])[starts[columns.graph[owners]] + columns.arcs] < 0
+        allowed = self.neighbourhoods.allows(columns)
+        allowed[owners[removed]] = False
+        return allowed
+
+    def exclude(self, vertices: Mask) -> None:
+        """Prices no more routes through the vertices."""
+        touched = (vertices[graph.arcs.tail] | vertices[graph.arcs.head] for graph in self._context.network.graphs)
+        self._reach = [np.where(np.tile(arcs, 2), -1, reach) for arcs, reach in zip(touched, self._reach, strict=True)]
+
+    def fix_arcs(self, exact: Priced, gap: float, work: float) -> None:
+        """Removes what is only on routes whose reduced cost exceeds `gap`. Raises Exhausted, changing nothing."""
+        budget = self._context.budget(work)
+        fixed = [labelling.fix_arcs(gap, budget) for labelling in exact.passes]
+        self._reach = [_on_both_directions(np.minimum(*pair)) for pair in zip(self._reach, fixed, strict=True)]
+
+    def enumerate(self, exact: Priced, constraints: list[Constraint], width: int) -> Columns:
+        """After `fix_arcs`, the elementary routes inside its gap. Raises Exhausted if they are too many."""
+        network = self._context.network
+        signatures = _signatures(self._context, constraints)
+        budget = self._context.budget()
+        parts = []
+        for number, labelling in enumerate(exact.passes):
+            parts.append(network.columns(number, *labelling.enumerate(signatures[number], width, budget)))
+            width = max(0, width - len(parts[-1]) // 4)
+        return Columns.joined(parts)
+
+    def _price_graph(
+        self, number: int, duals: _exact.Duals, effort: Effort, budget: _exact.Budget
+    ) -> tuple[Columns, float, _exact.Pass]:
+        context, exact = self._context, effort is Effort.EXACT
+        graph = context.network.graphs[number]
+        relaxed = exact and self._relaxed[number]
+        threads = 1 + context.spare_threads() if self.work[effort] > 3e6 * len(self._reach) else 1
+        enforced = 1 if relaxed else len(graph.resources)
+        settings = _exact.Settings(
+            self._middle[number], enforced, *_HEURISTIC_LIMITS[effort], self._tie,
+            context.max_labels // len(self._reach), threads,
+        )  # fmt: skip
+        labelling = _exact.make_pass(graph.kernel, duals, self.neighbourhoods.kernel, self._reach[number], settings)
+        count = max(_COLUMNS_PER_PASS // len(self._reach), 20)
+        (arcs, offsets), least, forward, backward = labelling.price(count, budget)
+        columns = context.network.columns(number, arcs, offsets)
+        if relaxed and len(columns) < len(offsets) - 1:
+            best = columns.reduced_costs(duals).min(initial=0)
+            if best > least / 4:
+                self._relaxed[number] = False
+                return self._price_graph(number, duals, effort, budget)
+        if exact and max(forward, backward) > 1.2 * min(forward, backward):
+            middle = self._middle[number]
+            self._middle[number] += 0.05 * (graph.horizon - middle if forward < backward else -middle)
+        return columns, least, labelling
+
+
+def _on_both_directions(reach: Floats) -> Floats:
+    """An arc that one direction cannot use is of no use to the other."""
+    forward, backward = reach.reshape(2, -1)
+    return np.where(np.tile((forward < 0) | (backward < 0), 2), -1.0, reach)
+
+
+def _signatures(context: Context, constraints: list[Constraint]) -> list[NDArray[np.uint64]]:
+    """For each graph, weights on its arcs whose sums differ for routes that may not stand in for each other."""
+    network, random = context.network, np.random.default_rng(0)
+    if context.orders_matter:
+        return [random.integers(2**64, size=len(graph.arcs), dtype=np.uint64) for graph in network.graphs]
+    rows = [constraint.row for constraint in constraints if constraint.kind is Kind.BRANCH]
+    on_pairs = np.zeros((network.vertices, network.vertices), np.uint64)
+    on_arcs = [np.zeros(len(graph.arcs), np.uint64) for graph in network.graphs]
+    for row, word in zip(rows, random.integers(2**64, size=len(rows), dtype=np.uint64), strict=True):
+        if isinstance(row, _exact.FlowRow):
+            on_pairs[np.ix_(row.tails, row.heads)] += word
+        elif isinstance(row, _exact.ArcRow):
+            graphs, arcs, _ = row.entries
+            for number, own in enumerate(on_arcs):
+                own[arcs[graphs == number]] += word
+    return [
+        own + on_pairs[graph.arcs.tail, graph.arcs.head] for own, graph in zip(on_arcs, network.graphs, strict=True)
+    ]

@@ -1,0 +1,50 @@
+"""The ng-sets: which customers a path remembers at each customer."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.pricing.network import Network
+from mipvrp.kernels import _exact
+from mipvrp.model.geometry import Floats
+from mipvrp.model.network.arcs import Indices, Mask
+
+
+class Neighbourhoods:
+    """Immutable. Any sets give a relaxation of the elementary routes, so bounds hold whatever they are."""
+
+    def __init__(self, lists: Indices) -> None:
+        self._lists = lists
+        self.kernel = _exact.Neighbourhoods(lists)
+
+    @classmethod
+    def nearest(cls, network: Network, size: int) -> "Neighbourhoods":
+        separation = network.separation[1:, 1:].copy()
+        np.fill_diagonal(separation, np.inf)
+        size = min(size, network.customers - 1)
+        lists = np.full((network.vertices, _exact.Neighbourhoods.width), -1, np.int32)
+        lists[1:, :size] = np.argsort(separation, axis=1, kind="stable")[:, :size] + 1
+        return cls(lists)
+
+    def allows(self, columns: Columns) -> Mask:
+        return self.kernel.allows(columns.stops, columns.offsets).astype(bool)
+
+    def against_cycles(self, columns: Columns, values: Floats, limit: int) -> "Neighbourhoods | None":
+        """Larger sets that forbid the shortest cycle of each column, or None if none can be forbidden."""
+        lists = self._lists.copy()
+        sizes = (lists >= 0).sum(axis=1)
+        cyclic = np.flatnonzero(~columns.elementary())
+        for column in cyclic[np.argsort(-values[cyclic], kind="stable")].tolist():
+            customer, *between = _shortest_cycle(columns.stops[columns.span(column)].tolist())
+            forgetful = [vertex for vertex in between if customer not in lists[vertex]]
+            if (sizes[forgetful] < limit).all():
+                lists[forgetful, sizes[forgetful]] = customer
+                sizes[forgetful] += 1
+        return None if np.array_equal(lists, self._lists) else Neighbourhoods(lists)
+
+
+def _shortest_cycle(stops: list[int]) -> list[int]:
+    """A repeated customer, and the stops before its return."""
+    by_customer = sorted(range(len(stops)), key=stops.__getitem__)
+    return min((stops[a:b] for a, b in pairwise(by_customer) if stops[a] == stops[b]), key=len)

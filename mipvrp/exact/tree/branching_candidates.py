@@ -1,0 +1,120 @@
+"""What a fractional solution can be branched on. Each quantity is a whole number in every solution."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import ceil, floor, inf
+
+import numpy as np
+
+from mipvrp.exact.cuts.separation import arc_flows
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.restricted_master import INTEGRALITY
+from mipvrp.exact.master.rows import Constraint, Kind
+from mipvrp.exact.pricing.network import Network
+from mipvrp.kernels._exact import ArcRow, FlowRow
+from mipvrp.model.geometry import Floats
+
+
+@dataclass(frozen=True)
+class Flow:
+    """The flow from `tails` to `heads` on `graphs` (all if empty)."""
+
+    tails: tuple[int, ...]
+    heads: tuple[int, ...]
+    graphs: tuple[int, ...] = ()
+
+    def row(self) -> FlowRow:
+        return FlowRow(self.tails, self.heads, self.graphs)
+
+
+@dataclass(frozen=True)
+class ArcFlow:
+    """The flow on one arc of one graph."""
+
+    graph: int
+    arc: int
+
+    def row(self) -> ArcRow:
+        return ArcRow(np.array([self.graph], np.int32), np.array([self.arc], np.int32), np.ones(1), directed=True)
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """`weight` guesses, before any trial, how much a unit of change costs."""
+
+    family: str
+    flow: Flow | ArcFlow
+    value: float
+    weight: float = 1.0
+
+    @property
+    def moves(self) -> tuple[float, float]:
+        """How far the value must go down, or up."""
+        return self.value - floor(self.value), ceil(self.value) - self.value
+
+    def constraints(self) -> tuple[Constraint, Constraint]:
+        row = self.flow.row()
+        return Constraint(row, -inf, floor(self.value), Kind.BRANCH), Constraint(
+            row, ceil(self.value), inf, Kind.BRANCH
+        )
+
+
+def clusters(network: Network) -> list[tuple[int, ...]]:
+    """The sets of three or more customers that average-linkage clustering forms."""
+    apart = network.separation[1:, 1:].copy()
+    np.fill_diagonal(apart, inf)
+    groups: list[tuple[int, ...]] = [(customer,) for customer in range(1, network.vertices)]
+    formed: list[tuple[int, ...]] = []
+    for _ in range(network.customers - 2):
+        a, b = divmod(int(apart.argmin()), network.customers)
+        apart[a] = apart[:, a] = np.average(apart[[a, b]], axis=0, weights=[len(groups[a]), len(groups[b])])
+        apart[b] = apart[:, b] = inf
+        formed.append(merged := tuple(sorted((*groups[a], *groups[b]))))
+        groups[a] = merged
+    return [group for group in formed if len(group) > 2]
+
+
+def fractional(
+    network: Network, sets: dict[str, list[tuple[int, ...]]], columns: Columns, values: Floats
+) -> list[Candidate]:
+    """Vehicle counts, assignments, sets and edges."""
+    flows = arc_flows(columns, values, network.vertices)
+    found = [*_fleet(network, columns, values), *_edges(network, flows)]
+    for family, members in sets.items():
+        inside = np.zeros((len(members), network.vertices))
+        for row, customers in zip(inside, members, strict=True):
+            row[list(customers)] = 1
+        totals = ((inside @ flows) * inside).sum(axis=1).tolist()
+        sizes = (min(len(s), network.vertices - len(s)) for s in members)
+        found += (Candidate(family, Flow(s, s), *pair) for s, *pair in zip(members, totals, sizes, strict=True))
+    return [candidate for candidate in found if min(candidate.moves) > INTEGRALITY]
+
+
+def fractional_arcs(network: Network, columns: Columns, values: Floats) -> list[Candidate]:
+    """The last resort: with a whole flow on every arc, the columns in use are the routes of a solution."""
+    flows = np.zeros((len(network.graphs), columns.arcs.max(initial=0) + 1))
+    np.add.at(flows, (columns.graph[columns.owners], columns.arcs), values[columns.owners])
+    return [Candidate("arc", ArcFlow(graph, arc), flows[graph, arc]) for graph, arc in _where_fractional(flows)]
+
+
+def _where_fractional(values: Floats) -> list[list[int]]:
+    places: list[list[int]] = np.argwhere(np.abs(values - np.rint(values)) > INTEGRALITY).tolist()
+    return places
+
+
+def _edges(network: Network, flows: Floats) -> Iterator[Candidate]:
+    edges = np.triu(flows + flows.T)
+    for a, b in _where_fractional(edges):
+        yield Candidate("edge", Flow((a, b), (a, b)), edges[a, b], network.separation[a, b] + 1e-9)
+
+
+def _fleet(network: Network, columns: Columns, values: Floats) -> Iterator[Candidate]:
+    """Routes, and visits to each customer: in all, by vehicle type and by graph."""
+    visits = np.zeros((len(network.graphs), network.vertices))
+    np.add.at(visits, (columns.graph[columns.owners], columns.stops), values[columns.owners])
+    numbers, everywhere = range(len(network.graphs)), tuple(range(network.vertices))
+    by_type = (tuple(network.graphs_of(kind)) for kind in range(len(network.instance.vehicle_types)))
+    for group in dict.fromkeys([tuple(numbers), *by_type, *((number,) for number in numbers)]):
+        totals = visits[list(group)].sum(axis=0)
+        for (vertex,) in _where_fractional(totals):
+            yield Candidate("visit" if vertex else "count", Flow(everywhere, (vertex,), group), totals[vertex])

@@ -1,0 +1,54 @@
+"""Solutions from the master's columns."""
+
+from math import inf
+
+import numpy as np
+
+from mipvrp.exact.context import Context
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.restricted_master import INTEGRALITY, Master
+from mipvrp.exact.master.rows import Constraint
+from mipvrp.exact.pricing.edges import solution_on_edges
+from mipvrp.exact.pricing.network import Network
+from mipvrp.model.geometry import Floats
+from mipvrp.model.solution import Solution
+
+SOURCE = "bcp"
+
+
+def offer_if_integral(context: Context, master: Master, *, on_edges: bool) -> list[Constraint]:
+    """Offers the master's solution if it is whole and valid. Returns the rows that forbid its invalid routes."""
+    decode = solution_on_edges if on_edges else _solution_on_routes
+    if master.uses_artificials or (solution := decode(context.network, *master.support())) is None:
+        return []
+    if not (refused := context.refusals.among(solution.routes)):
+        context.run.offer(solution, SOURCE)
+    return refused
+
+
+def _solution_on_routes(network: Network, columns: Columns, values: Floats) -> Solution | None:
+    """Columns that differ only in the order and links of their visits count as the cheapest of them."""
+    if not columns.elementary().all():
+        return None
+    totals: dict[tuple[int, frozenset[int]], float] = {}
+    cheapest = {}
+    for column in np.argsort(-columns.cost, kind="stable").tolist():
+        key = int(columns.graph[column]), frozenset(columns.stops[columns.span(column)].tolist())
+        totals[key] = totals.get(key, 0) + values[column]
+        cheapest[key] = column
+    if any(INTEGRALITY < total < 1 - INTEGRALITY for total in totals.values()):
+        return None
+    chosen = np.array([cheapest[key] for key, total in totals.items() if total > 0.5], np.int64)
+    return Solution(tuple(network.routes(columns.take(chosen))))
+
+
+def solve_pool_mip(context: Context, columns: Columns) -> None:
+    """Looks for a better solution among the columns with the set-partitioning MIP."""
+    from mipvrp.formulations.set_partitioning import recombine
+
+    run = context.run
+    # On one thread, a clock must not decide what is found.
+    seconds = max(0.5, run.limits.elapsed() / 4) if run.limits.threads > 1 else inf
+    routes = context.network.routes(columns.take(columns.elementary()))
+    with run.timing("heuristics"):
+        recombine(run, routes, min(seconds, run.limits.remaining()), SOURCE)

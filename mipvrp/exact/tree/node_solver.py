@@ -1,0 +1,133 @@
+"""Strengthens one node of the tree: price, fix arcs, enumerate, cut, and again while it pays."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+
+from mipvrp.exact.context import Context
+from mipvrp.exact.cuts.rounds import CutRounds
+from mipvrp.exact.cuts.separation import with_memory
+from mipvrp.exact.master.column_generation import Certificate, ColumnGeneration
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.restricted_master import Master
+from mipvrp.exact.master.rows import Kind
+from mipvrp.exact.master.stabilisation import TrustRegion
+from mipvrp.exact.pricing.inspection import PoolPricer
+from mipvrp.exact.pricing.labelling import Effort
+from mipvrp.exact.tree.incumbents import offer_if_integral
+from mipvrp.exact.tree.node import Node
+from mipvrp.exact.tree.reduced_cost_fixing import close_in
+from mipvrp.kernels._exact import Exhausted
+from mipvrp.model.geometry import Floats
+
+logger = logging.getLogger(__name__)
+
+# How far, as a share of their mean, the duals may first move from a guess, and from the last round's.
+_FROM_GUESS, _FROM_LAST_ROUND = 0.15, 0.05
+
+
+class NodeSolver:
+    """`on_progress` is called whenever the node's bound rises.
+
+    Both public methods raise Exhausted if time runs out or pricing cannot finish; the bound so far stays valid.
+    """
+
+    def __init__(self, context: Context, node: Node, on_progress: Callable[[], None]) -> None:
+        self._context, self.node, self._on_progress = context, node, on_progress
+        self._rounds = CutRounds(context, node)
+        self.master = Master(context.network, context.run, node.start)
+        if node.branch:
+            self.master.add_constraints([node.branch])
+
+    @property
+    def pruned(self) -> bool:
+        return self.node.bound > self._context.target
+
+    def relax(self, centre: Floats | None = None, share: float = _FROM_LAST_ROUND) -> Certificate:
+        """Solves the relaxation as it stands, starting near the duals `centre`."""
+        generation = ColumnGeneration(self._context, self.master, self.node.pricer, self._raise_bound)
+        region = TrustRegion(self.master, None if self.node.is_on_edges else centre, share)
+        certificate = generation.converge(region, lambda: self._rounds.cut_early(self.master))
+        while self._offer():
+            certificate = generation.converge(region)
+        self.node.work += generation.work
+        self._log()
+        return certificate
+
+    def solve(self) -> None:
+        """Goes on until the node is pruned, or had better branch on its master's solution."""
+        self._strengthen(self.relax(self.node.guess, _FROM_GUESS))
+        solved_for = None
+        while not self.pruned and not self._is_worth_branching() and solved_for != self._context.target:
+            solved_for = self._context.target
+            self.relax()
+
+    def _strengthen(self, certificate: Certificate | None) -> None:
+        while certificate and not self.pruned:
+            with self._context.run.timing("enumeration"):
+                enumeration = close_in(self._context, self.node, self.master, certificate)
+            certificate = self._cut_and_relax() if enumeration is None else self._switch_to(enumeration)
+
+    def _is_worth_branching(self) -> bool:
+        """Pricing may stop short of the optimum. If the master then looks no better than the incumbent, it goes on."""
+        self.master.solve()
+        while self._offer():
+            self.relax()
+        return self.master.value <= self._context.target and not self.master.uses_artificials
+
+    def _offer(self) -> bool:
+        """Offers a whole solution. Returns whether rows were added to cut off an invalid one."""
+        if self.pruned:
+            return False
+        refused = offer_if_integral(self._context, self.master, on_edges=self.node.is_on_edges)
+        rows = [row for row in refused if row not in self.master.constraints]
+        # Otherwise a refused route may have stood in for a valid one, and the node's bound must stay as it is.
+        if not rows or not self._context.orders_matter:
+            return False
+        self.master.add_constraints(rows)
+        return True
+
+    def _raise_bound(self, bound: float) -> None:
+        if bound > self.node.bound:
+            self.node.bound = bound
+            self._on_progress()
+
+    def _switch_to(self, enumeration: Columns) -> Certificate:
+        """Inspection does not mind memories, so every rank-1 cut gets a full one."""
+        start, centre = self.master.snapshot(), self.master.duals
+        start = replace(start, constraints=tuple(with_memory(row, []) for row in start.constraints))
+        self.master = Master(self._context.network, self._context.run, start)
+        self.master.ban(~start.columns.elementary())
+        self.node.pricer = PoolPricer(self._context, enumeration)
+        self._rounds.renew()
+        return self.relax(centre)
+
+    def _cut_and_relax(self) -> Certificate | None:
+        """One round of cuts. None if there are none, or if they made pricing too slow and were taken back."""
+        context, master, pricer = self._context, self.master, self.node.pricer
+        former_master, former_pricer, value, centre = master.snapshot(), pricer.fork(), master.value, master.duals
+        with context.run.timing("cuts"):
+            if not self._rounds.tighten(master):
+                return None
+        pricer.work_limit = max(context.tuning.rollback_work, 3 * pricer.work[Effort.EXACT])
+        try:
+            certificate = self.relax(centre)
+        except Exhausted:
+            context.check_time()
+            self.master, self.node.pricer = Master(context.network, context.run, former_master), former_pricer
+            return None
+        pricer.work_limit = inf
+        self._rounds.record(value, master.value)
+        return certificate
+
+    def _log(self) -> None:
+        if logger.isEnabledFor(logging.DEBUG):
+            pricer, run = self.node.pricer, self._context.run
+            kinds = [constraint.kind for constraint in self.master.constraints]
+            size = f"{len(pricer)} in the pool" if isinstance(pricer, PoolPricer) else f"{pricer.arcs} arcs"
+            logger.debug(
+                "%.2f s, depth %d: %.2f to %.2f, %d capacity and %d rank-1 cuts, %d columns, %s, pricing work %.1f M",
+                run.limits.elapsed(), self.node.depth, self.node.bound, run.upper, kinds.count(Kind.CAPACITY),
+                kinds.count(Kind.RANK_ONE), run.counters["columns"], size, pricer.work[Effort.EXACT] / 1e6,
+            )  # fmt: skip

@@ -1,0 +1,1 @@
+"""The one description of vehicles and arcs from which every solver starts. The verifier uses none of it."""

@@ -1,0 +1,200 @@
+"""The vehicles of one type at one depot: what they cost, the arcs that they can drive, and their limits.
+
+Node 0 is the depot, and nodes 1..n are the customers. An arc is dropped only if no valid route has it. Shortest paths
+decide that, so no triangle inequality is assumed.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import floor, inf, log10
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Depot, Instance, VehicleType
+from mipvrp.model.network.arcs import Arcs, Mask, drivable_arcs, per_vertex
+from mipvrp.model.network.paths import earliest_starts
+from mipvrp.model.network.slack import load_slack, time_slack, widened
+from mipvrp.model.network.vehicle_limits import distance_limit, minimum_load, widened_distance_limit
+from mipvrp.model.objective import Objective
+from mipvrp.model.verifier import TOLERANCE
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """Vehicle type number `kind` at depot number `depot`. Arcs are built on first use, and then limited to `only`.
+
+    The limits, from `capacity` on, include their slack only if the data have enough decimals to fall inside it, so
+    that whole data give whole limits.
+    """
+
+    instance: Instance
+    objective: Objective
+    kind: int
+    depot: int
+    only: Mask | None = None
+
+    @property
+    def vehicle(self) -> VehicleType:
+        """The vehicle type."""
+        return self.instance.vehicle_types[self.kind]
+
+    @property
+    def home(self) -> Depot:
+        """The depot."""
+        return self.instance.depots[self.depot]
+
+    @property
+    def route_cost(self) -> float:
+        """What a route adds to the objective by being driven at all."""
+        return self.objective.cost * self.vehicle.fixed_cost + self.objective.vehicles
+
+    @property
+    def distance_cost(self) -> float:
+        """What a unit of distance adds to the objective."""
+        return self.objective.cost * self.vehicle.distance_cost
+
+    @property
+    def underload_cost(self) -> float:
+        """What a route below its minimum load adds to the objective; `inf` if there may be none."""
+        penalty = self.vehicle.underload_penalty
+        return inf if penalty is None else self.objective.cost * penalty
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        """The arcs that some valid route may have."""
+        return self._pruned[0] if self.only is None else self._pruned[0].where(self.only)
+
+    @cached_property
+    def times(self) -> Floats:
+        """For each arc, the service at its tail and the travel."""
+        return self._times(self.arcs)
+
+    @property
+    def values(self) -> Floats:
+        """Each arc's share of the objective, without waiting and penalties."""
+        time = (self.objective.time + self.objective.duration) * self.times
+        return np.asarray(self.distance_cost * self.arcs.distance + time + self.route_cost * (self.arcs.tail == 0))
+
+    @cached_property
+    def windows(self) -> tuple[Floats, Floats]:
+        """When each node opens, and when it closes. An open route need not be back."""
+        opens, closes = np.array([self.home.window, *(customer.window for customer in self.instance.customers)]).T
+        closes[0] = inf if self.vehicle.open else closes[0]
+        return opens, closes
+
+    @property
+    def earliest(self) -> Floats:
+        """The earliest start of service at each node, by any way; at node 0, the departure."""
+        return self._pruned[1]
+
+    @cached_property
+    def capacity(self) -> float:
+        """The greatest load that a vehicle can have on board."""
+        return self._greatest_load + self._load_leeway
+
+    @cached_property
+    def min_load(self) -> float:
+        """The load below which a route is underloaded."""
+        return max(0.0, minimum_load(self.vehicle) - self._load_leeway)
+
+    @cached_property
+    def latest(self) -> Floats:
+        """The latest start of service at each node from which the route can end in time; at node 0, the return."""
+        return self._pruned[2] + self._time_leeway
+
+    @cached_property
+    def max_duration(self) -> float:
+        """The longest that a route may take."""
+        return self.vehicle.max_duration + self._time_leeway
+
+    @cached_property
+    def max_distance(self) -> float:
+        """The limits on distance and on cost, as one."""
+        vehicle, lengths = self.vehicle, self.arcs.distance
+        limits = [vehicle.max_distance, vehicle.max_cost - vehicle.fixed_cost]
+        fine = _leeway(TOLERANCE, lengths, vehicle.distance_cost * lengths, limits)
+        return widened_distance_limit(self.instance, vehicle) if fine else distance_limit(vehicle)
+
+    @cached_property
+    def _goods(self) -> tuple[Floats, Floats]:
+        return per_vertex(self.instance, "delivery"), per_vertex(self.instance, "pickup")
+
+    @property
+    def _greatest_load(self) -> float:
+        return min(self.vehicle.capacity, float(np.sum(self._goods)))
+
+    @cached_property
+    def _load_leeway(self) -> float:
+        limits = [self.vehicle.capacity, minimum_load(self.vehicle)]
+        return _leeway(load_slack(self.instance, self._greatest_load), *self._goods, limits)
+
+    @cached_property
+    def _time_leeway(self) -> float:
+        limits = [self.vehicle.max_duration, self.vehicle.latest_start]
+        return _leeway(time_slack(self.instance, self.arcs), self.times, *self.windows, limits)
+
+    def _times(self, arcs: Arcs) -> Floats:
+        return per_vertex(self.instance, "service")[arcs.tail] + arcs.travel
+
+    @cached_property
+    def _pruned(self) -> tuple[Arcs, Floats, Floats]:
+        """The arcs that pass each test in turn, with the earliest and the latest start at each node."""
+        instance, vehicle, (opens, closes) = self.instance, self.vehicle, self.windows
+        arcs = drivable_arcs(instance, vehicle, self.depot)
+        slack = time_slack(instance, arcs)
+        arcs = arcs.where(self._loadable(arcs))
+        arcs = _within(arcs, arcs.distance, len(opens), widened_distance_limit(instance, vehicle))
+        arcs = _within(arcs, self._times(arcs), len(opens), vehicle.max_duration + slack)
+        if vehicle.max_stops is not None:
+            arcs = _within(arcs, (arcs.head > 0).astype(float), len(opens), vehicle.max_stops)
+        times = self._times(arcs)
+        earliest = earliest_starts(arcs.tail, arcs.head, times, opens, closes + 2 * slack)
+        latest = -earliest_starts(arcs.head, arcs.tail, times, -closes, 2 * slack - opens)
+        start = np.maximum(earliest[arcs.tail] + times, opens[arcs.head] * (arcs.head > 0))
+        return arcs.where((start < inf) & (start <= latest[arcs.head] + slack)), earliest, latest
+
+    def _loadable(self, arcs: Arcs) -> Mask:
+        """The arcs whose ends the vehicle can serve one after the other."""
+        if self.instance.split_deliveries:
+            return np.ones(len(arcs), dtype=bool)
+        delivery, pickup = self._goods
+        before = delivery[arcs.tail] + delivery[arcs.head]
+        after = pickup[arcs.tail] + np.maximum(delivery, pickup)[arcs.head]
+        return np.asarray(np.maximum(before, after) <= widened(self.instance, self.vehicle.capacity))
+
+
+def fleets(instance: Instance, objective: Objective) -> list[Fleet]:
+    """Each vehicle type at each of its depots, if it has a vehicle that may leave from there."""
+    return [
+        Fleet(instance, objective, kind, depot)
+        for kind, vehicle in enumerate(instance.vehicle_types)
+        for depot in instance.depots_of(vehicle)
+        if vehicle.count != 0
+        and instance.depots[depot].window[0] <= vehicle.latest_start + TOLERANCE
+        and vehicle.fixed_cost <= vehicle.max_cost + TOLERANCE
+    ]
+
+
+def fleets_with_arcs(instance: Instance, objective: Objective) -> list[Fleet]:
+    """The fleets that have any arc to drive."""
+    return [fleet for fleet in fleets(instance, objective) if len(fleet.arcs)]
+
+
+def _leeway(slack: float, *data: ArrayLike) -> float:
+    """A limit's slack; 0 if the data have so few decimals that no sum can fall inside it."""
+    numbers = np.concatenate([np.ravel(part) for part in data])
+    numbers = numbers[np.isfinite(numbers)]
+    # Among large numbers only whole ones add up exactly enough.
+    decimals = max(0, floor(-log10(2 * slack))) if np.abs(numbers).max(initial=0.0) < 1e6 else 0
+    return 0.0 if np.allclose(numbers, numbers.round(decimals), rtol=1e-15 * bool(decimals), atol=1e-12) else slack
+
+
+def _within(arcs: Arcs, use: Floats, nodes: int, limit: float) -> Arcs:
+    """The arcs that lie on some way out and back whose total `use` is within the limit."""
+    if limit == inf:
+        return arcs
+    out = earliest_starts(arcs.tail, arcs.head, use, np.zeros(nodes))
+    back = earliest_starts(arcs.head, arcs.tail, use, np.zeros(nodes))
+    return arcs.where(out[arcs.tail] + use + back[arcs.head] <= limit)

@@ -1,0 +1,67 @@
+"""Ways through a network. Shortest ones stand in for the triangle inequality wherever a rule needs a least amount."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from math import inf
+
+import numpy as np
+
+from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Instance
+from mipvrp.model.network.arcs import Indices, link_duration
+
+
+def cheapest_arcs(instance: Instance, per_distance: float, per_duration: float) -> Floats:
+    """The least weighted length of an arc or link between each two places; `inf` where there is none."""
+    with np.errstate(invalid="ignore"):
+        lengths: Floats = per_distance * instance.distance_matrix + per_duration * instance.duration_matrix
+    lengths[np.isnan(lengths)] = inf
+    for link in instance.links:
+        pair = instance.place_index[link.origin], instance.place_index[link.destination]
+        lengths[pair] = min(lengths[pair], per_distance * link.distance + per_duration * link_duration(link))
+    return lengths
+
+
+def shortest_paths(lengths: Floats, origins: Iterable[int]) -> Floats:
+    """Dijkstra's algorithm on a dense matrix: the length of the way to each place from its nearest origin."""
+    reached: Floats = np.full(len(lengths), inf)
+    reached[list(origins)] = 0
+    settled = np.zeros(len(lengths), bool)
+    for _ in range(len(lengths)):
+        place = np.where(settled, inf, reached).argmin()
+        settled[place] = True
+        np.minimum(reached, reached[place] + lengths[place], out=reached)
+    return reached
+
+
+def earliest_starts(tails: Indices, heads: Indices, use: Floats, opens: Floats, closes: Floats | None = None) -> Floats:
+    """The least time, or other resource, at each vertex by any way from vertex 0; `inf` where none is in time.
+
+    A way waits until each vertex `opens`. With tails and heads exchanged, this looks from the end of a route.
+    """
+    earliest: Floats = np.full(len(opens), inf)
+    earliest[0] = opens[0]
+    while True:
+        start = np.maximum(earliest[tails] + use, opens[heads])
+        better = (heads > 0) & (start < earliest[heads])
+        if closes is not None:
+            better &= start <= closes[heads]
+        if not better.any():
+            return earliest
+        np.minimum.at(earliest, heads[better], start[better])
+
+
+def tours_on_edges(edges: Iterable[tuple[int, int, int]]) -> list[tuple[int, ...]]:
+    """The visits of each tour from vertex 0, given two ends and a count for each edge. Subtours are left out."""
+    neighbours: dict[int, list[int]] = defaultdict(list)
+    for a, b, times in edges:
+        neighbours[a] += [b] * times
+        neighbours[b] += [a] * times
+    tours = []
+    while neighbours[0]:
+        path = [0]
+        while (len(path) == 1 or path[-1]) and neighbours[path[-1]]:
+            path.append(neighbours[path[-1]].pop())
+            neighbours[path[-1]].remove(path[-2])
+        tours.append(tuple(path[1:-1]))
+    return tours
