@@ -53,6 +53,35 @@ def ordinary_files(folder: Path, customers: int) -> Iterator[tuple[Path, dict[st
         yield folder / "stops.csv", {"capacity": 100, "distances": table}
 
 
+def sheet_of(folder: Path, name: str, more_rows: Iterable[str], other_rows: Iterable[str] = ()) -> Path:
+    """A workbook of two stops, with more rows of XML below them and on a second sheet; openpyxl would take minutes."""
+    book = Workbook()
+    for row in (("id", "x", "y"), ("D", 0, 0), ("a", 3, 4)):
+        book.active.append(row)
+    book.create_sheet("Postcodes").append([1000])
+    book.save(folder / "small.xlsx")
+    added = {"sheet1.xml": "".join(more_rows), "sheet2.xml": "".join(other_rows)}
+    with (
+        zipfile.ZipFile(folder / "small.xlsx") as small,
+        zipfile.ZipFile(folder / name, "w", zipfile.ZIP_DEFLATED) as large,
+    ):
+        for part in small.namelist():
+            end = added.get(Path(part).name, "").encode() + b"</sheetData>"
+            large.writestr(part, small.read(part).replace(b"</sheetData>", end))
+    return folder / name
+
+
+def xml_rows(count: int, columns: str, content: str) -> Iterator[str]:
+    for number in range(4, count + 4):
+        yield f'<row r="{number}">' + "".join(f'<c r="{column}{number}"{content}' for column in columns) + "</row>"
+
+
+def roomy_workbooks(folder: Path) -> Iterator[Path]:
+    """Workbooks that are large, but not where their table is."""
+    yield sheet_of(folder, "formatted-rows.xlsx", xml_rows(200_000, "ABCDEFGHIJ", ' s="0"/>'))
+    yield sheet_of(folder, "large-other-sheet.xlsx", (), xml_rows(500_000, "ABC", "><v>1</v></c>"))
+
+
 def oversized_files(folder: Path) -> Iterator[Path]:
     """A file past each limit, and files that only claim to be."""
     vrplib = "TYPE : TSP\nDIMENSION : {}\nEDGE_WEIGHT_FORMAT : FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1 1 0\nEOF\n"
@@ -74,20 +103,30 @@ def oversized_files(folder: Path) -> Iterator[Path]:
     with open(folder / "large.vrp", "wb") as file:
         file.truncate(2**32)
     with zipfile.ZipFile(folder / "unpacks-large.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", bytes(200 * 2**20))
-    return (folder / name for name in (*texts, "large.vrp", "unpacks-large.xlsx"))
+        archive.writestr("_rels/.rels", bytes(200 * 2**20))
+    sheet_of(folder, "many-rows.xlsx", xml_rows(500_000, "ABC", "><v>1</v></c>"))
+    return (folder / name for name in (*texts, "large.vrp", "unpacks-large.xlsx", "many-rows.xlsx"))
+
+
+def seconds_to_read(path: Path, **options: Any) -> float:
+    """CPU seconds, which other programs on the machine do not add to."""
+    began = time.process_time()
+    mipvrp.read(path, **options)
+    return time.process_time() - began
 
 
 def time_reading(folder: Path) -> bool:
     met = True
     for customers in (1_000, 10_000):
         for path, options in ordinary_files(folder, customers):
-            began = time.perf_counter()
-            mipvrp.read(path, **options)
-            seconds = time.perf_counter() - began
+            seconds = seconds_to_read(path, **options)
             shown = options.get("distances", path)
-            print(f"{customers:6} customers  {shown.name:20} {shown.stat().st_size / 1e6:6.2f} MB {seconds:6.2f} s")
+            print(f"{customers:6} customers  {shown.name:24} {shown.stat().st_size / 1e6:6.2f} MB {seconds:6.2f} s")
             met &= seconds < TARGET_SECONDS * customers / 1_000
+    for path in roomy_workbooks(folder):
+        seconds = seconds_to_read(path)
+        print(f"{1:6} customer   {path.name:24} {path.stat().st_size / 1e6:6.2f} MB {seconds:6.2f} s")
+        met &= seconds < REFUSAL_SECONDS
     return met
 
 

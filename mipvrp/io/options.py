@@ -123,7 +123,10 @@ def _matrix(draft: Draft, name: str, options: Mapping[str, Any], sheets: set[tup
         table = file_table(source, headings, spelling_of(options, name), expected, name)
     elif is_frame(source):
         is_long = is_list(Row.of(name, source.columns), ids, draft.account)
-        table = frame_table(name, source, with_index=not is_long, most=limits.SHEET_ROWS)
+        # An index that only counts the rows says nothing, if the columns have ids.
+        counts = list(source.index) == list(range(len(source)))
+        is_idle = counts and set(ids) <= set(map(str, source.columns)) and not set(ids) <= set(map(str, source.index))
+        table = frame_table(name, source, with_index=not is_long and not is_idle, most=limits.SHEET_ROWS)
     else:
         return checks.named(name, lambda rows: checks.matrix(_huge_as_missing(rows), list(given)), source)[order]
     check_sheet(table, options, name, draft.account)

@@ -80,6 +80,7 @@ def _footer(rows: Sequence[Row], needed: Sequence[Column], amounts: Sequence[Col
         start -= 1
     for index in range(start, len(rows)):
         lone, remark = len(_filled(rows[index])) == 1, is_footnote(rows[index])
+        remark = remark and all(len(_filled(row)) <= 2 for row in rows[index:])
         # Where a name alone makes a stop, it takes both signs.
         if (remark or (lone and rows[index].after_gap)) if needed else (remark and lone and _ends_so(rows, index)):
             return index
@@ -112,13 +113,19 @@ def _is_total(
     unplaced = bool(placed) and all(row.cells[column.index] is None for column in placed)
     texts = [cell for cell in (row.cells if unnamed or unplaced else cells) if isinstance(cell, str)]
     labels = [words(text) for text in texts if _MAY_BE_TOTAL.search(text) and has_word(text, "total")]
-    if not labels and not (unnamed and (unplaced or not placed)):
+    # Adding up for every row of a long table with a gap in each would take quadratic time.
+    if not labels and not ((unplaced or (unnamed and not placed)) and _is_sparser(row, blocks[0][-1])):
         return False
-    sums = any(_adds_up(row, block, column) for block in blocks for column in amounts)
+    sums = max(sum(_adds_up(row, block, column) for column in amounts) for block in blocks)
     if not labels:
-        return sums and all(row_above.cells[names[0].index] is not None for row_above in blocks[1])
+        # One sum may be chance, if the row has a name or others have none either.
+        return sums > (0 if unnamed and blocks[0][-1].cells[names[0].index] is not None else 1)
     bare = any(all(has_word(word, "total") or word in ("grand", "sub") for word in label) for label in labels)
-    return sums or unplaced or (not placed and (bare or bool(needed)))
+    return bool(sums) or unplaced or (not placed and (bare or bool(needed)))
+
+
+def _is_sparser(row: Row, above: Row) -> bool:
+    return any(cell is None and other is not None for cell, other in zip(row.cells, above.cells, strict=True))
 
 
 def _adds_up(row: Row, block: Sequence[Row], column: Column) -> bool:

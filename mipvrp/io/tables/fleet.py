@@ -49,7 +49,7 @@ def set_fleet(draft: Draft, table: Table, speed: float | None) -> bool:
     drop_extra_rows(table, account, roles.candidates.get("id", []), roles.candidates["capacity"][:1], numbers)
     if not table.rows:
         raise InputError(f"{table.header}: no vehicle types follow")
-    columns = _columns(roles, account)
+    columns = _columns(roles, draft)
     # A speed says in which unit times and distances count, so it comes first.
     speeds = read_speeds(draft, columns.get("speed"), speed, len(table.rows))
     cells = {role: _values(column, draft) for role, column in columns.items() if role != "speed"} | {"speed": speeds}
@@ -69,8 +69,12 @@ def set_fleet(draft: Draft, table: Table, speed: float | None) -> bool:
     return None not in speeds
 
 
-def _columns(roles: Roles, account: Account) -> dict[str, Column]:
+def _columns(roles: Roles, draft: Draft) -> dict[str, Column]:
     """The column that is read for each role."""
+    account, base = draft.account, roles.first("depots")
+    # A column such as Base may name a town and no depot.
+    if base and base.rank == Rank.VAGUE and not set(map(as_text, base.filled)) & set(draft.ids):
+        del roles.candidates["depots"]
     capacities, load = roles.candidates["capacity"], account.units.get("load")
     alike = [
         column for column in capacities if load and (unit := heading_unit(column)) and unit.quantity == load.quantity

@@ -15,7 +15,7 @@ from mipvrp.io.tables.cells.times import parse_duration
 from mipvrp.io.tables.cells.units import KILOMETRE, MINUTE, Unit, factor, scaled, unit_of, units_spelled
 from mipvrp.io.tables.matrix_layouts import NO_ARC, find_grid, is_list, list_positions
 from mipvrp.io.tables.roles.columns import Roles
-from mipvrp.io.tables.roles.headings import ARCS, words
+from mipvrp.io.tables.roles.headings import ARCS, has_word, name_and_unit, words
 from mipvrp.io.tables.speeds import is_on_earth, time_unit
 from mipvrp.io.tables.table import Row, Table, as_text
 from mipvrp.model import checks
@@ -69,15 +69,17 @@ class _Entries:
     def take_unit(self, *texts: str) -> None:
         """Takes the first unit that these texts name, such as the corner, the title and the sheet's name."""
         for text in texts:
-            phrase = words(text)
-            # A letter alone may be anything, unless it comes last.
-            names = [word for word in phrase if len(word) > 1 or (word == phrase[-1] and word != "d")]
-            units = {unit for word in names if (unit := unit_of(word, self.kind)) and unit.symbol != "days"}
-            if len(units := {unit for unit in units if unit.quantity in ("time", "length")}) == 1 and not self.unit:
-                self.unit = units.pop()
-        inside = re.search(r"[(\[](.*)[)\]]", texts[0])
-        if inside and not self.unit and units_spelled(inside[1]):
-            checks.named(f"{self.table.header}: a {self.kind}", lambda text: known_unit(text, self.kind), inside[1])
+            name, inside = name_and_unit(text)
+            *before, last = words(name) or [""]
+            # "Time in hours" states a unit, and "Rush hours" does not.
+            stated = (
+                not before or before[-1] in ("in", "en", "matrix", "to") or has_word(before[-1], f"{self.kind}s_sheet")
+            )
+            for spelling in (inside, last * (stated and name.casefold() not in ("d", "mi", "day"))):
+                if not self.unit and (unit := unit_of(spelling, self.kind)) and unit.quantity in ("time", "length"):
+                    self.unit = unit
+        if not self.unit and units_spelled(inside := name_and_unit(texts[0])[1]):
+            checks.named(f"{self.table.header}: a {self.kind}", lambda text: known_unit(text, self.kind), inside)
 
     def parse(self, cell: Any) -> float:
         """NaN for a blank cell, and `inf` for a missing arc."""

@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from mipvrp.io.tables.account import Account, some
-from mipvrp.io.tables.cells.time_columns import HOURS_IN_A_DAY
+from mipvrp.io.tables.cells.time_columns import EARLY_MORNING, HOURS_IN_A_DAY
 from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats, measure
 from mipvrp.model.instance import Instance, matrix_arcs
@@ -15,7 +15,6 @@ _FAR_TIMES, _FAR_KM = 15, 400
 # Roads are not this many times as long as the straight line, and vehicles keep within these km/h.
 _DETOUR = 100
 _SLOWEST, _FASTEST = 2, 1000
-_EARLY_MORNING = 4
 
 
 def check_plausible(instance: Instance, account: Account, source: str) -> None:
@@ -74,7 +73,7 @@ def _check_matrices(instance: Instance, points: Floats, account: Account, source
 def _check_hours(instance: Instance, account: Account, source: str) -> None:
     """Windows such as 8 to 12 in a plane are plain numbers, unless the travel times show them to be hours."""
     ends = [end for place in instance.places for end in place.window if 0 < end < inf]
-    if not ends or not _EARLY_MORNING <= min(ends) <= max(ends) <= HOURS_IN_A_DAY:
+    if not ends or not EARLY_MORNING <= min(ends) <= max(ends) <= HOURS_IN_A_DAY:
         return
     if not any(customer.window[0] for customer in instance.customers):
         return

@@ -11,11 +11,12 @@ from mipvrp.io.tables.cells.coordinates import read_points
 from mipvrp.io.tables.cells.windows import read_times
 from mipvrp.io.tables.extra_rows import drop_extra_rows
 from mipvrp.io.tables.header import Headings
+from mipvrp.io.tables.place_types import marked_depots, take_pickups, unmarked_depot
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.columns import Roles, heading_counter
-from mipvrp.io.tables.roles.headings import STOPS, Rank, has_word, words
-from mipvrp.io.tables.roles.unread import check_unread_stops, holds_amounts, refusal
-from mipvrp.io.tables.table import Table, as_text, yes_or_no
+from mipvrp.io.tables.roles.headings import STOPS, Rank
+from mipvrp.io.tables.roles.unread import check_unread_stops, holds_amounts, holds_clock_times, refusal
+from mipvrp.io.tables.table import Table, as_text
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import VehicleType
@@ -29,7 +30,7 @@ _WINDOWS = (("window",), ("earliest", "latest"))
 
 def stop_headings(account: Account) -> Headings:
     """Finds the header of a table of stops."""
-    return heading_counter(STOPS, account, ("x", "lat", "coordinates", *_LOADS, "service", "window", "latest"))
+    return heading_counter(STOPS, account, ("x", "lat", "coordinates", *_LOADS, "service", "window", "latest", "depot"))
 
 
 def parse_stops(table: Table, account: Account, options: Mapping[str, Any]) -> Draft:
@@ -53,8 +54,9 @@ def parse_stops(table: Table, account: Account, options: Mapping[str, Any]) -> D
     ids = _ids(columns, table, account)
     amounts = {role: read_amounts(columns[role], account) for role in _AMOUNTS if role in columns}
     loaded = [any(amounts[role][k] for role in _LOADS if role in amounts) for k in range(len(ids))]
-    depots = _depots(columns, table, ids, loaded, account)
-    _take_pickups(columns, amounts, account)
+    types = roles.candidates.get("type", [])
+    depots = marked_depots(columns, types, loaded) or unmarked_depot(table, ids, loaded, account)
+    take_pickups(columns, types, amounts, account)
     windows, services = read_times(columns, table.rows, depots, account, on_earth and "durations" not in options)
     draft = Draft(table.name, {"name": table.title, "metric": "great-circle" if on_earth else "euclidean"})
     draft.row_ids, draft.account = ids, account
@@ -65,9 +67,8 @@ def parse_stops(table: Table, account: Account, options: Mapping[str, Any]) -> D
     if "capacity" in columns:
         _add_vehicle(draft, columns["capacity"])
     _report(roles, columns, ids, account)
-    blank = [
-        row for k, row in enumerate(table.rows) if all(amounts.get(r, {k: None})[k] is None for r in _LOADS) > depots[k]
-    ]
+    given = {k for role in amounts.keys() & set(_LOADS) for k, load in enumerate(amounts[role]) if load is not None}
+    blank = [row for k, row in enumerate(table.rows) if k not in given and not depots[k]]
     if blank and (columns.keys() & set(_LOADS) or options.keys() & {"capacity", "fleet"}):
         account.note(blank[0], f"no delivery or pickup, so 0 is taken ({len(blank)} such rows)")
     return draft
@@ -110,10 +111,13 @@ def _columns(roles: Roles, account: Account, options: Mapping[str, Any]) -> dict
         _prefer_capacity_quantity(roles.candidates.get(role, []), account)
     unused = ("id", "type", "capacity")
     columns = {role: roles.only(role) for role in roles.candidates if role not in unused}
+    if len(ends := columns.keys() & {"earliest", "latest"}) == 1:
+        # Alone and over plain numbers, a word such as To may mean anything.
+        (end,) = ends
+        if columns[end].rank == Rank.VAGUE and not holds_clock_times(columns[end]):
+            del columns[end], roles.candidates[end]
     if ids := roles.ids():
         columns["id"] = ids
-    if kinds := [column for column in roles.candidates.get("type", ()) if _tells(column, columns)]:
-        columns["type"] = kinds[0]
     capacity = roles.first("capacity")
     if capacity and not options.keys() & {"capacity", "fleet"} and columns.keys() & set(_LOADS):
         columns["capacity"] = capacity
@@ -147,55 +151,6 @@ def _ids(columns: Mapping[str, Column], table: Table, account: Account) -> list[
     if slashed := [(row, id) for row, id in zip(table.rows, ids, strict=True) if id.startswith("//")]:
         account.note(slashed[0][0], f"{shown(slashed[0][1])} has numbers beside it, so it is a stop and no comment")
     return ids
-
-
-def _tells(column: Column, columns: Mapping[str, Column]) -> bool:
-    """Whether a column such as Type says anything that the others do not."""
-    texts = set(map(as_text, column.filled))
-    names = ("depot", "depot_like") * ("depot" not in columns) + ("pickup",) * ("pickup" not in columns)
-    return any(_is_called(text, name) for text in texts for name in names)
-
-
-def _is_called(text: str, name: str) -> bool:
-    """A type or a short name with such a word. A long one, such as a shop's, may have it by chance."""
-    return len(words(text)) <= 2 and has_word(text, name)
-
-
-def _depots(
-    columns: Mapping[str, Column], table: Table, ids: list[str], loaded: list[bool], account: Account
-) -> list[bool]:
-    if "depot" in columns:
-        marks = [bool(mark) for mark in columns["depot"].read(yes_or_no)]
-        if not any(marks):
-            raise InputError(f"{table.header}: no row is marked as a depot")
-        return marks
-    types = [text or "" for text in columns["type"].read(as_text)] if "type" in columns else []
-    for name in ("depot", "depot_like"):
-        called = {text for text in set(types) if _is_called(text, name)}
-        marks = [text in called for text in types]
-        # A warehouse with a load is a kind of customer.
-        if called and (name == "depot" or not any(mark and load for mark, load in zip(marks, loaded, strict=True))):
-            return marks
-    named = [k for k, id in enumerate(ids) if not loaded[k] and not id.isdigit() and _is_called(id, "depot")]
-    if loaded[0] and len(named) == 1:
-        account.lines.append(f"{shown(ids[named[0]])} is taken as the depot, by its name.")
-        return [k == named[0] for k in range(len(ids))]
-    if others := [k for k in named if k]:
-        remark = f"{shown(ids[others[0]])} is a customer, since only the first row is a depot"
-        account.note(table.rows[others[0]], f"{remark}; to change that, mark the depots in a column 'depot'")
-    return [k == 0 for k in range(len(ids))]
-
-
-def _take_pickups(columns: Mapping[str, Column], amounts: dict[str, list[float | None]], account: Account) -> None:
-    """With one column of loads, a type such as Pickup says which way each goes."""
-    if "type" not in columns or "pickup" in amounts or "delivery" not in amounts:
-        return
-    backwards = columns["type"].read(lambda cell: _is_called(as_text(cell), "pickup"))
-    if any(backwards):
-        pairs = list(zip(amounts["delivery"], backwards, strict=True))
-        amounts["pickup"] = [load if back else None for load, back in pairs]
-        amounts["delivery"] = [None if back else load for load, back in pairs]
-        account.lines.append(f"The load is a pickup where {columns['type'].heading!r} says so.")
 
 
 def _add_vehicle(draft: Draft, column: Column) -> None:

@@ -19,7 +19,8 @@ _NUMBER = r"\d+(?:[.,]\d+)?"
 _DEGREES = re.compile(
     rf"([NSEWO])? ?([-+−])?({_NUMBER}) ?(?:[°º] ?(?:({_NUMBER}) ?['′’] ?(?:({_NUMBER}) ?(?:[\"″”]|''))?)?)? ?([NSEWO])?"
 )
-_PAIR = re.compile(r"(?i:point)? ?[(\[]? ?(.+?)(?: ?[;/] ?|, |(?<=[\dNS°]) (?![NSEWO]\b)|,(?=[^,]*$))(.+?) ?[)\]]?")
+_APART = r" ?[;/] ?|, |(?<=\d) (?![NS]\b)|(?<=.[NS°]) (?![NS]\b)|,(?=[^,]*$)"
+_PAIR = re.compile(rf"(?i:point)? ?[(\[]? ?(.+?)(?:{_APART})(.+?) ?[)\]]?")
 
 
 def parse_degrees(table: Table, cell: Any) -> float:

@@ -16,7 +16,7 @@ from mipvrp.io.tables.table import Row
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 
-HOURS_IN_A_DAY = 24
+HOURS_IN_A_DAY, EARLY_MORNING = 24, 4
 # Spreadsheets count days from 1900; these are the years 2000 and 2100.
 _SERIAL_DAYS = (36526, 73051)
 _DATE_FORMATS = (
@@ -123,7 +123,7 @@ def _among_clock_times(plain: Sequence[Entry], account: Account) -> None:
         return
     minutes = []
     for entry in plain:
-        if entry.column.kind == "window" and entry.moment.as_clock():
+        if entry.column.kind == "window" and entry.moment.value <= HOURS_IN_A_DAY and entry.moment.as_clock():
             _to_clock([entry], _by_digits)
         elif entry.moment.value < 1 and _is_day_fraction(entry.moment):
             _to_clock([entry], _of_a_day)
@@ -155,9 +155,11 @@ def _all_plain(plain: Sequence[Entry], account: Account, in_minutes: bool, never
     elif in_minutes and high <= HOURS_IN_A_DAY:
         if odd := [entry for entry in plain if entry.moment.value % 0.25]:
             raise odd[0].ambiguous("as a time, which may be hours and minutes, or hours with decimals")
+        if low < EARLY_MORNING or all(entry.column.role == "latest" for entry in plain):
+            raise first.ambiguous("as a time, which may be hours of the day or minutes from the start")
         _to_clock(plain, lambda moment: 60 * moment.value)
         taken = "hours of the day; add (min) to the headings if they are minutes"
-    elif in_minutes and low >= 10 * DAY:
+    elif in_minutes and low >= 10 * DAY and not any(value % 60 for value in values):
         raise first.ambiguous("as a time, since so many minutes would be weeks; if they are seconds, say (s)")
     elif all(map(_on_the_quarter, plain)) and low >= 500 and len(set(values)) > 1:
         # Minutes would come in quarters of an hour too, and end within the day.

@@ -7,7 +7,7 @@ from typing import Any
 
 from mipvrp.io.tables.cells.amounts import split_unit
 from mipvrp.io.tables.cells.units import MINUTE, factor, scaled, unaccented, unit_of
-from mipvrp.io.tables.table import Table, as_text
+from mipvrp.io.tables.table import Table, as_text, is_numeral
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 
@@ -15,6 +15,7 @@ DAY, NOON = 1440, 720
 # A spreadsheet stores 25:00 as an hour of its calendar's first day.
 _DAY_ZERO = dt.datetime(1899, 12, 31)
 _CLOCK = re.compile(
+    r"(?:(?P<days>\d{1,3}) days?,? )?"
     r"(?P<hours>\d{1,4})(?:(?P<mark>:|\.| ?h ?)(?P<minutes>[0-5]\d)(?:[:.](?P<seconds>[0-5]\d(?:[.,]\d+)?))?)?"
     r" ?(?:(?P<half>[ap])\.? ?(?:m\.?)?|(?P<word>uhr|h|hrs?|hs|hours?|heures?|horas?|o'?clock)\.?)?"
     r"(?P<next> ?\(?\+ ?1 ?d?\)?| next day)?"
@@ -33,7 +34,7 @@ _BETWEEN = re.compile(r"\s*(?:-+|[–—~/;]|\.\.+)\s*|, ?|\s+(?:to|until|till|a
 _FROM = re.compile(r"(?:from|after|between|not before|von|ab|nach|zwischen|de|des|apres|a partir de|entre|desde|>=?) ?")
 _UNTIL = re.compile(r"(?:before|by|until|till|to|bis|vor|avant|jusqu'a|hasta(?: las)?|antes de(?: las)?|<=?) ?")
 _HOURS_AND_MINUTES = re.compile(
-    r"(?:pt)?(?:(\d+) ?(?:h|hrs?|hours?|std)\.? ?)?(?:(\d+) ?(?:m|mins?|minutes?)\.? ?)?(?:(\d+) ?(?:s|secs?))?"
+    r"(?:pt)?(?:(\d+) ?(?:h|hrs?|hours?|std)\.? ?)?(?:(\d+) ?(?:m|mins?|minutes?|')\.? ?)?(?:(\d+) ?(?:s|secs?))?"
 )
 
 
@@ -103,7 +104,7 @@ def _typed_clock(text: str) -> Moment | None:
     if match["half"]:
         hours = hours % 12 + 12 * (match["half"] == "p")
     value = 60 * hours + minutes + float((match["seconds"] or "0").replace(",", ".")) / 60 + DAY * bool(match["next"])
-    return Moment(value, text, is_clock=True, half=match["half"] or "")
+    return Moment(value + DAY * int(match["days"] or 0), text, is_clock=True, half=match["half"] or "")
 
 
 def parse_moment(table: Table, cell: Any) -> Moment | None:
@@ -128,7 +129,7 @@ def parse_moment(table: Table, cell: Any) -> Moment | None:
     try:
         return Moment(table.number(cell), as_text(cell))
     except InputError:
-        if (isinstance(cell, str) and not number[0].isdigit() | number[-1].isdigit()) or ":" in as_text(cell):
+        if not is_numeral(cell):
             raise InputError(f"must be a time such as 8:30, or a number of minutes, got {shown(cell)}") from None
         raise
 

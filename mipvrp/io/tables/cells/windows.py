@@ -5,7 +5,7 @@ from math import inf
 from statistics import median
 
 from mipvrp.io.tables.account import Account, some
-from mipvrp.io.tables.cells.time_columns import HOURS_IN_A_DAY, Entry, read_durations, settle_times
+from mipvrp.io.tables.cells.time_columns import EARLY_MORNING, HOURS_IN_A_DAY, Entry, read_durations, settle_times
 from mipvrp.io.tables.cells.times import DAY, NOON, Moment, parse_moment, parse_window
 from mipvrp.io.tables.cells.units import MINUTE, unit_of
 from mipvrp.io.tables.roles.column import Column
@@ -32,7 +32,7 @@ def read_times(
     closes = [entry.moment.value for _, entry in ends if entry and entry.moment.value < inf]
     # A service that takes half the day cannot be in the unit of the windows.
     longest = max((service.value for service in services if service), default=0)
-    outlasts = bool(closes) and min(closes) >= 4 and max(closes) <= min(2 * longest, HOURS_IN_A_DAY)
+    outlasts = bool(closes) and min(closes) >= EARLY_MORNING and max(closes) <= min(2 * longest, HOURS_IN_A_DAY)
     settle_times(entries, account, in_minutes or account.in_minutes or outlasts)
     windows = [_window(*pair, is_depot) for pair, is_depot in zip(ends, depots, strict=True)]
     if account.clock and not any(entry.moment.day for entry in entries):

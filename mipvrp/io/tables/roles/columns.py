@@ -9,7 +9,7 @@ from mipvrp.io.tables.header import Headings
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.headings import ARCS, FLEET, STOPS, Rank, Vocabulary, name_and_unit, stated_unit, words
 from mipvrp.io.tables.roles.kinds import fits
-from mipvrp.io.tables.table import Row, Table, as_text
+from mipvrp.io.tables.table import Row, Table, as_text, is_numeral
 from mipvrp.model import checks
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError, UnsupportedError
@@ -48,7 +48,9 @@ def heading_counter(vocabulary: Vocabulary, account: Account, essential: Collect
         texts = [cell for cell in row.cells[:200] if isinstance(cell, str) and not cell[0].isdigit()]
         roles = {matches[0].role for text in texts if (matches := vocabulary.matches(text))}
         roles |= {role for key, role in chosen.items() for text in texts if _is_called(text, account.chosen[key])}
-        return len(roles) if roles & set(essential) else min(len(roles), 1)
+        # A row of data may hold a known word or two, as in "Depot, x, 0".
+        is_data = len(roles) <= 2 and any(map(is_numeral, row.cells[:200]))
+        return len(roles) if roles & set(essential) and not is_data else min(len(roles), 1)
 
     return count
 
@@ -152,7 +154,7 @@ class Roles:
 
     def report(self, read: Mapping[str, Column], account: Account, subject: str) -> None:
         """Accounts for every column: read, ignored or not used."""
-        ordered = sorted(read.values(), key=lambda column: column.index)
+        ordered = sorted({column.index: column for column in read.values()}.values(), key=lambda c: c.index)
         listed = ", ".join(c.role if c.heading == c.role else f"{c.role} from {c.heading!r}" for c in ordered)
         ignored = f"; ignored: {some(column.heading for column in self.ignored)}" * bool(self.ignored)
         account.lines.append(f"{subject} ({self.table.place}): {listed}{ignored}.")

@@ -18,6 +18,8 @@ _CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[
 _WORD = re.compile(r"[^\W_]+|[€$£%°/]")
 _SMALL_WORDS = {"of", "the", "in", "at", "der", "de", "du", "des", "la", "le", "del", "el", "en", "/", "1"}
 _UNIT_WORDS = 4
+# Outside brackets, these are no units.
+_ALSO_WORDS = ("to", "no", "number", "max", "count")
 
 
 class Rank(IntEnum):
@@ -95,18 +97,22 @@ def _readings(heading: str) -> Iterator[tuple[list[str], str]]:
     """The ways to take a heading as a name and a unit, the likeliest first."""
     name, unit = name_and_unit(heading)
     names = [words(name), *[words(name.lstrip("# "))] * name.startswith("#")]
-    # Brackets may hold a part of the name, as in "Time window (start)" and "Time window (min)".
-    forms = [(names[0] + words(unit), "")] * (not units_spelled(unit)) + [(name, unit) for name in names]
-    for phrase, stated in forms:
-        yield phrase, stated
+    # Brackets may hold a part of the name, as in "Time window (start)".
+    if not units_spelled(unit):
+        yield names[0] + words(unit), ""
+    for phrase in names:
+        yield phrase, unit
         for size in range(min(_UNIT_WORDS, len(phrase)), 0, -1):
             suffix = " ".join(phrase[-size:])
-            if phrase[-size:] not in (["to"], ["no"]) and units_spelled(suffix) and not states_no_unit(suffix):
-                yield phrase[:-size], f"{stated} {suffix}" if units_spelled(f"{stated} {suffix}") else stated or suffix
-        if len(phrase) > 1 and phrase[0] not in ("min", "to") and not states_no_unit(phrase[0]) and not stated:
-            yield from [(phrase[1:], phrase[0])] * bool(units_spelled(phrase[0]))
-        if len(phrase) > 1 and states_no_unit(phrase[-1]) and phrase[-1] not in ("no", "number", "max"):
-            yield phrase[:-1], stated
+            if suffix in _ALSO_WORDS or not units_spelled(suffix):
+                continue
+            if states_no_unit(suffix):
+                yield phrase[:-size], unit
+            else:
+                yield phrase[:-size], f"{unit} {suffix}" if units_spelled(f"{unit} {suffix}") else unit or suffix
+        first = phrase[0] if len(phrase) > 1 and not unit else ""
+        if units_spelled(first) and not states_no_unit(first) and first not in (*_ALSO_WORDS, "min"):
+            yield phrase[1:], first
 
 
 def stated_unit(heading: str) -> str:
@@ -135,7 +141,9 @@ class Vocabulary:
             for level in ("own", "usual", "vague", "with_unit"):
                 for phrase in filter(None, map(str.strip, entry.get(level, "").split(","))):
                     for chosen in _expanded(phrase.lstrip("=")):
-                        for key in _keys(chosen)[:1] if phrase.startswith("=") else _keys(chosen)[1:]:
+                        exact, *loose = _keys(chosen)
+                        # A compound keeps the "s" between its parts, as in Arbeitszeit.
+                        for key in [exact] if phrase.startswith("=") else [*loose, _joined([_stem("".join(chosen))])]:
                             index.setdefault(key, {}).setdefault(role, level)
         return index
 
@@ -147,8 +155,9 @@ class Vocabulary:
                 kind = self.roles[role]["kind"]
                 known = unit_of(unit, kind)
                 if level == "with_unit":
-                    # A currency alone does not make a rate.
-                    if known and ("rate" not in kind or known.quantity.startswith("cost per")):
+                    # A currency alone does not make a rate, nor a letter a heading.
+                    is_whole = known and ("rate" not in kind or known.quantity.startswith("cost per"))
+                    if is_whole and len(heading) > 1:
                         found.append(Match(role, Rank.USUAL if phrase or kind != "duration" else Rank.VAGUE, unit))
                 elif known or not unit or not units_spelled(unit):
                     found.append(Match(role, Rank[level.upper()], unit))

@@ -1,8 +1,9 @@
 """Columns that were not recognised. One that could fill an empty role and change the answer is refused."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from mipvrp.io.tables.cells.amounts import is_amount, split_unit
 from mipvrp.io.tables.cells.units import unit_of
@@ -10,7 +11,7 @@ from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.columns import Roles, column_flag, ignore_flag
 from mipvrp.io.tables.roles.headings import Rank, has_word, name_and_unit, stated_unit, words
 from mipvrp.io.tables.roles.kinds import fits, is_clock_time
-from mipvrp.io.tables.table import as_text
+from mipvrp.io.tables.table import as_text, is_mark, is_numeral
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError, UnsupportedError
 
@@ -30,7 +31,8 @@ def refusal(column: Column, doubt: str, role: str) -> InputError:
 def _is_label(column: Column) -> bool:
     """Whether a heading says that its numbers are no amounts, as do Phone and Order no, but not No. of crates."""
     phrase = words(name_and_unit(column.heading)[0])
-    counts = len(phrase) > 1 and phrase[0] in ("no", "nr", "num", "number")
+    counts = len(phrase) > 1 and (phrase[0] in ("no", "nr", "num", "number") or "per" in phrase)
+    counts = counts or has_word(column.heading, "limits")
     return not counts and not stated_unit(column.heading) and has_word(" ".join(phrase), "labels")
 
 
@@ -42,8 +44,12 @@ def holds_amounts(column: Column) -> bool:
     return not column.role and not _is_label(column) and 2 * len(amounts) > len(cells) and some_above_zero
 
 
-def _holds_clock_times(column: Column) -> bool:
+def holds_clock_times(column: Column) -> bool:
+    """Whether most cells are times of day, or all are as in 0830."""
     cells = column.filled[:200]
+    texts = " ".join(map(as_text, cells))
+    if re.fullmatch(r"([012]\d\.?[0-5][05] ?)+", texts) and re.search(r"(^| )0", texts):
+        return not _is_label(column)
     clocks = sum(is_clock_time(column.table, cell) for cell in cells)
     return 2 * clocks > len(cells) and not (_is_label(column) and "date" not in words(column.heading))
 
@@ -60,7 +66,8 @@ def _unknown(roles: Roles, read: Mapping[str, Column], empty: Collection[str]) -
             continue
         for role, _ in () if _is_label(column) else roles.vocabulary.resembled(column.heading):
             entry = roles.vocabulary.roles[role]
-            if role in empty and fits(replace(column, kind=entry["kind"], rank=Rank.VAGUE)):
+            marks_alone = entry["kind"] != "mark" and len(column.filled) > 2 and all(map(is_mark, column.filled))
+            if role in empty and not marks_alone and fits(replace(column, kind=entry["kind"], rank=Rank.VAGUE)):
                 name = "demand" if role == "delivery" and column.heading.lower().startswith("dem") else role
                 raise refusal(column, f"; did you mean {name!r}?", role)
         yield column
@@ -79,13 +86,29 @@ def check_unread_stops(roles: Roles, read: Mapping[str, Column]) -> None:
                 f"{roles.table.header}: {shown(column.heading)} belongs to a further window, and the model has one "
                 f"for each stop. To plan without it, add {ignore_flag(column)}"
             )
-    for column in _unknown(roles, read, empty):
-        if (ends := [role for role in _WINDOW_ROLES if role in empty]) and _holds_clock_times(column):
+    unknown = list(_unknown(roles, read, empty))
+    if "window" in empty:
+        _check_no_plain_window(unknown)
+    for column in unknown:
+        if (ends := [role for role in _WINDOW_ROLES if role in empty]) and holds_clock_times(column):
             role = "window" if "window" in empty and fits(replace(column, kind="window")) else ends[0]
             raise refusal(column, f" holds clock times, and no column gives {' or '.join(ends)}.", role)
         # A bare "m" is more likely metres.
         if "service" in empty and holds_amounts(column) and _states(column, "duration") > _states(column, "distance"):
             raise refusal(column, " holds lengths of time, and no column gives the service time.", "service")
+
+
+def _check_no_plain_window(columns: Sequence[Column]) -> None:
+    """Two columns side by side are a window if each row's are in order, and the first row's span the others."""
+    for opens, closes in pairwise(columns):
+        pairs = [(row.cells[opens.index], row.cells[closes.index]) for row in opens.table.rows]
+        if len(pairs) > 2 and all(is_numeral(cell) for pair in pairs for cell in pair):
+            try:
+                (start, end), *others = [list(map(opens.table.number, pair)) for pair in pairs]
+            except InputError:
+                continue
+            if all(start <= early < late <= end for early, late in others) and not _is_label(opens):
+                raise refusal(opens, f" and {shown(closes.heading)} look like the ends of a window.", "earliest")
 
 
 def check_unread_fleet(roles: Roles, read: Mapping[str, Column]) -> None:
@@ -94,7 +117,7 @@ def check_unread_fleet(roles: Roles, read: Mapping[str, Column]) -> None:
     empty = [role for role, entry in entries.items() if role not in read and entry["kind"] not in ("text", "ids")]
     empty = [role for role in empty if "refused" not in entries[role]]
     for column in _unknown(roles, read, empty):
-        if _holds_clock_times(column):
+        if holds_clock_times(column):
             role = next((role for role in ("max_duration", "latest_start") if role in empty), "ROLE")
             raise refusal(column, " holds times, which may limit the vehicles.", role)
         if holds_amounts(column):

@@ -1,0 +1,123 @@
+"""Rows that are no data, headers of two rows, depots, coordinates and sheets."""
+
+import zipfile
+
+import pytest
+
+import mipvrp
+from mipvrp import InputError
+from mipvrp.io import limits
+
+from support.files import refusal
+from support.tables import HEADER, ROWS, VAN, day, notes, plain_day, problem, read_rows, xlsx_file
+
+
+def padded(rows):
+    return [[*row, *[None] * (len(HEADER) - len(row))] for row in rows]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [HEADER, *ROWS, ["Gesamt", None, None, 28]],
+        [HEADER, *ROWS, [None, None, "Total:", 28]],
+        [HEADER, *ROWS, ["3 stops", None, None, 28, 90]],
+        [HEADER, *ROWS, ["Sum", 208.2, 20.2, 28]],
+        [HEADER, *ROWS[:3], [None, None, None, 22], ROWS[3], ["Subtotal east", None, None, 6]],
+        [HEADER, *ROWS, ["* call ahead"], ["Printed:", "2026-03-02"]],
+        [HEADER, *ROWS, [], ["J. Jansen"]],
+        [HEADER, *ROWS, [0, 0, 0, 0, 0, 0, 0], [None, "#N/A", "#N/A"]],
+        [["Monday"], HEADER, *ROWS[:2], [], ["Monday"], HEADER, *ROWS[2:]],
+        [HEADER, [None, "°", "°", "[kg]", "(min)", "Uhr", "Uhr"], *ROWS],
+        [[None, "Position", None, None, None, "Time window"], [*HEADER[:5], "from", "to"], *ROWS],
+        [
+            ["Stop", "GPS", None, "Weight", "Service", "Zeitfenster"],
+            [None, "lat", "lon", "kg", "min", "von", "bis"],
+            *ROWS,
+        ],
+        [["Orders", "Monday"], HEADER, *ROWS],
+        [HEADER, *ROWS[1:], ROWS[0]],
+    ],
+)
+def test_a_sheets_furniture_is_not_data(tmp_path, rows):
+    assert problem(read_rows(tmp_path, padded(rows))) == problem(plain_day())
+    assert problem(mipvrp.read(xlsx_file(tmp_path, {"Day": rows}), **VAN)) == problem(plain_day())
+
+
+def test_a_stop_is_not_lost_as_a_total_or_a_footnote(tmp_path):
+    station = ["Total Express", 52.2, 5.2, 5, 5, None, None]
+    assert read_rows(tmp_path, [HEADER, *ROWS, station]).customers[-1].id == "Total Express"
+    for row in (["Zwolle"], ["Zwolle", None, None, 28]):
+        with pytest.raises(InputError, match="'Zwolle': needs both coordinates"):
+            read_rows(tmp_path, padded([HEADER, *ROWS, row]))
+
+
+@pytest.mark.parametrize(
+    "column", [["Typ", "Lager", "Kunde", "Lager", "Kunde"], ["kind", "Dépôt", "shop", "DEPOT", "hub"]]
+)
+def test_a_column_of_types_marks_the_depots(tmp_path, column):
+    rows = day(type=column, demand=["demand", 0, 1, 0, 1], service=None)
+    assert [depot.id for depot in read_rows(tmp_path, rows).depots] == ["Depot", "Leiden"]
+
+
+def test_a_column_of_types_tells_pickups_from_deliveries(tmp_path):
+    instance = read_rows(tmp_path, day(type=["Type", None, "Delivery", "Pick-up", "Delivery"]))
+    assert [(c.delivery, c.pickup) for c in instance.customers] == [(13, 0), (0, 9), (6, 0)]
+
+
+@pytest.mark.parametrize(
+    "cell", ["52.5, -4.25", "(52.5 -4.25)", "52,5; -4,25", "52°30'N 4°15'W", "POINT (-4.25 52.5)", "N 52.5, W 4.25"]
+)
+def test_both_coordinates_may_share_a_cell(tmp_path, cell):
+    instance = read_rows(tmp_path, [["id", "GPS"], ["D", cell], ["a", cell]])
+    assert (instance.metric, instance.depots[0].x, instance.depots[0].y) == ("great-circle", -4.25, 52.5)
+
+
+def test_a_place_far_from_the_others_is_noted(tmp_path):
+    assert "'Leiden'" in notes(read_rows(tmp_path, day(lat=["lat", 52.09, 52.01, -52.16, 51.98])))
+
+
+def test_sheets_are_chosen_by_their_names_or_by_the_option(tmp_path):
+    fleet = [["Vehicle", "capacity"], ["van", 20]]
+    sheets = {
+        "Example": [[*HEADER, "pickup"], ROWS[0]],
+        "Mon": day()[:3],
+        "Tue": day(),
+        "A": fleet,
+        "B": [fleet[0], ["bus", 9]],
+    }
+    path = xlsx_file(tmp_path, sheets)
+    first = mipvrp.read(path, fleet=path, speed=60)
+    assert (len(first.customers), first.vehicle_types[0].id) == (1, "van")
+    assert "'Mon', not 'Example' or 'Tue'" in notes(first) and "--sheet fleet=NAME" in notes(first)
+    for sheet in (["tue", "B"], ["Tue", "fleet=B"], {"stops": "Tue", "fleet": "B"}):
+        chosen = mipvrp.read(path, fleet=path, speed=60, sheet=sheet)
+        assert (len(chosen.customers), chosen.vehicle_types[0].id, notes(chosen)) == (3, "bus", "")
+    assert "no sheet 'Tues'; did you mean 'Tue'" in refusal(path, sheet="Tues", **VAN)
+
+
+def test_a_hidden_row_is_read_and_noted(tmp_path):
+    path = xlsx_file(tmp_path, {"Day": day()}, lambda book: setattr(book.active.row_dimensions[3], "hidden", True))
+    instance = mipvrp.read(path, **VAN)
+    assert len(instance.customers) == 3 and "row 3: a hidden" in notes(instance)
+
+
+def test_only_the_filled_rows_of_the_chosen_sheet_count_against_the_limit(tmp_path, monkeypatch):
+    def format_rows(book):
+        for number in range(6, 500):
+            book["Day"].cell(number, 1).number_format = "0.00"
+
+    monkeypatch.setattr(limits, "PLACES", 10)
+    path = xlsx_file(tmp_path, {"Day": day(), "Postcodes": [[n] for n in range(500)], "Year": day() * 99}, format_rows)
+    assert len(mipvrp.read(path, **VAN).customers) == 3
+    assert "sheet 'Year': too many rows" in refusal(path, sheet="Year", **VAN)
+
+
+def test_a_damaged_workbook_is_refused(tmp_path):
+    with (
+        zipfile.ZipFile(xlsx_file(tmp_path, {"Day": day()})) as whole,
+        zipfile.ZipFile(tmp_path / "cut.xlsx", "w") as cut,
+    ):
+        for name in whole.namelist():
+            cut.writestr(name, whole.read(name)[: -200 if "sheet1" in name else None])
+    assert "not a readable .xlsx" in refusal(tmp_path / "cut.xlsx", **VAN)
