@@ -158,12 +158,23 @@ def _equip(draft: Draft, options: Mapping[str, Any]) -> None:
     else:
         draft.vehicle_types = draft.vehicle_types or [_default_vehicle(draft, options)]
         _change_vehicle(draft, "--capacity", capacity=options.get("capacity"))
+        _explain_capacity(draft, options.get("capacity"))
         _change_vehicle(draft, "--speed", speed=speed and model_speed(draft, speed))
     _change_vehicle(draft, "--vehicles", count=options.get("vehicles"))
     if is_on_earth(draft) and not timed and not has_speed and _times_bind(draft):
         raise InputError(
             f"{draft.source}: times need a speed to go with lat and lon; set --speed in km/h, or --durations"
         )
+
+
+def _explain_capacity(draft: Draft, capacity: float | None) -> None:
+    """--capacity has no unit of its own, so 3000 beside loads in tonnes is easily meant as kg."""
+    account = draft.account
+    if capacity and (load := account.units.get("load")) and load.symbol:
+        account.lines.append(f"--capacity is taken in {load.symbol}, like the loads.")
+        total = sum(customer.delivery + customer.pickup for customer in draft.customers)
+        if load.symbol in ("t", "m3") and 0 < 20 * total < capacity < inf:
+            account.note(draft.source, f"--capacity counts in {load.symbol}, and is far above all loads together")
 
 
 def _default_vehicle(draft: Draft, options: Mapping[str, Any]) -> VehicleType:

@@ -17,8 +17,8 @@ Source = Instance | File
 class ReadOptions(TypedDict, total=False):
     """The flags of the same names. None is the same as leaving an option out.
 
-    `fleet` is a file, records or a data frame. `distances` and `durations` are a file, a data frame with ids on both
-    edges, or an array over the places. `columns` maps roles to headings, and `ignore` lists headings to leave out.
+    `fleet` is a file, records or a data frame. `distances` and `durations` are a file, a data frame of a matrix or
+    of arcs, or an array over the places. `columns` maps roles to headings, and `ignore` lists headings to leave out.
     `sheet` names a sheet, or maps "stops", "fleet", "distances" and "durations" to theirs.
     """
 

@@ -35,6 +35,7 @@ def padded(rows):
             [None, "lat", "lon", "kg", "min", "von", "bis"],
             *ROWS,
         ],
+        [HEADER, [None, "-", "-"], *ROWS, ["```"]],
         [["Orders", "Monday"], HEADER, *ROWS],
         [HEADER, *ROWS[1:], ROWS[0]],
     ],
@@ -111,6 +112,22 @@ def test_only_the_filled_rows_of_the_chosen_sheet_count_against_the_limit(tmp_pa
     path = xlsx_file(tmp_path, {"Day": day(), "Postcodes": [[n] for n in range(500)], "Year": day() * 99}, format_rows)
     assert len(mipvrp.read(path, **VAN).customers) == 3
     assert "sheet 'Year': too many rows" in refusal(path, sheet="Year", **VAN)
+
+
+def test_shared_texts_and_formulas_are_read_as_excel_stores_them(tmp_path):
+    space = 'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"'
+    texts = "<si><t>D</t></si><si><r><t>Gou</t></r><r><t>da</t></r><rPh><t>ゴーダ</t></rPh></si>"
+    rows = '<row r="2"><c r="A2" t="s"><v>0</v></c><c r="B2"><v>0</v></c><c r="C2"><v>0</v></c></row>'
+    rows += '<row><c t="s"><v>1</v></c><c><f>1+2</f><v>3</v></c><c><v>4E0</v></c></row>'
+    rows += '<row r="4" spans="1:3"><c r="A4" s="0" t="str"><f t="shared" si="0"/><v/></c><c r="B4" s="0"/></row>'
+    path = xlsx_file(tmp_path, {"Day": [["id", "x", "y"]]})
+    with zipfile.ZipFile(path) as plain, zipfile.ZipFile(tmp_path / "excel.xlsx", "w") as excel:
+        for name in set(plain.namelist()) - {"xl/sharedStrings.xml"}:
+            content = plain.read(name).decode().replace("</sheetData>", f"{rows}</sheetData>")
+            shared = '<Relationship Type="a/sharedStrings" Target="texts.xml" Id="t"/>' * ("workbook" in name)
+            excel.writestr(name, content.replace("</Relationships>", f"{shared}</Relationships>"))
+        excel.writestr("xl/texts.xml", f"<sst {space}>{texts}</sst>")
+    assert mipvrp.read(tmp_path / "excel.xlsx").customers == (mipvrp.Customer("Gouda", 3, 4),)
 
 
 def test_a_damaged_workbook_is_refused(tmp_path):

@@ -33,6 +33,8 @@ class Account:
     other_columns: dict[str, dict[str, str]] = field(default_factory=dict)
     # Whether times are plain numbers for certain, as in arrays.
     plain_times: bool = False
+    # Whether the windows were left as plain numbers, for want of a sign that they are anything else.
+    plain_windows: bool = False
     # What the capacity is known to measure, which decides between several columns of loads.
     capacity_quantity: str = ""
     # The headings of the stops' further loads, which were left alone.

@@ -43,6 +43,8 @@ def drop_extra_rows(
     skipped: dict[str, list[Row]] = {"a footnote": rows[footer:]}
     since = 0
     for row in rows[:footer]:
+        if all(cell is None or as_text(cell) == "-" for cell in row.cells):
+            continue
         if kept and names and _is_filler(row, names, [*needed, *amounts]):
             skipped.setdefault("empty, since it has no id and no values", []).append(row)
         elif kept and _is_total(row, (kept, kept[since:]), names, needed, amounts):

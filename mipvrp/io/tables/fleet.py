@@ -10,7 +10,7 @@ from mipvrp.io.draft import Draft
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.amounts import heading_unit, read_amounts, read_rates
 from mipvrp.io.tables.cells.time_columns import HOURS_IN_A_DAY, Entry, read_durations, settle_times
-from mipvrp.io.tables.cells.times import parse_moment
+from mipvrp.io.tables.cells.times import DAY, parse_moment
 from mipvrp.io.tables.extra_rows import drop_extra_rows
 from mipvrp.io.tables.header import Headings
 from mipvrp.io.tables.roles.column import Column
@@ -121,8 +121,14 @@ def _values(column: Column, draft: Draft) -> list[Any]:
             moments = zip(table.rows, column.read(lambda cell: parse_moment(table, cell)), strict=True)
             entries = [moment and Entry(column, row, moment) for row, moment in moments]
             settle_times([entry for entry in entries if entry], account, account.in_minutes)
-            return [entry and entry.moment.value for entry in entries]
+            return [_in_night_shift(entry.moment.value, draft) if entry else None for entry in entries]
     return read_amounts(column, account)
+
+
+def _in_night_shift(time: float, draft: Draft) -> float:
+    """A clock time before the depots open is on the next day, if they are still open then."""
+    opens, closes = zip(*(depot.window for depot in draft.depots), strict=True)
+    return time + DAY * (draft.account.clock and time < min(opens) and time + DAY <= max(closes) < inf)
 
 
 def _longest_durations(column: Column, account: Account) -> list[float | None]:

@@ -72,9 +72,8 @@ class _Entries:
             name, inside = name_and_unit(text)
             *before, last = words(name) or [""]
             # "Time in hours" states a unit, and "Rush hours" does not.
-            stated = (
-                not before or before[-1] in ("in", "en", "matrix", "to") or has_word(before[-1], f"{self.kind}s_sheet")
-            )
+            lead = before[-1] if before else "in"
+            stated = lead in ("in", "en", "matrix", "to") or has_word(lead, f"{self.kind}s_sheet")
             for spelling in (inside, last * (stated and name.casefold() not in ("d", "mi", "day"))):
                 if not self.unit and (unit := unit_of(spelling, self.kind)) and unit.quantity in ("time", "length"):
                     self.unit = unit

@@ -29,7 +29,7 @@ def check_plausible(instance: Instance, account: Account, source: str) -> None:
             source,
             "x and y look like degrees, but are taken as a plane; if they are, add --column lat=y --column lon=x",
         )
-    if "time" not in account.units and not account.plain_times:
+    if account.plain_windows:
         _check_hours(instance, account, source)
 
 
@@ -87,4 +87,5 @@ def _check_hours(instance: Instance, account: Account, source: str) -> None:
             f"{source}: most windows close before a vehicle could arrive, and they look like hours of the day; "
             "write clock times as 8:30, or add the unit to their headings: (h) or (min)"
         )
-    account.note(source, "the windows look like hours of the day, so travel and service times count in hours too")
+    if "time" not in account.units:
+        account.note(source, "the windows look like hours of the day, so travel and service times count in hours too")

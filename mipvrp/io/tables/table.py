@@ -67,7 +67,7 @@ class Row:
         if first.startswith("//"):
             # With numbers beside it, it may as well be the id of a stop.
             return not any(map(is_numeral, self.cells))
-        return not filled or (len(filled) == 1 and first.startswith("# "))
+        return not filled or (len(filled) == 1 and first.startswith(("# ", "```")))
 
 
 @dataclass

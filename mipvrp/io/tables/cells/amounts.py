@@ -17,11 +17,16 @@ _WITH_UNIT = re.compile(r"([€$£]|[A-Z]{3}|US\$)?\s*([-+−]?[\d.,][\d.,'’\s
 _OUT_OF_SCALE = 20
 
 
+def is_plain(text: str) -> bool:
+    """Whether a text is only digits and a point, as most cells are; they skip the slower patterns."""
+    return text.replace(".", "", 1).isdigit()
+
+
 def split_unit(cell: Any) -> tuple[Any, str]:
     """A cell's number, and the text of a known unit beside it, as in `10 kg` or `€0.50/km`."""
     if isinstance(cell, NumberWithUnit):
         return float(cell), cell.unit
-    if isinstance(cell, str) and not cell.isdigit() and len(cell) < 60 and (match := _WITH_UNIT.fullmatch(cell)):
+    if isinstance(cell, str) and not is_plain(cell) and len(cell) < 60 and (match := _WITH_UNIT.fullmatch(cell)):
         unit = f"{match[1] or ''} {match[3] or ''}".strip()
         if unit and units_spelled(unit):
             return match[2], unit

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from mipvrp.io.tables.cells.amounts import split_unit
+from mipvrp.io.tables.cells.amounts import is_plain, split_unit
 from mipvrp.io.tables.cells.units import MINUTE, factor, scaled, unaccented, unit_of
 from mipvrp.io.tables.table import Table, as_text, is_numeral
 from mipvrp.model.checks import shown
@@ -109,13 +109,15 @@ def _typed_clock(text: str) -> Moment | None:
 
 def parse_moment(table: Table, cell: Any) -> Moment | None:
     """A cell as a time; None if it says that any time will do."""
-    if isinstance(cell, str) and not cell.isdigit():
+    if isinstance(cell, str) and is_plain(cell):
+        return Moment(float(cell) if cell.isascii() and cell[-3:-2] == "." else table.number(cell), cell)
+    if isinstance(cell, str):
         text = _tidied(cell)
         if clock := _typed_clock(text):
             return clock
         if _ANY_TIME.fullmatch(text):
             return None
-        if re.fullmatch(r"\d\d?[.,]\d\d", text):
+        if re.fullmatch(r"\d\d?,\d\d", text):
             return Moment(float(text.replace(",", ".")), text)
         if dated := _DATED.fullmatch(text):
             if not (clock := _typed_clock(dated[2] or "")):

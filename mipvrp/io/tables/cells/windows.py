@@ -34,6 +34,7 @@ def read_times(
     longest = max((service.value for service in services if service), default=0)
     outlasts = bool(closes) and min(closes) >= EARLY_MORNING and max(closes) <= min(2 * longest, HOURS_IN_A_DAY)
     settle_times(entries, account, in_minutes or account.in_minutes or outlasts)
+    account.plain_windows = not account.plain_times and all(entry.moment.is_plain for entry in entries)
     windows = [_window(*pair, is_depot) for pair, is_depot in zip(ends, depots, strict=True)]
     if account.clock and not any(entry.moment.day for entry in entries):
         windows = _in_depot_hours(windows, ends, depots, account)
