@@ -111,7 +111,7 @@ def test_a_capacity_is_converted_to_the_unit_of_the_loads(tmp_path, load, capaci
 
 
 @pytest.mark.parametrize(
-    ("load", "capacity"), [("Pallets", "Payload"), ("Demand (sacks)", "Capacity (kg)"), ("Weight", "Capacity (m³)")]
+    ("load", "capacity"), [("Pallets", "Payload"), ("Demand (sacks)", "Capacity (kg)"), ("Weight", "Pallet capacity")]
 )
 def test_loads_of_two_kinds_are_not_compared(tmp_path, load, capacity):
     with pytest.raises(InputError, match="cannot be converted"):
@@ -142,6 +142,11 @@ def test_a_unit_in_a_cells_format_counts(tmp_path):
 
     path = xlsx_file(tmp_path, {"Day": day(demand=["demand", None, 13, 9, 6000])}, show_units)
     assert problem(mipvrp.read(path, **VAN)) == problem(plain_day())
+
+
+def test_a_rate_for_each_km_is_converted_to_distances_in_miles(tmp_path):
+    stops = day(lat=["x (miles)", 0, 1, 2, 3], lon=["y (miles)", 0, 1, 2, 3])
+    assert with_fleet(tmp_path, [["capacity", "Cost/km"], [30, 1]], stops).vehicle_types[0].distance_cost == 1.609344
 
 
 def test_two_currencies_are_refused(tmp_path):

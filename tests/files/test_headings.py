@@ -102,6 +102,8 @@ def test_a_table_without_one_known_heading_is_read_by_its_options(tmp_path):
     [
         ({"demand": "Weight", "b": ["Pallets", None, 1, 2, 3]}, {}, "'Weight' and 'Pallets' both give delivery"),
         ({"earliest": ["a", 0, 60, 90, 30], "latest": ["b", 600, 90, 200, 80]}, {}, "the ends of a window"),
+        ({"earliest": ["earliest", 0, 60, 90, 30], "latest": ["Tot", None, 90, 200, 80]}, {}, "--column latest=Tot"),
+        ({"service": "Wait time"}, {}, "--column service="),
         ({"latest": ["Tot", "1800", "0930", "1230", "1500"]}, {}, "holds clock times"),
         ({"b": ["Window 2 start", None, "16:00", None, None]}, {}, "a further window"),
         ({"b": ["Required vehicle", None, "van", None, None]}, {}, "'Required vehicle' cannot be honoured"),

@@ -152,7 +152,10 @@ def states_no_unit(text: str) -> bool:
 
 
 def implied_unit(heading: str) -> Unit | None:
-    """The quantity of a load that a heading such as Weight names without a unit."""
+    """The quantity of a load that a heading such as Weight or Pallet spaces names without a unit."""
+    named = (unit_of(word, "load") for word in re.findall(r"[^\W\d_]{5,}", heading))
+    if unit := next(filter(None, named), None):
+        return unit
     found = [quantity for quantity, words in _IMPLIED.items() if re.search(words, heading, re.IGNORECASE)]
     return replace(_NO_UNIT, quantity=found[0], size=None) if len(found) == 1 else None
 

@@ -109,7 +109,8 @@ def _readings(heading: str) -> Iterator[tuple[list[str], str]]:
             if states_no_unit(suffix):
                 yield phrase[:-size], unit
             else:
-                yield phrase[:-size], f"{unit} {suffix}" if units_spelled(f"{unit} {suffix}") else unit or suffix
+                both = f"{unit} {suffix}".strip()
+                yield phrase[:-size], both if units_spelled(both) else unit or suffix
         first = phrase[0] if len(phrase) > 1 and not unit else ""
         if units_spelled(first) and not states_no_unit(first) and first not in (*_ALSO_WORDS, "min"):
             yield phrase[1:], first
@@ -150,9 +151,11 @@ class Vocabulary:
     def _matches(self, heading: str) -> list[Match]:
         """The roles that a heading may name, the likeliest first."""
         found, misfits = [], []
-        for phrase, unit in _readings(heading):
+        for phrase, stated in _readings(heading):
             for role, level in (pair for key in _keys(phrase) for pair in self._index.get(key, {}).items()):
                 kind = self.roles[role]["kind"]
+                in_km = kind == "rate" and any(word.startswith(("km", "kilomet")) for word in phrase)
+                unit = f"{stated} per km".strip() if in_km and units_spelled(f"{stated} per km") else stated
                 known = unit_of(unit, kind)
                 if level == "with_unit":
                     # A currency alone does not make a rate, nor a letter a heading.

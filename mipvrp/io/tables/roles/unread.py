@@ -17,6 +17,7 @@ from mipvrp.model.errors import InputError, UnsupportedError
 
 _WINDOW_ROLES = ("earliest", "latest", "window")
 _SECOND = re.compile(r"(?<!\d)[23](?!\d)|second|2nd|zweite[sr]?", re.IGNORECASE)
+_TIME = re.compile("time|dura[tc]|zeit|dauer|temps|dur[eé]e|tiempo", re.IGNORECASE)
 _MOST_VEHICLES = 200
 
 
@@ -87,28 +88,36 @@ def check_unread_stops(roles: Roles, read: Mapping[str, Column]) -> None:
                 f"for each stop. To plan without it, add {ignore_flag(column)}"
             )
     unknown = list(_unknown(roles, read, empty))
-    if "window" in empty:
-        _check_no_plain_window(unknown)
+    if empty & {"earliest", "latest"}:
+        _check_no_plain_window(unknown, [read[role] for role in given & {"earliest", "latest"}])
     for column in unknown:
         if (ends := [role for role in _WINDOW_ROLES if role in empty]) and holds_clock_times(column):
             role = "window" if "window" in empty and fits(replace(column, kind="window")) else ends[0]
             raise refusal(column, f" holds clock times, and no column gives {' or '.join(ends)}.", role)
         # A bare "m" is more likely metres.
-        if "service" in empty and holds_amounts(column) and _states(column, "duration") > _states(column, "distance"):
+        timed = _states(column, "duration") and not _states(column, "distance")
+        timed = timed or (bool(given & set(_WINDOW_ROLES)) and bool(_TIME.search(column.heading)))
+        if "service" in empty and timed and holds_amounts(column):
             raise refusal(column, " holds lengths of time, and no column gives the service time.", "service")
 
 
-def _check_no_plain_window(columns: Sequence[Column]) -> None:
-    """Two columns side by side are a window if each row's are in order, and the first row's span the others."""
-    for opens, closes in pairwise(columns):
-        pairs = [(row.cells[opens.index], row.cells[closes.index]) for row in opens.table.rows]
-        if len(pairs) > 2 and all(is_numeral(cell) for pair in pairs for cell in pair):
-            try:
-                (start, end), *others = [list(map(opens.table.number, pair)) for pair in pairs]
-            except InputError:
-                continue
-            if all(start <= early < late <= end for early, late in others) and not _is_label(opens):
-                raise refusal(opens, f" and {shown(closes.heading)} look like the ends of a window.", "earliest")
+def _check_no_plain_window(unknown: Sequence[Column], ends: Sequence[Column]) -> None:
+    """Two columns of numbers side by side are a window if each row's are in order.
+
+    Unless one of them is a known end, the first row's must also span the others, as a depot's hours do.
+    """
+    for opens, closes in pairwise(sorted([*filter(holds_amounts, unknown), *ends], key=lambda column: column.index)):
+        cells = [(row.cells[opens.index], row.cells[closes.index]) for row in opens.table.rows]
+        try:
+            pairs = [list(map(opens.table.number, pair)) for pair in cells if all(map(is_numeral, pair))]
+        except InputError:
+            continue
+        if closes.index > opens.index + 1 or len(pairs) < 3 or any(early >= late for early, late in pairs):
+            continue
+        spanned = all(pairs[0][0] <= early and late <= pairs[0][1] for early, late in pairs)
+        if opens.role == "earliest" or closes.role == "latest" or (spanned and not ends):
+            column, other, role = (closes, opens, "latest") if opens.role else (opens, closes, "earliest")
+            raise refusal(column, f" and {shown(other.heading)} look like the ends of a window.", role)
 
 
 def check_unread_fleet(roles: Roles, read: Mapping[str, Column]) -> None:
