@@ -30,8 +30,8 @@ def delimited_table(text: Text, headings: Headings, of_arcs: bool = False) -> Ta
     A table `of_arcs` may have more rows, and spaces between its cells, as NumPy and R write them.
     """
     declared = _DECLARED.match(text.content)
-    present = [separator for separator in _SEPARATORS if separator in text.content] or [","]
-    separators = [declared[1]] if declared else present + [" "] * of_arcs
+    present = [separator for separator in _SEPARATORS + " " * of_arcs if separator in text.content] or [","]
+    separators = [declared[1]] if declared else present
     found = {separator: find_header(_first_rows(text, separator), headings) for separator in separators}
     separator = max(found, key=lambda separator: found[separator][0])
     count, position = found[separator]

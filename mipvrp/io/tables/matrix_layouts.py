@@ -18,6 +18,7 @@ NO_ARC = ("-", "–", "null", "none", "x", "na", "n/a", "nan")
 # How well a row does as the header. The steps keep a sheet of stops from passing for a rival.
 _WHOLE, _POSSIBLE = 12, 6
 _LIST_COLUMNS = 30
+_ADDED, _NO_LETTER = re.compile(r"^# *|^x(?=\d)|(?<=\d)\.0+$"), re.compile(r"\W")
 
 
 def _folded(label: Any) -> str:
@@ -26,8 +27,8 @@ def _folded(label: Any) -> str:
 
 def _loose(label: Any) -> str:
     """Without what tools add or lose: a leading zero, a trailing .0, NumPy's # and R's X and dots."""
-    text = re.sub(r"^# *|^x(?=\d)|(?<=\d)\.0+$", "", _folded(label))
-    return text.lstrip("0") or "0" if text.isdigit() else re.sub(r"\W", ".", text)
+    text = _ADDED.sub("", _folded(label))
+    return (text.lstrip("0") or "0") if text.isdigit() else _NO_LETTER.sub(".", text)
 
 
 def key_for(ids: Sequence[str], labels: Sequence[Any]) -> Callable[[Any], str]:
