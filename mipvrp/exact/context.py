@@ -11,9 +11,6 @@ from mipvrp.kernels._exact import Budget, Exhausted
 from mipvrp.model.granularity import round_up
 from mipvrp.model.run import Run
 
-_BYTES_PER_LABEL = 250
-_BYTES_PER_NODE = 100_000
-_DEFAULT_MEMORY = 4.5e9
 _INTERPRETER_BYTES = 60 * 2**20
 
 
@@ -36,9 +33,11 @@ class Context:
         self.network = Network(run)
         self.step = run.step
         self.spare_threads: Callable[[], int] = lambda: run.limits.threads - 1
-        share = memory_share(run.limits.memory if run.limits.memory < inf else _DEFAULT_MEMORY)
-        self.max_labels = int(share / _BYTES_PER_LABEL / run.limits.threads)
-        self.max_open_nodes = share / (_BYTES_PER_NODE + 16 * sum(len(graph.arcs) for graph in self.network.graphs))
+        share = memory_share(run.limits.memory if run.limits.memory < inf else tuning.default_memory)
+        self.max_labels = int(share / tuning.bytes_per_label / run.limits.threads)
+        self.max_open_nodes = share / (
+            tuning.bytes_per_node + 16 * sum(len(graph.arcs) for graph in self.network.graphs)
+        )
         self.on_columns: Callable[[Columns], None] = lambda _: None
         self.refusals = Refusals(self.network)
         self.orders_matter = False

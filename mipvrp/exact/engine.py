@@ -22,13 +22,6 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.run import Run, proof_tolerance
 from mipvrp.model.solution import Route
 
-_BYTES_PER_ARC = 400
-_MOST_ARCS = 3_000_000
-_PATIENCE_SECONDS = 10
-_POOL_WIDTH = 1_500_000
-# The longer the routes, the slower pricing would be, and the more nodes branch-and-cut is worth.
-_LOG_NODES_PER_STOP = 0.42
-
 
 def check_supported(instance: Instance) -> None:
     """Raises UnsupportedError for the one feature that set partitioning cannot express."""
@@ -44,13 +37,14 @@ def branch_cut_price(run: Run, improve: Callable[[], None] | None = None, tuning
     check_supported(run.instance)
     if settle_without_routes(run) or run.finished:
         return
-    if _can_price(run):
+    tuning = tuning or Tuning()
+    if _can_price(run, tuning):
         with suppress(Exhausted, MemoryError):
-            _search(Context(run, tuning or Tuning()), improve or (lambda: None))
+            _search(Context(run, tuning), improve or (lambda: None))
     if not run.finished:
         run.notes.append("Exact pricing could not finish within its limits on size, memory or precision.")
         if improve:
-            _leave_to_heuristics(run, improve)
+            _leave_to_heuristics(run, improve, tuning)
 
 
 def priced_routes(run: Run) -> list[Route]:
@@ -86,7 +80,7 @@ def _search(context: Context, improve: Callable[[], None]) -> None:
     network = context.network
     stops = network.customers / max(network.fewest_routes, 1)
     if is_exact_on_edges(network) and stops >= context.tuning.long_route:
-        Tree(context, improve, log_nodes=_LOG_NODES_PER_STOP * stops).search(Node.on_edges(context))
+        Tree(context, improve, log_nodes=context.tuning.log_nodes_per_stop * stops).search(Node.on_edges(context))
     if not context.run.finished:
         Tree(context, improve).search(Node.on_routes(context))
     if context.refusals.rows and not context.orders_matter and not context.run.finished:
@@ -94,10 +88,10 @@ def _search(context: Context, improve: Callable[[], None]) -> None:
         Tree(context, improve).search(Node.on_routes(context))
 
 
-def _leave_to_heuristics(run: Run, improve: Callable[[], None]) -> None:
+def _leave_to_heuristics(run: Run, improve: Callable[[], None], tuning: Tuning) -> None:
     """Until the time limit; without one, until they stall."""
     upper, improved_at = run.upper, time.monotonic()
-    while not run.finished and (run.limits.deadline < inf or time.monotonic() < improved_at + _PATIENCE_SECONDS):
+    while not run.finished and (run.limits.deadline < inf or time.monotonic() < improved_at + tuning.patience_seconds):
         improve()
         time.sleep(min(0.05, run.limits.remaining()))
         if run.upper < 0.999 * upper:
@@ -115,19 +109,19 @@ def _enumerate(context: Context) -> list[Route]:
         return []
     assert isinstance(node.pricer, LabelPricer)
     node.pricer.fix_arcs(certificate.priced, context.target - certificate.bound, inf)
-    columns = node.pricer.enumerate(certificate.priced, [], min(_POOL_WIDTH, context.max_labels))
+    columns = node.pricer.enumerate(certificate.priced, [], min(context.tuning.pool_width, context.max_labels))
     return context.network.routes(columns)
 
 
 def _root_context(run: Run, target: float | None) -> Context | None:
     check_supported(run.instance)
     with suppress(Exhausted):
-        return Context(run, Tuning(), target) if not settle_without_routes(run) and _can_price(run) else None
+        return Context(run, Tuning(), target) if not settle_without_routes(run) and _can_price(run, Tuning()) else None
     return None
 
 
-def _can_price(run: Run) -> bool:
+def _can_price(run: Run, tuning: Tuning) -> bool:
     instance = run.instance
     graphs = sum(len(instance.depots_of(vehicle)) for vehicle in instance.vehicle_types)
     arcs = graphs * (len(instance.customers) + 1) ** 2
-    return arcs <= min(_MOST_ARCS, memory_share(run.limits.memory) / _BYTES_PER_ARC)
+    return arcs <= min(tuning.most_arcs, memory_share(run.limits.memory) / tuning.bytes_per_arc)

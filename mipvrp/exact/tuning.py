@@ -1,24 +1,87 @@
-"""The switches with which tests force cuts, enumeration and branching on tiny instances."""
+"""Every parameter of the engine's speed, with its meaning. None of them can change an optimum or spoil a bound.
+
+Work is counted in the kernels' own units, of a few nanoseconds each, so that runs repeat. The gap is what lies between
+a node's bound and the cost that a better solution must beat.
+"""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Tuning:
-    """The defaults are what users get."""
+    """The defaults are what users get. Tests change them to force each part on tiny instances."""
 
-    # Branch-and-cut goes first from this many customers a route.
-    long_route: float = 14
-    # The size of an ng-set, at first and at most.
-    neighbours: int = 8
-    most_neighbours: int = 24
+    # Pricing
+    neighbours: int = 8  # The size of an ng-set at first,
+    most_neighbours: int = 24  # and after it has grown against cycles.
     heuristic_pricing: bool = True
+    # Arcs for each vertex and labels for each bucket, in the greedy, narrow, wide and exact passes. 0 is all.
+    pass_limits: tuple[tuple[int, int], ...] = ((12, 1), (16, 4), (40, 24), (0, 0))
+    columns_per_pass: int = 80
+    few_columns: int = 10  # A heuristic pass that finds fewer gives way to the next.
+    slight_gain: float = 0.01  # So does one whose columns promise less than this share of the master's value.
+    close_enough: float = 0.15  # The share of the gap that a node's bound may leave unclaimed.
+    parallel_work: float = 3e6  # A pass on one graph is worth a second thread from this much work.
+    columns_per_inspection: int = 240
+    inspection_shortlist: int = 8000  # The enumerated routes that a heuristic pass looks at.
+
+    # The master
+    spare_columns: int = 80  # Columns kept outside the basis, beyond one for each row.
+    most_penalty: float = 1e6  # In ceilings. Dearer artificial columns would only drown the duals in rounding.
+    box_around_guess: float = 0.15  # How far the duals may first move, as a share of their mean,
+    box_around_last: float = 0.05  # and how far after a round of cuts.
+    box_growth: float = 2  # When the box holds the bound back.
+    box_shrinkage: float = 0.95  # When the duals get no better.
+
+    # Cuts
     capacity_cuts: bool = True
     rank_one_cuts: bool = True
-    # A round of cuts is taken back if an exact pass then takes this much work, and thrice what it took before.
-    rollback_work: float = 8e8
+    capacity_cuts_per_round: int = 40
+    rank_one_cuts_per_round: int = 60
+    least_violation: float = 0.02
+    few_cuts: int = 5  # Rank-1 cuts wait while a round finds more capacity cuts than this.
+    early_rounds: int = 8  # Rounds of capacity cuts before the root's first exact pass.
+    dear_pricing: float = 3e7  # From this work for an exact pass, rank-1 cuts get the smallest memories.
+    slow_pricing: float = 1.5e8  # From this, they and the ng-sets stop growing.
+    rollback_work: float = 8e8  # From this, and thrice the work before it, a round is taken back.
+    stall: float = 0.03  # A round that closes less than this share of the gap is a stall,
+    stalls: int = 3  # and after so many the node branches.
+
+    # Branch-and-cut on edges
+    long_route: float = 14  # It goes first from this many customers a route.
+    stall_on_edges: float = 0.01
+    stalls_at_edge_root: int = 20
+    patience_on_edges: int = 8  # The rounds that a cut may stay slack, since such cuts come back often.
+    log_nodes_per_gap: float = 350  # It is taken to need e^(this × the root's relative gap) nodes,
+    log_nodes_per_stop: float = 0.42  # and is allowed e^(this × the stops of a route).
+
+    # Reduced-cost fixing and enumeration
     arc_fixing: bool = True
-    # The depth from which routes are enumerated.
-    enumeration_depth: float = 0
+    fix_again: float = 0.85  # Arcs are fixed again once the gap has shrunk to this share,
+    enumerate_again: float = 0.8  # and likewise for a failed enumeration.
+    enumeration_depth: float = 0  # The depth from which routes are enumerated.
+    least_width: int = 5000  # The paths of one length that any enumeration may hold.
+    work_per_path: float = 16000  # Beyond those, one for this much of the node's work so far,
+    work_per_stop: float = 40  # while inspecting them, at this much a stop, costs less than labelling.
+    pool_width: int = 1_500_000  # The same limit when a user asks for the routes.
+
+    # Branching
+    branching_candidates: int = 24  # Tried on the master alone, at the root.
+    probe_iterations: int = 100  # Simplex steps for each such trial.
+    finalists: int = 3  # Tried again with pricing,
+    finalist_rounds: int = 3  # for this many rounds.
+
+    # Incumbents
     primal_heuristics: bool = True
-    branching_candidates: int = 24
+    dive_from: float = 1.005  # The ratio of the incumbent to the master's value from which to dive,
+    mip_from: float = 1.02  # and from which to solve the master as a MIP,
+    mip_columns: int = 500  # over this many columns.
+    dive_rounds: int = 6  # Rounds of pricing at each step of a dive.
+    patience_seconds: float = 10  # Where pricing fails and there is no time limit, heuristics stop after this stall.
+
+    # Memory
+    most_arcs: int = 3_000_000  # Over all graphs. A larger instance is not priced.
+    default_memory: float = 4.5e9
+    bytes_per_arc: float = 400
+    bytes_per_label: float = 250
+    bytes_per_node: float = 100_000

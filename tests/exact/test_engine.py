@@ -130,15 +130,13 @@ def test_one_thread_repeats_exactly():
 @settings(max_examples=EXAMPLES // 5)
 def test_pricing_that_stops_early_goes_on_at_a_whole_solution(seed):
     instance = replace(random_instance(seed, ("windows",), customers=7), rounding="exact")
-    with patch("mipvrp.exact.master.column_generation._CLOSE_ENOUGH", 1e9):
-        run = solved(instance, Objective(), FORCED["fixing"])
+    run = solved(instance, Objective(), replace(FORCED["fixing"], close_enough=1e9))
     assert_proves(run, optimum(instance, Objective()))
 
 
 def test_a_tree_without_memory_for_open_nodes_goes_depth_first():
     instance = read(ROOT / "instances" / "cvrp-12.vrp")
-    with patch("mipvrp.exact.context._BYTES_PER_NODE", inf):
-        run = solved(instance, Objective(), replace(FORCED["branching"], neighbours=2))
+    run = solved(instance, Objective(), replace(FORCED["branching"], neighbours=2, bytes_per_node=inf))
     assert_proves(run, solved(instance, Objective()).upper)
 
 
@@ -152,8 +150,7 @@ def test_running_out_of_labels_proves_nothing():
 def test_an_instance_too_large_to_price_is_left_to_the_heuristics():
     instance = read(ROOT / "instances" / "cvrp-12.vrp")
     run, best = Run(instance, Objective(), Limits(memory=1)), solved(instance, Objective()).best
-    with patch("mipvrp.exact.engine._PATIENCE_SECONDS", 0.2):
-        branch_cut_price(run, improve=lambda: run.offer(best.solution, "heuristic"))
+    branch_cut_price(run, lambda: run.offer(best.solution, "heuristic"), Tuning(patience_seconds=0.2))
     assert (run.upper, run.proved) == (best.objective, False)
 
 

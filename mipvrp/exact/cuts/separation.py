@@ -10,10 +10,6 @@ from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.kernels import _exact
 from mipvrp.model.geometry import Floats
 
-_CAPACITY_PER_ROUND = 40
-_RANK_ONE_PER_ROUND = 60
-_MIN_VIOLATION = 0.02
-
 
 def arc_flows(columns: Columns, values: Floats, vertices: int) -> Floats:
     """The flow from each vertex to each other."""
@@ -32,14 +28,14 @@ def capacity_cuts(context: Context, columns: Columns, values: Floats, *, on_edge
     def extent(cut: _exact.CapacityCut) -> int:
         return min(len(cut.customers), vertices - len(cut.customers))
 
-    found = _capacity_sets(context, columns, values, _MIN_VIOLATION)
+    found = _capacity_sets(context, columns, values, context.tuning.least_violation)
     chosen: dict[int, _exact.CapacityCut] = {}
     for cut in sorted(found, key=lambda cut: -min(cut.violation, 1) / extent(cut) ** 0.5):
         members, alike = sum(1 << customer for customer in cut.customers), 0.15 * extent(cut)
         # Nearly equal sets cut off the same point.
         if all((members ^ other).bit_count() > alike for other in chosen):
             chosen[members] = cut
-        if len(chosen) == _CAPACITY_PER_ROUND:
+        if len(chosen) == context.tuning.capacity_cuts_per_round:
             break
     return [_capacity_row(cut.customers, cut.vehicles, vertices, on_edges) for cut in chosen.values()]
 
@@ -59,9 +55,9 @@ def rank_one_cuts(
     """
     network = context.network
     search = _exact.RankOneSearch(
-        count=_RANK_ONE_PER_ROUND,
-        per_customer=2 + 5 * _RANK_ONE_PER_ROUND // network.customers,
-        min_violation=_MIN_VIOLATION,
+        count=context.tuning.rank_one_cuts_per_round,
+        per_customer=2 + 5 * context.tuning.rank_one_cuts_per_round // network.customers,
+        min_violation=context.tuning.least_violation,
         seeds=3 * network.customers if larger else 0,
         vertex_memory=vertex_memory,
     )

@@ -14,13 +14,6 @@ from mipvrp.kernels import _exact
 
 Pricer = LabelPricer | PoolPricer
 
-# Beyond this many times the ceiling, dearer artificial columns would only drown the duals in rounding.
-_MOST_PENALTY = 1e6
-# The share of the gap that the bound may leave unclaimed.
-_CLOSE_ENOUGH = 0.15
-_FEW_COLUMNS = 10
-_SPARE_COLUMNS = 80
-
 
 @dataclass(frozen=True)
 class Certificate:
@@ -54,7 +47,7 @@ class ColumnGeneration:
         `cut` may add rows, and says if it did, before each dear pass that they would outdate.
         """
         master = self._master
-        effort = Effort.GREEDY
+        effort, most_penalty = Effort.GREEDY, self._context.tuning.most_penalty * self._context.network.ceiling
         self._solve_master()
         while True:
             effort = self._worthwhile(effort)
@@ -70,7 +63,7 @@ class ColumnGeneration:
                 following = Effort.NARROW
             elif effort is not Effort.EXACT:
                 following = Effort(effort + 1)
-            elif master.uses_artificials and master.penalty < _MOST_PENALTY * self._context.network.ceiling:
+            elif master.uses_artificials and master.penalty < most_penalty:
                 master.raise_penalty()
                 following = Effort.GREEDY
             else:
@@ -113,8 +106,9 @@ class ColumnGeneration:
         """A heuristic pass that finds little is not worth repeating. After an exact one, heuristics go on."""
         if effort is Effort.EXACT:
             return Effort.WIDE
-        slight = -least * self._master.primal.sum() < 0.01 * self._master.value
-        return Effort(effort + 1) if found < _FEW_COLUMNS or (slight and effort < Effort.WIDE) else effort
+        tuning = self._context.tuning
+        slight = -least * self._master.primal.sum() < tuning.slight_gain * self._master.value
+        return Effort(effort + 1) if found < tuning.few_columns or (slight and effort < Effort.WIDE) else effort
 
     def _round_work(self, effort: Effort) -> float:
         return self._master.work + self._pricer.work[effort]
@@ -141,11 +135,11 @@ class ColumnGeneration:
         if bound > target:
             return True
         room = min(target - master.value, 0.01 * master.value)
-        return not master.uses_artificials and master.value - bound < _CLOSE_ENOUGH * room
+        return not master.uses_artificials and master.value - bound < self._context.tuning.close_enough * room
 
     def _add(self, columns: Columns) -> None:
         master = self._master
-        roomy = _SPARE_COLUMNS + len(master.constraints)
+        roomy = self._context.tuning.spare_columns + len(master.constraints)
         # Columns that were dear to find are worth keeping longer.
         if self._pricing_work > self._master_work:
             roomy *= 2

@@ -7,16 +7,15 @@ import numpy as np
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import Master
 from mipvrp.exact.pricing.network import Network
+from mipvrp.exact.tuning import Tuning
 from mipvrp.model.geometry import Floats
-
-_WIDEN, _NARROW = 2, 0.95
 
 
 class TrustRegion:
     """A box around the best duals so far, at first `share` of their mean wide. Without a centre there is none."""
 
-    def __init__(self, master: Master, centre: Floats | None, share: float) -> None:
-        self._master, self._centre = master, centre
+    def __init__(self, master: Master, centre: Floats | None, share: float, tuning: Tuning) -> None:
+        self._master, self._centre, self._tuning = master, centre, tuning
         self._width = 0.0 if centre is None else share * float(np.abs(centre[: master.network.customers]).mean())
         self._best = -inf
         self.active = self._width > 0
@@ -32,11 +31,11 @@ class TrustRegion:
         shortfall = -least * float(master.primal.sum())
         gain = master.value - shortfall - self._best
         if gain <= 0:
-            self._move(self._centre, _NARROW)
+            self._move(self._centre, self._tuning.box_shrinkage)
             return False
         self._best = master.value - shortfall
         held_back = self.active and master.uses_artificials and shortfall < gain < inf
-        self._move(master.duals, _WIDEN if held_back else 1)
+        self._move(master.duals, self._tuning.box_growth if held_back else 1)
         return held_back
 
     def forget(self) -> None:
@@ -44,7 +43,7 @@ class TrustRegion:
         self._best = -inf
 
     def widen(self) -> None:
-        self._move(self._master.duals, _WIDEN)
+        self._move(self._master.duals, self._tuning.box_growth)
 
     def lift(self) -> None:
         self._move(None, inf)

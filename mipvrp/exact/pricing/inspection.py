@@ -12,8 +12,6 @@ from mipvrp.kernels import _exact
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.network.arcs import Mask
 
-_COLUMNS_PER_PASS = 240
-_SHORTLIST = 8000
 _WORK_PER_STOP = 15
 
 
@@ -48,17 +46,18 @@ class PoolPricer:
 
     def price(self, duals: _exact.Duals, effort: Effort) -> Priced:
         """A heuristic effort looks only at the columns that were cheapest in the last exact pass."""
+        tuning, shortlist = self._context.tuning, self._context.tuning.inspection_shortlist
         pool = self.pool if effort is Effort.EXACT or self._shortlist is None else self._shortlist
         reduced = pool.reduced_costs(duals)
         self.work[effort] = _WORK_PER_STOP * len(pool.stops)
         if pool is self.pool:
             self._last = duals, reduced
-            large = len(pool) > 3 * _SHORTLIST
-            self._shortlist = pool.take(np.argpartition(reduced, _SHORTLIST)[:_SHORTLIST]) if large else None
+            large = len(pool) > 3 * shortlist
+            self._shortlist = pool.take(np.argpartition(reduced, shortlist)[:shortlist]) if large else None
         negative = np.flatnonzero(reduced < 0)
         least = np.zeros(len(self._context.network.graphs))
         np.minimum.at(least, pool.graph[negative], reduced[negative])
-        best = negative[np.argsort(reduced[negative], kind="stable")[:_COLUMNS_PER_PASS]]
+        best = negative[np.argsort(reduced[negative], kind="stable")[: tuning.columns_per_inspection]]
         return Priced(pool.take(best), least.tolist())
 
     def routes_part(self, least: list[float]) -> float:

@@ -24,11 +24,6 @@ class Effort(IntEnum):
     EXACT = 3
 
 
-_COLUMNS_PER_PASS = 80
-# Arcs per vertex and labels per bucket; 0 is all.
-_HEURISTIC_LIMITS = {Effort.GREEDY: (12, 1), Effort.NARROW: (16, 4), Effort.WIDE: (40, 24), Effort.EXACT: (0, 0)}
-
-
 @dataclass(frozen=True)
 class Priced:
     """`least` is each graph's least reduced cost, at most 0. After an exact pass, it is a bound."""
@@ -118,14 +113,16 @@ class LabelPricer:
         context, exact = self._context, effort is Effort.EXACT
         graph = context.network.graphs[number]
         relaxed = exact and self._relaxed[number]
-        threads = 1 + context.spare_threads() if self.work[effort] > 3e6 * len(self._reach) else 1
+        threads = (
+            1 + context.spare_threads() if self.work[effort] > context.tuning.parallel_work * len(self._reach) else 1
+        )
         enforced = 1 if relaxed else len(graph.resources)
         settings = _exact.Settings(
-            self._middle[number], enforced, *_HEURISTIC_LIMITS[effort], self._tie,
+            self._middle[number], enforced, *context.tuning.pass_limits[effort], self._tie,
             context.max_labels // len(self._reach), threads,
         )  # fmt: skip
         labelling = _exact.make_pass(graph.kernel, duals, self.neighbourhoods.kernel, self._reach[number], settings)
-        count = max(_COLUMNS_PER_PASS // len(self._reach), 20)
+        count = max(context.tuning.columns_per_pass // len(self._reach), 20)
         (arcs, offsets), least, forward, backward = labelling.price(count, budget)
         columns = context.network.columns(number, arcs, offsets)
         if relaxed and len(columns) < len(offsets) - 1:

@@ -15,10 +15,6 @@ from mipvrp.exact.tree.branching_candidates import ArcFlow, Candidate, Flow, clu
 from mipvrp.exact.tree.node import Node
 from mipvrp.formulations.solvers.highs_calls import claim_thread
 
-_PROBE_ITERATIONS = 100
-_FINALISTS = 3
-_PRICING_ROUNDS = 3
-
 Gains = tuple[float, float]
 
 
@@ -52,7 +48,7 @@ class Brancher:
         count = context.tuning.branching_candidates // (1 + pooled + (node.depth > 2))
         ranked = self._shortlist(candidates, max(count, 1))
         if len(ranked) > 1:
-            ranked = self._rank_by_probing(ranked, start, value)[: 1 if pooled else _FINALISTS]
+            ranked = self._rank_by_probing(ranked, start, value)[: 1 if pooled else context.tuning.finalists]
         if len(ranked) > 1:
             ranked = self._rank_by_pricing(ranked, start, value, node.pricer)
         return [node.child(start, constraint) for constraint in ranked[0].constraints()]
@@ -80,7 +76,9 @@ class Brancher:
             assert start.basis is not None
             gains = {}
             for candidate in share:
-                down, up = (master.probe(side, start.basis, _PROBE_ITERATIONS) for side in candidate.constraints())
+                down, up = (
+                    master.probe(side, start.basis, context.tuning.probe_iterations) for side in candidate.constraints()
+                )
                 gains[candidate] = self._gain(down, value), self._gain(up, value)
             return gains
 
@@ -101,7 +99,7 @@ class Brancher:
             master = Master(context.network, context.run, start)
             master.add_constraints([constraint])
             generation = ColumnGeneration(context, master, pricer.fork())
-            return self._gain(generation.estimate(_PRICING_ROUNDS), value)
+            return self._gain(generation.estimate(context.tuning.finalist_rounds), value)
 
         with ThreadPoolExecutor(1 + context.spare_threads(), initializer=claim_thread) as pool:
             gains = list(pool.map(gain, [side for candidate in candidates for side in candidate.constraints()]))

@@ -7,15 +7,13 @@ from mipvrp.exact.master.column_generation import ColumnGeneration, Pricer
 from mipvrp.exact.master.restricted_master import INTEGRALITY, Master, Snapshot
 from mipvrp.exact.tree.incumbents import offer_if_integral
 
-_PRICING_ROUNDS = 6
-
 
 def dive(context: Context, start: Snapshot, pricer: Pricer) -> None:
     """Offers a solution if the dive reaches one that beats the incumbent. It proves nothing."""
     master, pricer = Master(context.network, context.run, start), pricer.fork()
     master.raise_penalty()
     served = np.zeros(context.network.vertices, bool)
-    while ColumnGeneration(context, master, pricer).estimate(_PRICING_ROUNDS) <= context.target:
+    while ColumnGeneration(context, master, pricer).estimate(context.tuning.dive_rounds) <= context.target:
         offer_if_integral(context, master, on_edges=False)
         columns = master.columns
         values = np.where(columns.elementary() & ~columns.visiting(served), master.primal, 0)

@@ -17,14 +17,11 @@ from mipvrp.exact.pricing.inspection import PoolPricer
 from mipvrp.exact.pricing.labelling import Effort
 from mipvrp.exact.tree.incumbents import offer_if_integral
 from mipvrp.exact.tree.node import Node
-from mipvrp.exact.tree.reduced_cost_fixing import close_in
+from mipvrp.exact.tree.reduced_cost_fixing import fix_and_enumerate
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.geometry import Floats
 
 logger = logging.getLogger(__name__)
-
-# How far, as a share of their mean, the duals may first move from a guess, and from the last round's.
-_FROM_GUESS, _FROM_LAST_ROUND = 0.15, 0.05
 
 
 class NodeSolver:
@@ -44,10 +41,12 @@ class NodeSolver:
     def pruned(self) -> bool:
         return self.node.bound > self._context.target
 
-    def relax(self, centre: Floats | None = None, share: float = _FROM_LAST_ROUND) -> Certificate:
+    def relax(self, centre: Floats | None = None, guessed: bool = False) -> Certificate:
         """Solves the relaxation as it stands, starting near the duals `centre`."""
         generation = ColumnGeneration(self._context, self.master, self.node.pricer, self._raise_bound)
-        region = TrustRegion(self.master, None if self.node.is_on_edges else centre, share)
+        tuning = self._context.tuning
+        share = tuning.box_around_guess if guessed else tuning.box_around_last
+        region = TrustRegion(self.master, None if self.node.is_on_edges else centre, share, tuning)
         certificate = generation.converge(region, lambda: self._rounds.cut_early(self.master))
         while self._offer():
             certificate = generation.converge(region)
@@ -57,7 +56,7 @@ class NodeSolver:
 
     def solve(self) -> None:
         """Goes on until the node is pruned, or had better branch on its master's solution."""
-        self._strengthen(self.relax(self.node.guess, _FROM_GUESS))
+        self._strengthen(self.relax(self.node.guess, guessed=True))
         solved_for = None
         while not self.pruned and not self._is_worth_branching() and solved_for != self._context.target:
             solved_for = self._context.target
@@ -66,7 +65,7 @@ class NodeSolver:
     def _strengthen(self, certificate: Certificate | None) -> None:
         while certificate and not self.pruned:
             with self._context.run.timing("enumeration"):
-                enumeration = close_in(self._context, self.node, self.master, certificate)
+                enumeration = fix_and_enumerate(self._context, self.node, self.master, certificate)
             certificate = self._cut_and_relax() if enumeration is None else self._switch_to(enumeration)
 
     def _is_worth_branching(self) -> bool:

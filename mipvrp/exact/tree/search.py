@@ -19,8 +19,6 @@ from mipvrp.formulations.solvers.highs_calls import claim_thread
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.granularity import round_up
 
-# Branch-and-cut is taken to need e^(350 × gap) nodes to close the relative gap at its root.
-_LOG_NODES_PER_GAP = 350
 # A signal that reaches another thread does not end a wait, and its handler runs only after the wait.
 _POLL_SECONDS = 0.1
 
@@ -149,7 +147,9 @@ class Tree:
         """At first, guesses from the root's gap; later, assumes that each doubling of the tree closes as much of it."""
         target = self._context.target
         if nodes == 1:
-            return _LOG_NODES_PER_GAP * (target - self._bound) > self._log_nodes * max(target, 1e-300)
+            return self._context.tuning.log_nodes_per_gap * (target - self._bound) > self._log_nodes * max(
+                target, 1e-300
+            )
         gap = max(target - self._root_bound, 1e-300)
         return log(nodes) > self._log_nodes * (max(self._bound - self._root_bound, 0) / gap + 0.1)
 
@@ -159,8 +159,10 @@ class Tree:
         self._improve()
         if solver.node.is_on_edges or not context.tuning.primal_heuristics:
             return
-        if context.target > 1.005 * master.value:
+        if context.target > context.tuning.dive_from * master.value:
             with context.run.timing("heuristics"):
                 dive(context, master.snapshot(), solver.node.pricer)
-        if context.target > 1.02 * master.value:
-            solve_pool_mip(context, master.columns.take(master.reduced.argsort(kind="stable")[:500]))
+        if context.target > context.tuning.mip_from * master.value:
+            solve_pool_mip(
+                context, master.columns.take(master.reduced.argsort(kind="stable")[: context.tuning.mip_columns])
+            )

@@ -114,23 +114,23 @@ void bind_rows(nb::module_& module) {
         .def_ro("memory", &RankOneRow::memory);
     nb::class_<RowSet>(module, "RowSet")
         .def(nb::init<std::vector<Row>, int, int>(), nb::keep_alive<1, 2>())
-        .def("coefficients", [](const RowSet& rows, In<int32_t> stops, In<int64_t> offsets, In<int32_t> arcs,
-                                In<int32_t> graphs) {
-            Coefficients matrix = rows.coefficients({{view(stops), view(offsets)}, view(arcs), view(graphs)});
-            return nb::make_tuple(to_numpy(std::move(matrix.routes)), to_numpy(std::move(matrix.rows)),
-                                  to_numpy(std::move(matrix.values)));
-        });
+        .def("coefficients",
+             [](const RowSet& rows, In<int32_t> stops, In<int64_t> offsets, In<int32_t> arcs, In<int32_t> graphs) {
+                 Coefficients matrix = rows.coefficients({{view(stops), view(offsets)}, view(arcs), view(graphs)});
+                 return nb::make_tuple(to_numpy(std::move(matrix.routes)), to_numpy(std::move(matrix.rows)),
+                                       to_numpy(std::move(matrix.values)));
+             });
     nb::class_<Duals>(module, "Duals")
         .def("__init__",
              [](Duals* self, const RowSet& rows, In<double> values) {
                  if (values.size() != rows.rows.size()) throw nb::value_error("one dual for each row");
                  new (self) Duals(rows, view(values));
              })
-        .def("prices", [](const Duals& duals, In<int32_t> stops, In<int64_t> offsets, In<int32_t> arcs,
-                          In<int32_t> graphs) {
-            const Routes routes{{view(stops), view(offsets)}, view(arcs), view(graphs)};
-            return to_numpy(unlocked([&] { return duals.prices(routes); }));
-        });
+        .def("prices",
+             [](const Duals& duals, In<int32_t> stops, In<int64_t> offsets, In<int32_t> arcs, In<int32_t> graphs) {
+                 const Routes routes{{view(stops), view(offsets)}, view(arcs), view(graphs)};
+                 return to_numpy(unlocked([&] { return duals.prices(routes); }));
+             });
 }
 
 void bind_pass(nb::module_& module) {

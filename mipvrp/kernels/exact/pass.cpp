@@ -121,14 +121,14 @@ private:
         std::vector<Remainders> cuts(context_.duals.cuts.words());
         double limit = 0;
         Path next;
-        for (int slot = forward_.shelf(vertex).size() - 1; slot >= 0; --slot) {
+        for (int slot = forward_.labels_at(vertex).size() - 1; slot >= 0; --slot) {
             meter.add(5 * static_cast<int64_t>(forward_.moves(vertex).size()));
             meter.check();
             for (const Move& move : forward_.moves(vertex)) {
-                if (!forward_.advance(forward_.shelf(vertex)[slot], move, next)) continue;
+                if (!forward_.advance(forward_.labels_at(vertex)[slot], move, next)) continue;
                 if (move.to && next.state.used[0] <= halves_[0]) continue;
                 if (next.cost + backward.least_completion(move.to, next.state) >= limit) continue;
-                forward_.carry(slot, move, next, cuts.data());
+                forward_.carry(forward_.labels_at(vertex), slot, move, next, cuts.data());
                 Join best{limit, slot, -1, &move};
                 backward.complete(move.to, next, cuts.data(), best.total, meter, [&](int back, double total) {
                     best.total = total;
@@ -165,18 +165,18 @@ private:
     // The least main resource before the move on any route inside the gap.
     double earliest_use(int side, const Move& move, Meter& meter) {
         const Labeller<R>&own = labeller(side), &other = labeller(1 - side);
-        const auto& shelf = own.shelf(move.from);
+        const auto& labels = own.labels_at(move.from);
         std::vector<Remainders> cuts(context_.duals.cuts.words());
         double earliest = infinity;
         Path next;
-        for (int slot = 0; slot < shelf.size(); ++slot) {
+        for (int slot = 0; slot < labels.size(); ++slot) {
             meter.add(6);
             meter.check();
-            const double used = shelf[slot].state.used[0];
+            const double used = labels[slot].state.used[0];
             if (earliest < infinity && context_.step(used) > context_.step(earliest)) break;
-            if (used >= earliest || !own.advance(shelf[slot], move, next)) continue;
+            if (used >= earliest || !own.advance(labels[slot], move, next)) continue;
             if (next.cost + other.least_completion(move.to, next.state) >= gap_) continue;
-            own.carry(slot, move, next, cuts.data());
+            own.carry(labels, slot, move, next, cuts.data());
             if (other.can_complete(move.to, next, cuts.data(), gap_, meter)) earliest = used;
         }
         return earliest;

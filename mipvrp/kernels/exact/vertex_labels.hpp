@@ -2,7 +2,7 @@
 #pragma once
 
 #include "budget.hpp"
-#include "sieve.hpp"
+#include "dominance_filter.hpp"
 
 namespace mipvrp {
 
@@ -11,13 +11,13 @@ struct Label {
     double cost;
     State state;
     uint32_t memory;
-    int move, parent;  // The last move, and the label's place on the shelf that it left; -1 at the depot.
+    int move, parent;  // The last move, and the label's place at the vertex that it left; -1 at the depot.
 };
 
 template <class State>
-class Shelf {
+class VertexLabels {
 public:
-    explicit Shelf(int words) : words_(words) {}
+    explicit VertexLabels(int words) : words_(words) {}
 
     int size() const { return static_cast<int>(labels_.size()); }
     double least() const { return least_; }
@@ -38,7 +38,7 @@ public:
         cuts_.insert(cuts_.end(), cuts, cuts + words_);
     }
 
-    // Whether `accept` takes one of the slots in [begin, end) that pass the sieve. Late labels tend to be cheap,
+    // Whether `accept` takes one of the slots in [begin, end) that pass the filter. Late labels tend to be cheap,
     // so they come first. `accept` may tighten the query.
     template <class Accept>
     bool any(int begin, int end, const Query& query, Meter& meter, Accept accept) const {
@@ -46,7 +46,7 @@ public:
             const int first = (end - 1) / Block::size * Block::size;
             const Block& block = blocks_[first / Block::size];
             if (block.least > query.cost) return false;
-            uint32_t passed = sieve(block, query) & ((1u << (end - first)) - 1);
+            uint32_t passed = dominance_filter(block, query) & ((1u << (end - first)) - 1);
             if (begin > first) passed &= ~0u << (begin - first);
             meter.add(10);
             for (; passed; passed &= passed - 1) {

@@ -1,4 +1,4 @@
-#include "sieve.hpp"
+#include "dominance_filter.hpp"
 
 #include <cstdlib>
 
@@ -26,7 +26,7 @@ LocalCuts::LocalCuts(const Duals& duals, int vertex) : chosen(duals.cuts.words()
 
 namespace {
 
-uint32_t portable_sieve(const Block& block, const Query& query) {
+uint32_t portable_filter(const Block& block, const Query& query) {
     uint32_t passed = 0;
     for (int k = 0; k < Block::size; ++k) {
         const bool fits = (block.cost[k] <= query.cost) & (block.second[k] <= query.second);
@@ -36,7 +36,7 @@ uint32_t portable_sieve(const Block& block, const Query& query) {
 }
 
 #ifdef MIPVRP_AVX2
-__attribute__((target("avx2"))) uint32_t avx2_sieve(const Block& block, const Query& query) {
+__attribute__((target("avx2"))) uint32_t avx2_filter(const Block& block, const Query& query) {
     const __m256 limit = _mm256_set1_ps(query.cost);
     uint32_t passed = 0;
     __m256 cost[2];
@@ -70,16 +70,16 @@ __attribute__((target("avx2"))) uint32_t avx2_sieve(const Block& block, const Qu
 }
 #endif
 
-auto choose_sieve() {
+auto choose_filter() {
 #ifdef MIPVRP_AVX2
     __builtin_cpu_init();
-    if (__builtin_cpu_supports("avx2") && !std::getenv("MIPVRP_PORTABLE")) return avx2_sieve;
+    if (__builtin_cpu_supports("avx2") && !std::getenv("MIPVRP_PORTABLE")) return avx2_filter;
 #endif
-    return portable_sieve;
+    return portable_filter;
 }
 
 }  // namespace
 
-uint32_t (*const sieve)(const Block&, const Query&) = choose_sieve();
+uint32_t (*const dominance_filter)(const Block&, const Query&) = choose_filter();
 
 }  // namespace mipvrp

@@ -47,6 +47,6 @@ struct Query {
 };
 
 // A bit for each label of the block that passes; chosen for this CPU when the module loads.
-extern uint32_t (*const sieve)(const Block&, const Query&);
+extern uint32_t (*const dominance_filter)(const Block&, const Query&);
 
 }  // namespace mipvrp

@@ -1,0 +1,105 @@
+// The labels of one direction, in buckets of the main resource, and the two searches among them: for a label that
+// dominates a path, and for one that completes a path of the other direction.
+#pragma once
+
+#include "extension.hpp"
+
+namespace mipvrp {
+
+template <class R>
+class Buckets : public Extension<R> {
+public:
+    using typename Extension<R>::State, typename Extension<R>::Path, typename Extension<R>::Move;
+    using Extension<R>::resources;
+
+    Buckets(const Context& context, bool backward, std::span<const double> reach)
+        : Extension<R>(context, backward, reach),
+          stored_(vertices_, VertexLabels<State>(cuts_.words())),
+          buckets_(static_cast<size_t>(vertices_) * context.steps) {
+        const std::vector<Remainders> none(cuts_.words());
+        stored_[0].add({0, resources.start(), 0, -1, -1}, none.data(), 0, 0);
+    }
+
+    const VertexLabels<State>& labels_at(int vertex) const { return stored_[vertex]; }
+
+    // A lower bound on completing a path of the other direction.
+    double least_completion(int vertex, const State& state) const { return room(vertex, state).least; }
+
+    // Calls `found(slot, total)` for labels that complete a path of the other direction, carried to `vertex`, for
+    // less than `limit`, until it returns true. `found` may lower `limit`.
+    template <class Found>
+    bool complete(int vertex, const Path& path, const Remainders* cuts, const double& limit, Meter& meter,
+                  Found found) const {
+        const VertexLabels<State>& own = stored_[vertex];
+        const LocalCuts& local = context_.local_cuts[vertex];
+        const double spare = binds_second() ? resources.horizon(R::count > 1) - second(path.state) : infinity;
+        Query query{rounded_up(limit - path.cost), rounded_up(spare), path.memory,
+                    local.digest([&](int word) { return cuts_.brimming(cuts[word], word); }), &local};
+        meter.add(40);
+        return own.any(0, room(vertex, path.state).end, query, meter, [&](int slot) {
+            double total = path.cost + own[slot].cost + resources.join(own[slot].state, path.state, vertex);
+            for (int word = 0; word < cuts_.words() && total < limit; ++word) {
+                Remainders sum = cuts[word];
+                for_each_bit(cuts_.add(sum, own.cuts(slot)[word], word), word,
+                             [&](int cut) { total += context_.duals.penalties[cut]; });
+            }
+            if (!(total < limit)) return false;
+            const bool done = found(slot, total);
+            query.cost = rounded_up(limit - path.cost);
+            return done;
+        });
+    }
+
+    bool can_complete(int vertex, const Path& path, const Remainders* cuts, double limit, Meter& meter) const {
+        return complete(vertex, path, cuts, limit, meter, [](int, double) { return true; });
+    }
+
+    // A label's arcs, from its own vertex to the depot.
+    std::vector<int32_t> trace(int vertex, int slot) const {
+        std::vector<int32_t> arcs;
+        for (const Path* label = &stored_[vertex][slot]; label->move >= 0;) {
+            const Move& move = moves_[label->move];
+            arcs.push_back(move.arc);
+            label = &stored_[move.from][label->parent];
+        }
+        return arcs;
+    }
+
+protected:
+    using Extension<R>::context_, Extension<R>::cuts_, Extension<R>::vertices_, Extension<R>::moves_;
+
+    struct Bucket {
+        double least = infinity, least_pending = infinity;  // `least` and `end` include the earlier buckets.
+        int end = 0, admitted = 0;
+    };
+
+    Bucket& bucket(int vertex, int step) { return buckets_[static_cast<size_t>(step) * vertices_ + vertex]; }
+    const Bucket& room(int vertex, const State& state) const {
+        return buckets_[static_cast<size_t>(context_.step(resources.horizon(0) - state.used[0])) * vertices_ + vertex];
+    }
+    bool binds_second() const { return R::count > 1 && resources.binds(1); }
+    static double second(const State& state) { return state.used[R::count > 1]; }
+
+    bool dominated(int vertex, int begin, const Path& label, uint32_t digest, const Remainders* cuts,
+                   Meter& meter) const {
+        const VertexLabels<State>& own = stored_[vertex];
+        const double limit = label.cost + context_.settings.tie;
+        if (context_.settings.bucket_limit == 1) return own.least() <= limit;
+        const Query query{rounded_up(limit), rounded_up(binds_second() ? second(label.state) : infinity), ~label.memory,
+                          ~digest, &context_.local_cuts[vertex]};
+        return own.any(begin, own.size(), query, meter, [&](int slot) {
+            double cost = own[slot].cost + resources.handicap(own[slot].state, label.state);
+            for (int word = 0; word < cuts_.words() && cost <= limit; ++word)
+                for_each_bit(own.cuts(slot)[word].above(cuts[word]), word,
+                             [&](int cut) { cost += context_.duals.penalties[cut]; });
+            return cost <= limit;
+        });
+    }
+
+    std::vector<VertexLabels<State>> stored_;
+
+private:
+    std::vector<Bucket> buckets_;
+};
+
+}  // namespace mipvrp
