@@ -16,24 +16,34 @@ _NAMES = {
     "report.writing": ("write",),
     "workflows.bench": ("bench",),
     "workflows.build_model": ("EditableModel", "build_model"),
-    "workflows.builders": ("from_arrays", "from_frame", "from_graph", "from_records"),
-    "workflows.convert": ("convert",),
+    "instances.builders": ("from_arrays", "from_frame", "from_graph", "from_records"),
+    "instances.convert": ("convert",),
     "workflows.export": ("export",),
     "workflows.gap": ("GapEntry", "GapReport", "gap"),
-    "workflows.generate": ("generate",),
+    "instances.generate": ("generate",),
     "workflows.heuristic": ("heuristic",),
     "workflows.pareto": ("Front", "pareto"),
-    "workflows.progress": ("Progress",),
-    "workflows.read": ("read",),
-    "workflows.ships": ("Port", "Ship", "ships_instance"),
+    "runtime.progress": ("Progress",),
+    "instances.read": ("read",),
+    "instances.ships": ("Port", "Ship", "ships_instance"),
     "workflows.solve": ("solve",),
-    "workflows.study": ("Study", "StudySummary"),
+    "studies.summary": ("Study", "StudySummary"),
     "workflows.verify": ("verify",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 
 if TYPE_CHECKING:
     from mipvrp import pool as pool
+    from mipvrp.instances.builders import from_arrays as from_arrays
+    from mipvrp.instances.builders import from_frame as from_frame
+    from mipvrp.instances.builders import from_graph as from_graph
+    from mipvrp.instances.builders import from_records as from_records
+    from mipvrp.instances.convert import convert as convert
+    from mipvrp.instances.generate import generate as generate
+    from mipvrp.instances.read import read as read
+    from mipvrp.instances.ships import Port as Port
+    from mipvrp.instances.ships import Ship as Ship
+    from mipvrp.instances.ships import ships_instance as ships_instance
     from mipvrp.io.study_file import StudyRecord as StudyRecord
     from mipvrp.model.errors import InputError as InputError
     from mipvrp.model.errors import UnsupportedError as UnsupportedError
@@ -51,30 +61,20 @@ if TYPE_CHECKING:
     from mipvrp.model.verifier import Verification as Verification
     from mipvrp.report.plot import plot as plot
     from mipvrp.report.writing import write as write
+    from mipvrp.runtime.progress import Progress as Progress
+    from mipvrp.studies.summary import Study as Study
+    from mipvrp.studies.summary import StudySummary as StudySummary
     from mipvrp.workflows.bench import bench as bench
     from mipvrp.workflows.build_model import EditableModel as EditableModel
     from mipvrp.workflows.build_model import build_model as build_model
-    from mipvrp.workflows.builders import from_arrays as from_arrays
-    from mipvrp.workflows.builders import from_frame as from_frame
-    from mipvrp.workflows.builders import from_graph as from_graph
-    from mipvrp.workflows.builders import from_records as from_records
-    from mipvrp.workflows.convert import convert as convert
     from mipvrp.workflows.export import export as export
     from mipvrp.workflows.gap import GapEntry as GapEntry
     from mipvrp.workflows.gap import GapReport as GapReport
     from mipvrp.workflows.gap import gap as gap
-    from mipvrp.workflows.generate import generate as generate
     from mipvrp.workflows.heuristic import heuristic as heuristic
     from mipvrp.workflows.pareto import Front as Front
     from mipvrp.workflows.pareto import pareto as pareto
-    from mipvrp.workflows.progress import Progress as Progress
-    from mipvrp.workflows.read import read as read
-    from mipvrp.workflows.ships import Port as Port
-    from mipvrp.workflows.ships import Ship as Ship
-    from mipvrp.workflows.ships import ships_instance as ships_instance
     from mipvrp.workflows.solve import solve as solve
-    from mipvrp.workflows.study import Study as Study
-    from mipvrp.workflows.study import StudySummary as StudySummary
     from mipvrp.workflows.verify import verify as verify
 else:
     __all__ = sorted([*_HOMES, "pool"])

@@ -10,7 +10,7 @@ from mipvrp.cli.progress import showing_progress
 
 if TYPE_CHECKING:
     from mipvrp.model.result import Result
-    from mipvrp.workflows.progress import Progress
+    from mipvrp.runtime.progress import Progress
 
 ANSWER = 0
 NO_ANSWER = 1

@@ -14,7 +14,7 @@ from mipvrp.cli import commands
 from mipvrp.cli.answers import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 from mipvrp.cli.streams import GuardedStream, fill_closed_descriptors
 from mipvrp.model.errors import InputError, memory_ran_out
-from mipvrp.workflows.termination import tidy_termination
+from mipvrp.runtime.termination import tidy_termination
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -11,7 +11,7 @@ from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
 from mipvrp.report.writing import SLOW_SUFFIXES, check_output, write_all, write_verified
-from mipvrp.workflows.progress import Progress
+from mipvrp.runtime.progress import Progress
 
 logger = logging.getLogger(__name__)
 

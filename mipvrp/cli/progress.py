@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from mipvrp.report.layout import number, percent
 
 if TYPE_CHECKING:
-    from mipvrp.workflows.progress import Progress
+    from mipvrp.runtime.progress import Progress
 
 Show = Callable[["Progress"], None]
 

@@ -29,6 +29,11 @@ def proof_tolerance(objective: float) -> float:
     return _LEAST_TOLERANCE + 1e-10 * abs(objective)
 
 
+def gap_to(bound: float, objective: float) -> float:
+    """(objective − bound) ÷ objective, and exactly 0 where the two meet."""
+    return 0.0 if objective - bound <= proof_tolerance(objective) else (objective - bound) / objective
+
+
 @dataclass(frozen=True)
 class Limits:
     """What a run may use. `began` and `deadline` are on the clock of `time.monotonic`, and `memory` is in bytes.

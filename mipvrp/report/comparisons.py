@@ -6,10 +6,10 @@ from mipvrp.report.layout import UNKNOWN, counted, fields, notes, number, paragr
 
 if TYPE_CHECKING:
     from mipvrp.io.study_file import StudyRecord
+    from mipvrp.studies.summary import Study
     from mipvrp.workflows.gap import GapReport
     from mipvrp.workflows.pareto import Front
     from mipvrp.workflows.pool import PoolInfo
-    from mipvrp.workflows.study import Study
 
 
 def gap_text(report: "GapReport") -> str:

@@ -11,7 +11,7 @@ from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
 from mipvrp.report.sketch import Sketch
-from mipvrp.workflows.isolation import Failure, isolated
+from mipvrp.runtime.isolation import Failure, isolated
 
 VIEWS = ("routes", "timeline", "load", "progress")
 

@@ -1,1 +1,1 @@
-"""What users call: each joins files, heuristics and exact methods."""
+"""A module for each public verb."""

@@ -11,6 +11,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any, Unpack
 
+from mipvrp.instances.read import ReadOptions, read
 from mipvrp.io.paths import File, checked_paths, output_suffix
 from mipvrp.io.study_file import StudyRecord, read_study, sole_writer, write_study
 from mipvrp.model.checks import listed
@@ -18,19 +19,18 @@ from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
-from mipvrp.workflows.algorithms import heuristics_in
-from mipvrp.workflows.choice import method_name
-from mipvrp.workflows.cores import cores
+from mipvrp.runtime.cores import cores
+from mipvrp.runtime.interrupts import watching
+from mipvrp.runtime.isolation import Failure
+from mipvrp.runtime.options import LimitOptions, check_names, checked_count, limits_from, only
+from mipvrp.runtime.parallel import open_workers
+from mipvrp.runtime.progress import check_callback
+from mipvrp.seeding.heuristic_names import heuristics_in
+from mipvrp.seeding.repeated_runs import Seeds, seed_list
+from mipvrp.solving.method_choice import method_name
+from mipvrp.studies.summary import Study, summarise
 from mipvrp.workflows.heuristic import heuristic
-from mipvrp.workflows.interrupts import watching
-from mipvrp.workflows.isolation import Failure
-from mipvrp.workflows.options import LimitOptions, check_names, checked_count, limits_from, only
-from mipvrp.workflows.parallel import open_workers
-from mipvrp.workflows.progress import check_callback
-from mipvrp.workflows.read import ReadOptions, read
 from mipvrp.workflows.solve import solve
-from mipvrp.workflows.study import Study, summarise
-from mipvrp.workflows.trials import Seeds, seed_list
 
 logger = logging.getLogger(__name__)
 

@@ -13,6 +13,8 @@ from mipvrp.formulations.search.root import strengthen
 from mipvrp.formulations.search.selection import METHODS, check_model
 from mipvrp.formulations.set_partitioning import SetPartitioning
 from mipvrp.formulations.solvers.session import Budget
+from mipvrp.instances.read import Source
+from mipvrp.io.given_plans import Routes, as_solution
 from mipvrp.io.paths import File
 from mipvrp.io.pool_file import as_pool
 from mipvrp.model.checks import choice, shown
@@ -22,11 +24,9 @@ from mipvrp.model.result import Result, result_of
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verifier import check_solution
-from mipvrp.workflows.options import ProblemOptions
-from mipvrp.workflows.progress import Callback
-from mipvrp.workflows.read import Source
-from mipvrp.workflows.runs import open_run, read_problem, why_stopped
-from mipvrp.workflows.verify import Routes, as_solution
+from mipvrp.runtime.options import ProblemOptions
+from mipvrp.runtime.progress import Callback
+from mipvrp.runtime.run_setup import open_run, read_problem, why_stopped
 
 # A model with up to this many variables comes with its cuts; separating them for a larger one takes many seconds.
 _MOST_COLUMNS_FOR_CUTS = 3000

@@ -5,12 +5,12 @@ import tempfile
 from pathlib import Path
 from typing import Unpack
 
+from mipvrp.instances.read import Source
 from mipvrp.io.atomic import atomic_write
 from mipvrp.io.paths import File, check_not_input, output_suffix
 from mipvrp.model.pool import RoutePool
+from mipvrp.runtime.options import ProblemOptions
 from mipvrp.workflows.build_model import EditableModel, build_model
-from mipvrp.workflows.options import ProblemOptions
-from mipvrp.workflows.read import Source
 
 _WRITERS = {".lp": "writeLP", ".mps": "writeMPS"}
 

@@ -8,20 +8,20 @@ from math import inf
 from numbers import Real
 from typing import Any, Literal, Unpack
 
+from mipvrp.instances.read import Source
+from mipvrp.io.given_plans import Routes, as_plan, check_plan
 from mipvrp.io.paths import File, is_file
 from mipvrp.io.plans.plan import Plan
 from mipvrp.model.checks import listed
 from mipvrp.model.errors import InputError
 from mipvrp.model.result import Result, Status
-from mipvrp.model.run import Run, proof_tolerance
+from mipvrp.model.run import Run, gap_to
 from mipvrp.model.solution import Route
-from mipvrp.workflows.algorithms import Algorithms, Heuristic, heuristics_in, name_of
-from mipvrp.workflows.choice import MethodOptions, open_method
-from mipvrp.workflows.heuristic import run_heuristic
-from mipvrp.workflows.read import Source
-from mipvrp.workflows.solve import optimise
-from mipvrp.workflows.trials import Seeds, seed_list, trial
-from mipvrp.workflows.verify import Routes, as_plan, check_plan
+from mipvrp.seeding.heuristic_names import Algorithms, Heuristic, heuristics_in, name_of
+from mipvrp.seeding.heuristic_runs import run_heuristic
+from mipvrp.seeding.repeated_runs import Seeds, seed_list, trial
+from mipvrp.solving.method_choice import MethodOptions, open_method
+from mipvrp.solving.optimise import optimise
 
 Solutions = Routes | File | Sequence[Routes | File] | Mapping[str, Routes | File]
 
@@ -100,11 +100,6 @@ def gap(
         reading=(*result.reading, *(line for _, plan in named for line in plan.reading)),
         interrupted=result.interrupted,
     )
-
-
-def gap_to(bound: float, objective: float) -> float:
-    """(objective − bound) ÷ objective, and exactly 0 where the two meet."""
-    return 0.0 if objective - bound <= proof_tolerance(objective) else (objective - bound) / objective
 
 
 def _named(solutions: Solutions | None) -> list[tuple[str, Routes | File]]:

@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 from math import inf
 from typing import Any, Unpack
 
+from mipvrp.instances.read import Source
 from mipvrp.model.errors import InputError
 from mipvrp.model.objective import Objective
 from mipvrp.model.result import Result, Status, result_of
 from mipvrp.model.run import Run
-from mipvrp.workflows.choice import MethodOptions, open_method
-from mipvrp.workflows.method import Method, raise_cheap_bound
-from mipvrp.workflows.read import Source
-from mipvrp.workflows.runs import why_stopped
-from mipvrp.workflows.solve import explain
-from mipvrp.workflows.stages import whole_vehicles
+from mipvrp.runtime.run_setup import why_stopped
+from mipvrp.solving.method import Method, raise_cheap_bound
+from mipvrp.solving.method_choice import MethodOptions, open_method
+from mipvrp.solving.optimise import explain
+from mipvrp.solving.vehicles_first import whole_vehicles
 
 
 @dataclass(frozen=True, kw_only=True)

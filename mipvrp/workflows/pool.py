@@ -11,6 +11,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from mipvrp.instances.read import Source
 from mipvrp.io.paths import File, check_not_input, is_file, output_suffix
 from mipvrp.io.pool_file import FORMAT, read_pool, write_pool
 from mipvrp.model.checks import listed, named, of_type, optional
@@ -18,15 +19,14 @@ from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.pool import RoutePool, header_of
 from mipvrp.model.run import Run
-from mipvrp.workflows.algorithms import Algorithms
-from mipvrp.workflows.growing_pool import GrowingPool
-from mipvrp.workflows.isolation import Failure
-from mipvrp.workflows.options import RunOptions
-from mipvrp.workflows.parallel import open_workers
-from mipvrp.workflows.pool_sources import Job, harvest, jobs_for
-from mipvrp.workflows.read import Source
-from mipvrp.workflows.runs import open_run, why_stopped
-from mipvrp.workflows.trials import Seeds, seed_list, trial
+from mipvrp.runtime.isolation import Failure
+from mipvrp.runtime.options import RunOptions
+from mipvrp.runtime.parallel import open_workers
+from mipvrp.runtime.run_setup import open_run, why_stopped
+from mipvrp.seeding.heuristic_names import Algorithms
+from mipvrp.seeding.repeated_runs import Seeds, seed_list, trial
+from mipvrp.solving.growing_pool import GrowingPool
+from mipvrp.solving.pool_sources import Job, harvest, jobs_for
 
 logger = logging.getLogger(__name__)
 

@@ -1,24 +1,18 @@
 """Finds the best routes and proves them optimal."""
 
 import logging
-import re
 from dataclasses import replace
-from math import inf
 from typing import Unpack
 
+from mipvrp.instances.read import Source
+from mipvrp.io.given_plans import Routes, as_plan, check_plan
 from mipvrp.io.paths import File
-from mipvrp.model.errors import InputError, memory_ran_out
-from mipvrp.model.result import Result, result_of
+from mipvrp.model.errors import InputError
+from mipvrp.model.result import Result
 from mipvrp.model.run import Run
-from mipvrp.workflows.causes import causes
-from mipvrp.workflows.choice import MethodOptions, open_method
-from mipvrp.workflows.mends import mends
-from mipvrp.workflows.method import Method
-from mipvrp.workflows.options import checked_number
-from mipvrp.workflows.read import Source
-from mipvrp.workflows.runs import why_stopped
-from mipvrp.workflows.stages import vehicles_then_cost
-from mipvrp.workflows.verify import Routes, as_plan, check_plan
+from mipvrp.runtime.options import checked_number
+from mipvrp.solving.method_choice import MethodOptions, open_method
+from mipvrp.solving.optimise import optimise
 
 logger = logging.getLogger(__name__)
 
@@ -40,47 +34,6 @@ def solve(
         if initial is not None:
             _start_from(run, initial, options.get("encoding"))
         return optimise(run, method)
-
-
-def optimise(run: Run, method: Method) -> Result:
-    """Runs a method under any objective. The result has notes on what a reader could mistake."""
-    try:
-        if run.objective.vehicles_first:
-            vehicles_then_cost(run, method)
-        else:
-            method.prove(run)
-    except Exception as error:
-        if run.best is None or not memory_ran_out(error):
-            raise
-        run.notes.append("Memory ran out, which ended the search.")
-    if run.bound == inf:
-        explain(run, method)
-    elif not run.proved:
-        _note_missing_proof(run, method)
-    suggested = re.search(r"-k(\d+)\b", run.instance.name)
-    if run.best and suggested and (used := len(run.best.solution.routes)) > int(suggested[1]):
-        run.notes.append(
-            f"The answer uses {used} vehicles. The {suggested[0]} in the name is no fleet limit; "
-            f"--vehicles {suggested[1]} sets one."
-        )
-    return result_of(run, method.name, method.formulation)
-
-
-def explain(run: Run, method: Method) -> None:
-    """Notes why an infeasible instance has no solution, and what would give it one."""
-    run.announce("explaining")
-    sentences, unservable = causes(run.instance)
-    run.notes += [*sentences, *mends(run, unservable, cold=method.cold)]
-
-
-def _note_missing_proof(run: Run, method: Method) -> None:
-    if reason := why_stopped(run):
-        run.notes.append(f"Stopped {reason}, before a proof.")
-    elif run.finished:
-        run.notes.append("Stopped within the gap that was asked for, before a proof.")
-    elif method.restricted:
-        found = "Routes outside the pool may do better" if run.best else "The pool's routes make no solution"
-        run.notes.append(f"{found}; --method bcp searches all routes.")
 
 
 def _start_from(run: Run, initial: Routes | File, encoding: str | None) -> None:

@@ -12,7 +12,7 @@ import pytest
 
 import mipvrp
 from mipvrp.io.study_file import read_study
-from mipvrp.workflows.isolation import Failure, isolated
+from mipvrp.runtime.isolation import Failure, isolated
 
 from support.command import COMMAND, call, finish, spawn, started, wait_for
 from support.data import EDGE, FORMATS, INSTANCES

@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 from mipvrp.exact.cheap_bound import cheap_bound
 from mipvrp.exact.engine import branch_cut_price, priced_routes, routes_within_gap
 from mipvrp.exact.tuning import Tuning
+from mipvrp.instances.read import read
 from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Limits, Run
 from mipvrp.model.verifier import check_route
-from mipvrp.workflows.read import read
 
 from support.brute_force import all_routes, optimum
 from support.data import ROOT, edge_cases

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from mipvrp.formulations.search.methods import solve_model
 from mipvrp.formulations.search.selection import FORMULATIONS, METHODS
+from mipvrp.instances.read import read
 from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Run
-from mipvrp.workflows.read import read
 from mipvrp.workflows.solve import solve
 
 from support.brute_force import optimum

@@ -7,8 +7,8 @@ from mipvrp import InputError, UnsupportedError
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Solution
-from mipvrp.workflows.method import Method
-from mipvrp.workflows.solve import optimise
+from mipvrp.solving.method import Method
+from mipvrp.solving.optimise import optimise
 
 from support.brute_force import best_by_route_count
 from support.data import INSTANCES

@@ -15,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from mipvrp.cli.outputs import output_paths
-    from mipvrp.workflows.runs import read_problem
+    from mipvrp.runtime.run_setup import read_problem
 
     paths = output_paths(arguments, arguments.solution)
     instance, objective = read_problem(arguments.file, **options.keywords(arguments))

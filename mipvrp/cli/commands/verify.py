@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from mipvrp.workflows.runs import read_problem
+    from mipvrp.runtime.run_setup import read_problem
 
     instance, objective = read_problem(arguments.file, **options.keywords(arguments))
     verdict = mipvrp.verify(instance, arguments.solution, **plan_keywords(arguments))

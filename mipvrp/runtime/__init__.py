@@ -1,0 +1,1 @@
+"""Limits, progress, interrupts, processes and clusters."""

@@ -1,0 +1,1 @@
+"""The heuristics' routes on their way into an exact method."""

@@ -1,0 +1,80 @@
+"""One heuristic from start to end, on a run that is open."""
+
+from collections.abc import Mapping
+from itertools import islice
+from math import inf
+
+from mipvrp.heuristics.catalogue import GENETIC
+from mipvrp.heuristics.genetic.settings import normalised
+from mipvrp.heuristics.search import pyvrp_search
+from mipvrp.heuristics.search.searcher import Searcher
+from mipvrp.model.errors import InputError
+from mipvrp.model.run import Run
+from mipvrp.model.verifier import check_route
+from mipvrp.seeding import heuristic_steps
+from mipvrp.seeding.heuristic_names import INSERTION, Heuristic, name_of
+from mipvrp.seeding.heuristic_steps import Steps
+from mipvrp.seeding.side_run import SideRun
+
+# Without a time limit: the generations of an improved algorithm, the rounds of annealing, and PyVRP's iterations.
+_GENERATIONS, _ROUNDS, _PYVRP_ITERATIONS = 8, 4, 5000
+_KEPT_ROUTES = 500
+
+
+def run_heuristic(
+    run: Run, algorithm: Heuristic, improve: bool = False, settings: Mapping[str, object] | None = None
+) -> None:
+    """As `search`. The routes of its best solutions land in `run.routes`."""
+    keep_routes(search(run, algorithm, improve, settings or {}))
+
+
+def take(run: Run, steps: Steps, most: int | None) -> None:
+    """Takes `most` steps, or all if that is None, unless the run finishes first."""
+    for _ in islice(steps, most):
+        if run.finished:
+            return
+
+
+def keep_routes(searcher: Searcher) -> None:
+    """Verifies the routes of the best plans, and adds them to the run's."""
+    run = searcher.run
+    checked = (check_route(run.instance, route) for route in searcher.elite_routes(_KEPT_ROUTES))
+    run.routes += [route for route, faults in checked if route and not faults]
+
+
+def search(run: Run, algorithm: Heuristic, improve: bool, changes: Mapping[str, object]) -> Searcher:
+    """Runs a heuristic with `changes` to its settings, and offers the run what it finds."""
+    run.method = name_of(algorithm)
+    name = None if callable(algorithm) else algorithm
+    if changes and name not in GENETIC:
+        raise InputError(f"{name or 'a function'} has no settings, got {', '.join(changes)}")
+    run.announce("heuristics")
+    with run.timing("heuristics"):
+        searcher = Searcher(SideRun(run))
+        timed = run.limits.deadline < inf
+        if callable(algorithm):
+            take(run, heuristic_steps.users_function(searcher, algorithm), None)
+        elif name == INSERTION or not run.instance.customers:
+            take(run, heuristic_steps.construction(searcher), None)
+        elif name in GENETIC:
+            _evolve(searcher, name, improve, changes, timed)
+            return searcher
+        else:
+            pyvrp_search.check_supported(run.instance, run.objective)
+            pyvrp_search.search(searcher, inf if timed and not improve else _PYVRP_ITERATIONS, [])
+        if improve and run.instance.customers:
+            take(run, heuristic_steps.annealing(searcher), None if timed else _ROUNDS)
+            heuristic_steps.recombine(searcher)
+    return searcher
+
+
+def _evolve(searcher: Searcher, name: str, improve: bool, changes: Mapping[str, object], timed: bool) -> None:
+    algorithm = GENETIC[name]
+    if not improve:
+        for _ in heuristic_steps.as_published(searcher, algorithm, algorithm.defaults.changed(changes, name)):
+            pass
+        return
+    settings = heuristic_steps.improved_settings(algorithm, changes)
+    counted = "generations" in map(normalised, changes)
+    most = settings.generations + 1 if counted else None if timed else _GENERATIONS + 1
+    take(searcher.run, heuristic_steps.improved(searcher, algorithm, settings), most)

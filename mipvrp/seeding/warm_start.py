@@ -1,0 +1,88 @@
+"""Heuristics before and beside an exact method."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+
+from mipvrp.heuristics.catalogue import GENETIC
+from mipvrp.heuristics.search import pyvrp_search
+from mipvrp.heuristics.search.searcher import Searcher
+from mipvrp.model.run import Run
+from mipvrp.seeding import heuristic_steps
+from mipvrp.seeding.background import Background
+from mipvrp.seeding.heuristic_names import INSERTION, Heuristic
+from mipvrp.seeding.heuristic_runs import keep_routes, take
+from mipvrp.seeding.heuristic_steps import Steps
+from mipvrp.seeding.side_run import SideRun
+
+# The share of the time left that heuristics may take at a stretch while an exact method waits.
+_SHARE = 0.3
+# Steps before the exact method: of the default warm start without a thread, of a named one, and of a user's function.
+_SOLO_STEPS, _NAMED_STEPS, _USERS_STEPS = 3, 2, 1000
+# Without an exact method, a turn is worth more.
+_UNAIDED_STEPS = 10
+
+
+@contextmanager
+def warm_start(run: Run, chosen: Sequence[Heuristic] | None = None) -> Iterator[Callable[[], None]]:
+    """Seeds the run, and yields a function that asks for a better incumbent. Hold it open around the exact method.
+
+    Without `chosen` heuristics, the default runs. It goes on in the background if the run may use two threads; the
+    function then returns at once.
+    """
+    if not run.instance.customers:
+        yield lambda: None
+        return
+    unaided = run.method == "heuristic"
+    beside = not chosen and run.limits.threads > 1 and not unaided
+    run.announce("heuristics")
+    side = SideRun(run)
+    with run.timing("heuristics"):
+        searcher = Searcher(side)
+        started = _start_named(searcher, side, chosen) if chosen else [_start_default(searcher, side, beside)]
+    if beside:
+        searcher.run = side = SideRun(run, detached=True)
+        background = Background(run, side, started[0])
+        with background.running():
+            yield background.wake
+        return
+    turns = count(_UNAIDED_STEPS if unaided else 1)
+
+    def improve() -> None:
+        length = next(turns)
+        with run.timing("heuristics"):
+            for steps in started:
+                side.allow((1 if unaided else _SHARE) / len(started))
+                take(side, steps, length)
+
+    yield improve
+
+
+def _start_default(searcher: Searcher, side: SideRun, beside: bool) -> Steps:
+    steps = heuristic_steps.portfolio(searcher)
+    # The first solution may take all the time that there is, since a late exact method would have none.
+    next(steps)
+    side.allow(_SHARE)
+    take(side, steps, 0 if beside else _SOLO_STEPS - 1)
+    return steps
+
+
+def _start_named(searcher: Searcher, side: SideRun, chosen: Sequence[Heuristic]) -> list[Steps]:
+    started = [_steps(searcher, heuristic) for heuristic in chosen]
+    for heuristic, steps in zip(chosen, started, strict=True):
+        side.allow(_SHARE / len(chosen))
+        take(side, steps, _USERS_STEPS if callable(heuristic) else _NAMED_STEPS)
+    keep_routes(searcher)
+    return started
+
+
+def _steps(searcher: Searcher, heuristic: Heuristic) -> Steps:
+    if callable(heuristic):
+        return heuristic_steps.users_function(searcher, heuristic)
+    if heuristic == INSERTION:
+        return heuristic_steps.construction(searcher)
+    if heuristic == pyvrp_search.NAME:
+        pyvrp_search.check_supported(searcher.run.instance, searcher.run.objective)
+        return heuristic_steps.pyvrp(searcher)
+    algorithm = GENETIC[heuristic]
+    return heuristic_steps.improved(searcher, algorithm, heuristic_steps.improved_settings(algorithm, {}))

@@ -1,0 +1,147 @@
+"""The smallest changes that give an infeasible instance a solution.
+
+Each is found by solving a variant in which only the change costs anything, and is reported only once its routes have
+passed the verifier on the repaired instance.
+"""
+
+import time
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from math import inf
+
+from mipvrp.model.errors import InputError
+from mipvrp.model.instance import Instance, VehicleType
+from mipvrp.model.network.vehicle_limits import distance_limit
+from mipvrp.model.objective import Objective
+from mipvrp.model.run import Run
+from mipvrp.model.solution import Solution
+from mipvrp.model.verifier import check_solution
+from mipvrp.solving.infeasibility import spoken
+from mipvrp.solving.method import Method
+from mipvrp.solving.method_choice import settle
+
+# A repair may take as long as the proof of infeasibility did, or this many seconds if that is longer.
+_SECONDS = 5.0
+_MOST_NAMED = 10
+
+
+def repairs(run: Run, unservable: Collection[str], *, cold: bool) -> list[str]:
+    """A sentence for each kind of repair that was found in time. No more vehicles can help the `unservable` ids."""
+    search = _Search(run, cold)
+    instance = run.instance
+    limited = instance.max_routes is not None or any(vehicle.count is not None for vehicle in instance.vehicle_types)
+    found = [_more_vehicles(search) if limited and not unservable else None, _fewer_customers(search, unservable)]
+    if not any(found) and any(vehicle.min_count for vehicle in instance.vehicle_types):
+        found.append(_without_min_count(search, unservable))
+    return [sentence for sentence in found if sentence] or ["No mend was found in the time available."]
+
+
+class _Search:
+    """Solves variants of a run's instance, each in at most half of the time left."""
+
+    def __init__(self, run: Run, cold: bool) -> None:
+        self.instance = run.instance
+        self._run, self._cold = run, cold
+        self._seconds = max(_SECONDS, run.limits.elapsed())
+
+    def __call__(self, variant: Instance, objective: Objective) -> Run:
+        limits = self._run.limits
+        deadline = time.monotonic() + min(self._seconds, limits.remaining() / 2)
+        stage = Run(variant, objective, replace(limits, deadline=deadline, gap=0.0))
+        try:
+            settle(Method("auto", warm_start=[] if self._cold else None), stage).prove(stage)
+        except InputError as error:
+            self._run.notes.append(f"A mend could not be tried: {error}")
+        return stage
+
+
+def _more_vehicles(search: _Search) -> str | None:
+    instance, types = search.instance, search.instance.vehicle_types
+    if len(types) == 1:
+        unlimited = replace(instance, vehicle_types=(replace(types[0], count=None),), max_routes=None)
+        stage = search(unlimited, Objective.named("vehicles"))
+    else:
+        spares = (replace(_free(vehicle), id=f"{vehicle.id} (spare)", count=None, min_count=0) for vehicle in types)
+        fleet = (*map(_free, types), *(replace(spare, fixed_cost=1.0) for spare in spares))
+        stage = search(_charging(replace(instance, vehicle_types=fleet, max_routes=None), ()), Objective())
+    if stage.best is None:
+        return None
+    routes = tuple(replace(route, vehicle_type=route.vehicle_type % len(types)) for route in stage.best.solution.routes)
+    used = Counter(route.vehicle_type for route in routes)
+    extra = {kind: used[kind] - v.count for kind, v in enumerate(types) if v.count is not None and used[kind] > v.count}
+    fleet = tuple(
+        replace(vehicle, count=used[kind]) if kind in extra else vehicle for kind, vehicle in enumerate(types)
+    )
+    if not check_solution(
+        replace(instance, vehicle_types=fleet, max_routes=None), Solution(routes), Objective()
+    ).feasible:
+        return None
+    total = f"{len(routes)} vehicle{'s' * (len(routes) != 1)}"
+    if len(types) == 1 and stage.proved:
+        return f"The fleet is too small: the instance needs {total}."
+    more = ", ".join(f"{count} more of {types[kind].id}" for kind, count in extra.items()) if len(types) > 1 else ""
+    doubt = "" if stage.proved and extra else "; fewer may do"
+    return f"The fleet is too small: the instance is feasible with {total}{more and f' ({more})'}{doubt}."
+
+
+def _fewer_customers(search: _Search, unservable: Collection[str]) -> str | None:
+    outcome = _fewest_dropped(search, search.instance, unservable)
+    if outcome is None:
+        return None
+    dropped, proved = outcome
+    doubt = "" if proved or len(dropped) == 1 else "; leaving out fewer may do"
+    return f"The instance is feasible without {_listed(dropped)}{doubt}."
+
+
+def _without_min_count(search: _Search, unservable: Collection[str]) -> str | None:
+    types = search.instance.vehicle_types
+    relaxed = replace(search.instance, vehicle_types=tuple(replace(vehicle, min_count=0) for vehicle in types))
+    outcome = _fewest_dropped(search, relaxed, unservable)
+    if outcome is None:
+        return None
+    forced = _listed([vehicle.id for vehicle in types if vehicle.min_count])
+    also = f", and without {_listed(outcome[0])}" if outcome[0] else ""
+    return f"The instance is feasible without the min_count of {forced}{also}."
+
+
+def _fewest_dropped(search: _Search, instance: Instance, unservable: Collection[str]) -> tuple[list[str], bool] | None:
+    """The ids of required customers without which the instance is feasible, and whether no fewer will do."""
+    required = {customer.id for customer in instance.customers if customer.skip_penalty is None}
+    optional = replace(
+        instance, customers=tuple(replace(customer, skip_penalty=0.0) for customer in instance.customers)
+    )
+    free = replace(optional, vehicle_types=tuple(map(_free, instance.vehicle_types)))
+    stage = search(_charging(free, required.difference(unservable)), Objective())
+    if stage.best is None:
+        return None
+    verdict = check_solution(optional, stage.best.solution, Objective())
+    skipped = (instance.customers[number - 1].id for number in verdict.skipped)
+    return ([name for name in skipped if name in required], stage.proved) if verdict.feasible else None
+
+
+def _charging(instance: Instance, charged: Collection[str]) -> Instance:
+    """Skipping an optional customer costs 1 if its id is `charged`, and nothing otherwise."""
+    customers = (
+        customer if customer.skip_penalty is None else replace(customer, skip_penalty=float(customer.id in charged))
+        for customer in instance.customers
+    )
+    return replace(instance, customers=tuple(customers))
+
+
+def _free(vehicle: VehicleType) -> VehicleType:
+    """A type that costs nothing and can drive the same routes: its limit on cost becomes one on distance."""
+    return replace(
+        vehicle,
+        count=vehicle.count if vehicle.fixed_cost <= vehicle.max_cost else 0,
+        fixed_cost=0.0,
+        distance_cost=0.0,
+        max_cost=inf,
+        max_distance=distance_limit(vehicle),
+        underload_penalty=None if vehicle.underload_penalty is None else 0.0,
+    )
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(map(spoken, names[:_MOST_NAMED])) + more

@@ -1,0 +1,127 @@
+"""Runs an exact method beside its warm start. Each solver is imported only when it is used."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from math import inf
+from typing import Literal
+
+from mipvrp.exact.cheap_bound import cheap_bound, settle_without_routes
+from mipvrp.heuristics.search import memory
+from mipvrp.model.run import Run
+from mipvrp.model.solution import Route
+from mipvrp.seeding.heuristic_names import Heuristic
+from mipvrp.solving.infeasibility import evidently_infeasible
+
+Improve = Callable[[], None] | None
+
+SET_PARTITIONING = "set-partitioning"
+# What a user's pool may take to give a first incumbent: at most these seconds, and this share of the time left.
+_RECOMBINING_SECONDS = 10.0
+_RECOMBINING_SHARE = 0.2
+# What the cheap bound takes beyond a search's memory, if it is to count the driving.
+_BOUND_MATRICES = 5.5
+
+
+@dataclass
+class Method:
+    """How to solve. The name "heuristic" says that no exact method fits.
+
+    The first run fills in `formulation` if it was left open. `warm_start` is None for the default one, and `pool` holds
+    the verified routes of a user's pool.
+    """
+
+    name: str
+    formulation: str | None = None
+    solver: str | None = None
+    warm_start: list[Heuristic] | None = None
+    pool: Sequence[Route] | None = None
+
+    @property
+    def back_end(self) -> Literal["mip", "cpsat"]:
+        """The library that solves a model."""
+        return "cpsat" if self.name == "cpsat" else "mip"
+
+    @property
+    def cold(self) -> bool:
+        """Whether the user asked for no warm start."""
+        return self.warm_start == []
+
+    @property
+    def restricted(self) -> bool:
+        """Whether the method chooses among a pool's routes, and so proves nothing by itself."""
+        over_pool = self.name != "bcp" and self.formulation == SET_PARTITIONING and self.pool is not None
+        return self.name == "pool" or over_pool
+
+    def prove(self, run: Run) -> None:
+        """Works until the run is finished, or the method has no more to offer."""
+        raise_cheap_bound(run)
+        if not run.finished:
+            with self.seeding(run) as improve:
+                self.search(run, improve)
+
+    @contextmanager
+    def seeding(self, run: Run) -> Iterator[Improve]:
+        """Holds the warm start open. A choice among a user's routes has none unless asked."""
+        if self.cold or (self.warm_start is None and self.restricted and self.pool is not None):
+            yield None
+            return
+        from mipvrp.seeding.warm_start import warm_start
+
+        with warm_start(run, self.warm_start) as improve:
+            yield improve
+
+    def search(self, run: Run, improve: Improve) -> None:
+        """The method itself, with no warm start."""
+        if self.pool and not self.restricted and not run.finished:
+            _start_from_pool(run, self.pool)
+        if run.finished:
+            return
+        if self.name == "bcp":
+            from mipvrp.exact.engine import branch_cut_price
+
+            branch_cut_price(run, improve)
+        elif self.name == "heuristic":
+            assert improve is not None
+            improve()
+            while run.limits.deadline < inf and not run.finished:
+                improve()
+        elif self.restricted:
+            self._choose_among_routes(run)
+        else:
+            self._solve_model(run)
+
+    def _solve_model(self, run: Run, routes: Sequence[Route] | None = None) -> None:
+        from mipvrp.formulations.search.methods import solve_model
+
+        self.formulation = solve_model(run, self.back_end, self.formulation, self.solver, routes)
+
+    def _choose_among_routes(self, run: Run) -> None:
+        """Without a user's pool, the routes are those priced at the root. Either way the root gives the bound."""
+        from mipvrp.exact.engine import priced_routes
+
+        routes = priced_routes(run) if self.pool is None else self.pool
+        if not run.finished:
+            self._solve_model(run, [*routes, *run.routes])
+        if self.pool is not None and not run.finished:
+            # On a run of its own, so that the answer stays within the pool.
+            root = run.stage(run.instance, run.objective)
+            if run.best:
+                root.offer(run.best.solution, run.best.source)
+            run.announce("bound")
+            priced_routes(root)
+            run.raise_bound(root.bound)
+
+
+def raise_cheap_bound(run: Run) -> None:
+    """Raises the bound by what takes no search, and settles a problem whose only candidate has no routes."""
+    if not settle_without_routes(run):
+        roomy = memory.fits(run, _BOUND_MATRICES)
+        run.raise_bound(inf if evidently_infeasible(run.instance) else cheap_bound(run.instance, run.objective, roomy))
+
+
+def _start_from_pool(run: Run, routes: Sequence[Route]) -> None:
+    from mipvrp.formulations.set_partitioning import recombine
+
+    run.routes += routes
+    recombine(run, routes, min(_RECOMBINING_SECONDS, _RECOMBINING_SHARE * run.limits.remaining()), "pool")

@@ -1,0 +1,135 @@
+"""Turns the options into a method, and refuses at once what it cannot honour."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Unpack
+
+import numpy as np
+
+from mipvrp.instances.read import Source
+from mipvrp.io.paths import File
+from mipvrp.io.pool_file import as_pool
+from mipvrp.model.checks import choice
+from mipvrp.model.errors import InputError, UnsupportedError
+from mipvrp.model.objective import Objective
+from mipvrp.model.pool import RoutePool
+from mipvrp.model.run import Run
+from mipvrp.model.solution import Route
+from mipvrp.model.verifier import check_route
+from mipvrp.runtime.options import RunOptions, check_names, only
+from mipvrp.runtime.run_setup import open_run
+from mipvrp.seeding.heuristic_names import Algorithms, warm_starts_in
+from mipvrp.solving.method import SET_PARTITIONING, Method
+
+logger = logging.getLogger(__name__)
+
+METHODS = ("auto", "bcp", "mip", "cpsat", "pool")
+# More first columns than this slow the master down more than they help it.
+_MOST_FIRST_ROUTES = 20_000
+
+
+class MethodOptions(RunOptions, total=False):
+    """`warm_start` is "none", or names and functions of heuristics. `pool` is a `RoutePool` or its file."""
+
+    method: str | None
+    formulation: str | None
+    solver: str | None
+    warm_start: Algorithms
+    pool: RoutePool | File | None
+
+
+@contextmanager
+def open_method(source: Source, **options: Unpack[MethodOptions]) -> Iterator[tuple[Run, Method]]:
+    """`open_run`, with the method that the options name or imply."""
+    check_names(options, MethodOptions)
+    name = method_name(options.get("method"))
+    with open_run(source, **only(options, RunOptions)) as run:
+        warm_starts, pool = warm_starts_in(options.get("warm_start")), options.get("pool")
+        method = Method(name, options.get("formulation"), options.get("solver"), warm_starts)
+        method.pool = None if pool is None else []
+        settle(method, run)
+        if pool is not None:
+            method.pool = _verified_routes(run, pool, method.restricted)
+        run.seconds["start-up"] = run.limits.elapsed()
+        yield run, method
+
+
+def method_name(text: str | None) -> str:
+    """One of METHODS."""
+    return choice("method", text or "auto", METHODS)
+
+
+def settle(method: Method, run: Run) -> Method:
+    """Resolves "auto" in place. Raises InputError unless the method can honour the run's problem."""
+    left_to_us = method.name == "auto" and not method.formulation and not method.solver
+    if method.name == "auto":
+        method.name = "bcp" if left_to_us and not run.instance.split_deliveries else "mip"
+    if method.formulation:
+        from mipvrp.formulations.search.selection import FORMULATIONS
+
+        method.formulation = choice("formulation", method.formulation, FORMULATIONS)
+    if method.name in ("bcp", "pool"):
+        if method.formulation not in (None, SET_PARTITIONING):
+            raise InputError(f"method {method.name} has only the formulation {SET_PARTITIONING}; use mip or cpsat")
+        method.formulation = SET_PARTITIONING
+    try:
+        _check(method, run)
+    except InputError as error:
+        if not (left_to_us and method.name == "mip") or method.cold:
+            raise
+        run.notes.append(f"No exact method was run, so the bound is a simple one: {error}")
+        method.name = "heuristic"
+    run.method = method.name
+    return method
+
+
+def _check(method: Method, run: Run) -> None:
+    if run.instance.split_deliveries and (method.name == "pool" or method.pool is not None):
+        raise UnsupportedError("a route pool cannot honour split deliveries")
+    if method.name == "bcp":
+        from mipvrp.exact.engine import check_supported
+
+        if method.solver:
+            raise InputError("method bcp takes no solver; use mip")
+        check_supported(run.instance)
+        return
+    from mipvrp.formulations.search.selection import check_model
+
+    routes = () if method.restricted else None
+    for objective in [Objective.named("vehicles"), Objective()] if run.objective.vehicles_first else [run.objective]:
+        check_model(
+            run.instance,
+            objective,
+            method.back_end,
+            method.formulation,
+            method.solver,
+            routes,
+            memory=run.limits.memory,
+        )
+
+
+def _verified_routes(run: Run, given: RoutePool | File, all_wanted: bool) -> list[Route]:
+    """A pool's routes, checked again because a file can say anything."""
+    pool = as_pool(given, run.instance)
+    size = len(pool)
+    if size > _MOST_FIRST_ROUTES and not all_wanted:
+        arrays = pool.arrays()
+        pool = pool.filter(np.argsort(np.argsort(arrays.costs / arrays.lengths)) < _MOST_FIRST_ROUTES)
+    run.announce("reading pool")
+    half_time = run.limits.remaining() / 2
+    routes: list[Route] = []
+    invalid = 0
+    for route in pool:
+        if (left := run.limits.remaining()) == 0 or left < half_time:
+            break
+        checked, faults = check_route(run.instance, route)
+        if checked is None or faults:
+            invalid += 1
+        else:
+            routes.append(checked)
+    if invalid:
+        logger.warning("dropped %d invalid routes of the pool", invalid)
+    if len(routes) < size:
+        run.notes.append(f"Only {len(routes)} of the pool's {size} routes were used.")
+    return routes

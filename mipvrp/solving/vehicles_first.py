@@ -1,0 +1,86 @@
+"""Reduces the number of vehicles to a limit on plain runs, which is all that an exact method knows."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from math import ceil, inf
+
+from mipvrp.model.objective import Objective
+from mipvrp.model.run import Incumbent, Run
+from mipvrp.solving.method import Improve, Method, raise_cheap_bound
+
+# The share of a time limit that may go into the number of vehicles once there are routes, so that cost gets some too.
+_VEHICLES_SHARE = 0.7
+
+
+def vehicles_then_cost(run: Run, method: Method) -> None:
+    """Proves the fewest vehicles, then the least cost with that many.
+
+    A bound for at most k vehicles also holds for fewer, so it stays valid whichever routes are returned.
+    """
+    raise_cheap_bound(run)
+    if run.finished:
+        return
+    with method.seeding(run) as improve:
+        _minimise_vehicles(run, method, improve)
+        if run.best is None:
+            return
+        instance = replace(run.instance, max_routes=len(run.best.solution.routes))
+        with linked(run, run.stage(instance, Objective()), shares_bound=True) as stage:
+            raise_cheap_bound(stage)
+            method.search(stage, improve)
+    if (used := len(run.best.solution.routes)) > run.fewest_vehicles:
+        run.notes.append(
+            f"The bound holds for {used} vehicles. Fewer may do: only {run.fewest_vehicles} are proved to be needed."
+        )
+
+
+def whole_vehicles(bound: float) -> int:
+    """The fewest vehicles that a finite bound on their number allows."""
+    return ceil(bound - 1e-5)
+
+
+@contextmanager
+def linked(run: Run, stage: Run, shares_bound: bool = False) -> Iterator[Run]:
+    """Passes each one's better solutions to the other, and the stage's phase, and its bound if asked, to the run."""
+    passed: dict[Run, Incumbent | None] = {}
+
+    def pass_on(origin: Run, target: Run) -> None:
+        best, most = origin.best, target.instance.max_routes
+        if best and best is not passed.get(origin) and (most is None or len(best.solution.routes) <= most):
+            passed[origin] = best
+            target.offer(best.solution, best.source)
+
+    def downward(_: Run) -> None:
+        pass_on(run, stage)
+
+    def upward(_: Run) -> None:
+        pass_on(stage, run)
+        if shares_bound:
+            run.raise_bound(stage.bound)
+        if stage.phase != run.phase:
+            run.announce(stage.phase)
+
+    stage.routes, stage.phase = run.routes, run.phase
+    stage.listeners.append(upward)
+    # Rebinding leaves the old list intact for a thread that is going through it.
+    run.listeners = [*run.listeners, downward]
+    run.announce()
+    try:
+        yield stage
+    finally:
+        run.listeners = [listener for listener in run.listeners if listener is not downward]
+
+
+def _minimise_vehicles(run: Run, method: Method, improve: Improve) -> None:
+    limits = replace(run.limits, gap=0.0)
+    if run.best:
+        limits = replace(limits, deadline=time.monotonic() + _VEHICLES_SHARE * limits.remaining())
+    with linked(run, run.stage(run.instance, Objective.named("vehicles"), limits)) as stage:
+        raise_cheap_bound(stage)
+        method.search(stage, improve)
+    if stage.bound == inf:
+        run.raise_bound(inf)
+    else:
+        run.fewest_vehicles = whole_vehicles(stage.bound)

@@ -1,0 +1,123 @@
+import re
+from dataclasses import replace
+from itertools import combinations
+
+import pytest
+
+import mipvrp
+from mipvrp import Customer, Depot, Instance, VehicleType
+from mipvrp.model.objective import Objective
+from mipvrp.solving.infeasibility import evidently_infeasible, infeasibility_causes
+
+from support.brute_force import all_routes, best_by_route_count, optimum
+from support.data import EDGE, INSTANCES
+from support.random_instances import random_instance
+
+
+def notes(instance):
+    result = mipvrp.solve(instance, warm_start="none")
+    assert result.status == "infeasible"
+    return result.notes
+
+
+def feasible_without(instance, names):
+    customers = [replace(c, skip_penalty=0) if c.id in names else c for c in instance.customers]
+    return optimum(replace(instance, customers=customers), Objective()) is not None
+
+
+def test_an_order_too_large_is_named():
+    assert notes(EDGE / "order-too-large.json") == (
+        "No vehicle can serve b: its delivery of 11 exceeds the capacity 10.",
+        "The instance is feasible without b.",
+    )
+
+
+def test_orders_that_do_not_pack_need_a_vehicle_more():
+    first, second = notes(EDGE / "does-not-pack.json")
+    assert first == "The fleet is too small: the instance needs 3 vehicles."
+    assert re.fullmatch(r"The instance is feasible without [abc]\.", second)
+
+
+@pytest.mark.parametrize(
+    ("customer", "vehicle", "cause"),
+    [
+        ({"window": (0, 9)}, {}, "its window closes at 9, and no vehicle from D arrives before 10"),
+        ({"window": (95, 99)}, {}, "depot D closes at 100, and no return is before 105"),
+        ({"pickup": 6}, {}, "its pickup of 6 exceeds the capacity 5"),
+        ({}, {"forbidden": ("far",)}, "it is forbidden to the vehicle"),
+        ({}, {"max_distance": 19}, "a route from D covers at least 20, over max_distance 19"),
+        ({"service": 5}, {"max_duration": 24}, "a route from D takes at least 25, over max_duration 24"),
+        ({}, {"fixed_cost": 3, "max_cost": 22}, "a route from D costs at least 23, over max_cost 22"),
+    ],
+)
+def test_each_obstacle_is_named(customer, vehicle, cause):
+    customers = [Customer("near", 1, 0), Customer("far", 10, 0, **customer)]
+    instance = Instance([Depot("D", 0, 0, (0, 100))], customers, [VehicleType("van", 5, **vehicle)])
+    assert notes(instance) == (f"No vehicle can serve far: {cause}.", "The instance is feasible without far.")
+
+
+def test_a_mixed_fleet_is_told_which_type_it_lacks():
+    customers = [Customer(name, 1, 1, delivery=8) for name in "ab"]
+    instance = Instance(
+        [Depot("D", 0, 0)], customers, [VehicleType("van", 3, count=1), VehicleType("lorry", 9, count=1)]
+    )
+    assert notes(instance)[:2] == (
+        "There are too few vehicles: the deliveries total 16, and the fleet carries 12.",
+        "The fleet is too small: the instance is feasible with 2 vehicles (1 more of lorry).",
+    )
+
+
+def test_a_fleet_that_is_too_small_is_seen_without_any_time():
+    result = mipvrp.solve(INSTANCES / "cvrp-50.vrp", vehicles=1, time_limit=0)
+    assert result.status == "infeasible"
+    assert result.notes[0].startswith("There are too few vehicles")
+    assert result.notes[1] == "No mend was found in the time available."
+
+
+def test_split_deliveries_are_mended_too():
+    assert notes(mipvrp.read(EDGE / "does-not-pack.json", split_deliveries=True, vehicles=1))[:2] == (
+        "There are too few vehicles: the deliveries total 18, and the fleet carries 10.",
+        "The fleet is too small: the instance needs 2 vehicles.",
+    )
+
+
+def test_too_many_vehicles_forced_out():
+    instance = Instance([Depot("D", 0, 0)], [Customer("a", 1, 1)], [VehicleType("van", 3, min_count=2)])
+    assert notes(instance)[-1] == "The instance is feasible without the min_count of van."
+
+
+def test_no_cause_is_ever_false():
+    blamed = 0
+    for seed in range(300):
+        instance = random_instance(seed, customers=3, share=0.5)
+        sentences, unservable = infeasibility_causes(instance)
+        served = {instance.customers[n - 1].id for route, _ in all_routes(instance, Objective()) for n in route.visits}
+        assert not served.intersection(unservable), seed
+        assert not sentences or optimum(instance, Objective()) is None, seed
+        assert sentences or not evidently_infeasible(instance), seed
+        blamed += bool(unservable)
+    assert blamed > 30
+
+
+def test_mends_are_true_and_smallest():
+    checked = {"without": 0, "needs": 0}
+    for seed in range(60):
+        instance = (
+            random_instance(seed, customers=4) if seed % 3 else random_instance(seed, ["count", "windows"], 4, share=1)
+        )
+        if optimum(instance, Objective()) is not None:
+            continue
+        text = " ".join(notes(instance))
+        assert "No mend" not in text, seed
+        if found := re.search(r"feasible without (c\d[c\d, ]*)\.", text):
+            names, everyone = found[1].split(", "), [customer.id for customer in instance.customers]
+            assert feasible_without(instance, names), seed
+            assert not any(feasible_without(instance, fewer) for fewer in combinations(everyone, len(names) - 1)), seed
+            checked["without"] += 1
+        if found := re.search(r"needs (\d+) vehicle", text):
+            unlimited = replace(
+                instance, vehicle_types=[replace(instance.vehicle_types[0], count=None)], max_routes=None
+            )
+            assert int(found[1]) == min(best_by_route_count(unlimited, Objective())), seed
+            checked["needs"] += 1
+    assert min(checked.values()) >= 3
