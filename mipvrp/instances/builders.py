@@ -16,8 +16,10 @@ from mipvrp.io.tables.table import as_text
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance, Link
+from mipvrp.model.keywords import shows_keywords
 
 
+@shows_keywords
 def from_records(stops: Iterable[Mapping[str, Any]], *, name: str = "", **options: Unpack[ReadOptions]) -> Instance:
     """An instance from a mapping for each place, whose keys are the columns of a table of stops."""
     return _from_table(stops, name, options, plain_times=False)
@@ -32,15 +34,18 @@ def _from_table(stops: Any, name: str, options: ReadOptions, plain_times: bool) 
     return complete(draft, account, given)
 
 
+@shows_keywords
 def from_frame(stops: Any, *, name: str = "", **options: Unpack[ReadOptions]) -> Instance:
     """An instance from a pandas data frame of stops. A named index is a column; a missing value is a blank cell."""
     return from_records(stops, name=name, **options)
 
 
+@shows_keywords
 def from_arrays(
     coordinates: ArrayLike | None = None,
     *,
     delivery: ArrayLike | None = None,
+    demand: ArrayLike | None = None,
     pickup: ArrayLike | None = None,
     service: ArrayLike | None = None,
     windows: ArrayLike | None = None,
@@ -54,7 +59,10 @@ def from_arrays(
 
     `coordinates` has rows of x and y, and `windows` of earliest and latest. Ids count from 0 unless given.
     """
-    arrays = {"id": ids, "delivery": delivery, "pickup": pickup, "service": service, "skip_penalty": skip_penalty}
+    if delivery is not None and demand is not None:
+        raise InputError("demand is another name for delivery; give one of them")
+    loads = {"delivery": delivery, "demand": demand, "pickup": pickup}
+    arrays = {"id": ids, **loads, "service": service, "skip_penalty": skip_penalty}
     columns = {key: _listed(key, array, ()) for key, array in arrays.items() if array is not None}
     for label, pairs, keys in (("coordinates", coordinates, "xy"), ("windows", windows, ("earliest", "latest"))):
         if pairs is not None:
@@ -75,6 +83,7 @@ def _listed(name: str, array: Any, entry_shape: tuple[int, ...]) -> list[Any]:
     return list(values.tolist())
 
 
+@shows_keywords
 def from_graph(
     graph: Any,
     *,

@@ -10,16 +10,48 @@ from mipvrp.io.paths import File, is_file
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
+from mipvrp.model.keywords import keyword_group, shows_keywords
 
 Source = Instance | File
 
 
+@keyword_group
 class ReadOptions(TypedDict, total=False):
-    """The flags of the same names. None is the same as leaving an option out.
+    """How to read an instance. None is the same as leaving a keyword out.
 
-    `fleet` is a file, records or a data frame. `distances` and `durations` are a file, a data frame of a matrix or
-    of arcs, or an array over the places. `columns` maps roles to headings, and `ignore` lists headings to leave out.
-    `sheet` names a sheet, or maps "stops", "fleet", "distances" and "durations" to theirs.
+    Attributes
+    ----------
+    rounding : str, optional
+        How distances computed from coordinates are rounded: "exact", "nearest", "trunc" or "ceil". A digit from 1 to 4
+        keeps decimals, as in "trunc1". By default, the format's convention. A given matrix is never rounded.
+    vehicles : int, optional
+        The most vehicles that may be used, in place of the file's count. Needs an instance with one vehicle type.
+    customers : int, optional
+        Keep only this many customers, the first in the file.
+    split_deliveries : bool, optional
+        Whether several routes may share a customer's delivery.
+    matrix_format : str, optional
+        The layout of a VRPLIB file's matrix, such as "lower_row", in place of its `EDGE_WEIGHT_FORMAT`.
+    capacity : float, optional
+        The capacity of each vehicle, in the unit of the loads.
+    speed : float, optional
+        The speed of each vehicle: in km/h with latitude and longitude, and otherwise in distance per unit of time.
+    fleet : path, records or data frame, optional
+        A table with a row for each vehicle type, in place of `capacity`.
+    distances : path, data frame or array, optional
+        A matrix of distances, or a table with a row for each arc. An array follows the order of the places.
+    durations : path, data frame or array, optional
+        The same for travel times, which count in minutes if the stops have clock times.
+    encoding : str, optional
+        The encoding of a text file without a byte-order mark, such as "cp1251".
+    decimal : {".", ","}, optional
+        The decimal mark, for a table that leaves it open.
+    columns : mapping of str to str, optional
+        The heading of the column that has each role, as in `{"delivery": "Gewicht"}`.
+    ignore : str or sequence of str, optional
+        The headings of columns to leave out.
+    sheet : str or mapping of str to str, optional
+        The sheet of a workbook to read, or a sheet for each of "stops", "fleet", "distances" and "durations".
     """
 
     rounding: str | None
@@ -39,6 +71,7 @@ class ReadOptions(TypedDict, total=False):
     sheet: str | Sequence[str] | Mapping[str, str] | None
 
 
+@shows_keywords
 def read(source: Source, **options: Unpack[ReadOptions]) -> Instance:
     """The instance in a file of any known format, which is told by its content, or a given one, with the options.
 

@@ -10,6 +10,7 @@ from typing import Unpack
 from mipvrp.instances.read import Source
 from mipvrp.io.given_plans import Routes, as_plan, check_plan, with_reading
 from mipvrp.io.paths import File, check_not_input, checked_paths, is_file
+from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.result import Result, result_of
 from mipvrp.model.run import Run, proof_tolerance
 from mipvrp.model.verifier import Verification
@@ -20,6 +21,7 @@ from mipvrp.runtime.run_setup import read_problem
 logger = logging.getLogger(__name__)
 
 
+@shows_keywords
 def plot(
     source: Source,
     solution: Routes | File,

@@ -8,6 +8,7 @@ from typing import Any
 
 from mipvrp.instances.read import ReadOptions
 from mipvrp.model.errors import InputError
+from mipvrp.model.keywords import keyword_group
 from mipvrp.model.run import Limits
 from mipvrp.runtime.cores import cores
 from mipvrp.runtime.progress import Callback
@@ -16,15 +17,38 @@ _DEFAULT_THREADS = 2
 _LARGEST_SEED = 2**31 - 1
 
 
+@keyword_group
 class ProblemOptions(ReadOptions, total=False):
-    """How to read the instance, and what to minimise."""
+    """What to minimise, and how to read the instance.
+
+    Attributes
+    ----------
+    objective : str, optional
+        What to minimise: "cost" (the default), "time" (travel and service), "duration" (waiting too), "vehicles",
+        "weighted" or "vehicles-then-cost".
+    weights : sequence of float, optional
+        The four weights of cost, time, duration and vehicles. They imply the objective "weighted".
+    """
 
     objective: str | None
     weights: Sequence[float] | None
 
 
+@keyword_group
 class LimitOptions(ProblemOptions, total=False):
-    """`time_limit` is in seconds and `memory_limit` in GiB. None is the same as leaving an option out."""
+    """What a run may use.
+
+    Attributes
+    ----------
+    time_limit : float, optional
+        Seconds on the clock for the whole call, reading included. By default there is no limit.
+    seed : int, optional
+        The seed of all random choices, from 0 (the default) to 2**31 - 1.
+    threads : int, optional
+        How many threads search. By default 2, or 1 if the process may use only one core.
+    memory_limit : float, optional
+        The memory to stay within, in GiB. Methods size their work to it by estimate; the system does not enforce it.
+    """
 
     time_limit: float | None
     seed: int | None
@@ -32,10 +56,16 @@ class LimitOptions(ProblemOptions, total=False):
     memory_limit: float | None
 
 
+@keyword_group
 class RunOptions(LimitOptions, total=False):
-    """`callback` gets each `Progress`, and stops the run by returning True.
+    """How a run is watched and stopped.
 
-    With `raise_on_interrupt`, Ctrl-C raises KeyboardInterrupt once the search has stopped, in place of an answer.
+    Attributes
+    ----------
+    callback : callable, optional
+        Gets a `Progress` at each change and at least once a second, from any thread. Returning True stops the run.
+    raise_on_interrupt : bool, optional
+        Whether Ctrl-C raises KeyboardInterrupt once the search has stopped. By default the best answer is returned.
     """
 
     callback: Callback | None

@@ -12,6 +12,7 @@ from mipvrp.io.paths import File
 from mipvrp.io.pool_file import as_pool
 from mipvrp.model.checks import choice
 from mipvrp.model.errors import InputError, UnsupportedError
+from mipvrp.model.keywords import keyword_group
 from mipvrp.model.objective import Objective
 from mipvrp.model.pool import RoutePool
 from mipvrp.model.run import Run
@@ -29,8 +30,25 @@ METHODS = ("auto", "bcp", "mip", "cpsat", "pool")
 _MOST_FIRST_ROUTES = 20_000
 
 
+@keyword_group
 class MethodOptions(RunOptions, total=False):
-    """`warm_start` is "none", or names and functions of heuristics. `pool` is a `RoutePool` or its file."""
+    """Which exact method runs, and what it starts from.
+
+    Attributes
+    ----------
+    method : {"auto", "bcp", "mip", "cpsat", "pool"}, optional
+        The exact method. The default, "auto", is "bcp" (branch-cut-and-price), or "mip" with split deliveries, a
+        `formulation` or a `solver`.
+    formulation : {"time-windows", "subtour-cuts", "load-flow", "set-partitioning"}, optional
+        The model that "mip" or "cpsat" solves. By default, one that fits the instance.
+    solver : str, optional
+        For "mip", any solver that PuLP finds. By default, HiGHS.
+    warm_start : str, callable or a sequence of them, optional
+        The heuristics that give the method its first routes, by name or as your own functions, or "none". By default
+        they are chosen to fit the instance.
+    pool : RoutePool or path, optional
+        Routes to start from. The method "pool" chooses among these alone.
+    """
 
     method: str | None
     formulation: str | None

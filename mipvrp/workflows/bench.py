@@ -17,6 +17,7 @@ from mipvrp.io.study_file import StudyRecord, read_study, sole_writer, write_stu
 from mipvrp.model.checks import listed
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
+from mipvrp.model.keywords import keyword_group, shows_keywords
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
 from mipvrp.runtime.cores import cores
@@ -37,8 +38,23 @@ logger = logging.getLogger(__name__)
 _IMPROVED = "+improve"
 
 
+@keyword_group
 class BenchOptions(LimitOptions, total=False):
-    """The options of every case. The limits hold for each one, and `threads` defaults to 1."""
+    """The options of every case.
+
+    Attributes
+    ----------
+    solver : str, optional
+        For the method "mip", any solver that PuLP finds. By default, HiGHS.
+    warm_start : str, optional
+        The heuristics that give an exact method its first routes, as names between commas, or "none".
+    time_limit : float, optional
+        Seconds on the clock for each case. By default there is no limit.
+    threads : int, optional
+        How many threads each case has; 1 by default.
+    memory_limit : float, optional
+        The memory for each case to stay within, in GiB.
+    """
 
     solver: str | None
     warm_start: str | None
@@ -54,6 +70,7 @@ class _Case:
     options: dict[str, Any]
 
 
+@shows_keywords
 def bench(
     files: File | Sequence[File],
     output: File = "bench.json",

@@ -19,6 +19,7 @@ from mipvrp.io.paths import File
 from mipvrp.io.pool_file import as_pool
 from mipvrp.model.checks import choice, shown
 from mipvrp.model.errors import InputError, UnsupportedError
+from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.pool import RoutePool
 from mipvrp.model.result import Result, result_of
 from mipvrp.model.run import Run
@@ -147,6 +148,7 @@ class EditableModel:
         return self._model.encode(Solution(verdict.routes), verdict.skipped)
 
 
+@shows_keywords
 def build_model(
     source: Source,
     formulation: str | None = None,

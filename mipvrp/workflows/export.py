@@ -8,6 +8,7 @@ from typing import Unpack
 from mipvrp.instances.read import Source
 from mipvrp.io.atomic import atomic_write
 from mipvrp.io.paths import File, check_not_input, output_suffix
+from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.pool import RoutePool
 from mipvrp.runtime.options import ProblemOptions
 from mipvrp.workflows.build_model import EditableModel, build_model
@@ -15,6 +16,7 @@ from mipvrp.workflows.build_model import EditableModel, build_model
 _WRITERS = {".lp": "writeLP", ".mps": "writeMPS"}
 
 
+@shows_keywords
 def export(
     source: Source,
     output: File,

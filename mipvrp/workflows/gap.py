@@ -14,6 +14,7 @@ from mipvrp.io.paths import File, is_file
 from mipvrp.io.plans.plan import Plan
 from mipvrp.model.checks import listed
 from mipvrp.model.errors import InputError
+from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.result import Result, Status
 from mipvrp.model.run import Run, gap_to
 from mipvrp.model.solution import Route
@@ -66,6 +67,7 @@ class GapReport:
         return {**vars(self), "entries": [asdict(entry) for entry in self.entries], "result": self.result.to_dict()}
 
 
+@shows_keywords
 def gap(
     source: Source,
     solutions: Solutions | None = None,

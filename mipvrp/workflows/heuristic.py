@@ -6,6 +6,7 @@ from typing import Unpack
 from mipvrp.instances.read import Source
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
+from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.result import Result, result_of
 from mipvrp.runtime.options import RunOptions
 from mipvrp.runtime.run_setup import open_run
@@ -13,6 +14,7 @@ from mipvrp.seeding.heuristic_names import Heuristic, checked_heuristic
 from mipvrp.seeding.heuristic_runs import search
 
 
+@shows_keywords
 def heuristic(
     source: Source,
     algorithm: Heuristic,

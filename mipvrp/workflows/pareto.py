@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 from mipvrp.instances.read import Source
 from mipvrp.model.errors import InputError
+from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.objective import Objective
 from mipvrp.model.result import Result, Status, result_of
 from mipvrp.model.run import Run
@@ -36,6 +37,7 @@ class Front:
         return {**vars(self), "front": [point.to_dict() for point in self.front]}
 
 
+@shows_keywords
 def pareto(source: Source, **options: Unpack[MethodOptions]) -> Front:
     """Every number of vehicles that lowers the cost, with the cheapest routes for it. The options are `solve`'s.
 

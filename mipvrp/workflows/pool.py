@@ -17,6 +17,7 @@ from mipvrp.io.pool_file import FORMAT, read_pool, write_pool
 from mipvrp.model.checks import listed, named, of_type, optional
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
+from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.pool import RoutePool, header_of
 from mipvrp.model.run import Run
 from mipvrp.runtime.isolation import Failure
@@ -54,6 +55,7 @@ class PoolInfo:
     sources: dict[str, int]
 
 
+@shows_keywords
 def build(
     source: Source,
     output: File | None = None,

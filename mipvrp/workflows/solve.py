@@ -8,6 +8,7 @@ from mipvrp.instances.read import Source
 from mipvrp.io.given_plans import Routes, as_plan, check_plan
 from mipvrp.io.paths import File
 from mipvrp.model.errors import InputError
+from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.result import Result
 from mipvrp.model.run import Run
 from mipvrp.runtime.options import checked_number
@@ -17,6 +18,7 @@ from mipvrp.solving.optimise import optimise
 logger = logging.getLogger(__name__)
 
 
+@shows_keywords
 def solve(
     source: Source, *, initial: Routes | File | None = None, gap: float | None = None, **options: Unpack[MethodOptions]
 ) -> Result:

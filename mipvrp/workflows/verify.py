@@ -5,11 +5,13 @@ from typing import Unpack
 from mipvrp.instances.read import Source
 from mipvrp.io.given_plans import Routes, as_plan, check_plan, with_reading
 from mipvrp.io.paths import File
+from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.verifier import Verification
 from mipvrp.runtime.options import ProblemOptions
 from mipvrp.runtime.run_setup import read_problem
 
 
+@shows_keywords
 def verify(source: Source, solution: Routes | File, **options: Unpack[ProblemOptions]) -> Verification:
     """Recomputes a solution's loads, times and objective, and names each rule that it breaks.
 

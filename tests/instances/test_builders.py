@@ -61,3 +61,10 @@ def test_stops_on_a_road_network_are_joined_by_shortest_paths():
 def test_an_edge_without_its_distance_is_refused():
     with pytest.raises(InputError, match="the edge from 0 to 1: weight must be a number"):
         mipvrp.from_graph(nx.path_graph(2), depot=0)
+
+
+def test_arrays_take_demand_for_delivery():
+    points = [[0, 0], [3, 4]]
+    assert mipvrp.from_arrays(points, demand=[0, 2], capacity=5).customers[0].delivery == 2
+    with pytest.raises(mipvrp.InputError, match="give one of them"):
+        mipvrp.from_arrays(points, demand=[0, 2], delivery=[0, 2], capacity=5)

@@ -42,11 +42,17 @@ def _members(name, kind):
             yield f"{name}.{member}" + (f"({_parameters(value)})" if callable(value) else "")
 
 
+def shared_keywords(function):
+    """The keys of a function's `**options`."""
+    options = function.__annotations__.get("options") if inspect.isfunction(function) else None
+    return typing.get_args(options)[0].__annotations__.keys() if options else set()
+
+
 def _parameters(function):
     positional, keywords = [], []
     for parameter in inspect.signature(function).parameters.values():
-        if parameter.kind is parameter.VAR_KEYWORD:
-            keywords += typing.get_args(parameter.annotation)[0].__annotations__
+        if parameter.name in shared_keywords(function):
+            keywords.append(parameter.name)
         elif parameter.name != "self":
             group = keywords if parameter.kind is parameter.KEYWORD_ONLY else positional
             group.append(str(parameter.replace(annotation=parameter.empty)))
