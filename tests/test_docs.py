@@ -1,7 +1,9 @@
-"""The manual's Python examples run, and its links lead somewhere."""
+"""The manual's examples and tutorials run, and its links lead somewhere."""
 
+import os
 import re
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -9,23 +11,38 @@ import mipvrp
 
 from support.command import call
 from support.data import INSTANCES, ROOT
+from support.pages import has_code, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-EXAMPLE = re.compile(r"^```python\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
 def named(pages):
     return [pytest.param(page, id=page.relative_to(ROOT).as_posix()) for page in pages]
 
 
-@pytest.mark.parametrize("page", named(page for page in PAGES if EXAMPLE.search(page.read_text("utf-8"))))
+@pytest.mark.parametrize("page", named(filter(has_code, PAGES)))
 def test_examples_run_in_order(page, tmp_path, monkeypatch):
     shutil.copytree(INSTANCES, tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
-    text, names = page.read_text("utf-8"), {"__name__": "__main__"}
-    for example in EXAMPLE.finditer(text):
-        # The blank lines make a traceback name the page's own line.
-        exec(compile("\n" * text.count("\n", 0, example.start(1)) + example[1], page, "exec"), names)
+    run(page)
+    if os.environ.get("MIPVRP_REDRAW"):
+        for picture in map(Path, re.findall(r"!\[.*?\]\((.+?)\)", page.read_text("utf-8"))):
+            if Path(picture.name).exists():
+                shutil.copy(picture.name, page.parent / picture)
+
+
+@pytest.mark.parametrize(
+    "blocks",
+    [
+        "```sh\nmipvrp solve missing.vrp\n```",
+        "```sh\nmipvrp --help  # exit status 2\n```",
+        "```python\nprint('a')\nprint('b')\n```\n```output\nb\na\n```",
+    ],
+)
+def test_a_page_that_is_wrong_fails(blocks, tmp_path):
+    (tmp_path / "page.md").write_text(blocks)
+    with pytest.raises(AssertionError):
+        run(tmp_path / "page.md")
 
 
 @pytest.mark.parametrize("page", named(PAGES))
