@@ -1,4 +1,7 @@
-"""Yusuf, Baba and Iksan's model: choose whole routes so that each customer is on exactly one."""
+"""Yusuf, Baba and Iksan: choose whole routes so that each customer is on exactly one.
+
+The numbers are those of the paper's equations.
+"""
 
 import time
 from collections import defaultdict
@@ -21,8 +24,6 @@ from mipvrp.model.solution import Route, ScheduledRoute, Solution
 from mipvrp.model.verifier import check_route, route_value
 
 NAME = "set-partitioning"
-EQUATIONS = {"visit": "yusuf2", "fleet": "yusuf3", "min_count": "yusuf3"}
-
 
 _Key = tuple[int, frozenset[int]]
 
@@ -39,6 +40,8 @@ class SetPartitioning(Model):
         self, instance: Instance, objective: Objective, program: Program, routes: Iterable[tuple[Route, float]]
     ) -> None:
         assert not instance.split_deliveries, "whole routes cannot share a customer"
+        # The sets R_k. (4) to (9), on time, distance, capacity, load factor and fuel ports, concern one route at a
+        # time, so `routes` holds only those that keep them.
         cheapest: dict[_Key, tuple[Route, float]] = {}
         for route, value in routes:
             program.tick()
@@ -46,14 +49,29 @@ class SetPartitioning(Model):
             if key not in cheapest or value < cheapest[key][1]:
                 cheapest[key] = route, value
         super().__init__(instance, objective, program, len(cheapest))
+
+        # (10) The binaries u_r. Their costs make up the objective (1): fuel, and the penalty for a low load.
         surcharge = self._surcharge([value for _, value in cheapest.values()]) if objective.vehicles_first else 0.0
         self.pool: dict[int, Route] = {}
         self._columns: dict[_Key, int] = {}
+        departures: dict[int, Terms] = defaultdict(dict)
+        calls: dict[int, Terms] = defaultdict(dict)
         for key, (route, value) in cheapest.items():
-            self._columns[key] = program.integer(f"u_{len(self.pool)}", value + surcharge)
-            self.pool[self._columns[key]] = route
-        self.decisions = list(self.pool)
-        self._add_rows()
+            u = self._columns[key] = program.integer(f"u_{len(self.pool)}", value + surcharge)
+            self.pool[u] = route
+            departures[route.vehicle_type][u] = 1.0
+            for i in route.visits:
+                calls[i][u] = 1.0
+
+        # (2) Σ_r w_ir u_r = 1: each port is on one route.
+        for i in self.customers:
+            program.equal("yusuf2_visit", i, calls[i] | self.skip_term(i), 1)
+        # (3) Σ_{r ∈ R_k} u_r = 1 for a ship k; for a vehicle type, the sum lies between `min_count` and `count`.
+        self.limit_fleet(departures, most="yusuf3_fleet", least="yusuf3_min_count")
+
+    def decisions(self) -> list[int]:
+        """See `Model`."""
+        return list(self.pool)
 
     def decode(self, values: Floats) -> Solution:
         """See `Model`."""
@@ -73,18 +91,6 @@ class SetPartitioning(Model):
         """A price for each route that no saving in cost can make up for."""
         penalties = sum(self.program.columns[column].cost for column in self.skips.values())
         return 1 + penalties + (1 + len(self.instance.customers)) * max(values, default=0.0)
-
-    def _add_rows(self) -> None:
-        departures: dict[int, Terms] = defaultdict(dict)
-        calls: dict[int, Terms] = defaultdict(dict)
-        for column, route in self.pool.items():
-            self.program.tick()
-            departures[route.vehicle_type][column] = 1.0
-            for number in route.visits:
-                calls[number][column] = 1.0
-        for number in range(1, len(self.instance.customers) + 1):
-            self.program.equal("visit", number, calls[number] | self.skip_term(number), 1)
-        self.limit_fleet(departures)
 
 
 def priced(instance: Instance, objective: Objective, routes: Iterable[Route]) -> Iterable[tuple[Route, float]]:
@@ -108,7 +114,7 @@ def recombine(run: Run, routes: Sequence[Route], seconds: float, source: str) ->
         priced(run.instance, run.objective, (route for route in candidates if not isinstance(route, ScheduledRoute))),
     )
     with suppress(Stopped):
-        model = SetPartitioning(run.instance, run.objective, Program(NAME, EQUATIONS, stop=budget.spent), columns)
+        model = SetPartitioning(run.instance, run.objective, Program(NAME, stop=budget.spent), columns)
         # Straight to HiGHS: this runs in most solves, and importing PuLP 4 imports OR-Tools and pandas.
         search = Search(model, budget, source, proves=False)
         search.solve(lambda program: HighsSession(program.columns, program.rows, heuristic=True))

@@ -1,19 +1,17 @@
-"""What the formulations on arcs share: variables, cuts, and the ways between arcs and routes."""
+"""What the formulations on arcs share: cuts, and the ways between arcs and routes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
-from mipvrp.formulations.parts import loads
-from mipvrp.formulations.parts.arc_variables import Arc, Graph, add_arcs, columns
+from mipvrp.formulations.parts.arc_variables import Arc, Graph, columns
 from mipvrp.formulations.parts.capacity_cuts import CapacityCuts
 from mipvrp.formulations.parts.model import Model
 from mipvrp.formulations.parts.program import Program, Row
-from mipvrp.formulations.parts.schedule import Times, add_limits
+from mipvrp.formulations.parts.schedule import Times
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX, route_along
-from mipvrp.model.network.fleets import fleets_with_arcs
 from mipvrp.model.network.vehicle_limits import minimum_load
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, Solution
@@ -23,20 +21,35 @@ from mipvrp.model.verifier import TOLERANCE, Verification, check_route
 class ArcModel(Model):
     """A model whose `graph` holds all its arcs. `underloads` maps an arc from the depot to its penalty's binary.
 
-    `schedules` has the times of each graph of routes that has any.
+    `schedules` has the times of each graph of routes that has any. `cut_name` names the rows that `separate` finds.
     """
 
     graph: Graph
+    cut_name = "subtour"
 
     def __init__(self, instance: Instance, objective: Objective, program: Program, most_routes: int) -> None:
         super().__init__(instance, objective, program, most_routes)
         self.underloads: dict[int, int] = {}
         self.schedules: dict[Graph, Times] = {}
 
-    def add_limits(self, graph: Graph) -> None:
-        """Adds the windows and the limits on the routes of a graph."""
-        if graph.arcs and (times := add_limits(self.instance, self.objective, graph)):
-            self.schedules[graph] = times
+    def forbid_subtours(self, unguarded: Collection[int]) -> None:
+        """See `Graph.forbid_subtours`; for customers that are served once."""
+        self.graph.forbid_subtours(1 + len(self.customers), self.skips, sorted(unguarded))
+
+    def decisions(self) -> list[int]:
+        """See `Model`."""
+        return [*columns(self.graph.arcs), *self.skips.values(), *self.underloads.values()]
+
+    def decode(self, values: Floats) -> Solution:
+        """See `Model`."""
+        return Solution(tuple(self.route_of(path) for _, path in self.driven(values)))
+
+    def exclude(self, values: Floats) -> list[Row]:
+        """An infeasible route is cut off wherever it appears, unless other quantities might mend it."""
+        paths = [] if self.instance.split_deliveries else [path for _, path in self.driven(values)]
+        infeasible = [path for path in paths if check_route(self.instance, self.route_of(path))[1]]
+        rows = [Row("infeasible_route", columns(path), upper=len(path) - 1) for path in infeasible]
+        return rows or super().exclude(values)
 
     def driven(self, values: Floats) -> list[tuple[Graph, Sequence[Arc]]]:
         """The graph and the arcs of each route, in the order of `decode`."""
@@ -63,9 +76,8 @@ class ArcModel(Model):
 
     @cached_property
     def _cuts(self) -> CapacityCuts:
-        return CapacityCuts(
-            self.instance, self.graph.capacity, ((arc.column, arc.tail, arc.head) for arc in self.graph.arcs)
-        )
+        variables = ((arc.column, arc.tail, arc.head) for arc in self.graph.arcs)
+        return CapacityCuts(self.cut_name, self.instance, self.graph.capacity, variables)
 
     def route_of(self, path: Sequence[Arc], quantities: Sequence[float] = ()) -> Route:
         """The route along some arcs."""
@@ -82,40 +94,3 @@ class ArcModel(Model):
             yield arc.column
             if arc.column in self.underloads and sum(quantities) + TOLERANCE < minimum_load(arc.fleet.vehicle):
                 yield self.underloads[arc.column]
-
-
-class VisitOnce(ArcModel):
-    """Each customer is on one route, so identical vehicles can share their variables. Capacity is part of it."""
-
-    def __init__(self, instance: Instance, objective: Objective, program: Program) -> None:
-        super().__init__(instance, objective, program, len(instance.customers))
-        arcs = (arc for fleet in fleets_with_arcs(instance, objective) for arc in add_arcs(program, fleet))
-        self.graph = graph = Graph(program, arcs)
-        self.decisions = [arc.column for arc in graph.arcs]
-        for number in range(1, len(instance.customers) + 1):
-            program.equal("visit", number, columns(graph.into[number]) | self.skip_term(number), 1)
-        graph.conserve()
-        self.limit_fleet(graph.departures())
-        graph.forbid_subtours(1 + len(instance.customers), self.skips, loads.negligible(self, graph))
-        self._add_loads()
-        self.decisions += self.underloads.values()
-
-    def _add_loads(self) -> None:
-        graph = self.graph
-        if self.program.has_circuits:
-            loads.add_customer_loads(self, graph)
-        if not self.program.has_circuits or any(fleet.min_load for fleet in graph.fleets):
-            deliveries = loads.add_flows(self, graph)
-            for first in dict.fromkeys(arc.head for arc in graph.out_of[0]):
-                load = {deliveries[0, first]: 1.0} if deliveries else {}
-                self.underloads |= loads.add_min_load(self, graph, first, load)
-
-    def decode(self, values: Floats) -> Solution:
-        """See `Model`."""
-        return Solution(tuple(self.route_of(path) for path in self.graph.paths(values)))
-
-    def exclude(self, values: Floats) -> list[Row]:
-        """An infeasible route is cut off wherever it appears."""
-        infeasible = [path for path in self.graph.paths(values) if check_route(self.instance, self.route_of(path))[1]]
-        rows = [Row("infeasible_route", columns(path), upper=len(path) - 1) for path in infeasible]
-        return rows or super().exclude(values)

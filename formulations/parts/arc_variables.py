@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from mipvrp.formulations.parts.program import Circuit, Program, Terms, ones
 from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX
-from mipvrp.model.network.fleets import Fleet
+from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
+from mipvrp.model.objective import Objective
 
 
 class Arc(NamedTuple):
@@ -39,6 +41,11 @@ def add_arcs(program: Program, fleet: Fleet, suffix: str = "", upper: int = 1) -
         key = f"{tail}_{head}{suffix}" + ("" if link == MATRIX else f"_l{link}")
         column = program.integer(f"x_{key}", value, upper)
         yield Arc(column, key, fleet, tail, head, link, distance, time)
+
+
+def shared_arcs(instance: Instance, objective: Objective, program: Program) -> "Graph":
+    """Adds a variable for each arc of each fleet, which all of that fleet's vehicles share."""
+    return Graph(program, (arc for fleet in fleets_with_arcs(instance, objective) for arc in add_arcs(program, fleet)))
 
 
 class Graph:
@@ -73,15 +80,14 @@ class Graph:
             counts[arc.fleet.kind][arc.column] = 1.0
         return counts
 
-    def conserve(self) -> None:
-        """A vehicle that arrives also leaves, so a route keeps its type and returns to its own depot."""
-        balances: dict[tuple[int, Fleet], Terms] = defaultdict(dict)
-        for arc in self.arcs:
-            balances[arc.head, arc.fleet][arc.column] = 1.0
-            balances[arc.tail, arc.fleet][arc.column] = -1.0
-        for (node, fleet), terms in balances.items():
-            if node:
-                self.program.equal("leave", self.fleet_key(fleet, node), terms, 0)
+    def conserve(self, name: str, nodes: Iterable[int]) -> None:
+        """A fleet leaves each of the nodes as often as it arrives, so a route keeps its type and its depot."""
+        for node in nodes:
+            balances: dict[Fleet, Terms] = defaultdict(dict)
+            for arc in (*self.into[node], *self.out_of[node]):
+                balances[arc.fleet][arc.column] = 1.0 if arc.head == node else -1.0
+            for fleet, terms in balances.items():
+                self.program.equal(name, self.fleet_key(fleet, node), terms, 0)
 
     def fleet_key(self, fleet: Fleet, *nodes: int) -> str:
         """The end of the name of a fleet's row."""

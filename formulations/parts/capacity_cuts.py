@@ -1,6 +1,6 @@
 """Lima's inequalities (6): a set S of customers is entered by at least the v(S) vehicles that its goods need."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +22,8 @@ _APPETITES = (0.0, 0.5, 1.0, 2.0, -0.5)
 class CapacityCuts:
     """Separates the inequalities over variables given as (column, tail, head), whether arcs or edges."""
 
-    def __init__(self, instance: Instance, capacity: float, variables: Iterable[tuple[int, int, int]]) -> None:
+    def __init__(self, name: str, instance: Instance, capacity: float, variables: Iterable[Sequence[int]]) -> None:
+        self.name = name
         self.columns, self.tails, self.heads = np.array(list(variables), dtype=np.int64).reshape(-1, 3).T
         self.required = np.array([False, *(customer.skip_penalty is None for customer in instance.customers)])
         goods = np.array([per_vertex(instance, "delivery"), per_vertex(instance, "pickup")]).T * self.required[:, None]
@@ -78,8 +79,8 @@ class CapacityCuts:
         inside = self.columns[members[self.tails] & members[self.heads]]
         border = self.columns[members[self.tails] != members[self.heads]]
         if self.visited_once and self.required[members].all() and 0 < len(inside) < len(border):
-            return Row("subtour", ones(inside.tolist()), upper=int(members.sum()) - vehicles)
-        return Row("subtour", ones(border.tolist()), lower=2 * vehicles)
+            return Row(self.name, ones(inside.tolist()), upper=int(members.sum()) - vehicles)
+        return Row(self.name, ones(border.tolist()), lower=2 * vehicles)
 
 
 def _components(weights: Floats) -> Sets:

@@ -1,76 +1,53 @@
-"""Capacity and the minimum load, by Zhu's flows of goods on the arcs."""
+"""The variables for the goods on board, and the minimum load."""
 
-from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from mipvrp.formulations.parts.arc_variables import Graph, columns
-from mipvrp.formulations.parts.model import Model
+from mipvrp.formulations.parts.arc_model import ArcModel
+from mipvrp.formulations.parts.arc_variables import Graph
 from mipvrp.formulations.parts.program import Terms
+from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import per_vertex
 
-Flows = dict[tuple[int, int], int]
-Ends = Callable[[int, int], tuple[int, int]]
+Pair = tuple[int, int]
 
 
-def negligible(model: Model, graph: Graph) -> list[int]:
-    """The customers whose goods are too few for a flow to tie them to the depot."""
-    threshold = 1e-4 * graph.capacity
-    customers = model.instance.customers
-    return [n for n in graph.customers if max(customers[n - 1].delivery, customers[n - 1].pickup) <= threshold]
+def goods(instance: Instance) -> tuple[list[float], list[float]]:
+    """The delivery and the pickup of each node."""
+    return per_vertex(instance, "delivery").tolist(), per_vertex(instance, "pickup").tolist()
 
 
-def add_flows(model: Model, graph: Graph) -> Flows:
-    """Deliveries flow out of the depot and pickups into it, together within capacity. Returns the delivery flow."""
-    whole = not model.instance.split_deliveries
-    delivery, pickup = (per_vertex(model.instance, field).tolist() for field in ("delivery", "pickup"))
-    deliveries = _flow(model, graph, "delivery", delivery, lambda tail, head: (head, tail))
-    pickups = _flow(model, graph, "pickup", pickup, lambda tail, head: (tail, head))
-    for (tail, head), arcs in graph.between.items():
-        if aboard := {flow[tail, head]: 1.0 for flow in (deliveries, pickups) if (tail, head) in flow}:
-            # Room that was in use just before the arc, or is needed just after it.
-            reserved = max(0.0, delivery[tail] - pickup[tail], pickup[head] - delivery[head]) if whole else 0.0
-            room = {arc.column: reserved - arc.fleet.capacity for arc in arcs}
-            model.program.at_most("capacity", graph.key(tail, head), aboard | room, 0)
-    return deliveries
+def delivered(instance: Instance, graph: Graph) -> Terms:
+    """The deliveries of the customers that a graph's routes serve."""
+    return {arc.column: instance.customers[arc.tail - 1].delivery for arc in graph.arcs if arc.tail}
 
 
-def _flow(model: Model, graph: Graph, name: str, amounts: list[float], ends: Ends) -> Flows:
-    """One kind of goods. `ends` gives an arc's end whose own goods are on board, and then its other end."""
-    if not any(amounts):
-        return {}
-    program, whole = model.program, not model.instance.split_deliveries
-    most = graph.capacity if whole else sum(amounts)
-    flows: Flows = {}
-    balances: dict[int, Terms] = defaultdict(dict)
-    for pair, arcs in graph.between.items():
-        owner, other = ends(*pair)
-        if owner:
-            flows[pair] = program.continuous(f"{name}_{graph.key(*pair)}", "load" if whole else "quantity", most)
-            balances[owner][flows[pair]], balances[other][flows[pair]] = 1.0, -1.0
-            if whole and amounts[owner]:
-                own_goods = {flows[pair]: 1.0} | columns(arcs, -amounts[owner])
-                program.at_least(f"own_{name}", graph.key(*pair), own_goods, 0)
-    for node, amount in enumerate(amounts[1:], 1):
-        program.equal(name, node, balances[node] | model.skip_term(node, amount), amount)
-    return flows
+def negligible(model: ArcModel) -> list[int]:
+    """The customers whose goods are too few for their loads to tie them to the depot."""
+    delivery, pickup = goods(model.instance)
+    return [n for n in model.graph.customers if max(delivery[n], pickup[n]) <= 1e-4 * model.graph.capacity]
 
 
-def add_customer_loads(model: Model, graph: Graph) -> None:
-    """The same flows, each named by the customer that its arc enters or leaves. CP-SAT searches these far better."""
-    program = model.program
-    delivery, pickup = (per_vertex(model.instance, field).tolist() for field in ("delivery", "pickup"))
-    aboard = _chain(graph, "delivery", delivery, lambda tail, head: (tail, head))
-    collected = _chain(graph, "pickup", pickup, lambda tail, head: (head, tail)) if any(pickup) else {}
+def flow_variables(model: ArcModel, name: str, amounts: list[float], pairs: Iterable[Pair]) -> dict[Pair, int]:
+    """A variable for one kind of goods between each pair of nodes; none if there are no such goods."""
+    unit, most = ("quantity", sum(amounts)) if model.instance.split_deliveries else ("load", model.graph.capacity)
+    return {(i, j): model.program.continuous(f"{name}_{i}_{j}", unit, most) for i, j in (pairs if any(amounts) else ())}
+
+
+def propagate(model: ArcModel, balance: str, capacity: str) -> None:
+    """Hands the goods on board from customer to customer. `balance` and `capacity` lead the names of the rows."""
+    program, graph, (delivery, pickup) = model.program, model.graph, goods(model.instance)
+    aboard = _chain(graph, balance, "delivery", delivery, lambda tail, head: (tail, head))
+    collected = _chain(graph, balance, "pickup", pickup, lambda tail, head: (head, tail)) if any(pickup) else {}
     for node in graph.customers:
         room = {arc.column: -arc.fleet.capacity for arc in graph.into[node]}
         arriving = {aboard[node]: 1.0} | model.skip_term(node, -delivery[node])
-        program.at_most("capacity", f"before_{node}", arriving | room, 0)
+        program.at_most(f"{capacity}_capacity", f"before_{node}", arriving | room, 0)
         if collected:
             leaving = {aboard[node]: 1.0, collected[node]: 1.0} | model.skip_term(node, -pickup[node])
-            program.at_most("capacity", f"after_{node}", leaving | room, delivery[node])
+            program.at_most(f"{capacity}_capacity", f"after_{node}", leaving | room, delivery[node])
 
 
-def _chain(graph: Graph, name: str, amounts: list[float], ends: Ends) -> dict[int, int]:
+def _chain(graph: Graph, row: str, name: str, amounts: list[float], ends: Callable[..., Pair]) -> dict[int, int]:
     """A load at each customer that includes its own goods. `ends` gives an arc's end with the greater load first."""
     program, most = graph.program, graph.capacity
     load = {node: program.continuous(f"{name}_{node}", "load", most, amounts[node]) for node in graph.customers}
@@ -78,11 +55,11 @@ def _chain(graph: Graph, name: str, amounts: list[float], ends: Ends) -> dict[in
         owner, other = ends(arc.tail, arc.head)
         if owner:
             terms = {load[owner]: 1.0} | ({load[other]: -1.0} if other else {})
-            program.define(name, arc.key, terms, amounts[owner], arc.column)
+            program.define(f"{row}_{name}", arc.key, terms, amounts[owner], arc.column)
     return load
 
 
-def add_min_load(model: Model, graph: Graph, first: int | None, load: Terms) -> dict[int, int]:
+def add_min_load(graph: Graph, first: int | None, load: Terms) -> dict[int, int]:
     """The `load` on leaving for customer `first`, or for any, reaches the minimum or the route pays its penalty.
 
     Returns the underload binary of each arc that has one.
@@ -92,10 +69,10 @@ def add_min_load(model: Model, graph: Graph, first: int | None, load: Terms) -> 
     for arc in arcs:
         terms[arc.column] = -arc.fleet.min_load
         if arc.fleet.vehicle.underload_penalty is not None:
-            underload = model.program.integer(f"underload_{arc.key}", arc.fleet.underload_cost)
-            model.program.at_most("underload", arc.key, {underload: 1.0, arc.column: -1.0}, 0)
+            underload = graph.program.integer(f"underload_{arc.key}", arc.fleet.underload_cost)
+            graph.program.at_most("underload", arc.key, {underload: 1.0, arc.column: -1.0}, 0)
             terms[underload] = arc.fleet.min_load
             underloads[arc.column] = underload
     if arcs:
-        model.program.at_least("min_load", graph.key(first or 0), terms, 0)
+        graph.program.at_least("min_load", graph.key(first or 0), terms, 0)
     return underloads

@@ -15,15 +15,14 @@ from mipvrp.model.verifier import Verification
 class Model(ABC):
     """A formulation of one instance.
 
-    `decisions` are the binaries that fix a solution's routes and objective. `skips` are the optional customers'
-    columns, and `routes` is the column that counts routes.
+    `skips` are the optional customers' columns, and `routes` is the column that counts routes.
     """
 
     def __init__(self, instance: Instance, objective: Objective, program: Program, most_routes: int) -> None:
         self.instance = instance
         self.objective = objective
         self.program = program
-        self.decisions: list[int] = []
+        self.customers = range(1, len(instance.customers) + 1)
         self.skips = {
             number: program.integer(f"skip_{number}", objective.cost * customer.skip_penalty)
             for number, customer in enumerate(instance.customers, 1)
@@ -38,7 +37,11 @@ class Model(ABC):
 
     @abstractmethod
     def route_columns(self, solution: Solution) -> list[int]:
-        """The integer columns that a solution's routes use, once for each use. KeyError if the model lacks one."""
+        """The integer columns that a solution's routes use, once for each use. LookupError if one is missing."""
+
+    @abstractmethod
+    def decisions(self) -> list[int]:
+        """The binaries that fix a solution's routes and objective."""
 
     def separate(self, values: Floats) -> list[Row]:
         """Inequalities that every solution meets and these values do not."""
@@ -48,15 +51,15 @@ class Model(ABC):
         """The value of each integer column in a verified solution, or None if the model cannot express it."""
         try:
             used = Counter([*self.route_columns(solution), *(self.skips[number] for number in skipped)])
-        except KeyError:
+        except LookupError:
             return None
         used[self.routes] = len(solution.routes)
         return {index: used[index] for index, column in enumerate(self.program.columns) if column.unit is None}
 
     def exclude(self, values: Floats) -> list[Row]:
         """Rows that cut off the one solution of these values, and perhaps invalid ones."""
-        chosen = [column for column in self.decisions if values[column] > 0.5]
-        terms = ones(self.decisions, -1.0) | ones(chosen)
+        chosen = [column for column in self.decisions() if values[column] > 0.5]
+        terms = ones(self.decisions(), -1.0) | ones(chosen)
         return [Row("excluded", terms, upper=len(chosen) - 1)] if terms else []
 
     def agrees(self, values: Floats, verdict: Verification) -> bool:
@@ -71,14 +74,16 @@ class Model(ABC):
         """A customer's skip column with a coefficient; nothing for one that must be served."""
         return {self.skips[number]: coefficient} if number in self.skips else {}
 
-    def limit_fleet(self, departures: Mapping[int, Terms]) -> None:
-        """Bounds the routes of each vehicle type, given the terms that count them, and defines `routes`."""
-        total: Terms = {}
+    def limit_fleet(
+        self, departures: Mapping[int, Terms], most: str = "fleet", least: str = "min_count", total: str = "routes"
+    ) -> None:
+        """Bounds the routes of each type, given the terms that count them, and defines `routes`, in rows so named."""
+        everyone: Terms = {}
         for kind, vehicle in enumerate(self.instance.vehicle_types):
             terms = departures.get(kind, {})
-            total |= terms
+            everyone |= terms
             if vehicle.count is not None:
-                self.program.at_most("fleet", kind, terms, vehicle.count)
+                self.program.at_most(most, kind, terms, vehicle.count)
             if vehicle.min_count:
-                self.program.at_least("min_count", kind, terms, vehicle.min_count)
-        self.program.equal("routes", "used", total | {self.routes: -1.0}, 0)
+                self.program.at_least(least, kind, terms, vehicle.min_count)
+        self.program.equal(total, "used", everyone | {self.routes: -1.0}, 0)

@@ -1,6 +1,6 @@
 """A mixed-integer program in plain numbers. A formulation is written once, on this, and each back end translates it."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from math import inf
 from typing import NamedTuple
 
@@ -54,22 +54,16 @@ def ones(columns: Iterable[int], coefficient: float = 1.0) -> Terms:
 class Program:
     """Minimises the columns' costs, none of which is negative. Every column has finite bounds.
 
-    `equations` maps a kind of row to the paper's equation, which then leads its name. `has_circuits` says that the
-    back end has a circuit constraint. In an `editable` program every variable means exactly what its name says, and
-    may take every value that the instance allows, since a user's row can depend on either.
+    `has_circuits` says that the back end has a circuit constraint. In an `editable` program every variable means
+    exactly what its name says, and may take every value that the instance allows, since a user's row can depend on
+    either. A row is named by its kind and a key, as in `korablev2_visit_7`.
     The continuous columns of a row share a unit and have coefficients of ±1.
     """
 
     def __init__(
-        self,
-        name: str,
-        equations: Mapping[str, str] | None = None,
-        has_circuits: bool = False,
-        stop: Callable[[], bool] = lambda: False,
-        editable: bool = False,
+        self, name: str, has_circuits: bool = False, stop: Callable[[], bool] = lambda: False, editable: bool = False
     ) -> None:
         self.name = name
-        self.equations = equations or {}
         self.has_circuits = has_circuits
         self.columns: list[Column] = []
         self.rows: list[Row] = []
@@ -98,21 +92,17 @@ class Program:
         self.columns.append(column)
         return len(self.columns) - 1
 
-    def label(self, kind: str, key: Key) -> str:
-        """A row's name, such as `korablev2_visit_7`."""
-        return f"{self.equations[kind]}_{kind}_{key}" if kind in self.equations else f"{kind}_{key}"
-
     def at_most(self, kind: str, key: Key, terms: Terms, upper: float, when: int | None = None) -> None:
         """Adds terms ≤ upper."""
-        self.add(Row(self.label(kind, key), terms, -inf, upper, when))
+        self.add(Row(f"{kind}_{key}", terms, -inf, upper, when))
 
     def at_least(self, kind: str, key: Key, terms: Terms, lower: float, when: int | None = None) -> None:
         """Adds terms ≥ lower."""
-        self.add(Row(self.label(kind, key), terms, lower, inf, when))
+        self.add(Row(f"{kind}_{key}", terms, lower, inf, when))
 
     def equal(self, kind: str, key: Key, terms: Terms, value: float) -> None:
         """Adds terms = value."""
-        self.add(Row(self.label(kind, key), terms, value, value))
+        self.add(Row(f"{kind}_{key}", terms, value, value))
 
     def define(self, kind: str, key: Key, terms: Terms, value: float, when: int) -> None:
         """Adds terms = value, of which only terms ≥ value is needed unless the program is editable."""

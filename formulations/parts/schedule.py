@@ -1,4 +1,4 @@
-"""Korablev's times, (7) and (8), with waiting and the limits on a route."""
+"""The variables for times and waiting, and the limits on a route."""
 
 from collections.abc import Sequence
 from math import ceil, inf
@@ -7,7 +7,6 @@ from mipvrp.formulations.parts.arc_variables import Arc, Graph, columns
 from mipvrp.formulations.parts.program import Terms
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
-from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Timetable
 
 # A big-M needs a finite horizon. In multiples of the time that the unedited problem can need, a model that users edit
@@ -15,31 +14,22 @@ from mipvrp.model.solution import Timetable
 _FARTHEST_WINDOW, _ROOM_FOR_EDITS = 1000, 20
 
 
-def add_limits(instance: Instance, objective: Objective, graph: Graph) -> "Times | None":
-    """Windows, waiting, and the limits on duration, distance, cost and stops. Returns the times, if any are needed."""
-    opening = min(fleet.earliest[0] for fleet in graph.fleets)
-    window_waits = any(instance.customers[node - 1].window[0] > opening for node in graph.customers)
+def may_wait(instance: Instance, graph: Graph) -> bool:
+    """Whether any customer's window opens after a vehicle can leave."""
+    opening = min((fleet.earliest[0] for fleet in graph.fleets), default=inf)
+    return any(instance.customers[node - 1].window[0] > opening for node in graph.customers)
+
+
+def limit_routes(instance: Instance, graph: Graph) -> None:
+    """The limits on stops, distance, cost and time without waiting. A graph with a suffix is a single vehicle's."""
     for name, use, limit in (
         ("stops", lambda arc: float(arc.head > 0), lambda fleet: _or_inf(fleet.vehicle.max_stops)),
         ("distance", lambda arc: arc.distance, lambda fleet: fleet.max_distance),
         ("time", lambda arc: arc.time, lambda fleet: fleet.max_duration),
     ):
         graph.limit_total(name, use, limit)
-        if not instance.split_deliveries and not (name == "time" and window_waits):
+        if not graph.suffix and not (name == "time" and may_wait(instance, graph)):
             graph.limit_each(name, use, limit)
-
-    # A user's row can make a vehicle wait anywhere.
-    editable = graph.program.editable
-    duration_limited = (window_waits or editable) and any(fleet.max_duration < inf for fleet in graph.fleets)
-    waiting_costs = (window_waits or editable) and objective.duration > 0
-    if not (editable or duration_limited or waiting_costs or any(a.fleet.latest[a.head] < inf for a in graph.arcs)):
-        return None
-    times = Times(instance, graph)
-    if duration_limited or (editable and waiting_costs):
-        times.add_departures()
-    if waiting_costs or (editable and duration_limited):
-        times.add_waiting(objective.duration)
-    return times
 
 
 def _or_inf(limit: int | None) -> float:
@@ -68,10 +58,6 @@ class Times:
         self.start = {node: self._start(node) for node in (everyone if self.program.editable else nodes)}
         self.wait: dict[int, int] = {}
         self.departure: dict[int, int] = {}
-        for arc in self.arcs:
-            if arc.tail and arc.head:
-                terms = {self.start[arc.head]: 1.0, self.start[arc.tail]: -1.0}
-                self.program.at_least("travel", arc.key, terms, arc.time, arc.column)
 
     def _horizon_for_edits(self, closes: set[float]) -> float:
         span = max(self.sufficient - self.opening, 1.0)
@@ -80,23 +66,25 @@ class Times:
         return ceil(max([self.opening, *followed, *room]))
 
     def _start(self, node: int) -> int:
-        """The variable, within the window that the arcs in and out leave it. This covers the depot's window too."""
-        opens = {arc.column: self._earliest_by(arc) for arc in self.graph.into[node]}
-        closes = {arc.column: self._latest_by(arc) for arc in self.graph.out_of[node]}
+        """The variable, within the widest window that any arcs in and out leave it."""
+        opens, closes = self.window_by_arc(node)
         customer, key = self.instance.customers[node - 1], self.graph.key(node)
         lowers, uppers = list(opens.values()), list(closes.values())
         if self.program.editable and (customer.skip_penalty is not None or self.graph.suffix or not (opens and closes)):
             # If nobody comes, the variable means nothing, and any row that fits the window must be free to hold.
             lowers.append(max(customer.window[0], self.opening))
             uppers.append(min(customer.window[1], self.horizon))
-        lower = min(lowers)
-        upper = max(lower, *uppers)
-        start = self.program.continuous(f"start_{key}", "clock", upper, lower)
-        if max(lowers) > lower:
-            self.program.at_least("opens", key, {start: 1.0} | {x: lower - t for x, t in opens.items()}, lower)
-        if min(uppers) < upper:
-            self.program.at_most("closes", key, {start: 1.0} | {x: upper - t for x, t in closes.items()}, upper)
-        return start
+        return self.program.continuous(f"start_{key}", "clock", max(uppers), min(lowers))
+
+    def window_by_arc(self, node: int) -> tuple[Terms, Terms]:
+        """The earliest start at a customer after each arc into it, and the latest before each arc out of it."""
+        opens = {arc.column: self._earliest_by(arc) for arc in self.graph.into[node]}
+        return opens, {arc.column: self._latest_by(arc) for arc in self.graph.out_of[node]}
+
+    def left_in_no_time(self) -> set[int]:
+        """The customers from which another is reached so soon that a solver's tolerance could hide it."""
+        threshold = 1e-4 * max(self.horizon - self.opening, 1.0)
+        return {arc.tail for arc in self.arcs if arc.tail and arc.head and arc.time <= threshold}
 
     def _earliest_by(self, arc: Arc) -> float:
         return float(max(arc.fleet.earliest[arc.head], arc.fleet.earliest[arc.tail] + arc.time))
@@ -125,8 +113,8 @@ class Times:
                 terms = {self.start[arc.tail]: 1.0, left[arc.tail]: -1.0}
                 program.at_most("duration", arc.key, terms, limit - arc.time, arc.column)
 
-    def add_waiting(self, weight: float) -> None:
-        """Z2 is Z1 and the waiting. A vehicle waits at its first customer only if it had to leave early."""
+    def add_waiting(self, name: str, weight: float) -> None:
+        """Prices waiting at `weight`. A vehicle waits at its first customer only if it had to leave early."""
         program = self.program
         for node, start in self.start.items():
             key, longest = self.graph.key(node), program.columns[start].upper - self.opening
@@ -139,9 +127,9 @@ class Times:
             terms = {self.wait[arc.head]: 1.0, self.start[arc.head]: -1.0}
             if arc.tail or program.editable:
                 before = self.start[arc.tail] if arc.tail else self.departure[arc.head]
-                program.define("wait", arc.key, terms | {before: 1.0}, -arc.time, arc.column)
+                program.define(name, arc.key, terms | {before: 1.0}, -arc.time, arc.column)
             elif (latest := _latest_departure(arc)) < inf:
-                program.at_least("wait", arc.key, terms, -latest - arc.time, arc.column)
+                program.at_least(name, arc.key, terms, -latest - arc.time, arc.column)
 
     def duration_terms(self, path: Sequence[Arc]) -> Terms:
         """A route's duration, but for a constant."""

@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 
 from mipvrp.formulations.parts.arc_model import ArcModel
+from mipvrp.formulations.parts.each_vehicle import EachVehicle
 from mipvrp.formulations.parts.model import Model
 from mipvrp.formulations.parts.program import Row, Terms, ones
 from mipvrp.formulations.search.edits import clock_columns, fit_the_horizon
@@ -44,6 +45,8 @@ class EditedSearch(Search):
         self._beyond, self._cap = self._beyond_the_caps(plain_bound) if self._edits.rows else (inf, "")
         if self._edits.rows and proves and isinstance(model, SetPartitioning):
             self.run.notes.append("The model has only the cheapest order and depot for each set of customers.")
+        if self._edits.rows and isinstance(model, EachVehicle) and not model.instance.split_deliveries:
+            self.run.notes.append(f"The model has {len(model.vehicles)} vehicles, and your rows can use no others.")
 
     def search(self, start: Terms | None) -> None:
         """Solves from the integer columns' values in `start`."""
@@ -61,7 +64,7 @@ class EditedSearch(Search):
             )
         if isinstance(self.model, SplitDeliveries):
             return max(plain_bound, bound_with_more_vehicles(self.model, self.budget)), (
-                f"Nothing is proved, because the model has {len(self.model.quantities)} vehicles and your rows may "
+                f"Nothing is proved, because the model has {len(self.model.vehicles)} vehicles and your rows may "
                 "need more. Give each vehicle type a count."
             )
         return inf, ""

@@ -7,6 +7,7 @@ from math import inf
 
 from mipvrp.formulations import load_flow, set_partitioning, subtour_cuts, time_windows
 from mipvrp.formulations.parts import enumeration
+from mipvrp.formulations.parts.each_vehicle import enough_of_each
 from mipvrp.formulations.parts.model import Model
 from mipvrp.formulations.parts.program import Program, Stopped
 from mipvrp.formulations.search.selection import check_model, on_arcs
@@ -14,14 +15,22 @@ from mipvrp.formulations.search.split_search import SplitSearch
 from mipvrp.formulations.search.verified_search import Search
 from mipvrp.formulations.solvers.pulp_backend import PulpBackend
 from mipvrp.formulations.solvers.session import Backend, Budget, Session
-from mipvrp.formulations.split_deliveries import SplitDeliveries, enough_vehicles
+from mipvrp.formulations.split_deliveries import SplitDeliveries
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.fleets import fleets_with_arcs
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
 
-_EQUATIONS = {module.NAME: module.EQUATIONS for module in (time_windows, subtour_cuts, load_flow, set_partitioning)}
+_Formulation = Callable[[Instance, Objective, Program], Model]
+_ON_SHARED_ARCS: dict[str, _Formulation] = {
+    time_windows.NAME: time_windows.TimeWindows,
+    subtour_cuts.NAME: subtour_cuts.without_vehicle_index,
+    load_flow.NAME: load_flow.LoadFlow,
+}
+_BY_VEHICLE: dict[str, _Formulation] = {
+    time_windows.NAME: time_windows.TimeWindowsByVehicle,
+    subtour_cuts.NAME: subtour_cuts.SubtourCutsByVehicle,
+}
 
 
 def solve_model(
@@ -30,12 +39,22 @@ def solve_model(
     formulation: str | None = None,
     solver: str | None = None,
     routes: Sequence[Route] | None = None,
+    vehicle_index: bool = False,
 ) -> str:
     """Solves until the run is finished, and returns the formulation's name. A given pool of `routes` proves nothing."""
-    name = check_model(run.instance, run.objective, method, formulation, solver, routes, memory=run.limits.memory)
+    name = check_model(
+        run.instance,
+        run.objective,
+        method,
+        formulation,
+        solver,
+        routes,
+        memory=run.limits.memory,
+        vehicle_index=vehicle_index,
+    )
     try:
         with suppress(Stopped):
-            _solve(run, method, name, solver, routes)
+            _solve(run, method, name, solver, routes, vehicle_index)
     except enumeration.TooManyRoutes:
         if formulation:
             raise
@@ -43,7 +62,9 @@ def solve_model(
     return name
 
 
-def _solve(run: Run, method: str, name: str, solver: str | None, routes: Sequence[Route] | None) -> None:
+def _solve(
+    run: Run, method: str, name: str, solver: str | None, routes: Sequence[Route] | None, vehicle_index: bool
+) -> None:
     def connect(program: Program) -> Session:
         return translate(program, method, solver).session()
 
@@ -58,13 +79,13 @@ def _solve(run: Run, method: str, name: str, solver: str | None, routes: Sequenc
     if routes is not None and run.best:
         routes = [*run.best.solution.routes, *routes]
     with run.timing("building"):
-        model = formulate(run.instance, run.objective, empty(), routes, memory=run.limits.memory)
+        model = formulate(run.instance, run.objective, empty(), routes, vehicle_index, run.limits.memory)
     Search(model, budget, method, proves=routes is None).solve(connect)
 
 
 def new_program(formulation: str, method: str, stop: Callable[[], bool], editable: bool = False) -> Program:
     """An empty program for a formulation on a back end."""
-    return Program(formulation, _EQUATIONS[formulation], method == "cpsat", stop, editable)
+    return Program(formulation, method == "cpsat", stop, editable)
 
 
 def formulate(
@@ -72,7 +93,7 @@ def formulate(
     objective: Objective,
     program: Program,
     routes: Sequence[Route] | None,
-    *,
+    vehicle_index: bool = False,
     memory: float = inf,
 ) -> Model:
     """Fills a program with the formulation that it is named after."""
@@ -83,14 +104,9 @@ def formulate(
             else set_partitioning.priced(instance, objective, routes)
         )
         return set_partitioning.SetPartitioning(instance, objective, program, columns)
-    if program.name == subtour_cuts.NAME:
-        return subtour_cuts.subtour_cuts(instance, objective, program)
-    if program.name == load_flow.NAME:
-        return load_flow.LoadFlow(instance, objective, program)
     if instance.split_deliveries:
-        vehicles = {fleet: enough_vehicles(instance, fleet.kind) for fleet in fleets_with_arcs(instance, objective)}
-        return SplitDeliveries(instance, objective, program, vehicles)
-    return time_windows.TimeWindows(instance, objective, program)
+        return SplitDeliveries(instance, objective, program, enough_of_each(instance, objective))
+    return (_BY_VEHICLE if vehicle_index else _ON_SHARED_ARCS)[program.name](instance, objective, program)
 
 
 def translate(program: Program, method: str, solver: str | None) -> Backend:

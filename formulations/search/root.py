@@ -41,7 +41,7 @@ def strengthen(model: Model, budget: Budget, on_bound: Callable[[float], None]) 
         relaxation.add(violated)
         cuts += violated
     for number, cut in enumerate(cuts, 1):
-        program.add(cut._replace(name=program.label(cut.name, number)))
+        program.add(cut._replace(name=f"{cut.name}_{number}"))
     return if_used
 
 

@@ -6,9 +6,9 @@ from math import inf
 
 from mipvrp.formulations import load_flow, set_partitioning, subtour_cuts, time_windows
 from mipvrp.formulations.parts import enumeration
+from mipvrp.formulations.parts.each_vehicle import enough_vehicles
 from mipvrp.formulations.search.size import arcs_of, check_size, room
 from mipvrp.formulations.solvers.pulp_solvers import find_solver
-from mipvrp.formulations.split_deliveries import enough_vehicles
 from mipvrp.model.checks import choice
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.features import features, require
@@ -43,6 +43,7 @@ def check_model(
     *,
     memory: float = inf,
     standalone: bool = False,
+    vehicle_index: bool = False,
 ) -> str:
     """The formulation to use. Raises for an unknown name, an absent solver, a refused feature or too large a model.
 
@@ -50,6 +51,8 @@ def check_model(
     """
     _check_solver(method, solver)
     formulation = choice("formulation", formulation, FORMULATIONS) if formulation else None
+    if vehicle_index:
+        formulation = _with_vehicle_index(instance, objective, formulation if routes is None else set_partitioning.NAME)
     if routes is not None:
         if formulation not in (None, set_partitioning.NAME):
             raise InputError(f"a pool of routes is for the formulation {set_partitioning.NAME}, not {formulation}")
@@ -61,12 +64,20 @@ def check_model(
         require(f"formulation {name}", _HONOURED[name], instance, objective)
     if name == set_partitioning.NAME:
         _check_enumeration(instance, memory)
-    each_vehicle = standalone and instance.split_deliveries
+    each_vehicle = standalone if instance.split_deliveries else vehicle_index
     vehicles = (
         [enough_vehicles(instance, kind) for kind in range(len(instance.vehicle_types))] if each_vehicle else None
     )
     check_size(name, arcs_of(instance, vehicles), memory, instance)
     return name
+
+
+def _with_vehicle_index(instance: Instance, objective: Objective, formulation: str | None) -> str:
+    indexed = time_windows.NAME, subtour_cuts.NAME
+    if formulation not in (None, *indexed):
+        raise UnsupportedError(f"formulation {formulation} cannot honour a vehicle index; use {' or '.join(indexed)}")
+    name = formulation or on_arcs(instance, objective)
+    return name if name in indexed else time_windows.NAME
 
 
 def _check_solver(method: str, solver: str | None) -> None:

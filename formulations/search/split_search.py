@@ -7,12 +7,13 @@ from math import floor, inf
 
 import numpy as np
 
+from mipvrp.formulations.parts.each_vehicle import enough_vehicles
 from mipvrp.formulations.parts.program import Program, Row
 from mipvrp.formulations.search.size import room
 from mipvrp.formulations.search.verified_search import Connect, Search
 from mipvrp.formulations.solvers.highs import Relaxation
 from mipvrp.formulations.solvers.session import Budget
-from mipvrp.formulations.split_deliveries import Pooled, SplitDeliveries, enough_vehicles
+from mipvrp.formulations.split_deliveries import Pooled, SplitDeliveries
 from mipvrp.model.features import features
 from mipvrp.model.geometry import Floats
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs

@@ -45,7 +45,7 @@ class PulpBackend:
 
     def scale(self, column: int) -> float:
         """See `Backend`."""
-        return 1.0
+        return 1
 
     def objective(self) -> object:
         """See `Backend`."""

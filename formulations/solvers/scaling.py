@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from mipvrp.formulations.parts.program import Program, Row
 
 _DECIMALS = 5
-_FINEST = 1e9
+_FINEST = 10**9
 # CP-SAT refuses a sum that could overflow 64 bits, and computes its relaxations in doubles.
 _LARGEST_NUMBER, _LARGEST_OBJECTIVE = 2.0**40, 2.0**56
 # Flows over wide domains stall CP-SAT. Loads have no cost, and the rare overload that this lets through is cut off.
@@ -41,7 +41,7 @@ def scale_for(numbers: ArrayLike, largest: float = _LARGEST_NUMBER, total: float
     for decimals in range(_DECIMALS + 1):
         if 10**decimals <= room and np.allclose(values, values.round(decimals), rtol=1e-15, atol=1e-10):
             return Scale(10**decimals, exact=True)
-    return Scale(min(_FINEST, 10.0 ** floor(log10(room))), exact=False)
+    return Scale(min(_FINEST, 10 ** floor(log10(room))), exact=False)
 
 
 class Scaling:

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from collections.abc import Callable
 from typing import Any
 
 _READING = (
@@ -9,7 +10,7 @@ _READING = (
     "capacity", "speed", "fleet", "distances", "durations", "encoding", "decimal", "columns", "ignore", "sheet",
 )  # fmt: skip
 _SHARED = (*_READING, "objective", "weights", "time_limit", "seed", "threads", "memory_limit")
-_METHOD = ("method", "formulation", "solver", "warm_start", "pool")
+_METHOD = ("method", "formulation", "vehicle_index", "solver", "warm_start", "pool")
 _TRIALS = ("algorithm", "improve", "seeds", "scheduler")
 _GIB = {"k": 2.0**-20, "m": 2.0**-10, "g": 1.0, "t": 2.0**10}
 
@@ -87,10 +88,16 @@ def add_method(parser: argparse.ArgumentParser) -> None:
     """Which exact method to use, and what seeds it."""
     add = parser.add_argument_group("method").add_argument
     add("--method", metavar="NAME", help="auto (default), bcp, mip, cpsat or pool")
-    add("--formulation", metavar="NAME", help="time-windows, subtour-cuts, load-flow or set-partitioning")
+    add_formulation(add)
     add("--solver", metavar="NAME", help="for mip: any solver that PuLP finds (default HiGHS)")
     add("--warm-start", metavar="NAME[,NAME]", help="the heuristics that seed the method, or none")
     add("--pool", metavar="POOL", help="start from these routes; with --method pool, choose only among them")
+
+
+def add_formulation(add: Callable[..., object]) -> None:
+    """Which model to build. `add` is the `add_argument` of a parser or of a group."""
+    add("--formulation", metavar="NAME", help="time-windows, subtour-cuts, load-flow or set-partitioning")
+    add("--vehicle-index", action="store_true", default=None, help="give each vehicle its own arcs, as the papers do")
 
 
 def add_trials(parser: argparse.ArgumentParser) -> None:

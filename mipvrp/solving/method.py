@@ -36,6 +36,7 @@ class Method:
     solver: str | None = None
     warm_start: list[Heuristic] | None = None
     pool: Sequence[Route] | None = None
+    vehicle_index: bool = False
 
     @property
     def back_end(self) -> Literal["mip", "cpsat"]:
@@ -94,7 +95,7 @@ class Method:
     def _solve_model(self, run: Run, routes: Sequence[Route] | None = None) -> None:
         from mipvrp.formulations.search.methods import solve_model
 
-        self.formulation = solve_model(run, self.back_end, self.formulation, self.solver, routes)
+        self.formulation = solve_model(run, self.back_end, self.formulation, self.solver, routes, self.vehicle_index)
 
     def _choose_among_routes(self, run: Run) -> None:
         """Without a user's pool, the routes are those priced at the root. Either way the root gives the bound."""

@@ -10,7 +10,7 @@ import numpy as np
 from mipvrp.instances.read import Source
 from mipvrp.io.paths import File
 from mipvrp.io.pool_file import as_pool
-from mipvrp.model.checks import choice
+from mipvrp.model.checks import choice, flag, named
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.keywords import keyword_group
 from mipvrp.model.objective import Objective
@@ -38,9 +38,12 @@ class MethodOptions(RunOptions, total=False):
     ----------
     method : {"auto", "bcp", "mip", "cpsat", "pool"}, optional
         The exact method. The default, "auto", is "bcp" (branch-cut-and-price), or "mip" with split deliveries, a
-        `formulation` or a `solver`.
+        `formulation`, a `vehicle_index` or a `solver`.
     formulation : {"time-windows", "subtour-cuts", "load-flow", "set-partitioning"}, optional
         The model that "mip" or "cpsat" solves. By default, one that fits the instance.
+    vehicle_index : bool, optional
+        Whether each vehicle has its own arc variables, as in the papers of "time-windows" and "subtour-cuts". This is
+        much slower than the default, in which identical vehicles share them.
     solver : str, optional
         For "mip", any solver that PuLP finds. By default, HiGHS.
     warm_start : str, callable or a sequence of them, optional
@@ -52,6 +55,7 @@ class MethodOptions(RunOptions, total=False):
 
     method: str | None
     formulation: str | None
+    vehicle_index: bool | None
     solver: str | None
     warm_start: Algorithms
     pool: RoutePool | File | None
@@ -66,6 +70,7 @@ def open_method(source: Source, **options: Unpack[MethodOptions]) -> Iterator[tu
         warm_starts, pool = warm_starts_in(options.get("warm_start")), options.get("pool")
         method = Method(name, options.get("formulation"), options.get("solver"), warm_starts)
         method.pool = None if pool is None else []
+        method.vehicle_index = named("vehicle_index", flag, options.get("vehicle_index") or False)
         settle(method, run)
         if pool is not None:
             method.pool = _verified_routes(run, pool, method.restricted)
@@ -80,7 +85,7 @@ def method_name(text: str | None) -> str:
 
 def settle(method: Method, run: Run) -> Method:
     """Resolves "auto" in place. Raises InputError unless the method can honour the run's problem."""
-    left_to_us = method.name == "auto" and not method.formulation and not method.solver
+    left_to_us = method.name == "auto" and not (method.formulation or method.solver or method.vehicle_index)
     if method.name == "auto":
         method.name = "bcp" if left_to_us and not run.instance.split_deliveries else "mip"
     if method.formulation:
@@ -88,6 +93,8 @@ def settle(method: Method, run: Run) -> Method:
 
         method.formulation = choice("formulation", method.formulation, FORMULATIONS)
     if method.name in ("bcp", "pool"):
+        if method.vehicle_index:
+            raise UnsupportedError(f"method {method.name} cannot honour a vehicle index; use mip or cpsat")
         if method.formulation not in (None, SET_PARTITIONING):
             raise InputError(f"method {method.name} has only the formulation {SET_PARTITIONING}; use mip or cpsat")
         method.formulation = SET_PARTITIONING
@@ -124,6 +131,7 @@ def _check(method: Method, run: Run) -> None:
             method.solver,
             routes,
             memory=run.limits.memory,
+            vehicle_index=method.vehicle_index,
         )
 
 

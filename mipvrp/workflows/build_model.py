@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 from mipvrp.exact.cheap_bound import cheap_bound
 from mipvrp.formulations.parts.arc_model import ArcModel
+from mipvrp.formulations.parts.each_vehicle import EachVehicle
 from mipvrp.formulations.parts.model import Model
 from mipvrp.formulations.parts.program import Stopped
 from mipvrp.formulations.search.edited_search import EditedSearch
@@ -17,7 +18,7 @@ from mipvrp.instances.read import Source
 from mipvrp.io.given_plans import Routes, as_solution
 from mipvrp.io.paths import File
 from mipvrp.io.pool_file import as_pool
-from mipvrp.model.checks import choice, shown
+from mipvrp.model.checks import choice, flag, named, shown
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.pool import RoutePool
@@ -34,9 +35,21 @@ _MOST_COLUMNS_FOR_CUTS = 3000
 
 
 class EditableModel:
-    """`problem` is a `pulp.LpProblem` or a CP-SAT `CpModel`, and `variables` holds its variables by name.
+    """A formulation of one instance that you can read, add to and solve. `build_model` makes one.
 
-    For set partitioning, `routes` maps the name of each route's variable to the route.
+    Attributes
+    ----------
+    instance : Instance
+        The instance that the model describes.
+    formulation : str
+        The formulation's name, such as ``"time-windows"``.
+    variables : dict
+        The variables of `problem` by name, such as ``"x_3_7"``. An arc that no valid route can use has none.
+    routes : dict of str to Route
+        For set partitioning, the route that each variable stands for. It is empty in the other models.
+    vehicles : tuple of (int, int)
+        The numbers of the vehicle type and the depot of each vehicle k. It is empty unless the model has a vehicle
+        index or split deliveries.
     """
 
     def __init__(self, model: Model, method: str, solver: str | None, *, proves: bool) -> None:
@@ -50,10 +63,16 @@ class EditableModel:
         self.variables: dict[str, Any] = dict(zip(names, self._backend.variables, strict=True))
         pool = model.pool if isinstance(model, SetPartitioning) else {}
         self.routes: dict[str, Route] = {names[column]: route for column, route in pool.items()}
+        self._vehicles = model.vehicles if isinstance(model, EachVehicle) else {}
+        self.vehicles = tuple((fleet.kind, fleet.depot) for fleet in self._vehicles.values())
 
     @property
     def problem(self) -> Any:
-        """The model in its library. It may be replaced by a copy, which `variables` and `arcs` then refer to."""
+        """The model as a ``pulp.LpProblem`` or a CP-SAT ``CpModel``.
+
+        You may assign a copy of it, to which `variables` and `arcs` then refer. The assignment raises `InputError` if
+        the copy lacks one of the model's variables.
+        """
         return self._backend.problem
 
     @problem.setter
@@ -70,31 +89,93 @@ class EditableModel:
         *,
         vehicle_type: int | None = None,
         depot: int | None = None,
+        vehicle: int | None = None,
     ) -> Any:
-        """An expression that counts the arcs driven from one node to another. None is any, and node 0 is the depot."""
+        """An expression that counts the matching arcs of a solution. What is left out matches any.
+
+        Parameters
+        ----------
+        origin, destination
+            The nodes at which an arc starts and ends. Node 0 is the depot, and the customers are 1 to n.
+        vehicle_type, depot
+            The numbers, from 0, of the type that drives the arc and of the depot at which its route starts.
+        vehicle
+            The position of a single vehicle in `vehicles`, from 0.
+
+        Returns
+        -------
+        pulp.LpAffineExpression or cp_model.LinearExpr
+            The sum of the matching variables, which is empty if no valid route has such an arc.
+
+        Raises
+        ------
+        InputError
+            If a number is out of range.
+        UnsupportedError
+            If the model is set partitioning, or `vehicle` is given and the model has no vehicle index.
+        """
         if not isinstance(self._model, ArcModel):
             raise UnsupportedError(
                 "set partitioning has one order for each set of customers, and no arcs; use `routes`"
             )
-        wanted = origin, destination, vehicle_type, depot
-        nodes = 1 + len(self.instance.customers)
-        counts = nodes, nodes, len(self.instance.vehicle_types), len(self.instance.depots)
-        for name, value, count in zip(("origin", "destination", "vehicle_type", "depot"), wanted, counts, strict=True):
+        if vehicle is not None and not isinstance(self._model, EachVehicle):
+            raise UnsupportedError("vehicles share their arcs in this model; build it with vehicle_index=True")
+        wanted, nodes = (origin, destination, vehicle_type, depot), 1 + len(self.instance.customers)
+        for name, value, count in zip(
+            ("origin", "destination", "vehicle_type", "depot", "vehicle"),
+            (*wanted, vehicle),
+            (nodes, nodes, len(self.instance.vehicle_types), len(self.instance.depots), len(self.vehicles)),
+            strict=True,
+        ):
             if value is not None and value not in range(count):
                 raise InputError(f"{name} must be a number from 0 to {count - 1}, got {value!r}")
-        arcs = ((arc.column, (arc.tail, arc.head, arc.fleet.kind, arc.fleet.depot)) for arc in self._model.graph.arcs)
+        graph = self._model.graph if vehicle is None else list(self._vehicles)[int(vehicle)]
+        arcs = ((arc.column, (arc.tail, arc.head, arc.fleet.kind, arc.fleet.depot)) for arc in graph.arcs)
         return self._backend.total(
             [column for column, has in arcs if all(w in (None, h) for w, h in zip(wanted, has, strict=True))]
         )
 
     def scale(self, name: str) -> float:
-        """A variable's value for one unit of time or load. It is 1 in PuLP; CP-SAT has only whole numbers."""
+        """A variable's value for one unit of the instance's time, distance or load.
+
+        Parameters
+        ----------
+        name
+            A key of `variables`.
+
+        Returns
+        -------
+        int
+            1 in PuLP. CP-SAT has only whole numbers, so there it is the power of ten by which the model multiplies the
+            data. Only data beyond 10¹² are divided instead, and then the result is a fraction.
+
+        Raises
+        ------
+        InputError
+            If the model has no such variable.
+        """
         if name not in self._columns:
             raise InputError(f"the model has no variable {shown(name)}")
         return self._backend.scale(self._columns[name])
 
     def decode(self, solver: Any = None) -> tuple[Route, ...]:
-        """The unverified routes after you solved `problem` yourself. For CP-SAT, pass the `CpSolver`."""
+        """Reads the routes from the variables, after you have solved `problem` yourself.
+
+        Parameters
+        ----------
+        solver
+            For CP-SAT, the ``CpSolver`` that solved it. PuLP keeps the values in its variables, and needs none.
+
+        Returns
+        -------
+        tuple of Route
+            The routes, which are not verified. Pass them to `verify`.
+
+        Raises
+        ------
+        InputError
+            If there is no solution to read.
+        """
         values = self._backend.values(solver)
         if values is None:
             raise InputError("there is no solution to decode: solve the problem, and for CP-SAT pass its CpSolver")
@@ -110,9 +191,34 @@ class EditableModel:
         callback: Callback | None = None,
         raise_on_interrupt: bool = False,
     ) -> Result:
-        """Solves the problem as it now stands. The routes are verified; the bound and status hold for this problem.
+        """Solves `problem` as it now stands, with your variables and rows.
 
-        `initial` is only a start for the solver, which passes it over if it breaks an added constraint.
+        Parameters
+        ----------
+        initial
+            A solution to start from: routes, a `Result` or a file. It is passed over if it breaks one of your rows.
+        time_limit
+            The seconds after which to stop. There is no limit by default.
+        seed
+            The seed of the solver's random choices, 0 by default.
+        threads
+            How many threads the solver may use. The default is the number of cores, but at most 2.
+        callback
+            A function that gets each `Progress`, and stops the search by returning True.
+        raise_on_interrupt
+            Whether Ctrl-C raises ``KeyboardInterrupt``, in place of returning the best answer so far.
+
+        Returns
+        -------
+        Result
+            Verified routes that keep your rows. The status and the bound hold for the edited problem.
+
+        Raises
+        ------
+        InputError
+            If an option is bad, or `initial` is not a valid solution of the instance.
+        UnsupportedError
+            If you changed the objective or added special ordered sets. Solve `problem` yourself, and `decode`.
         """
         if self._backend.objective() != self._objective:
             raise UnsupportedError(
@@ -155,20 +261,54 @@ def build_model(
     *,
     method: str = "mip",
     solver: str | None = None,
+    vehicle_index: bool = False,
     pool: RoutePool | File | None = None,
     **options: Unpack[ProblemOptions],
 ) -> EditableModel:
-    """A formulation of the instance in PuLP (`mip`) or CP-SAT (`cpsat`), complete without any help from mipvrp.
+    """Builds a formulation of an instance in PuLP or CP-SAT. The model is complete, so any solver can solve it.
 
-    With a `pool`, it is set partitioning over those routes, whose optimum proves nothing about the instance.
+    Parameters
+    ----------
+    source
+        An `Instance`, or the path of an instance file.
+    formulation
+        ``"subtour-cuts"``, ``"load-flow"``, ``"time-windows"`` or ``"set-partitioning"``. The default is the first of
+        these that honours the instance and the other options.
+    method
+        ``"mip"`` for a PuLP problem, or ``"cpsat"`` for a CP-SAT model.
+    solver
+        For ``"mip"``, the PuLP solver that `EditableModel.solve` uses. The default is HiGHS.
+    vehicle_index
+        Whether each vehicle has its own arc variables, as in the papers. Only ``"time-windows"`` and
+        ``"subtour-cuts"`` have this form.
+    pool
+        A `RoutePool` or its file. The model is then set partitioning over those routes, and its optimum proves nothing
+        about the instance.
+
+    Returns
+    -------
+    EditableModel
+        The model, with its variables by name.
+
+    Raises
+    ------
+    InputError
+        If the data or an option is bad, the solver is absent, or the model is too large.
+    UnsupportedError
+        If the formulation cannot honour a feature of the instance or a vehicle index, or the objective is
+        ``vehicles-then-cost``, which takes two models.
     """
+    vehicle_index = named("vehicle_index", flag, vehicle_index or False)
     method = choice("method", method, METHODS)
     instance, objective = read_problem(source, **options)
     if objective.vehicles_first:
         raise UnsupportedError("vehicles-then-cost takes two models: build one for vehicles, then one for cost")
     routes = None if pool is None else list(as_pool(pool, instance))
-    name = check_model(instance, objective, method, formulation, solver, routes, standalone=True)
-    model = formulate(instance, objective, new_program(name, method, lambda: False, editable=True), routes)
+    name = check_model(
+        instance, objective, method, formulation, solver, routes, standalone=True, vehicle_index=vehicle_index
+    )
+    program = new_program(name, method, lambda: False, editable=True)
+    model = formulate(instance, objective, program, routes, vehicle_index)
     if len(model.program.columns) <= _MOST_COLUMNS_FOR_CUTS:
         strengthen(model, Budget(Run(instance, objective)), lambda _: None)
     return EditableModel(model, method, solver, proves=routes is None)

@@ -22,13 +22,36 @@ def export(
     output: File,
     formulation: str | None = None,
     *,
+    vehicle_index: bool = False,
     pool: RoutePool | File | None = None,
     **options: Unpack[ProblemOptions],
 ) -> EditableModel:
-    """Writes the model that `build_model` gives as .lp or .mps, and returns it. Its optimum is the instance's."""
+    """Writes a formulation of an instance as a file that any MIP solver can solve to the instance's optimum.
+
+    Parameters
+    ----------
+    source
+        An `Instance`, or the path of an instance file.
+    output
+        The file to write. Its suffix, ``.lp`` or ``.mps``, chooses the format.
+    formulation, vehicle_index, pool
+        Which model to write, as for `build_model`. With a pool, the file's optimum is only the best within that pool.
+
+    Returns
+    -------
+    EditableModel
+        The PuLP model that was written.
+
+    Raises
+    ------
+    InputError
+        If the data or an option is bad, the model is too large, or `output` has another suffix or is an input file.
+    UnsupportedError
+        If the formulation cannot honour a feature of the instance, or the objective is ``vehicles-then-cost``.
+    """
     suffix = output_suffix(output, _WRITERS)
     check_not_input(output, options, source, pool)
-    model = build_model(source, formulation, pool=pool, **options)
+    model = build_model(source, formulation, vehicle_index=vehicle_index, pool=pool, **options)
     # PuLP writes only to a path.
     with atomic_write(output) as file, tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, f"model{suffix}")

@@ -3,7 +3,6 @@
 import json
 from dataclasses import replace
 
-import highspy
 import pulp
 import pytest
 from ortools.sat.python import cp_model
@@ -16,7 +15,7 @@ from mipvrp.model.objective import Objective
 
 from support.brute_force import optimum
 from support.data import EDGE
-from support.model_cases import case, split_case
+from support.model_cases import case, solved_by_highs_alone, split_case
 from support.split_brute_force import split_optimum
 
 # The best routes are 1-2 and 3-4, at 8.
@@ -80,16 +79,6 @@ def test_a_changed_objective_is_not_passed_off_as_the_cost():
     model.problem.minimize(model.arcs(0))
     with pytest.raises(mipvrp.UnsupportedError, match="changed objective"):
         model.solve()
-
-
-def solved_by_highs_alone(path):
-    highs = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("threads", 1)
-    highs.setOptionValue("mip_rel_gap", 0)
-    assert highs.readModel(str(path)) != highspy.HighsStatus.kError
-    highs.run()
-    return None if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible else highs.getObjectiveValue()
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])

@@ -3,7 +3,7 @@
 import os
 import random
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, permutations
 from math import inf
 
 import pytest
@@ -15,6 +15,7 @@ import mipvrp
 from mipvrp.model.verifier import check_route
 
 from support.brute_force import all_solutions
+from support.model_cases import HONOURED
 from support.random_instances import FEATURES, random_instance, random_objective
 
 EXAMPLES = int(os.environ.get("MIPVRP_EXAMPLES", 100))
@@ -31,9 +32,9 @@ def edit(model, method, rows):
         model.problem.add(total >= (round(lower * scale) if method == "cpsat" else lower))
 
 
-def built(instance, objective, method, formulation="time-windows"):
+def built(instance, objective, method, formulation="time-windows", **options):
     weights = [objective.cost, objective.time, objective.duration, objective.vehicles]
-    return mipvrp.build_model(instance, formulation, method=method, weights=weights)
+    return mipvrp.build_model(instance, formulation, method=method, weights=weights, **options)
 
 
 def least_duration(instance, routes, rows):
@@ -87,6 +88,16 @@ def assert_proves(result, values, rows, expected):
     assert expected is None or keeps(values, rows)
 
 
+def assert_proves_with_times(model, objective, rows):
+    instance, candidates = model.instance, []
+    for routes, value in all_solutions(instance, objective):
+        scheduled = [check_route(instance, route)[0] for route in routes]
+        if (duration := least_duration(instance, scheduled, rows)) is not None:
+            candidates.append(value + objective.duration * (duration - sum(route.duration for route in scheduled)))
+    result = model.solve(threads=1)
+    assert_proves(result, figures(instance, result.routes), rows, min(candidates, default=None))
+
+
 @given(SEEDS, st.sampled_from(["mip", "cpsat"]))
 @settings(max_examples=EXAMPLES)
 def test_rows_on_times(seed, method):
@@ -106,13 +117,7 @@ def test_rows_on_times(seed, method):
             ]
         )
     edit(model, method, rows)
-    candidates = []
-    for routes, value in all_solutions(instance, objective):
-        scheduled = [check_route(instance, route)[0] for route in routes]
-        if (duration := least_duration(instance, scheduled, rows)) is not None:
-            candidates.append(value + objective.duration * (duration - sum(route.duration for route in scheduled)))
-    result = model.solve(threads=1)
-    assert_proves(result, figures(instance, result.routes), rows, min(candidates, default=None))
+    assert_proves_with_times(model, objective, rows)
 
 
 @given(SEEDS, st.sampled_from(["mip", "cpsat"]))
@@ -136,3 +141,52 @@ def test_rows_on_arcs_loads_and_totals(seed, method):
     result = model.solve(threads=1)
     expected = min((value for values, value in solutions if keeps(values, rows)), default=None)
     assert_proves(result, figures(instance, result.routes), rows, expected)
+
+
+def assignments(model, routes):
+    """Each way to give the routes to vehicles of the right type and depot."""
+    homes = [(route.vehicle_type, route.depot) for route in routes]
+    ways = permutations(range(len(model.vehicles)), len(routes))
+    return (way for way in ways if [model.vehicles[k] for k in way] == homes)
+
+
+@given(SEEDS, st.sampled_from(["mip", "cpsat"]), st.sampled_from(["time-windows", "subtour-cuts"]))
+@settings(max_examples=EXAMPLES)
+def test_rows_on_the_arcs_of_single_vehicles(seed, method, formulation):
+    rng, objective = random.Random(seed), random_objective(seed, ("cost", "time", "duration", "vehicles"))
+    features = [name for name in HONOURED[formulation] if name != "links"]
+    instance = random_instance(seed, features, customers=3 if formulation == "time-windows" else 4, share=0.25)
+    model = built(instance, objective, method, formulation, vehicle_index=True)
+
+    def arcs_driven(routes):
+        for way in assignments(model, routes):
+            yield {(*leg, k): 1 for k, r in zip(way, routes, strict=True) for leg in pairwise((0, *r.visits, 0))}
+
+    solutions = [(arcs, value) for routes, value in all_solutions(instance, objective) for arcs in arcs_driven(routes)]
+    rows = []
+    for _ in range(rng.randint(1, 3) if model.vehicles else 0):
+        sample = rng.choice(solutions)[0] if solutions else {}
+        anywhere = [(*rng.sample(range(4), 2), rng.randrange(len(model.vehicles))) for _ in range(2)]
+        terms = {arc: rng.choice([-2, -1, 1, 3]) for arc in (*anywhere, *rng.sample(list(sample), min(2, len(sample))))}
+        lower = sum(a * sample.get(arc, 0) for arc, a in terms.items()) + (rng.random() < 0.2)
+        model.problem.add(sum(a * model.arcs(i, j, vehicle=k) for (i, j, k), a in terms.items()) >= lower)
+        rows.append((terms, lower))
+    result = model.solve(threads=1)
+    shown = next((arcs for arcs in arcs_driven(result.routes) if keeps(arcs, rows)), {})
+    assert_proves(result, shown, rows, min((value for arcs, value in solutions if keeps(arcs, rows)), default=None))
+
+
+@given(SEEDS, st.sampled_from(["mip", "cpsat"]))
+@settings(max_examples=EXAMPLES // 2)
+def test_rows_on_the_times_of_every_vehicle(seed, method):
+    rng, objective = random.Random(seed), random_objective(seed, ("cost", "duration", "duration", "weighted"))
+    instance = replace(random_instance(seed, [*SERVED, "windows"], customers=3, share=0.2), rounding="nearest")
+    model = built(instance, objective, method, vehicle_index=True)
+    number = rng.randint(1, 3)
+    opens, closes = instance.customers[number - 1].window
+    name, moment = f"start_{number}", rng.randint(int(opens), int(min(closes, 110)))
+    # The row binds only the vehicle that comes: start_ik ≥ moment × Σ_j x_ijk.
+    for own in [own for own in model.variables if own.startswith(f"{name}_v")]:
+        calls = model.arcs(number, vehicle=int(own.rpartition("_v")[2]))
+        model.problem.add(model.variables[own] >= moment * model.scale(own) * calls)
+    assert_proves_with_times(model, objective, [({name: 1}, moment)])

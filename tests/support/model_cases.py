@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pytest
 
@@ -76,10 +77,21 @@ def rescaled(instance, length, load, decimals=None):
     )
 
 
-def solved(instance, objective, method, formulation=None, solver=None, **limits):
+def solved(instance, objective, method, formulation=None, solver=None, vehicle_index=False, **limits):
     run = Run(instance, objective, Limits(**limits))
-    solve_model(run, method, formulation, solver)
+    solve_model(run, method, formulation, solver, vehicle_index=vehicle_index)
     return run
+
+
+def solved_by_highs_alone(path):
+    """The optimum of a model file, or None if it is infeasible."""
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    highs.setOptionValue("mip_rel_gap", 0)
+    assert highs.readModel(str(path)) != highspy.HighsStatus.kError
+    highs.run()
+    return None if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible else highs.getObjectiveValue()
 
 
 def assert_proved(run, optimum):

@@ -10,9 +10,7 @@ from mipvrp.cli.answers import ANSWER, emit
 def configure(parser: argparse.ArgumentParser) -> None:
     options.add_instance(parser)
     options.add_objective(parser)
-    parser.add_argument(
-        "--formulation", metavar="NAME", help="time-windows, subtour-cuts, load-flow or set-partitioning"
-    )
+    options.add_formulation(parser.add_argument)
     parser.add_argument("--pool", metavar="POOL", help="for set-partitioning: these routes in place of all")
     parser.add_argument("-o", "--output", metavar="OUT", required=True, help=".lp or .mps")
     options.add_printing(parser)

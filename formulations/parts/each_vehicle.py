@@ -1,0 +1,70 @@
+"""Arc variables for each vehicle, and how many vehicles are enough."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from math import floor
+
+from mipvrp.formulations.parts.arc_model import ArcModel
+from mipvrp.formulations.parts.arc_variables import Arc, Graph, add_arcs
+from mipvrp.formulations.parts.program import Program, Terms
+from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Instance
+from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
+from mipvrp.model.network.vehicle_limits import minimum_load
+from mipvrp.model.objective import Objective
+from mipvrp.model.solution import Solution
+
+
+def enough_vehicles(instance: Instance, kind: int) -> int:
+    """A number of vehicles of one type that some optimal solution does not exceed.
+
+    Without split deliveries no solution does, since each route has a customer of its own. With them, the quantities on
+    given routes are a transportation problem. In a basic solution all routes but one for each customer are empty, full,
+    or exactly at their minimum load; and an empty route is needed only for `min_count`, or as the one call at a
+    customer without demand.
+    """
+    vehicle, enough = instance.vehicle_types[kind], len(instance.customers)
+    if instance.split_deliveries:
+        total = sum(customer.delivery for customer in instance.customers)
+        enough += floor(total / (minimum_load(vehicle) or vehicle.capacity) + 1e-9) + vehicle.min_count
+    return min(limit for limit in (enough, vehicle.count, instance.max_routes) if limit is not None)
+
+
+def enough_of_each(instance: Instance, objective: Objective) -> dict[Fleet, int]:
+    """`enough_vehicles` for each fleet."""
+    return {fleet: enough_vehicles(instance, fleet.kind) for fleet in fleets_with_arcs(instance, objective)}
+
+
+class EachVehicle(ArcModel):
+    """`counts` says how many vehicles each fleet has. `vehicles` has the graph of each, with its fleet.
+
+    Identical vehicles are used first to last, in the order of their first customers, unless the program is editable.
+    """
+
+    def __init__(self, instance: Instance, objective: Objective, program: Program, counts: Mapping[Fleet, int]) -> None:
+        super().__init__(instance, objective, program, sum(counts.values()))
+        self.vehicles: dict[Graph, Fleet] = {}
+        for fleet, count in counts.items():
+            suffixes = [f"_v{len(self.vehicles) + k}" for k in range(count)]
+            alike = [Graph(program, add_arcs(program, fleet, suffix), suffix) for suffix in suffixes]
+            self.vehicles |= dict.fromkeys(alike, fleet)
+            for earlier, later in pairwise(() if program.editable else alike):
+                program.at_least("symmetry", later.key(0), _first_customer(earlier, 1) | _first_customer(later, -1), 0)
+        self.graph = Graph(program, (arc for graph in self.vehicles for arc in graph.arcs))
+
+    def driven(self, values: Floats) -> list[tuple[Graph, Sequence[Arc]]]:
+        """See `ArcModel`."""
+        return [(graph, path) for graph in self.vehicles for path in graph.paths(values)]
+
+    def route_columns(self, solution: Solution) -> list[int]:
+        """See `Model`."""
+        idle: dict[tuple[int, int], list[Graph]] = {}
+        for graph, fleet in reversed(self.vehicles.items()):
+            idle.setdefault((fleet.kind, fleet.depot), []).append(graph)
+        routes = sorted(solution.routes, key=lambda route: -route.visits[0])
+        return [x for route in routes for x in self.columns_of(route, idle[route.vehicle_type, route.depot].pop())]
+
+
+def _first_customer(graph: Graph, sign: int) -> Terms:
+    """The number of a vehicle's first customer, or 0 if it stays home."""
+    return {arc.column: sign * arc.head for arc in graph.out_of[0]}
