@@ -21,7 +21,26 @@ from mipvrp.model.keywords import shows_keywords
 
 @shows_keywords
 def from_records(stops: Iterable[Mapping[str, Any]], *, name: str = "", **options: Unpack[ReadOptions]) -> Instance:
-    """An instance from a mapping for each place, whose keys are the columns of a table of stops."""
+    """Makes an instance from a mapping for each place.
+
+    Parameters
+    ----------
+    stops : iterable of mappings
+        The rows of a table of stops, with keys such as "id", "x", "y", "demand", "earliest" and "latest". The first is
+        the depot, unless a key marks the depots. None is a blank cell, and NaN is an error.
+    name : str, optional
+        What answers and pictures call the instance.
+
+    Returns
+    -------
+    Instance
+        The checked instance.
+
+    Raises
+    ------
+    InputError
+        If the data or an option is bad. The message names the place and the cause.
+    """
     return _from_table(stops, name, options, plain_times=False)
 
 
@@ -36,7 +55,25 @@ def _from_table(stops: Any, name: str, options: ReadOptions, plain_times: bool) 
 
 @shows_keywords
 def from_frame(stops: Any, *, name: str = "", **options: Unpack[ReadOptions]) -> Instance:
-    """An instance from a pandas data frame of stops. A named index is a column; a missing value is a blank cell."""
+    """Makes an instance from a pandas data frame.
+
+    Parameters
+    ----------
+    stops : pandas.DataFrame
+        A table of stops, with a row for each place. A named index is a column, and a missing value is a blank cell.
+    name : str, optional
+        What answers and pictures call the instance.
+
+    Returns
+    -------
+    Instance
+        The checked instance.
+
+    Raises
+    ------
+    InputError
+        If the data or an option is bad. The message names the place and the cause.
+    """
     return from_records(stops, name=name, **options)
 
 
@@ -55,9 +92,40 @@ def from_arrays(
     name: str = "",
     **options: Unpack[ReadOptions],
 ) -> Instance:
-    """An instance from arrays with an entry for each place, of which the first `depots` are the depots.
+    """Makes an instance from arrays that have an entry for each place, depots first.
 
-    `coordinates` has rows of x and y, and `windows` of earliest and latest. Ids count from 0 unless given.
+    Parameters
+    ----------
+    coordinates : array_like of shape (places, 2), optional
+        The x and y of each place. Without them, give `distances`.
+    delivery : array_like, optional
+        The load brought to each place, in the unit of `capacity`; 0 for a depot.
+    demand : array_like, optional
+        Another name for `delivery`.
+    pickup : array_like, optional
+        The load taken back from each place.
+    service : array_like, optional
+        The time spent at each place, in the unit of the travel times.
+    windows : array_like of shape (places, 2), optional
+        The earliest and the latest start of service, in that unit too. For a depot, its opening hours.
+    skip_penalty : array_like, optional
+        The cost of leaving each customer out, or None for one who must be served.
+    ids : sequence of str, optional
+        The places' names. By default they count from "0".
+    depots : int, optional
+        How many of the places are depots.
+    name : str, optional
+        What answers and pictures call the instance.
+
+    Returns
+    -------
+    Instance
+        The checked instance.
+
+    Raises
+    ------
+    InputError
+        If the arrays differ in length, a value or an option is bad, or both `delivery` and `demand` are given.
     """
     if delivery is not None and demand is not None:
         raise InputError("demand is another name for delivery; give one of them")
@@ -94,11 +162,33 @@ def from_graph(
     name: str = "",
     **options: Unpack[ReadOptions],
 ) -> Instance:
-    """An instance from a networkx graph, whose nodes' attributes are the columns of a table of stops.
+    """Makes an instance from a networkx graph.
 
-    `depot` is a node or a list of them; `distance` and `duration` name attributes of the edges. Without `stops`, every
-    node is a place, every edge an arc, and parallel edges are links. With `stops`, the graph is a road network: only
-    those nodes are customers, and arcs are the shortest paths.
+    Parameters
+    ----------
+    graph : networkx.Graph
+        Any kind of graph. Its nodes' attributes, such as "demand", are read as the columns of a table of stops.
+    depot : node or list of nodes
+        The depot or depots.
+    stops : iterable of nodes, optional
+        The customers. The graph is then a road network, and an arc is a shortest path in it. Without `stops`, every
+        node is a place, every edge an arc, and parallel edges are links.
+    distance : str, optional
+        The attribute that holds an edge's distance.
+    duration : str, optional
+        The attribute that holds an edge's travel time. By default, times follow from the distances.
+    name : str, optional
+        What answers and pictures call the instance.
+
+    Returns
+    -------
+    Instance
+        The checked instance.
+
+    Raises
+    ------
+    InputError
+        If a node is not in the graph, an edge lacks its number, or a value or an option is bad.
     """
     depots = depot if isinstance(depot, list) else [depot]
     nodes = [*depots, *(node for node in (graph if stops is None else stops) if node not in depots)]

@@ -11,9 +11,26 @@ from mipvrp.model.keywords import shows_keywords
 
 @shows_keywords
 def convert(source: Source, output: File, **options: Unpack[ReadOptions]) -> Instance:
-    """Writes an instance as .json, .vrp (VRPLIB) or .txt (Solomon), and returns it.
+    """Writes an instance in another format.
 
-    Raises UnsupportedError, and writes nothing, if that format would drop a feature.
+    Parameters
+    ----------
+    source : Instance or path
+        The instance, or a file in any format that `read` knows.
+    output : path
+        The file to write. Its suffix chooses the format: .json, .vrp (VRPLIB) or .txt (Solomon).
+
+    Returns
+    -------
+    Instance
+        The instance as it was read.
+
+    Raises
+    ------
+    InputError
+        If the data or an option is bad, or the output cannot be written or is one of the inputs.
+    UnsupportedError
+        If the format would drop a feature. Nothing is written then.
     """
     check_not_input(checked_path(output), options, source)
     instance = read(source, **options)

@@ -29,9 +29,32 @@ def generate(
     shape: int | None = None,
     seed: int | None = None,
 ) -> Instance:
-    """A random instance that has a solution, written to `output` if that is given. A seed always gives the same one.
+    """Makes a random instance that has a solution.
 
-    `cvrp` and `vrptw` take `customers` (default 25) and `capacity` (default 100). `ships` takes `shape`, 1 to 11.
+    Parameters
+    ----------
+    kind : {"cvrp", "vrptw", "ships"}
+        Capacities alone, capacities and time windows, or ships and ports as in Yusuf, Baba and Iksan.
+    output : path, optional
+        A file to write it to, as `convert` does.
+    customers : int, optional
+        For "cvrp" and "vrptw", the number of customers; 25 by default.
+    capacity : float, optional
+        For "cvrp" and "vrptw", the capacity of a vehicle; 100 by default. Demands are from 1 to 30, and fit in it.
+    shape : int, optional
+        For "ships", which of the paper's sizes to take, from 1 (the default) to 11.
+    seed : int, optional
+        The same seed always gives the same instance; 0 by default.
+
+    Returns
+    -------
+    Instance
+        The new instance.
+
+    Raises
+    ------
+    InputError
+        If an option is bad or does not apply to the kind, or the output cannot be written.
     """
     kind = checks.named("the kind", checks.one_of(("cvrp", "vrptw", "ships")), kind)
     seed = checks.named("--seed", checks.whole, seed or 0)

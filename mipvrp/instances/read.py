@@ -73,9 +73,23 @@ class ReadOptions(TypedDict, total=False):
 
 @shows_keywords
 def read(source: Source, **options: Unpack[ReadOptions]) -> Instance:
-    """The instance in a file of any known format, which is told by its content, or a given one, with the options.
+    """Reads an instance from a file, or applies the options to one that you have.
 
-    Raises InputError with the file, the line and the cause.
+    Parameters
+    ----------
+    source : Instance or path
+        A file in mipvrp's JSON, in the format of VRPLIB, Solomon, Cordeau, Golden and Taillard or the DIMACS challenge
+        on split deliveries, or a table of stops as CSV or xlsx. Its content tells the format, whatever its name.
+
+    Returns
+    -------
+    Instance
+        The checked instance.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or an option is bad. The message names the file, the line and the cause.
     """
     given = checked_options(options)
     if isinstance(source, Instance):

@@ -34,9 +34,25 @@ _SHIP: dict[str, Check[object]] = {
 
 @dataclass(frozen=True)
 class Port:
-    """A port, with the passengers to carry there and the `hours` that a call takes. Ships sail from `fuel` ports.
+    """A port, for `ships_instance`.
 
-    `x` and `y` are in nautical miles.
+    Parameters
+    ----------
+    name : str
+        Unique among the ports.
+    passengers : float, optional
+        The passengers to carry there.
+    fuel : bool, optional
+        Whether it is a fuel port, where voyages start and end.
+    hours : float, optional
+        How long a call takes, in hours.
+    x, y : float, optional
+        Its position, in nautical miles. Needed unless distances are given.
+
+    Raises
+    ------
+    InputError
+        If a value has the wrong type or is out of range.
     """
 
     name: str
@@ -52,7 +68,30 @@ class Port:
 
 @dataclass(frozen=True)
 class Ship:
-    """A ship with `engines` engines of `power` horsepower each. `speed` is in knots, `max_distance` in miles."""
+    """A ship, for `ships_instance`.
+
+    Parameters
+    ----------
+    name : str
+        Unique among the ships.
+    capacity : float
+        The most passengers on board.
+    power : float
+        The horsepower of each engine.
+    engines : int
+        The number of engines.
+    speed : float
+        In knots.
+    max_distance : float, optional
+        The longest voyage, in nautical miles.
+    closed_ports : tuple of str, optional
+        The names of the ports that it cannot enter.
+
+    Raises
+    ------
+    InputError
+        If a value has the wrong type or is out of range.
+    """
 
     name: str
     capacity: float
@@ -76,10 +115,34 @@ def ships_instance(
     underload_penalty: float | None = None,
     name: str = "ships",
 ) -> Instance:
-    """The instance in which every ship sails one voyage, every port is called at, and cost is litres of fuel.
+    """Makes the instance in which every ship sails one voyage, every port is called at, and cost is litres of fuel.
 
-    `distances` is a matrix over `ports` in nautical miles; without it they come from the coordinates. A fuel port
-    becomes a depot, and also a customer named "NAME call". Without an `underload_penalty` the load factor is a limit.
+    Parameters
+    ----------
+    ports : sequence of Port
+        The ports. A fuel port becomes a depot, and also a customer named "NAME call".
+    ships : sequence of Ship
+        The ships. Each becomes a vehicle type with one vehicle.
+    distances : array_like, optional
+        A matrix over `ports`, in nautical miles. By default, distances come from the coordinates.
+    max_days : float, optional
+        The longest voyage, in days.
+    min_load_factor : float, optional
+        The share of its capacity with which a ship should set out, from 0 to 1.
+    underload_penalty : float, optional
+        The cost, in litres, of a voyage with less. Without it, such a voyage is not allowed.
+    name : str, optional
+        What answers and pictures call the instance.
+
+    Returns
+    -------
+    Instance
+        With distances in nautical miles, and times in hours.
+
+    Raises
+    ------
+    InputError
+        If a name is repeated or unknown, a ship has no open fuel port, or a port's distances are not known.
     """
     ports, ships = named("ports", each(of_type(Port)), ports), named("ships", each(of_type(Ship)), ships)
     _check(ports, ships)

@@ -49,7 +49,22 @@ _LINK: _Checks = {"origin": identifier, "destination": identifier, "distance": a
 
 @dataclass(frozen=True)
 class Depot:
-    """Where routes start and end. A route leaves no earlier, and returns no later, than the window says."""
+    """A place where routes start and end.
+
+    Parameters
+    ----------
+    id : str
+        Your name for it, unique over depots and customers.
+    x, y : float, optional
+        Its coordinates, which are needed unless the instance has `distances`.
+    window : tuple of float, optional
+        A route leaves no earlier than the first time, and returns no later than the second.
+
+    Raises
+    ------
+    InputError
+        If a value has the wrong type or is out of range.
+    """
 
     id: str
     x: float | None = None
@@ -62,7 +77,30 @@ class Depot:
 
 @dataclass(frozen=True)
 class Customer:
-    """A place to serve. The window bounds the start of service; a `skip_penalty` makes the visit optional."""
+    """A place to serve.
+
+    Parameters
+    ----------
+    id : str
+        Your name for it, unique over depots and customers.
+    x, y : float, optional
+        Its coordinates, which are needed unless the instance has `distances`.
+    delivery : float, optional
+        The load brought from the depot, in the unit of the vehicles' capacity.
+    pickup : float, optional
+        The load taken back to the depot.
+    service : float, optional
+        The time spent there, in the unit of the travel times.
+    window : tuple of float, optional
+        The earliest and the latest start of service. A vehicle that comes early waits.
+    skip_penalty : float, optional
+        The cost of leaving the customer out. Without it, the customer must be served.
+
+    Raises
+    ------
+    InputError
+        If a value has the wrong type or is out of range.
+    """
 
     id: str
     x: float | None = None
@@ -79,10 +117,49 @@ class Customer:
 
 @dataclass(frozen=True)
 class VehicleType:
-    """Identical vehicles. `count=None` is unlimited, and `depots=None` is any depot.
+    """Identical vehicles, each of which drives at most one route. A limit of `math.inf` is no limit.
 
-    `max_duration` includes waiting, and `max_cost` limits fixed + distance cost. A route that leaves with less than
-    `min_load_factor` × `capacity` pays `underload_penalty`, or is infeasible if there is none.
+    Parameters
+    ----------
+    id : str
+        Your name for the type, unique among the types.
+    capacity : float
+        The most load on board at any time; more than 0.
+    count : int, optional
+        The most vehicles that may be used. By default, any number.
+    min_count : int, optional
+        The fewest that must be used.
+    depots : tuple of str, optional
+        The ids of the depots where a route may start; it returns to the same one. By default, any.
+    fixed_cost : float, optional
+        The cost of each route, whatever its length.
+    distance_cost : float, optional
+        The cost of a unit of distance.
+    speed : float, optional
+        A travel time is the arc's duration divided by this.
+    open : bool, optional
+        Whether a route ends with its last service, and does not return.
+    latest_start : float, optional
+        The latest time at which a route may leave its depot.
+    max_duration : float, optional
+        The longest time from a route's departure to its end, waiting included.
+    max_distance : float, optional
+        The longest distance of a route.
+    max_cost : float, optional
+        The most fixed + distance cost of a route.
+    max_stops : int, optional
+        The most customers on a route.
+    forbidden : tuple of str, optional
+        The ids of the customers that it may not visit.
+    min_load_factor : float, optional
+        The share of the capacity with which a route should leave its depot, from 0 to 1.
+    underload_penalty : float, optional
+        The cost of a route that leaves with less. Without it, such a route is infeasible.
+
+    Raises
+    ------
+    InputError
+        If a value has the wrong type or is out of range.
     """
 
     id: str
@@ -113,7 +190,24 @@ class VehicleType:
 
 @dataclass(frozen=True)
 class Link:
-    """A one-way link between two ids, beside the matrix's arc. Without a `duration` it takes its distance."""
+    """A further one-way street between two places, which a route may take in place of the matrix's arc.
+
+    Parameters
+    ----------
+    origin : str
+        The id of the place where it starts.
+    destination : str
+        The id of the place where it ends.
+    distance : float
+        Its length, which is never rounded.
+    duration : float, optional
+        Its travel time at speed 1. By default, its distance.
+
+    Raises
+    ------
+    InputError
+        If a value is bad, or the link leads from a place to itself.
+    """
 
     origin: str
     destination: str
@@ -142,11 +236,44 @@ _INSTANCE: _Checks = {
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A routing problem. Change one with `dataclasses.replace`.
+    """A routing problem. It is frozen; `dataclasses.replace` gives a changed copy.
 
-    `distances` and `durations` are the given matrices over places, if any, with `inf` for a missing arc; solvers
-    read `distance_matrix` and `duration_matrix`. `max_routes` limits the routes of all vehicle types together.
-    `reading` says how a table was read, and is no part of the problem.
+    Loads, distances and times may be in any units, as long as each has one unit throughout.
+
+    Parameters
+    ----------
+    depots : tuple of Depot
+        At least one.
+    customers : tuple of Customer
+        Routes call them by their numbers, 1 to n in this order.
+    vehicle_types : tuple of VehicleType
+        At least one.
+    name : str, optional
+        What answers and pictures call the instance.
+    rounding : str, optional
+        How distances computed from coordinates are rounded: "exact", "nearest", "trunc" or "ceil". A digit from 1 to 4
+        keeps decimals, as in "trunc1".
+    metric : str, optional
+        How they are computed: "euclidean", "manhattan", "maximum", "tsplib-geo", "tsplib-att", or "great-circle", which
+        gives km and takes `x` as the longitude.
+    split_deliveries : bool, optional
+        Whether several routes may share a customer's delivery.
+    distances : array_like, optional
+        A matrix over the depots and then the customers, with `inf` for a missing arc. It need not be symmetric. Read
+        `distance_matrix` for the distances in force, given or computed.
+    durations : array_like, optional
+        The same for travel times at speed 1. By default they are the distances.
+    links : tuple of Link, optional
+        Further streets, parallel to the matrix's arcs.
+    max_routes : int, optional
+        The most routes of all vehicle types together.
+    reading : Reading, optional
+        How a table was read, which the readers fill in. It is no part of the problem.
+
+    Raises
+    ------
+    InputError
+        If a value is bad, an id is repeated or unknown, or a place has neither coordinates nor distances.
     """
 
     depots: tuple[Depot, ...]
@@ -234,7 +361,18 @@ class Instance:
         return np.array([(place.x, place.y) for place in self.places], dtype=float)
 
     def depots_of(self, vehicle_type: VehicleType) -> tuple[int, ...]:
-        """The numbers of the depots that a vehicle type may use."""
+        """Finds the depots that a vehicle type may use.
+
+        Parameters
+        ----------
+        vehicle_type : VehicleType
+            One of the instance's types.
+
+        Returns
+        -------
+        tuple of int
+            The depots' numbers, counted from 0.
+        """
         allowed = vehicle_type.depots
         return tuple(index for index, depot in enumerate(self.depots) if allowed is None or depot.id in allowed)
 

@@ -14,11 +14,48 @@ _TIMED_PARTS = ("start-up", "heuristics", "master", "pricing", "cuts", "enumerat
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """Verified routes and a valid bound. The attributes are the keys of `--json`; unknown numbers are None.
+    """Verified routes and a valid bound. The attributes are the keys of `--json`.
 
-    `optimal` means that `objective` and `lower_bound` meet. `gap` is (objective − bound) ÷ objective. `skipped` are
-    customer numbers, `notes` are remarks for the reader, `reading` says how the user's tables were read, and
-    `statistics` say where the time went. `interrupted` says that Ctrl-C came during the run.
+    Attributes
+    ----------
+    status : {"optimal", "feasible", "infeasible", "unknown"}
+        "optimal" if the bound meets the objective, and "feasible" if there are routes but no proof. "infeasible" if it
+        is proved that there is no solution, and "unknown" if there are neither routes nor that proof.
+    objective : float or None
+        The routes' objective, as the verifier computed it.
+    lower_bound : float or None
+        No solution has a lower objective. A heuristic gives None.
+    gap : float or None
+        (objective − bound) ÷ objective, so 0.01 is 1%.
+    vehicles : int or None
+        The number of routes.
+    seconds : float
+        The time on the clock that the run took.
+    method : str
+        The exact method or the heuristic that ran.
+    formulation : str or None
+        The model that an exact method solved.
+    incumbent_source : str or None
+        What found the routes, such as a heuristic's name.
+    instance : str
+        The instance's name.
+    objective_name : str
+        What was minimised, such as "cost".
+    rounding : str
+        How distances from coordinates were rounded.
+    routes : tuple of ScheduledRoute
+        The routes, with their loads and times.
+    skipped : tuple of int
+        The numbers of the customers left out, counted from 1.
+    notes : tuple of str
+        Remarks for the reader.
+    reading : tuple of str
+        Which sheets, columns and units of your tables were read.
+    statistics : dict
+        "seconds" by part of the search; the counters "nodes", "columns" and "root_bound"; and "history", a list of
+        [seconds, objective, bound] as they changed.
+    interrupted : bool
+        Whether Ctrl-C came during the run.
     """
 
     status: Status

@@ -5,11 +5,21 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Route:
-    """One vehicle's trip. `visits` are customer numbers 1..n; `vehicle_type` and `depot` count from 0.
+    """One vehicle's way from its depot through some customers.
 
-    With split deliveries, `quantities` holds what is left at each visit (default: the whole delivery). With parallel
-    links, `links` holds for each leg an index into the instance's links, or None for the matrix's arc (the default).
-    A route has one leg more than visits, unless it is open.
+    Parameters
+    ----------
+    visits : tuple of int
+        The customers in order, by their numbers 1 to n, without the depot.
+    vehicle_type : int, optional
+        The position of its type in the instance's `vehicle_types`, from 0.
+    depot : int, optional
+        The position of its depot in the instance's `depots`, from 0.
+    quantities : tuple of float, optional
+        With split deliveries, the load left at each visit. By default, the whole delivery.
+    links : tuple of int or None, optional
+        For each leg, a position in the instance's `links`, or None for the matrix's arc (the default). A route has one
+        leg more than visits, unless it is open.
     """
 
     visits: tuple[int, ...]
@@ -21,11 +31,32 @@ class Route:
 
 @dataclass(frozen=True, kw_only=True)
 class ScheduledRoute(Route):
-    """A route with the figures that the verifier computed.
+    """A `Route` with the figures that the verifier computed.
 
-    `ids`, `arrivals`, `starts` (of service) and `loads` (on leaving) have an entry for each visit. `load` is on board
-    at `departure`, the earliest time that makes the route shortest. `time` is travel and service, `duration` adds
-    waiting, and `cost` includes an underload penalty.
+    They are in the instance's units. If its table had clock times, times are minutes from the first midnight.
+
+    Attributes
+    ----------
+    ids : tuple of str
+        Your id for each visit.
+    load : float
+        The load on leaving the depot.
+    loads : tuple of float
+        The load on leaving each visit.
+    departure : float
+        When the route leaves the depot: the earliest time that gives it the shortest duration.
+    arrivals : tuple of float
+        When it reaches each visit.
+    starts : tuple of float
+        When each service starts, after any waiting.
+    distance : float
+        The distance driven.
+    time : float
+        The time of travel and service.
+    duration : float
+        That time and the waiting.
+    cost : float
+        The fixed cost, the distance cost and any underload penalty.
     """
 
     ids: tuple[str, ...]

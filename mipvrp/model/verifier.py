@@ -20,9 +20,24 @@ TOLERANCE = 1.002e-6
 
 @dataclass(frozen=True)
 class Verification:
-    """The verdict on a solution. `objective` is None if a route cannot be priced; `skipped` are customer numbers.
+    """The verdict on a solution, as `verify` returns it.
 
-    `notes` are remarks for the reader, and `reading` says how the user's tables were read.
+    Attributes
+    ----------
+    feasible : bool
+        Whether the solution keeps every rule.
+    objective : float or None
+        Its recomputed objective, also if it breaks a rule. None if a route cannot be priced.
+    violations : tuple of str
+        Each broken rule, with its route and customer. Routes count from 1.
+    routes : tuple of ScheduledRoute
+        The routes, with their loads and times.
+    skipped : tuple of int
+        The numbers of the customers left out, counted from 1.
+    notes : tuple of str
+        Remarks for the reader.
+    reading : tuple of str
+        Which sheets, columns and units of your tables were read.
     """
 
     feasible: bool

@@ -30,9 +30,34 @@ def plot(
     view: str | Sequence[str] | None = None,
     **options: Unpack[ProblemOptions],
 ) -> Verification:
-    """Verifies a solution and writes it to each `output`, as `write` does. An invalid one is not written.
+    """Verifies a solution, and writes it as a picture or a table.
 
     The figures are recomputed. Only the record of progress is taken from a result or its JSON file.
+
+    Parameters
+    ----------
+    source : Instance or path
+        The instance, or a file in any format that `read` knows.
+    solution : path, Result or sequence of routes
+        A file holds JSON, a `.sol`, a tour or a plan as a table. A route is a `Route`, a list of customer numbers
+        counted from 1, or a list of ids as text.
+    output : path or sequence of paths
+        The files to write, in any format that `write` knows.
+    view : str or sequence of str, optional
+        A picture's panels, in a list or between commas, from "routes", "timeline", "load" and "progress". By default,
+        all that there is data for.
+
+    Returns
+    -------
+    Verification
+        The verdict. If the solution is invalid, nothing was written.
+
+    Raises
+    ------
+    InputError
+        If the data or an option is bad, or an output cannot be written or is one of the inputs.
+    UnsupportedError
+        If a format cannot hold the instance's routes.
     """
     run = Run(*read_problem(source, **options))
     paths = checked_paths(output)

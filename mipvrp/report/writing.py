@@ -38,9 +38,26 @@ def check_output(path: File, instance: Instance | None = None) -> str:
 
 
 def write(instance: Instance, result: Result, output: File, *, view: str | Sequence[str] | None = None) -> None:
-    """Writes the instance's result atomically, as .json, .sol, .csv, .xlsx, .geojson, .png, .svg or .html.
+    """Writes a result to a file, which is replaced whole or not at all.
 
-    `view` chooses a picture's panels, in a list or between commas, from routes, timeline, load and progress.
+    Parameters
+    ----------
+    instance : Instance
+        The instance that was solved, read with the same options.
+    result : Result
+        What `solve` or `heuristic` returned.
+    output : path
+        The file. Its suffix chooses the format: .json, .sol, .csv, .xlsx, .geojson, .png, .svg or .html.
+    view : str or sequence of str, optional
+        A picture's panels, in a list or between commas, from "routes", "timeline", "load" and "progress". By default,
+        all that there is data for.
+
+    Raises
+    ------
+    InputError
+        If the result is for another instance, the suffix or a view is unknown, or the file cannot be written.
+    UnsupportedError
+        If the format cannot hold the instance's routes.
     """
     named("instance", of_type(Instance), instance)
     named("result", of_type(Result), result)

@@ -13,9 +13,24 @@ from mipvrp.model.run import Incumbent, Run
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """The state of a run; unknown numbers are None.
+    """The state of a run, as a `callback` gets it.
 
-    `result` holds the routes when they are better than at the last event, and is None otherwise.
+    Attributes
+    ----------
+    phase : str
+        What the run is doing.
+    seconds : float
+        The time on the clock since it began.
+    objective : float or None
+        That of the best routes so far, if there are any.
+    lower_bound : float or None
+        The best bound so far, if there is one.
+    gap : float or None
+        (objective − bound) ÷ objective, if both are known.
+    result : Result or None
+        The routes, if they are better than at the last event.
+    instance : Instance
+        The instance as it was read.
     """
 
     phase: str

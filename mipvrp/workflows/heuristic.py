@@ -23,11 +23,32 @@ def heuristic(
     settings: Mapping[str, object] | None = None,
     **options: Unpack[RunOptions],
 ) -> Result:
-    """Runs an algorithm by name, or your own function, on an instance or a file. The status is never `optimal`.
+    """Finds good routes with one heuristic, without a proof.
 
-    `improve` adds local search and recombination, and then uses all of a time limit. `settings` change an algorithm's
-    parameters. Your function gets the instance, and returns a solution in any form that `verify` takes, or yields
-    several. Raises InputError for bad data or options, and UnsupportedError if the algorithm cannot honour a feature.
+    Parameters
+    ----------
+    source : Instance or path
+        The instance, or a file in any format that `read` knows.
+    algorithm : str or callable
+        "pareto-ga", "aco-hybrid", "ship-hga", "hega", "sweep-ga", "roulette-ga", "insertion", "pyvrp", or a function of
+        your own. That gets the `Instance`, and `seed` and `time_limit` if it names them. It returns a solution in any
+        form that `verify` takes, or yields several.
+    improve : bool, optional
+        Whether to add local search and recombination. The run then uses all of a time limit.
+    settings : mapping of str to object, optional
+        Changes to the algorithm's parameters, as in `{"population": 50}`.
+
+    Returns
+    -------
+    Result
+        The best verified routes, without a bound. The status is "feasible", or "unknown" if none were found.
+
+    Raises
+    ------
+    InputError
+        If the data or an option is bad. The message names the place and the cause.
+    UnsupportedError
+        If the algorithm cannot honour a feature of the instance.
     """
     algorithm = checked_heuristic(algorithm)
     if not isinstance(settings, Mapping | None):

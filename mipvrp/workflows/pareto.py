@@ -19,9 +19,24 @@ from mipvrp.solving.vehicles_first import whole_vehicles
 
 @dataclass(frozen=True, kw_only=True)
 class Front:
-    """`front` runs from the fewest vehicles to the least cost. Each point's bound holds for at most its vehicles.
+    """The trade-off between vehicles and cost, as `pareto` returns it.
 
-    It is `complete` if every point is proved and no point is missing; `status` is then `optimal` or `infeasible`.
+    Attributes
+    ----------
+    status : {"optimal", "feasible", "infeasible", "unknown"}
+        For a complete front, "optimal", or "infeasible" if it has no point. Otherwise "feasible" or "unknown".
+    complete : bool
+        Whether every point is proved and no point is missing.
+    front : tuple of Result
+        The points, from the fewest vehicles to the least cost. A point's bound holds for at most its vehicles.
+    seconds : float
+        The time on the clock that the call took.
+    notes : tuple of str
+        Remarks for the reader.
+    reading : tuple of str
+        Which sheets, columns and units of your tables were read.
+    interrupted : bool
+        Whether Ctrl-C came during the run.
     """
 
     status: Status
@@ -39,9 +54,27 @@ class Front:
 
 @shows_keywords
 def pareto(source: Source, **options: Unpack[MethodOptions]) -> Front:
-    """Every number of vehicles that lowers the cost, with the cheapest routes for it. The options are `solve`'s.
+    """Finds every number of vehicles that lowers the cost, with the cheapest routes for it.
 
-    `objective` may put time, duration or a weighted sum in the place of cost.
+    `objective` may put time, duration or a weighted sum in the place of cost. The search starts at the cheapest
+    solution, so a time-out leaves out the points with the fewest vehicles.
+
+    Parameters
+    ----------
+    source : Instance or path
+        The instance, or a file in any format that `read` knows.
+
+    Returns
+    -------
+    Front
+        A `Result` for each such number of vehicles.
+
+    Raises
+    ------
+    InputError
+        If the data or an option is bad, or the objective is "vehicles".
+    UnsupportedError
+        If the method cannot honour a feature of the instance.
     """
     with open_method(source, **options) as (run, method):
         if run.objective.name == "vehicles":

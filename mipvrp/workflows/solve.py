@@ -22,11 +22,31 @@ logger = logging.getLogger(__name__)
 def solve(
     source: Source, *, initial: Routes | File | None = None, gap: float | None = None, **options: Unpack[MethodOptions]
 ) -> Result:
-    """Solves an instance or a file. After a time-out or Ctrl-C, the result has the best routes and a valid bound.
+    """Finds the best routes for an instance, and proves that none are better.
 
-    `initial` is a solution to start from, and `gap` the share of the objective within which to stop. The options are
-    the command's flags, such as `method`, `time_limit`, `objective` and `vehicles`, and `callback`. Raises InputError
-    for bad data or options, and UnsupportedError if the method cannot honour a feature.
+    After a time-out or Ctrl-C, the result has the best routes so far and a lower bound that is still valid.
+
+    Parameters
+    ----------
+    source : Instance or path
+        The instance, or a file in any format that `read` knows.
+    initial : path, Result or sequence of routes, optional
+        A solution to start from, in any form that `verify` takes. An invalid one is dropped, with a note.
+    gap : float, optional
+        Stop once (objective − bound) ÷ objective is at most this share, from 0 (the default) to 1.
+
+    Returns
+    -------
+    Result
+        The status, the verified routes, their objective and the bound. An instance without a solution is no error: its
+        status is "infeasible", and the notes say why.
+
+    Raises
+    ------
+    InputError
+        If the data or an option is bad. The message names the place and the cause.
+    UnsupportedError
+        If the method cannot honour a feature of the instance.
     """
     gap = checked_number("gap", gap, default=0.0)
     if gap > 1:

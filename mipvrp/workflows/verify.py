@@ -15,7 +15,23 @@ from mipvrp.runtime.run_setup import read_problem
 def verify(source: Source, solution: Routes | File, **options: Unpack[ProblemOptions]) -> Verification:
     """Recomputes a solution's loads, times and objective, and names each rule that it breaks.
 
-    The solution is a file, a `Result`, or a list of routes, each a `Route`, its customer numbers or its ids.
+    Parameters
+    ----------
+    source : Instance or path
+        The instance, or a file in any format that `read` knows.
+    solution : path, Result or sequence of routes
+        A file holds JSON, a `.sol`, a tour or a plan as a table. A route is a `Route`, a list of customer numbers
+        counted from 1, or a list of ids as text.
+
+    Returns
+    -------
+    Verification
+        The verdict. A broken rule is no error, but one of its `violations`.
+
+    Raises
+    ------
+    InputError
+        If the instance or the solution cannot be read, or an option is bad.
     """
     instance, objective = read_problem(source, **options)
     return with_reading(instance, check_plan(instance, as_plan(solution, instance, options.get("encoding")), objective))
