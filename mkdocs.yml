@@ -38,6 +38,7 @@ nav:
       - models/set-partitioning.md
       - models/*.md
   - Reference:
+      - glossary.md
       - commands.md
       - formats.md
       - tables.md
