@@ -1,4 +1,6 @@
-"""Times saving, loading and merging pools of a million routes. The target is 20 s and 2 GiB in all.
+"""Times saving, loading and merging pools of a million routes, and verifying 100,000.
+
+The targets are 20 s and 2 GiB for the first three together, and 5 s for each way of adding routes.
 
 python scripts/bench_pool.py [--routes N]
 """
@@ -18,12 +20,12 @@ from benchmarks import mebibytes
 import mipvrp
 
 CUSTOMERS, LONGEST_STEP, STOPS = 200, 12, (8, 16)
-SAMPLE = 10_000
-TARGET_SECONDS, TARGET_MIB = 20, 2048
+SAMPLE = 100_000
+TARGET_SECONDS, TARGET_MIB, TARGET_ADDING_SECONDS = 20, 2048, 5
 
 
 def random_pool(instance: mipvrp.Instance, routes: int, seed: int, path: Path) -> mipvrp.RoutePool:
-    """Random routes, priced with arrays, since verifying them one by one would take longer than all the rest."""
+    """Random routes, priced with arrays, since verifying them would take longer than all the rest."""
     random = np.random.default_rng(seed)
     lengths = random.integers(*STOPS, routes, dtype=np.int32)
     # The steps add up to less than once round the customers, so no route visits one twice.
@@ -54,9 +56,24 @@ def random_pool(instance: mipvrp.Instance, routes: int, seed: int, path: Path) -
 
 @contextmanager
 def timed(what: str) -> Iterator[None]:
-    began = time.perf_counter()
+    began, cpu = time.perf_counter(), time.process_time()
     yield
-    print(f"{what:44} {time.perf_counter() - began:6.2f} s")
+    print(f"{what:48} {time.perf_counter() - began:6.2f} s, {time.process_time() - cpu:6.2f} s of CPU")
+
+
+def slowest_adding(instance: mipvrp.Instance, sample: mipvrp.RoutePool) -> float:
+    """The most seconds that adding the sample takes, over the forms that routes come in."""
+    forms: dict[str, Any] = {"lists": [list(route.visits) for route in sample], "another pool": sample}
+    slowest = 0.0
+    for form, routes in forms.items():
+        checked, began = mipvrp.RoutePool(instance), time.perf_counter()
+        with timed(f"verify and add {len(sample):,} routes from {form}"):
+            checked.add(routes)
+            costs = checked.arrays().costs
+        slowest = max(slowest, time.perf_counter() - began)
+        if len(checked) != len(sample) or not np.allclose(costs, sample.arrays().costs):
+            raise SystemExit("the verifier disagrees with the merged pool")
+    return slowest
 
 
 def main() -> None:
@@ -81,13 +98,13 @@ def main() -> None:
         size = paths[0].stat().st_size / 2**20
     seconds, peak = time.perf_counter() - began, mebibytes(resource.getrusage(resource.RUSAGE_SELF))
 
-    sample, checked = merged.filter(np.arange(len(merged)) < SAMPLE), mipvrp.RoutePool(instance)
-    with timed(f"verify and add {len(sample):,} of the merged routes"):
-        checked.add(sample)
-    if len(checked) != len(sample) or not np.allclose(checked.arrays().costs, sample.arrays().costs):
-        raise SystemExit("the verifier disagrees with the merged pool")
+    adding = slowest_adding(instance, merged[:SAMPLE])
+    with timed(f"reduced costs of {len(merged):,} routes"):
+        merged.reduced_costs(np.ones(CUSTOMERS))
+    with timed("their sparse incidence matrix"):
+        merged.incidence(sparse=True)
     print(f"{len(merged):,} routes merged in {seconds:.1f} s in all; {size:.0f} MiB a file; peak memory {peak:.0f} MiB")
-    if seconds > TARGET_SECONDS or peak > TARGET_MIB:
+    if seconds > TARGET_SECONDS or peak > TARGET_MIB or adding > TARGET_ADDING_SECONDS:
         raise SystemExit("the target was missed")
 
 

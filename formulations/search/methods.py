@@ -80,7 +80,10 @@ def _solve(
         routes = [*run.best.solution.routes, *routes]
     with run.timing("building"):
         model = formulate(run.instance, run.objective, empty(), routes, vehicle_index, run.limits.memory)
-    Search(model, budget, method, proves=routes is None).solve(connect)
+    search = Search(model, budget, method, proves=routes is None)
+    search.solve(connect)
+    if routes is not None:
+        run.pool_bound = search.bound
 
 
 def new_program(formulation: str, method: str, stop: Callable[[], bool], editable: bool = False) -> Program:

@@ -16,10 +16,14 @@ _ELITE_PLANS = 100
 
 
 class Searcher:
-    """What every heuristic works with. It belongs to one thread, and all its chance comes from the run's seed."""
+    """What every heuristic works with. It belongs to one thread, and all its chance comes from the run's seed.
 
-    def __init__(self, run: Run) -> None:
+    If asked to `remember`, it keeps every feasible plan in `reported`, and not only the best.
+    """
+
+    def __init__(self, run: Run, remember: bool = False) -> None:
         self.run = run
+        self.reported: list[Plan] | None = [] if remember else None
         self.problem = Problem(run.instance, run.objective)
         self.rng = np.random.default_rng(run.limits.seed)
         self._search = Search(self.problem.native, run.limits.seed)
@@ -64,6 +68,8 @@ class Searcher:
         """Remembers a feasible plan, and offers it if it beats the incumbent. Verifying the others would be waste."""
         if plan.violations:
             return
+        if self.reported is not None:
+            self.reported.append(plan)
         key = frozenset((trip.vehicle, frozenset(trip.visits)) for trip in plan.trips)
         self._elite[key] = min(self._elite.get(key, plan), plan, key=self.problem.rank)
         if len(self._elite) > _ELITE_PLANS:

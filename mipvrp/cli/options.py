@@ -11,7 +11,7 @@ _READING = (
 )  # fmt: skip
 _SHARED = (*_READING, "objective", "weights", "time_limit", "seed", "threads", "memory_limit")
 _METHOD = ("method", "formulation", "vehicle_index", "solver", "warm_start", "pool")
-_TRIALS = ("algorithm", "improve", "seeds", "scheduler")
+_TRIALS = ("improve", "seeds", "scheduler")
 _GIB = {"k": 2.0**-20, "m": 2.0**-10, "g": 1.0, "t": 2.0**10}
 
 
@@ -23,7 +23,13 @@ def keywords(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def trial_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     """`keywords`, with the flags of `add_trials` and `add_scheduler`."""
-    return keywords(arguments) | {name: value for name, value in vars(arguments).items() if name in _TRIALS}
+    from mipvrp.cli.own_heuristics import algorithms_in, settings_in
+
+    given = {name: value for name, value in vars(arguments).items() if name in _TRIALS}
+    chosen: dict[str, Any] = {"algorithm": algorithms_in(arguments.algorithm)}
+    if "settings" in arguments:
+        chosen["settings"] = settings_in(arguments.settings)
+    return keywords(arguments) | given | chosen
 
 
 def add_instance(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
@@ -102,10 +108,18 @@ def add_formulation(add: Callable[..., object]) -> None:
 
 def add_trials(parser: argparse.ArgumentParser) -> None:
     """Which heuristics to run, and with which seeds."""
-    add = parser.add_argument_group("heuristics").add_argument
-    add("--algorithm", metavar="NAME[,NAME]", help="the heuristics to run")
+    group = parser.add_argument_group("heuristics")
+    add = group.add_argument
+    add("--algorithm", metavar="NAME[,NAME]", help="the heuristics to run; your own is FILE.py:FUNCTION")
     add("--improve", action="store_true", help="add local search and recombination to each")
     add("--seeds", metavar="N|A,B", type=_seeds, help="run with N seeds from --seed on, or with those listed")
+
+
+def add_settings(parser: argparse._ActionsContainer, purpose: str) -> None:
+    """`--set`, as the list of pairs `arguments.settings`."""
+    parser.add_argument(
+        "--set", metavar="KEY=VALUE", dest="settings", type=_setting, action="append", default=[], help=purpose
+    )
 
 
 def add_scheduler(parser: argparse.ArgumentParser) -> None:
@@ -146,6 +160,13 @@ def add_outputs(parser: argparse.ArgumentParser, required: bool = False) -> None
         required=required,
         help="write the routes as .json, .sol, .csv, .xlsx, .geojson, .png, .svg or .html; may be repeated",
     )
+
+
+def _setting(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"expected KEY=VALUE, got {text!r}")
+    return key, value
 
 
 def _weights(text: str) -> list[float]:

@@ -3,25 +3,37 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress, islice
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mipvrp.model.checks import named, of_type, text
+from mipvrp.model import pool_algebra
+from mipvrp.model.batch_verifier import route_values
+from mipvrp.model.checks import flag, named, of_type, text
+from mipvrp.model.duals import checked_duals
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.fingerprint import fingerprint
+from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.pool_arrays import PoolArrays, PooledRoute, cheapest, pack, select, unpack
+from mipvrp.model.pool_arrays import PoolArrays, PooledRoute, cheapest, leading, pack, take, unpack
+from mipvrp.model.pool_indices import checked_index, checked_indices
 from mipvrp.model.result import Result
 from mipvrp.model.route_checks import checked_routes
 from mipvrp.model.solution import Route
-from mipvrp.model.verifier import check_route, route_value
+from mipvrp.model.verifier import check_route
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 logger = logging.getLogger(__name__)
 
-# Added routes wait as objects, and go into the arrays when they are needed or this many have gathered.
-_MOST_WAITING = 100_000
+# Routes are verified so many at a time, and their batches joined when the arrays are needed or so many have gathered.
+_BATCH, _MOST_WAITING = 20_000, 1000
+# How many of the invalid routes of one call are explained.
+_EXPLAINED = 10
 
 
 @dataclass(frozen=True)
@@ -46,9 +58,30 @@ class PoolHeader:
 
 
 class RoutePool:
-    """The cheapest verified route for each customer set and vehicle type, with its source.
+    """The cheapest verified route for each set of customers and vehicle type.
 
-    Iterating gives `PooledRoute`s, in the order of `arrays()`. A route's cost is its share of the objective.
+    `len(pool)` counts the routes, and iterating gives each as a `PooledRoute`. `pool[r]` is route r, from 0; a slice,
+    an index array or a mask gives a new pool, as `filter` does. Routes are in the order in which they were added, the
+    same in every method. A cheaper order of a set replaces the old one and goes to the end, so `add` may move routes.
+
+    Parameters
+    ----------
+    instance : Instance
+        The instance whose routes the pool holds. It starts empty.
+    objective : str, optional
+        What a route's cost measures, named as for `solve`; "cost" by default.
+    weights : sequence of float, optional
+        The weights of cost, time, duration and vehicles, for the objective "weighted".
+
+    Attributes
+    ----------
+    sources : tuple of str
+        The names under which routes were added.
+
+    Raises
+    ------
+    UnsupportedError
+        If the instance has split deliveries.
     """
 
     def __init__(
@@ -57,11 +90,14 @@ class RoutePool:
         if named("instance", of_type(Instance), instance).split_deliveries:
             raise UnsupportedError("a route pool cannot honour split deliveries")
         goal = Objective.named(objective, weights)
-        self._header = PoolHeader(instance.name, fingerprint(instance), len(instance.customers), goal)
-        self.sources: tuple[str, ...] = ()
-        self._instance: Instance | None = instance
-        self._arrays = pack([], ())
-        self._waiting: list[PooledRoute] = []
+        header = PoolHeader(instance.name, fingerprint(instance), len(instance.customers), goal)
+        self._hold(header, (), pack([], [], []), instance)
+
+    def _hold(self, header: PoolHeader, sources: Sequence[str], arrays: PoolArrays, instance: Instance | None) -> None:
+        self._header, self._instance, self._arrays = header, instance, arrays
+        self.sources: tuple[str, ...] = tuple(sources)
+        self._waiting: list[PoolArrays] = []
+        self._offsets: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.arrays().costs)
@@ -70,83 +106,212 @@ class RoutePool:
         arrays, sources = self.arrays(), self.sources
         return (unpack(arrays, sources, index, first) for index, first in enumerate(arrays.offsets[:-1].tolist()))
 
+    @overload
+    def __getitem__(self, key: int | np.integer[Any]) -> PooledRoute: ...
+    @overload
+    def __getitem__(self, key: slice | Sequence[int] | NDArray[Any]) -> "RoutePool": ...
+    def __getitem__(self, key: Any) -> "PooledRoute | RoutePool":
+        if isinstance(key, slice):
+            return self.filter(np.arange(len(self))[key])
+        if isinstance(key, SupportsIndex) and np.ndim(key) == 0:  # type: ignore[arg-type]
+            index = checked_index(key, len(self))
+            return unpack(self.arrays(), self.sources, index, int(self._route_offsets()[index]))
+        return self.filter(key)
+
     def __repr__(self) -> str:
         return f"<RoutePool of {len(self)} routes for {self._header.name!r}>"
 
     def add(self, routes: Result | Route | Iterable[Route | Sequence[int]], source: str = "user") -> int:
-        """Verifies routes, each a `Route` or its customer numbers, and returns how many are valid.
+        """Verifies routes and keeps the valid ones. One call with many routes is much faster than many calls.
 
         An invalid route is logged and dropped. Of routes with the same customers and type, the cheapest stays.
+
+        Parameters
+        ----------
+        routes : iterable, Route or Result
+            Routes, each a `Route` or a list of customer numbers from 1. A list has the first vehicle type and depot.
+        source : str, optional
+            The name that the routes carry.
+
+        Returns
+        -------
+        int
+            How many of the routes are valid, whether or not the pool had them.
+
+        Raises
+        ------
+        InputError
+            If something is no route at all, or if the pool was loaded without its instance.
         """
         if self._instance is None:
             raise InputError("this pool was loaded without its instance, so it cannot verify new routes")
         if named("source", text, source) not in self.sources:
             self.sources += (source,)
-        given = checked_routes([routes] if isinstance(routes, Route) else routes)
-        return sum(self._add(self._instance, route, source) for route in given)
+        listed = [routes] if isinstance(routes, Route) else routes.routes if isinstance(routes, Result) else routes
+        return add_found(self, ((route, source) for route in checked_routes(listed)))
 
     def filter(self, keep: Callable[[PooledRoute], bool] | ArrayLike) -> "RoutePool":
-        """A new pool of the routes that a function accepts, or that a mask over `arrays()` marks."""
-        mask = np.array([bool(keep(route)) for route in self], bool) if callable(keep) else np.asarray(keep)
-        if mask.dtype != bool or mask.shape != (len(self),):
-            raise InputError(f"a mask needs True or False for each of the pool's {len(self)} routes")
-        return self._with(select(self.arrays(), mask), self.sources)
+        """A new pool of some of the routes.
+
+        Parameters
+        ----------
+        keep : callable or array_like
+            A function that gets each `PooledRoute` and says whether it stays; or a mask, with True or False for each
+            route; or the indices of the routes, in the order wanted. An index counts once, and -1 is the last.
+
+        Returns
+        -------
+        RoutePool
+
+        Raises
+        ------
+        InputError
+            For a mask of the wrong length, or an index outside the pool.
+        """
+        chosen = np.array([bool(keep(route)) for route in self], bool) if callable(keep) else keep
+        return self._with(take(self.arrays(), checked_indices(chosen, len(self)), self._route_offsets()), self.sources)
 
     def merge(self, *others: "RoutePool") -> "RoutePool":
-        """A new pool of the cheapest routes of all. Raises InputError for another instance's or objective's pool."""
-        pools = (self, *others)
-        for other in others:
-            named("a pool to merge", of_type(RoutePool), other)
-            if other._header.fingerprint != self._header.fingerprint:
-                raise InputError(f"the pool is for another instance: {other._header}, not {self._header}")
-            if replace(other._header.objective, name="") != replace(self._header.objective, name=""):
-                raise InputError(f"the pool's costs are for {other._header.objective}, not {self._header.objective}")
-        sources = tuple(dict.fromkeys(name for pool in pools for name in pool.sources))
-        parts = []
-        for pool in pools:
-            renumbered = np.array([sources.index(name) for name in pool.sources], np.int32)
-            parts.append(replace(pool.arrays(), sources=renumbered[pool.arrays().sources]))
+        """A new pool of the cheapest routes of this pool and the others.
+
+        Parameters
+        ----------
+        *others : RoutePool
+            Pools for the same instance and objective.
+
+        Returns
+        -------
+        RoutePool
+
+        Raises
+        ------
+        InputError
+            For a pool of another instance or objective.
+        """
+        parts, sources = _with_shared_sources([self, *others])
         return self._with(cheapest(parts), sources)
 
     def arrays(self) -> PoolArrays:
-        """The routes as flat, read-only arrays, for a model of your own."""
+        """The routes as flat, read-only arrays, for a model of your own.
+
+        Returns
+        -------
+        PoolArrays
+        """
         if self._waiting:
-            self._arrays, self._waiting = cheapest([self._arrays, pack(self._waiting, self.sources)]), []
+            self._arrays, self._waiting, self._offsets = cheapest([self._arrays, *self._waiting]), [], None
         for array in vars(self._arrays).values():
             array.flags.writeable = False
         return self._arrays
 
-    def incidence(self) -> NDArray[np.bool_]:
-        """A dense matrix whose entry [c − 1, r] says whether route r visits customer c."""
-        arrays = self.arrays()
-        matrix = np.zeros((self._header.customers, len(self)), bool)
-        matrix[arrays.visits - 1, np.repeat(np.arange(len(self)), arrays.lengths)] = True
-        return matrix
+    @overload
+    def incidence(self, sparse: Literal[False] = False) -> NDArray[np.bool_]: ...
+    @overload
+    def incidence(self, sparse: Literal[True]) -> "csr_array": ...
+    def incidence(self, sparse: bool = False) -> "NDArray[np.bool_] | csr_array":
+        """The matrix of customers by routes, whose entry [i - 1, r] says whether route r visits customer i.
 
-    def _add(self, instance: Instance, route: Route, source: str) -> bool:
-        checked, faults = check_route(instance, route)
-        if checked is None or faults:
-            logger.warning("dropped an invalid route from %s: %s", source, "; ".join(faults[:3]))
-            return False
-        cost = route_value(checked, self._header.objective)
-        self._waiting.append(
-            PooledRoute(
-                checked.visits, checked.vehicle_type, checked.depot, None, checked.links, cost=cost, source=source
-            )
-        )
-        if len(self._waiting) >= _MOST_WAITING:
-            self.arrays()
-        return True
+        Parameters
+        ----------
+        sparse : bool, optional
+            Whether to store only the visits. The dense matrix takes a byte for each customer and route.
+
+        Returns
+        -------
+        ndarray of bool, or scipy.sparse.csr_array of float
+        """
+        build = pool_algebra.sparse_incidence if named("sparse", flag, sparse) else pool_algebra.dense_incidence
+        return build(self.arrays(), self._header.customers)
+
+    def reduced_costs(
+        self, duals: ArrayLike, vehicle_duals: ArrayLike | None = None, arc_costs: ArrayLike | None = None
+    ) -> Floats:
+        """Each route's cost − its customers' duals − its vehicle type's dual + `arc_costs[i, j]` for each of its arcs.
+
+        Parameters
+        ----------
+        duals : array_like, shape (n,)
+            `duals[i - 1]` belongs to customer i. All three arguments are in the units of the pool's objective.
+        vehicle_duals : array_like, optional
+            `vehicle_duals[k]` belongs to the count of vehicle type k. By default they are 0.
+        arc_costs : array_like, shape (n + 1, n + 1), optional
+            What driving from node i to node j adds. Node 0 is the route's depot, and the customers are 1 to n. An
+            open route too ends with an arc to node 0.
+
+        Returns
+        -------
+        ndarray of float
+            An entry for each route, in the pool's order.
+
+        Raises
+        ------
+        InputError
+            For an array of the wrong shape, or an entry that is no finite number.
+        """
+        types = None if self._instance is None else len(self._instance.vehicle_types)
+        prices = checked_duals(self._header.customers, types, duals, vehicle_duals, arc_costs)
+        return pool_algebra.reduced_costs(self.arrays(), prices, by_type=vehicle_duals is not None)
+
+    def _route_offsets(self) -> Ints:
+        """Kept, so that looking up one route does not pass over all."""
+        arrays = self.arrays()
+        if self._offsets is None:
+            self._offsets = arrays.offsets
+        return self._offsets
 
     def _with(self, arrays: PoolArrays, sources: tuple[str, ...]) -> "RoutePool":
         return restored(self._header, sources, arrays, self._instance)
 
 
+def add_found(pool: RoutePool, found: Iterable[tuple[Route, str]]) -> int:
+    """As `RoutePool.add`, for routes that are known to be well formed, each with its source."""
+    instance, remaining, valid, dropped = pool._instance, iter(found), 0, 0
+    assert instance is not None
+    while batch := list(islice(remaining, _BATCH)):
+        routes, names = zip(*batch, strict=True)
+        pool.sources = tuple(dict.fromkeys((*pool.sources, *names)))
+        values = route_values(instance, routes, pool._header.objective)
+        kept = ~np.isnan(values)
+        for route, source in islice(compress(batch, ~kept), max(0, _EXPLAINED - dropped)):
+            faults = check_route(instance, route)[1]
+            logger.warning("dropped an invalid route from %s: %s", source, "; ".join(faults[:3]))
+        sources = [pool.sources.index(name) for name in compress(names, kept)]
+        pool._waiting.append(pack(list(compress(routes, kept)), values[kept], sources))
+        valid, dropped = valid + len(sources), dropped + len(batch) - len(sources)
+        if len(pool._waiting) >= _MOST_WAITING:
+            pool.arrays()
+    if dropped > _EXPLAINED:
+        logger.warning("dropped %d more invalid routes", dropped - _EXPLAINED)
+    return valid
+
+
+def merge_leading(pools: Sequence[RoutePool], ranks: Sequence[Ints], most: int) -> RoutePool:
+    """As `RoutePool.merge`, but keeps only the `most` routes that rank first."""
+    parts, sources = _with_shared_sources(pools)
+    return pools[0]._with(leading(parts, ranks, most), sources)
+
+
+def _with_shared_sources(pools: Sequence[RoutePool]) -> tuple[list[PoolArrays], tuple[str, ...]]:
+    """The pools' arrays, renumbered to one list of sources. Raises InputError unless the pools go together."""
+    first = pools[0]._header
+    for pool in pools:
+        other = named("a pool to merge", of_type(RoutePool), pool)._header
+        if other.fingerprint != first.fingerprint:
+            raise InputError(f"the pool is for another instance: {other}, not {first}")
+        if replace(other.objective, name="") != replace(first.objective, name=""):
+            raise InputError(f"the pool's costs are for {other.objective}, not {first.objective}")
+    sources = tuple(dict.fromkeys(name for pool in pools for name in pool.sources))
+    parts = []
+    for pool in pools:
+        renumbered = np.array([sources.index(name) for name in pool.sources], np.int32)
+        parts.append(replace(pool.arrays(), sources=renumbered[pool.arrays().sources]))
+    return parts, sources
+
+
 def restored(header: PoolHeader, sources: Sequence[str], arrays: PoolArrays, instance: Instance | None) -> RoutePool:
     """A pool from its stored parts. The routes are verified again only when a method uses them."""
     pool = RoutePool.__new__(RoutePool)
-    pool._header, pool.sources, pool._instance = header, tuple(sources), instance
-    pool._arrays, pool._waiting = arrays, []
+    pool._hold(header, sources, arrays, instance)
     return pool
 
 

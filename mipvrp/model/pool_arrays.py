@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from itertools import chain
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.network.arcs import MATRIX, Indices
@@ -17,7 +17,15 @@ PER_VISIT = ("visits", "links")
 
 @dataclass(frozen=True, kw_only=True)
 class PooledRoute(Route):
-    """A route with its share of the pool's objective, and the name of what found it."""
+    """A route of a pool: a `Route` with its cost and its source.
+
+    Attributes
+    ----------
+    cost : float
+        The route's share of the pool's objective, in the instance's units.
+    source : str
+        The name of what found the route.
+    """
 
     cost: float
     source: str
@@ -25,10 +33,24 @@ class PooledRoute(Route):
 
 @dataclass(frozen=True, eq=False)
 class PoolArrays:
-    """Route r visits the customer numbers `visits[offsets[r]:offsets[r + 1]]`.
+    """A pool's routes as flat, read-only arrays. Route r visits `visits[offsets[r]:offsets[r + 1]]`.
 
-    `links` has the link taken to each visit and `return_links` that of each route's way home: -1 for the matrix's
-    arc, -2 for none. `sources` index the pool's `sources`. All but `visits` and `links` have an entry for each route.
+    Attributes
+    ----------
+    lengths : ndarray of int
+        How many customers each route visits.
+    visits : ndarray of int
+        The customer numbers, from 1, of one route after another.
+    costs : ndarray of float
+        Each route's share of the pool's objective.
+    vehicle_types, depots : ndarray of int
+        Each route's vehicle type and depot, from 0.
+    sources : ndarray of int
+        For each route, an index into the pool's `sources`.
+    links : ndarray of int
+        For each visit, the parallel link taken to it, or -1 for the matrix's arc.
+    return_links : ndarray of int
+        The same for each route's way home; -2 if an open route with links has none.
     """
 
     lengths: Indices
@@ -46,17 +68,16 @@ class PoolArrays:
         return np.concatenate([[0], np.cumsum(self.lengths, dtype=np.int64)])
 
 
-def pack(routes: Sequence[PooledRoute], sources: Sequence[str]) -> PoolArrays:
-    """The arrays of some routes."""
-    source_index = {name: index for index, name in enumerate(sources)}
+def pack(routes: Sequence[Route], costs: ArrayLike, sources: ArrayLike) -> PoolArrays:
+    """The arrays of some routes, each with a cost and the index of its source."""
     legs = [_legs(route) for route in routes]
     return PoolArrays(
         lengths=np.array([len(route.visits) for route in routes], np.int32),
         visits=np.fromiter(chain.from_iterable(route.visits for route in routes), np.int32),
-        costs=np.array([route.cost for route in routes], float),
+        costs=np.array(costs, float),
         vehicle_types=np.array([route.vehicle_type for route in routes], np.int32),
         depots=np.array([route.depot for route in routes], np.int32),
-        sources=np.array([source_index[route.source] for route in routes], np.int32),
+        sources=np.array(sources, np.int32),
         links=np.fromiter(chain.from_iterable(links[:-1] for links in legs), np.int32),
         return_links=np.array([links[-1] for links in legs], np.int32),
     )
@@ -84,11 +105,29 @@ def select(arrays: PoolArrays, keep: NDArray[np.bool_]) -> PoolArrays:
     return PoolArrays(*(getattr(arrays, name)[keep_visit if name in PER_VISIT else keep] for name in names))
 
 
+def take(arrays: PoolArrays, indices: Ints, offsets: Ints) -> PoolArrays:
+    """The routes at some indices, in the order of those. `offsets` are those of the arrays."""
+    lengths = arrays.lengths[indices]
+    ends = np.cumsum(lengths, dtype=np.int64)
+    visits = np.repeat(offsets[indices] - (ends - lengths), lengths) + np.arange(lengths.sum(dtype=np.int64))
+    names = [field.name for field in fields(arrays)]
+    return PoolArrays(*(getattr(arrays, name)[visits if name in PER_VISIT else indices] for name in names))
+
+
+def leading(parts: Sequence[PoolArrays], ranks: Sequence[Ints], most: int) -> PoolArrays:
+    """As `cheapest`, for only the `most` pairs of customer set and vehicle type whose routes rank first."""
+    arrays = _joined(parts)
+    if len(arrays.costs) <= most:
+        return cheapest([arrays])
+    # Adding the type keeps the keys as unlikely to collide as they were.
+    _, pair = np.unique(_set_keys(arrays) + arrays.vehicle_types.astype(np.uint64), return_inverse=True)
+    _, first_place = np.unique(pair[np.argsort(np.concatenate(ranks), kind="stable")], return_index=True)
+    return cheapest([select(arrays, np.isin(pair, np.argsort(first_place)[:most]))])
+
+
 def cheapest(parts: Sequence[PoolArrays]) -> PoolArrays:
     """The cheapest route for each customer set and vehicle type among all parts; of equals, the first."""
-    arrays = PoolArrays(
-        *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(PoolArrays))
-    )
+    arrays = _joined(parts)
     if not len(arrays.costs):
         return arrays
     keys = _set_keys(arrays)
@@ -97,6 +136,10 @@ def cheapest(parts: Sequence[PoolArrays]) -> PoolArrays:
     keep = np.ones(len(order), bool)
     keep[order[1:]] = (keys[1:] != keys[:-1]) | (types[1:] != types[:-1])
     return select(arrays, keep)
+
+
+def _joined(parts: Sequence[PoolArrays]) -> PoolArrays:
+    return PoolArrays(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(PoolArrays)))
 
 
 def _set_keys(arrays: PoolArrays) -> NDArray[np.uint64]:

@@ -8,6 +8,7 @@ from mipvrp.model.run import Run
 from mipvrp.model.solution import ScheduledRoute
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+PoolStatus = Literal["finished", "stopped", "no cover"]
 
 _TIMED_PARTS = ("start-up", "heuristics", "master", "pricing", "cuts", "enumeration", "branching")
 
@@ -56,6 +57,9 @@ class Result:
         [seconds, objective, bound] as they changed.
     interrupted : bool
         Whether Ctrl-C came during the run.
+    pool_status : {"finished", "stopped", "no cover"} or None
+        How a choice among a pool's routes ended: with the best solution that they make; cut short, as by the time
+        limit; or with a proof that they make no solution. None for any other method.
     """
 
     status: Status
@@ -76,6 +80,7 @@ class Result:
     reading: tuple[str, ...] = ()
     statistics: dict[str, Any] = field(default_factory=dict)
     interrupted: bool = False
+    pool_status: PoolStatus | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

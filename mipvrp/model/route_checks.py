@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from mipvrp.model.checks import Check, each, finite, named, optional, shown, whole
 from mipvrp.model.errors import InputError
 from mipvrp.model.solution import Route
@@ -12,6 +14,8 @@ def index(value: object) -> int:
     """A whole number. A negative one is well formed, though it names nothing."""
     if type(value) is int:
         return value
+    if isinstance(value, np.integer):
+        return int(value)
     return -whole(-finite(value)) if finite(value) < 0 else whole(value)
 
 
@@ -32,6 +36,8 @@ def checked_routes(given: object) -> Iterable[Route]:
 
 
 def _checked(route: object, number: int) -> Route:
+    if isinstance(route, np.ndarray) and route.ndim == 1 and route.dtype.kind in "iu":
+        return Route(tuple(route.tolist()))
     try:
         if isinstance(route, Route):
             return Route(*(named(name, check, getattr(route, name)) for name, check in ROUTE_FIELDS.items()))

@@ -84,6 +84,7 @@ class Run:
         self.best: Incumbent | None = None
         self.bound = 0.0  # No cost is negative. `inf` is a proof of infeasibility.
         self.fewest_vehicles = 0
+        self.pool_bound = 0.0  # As `bound`, but only for solutions made of a given pool's routes.
         self.routes: list[Route] = []
         self.method = ""
         self.phase = "start-up"

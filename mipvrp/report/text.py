@@ -28,6 +28,7 @@ def summary(instance: Instance, result: Result) -> list[tuple[str, str]]:
         ("vehicles", number(result.vehicles)),
         ("skipped", _skipped(instance, result.skipped)),
         ("method", result.method + (f" ({result.formulation})" if result.formulation else "")),
+        ("pool search", result.pool_status or UNKNOWN),
         ("routes from", result.incumbent_source or UNKNOWN),
         ("rounding", result.rounding),
         ("units", _units(instance)),

@@ -42,7 +42,9 @@ def keep_routes(searcher: Searcher) -> None:
     run.routes += [route for route, faults in checked if route and not faults]
 
 
-def search(run: Run, algorithm: Heuristic, improve: bool, changes: Mapping[str, object]) -> Searcher:
+def search(
+    run: Run, algorithm: Heuristic, improve: bool, changes: Mapping[str, object], remember: bool = False
+) -> Searcher:
     """Runs a heuristic with `changes` to its settings, and offers the run what it finds."""
     run.method = name_of(algorithm)
     name = None if callable(algorithm) else algorithm
@@ -50,7 +52,7 @@ def search(run: Run, algorithm: Heuristic, improve: bool, changes: Mapping[str, 
         raise InputError(f"{name or 'a function'} has no settings, got {', '.join(changes)}")
     run.announce("heuristics")
     with run.timing("heuristics"):
-        searcher = Searcher(SideRun(run))
+        searcher = Searcher(SideRun(run), remember)
         timed = run.limits.deadline < inf
         if callable(algorithm):
             take(run, heuristic_steps.users_function(searcher, algorithm), None)

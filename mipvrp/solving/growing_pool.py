@@ -5,12 +5,15 @@ import threading
 import time
 from collections.abc import Iterable
 
+import numpy as np
+
 from mipvrp.io.paths import File
 from mipvrp.io.pool_file import write_pool
 from mipvrp.model.errors import InputError
-from mipvrp.model.pool import RoutePool
+from mipvrp.model.pool import RoutePool, merge_leading
 from mipvrp.model.run import Incumbent, Run
 from mipvrp.model.solution import Route
+from mipvrp.solving.pool_sources import Harvest
 
 logger = logging.getLogger(__name__)
 
@@ -19,19 +22,33 @@ _PAUSE_FACTOR = 10
 
 
 class GrowingPool:
-    """The routes of the jobs that have ended. Its file also has the best routes of the job in hand."""
+    """The routes of the jobs that have ended, at most `size`. Its file also has the best routes of the job in hand."""
 
-    def __init__(self, pool: RoutePool, path: File | None) -> None:
-        self.pool, self._path = pool, path
+    def __init__(self, empty: RoutePool, path: File | None, size: int | None = None) -> None:
+        self.empty = self.pool = empty
+        self.harvests: dict[int, Harvest] = {}
+        self._path, self._size = path, size
         self._saved: Incumbent | None = None
         self._due = 0.0
         # Listeners are called from any thread.
         self._lock = threading.Lock()
 
-    def add(self, routes: Iterable[Route], source: str) -> None:
-        """Verifies routes and keeps them."""
+    def add(self, job: int, harvest: Harvest) -> None:
+        """Takes in the routes of the job with that number, and saves the pool."""
         with self._lock:
-            self.pool.add(routes, source)
+            self.harvests[job] = harvest
+            # In the order of the jobs, so that the order of arrival breaks no tie.
+            self.pool = self._gathered([self.harvests[number] for number in sorted(self.harvests)])
+        self.save()
+
+    def _gathered(self, harvests: list[Harvest]) -> RoutePool:
+        """With a size, the best solution's routes come first, and then the jobs give their best routes in turn."""
+        pools = [harvest.pool for harvest in harvests]
+        if self._size is None:
+            return self.empty.merge(*pools)
+        solution = min(harvests, key=lambda harvest: harvest.rank).solution
+        ranks = [np.arange(len(pool)) for pool in pools]
+        return merge_leading([*pools, solution], [*ranks, np.full(len(solution), -1)], self._size)
 
     def follow(self, run: Run, source: str) -> None:
         """Saves each better solution of a job's run."""

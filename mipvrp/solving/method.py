@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 from typing import Literal
 
 from mipvrp.exact.cheap_bound import cheap_bound, settle_without_routes
 from mipvrp.heuristics.search import memory
-from mipvrp.model.run import Run
+from mipvrp.model.run import Run, gap_to
 from mipvrp.model.solution import Route
 from mipvrp.seeding.heuristic_names import Heuristic
 from mipvrp.solving.infeasibility import evidently_infeasible
@@ -28,7 +28,8 @@ class Method:
     """How to solve. The name "heuristic" says that no exact method fits.
 
     The first run fills in `formulation` if it was left open. `warm_start` is None for the default one, and `pool` holds
-    the verified routes of a user's pool.
+    the verified routes of a user's pool, with `pool_cut_short` if time ran out before all were verified.
+    `pool_searches` says of each choice among a pool's routes whether it ran to its end.
     """
 
     name: str
@@ -37,6 +38,8 @@ class Method:
     warm_start: list[Heuristic] | None = None
     pool: Sequence[Route] | None = None
     vehicle_index: bool = False
+    pool_cut_short: bool = False
+    pool_searches: list[bool] = field(default_factory=list)
 
     @property
     def back_end(self) -> Literal["mip", "cpsat"]:
@@ -74,6 +77,12 @@ class Method:
 
     def search(self, run: Run, improve: Improve) -> None:
         """The method itself, with no warm start."""
+        self._search(run, improve)
+        if self.restricted:
+            exhausted = run.pool_bound == inf or (run.best is not None and gap_to(run.pool_bound, run.upper) == 0)
+            self.pool_searches.append(run.proved or (exhausted and not self.pool_cut_short))
+
+    def _search(self, run: Run, improve: Improve) -> None:
         if self.pool and not self.restricted and not run.finished:
             _start_from_pool(run, self.pool)
         if run.finished:

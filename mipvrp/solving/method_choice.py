@@ -73,7 +73,7 @@ def open_method(source: Source, **options: Unpack[MethodOptions]) -> Iterator[tu
         method.vehicle_index = named("vehicle_index", flag, options.get("vehicle_index") or False)
         settle(method, run)
         if pool is not None:
-            method.pool = _verified_routes(run, pool, method.restricted)
+            method.pool, method.pool_cut_short = _verified_routes(run, pool, method.restricted)
         run.seconds["start-up"] = run.limits.elapsed()
         yield run, method
 
@@ -135,8 +135,8 @@ def _check(method: Method, run: Run) -> None:
         )
 
 
-def _verified_routes(run: Run, given: RoutePool | File, all_wanted: bool) -> list[Route]:
-    """A pool's routes, checked again because a file can say anything."""
+def _verified_routes(run: Run, given: RoutePool | File, all_wanted: bool) -> tuple[list[Route], bool]:
+    """A pool's routes, checked again because a file can say anything, and whether time ran out before the last."""
     pool = as_pool(given, run.instance)
     size = len(pool)
     if size > _MOST_FIRST_ROUTES and not all_wanted:
@@ -158,4 +158,4 @@ def _verified_routes(run: Run, given: RoutePool | File, all_wanted: bool) -> lis
         logger.warning("dropped %d invalid routes of the pool", invalid)
     if len(routes) < size:
         run.notes.append(f"Only {len(routes)} of the pool's {size} routes were used.")
-    return routes
+    return routes, len(routes) + invalid < len(pool)

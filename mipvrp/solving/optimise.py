@@ -1,10 +1,11 @@
 """Runs a method to its end, and says what a reader should know of the outcome."""
 
 import re
+from dataclasses import replace
 from math import inf
 
 from mipvrp.model.errors import memory_ran_out
-from mipvrp.model.result import Result, result_of
+from mipvrp.model.result import PoolStatus, Result, result_of
 from mipvrp.model.run import Run
 from mipvrp.runtime.run_setup import why_stopped
 from mipvrp.solving.feasibility_repairs import repairs
@@ -12,9 +13,13 @@ from mipvrp.solving.infeasibility import infeasibility_causes
 from mipvrp.solving.method import Method
 from mipvrp.solving.vehicles_first import vehicles_then_cost
 
+# How many of the customers that a pool misses are named.
+_NAMED = 10
+
 
 def optimise(run: Run, method: Method) -> Result:
     """Runs a method under any objective. The result has notes on what a reader could mistake."""
+    method.pool_searches = []
     try:
         if run.objective.vehicles_first:
             vehicles_then_cost(run, method)
@@ -34,7 +39,7 @@ def optimise(run: Run, method: Method) -> Result:
             f"The answer uses {used} vehicles. The {suggested[0]} in the name is no fleet limit; "
             f"--vehicles {suggested[1]} sets one."
         )
-    return result_of(run, method.name, method.formulation)
+    return replace(result_of(run, method.name, method.formulation), pool_status=_pool_status(run, method))
 
 
 def explain(run: Run, method: Method) -> None:
@@ -44,11 +49,36 @@ def explain(run: Run, method: Method) -> None:
     run.notes += [*sentences, *repairs(run, unservable, cold=method.cold)]
 
 
+def _pool_status(run: Run, method: Method) -> PoolStatus | None:
+    if not method.restricted:
+        return None
+    if run.proved or (method.pool_searches and all(method.pool_searches)):
+        return "finished" if run.best else "no cover"
+    return "stopped"
+
+
 def _note_missing_proof(run: Run, method: Method) -> None:
     if reason := why_stopped(run):
         run.notes.append(f"Stopped {reason}, before a proof.")
     elif run.finished:
         run.notes.append("Stopped within the gap that was asked for, before a proof.")
-    elif method.restricted:
-        found = "Routes outside the pool may do better" if run.best else "The pool's routes make no solution"
-        run.notes.append(f"{found}; --method bcp searches all routes.")
+    if (status := _pool_status(run, method)) == "stopped":
+        run.notes.append("The search of the pool did not finish, so its routes may make a better answer.")
+    elif status == "finished":
+        run.notes.append("Routes outside the pool may do better; --method bcp searches all routes.")
+    elif status == "no cover":
+        run.notes.append(
+            f"The pool's routes make no solution{_uncovered(run, method)}; --method bcp searches all routes."
+        )
+
+
+def _uncovered(run: Run, method: Method) -> str:
+    if method.pool is None:
+        return ""
+    covered = {number for route in method.pool for number in route.visits}
+    customers = enumerate(run.instance.customers, 1)
+    missing = [str(number) for number, each in customers if number not in covered and each.skip_penalty is None]
+    if not missing:
+        return ": no choice of them serves each customer once with the vehicles there are"
+    more = f" and {len(missing) - _NAMED} more" if len(missing) > _NAMED else ""
+    return f": none visits customer{'s' * (len(missing) > 1)} {', '.join(missing[:_NAMED])}{more}"

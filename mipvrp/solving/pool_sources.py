@@ -2,69 +2,117 @@
 
 import logging
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
 from mipvrp.heuristics.catalogue import fitting
+from mipvrp.heuristics.search.variation import RouteMemory, vary
 from mipvrp.model.checks import choice, listed
+from mipvrp.model.errors import InputError
 from mipvrp.model.objective import Objective
+from mipvrp.model.pool import RoutePool, add_found
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
-from mipvrp.seeding.heuristic_names import Algorithms, Heuristic, heuristics_in, name_of
-from mipvrp.seeding.heuristic_runs import run_heuristic
+from mipvrp.seeding.heuristic_runs import search
+from mipvrp.seeding.lineup import Entrant, Lineup, Settings, lineup
 from mipvrp.seeding.warm_start import warm_start
 
 logger = logging.getLogger(__name__)
 
 # Enumeration comes first, since it may be refused, and heuristics last, since they use whatever time is left.
 KINDS = ("enumeration", "pricing", "heuristics")
+# What the default heuristic gathers unless a size is given: so many routes for each customer, within these bounds.
+_ROUTES_PER_CUSTOMER, _MOST_BY_DEFAULT = 40, 20_000
+# The share of its time that a heuristic searches for, if its solutions are then varied.
+_SEARCH_SHARE = 0.5
 # Verifying what a run found may go on for this long after its end, in batches of this size.
 _GRACE_SECONDS = 1.0
-_BATCH = 1000
+_BATCH = 10_000
 
 
 @dataclass(frozen=True)
 class Job:
-    """One run that gathers routes: of an `algorithm`, or else the kind that `name` says. The routes carry the name."""
+    """One run that gathers routes: of an `entrant`, or else the kind that `name` says. The routes carry the name.
+
+    An entrant's solutions are varied until there are `size` routes, if that is given.
+    """
 
     name: str
     seed: int
-    algorithm: Heuristic | None = None
+    entrant: Entrant | None = None
     improve: bool = False
+    size: int | None = None
 
 
-def jobs_for(run: Run, using: str | Sequence[str], algorithm: Algorithms, seeds: list[int], improve: bool) -> list[Job]:
+@dataclass(frozen=True)
+class Harvest:
+    """A job's routes, best first, and apart from them those of its best `solution`, whose `rank` sorts it."""
+
+    pool: RoutePool
+    solution: RoutePool
+    rank: tuple[float, float] = (inf, inf)
+
+
+def jobs_for(
+    run: Run,
+    using: str | Sequence[str],
+    algorithm: Lineup,
+    settings: Settings,
+    seeds: list[int],
+    improve: bool,
+    size: int | None,
+) -> list[Job]:
     """A job for enumeration and for pricing if asked, and one for each heuristic and seed."""
     kinds = [choice("source of routes", kind, KINDS) for kind in listed(using) or [using]]
-    algorithms = heuristics_in(algorithm)
-    if "heuristics" in kinds and not algorithms:
-        algorithms, improve = [fitting(run.instance).name], True
+    if size and "enumeration" in kinds:
+        raise InputError("enumeration takes no size: it keeps every route that an optimum may need")
+    if "heuristics" in kinds and not lineup(algorithm):
+        algorithm, improve = fitting(run.instance).name, True
+        size = size or min(_ROUTES_PER_CUSTOMER * len(run.instance.customers), _MOST_BY_DEFAULT)
     jobs = [Job(kind, seeds[0]) for kind in KINDS[:-1] if kind in kinds]
-    return jobs + [Job(name_of(each), seed, each, improve) for each in algorithms for seed in seeds]
+    return jobs + [Job(each.name, seed, each, improve, size) for each in lineup(algorithm, settings) for seed in seeds]
 
 
-def harvest(run: Run, job: Job, add: Callable[[list[Route], str], object]) -> None:
-    """Does a job, and hands its routes and its name to `add`."""
+def harvest(run: Run, job: Job, empty: RoutePool) -> Harvest:
+    """Does a job, and verifies its routes into a copy of the `empty` pool."""
+    pool, solution, vehicles_first = empty.merge(), empty.merge(), run.objective.vehicles_first
     if run.limits.remaining() == 0:
-        return
-    if job.algorithm is None:
-        routes = _exact_routes(run, job.name)
-    else:
-        run_heuristic(run, job.algorithm, job.improve)
-        routes = run.routes
-    distinct = list({(route.visits, route.vehicle_type, route.depot, route.links): route for route in routes}.values())
+        return Harvest(pool, solution)
+    found = _exact_routes(run, job.name) if job.entrant is None else _heuristic_routes(run, job, job.entrant)
+    # With the incumbent's routes, the pool is sure to hold a solution.
+    best = [(route, job.name) for route in run.best.solution.routes] if run.best else []
+    add_found(solution, best)
+    found = [*best, *found]
     give_up = inf
-    for first in range(0, len(distinct), _BATCH):
+    for first in range(0, len(found), _BATCH):
         if run.limits.remaining() == 0:
             give_up = min(give_up, time.monotonic() + _GRACE_SECONDS)
         if time.monotonic() > give_up:
-            logger.warning("time ran out after %d of the %d routes from %s", first, len(distinct), job.name)
-            return
-        add(distinct[first : first + _BATCH], job.name)
+            logger.warning("time ran out after %d of the %d routes from %s", first, len(found), job.name)
+            break
+        add_found(pool, found[first : first + _BATCH])
+    return Harvest(pool, solution, (len(best) * vehicles_first if run.best else inf, run.upper))
 
 
-def _exact_routes(run: Run, kind: str) -> list[Route]:
+def _heuristic_routes(run: Run, job: Job, entrant: Entrant) -> list[tuple[Route, str]]:
+    limits = run.limits
+    if job.size:
+        run.limits = replace(limits, deadline=time.monotonic() + _SEARCH_SHARE * limits.remaining())
+    searcher = search(run, entrant.algorithm, job.improve, entrant.settings, remember=True)
+    run.limits = searcher.run.limits = limits
+    memory = RouteMemory(searcher)
+    memory.remember([searcher.assess(searcher.incumbent())] if run.best else [], job.name)
+    memory.remember(searcher.reported or (), job.name)
+    if job.size:
+        run.announce("variation")
+        vary(searcher, memory, job.size)
+    # A user's function offers its solutions to the run, and not to the searcher.
+    offered = run.routes if callable(entrant.algorithm) else []
+    return [*((route, job.name) for route in offered), *memory.best(job.size)]
+
+
+def _exact_routes(run: Run, kind: str) -> list[tuple[Route, str]]:
     from mipvrp.exact.engine import priced_routes, routes_within_gap
 
     # With one thread the warm start ends before the root begins: the better its routes, the fewer lie within the gap.
@@ -73,6 +121,6 @@ def _exact_routes(run: Run, kind: str) -> list[Route]:
         run.objective = Objective()
     with warm_start(run) as improve:
         improve()
-    routes = priced_routes(run) if kind == "pricing" else routes_within_gap(run)
-    # With the incumbent's routes, the pool is sure to hold a solution.
-    return [*(run.best.solution.routes if run.best else ()), *routes]
+    # The later a column was priced, the nearer its duals were to the optimal ones.
+    routes = priced_routes(run)[::-1] if kind == "pricing" else routes_within_gap(run)
+    return [(route, kind) for route in routes]

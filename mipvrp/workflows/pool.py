@@ -6,7 +6,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from math import ceil
+from math import ceil, inf
 from typing import Any, Unpack
 
 import numpy as np
@@ -21,13 +21,14 @@ from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.pool import RoutePool, header_of
 from mipvrp.model.run import Run
 from mipvrp.runtime.isolation import Failure
-from mipvrp.runtime.options import RunOptions
+from mipvrp.runtime.options import RunOptions, checked_count
 from mipvrp.runtime.parallel import open_workers
+from mipvrp.runtime.parcel import Parcel
 from mipvrp.runtime.run_setup import open_run, why_stopped
-from mipvrp.seeding.heuristic_names import Algorithms
+from mipvrp.seeding.lineup import Lineup, Settings
 from mipvrp.seeding.repeated_runs import Seeds, seed_list, trial
 from mipvrp.solving.growing_pool import GrowingPool
-from mipvrp.solving.pool_sources import Job, harvest, jobs_for
+from mipvrp.solving.pool_sources import Harvest, Job, harvest, jobs_for
 
 logger = logging.getLogger(__name__)
 
@@ -42,7 +43,25 @@ _FIRST_ROUTES_SECONDS = 5.0
 
 @dataclass(frozen=True, kw_only=True)
 class PoolInfo:
-    """What a pool holds. `uncovered` are the customer numbers on no route; `sources` count the routes of each."""
+    """What a pool holds.
+
+    Attributes
+    ----------
+    format : str
+        The format that the pool is saved in.
+    instance, fingerprint : str
+        The name of the pool's instance, and the SHA-256 digest by which the pool knows it.
+    objective_name : str
+        What the routes' costs measure.
+    routes, customers : int
+        How many routes the pool has, and how many customers the instance has.
+    uncovered : tuple of int
+        The numbers of the customers who are on no route.
+    most_stops : int
+        The most customers on one route.
+    sources : dict
+        How many routes each source gave.
+    """
 
     format: str
     instance: str
@@ -61,37 +80,73 @@ def build(
     output: File | None = None,
     *,
     using: str | Sequence[str] = "heuristics",
-    algorithm: Algorithms = None,
+    size: int | None = None,
+    algorithm: Lineup = None,
+    settings: Settings = None,
     seeds: Seeds = None,
     improve: bool = False,
     scheduler: str | None = None,
     **options: Unpack[RunOptions],
 ) -> RoutePool:
-    """Gathers routes from any of "heuristics", "pricing" and "enumeration", and saves them to `output` as it goes.
+    """Gathers a pool of good routes for an instance.
 
-    Each `algorithm` runs once for each of `seeds`, a count or a list; without one, the improved algorithm that fits
-    does. The runs share the time limit. With the address of a Dask `scheduler`, its workers do them.
+    Parameters
+    ----------
+    source : Instance or path
+        The instance.
+    output : path, optional
+        A `.pool` file. It is kept up to date as the pool grows, so that a kill loses little.
+    using : str or list of str, optional
+        Where routes come from: "heuristics" (the default), "pricing", "enumeration", or several of them.
+    size : int, optional
+        How many routes the pool is to hold. Each heuristic's solutions are varied until there are enough, and the
+        routes of the best solutions stay. A warning says so if fewer were found. Without a size, the default
+        heuristic gathers 40 routes for each customer, 20,000 at most, and a named one gives the routes that it met.
+    algorithm : str, callable, list or dict, optional
+        The heuristics to run, as for `gap`. By default, the improved genetic algorithm that fits the instance.
+    settings : dict, optional
+        Parameters of the heuristics, as for `gap`.
+    seeds : int or list of int, optional
+        Each heuristic runs with that many seeds from `seed` on, or with those listed. All runs share the time limit.
+    improve : bool, optional
+        Whether to add local search and recombination to each `algorithm`.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers then do the runs.
+
+    Returns
+    -------
+    RoutePool
+        Verified routes. If no run found any, it is empty, and a warning says why.
+
+    Raises
+    ------
+    InputError
+        For bad data or options, a size with enumeration, or an enumeration of too many routes.
+    UnsupportedError
+        For split deliveries, or a feature that a named algorithm cannot honour.
     """
+    size = None if size is None else checked_count("size", size, default=1, least=1)
     if output is not None:
         output_suffix(output, _SUFFIXES)
         check_not_input(output, options, source)
     with open_run(source, **options) as run:
-        growing = GrowingPool(RoutePool(run.instance, options.get("objective"), options.get("weights")), output)
-        jobs = jobs_for(run, using, algorithm, seed_list(seeds, run.limits.seed), improve)
+        growing = GrowingPool(RoutePool(run.instance, options.get("objective"), options.get("weights")), output, size)
+        jobs = jobs_for(run, using, algorithm, settings, seed_list(seeds, run.limits.seed), improve, size)
         if scheduler is None:
             for done, job in enumerate(jobs):
                 stage = trial(run, job.seed, run.limits.remaining() / (len(jobs) - done))
                 # Enumeration may yet be refused, and must then have replaced no file.
                 if job.name != "enumeration":
                     growing.follow(stage, job.name)
-                harvest(stage, job, growing.add)
-                growing.save()
+                growing.add(done, harvest(stage, job, growing.empty))
         else:
             _build_on_cluster(run, growing, jobs, scheduler, options)
         pool = growing.pool
         empty = bool(run.instance.customers) and not len(pool)
         if empty:
             logger.warning("the pool is empty: %s", _why_empty(run))
+        elif size and len(pool) < size:
+            logger.warning("the pool has %d of the %d routes that were asked for: %s", len(pool), size, _why_few(run))
         if output is not None and empty and os.path.isfile(output):
             logger.warning("%s was left as it is", output)
         elif output is not None:
@@ -100,7 +155,24 @@ def build(
 
 
 def merge(pools: RoutePool | File | Sequence[RoutePool | File], output: File | None = None) -> RoutePool:
-    """The cheapest routes of pools for one instance, saved to `output` if given."""
+    """Merges pools, keeping the cheapest route for each set of customers and vehicle type.
+
+    Parameters
+    ----------
+    pools : list of RoutePool or path
+        Pools for one instance and one objective, or their files.
+    output : path, optional
+        A `.pool` file to save the result to.
+
+    Returns
+    -------
+    RoutePool
+
+    Raises
+    ------
+    InputError
+        If there is no pool, a file cannot be read or written, or the pools differ in instance or objective.
+    """
     if output is not None:
         output_suffix(output, _SUFFIXES)
     merged: RoutePool | None = None
@@ -119,7 +191,22 @@ def merge(pools: RoutePool | File | Sequence[RoutePool | File], output: File | N
 
 
 def info(pool: RoutePool | File) -> PoolInfo:
-    """Describes a pool or its file."""
+    """Describes a pool.
+
+    Parameters
+    ----------
+    pool : RoutePool or path
+        A pool, or its file.
+
+    Returns
+    -------
+    PoolInfo
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or is no pool.
+    """
     pool = pool if isinstance(pool, RoutePool) else load(pool)
     header, arrays = header_of(pool), pool.arrays()
     covered = np.bincount(arrays.visits, minlength=header.customers + 1)[1:]
@@ -138,12 +225,42 @@ def info(pool: RoutePool | File) -> PoolInfo:
 
 
 def load(path: File, instance: Instance | None = None) -> RoutePool:
-    """Reads a pool. Adding to it takes its `instance`; another instance's pool raises InputError."""
+    """Reads a pool from its file. Its routes are verified again only when a method uses them.
+
+    Parameters
+    ----------
+    path : path
+        A `.pool` file.
+    instance : Instance, optional
+        The pool's instance. Without it, no routes can be added.
+
+    Returns
+    -------
+    RoutePool
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is damaged, or is for another instance.
+    """
     return read_pool(path, named("instance", optional(of_type(Instance)), instance))
 
 
 def save(pool: RoutePool, path: File) -> None:
-    """Writes a pool atomically."""
+    """Writes a pool to a file. A failure leaves an older file whole.
+
+    Parameters
+    ----------
+    pool : RoutePool
+        The pool.
+    path : path
+        A name that ends in `.pool`.
+
+    Raises
+    ------
+    InputError
+        For another suffix, or a file that cannot be written.
+    """
     output_suffix(path, _SUFFIXES)
     write_pool(path, named("pool", of_type(RoutePool), pool))
 
@@ -154,11 +271,17 @@ def _why_empty(run: Run) -> str:
     return "no run found a valid route in its share of the time; `solve` tells whether there is a solution"
 
 
+def _why_few(run: Run) -> str:
+    if run.limits.interrupt[0]:
+        return "stopped on request"
+    return "no more turned up" + (" in time" if run.limits.deadline < inf else "")
+
+
 def _build_on_cluster(run: Run, growing: GrowingPool, jobs: list[Job], scheduler: str, options: RunOptions) -> None:
     run.announce("cluster")
     shared = {name: options.get(name) for name in ("objective", "weights", "threads", "memory_limit")}
-    limits, empty = run.limits, growing.pool
-    parts: dict[int, RoutePool] = {}
+    limits = run.limits
+    parcels = [Parcel(job, job.name, job.entrant and job.entrant.algorithm) for job in jobs]
 
     def stopped() -> bool:
         grace = _WORKER_SECONDS if len(growing.pool) else _FIRST_ROUTES_SECONDS
@@ -166,21 +289,17 @@ def _build_on_cluster(run: Run, growing: GrowingPool, jobs: list[Job], scheduler
 
     with open_workers(1, scheduler) as workers:
         seconds = max(_SHORTEST_SECONDS, limits.remaining() / ceil(len(jobs) / workers.slots) - _WORKER_SECONDS)
-        calls = [partial(_work, run.instance, job, shared | {"time_limit": seconds}) for job in jobs]
+        calls = [partial(_work, run.instance, parcel, shared | {"time_limit": seconds}) for parcel in parcels]
         for index, outcome in workers.completed(calls, seconds, stopped):
             if isinstance(outcome, Failure):
                 logger.warning("%s with seed %d failed: %s", jobs[index].name, jobs[index].seed, outcome.message)
             else:
-                parts[index], growing.pool = outcome, growing.pool.merge(outcome)
-                growing.save()
-    if len(parts) < len(jobs):
-        logger.warning("the pool has the routes of %d of %d runs", len(parts), len(jobs))
-    # In the order of the jobs, so that the order of arrival breaks no tie.
-    growing.pool = empty.merge(*(parts[index] for index in sorted(parts)))
+                growing.add(index, outcome)
+    if len(growing.harvests) < len(jobs):
+        logger.warning("the pool has the routes of %d of %d runs", len(growing.harvests), len(jobs))
 
 
-def _work(instance: Instance, job: Job, options: dict[str, Any]) -> RoutePool:
+def _work(instance: Instance, parcel: Parcel[Job], options: dict[str, Any]) -> Harvest:
+    job = parcel.open()
     with open_run(instance, seed=job.seed, **options) as run:
-        pool = RoutePool(instance, options["objective"], options["weights"])
-        harvest(run, job, pool.add)
-    return pool
+        return harvest(run, job, RoutePool(instance, options["objective"], options["weights"]))

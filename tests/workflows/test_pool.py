@@ -73,7 +73,7 @@ def test_filters_and_arrays():
     assert [route.visits for route in pool.filter(lambda route: 3 in route.visits)] == [(1, 3), (3, 4)]
     assert len(pool) == 3
     with pytest.raises(InputError, match="each of the pool's 3 routes"):
-        pool.filter([0, 2])
+        pool.filter([True, False])
 
 
 def test_another_instances_pool_is_refused(tmp_path):
@@ -173,3 +173,69 @@ def test_the_commands_build_merge_describe_and_solve(tmp_path):
     assert info["routes"] == sum(info["sources"].values())
     assert call("solve", SMALL, "--method", "pool", "--pool", both, "--json").json["objective"] is not None
     assert call("pool", "build", SMALL, "-o", tmp_path / "pool.txt").status == 2
+
+
+def test_the_default_pool_is_rich_and_repeats():
+    first, again = (mipvrp.pool.build(SMALL) for _ in range(2))
+    assert len(first) == 40 * 12
+    assert list(first) == list(again)
+
+
+@pytest.mark.parametrize("size", [4, 300])
+def test_a_pool_has_the_size_asked_for_and_keeps_the_best_solution(size, tmp_path):
+    flags = ("--using", "pricing,heuristics", "--algorithm", "insertion", "--seeds", 2, "--size", size)
+    assert call("pool", "build", SMALL, *flags, "-o", tmp_path / "a.pool", "--json").json["routes"] == size
+    assert mipvrp.solve(SMALL, method="pool", pool=tmp_path / "a.pool").objective == mipvrp.solve(SMALL).objective
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_size_beyond_all_routes_ends_with_a_warning(seed, caplog):
+    instance = random_instance(seed, customers=4)
+    pool = mipvrp.pool.build(instance, algorithm="insertion", size=1000)
+    (message,) = caplog.messages
+    assert f"has {len(pool)} of the 1000 routes" in message if len(pool) else "is empty" in message
+
+
+def test_settings_reach_a_users_function():
+    def alone(instance, first=1):
+        return [[number] for number in range(1, 5)] if first == 1 else [[1], [2], [3, 4]]
+
+    pool = mipvrp.pool.build(two_villages(), algorithm={"mine": alone}, settings={"first": 2})
+    assert [(route.visits, route.source) for route in pool] == [((1,), "mine"), ((2,), "mine"), ((3, 4), "mine")]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"size": 0}, "size must be a whole number of 1 or more"),
+        ({"size": 5, "using": "enumeration"}, "enumeration takes no size"),
+        ({"settings": {"magic": 1}}, "no setting 'magic': sweep-ga has population"),
+        ({"settings": {"population": 1}}, "population of sweep-ga must be"),
+        ({"settings": {"population": 5}, "using": "pricing"}, "none is run"),
+    ],
+)
+def test_bad_sizes_and_settings(options, message):
+    with pytest.raises(InputError, match=message):
+        mipvrp.pool.build(SMALL, **options)
+
+
+@pytest.mark.parametrize("objective", ["cost", "vehicles-then-cost"])
+@pytest.mark.parametrize(
+    ("routes", "options", "status", "note"),
+    [
+        ([[1], [2], [3], [4], [1, 3]], {}, "finished", "Routes outside the pool may do better"),
+        ([[1, 3], [2, 4]], {"time_limit": 0}, "stopped", "did not finish"),
+        ([[1], [3]], {}, "no cover", "none visits customers 2, 4"),
+        ([], {}, "no cover", "none visits customers 1, 2, 3, 4"),
+        ([[1, 3], [2, 3], [3, 4]], {}, "no cover", "no choice of them"),
+        ([[1], [2], [3, 4]], {"vehicles": 2}, "no cover", "no choice of them"),
+    ],
+)
+def test_a_master_says_how_it_ended(routes, options, status, note, objective):
+    result = mipvrp.solve(two_villages(), method="pool", pool=pool_of(routes), objective=objective, **options)
+    assert result.pool_status == status
+    assert note in " ".join(result.notes)
+
+
+def test_only_a_choice_among_routes_has_a_pool_status():
+    assert mipvrp.solve(two_villages(), pool=pool_of([[1]])).pool_status is None

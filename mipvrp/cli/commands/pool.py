@@ -1,6 +1,8 @@
 """Build, merge and describe pools of verified routes."""
 
 import argparse
+import sys
+from contextlib import redirect_stdout
 from typing import TYPE_CHECKING
 
 import mipvrp
@@ -21,7 +23,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="heuristics",
         help="where routes come from: heuristics (default), pricing or enumeration",
     )
+    build.add_argument("--size", metavar="N", type=int, help="gather N routes (default: about 40 for each customer)")
     options.add_trials(build)
+    options.add_settings(build, "change a parameter of each heuristic that has it; repeatable")
     options.add_scheduler(build)
     options.add_run(build)
     merge = actions.add_parser("merge", help="keep the cheapest routes of several pools")
@@ -50,6 +54,7 @@ def _pool(arguments: argparse.Namespace) -> "RoutePool":
         return mipvrp.pool.load(arguments.pool)
     if arguments.action == "merge":
         return mipvrp.pool.merge(arguments.pools, arguments.output)
-    with showing_progress(arguments.quiet) as show:
-        keywords = options.trial_keywords(arguments)
-        return mipvrp.pool.build(arguments.file, arguments.output, using=arguments.using, **keywords, callback=show)
+    # What a user's function prints must not mix with the answer.
+    with showing_progress(arguments.quiet) as show, redirect_stdout(sys.stderr):
+        keywords = options.trial_keywords(arguments) | {"using": arguments.using, "size": arguments.size}
+        return mipvrp.pool.build(arguments.file, arguments.output, **keywords, callback=show)

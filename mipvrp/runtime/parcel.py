@@ -1,0 +1,65 @@
+"""Carries users' own functions to another process, which may have neither their script nor their files."""
+
+import inspect
+import pickle
+import sys
+import sysconfig
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from types import ModuleType
+from typing import Any, Generic, TypeVar
+
+from mipvrp.model.errors import InputError
+
+T = TypeVar("T")
+
+
+class Parcel(Generic[T]):
+    """A value that holds the user's `function`, if there is one. Plain pickle carries it, and Dask never opens it."""
+
+    def __init__(self, value: T, name: str, function: object) -> None:
+        self._name = name
+        try:
+            self._content = _pickled(value, _own_module(function)) if callable(function) else pickle.dumps(value)
+        except Exception as error:  # A user's object can raise anything while it is pickled.
+            raise InputError(f"{name} cannot be sent to another process: {error}") from None
+
+    def open(self) -> T:
+        """The value. Raises InputError if this machine lacks a module that the function imports."""
+        try:
+            value: T = pickle.loads(self._content)
+        except ImportError as error:
+            raise InputError(f"{self._name} cannot be loaded where it is to run: {error}") from None
+        return value
+
+
+def unbound(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A function without the `partial`s around it."""
+    while isinstance(function, partial):
+        function = function.func
+    return function
+
+
+def _own_module(function: Callable[..., Any]) -> ModuleType | None:
+    """The module of a function, unless it is an installed one."""
+    module = sys.modules.get(getattr(unbound(function), "__module__", ""))
+    if not inspect.ismodule(module) or not getattr(module, "__file__", None):
+        return None
+    libraries = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
+    return None if any(map(Path(str(module.__file__)).is_relative_to, libraries)) else module
+
+
+def _pickled(value: object, module: ModuleType | None) -> bytes:
+    """With the code of the module's functions where that can be done, and otherwise with their names."""
+    import cloudpickle
+
+    if module is not None and module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+        cloudpickle.register_pickle_by_value(module)
+        try:
+            with suppress(TypeError, pickle.PicklingError):
+                return bytes(cloudpickle.dumps(value))
+        finally:
+            cloudpickle.unregister_pickle_by_value(module)
+    return bytes(cloudpickle.dumps(value))
