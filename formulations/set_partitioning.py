@@ -5,9 +5,9 @@ The numbers are those of the paper's equations.
 
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -19,33 +19,45 @@ from mipvrp.formulations.solvers.session import Budget
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
+from mipvrp.model.rules.rulebook import Rules
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
 from mipvrp.model.verifier import check_route, route_value
 
 NAME = "set-partitioning"
 
-_Key = tuple[int, frozenset[int]]
 
-
-def _key(route: Route) -> _Key:
+def _by_customers(route: Route) -> Hashable:
     """What a route does for the rows. Of two routes that do the same, the cheaper is enough."""
     return route.vehicle_type, frozenset(route.visits)
+
+
+def _by_arcs(route: Route) -> Hashable:
+    """Under a user's rules no route can stand in for another."""
+    return route.vehicle_type, route.depot, route.visits, route.links
 
 
 class SetPartitioning(Model):
     """A column for each route, given with its share of the objective. `pool` maps columns to routes."""
 
     def __init__(
-        self, instance: Instance, objective: Objective, program: Program, routes: Iterable[tuple[Route, float]]
+        self,
+        instance: Instance,
+        objective: Objective,
+        program: Program,
+        routes: Iterable[tuple[Route, float]],
+        rules: Rules | None = None,
     ) -> None:
         assert not instance.split_deliveries, "whole routes cannot share a customer"
+        self._key = _by_arcs if rules else _by_customers
         # The sets R_k. (4) to (9), on time, distance, capacity, load factor and fuel ports, concern one route at a
         # time, so `routes` holds only those that keep them.
-        cheapest: dict[_Key, tuple[Route, float]] = {}
+        cheapest: dict[Hashable, tuple[Route, float]] = {}
         for route, value in routes:
             program.tick()
-            key = _key(route)
+            key = self._key(route)
+            if rules and rules.accept and not _accepted(instance, rules, route):
+                continue
             if key not in cheapest or value < cheapest[key][1]:
                 cheapest[key] = route, value
         super().__init__(instance, objective, program, len(cheapest))
@@ -53,7 +65,7 @@ class SetPartitioning(Model):
         # (10) The binaries u_r. Their costs make up the objective (1): fuel, and the penalty for a low load.
         surcharge = self._surcharge([value for _, value in cheapest.values()]) if objective.vehicles_first else 0.0
         self.pool: dict[int, Route] = {}
-        self._columns: dict[_Key, int] = {}
+        self._columns: dict[Hashable, int] = {}
         departures: dict[int, Terms] = defaultdict(dict)
         calls: dict[int, Terms] = defaultdict(dict)
         for key, (route, value) in cheapest.items():
@@ -80,7 +92,16 @@ class SetPartitioning(Model):
 
     def route_columns(self, solution: Solution) -> list[int]:
         """See `Model`."""
-        return [self._columns[_key(route)] for route in solution.routes]
+        return [self._columns[self._key(route)] for route in solution.routes]
+
+    def legs(self) -> Iterator[tuple[int, int, int, int, int]]:
+        """See `Model`."""
+        for column, route in self.pool.items():
+            yield from ((column, *leg, route.vehicle_type, route.depot) for leg in pairwise((0, *route.visits, 0)))
+
+    def route_terms(self, values: Floats) -> list[Terms]:
+        """See `Model`."""
+        return [{column: 1.0} for column in self.pool if values[column] > 0.5]
 
     def exclude(self, values: Floats) -> list[Row]:
         """An invalid route may stand in for a valid order of its customers, so nothing is cut off with it."""
@@ -91,6 +112,11 @@ class SetPartitioning(Model):
         """A price for each route that no saving in cost can make up for."""
         penalties = sum(self.program.columns[column].cost for column in self.skips.values())
         return 1 + penalties + (1 + len(self.instance.customers)) * max(values, default=0.0)
+
+
+def _accepted(instance: Instance, rules: Rules, route: Route) -> bool:
+    scheduled, faults = (route, []) if isinstance(route, ScheduledRoute) else check_route(instance, route)
+    return scheduled is not None and not faults and rules.accepts(scheduled)
 
 
 def priced(instance: Instance, objective: Objective, routes: Iterable[Route]) -> Iterable[tuple[Route, float]]:
@@ -114,7 +140,7 @@ def recombine(run: Run, routes: Sequence[Route], seconds: float, source: str) ->
         priced(run.instance, run.objective, (route for route in candidates if not isinstance(route, ScheduledRoute))),
     )
     with suppress(Stopped):
-        model = SetPartitioning(run.instance, run.objective, Program(NAME, stop=budget.spent), columns)
+        model = SetPartitioning(run.instance, run.objective, Program(NAME, stop=budget.spent), columns, run.rules)
         # Straight to HiGHS: this runs in most solves, and importing PuLP 4 imports OR-Tools and pandas.
         search = Search(model, budget, source, proves=False)
         search.solve(lambda program: HighsSession(program.columns, program.rows, heuristic=True))

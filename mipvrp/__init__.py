@@ -10,6 +10,8 @@ _NAMES = {
     "model.pool": ("RoutePool",),
     "model.pool_arrays": ("PoolArrays", "PooledRoute"),
     "model.result": ("Result",),
+    "model.rules.expressions": ("Expression", "Rule", "arcs"),
+    "model.rules.flow": ("Flow",),
     "model.solution": ("Route", "ScheduledRoute"),
     "model.verifier": ("Verification",),
     "report.plot": ("plot",),
@@ -23,6 +25,8 @@ _NAMES = {
     "instances.generate": ("generate",),
     "workflows.heuristic": ("heuristic",),
     "workflows.pareto": ("Front", "pareto"),
+    "workflows.price": ("PricedRoutes", "Pricer"),
+    "workflows.relax": ("Relaxation", "relax"),
     "runtime.progress": ("Progress",),
     "instances.read": ("read",),
     "instances.ships": ("Port", "Ship", "ships_instance"),
@@ -56,6 +60,10 @@ if TYPE_CHECKING:
     from mipvrp.model.pool_arrays import PoolArrays as PoolArrays
     from mipvrp.model.pool_arrays import PooledRoute as PooledRoute
     from mipvrp.model.result import Result as Result
+    from mipvrp.model.rules.expressions import Expression as Expression
+    from mipvrp.model.rules.expressions import Rule as Rule
+    from mipvrp.model.rules.expressions import arcs as arcs
+    from mipvrp.model.rules.flow import Flow as Flow
     from mipvrp.model.solution import Route as Route
     from mipvrp.model.solution import ScheduledRoute as ScheduledRoute
     from mipvrp.model.verifier import Verification as Verification
@@ -74,6 +82,10 @@ if TYPE_CHECKING:
     from mipvrp.workflows.heuristic import heuristic as heuristic
     from mipvrp.workflows.pareto import Front as Front
     from mipvrp.workflows.pareto import pareto as pareto
+    from mipvrp.workflows.price import PricedRoutes as PricedRoutes
+    from mipvrp.workflows.price import Pricer as Pricer
+    from mipvrp.workflows.relax import Relaxation as Relaxation
+    from mipvrp.workflows.relax import relax as relax
     from mipvrp.workflows.solve import solve as solve
     from mipvrp.workflows.verify import verify as verify
 else:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from mipvrp.formulations.parts.arc_variables import Arc, Graph, columns
 from mipvrp.formulations.parts.capacity_cuts import CapacityCuts
 from mipvrp.formulations.parts.model import Model
-from mipvrp.formulations.parts.program import Program, Row
+from mipvrp.formulations.parts.program import Program, Row, Terms
 from mipvrp.formulations.parts.schedule import Times
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
@@ -43,6 +43,14 @@ class ArcModel(Model):
     def decode(self, values: Floats) -> Solution:
         """See `Model`."""
         return Solution(tuple(self.route_of(path) for _, path in self.driven(values)))
+
+    def legs(self) -> Iterator[tuple[int, int, int, int, int]]:
+        """See `Model`."""
+        return ((arc.column, arc.tail, arc.head, arc.fleet.kind, arc.fleet.depot) for arc in self.graph.arcs)
+
+    def route_terms(self, values: Floats) -> list[Terms]:
+        """See `Model`."""
+        return [columns(path) for _, path in self.driven(values)]
 
     def exclude(self, values: Floats) -> list[Row]:
         """An infeasible route is cut off wherever it appears, unless other quantities might mend it."""

@@ -15,15 +15,15 @@ from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Solution
 
 
-def enough_vehicles(instance: Instance, kind: int) -> int:
-    """A number of vehicles of one type that some optimal solution does not exceed.
+def enough_vehicles(instance: Instance, kind: int, spare: int = 0) -> int:
+    """A number of vehicles of one type that some optimal solution does not exceed, and `spare` more if there are.
 
     Without split deliveries no solution does, since each route has a customer of its own. With them, the quantities on
     given routes are a transportation problem. In a basic solution all routes but one for each customer are empty, full,
     or exactly at their minimum load; and an empty route is needed only for `min_count`, or as the one call at a
     customer without demand.
     """
-    vehicle, enough = instance.vehicle_types[kind], len(instance.customers)
+    vehicle, enough = instance.vehicle_types[kind], len(instance.customers) + spare
     if instance.split_deliveries:
         total = sum(customer.delivery for customer in instance.customers)
         enough += floor(total / (minimum_load(vehicle) or vehicle.capacity) + 1e-9) + vehicle.min_count

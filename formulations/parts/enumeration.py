@@ -62,13 +62,13 @@ def loadable_sets(instance: Instance) -> float:
 
 
 def all_routes(
-    instance: Instance, objective: Objective, stop: Callable[[], bool], memory: float
+    instance: Instance, objective: Objective, stop: Callable[[], bool], memory: float, every_order: bool = False
 ) -> list[tuple[Route, float]]:
-    """For each fleet and set of customers the best route, with its share of the objective."""
+    """For each fleet and set of customers the best route, or `every_order`, with its share of the objective."""
     limit = most_routes(memory)
     routes: list[tuple[Route, float]] = []
     for fleet in fleets_with_arcs(instance, objective):
-        for route in _Enumeration(fleet, stop).routes(_PATHS_PER_ROUTE * limit):
+        for route in _Enumeration(fleet, stop, every_order).routes(_PATHS_PER_ROUTE * limit):
             routes.append(route)
             if len(routes) > limit:
                 raise TooManyRoutes(f"it has more than {limit:,} routes")
@@ -78,7 +78,9 @@ def all_routes(
 class _Enumeration:
     """Extends all paths from the depot by one arc at a time."""
 
-    def __init__(self, fleet: Fleet, stop: Callable[[], bool]) -> None:
+    def __init__(self, fleet: Fleet, stop: Callable[[], bool], every_order: bool) -> None:
+        self.every_order = every_order
+        self.thinned: Callable[[Paths], Paths] = np.asarray if every_order else _undominated
         instance = self.instance = fleet.instance
         self.objective, self.fleet, self.stop = fleet.objective, fleet, stop
         self.delivery, self.pickup = per_vertex(instance, "delivery"), per_vertex(instance, "pickup")
@@ -100,14 +102,14 @@ class _Enumeration:
             for chunk in np.array_split(np.arange(len(level)), 1 + len(level) * len(self.opens) // _EXTENSIONS_AT_ONCE):
                 if self.stop():
                     raise Stopped
-                parts.append(_undominated(self._extend(level, chunk)))
+                parts.append(self.thinned(self._extend(level, chunk)))
                 if paths + sum(map(len, parts)) > most_paths:
                     raise TooManyRoutes(f"listing its routes takes more than {most_paths:,} partial ones")
             extended = np.concatenate(parts)
             finished, values = self._best_finished(extended[extended["node"] == 0])
             yield from zip(self._trace(finished), values.tolist(), strict=True)
             full = len(self.levels) - 1 == self.fleet.vehicle.max_stops
-            self.levels.append(extended[:0] if full else _undominated(extended[extended["node"] > 0]))
+            self.levels.append(extended[:0] if full else self.thinned(extended[extended["node"] > 0]))
             paths += len(self.levels[-1])
 
     def _extend(self, level: Paths, chunk: Ints) -> Paths:
@@ -154,6 +156,8 @@ class _Enumeration:
         cost = vehicle.fixed_cost + vehicle.distance_cost * paths["distance"] + penalty
         times = objective.time * paths["busy"] + objective.duration * self._duration(paths)
         values = objective.cost * cost + times + objective.vehicles
+        if self.every_order:
+            return paths, values
         order, groups = _grouped(paths, values)
         best = order[np.diff(groups, prepend=0) > 0]
         return paths[best], values[best]

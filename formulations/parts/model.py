@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from mipvrp.formulations.parts.program import Program, Row, Terms, ones
 from mipvrp.model.geometry import Floats
@@ -42,6 +42,14 @@ class Model(ABC):
     @abstractmethod
     def decisions(self) -> list[int]:
         """The binaries that fix a solution's routes and objective."""
+
+    def legs(self) -> Iterator[tuple[int, int, int, int, int]]:
+        """For each arc that a column drives: the column, the arc's two nodes, the vehicle type and the depot."""
+        raise NotImplementedError("this model has no directed arcs")
+
+    def route_terms(self, values: Floats) -> list[Terms]:
+        """For each route of `decode`, the binaries that are all 1 only if that route is driven."""
+        raise NotImplementedError("this model has no directed arcs")
 
     def separate(self, values: Floats) -> list[Row]:
         """Inequalities that every solution meets and these values do not."""

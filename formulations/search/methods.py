@@ -18,6 +18,7 @@ from mipvrp.formulations.solvers.session import Backend, Budget, Session
 from mipvrp.formulations.split_deliveries import SplitDeliveries
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
+from mipvrp.model.rules.rulebook import Rules
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
 
@@ -42,6 +43,9 @@ def solve_model(
     vehicle_index: bool = False,
 ) -> str:
     """Solves until the run is finished, and returns the formulation's name. A given pool of `routes` proves nothing."""
+    if run.rules and not formulation and routes is None and not vehicle_index:
+        # Set partitioning would need every order of each set of customers.
+        formulation = on_arcs(run.instance, run.objective)
     name = check_model(
         run.instance,
         run.objective,
@@ -79,7 +83,7 @@ def _solve(
     if routes is not None and run.best:
         routes = [*run.best.solution.routes, *routes]
     with run.timing("building"):
-        model = formulate(run.instance, run.objective, empty(), routes, vehicle_index, run.limits.memory)
+        model = formulate(run.instance, run.objective, empty(), routes, vehicle_index, run.limits.memory, run.rules)
     search = Search(model, budget, method, proves=routes is None)
     search.solve(connect)
     if routes is not None:
@@ -98,17 +102,20 @@ def formulate(
     routes: Sequence[Route] | None,
     vehicle_index: bool = False,
     memory: float = inf,
+    rules: Rules | None = None,
 ) -> Model:
-    """Fills a program with the formulation that it is named after."""
+    """Fills a program with the formulation that it is named after. `rules` get no rows here, only the room for them."""
     if program.name == set_partitioning.NAME:
         columns = (
-            enumeration.all_routes(instance, objective, program.stop, memory)
+            enumeration.all_routes(instance, objective, program.stop, memory, every_order=bool(rules))
             if routes is None
             else set_partitioning.priced(instance, objective, routes)
         )
-        return set_partitioning.SetPartitioning(instance, objective, program, columns)
+        return set_partitioning.SetPartitioning(instance, objective, program, columns, rules)
     if instance.split_deliveries:
         return SplitDeliveries(instance, objective, program, enough_of_each(instance, objective))
+    if rules and program.name == subtour_cuts.NAME and not vehicle_index:
+        return subtour_cuts.SubtourCuts(instance, objective, program)
     return (_BY_VEHICLE if vehicle_index else _ON_SHARED_ARCS)[program.name](instance, objective, program)
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mipvrp.formulations.parts.model import Model
 from mipvrp.formulations.parts.program import Program, Row
 from mipvrp.formulations.solvers.highs import Relaxation
 from mipvrp.formulations.solvers.session import Budget
@@ -17,9 +16,10 @@ _STALL_ROUNDS, _STALL_GAIN = 12, 1e-5
 _MOST_COEFFICIENTS = 30_000
 
 
-def strengthen(model: Model, budget: Budget, on_bound: Callable[[float], None]) -> Floats:
-    """Adds the model's cuts until none is violated. Returns for each column a bound on the solutions that use it."""
-    program = model.program
+def strengthen(
+    program: Program, separate: Callable[[Floats], list[Row]], budget: Budget, on_bound: Callable[[float], None]
+) -> Floats:
+    """Adds cuts until none is violated. Returns for each column a bound on the solutions that use it."""
     # Big-M rows add next to nothing to a relaxation but time.
     rows = [row for row in program.rows if row.when is None]
     relaxation = Relaxation(program.columns, rows)
@@ -32,7 +32,7 @@ def strengthen(model: Model, budget: Budget, on_bound: Callable[[float], None]) 
         stalled = len(bounds) > _STALL_ROUNDS and bounds[-1] - bounds[-1 - _STALL_ROUNDS] <= _STALL_GAIN * abs(
             bounds[-1]
         )
-        violated = [] if stalled or budget.spent() else model.separate(optimum.values)
+        violated = [] if stalled or budget.spent() else separate(optimum.values)
         if_used = optimum.bound + np.maximum(relaxation.reduced_costs, 0.0)
         if sum(len(cut.terms) for cut in cuts) > _MOST_COEFFICIENTS:
             cuts = [cut for cut, stays in zip(cuts, relaxation.drop_slack_rows(len(rows)), strict=True) if stays]

@@ -9,20 +9,27 @@ import numpy as np
 
 from mipvrp.formulations.parts.each_vehicle import enough_vehicles
 from mipvrp.formulations.parts.program import Program, Row
+from mipvrp.formulations.parts.users_rules import UsersRules
 from mipvrp.formulations.search.size import room
-from mipvrp.formulations.search.verified_search import Connect, Search
+from mipvrp.formulations.search.verified_search import Connect, Search, safe_bound
 from mipvrp.formulations.solvers.highs import Relaxation
 from mipvrp.formulations.solvers.session import Budget
 from mipvrp.formulations.split_deliveries import Pooled, SplitDeliveries
 from mipvrp.model.features import features
 from mipvrp.model.geometry import Floats
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
+from mipvrp.model.rules.rulebook import Rules
 from mipvrp.model.run import Run, proof_tolerance
 
 # What the pooled model does not see. With any of these its optimum is seldom a solution, so it gets less of the time.
 _UNSEEN = {"time windows", "max_duration", "max_distance", "max_cost", "max_stops", "min_load_factor"}
 # As good as no limit.
 _SPARE_VEHICLES = 10**6
+_SPARES_UNDER_RULES = (2, 6, 18)
+_OPEN_UNDER_RULES = (
+    "With split deliveries, a proof under your rules can need a limit on the vehicles, "
+    "and a route that accept refuses says nothing about other quantities on it."
+)
 
 
 class SplitSearch:
@@ -52,15 +59,30 @@ class SplitSearch:
             proves = vehicles == enough
             self._search(counts, self.budget if proves else self.budget.share(0.5), proves)
             if proves:
-                return
+                break
             vehicles *= 2
+        if self.run.rules:
+            self._add_spares()
+
+    def _add_spares(self) -> None:
+        """A user's rules can call for more vehicles than are otherwise enough."""
+        tried = {fleet: enough_vehicles(self.run.instance, fleet.kind) for fleet in self.fleets}
+        for spare in _SPARES_UNDER_RULES:
+            counts = {fleet: enough_vehicles(self.run.instance, fleet.kind, spare) for fleet in self.fleets}
+            if counts != tried and self._fits(counts) and not self.run.finished:
+                self._search(tried := counts, self.budget, proves=True, spare=spare)
+        if not self.run.finished:
+            self.run.notes.append(_OPEN_UNDER_RULES)
 
     def _fits(self, counts: dict[Fleet, int]) -> bool:
         return sum(len(fleet.arcs) * count for fleet, count in counts.items()) <= room(self.run.limits.memory)
 
-    def _search(self, counts: dict[Fleet, int], budget: Budget, proves: bool) -> None:
+    def _search(self, counts: dict[Fleet, int], budget: Budget, proves: bool, spare: int = 0) -> None:
         model = SplitDeliveries(self.run.instance, self.run.objective, self.new_program(), counts)
-        Search(model, budget, self.source, proves=proves).solve(self.connect)
+        elsewhere = (
+            safe_bound(bound_with_more_vehicles(model, budget, spare), 0.0) if proves and self.run.rules else inf
+        )
+        Search(model, budget, self.source, proves=proves, elsewhere=elsewhere).solve(self.connect)
 
     def _untangle(self, values: Floats) -> None:
         """Looks for routes on just the arcs of a pooled solution."""
@@ -89,11 +111,11 @@ class SplitSearch:
         return floor(min(program.columns[routes].upper, 1e-6 - bound))
 
 
-def bound_with_more_vehicles(model: SplitDeliveries, budget: Budget) -> float:
+def bound_with_more_vehicles(model: SplitDeliveries, budget: Budget, spare: int = 0) -> float:
     """A bound on the solutions that use more vehicles of some type than the model has; `inf` if none may."""
     instance, bounds = model.instance, [inf]
     for kind in {fleet.kind for fleet in model.graph.fleets}:
-        enough = enough_vehicles(instance, kind)
+        enough = enough_vehicles(instance, kind, spare)
         if enough not in (instance.vehicle_types[kind].count, instance.max_routes):
             pooled = Pooled(instance, model.objective, Program("pooled"), model.graph.fleets, _SPARE_VEHICLES)
             more = Row("more", pooled.graph.departures()[kind], lower=enough + 1)
@@ -106,6 +128,8 @@ class _PooledSearch(Search):
 
     def __init__(self, model: Pooled, budget: Budget, untangle: Callable[[Floats], None]) -> None:
         super().__init__(model, budget, "", proves=True)
+        # Its limit on vehicles holds only without a user's rules, and a bound without them is one with them too.
+        self.users_rules = UsersRules(model, Rules(model.instance))
         self._untangle = untangle
         self._costs = np.array([column.cost for column in model.program.columns])
 

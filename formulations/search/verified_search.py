@@ -8,6 +8,7 @@ from math import inf, isfinite
 
 from mipvrp.formulations.parts.model import Model
 from mipvrp.formulations.parts.program import Program, Row, Terms
+from mipvrp.formulations.parts.users_rules import UsersRules
 from mipvrp.formulations.search.quantities import mend_quantities
 from mipvrp.formulations.search.root import fix_columns, strengthen
 from mipvrp.formulations.solvers.session import Budget, News, Session
@@ -36,19 +37,22 @@ def safe_bound(bound: float, step: float) -> float:
 class Search:
     """One model's search. `bound` holds for the model's solutions, and reaches the run if the model `proves`.
 
-    A model proves if it admits an optimal solution of the instance.
+    A model proves if it admits an optimal solution of the instance. Otherwise `elsewhere` may be a bound on the
+    solutions that it leaves out.
     """
 
-    def __init__(self, model: Model, budget: Budget, source: str, *, proves: bool) -> None:
+    def __init__(self, model: Model, budget: Budget, source: str, *, proves: bool, elsewhere: float = inf) -> None:
         self.model = model
         self.budget = budget
         self.run = budget.run
         self.source = source
         self.proves = proves
         self.bound = 0.0
+        self.users_rules = UsersRules(model, self.run.rules)
+        self._elsewhere = elsewhere
         self._step = self.run.step if proves else 0.0
         self._if_used: Floats | None = None
-        self._cuts: dict[tuple[int, ...], Row] = {}
+        self._cuts: dict[object, Row] = {}
         self._exclusions: list[Row] = []
         # The best objective among the verified solutions that the solver has seen in this turn.
         self._seen = inf
@@ -57,8 +61,9 @@ class Search:
 
     def solve(self, connect: Connect) -> None:
         """Strengthens the model, hands it to a solver and searches from the run's incumbent."""
+        self.users_rules.add_constraints()
         with self.run.timing("relaxation"):
-            self._if_used = strengthen(self.model, self.budget.share(0.5), self.raise_bound)
+            self._if_used = strengthen(self.model.program, self._separate, self.budget.share(0.5), self.raise_bound)
         self.iterate(connect)
 
     def iterate(self, connect: Connect, start: Terms | None = None) -> None:
@@ -93,6 +98,9 @@ class Search:
 
     def _turn(self, connect: Connect, start: Terms | None) -> tuple[News, bool]:
         """One solve from the incumbent. Also says whether it was cut short for the sake of a better one."""
+        if (self._cuts or self._exclusions) and self.run.rules.accept and self.run.instance.split_deliveries:
+            # A row against a refused route also cuts off other quantities on it, which the user might accept.
+            self._elsewhere = min(self._elsewhere, self.bound)
         with self.run.timing("building"):
             seed, upper = self._seed()
             session = connect(self.model.program)
@@ -134,7 +142,7 @@ class Search:
 
     def publish(self, bound: float) -> None:
         """Hands the run a bound on the model's solutions."""
-        self.run.raise_bound(bound)
+        self.run.raise_bound(min(bound, self._elsewhere))
 
     def _seed(self) -> tuple[Terms | None, float]:
         """The incumbent's values, if the model admits it, and its objective. Rules out the columns that it beats."""
@@ -149,8 +157,12 @@ class Search:
 
     def _hear(self, news: News) -> None:
         if news.values is not None and not self.verify(news.values):
-            self._cuts |= {tuple(cut.terms): cut for cut in self.model.separate(news.values)}
+            cuts = [*self._separate(news.values), *self.users_rules.against_refused(news.values)]
+            self._cuts |= {(*cut.terms.items(), cut.lower, cut.upper): cut for cut in cuts}
         self.raise_bound(news.bound)
+
+    def _separate(self, values: Floats) -> list[Row]:
+        return [*self.model.separate(values), *self.users_rules.separate(values)]
 
     def verify(self, values: Floats) -> bool:
         """Offers the values' solution if it is valid."""
@@ -170,7 +182,9 @@ class Search:
         return solution if verdict.feasible else None
 
     def offer(self, solution: Solution) -> bool:
-        """Hands the run a valid solution."""
+        """Hands the run a valid solution. Returns whether it keeps the user's rules."""
+        if not self.run.offer(solution, self.source):
+            return False
         value = check_solution(self.run.instance, solution, self.run.objective).objective
         self._seen = min(self._seen, inf if value is None else value)
-        return self.run.offer(solution, self.source)
+        return True

@@ -1,12 +1,15 @@
 """The native search, bound to a run's limits, and the best plans that it has seen."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import inf
 
 import numpy as np
 
 from mipvrp.heuristics.search.problem import Problem
+from mipvrp.heuristics.search.tolls import steering
 from mipvrp.kernels._search import Plan, Search, Trip
+from mipvrp.model.geometry import Floats
 from mipvrp.model.run import Incumbent, Run
 from mipvrp.model.solution import Route
 
@@ -21,10 +24,12 @@ class Searcher:
     If asked to `remember`, it keeps every feasible plan in `reported`, and not only the best.
     """
 
-    def __init__(self, run: Run, remember: bool = False) -> None:
+    def __init__(self, run: Run, remember: bool = False, tolls: Floats | None = None) -> None:
         self.run = run
         self.reported: list[Plan] | None = [] if remember else None
-        self.problem = Problem(run.instance, run.objective)
+        # Tolls are on distances, which must then cost something.
+        objective = run.objective if tolls is None or run.objective.cost else replace(run.objective, cost=1.0)
+        self.problem = Problem(steering(run.instance, run.rules, tolls), objective)
         self.rng = np.random.default_rng(run.limits.seed)
         self._search = Search(self.problem.native, run.limits.seed)
         self._elite: dict[object, Plan] = {}
@@ -74,7 +79,7 @@ class Searcher:
         self._elite[key] = min(self._elite.get(key, plan), plan, key=self.problem.rank)
         if len(self._elite) > _ELITE_PLANS:
             del self._elite[max(self._elite, key=lambda other: self.problem.rank(self._elite[other]))]
-        if self._beats_incumbent(plan):
+        if self.beats_incumbent(plan):
             self.run.offer(self.problem.solution(plan), source)
 
     def elite(self) -> list[Plan]:
@@ -89,7 +94,8 @@ class Searcher:
                 routes |= dict.fromkeys(map(self.problem.route, plan.trips))
         return list(routes)[:most]
 
-    def _beats_incumbent(self, plan: Plan) -> bool:
+    def beats_incumbent(self, plan: Plan) -> bool:
+        """Whether a feasible plan is better than the run's best solution."""
         best = self.run.best
         if best is None:
             return True

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from math import inf
 
-from mipvrp.exact.cuts.infeasible_routes import Refusals
+from mipvrp.exact.cuts.lazy_rows import LazyRows
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.tuning import Tuning
@@ -39,8 +39,8 @@ class Context:
             tuning.bytes_per_node + 16 * sum(len(graph.arcs) for graph in self.network.graphs)
         )
         self.on_columns: Callable[[Columns], None] = lambda _: None
-        self.refusals = Refusals(self.network)
-        self.orders_matter = False
+        self.lazy_rows = LazyRows(self.network)
+        self.orders_matter = run.rules.has_functions
         self._fixed_target = fixed_target
 
     @property

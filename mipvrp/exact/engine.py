@@ -38,7 +38,7 @@ def branch_cut_price(run: Run, improve: Callable[[], None] | None = None, tuning
     if settle_without_routes(run) or run.finished:
         return
     tuning = tuning or Tuning()
-    if _can_price(run, tuning):
+    if can_price(run, tuning):
         with suppress(Exhausted, MemoryError):
             _search(Context(run, tuning), improve or (lambda: None))
     if not run.finished:
@@ -83,7 +83,7 @@ def _search(context: Context, improve: Callable[[], None]) -> None:
         Tree(context, improve, log_nodes=context.tuning.log_nodes_per_stop * stops).search(Node.on_edges(context))
     if not context.run.finished:
         Tree(context, improve).search(Node.on_routes(context))
-    if context.refusals.rows and not context.orders_matter and not context.run.finished:
+    if context.lazy_rows.made and not context.orders_matter and not context.run.finished:
         context.orders_matter = True
         Tree(context, improve).search(Node.on_routes(context))
 
@@ -109,18 +109,21 @@ def _enumerate(context: Context) -> list[Route]:
         return []
     assert isinstance(node.pricer, LabelPricer)
     node.pricer.fix_arcs(certificate.priced, context.target - certificate.bound, inf)
-    columns = node.pricer.enumerate(certificate.priced, [], min(context.tuning.pool_width, context.max_labels))
+    columns = node.pricer.enumerate(
+        certificate.priced, solver.master.constraints, min(context.tuning.pool_width, context.max_labels)
+    )
     return context.network.routes(columns)
 
 
 def _root_context(run: Run, target: float | None) -> Context | None:
     check_supported(run.instance)
     with suppress(Exhausted):
-        return Context(run, Tuning(), target) if not settle_without_routes(run) and _can_price(run, Tuning()) else None
+        return Context(run, Tuning(), target) if not settle_without_routes(run) and can_price(run, Tuning()) else None
     return None
 
 
-def _can_price(run: Run, tuning: Tuning) -> bool:
+def can_price(run: Run, tuning: Tuning) -> bool:
+    """Whether the pricing graphs fit into memory."""
     instance = run.instance
     graphs = sum(len(instance.depots_of(vehicle)) for vehicle in instance.vehicle_types)
     arcs = graphs * (len(instance.customers) + 1) ** 2

@@ -22,7 +22,9 @@ class Tuning:
     slight_gain: float = 0.01  # So does one whose columns promise less than this share of the master's value.
     close_enough: float = 0.15  # The share of the gap that a node's bound may leave unclaimed.
     parallel_work: float = 3e6  # A pass on one graph is worth a second thread from this much work.
+    elementary_width: int = 2000  # The paths that a search for the best elementary route first lists, at most.
     columns_per_inspection: int = 240
+    columns_to_accept: int = 60  # The same where a user's `accept` is asked about each.
     inspection_shortlist: int = 8000  # The enumerated routes that a heuristic pass looks at.
 
     # The master
@@ -44,6 +46,7 @@ class Tuning:
     dear_pricing: float = 3e7  # From this work for an exact pass, rank-1 cuts get the smallest memories.
     slow_pricing: float = 1.5e8  # From this, they and the ng-sets stop growing.
     rollback_work: float = 8e8  # From this, and thrice the work before it, a round is taken back.
+    separation_rounds: int = 100  # At a node, for a user's `separate` on fractional solutions.
     stall: float = 0.03  # A round that closes less than this share of the gap is a stall,
     stalls: int = 3  # and after so many the node branches.
 

@@ -11,6 +11,7 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.result import Result
 from mipvrp.model.route_checks import checked_routes
+from mipvrp.model.rules.rulebook import Rules
 from mipvrp.model.run import proof_tolerance
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verifier import Verification, check_solution
@@ -34,9 +35,9 @@ def as_solution(given: Routes | File, instance: Instance) -> Solution:
     return as_plan(given, instance).solution
 
 
-def check_plan(instance: Instance, plan: Plan, objective: Objective) -> Verification:
+def check_plan(instance: Instance, plan: Plan, objective: Objective, rules: Rules) -> Verification:
     """The verdict, with how the plan was read and the notes on it."""
-    verdict = check_solution(instance, plan.solution, objective, plan.names)
+    verdict = rules.judged(check_solution(instance, plan.solution, objective, plan.names), plan.names)
     remarks = _on_stated_cost(plan.stated, verdict.objective, objective.name, instance.rounding)
     return replace(verdict, notes=(*plan.notes, *remarks), reading=plan.reading)
 

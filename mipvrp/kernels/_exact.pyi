@@ -84,6 +84,8 @@ class ArcRow:
 
     def __init__(self, graphs: _Indices, arcs: _Indices, weights: _Floats, directed: bool) -> None: ...
     @property
+    def directed(self) -> bool: ...
+    @property
     def entries(self) -> tuple[_Indices, _Indices, _Floats]:
         """The graphs, the arcs and the weights."""
 
@@ -134,7 +136,9 @@ class Pass:
     def price(self, count: int, budget: Budget, /) -> tuple[tuple[_Indices, _Offsets], float, int, int]:
         """Negative routes, the least reduced cost (at most 0), and the numbers of forward and backward labels."""
     def fix_arcs(self, gap: float, budget: Budget, /) -> _Floats: ...
-    def enumerate(self, signatures: NDArray[np.uint64], width: int, budget: Budget, /) -> tuple[_Indices, _Offsets]: ...
+    def enumerate(
+        self, signatures: NDArray[np.uint64], width: int, by_reduced_cost: bool, budget: Budget, /
+    ) -> tuple[_Indices, _Offsets]: ...
 
 def make_pass(
     graph: Graph, duals: Duals, neighbourhoods: Neighbourhoods, reach: _Floats, settings: Settings, /

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from mipvrp.model.granularity import granularity
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
+from mipvrp.model.rules.rulebook import Rules
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
 from mipvrp.model.verifier import check_solution, route_value
 
@@ -77,8 +78,11 @@ class Run:
     `history` holds the seconds, the objective and the bound as they changed.
     """
 
-    def __init__(self, instance: Instance, objective: Objective, limits: Limits | None = None) -> None:
+    def __init__(
+        self, instance: Instance, objective: Objective, limits: Limits | None = None, rules: Rules | None = None
+    ) -> None:
         self.instance = instance
+        self.rules = Rules(instance) if rules is None else rules
         self.objective = objective
         self.limits = limits or Limits()
         self.best: Incumbent | None = None
@@ -148,16 +152,19 @@ class Run:
     def offer(self, solution: Solution, source: str) -> bool:
         """Verifies a proposal and keeps it if it is the best so far. An invalid one is logged and dropped.
 
-        Returns whether it is valid.
+        Returns whether it is valid, and keeps the user's rules.
         """
         verdict = check_solution(self.instance, solution, self.objective)
         if not verdict.feasible or verdict.objective is None:
             logger.warning("dropped an invalid solution from %s: %s", source, "; ".join(verdict.violations[:3]))
             return False
+        if self.rules.violations(verdict.routes):
+            return False
         candidate = Incumbent(replace(solution, routes=verdict.routes), verdict.objective, source, verdict.skipped)
         with self._lock:
             self.routes += verdict.routes
             if self._improves(candidate):
+                self.rules.rely_on(verdict.routes)
                 self.best = candidate
                 self._record()
         return True
@@ -186,7 +193,7 @@ class Run:
 
         If `watched`, this run's listeners hear of it.
         """
-        stage = Run(instance, objective, limits or self.limits)
+        stage = Run(instance, objective, limits or self.limits, self.rules)
         # One lock, because listeners pass solutions both ways from several threads.
         stage._lock, stage.seconds, stage.counters = self._lock, self.seconds, self.counters
         if watched:

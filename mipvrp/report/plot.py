@@ -65,7 +65,7 @@ def plot(
         check_output(path, run.instance)
         check_not_input(path, options, source, solution)
     plan = as_plan(solution, run.instance, options.get("encoding"))
-    verdict = with_reading(run.instance, check_plan(run.instance, plan, run.objective))
+    verdict = with_reading(run.instance, check_plan(run.instance, plan, run.objective, run.rules))
     if not verdict.feasible:
         logger.warning("nothing was written, since the solution is invalid")
         return verdict

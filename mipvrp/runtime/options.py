@@ -4,11 +4,12 @@ import time
 from collections.abc import Mapping, Sequence
 from math import inf
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypedDict
 
 from mipvrp.instances.read import ReadOptions
 from mipvrp.model.errors import InputError
 from mipvrp.model.keywords import keyword_group
+from mipvrp.model.rules.rulebook import Accept, Constraints, Separate
 from mipvrp.model.run import Limits
 from mipvrp.runtime.cores import cores
 from mipvrp.runtime.progress import Callback
@@ -57,7 +58,27 @@ class LimitOptions(ProblemOptions, total=False):
 
 
 @keyword_group
-class RunOptions(LimitOptions, total=False):
+class RuleOptions(TypedDict, total=False):
+    """The user's own rules. Status and bound hold for the problem with them.
+
+    Attributes
+    ----------
+    constraints : Rule, or list or dict of Rule, optional
+        Rows on arcs, such as `mipvrp.arcs(3, 7) == 0`. The keys of a dict name them in messages.
+    separate : callable, optional
+        Gets a `Flow` and returns rules, for families too large to list. It sees fractional solutions and every
+        candidate, and a candidate that breaks a returned rule is no solution.
+    accept : callable, optional
+        Gets a `ScheduledRoute` and returns whether it may be used.
+    """
+
+    constraints: Constraints | None
+    separate: Separate | None
+    accept: Accept | None
+
+
+@keyword_group
+class RunOptions(LimitOptions, RuleOptions, total=False):
     """How a run is watched and stopped.
 
     Attributes

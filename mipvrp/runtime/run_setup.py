@@ -9,9 +9,10 @@ from mipvrp.instances.read import ReadOptions, Source, read
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
+from mipvrp.model.rules.rulebook import Rules
 from mipvrp.model.run import Limits, Run
 from mipvrp.runtime.interrupts import watching
-from mipvrp.runtime.options import ProblemOptions, RunOptions, check_names, limits_from, only
+from mipvrp.runtime.options import ProblemOptions, RuleOptions, RunOptions, check_names, limits_from, only
 from mipvrp.runtime.progress import Reporter
 
 
@@ -21,6 +22,8 @@ def open_run(source: Source, **options: Unpack[RunOptions]) -> Iterator[Run]:
     check_names(options, RunOptions)
     limits = limits_from(options)
     run = Run(*read_problem(source, **only(options, ProblemOptions)), limits)
+    run.rules = rules = Rules(run.instance, **only(options, RuleOptions))
+    rules.stop = lambda: limits.interrupt.fill(1)
     memory.require(run)
     run.seconds["start-up"] = limits.elapsed()
     reporter = Reporter(options.get("callback"))
@@ -36,10 +39,10 @@ def open_run(source: Source, **options: Unpack[RunOptions]) -> Iterator[Run]:
         except BaseException as error:
             limits.interrupt[0] = 1
             # A search that was cut short may refuse to go on, but the cause is what the caller must hear.
-            if not isinstance(error, InputError) or not (reporter.error or _raises(limits, options)):
+            if not isinstance(error, InputError) or not (rules.error or reporter.error or _raises(limits, options)):
                 raise
-    if reporter.error:
-        raise reporter.error
+    if failure := rules.error or reporter.error:
+        raise failure
     if _raises(limits, options):
         raise KeyboardInterrupt
 

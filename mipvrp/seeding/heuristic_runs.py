@@ -14,6 +14,7 @@ from mipvrp.model.verifier import check_route
 from mipvrp.seeding import heuristic_steps
 from mipvrp.seeding.heuristic_names import INSERTION, Heuristic, name_of
 from mipvrp.seeding.heuristic_steps import Steps
+from mipvrp.seeding.rule_repair import repair, with_repairs
 from mipvrp.seeding.side_run import SideRun
 
 # Without a time limit: the generations of an improved algorithm, the rounds of annealing, and PyVRP's iterations.
@@ -60,13 +61,13 @@ def search(
             take(run, heuristic_steps.construction(searcher), None)
         elif name in GENETIC:
             _evolve(searcher, name, improve, changes, timed)
-            return searcher
         else:
             pyvrp_search.check_supported(run.instance, run.objective)
             pyvrp_search.search(searcher, inf if timed and not improve else _PYVRP_ITERATIONS, [])
-        if improve and run.instance.customers:
-            take(run, heuristic_steps.annealing(searcher), None if timed else _ROUNDS)
+        if improve and run.instance.customers and name not in GENETIC:
+            take(run, with_repairs(searcher, heuristic_steps.annealing(searcher)), None if timed else _ROUNDS)
             heuristic_steps.recombine(searcher)
+        repair(searcher)
     return searcher
 
 
@@ -79,4 +80,4 @@ def _evolve(searcher: Searcher, name: str, improve: bool, changes: Mapping[str, 
     settings = heuristic_steps.improved_settings(algorithm, changes)
     counted = "generations" in map(normalised, changes)
     most = settings.generations + 1 if counted else None if timed else _GENERATIONS + 1
-    take(searcher.run, heuristic_steps.improved(searcher, algorithm, settings), most)
+    take(searcher.run, with_repairs(searcher, heuristic_steps.improved(searcher, algorithm, settings)), most)

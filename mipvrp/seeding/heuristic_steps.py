@@ -159,7 +159,7 @@ def _offer(searcher: Searcher, proposal: Any, source: str) -> str | None:
         solution = as_solution(proposal, run.instance)
     except InputError as error:
         return str(error)
-    if violations := check_solution(run.instance, solution, run.objective).violations:
+    if violations := run.rules.judged(check_solution(run.instance, solution, run.objective)).violations:
         return "; ".join(violations[:3])
     run.offer(solution, source)
     return None

@@ -18,7 +18,7 @@ class SideRun(Run):
     def __init__(self, main: Run, detached: bool = False) -> None:
         self._main = main
         limits = replace(main.limits, interrupt=np.zeros(1, np.uint8)) if detached else main.limits
-        super().__init__(main.instance, main.objective, limits)
+        super().__init__(main.instance, main.objective, limits, main.rules)
         self.routes, self.notes = main.routes, main.notes
 
     @property

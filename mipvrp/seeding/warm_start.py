@@ -13,6 +13,7 @@ from mipvrp.seeding.background import Background
 from mipvrp.seeding.heuristic_names import INSERTION, Heuristic
 from mipvrp.seeding.heuristic_runs import keep_routes, take
 from mipvrp.seeding.heuristic_steps import Steps
+from mipvrp.seeding.rule_repair import with_repairs
 from mipvrp.seeding.side_run import SideRun
 
 # The share of the time left that heuristics may take at a stretch while an exact method waits.
@@ -59,7 +60,7 @@ def warm_start(run: Run, chosen: Sequence[Heuristic] | None = None) -> Iterator[
 
 
 def _start_default(searcher: Searcher, side: SideRun, beside: bool) -> Steps:
-    steps = heuristic_steps.portfolio(searcher)
+    steps = with_repairs(searcher, heuristic_steps.portfolio(searcher))
     # The first solution may take all the time that there is, since a late exact method would have none.
     next(steps)
     side.allow(_SHARE)
@@ -68,7 +69,7 @@ def _start_default(searcher: Searcher, side: SideRun, beside: bool) -> Steps:
 
 
 def _start_named(searcher: Searcher, side: SideRun, chosen: Sequence[Heuristic]) -> list[Steps]:
-    started = [_steps(searcher, heuristic) for heuristic in chosen]
+    started = [with_repairs(searcher, _steps(searcher, heuristic)) for heuristic in chosen]
     for heuristic, steps in zip(chosen, started, strict=True):
         side.allow(_SHARE / len(chosen))
         take(side, steps, _USERS_STEPS if callable(heuristic) else _NAMED_STEPS)

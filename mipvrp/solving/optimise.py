@@ -11,6 +11,7 @@ from mipvrp.runtime.run_setup import why_stopped
 from mipvrp.solving.feasibility_repairs import repairs
 from mipvrp.solving.infeasibility import infeasibility_causes
 from mipvrp.solving.method import Method
+from mipvrp.solving.rule_conflicts import conflicting_rules
 from mipvrp.solving.vehicles_first import vehicles_then_cost
 
 # How many of the customers that a pool misses are named.
@@ -46,6 +47,11 @@ def explain(run: Run, method: Method) -> None:
     """Notes why an infeasible instance has no solution, and what would give it one."""
     run.announce("explaining")
     sentences, unservable = infeasibility_causes(run.instance)
+    if run.rules:
+        if not sentences and (conflict := conflicting_rules(run, cold=method.cold)):
+            run.notes.append(conflict)
+            return
+        run.notes.append("There is no solution even without your rules, and what follows leaves them out.")
     run.notes += [*sentences, *repairs(run, unservable, cold=method.cold)]
 
 

@@ -310,5 +310,5 @@ def build_model(
     program = new_program(name, method, lambda: False, editable=True)
     model = formulate(instance, objective, program, routes, vehicle_index)
     if len(model.program.columns) <= _MOST_COLUMNS_FOR_CUTS:
-        strengthen(model, Budget(Run(instance, objective)), lambda _: None)
+        strengthen(model.program, model.separate, Budget(Run(instance, objective)), lambda _: None)
     return EditableModel(model, method, solver, proves=routes is None)

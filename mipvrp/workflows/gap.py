@@ -136,7 +136,7 @@ def _trial_entries(run: Run, trials: list[tuple[Heuristic, int]], improve: bool)
 def _entry(run: Run, name: str, plan: Plan | None) -> GapEntry:
     if plan is None:
         return GapEntry(name=name, feasible=False, violations=("found no valid solution",))
-    verdict = check_plan(run.instance, plan, run.objective)
+    verdict = check_plan(run.instance, plan, run.objective, run.rules)
     run.notes += verdict.notes
     if not verdict.feasible:
         return GapEntry(name=name, feasible=False, violations=verdict.violations)

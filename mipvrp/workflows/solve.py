@@ -60,7 +60,7 @@ def solve(
 
 def _start_from(run: Run, initial: Routes | File, encoding: str | None) -> None:
     plan = as_plan(initial, run.instance, encoding)
-    verdict = check_plan(run.instance, plan, run.objective)
+    verdict = check_plan(run.instance, plan, run.objective, run.rules)
     run.notes += [*verdict.reading, *verdict.notes]
     if verdict.feasible:
         run.offer(plan.solution, "initial")

@@ -6,13 +6,18 @@ from mipvrp.instances.read import Source
 from mipvrp.io.given_plans import Routes, as_plan, check_plan, with_reading
 from mipvrp.io.paths import File
 from mipvrp.model.keywords import shows_keywords
+from mipvrp.model.rules.rulebook import Rules
 from mipvrp.model.verifier import Verification
-from mipvrp.runtime.options import ProblemOptions
+from mipvrp.runtime.options import ProblemOptions, RuleOptions, check_names, only
 from mipvrp.runtime.run_setup import read_problem
 
 
+class VerifyOptions(ProblemOptions, RuleOptions, total=False):
+    """The problem that a solution is held to."""
+
+
 @shows_keywords
-def verify(source: Source, solution: Routes | File, **options: Unpack[ProblemOptions]) -> Verification:
+def verify(source: Source, solution: Routes | File, **options: Unpack[VerifyOptions]) -> Verification:
     """Recomputes a solution's loads, times and objective, and names each rule that it breaks.
 
     Parameters
@@ -33,5 +38,7 @@ def verify(source: Source, solution: Routes | File, **options: Unpack[ProblemOpt
     InputError
         If the instance or the solution cannot be read, or an option is bad.
     """
-    instance, objective = read_problem(source, **options)
-    return with_reading(instance, check_plan(instance, as_plan(solution, instance, options.get("encoding")), objective))
+    check_names(options, VerifyOptions)
+    instance, objective = read_problem(source, **only(options, ProblemOptions))
+    plan, rules = as_plan(solution, instance, options.get("encoding")), Rules(instance, **only(options, RuleOptions))
+    return with_reading(instance, check_plan(instance, plan, objective, rules))

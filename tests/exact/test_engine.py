@@ -21,23 +21,11 @@ from mipvrp.model.verifier import check_route
 from support.brute_force import all_routes, optimum
 from support.data import ROOT, edge_cases
 from support.random_instances import FEATURES, OBJECTIVES, random_instance, random_objective
+from support.tunings import FORCED
 
 EXAMPLES = int(os.environ.get("MIPVRP_EXAMPLES", 100))
 SEEDS = st.integers(0, 10**9)
 SUMS = OBJECTIVES[:-1]
-
-# Each forces a part of the engine that tiny instances seldom reach.
-BARE = Tuning(neighbours=0, most_neighbours=0, capacity_cuts=False, rank_one_cuts=False, primal_heuristics=False)
-FORCED = {
-    "default": Tuning(),
-    "branching": replace(BARE, arc_fixing=False, branching_candidates=1),
-    "fixing": replace(BARE, enumeration_depth=inf, heuristic_pricing=False),
-    "capacity cuts": replace(BARE, capacity_cuts=True, enumeration_depth=inf),
-    "rank-1 cuts": replace(BARE, rank_one_cuts=True, most_neighbours=2, enumeration_depth=inf),
-    "rollback": replace(BARE, rank_one_cuts=True, enumeration_depth=inf, rollback_work=0),
-    "branch-and-cut": Tuning(long_route=0),
-    "enumeration in the tree": replace(BARE, enumeration_depth=1),
-}
 
 
 def solved(instance, objective, tuning=None, threads=1):

@@ -15,7 +15,7 @@ from support.interface import shared_keywords
 PUBLIC = [getattr(module, name) for module in (mipvrp, mipvrp.pool) for name in module.__all__]
 
 
-@pytest.mark.parametrize("function", [*filter(shared_keywords, PUBLIC)], ids=lambda function: function.__name__)
+@pytest.mark.parametrize("function", list(filter(shared_keywords, PUBLIC)), ids=lambda function: function.__name__)
 def test_each_shared_keyword_is_in_the_signature_and_described_once(function):
     parameters = inspect.signature(function).parameters
     described = re.findall(r"^ *(\w+) : .*\n +\S", pydoc.render_doc(function, renderer=pydoc.plaintext), re.MULTILINE)

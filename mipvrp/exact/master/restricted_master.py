@@ -159,9 +159,10 @@ class Master:
     def _add_rows(self, constraints: Sequence[Constraint]) -> None:
         lower, upper = _sides(constraints)
         columns, rows, values = self._row_set(constraints).coefficients(*self.columns.paths)
-        needy = np.flatnonzero(lower > 0)
+        unmet = np.clip(0, lower, upper)
+        needy = np.flatnonzero(unmet)
         artificials = np.minimum(needy + len(self.constraints), self.network.customers)
-        nonzeros = np.r_[artificials, columns + self._first], np.r_[needy, rows], np.r_[lower[needy], values]
+        nonzeros = np.r_[artificials, columns + self._first], np.r_[needy, rows], np.r_[unmet[needy], values]
         self._lp.add_rows(lower, upper, *nonzeros)
 
     def _row_set(self, constraints: Sequence[Constraint]) -> _exact.RowSet:

@@ -4,14 +4,20 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from math import inf
 
+import numpy as np
+
 from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels._exact import ArcRow, FlowRow, RankOneRow
+from mipvrp.model.geometry import Floats
+from mipvrp.model.network.rule_rows import rule_row
+from mipvrp.model.rules.expressions import Rule
 
 
 class Kind(Enum):
     MODEL = auto()
     BRANCH = auto()
-    REFUSAL = auto()
+    RULE = auto()
+    LAZY = auto()
     CAPACITY = auto()
     RANK_ONE = auto()
 
@@ -25,7 +31,7 @@ class Constraint:
 
     @property
     def is_cut(self) -> bool:
-        return self.kind in (Kind.CAPACITY, Kind.RANK_ONE)
+        return self.kind in (Kind.LAZY, Kind.CAPACITY, Kind.RANK_ONE)
 
 
 def visit_row(network: Network, customer: int) -> FlowRow:
@@ -38,8 +44,22 @@ def route_row(network: Network, graphs: list[int] | None = None) -> FlowRow:
     return FlowRow([0], range(1, network.vertices), graphs or [])
 
 
+def type_row(network: Network, vehicle_type: int) -> FlowRow:
+    """Counts the routes of a vehicle type."""
+    graphs = network.graphs_of(vehicle_type)
+    return route_row(network, graphs) if graphs else FlowRow([], [])
+
+
+def arc_row(network: Network, weights: Floats) -> ArcRow:
+    """Adds a weight for each of the network's `all_arcs`."""
+    (graphs, arcs), used = network.all_arcs, weights != 0
+    mirrored = ((weights[graphs == number], graph.reverse) for number, graph in enumerate(network.graphs))
+    directed = any(reverse is not None and not np.array_equal(own, own[reverse]) for own, reverse in mirrored)
+    return ArcRow(graphs[used], arcs[used], weights[used], directed)
+
+
 def model_constraints(network: Network) -> list[Constraint]:
-    """A row for each customer, in order, then the fleet's."""
+    """A row for each customer, in order, then the fleet's, then the user's."""
     constraints = [
         Constraint(visit_row(network, customer), 1, 1, Kind.MODEL) for customer in range(1, network.vertices)
     ]
@@ -49,9 +69,16 @@ def model_constraints(network: Network) -> list[Constraint]:
     else:
         constraints.append(Constraint(route_row(network), fewest, network.most_routes, Kind.MODEL))
     for kind, vehicle in enumerate(network.instance.vehicle_types):
-        graphs = network.graphs_of(kind)
         most = inf if vehicle.count is None or vehicle.count >= network.most_routes else vehicle.count
         if vehicle.min_count or most < inf:
-            row = route_row(network, graphs) if graphs else FlowRow([], [])
-            constraints.append(Constraint(row, vehicle.min_count or -inf, most, Kind.MODEL))
+            constraints.append(Constraint(type_row(network, kind), vehicle.min_count or -inf, most, Kind.MODEL))
+    for rule in network.rules.constraints.values():
+        if not rule_row(rule, network.legs).always_holds:
+            constraints.append(rule_constraint(network, rule, Kind.RULE))
     return constraints
+
+
+def rule_constraint(network: Network, rule: Rule, kind: Kind) -> Constraint:
+    """A user's rule as a row."""
+    weights, lower, upper = rule_row(rule, network.legs)
+    return Constraint(arc_row(network, weights), lower, upper, kind)

@@ -9,8 +9,10 @@ import numpy as np
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import INTEGRALITY
+from mipvrp.exact.master.rows import model_constraints
 from mipvrp.exact.pricing.inspection import PoolPricer
 from mipvrp.exact.pricing.network import Network
+from mipvrp.kernels._exact import ArcRow
 from mipvrp.model.geometry import Floats
 from mipvrp.model.network.paths import tours_on_edges
 from mipvrp.model.solution import Route, Solution
@@ -33,7 +35,9 @@ class EdgePricer(PoolPricer):
 
 def is_exact_on_edges(network: Network) -> bool:
     """Whether whole edge flows that violate no capacity cut are always a solution."""
-    if len(network.graphs) != 1 or network.optional.any():
+    if len(network.graphs) != 1 or network.optional.any() or network.rules.has_functions:
+        return False
+    if any(isinstance(row.row, ArcRow) and row.row.directed for row in model_constraints(network)):
         return False
     graph = network.graphs[0]
     plain = graph.reverse is not None and not graph.kernel.rich
@@ -61,4 +65,6 @@ def _round_trips(network: Network) -> Columns:
     kept = graph.arcs.tail > graph.arcs.head
     stops = np.column_stack([graph.arcs.tail[kept], graph.arcs.head[kept]]).ravel()
     offsets = np.arange(0, len(stops) + 1, 2)
-    return Columns(stops, stops, offsets, np.zeros(len(stops) // 2, np.int32), 2 * graph.costs[kept])
+    assert graph.reverse is not None
+    arcs = np.column_stack([graph.reverse[kept], np.flatnonzero(kept)]).ravel().astype(np.int32)
+    return Columns(arcs, stops, offsets, np.zeros(len(stops) // 2, np.int32), 2 * graph.costs[kept])

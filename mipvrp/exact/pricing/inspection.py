@@ -55,10 +55,31 @@ class PoolPricer:
             large = len(pool) > 3 * shortlist
             self._shortlist = pool.take(np.argpartition(reduced, shortlist)[:shortlist]) if large else None
         negative = np.flatnonzero(reduced < 0)
+        if self._context.run.rules.accept:
+            return self._accepted(pool, reduced, negative)
         least = np.zeros(len(self._context.network.graphs))
         np.minimum.at(least, pool.graph[negative], reduced[negative])
         best = negative[np.argsort(reduced[negative], kind="stable")[: tuning.columns_per_inspection]]
         return Priced(pool.take(best), least.tolist())
+
+    def allows(self, columns: Columns) -> Mask:
+        """Which columns may stay in the master: the elementary ones that the user does not refuse."""
+        return self._context.lazy_rows.allows(columns) if self._context.run.rules.accept else columns.elementary()
+
+    def _accepted(self, pool: Columns, reduced: Floats, negative: Ints) -> Priced:
+        """The user is asked about the cheapest columns alone, and the others count in the bound unasked."""
+        wanted, ranked = self._context.tuning.columns_to_accept, negative[np.argsort(reduced[negative], kind="stable")]
+        kept, asked = np.empty(0, np.int64), 0
+        while len(kept) < wanted and asked < len(ranked):
+            self._context.check_time()
+            batch, asked = ranked[asked : asked + wanted], asked + wanted
+            kept = np.r_[kept, batch[self.allows(pool.take(batch))]]
+        least, counted = np.zeros(len(self._context.network.graphs)), np.r_[kept, ranked[asked:]]
+        np.minimum.at(least, pool.graph[counted], reduced[counted])
+        priced = Priced(pool.take(kept), least.tolist())
+        if pool is self.pool and len(counted) < len(ranked):
+            self._keep(~np.isin(np.arange(len(pool)), np.setdiff1d(ranked[:asked], kept)))
+        return priced
 
     def routes_part(self, least: list[float]) -> float:
         """A bound on the reduced costs of a solution's columns together."""

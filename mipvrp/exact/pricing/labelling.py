@@ -36,6 +36,9 @@ class Priced:
 class LabelPricer:
     """A node's pricing problem. `work` is what the last pass of each effort took."""
 
+    # Whether enumeration keeps the order of least reduced cost, in place of the cheapest.
+    _by_reduced_cost = False
+
     def __init__(self, context: Context) -> None:
         self._context = context
         graphs = context.network.graphs
@@ -103,7 +106,9 @@ class LabelPricer:
         budget = self._context.budget()
         parts = []
         for number, labelling in enumerate(exact.passes):
-            parts.append(network.columns(number, *labelling.enumerate(signatures[number], width, budget)))
+            parts.append(
+                network.columns(number, *labelling.enumerate(signatures[number], width, self._by_reduced_cost, budget))
+            )
             width = max(0, width - len(parts[-1]) // 4)
         return Columns.joined(parts)
 
@@ -147,16 +152,19 @@ def _signatures(context: Context, constraints: list[Constraint]) -> list[NDArray
     network, random = context.network, np.random.default_rng(0)
     if context.orders_matter:
         return [random.integers(2**64, size=len(graph.arcs), dtype=np.uint64) for graph in network.graphs]
-    rows = [constraint.row for constraint in constraints if constraint.kind is Kind.BRANCH]
+    rows = [constraint.row for constraint in constraints if constraint.kind in (Kind.BRANCH, Kind.RULE)]
     on_pairs = np.zeros((network.vertices, network.vertices), np.uint64)
     on_arcs = [np.zeros(len(graph.arcs), np.uint64) for graph in network.graphs]
     for row, word in zip(rows, random.integers(2**64, size=len(rows), dtype=np.uint64), strict=True):
         if isinstance(row, _exact.FlowRow):
             on_pairs[np.ix_(row.tails, row.heads)] += word
         elif isinstance(row, _exact.ArcRow):
-            graphs, arcs, _ = row.entries
+            graphs, arcs, weights = row.entries
+            # Routes with as many arcs of each weight count alike in the row.
+            distinct, which = np.unique(weights, return_inverse=True)
+            words = random.integers(2**64, size=len(distinct), dtype=np.uint64)[which]
             for number, own in enumerate(on_arcs):
-                own[arcs[graphs == number]] += word
+                own[arcs[graphs == number]] += words[graphs == number]
     return [
         own + on_pairs[graph.arcs.tail, graph.arcs.head] for own, graph in zip(on_arcs, network.graphs, strict=True)
     ]

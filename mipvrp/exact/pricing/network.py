@@ -12,7 +12,9 @@ from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.network.arcs import Indices, per_vertex
 from mipvrp.model.network.fleets import fleets
+from mipvrp.model.network.rule_rows import legs_on, without_banned_arcs
 from mipvrp.model.network.slack import widened
+from mipvrp.model.rules.expressions import Legs
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
 
@@ -24,8 +26,9 @@ class Network:
         instance = self.instance = run.instance
         self.customers = len(instance.customers)
         self.vertices = self.customers + 1
+        self.rules = run.rules
         self.graphs: list[RouteGraph] = []
-        for fleet in fleets(instance, run.objective):
+        for fleet in without_banned_arcs(fleets(instance, run.objective), run.rules):
             if run.limits.remaining() == 0:
                 raise Exhausted
             if graph := build_graph(fleet, len(self.graphs)):
@@ -40,6 +43,23 @@ class Network:
 
     def graphs_of(self, vehicle_type: int) -> list[int]:
         return [number for number, graph in enumerate(self.graphs) if graph.vehicle_type == vehicle_type]
+
+    @cached_property
+    def all_arcs(self) -> tuple[Indices, Indices]:
+        """The arcs of all graphs end to end: each one's graph, and its number there."""
+        sizes = [len(graph.arcs) for graph in self.graphs]
+        numbers = np.concatenate([np.empty(0, np.int32), *(np.arange(size, dtype=np.int32) for size in sizes)])
+        return np.repeat(np.arange(len(sizes), dtype=np.int32), sizes), numbers
+
+    @cached_property
+    def legs(self) -> Legs:
+        """`all_arcs` as a user's rules see them."""
+        return legs_on([(graph.arcs, graph.vehicle_type, graph.depot) for graph in self.graphs])
+
+    def legs_of(self, columns: Columns) -> Legs:
+        """The arcs of some columns, likewise."""
+        at = np.searchsorted(self.all_arcs[0], columns.graph[columns.owners]) + columns.arcs
+        return Legs(*(values[at] for values in self.legs))
 
     def least_total(self, least: list[float]) -> float:
         """The least sum over a solution's routes, if each graph's routes are worth at least `least`, 0 or less."""

@@ -94,11 +94,13 @@ def fractional_arcs(network: Network, columns: Columns, values: Floats) -> list[
     """The last resort: with a whole flow on every arc, the columns in use are the routes of a solution."""
     flows = np.zeros((len(network.graphs), columns.arcs.max(initial=0) + 1))
     np.add.at(flows, (columns.graph[columns.owners], columns.arcs), values[columns.owners])
-    return [Candidate("arc", ArcFlow(graph, arc), flows[graph, arc]) for graph, arc in _where_fractional(flows)]
+    # A rule with widened sides can leave a flow all but whole, and the bound just short of a proof.
+    places = _where_fractional(flows) or _where_fractional(flows, INTEGRALITY / 30)
+    return [Candidate("arc", ArcFlow(graph, arc), flows[graph, arc]) for graph, arc in places]
 
 
-def _where_fractional(values: Floats) -> list[list[int]]:
-    places: list[list[int]] = np.argwhere(np.abs(values - np.rint(values)) > INTEGRALITY).tolist()
+def _where_fractional(values: Floats, tolerance: float = INTEGRALITY) -> list[list[int]]:
+    places: list[list[int]] = np.argwhere(np.abs(values - np.rint(values)) > tolerance).tolist()
     return places
 
 

@@ -16,14 +16,14 @@ from mipvrp.model.solution import Solution
 SOURCE = "bcp"
 
 
-def offer_if_integral(context: Context, master: Master, *, on_edges: bool) -> list[Constraint]:
-    """Offers the master's solution if it is whole and valid. Returns the rows that forbid its invalid routes."""
+def offer_if_integral(context: Context, master: Master, *, on_edges: bool) -> list[Constraint] | None:
+    """Offers the master's solution if it is a true one. Returns new rows against a false one; None if fractional."""
     decode = solution_on_edges if on_edges else _solution_on_routes
     if master.uses_artificials or (solution := decode(context.network, *master.support())) is None:
-        return []
-    if not (refused := context.refusals.among(solution.routes)):
+        return None
+    if (rows := context.lazy_rows.against_solution(solution.routes, master.constraints)) is None:
         context.run.offer(solution, SOURCE)
-    return refused
+    return rows or []
 
 
 def _solution_on_routes(network: Network, columns: Columns, values: Floats) -> Solution | None:

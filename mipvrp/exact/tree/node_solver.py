@@ -33,6 +33,7 @@ class NodeSolver:
     def __init__(self, context: Context, node: Node, on_progress: Callable[[], None]) -> None:
         self._context, self.node, self._on_progress = context, node, on_progress
         self._rounds = CutRounds(context, node)
+        self._separations = 0
         self.master = Master(context.network, context.run, node.start)
         if node.branch:
             self.master.add_constraints([node.branch])
@@ -76,15 +77,18 @@ class NodeSolver:
         return self.master.value <= self._context.target and not self.master.uses_artificials
 
     def _offer(self) -> bool:
-        """Offers a whole solution. Returns whether rows were added to cut off an invalid one."""
+        """Offers a whole solution. Returns whether lazy rows were added to cut off the master's solution."""
+        context, master = self._context, self.master
         if self.pruned:
             return False
-        refused = offer_if_integral(self._context, self.master, on_edges=self.node.is_on_edges)
-        rows = [row for row in refused if row not in self.master.constraints]
+        rows = offer_if_integral(context, master, on_edges=self.node.is_on_edges)
+        if not rows and not master.uses_artificials and self._separations < context.tuning.separation_rounds:
+            rows = context.lazy_rows.against_flow(*master.support(), master.constraints)
+            self._separations += bool(rows)
         # Otherwise a refused route may have stood in for a valid one, and the node's bound must stay as it is.
-        if not rows or not self._context.orders_matter:
+        if not rows or not context.orders_matter:
             return False
-        self.master.add_constraints(rows)
+        master.add_constraints(rows)
         return True
 
     def _raise_bound(self, bound: float) -> None:
@@ -97,8 +101,8 @@ class NodeSolver:
         start, centre = self.master.snapshot(), self.master.duals
         start = replace(start, constraints=tuple(with_memory(row, []) for row in start.constraints))
         self.master = Master(self._context.network, self._context.run, start)
-        self.master.ban(~start.columns.elementary())
         self.node.pricer = PoolPricer(self._context, enumeration)
+        self.master.ban(~self.node.pricer.allows(start.columns))
         self._rounds.renew()
         return self.relax(centre)
 

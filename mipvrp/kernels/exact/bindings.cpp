@@ -103,6 +103,7 @@ void bind_rows(nb::module_& module) {
                 new (self) ArcRow{copied(graphs), copied(arcs), copied(weights), directed};
             },
             "graphs"_a, "arcs"_a, "weights"_a, "directed"_a)
+        .def_ro("directed", &ArcRow::directed)
         .def_prop_ro("entries", [](const ArcRow& row) {
             return nb::make_tuple(to_numpy(row.graphs), to_numpy(row.arcs), to_numpy(row.weights));
         });
@@ -146,8 +147,8 @@ void bind_pass(nb::module_& module) {
              })
         .def("fix_arcs", [](Pass& pass, double gap,
                             Budget& budget) { return to_numpy(unlocked([&] { return pass.fix_arcs(gap, budget); })); })
-        .def("enumerate", [](Pass& pass, In<uint64_t> signatures, size_t width, Budget& budget) {
-            return to_numpy(unlocked([&] { return pass.enumerate(view(signatures), width, budget); }));
+        .def("enumerate", [](Pass& pass, In<uint64_t> signatures, size_t width, bool by_reduced_cost, Budget& budget) {
+            return to_numpy(unlocked([&] { return pass.enumerate(view(signatures), width, by_reduced_cost, budget); }));
         });
     module.def(
         "make_pass",

@@ -13,12 +13,13 @@ template <class R>
 class Enumerator {
 public:
     Enumerator(const Context& context, const Labeller<R>& forward, const Labeller<R>& backward,
-               std::span<const uint64_t> signatures, double gap)
+               std::span<const uint64_t> signatures, double gap, bool by_reduced_cost)
         : context_(context),
           forward_(forward),
           backward_(backward),
           signatures_(signatures),
           gap_(gap),
+          by_reduced_cost_(by_reduced_cost),
           resources_(context.graph, false, R::count),
           home_(R(context.graph, true, R::count).start()),
           vertices_(context.graph.vertices()),
@@ -105,7 +106,8 @@ private:
             else
                 extra += resources_.join(state, home_, 0);
             const uint64_t signature = signatures_.empty() ? 0 : signatures_[move.arc];
-            const double cost = partial.cost + context_.graph.arcs[move.arc].cost + extra;
+            const double cost =
+                partial.cost + (by_reduced_cost_ ? move.cost : context_.graph.arcs[move.arc].cost) + extra;
             meter.add(150);
             if (cost < infinity)
                 offer({path.cost,
@@ -163,6 +165,7 @@ private:
     const Labeller<R>&forward_, &backward_;
     std::span<const uint64_t> signatures_;
     double gap_;
+    bool by_reduced_cost_;
     R resources_;  // Enforces every resource, also where pricing relaxed some.
     State home_;
     size_t vertices_, set_words_, cut_words_;

@@ -94,9 +94,10 @@ public:
         return reach;
     }
 
-    ArcPaths enumerate(std::span<const uint64_t> signatures, size_t width, Budget& budget) override {
+    ArcPaths enumerate(std::span<const uint64_t> signatures, size_t width, bool by_reduced_cost,
+                       Budget& budget) override {
         Meter meter(budget);
-        return Enumerator<R>(context_, labeller(0), labeller(1), signatures, gap_).run(width, meter);
+        return Enumerator<R>(context_, labeller(0), labeller(1), signatures, gap_, by_reduced_cost).run(width, meter);
     }
 
 private:

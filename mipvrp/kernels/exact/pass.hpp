@@ -37,8 +37,10 @@ public:
     virtual std::vector<double> fix_arcs(double gap, Budget& budget) = 0;
 
     // After `fix_arcs`: the elementary routes within its gap. Of those with the same customers and the same sum of
-    // `signatures` over their arcs, only the cheapest is kept. It gives up at `width` paths of one length.
-    virtual ArcPaths enumerate(std::span<const uint64_t> signatures, size_t width, Budget& budget) = 0;
+    // `signatures` over their arcs, only the cheapest is kept, by its cost or its reduced cost. It gives up at `width`
+    // paths of one length.
+    virtual ArcPaths enumerate(std::span<const uint64_t> signatures, size_t width, bool by_reduced_cost,
+                               Budget& budget) = 0;
 };
 
 // `reach` gives for each arc, forwards and then backwards, the most main resource on arrival; negative if removed.

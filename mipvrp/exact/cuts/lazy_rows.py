@@ -1,0 +1,75 @@
+"""Rows that enter the master only once its solution breaks them.
+
+They come from a user's `separate`, and from routes that pricing allows but the verifier or a user's `accept` does not.
+"""
+
+from collections.abc import Collection
+from math import inf
+
+import numpy as np
+
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.rows import Constraint, Kind, arc_row, rule_constraint
+from mipvrp.exact.pricing.network import Network
+from mipvrp.model.geometry import Floats
+from mipvrp.model.network.arcs import Mask
+from mipvrp.model.rules.expressions import Rule, content
+from mipvrp.model.rules.flow import Flow, flow_of
+from mipvrp.model.solution import Route, ScheduledRoute
+from mipvrp.model.verifier import check_route
+
+
+class LazyRows:
+    """`made` holds each row so far, by what it was made from."""
+
+    def __init__(self, network: Network) -> None:
+        self._network, self._rules = network, network.rules
+        self._schedules: dict[Route, ScheduledRoute | None] = {}
+        self.made: dict[object, Constraint] = {}
+
+    def allowed(self, route: Route) -> ScheduledRoute | None:
+        """A route's schedule, unless the verifier or the user refuses it."""
+        if route not in self._schedules:
+            scheduled, faults = check_route(self._network.instance, route)
+            self._schedules[route] = scheduled if scheduled and not faults and self._rules.accepts(scheduled) else None
+        return self._schedules[route]
+
+    def allows(self, columns: Columns) -> Mask:
+        """Which columns are `allowed` routes."""
+        allowed = columns.elementary()
+        allowed[allowed] = [bool(self.allowed(route)) for route in self._network.routes(columns.take(allowed))]
+        return allowed
+
+    def against_solution(self, routes: tuple[Route, ...], present: Collection[Constraint]) -> list[Constraint] | None:
+        """Rows that a whole solution breaks, beyond those that are `present`; None if it is a true solution."""
+        schedules = [scheduled for scheduled in map(self.allowed, routes) if scheduled]
+        if len(schedules) < len(routes):
+            rows = [self._forbidding((route,)) for route in routes if not self.allowed(route)]
+        elif self._rules.violations(schedules):
+            broken = map(self._row, self._rules.broken_rows(flow_of(self._network.instance, routes)))
+            # A rule's row is a hair wider than the rule, so the solution may keep the row.
+            rows = [row for row in broken if row not in present] or [self._forbidding(routes, alone=True)]
+        else:
+            return None
+        return [row for row in rows if row not in present]
+
+    def against_flow(self, columns: Columns, values: Floats, present: Collection[Constraint]) -> list[Constraint]:
+        """The rows of `separate` that a fractional solution breaks, beyond those that are `present`."""
+        if self._rules.separate is None:
+            return []
+        flow = Flow(self._network.instance, self._network.legs_of(columns), values[columns.owners])
+        return [row for row in dict.fromkeys(map(self._row, self._rules.broken_rows(flow))) if row not in present]
+
+    def _row(self, rule: Rule) -> Constraint:
+        if (key := content(rule)) not in self.made:
+            self.made[key] = rule_constraint(self._network, rule, Kind.LAZY)
+        return self.made[key]
+
+    def _forbidding(self, routes: tuple[Route, ...], alone: bool = False) -> Constraint:
+        """A solution that has all the arcs of some routes has those routes. If `alone`, further routes excuse it."""
+        if (key := (frozenset(routes), alone)) not in self.made:
+            network, chosen = self._network, self._network.columns_of(routes)
+            weights = -1.0 * (alone & (network.legs.tail == 0))
+            weights[np.searchsorted(network.all_arcs[0], chosen.graph[chosen.owners]) + chosen.arcs] = 1
+            self.made[key] = Constraint(arc_row(network, weights), -inf, len(chosen.arcs) - 1, Kind.LAZY)
+        return self.made[key]

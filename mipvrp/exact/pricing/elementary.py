@@ -1,0 +1,80 @@
+"""Pricing over elementary routes, where the search itself is content with ng-routes."""
+
+from contextlib import suppress
+from math import inf
+
+import numpy as np
+
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.pricing.labelling import Effort, LabelPricer, Priced
+from mipvrp.kernels import _exact
+from mipvrp.model.network.arcs import Mask
+from mipvrp.model.solution import Route
+
+
+class ElementaryPricer(LabelPricer):
+    """Every column is a route that the verifier accepts, and an exact pass finds the least of them.
+
+    `found` has the columns of the last call, also if that raised Exhausted.
+    """
+
+    _by_reduced_cost = True
+    found = Columns.joined([])
+
+    def price(self, duals: _exact.Duals, effort: Effort) -> Priced:
+        """While the best ng-route has a cycle, it lists the routes that beat the best elementary one.
+
+        Where those are too many, larger ng-sets first raise the bounds that cut the list short.
+        """
+        self.found = Columns.joined([])
+        reach, width = self._reach, self._context.tuning.elementary_width
+        try:
+            while True:
+                priced = LabelPricer.price(self, duals, effort)
+                best = self._collect(priced.columns, duals)
+                if effort is not Effort.EXACT or min(priced.least, default=0) >= best - self._noise:
+                    return Priced(self.found, priced.least)
+                self.fix_arcs(priced, best - self._noise, inf)
+                with suppress(_exact.Exhausted):
+                    best = self._collect(self._listed(priced, duals, width), duals)
+                    return Priced(self.found, [max(least, best - self._noise) for least in priced.least])
+                self._context.check_time()
+                values = -priced.columns.reduced_costs(duals)
+                grown = self.neighbourhoods.against_cycles(priced.columns, values, _exact.Neighbourhoods.width)
+                if grown is None and width >= self._context.max_labels:
+                    raise _exact.Exhausted
+                self.neighbourhoods = grown or self.neighbourhoods
+                width = min(width * (2 if grown else 16), self._context.max_labels)
+        finally:
+            # The arcs were fixed for these duals alone.
+            self._reach = reach
+
+    def allows(self, columns: Columns) -> Mask:
+        """Which columns are routes that the verifier accepts."""
+        return self._context.lazy_rows.allows(columns)
+
+    @property
+    def _noise(self) -> float:
+        return 100 * self._tie
+
+    def _listed(self, priced: Priced, duals: _exact.Duals, width: int) -> Columns:
+        """The best of the elementary routes inside the gap. A refused one must not hide another order."""
+        context = self._context
+        columns = self.enumerate(priced, [], width)
+        ranked = np.argsort(columns.reduced_costs(duals), kind="stable")
+        if self.allows(columns.take(ranked[:1])).all():
+            return columns.take(ranked[: context.tuning.columns_per_pass])
+        if context.orders_matter:
+            return columns
+        context.orders_matter = True
+        return self._listed(priced, duals, width)
+
+    def _collect(self, columns: Columns, duals: _exact.Duals) -> float:
+        """Keeps the negative routes among some columns, less their cycles. Returns the least reduced cost so far."""
+        network, elementary = self._context.network, columns.elementary()
+        cyclic = network.routes(columns.take(~elementary))
+        shortened = (Route(tuple(dict.fromkeys(route.visits)), route.vehicle_type, route.depot) for route in cyclic)
+        columns = Columns.joined([columns.take(elementary), network.columns_of(shortened)])
+        columns = columns.take(columns.reduced_costs(duals) < 0)
+        self.found = Columns.joined([self.found, columns.take(self.allows(columns))])
+        return float(self.found.reduced_costs(duals).min(initial=0))

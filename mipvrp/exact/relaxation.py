@@ -1,0 +1,137 @@
+"""The set-partitioning LP over elementary routes, and pricing under a user's own duals."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from math import inf
+
+import numpy as np
+
+from mipvrp.exact.context import Context
+from mipvrp.exact.cuts.separation import capacity_cuts
+from mipvrp.exact.engine import can_price
+from mipvrp.exact.master.column_generation import ColumnGeneration, Pricer
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.lp import NumericalError
+from mipvrp.exact.master.restricted_master import Master, Snapshot
+from mipvrp.exact.master.rows import Constraint, Kind, arc_row, route_row, type_row, visit_row
+from mipvrp.exact.master.stabilisation import TrustRegion, guess_duals
+from mipvrp.exact.pricing.elementary import ElementaryPricer
+from mipvrp.exact.pricing.inspection import PoolPricer
+from mipvrp.exact.pricing.labelling import LabelPricer
+from mipvrp.exact.pricing.network import Network
+from mipvrp.exact.tuning import Tuning
+from mipvrp.kernels import _exact
+from mipvrp.model.duals import Duals
+from mipvrp.model.errors import UnsupportedError
+from mipvrp.model.geometry import Floats
+from mipvrp.model.run import Run
+from mipvrp.model.solution import Route
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """`bound` is the LP's value if `solved`, `inf` if the LP has no solution, and otherwise below its value."""
+
+    solved: bool
+    bound: float
+    duals: Duals
+    routes: list[Route]
+    values: Floats
+
+
+def pricing_context(run: Run, tuning: Tuning | None = None) -> Context:
+    """A context that prunes nothing. Raises UnsupportedError for a problem that is no sum over whole routes."""
+    if run.instance.split_deliveries:
+        raise UnsupportedError("set partitioning over whole routes cannot honour split deliveries")
+    if run.objective.vehicles_first:
+        raise UnsupportedError("an LP cannot honour the objective vehicles-then-cost; take vehicles, or cost")
+    tuning = replace(tuning or Tuning(), close_enough=0)
+    if not can_price(run, tuning):
+        raise UnsupportedError(f"{len(run.instance.customers):,} customers are too many to price within the limits")
+    return Context(run, tuning, fixed_target=inf)
+
+
+def kernel_duals(network: Network, duals: Duals) -> _exact.Duals:
+    """A user's duals in the form that labelling takes."""
+    rows: list[_exact.FlowRow | _exact.ArcRow] = [*_plain_rows(network)]
+    values = [*duals.customers, *duals.vehicles]
+    if duals.arcs is not None:
+        rows.append(arc_row(network, duals.arcs[network.legs.tail, network.legs.head]))
+        values.append(-1.0)
+    return _exact.Duals(_exact.RowSet(tuple(rows), network.vertices, len(network.graphs)), np.array(values, float))
+
+
+def solve_relaxation(context: Context, pool: Columns | None = None, cuts: bool = False) -> Relaxed:
+    """The LP over all elementary routes, or over a pool. The run's incumbent, if any, only speeds it up."""
+    network, run, tuning = context.network, context.run, context.tuning
+    start = network.columns_of(run.best.solution.routes if run.best and pool is None else ())
+    master = Master(network, run, Snapshot(tuple(_constraints(network, cuts)), start, penalty=3 * network.unit))
+    pricer: Pricer = LabelPricer(context) if pool is None else PoolPricer(context, pool)
+    centre, share = guess_duals(network, start) if len(start) else None, tuning.box_around_guess
+    bounds, solved = [0.0], False
+    last = (
+        Duals(np.zeros(network.customers), np.zeros(len(run.instance.vehicle_types)), None),
+        start,
+        np.ones(len(start)),
+    )
+    with suppress(_exact.Exhausted, NumericalError):
+        while not solved and max(bounds) <= network.ceiling:
+            generation = ColumnGeneration(context, master, pricer, bounds.append)
+            generation.converge(TrustRegion(master, centre, share, tuning))
+            last, value = (_duals_of(master), *master.support()), master.value
+            centre, share = master.duals, tuning.box_around_last
+            if master.uses_artificials:
+                break
+            if found := capacity_cuts(context, *last[1:], on_edges=False) if cuts else []:
+                master.add_constraints(found)
+            elif context.lazy_rows.allows(last[1]).all():
+                solved = True
+            else:
+                pricer = _stricter(context, pricer, *last[1:])
+                master.ban(~pricer.allows(master.columns))
+    bound = value if solved else inf if max(bounds) > network.ceiling else max(bounds)
+    duals, columns, values = last
+    valid = context.lazy_rows.allows(columns)
+    return Relaxed(solved, bound, duals, network.routes(columns.take(valid)), values[valid])
+
+
+def _stricter(context: Context, pricer: Pricer, columns: Columns, values: Floats) -> LabelPricer:
+    """Larger ng-sets are the cheap way to an elementary solution. Only where they fail is pricing itself elementary."""
+    assert isinstance(pricer, LabelPricer)
+    if grown := pricer.neighbourhoods.against_cycles(columns, values, context.tuning.most_neighbours):
+        pricer.neighbourhoods = grown
+        return pricer
+    elementary = ElementaryPricer(context)
+    elementary.neighbourhoods = pricer.neighbourhoods
+    return elementary
+
+
+def _plain_rows(network: Network) -> list[_exact.FlowRow]:
+    """A row for each customer, then one for each vehicle type."""
+    visits = [visit_row(network, customer) for customer in range(1, network.vertices)]
+    return visits + [type_row(network, kind) for kind in range(len(network.instance.vehicle_types))]
+
+
+def _constraints(network: Network, cuts: bool) -> list[Constraint]:
+    """The plain rows and `max_routes`; with cuts, also the capacity cut on all customers."""
+    instance = network.instance
+    sides = [(1.0, 1.0)] * network.customers
+    sides += [(kind.min_count or -inf, inf if kind.count is None else kind.count) for kind in instance.vehicle_types]
+    constraints = [Constraint(row, *side, Kind.MODEL) for row, side in zip(_plain_rows(network), sides, strict=True)]
+    # Without `max_routes`, a limit that never binds keeps the master bounded while its duals are confined.
+    most = network.vertices if instance.max_routes is None else instance.max_routes
+    constraints.append(Constraint(route_row(network), -inf, most, Kind.MODEL))
+    return constraints + [Constraint(route_row(network), network.fewest_routes, inf, Kind.CAPACITY)] * cuts
+
+
+def _duals_of(master: Master) -> Duals:
+    """The dual of `max_routes` goes to every type, and those of the cuts to the arcs."""
+    network = master.network
+    customers, vehicles, (routes,), rest = np.split(
+        master.duals, np.cumsum([network.customers, len(network.instance.vehicle_types), 1])
+    )
+    arcs = np.zeros((network.vertices, network.vertices))
+    for cut, dual in zip(master.constraints[len(master.duals) - len(rest) :], rest, strict=True):
+        assert isinstance(cut.row, _exact.FlowRow)
+        arcs[np.ix_(cut.row.tails, cut.row.heads)] -= dual
+    return Duals(customers, vehicles + routes, arcs)

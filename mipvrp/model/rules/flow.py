@@ -1,0 +1,60 @@
+"""How much each arc is used, in a solution or in a relaxation."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from mipvrp.model.checks import shown
+from mipvrp.model.errors import InputError
+from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Instance
+from mipvrp.model.rules.expressions import Expression, Legs, check_numbers, constant, weights
+from mipvrp.model.solution import Route
+
+
+class Flow:
+    """What `separate` is given: the use of each arc, which is whole in a solution and may be fractional otherwise."""
+
+    def __init__(self, instance: Instance, legs: Legs, amounts: Floats) -> None:
+        self._instance, self._legs, self._amounts = instance, legs, amounts
+
+    @cached_property
+    def matrix(self) -> Floats:
+        """Entry [i, j] is the flow from node i to node j, over all vehicles. Node 0 stands for every depot."""
+        matrix = np.zeros((len(self._instance.customers) + 1,) * 2)
+        np.add.at(matrix, (self._legs.tail, self._legs.head), self._amounts)
+        return matrix
+
+    def value(self, expression: Expression | float) -> float:
+        """The value of an expression made of `arcs`.
+
+        Raises
+        ------
+        InputError
+            If it is no expression, or names a node that the instance lacks.
+        """
+        if isinstance(expression, int | float):
+            return float(expression)
+        if not isinstance(expression, Expression):
+            raise InputError(f"flow.value takes an expression such as mipvrp.arcs(3, 7), got {shown(expression)}")
+        check_numbers(expression, self._instance)
+        return counted(self, expression) + constant(expression)
+
+
+def counted(flow: Flow, expression: Expression) -> float:
+    """An expression's value without its constant."""
+    return float(weights(expression, flow._legs) @ flow._amounts)
+
+
+def legs_of(routes: Sequence[Route]) -> Legs:
+    """The arcs of some routes, each route's way home included."""
+    rows = [(*leg, route.vehicle_type, route.depot) for route in routes for leg in pairwise((0, *route.visits, 0))]
+    return Legs(*np.array(rows, np.int64).reshape(-1, 4).T)
+
+
+def flow_of(instance: Instance, routes: Sequence[Route]) -> Flow:
+    """The flow of a solution."""
+    legs = legs_of(routes)
+    return Flow(instance, legs, np.ones(len(legs.tail)))

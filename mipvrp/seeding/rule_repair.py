@@ -1,0 +1,111 @@
+"""Turns the plans of heuristics, which know nothing of a user's rules, into solutions that keep them.
+
+A refused route is tried in other orders. Tolls on arcs steer a local search away from what is still broken. The routes
+of all good plans are then recombined under the rules. None of this proves anything.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations, islice
+
+import numpy as np
+
+from mipvrp.heuristics.search.searcher import WARM, Searcher
+from mipvrp.kernels._search import Plan
+from mipvrp.model.geometry import Floats
+from mipvrp.model.rules.expressions import Legs, sides, weights
+from mipvrp.model.rules.flow import flow_of, legs_of
+from mipvrp.model.rules.rulebook import breach
+from mipvrp.model.run import Run
+from mipvrp.model.solution import Route, ScheduledRoute, Solution
+from mipvrp.model.verifier import check_route, route_value
+
+SOURCE = "repair"
+
+_MOST_ORDERS = 200
+_ROUNDS, _STEPS_PER_CUSTOMER = 8, 20
+# The first toll, in mean costs of a leg, and its growth in each round.
+_FIRST_TOLL, _TOLL_GROWTH = 0.5, 1.6
+_RECOMBINED_ROUTES, _RECOMBINING_SECONDS, _RECOMBINING_SHARE = 600, 5.0, 0.2
+
+
+def repair(searcher: Searcher) -> None:
+    """Offers solutions that keep the rules, if the best plan so far does not."""
+    run = searcher.run
+    if not run.rules or run.finished or not searcher.elite() or not searcher.beats_incumbent(searcher.elite()[0]):
+        return
+    _steer(searcher, searcher.elite()[0])
+    if run.finished or run.instance.split_deliveries or not searcher.beats_incumbent(searcher.elite()[0]):
+        return
+    from mipvrp.formulations.set_partitioning import recombine
+
+    routes = searcher.elite_routes(_RECOMBINED_ROUTES)
+    both_ways = [*routes, *(_in_order(route, range(len(route.visits) - 1, -1, -1)) for route in routes)]
+    recombine(run, both_ways, min(_RECOMBINING_SECONDS, _RECOMBINING_SHARE * run.limits.remaining()), SOURCE)
+
+
+def with_repairs(searcher: Searcher, steps: Iterator[None]) -> Iterator[None]:
+    """The same steps, with a repair after the first few and then ever more seldom."""
+    for number, _ in enumerate(steps, 1):
+        if number < 4 or number.bit_count() == 1:
+            repair(searcher)
+        yield
+
+
+def _steer(searcher: Searcher, plan: Plan) -> None:
+    run, nodes = searcher.run, searcher.problem.size + 1
+    tolls, toll = np.zeros((nodes, nodes)), 0.0
+    for _ in range(_ROUNDS):
+        if not plan.violations:
+            searcher.report(plan, SOURCE)
+            routes = [_best_accepted(run, route) for route in searcher.problem.solution(plan).routes]
+            if run.offer(Solution(tuple(routes)), SOURCE):
+                return
+            legs = sum(len(route.visits) + 1 for route in routes)
+            toll = toll * _TOLL_GROWTH or _FIRST_TOLL * sum(route.distance for route in routes) / max(legs, 1) or 1.0
+            tolls += toll * _pressure(run, routes)
+        if run.finished or not tolls.any():
+            return
+        steered = Searcher(run, tolls=tolls).anneal(plan.trips, _STEPS_PER_CUSTOMER * nodes, WARM)
+        plan = searcher.assess(steered.trips)
+
+
+def _pressure(run: Run, routes: Sequence[ScheduledRoute]) -> Floats:
+    """For each pair of nodes, from −1 to 1 for each broken rule: whether to use its arcs less or more."""
+    rules, nodes = run.rules, len(run.instance.customers) + 1
+    flow, pressure = flow_of(run.instance, routes), np.zeros((nodes, nodes))
+    tail, head = np.indices((nodes, nodes)).reshape(2, -1)
+    fleets = {(route.vehicle_type, route.depot) for route in routes}
+    for rule in (*rules.constraints.values(), *rules.broken_rows(flow)):
+        if excess := breach(rule, flow):
+            every = (Legs(tail, head, *(np.full(len(tail), number) for number in fleet)) for fleet in fleets)
+            total = sum((weights(sides(rule)[0], legs) for legs in every), np.zeros(len(tail)))
+            pressure += np.sign(excess) * total.reshape(nodes, nodes) / (np.abs(total).max() or 1.0)
+    refused = legs_of([route for route in routes if not rules.accepts(route)])
+    pressure[refused.tail, refused.head] += 0.2
+    pressure[refused.head, refused.tail] += 0.2
+    return pressure
+
+
+def _best_accepted(run: Run, route: Route) -> ScheduledRoute:
+    """The route if it is accepted; or else the cheapest accepted order nearby, if there is one."""
+    given, _ = check_route(run.instance, route)
+    assert given is not None
+    if run.rules.accepts(given):
+        return given
+    size = len(route.visits)
+    reversals = (
+        [*range(first), *range(end - 1, first - 1, -1), *range(end, size)]
+        for first, end in sorted(
+            combinations(range(size + 1), 2), key=lambda ends: (ends != (0, size), ends[1] - ends[0])
+        )
+        if end - first > 1
+    )
+    checked = (check_route(run.instance, _in_order(route, order)) for order in islice(reversals, _MOST_ORDERS))
+    valid = sorted((r for r, faults in checked if r and not faults), key=lambda r: route_value(r, run.objective))
+    return next(filter(run.rules.accepts, valid), given)
+
+
+def _in_order(route: Route, order: Sequence[int]) -> Route:
+    quantities = route.quantities and tuple(route.quantities[k] for k in order)
+    return replace(route, visits=tuple(route.visits[k] for k in order), quantities=quantities, links=None)

@@ -1,0 +1,183 @@
+"""Finds the routes of negative reduced cost, for a user's own column generation."""
+
+from contextlib import suppress
+from copy import copy
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from math import fsum
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mipvrp.exact.context import Context
+from mipvrp.exact.cuts.lazy_rows import LazyRows
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.pricing.elementary import ElementaryPricer
+from mipvrp.exact.pricing.labelling import Effort
+from mipvrp.exact.relaxation import kernel_duals, pricing_context
+from mipvrp.instances.read import Source
+from mipvrp.kernels._exact import Exhausted
+from mipvrp.model.duals import Duals, checked_duals
+from mipvrp.model.errors import InputError
+from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Instance
+from mipvrp.model.keywords import shows_keywords
+from mipvrp.model.run import Limits, Run
+from mipvrp.model.solution import ScheduledRoute
+from mipvrp.model.verifier import route_value
+from mipvrp.runtime.interrupts import watching
+from mipvrp.runtime.options import ProblemOptions, checked_count, limits_from
+from mipvrp.runtime.run_setup import read_problem
+
+# Pricing looks for this many routes even if fewer are wanted, so that a limit only shortens the list.
+_SOUGHT = 100
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PricedRoutes:
+    """The answer of `Pricer.price`.
+
+    Attributes
+    ----------
+    routes : tuple of ScheduledRoute
+        Distinct, elementary and verified routes of negative reduced cost, the lowest first.
+    reduced_costs : numpy.ndarray
+        Their reduced costs, ascending.
+    costs : numpy.ndarray
+        Their shares of the pricer's objective. Under the objective cost, these are the routes' `cost`.
+    complete : bool
+        Whether the first route is the least of all, and no routes prove that none is negative.
+    """
+
+    routes: tuple[ScheduledRoute, ...]
+    reduced_costs: Floats
+    costs: Floats
+    complete: bool
+
+
+class Pricer:
+    """Finds routes of negative reduced cost. Build it once and call `price` many times, from any threads.
+
+    A route's reduced cost is its cost, less its customers' duals, less its vehicle type's dual, plus `arc_costs[i, j]`
+    for each of its arcs.
+
+    Parameters
+    ----------
+    source : Instance or path
+        The instance. The other keywords say how to read it, and what a route costs (`objective`, `weights`).
+
+    Attributes
+    ----------
+    instance : Instance
+        The instance as it was read.
+    tolerance : float
+        A reduced cost counts as negative once it is this far below zero. It is 1e-6 unless costs are tiny or huge.
+
+    Raises
+    ------
+    InputError
+        For bad data or options.
+    UnsupportedError
+        For split deliveries, the objective vehicles-then-cost, and an instance too large to price.
+    """
+
+    @shows_keywords
+    def __init__(self, source: Source, **options: Unpack[ProblemOptions]) -> None:
+        """Builds the pricing graphs."""
+        self._shared = pricing_context(Run(*read_problem(source, **options)))
+        self.instance: Instance = self._shared.run.instance
+        unit = self._shared.network.unit
+        self.tolerance: float = max(1e-6 * min(unit, 1.0), 1e-10 * unit)
+
+    def price(
+        self,
+        duals: ArrayLike,
+        vehicle_duals: ArrayLike | None = None,
+        arc_costs: ArrayLike | None = None,
+        limit: int = 100,
+        *,
+        time_limit: float | None = None,
+        heuristic: bool = False,
+        threads: int | None = 1,
+    ) -> PricedRoutes:
+        """The route of least reduced cost, if that is negative, and other negative ones found on the way.
+
+        Parameters
+        ----------
+        duals : array of float
+            `duals[i - 1]` belongs to customer i.
+        vehicle_duals : array of float, optional
+            `vehicle_duals[k]` belongs to vehicle type k.
+        arc_costs : square array of float, optional
+            `arc_costs[i, j]` is added for the arc from node i to node j. Node 0 is the depot.
+        limit : int
+            The most routes to return.
+        time_limit : float, optional
+            Seconds after which the routes found so far are returned, with `complete` false.
+        heuristic : bool
+            Look only quickly. `complete` is then false.
+        threads : int
+            The threads that one call may use. The search releases the GIL.
+
+        Returns
+        -------
+        PricedRoutes
+
+        Raises
+        ------
+        InputError
+            If an array has the wrong shape or holds anything but finite numbers.
+        MemoryError
+            If exact pricing, without a time limit, needs more than a few GiB.
+        """
+        instance = self.instance
+        given = checked_duals(len(instance.customers), len(instance.vehicle_types), duals, vehicle_duals, arc_costs)
+        limit = checked_count("limit", limit, _SOUGHT, least=1)
+        if not isinstance(heuristic, bool | np.bool_):
+            raise InputError(f"heuristic must be True or False, got {heuristic!r}")
+        context = self._for_one_call(limits_from({"time_limit": time_limit, "threads": threads}), limit)
+        found, finished = _search(context, given, [Effort.NARROW, Effort.WIDE if heuristic else Effort.EXACT])
+        if not finished and not heuristic and time_limit is None:
+            raise MemoryError("exact pricing ran out of memory under these duals; give a time_limit, or heuristic=True")
+        verified = map(context.lazy_rows.allowed, dict.fromkeys(context.network.routes(found)))
+        costs = {route: route_value(route, context.run.objective) for route in verified if route}
+        reduced = {route: cost - _worth(route, given) for route, cost in costs.items()}
+        routes = sorted((route for route in costs if reduced[route] < -self.tolerance), key=reduced.__getitem__)[:limit]
+        return PricedRoutes(
+            routes=tuple(routes),
+            reduced_costs=np.array([reduced[route] for route in routes]),
+            costs=np.array([costs[route] for route in routes]),
+            complete=finished and not heuristic,
+        )
+
+    def _for_one_call(self, limits: Limits, limit: int) -> Context:
+        """Calls share the graphs and nothing else, so that an answer never depends on an earlier one."""
+        context, run = copy(self._shared), self._shared.run
+        context.run, context.lazy_rows = Run(run.instance, run.objective, limits), LazyRows(context.network)
+        context.tuning = replace(context.tuning, columns_per_pass=min(max(limit, _SOUGHT), 10**6))
+        context.spare_threads = lambda: limits.threads - 1
+        return context
+
+
+def _search(context: Context, duals: Duals, efforts: list[Effort]) -> tuple[Columns, bool]:
+    """The columns of each pass, and whether all of them finished. Raises KeyboardInterrupt at Ctrl-C."""
+    if not context.network.graphs:
+        return Columns.joined([]), True
+    pricer, prices, interrupt = (
+        ElementaryPricer(context),
+        kernel_duals(context.network, duals),
+        context.run.limits.interrupt,
+    )
+    parts = []
+    with watching(lambda: interrupt.fill(1), tick=lambda: None), suppress(Exhausted):
+        for effort in efforts:
+            parts.append(pricer.price(prices, effort).columns)
+    if interrupt[0]:
+        raise KeyboardInterrupt
+    return Columns.joined([*parts, pricer.found]), len(parts) == len(efforts)
+
+
+def _worth(route: ScheduledRoute, duals: Duals) -> float:
+    legs = () if duals.arcs is None else (-duals.arcs[leg] for leg in pairwise((0, *route.visits, 0)))
+    return fsum([*(duals.customers[number - 1] for number in route.visits), duals.vehicles[route.vehicle_type], *legs])

@@ -1,0 +1,134 @@
+"""The set-partitioning LP, with its duals."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from math import inf
+from typing import Literal, Unpack
+
+import numpy as np
+
+from mipvrp.exact.relaxation import Relaxed, pricing_context, solve_relaxation
+from mipvrp.instances.read import Source
+from mipvrp.io.paths import File
+from mipvrp.io.pool_file import as_pool
+from mipvrp.kernels._exact import Exhausted
+from mipvrp.model.duals import Duals
+from mipvrp.model.geometry import Floats
+from mipvrp.model.keywords import shows_keywords
+from mipvrp.model.pool import RoutePool
+from mipvrp.model.run import Run
+from mipvrp.model.solution import Route, ScheduledRoute
+from mipvrp.model.verifier import check_route
+from mipvrp.runtime.options import LimitOptions, check_names
+from mipvrp.runtime.run_setup import open_run, why_stopped
+from mipvrp.seeding.heuristic_names import INSERTION
+from mipvrp.seeding.heuristic_runs import run_heuristic
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Relaxation:
+    """The answer of `relax`.
+
+    Attributes
+    ----------
+    status : str
+        "optimal" if the LP was solved, "infeasible" if it has no solution, and "unknown" if the work was cut short.
+    bound : float
+        The LP's value; `inf` if it is infeasible, and a valid bound on its value if the status is "unknown".
+    duals : numpy.ndarray
+        `duals[i - 1]` belongs to customer i. Those of an infeasible LP are large where routes are missing.
+    vehicle_duals : numpy.ndarray
+        `vehicle_duals[k]` belongs to the count of vehicle type k. It includes the dual of `max_routes`.
+    arc_costs : numpy.ndarray
+        What the cuts' duals add to the reduced cost of each arc, with node 0 for the depot. All 0 without cuts.
+    routes : tuple of ScheduledRoute
+        The verified routes that the LP's solution uses.
+    values : numpy.ndarray
+        How much of each route it uses, from 0 to 1.
+    seconds : float
+        The time taken.
+    notes : tuple of str
+        What a reader could otherwise mistake.
+    """
+
+    status: Literal["optimal", "infeasible", "unknown"]
+    bound: float
+    duals: Floats
+    vehicle_duals: Floats
+    arc_costs: Floats
+    routes: tuple[ScheduledRoute, ...]
+    values: Floats
+    seconds: float
+    notes: tuple[str, ...]
+
+
+@shows_keywords
+def relax(
+    source: Source, *, pool: RoutePool | File | None = None, cuts: bool = False, **options: Unpack[LimitOptions]
+) -> Relaxation:
+    """Solves the linear relaxation of set partitioning over all elementary routes, and gives its duals.
+
+    Parameters
+    ----------
+    source : Instance or path
+        The instance.
+    pool : RoutePool or path, optional
+        Use these routes alone. The value is then no bound for the instance, since other routes may do better.
+    cuts : bool
+        Add rounded capacity cuts. Their duals come back as `arc_costs`.
+
+    Returns
+    -------
+    Relaxation
+
+    Raises
+    ------
+    InputError
+        For bad data or options.
+    UnsupportedError
+        For split deliveries, the objective vehicles-then-cost, and an instance too large to price.
+    KeyboardInterrupt
+        At Ctrl-C, so that a loop around this function ends.
+    """
+    check_names(options, LimitOptions)
+    with open_run(source, **options, raise_on_interrupt=True) as run:
+        routes = None if pool is None else _verified(run, list(as_pool(pool, run.instance)))
+        relaxed = _solve(run, routes, cuts)
+        if routes is not None:
+            run.notes.append("Only the pool's routes were used, so the value is no bound for the instance.")
+        status: Literal["optimal", "infeasible", "unknown"] = "optimal" if relaxed.solved else "infeasible"
+        if not relaxed.solved and relaxed.bound < inf:
+            status = "unknown"
+            reason = why_stopped(run) or "at the limits on memory or precision"
+            run.notes.append(f"Stopped {reason}: the bound is valid, but the duals and the routes are not optimal.")
+        nodes, duals = len(run.instance.customers) + 1, relaxed.duals
+        return Relaxation(
+            status=status,
+            bound=relaxed.bound,
+            duals=duals.customers + 0.0,
+            vehicle_duals=duals.vehicles + 0.0,
+            arc_costs=np.zeros((nodes, nodes)) if duals.arcs is None else duals.arcs,
+            routes=tuple(_verified(run, relaxed.routes)),
+            values=relaxed.values,
+            seconds=round(run.limits.elapsed(), 3),
+            notes=(*run.instance.reading.notes, *run.notes),
+        )
+
+
+def _solve(run: Run, routes: list[ScheduledRoute] | None, cuts: bool) -> Relaxed:
+    instance = run.instance
+    zeros = Duals(np.zeros(len(instance.customers)), np.zeros(len(instance.vehicle_types)), None)
+    if not instance.customers:
+        forced = any(vehicle.min_count for vehicle in instance.vehicle_types)
+        return Relaxed(not forced, inf if forced else 0.0, zeros, [], np.empty(0))
+    with suppress(Exhausted):
+        context = pricing_context(run)
+        if routes is None:
+            run_heuristic(run, INSERTION)
+        return solve_relaxation(context, None if routes is None else context.network.columns_of(routes), cuts)
+    return Relaxed(False, 0.0, zeros, [], np.empty(0))
+
+
+def _verified(run: Run, routes: list[Route]) -> list[ScheduledRoute]:
+    checked = (check_route(run.instance, route) for route in routes)
+    return [route for route, faults in checked if route and not faults]
