@@ -2,18 +2,23 @@
 
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import inf
+
+import numpy as np
 
 from mipvrp.heuristics.catalogue import fitting
 from mipvrp.heuristics.search.variation import RouteMemory, vary
 from mipvrp.model.checks import choice, listed
 from mipvrp.model.errors import InputError
+from mipvrp.model.network.rule_rows import banned_arcs
 from mipvrp.model.objective import Objective
 from mipvrp.model.pool import RoutePool, add_found
+from mipvrp.model.rules.flow import legs_of
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
+from mipvrp.model.verifier import check_route
 from mipvrp.seeding.heuristic_runs import search
 from mipvrp.seeding.lineup import Entrant, Lineup, Settings, lineup
 from mipvrp.seeding.warm_start import warm_start
@@ -83,7 +88,7 @@ def harvest(run: Run, job: Job, empty: RoutePool) -> Harvest:
     # With the incumbent's routes, the pool is sure to hold a solution.
     best = [(route, job.name) for route in run.best.solution.routes] if run.best else []
     add_found(solution, best)
-    found = [*best, *found]
+    found = [*best, *(_within_rules(run, found) if run.rules else found)]
     give_up = inf
     for first in range(0, len(found), _BATCH):
         if run.limits.remaining() == 0:
@@ -93,6 +98,19 @@ def harvest(run: Run, job: Job, empty: RoutePool) -> Harvest:
             break
         add_found(pool, found[first : first + _BATCH])
     return Harvest(pool, solution, (len(best) * vehicles_first if run.best else inf, run.upper))
+
+
+def _within_rules(run: Run, found: list[tuple[Route, str]]) -> Iterator[tuple[Route, str]]:
+    """Without the routes that a rule bans by themselves, and those that a pool would take for the incumbent's."""
+    taken = {(route.vehicle_type, frozenset(route.visits)) for route in (run.best.solution.routes if run.best else ())}
+    banned = banned_arcs(run.rules, legs_of([route for route, _ in found]))
+    starts = np.cumsum([0, *(len(route.visits) + 1 for route, _ in found)])
+    for (route, source), first, end in zip(found, starts, starts[1:], strict=False):
+        if banned[first:end].any() or (route.vehicle_type, frozenset(route.visits)) in taken:
+            continue
+        scheduled, faults = check_route(run.instance, route)
+        if scheduled and not faults and run.rules.accepts(scheduled):
+            yield route, source
 
 
 def _heuristic_routes(run: Run, job: Job, entrant: Entrant) -> list[tuple[Route, str]]:
@@ -113,7 +131,7 @@ def _heuristic_routes(run: Run, job: Job, entrant: Entrant) -> list[tuple[Route,
 
 
 def _exact_routes(run: Run, kind: str) -> list[tuple[Route, str]]:
-    from mipvrp.exact.engine import priced_routes, routes_within_gap
+    from mipvrp.exact.engine import branch_cut_price, priced_routes, routes_within_gap
 
     # With one thread the warm start ends before the root begins: the better its routes, the fewer lie within the gap.
     run.limits = replace(run.limits, threads=1)
@@ -121,6 +139,9 @@ def _exact_routes(run: Run, kind: str) -> list[tuple[Route, str]]:
         run.objective = Objective()
     with warm_start(run) as improve:
         improve()
+        if kind == "enumeration" and (run.rules.constraints or run.rules.separate):
+            # A pool keeps one order of each set, and only a solve tells which orders an optimum under rows needs.
+            branch_cut_price(run, improve)
     # The later a column was priced, the nearer its duals were to the optimal ones.
     routes = priced_routes(run)[::-1] if kind == "pricing" else routes_within_gap(run)
     return [(route, kind) for route in routes]

@@ -280,7 +280,8 @@ def _why_few(run: Run) -> str:
 def _build_on_cluster(run: Run, growing: GrowingPool, jobs: list[Job], scheduler: str, options: RunOptions) -> None:
     run.announce("cluster")
     shared = {name: options.get(name) for name in ("objective", "weights", "threads", "memory_limit")}
-    limits = run.limits
+    rules, limits = run.rules, run.limits
+    shared |= {"constraints": list(rules.constraints.values()), "separate": rules.separate, "accept": rules.accept}
     parcels = [Parcel(job, job.name, job.entrant and job.entrant.algorithm) for job in jobs]
 
     def stopped() -> bool:

@@ -76,6 +76,19 @@ def test_the_front_is_that_of_the_solutions_that_keep_the_rules(seed):
     assert [(point.vehicles, pytest.approx(point.objective, abs=1e-5)) for point in front.front] == expected
 
 
+@pytest.mark.parametrize("using", ["heuristics", "pricing", "enumeration"])
+@given(seed=SEEDS)
+@settings(max_examples=EXAMPLES // 10)
+def test_a_pool_holds_accepted_routes_and_an_enumerated_one_the_optimum(using, seed):
+    instance, rules, options = drawn(seed)
+    options |= {"objective": "cost"} if options["objective"] == "vehicles-then-cost" else {}
+    pool = mipvrp.pool.build(instance, using=using, **options)
+    assert all(map(options.get("accept", bool), pool))
+    if using == "enumeration" and rules.best is not None:
+        chosen = mipvrp.solve(instance, method="pool", pool=pool, **options)
+        assert chosen.objective == pytest.approx(mipvrp.solve(instance, **options).objective, abs=1e-5)
+
+
 def test_verify_names_each_rule_that_is_broken():
     routes = [[number] for number in range(1, 13)]
     verdict = mipvrp.verify(
