@@ -117,6 +117,8 @@ def _matrix(draft: Draft, name: str, options: Mapping[str, Any], sheets: set[tup
         return None
     given = {id: index for index, id in enumerate(draft.row_ids or ids)}
     order = np.ix_(*[[given[id] for id in ids]] * 2)
+    if not is_file(source):
+        draft.account.stated_matrices.add(name)
     if is_file(source):
         headings = arc_headings(list(namings_of(draft).values()), draft.account)
         expected = f"the places' ids, such as {checks.shown(ids[0])}, or with from and to"

@@ -122,9 +122,9 @@ def test_doubtful_numbers_are_refused(tmp_path, form):
 
 def test_hours_in_a_plane_never_become_infeasible(tmp_path):
     rows = [["id", "x", "y", "window"], ["D", 0, 0, "7-18"], *([k, 20 + k, 9, "8-12"] for k in range(3))]
-    with pytest.raises(InputError, match="look like hours"):
+    with pytest.raises(InputError, match="hours of the day"):
         read_rows(tmp_path, rows, speed=1)
-    assert "count in hours too" in notes(read_rows(tmp_path, rows, speed=50))
+    assert "in the unit of the travel and service times" in notes(read_rows(tmp_path, rows, speed=50))
 
 
 @pytest.mark.parametrize(

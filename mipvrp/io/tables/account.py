@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from mipvrp.io.tables.cells.units import MINUTE, Unit, units_spelled
+from mipvrp.io.tables.doubts import Doubt
 from mipvrp.io.tables.table import Table
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
@@ -33,15 +34,15 @@ class Account:
     other_columns: dict[str, dict[str, str]] = field(default_factory=dict)
     # Whether times are plain numbers for certain, as in arrays.
     plain_times: bool = False
-    # Whether the windows were left as plain numbers, for want of a sign that they are anything else.
-    plain_windows: bool = False
+    # What can only be settled once the travel times are known.
+    doubts: list[Doubt] = field(default_factory=list)
     # What the capacity is known to measure, which decides between several columns of loads.
     capacity_quantity: str = ""
     # The headings of the stops' further loads, which were left alone.
     spare_loads: list[str] = field(default_factory=list)
     # What is wrong with the stops if the vehicles turn out to have a capacity.
     if_capacity: InputError | None = None
-    # The matrices that stated their unit.
+    # The matrices whose unit is not in doubt: they state it, or come from a program.
     stated_matrices: set[str] = field(default_factory=set)
     # Whether the stops' ids are only the numbers of their rows.
     numbered: bool = False

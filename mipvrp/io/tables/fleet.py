@@ -11,6 +11,7 @@ from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.amounts import heading_unit, read_amounts, read_rates
 from mipvrp.io.tables.cells.time_columns import HOURS_IN_A_DAY, Entry, read_durations, settle_times
 from mipvrp.io.tables.cells.times import DAY, parse_moment
+from mipvrp.io.tables.doubts import Doubt
 from mipvrp.io.tables.extra_rows import drop_extra_rows
 from mipvrp.io.tables.header import Headings
 from mipvrp.io.tables.roles.column import Column
@@ -133,10 +134,15 @@ def _in_night_shift(time: float, draft: Draft) -> float:
 
 def _longest_durations(column: Column, account: Account) -> list[float | None]:
     durations = read_durations(column, account)
-    for row, duration in zip(column.table.rows, durations, strict=True):
-        if duration and duration.is_plain and account.in_minutes and 0 < duration.value <= HOURS_IN_A_DAY:
-            cause = f"{duration.text} may be hours or minutes, and sets max_duration; end the heading with (h) or (min)"
-            raise column.error(cause, row)
+    plain = [(row, d) for row, d in zip(column.table.rows, durations, strict=True) if d and d.is_plain]
+    if account.in_minutes and (short := [(row, d) for row, d in plain if 0 < d.value <= HOURS_IN_A_DAY]):
+        row, text, mend = short[0][0], short[0][1].text, "end the heading with (h) or (min)"
+        refusal = column.error(f"{text} may be hours or minutes, and sets max_duration; {mend}", row)
+        if not column.is_documented:
+            raise refusal
+        if not column.is_literal:
+            account.doubts.append(Doubt(refusal, limit=lambda limit: limit * (60 if limit <= HOURS_IN_A_DAY else 1)))
+        account.note(row, f"max_duration {text} is taken as minutes, not hours; {mend}")
     return [duration.value if duration else None for duration in durations]
 
 
@@ -144,12 +150,13 @@ def _count_vehicles(records: list[dict[str, Any]], roles: Roles, account: Accoun
     """Without a count, a row is a type of which there are any number, unless the table lists single vehicles."""
     plates = any(_PLATES & set(words(column.heading)) for column in roles.candidates.get("id", ()))
     kinds = {repr([pair for pair in values.items() if pair[0] != "id"]) for values in records}
-    if plates or len(kinds) < len(records):
+    literal = roles.candidates["capacity"][0].is_literal
+    if plates or (len(kinds) < len(records) and not literal):
         for values in records:
             values["count"] = 1
         sign = "the rows have number plates" if plates else "some rows are alike"
         account.note(roles.table.header, f"there is no column count and {sign}, so each row is taken as one vehicle")
-    elif len(records) > 1:
+    elif len(records) > 1 and not literal:
         account.note(roles.table.header, "there is no column count, so any number of each vehicle may be used")
 
 

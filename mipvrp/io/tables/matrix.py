@@ -181,7 +181,9 @@ def _without_stand_ins(matrix: Floats, table: Table, account: Account) -> Floats
     finite = matrix[matrix <= checks.LARGEST]
     largest = finite.max()
     others = finite[finite < largest].max(initial=0)
-    stands_in = _STAND_IN.fullmatch(f"{largest:.0f}") and 0 < others <= largest / _TIMES_THE_LONGEST
+    stands_in = (
+        not table.from_python and _STAND_IN.fullmatch(f"{largest:.0f}") and 0 < others <= largest / _TIMES_THE_LONGEST
+    )
     huge = (matrix < inf) & (matrix >= largest if stands_in else matrix > checks.LARGEST)
     if huge.any():
         account.note(table.place, f"entries such as {shown(matrix[huge][0])} ({huge.sum()}) are taken as missing arcs")

@@ -5,16 +5,18 @@ from math import inf
 import numpy as np
 
 from mipvrp.io.tables.account import Account, some
-from mipvrp.io.tables.cells.time_columns import EARLY_MORNING, HOURS_IN_A_DAY
+from mipvrp.io.tables.doubts import Doubt
 from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats, measure
-from mipvrp.model.instance import Instance, matrix_arcs
+from mipvrp.model.instance import Instance
 
 # A place is far off if it is this many times as far from the middle as is usual, and this many km.
 _FAR_TIMES, _FAR_KM = 15, 400
 # Roads are not this many times as long as the straight line, and vehicles keep within these km/h.
 _DETOUR = 100
 _SLOWEST, _FASTEST = 2, 1000
+# Few days have most of their drives longer than this many minutes.
+_LONG_DRIVE = 300
 
 
 def check_plausible(instance: Instance, account: Account, source: str) -> None:
@@ -29,8 +31,10 @@ def check_plausible(instance: Instance, account: Account, source: str) -> None:
             source,
             "x and y look like degrees, but are taken as a plane; if they are, add --column lat=y --column lon=x",
         )
-    if account.plain_windows:
-        _check_hours(instance, account, source)
+    if instance.durations is not None and account.clock and "durations" not in account.stated_matrices:
+        _doubt_durations(instance.durations, account, source)
+    for doubt in account.doubts:
+        doubt.check(instance)
 
 
 def _look_like_degrees(points: Floats) -> bool:
@@ -60,7 +64,9 @@ def _check_matrices(instance: Instance, points: Floats, account: Account, source
     doubts = []
     if ratios.get("distances", 0) > _DETOUR:
         account.units.pop("distance", None)
-        doubts.append(("distances", "metres", "km", timed and instance.durations is None))
+        # A speed in metres an hour makes the times right again.
+        in_km = min(vehicle.speed for vehicle in instance.vehicle_types) * 60 <= _FASTEST
+        doubts.append(("distances", "metres", "km", timed and in_km and instance.durations is None))
     if "durations" in ratios and account.in_minutes and not _SLOWEST <= 60 / ratios["durations"] <= _FASTEST:
         doubts.append(("durations", "seconds" if ratios["durations"] > 1 else "hours", "minutes", timed))
     for name, likely, expected, matters in doubts:
@@ -70,22 +76,13 @@ def _check_matrices(instance: Instance, points: Floats, account: Account, source
         account.note(source, remark)
 
 
-def _check_hours(instance: Instance, account: Account, source: str) -> None:
-    """Windows such as 8 to 12 in a plane are plain numbers, unless the travel times show them to be hours."""
-    ends = [end for place in instance.places for end in place.window if 0 < end < inf]
-    if not ends or not EARLY_MORNING <= min(ends) <= max(ends) <= HOURS_IN_A_DAY:
-        return
-    if not any(customer.window[0] for customer in instance.customers):
-        return
-    first, size = len(instance.depots), len(instance.places)
-    travel = matrix_arcs(instance, np.arange(first)[:, None], np.arange(first, size)[None, :])[1].min(axis=0)
-    travel = travel / max(vehicle.speed for vehicle in instance.vehicle_types)
-    closes = np.array([customer.window[1] for customer in instance.customers])
-    start = min(depot.window[0] for depot in instance.depots)
-    if len(closes) > 2 and ((start + travel > closes) & (travel < inf)).mean() > 0.5:
-        raise InputError(
-            f"{source}: most windows close before a vehicle could arrive, and they look like hours of the day; "
-            "write clock times as 8:30, or add the unit to their headings: (h) or (min)"
-        )
-    if "time" not in account.units:
-        account.note(source, "the windows look like hours of the day, so travel and service times count in hours too")
+def _doubt_durations(durations: Floats, account: Account, source: str) -> None:
+    """Clock times make the durations minutes, whatever a routing service gave."""
+    times = durations[(durations > 0) & (durations < inf)]
+    mend = "write the unit in the matrix's corner, as in 'durations (s)'"
+    if times.size and np.median(times) > _LONG_DRIVE:
+        refusal = InputError(f"{source}: the windows can only be kept if the durations are seconds; {mend}")
+        account.doubts.append(Doubt(refusal, travel=1 / 60))
+        account.note(source, f"the durations are taken as minutes, though most would be many hours; {mend}")
+    elif times.size and np.median(times) < 1:
+        account.note(source, f"the durations are taken as minutes, though most are below 1; {mend}")

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, is_dataclass
+from dataclasses import asdict, is_dataclass, replace
 from typing import Any
 
 from mipvrp.io import limits
@@ -31,7 +31,8 @@ def frame_table(name: str, frame: Any, with_index: bool, most: int = limits.PLAC
     cells = frame.astype(object).where(frame.notna(), None).itertuples(name=None)
     first = 0 if with_index else 1
     rows = (Row.of(f"{name}, row {shown(values[0])}", values[first:]) for values in cells)
-    return Table.of(name, Row.of(name, [frame.index.name, *frame.columns][first:]), rows, most=most)
+    header = Row.of(name, [frame.index.name, *frame.columns][first:])
+    return replace(Table.of(name, header, rows, most=most), from_python=True)
 
 
 def records_table(name: str, records: Any) -> Table:
@@ -46,4 +47,4 @@ def records_table(name: str, records: Any) -> Table:
             raise InputError(f"{name}[{index}] must map column names to values, got {shown(item)}")
     keys = list(dict.fromkeys(key for item in mappings for key in item))
     rows = (Row.of(f"{name}[{index}]", map(item.get, keys)) for index, item in enumerate(mappings))
-    return Table.of(name, Row.of(name, keys), rows)
+    return replace(Table.of(name, Row.of(name, keys), rows), from_python=True)

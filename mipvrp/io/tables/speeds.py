@@ -1,5 +1,6 @@
 """Speeds as users give them, turned into the model's: units of distance for a unit of time."""
 
+from collections.abc import Sequence
 from math import inf
 
 from mipvrp.io.draft import Draft
@@ -54,17 +55,23 @@ def model_speed(draft: Draft, value: float, unit: Unit | None = None) -> float:
     return scaled(value, unit.size * time.size / distance.size)
 
 
+def _check_factors(draft: Draft, column: Column, speeds: Sequence[tuple[float, Unit | None] | None]) -> None:
+    """Beside durations a speed is a divisor. A large one is likely km/h, which would make every window easy."""
+    rows = zip(column.table.rows, speeds, strict=True)
+    if odd := [(row, *speed) for row, speed in rows if speed and (speed[1] or speed[0] >= _TOO_FAST)]:
+        row, value, _ = odd[0]
+        cause = f"the given durations, which are travel times already; add {ignore_flag(column)}"
+        by_clock = draft.account.clock and not column.is_literal
+        if by_clock or not column.is_documented or any(unit for *_, unit in odd):
+            raise column.error(f"{shown(value)} would divide {cause}, or give each speed as a factor such as 0.8", row)
+        draft.account.note(row, f"the speed {shown(value)} divides {cause} if it is in km/h")
+
+
 def read_speeds(draft: Draft, column: Column | None, default: float | None, rows: int) -> list[float | None]:
     """The speed of each row of a fleet. `default` fills in for blank cells, in the unit of the others."""
     given = amounts_with_units(column) if column else [None] * rows
     if column and draft.settings.get("durations") is not None:
-        for row, speed in zip(column.table.rows, given, strict=True):
-            if speed and (speed[1] or speed[0] >= _TOO_FAST):
-                raise column.error(
-                    f"{shown(speed[0])} would divide the given durations, which are travel times already; add "
-                    f"{ignore_flag(column)}, or give each speed as a factor such as 0.8",
-                    row,
-                )
+        _check_factors(draft, column, given)
     unit = next((speed[1] for speed in given if speed), None)
     speeds = [speed or (None if default is None else (default, unit)) for speed in given]
     known = {

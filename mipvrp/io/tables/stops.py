@@ -122,6 +122,13 @@ def _columns(roles: Roles, account: Account, options: Mapping[str, Any]) -> dict
     if capacity and not options.keys() & {"capacity", "fleet"} and columns.keys() & set(_LOADS):
         columns["capacity"] = capacity
     check_unread_stops(roles, columns)
+    loads = [columns[role] for role in _LOADS if role in columns]
+    if "capacity" not in columns and not options.keys() & {"capacity", "fleet"}:
+        # Without a capacity, a column such as Weight is only information.
+        for column in loads if all(column.rank > Rank.OWN for column in loads) else ():
+            del columns[column.role]
+            remark = f"{shown(column.heading)} limits nothing, since there is no capacity; set --capacity or --fleet"
+            account.note(roles.table.header, remark)
     unknown = [column for column in roles.unread(columns) if holds_amounts(column)]
     if not any(role in columns for way in _PLACES for role in way) and "distances" not in options:
         hint = f", such as {some(column.heading for column in unknown)}," if unknown else ""

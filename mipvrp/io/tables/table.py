@@ -76,7 +76,7 @@ class Table:
 
     `mark` is the decimal mark that the kind of file suggests; if `certain`, the other can only group thousands.
     `above` are the rows before the header, such as a title. Of a workbook, `sheet` is the one of its `sheets` that
-    was read, and `rivals` fit about as well.
+    was read, and `rivals` fit about as well. `from_python` is for records and data frames.
     """
 
     name: str
@@ -89,6 +89,7 @@ class Table:
     sheet: str = field(default="", kw_only=True)
     sheets: Sequence[str] = field(default=(), kw_only=True)
     rivals: Sequence[str] = field(default=(), kw_only=True)
+    from_python: bool = field(default=False, kw_only=True)
 
     @classmethod
     def of(cls, name: str, header: Row, rows: Iterable[Row], title: str = "", most: int = limits.PLACES) -> "Table":

@@ -11,6 +11,7 @@ from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.amounts import heading_unit
 from mipvrp.io.tables.cells.times import DAY, Moment, parse_duration
 from mipvrp.io.tables.cells.units import HOUR, MINUTE, factor, scaled
+from mipvrp.io.tables.doubts import Doubt
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.table import Row
 from mipvrp.model.checks import shown
@@ -114,6 +115,11 @@ def _on_the_quarter(entry: Entry) -> bool:
     return _is_hhmm([entry]) and entry.moment.value % 100 % 15 == 0
 
 
+def _unlike_minutes(values: Sequence[float]) -> bool:
+    """Minutes would come in quarters of an hour too, and end within the day."""
+    return any(value > DAY or value % 15 for value in values)
+
+
 def _among_clock_times(plain: Sequence[Entry], account: Account) -> None:
     """Here 9 or 830 is more likely a clock time than the minutes that it would count as."""
     if (_has_leading_zero(plain) and _is_hhmm(plain)) or (
@@ -123,14 +129,22 @@ def _among_clock_times(plain: Sequence[Entry], account: Account) -> None:
         return
     minutes = []
     for entry in plain:
-        if entry.column.kind == "window" and entry.moment.value <= HOURS_IN_A_DAY and entry.moment.as_clock():
+        value, column = entry.moment.value, entry.column
+        if column.kind == "window" and value <= HOURS_IN_A_DAY and entry.moment.as_clock():
             _to_clock([entry], _by_digits)
-        elif entry.moment.value < 1 and _is_day_fraction(entry.moment):
+        elif value < 1 and _is_day_fraction(entry.moment):
             _to_clock([entry], _of_a_day)
-        elif entry.moment.value <= HOURS_IN_A_DAY or (_on_the_quarter(entry) and entry.moment.value >= 500):
+        elif value <= HOURS_IN_A_DAY:
             raise entry.ambiguous("among clock times")
         else:
             minutes.append(entry)
+    doubtful = [e for e in minutes if _on_the_quarter(e) and e.moment.value >= 500 and not e.column.is_literal]
+    for entry in doubtful:
+        if _unlike_minutes([entry.moment.value]) or not entry.column.is_documented:
+            raise entry.ambiguous("among clock times")
+    if doubtful:
+        clocks = {entry.moment.value: _by_digits(entry.moment) for entry in doubtful}
+        account.doubts.append(Doubt(doubtful[0].ambiguous("among clock times"), lambda end: clocks.get(end, end)))
     if minutes:
         account.note(minutes[0].row, f"{minutes[0].moment.text} among clock times is taken as minutes after midnight")
 
@@ -139,11 +153,12 @@ def _all_plain(plain: Sequence[Entry], account: Account, in_minutes: bool, never
     """Plain numbers are in the unit of the travel times, unless their form or their size says otherwise."""
     values = [entry.moment.value for entry in plain]
     low, high, first = min(values), max(values), plain[0]
-    fractions = all(_is_day_fraction(entry.moment) for entry in plain) and any(value % 1 for value in values)
+    literal, padded = all(e.column.is_literal for e in plain), any(re.match(r"0\d", e.moment.text) for e in plain)
+    fractions = not literal and all(_is_day_fraction(e.moment) for e in plain) and any(value % 1 for value in values)
     recurring = any(len(entry.moment.text) > 7 for entry in plain)
     taken = ""
     if (_is_hhmm(plain) and _has_leading_zero(plain)) or (
-        _is_dotted(plain) and (in_minutes or any(re.match(r"0\d", e.moment.text) for e in plain))
+        _is_dotted(plain) and (padded or (in_minutes and not literal))
     ):
         _to_clock(plain, _by_digits)
     elif fractions and high < 2 and (in_minutes or recurring):
@@ -152,23 +167,41 @@ def _all_plain(plain: Sequence[Entry], account: Account, in_minutes: bool, never
     elif fractions and _SERIAL_DAYS[0] < low and high < min(low + _DAYS_IN_A_PLAN, _SERIAL_DAYS[1]):
         _to_clock(plain, lambda moment: _of_a_day(moment) - int(low) * DAY)
         taken = "a spreadsheet's dates and times"
-    elif in_minutes and high <= HOURS_IN_A_DAY:
-        if odd := [entry for entry in plain if entry.moment.value % 0.25]:
-            raise odd[0].ambiguous("as a time, which may be hours and minutes, or hours with decimals")
-        if low < EARLY_MORNING or all(entry.column.role == "latest" for entry in plain):
-            raise first.ambiguous("as a time, which may be hours of the day or minutes from the start")
-        _to_clock(plain, lambda moment: 60 * moment.value)
-        taken = "hours of the day; add (min) to the headings if they are minutes"
-    elif in_minutes and low >= 10 * DAY and not any(value % 60 for value in values):
-        raise first.ambiguous("as a time, since so many minutes would be weeks; if they are seconds, say (s)")
+    elif high <= HOURS_IN_A_DAY:
+        taken = _small_numbers(plain, account, in_minutes, literal)
+    elif in_minutes and low >= 10 * DAY:
+        if not literal and not any(value % 60 for value in values):
+            raise first.ambiguous("as a time, since so many minutes would be weeks; if they are seconds, say (s)")
+        taken = "minutes, which makes them weeks; add (s) to the headings if they are seconds"
     elif all(map(_on_the_quarter, plain)) and low >= 500 and len(set(values)) > 1:
-        # Minutes would come in quarters of an hour too, and end within the day.
-        unlike_minutes = high > DAY or any(value % 15 for value in values)
-        if unlike_minutes and (in_minutes or (never_zero and high > DAY and any(value % 100 for value in values))):
+        # Round hundreds are as likely to be plain numbers, above all if they count from 0.
+        signs = (in_minutes, never_zero and high > DAY, any(value % 100 for value in values))
+        if not literal and _unlike_minutes(values) and sum(signs) >= 2:
             raise first.ambiguous("as a time, which may be minutes or a clock time without its colon")
         taken = "plain numbers; add (hhmm) to the headings if they are clock times"
     if taken:
         account.note(first.row, f"times such as {first.moment.text} are taken as {taken}")
+
+
+def _small_numbers(plain: Sequence[Entry], account: Account, in_minutes: bool, literal: bool) -> str:
+    """Settles numbers up to 24, which may be hours of the day, and says how they are taken if that is in doubt."""
+    first = plain[0]
+    like_a_day = min(e.moment.value for e in plain) >= EARLY_MORNING and any(e.column.role != "latest" for e in plain)
+    if not in_minutes and (literal or not like_a_day):
+        return ""
+    if not literal:
+        odd = [entry for entry in plain if entry.moment.value % 0.25]
+        if in_minutes and like_a_day:
+            if odd:
+                raise odd[0].ambiguous("as a time, which may be hours and minutes, or hours with decimals")
+            _to_clock(plain, lambda moment: 60 * moment.value)
+            return "hours of the day; add (min) to the headings if they are minutes"
+        if in_minutes and not all(entry.column.is_documented for entry in plain):
+            raise first.ambiguous("as a time, which may be hours of the day or minutes from the start")
+        refusal = first.ambiguous("as a time, since the windows can only be kept if they are hours of the day")
+        account.doubts.append(Doubt(refusal, moment=lambda end: 60 * end))
+    unit = "minutes" if in_minutes else "plain numbers, in the unit of the travel and service times"
+    return f"{unit}; add (h) to the headings if they are hours of the day"
 
 
 def _count_days(entries: Sequence[Entry], account: Account) -> None:

@@ -30,11 +30,11 @@ def read_times(
     ends = _entries(columns, rows)
     entries = [entry for pair in ends for entry in pair if entry]
     closes = [entry.moment.value for _, entry in ends if entry and entry.moment.value < inf]
-    # A service that takes half the day cannot be in the unit of the windows.
+    # A service that takes half the day cannot be in the unit of the windows, unless they count from 0.
     longest = max((service.value for service in services if service), default=0)
     outlasts = bool(closes) and min(closes) >= EARLY_MORNING and max(closes) <= min(2 * longest, HOURS_IN_A_DAY)
+    outlasts &= all(entry.moment.value and not entry.column.is_literal for entry in entries)
     settle_times(entries, account, in_minutes or account.in_minutes or outlasts)
-    account.plain_windows = not account.plain_times and all(entry.moment.is_plain for entry in entries)
     windows = [_window(*pair, is_depot) for pair, is_depot in zip(ends, depots, strict=True)]
     if account.clock and not any(entry.moment.day for entry in entries):
         windows = _in_depot_hours(windows, ends, depots, account)
@@ -133,9 +133,11 @@ def _check_services(column: Column, services: Sequence[Moment | None], account: 
         )
     if account.clock and all(service.is_plain for _, service in given):
         values = [service.value for _, service in given]
-        if max(values) <= 2 and min(values) < 1:
+        in_seconds = within_a_day and typical >= _LONGEST_SERVICE
+        if max(values) <= 2 and min(values) < 1 and not column.is_literal:
             raise column.error(f"{first.text} may be hours or minutes; end the heading with (h) or (min)", row)
-        if within_a_day and typical >= _LONGEST_SERVICE:
+        if in_seconds and not column.is_literal:
             raise column.error(f"{first.text} may be seconds or minutes; end the heading with (s) or (min)", row)
-        if max(values) <= 2:
-            account.note(row, f"service times such as {some(values[:1])} are taken as minutes, not hours")
+        if max(values) <= 2 or in_seconds:
+            other = "seconds" if in_seconds else "hours"
+            account.note(row, f"service times such as {some(values[:1])} are taken as minutes, not {other}")

@@ -30,6 +30,16 @@ class Column:
         return " ".join(as_text(self.table.header.cells[self.index]).split()) or f"column {self.index + 1}"
 
     @property
+    def is_documented(self) -> bool:
+        """Whether the heading is the role's own name, under which plain numbers have a documented meaning."""
+        return self.rank == Rank.OWN
+
+    @property
+    def is_literal(self) -> bool:
+        """Whether a program gave the column under such a name, so that its numbers are never second-guessed."""
+        return self.is_documented and self.table.from_python
+
+    @property
     def filled(self) -> list[Any]:
         """The cells that are not blank."""
         return [cell for row in self.table.rows if not self.is_blank(cell := row.cells[self.index])]
