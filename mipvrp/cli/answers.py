@@ -6,7 +6,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from mipvrp.cli.options import keywords
-from mipvrp.cli.progress import showing_progress
+from mipvrp.cli.progress import on_screen, showing_progress
+from mipvrp.report.layout import notes
 
 if TYPE_CHECKING:
     from mipvrp.model.result import Result
@@ -41,5 +42,6 @@ def answer(arguments: argparse.Namespace, workflow: Callable[..., "Result"], **e
 
 
 def emit(arguments: argparse.Namespace, data: dict[str, Any], text: str) -> None:
-    """Prints the data for `--json`, and the text otherwise."""
-    print(json.dumps(data) if arguments.json else text)
+    """Prints the data for `--json`, and otherwise the text, without the notes that are on the screen already."""
+    seen = {notes([warning + end]) for warning in on_screen() for end in ("", ".")}
+    print(json.dumps(data) if arguments.json else "\n".join(line for line in text.split("\n") if line not in seen))

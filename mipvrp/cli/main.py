@@ -12,6 +12,7 @@ from pathlib import Path
 
 from mipvrp.cli import commands
 from mipvrp.cli.answers import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
+from mipvrp.cli.progress import Warnings
 from mipvrp.cli.streams import GuardedStream, fill_closed_descriptors
 from mipvrp.model.errors import InputError, memory_ran_out
 from mipvrp.runtime.termination import tidy_termination
@@ -93,7 +94,7 @@ class _Version(argparse.Action):
 
 def _show_warnings(quiet: bool) -> None:
     """Only our own: Dask, for one, logs a traceback for a lost scheduler, which we report in a line."""
-    handler = logging.StreamHandler()
+    handler = Warnings()
     handler.addFilter(logging.Filter("mipvrp"))
     level = logging.ERROR if quiet else logging.WARNING
     logging.basicConfig(format="mipvrp: %(message)s", level=level, handlers=[handler])

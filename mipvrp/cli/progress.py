@@ -1,5 +1,6 @@
 """Progress on standard error: a live line on a terminal, and plain lines otherwise."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,6 +17,27 @@ Show = Callable[["Progress"], None]
 # Seconds between plain lines that bring no better routes: when the phase or the bound has changed, and when not.
 _BUSY_INTERVAL = 1.0
 _IDLE_INTERVAL = 30.0
+
+
+class Warnings(logging.StreamHandler):  # type: ignore[type-arg]
+    """Prints warnings as they come, and remembers them so that the answer need not repeat them."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.shown: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        """Prints one."""
+        self.shown.add(record.getMessage())
+        # The live line puts its own stream here, which prints above it.
+        self.stream = sys.stderr
+        super().emit(record)
+
+
+def on_screen() -> set[str]:
+    """The warnings that stand on the terminal to which the answer goes; none if either is redirected."""
+    handlers = logging.getLogger().handlers if sys.stdout.isatty() and sys.stderr.isatty() else []
+    return {text for handler in handlers if isinstance(handler, Warnings) for text in handler.shown}
 
 
 @contextmanager

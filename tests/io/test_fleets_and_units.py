@@ -152,3 +152,26 @@ def test_a_rate_for_each_km_is_converted_to_distances_in_miles(tmp_path):
 def test_two_currencies_are_refused(tmp_path):
     with pytest.raises(InputError, match="cannot be converted"):
         with_fleet(tmp_path, [["capacity", "Fixed cost (€)", "Cost per km ($)"], [30, 9, 1]])
+
+
+@pytest.mark.parametrize("workbook", [False, True])
+def test_a_column_of_units_counts(tmp_path, workbook):
+    rows = day(demand=["Qty", None, 13, 0.009, 6000], service=["service", None, 0.5, 45, 15])
+    for row, load, time in zip(
+        rows, ("UOM", None, "kg", "t", "g"), ("Time unit", None, "h", "min", "min"), strict=True
+    ):
+        row[4:5] = [load, row[4], time]
+    instance = mipvrp.read(xlsx_file(tmp_path, {"Day": rows}) if workbook else csv_file(tmp_path, rows), **VAN)
+    assert problem(instance) == problem(plain_day()) and "in the units of 'UOM'" in instance.reading.lines[0]
+    assert not instance.reading.notes
+
+
+def test_cents_become_euros(tmp_path):
+    (van,) = with_fleet(tmp_path, [["capacity", "ct/km", "Fixkosten"], [30, 45, 80]]).vehicle_types
+    assert (van.distance_cost, van.fixed_cost) == (0.45, 80)
+
+
+@pytest.mark.parametrize("heading", ["Available", "In service", "Aktiv"])
+def test_a_vehicle_that_is_not_available_is_not_used(tmp_path, heading):
+    instance = with_fleet(tmp_path, [["id", "capacity", heading], ["a", 30, "yes"], ["b", 30, "no"]])
+    assert [vehicle.count for vehicle in instance.vehicle_types] == [1, 0]

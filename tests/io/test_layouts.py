@@ -138,3 +138,31 @@ def test_a_damaged_workbook_is_refused(tmp_path):
         for name in whole.namelist():
             cut.writestr(name, whole.read(name)[: -200 if "sheet1" in name else None])
     assert "not a readable .xlsx" in refusal(tmp_path / "cut.xlsx", **VAN)
+
+
+def test_a_hidden_column_that_is_read_is_noted(tmp_path):
+    def hide(book):
+        book.active.column_dimensions.group("E", "F", hidden=True)
+
+    instance = mipvrp.read(xlsx_file(tmp_path, {"Day": [[None, *row] for row in day()]}, hide), **VAN)
+    assert "hidden, and read like any other column: 'demand', 'service'" in notes(instance)
+
+
+def test_a_last_row_for_the_way_back_is_skipped(tmp_path):
+    instance = read_rows(tmp_path, [*day(), day()[1]])
+    assert problem(instance) == problem(plain_day()) and "the way back" in notes(instance)
+
+
+def test_a_warehouse_below_the_customers_is_the_depot(tmp_path):
+    header, depot, *customers = day()
+    assert read_rows(tmp_path, [header, *customers, ["Main warehouse", *depot[1:]]]).depots[0].id == "Main warehouse"
+
+
+@pytest.mark.parametrize(("letters", "pickups"), [("DPD", [0, 9, 0]), ("DPA", [0, 0, 0])])
+def test_p_beside_d_is_a_pickup(tmp_path, letters, pickups):
+    instance = read_rows(tmp_path, day(way=["P/D", None, *letters]))
+    assert [customer.pickup for customer in instance.customers] == pickups
+
+
+def test_a_heading_may_give_the_hemisphere(tmp_path):
+    assert read_rows(tmp_path, day(lon="Longitude (W)")).depots[0].x == -5.1214

@@ -142,3 +142,10 @@ def test_tables_that_agree_on_miles_and_hours_keep_them(tmp_path):
     (van,) = instance.vehicle_types
     assert (instance.distance_matrix[0, 1], van.speed, van.max_distance) == (36, 40, 200)
     assert instance.reading.units == {"distance": "miles", "time": "h"}
+
+
+def test_a_corner_that_turns_the_matrix_round_is_noted(tmp_path):
+    stops = csv_file(tmp_path, [["id", "demand"], ["D", 0], ["a", 1]])
+    for corner, noted in (("To \\ From", True), ("From \\ To", False)):
+        matrix = csv_file(tmp_path, [[corner, "D", "a"], ["D", 0, 4], ["a", 5, 0]], "km.csv")
+        assert ("where an arc starts" in notes(mipvrp.read(stops, distances=matrix, capacity=1))) == noted

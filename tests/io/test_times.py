@@ -146,3 +146,26 @@ def test_service_times_are_converted(tmp_path, column):
 def test_a_service_time_in_doubt_is_refused(tmp_path, cells):
     with pytest.raises(InputError, match=r"line 3: service .* end the heading with"):
         read_rows(tmp_path, day(service=["service", None, *cells]))
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        ["Slot", None, "AM", "PM", "AM"],
+        ["Zeitfenster", None, "vormittags", None, "nachmittags"],
+        ["Delivery time", None, 10, 15, 9],
+        ["Agreed", None, "10:30", "EOD", None],
+    ],
+)
+def test_a_window_in_other_words_is_not_left_out(tmp_path, column):
+    with pytest.raises(InputError, match="--ignore"):
+        read_rows(tmp_path, day(earliest=None, latest=column))
+
+
+def test_hours_without_their_pm_are_refused_with_the_mend(tmp_path):
+    with pytest.raises(InputError, match="24-hour clock"):
+        windows(tmp_path, "7-18", "8-5")
+
+
+def test_orders_of_several_days_are_noted(tmp_path):
+    assert "2 different days" in notes(read_rows(tmp_path, day(date=["Delivery day", None, "Mon", "Tue", "Mon"])))

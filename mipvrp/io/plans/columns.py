@@ -5,13 +5,12 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from mipvrp.io.plans.places import Directory, loosely
-from mipvrp.io.tables.roles.headings import STOPS, Vocabulary, words
+from mipvrp.io.tables.roles.headings import PLAN, STOPS, words
 from mipvrp.io.tables.table import Row, Table, as_text
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 
-_PLAN = Vocabulary("plan")
 _OWN_HEADER = ["route", "vehicle_type", "stop", "kind", "id", "arrival", "start", "departure", "delivery"]
 _OWN_ROLES = {"type": "vehicle_type", "sequence": "stop", "kind": "kind", "quantity": "delivery", "link": "link"}
 _KEY_ROLES = ("route", "trip", "vehicle", "driver")
@@ -46,7 +45,7 @@ class PlanColumns:
 def role_of(heading: object) -> str | None:
     """What a heading means, without a number at its end as in "Stop 2"."""
     text = re.sub(r"(?<=\D)[\s#_]*\d+$", "", as_text(heading)[:200])
-    if matches := _PLAN.matches(text):
+    if matches := PLAN.matches(text):
         return matches[0].role
     return "place" if any(match.role == "id" and not match.unit for match in STOPS.matches(text)) else None
 

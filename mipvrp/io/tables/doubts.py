@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,19 +11,21 @@ from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance, matrix_arcs
 
+T = TypeVar("T")
+
 _SLACK = 1e-6
 
 
-def _same(value: float) -> float:
+def _same(value: T) -> T:
     return value
 
 
 @dataclass(frozen=True)
 class Doubt:
-    """The other reading of a window's end, a `max_duration` and a travel time, and the error if it is the only one."""
+    """The other reading of a window, a `max_duration` and a travel time, and the error if it is the only one."""
 
     refusal: InputError
-    moment: Callable[[float], float] = _same
+    window: Callable[[tuple[float, float]], tuple[float, float]] = _same
     limit: Callable[[float], float] = _same
     travel: float = 1.0
 
@@ -37,7 +40,7 @@ class Doubt:
 def _served(instance: Instance, reading: Doubt) -> NDArray[np.bool_]:
     """For each vehicle type and customer, whether the times allow a trip to that customer alone."""
     first = len(instance.depots)
-    opens, closes = np.array([list(map(reading.moment, place.window)) for place in instance.places]).T
+    opens, closes = np.array([reading.window(place.window) for place in instance.places]).T
     service = np.array([customer.service for customer in instance.customers])
     served = np.zeros((len(instance.vehicle_types), len(service)), dtype=bool)
     for depot in range(first):
@@ -54,9 +57,10 @@ def _quickest(instance: Instance, depot: int, outward: bool) -> Floats:
     """The travel times from or to a depot. In a given matrix, a detour may be quicker than the arc."""
     matrix = instance.distances if instance.durations is None else instance.durations
     if matrix is None:
-        return matrix_arcs(instance, np.array([[depot]]), np.arange(len(instance.places))[None, :])[1][0]
+        return matrix_arcs(instance, np.array([[depot]]), np.arange(len(instance.places))[None, :])[1].ravel()
     matrix = matrix if outward else matrix.T
-    times, done = matrix[depot].copy(), np.zeros(len(matrix), dtype=bool)
+    times: Floats = matrix[depot].copy()
+    done = np.zeros(len(matrix), dtype=bool)
     for _ in matrix:
         nearest = np.where(done, np.inf, times).argmin()
         done[nearest], times = True, np.minimum(times, times[nearest] + matrix[nearest])

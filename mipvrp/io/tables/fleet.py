@@ -65,6 +65,8 @@ def set_fleet(draft: Draft, table: Table, speed: float | None) -> bool:
             raise InputError(f"{row}: the capacity is missing")
         if "returns" in values:
             values.setdefault("open", not values.pop("returns"))
+        if not values.pop("available", True):
+            values["count"] = 0
         values |= {key: None for key in ("count", "max_stops") if values.get(key) == inf}
         draft.add(row, draft.vehicle_types, VehicleType, **{"id": f"type {number}", **values})
     return None not in speeds
@@ -149,7 +151,7 @@ def _longest_durations(column: Column, account: Account) -> list[float | None]:
 def _count_vehicles(records: list[dict[str, Any]], roles: Roles, account: Account) -> None:
     """Without a count, a row is a type of which there are any number, unless the table lists single vehicles."""
     plates = any(_PLATES & set(words(column.heading)) for column in roles.candidates.get("id", ()))
-    kinds = {repr([pair for pair in values.items() if pair[0] != "id"]) for values in records}
+    kinds = {repr([pair for pair in values.items() if pair[0] not in ("id", "available")]) for values in records}
     literal = roles.candidates["capacity"][0].is_literal
     if plates or (len(kinds) < len(records) and not literal):
         for values in records:

@@ -112,6 +112,9 @@ def _from_grid(table: Table, namings: dict[str, list[str]], cells: _Entries, acc
         plain = table.plain_numbers(entries)
         matrix[index] = _entries(row, entries, ids, cells.parse) if plain is None else plain
     account.lines.append(f"{cells.kind.capitalize()}s ({table.place}): a matrix {grid.how}.")
+    ends = [found[0].role for word in words(grid.corner) if len(word) > 1 and (found := ARCS.matches(word))]
+    if ends[:2] == ["to", "from"] and (matrix != matrix.T).any():
+        account.note(table.place, f"the corner says {shown(grid.corner)}, but a row is taken as where an arc starts")
     if "order" in grid.how:
         account.note(table.place, f"the matrix is read {grid.how}")
     return _fill_blanks(table, matrix, np.array(grid.columns), account)

@@ -23,6 +23,15 @@ def _rows_called(column: Column, name: str) -> list[bool]:
     return [text in called for text in texts]
 
 
+def drop_return_row(table: Table, ids: Column | None, axes: Sequence[Column], account: Account) -> None:
+    """A list may end with its first row again, for the way back to the depot."""
+    first, last = table.rows[0].cells, table.rows[-1].cells
+    if ids and len(table.rows) > 2 and first[ids.index] is not None:
+        same = all(first[column.index] == last[column.index] for column in (ids, *axes))
+        if same and all(cell in (None, above) for above, cell in zip(first, last, strict=False)):
+            account.note(table.rows.pop(), "this row repeats the first, so it is taken as the way back and skipped")
+
+
 def marked_depots(columns: dict[str, Column], types: Sequence[Column], loaded: list[bool]) -> list[bool] | None:
     """Whether each row is a depot; None if no column says."""
     if "depot" in columns:
@@ -43,6 +52,8 @@ def marked_depots(columns: dict[str, Column], types: Sequence[Column], loaded: l
 def unmarked_depot(table: Table, ids: list[str], loaded: list[bool], account: Account) -> list[bool]:
     """The first row, unless it has a load and one other is called a depot."""
     named = [k for k, id in enumerate(ids) if not loaded[k] and _is_called(id, "depot")]
+    if loaded[0] and not named:
+        named = [k for k, id in enumerate(ids) if not loaded[k] and _is_called(id, "depot_like") and len(id) > 1]
     if loaded[0] and len(named) == 1:
         account.lines.append(f"{shown(ids[named[0]])} is taken as the depot, by its name.")
         return [k == named[0] for k in range(len(ids))]
@@ -52,12 +63,20 @@ def unmarked_depot(table: Table, ids: list[str], loaded: list[bool], account: Ac
     return [k == 0 for k in range(len(ids))]
 
 
+def _pickup_rows(column: Column) -> list[bool]:
+    """A lone P is a pickup only beside a D, since letters may be any classes."""
+    letters = [as_text(cell).upper() for cell in column.read(as_text)]
+    if {letter for letter in letters if len(letter) == 1} == {"P", "D"}:
+        return [letter == "P" for letter in letters]
+    return _rows_called(column, "pickup")
+
+
 def take_pickups(
     columns: dict[str, Column], types: Sequence[Column], amounts: dict[str, list[float | None]], account: Account
 ) -> None:
     """With one column of loads, a type such as Pickup says which way each goes."""
     for column in types:
-        if "delivery" in amounts and "pickup" not in amounts and any(backwards := _rows_called(column, "pickup")):
+        if "delivery" in amounts and "pickup" not in amounts and any(backwards := _pickup_rows(column)):
             pairs = list(zip(amounts["delivery"], backwards, strict=True))
             amounts["pickup"] = [load if back else None for load, back in pairs]
             amounts["delivery"] = [None if back else load for load, back in pairs]

@@ -79,7 +79,7 @@ def _check_matrices(instance: Instance, points: Floats, account: Account, source
 def _doubt_durations(durations: Floats, account: Account, source: str) -> None:
     """Clock times make the durations minutes, whatever a routing service gave."""
     times = durations[(durations > 0) & (durations < inf)]
-    mend = "write the unit in the matrix's corner, as in 'durations (s)'"
+    mend = "write the unit in the matrix's corner, as in 'durations (s)' or 'durations (h)'"
     if times.size and np.median(times) > _LONG_DRIVE:
         refusal = InputError(f"{source}: the windows can only be kept if the durations are seconds; {mend}")
         account.doubts.append(Doubt(refusal, travel=1 / 60))

@@ -11,10 +11,10 @@ from mipvrp.io.tables.cells.coordinates import read_points
 from mipvrp.io.tables.cells.windows import read_times
 from mipvrp.io.tables.extra_rows import drop_extra_rows
 from mipvrp.io.tables.header import Headings
-from mipvrp.io.tables.place_types import marked_depots, take_pickups, unmarked_depot
+from mipvrp.io.tables.place_types import drop_return_row, marked_depots, take_pickups, unmarked_depot
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.columns import Roles, heading_counter
-from mipvrp.io.tables.roles.headings import STOPS, Rank
+from mipvrp.io.tables.roles.headings import PLAN, STOPS, Rank
 from mipvrp.io.tables.roles.unread import check_unread_stops, holds_amounts, holds_clock_times, refusal
 from mipvrp.io.tables.table import Table, as_text
 from mipvrp.model.checks import shown
@@ -48,6 +48,7 @@ def parse_stops(table: Table, account: Account, options: Mapping[str, Any]) -> D
     drop_extra_rows(table, account, roles.candidates.get("id", []), [] if "distances" in options else axes, numbers)
     if not table.rows:
         raise InputError(f"{table.header}: no rows follow")
+    drop_return_row(table, roles.first("id"), axes, account)
     for_axes.rows = table.rows
     columns = _columns(roles, account, options)
     points, on_earth = read_points(columns, for_axes, account)
@@ -175,5 +176,10 @@ def _report(roles: Roles, columns: Mapping[str, Column], ids: list[str], account
         texts = (as_text(row.cells[column.index]) for row in roles.table.rows)
         heading = column.heading + f" ({column.index + 1})" * (column.heading in account.other_columns)
         account.other_columns[heading] = dict(zip(ids, texts, strict=True))
+        if any(match.role == "day" for match in PLAN.matches(column.heading)) and (
+            (days := len(set(map(as_text, column.filled)))) > 1
+        ):
+            remark = f"{shown(column.heading)} has {days} different days, but all rows are planned together"
+            account.note(roles.table.header, remark)
         if column.role in _LOADS and column.filled:
             account.spare_loads.append(column.heading)

@@ -37,9 +37,16 @@ class Spelling:
 
 
 class NumberWithUnit(float):
-    """A spreadsheet's number whose format shows a unit, as in 10 kg."""
+    """A number whose unit is not in its cell, but in its format or in another column."""
 
     unit: str
+
+    @classmethod
+    def of(cls, value: float, unit: str) -> "NumberWithUnit":
+        """The value with that unit."""
+        number = cls(value)
+        number.unit = unit
+        return number
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,6 +96,7 @@ class Table:
     sheet: str = field(default="", kw_only=True)
     sheets: Sequence[str] = field(default=(), kw_only=True)
     rivals: Sequence[str] = field(default=(), kw_only=True)
+    hidden_columns: Sequence[range] = field(default=(), kw_only=True)
     from_python: bool = field(default=False, kw_only=True)
 
     @classmethod

@@ -66,7 +66,8 @@ def _best_table(book: "Xlsx", headings: Headings, named: Sequence[str], about: s
     table.mark = None
     # A table need not begin in column A.
     margins = (next(k for k, cell in enumerate(row.cells) if cell is not None) for row in (table.header, *table.rows))
-    table.crop(min(margins))
+    table.crop(margin := min(margins))
+    table.hidden_columns = [range(span.start - margin, span.stop - margin) for span in book.hidden_columns(sheet)]
     return table
 
 

@@ -75,6 +75,12 @@ class Xlsx:
             merges.setdefault(int(first), {})[_column_index(column.decode())] = int(last)
         return self._rows(sheet, iter(chunks), merges)
 
+    def hidden_columns(self, sheet: Sheet) -> list[range]:
+        """The indices of the columns that are hidden, which a sheet lists before its cells."""
+        start = next(self._chunks(sheet.part, limits.SHEET_BYTES), b"").partition(b"sheetData")[0]
+        spans = (dict(re.findall(rb'(\w+)="(\w+)"', tag)) for tag in re.findall(rb"[<:]col [^>]*", start))
+        return [range(int(s[b"min"]) - 1, int(s[b"max"])) for s in spans if s.get(b"hidden") in (b"1", b"true")]
+
     def _xml(self, part: str) -> Element:
         self._check_part(part, limits.FILE_BYTES)
         return fromstring(self._archive.read(part))
@@ -175,7 +181,7 @@ class Xlsx:
             return lambda value: str(value).zfill(shown.count("0")) if isinstance(value, int) else value
         literals = ("".join(groups).strip() for groups in _SHOWN_UNIT.findall(shown))
         unit = next((text for text in literals if units_spelled(text) and not states_no_unit(text)), "")
-        return lambda value: _with_unit(value, unit) if unit and isinstance(code, str) else value
+        return lambda value: NumberWithUnit.of(value, unit) if unit and isinstance(code, str) else value
 
 
 def _moment(value: float, epoch: datetime, is_span: bool) -> Any:
@@ -186,12 +192,6 @@ def _moment(value: float, epoch: datetime, is_span: bool) -> Any:
         return from_excel(value, epoch, timedelta=is_span or 1 <= value < 60)
     except (OverflowError, ValueError):
         return "#VALUE!"
-
-
-def _with_unit(value: float, unit: str) -> NumberWithUnit:
-    number = NumberWithUnit(value)
-    number.unit = unit
-    return number
 
 
 @cache

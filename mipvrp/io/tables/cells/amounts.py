@@ -82,7 +82,8 @@ def to_common_unit(account: Account, measure: str, unit: Unit | None, column: Co
     """The factor from a unit to the instance's unit of a measure. The first unit that is stated becomes that."""
     if unit is None:
         return Fraction(1)
-    common = account.units.setdefault(measure, unit)
+    # A cost without a unit beside one in cents is in whole euros.
+    common = account.units.setdefault(measure, units_spelled("€")[0] if unit.quantity == "euros" else unit)
     if common.quantity != unit.quantity:
         here, there = (known.symbol or known.quantity for known in (unit, common))
         raise column.error(

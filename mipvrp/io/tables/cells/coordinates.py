@@ -49,7 +49,7 @@ def read_points(columns: Mapping[str, Column], table: Table, account: Account) -
     in_degrees = "x" in columns and any(units_spelled(columns[axis].unit)[:1] == units_spelled("°") for axis in "xy")
     if "lat" in columns or in_degrees:
         axes = [columns[role] for role in (("x", "y") if in_degrees else ("lon", "lat"))]
-        return list(zip(*(axis.read(lambda cell: parse_degrees(table, cell)) for axis in axes), strict=True)), True
+        return list(zip(*(_degrees(axis, table) for axis in axes), strict=True)), True
     if "x" not in columns:
         return [(None, None)] * len(table.rows), False
     # Brackets may name a grid, such as UTM, and no unit.
@@ -57,6 +57,15 @@ def read_points(columns: Mapping[str, Column], table: Table, account: Account) -
         replace(axis, unit=axis.unit * bool(unit_of(axis.unit, "position"))) for axis in map(columns.__getitem__, "xy")
     ]
     return list(zip(*(read_amounts(replace(axis, table=table), account) for axis in axes), strict=True)), False
+
+
+def _degrees(axis: Column, table: Table) -> list[float | None]:
+    """A heading such as Longitude (W) gives the sign, unless the cells do."""
+    values = axis.read(lambda cell: parse_degrees(table, cell))
+    backwards = (
+        axis.unit.strip("° ").lower() in ("w", "west", "s", "south") and min(filter(None, values), default=0) > 0
+    )
+    return [value and -value for value in values] if backwards else values
 
 
 def _pairs(column: Column, account: Account) -> tuple[list[Point], bool]:

@@ -144,7 +144,9 @@ def _among_clock_times(plain: Sequence[Entry], account: Account) -> None:
             raise entry.ambiguous("among clock times")
     if doubtful:
         clocks = {entry.moment.value: _by_digits(entry.moment) for entry in doubtful}
-        account.doubts.append(Doubt(doubtful[0].ambiguous("among clock times"), lambda end: clocks.get(end, end)))
+        # As clock times they are earlier, which can only help where a window opens.
+        refusal = doubtful[0].ambiguous("among clock times")
+        account.doubts.append(Doubt(refusal, lambda ends: (clocks.get(ends[0], ends[0]), ends[1])))
     if minutes:
         account.note(minutes[0].row, f"{minutes[0].moment.text} among clock times is taken as minutes after midnight")
 
@@ -199,7 +201,7 @@ def _small_numbers(plain: Sequence[Entry], account: Account, in_minutes: bool, l
         if in_minutes and not all(entry.column.is_documented for entry in plain):
             raise first.ambiguous("as a time, which may be hours of the day or minutes from the start")
         refusal = first.ambiguous("as a time, since the windows can only be kept if they are hours of the day")
-        account.doubts.append(Doubt(refusal, moment=lambda end: 60 * end))
+        account.doubts.append(Doubt(refusal, lambda ends: (60 * ends[0], 60 * ends[1])))
     unit = "minutes" if in_minutes else "plain numbers, in the unit of the travel and service times"
     return f"{unit}; add (h) to the headings if they are hours of the day"
 

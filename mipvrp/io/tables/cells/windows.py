@@ -64,6 +64,11 @@ def _clock(minutes: float) -> str:
 
 def _window(first: Entry | None, last: Entry | None, is_depot: bool) -> Window:
     opens, closes = first.moment.value if first else 0.0, last.moment.value if last else inf
+    if last and last.moment.is_plain and 0 < closes < opens <= HOURS_IN_A_DAY:
+        raise InputError(
+            f"{last.row}: the window closes at {closes:g}, before it opens at {opens:g}; "
+            "write hours of the day on the 24-hour clock, as in 8:00-17:00"
+        )
     if not last or not last.moment.is_clock or (closes >= opens and closes):
         return opens, closes
     # 9:00-5:00 may lack its pm, and 14:00-9:00 may be the wrong way round.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from mipvrp.io.tables.roles.headings import Rank
-from mipvrp.io.tables.table import Row, Table, as_text
+from mipvrp.io.tables.table import NumberWithUnit, Row, Table, as_text, is_numeral
 from mipvrp.model.errors import InputError
 
 T = TypeVar("T")
@@ -15,7 +15,10 @@ _DASHES = ("-", "–", "—", "--")
 
 @dataclass(frozen=True)
 class Column:
-    """`kind` is what the cells of its `role` hold, and `unit` the text of the unit that its heading states."""
+    """`kind` is what the cells of its `role` hold, and `unit` the text of the unit that its heading states.
+
+    `units_at` is the index of a column that gives each row's unit.
+    """
 
     table: Table
     index: int
@@ -23,6 +26,7 @@ class Column:
     kind: str = ""
     rank: Rank = Rank.VAGUE
     unit: str = ""
+    units_at: int | None = None
 
     @property
     def heading(self) -> str:
@@ -53,10 +57,16 @@ class Column:
         values = []
         for row in self.table.rows:
             try:
-                values.append(None if self.is_blank(cell := row.cells[self.index]) else parse(cell))
+                values.append(None if self.is_blank(row.cells[self.index]) else parse(self._cell(row)))
             except InputError as error:
                 raise self.error(str(error), row) from None
         return values
+
+    def _cell(self, row: Row) -> Any:
+        cell = row.cells[self.index]
+        if self.units_at is None or self.is_blank(unit := row.cells[self.units_at]) or not is_numeral(cell):
+            return cell
+        return f"{cell} {unit}" if isinstance(cell, str) else NumberWithUnit.of(cell, as_text(unit))
 
     def error(self, cause: str, row: Row | None = None) -> InputError:
         """An error about a cell, or about the whole column."""

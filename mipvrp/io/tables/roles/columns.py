@@ -2,12 +2,24 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from mipvrp.io.tables.account import Account, some
+from mipvrp.io.tables.cells.amounts import is_amount
+from mipvrp.io.tables.cells.units import unit_of, units_spelled
 from mipvrp.io.tables.header import Headings
 from mipvrp.io.tables.roles.column import Column
-from mipvrp.io.tables.roles.headings import ARCS, FLEET, STOPS, Rank, Vocabulary, name_and_unit, stated_unit, words
+from mipvrp.io.tables.roles.headings import (
+    ARCS,
+    FLEET,
+    STOPS,
+    Rank,
+    Vocabulary,
+    has_word,
+    name_and_unit,
+    stated_unit,
+    words,
+)
 from mipvrp.io.tables.roles.kinds import fits
 from mipvrp.io.tables.table import Row, Table, as_text, is_numeral
 from mipvrp.model import checks
@@ -32,6 +44,12 @@ def _is_called(heading: str, name: str) -> bool:
     """Whether an option names a heading. Either may have a unit in brackets that the other lacks."""
     forms = ([heading, name], [name_and_unit(heading)[0], name], [heading, name_and_unit(name)[0]])
     return any(heading == name or "".join(words(one)) == "".join(words(other)) != "" for one, other in forms)
+
+
+def _gives_units(column: Column) -> bool:
+    """Whether a column such as Unit or UOM names each row's unit, and holds no numbers."""
+    cells = column.filled if has_word(column.heading, "unit") else []
+    return not any(map(is_amount, cells)) and any(units_spelled(text) for text in set(map(as_text, cells)))
 
 
 def _chosen_for(vocabulary: Vocabulary, account: Account) -> dict[str, str]:
@@ -69,20 +87,34 @@ class Roles:
         """Matches each column. One of a role that the model cannot honour is refused."""
         roles = cls(table, vocabulary)
         plain = [Column(table, index) for index in range(len(table.header.cells))]
-        chosen = roles._chosen(plain, account)
+        chosen, of_units = roles._chosen(plain, account), []
         for column in plain:
             if column.index in {taken.index for taken in chosen}:
                 continue
             if names := [name for name in account.ignored if _is_called(column.heading, name)]:
                 account.found.update(names)
                 roles.ignored.append(column)
+            elif _gives_units(column):
+                of_units.append(column)
             elif matched := roles._matched(column):
                 roles.candidates.setdefault(matched.role, []).append(matched)
         for column in chosen:
             roles.candidates.setdefault(column.role, []).append(column)
         for columns in roles.candidates.values():
             columns.sort(key=lambda column: (column.rank, column.rank > Rank.OWN and not column.filled))
+        for column in of_units:
+            roles._attach_units(column)
         return roles
+
+    def _attach_units(self, units: Column) -> None:
+        """Gives a column such as UOM to the amounts on its left, or else to those on its right."""
+        texts = set(map(as_text, units.filled))
+        for index in (units.index - 1, units.index + 1):
+            for columns in self.candidates.values():
+                for k, column in enumerate(columns):
+                    if column.index == index and not column.unit and any(unit_of(text, column.kind) for text in texts):
+                        columns[k] = replace(column, units_at=units.index)
+                        return
 
     def _chosen(self, plain: list[Column], account: Account) -> list[Column]:
         chosen = []
@@ -147,7 +179,7 @@ class Roles:
 
     def unread(self, read: Mapping[str, Column]) -> list[Column]:
         """The columns that are neither read nor ignored, but for those without a heading and cells."""
-        taken = {column.index for column in (*read.values(), *self.ignored)}
+        taken = {k for column in (*read.values(), *self.ignored) for k in (column.index, column.units_at)}
         matched = {column.index: column for columns in self.candidates.values() for column in columns}
         columns = (matched.get(k, Column(self.table, k)) for k in range(len(self.table.header.cells)) if k not in taken)
         return [column for column in columns if self.table.header.cells[column.index] is not None or column.filled]
@@ -155,11 +187,20 @@ class Roles:
     def report(self, read: Mapping[str, Column], account: Account, subject: str) -> None:
         """Accounts for every column: read, ignored or not used."""
         ordered = sorted({column.index: column for column in read.values()}.values(), key=lambda c: c.index)
-        listed = ", ".join(c.role if c.heading == c.role else f"{c.role} from {c.heading!r}" for c in ordered)
+        listed = ", ".join(map(_described, ordered))
         ignored = f"; ignored: {some(column.heading for column in self.ignored)}" * bool(self.ignored)
         account.lines.append(f"{subject} ({self.table.place}): {listed}{ignored}.")
+        if hidden := [c.heading for c in ordered if any(c.index in span for span in self.table.hidden_columns)]:
+            account.note(self.table.header, f"hidden, and read like any other column: {some(hidden)}")
         if unread := self.unread(read):
             account.note(self.table.header, "not used: " + ", ".join(shown(column.heading) for column in unread))
+
+
+def _described(column: Column) -> str:
+    text = column.role if column.heading == column.role else f"{column.role} from {column.heading!r}"
+    if column.units_at is None:
+        return text
+    return f"{text} in the units of {Column(column.table, column.units_at).heading!r}"
 
 
 def _quoted(heading: str) -> str:

@@ -182,4 +182,4 @@ class Vocabulary:
             yield from ((role, key) for role, level in self._index.get(key, {}).items() if level in ("own", "usual"))
 
 
-STOPS, FLEET, ARCS = Vocabulary("stops"), Vocabulary("fleet"), Vocabulary("arcs")
+STOPS, FLEET, ARCS, PLAN = map(Vocabulary, ("stops", "fleet", "arcs", "plan"))

@@ -52,7 +52,7 @@ def holds_clock_times(column: Column) -> bool:
     if re.fullmatch(r"([012]\d\.?[0-5][05] ?)+", texts) and re.search(r"(^| )0", texts):
         return not _is_label(column)
     clocks = sum(is_clock_time(column.table, cell) for cell in cells)
-    return 2 * clocks > len(cells) and not (_is_label(column) and "date" not in words(column.heading))
+    return 2 * clocks >= len(cells) > 0 and not (_is_label(column) and "date" not in words(column.heading))
 
 
 def _states(column: Column, kind: str) -> bool:
@@ -94,11 +94,21 @@ def check_unread_stops(roles: Roles, read: Mapping[str, Column]) -> None:
         if (ends := [role for role in _WINDOW_ROLES if role in empty]) and holds_clock_times(column):
             role = "window" if "window" in empty and fits(replace(column, kind="window")) else ends[0]
             raise refusal(column, f" holds clock times, and no column gives {' or '.join(ends)}.", role)
+        if ends and _names_a_window(roles, column):
+            role = "service" if "service" in empty and holds_amounts(column) else ends[-1]
+            raise refusal(column, " may say when to deliver, but not as a window such as 8:00-12:00.", role)
         # A bare "m" is more likely metres.
         timed = _states(column, "duration") and not _states(column, "distance")
         timed = timed or (bool(given & set(_WINDOW_ROLES)) and bool(_TIME.search(column.heading)))
         if "service" in empty and timed and holds_amounts(column):
             raise refusal(column, " holds lengths of time, and no column gives the service time.", "service")
+
+
+def _names_a_window(roles: Roles, column: Column) -> bool:
+    """Whether the heading is one of a window, over cells such as Morning or 10."""
+    ranks = [match.rank for match in roles.vocabulary.matches(column.heading) if match.role in _WINDOW_ROLES]
+    in_words = any(has_word(as_text(cell), "part_of_day") for cell in column.filled[:200])
+    return (bool(ranks) and in_words) or (Rank.USUAL in ranks and holds_amounts(column))
 
 
 def _check_no_plain_window(unknown: Sequence[Column], ends: Sequence[Column]) -> None:
