@@ -38,6 +38,9 @@ def parse_solomon(text: Text) -> Draft:
     draft = Draft(text.name, {"name": lines[fleet - 1].text if fleet else text.stem, "rounding": "trunc1"})
     if fleet < heading:
         _add_fleet(draft, lines[fleet:heading])
+    if len(rows) > 1 and rows[-1].numbers(*_COLUMNS)[0] == 999 and not any(rows[-1].numbers(*_COLUMNS)[1:]):
+        # Some collections mark the end so.
+        rows.pop()
     for row in rows:
         number, x, y, demand, ready, due, service = row.numbers(*_COLUMNS)
         name = str(row.whole("number", number))

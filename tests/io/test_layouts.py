@@ -166,3 +166,10 @@ def test_p_beside_d_is_a_pickup(tmp_path, letters, pickups):
 
 def test_a_heading_may_give_the_hemisphere(tmp_path):
     assert read_rows(tmp_path, day(lon="Longitude (W)")).depots[0].x == -5.1214
+
+
+def test_a_customer_called_total_stays_although_its_load_is_a_sum(tmp_path):
+    rows = day(id=["id", "Depot", "a", "b", "Total Arnhem"], demand=["demand", None, 4, 5, 9])
+    assert len(read_rows(tmp_path, rows).customers) == 3
+    rows[-1][:3] = ["Total", *(round(sum(row[k] for row in rows[1:-1]), 4) for k in (1, 2))]
+    assert len(read_rows(tmp_path, rows).customers) == 2

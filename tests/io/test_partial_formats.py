@@ -52,3 +52,9 @@ def test_solomons_rows_take_their_fleet_from_the_options(tmp_path):
 def test_cordeau_needs_no_type(tmp_path, kind, window):
     text = f"1 1 2\n0 80\n0 80\n1 5 6 2 7 1 2 1 2{window}\n2 0 0 0 0 0 0{window}\n3 9 9 0 0 0 0{window}\n"
     assert mipvrp.read(saved(tmp_path, text)) == mipvrp.read(saved(tmp_path, f"{kind} {text}"))
+
+
+def test_solomons_rows_may_end_with_999_and_zeros(tmp_path):
+    rows = "CUST NO. XCOORD. YCOORD. DEMAND READY TIME DUE DATE SERVICE TIME\n1 5 5 0 0 99 0\n2 1 4 3 6 70 1\n"
+    ended = mipvrp.read(saved(tmp_path, rows + "999 0.00 0.00 0.00 0.00 0.00 0.00\n"), capacity=9)
+    assert ended == mipvrp.read(saved(tmp_path, rows), capacity=9)

@@ -120,3 +120,8 @@ def test_nor_are_its_other_numbers(service):
     assert instance.vehicle_types[0] == mipvrp.VehicleType("a", 30, speed=60, max_duration=8)
     assert (instance.customers[0].service, instance.depots[0].window[0]) == (service, 700)
     assert instance.durations.tolist() == matrix
+
+
+def test_a_customer_that_may_be_skipped_need_not_be_within_reach(tmp_path):
+    rows = [["x", "y", "window", "skip_penalty"], [0, 0, "0-24", None], [3, 0, "8-12", None], [30, 0, "8-12", 5]]
+    assert read_rows(tmp_path, rows, speed=1).customers[1].window == (8, 12)

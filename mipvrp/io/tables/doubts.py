@@ -30,10 +30,13 @@ class Doubt:
     travel: float = 1.0
 
     def check(self, instance: Instance) -> None:
-        """Refuses numbers that leave a customer unserved or a vehicle idle, if the other reading does not."""
+        """Refuses numbers that leave a required customer unserved or a vehicle idle, if the other reading does not."""
         written, other = _served(instance, Doubt(self.refusal)), _served(instance, self)
         idle = self.limit is not _same and (other.any(axis=1) & ~written.any(axis=1)).any()
-        if idle or (other.any(axis=0).all() and not written.any(axis=0).all()):
+        reached = written.any(axis=0)
+        required = np.array([customer.skip_penalty is None for customer in instance.customers], dtype=bool)
+        missed = ~reached & (required | ~reached.any())
+        if idle or (missed.any() and other.any(axis=0).all()):
             raise self.refusal
 
 

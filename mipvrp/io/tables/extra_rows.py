@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from math import isclose
-from typing import Any
 
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.amounts import is_amount, split_unit
@@ -28,11 +27,17 @@ def is_footnote(row: Row) -> bool:
 
 
 def drop_extra_rows(
-    table: Table, account: Account, names: Sequence[Column], needed: Sequence[Column], amounts: Sequence[Column]
+    table: Table,
+    account: Account,
+    names: Sequence[Column],
+    needed: Sequence[Column],
+    amounts: Sequence[Column],
+    axes: Sequence[Column] = (),
 ) -> None:
     """Leaves only the rows of data, and notes the others.
 
     `names` could be the ids, every row of data has the `needed` columns, and a total adds up some of the `amounts`.
+    `axes` are the coordinates, if there are any.
     """
     header = [as_text(cell).casefold() for cell in table.header.cells]
     rows = [row for row in table.rows if not _repeats(row, header, table)]
@@ -47,7 +52,11 @@ def drop_extra_rows(
             continue
         if kept and names and _is_filler(row, names, [*needed, *amounts]):
             skipped.setdefault("empty, since it has no id and no values", []).append(row)
-        elif kept and _is_total(row, (kept, kept[since:]), names, needed, amounts):
+        elif (
+            kept
+            and _is_total(row, (kept, kept[since:]), names, needed, amounts)
+            and not _has_own_place(row, (kept, kept[since:]), axes)
+        ):
             skipped.setdefault("a row of totals", []).append(row)
             since = len(kept)
         else:
@@ -126,17 +135,31 @@ def _is_total(
     return bool(sums) or unplaced or (not placed and (bare or bool(needed)))
 
 
+def _has_own_place(row: Row, blocks: tuple[list[Row], list[Row]], axes: Sequence[Column]) -> bool:
+    """Whether a row has coordinates that are not the sum or the mean of those above, so that any sum is chance."""
+    texts = [as_text(row.cells[axis.index]) for axis in axes]
+    if not all(re.search(r"\d", text) for text in texts) or all(text in _NOTHING for text in texts):
+        return False
+    return not any(all(_sums_up(row, block, axis) for axis in axes) for block in blocks if block)
+
+
+def _sums_up(row: Row, block: Sequence[Row], axis: Column) -> bool:
+    """A sum or a mean, which a sheet may show rounded."""
+    value, total = _number(row, axis), sum(_number(above, axis) for above in block)
+    return bool(value) and any(isclose(value, total / count, rel_tol=1e-4) for count in (1, len(block)))
+
+
 def _is_sparser(row: Row, above: Row) -> bool:
     return any(cell is None and other is not None for cell, other in zip(row.cells, above.cells, strict=True))
 
 
-def _adds_up(row: Row, block: Sequence[Row], column: Column) -> bool:
-    def number(cell: Any) -> float:
-        try:
-            return column.table.number(split_unit(cell)[0])
-        except InputError:
-            return 0.0
+def _number(row: Row, column: Column) -> float:
+    try:
+        return column.table.number(split_unit(row.cells[column.index])[0])
+    except InputError:
+        return 0.0
 
-    total = number(row.cells[column.index])
-    parts = [value for above in block if (value := number(above.cells[column.index]))]
-    return len(parts) > 1 and isclose(total, sum(parts), rel_tol=1e-6)
+
+def _adds_up(row: Row, block: Sequence[Row], column: Column) -> bool:
+    parts = [value for above in block if (value := _number(above, column))]
+    return len(parts) > 1 and isclose(_number(row, column), sum(parts), rel_tol=1e-6)

@@ -45,7 +45,8 @@ def parse_stops(table: Table, account: Account, options: Mapping[str, Any]) -> D
     for_axes = replace(table)
     for_axes.settle_decimal_mark([column.index for column in (*axes, *numbers)])
     table.settle_decimal_mark([column.index for column in numbers], [column.index for column in axes])
-    drop_extra_rows(table, account, roles.candidates.get("id", []), [] if "distances" in options else axes, numbers)
+    needed = [] if "distances" in options else axes
+    drop_extra_rows(table, account, roles.candidates.get("id", []), needed, numbers, axes)
     if not table.rows:
         raise InputError(f"{table.header}: no rows follow")
     drop_return_row(table, roles.first("id"), axes, account)
