@@ -14,7 +14,8 @@ from mipvrp.model.errors import InputError
 
 _WORDS_OF_A_SENTENCE = 5
 # A quick look before the words are compared.
-_MAY_BE_TOTAL = re.compile("tot|sum|som|samt|ergeb|av[eg]|mittel|schnitt|moy|prom", re.IGNORECASE)
+_MAY_BE_MEAN = re.compile("av[eg]|mittel|schnitt|moy|prom", re.IGNORECASE)
+_MAY_BE_TOTAL = re.compile(f"tot|sum|som|samt|ergeb|{_MAY_BE_MEAN.pattern}", re.IGNORECASE)
 _NOTHING = ("", "0", "-", "#N/A", "#REF!", "#VALUE!", "00:00:00", UNCALCULATED)
 
 
@@ -50,7 +51,7 @@ def drop_extra_rows(
     for row in rows[:footer]:
         if all(cell is None or as_text(cell) == "-" for cell in row.cells):
             continue
-        if kept and names and _is_filler(row, names, [*needed, *amounts]):
+        if kept and names and _is_filler(row, names, [*(axes or needed), *amounts]):
             skipped.setdefault("empty, since it has no id and no values", []).append(row)
         elif (
             kept
@@ -140,13 +141,15 @@ def _has_own_place(row: Row, blocks: tuple[list[Row], list[Row]], axes: Sequence
     texts = [as_text(row.cells[axis.index]) for axis in axes]
     if not all(re.search(r"\d", text) for text in texts) or all(text in _NOTHING for text in texts):
         return False
-    return not any(all(_sums_up(row, block, axis) for axis in axes) for block in blocks if block)
+    return not any(all(_sums_up(row, block, axis) for axis in axes) for block in blocks if len(block) > 1)
 
 
 def _sums_up(row: Row, block: Sequence[Row], axis: Column) -> bool:
     """A sum or a mean, which a sheet may show rounded."""
     value, total = _number(row, axis), sum(_number(above, axis) for above in block)
-    return bool(value) and any(isclose(value, total / count, rel_tol=1e-4) for count in (1, len(block)))
+    last_digit = 10.0 ** -len(as_text(value).partition(".")[2])
+    is_mean = any(map(_MAY_BE_MEAN.search, _filled(row))) and abs(value - total / len(block)) <= last_digit / 2
+    return bool(value) and (is_mean or isclose(value, total, rel_tol=1e-2))
 
 
 def _is_sparser(row: Row, above: Row) -> bool:
