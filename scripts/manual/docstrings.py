@@ -7,12 +7,11 @@ from typing import Any
 import griffe
 
 
-class SharedKeywords(griffe.Extension):
-    def on_function(self, *, func: griffe.Function, **_: Any) -> None:
-        if func.docstring and any(mark.callable_path.endswith(".shows_keywords") for mark in func.decorators):
-            func.docstring.value = inspect.getdoc(griffe.dynamic_import(func.path)) or ""
-
+class Docstrings(griffe.Extension):
     def on_object(self, *, obj: griffe.Object, **_: Any) -> None:
+        if not obj.docstring:
+            return
+        if obj.is_function and any(mark.callable_path.endswith(".shows_keywords") for mark in obj.decorators):
+            obj.docstring.value = inspect.getdoc(griffe.dynamic_import(obj.path)) or ""
         # Griffe would read a set of choices as Python, and "load-flow" in it as a subtraction.
-        if obj.docstring:
-            obj.docstring.value = re.sub(r' : \{(".*")\}', r" : one of \1", obj.docstring.value)
+        obj.docstring.value = re.sub(r' : \{(".*")\}', r" : one of \1", obj.docstring.value)
