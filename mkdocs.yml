@@ -19,6 +19,10 @@ watch: [README.md, mipvrp]
 nav:
   - Home: index.md
   - Tutorials:
+      - tutorials/prove-an-instance.md
+      - tutorials/measure-a-heuristic.md
+      - tutorials/build-a-pool.md
+      - tutorials/plan-from-a-spreadsheet.md
       - tutorials/*.md
   - Guides:
       - prove.md
