@@ -43,7 +43,7 @@ class MethodOptions(RunOptions, total=False):
         The model that "mip" or "cpsat" solves. By default, one that fits the instance.
     vehicle_index : bool, optional
         Whether each vehicle has its own arc variables, as in the papers of "time-windows" and "subtour-cuts". This is
-        much slower than the default, in which identical vehicles share them.
+        usually slower than the default, in which identical vehicles share them.
     solver : str, optional
         For "mip", any solver that PuLP finds. By default, HiGHS.
     warm_start : str, callable or a sequence of them, optional
