@@ -23,6 +23,7 @@ nav:
       - tutorials/measure-a-heuristic.md
       - tutorials/build-a-pool.md
       - tutorials/plan-from-a-spreadsheet.md
+      - tutorials/side-constraint.md
       - tutorials/*.md
   - Guides:
       - prove.md
