@@ -31,7 +31,8 @@ _NAMES = {
     "instances.read": ("read",),
     "instances.ships": ("Port", "Ship", "ships_instance"),
     "workflows.solve": ("solve",),
-    "studies.summary": ("Study", "StudySummary"),
+    "studies.rows": ("StudyRun", "StudySummary"),
+    "studies.study": ("Study",),
     "workflows.verify": ("verify",),
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
@@ -70,8 +71,9 @@ if TYPE_CHECKING:
     from mipvrp.report.plot import plot as plot
     from mipvrp.report.writing import write as write
     from mipvrp.runtime.progress import Progress as Progress
-    from mipvrp.studies.summary import Study as Study
-    from mipvrp.studies.summary import StudySummary as StudySummary
+    from mipvrp.studies.rows import StudyRun as StudyRun
+    from mipvrp.studies.rows import StudySummary as StudySummary
+    from mipvrp.studies.study import Study as Study
     from mipvrp.workflows.bench import bench as bench
     from mipvrp.workflows.build_model import EditableModel as EditableModel
     from mipvrp.workflows.build_model import build_model as build_model

@@ -21,7 +21,8 @@ _ELITE_PLANS = 100
 class Searcher:
     """What every heuristic works with. It belongs to one thread, and all its chance comes from the run's seed.
 
-    If asked to `remember`, it keeps every feasible plan in `reported`, and not only the best.
+    If asked to `remember`, it keeps every feasible plan in `reported`, and not only the best. `violations` are
+    those of the last invalid answer of a user's function.
     """
 
     def __init__(self, run: Run, remember: bool = False, tolls: Floats | None = None) -> None:
@@ -29,6 +30,7 @@ class Searcher:
         self.reported: list[Plan] | None = [] if remember else None
         # Tolls are on distances, which must then cost something.
         objective = run.objective if tolls is None or run.objective.cost else replace(run.objective, cost=1.0)
+        self.violations: tuple[str, ...] = ()
         self.problem = Problem(steering(run.instance, run.rules, tolls), objective)
         self.rng = np.random.default_rng(run.limits.seed)
         self._search = Search(self.problem.native, run.limits.seed)

@@ -26,9 +26,7 @@ def trial_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     from mipvrp.cli.own_heuristics import algorithms_in, settings_in
 
     given = {name: value for name, value in vars(arguments).items() if name in _TRIALS}
-    chosen: dict[str, Any] = {"algorithm": algorithms_in(arguments.algorithm)}
-    if "settings" in arguments:
-        chosen["settings"] = settings_in(arguments.settings)
+    chosen = {"algorithm": algorithms_in(arguments.algorithm), "settings": settings_in(arguments.settings)}
     return keywords(arguments) | given | chosen
 
 
@@ -113,6 +111,7 @@ def add_trials(parser: argparse.ArgumentParser) -> None:
     add("--algorithm", metavar="NAME[,NAME]", help="the heuristics to run; your own is FILE.py:FUNCTION")
     add("--improve", action="store_true", help="add local search and recombination to each")
     add("--seeds", metavar="N|A,B", type=_seeds, help="run with N seeds from --seed on, or with those listed")
+    add_settings(group, "change a parameter of each heuristic that has it, or as NAME.KEY=VALUE of one; repeatable")
 
 
 def add_settings(parser: argparse._ActionsContainer, purpose: str) -> None:

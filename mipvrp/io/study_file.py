@@ -18,9 +18,34 @@ FORMAT = "mipvrp-bench/1"
 
 @dataclass(frozen=True, kw_only=True)
 class StudyRecord:
-    """One instance, method and seed. `status` is a result's, or "failed" with the reason in `error`.
+    """One case of a study, as the results file holds it. A figure that is not known is None.
 
-    `file` is relative to the results file, and `digest` is the SHA-256 of its content.
+    Attributes
+    ----------
+    file : str
+        A file's path from the results file, an `Instance`'s name, or the name that you gave either.
+    digest : str
+        The SHA-256 of the file's content or the instance's data.
+    method : str
+        The exact method or the heuristic. With `file` and `seed`, it identifies the case.
+    seed : int
+        The run's seed.
+    status : str
+        A `Result`'s status; "invalid" if your function gave only invalid answers; or "failed" after an `error`.
+    objective, lower_bound, gap, vehicles, statistics
+        As in the run's own `Result`, so a heuristic has no bound and no gap here. `Study.runs` has its gaps.
+    seconds : float or None
+        The time on the clock, without reading the instance.
+    routes : list of dict or None
+        The fields of each `Route`.
+    error : str or None
+        Why the case failed.
+    violations : list of str or None
+        The rules broken by your function's last invalid answer.
+    settings : dict or None
+        The settings that the heuristic got.
+    recipe : str or None
+        What ran under a name of your own: one of our heuristics, or the SHA-256 of your function's code.
     """
 
     file: str
@@ -36,6 +61,9 @@ class StudyRecord:
     routes: list[dict[str, Any]] | None = None
     statistics: dict[str, Any] | None = None
     error: str | None = None
+    violations: list[str] | None = None
+    settings: dict[str, Any] | None = None
+    recipe: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The record as the file holds it."""

@@ -1,36 +1,45 @@
 """What `gap`, `pareto`, `pool` and `bench` print for people."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from mipvrp.report.layout import UNKNOWN, counted, fields, notes, number, paragraphs, percent, printable, table
 
 if TYPE_CHECKING:
     from mipvrp.io.study_file import StudyRecord
-    from mipvrp.studies.summary import Study
-    from mipvrp.workflows.gap import GapReport
+    from mipvrp.studies.rows import StudySummary
+    from mipvrp.studies.study import Study
+    from mipvrp.workflows.gap import GapEntry, GapReport
     from mipvrp.workflows.pareto import Front
     from mipvrp.workflows.pool import PoolInfo
+
+_GAPS = ("gap/objective", "gap/reference")
+# How many of a solution's violations are spelt out.
+_VIOLATIONS = 3
 
 
 def gap_text(report: "GapReport") -> str:
     """What the gaps are measured against, and a row for each entry."""
     result = report.result
+    value, best = number(report.reference_value), number(report.objective)
     reference = {
-        "optimum": f"the proved optimum, {number(report.objective)}",
-        "lower bound": f"a lower bound, {number(report.lower_bound)}; the best known is {number(report.objective)}",
+        "optimum": f"the proved optimum, {best}",
+        "lower bound": f"a lower bound, {value}; the best known is {best}",
+        "given optimum": f"the given optimum, {value}",
+        "given bound": f"the given bound, {value}",
         None: "nothing: the instance is infeasible",
-    }[report.reference]
+    }[report.reference] + ", which is beaten" * report.contradicted
     rows = [
-        (e.name, number(e.seed), number(e.vehicles), number(e.objective), percent(e.gap), _seconds(e.seconds))
+        (e.name, *map(number, (e.seed, e.vehicles, e.objective)), *_gaps(e), _seconds(e.seconds))
         for e in report.entries
     ]
-    remarks = [f"{entry.name}: {'; '.join(entry.violations[:3])}" for entry in report.entries if not entry.feasible]
-    if any(entry.feasible and entry.gap is None for entry in report.entries):
+    remarks = [f"{entry.name}: {_some(entry.violations)}" for entry in report.entries if not entry.feasible]
+    if any(entry.gap is None and entry.vehicles not in (None, result.vehicles) for entry in report.entries):
         remarks.append(f"A solution with more than {counted(result.vehicles or 0, 'vehicle')} has no gap in cost.")
     return paragraphs(
         fields([("instance", result.instance), ("gaps to", reference), ("rounding", result.rounding)]),
-        table(("entry", "seed", "vehicles", result.objective_name, "gap", "seconds"), rows, left=["entry"]),
-        notes([*remarks, *report.notes], report.reading),
+        table(("entry", "seed", "vehicles", result.objective_name, *_GAPS, "seconds"), rows, left=["entry"]),
+        notes([*dict.fromkeys(remarks), *report.notes], report.reading),
     )
 
 
@@ -66,26 +75,49 @@ def pool_text(info: "PoolInfo") -> str:
 def record_text(record: "StudyRecord") -> str:
     """One line on a case that has ended."""
     outcome = record.error or f"{number(record.objective)} in {_seconds(record.seconds)} s"
+    if record.status == "invalid":
+        outcome = _some(record.violations or ())
     return printable(f"{record.file}  {record.method}  seed {record.seed}  {record.status}: {outcome}")
 
 
 def study_text(study: "Study") -> str:
-    """The summary table, and what failed or is still to do."""
+    """The references, the summary table, and what failed or is still to do."""
+    references = dict.fromkeys(
+        (row.file, row.reference, number(row.reference_value)) for row in study.summary if row.file and row.reference
+    )
     rows = [
         (
             row.file or "(all)",
             row.method,
-            *map(number, (row.runs, row.proved, row.failed, row.best)),
-            percent(row.gap),
+            *map(number, (row.runs, row.solved, row.proved, row.failed, row.best)),
+            *_gaps(row),
             _seconds(row.seconds),
         )
         for row in study.summary
     ]
-    remarks = list(dict.fromkeys(f"{r.file}, {r.method}: {r.error}" for r in study.results if r.error is not None))
+    faults: dict[tuple[str, str, str | None], str] = {}
+    for record in study.results:
+        if record.error is not None or record.violations:
+            fault = record.error or f"an invalid answer with seed {record.seed}: {_some(record.violations or ())}"
+            faults.setdefault((record.file, record.method, record.error), f"{record.file}, {record.method}: {fault}")
+    remarks = [*faults.values(), *study.notes]
     if not study.complete:
         remarks.append(f"Stopped after {len(study.results)} of {study.cases} cases. Run the command again to resume.")
-    header = ("file", "method", "runs", "proved", "failed", "best", "mean gap", "mean seconds")
-    return paragraphs(table(header, rows, left=["file", "method"]), notes(remarks))
+    header = ("file", "method", "runs", "solved", "proved", "failed", "best", *_GAPS, "seconds")
+    return paragraphs(
+        table(("file", "reference", "value"), references, left=["file", "reference"]) if references else "",
+        table(header, rows, left=["file", "method"]),
+        notes(remarks),
+    )
+
+
+def _gaps(row: "GapEntry | StudySummary") -> tuple[str, str]:
+    return percent(row.gap), percent(row.gap_over_reference)
+
+
+def _some(violations: Sequence[str]) -> str:
+    more = len(violations) - _VIOLATIONS
+    return "; ".join(violations[:_VIOLATIONS]) + f"; and {more} more" * (more > 0)
 
 
 def _seconds(value: float | None) -> str:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from mipvrp.io.safe_text import printable as printable
+
 UNKNOWN = "-"
 
 
@@ -22,13 +24,6 @@ def percent(share: float | None) -> str:
 def counted(count: int, noun: str) -> str:
     """Such as "1 route" or "2 routes"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def printable(text: str) -> str:
-    """Users' text with its control characters spelt out, so that it cannot steer a terminal or break a file."""
-    if text.isprintable():
-        return text
-    return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[str] = ()) -> str:

@@ -1,13 +1,12 @@
 """Routes as CSV, xlsx and GeoJSON. Users' text stays text: no spreadsheet takes it for a formula."""
 
-import csv
 import io
 import json
-import re
 from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from typing import Any
 
+from mipvrp.io.safe_text import csv_content, csv_text
 from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
 from mipvrp.model.units import DAY, clock_time, whole_minutes
@@ -16,7 +15,6 @@ from mipvrp.report.positions import map_positions
 from mipvrp.report.stops import ROUTE_COLUMNS, TIME_COLUMNS, Cell, Row, route_rows, stop_columns, stop_rows, stops_of
 from mipvrp.report.text import summary
 
-_FORMULA = re.compile(r"\s*[=+\-@]")
 _COLUMN_WIDTHS = (10, 60)
 _MEASURED_COLUMNS = ("distance", "leg_distance", "duration", "cost")
 
@@ -25,17 +23,11 @@ def csv_table(instance: Instance, result: Result) -> bytes:
     """A row for each stop. Text that begins like a formula gets an apostrophe before it."""
 
     def shown(column: str, cell: Cell) -> Cell:
-        if isinstance(cell, str):
-            return f"'{cell}" if _FORMULA.match(cell) else cell
-        return clock_time(cell) if cell is not None and instance.reading.clock and column in TIME_COLUMNS else cell
+        timed = instance.reading.clock and column in TIME_COLUMNS
+        return clock_time(cell) if timed and cell is not None and not isinstance(cell, str) else cell
 
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(shown("", column) for column in stop_columns(instance))
-    writer.writerows((shown(*entry) for entry in row.items()) for row in stop_rows(instance, result))
-    content = text.getvalue()
-    # Without the mark, Excel reads anything but ASCII in the wrong code page.
-    return content.encode("ascii" if content.isascii() else "utf-8-sig")
+    rows = ([shown(*entry) for entry in row.items()] for row in stop_rows(instance, result))
+    return csv_content(csv_text([stop_columns(instance), *rows]))
 
 
 def workbook(instance: Instance, result: Result) -> bytes:

@@ -144,22 +144,23 @@ def users_function(searcher: Searcher, function: Callable[..., Any]) -> Steps:
     answer = function(run.instance, **{name: value for name, value in offered.items() if name in wanted})
     source = name_of(function)
     for proposal in answer if inspect.isgenerator(answer) else [answer]:
-        if proposal is not None and (fault := _offer(searcher, proposal, source)):
-            note = f"A solution from {source} is invalid and was dropped: {fault}"
+        if proposal is not None and (violations := _offer(searcher, proposal, source)):
+            searcher.violations = violations
+            note = f"A solution from {source} is invalid and was dropped: {'; '.join(violations[:3])}"
             logger.warning("%s", note)
             if not any(known.startswith(note.partition(":")[0]) for known in run.notes):
                 run.notes.append(note)
         yield
 
 
-def _offer(searcher: Searcher, proposal: Any, source: str) -> str | None:
+def _offer(searcher: Searcher, proposal: Any, source: str) -> tuple[str, ...]:
     """Offers a valid proposal, or says what is wrong with it."""
     run = searcher.run
     try:
         solution = as_solution(proposal, run.instance)
     except InputError as error:
-        return str(error)
+        return (str(error),)
     if violations := run.rules.judged(check_solution(run.instance, solution, run.objective)).violations:
-        return "; ".join(violations[:3])
+        return violations
     run.offer(solution, source)
-    return None
+    return ()

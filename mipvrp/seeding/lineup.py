@@ -20,11 +20,16 @@ _FROM_THE_RUN = ("seed", "time_limit")
 
 @dataclass(frozen=True)
 class Entrant:
-    """A heuristic under a name. A user's function has its settings bound to it, and none left in `settings`."""
+    """A heuristic under a name. A user's function has its `settings` bound to it."""
 
     name: str
     algorithm: Heuristic
     settings: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def changes(self) -> Mapping[str, object]:
+        """The settings that a search has yet to apply."""
+        return {} if callable(self.algorithm) else self.settings
 
 
 def lineup(given: Lineup, settings: Settings = None) -> list[Entrant]:
@@ -89,7 +94,7 @@ def _entrant(name: str, algorithm: Heuristic, settings: dict[str, object]) -> En
     if callable(algorithm):
         bound: Any = partial(algorithm, **settings)
         bound.__name__ = name
-        return Entrant(name, bound)
+        return Entrant(name, bound, settings)
     if settings:
         GENETIC[algorithm].defaults.changed(settings, name)
     return Entrant(name, algorithm, settings)

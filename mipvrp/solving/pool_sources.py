@@ -117,7 +117,7 @@ def _heuristic_routes(run: Run, job: Job, entrant: Entrant) -> list[tuple[Route,
     limits = run.limits
     if job.size:
         run.limits = replace(limits, deadline=time.monotonic() + _SEARCH_SHARE * limits.remaining())
-    searcher = search(run, entrant.algorithm, job.improve, entrant.settings, remember=True)
+    searcher = search(run, entrant.algorithm, job.improve, entrant.changes, remember=True)
     run.limits = searcher.run.limits = limits
     memory = RouteMemory(searcher)
     memory.remember([searcher.assess(searcher.incumbent())] if run.best else [], job.name)

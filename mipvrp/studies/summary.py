@@ -1,90 +1,124 @@
 """Sums up the records of a study."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from statistics import fmean
-from typing import Any
 
 from mipvrp.io.study_file import StudyRecord
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import gap_to
+from mipvrp.studies.references import Reference
+from mipvrp.studies.rows import StudyRun, StudySummary
+from mipvrp.studies.study import Study
 
 
-@dataclass(frozen=True, kw_only=True)
-class StudySummary:
-    """A method's runs on one file, or on all if `file` is None. `proved` counts proofs of infeasibility too.
-
-    `gap` is the mean gap to the best bound that any run of the study found for the file, and `seconds` the mean time.
-    """
-
-    file: str | None
-    method: str
-    runs: int
-    proved: int
-    failed: int
-    best: float | None
-    gap: float | None
-    seconds: float | None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Study:
-    """The `results` of the `cases` that were asked for, which is all of them if the study is `complete`."""
-
-    complete: bool
-    cases: int
-    results: tuple[StudyRecord, ...]
-    summary: tuple[StudySummary, ...]
-    interrupted: bool = False
-
-    def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
-        results, summary = [record.to_dict() for record in self.results], [asdict(row) for row in self.summary]
-        return {**vars(self), "results": results, "summary": summary}
-
-
-def summarise(records: Sequence[StudyRecord], cases: int, objective: Objective) -> Study:
-    """A row for each file and method, then one for each method."""
+def summarise(
+    records: Sequence[StudyRecord], cases: int, objective: Objective, given: Mapping[str, Reference]
+) -> Study:
+    """Measures each record, and gives a row for each file and method, then one for each method."""
 
     def peers(record: StudyRecord) -> tuple[str, int | None]:
         """With vehicles first, a bound holds only for its own number of vehicles."""
         return record.file, record.vehicles if objective.vehicles_first else None
 
-    bounds: dict[tuple[str, int | None], float] = {}
+    alike: dict[tuple[str, int | None], list[StudyRecord]] = defaultdict(list)
     for record in records:
-        if record.lower_bound is not None:
-            bounds[peers(record)] = max(record.lower_bound, bounds.get(peers(record), 0.0))
+        alike[peers(record)].append(record)
+    references = {key: _reference(group, given.get(key[0]), objective) for key, group in alike.items()}
+    runs = [_measured(record, references[peers(record)]) for record in records]
 
-    def gap(record: StudyRecord) -> float | None:
-        bound = bounds.get(peers(record))
-        return None if bound is None or record.objective is None else gap_to(bound, record.objective)
-
-    groups: dict[tuple[str | None, str], list[StudyRecord]] = defaultdict(list)
+    groups: dict[tuple[str | None, str], list[StudyRun]] = defaultdict(list)
     for by_file in (True, False):
-        for record in records:
-            groups[record.file if by_file else None, record.method].append(record)
-    summary = tuple(_row(file, method, group, gap, objective) for (file, method), group in groups.items())
-    return Study(complete=len(records) == cases, cases=cases, results=tuple(records), summary=summary)
+        for run in runs:
+            groups[run.file if by_file else None, run.method].append(run)
+    doubts = [doubt for file, claim in given.items() for doubt in _doubts(file, alike[file, None], claim)]
+    return Study(
+        complete=len(records) == cases,
+        cases=cases,
+        results=tuple(records),
+        summary=tuple(_row(file, method, group, objective) for (file, method), group in groups.items()),
+        runs=tuple(runs),
+        objective_name=objective.name,
+        contradicted=bool(doubts),
+        notes=(*doubts, *_on_references(runs)),
+    )
 
 
-def _row(
-    file: str | None,
-    method: str,
-    records: list[StudyRecord],
-    gap: Callable[[StudyRecord], float | None],
-    objective: Objective,
-) -> StudySummary:
-    ranks = [(r.vehicles if objective.vehicles_first else 0, r.objective) for r in records if r.objective is not None]
+def _reference(records: list[StudyRecord], given: Reference | None, objective: Objective) -> Reference | None:
+    """Our proof of an optimum comes before any claim, and a claimed bound counts only if it is the higher."""
+    bound = _best_bound(records)
+    if bound is None:
+        return given
+    best = min((record.objective for record in records if record.objective is not None), default=None)
+    # One run's bound may meet another's solution.
+    met = best is not None and gap_to(bound, best) == 0 and not objective.vehicles_first
+    if best is not None and (met or any(record.status == "optimal" for record in records)):
+        return Reference("optimum", best)
+    return given if given and given.value >= bound else Reference("lower bound", bound)
+
+
+def _best_bound(records: list[StudyRecord]) -> float | None:
+    return max((record.lower_bound for record in records if record.lower_bound is not None), default=None)
+
+
+def _doubts(file: str, records: list[StudyRecord], given: Reference) -> Iterator[str]:
+    """What the study shows to be wrong with a given value."""
+    solved = [(record.objective, record.method) for record in records if record.objective is not None]
+    if solved and given.beaten_by(min(solved)[0]):
+        yield f"{file}: {given.refutation(min(solved)[1], min(solved)[0])}"
+    if given.kind != "given optimum":
+        return
+    bound = _best_bound(records)
+    if any(record.status == "infeasible" for record in records):
+        yield f"{file}: An optimum was given, but it is proved that there is no solution."
+    elif bound is not None and gap_to(given.value, bound) > 0:
+        yield f"{file}: The given optimum, {given.value:.12g}, is below the proved lower bound, {bound:.12g}."
+
+
+def _on_references(runs: list[StudyRun]) -> Iterator[str]:
+    if any(run.reference in ("given optimum", "given bound") for run in runs):
+        yield "A given optimum or bound is your claim: mipvrp did not prove it."
+    measured = {run.file for run in runs if run.reference}
+    if lacking := list(dict.fromkeys(r.file for r in runs if r.objective is not None and r.file not in measured)):
+        which = lacking[0] if len(lacking) == 1 else f"{lacking[0]} and {len(lacking) - 1} more"
+        yield f"There are no gaps for {which}: add an exact method, or give an optimum or a bound."
+
+
+def _measured(record: StudyRecord, reference: Reference | None) -> StudyRun:
+    gap, gap_over_reference = reference.gaps(record.objective) if reference else (None, None)
+    return StudyRun(
+        file=record.file,
+        method=record.method,
+        seed=record.seed,
+        status=record.status,
+        objective=record.objective,
+        lower_bound=record.lower_bound,
+        reference=reference.kind if reference else None,
+        reference_value=reference.value if reference else None,
+        gap=gap,
+        gap_over_reference=gap_over_reference,
+        vehicles=record.vehicles,
+        seconds=record.seconds,
+        fault=record.error or "; ".join(record.violations or ()) or None,
+    )
+
+
+def _row(file: str | None, method: str, runs: list[StudyRun], objective: Objective) -> StudySummary:
+    solved = [run for run in runs if run.objective is not None]
+    best = min(solved, key=lambda run: (objective.vehicles_first and run.vehicles, run.objective), default=runs[0])
     return StudySummary(
         file=file,
         method=method,
-        runs=len(records),
-        proved=sum(record.status in ("optimal", "infeasible") for record in records),
-        failed=sum(record.error is not None for record in records),
-        best=min(ranks)[1] if ranks and file else None,
-        gap=_mean(map(gap, records)),
-        seconds=_mean(record.seconds for record in records),
+        runs=len(runs),
+        solved=len(solved),
+        proved=sum(run.status in ("optimal", "infeasible") for run in runs),
+        failed=sum(run.status == "failed" for run in runs),
+        best=best.objective if file else None,
+        reference=best.reference if file else None,
+        reference_value=best.reference_value if file else None,
+        gap=_mean(run.gap for run in runs),
+        gap_over_reference=_mean(run.gap_over_reference for run in runs),
+        seconds=_mean(run.seconds for run in runs),
     )
 
 

@@ -1,39 +1,40 @@
 """Runs instances × methods × seeds into one results file, and resumes where an earlier call stopped."""
 
 import json
-import logging
-import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from hashlib import sha256
-from pathlib import Path
 from typing import Any, Unpack
 
-from mipvrp.instances.read import ReadOptions, read
-from mipvrp.io.paths import File, checked_paths, output_suffix
-from mipvrp.io.study_file import StudyRecord, read_study, sole_writer, write_study
-from mipvrp.model.checks import listed
+from mipvrp.instances.read import ReadOptions
+from mipvrp.io.paths import File, output_suffix
+from mipvrp.io.study_file import StudyRecord, sole_writer
+from mipvrp.model.checks import listed, shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.keywords import keyword_group, shows_keywords
 from mipvrp.model.objective import Objective
+from mipvrp.model.result import Result, result_of
 from mipvrp.model.solution import Route
 from mipvrp.runtime.cores import cores
 from mipvrp.runtime.interrupts import watching
 from mipvrp.runtime.isolation import Failure
 from mipvrp.runtime.options import LimitOptions, check_names, checked_count, limits_from, only
 from mipvrp.runtime.parallel import open_workers
+from mipvrp.runtime.parcel import Parcel
 from mipvrp.runtime.progress import check_callback
-from mipvrp.seeding.heuristic_names import heuristics_in
+from mipvrp.runtime.run_setup import open_run
+from mipvrp.seeding.heuristic_runs import search
+from mipvrp.seeding.lineup import Entrant, Lineup, Settings, lineup
 from mipvrp.seeding.repeated_runs import Seeds, seed_list
 from mipvrp.solving.method_choice import method_name
-from mipvrp.studies.summary import Study, summarise
-from mipvrp.workflows.heuristic import heuristic
+from mipvrp.studies.recipes import described, recipe_of
+from mipvrp.studies.results import Callback, Results
+from mipvrp.studies.study import Study
+from mipvrp.studies.subjects import Known, Sources, Subject, given_references, subjects_of
+from mipvrp.studies.summary import summarise
 from mipvrp.workflows.solve import solve
-
-logger = logging.getLogger(__name__)
 
 _IMPROVED = "+improve"
 
@@ -61,47 +62,101 @@ class BenchOptions(LimitOptions, total=False):
 
 
 @dataclass(frozen=True)
+class _Contender:
+    """A heuristic, or else the exact method that `label` names. `settings` and `recipe` are for its records."""
+
+    label: str
+    heuristic: Parcel[Entrant] | None = None
+    improve: bool = False
+    settings: dict[str, Any] | None = None
+    recipe: str | None = None
+
+
+@dataclass(frozen=True)
 class _Case:
     """A record that has yet to get its figures, and what to compute them with."""
 
     record: StudyRecord
     instance: Instance | None
-    is_heuristic: bool
+    contender: _Contender
     options: dict[str, Any]
 
 
 @shows_keywords
 def bench(
-    files: File | Sequence[File],
-    output: File = "bench.json",
+    files: Sources,
+    output: File | None = "bench.json",
     *,
     method: str | Sequence[str] | None = None,
-    algorithm: str | Sequence[str] | None = None,
+    algorithm: Lineup = None,
+    settings: Settings = None,
     improve: bool = False,
     seeds: Seeds = None,
+    optimum: Known = None,
+    bound: Known = None,
     jobs: int | None = None,
     scheduler: str | None = None,
-    callback: Callable[[StudyRecord], bool | None] | None = None,
+    callback: Callback | None = None,
     raise_on_interrupt: bool = False,
     **options: Unpack[BenchOptions],
 ) -> Study:
-    """Runs each file with each exact `method` (NAME or NAME:FORMULATION) and heuristic `algorithm`, for each seed.
+    """Runs a study: each instance with each exact method and heuristic, for each seed. Each case has its own process.
 
-    Cases run in `jobs` local processes, or on the Dask `scheduler` at an address. Those that `output` already holds
-    are not run again, unless they failed or their file has changed. `callback` gets each new record; if it returns
-    True, or at Ctrl-C, the study stops and is not `complete`. With `raise_on_interrupt`, Ctrl-C then raises
-    KeyboardInterrupt. Raises InputError if another study is writing `output`.
+    Parameters
+    ----------
+    files : path, Instance, list or dict
+        The instances: files, `Instance`s, or a mapping from names of your choice to either.
+    output : path or None, optional
+        The results file, "bench.json" by default, or None for none. Cases that it already holds are not run again,
+        unless they failed, or their instance or function has changed.
+    method : str or list of str, optional
+        Exact methods, each as "NAME" or "NAME:FORMULATION". By default "auto", unless there is an algorithm.
+    algorithm : str, callable, list or dict, optional
+        Heuristics, as for `gap`: names of ours, your own functions, or a mapping such as `{"mine": function}`.
+    settings : dict, optional
+        Parameters of the heuristics, as for `gap`.
+    improve : bool, optional
+        Whether to add local search and recombination to each heuristic. Its name then ends in "+improve".
+    seeds : int or list of int, optional
+        Each method runs with that many seeds from `seed` on, or with those listed.
+    optimum, bound : dict or float, optional
+        Known optima or lower bounds, in the objective's units, to measure against in place of a solve. A key is an
+        instance's name, or its file's path or name; one instance needs no key. They are your claims, never proofs.
+    jobs : int, optional
+        How many cases run at a time on this machine. By default, the cores divided by `threads`.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers then run the cases.
+    callback : callable, optional
+        Gets each new `StudyRecord`. Returning True stops the study, which is then not `complete`.
+    raise_on_interrupt : bool, optional
+        Whether Ctrl-C raises KeyboardInterrupt. By default the study so far is returned.
+
+    Returns
+    -------
+    Study
+        A case that fails, as for an unreadable file or an error in your function, is recorded and raises nothing.
+
+    Raises
+    ------
+    InputError
+        For bad options, two things of one name, a scheduler out of reach, or a results file that another study is
+        writing, that is damaged, or that has other options or settings.
     """
     check_names(options, BenchOptions)
     check_callback(callback)
-    output_suffix(output, [".json"])
+    if output is not None:
+        output_suffix(output, [".json"])
     options["threads"] = checked_count("threads", options.get("threads"), default=1, least=1)
     limits, objective = limits_from(options), Objective.named(options.get("objective"), options.get("weights"))
     jobs = checked_count("jobs", jobs, default=max(1, cores() // limits.threads), least=1)
-    labels = _labels(method, algorithm, improve)
-    with sole_writer(output):
-        results = _Results(output, options, callback)
-        plan = list(_plan(files, output, labels, seed_list(seeds, limits.seed), options))
+    contenders, chosen_seeds = _contenders(method, lineup(algorithm, settings), improve), seed_list(seeds, limits.seed)
+    with nullcontext() if output is None else sole_writer(output):
+        results = Results(output, options, callback)
+        for contender in contenders:
+            results.check_settings(contender.label, contender.settings)
+        subjects = subjects_of(files, output, only(options, ReadOptions))
+        given = given_references(subjects, optimum, bound, objective)
+        plan = [_case(s, each, seed, options) for s in subjects for each in contenders for seed in chosen_seeds]
         cases = [case for case in plan if not results.settled(case.record)]
         with open_workers(jobs, scheduler) as workers, watching(results.interrupt, tick=lambda: None):
             calls = [partial(_run_case, case) for case in cases]
@@ -111,102 +166,59 @@ def bench(
                 )
     if raise_on_interrupt and results.interrupted:
         raise KeyboardInterrupt
-    done = [results.records[_key(case.record)] for case in plan if _key(case.record) in results.records]
-    return replace(summarise(done, len(plan), objective), interrupted=results.interrupted)
+    done = [record for case in plan if (record := results.record_of(case.record))]
+    return replace(summarise(done, len(plan), objective, given), interrupted=results.interrupted)
 
 
-class _Results:
-    """The results file, which is written again with each record."""
-
-    def __init__(
-        self, path: File, options: BenchOptions, callback: Callable[[StudyRecord], bool | None] | None
-    ) -> None:
-        given = {name: value for name, value in options.items() if value is not None and name != "seed"}
-        self._path, self._callback = path, callback
-        self._options: dict[str, Any] = json.loads(json.dumps(given, default=str))
-        self.records = {_key(record): record for record in self._earlier()} if Path(path).exists() else {}
-        self.stopped = self.interrupted = False
-
-    def interrupt(self) -> None:
-        self.stopped = self.interrupted = True
-
-    def settled(self, planned: StudyRecord) -> bool:
-        """Whether a case needs no run. Its old record goes if that failed, or was for a file that has changed."""
-        old = self.records.get(_key(planned))
-        if planned.error is not None and old and old.error is None and planned.digest in ("", old.digest):
-            # The file, or a table that goes with it, may be missing only for now.
-            logger.warning("%s; the earlier record of %s with seed %d stays", planned.error, old.method, old.seed)
-        elif planned.error is not None:
-            self.add(planned)
-        elif old and (old.error is not None or old.digest != planned.digest):
-            del self.records[_key(planned)]
-        return _key(planned) in self.records
-
-    def add(self, record: StudyRecord) -> None:
-        self.records[_key(record)] = record
-        write_study(self._path, self._options, self.records.values())
-        if self._callback and self._callback(record):
-            self.stopped = True
-
-    def _earlier(self) -> list[StudyRecord]:
-        (before, records), now = read_study(self._path), self._options
-        if changed := sorted(name for name in before | now if before.get(name) != now.get(name)):
-            changes = ", ".join(f"{name} was {before.get(name)} and is now {now.get(name)}" for name in changed)
-            raise InputError(f"{self._path}: holds a study with other options ({changes}); choose another results file")
-        return records
-
-
-def _key(record: StudyRecord) -> tuple[str, str, int]:
-    """What a study holds only once."""
-    return record.file, record.method, record.seed
-
-
-def _labels(
-    method: str | Sequence[str] | None, algorithm: str | Sequence[str] | None, improve: bool
-) -> dict[str, bool]:
-    """What a record calls each method, and whether it is a heuristic."""
-    methods, algorithms = [str(label).strip().lower() for label in listed(method)], heuristics_in(algorithm)
-    if any(map(callable, algorithms)):
-        raise InputError("bench takes algorithms by name; compare your own functions with gap")
+def _contenders(method: str | Sequence[str] | None, entrants: list[Entrant], improve: bool) -> list[_Contender]:
+    methods = dict.fromkeys(str(label).strip().lower() for label in listed(method))
     for label in methods:
         method_name(label.partition(":")[0])
-    exact = dict.fromkeys(methods or ["auto"] * (not algorithms), False)
-    return exact | {f"{name}{_IMPROVED * improve}": True for name in algorithms}
+    contenders = [_Contender(label) for label in methods or ["auto"] * (not entrants)]
+    for entrant in entrants:
+        label, algorithm = entrant.name + _IMPROVED * improve, entrant.algorithm
+        if any(label == other.label for other in contenders):
+            raise InputError(f"two methods are named {shown(label)}; give them as a mapping from distinct names")
+        recipe = recipe_of(algorithm) if callable(algorithm) else None if algorithm == entrant.name else algorithm
+        settings = json.loads(json.dumps(dict(entrant.settings), default=described)) or None
+        contenders.append(_Contender(label, Parcel(entrant, label, algorithm), improve, settings, recipe))
+    return contenders
 
 
-def _plan(
-    files: File | Sequence[File], output: File, labels: dict[str, bool], seeds: list[int], options: BenchOptions
-) -> Iterator[_Case]:
-    """Every case. If its file cannot be read, its record has failed already."""
-    paths = checked_paths(files)
-    folder = Path(output).absolute().parent
+def _case(subject: Subject, contender: _Contender, seed: int, options: BenchOptions) -> _Case:
+    """If its instance could not be read, its record has failed already."""
+    record = StudyRecord(
+        file=subject.name,
+        digest=subject.digest,
+        method=contender.label,
+        seed=seed,
+        status="failed",
+        error=subject.error,
+        settings=contender.settings,
+        recipe=contender.recipe,
+    )
     passed = {name: value for name, value in options.items() if name not in ReadOptions.__annotations__}
-    for name, path in {Path(os.path.relpath(path, folder)).as_posix(): path for path in paths}.items():
-        digest, instance, error = "", None, None
-        with suppress(OSError):
-            digest = sha256(Path(path).read_bytes()).hexdigest()
-        try:
-            instance = read(path, **only(options, ReadOptions))
-        except InputError as fault:
-            error = str(fault)
-        for label, is_heuristic in labels.items():
-            for seed in seeds:
-                record = StudyRecord(file=name, digest=digest, method=label, seed=seed, status="failed", error=error)
-                yield _Case(record, instance, is_heuristic, passed | {"seed": seed})
+    return _Case(record, subject.instance, contender, passed | {"seed": seed})
 
 
 def _run_case(case: _Case) -> StudyRecord:
     assert case.instance is not None
-    label = case.record.method
-    if case.is_heuristic:
-        name = label.removesuffix(_IMPROVED)
-        result = heuristic(case.instance, name, improve=name != label, **only(case.options, LimitOptions))
-    else:
-        name, _, formulation = label.partition(":")
+    if case.contender.heuristic is None:
+        name, _, formulation = case.contender.label.partition(":")
         # One study may set a solver for mip beside methods that take none.
         options = case.options | {"solver": case.options.get("solver") if name not in ("bcp", "cpsat") else None}
-        result = solve(case.instance, method=name, formulation=formulation or None, **options)
+        return _filled(case.record, solve(case.instance, method=name, formulation=formulation or None, **options))
+    entrant = case.contender.heuristic.open()
+    with open_run(case.instance, **only(case.options, LimitOptions)) as run:
+        violations = search(run, entrant.algorithm, case.contender.improve, entrant.changes).violations
+        record = _filled(case.record, result_of(run, run.method, exact=False))
+    if not violations:
+        return record
+    return replace(record, violations=list(violations), status=record.status if run.best else "invalid")
+
+
+def _filled(record: StudyRecord, result: Result) -> StudyRecord:
     data, kept = result.to_dict(), [field.name for field in fields(Route)]
     figures = {name: data[name] for name in ("status", "objective", "lower_bound", "gap", "vehicles", "seconds")}
     routes = [{name: route[name] for name in kept if name in route} for route in data["routes"]]
-    return replace(case.record, **figures, routes=json.loads(json.dumps(routes)), statistics=data["statistics"])
+    return replace(record, **figures, routes=json.loads(json.dumps(routes)), statistics=data["statistics"])

@@ -3,10 +3,11 @@
 import os
 import time
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from math import inf
 from numbers import Real
-from typing import Any, Literal, Unpack
+from typing import Any, Unpack
 
 from mipvrp.instances.read import Source
 from mipvrp.io.given_plans import Routes, as_plan, check_plan
@@ -15,14 +16,19 @@ from mipvrp.io.plans.plan import Plan
 from mipvrp.model.checks import listed
 from mipvrp.model.errors import InputError
 from mipvrp.model.keywords import shows_keywords
-from mipvrp.model.result import Result, Status
-from mipvrp.model.run import Run, gap_to
+from mipvrp.model.objective import Objective
+from mipvrp.model.result import Result, Status, result_of
+from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
-from mipvrp.seeding.heuristic_names import Algorithms, Heuristic, heuristics_in, name_of
-from mipvrp.seeding.heuristic_runs import run_heuristic
+from mipvrp.runtime.options import RunOptions, check_names, only
+from mipvrp.runtime.run_setup import open_run
+from mipvrp.seeding.heuristic_runs import search
+from mipvrp.seeding.lineup import Entrant, Lineup, Settings, lineup
 from mipvrp.seeding.repeated_runs import Seeds, seed_list, trial
+from mipvrp.solving.method import Method
 from mipvrp.solving.method_choice import MethodOptions, open_method
 from mipvrp.solving.optimise import optimise
+from mipvrp.studies.references import Kind, Reference, given_reference
 
 Solutions = Routes | File | Sequence[Routes | File] | Mapping[str, Routes | File]
 
@@ -32,13 +38,36 @@ _HEURISTICS_SHARE = 0.5
 
 @dataclass(frozen=True, kw_only=True)
 class GapEntry:
-    """One solution, or one run of a heuristic, with its recomputed objective. An invalid one has no figures."""
+    """One solution, or one run of a heuristic. An invalid one has no objective and no gaps.
+
+    Attributes
+    ----------
+    name : str
+        The name of the solution, its file, or the heuristic.
+    seed : int or None
+        The seed of a heuristic's run.
+    feasible : bool
+        Whether the verifier accepts the solution.
+    objective : float or None
+        The objective, as the verifier computed it.
+    gap : float or None
+        (objective − reference) ÷ objective, so 0.01 is 1%. It is negative if the entry beats a given value.
+    gap_over_reference : float or None
+        (objective − reference) ÷ reference, as most papers report it. None if the reference is 0.
+    vehicles : int or None
+        The number of routes.
+    seconds : float or None
+        The time on the clock that a heuristic's run took.
+    violations : tuple of str
+        Every rule that an invalid solution breaks.
+    """
 
     name: str
     seed: int | None = None
     feasible: bool
     objective: float | None = None
     gap: float | None = None
+    gap_over_reference: float | None = None
     vehicles: int | None = None
     seconds: float | None = None
     violations: tuple[str, ...] = ()
@@ -46,13 +75,30 @@ class GapEntry:
 
 @dataclass(frozen=True, kw_only=True)
 class GapReport:
-    """Gaps to the proved `optimum`, or else to a `lower bound`, which can only overstate them; `reference` says which.
+    """The gaps of solutions and heuristics on one instance. The attributes are the keys of `--json`.
 
-    `status`, `objective`, `lower_bound` and `notes` are those of `result`, the exact method's answer. `reading` says
-    how the tables were read, those of plans too.
+    Attributes
+    ----------
+    reference : {"optimum", "lower bound", "given optimum", "given bound"} or None
+        What the gaps are measured against. The first two are proved, and a bound can only overstate a gap. A given
+        value is your claim. None if the instance is infeasible.
+    reference_value : float or None
+        Its value.
+    contradicted : bool
+        Whether a verified solution beats the given value, which is then wrong.
+    entries : tuple of GapEntry
+        The solutions, and then the heuristics' runs.
+    result : Result
+        The exact method's answer. With a given value it is the best entry, and has no bound.
+    status, objective, lower_bound, notes, interrupted
+        Those of `result`.
+    reading : tuple of str
+        How the tables were read, those of plans too.
     """
 
-    reference: Literal["optimum", "lower bound"] | None
+    reference: Kind | None
+    reference_value: float | None = None
+    contradicted: bool = False
     status: Status
     objective: float | None
     lower_bound: float | None
@@ -72,36 +118,89 @@ def gap(
     source: Source,
     solutions: Solutions | None = None,
     *,
-    algorithm: Algorithms = None,
+    algorithm: Lineup = None,
+    settings: Settings = None,
     seeds: Seeds = None,
     improve: bool = False,
+    optimum: float | None = None,
+    bound: float | None = None,
     **options: Unpack[MethodOptions],
 ) -> GapReport:
-    """Prices solutions, runs heuristics once for each seed, and then solves the instance from the best of them.
+    """Verifies solutions, runs heuristics, and measures them against the optimum, for which it solves the instance.
 
-    `solutions` is one solution, a list of them, or a mapping from names to them. `algorithm` takes names and your own
-    functions, and `seeds` a count or a list. The other options are `solve`'s.
+    Parameters
+    ----------
+    source : Instance or path
+        The instance.
+    solutions : solution, list or dict, optional
+        One solution in any form that `verify` takes, a list of them, or a mapping from names to them.
+    algorithm : str, callable, list or dict, optional
+        The heuristics to run: names of ours, your own functions, or a mapping from names of your choice to either. A
+        function gets the instance, and `seed` and `time_limit` if it names them. It returns a solution, or yields some.
+    settings : dict, optional
+        Parameters of the heuristics. "KEY" goes to each one that has it, and "NAME.KEY" to that one alone. The
+        settings of a function are its keyword parameters.
+    seeds : int or list of int, optional
+        Each heuristic runs with that many seeds from `seed` on, or with those listed. The runs share half of the time
+        limit, or all of it if nothing is solved.
+    improve : bool, optional
+        Whether to add local search and recombination to each heuristic.
+    optimum, bound : float, optional
+        A known optimum or else a known lower bound, in the objective's units, to use in place of a solve. It is your
+        claim, and never becomes the report's `lower_bound`.
+
+    Returns
+    -------
+    GapReport
+
+    Raises
+    ------
+    InputError
+        For bad data or options, or if there is neither a solution nor an algorithm. An invalid solution is no error.
+    UnsupportedError
+        If a method or an algorithm cannot honour a feature, or for a given value under "vehicles-then-cost".
     """
-    algorithms = heuristics_in(algorithm)
-    with open_method(source, **options) as (run, method):
-        named = [(name, as_plan(given, run.instance, options.get("encoding"))) for name, given in _named(solutions)]
-        trials = [(each, seed) for each in algorithms for seed in seed_list(seeds, run.limits.seed)]
+    entrants = lineup(algorithm, settings)
+    given = given_reference(optimum, bound, Objective.named(options.get("objective"), options.get("weights")))
+    with _open(source, given, options) as (run, method):
+        named = [(name, as_plan(each, run.instance, options.get("encoding"))) for name, each in _named(solutions)]
+        trials = [(each, seed) for each in entrants for seed in seed_list(seeds, run.limits.seed)]
         if not named and not trials:
             raise InputError("there is nothing to measure: give a solution or an algorithm")
         entries = [_entry(run, name, plan) for name, plan in named]
-        entries += _trial_entries(run, trials, improve)
-        result = optimise(run, method)
+        entries += _trial_entries(run, trials, improve, _HEURISTICS_SHARE if method else 1.0)
+        if given:
+            _note_claim(run, given)
+        result = optimise(run, method) if method else result_of(run, "none", exact=False)
+    reference = given or _proved_reference(result)
     return GapReport(
-        reference=None if result.lower_bound is None else "optimum" if result.status == "optimal" else "lower bound",
+        reference=reference.kind if reference else None,
+        reference_value=reference.value if reference else None,
+        contradicted=bool(given and given.beaten_by(result.objective)),
         status=result.status,
         objective=result.objective,
         lower_bound=result.lower_bound,
-        entries=tuple(replace(entry, gap=_gap(entry, run, result)) for entry in entries),
+        entries=tuple(_with_gaps(entry, reference, run) for entry in entries),
         result=result,
         notes=result.notes,
         reading=(*result.reading, *(line for _, plan in named for line in plan.reading)),
         interrupted=result.interrupted,
     )
+
+
+@contextmanager
+def _open(source: Source, given: Reference | None, options: MethodOptions) -> Iterator[tuple[Run, Method | None]]:
+    """With a given value there is no method."""
+    if given is None:
+        with open_method(source, **options) as opened:
+            yield opened
+        return
+    check_names(options, MethodOptions)
+    shared = only(options, RunOptions)
+    if idle := [name for name, value in options.items() if name not in shared and value is not None]:
+        raise InputError(f"{idle[0]} is for the solve, which the {given.kind} replaces; leave one of them out")
+    with open_run(source, **shared) as run:
+        yield run, None
 
 
 def _named(solutions: Solutions | None) -> list[tuple[str, Routes | File]]:
@@ -120,22 +219,24 @@ def _is_route(given: object) -> bool:
     return any(isinstance(visit, Real | str) for visit in given)
 
 
-def _trial_entries(run: Run, trials: list[tuple[Heuristic, int]], improve: bool) -> Iterator[GapEntry]:
+def _trial_entries(run: Run, trials: list[tuple[Entrant, int]], improve: bool, share: float) -> Iterator[GapEntry]:
     limits = run.limits
-    reserved = limits.remaining() * (1 - _HEURISTICS_SHARE) if limits.deadline < inf else 0.0
-    for done, (algorithm, seed) in enumerate(trials):
+    reserved = limits.remaining() * (1 - share) if limits.deadline < inf else 0.0
+    for done, (entrant, seed) in enumerate(trials):
         if limits.interrupt[0]:
             return
         began = time.monotonic()
         stage = trial(run, seed, (limits.remaining() - reserved) / (len(trials) - done))
-        run_heuristic(stage, algorithm, improve)
-        entry = _entry(run, name_of(algorithm), Plan(stage.best.solution) if stage.best else None)
+        violations = search(stage, entrant.algorithm, improve, entrant.changes).violations
+        if stage.best:
+            entry = _entry(run, entrant.name, Plan(stage.best.solution))
+            run.notes += [note for note in stage.notes if note not in run.notes]
+        else:
+            entry = GapEntry(name=entrant.name, feasible=False, violations=violations or ("found no valid solution",))
         yield replace(entry, seed=seed, seconds=round(time.monotonic() - began, 3))
 
 
-def _entry(run: Run, name: str, plan: Plan | None) -> GapEntry:
-    if plan is None:
-        return GapEntry(name=name, feasible=False, violations=("found no valid solution",))
+def _entry(run: Run, name: str, plan: Plan) -> GapEntry:
     verdict = check_plan(run.instance, plan, run.objective, run.rules)
     run.notes += verdict.notes
     if not verdict.feasible:
@@ -144,10 +245,23 @@ def _entry(run: Run, name: str, plan: Plan | None) -> GapEntry:
     return GapEntry(name=name, feasible=True, objective=verdict.objective, vehicles=len(plan.solution.routes))
 
 
-def _gap(entry: GapEntry, run: Run, result: Result) -> float | None:
+def _note_claim(run: Run, given: Reference) -> None:
+    run.notes.append(f"The {given.kind} is your claim: mipvrp did not prove it.")
+    if run.best and given.beaten_by(run.upper):
+        run.notes.append(given.refutation(run.best.source, run.upper))
+
+
+def _proved_reference(result: Result) -> Reference | None:
+    if result.status == "optimal" and result.objective is not None:
+        return Reference("optimum", result.objective)
+    return None if result.lower_bound is None else Reference("lower bound", result.lower_bound)
+
+
+def _with_gaps(entry: GapEntry, reference: Reference | None, run: Run) -> GapEntry:
     """With vehicles first, the bound says nothing about the cost of a solution with more vehicles."""
-    if entry.objective is None or result.lower_bound is None:
-        return None
-    if run.objective.vehicles_first and entry.vehicles != result.vehicles:
-        return None
-    return gap_to(result.lower_bound, entry.objective)
+    if reference is None or run.best is None:
+        return entry
+    if run.objective.vehicles_first and entry.vehicles != len(run.best.solution.routes):
+        return entry
+    over_objective, over_reference = reference.gaps(entry.objective)
+    return replace(entry, gap=over_objective, gap_over_reference=over_reference)

@@ -69,7 +69,8 @@ def test_a_study_survives_failed_cases_and_sums_up(tmp_path):
     assert (records[False, "bcp"]["status"], records[False, "insertion"]["status"]) == ("optimal", "feasible")
     routes = [mipvrp.Route(**route) for route in records[False, "bcp"]["routes"]]
     assert mipvrp.verify(SMALL, routes).objective == records[False, "bcp"]["objective"]
-    assert ["(all)", "bcp", "2", "1", "1", "-", "0.00%"] in [line.split()[:-1] for line in outcome.out.splitlines()]
+    overall = ["(all)", "bcp", "2", "1", "1", "1", "-", "0.00%", "0.00%"]
+    assert overall in [line.split()[:-1] for line in outcome.out.splitlines()]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")

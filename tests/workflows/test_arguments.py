@@ -38,7 +38,7 @@ def result():
         (lambda: mipvrp.verify(SMALL, [[1], ["b"]]), "route 2: visits must be a number, got 'b'"),
         (lambda: mipvrp.verify(SMALL, [Route(1)]), "route 1: visits must be a list"),
         (lambda: mipvrp.verify(SMALL, [Route((1,), quantities=("x",))]), "route 1: quantities must be a number"),
-        (lambda: mipvrp.bench([SMALL]), "expected a path"),
+        (lambda: mipvrp.bench([5]), "expected a path or an Instance"),
         (lambda: mipvrp.build_model(SMALL).scale("nope"), "no variable 'nope'"),
         (lambda: mipvrp.plot(SMALL, ALONE, "routes.csv", view="map"), "unknown view 'map'"),
         (lambda: mipvrp.pool.build(SMALL, using="magic"), "unknown source of routes 'magic'"),

@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 import mipvrp
@@ -66,3 +68,79 @@ def test_bad_usage(flags, message):
     outcome = call("gap", SMALL, *flags)
     assert outcome.status == 2
     assert message in outcome.err
+
+
+def test_both_gaps_have_their_names():
+    (entry,) = mipvrp.gap(two_villages(), CROSSING).entries
+    assert (entry.gap, entry.gap_over_reference) == pytest.approx((100 / 400, 100 / 300))
+
+
+@pytest.mark.parametrize("kind", ["optimum", "bound"])
+def test_a_given_value_is_a_claim_and_never_a_proof(kind):
+    report = mipvrp.gap(two_villages(), [CHEAPEST, CROSSING], **{kind: 300})
+    assert (report.reference, report.reference_value, report.contradicted) == (f"given {kind}", 300, False)
+    assert (report.status, report.lower_bound, report.result.gap) == ("feasible", None, None)
+    assert [entry.gap for entry in report.entries] == [0, 0.25]
+    assert report.notes == (f"The given {kind} is your claim: mipvrp did not prove it.",)
+
+
+def test_a_given_value_that_is_beaten_is_flagged():
+    report = mipvrp.gap(two_villages(), {"mine": CHEAPEST, "overloaded": [[1, 2], [3, 4]]}, optimum=375)
+    assert (report.contradicted, report.entries[0].gap, report.entries[0].gap_over_reference) == (True, -0.25, -0.2)
+    assert "375, is beaten by a verified solution of 300 from mine" in report.notes[1]
+    assert not mipvrp.gap(two_villages(), [[1, 2], [3, 4]], optimum=375).contradicted
+
+
+def test_a_bound_of_zero_divides_nothing():
+    (entry,) = mipvrp.gap(two_villages(), CHEAPEST, bound=0).entries
+    assert (entry.gap, entry.gap_over_reference) == (1, None)
+
+
+def test_a_functions_invalid_answer_shows_its_violations():
+    def improving(instance):
+        yield [[1]]
+        yield CROSSING
+
+    report = mipvrp.gap(two_villages(), algorithm=[{"bad": lambda _: [[1, 2]]}, improving], optimum=300)
+    assert report.entries[0].violations == mipvrp.verify(two_villages(), [[1, 2]]).violations
+    assert (report.entries[1].objective, report.entries[1].violations) == (400, ())
+    assert "A solution from improving is invalid" in report.notes[0]
+
+
+def test_a_setting_goes_to_all_that_have_it_unless_one_is_named():
+    def choose(instance, seed, routes=None):
+        return routes
+
+    algorithms = {"a": choose, "b.1": choose, "ga": "sweep-ga", "plain": "insertion"}
+    settings = {"b.1.routes": CHEAPEST, "routes": CROSSING, "generations": 1}
+    report = mipvrp.gap(two_villages(), algorithm=algorithms, settings=settings, bound=1)
+    assert [(entry.name, entry.objective) for entry in report.entries][:2] == [("a", 400), ("b.1", 300)]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"optimum": 1, "bound": 1}, "not both"),
+        ({"optimum": float("nan")}, "optimum must be a number"),
+        ({"bound": -1}, "bound must not be negative"),
+        ({"bound": 1, "method": "mip"}, "method is for the solve"),
+        ({"bound": 1, "objective": "vehicles-then-cost"}, "number of vehicles"),
+        ({"algorithm": "hega", "settings": {"sweep-ga.stall": 1}}, "no heuristic is named 'sweep-ga'"),
+        ({"algorithm": "insertion", "settings": {"stall": 1}}, "insertion has none"),
+        ({"algorithm": {" ": "hega"}}, "must not be blank"),
+    ],
+)
+def test_bad_values_and_settings(options, message):
+    with pytest.raises(mipvrp.InputError, match=message):
+        mipvrp.gap(two_villages(), CHEAPEST, **options)
+
+
+def test_the_command_runs_a_function_from_a_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.path", [*sys.path])
+    path = tmp_path / "mine.py"
+    path.write_text("def alone(instance, n=1):\n    print('busy')\n    return [[k + 1] for k in range(n)]\n")
+    outcome = call("gap", SMALL, "--algorithm", f"mine={path}:alone", "--set", "n=12", "--optimum", 305, "--json")
+    assert [(entry["name"], entry["vehicles"]) for entry in outcome.json["entries"]] == [("mine", 12)]
+    assert "did you mean 'alone'" in call("gap", SMALL, "--algorithm", f"{path}:alon").err
+    assert "name the function" in call("gap", SMALL, "--algorithm", path).err
+    assert "no such Python file" in call("gap", SMALL, "--algorithm", f"{tmp_path / 'absent.py'}:f").err

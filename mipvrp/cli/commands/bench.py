@@ -2,6 +2,8 @@
 
 import argparse
 import sys
+from contextlib import redirect_stdout
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import mipvrp
@@ -19,6 +21,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--solver", metavar="NAME", help="for mip: any solver that PuLP finds")
     add("--warm-start", metavar="NAME[,NAME]", help="the heuristics that seed each exact method, or none")
     add("--jobs", metavar="N", type=int, help="cases at a time (default: the cores over --threads, which is 1 here)")
+    add(
+        "--report",
+        metavar="OUT",
+        action="append",
+        default=[],
+        help="write the runs as .csv, the summary as .tex, or gap over time as .png, .svg or .pdf; may be repeated",
+    )
+    for name in ("optimum", "bound"):
+        purpose = f"measure against this {name} of the instance NAME, which is your claim; may be repeated"
+        add(f"--{name}", metavar="[NAME=]VALUE", type=_known, action="append", default=[], help=purpose)
     options.add_scheduler(parser)
     options.add_trials(parser)
     options.add_run(parser, nargs="+")
@@ -26,15 +38,43 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from mipvrp.io.paths import check_not_input, output_suffix
     from mipvrp.report.comparisons import record_text, study_text
+    from mipvrp.studies.gap_plot import PICTURE_SUFFIXES
 
     def show(record: "StudyRecord") -> None:
         if not arguments.quiet:
             print(record_text(record), file=sys.stderr, flush=True)
 
-    keywords = options.trial_keywords(arguments)
+    for path in arguments.report:
+        output_suffix(path, (".csv", ".tex", *PICTURE_SUFFIXES))
+        check_not_input(path, vars(arguments), *arguments.file)
+    # What a user's file prints must not mix with the answer.
+    with redirect_stdout(sys.stderr):
+        keywords = options.trial_keywords(arguments)
+    keywords |= {name: _values(name, getattr(arguments, name)) for name in ("optimum", "bound")}
     study = mipvrp.bench(arguments.file, arguments.output, jobs=arguments.jobs, callback=show, **keywords)
     emit(arguments, study.to_dict(), study_text(study))
     if not study.complete:
         return INTERRUPTED
+    # Pictures come last, since a study without gaps has none.
+    for path in sorted(arguments.report, key=lambda path: Path(path).suffix.lower() in PICTURE_SUFFIXES):
+        {".csv": study.to_csv, ".tex": study.to_latex}.get(Path(path).suffix.lower(), study.plot)(path)
     return NO_ANSWER if all(record.error is not None for record in study.results) else ANSWER
+
+
+def _known(text: str) -> tuple[str, float]:
+    name, _, value = text.rpartition("=")
+    try:
+        return name, float(value)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a number, or NAME=NUMBER, got {text!r}") from None
+
+
+def _values(flag: str, pairs: list[tuple[str, float]]) -> float | dict[str, float] | None:
+    from mipvrp.model.errors import InputError
+
+    values = dict(pairs)
+    if len(values) < len(pairs) or ("" in values and len(values) > 1):
+        raise InputError(f"give --{flag} once for each instance, as NAME=VALUE")
+    return values.get("", values or None)

@@ -25,7 +25,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     build.add_argument("--size", metavar="N", type=int, help="gather N routes (default: about 40 for each customer)")
     options.add_trials(build)
-    options.add_settings(build, "change a parameter of each heuristic that has it; repeatable")
     options.add_scheduler(build)
     options.add_run(build)
     merge = actions.add_parser("merge", help="keep the cheapest routes of several pools")

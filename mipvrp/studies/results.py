@@ -1,0 +1,76 @@
+"""The records of a study while it runs, and which of an earlier call's still hold."""
+
+import json
+import logging
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from mipvrp.io.paths import File
+from mipvrp.io.study_file import StudyRecord, read_study, write_study
+from mipvrp.model.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+Callback = Callable[[StudyRecord], bool | None]
+
+
+class Results:
+    """The records, and their file if there is one, which is written again with each."""
+
+    def __init__(self, path: File | None, options: Mapping[str, object], callback: Callback | None) -> None:
+        given = {name: value for name, value in options.items() if value is not None and name != "seed"}
+        self._path, self._callback = path, callback
+        self._options: dict[str, Any] = json.loads(json.dumps(given, default=str))
+        earlier = self._earlier(path) if path is not None and Path(path).exists() else []
+        self._records = {_key(record): record for record in earlier}
+        self.stopped = self.interrupted = False
+
+    def interrupt(self) -> None:
+        """Ctrl-C."""
+        self.stopped = self.interrupted = True
+
+    def record_of(self, planned: StudyRecord) -> StudyRecord | None:
+        """What is recorded for a case."""
+        return self._records.get(_key(planned))
+
+    def check_settings(self, method: str, settings: dict[str, Any] | None) -> None:
+        """Raises InputError if a method has run with other settings, so that one name means one thing."""
+        for old in self._records.values():
+            if old.method == method and old.error is None and old.settings != settings:
+                raise InputError(
+                    f"{self._path}: holds {old.method} with other settings ({old.settings or 'none'}, and now "
+                    f"{settings or 'none'}); choose another results file, or another name for the heuristic"
+                )
+
+    def settled(self, planned: StudyRecord) -> bool:
+        """Whether a case needs no run. Its old record goes if that failed, or its instance or function has changed."""
+        old = self.record_of(planned)
+        if planned.error is not None and old and old.error is None and planned.digest in ("", old.digest):
+            # The file, or a table that goes with it, may be missing only for now.
+            logger.warning("%s; the earlier record of %s with seed %d stays", planned.error, old.method, old.seed)
+        elif planned.error is not None:
+            self.add(planned)
+        elif old and (old.error is not None or (old.digest, old.recipe) != (planned.digest, planned.recipe)):
+            del self._records[_key(planned)]
+        return _key(planned) in self._records
+
+    def add(self, record: StudyRecord) -> None:
+        """Stores a record, and shows it to the callback."""
+        self._records[_key(record)] = record
+        if self._path is not None:
+            write_study(self._path, self._options, self._records.values())
+        if self._callback and self._callback(record):
+            self.stopped = True
+
+    def _earlier(self, path: File) -> list[StudyRecord]:
+        (before, records), now = read_study(path), self._options
+        if changed := sorted(name for name in before | now if before.get(name) != now.get(name)):
+            changes = ", ".join(f"{name} was {before.get(name)} and is now {now.get(name)}" for name in changed)
+            raise InputError(f"{path}: holds a study with other options ({changes}); choose another results file")
+        return records
+
+
+def _key(record: StudyRecord) -> tuple[str, str, int]:
+    """What a study holds only once."""
+    return record.file, record.method, record.seed

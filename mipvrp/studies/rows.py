@@ -1,0 +1,93 @@
+"""The rows of a study's two tables."""
+
+from dataclasses import dataclass
+
+from mipvrp.studies.references import Kind
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyRun:
+    """One run of a study, measured against its instance's reference. A figure that is not known is None.
+
+    Attributes
+    ----------
+    file : str
+        The instance's name in the study.
+    method : str
+        The exact method or the heuristic.
+    seed : int
+        The run's seed.
+    status : str
+        As in `StudyRecord`.
+    objective, lower_bound : float or None
+        The run's verified objective, and the bound that the run itself proved.
+    reference : {"optimum", "lower bound", "given optimum", "given bound"} or None
+        What the gaps are measured against: what any run of the study proved, or what you gave.
+    reference_value : float or None
+        Its value.
+    gap : float or None
+        (objective − reference) ÷ objective, so 0.01 is 1%. It is negative if the run beats a given value.
+    gap_over_reference : float or None
+        (objective − reference) ÷ reference, as most papers report it.
+    vehicles : int or None
+        The number of routes.
+    seconds : float or None
+        The time on the clock, without reading the instance.
+    fault : str or None
+        Why the run failed, or the violations of an invalid answer.
+    """
+
+    file: str
+    method: str
+    seed: int
+    status: str
+    objective: float | None
+    lower_bound: float | None
+    reference: Kind | None
+    reference_value: float | None
+    gap: float | None
+    gap_over_reference: float | None
+    vehicles: int | None
+    seconds: float | None
+    fault: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudySummary:
+    """A method's runs on one instance, or on all. A figure that is not known is None.
+
+    Attributes
+    ----------
+    file : str or None
+        The instance's name in the study, or None for the row over all instances.
+    method : str
+        The exact method or the heuristic.
+    runs, solved, proved, failed : int
+        How many runs there were; how many gave a valid solution; how many proved an optimum or that there is no
+        solution; and how many ended in an error.
+    best : float or None
+        The best objective. The row over all instances has none, and no reference.
+    reference : {"optimum", "lower bound", "given optimum", "given bound"} or None
+        What the gaps are measured against.
+    reference_value : float or None
+        Its value.
+    gap : float or None
+        The mean of (objective − reference) ÷ objective over the runs that have both, so 0.01 is 1%.
+    gap_over_reference : float or None
+        The same for (objective − reference) ÷ reference.
+    seconds : float or None
+        The mean time on the clock.
+    """
+
+    file: str | None
+    method: str
+    runs: int
+    solved: int = 0
+    proved: int
+    failed: int
+    best: float | None
+    reference: Kind | None = None
+    reference_value: float | None = None
+    gap: float | None
+    gap_over_reference: float | None = None
+    seconds: float | None
