@@ -21,6 +21,7 @@ nav:
   - Tutorials:
       - tutorials/prove-an-instance.md
       - tutorials/measure-a-heuristic.md
+      - tutorials/gap-table.md
       - tutorials/build-a-pool.md
       - tutorials/plan-from-a-spreadsheet.md
       - tutorials/side-constraint.md

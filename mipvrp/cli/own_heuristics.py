@@ -3,6 +3,7 @@
 import ast
 import sys
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 
@@ -15,11 +16,12 @@ from mipvrp.seeding.lineup import Named
 def algorithms_in(text: str | None) -> list[Heuristic | Named]:
     """The entries between commas, each `NAME` or `FILE.py:FUNCTION`, perhaps after `LABEL=`."""
     entries: list[Heuristic | Named] = []
+    load = cache(_functions)
     for entry in [] if text is None else text.split(","):
         label, _, name = entry.strip().rpartition("=")
         path, _, function = name.rpartition(":")
         if path:
-            entries.append({label or function: _function(Path(path), function)})
+            entries.append({label or function: _chosen(path, load(Path(path)), function)})
         elif name.endswith(".py"):
             raise InputError(f"{name}: name the function to run, as in {name}:FUNCTION")
         else:
@@ -38,7 +40,7 @@ def settings_in(pairs: Iterable[tuple[str, str]]) -> dict[str, object]:
     return settings
 
 
-def _function(path: Path, name: str) -> Heuristic:
+def _functions(path: Path) -> dict[str, Heuristic]:
     if path.suffix != ".py" or not path.is_file():
         raise InputError(f"{path}: there is no such Python file")
     # As for a script, so that it finds the modules beside it.
@@ -53,8 +55,11 @@ def _function(path: Path, name: str) -> Heuristic:
         raise InputError(f"{path}: could not be run: {type(error).__name__}: {error}") from error
     finally:
         del sys.modules[module.__name__]
-    functions = {key: value for key, value in vars(module).items() if callable(value)}
+    return {key: value for key, value in vars(module).items() if callable(value)}
+
+
+def _chosen(path: str, functions: dict[str, Heuristic], name: str) -> Heuristic:
     if name not in functions:
         hint = f"; {suggestion(name, functions)}" if functions else ""
         raise InputError(f"{path}: has no function {shown(name)}{hint}")
-    return functions[name]  # type: ignore[no-any-return]
+    return functions[name]

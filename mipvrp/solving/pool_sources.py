@@ -72,6 +72,8 @@ def jobs_for(
     kinds = [choice("source of routes", kind, KINDS) for kind in listed(using) or [using]]
     if size and "enumeration" in kinds:
         raise InputError("enumeration takes no size: it keeps every route that an optimum may need")
+    # An iterator can be gone through only once.
+    algorithm = list(algorithm) if isinstance(algorithm, Iterator) else algorithm
     if "heuristics" in kinds and not lineup(algorithm):
         algorithm, improve = fitting(run.instance).name, True
         size = size or min(_ROUTES_PER_CUSTOMER * len(run.instance.customers), _MOST_BY_DEFAULT)
@@ -125,8 +127,8 @@ def _heuristic_routes(run: Run, job: Job, entrant: Entrant) -> list[tuple[Route,
     if job.size:
         run.announce("variation")
         vary(searcher, memory, job.size)
-    # A user's function offers its solutions to the run, and not to the searcher.
-    offered = run.routes if callable(entrant.algorithm) else []
+    # A user's function offers its solutions to the run, and not to the searcher. Its later ones tend to be better.
+    offered = run.routes[::-1] if callable(entrant.algorithm) else []
     return [*((route, job.name) for route in offered), *memory.best(job.size)]
 
 

@@ -29,6 +29,8 @@ def latex_table(rows: Sequence[StudySummary], contradicted: bool) -> str:
     """A `tabular`. A reference that is no proved optimum has a mark, which a line below the table explains."""
     kinds = {row.reference for row in rows}
     remarks = [f"$^{mark}$ {meaning}" for kind, (mark, meaning) in _MARKS.items() if kind in kinds]
+    if any(row.gap is not None for row in rows) and any(row.gap is None or row.solved < row.runs for row in rows):
+        remarks.append("A mean gap is over only the runs that have one.")
     remarks += ["The study contradicts a given value."] * contradicted
     lines = [
         r"% Needs \usepackage{booktabs}.",

@@ -22,7 +22,7 @@ from mipvrp.runtime.interrupts import watching
 from mipvrp.runtime.isolation import Failure
 from mipvrp.runtime.options import LimitOptions, check_names, checked_count, limits_from, only
 from mipvrp.runtime.parallel import open_workers
-from mipvrp.runtime.parcel import Parcel
+from mipvrp.runtime.parcel import Parcel, place_in
 from mipvrp.runtime.progress import check_callback
 from mipvrp.runtime.run_setup import open_run
 from mipvrp.seeding.heuristic_runs import search
@@ -210,7 +210,12 @@ def _run_case(case: _Case) -> StudyRecord:
         return _filled(case.record, solve(case.instance, method=name, formulation=formulation or None, **options))
     entrant = case.contender.heuristic.open()
     with open_run(case.instance, **only(case.options, LimitOptions)) as run:
-        violations = search(run, entrant.algorithm, case.contender.improve, entrant.changes).violations
+        try:
+            violations = search(run, entrant.algorithm, case.contender.improve, entrant.changes).violations
+        except Exception as error:
+            if place := place_in(entrant.algorithm, error):
+                return replace(case.record, error=f"{type(error).__name__}: {error} ({place})")
+            raise
         record = _filled(case.record, result_of(run, run.method, exact=False))
     if not violations:
         return record

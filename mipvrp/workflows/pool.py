@@ -281,7 +281,8 @@ def _build_on_cluster(run: Run, growing: GrowingPool, jobs: list[Job], scheduler
     run.announce("cluster")
     shared = {name: options.get(name) for name in ("objective", "weights", "threads", "memory_limit")}
     rules, limits = run.rules, run.limits
-    shared |= {"constraints": list(rules.constraints.values()), "separate": rules.separate, "accept": rules.accept}
+    keywords = {"constraints": list(rules.constraints.values()), "separate": rules.separate, "accept": rules.accept}
+    sent = Parcel(keywords, "a rule", rules.accept or rules.separate)
     parcels = [Parcel(job, job.name, job.entrant and job.entrant.algorithm) for job in jobs]
 
     def stopped() -> bool:
@@ -290,7 +291,7 @@ def _build_on_cluster(run: Run, growing: GrowingPool, jobs: list[Job], scheduler
 
     with open_workers(1, scheduler) as workers:
         seconds = max(_SHORTEST_SECONDS, limits.remaining() / ceil(len(jobs) / workers.slots) - _WORKER_SECONDS)
-        calls = [partial(_work, run.instance, parcel, shared | {"time_limit": seconds}) for parcel in parcels]
+        calls = [partial(_work, run.instance, parcel, sent, shared | {"time_limit": seconds}) for parcel in parcels]
         for index, outcome in workers.completed(calls, seconds, stopped):
             if isinstance(outcome, Failure):
                 logger.warning("%s with seed %d failed: %s", jobs[index].name, jobs[index].seed, outcome.message)
@@ -300,7 +301,7 @@ def _build_on_cluster(run: Run, growing: GrowingPool, jobs: list[Job], scheduler
         logger.warning("the pool has the routes of %d of %d runs", len(growing.harvests), len(jobs))
 
 
-def _work(instance: Instance, parcel: Parcel[Job], options: dict[str, Any]) -> Harvest:
+def _work(instance: Instance, parcel: Parcel[Job], rules: Parcel[Any], options: dict[str, Any]) -> Harvest:
     job = parcel.open()
-    with open_run(instance, seed=job.seed, **options) as run:
+    with open_run(instance, seed=job.seed, **rules.open(), **options) as run:
         return harvest(run, job, RoutePool(instance, options["objective"], options["weights"]))

@@ -30,7 +30,7 @@ def test_valid_invalid_and_failing_functions_are_told_apart():
     assert (mine.file, mine.reference, mine.gap, mine.lower_bound) == ("villages", "given optimum", 0.25, None)
     assert (bad.status, broken.status) == ("invalid", "failed")
     assert tuple(study.results[1].violations) == mipvrp.verify(two_villages(), [[1, 2]]).violations
-    assert "ZeroDivisionError" in broken.fault
+    assert broken.fault.startswith("ZeroDivisionError: division by zero (line ")
     assert [(row.solved, row.proved, row.failed) for row in study.summary[:3]] == [(1, 0, 0), (0, 0, 0), (0, 0, 1)]
 
 
@@ -70,6 +70,7 @@ def test_a_cluster_runs_a_function_whose_file_it_lacks(tmp_path, monkeypatch):
         remote = {"algorithm": algorithm, "scheduler": cluster.scheduler_address}
         assert mipvrp.bench(two_villages(), None, **remote).runs[0].objective == 400
         assert mipvrp.pool.info(mipvrp.pool.build(two_villages(), **remote)).sources == {"mine": 2}
+        assert len(mipvrp.pool.build(two_villages(), **remote, accept=lambda route: True)) == 2
     del sys.modules[path.stem]
 
 

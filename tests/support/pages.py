@@ -5,7 +5,7 @@
 | `python` | runs; the blocks of a page share their names |
 | `sh` | each line is a `mipvrp` command, which must end with 0, or with the N of a comment `# exit status N` |
 | `output` | its lines must be among those that the block before it printed, in order; `...` stands for any text |
-| any other with `title="NAME"` | is saved as the file NAME |
+| any with `title="NAME"` | is saved as the file NAME |
 """
 
 import io
@@ -37,7 +37,7 @@ def run(page):
             printed = "".join(map(_command, body.replace("\\\n", " ").splitlines()))
         elif language == "output":
             _expect(body, printed)
-        elif title:
+        if title:
             Path(title).write_text(body, "utf-8")
 
 
