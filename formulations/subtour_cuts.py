@@ -121,7 +121,7 @@ class SubtourCutsOnEdges(Model):
             program.equal("lima4_visit", i, degrees[i], 2)
         # (6), which implies (7), comes from `separate`.
         variables = ((column, *edge) for edge, column in self.edges.items())
-        self._cuts = CapacityCuts("lima6_subtour", instance, fleet.capacity, variables)
+        self._cuts = CapacityCuts("lima6_subtour", instance, [fleet], variables)
 
     def decisions(self) -> list[int]:
         """See `Model`."""

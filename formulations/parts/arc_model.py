@@ -85,7 +85,7 @@ class ArcModel(Model):
     @cached_property
     def _cuts(self) -> CapacityCuts:
         variables = ((arc.column, arc.tail, arc.head) for arc in self.graph.arcs)
-        return CapacityCuts(self.cut_name, self.instance, self.graph.capacity, variables)
+        return CapacityCuts(self.cut_name, self.instance, self.graph.fleets, variables)
 
     def route_of(self, path: Sequence[Arc], quantities: Sequence[float] = ()) -> Route:
         """The route along some arcs."""

@@ -1,4 +1,4 @@
-"""Lima's inequalities (6): a set S of customers is entered by at least the v(S) vehicles that its goods need."""
+"""Lima's inequalities (6): a set S of customers is entered by at least the v(S) vehicles that it needs."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -8,13 +8,15 @@ from numpy.typing import NDArray
 from mipvrp.formulations.parts.program import Row, ones
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import per_vertex
-from mipvrp.model.network.slack import load_slack
+from mipvrp.model.network.fleets import Fleet
+from mipvrp.model.network.shares import route_shares
 
 Sets = NDArray[np.bool_]
 
 _VIOLATION = 1e-3
 _MOST_CUTS = 60
+# Keeps a sum that is a whole number of vehicles from rounding up.
+_ROUNDING = 1e-13
 # How much a growing set favours large demands, in each attempt to find a violated one.
 _APPETITES = (0.0, 0.5, 1.0, 2.0, -0.5)
 
@@ -22,12 +24,13 @@ _APPETITES = (0.0, 0.5, 1.0, 2.0, -0.5)
 class CapacityCuts:
     """Separates the inequalities over variables given as (column, tail, head), whether arcs or edges."""
 
-    def __init__(self, name: str, instance: Instance, capacity: float, variables: Iterable[Sequence[int]]) -> None:
+    def __init__(
+        self, name: str, instance: Instance, fleets: Sequence[Fleet], variables: Iterable[Sequence[int]]
+    ) -> None:
         self.name = name
         self.columns, self.tails, self.heads = np.array(list(variables), dtype=np.int64).reshape(-1, 3).T
         self.required = np.array([False, *(customer.skip_penalty is None for customer in instance.customers)])
-        goods = np.array([per_vertex(instance, "delivery"), per_vertex(instance, "pickup")]).T * self.required[:, None]
-        self.shares = goods / (capacity + load_slack(instance, capacity))
+        self.shares = route_shares(instance, fleets).T
         self.visited_once = not instance.split_deliveries
 
     def separate(self, values: Floats) -> list[Row]:
@@ -53,7 +56,9 @@ class CapacityCuts:
             ).reshape(-1, len(weights))
 
     def _vehicles(self, sets: Sets) -> Floats:
-        return np.asarray(np.maximum(np.ceil((sets @ self.shares).max(axis=1)), (sets & self.required).any(axis=1)))
+        return np.asarray(
+            np.maximum(np.ceil((sets @ self.shares).max(axis=1) - _ROUNDING), (sets & self.required).any(axis=1))
+        )
 
     def _grown(self, weights: Floats, appetite: float) -> Sets:
         """From each customer, adds the most attached one again and again; keeps the most violated set on the way."""
@@ -68,7 +73,7 @@ class CapacityCuts:
             boundary += degrees[chosen] - 2 * attached[rows, chosen]
             attached += weights[chosen]
             goods += self.shares[chosen]
-            violation = 2 * np.maximum(np.ceil(goods.max(axis=1)), self.required[1:]) - boundary
+            violation = 2 * np.maximum(np.ceil(goods.max(axis=1) - _ROUNDING), self.required[1:]) - boundary
             better = violation > best_violation + 1e-9
             best[better], best_violation[better] = sets[better], violation[better]
         return best

@@ -27,7 +27,7 @@ def limit_routes(instance: Instance, graph: Graph) -> None:
         ("distance", lambda arc: arc.distance, lambda fleet: fleet.max_distance),
         ("time", lambda arc: arc.time, lambda fleet: fleet.max_duration),
     ):
-        graph.limit_total(name, use, limit)
+        graph.limit_total(name, use, (lambda fleet: fleet.longest_time) if name == "time" else limit)
         if not graph.suffix and not (name == "time" and may_wait(instance, graph)):
             graph.limit_each(name, use, limit)
 

@@ -29,6 +29,8 @@ def cheap_bound(instance: Instance, objective: Objective, with_matrix: bool = Tr
     largest = max(vehicle.capacity for vehicle in types)
     capacity = largest + load_slack(instance, largest)
     loads = [per_vertex(instance, name)[1:] * required / capacity for name in ("delivery", "pickup")]
+    if not instance.split_deliveries and all(vehicle.max_stops for vehicle in types):
+        loads.append(required / max(vehicle.max_stops or 1 for vehicle in types))
     routes = max(1, *(ceil(load.sum() - 1e-9) for load in loads))
     time_weight = objective.time + objective.duration
     bound = routes * (objective.vehicles + objective.cost * min(vehicle.fixed_cost for vehicle in types))

@@ -13,6 +13,8 @@ from mipvrp.model.run import Run
 
 _INTERPRETER_BYTES = 60 * 2**20
 
+Watch = Callable[[float, float], None]
+
 
 def memory_share(limit: float) -> float:
     """What arcs, labels and open nodes may each take of a limit, once the interpreter has had its part."""
@@ -23,14 +25,14 @@ class Context:
     """The search looks only for solutions that cost at most `target`; whatever must cost more is pruned.
 
     `spare_threads` tells how many threads a kernel may use beside its caller's, and `on_columns` hears of every
-    column that pricing adds. Once `orders_matter`, enumeration keeps every order of a set of customers, since the
-    cheapest may be refused.
+    column that pricing adds. `watch` hears often of the `bound` that this search has proved, and of its `work`. Once
+    `orders_matter`, enumeration keeps every order of a set of customers, since the cheapest may be refused.
     """
 
     def __init__(self, run: Run, tuning: Tuning, fixed_target: float | None = None) -> None:
         self.run = run
         self.tuning = tuning
-        self.network = Network(run)
+        self.network = Network(run, 1.001 * (run.upper if fixed_target is None else fixed_target) + 1e-3)
         self.step = run.step
         self.spare_threads: Callable[[], int] = lambda: run.limits.threads - 1
         share = memory_share(run.limits.memory if run.limits.memory < inf else tuning.default_memory)
@@ -39,6 +41,8 @@ class Context:
             tuning.bytes_per_node + 16 * sum(len(graph.arcs) for graph in self.network.graphs)
         )
         self.on_columns: Callable[[Columns], None] = lambda _: None
+        self.bound = self.work = 0.0
+        self.watch: Watch = lambda bound, work: None
         self.lazy_rows = LazyRows(self.network)
         self.orders_matter = run.rules.has_functions
         self._fixed_target = fixed_target
@@ -56,13 +60,15 @@ class Context:
             bound = min(bound, self._below(upper))
         elif bound > self.network.ceiling:
             bound = inf
-        self.run.raise_bound(round_up(bound, self.step))
+        self.bound = max(self.bound, round_up(bound, self.step))
+        self.run.raise_bound(self.bound)
 
     def budget(self, work: float = inf) -> Budget:
         return Budget(self.run.limits.remaining(), self.run.limits.interrupt, work)
 
     def check_time(self) -> None:
         """Raises Exhausted once the run is over."""
+        self.watch(self.bound, self.work)
         if self.run.limits.remaining() == 0 or (self._fixed_target is None and self.run.finished):
             raise Exhausted
 

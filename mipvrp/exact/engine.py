@@ -7,7 +7,7 @@ from dataclasses import replace
 from math import inf
 
 from mipvrp.exact.cheap_bound import settle_without_routes
-from mipvrp.exact.context import Context, memory_share
+from mipvrp.exact.context import Context, Watch, memory_share
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.lp import NumericalError
 from mipvrp.exact.pricing.edges import is_exact_on_edges
@@ -29,7 +29,9 @@ def check_supported(instance: Instance) -> None:
         raise UnsupportedError("bcp cannot honour split deliveries; use --method mip or cpsat")
 
 
-def branch_cut_price(run: Run, improve: Callable[[], None] | None = None, tuning: Tuning | None = None) -> None:
+def branch_cut_price(
+    run: Run, improve: Callable[[], None] | None = None, tuning: Tuning | None = None, watch: Watch | None = None
+) -> None:
     """Searches until the run is finished, starting from `run.routes`. `improve` asks for a better incumbent.
 
     Where pricing cannot finish, the bound so far stands and the remaining time goes to `improve`.
@@ -40,7 +42,9 @@ def branch_cut_price(run: Run, improve: Callable[[], None] | None = None, tuning
     tuning = tuning or Tuning()
     if can_price(run, tuning):
         with suppress(Exhausted, MemoryError):
-            _search(Context(run, tuning), improve or (lambda: None))
+            context = Context(run, tuning)
+            context.watch = watch or context.watch
+            _search(context, improve or (lambda: None))
     if not run.finished:
         run.notes.append("Exact pricing could not finish within its limits on size, memory or precision.")
         if improve:

@@ -29,7 +29,8 @@ class Method:
 
     The first run fills in `formulation` if it was left open. `warm_start` is None for the default one, and `pool` holds
     the verified routes of a user's pool, with `pool_cut_short` if time ran out before all were verified.
-    `pool_searches` says of each choice among a pool's routes whether it ran to its end.
+    `pool_searches` says of each choice among a pool's routes whether it ran to its end. If the choice of method was
+    `automatic`, a second one may race the first.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Method:
     vehicle_index: bool = False
     pool_cut_short: bool = False
     pool_searches: list[bool] = field(default_factory=list)
+    automatic: bool = False
 
     @property
     def back_end(self) -> Literal["mip", "cpsat"]:
@@ -88,9 +90,7 @@ class Method:
         if run.finished:
             return
         if self.name == "bcp":
-            from mipvrp.exact.engine import branch_cut_price
-
-            branch_cut_price(run, improve)
+            self._branch_cut_price(run, improve)
         elif self.name == "heuristic":
             assert improve is not None
             improve()
@@ -100,6 +100,15 @@ class Method:
             self._choose_among_routes(run)
         else:
             self._solve_model(run)
+
+    def _branch_cut_price(self, run: Run, improve: Improve) -> None:
+        from mipvrp.exact.engine import branch_cut_price
+        from mipvrp.solving.rival import Rival, has_rival
+
+        if not (self.automatic and has_rival(run)):
+            return branch_cut_price(run, improve)
+        with (rival := Rival(run)).racing():
+            return branch_cut_price(run, improve, watch=rival.watch)
 
     def _solve_model(self, run: Run, routes: Sequence[Route] | None = None) -> None:
         from mipvrp.formulations.search.methods import solve_model

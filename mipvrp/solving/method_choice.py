@@ -87,6 +87,7 @@ def settle(method: Method, run: Run) -> Method:
     """Resolves "auto" in place. Raises InputError unless the method can honour the run's problem."""
     left_to_us = method.name == "auto" and not (method.formulation or method.solver or method.vehicle_index)
     if method.name == "auto":
+        method.automatic = left_to_us
         method.name = "bcp" if left_to_us and not run.instance.split_deliveries else "mip"
     if method.formulation:
         from mipvrp.formulations.search.selection import FORMULATIONS

@@ -28,6 +28,7 @@ def vehicles_then_cost(run: Run, method: Method) -> None:
             return
         instance = replace(run.instance, max_routes=len(run.best.solution.routes))
         with linked(run, run.stage(instance, Objective()), shares_bound=True) as stage:
+            stage.fewest_vehicles = run.fewest_vehicles
             raise_cheap_bound(stage)
             method.search(stage, improve)
     if (used := len(run.best.solution.routes)) > run.fewest_vehicles:

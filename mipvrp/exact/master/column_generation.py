@@ -93,6 +93,7 @@ class ColumnGeneration:
         self._context.check_time()
         self._master.solve()
         self._master_work += self._master.work
+        self._context.work += self._master.work
 
     def _worthwhile(self, effort: Effort) -> Effort:
         """The greatest effort that makes a round little dearer than `effort` does."""
@@ -120,6 +121,7 @@ class ColumnGeneration:
             duals = master.kernel_duals()
             priced = self._pricer.price(duals, effort)
         self._pricing_work += self._pricer.work[effort]
+        self._context.work += self._pricer.work[effort]
         if effort is Effort.EXACT:
             bound = master.dual_value() + self._pricer.routes_part(priced.least)
             self._certificate = Certificate(duals, priced, bound)

@@ -41,7 +41,7 @@ def is_exact_on_edges(network: Network) -> bool:
         return False
     graph = network.graphs[0]
     plain = graph.reverse is not None and not graph.kernel.rich
-    return plain and {r.name for r in graph.resources} <= {"delivery", "idle stops"}
+    return plain and {r.name for r in graph.resources} <= {"delivery", "stops", "idle stops"}
 
 
 def whole_edges(values: Floats) -> bool:

@@ -10,29 +10,33 @@ from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.pricing.graph import RouteGraph, build_graph
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.geometry import Floats, Ints
-from mipvrp.model.network.arcs import Indices, per_vertex
+from mipvrp.model.network.arcs import Indices
 from mipvrp.model.network.fleets import fleets
 from mipvrp.model.network.rule_rows import legs_on, without_banned_arcs
-from mipvrp.model.network.slack import widened
+from mipvrp.model.network.shares import route_shares
 from mipvrp.model.rules.expressions import Legs
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
 
+_JUMP, _HUGE = 1e4, 1e8
+
 
 class Network:
-    """`skip_costs` has an entry for each customer, `inf` if it must be served."""
+    """`skip_costs` has an entry for each customer, `inf` if it must be served. No arc costs more than `dearest`."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, dearest: float = inf) -> None:
         instance = self.instance = run.instance
         self.customers = len(instance.customers)
         self.vertices = self.customers + 1
-        self.rules = run.rules
+        self.rules, self._known_fewest = run.rules, run.fewest_vehicles
         self.graphs: list[RouteGraph] = []
-        for fleet in without_banned_arcs(fleets(instance, run.objective), run.rules):
+        self._fleets = []
+        for whole in without_banned_arcs(fleets(instance, run.objective), run.rules):
             if run.limits.remaining() == 0:
                 raise Exhausted
-            if graph := build_graph(fleet, len(self.graphs)):
+            if graph := build_graph(fleet := whole.within(dearest), len(self.graphs)):
                 self.graphs.append(graph)
+                self._fleets.append(fleet)
         penalties = (customer.skip_penalty for customer in instance.customers)
         self.skip_costs = np.array([inf if penalty is None else run.objective.cost * penalty for penalty in penalties])
         self.optional = np.isfinite(self.skip_costs)
@@ -71,15 +75,15 @@ class Network:
 
     @cached_property
     def loads(self) -> tuple[Floats, Floats]:
-        """Each vertex's delivery and pickup in units of the largest vehicle; nothing if it may be skipped."""
-        largest = max((self.instance.vehicle_types[graph.vehicle_type].capacity for graph in self.graphs), default=inf)
-        share = np.r_[0, ~self.optional] / widened(self.instance, largest)
-        return per_vertex(self.instance, "delivery") * share, per_vertex(self.instance, "pickup") * share
+        """The share of a route that each vertex takes, by the two tightest limits; nothing if it may be skipped."""
+        shares = route_shares(self.instance, self._fleets)
+        first, second = np.sort(np.argsort(-shares.sum(axis=1), kind="stable")[:2])
+        return shares[first], shares[second]
 
     @property
     def fewest_routes(self) -> int:
-        """Every load that must be carried is on board at the depot, going out or coming home."""
-        return max(int(not self.optional.all()), *(ceil(loads.sum() - 1e-10) for loads in self.loads))
+        """The routes that the customers who must be served need together."""
+        return max(self._known_fewest, int(not self.optional.all()), *(ceil(loads.sum() - 1e-10) for loads in self.loads))
 
     @cached_property
     def separation(self) -> Floats:
@@ -105,8 +109,8 @@ class Network:
     def unit(self) -> float:
         """Roughly the cost of a route. Tolerances are relative to it."""
         typical = [
-            _median(graph.costs[graph.arcs.tail == 0]) + _median(graph.costs[graph.arcs.head == 0])
-            + _median(graph.costs) / 2 + 0.01 * graph.most_extra
+            _typical(graph.costs[graph.arcs.tail == 0]) + _typical(graph.costs[graph.arcs.head == 0])
+            + _typical(graph.costs) / 2 + 0.01 * graph.most_extra
             for graph in self.graphs
         ]  # fmt: skip
         return float(np.mean(typical) if typical else 0) or 1.0
@@ -134,6 +138,8 @@ class Network:
         return [self.graphs[number].route(columns.arcs[columns.span(k)]) for k, number in enumerate(columns.graph)]
 
 
-def _median(values: Floats) -> float:
-    """numpy's own median loads numpy.ma, which a short solve would notice."""
-    return float(np.partition(values, len(values) // 2)[len(values) // 2])
+def _typical(costs: Floats) -> float:
+    """The median, without the costs above a jump so large that they must stand for "no arc"."""
+    ranked = np.sort(costs[:: 1 + len(costs) // 50_000])
+    jumps = np.flatnonzero((ranked[1:] > _JUMP * ranked[:-1]) & (ranked[1:] >= _HUGE) & (ranked[:-1] > 0))
+    return float(ranked[(jumps[0] + 1 if len(jumps) else len(ranked)) // 2])

@@ -111,12 +111,15 @@ def _edges(network: Network, flows: Floats) -> Iterator[Candidate]:
 
 
 def _fleet(network: Network, columns: Columns, values: Floats) -> Iterator[Candidate]:
-    """Routes, and visits to each customer: in all, by vehicle type and by graph."""
+    """Routes, and visits to each customer: in all, by vehicle type and by graph. Also the customers served."""
     visits = np.zeros((len(network.graphs), network.vertices))
     np.add.at(visits, (columns.graph[columns.owners], columns.stops), values[columns.owners])
     numbers, everywhere = range(len(network.graphs)), tuple(range(network.vertices))
     by_type = (tuple(network.graphs_of(kind)) for kind in range(len(network.instance.vehicle_types)))
     for group in dict.fromkeys([tuple(numbers), *by_type, *((number,) for number in numbers)]):
         totals = visits[list(group)].sum(axis=0)
+        if len(group) == len(numbers) and network.optional.sum() > 1:
+            optional = tuple((1 + np.flatnonzero(network.optional)).tolist())
+            yield Candidate("served", Flow(everywhere, optional), totals[list(optional)].sum())
         for (vertex,) in _where_fractional(totals):
             yield Candidate("visit" if vertex else "count", Flow(everywhere, (vertex,), group), totals[vertex])

@@ -4,7 +4,7 @@ Node 0 is the depot, and nodes 1..n are the customers. An arc is dropped only if
 decide that, so no triangle inequality is assumed.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import floor, inf, log10
 
@@ -66,6 +66,12 @@ class Fleet:
         """The arcs that some valid route may have."""
         return self._pruned[0] if self.only is None else self._pruned[0].where(self.only)
 
+    def within(self, dearest: float) -> "Fleet":
+        """The same fleet, without the arcs whose driving alone adds more than `dearest` to the objective."""
+        arcs, objective = self._pruned[0], self.objective
+        cheap = self.distance_cost * arcs.distance + (objective.time + objective.duration) * arcs.travel <= dearest
+        return self if cheap.all() else replace(self, only=cheap if self.only is None else cheap & self.only)
+
     @cached_property
     def times(self) -> Floats:
         """For each arc, the service at its tail and the travel."""
@@ -108,6 +114,13 @@ class Fleet:
     def max_duration(self) -> float:
         """The longest that a route may take."""
         return self.vehicle.max_duration + self._time_leeway
+
+    @cached_property
+    def longest_time(self) -> float:
+        """The most travel and service that a route can hold, by its duration and by the windows."""
+        home = self.arcs.head == 0
+        end = min(self.latest[0], (self.latest[self.arcs.tail[home]] + self.times[home]).max(initial=-inf))
+        return float(min(self.max_duration, max(end - self.earliest[0], 0.0)))
 
     @cached_property
     def max_distance(self) -> float:

@@ -1,0 +1,115 @@
+"""A model on arcs that races branch-cut-and-price. It wins where routes are few and long, which makes pricing slow."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from math import inf
+
+from mipvrp.model.errors import InputError
+from mipvrp.model.run import Run
+from mipvrp.seeding.side_run import SideRun
+
+# Up to this many customers any instance gets a rival. Beyond, it takes long routes, and no more than these arcs.
+_SMALL, _LONG_ROUTE, _MOST_ARCS = 60, 12, 15_000
+# The engine has so many seconds to itself, with long routes and with short ones.
+_HEAD_START_ON_LONG, _HEAD_START = 0.2, 1.5
+# The rival is tried for so many seconds, on a small instance and on another. It stays while its gap is at most
+# so many times the engine's.
+_TRIAL_ON_SMALL, _TRIAL, _LAG_ON_SMALL, _LAG = 3.0, 1.0, 2.0, 0.9
+# On one thread it gets a turn after this much of the engine's work, and again each time that has grown fourfold.
+_FIRST_TURN_WORK, _SHORTEST_TURN = 4e8, 2.0
+_LEAST_MEMORY = 2**30
+_POLL_SECONDS = 0.05
+
+
+class _RivalRun(SideRun):
+    """Has a bound of its own, which the main run hears of."""
+
+    def __init__(self, main: Run, is_outrun: Callable[[float], bool]) -> None:
+        super().__init__(main, detached=True)
+        self.limits = replace(self.limits, threads=1)
+        self.notes, self._is_outrun = [], is_outrun
+
+    @property
+    def finished(self) -> bool:
+        return super().finished or self._is_outrun(self.bound)
+
+    def raise_bound(self, bound: float) -> None:
+        super().raise_bound(bound)
+        self._main.raise_bound(bound)
+
+
+class Rival:
+    """The two share the incumbent and the bound. The engine calls `watch` with its own bound and its work so far."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._small = len(run.instance.customers) <= _SMALL
+        self._engines_bound, self._next_turn = 0.0, _FIRST_TURN_WORK
+        self._began, self._trial_ends = time.monotonic(), inf
+        self._side = _RivalRun(run, self._is_outrun)
+        self._over = threading.Event()
+        self._error: BaseException | None = None
+
+    def watch(self, bound: float, work: float) -> None:
+        """On one thread, this is where the rival takes its turns."""
+        self._engines_bound = bound
+        if self._run.limits.threads == 1 and work > self._next_turn and self._is_due():
+            self._next_turn = 4 * work
+            self._search(max(_SHORTEST_TURN, (time.monotonic() - self._began) / 2))
+
+    @contextmanager
+    def racing(self) -> Iterator[None]:
+        """Hold it open around the engine."""
+        thread = threading.Thread(target=self._race, name="mipvrp-rival", daemon=True)
+        if self._run.limits.threads > 1:
+            thread.start()
+        try:
+            yield
+        finally:
+            self._over.set()
+            self._side.limits.interrupt[0] = 1
+            if thread.is_alive():
+                thread.join()
+        if self._error:
+            raise self._error
+
+    def _race(self) -> None:
+        try:
+            while not self._over.wait(_POLL_SECONDS):
+                if self._is_due():
+                    return self._search(inf)
+        except BaseException as error:
+            self._error = error
+        return None
+
+    def _is_due(self) -> bool:
+        best, size = self._run.best, len(self._run.instance.customers)
+        long = best is not None and size - len(best.skipped) >= _LONG_ROUTE * len(best.solution.routes)
+        waited = time.monotonic() - self._began
+        return waited > _HEAD_START_ON_LONG if long and self._small else waited > _HEAD_START and (long or self._small)
+
+    def _search(self, seconds: float) -> None:
+        from mipvrp.formulations.search.methods import solve_model
+        from mipvrp.formulations.search.selection import on_arcs
+
+        side, now = self._side, time.monotonic()
+        side.limits = replace(side.limits, deadline=min(self._run.limits.deadline, now + seconds))
+        self._trial_ends = min(self._trial_ends, now + (_TRIAL_ON_SMALL if self._small else _TRIAL))
+        # A rival that cannot run costs only speed.
+        with self._run.timing("rival"), suppress(InputError, ImportError, MemoryError):
+            solve_model(side, "cpsat", on_arcs(side.instance, side.objective))
+
+    def _is_outrun(self, own_bound: float) -> bool:
+        upper, lag = self._run.upper, _LAG_ON_SMALL if self._small else _LAG
+        behind = upper - own_bound > lag * (upper - self._engines_bound)
+        return behind and time.monotonic() > self._trial_ends
+
+
+def has_rival(run: Run) -> bool:
+    """Whether a model on arcs is small enough to be worth a try."""
+    instance = run.instance
+    arcs = sum(len(instance.depots_of(vehicle)) for vehicle in instance.vehicle_types) * len(instance.customers) ** 2
+    return arcs <= _MOST_ARCS and run.limits.memory >= _LEAST_MEMORY and not run.rules.has_functions
