@@ -10,12 +10,12 @@ find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 # Each folder of C++ under mipvrp/kernels becomes the extension mipvrp.kernels._<folder>.
-foreach(kernel exact search)
+foreach(kernel exact search simplex)
   file(GLOB sources CONFIGURE_DEPENDS mipvrp/kernels/${kernel}/*.cpp)
   if(NOT sources)
     continue()
   endif()
-  nanobind_add_module(_${kernel} NOMINSIZE ${sources})
+  nanobind_add_module(_${kernel} NOMINSIZE NOSTRIP ${sources})
   target_link_libraries(_${kernel} PRIVATE Threads::Threads)
   if(NOT MSVC)
     # Fused multiply-add would make results depend on the CPU.

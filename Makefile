@@ -1,5 +1,5 @@
 PYTHON ?= python3
-SOURCES := pyproject.toml CMakeLists.txt $(wildcard mipvrp/kernels/*/*.cpp mipvrp/kernels/*/*.hpp)
+SOURCES := pyproject.toml CMakeLists.txt $(wildcard mipvrp/kernels/*/*.cpp mipvrp/kernels/*/*.hpp mipvrp/kernels/*.hpp)
 
 .PHONY: demo test lint docs
 

@@ -40,6 +40,7 @@ class Tuning:
     rank_one_cuts: bool = True
     capacity_cuts_per_round: int = 40
     rank_one_cuts_per_round: int = 60
+    rank_one_seeds: float = 1.5  # For each customer, the starts of the search for cuts on four and five.
     least_violation: float = 0.02
     few_cuts: int = 5  # Rank-1 cuts wait while a round finds more capacity cuts than this.
     early_rounds: int = 8  # Rounds of capacity cuts before the root's first exact pass.
@@ -64,7 +65,7 @@ class Tuning:
     enumerate_again: float = 0.8  # and likewise for a failed enumeration.
     enumeration_depth: float = 0  # The depth from which routes are enumerated.
     least_width: int = 5000  # The paths of one length that any enumeration may hold.
-    work_per_path: float = 16000  # Beyond those, one for this much of the node's work so far,
+    work_per_path: float = 7000  # Beyond those, one for this much of the node's work so far,
     work_per_stop: float = 40  # while inspecting them, at this much a stop, costs less than labelling.
     pool_width: int = 1_500_000  # The same limit when a user asks for the routes.
 

@@ -133,8 +133,8 @@ class Settings:
 class Pass:
     """One labelling of one graph; see pass.hpp. Routes are returned as arcs and offsets."""
 
-    def price(self, count: int, budget: Budget, /) -> tuple[tuple[_Indices, _Offsets], float, int, int]:
-        """Negative routes, the least reduced cost (at most 0), and the numbers of forward and backward labels."""
+    def price(self, count: int, budget: Budget, /) -> tuple[tuple[_Indices, _Offsets], float, float, float, int, int]:
+        """The fields of `Priced` in pass.hpp."""
     def fix_arcs(self, gap: float, budget: Budget, /) -> _Floats: ...
     def enumerate(
         self, signatures: NDArray[np.uint64], width: int, by_reduced_cost: bool, budget: Budget, /

@@ -97,6 +97,7 @@ class Run:
         self.seconds: dict[str, float] = defaultdict(float)
         self.counters: dict[str, float] = defaultdict(int)
         self.listeners: list[Callable[[Run], None]] = []
+        self.beside: set[str] = set()
         self._lock = threading.RLock()
 
     @property
@@ -195,7 +196,7 @@ class Run:
         """
         stage = Run(instance, objective, limits or self.limits, self.rules)
         # One lock, because listeners pass solutions both ways from several threads.
-        stage._lock, stage.seconds, stage.counters = self._lock, self.seconds, self.counters
+        stage._lock, stage.seconds, stage.counters, stage.beside = self._lock, self.seconds, self.counters, self.beside
         if watched:
             stage.listeners = list(self.listeners)
         return stage
@@ -208,6 +209,16 @@ class Run:
             yield
         finally:
             self.seconds[part] += time.perf_counter() - began
+
+    @contextmanager
+    def working_beside(self, part: str) -> Iterator[None]:
+        """As `timing`, for work on a thread beside the exact method, which then leaves that core alone."""
+        self.beside.add(part)
+        try:
+            with self.timing(part):
+                yield
+        finally:
+            self.beside.discard(part)
 
     def _improves(self, candidate: Incumbent) -> bool:
         if self.best is None:

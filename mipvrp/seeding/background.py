@@ -42,7 +42,7 @@ class Background:
         try:
             while not self._side.finished:
                 began = monotonic()
-                with self._run.timing("heuristics"):
+                with self._run.working_beside("heuristics"):
                     next(self._steps)
                 now = monotonic()
                 # It works for the share patience ÷ stall of the time.

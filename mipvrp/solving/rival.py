@@ -99,7 +99,7 @@ class Rival:
         side.limits = replace(side.limits, deadline=min(self._run.limits.deadline, now + seconds))
         self._trial_ends = min(self._trial_ends, now + (_TRIAL_ON_SMALL if self._small else _TRIAL))
         # A rival that cannot run costs only speed.
-        with self._run.timing("rival"), suppress(InputError, ImportError, MemoryError):
+        with self._run.working_beside("rival"), suppress(InputError, ImportError, MemoryError):
             solve_model(side, "cpsat", on_arcs(side.instance, side.objective))
 
     def _is_outrun(self, own_bound: float) -> bool:

@@ -58,7 +58,7 @@ def rank_one_cuts(
         count=context.tuning.rank_one_cuts_per_round,
         per_customer=2 + 5 * context.tuning.rank_one_cuts_per_round // network.customers,
         min_violation=context.tuning.least_violation,
-        seeds=3 * network.customers if larger else 0,
+        seeds=int(context.tuning.rank_one_seeds * network.customers) if larger else 0,
         vertex_memory=vertex_memory,
     )
     rows = _exact.separate_rank_one_cuts(

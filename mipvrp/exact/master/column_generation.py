@@ -123,7 +123,7 @@ class ColumnGeneration:
         self._pricing_work += self._pricer.work[effort]
         self._context.work += self._pricer.work[effort]
         if effort is Effort.EXACT:
-            bound = master.dual_value() + self._pricer.routes_part(priced.least)
+            bound = master.dual_value() + priced.total
             self._certificate = Certificate(duals, priced, bound)
             self._on_bound(bound)
         reduced = priced.columns.reduced_costs(duals)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mipvrp.exact.master.columns import Columns
-from mipvrp.exact.master.lp import DUAL_TOLERANCE, Basis, LinearProgram, LpSolution
+from mipvrp.exact.master.lp import DUAL_TOLERANCE, Basis, LinearProgram, LpSolution, Rows
+from mipvrp.exact.master.dense_lp import DenseProgram
 from mipvrp.exact.master.rows import Constraint
 from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels import _exact
@@ -15,6 +16,8 @@ from mipvrp.model.network.arcs import Mask
 from mipvrp.model.run import Run
 
 INTEGRALITY = 1e-6
+# Beyond this many customers, sparse factors beat a dense inverse.
+_MOST_FOR_DENSE = 320
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class Master:
         self._banned = np.empty(0, bool)
         self._slack_calls: dict[Constraint, int] = {}
         self._first = 2 * network.customers + 1
-        self._lp = LinearProgram(scale, run.limits)
+        self._lp = _linear_program(network, scale, run)
         none = np.empty(0, np.int64)
         self._lp.add_columns(np.zeros(network.customers + 1), none, none, np.empty(0))
         self.add_constraints(start.constraints)
@@ -97,7 +100,7 @@ class Master:
         self._banned = np.concatenate([self._banned, np.zeros(len(columns), bool)])
 
     def add_constraints(self, constraints: Sequence[Constraint]) -> None:
-        self._add_rows(constraints)
+        self._lp.add_rows(self._lp_rows(constraints))
         self._set_constraints([*self.constraints, *constraints])
 
     def ban(self, columns: Mask) -> None:
@@ -144,26 +147,22 @@ class Master:
             self._set_constraints([row for row, gone in zip(self.constraints, dropped, strict=True) if not gone])
             self.duals = self.duals[~dropped]
 
-    def probe(self, constraint: Constraint, basis: Basis, iterations: int) -> float:
-        """Estimates the value with one more row, without pricing, and goes back to `basis`."""
-        self._add_rows([constraint])
-        value = self._lp.estimate(iterations)
-        self._lp.delete_rows(np.array([len(self.constraints)]))
-        self._lp.restore(basis)
-        return value
+    def probe(self, constraint: Constraint, iterations: int) -> float:
+        """Estimates the value with one more row, without pricing. The master stays as it is."""
+        return self._lp.estimate(self._lp_rows([constraint]), iterations)
 
     def _incumbent_costs(self) -> Floats:
         best = self._run.best
         return self.network.columns_of(best.solution.routes if best else ()).cost
 
-    def _add_rows(self, constraints: Sequence[Constraint]) -> None:
+    def _lp_rows(self, constraints: Sequence[Constraint]) -> Rows:
         lower, upper = _sides(constraints)
         columns, rows, values = self._row_set(constraints).coefficients(*self.columns.paths)
         unmet = np.clip(0, lower, upper)
         needy = np.flatnonzero(unmet)
         artificials = np.minimum(needy + len(self.constraints), self.network.customers)
         nonzeros = np.r_[artificials, columns + self._first], np.r_[needy, rows], np.r_[unmet[needy], values]
-        self._lp.add_rows(lower, upper, *nonzeros)
+        return Rows(lower, upper, *nonzeros)
 
     def _row_set(self, constraints: Sequence[Constraint]) -> _exact.RowSet:
         rows = tuple(constraint.row for constraint in constraints)
@@ -185,6 +184,14 @@ class Master:
         duals = solution.duals
         wrong = np.where(duals > 0, np.isinf(self._lower), np.isinf(self._upper))
         self.duals = np.where(wrong | (np.abs(duals) < 1e-3 * self.tolerance), 0, duals)
+
+
+def _linear_program(network: Network, scale: float, run: Run) -> LinearProgram:
+    if network.customers <= _MOST_FOR_DENSE:
+        return DenseProgram(scale, run.limits)
+    from mipvrp.exact.master.highs_lp import HighsProgram
+
+    return HighsProgram(scale, run.limits)
 
 
 def _sides(constraints: Sequence[Constraint]) -> tuple[Floats, Floats]:

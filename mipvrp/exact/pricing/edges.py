@@ -28,7 +28,7 @@ class EdgePricer(PoolPricer):
         """The edges of a network that `is_exact_on_edges`."""
         return cls(context, _round_trips(context.network))
 
-    def routes_part(self, least: list[float]) -> float:
+    def _total(self, least: list[float]) -> float:
         network = self._context.network
         return least[0] * (network.customers + network.most_routes) / 2
 

@@ -33,11 +33,12 @@ class ElementaryPricer(LabelPricer):
                 priced = LabelPricer.price(self, duals, effort)
                 best = self._collect(priced.columns, duals)
                 if effort is not Effort.EXACT or min(priced.least, default=0) >= best - self._noise:
-                    return Priced(self.found, priced.least)
+                    return Priced(self.found, priced.least, priced.total)
                 self.fix_arcs(priced, best - self._noise, inf)
                 with suppress(_exact.Exhausted):
                     best = self._collect(self._listed(priced, duals, width), duals)
-                    return Priced(self.found, [max(least, best - self._noise) for least in priced.least])
+                    least = [max(lowest, best - self._noise) for lowest in priced.least]
+                    return Priced(self.found, least, self._context.network.least_total(least) - self._hidden)
                 self._context.check_time()
                 values = -priced.columns.reduced_costs(duals)
                 grown = self.neighbourhoods.against_cycles(priced.columns, values, _exact.Neighbourhoods.width)

@@ -60,7 +60,7 @@ class PoolPricer:
         least = np.zeros(len(self._context.network.graphs))
         np.minimum.at(least, pool.graph[negative], reduced[negative])
         best = negative[np.argsort(reduced[negative], kind="stable")[: tuning.columns_per_inspection]]
-        return Priced(pool.take(best), least.tolist())
+        return Priced(pool.take(best), least.tolist(), self._total(least.tolist()))
 
     def allows(self, columns: Columns) -> Mask:
         """Which columns may stay in the master: the elementary ones that the user does not refuse."""
@@ -76,12 +76,12 @@ class PoolPricer:
             kept = np.r_[kept, batch[self.allows(pool.take(batch))]]
         least, counted = np.zeros(len(self._context.network.graphs)), np.r_[kept, ranked[asked:]]
         np.minimum.at(least, pool.graph[counted], reduced[counted])
-        priced = Priced(pool.take(kept), least.tolist())
+        priced = Priced(pool.take(kept), least.tolist(), self._total(least.tolist()))
         if pool is self.pool and len(counted) < len(ranked):
             self._keep(~np.isin(np.arange(len(pool)), np.setdiff1d(ranked[:asked], kept)))
         return priced
 
-    def routes_part(self, least: list[float]) -> float:
+    def _total(self, least: list[float]) -> float:
         """A bound on the reduced costs of a solution's columns together."""
         return self._context.network.least_total(least)
 

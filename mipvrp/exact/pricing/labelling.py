@@ -4,6 +4,7 @@ from copy import copy
 from dataclasses import dataclass, field
 from enum import IntEnum
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,11 +27,25 @@ class Effort(IntEnum):
 
 @dataclass(frozen=True)
 class Priced:
-    """`least` is each graph's least reduced cost, at most 0. After an exact pass, it is a bound."""
+    """`least` is each graph's least reduced cost, at most 0, and `total` that of a solution's columns together.
+
+    After an exact pass, both are bounds.
+    """
 
     columns: Columns
     least: list[float]
+    total: float
     passes: list[_exact.Pass] = field(default_factory=list)
+
+
+class _Result(NamedTuple):
+    """A pass over one graph. No route with at most `light` of the main resource is below `least_light`."""
+
+    columns: Columns
+    least: float
+    least_light: float
+    light: float
+    labelling: _exact.Pass
 
 
 class LabelPricer:
@@ -47,6 +62,7 @@ class LabelPricer:
         self.work_limit = inf
         # Near-ties count as dominance, which may hide this much reduced cost at each stop.
         self._tie = 1e-13 * context.network.unit
+        self._hidden = 4 * context.network.vertices * self._tie
         self._reach = [np.full(2 * len(graph.arcs), inf) for graph in graphs]
         self._middle = [graph.horizon / 2 for graph in graphs]
         # Under time windows the capacity often never binds, and ignoring it lets far more labels dominate.
@@ -65,19 +81,21 @@ class LabelPricer:
     def price(self, duals: _exact.Duals, effort: Effort) -> Priced:
         """Raises Exhausted if time, `work_limit` or memory runs out."""
         budget = self._context.budget(self.work_limit)
-        parts, least, passes = [], [], []
-        for number in range(len(self._reach)):
-            columns, lowest, labelling = self._price_graph(number, duals, effort, budget)
-            parts.append(columns)
-            least.append(lowest)
-            passes += [labelling] * (effort is Effort.EXACT)
+        results = [self._price_graph(number, duals, effort, budget) for number in range(len(self._reach))]
         self.work[effort] = budget.spent
-        return Priced(Columns.joined(parts), least, passes)
+        columns, least = Columns.joined([result.columns for result in results]), [result.least for result in results]
+        passes = [result.labelling for result in results if effort is Effort.EXACT]
+        return Priced(columns, least, self._total(results), passes)
 
-    def routes_part(self, least: list[float]) -> float:
-        """A bound on the reduced costs of a solution's routes together, after an exact pass."""
+    def _total(self, results: list[_Result]) -> float:
+        """A solution may have a route for each customer, but few heavy ones, and light ones are seldom negative."""
         network = self._context.network
-        return network.least_total(least) - 4 * network.vertices * self._tie
+        total = network.least_total([result.least for result in results])
+        if all(graph.resources[0].name == "delivery" for graph in network.graphs):
+            heavy = network.total_delivery / min((result.light for result in results), default=inf)
+            by_heavy = heavy * min((result.least for result in results), default=0)
+            total = max(total, by_heavy + network.least_total([result.least_light for result in results]))
+        return total - self._hidden
 
     def allows(self, columns: Columns) -> Mask:
         """Which columns keep to the ng-sets and to the arcs that are left."""
@@ -114,7 +132,7 @@ class LabelPricer:
 
     def _price_graph(
         self, number: int, duals: _exact.Duals, effort: Effort, budget: _exact.Budget
-    ) -> tuple[Columns, float, _exact.Pass]:
+    ) -> _Result:
         context, exact = self._context, effort is Effort.EXACT
         graph = context.network.graphs[number]
         relaxed = exact and self._relaxed[number]
@@ -128,7 +146,7 @@ class LabelPricer:
         )  # fmt: skip
         labelling = _exact.make_pass(graph.kernel, duals, self.neighbourhoods.kernel, self._reach[number], settings)
         count = max(context.tuning.columns_per_pass // len(self._reach), 20)
-        (arcs, offsets), least, forward, backward = labelling.price(count, budget)
+        (arcs, offsets), least, least_light, light, forward, backward = labelling.price(count, budget)
         columns = context.network.columns(number, arcs, offsets)
         if relaxed and len(columns) < len(offsets) - 1:
             best = columns.reduced_costs(duals).min(initial=0)
@@ -138,7 +156,7 @@ class LabelPricer:
         if exact and max(forward, backward) > 1.2 * min(forward, backward):
             middle = self._middle[number]
             self._middle[number] += 0.05 * (graph.horizon - middle if forward < backward else -middle)
-        return columns, least, labelling
+        return _Result(columns, least, least_light, light, labelling)
 
 
 def _on_both_directions(reach: Floats) -> Floats:

@@ -40,6 +40,7 @@ class Network:
         penalties = (customer.skip_penalty for customer in instance.customers)
         self.skip_costs = np.array([inf if penalty is None else run.objective.cost * penalty for penalty in penalties])
         self.optional = np.isfinite(self.skip_costs)
+        self.total_delivery = sum(customer.delivery for customer in instance.customers)
         counts = (instance.vehicle_types[graph.vehicle_type].count for graph in self.graphs)
         self.most_per_graph = [self.customers if count is None else count for count in counts]
         limit = inf if instance.max_routes is None else instance.max_routes

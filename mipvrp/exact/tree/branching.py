@@ -73,11 +73,10 @@ class Brancher:
 
         def probe(share: list[Candidate]) -> dict[Candidate, Gains]:
             master = Master(context.network, context.run, start)
-            assert start.basis is not None
             gains = {}
             for candidate in share:
                 down, up = (
-                    master.probe(side, start.basis, context.tuning.probe_iterations) for side in candidate.constraints()
+                    master.probe(side, context.tuning.probe_iterations) for side in candidate.constraints()
                 )
                 gains[candidate] = self._gain(down, value), self._gain(up, value)
             return gains

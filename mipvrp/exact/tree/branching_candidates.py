@@ -80,11 +80,13 @@ def fractional(
     """Vehicle counts, assignments, sets and edges."""
     flows = arc_flows(columns, values, network.vertices)
     found = [*_fleet(network, columns, values), *_edges(network, flows)]
+    tails, heads = np.nonzero(flows)
     for family, members in sets.items():
         inside = np.zeros((len(members), network.vertices))
         for row, customers in zip(inside, members, strict=True):
             row[list(customers)] = 1
-        totals = ((inside @ flows) * inside).sum(axis=1).tolist()
+        # A matrix product would leave BLAS's threads spinning on our cores.
+        totals = (inside[:, tails] * inside[:, heads] * flows[tails, heads]).sum(axis=1).tolist()
         sizes = (min(len(s), network.vertices - len(s)) for s in members)
         found += (Candidate(family, Flow(s, s), *pair) for s, *pair in zip(members, totals, sizes, strict=True))
     return [candidate for candidate in found if min(candidate.moves) > INTEGRALITY]

@@ -1,44 +1,18 @@
 // The extension mipvrp.kernels._exact; _exact.pyi documents it.
-#include <nanobind/nanobind.h>
-#include <nanobind/ndarray.h>
 #include <nanobind/stl/unique_ptr.h>
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
+#include "../arrays.hpp"
 #include "pass.hpp"
 #include "separation.hpp"
 
-namespace nb = nanobind;
 using namespace mipvrp;
 using namespace nb::literals;
 
 namespace {
 
-template <class T>
-using In = nb::ndarray<const T, nb::c_contig, nb::device::cpu>;
-
-template <class T>
-std::span<const T> view(const In<T>& array) {
-    return {array.data(), array.size()};
-}
-
-template <class T>
-std::vector<T> copied(const In<T>& array) {
-    return {array.data(), array.data() + array.size()};
-}
-
-template <class T>
-auto to_numpy(std::vector<T> values) {
-    auto* kept = new std::vector<T>(std::move(values));
-    const nb::capsule owner(kept, [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
-    return nb::ndarray<nb::numpy, T>(kept->data(), {kept->size()}, owner);
-}
-
-template <class Work>
-auto unlocked(Work work) {
-    const nb::gil_scoped_release release;
-    return work();
-}
+using mipvrp::to_numpy;
 
 nb::tuple to_numpy(ArcPaths paths) {
     return nb::make_tuple(to_numpy(std::move(paths.arcs)), to_numpy(std::move(paths.offsets)));
@@ -142,7 +116,7 @@ void bind_pass(nb::module_& module) {
         .def("price",
              [](Pass& pass, int count, Budget& budget) {
                  Priced priced = unlocked([&] { return pass.price(count, budget); });
-                 return nb::make_tuple(to_numpy(std::move(priced.routes)), priced.least, priced.forward_labels,
+                 return nb::make_tuple(to_numpy(std::move(priced.routes)), priced.least, priced.least_light, priced.light, priced.forward_labels,
                                        priced.backward_labels);
              })
         .def("fix_arcs", [](Pass& pass, double gap,

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "buckets.hpp"
+#include "sure_dominance.hpp"
 
 namespace mipvrp {
 
@@ -14,7 +15,7 @@ public:
     using Buckets<R>::moves, Buckets<R>::advance;
 
     Labeller(const Context& context, bool backward, std::span<const double> reach)
-        : Buckets<R>(context, backward, reach), pending_(context.steps), survivors_(vertices_) {}
+        : Buckets<R>(context, backward, reach), pending_(context.steps), survivors_(vertices_), sure_(vertices_), noted_(vertices_) {}
 
     int64_t labels() const { return labels_; }
 
@@ -25,13 +26,17 @@ public:
         threads_ = threads;
         growth_ = {up_to, gap, other};
         for (int vertex = 0; vertex < vertices_; ++vertex)
+        {
+            select_moves(vertex, stored_[vertex].least(), meter);
             for (int slot = 0; slot < stored_[vertex].size(); ++slot) spread(vertex, slot, above, meter);
+        }
         for (int step = context_.step(above); step < context_.steps; ++step) {
             while (!pending_[step].empty()) settle_step(step, meter);
             for (int vertex = 0; vertex < vertices_; ++vertex) {
                 Bucket& closed = bucket(vertex, step);
                 closed.end = stored_[vertex].size();
                 closed.least = stored_[vertex].least();
+                if (this->resources.is_ordered_by_main()) note_labels(vertex);
             }
         }
     }
@@ -44,6 +49,7 @@ private:
     struct Candidate {
         int move, parent;
         float cost;
+        uint32_t memory;
     };
     struct Survivor {
         Path label;
@@ -59,26 +65,49 @@ private:
         const Labeller* other;
     };
 
+    // The moves on which a label of this cost, or a dearer one, may not be beaten at once.
+    void select_moves(int vertex, double cost, Meter& meter) {
+        selected_.clear();
+        for (const Move& move : moves(vertex))
+            if (move.to && !sure_.beats_any_memory(move.to, cost + move.cost)) selected_.push_back(&move);
+        meter.add(static_cast<int64_t>(moves(vertex).size()));
+    }
+
+    // Only labels of closed steps are noted, since every later path uses more of the main resource.
+    void note_labels(int vertex) {
+        const VertexLabels<State>& own = stored_[vertex];
+        for (int& slot = noted_[vertex]; slot < own.size(); ++slot) {
+            double cost = own[slot].cost;
+            for (int word = 0; word < cuts_.words(); ++word)
+                for_each_bit(own.cuts(slot)[word].nonzero(), word,
+                             [&](int cut) { cost += context_.duals.penalties[cut]; });
+            sure_.note(vertex, own[slot].memory, cost);
+        }
+    }
+
     void spread(int vertex, int slot, double above, Meter& meter) {
         const Path label = stored_[vertex][slot];
         const bool greedy = context_.settings.bucket_limit == 1;
         Path next;
-        for (const Move& move : moves(vertex)) {
-            if (move.to == 0 || !advance(label, move, next)) continue;
+        for (const Move* selected : selected_) {
+            const Move& move = *selected;
+            if (sure_.beats_any_memory(move.to, label.cost + move.cost) || !advance(label, move, next)) continue;
             const double used = next.state.used[0];
             if (used <= above || used > growth_.up_to) continue;
             if (growth_.other && next.cost + growth_.other->least_completion(move.to, next.state) >= growth_.gap)
                 continue;
+            const uint32_t memory = context_.neighbourhoods.carry(label.memory, vertex, move.to);
+            if (sure_.beats(move.to, memory, next.cost)) continue;
             const int step = context_.step(used);
             if (greedy) {
                 double& least = bucket(move.to, step).least_pending;
                 if (next.cost >= std::min(least, stored_[move.to].least())) continue;
                 least = next.cost;
             }
-            pending_[step].push_back({static_cast<int>(&move - moves_.data()), slot, static_cast<float>(next.cost)});
+            pending_[step].push_back({static_cast<int>(&move - moves_.data()), slot, rounded_down(next.cost), memory});
             ++waiting_;
         }
-        meter.add(5 * static_cast<int64_t>(moves(vertex).size()));
+        meter.add(5 * static_cast<int64_t>(selected_.size()));
     }
 
     // Settles the step's waiting candidates vertex by vertex, so that each vertex's labels stay in the cache.
@@ -117,7 +146,9 @@ private:
         survivors.cuts.clear();
         std::vector<Remainders> carried(words), cuts(words);
         for (const Candidate& candidate : candidates) {
-            meter.add(30 + 10 * words);
+            meter.add(10);
+            if (sure_.beats(vertex, candidate.memory, candidate.cost)) continue;
+            meter.add(20 + 10 * words);
             meter.check();
             const Move& move = moves_[candidate.move];
             Survivor survivor{{}, 0, static_cast<int>(survivors.labels.size())};
@@ -148,6 +179,7 @@ private:
             meter.check();
             const Remainders* cuts = survivors.cuts.data() + static_cast<size_t>(survivor.index) * cuts_.words();
             if (dominated(vertex, first, survivor.label, survivor.digest, cuts, meter)) continue;
+            if (own.size() == first) select_moves(vertex, survivor.label.cost, meter);
             own.add(survivor.label, cuts, survivor.digest, this->second(survivor.label.state));
             ++into.admitted;
             ++labels_;
@@ -158,6 +190,9 @@ private:
     std::vector<std::vector<Candidate>> pending_;
     std::vector<Candidate> sorted_;
     std::vector<Survivors> survivors_;
+    SureDominance sure_;
+    std::vector<int> noted_;
+    std::vector<const Move*> selected_;
     Growth growth_{};
     int threads_ = 1;
     int64_t labels_ = 0, waiting_ = 0;

@@ -50,7 +50,7 @@ public:
             labeller(side).grow(-1, halves_[side], threads() / directions(), meter);
         });
         std::vector<std::vector<Join>> best(graph_.vertices());
-        const size_t each = 1 + count / 8;
+        const size_t each = 1 + 12 * count / std::max(graph_.vertices(), 96);
         in_parallel(graph_.vertices(), threads(), budget,
                     [&](int vertex, Meter& meter) { best[vertex] = best_joins(vertex, each, meter); });
         // Every vertex's best route comes before any second best, which keeps the columns varied.
@@ -62,7 +62,7 @@ public:
             std::stable_sort(joins.begin() + earlier, joins.end());
         }
 
-        Priced priced{{}, joins.empty() ? 0 : joins[0].total, labeller(0).labels(), labeller(1).labels()};
+        Priced priced{{}, joins.empty() ? 0 : joins[0].total, least_light(), halves_[0], labeller(0).labels(), labeller(1).labels()};
         std::set<std::vector<int32_t>> seen;
         for (const Join& join : joins) {
             if (static_cast<int>(seen.size()) == count) break;
@@ -121,11 +121,18 @@ private:
         std::vector<Join> heap;
         std::vector<Remainders> cuts(context_.duals.cuts.words());
         double limit = 0;
+        // With the least that each move can add, in order, so that a label stops at the first that is too dear.
+        std::vector<std::pair<double, const Move*>> ranked;
+        for (const Move& move : forward_.moves(vertex))
+            ranked.emplace_back(move.cost + backward.labels_at(move.to).least(), &move);
+        std::ranges::sort(ranked);
         Path next;
         for (int slot = forward_.labels_at(vertex).size() - 1; slot >= 0; --slot) {
-            meter.add(5 * static_cast<int64_t>(forward_.moves(vertex).size()));
             meter.check();
-            for (const Move& move : forward_.moves(vertex)) {
+            for (const auto& [least, chosen] : ranked) {
+                if (forward_.labels_at(vertex)[slot].cost + least >= limit) break;
+                meter.add(5);
+                const Move& move = *chosen;
                 if (!forward_.advance(forward_.labels_at(vertex)[slot], move, next)) continue;
                 if (move.to && next.state.used[0] <= halves_[0]) continue;
                 if (next.cost + backward.least_completion(move.to, next.state) >= limit) continue;
@@ -143,6 +150,14 @@ private:
             }
         }
         return heap;
+    }
+
+    double least_light() const {
+        double least = 0;
+        for (int vertex = 1; vertex < graph_.vertices(); ++vertex)
+            for (const Move& move : forward_.moves(vertex))
+                if (move.to == 0) least = std::min(least, forward_.labels_at(vertex).least() + move.cost);
+        return least;
     }
 
     std::vector<int32_t> mirrored(const std::vector<int32_t>& arcs) const {

@@ -48,6 +48,8 @@ public:
     }
 
     bool binds(int resource) const { return resource == 0 || resource < enforced_; }
+    // Whether less of the main resource is all that dominance asks of the resources.
+    bool is_ordered_by_main() const { return !Rich && (N == 1 || enforced_ <= 1); }
     double horizon(int resource) const { return horizon_[resource]; }
 
     State start() const {
