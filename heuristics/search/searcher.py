@@ -34,6 +34,7 @@ class Searcher:
         self.problem = Problem(steering(run.instance, run.rules, tolls), objective)
         self.rng = np.random.default_rng(run.limits.seed)
         self._search = Search(self.problem.native, run.limits.seed)
+        self.iterations = 0
         self._elite: dict[object, Plan] = {}
         self._seen: Incumbent | None = None
 
@@ -48,6 +49,7 @@ class Searcher:
     def anneal(self, trips: Sequence[Trip], iterations: int, heat: float = HOT) -> Plan:
         """Completes the trips, and improves them by local search and by steps of ruin and recreate."""
         limits = self.run.limits
+        self.iterations += iterations
         return self._search.improve(trips, iterations, heat, _COLD, limits.remaining(), limits.interrupt)
 
     def improve(self, trips: Sequence[Trip], iterations: int, heat: float = HOT) -> Plan:

@@ -77,7 +77,7 @@ class Tuning:
 
     # Incumbents
     primal_heuristics: bool = True
-    dive_from: float = 1.005  # The ratio of the incumbent to the master's value from which to dive,
+    dive_from: float = 1.015  # The ratio of the incumbent to the master's value from which to dive,
     mip_from: float = 1.02  # and from which to solve the master as a MIP,
     mip_columns: int = 500  # over this many columns.
     dive_rounds: int = 6  # Rounds of pricing at each step of a dive.

@@ -24,6 +24,9 @@ logger = logging.getLogger(__name__)
 
 _LEAST_TOLERANCE = 1e-5
 
+# Elementary routes, and how much of each a relaxation uses.
+Fractional = tuple[list[Route], NDArray[np.float64]]
+
 
 def proof_tolerance(objective: float) -> float:
     """The most by which a bound may fall short of an objective that it proves. `Run.tolerance` can be less."""
@@ -75,7 +78,8 @@ class Run:
 
     `routes` are verified routes for use as columns; the list only grows. `listeners` are called, on the reporting
     thread, after each change of phase, incumbent or bound. No solution has fewer routes than `fewest_vehicles`, and
-    `history` holds the seconds, the objective and the bound as they changed.
+    `history` holds the seconds, the objective and the bound as they changed. `fractional` gives the exact method's
+    latest fractional solution, for heuristics to round.
     """
 
     def __init__(
@@ -97,6 +101,7 @@ class Run:
         self.seconds: dict[str, float] = defaultdict(float)
         self.counters: dict[str, float] = defaultdict(int)
         self.listeners: list[Callable[[Run], None]] = []
+        self.fractional: Callable[[], Fractional | None] = lambda: None
         self.beside: set[str] = set()
         self._lock = threading.RLock()
 

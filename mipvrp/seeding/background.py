@@ -15,12 +15,12 @@ class Background:
     def __init__(self, run: Run, side: SideRun, steps: Iterator[None]) -> None:
         self._run, self._side, self._steps = run, side, steps
         # The seconds without a better solution after which it starts to rest.
-        self._patience = 0.5 + (len(run.instance.customers) / 50) ** 2
+        self._patience = 0.5 + (len(run.instance.customers) / 70) ** 2
         self._woken = threading.Event()
         self._error: BaseException | None = None
 
     def wake(self) -> None:
-        """Ends a rest, and renews the patience. Raises what the thread has raised."""
+        """Ends a rest. Raises what the thread has raised."""
         self._woken.set()
         self._raise_error()
 
@@ -47,9 +47,10 @@ class Background:
                 now = monotonic()
                 # It works for the share patience ÷ stall of the time.
                 rest = (now - began) * ((now - hopeful_since) / self._patience - 1)
-                if self._run.best is not best or self._woken.wait(max(rest, 0)):
-                    self._woken.clear()
+                if self._run.best is not best:
                     best, hopeful_since = self._run.best, monotonic()
+                elif self._woken.wait(max(rest, 0)) and not self._side.finished:
+                    self._woken.clear()
         except BaseException as error:
             self._error = error
 

@@ -30,6 +30,7 @@ IMPROVED = {"population": 6, "stall": 3}
 _EFFORT_GROWTH, _MOST_EFFORT = 2, 1000
 # Few enough routes that the MIP ends by itself, so that a seed repeats; the time is a safeguard.
 _RECOMBINED_ROUTES, _RECOMBINING_SECONDS, _RECOMBINING_SHARE = 800, 10.0, 0.3
+_RECOMBINING_BESIDE = 0.08
 # Annealing steps for a first answer, and before the default warm start loads any library, by when small instances are
 # solved. Beyond `_LARGE` customers, long annealing does more than a population.
 _FIRST_STEPS, _OPENING_STEPS, _LARGE = 600, 20_000, 200
@@ -96,6 +97,9 @@ def recombine(searcher: Searcher) -> None:
     from mipvrp.formulations import set_partitioning
 
     before, seconds = run.best, min(_RECOMBINING_SECONDS, _RECOMBINING_SHARE * run.limits.remaining())
+    if run.fractional() and run.limits.threads > 1:
+        # Rounding makes better use of a long wait.
+        seconds = min(seconds, 0.3 + _RECOMBINING_BESIDE * run.limits.elapsed())
     set_partitioning.recombine(run, searcher.elite_routes(_RECOMBINED_ROUTES), seconds, RECOMBINATION)
     if run.best is not before:
         searcher.report(searcher.anneal(searcher.incumbent(), 0), RECOMBINATION)

@@ -20,6 +20,7 @@ class SideRun(Run):
         limits = replace(main.limits, interrupt=np.zeros(1, np.uint8)) if detached else main.limits
         super().__init__(main.instance, main.objective, limits, main.rules)
         self.routes, self.notes = main.routes, main.notes
+        self.fractional = lambda: main.fractional()
 
     @property
     def best(self) -> Incumbent | None:

@@ -13,6 +13,7 @@ from mipvrp.seeding.background import Background
 from mipvrp.seeding.heuristic_names import INSERTION, Heuristic
 from mipvrp.seeding.heuristic_runs import keep_routes, take
 from mipvrp.seeding.heuristic_steps import Steps
+from mipvrp.seeding.rounding import with_rounding
 from mipvrp.seeding.rule_repair import with_repairs
 from mipvrp.seeding.side_run import SideRun
 
@@ -60,7 +61,7 @@ def warm_start(run: Run, chosen: Sequence[Heuristic] | None = None) -> Iterator[
 
 
 def _start_default(searcher: Searcher, side: SideRun, beside: bool) -> Steps:
-    steps = with_repairs(searcher, heuristic_steps.portfolio(searcher))
+    steps = with_repairs(searcher, with_rounding(searcher, heuristic_steps.portfolio(searcher)))
     # The first solution may take all the time that there is, since a late exact method would have none.
     next(steps)
     side.allow(_SHARE)

@@ -64,6 +64,7 @@ def linked(run: Run, stage: Run, shares_bound: bool = False) -> Iterator[Run]:
             run.announce(stage.phase)
 
     stage.routes, stage.phase = run.routes, run.phase
+    run.fractional = lambda: stage.fractional()
     stage.listeners.append(upward)
     # Rebinding leaves the old list intact for a thread that is going through it.
     run.listeners = [*run.listeners, downward]

@@ -59,7 +59,9 @@ class DenseProgram:
         # Bounds rest on the duals alone, not on their being optimal, so looser tolerances are safe.
         for tolerance in (DUAL_TOLERANCE, 1e-7, 1e-5):
             if (value := self._optimum(tolerance)) is not None:
-                return LpSolution(value / scale, program.values(), program.reduced_costs() / scale, program.duals() / scale)
+                return LpSolution(
+                    value / scale, program.values(), program.reduced_costs() / scale, program.duals() / scale
+                )
             program.restore(np.zeros_like(program.statuses()))
         logger.warning("the master could not be solved, so a part of the search is left open")
         raise NumericalError

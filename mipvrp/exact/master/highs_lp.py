@@ -1,7 +1,6 @@
 """A `LinearProgram` on HiGHS, whose sparse factors suit a master of many rows."""
 
 import logging
-from dataclasses import dataclass
 
 import highspy
 import numpy as np

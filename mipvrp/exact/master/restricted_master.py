@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mipvrp.exact.master.columns import Columns
-from mipvrp.exact.master.lp import DUAL_TOLERANCE, Basis, LinearProgram, LpSolution, Rows
 from mipvrp.exact.master.dense_lp import DenseProgram
+from mipvrp.exact.master.lp import DUAL_TOLERANCE, Basis, LinearProgram, LpSolution, Rows
 from mipvrp.exact.master.rows import Constraint
 from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels import _exact

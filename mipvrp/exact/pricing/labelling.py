@@ -130,9 +130,7 @@ class LabelPricer:
             width = max(0, width - len(parts[-1]) // 4)
         return Columns.joined(parts)
 
-    def _price_graph(
-        self, number: int, duals: _exact.Duals, effort: Effort, budget: _exact.Budget
-    ) -> _Result:
+    def _price_graph(self, number: int, duals: _exact.Duals, effort: Effort, budget: _exact.Budget) -> _Result:
         context, exact = self._context, effort is Effort.EXACT
         graph = context.network.graphs[number]
         relaxed = exact and self._relaxed[number]

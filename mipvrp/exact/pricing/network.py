@@ -84,7 +84,9 @@ class Network:
     @property
     def fewest_routes(self) -> int:
         """The routes that the customers who must be served need together."""
-        return max(self._known_fewest, int(not self.optional.all()), *(ceil(loads.sum() - 1e-10) for loads in self.loads))
+        return max(
+            self._known_fewest, int(not self.optional.all()), *(ceil(loads.sum() - 1e-10) for loads in self.loads)
+        )
 
     @cached_property
     def separation(self) -> Floats:

@@ -75,9 +75,7 @@ class Brancher:
             master = Master(context.network, context.run, start)
             gains = {}
             for candidate in share:
-                down, up = (
-                    master.probe(side, context.tuning.probe_iterations) for side in candidate.constraints()
-                )
+                down, up = (master.probe(side, context.tuning.probe_iterations) for side in candidate.constraints())
                 gains[candidate] = self._gain(down, value), self._gain(up, value)
             return gains
 

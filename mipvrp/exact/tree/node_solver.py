@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from math import inf
 
 from mipvrp.exact.context import Context
@@ -15,11 +16,13 @@ from mipvrp.exact.master.rows import Kind
 from mipvrp.exact.master.stabilisation import TrustRegion
 from mipvrp.exact.pricing.inspection import PoolPricer
 from mipvrp.exact.pricing.labelling import Effort
+from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.tree.incumbents import offer_if_integral
 from mipvrp.exact.tree.node import Node
 from mipvrp.exact.tree.reduced_cost_fixing import fix_and_enumerate
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.geometry import Floats
+from mipvrp.model.run import Fractional
 
 logger = logging.getLogger(__name__)
 
@@ -52,6 +55,8 @@ class NodeSolver:
         while self._offer():
             certificate = generation.converge(region)
         self.node.work += generation.work
+        if not self.node.is_on_edges and not self.pruned:
+            self._context.run.fractional = partial(_fractional, self._context.network, *self.master.support())
         self._log()
         return certificate
 
@@ -134,3 +139,8 @@ class NodeSolver:
                 run.limits.elapsed(), self.node.depth, self.node.bound, run.upper, kinds.count(Kind.CAPACITY),
                 kinds.count(Kind.RANK_ONE), run.counters["columns"], size, pricer.work[Effort.EXACT] / 1e6,
             )  # fmt: skip
+
+
+def _fractional(network: Network, columns: Columns, values: Floats) -> Fractional:
+    elementary = columns.elementary()
+    return network.routes(columns.take(elementary)), values[elementary]

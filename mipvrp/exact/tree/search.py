@@ -41,7 +41,9 @@ class Tree:
         self._root_bound = self._bound = 0.0
         self._stopped = False
         self._changed = threading.Condition()
-        context.spare_threads = lambda: max(0, context.run.limits.threads - len(self._in_hand) - len(context.run.beside))
+        context.spare_threads = lambda: max(
+            0, context.run.limits.threads - len(self._in_hand) - len(context.run.beside)
+        )
 
     def search(self, root: Node) -> None:
         """The calling thread only waits, so that a signal handler's exception comes at once, and stops the workers."""

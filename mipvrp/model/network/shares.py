@@ -24,8 +24,8 @@ def route_shares(instance: Instance, fleets: Sequence[Fleet]) -> Floats:
     rows = [per_vertex(instance, name) / (largest + load_slack(instance, largest)) for name in ("delivery", "pickup")]
     if fleets and not instance.split_deliveries:
         rows += list(np.min([list(_beyond_load(fleet)) for fleet in fleets], axis=0))
-    shares: Floats = np.array(rows) * required
-    return shares[(shares.sum(axis=1) > 1) | (np.arange(len(shares)) < 2)]
+    shares = np.array(rows) * required
+    return np.asarray(shares[(shares.sum(axis=1) > 1) | (np.arange(len(shares)) < 2)])
 
 
 def _beyond_load(fleet: Fleet) -> Iterator[Floats]:
