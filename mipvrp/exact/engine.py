@@ -10,6 +10,7 @@ from mipvrp.exact.cheap_bound import settle_without_routes
 from mipvrp.exact.context import Context, Watch, memory_share
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.lp import NumericalError
+from mipvrp.exact.master.restricted_master import MOST_FOR_DENSE
 from mipvrp.exact.pricing.edges import is_exact_on_edges
 from mipvrp.exact.pricing.labelling import LabelPricer
 from mipvrp.exact.tree.node import Node
@@ -81,15 +82,25 @@ def routes_within_gap(run: Run) -> list[Route]:
 
 
 def _search(context: Context, improve: Callable[[], None]) -> None:
-    network = context.network
+    network, tuning = context.network, context.tuning
     stops = network.customers / max(network.fewest_routes, 1)
-    if is_exact_on_edges(network) and stops >= context.tuning.long_route:
-        Tree(context, improve, log_nodes=context.tuning.log_nodes_per_stop * stops).search(Node.on_edges(context))
+    in_reach = network.customers <= MOST_FOR_DENSE or network.fewest_routes <= tuning.most_routes_on_edges
+    if is_exact_on_edges(network) and stops >= tuning.long_route and in_reach:
+        Tree(context, improve, log_nodes=tuning.log_nodes_per_stop * stops).search(Node.on_edges(context))
     if not context.run.finished:
-        Tree(context, improve).search(Node.on_routes(context))
+        Tree(context, improve).search(_root_on_routes(context))
     if context.lazy_rows.made and not context.orders_matter and not context.run.finished:
         context.orders_matter = True
         Tree(context, improve).search(Node.on_routes(context))
+
+
+def _root_on_routes(context: Context) -> Node:
+    root = Node.on_routes(context)
+    if context.network.customers >= context.tuning.ascent_from:
+        from mipvrp.exact.tree.dual_ascent import ascend
+
+        ascend(context, root)
+    return root
 
 
 def _leave_to_heuristics(run: Run, improve: Callable[[], None], tuning: Tuning) -> None:

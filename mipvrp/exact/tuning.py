@@ -35,6 +35,19 @@ class Tuning:
     box_growth: float = 2  # When the box holds the bound back.
     box_shrinkage: float = 0.95  # When the duals get no better.
 
+    # Dual ascent, before the root's first linear program
+    ascent_from: float = 150  # Customers.
+    ascent_passes: int = 100  # At most.
+    first_softness: float = 0.05  # Of the master's corners, as a share of a typical dual: at first,
+    last_softness: float = 0.008  # at last,
+    softness_factor: float = 0.8  # and from pass to pass.
+    ascent_reach: float = 8  # How far a dual moves in one step, in softnesses.
+    ascent_iterations: int = 60  # Of L-BFGS, after each pass.
+    ascent_columns: int = 12  # For each customer: the columns that it keeps,
+    handed_columns: int = 3  # and those that it hands to the linear program.
+    ascent_shortfall: float = 0.002  # It ends once the routes' reduced costs take only this share off the bound.
+    box_after_ascent: float = 0.02
+
     # Cuts
     capacity_cuts: bool = True
     rank_one_cuts: bool = True
@@ -53,6 +66,7 @@ class Tuning:
 
     # Branch-and-cut on edges
     long_route: float = 14  # It goes first from this many customers a route.
+    most_routes_on_edges: int = 5  # With many customers, its root ends below the ascent's bound beyond these.
     stall_on_edges: float = 0.01
     stalls_at_edge_root: int = 20
     patience_on_edges: int = 8  # The rounds that a cut may stay slack, since such cuts come back often.

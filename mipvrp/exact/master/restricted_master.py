@@ -8,7 +8,7 @@ import numpy as np
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.dense_lp import DenseProgram
 from mipvrp.exact.master.lp import DUAL_TOLERANCE, Basis, LinearProgram, LpSolution, Rows
-from mipvrp.exact.master.rows import Constraint
+from mipvrp.exact.master.rows import Constraint, RowTable
 from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels import _exact
 from mipvrp.model.geometry import Floats
@@ -17,7 +17,7 @@ from mipvrp.model.run import Run
 
 INTEGRALITY = 1e-6
 # Beyond this many customers, sparse factors beat a dense inverse.
-_MOST_FOR_DENSE = 320
+MOST_FOR_DENSE = 320
 
 
 @dataclass(frozen=True)
@@ -84,18 +84,13 @@ class Master:
         return self.columns.take(used), self.primal[used]
 
     def kernel_duals(self) -> _exact.Duals:
-        return _exact.Duals(self._rows, self.duals)
+        return _exact.Duals(self._rows.kernel, self.duals)
 
     def dual_value(self) -> float:
-        """The Lagrangian bound without the routes' part, less an allowance for rounding in it and in pricing."""
-        duals = self.duals
-        sides = np.where(duals > 0, self._lower, np.where(duals < 0, self._upper, 0))
-        skipping = np.minimum(0, self.network.skip_costs - duals[: self.network.customers]).sum()
-        magnitude = np.abs(duals) @ np.maximum(np.abs(sides), 1)
-        return float(duals @ sides + skipping - 2e-13 * magnitude)
+        return self._rows.dual_value(self.duals)
 
     def add_columns(self, columns: Columns) -> None:
-        self._lp.add_columns(columns.cost, *self._rows.coefficients(*columns.paths))
+        self._lp.add_columns(columns.cost, *self._rows.kernel.coefficients(*columns.paths))
         self.columns = Columns.joined([self.columns, columns])
         self._banned = np.concatenate([self._banned, np.zeros(len(columns), bool)])
 
@@ -156,22 +151,16 @@ class Master:
         return self.network.columns_of(best.solution.routes if best else ()).cost
 
     def _lp_rows(self, constraints: Sequence[Constraint]) -> Rows:
-        lower, upper = _sides(constraints)
-        columns, rows, values = self._row_set(constraints).coefficients(*self.columns.paths)
-        unmet = np.clip(0, lower, upper)
+        table = RowTable(self.network, constraints)
+        columns, rows, values = table.kernel.coefficients(*self.columns.paths)
+        unmet = np.clip(0, table.lower, table.upper)
         needy = np.flatnonzero(unmet)
         artificials = np.minimum(needy + len(self.constraints), self.network.customers)
         nonzeros = np.r_[artificials, columns + self._first], np.r_[needy, rows], np.r_[unmet[needy], values]
-        return Rows(lower, upper, *nonzeros)
-
-    def _row_set(self, constraints: Sequence[Constraint]) -> _exact.RowSet:
-        rows = tuple(constraint.row for constraint in constraints)
-        return _exact.RowSet(rows, self.network.vertices, len(self.network.graphs))
+        return Rows(table.lower, table.upper, *nonzeros)
 
     def _set_constraints(self, constraints: list[Constraint]) -> None:
-        self.constraints = constraints
-        self._rows = self._row_set(constraints)
-        self._lower, self._upper = _sides(constraints)
+        self.constraints, self._rows = constraints, RowTable(self.network, constraints)
 
     def _take(self, solution: LpSolution) -> None:
         self.value = solution.value
@@ -182,17 +171,13 @@ class Master:
         self.uses_artificials = bool(solution.primal[: self._first][self._artificial].sum() > 1e-7)
         # A dual of the wrong sign would make the bound invalid; one that is mere noise would slow pricing.
         duals = solution.duals
-        wrong = np.where(duals > 0, np.isinf(self._lower), np.isinf(self._upper))
+        wrong = np.where(duals > 0, np.isinf(self._rows.lower), np.isinf(self._rows.upper))
         self.duals = np.where(wrong | (np.abs(duals) < 1e-3 * self.tolerance), 0, duals)
 
 
 def _linear_program(network: Network, scale: float, run: Run) -> LinearProgram:
-    if network.customers <= _MOST_FOR_DENSE:
+    if network.customers <= MOST_FOR_DENSE:
         return DenseProgram(scale, run.limits)
     from mipvrp.exact.master.highs_lp import HighsProgram
 
     return HighsProgram(scale, run.limits)
-
-
-def _sides(constraints: Sequence[Constraint]) -> tuple[Floats, Floats]:
-    return np.array([c.lower for c in constraints], float), np.array([c.upper for c in constraints], float)

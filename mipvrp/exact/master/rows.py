@@ -1,5 +1,6 @@
 """Rows of the master, and those that every node has."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from math import inf
@@ -7,7 +8,7 @@ from math import inf
 import numpy as np
 
 from mipvrp.exact.pricing.network import Network
-from mipvrp.kernels._exact import ArcRow, FlowRow, RankOneRow
+from mipvrp.kernels._exact import ArcRow, FlowRow, RankOneRow, RowSet
 from mipvrp.model.geometry import Floats
 from mipvrp.model.network.rule_rows import rule_row
 from mipvrp.model.rules.expressions import Rule
@@ -32,6 +33,23 @@ class Constraint:
     @property
     def is_cut(self) -> bool:
         return self.kind in (Kind.LAZY, Kind.CAPACITY, Kind.RANK_ONE)
+
+
+class RowTable:
+    """Some constraints, as the kernels take them and with their sides. A master's first ones are the customers'."""
+
+    def __init__(self, network: Network, constraints: Sequence[Constraint]) -> None:
+        self.network = network
+        self.kernel = RowSet(tuple(c.row for c in constraints), network.vertices, len(network.graphs))
+        self.lower = np.array([c.lower for c in constraints], float)
+        self.upper = np.array([c.upper for c in constraints], float)
+
+    def dual_value(self, duals: Floats) -> float:
+        """The Lagrangian bound without the routes' part, less an allowance for rounding in it and in pricing."""
+        sides = np.where(duals > 0, self.lower, np.where(duals < 0, self.upper, 0))
+        skipping = np.minimum(0, self.network.skip_costs - duals[: self.network.customers]).sum()
+        magnitude = np.abs(duals) @ np.maximum(np.abs(sides), 1)
+        return float(duals @ sides + skipping - 2e-13 * magnitude)
 
 
 def visit_row(network: Network, customer: int) -> FlowRow:

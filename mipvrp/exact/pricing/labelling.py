@@ -78,10 +78,11 @@ class LabelPricer:
         """How many arcs are left."""
         return sum(int((reach >= 0).sum()) for reach in self._reach) // 2
 
-    def price(self, duals: _exact.Duals, effort: Effort) -> Priced:
-        """Raises Exhausted if time, `work_limit` or memory runs out."""
-        budget = self._context.budget(self.work_limit)
-        results = [self._price_graph(number, duals, effort, budget) for number in range(len(self._reach))]
+    def price(self, duals: _exact.Duals, effort: Effort, most: int = 0) -> Priced:
+        """`most` asks for more columns than usual. Raises Exhausted if time, `work_limit` or memory runs out."""
+        budget, graphs = self._context.budget(self.work_limit), len(self._reach)
+        count = max(max(most, self._context.tuning.columns_per_pass) // max(graphs, 1), 20)
+        results = [self._price_graph(number, duals, effort, count, budget) for number in range(graphs)]
         self.work[effort] = budget.spent
         columns, least = Columns.joined([result.columns for result in results]), [result.least for result in results]
         passes = [result.labelling for result in results if effort is Effort.EXACT]
@@ -130,7 +131,9 @@ class LabelPricer:
             width = max(0, width - len(parts[-1]) // 4)
         return Columns.joined(parts)
 
-    def _price_graph(self, number: int, duals: _exact.Duals, effort: Effort, budget: _exact.Budget) -> _Result:
+    def _price_graph(
+        self, number: int, duals: _exact.Duals, effort: Effort, count: int, budget: _exact.Budget
+    ) -> _Result:
         context, exact = self._context, effort is Effort.EXACT
         graph = context.network.graphs[number]
         relaxed = exact and self._relaxed[number]
@@ -143,14 +146,13 @@ class LabelPricer:
             context.max_labels // len(self._reach), threads,
         )  # fmt: skip
         labelling = _exact.make_pass(graph.kernel, duals, self.neighbourhoods.kernel, self._reach[number], settings)
-        count = max(context.tuning.columns_per_pass // len(self._reach), 20)
         (arcs, offsets), least, least_light, light, forward, backward = labelling.price(count, budget)
         columns = context.network.columns(number, arcs, offsets)
         if relaxed and len(columns) < len(offsets) - 1:
             best = columns.reduced_costs(duals).min(initial=0)
             if best > least / 4:
                 self._relaxed[number] = False
-                return self._price_graph(number, duals, effort, budget)
+                return self._price_graph(number, duals, effort, count, budget)
         if exact and max(forward, backward) > 1.2 * min(forward, backward):
             middle = self._middle[number]
             self._middle[number] += 0.05 * (graph.horizon - middle if forward < backward else -middle)

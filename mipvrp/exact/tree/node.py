@@ -18,8 +18,9 @@ from mipvrp.model.geometry import Floats
 class Node:
     """`bound` holds for the node's solutions. `branch` is its last branching row, which `start` lacks.
 
-    `guess` is where the customers' duals may lie. Arcs were last fixed at a gap of `fixed_at`, and enumeration is next
-    worth a try at `enumerate_at`. `work` went into this node, and in part into those above it.
+    `guess` is where the customers' duals may lie, give or take `box` times their mean. Arcs were last fixed at a gap
+    of `fixed_at`, and enumeration is next worth a try at `enumerate_at`. `work` went into this node, and in part into
+    those above it.
     """
 
     start: Snapshot
@@ -28,6 +29,7 @@ class Node:
     depth: int = 0
     branch: Constraint | None = None
     guess: Floats | None = None
+    box: float = 0.0
     fixed_at: float = inf
     enumerate_at: float = inf
     work: float = 0.0
@@ -43,7 +45,7 @@ class Node:
         network, best = context.network, context.run.best
         guess = guess_duals(network, network.columns_of(best.solution.routes)) if best else None
         start = _first_master(context, network.columns_of(list(context.run.routes)))
-        return cls(start, LabelPricer(context), context.run.bound, guess=guess)
+        return cls(start, LabelPricer(context), context.run.bound, guess=guess, box=context.tuning.box_around_guess)
 
     @property
     def is_on_edges(self) -> bool:

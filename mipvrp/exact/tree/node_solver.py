@@ -49,7 +49,7 @@ class NodeSolver:
         """Solves the relaxation as it stands, starting near the duals `centre`."""
         generation = ColumnGeneration(self._context, self.master, self.node.pricer, self._raise_bound)
         tuning = self._context.tuning
-        share = tuning.box_around_guess if guessed else tuning.box_around_last
+        share = self.node.box if guessed else tuning.box_around_last
         region = TrustRegion(self.master, None if self.node.is_on_edges else centre, share, tuning)
         certificate = generation.converge(region, lambda: self._rounds.cut_early(self.master))
         while self._offer():
