@@ -15,7 +15,7 @@ foreach(kernel exact search simplex)
   if(NOT sources)
     continue()
   endif()
-  nanobind_add_module(_${kernel} NOMINSIZE NOSTRIP ${sources})
+  nanobind_add_module(_${kernel} NOMINSIZE ${sources})
   target_link_libraries(_${kernel} PRIVATE Threads::Threads)
   if(NOT MSVC)
     # Fused multiply-add would make results depend on the CPU.

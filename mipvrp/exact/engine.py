@@ -99,7 +99,8 @@ def _root_on_routes(context: Context) -> Node:
     if context.network.customers >= context.tuning.ascent_from:
         from mipvrp.exact.tree.dual_ascent import ascend
 
-        ascend(context, root)
+        with suppress(Exhausted):
+            ascend(context, root)
     return root
 
 

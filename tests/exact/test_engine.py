@@ -1,13 +1,11 @@
-"""The engine alone, with no warm start, against brute force. MIPVRP_EXAMPLES scales the number of instances."""
+"""The engine alone, with no warm start, against brute force."""
 
-import os
 from dataclasses import replace
 from math import inf
 from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from mipvrp.exact.cheap_bound import cheap_bound
 from mipvrp.exact.engine import branch_cut_price, priced_routes, routes_within_gap
@@ -20,27 +18,9 @@ from mipvrp.model.verifier import check_route
 
 from support.brute_force import all_routes, optimum
 from support.data import ROOT, edge_cases
-from support.random_instances import FEATURES, OBJECTIVES, random_instance, random_objective
+from support.engine import EXAMPLES, SEEDS, SUMS, assert_proves, solved
+from support.random_instances import FEATURES, random_instance, random_objective
 from support.tunings import FORCED
-
-EXAMPLES = int(os.environ.get("MIPVRP_EXAMPLES", 100))
-SEEDS = st.integers(0, 10**9)
-SUMS = OBJECTIVES[:-1]
-
-
-def solved(instance, objective, tuning=None, threads=1):
-    run = Run(instance, objective, Limits(threads=threads))
-    branch_cut_price(run, tuning=tuning)
-    return run
-
-
-def assert_proves(run, expected):
-    assert run.proved
-    if expected is None:
-        assert (run.best, run.bound) == (None, inf)
-    else:
-        assert run.upper == pytest.approx(expected, abs=1e-5)
-        assert max(bound for _, _, bound in run.history or [(0, 0, 0)]) <= expected + 1e-6
 
 
 @given(SEEDS)

@@ -59,10 +59,14 @@ class SmoothMaster:
             used = np.zeros(len(excess))
             used[near] = expit(excess[near])
             slope = used @ matrix + moved / reach
-            value = np.logaddexp(0, excess[near]).sum() + (moved**2).sum() / (2 * reach * softness) - (sides * point).sum()
+            value = (
+                np.logaddexp(0, excess[near]).sum() + (moved**2).sum() / (2 * reach * softness) - (sides * point).sum()
+            )
             return value, np.r_[slope, -slope[customers:]] - sides
 
         first = np.clip(np.r_[start, -start[customers:]], least, most) / softness
         options = {"maxiter": iterations, "ftol": 0}
-        found = minimize(loss, first, jac=True, method="L-BFGS-B", bounds=Bounds(least, most / softness), options=options)
+        found = minimize(
+            loss, first, jac=True, method="L-BFGS-B", bounds=Bounds(least, most / softness), options=options
+        )
         self.duals = duals_at(found.x)

@@ -21,7 +21,7 @@ class ElementaryPricer(LabelPricer):
     _by_reduced_cost = True
     found = Columns.joined([])
 
-    def price(self, duals: _exact.Duals, effort: Effort) -> Priced:
+    def price(self, duals: _exact.Duals, effort: Effort, most: int = 0) -> Priced:
         """While the best ng-route has a cycle, it lists the routes that beat the best elementary one.
 
         Where those are too many, larger ng-sets first raise the bounds that cut the list short.

@@ -116,8 +116,8 @@ void bind_pass(nb::module_& module) {
         .def("price",
              [](Pass& pass, int count, Budget& budget) {
                  Priced priced = unlocked([&] { return pass.price(count, budget); });
-                 return nb::make_tuple(to_numpy(std::move(priced.routes)), priced.least, priced.least_light, priced.light, priced.forward_labels,
-                                       priced.backward_labels);
+                 return nb::make_tuple(to_numpy(std::move(priced.routes)), priced.least, priced.least_light,
+                                       priced.light, priced.forward_labels, priced.backward_labels);
              })
         .def("fix_arcs", [](Pass& pass, double gap,
                             Budget& budget) { return to_numpy(unlocked([&] { return pass.fix_arcs(gap, budget); })); })

@@ -15,7 +15,11 @@ public:
     using Buckets<R>::moves, Buckets<R>::advance;
 
     Labeller(const Context& context, bool backward, std::span<const double> reach)
-        : Buckets<R>(context, backward, reach), pending_(context.steps), survivors_(vertices_), sure_(vertices_), noted_(vertices_) {}
+        : Buckets<R>(context, backward, reach),
+          pending_(context.steps),
+          survivors_(vertices_),
+          sure_(vertices_),
+          noted_(vertices_) {}
 
     int64_t labels() const { return labels_; }
 
@@ -25,8 +29,7 @@ public:
               double gap = infinity) {
         threads_ = threads;
         growth_ = {up_to, gap, other};
-        for (int vertex = 0; vertex < vertices_; ++vertex)
-        {
+        for (int vertex = 0; vertex < vertices_; ++vertex) {
             select_moves(vertex, stored_[vertex].least(), meter);
             for (int slot = 0; slot < stored_[vertex].size(); ++slot) spread(vertex, slot, above, meter);
         }

@@ -62,7 +62,12 @@ public:
             std::stable_sort(joins.begin() + earlier, joins.end());
         }
 
-        Priced priced{{}, joins.empty() ? 0 : joins[0].total, least_light(), halves_[0], labeller(0).labels(), labeller(1).labels()};
+        Priced priced{{},
+                      joins.empty() ? 0 : joins[0].total,
+                      least_light(),
+                      halves_[0],
+                      labeller(0).labels(),
+                      labeller(1).labels()};
         std::set<std::vector<int32_t>> seen;
         for (const Join& join : joins) {
             if (static_cast<int>(seen.size()) == count) break;

@@ -21,7 +21,7 @@ struct Settings {
 
 struct Priced {
     ArcPaths routes;
-    double least;  // The least reduced cost, or 0 if none is negative.
+    double least;               // The least reduced cost, or 0 if none is negative.
     double least_light, light;  // At most that of the routes that use no more than `light` of the main resource.
     int64_t forward_labels, backward_labels;
 };

@@ -1,4 +1,5 @@
-// The inverse of a simplex basis, as a dense matrix. The master's bases fill in so much that sparse factors gain nothing.
+// The inverse of a simplex basis, as a dense matrix. The master's bases fill in so much that sparse factors gain
+// nothing.
 #pragma once
 
 #include <algorithm>

@@ -22,7 +22,7 @@ Nonzeros checked(In<int32_t> columns, In<int32_t> rows, In<double> values, size_
 }
 
 template <class T>
-auto of_each(const Program& program, size_t first, T Variable::*field) {
+auto of_each(const Program& program, size_t first, T Variable::* field) {
     std::vector<std::conditional_t<std::is_enum_v<T>, uint8_t, T>> values;
     for (size_t v = first; v < program.variables.size(); ++v) values.push_back(program.variables[v].*field);
     return to_numpy(std::move(values));

@@ -1,0 +1,103 @@
+"""Parts of the engine that only large or odd instances reach, forced on tiny ones and compared with brute force."""
+
+from dataclasses import replace
+from math import ceil, inf
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import mipvrp
+from mipvrp.exact.engine import branch_cut_price
+from mipvrp.exact.pricing.network import Network
+from mipvrp.exact.tuning import Tuning
+from mipvrp.model.network.fleets import fleets
+from mipvrp.model.network.shares import route_shares
+from mipvrp.model.objective import Objective
+from mipvrp.model.run import Run
+from mipvrp.model.solution import Solution
+
+from support.brute_force import all_routes, all_solutions, optimum
+from support.engine import EXAMPLES, SEEDS, SUMS, assert_proves, solved
+from support.random_instances import random_instance, random_objective
+from support.searchers import plane
+from support.tunings import FORCED
+
+
+def solved_from_the_worst(instance, objective, tuning):
+    run = Run(instance, objective)
+    if worst := max(all_solutions(instance, objective), key=lambda found: found[1], default=None):
+        run.offer(Solution(worst[0]), "test")
+    branch_cut_price(run, tuning=tuning)
+    return run
+
+
+@given(SEEDS)
+@settings(max_examples=EXAMPLES)
+def test_dual_ascent_gives_valid_bounds(seed):
+    instance, objective = random_instance(seed, customers=1 + seed % 4), random_objective(seed, SUMS)
+    expected = optimum(instance, objective)
+    for name in ("default", "fixing"):
+        assert_proves(solved_from_the_worst(instance, objective, replace(FORCED[name], ascent_from=0)), expected)
+
+
+@pytest.mark.parametrize("kind", ["cvrp", "vrptw"])
+def test_dual_ascent_alone_comes_close_to_the_relaxation(kind):
+    instance = mipvrp.generate(kind, customers=40)
+    run = Run(instance, Objective())
+    run.offer(Solution(tuple(mipvrp.heuristic(instance, "insertion").routes)), "test")
+    with patch("mipvrp.exact.engine.Tree"):
+        branch_cut_price(run, tuning=Tuning(ascent_from=0))
+    assert 0.98 <= run.bound / mipvrp.relax(instance).bound <= 1.005
+
+
+@given(SEEDS)
+@settings(max_examples=EXAMPLES // 2)
+def test_the_master_for_many_customers_agrees_with_brute_force(seed):
+    instance, objective = random_instance(seed), random_objective(seed, SUMS)
+    expected = optimum(instance, objective)
+    with patch("mipvrp.exact.master.restricted_master.MOST_FOR_DENSE", 0):
+        for name in ("default", "branching", "rank-1 cuts"):
+            assert_proves(solved(instance, objective, FORCED[name]), expected)
+
+
+@given(SEEDS)
+@settings(max_examples=3 * EXAMPLES)
+def test_no_route_takes_more_than_its_share(seed):
+    instance = random_instance(seed, share=0.4)
+    shares = route_shares(instance, list(fleets(instance, Objective())))
+    taken = [shares[:, list(route.visits)].sum(axis=1).max() for route, _ in all_routes(instance, Objective())]
+    assert max(taken, default=0) <= 1
+
+
+@pytest.mark.parametrize("stops", [2, 3, 7])
+def test_a_limit_on_stops_counts_in_the_fewest_routes(stops):
+    instance = plane([(k, 1) for k in range(7)])
+    instance = replace(instance, vehicle_types=[replace(instance.vehicle_types[0], max_stops=stops)])
+    assert Network(Run(instance, Objective())).fewest_routes == ceil(7 / stops)
+
+
+@given(SEEDS)
+@settings(max_examples=EXAMPLES // 2)
+def test_arcs_of_a_huge_cost_spoil_no_proof(seed):
+    instance = random_instance(seed, ("count", "optional", "max_stops"), customers=4)
+    distances = instance.distance_matrix.copy()
+    distances[(np.random.default_rng(seed).random(distances.shape) < 0.2) & (distances > 0)] = 1e12
+    instance = replace(instance, distances=distances, durations=instance.distance_matrix)
+    expected, run = optimum(instance, Objective()), solved_from_the_worst(instance, Objective(), Tuning())
+    assert run.bound <= (inf if expected is None else expected * (1 + 1e-9))
+    if expected is not None and expected < 1e12:
+        result = mipvrp.solve(instance, method="bcp", threads=1)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(expected))
+
+
+@given(SEEDS)
+@settings(max_examples=EXAMPLES // 4)
+def test_a_short_fleet_with_dear_skipping(seed):
+    instance = random_instance(seed, ("fractions",), customers=6)
+    customers = [replace(customer, skip_penalty=10_000) for customer in instance.customers]
+    instance = replace(instance, customers=customers, max_routes=1 + seed % 2)
+    expected = optimum(instance, Objective())
+    for name in ("default", "branching"):
+        assert_proves(solved(instance, Objective(), FORCED[name]), expected)
