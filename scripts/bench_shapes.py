@@ -98,7 +98,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         for seed in range(arguments.first, arguments.first + arguments.count):
             instance, flags, description = shape(seed)
-            mipvrp.write(instance, path := Path(arguments.keep or scratch, f"shape-{seed}.json"))
+            mipvrp.convert(instance, path := Path(arguments.keep or scratch, f"shape-{seed}.json"))
             run = run_mipvrp("solve", path, *flags, "--json", "--time-limit", arguments.time_limit)
             status, gap = run.answer["status"], run.answer["gap"] or 0
             line = f"{seed:4} {status:10} {run.seconds:5.1f} s {gap:6.1%}  {description}"

@@ -4,13 +4,12 @@ The first run on a thread fixes HiGHS's thread count there, and a run that asks 
 would crash a host that calls us from one of its HiGHS callbacks. So we run HiGHS only on threads of our own.
 """
 
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import highspy
 
-_this_thread = threading.local()
+from mipvrp.model.own_threads import claim_thread, is_own_thread
 
 
 class HighsError(RuntimeError):
@@ -29,14 +28,9 @@ def configure(highs: Any, **options: float | str) -> None:
         check(highs.setOptionValue(name, value), f"set {name} to {value!r}")
 
 
-def claim_thread() -> None:
-    """Says that mipvrp started the calling thread, which spares `run` starting another."""
-    _this_thread.is_ours = True
-
-
 def run(highs: Any) -> highspy.HighsStatus:
     """`highs.run()`, whichever thread counts were used before it, and whichever will be."""
-    if not getattr(_this_thread, "is_ours", False):
+    if not is_own_thread():
         with ThreadPoolExecutor(1, "mipvrp-highs", claim_thread) as pool:
             return pool.submit(run, highs).result()
     # A user's callback may use HiGHS on our threads too.

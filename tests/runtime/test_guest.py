@@ -55,8 +55,9 @@ def test_highs_serves_the_host_and_us_in_either_order(host_first, threads):
 @pytest.mark.parametrize("call", ["run", "addCols", "addRows"])
 def test_a_refusal_by_highs_is_named_and_proves_nothing(call, monkeypatch, caplog):
     monkeypatch.setattr(highspy.Highs, call, lambda *_: highspy.HighsStatus.kError)
+    monkeypatch.setattr("mipvrp.exact.master.restricted_master.MOST_FOR_DENSE", 0)
     with caplog.at_level(logging.WARNING):
-        result = mipvrp.solve(SMALL, warm_start="none")
+        result = mipvrp.solve(SMALL, method="bcp", warm_start="none")
     assert result.status == "unknown"
     assert result.lower_bound <= 575
     assert "HiGHS could not" in caplog.text

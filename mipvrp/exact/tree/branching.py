@@ -13,7 +13,7 @@ from mipvrp.exact.master.rows import Constraint
 from mipvrp.exact.pricing.inspection import PoolPricer
 from mipvrp.exact.tree.branching_candidates import ArcFlow, Candidate, Flow, clusters, fractional, fractional_arcs
 from mipvrp.exact.tree.node import Node
-from mipvrp.formulations.solvers.highs_calls import claim_thread
+from mipvrp.model.own_threads import claim_thread
 
 Gains = tuple[float, float]
 

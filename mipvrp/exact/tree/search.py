@@ -15,9 +15,9 @@ from mipvrp.exact.tree.diving import dive
 from mipvrp.exact.tree.incumbents import solve_pool_mip
 from mipvrp.exact.tree.node import Node
 from mipvrp.exact.tree.node_solver import NodeSolver
-from mipvrp.formulations.solvers.highs_calls import claim_thread
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.granularity import round_up
+from mipvrp.model.own_threads import claim_thread
 
 # A signal that reaches another thread does not end a wait, and its handler runs only after the wait.
 _POLL_SECONDS = 0.1
