@@ -39,6 +39,11 @@ public:
             }
             windows_.push_back(window);
         }
+        if (const DurationRules& rules = graph.duration; rules.time >= 0) {
+            last_opening_ = backward ? horizon_[rules.time] - rules.latest_start : 0;
+            for (const Window& window : windows_) last_opening_ = std::max(last_opening_, window.low[rules.time]);
+            last_opening_ += rules.slack;
+        }
     }
 
     static Use narrow(const Amounts& amounts) {
@@ -83,8 +88,11 @@ public:
             const LoadRules& loads = graph_.loads;
             if (loads.minimum > 0 && a.used[loads.delivery] < std::min(b.used[loads.delivery] - noise, loads.minimum))
                 extra = loads.underload_cost;
-            if (graph_.duration.limit < infinity && (a.duration > b.duration || a.rush > b.rush)) return infinity;
-            extra += graph_.duration.cost * std::max(0.0, (a.rush - a.duration) - (b.rush - b.duration));
+            const double wait_a = longest_wait(a), wait_b = longest_wait(b);
+            if (graph_.duration.limit < infinity &&
+                (a.duration > b.duration || a.duration + wait_a > b.duration + wait_b))
+                return infinity;
+            extra += graph_.duration.cost * std::max(0.0, wait_a - wait_b);
         }
         return extra;
     }
@@ -105,6 +113,9 @@ private:
     struct Window {
         Use low, high;
     };
+
+    // The most that any completion makes a path wait. A path that can end after the last window opens never does.
+    double longest_wait(const State& state) const { return std::max(0.0, last_opening_ + state.rush - state.duration); }
 
     bool extend_peak(State& state, int vertex) const {
         const LoadRules& loads = graph_.loads;
@@ -152,6 +163,7 @@ private:
     bool backward_;
     int enforced_;
     Use horizon_;
+    double last_opening_ = 0;
     std::vector<Window> windows_;
 };
 
