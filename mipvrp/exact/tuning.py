@@ -14,6 +14,7 @@ class Tuning:
     # Pricing
     neighbours: int = 8  # The size of an ng-set at first,
     most_neighbours: int = 24  # and after it has grown against cycles.
+    shrink_from: float = 4e4  # The first ng-sets are halved if a slow exact pass takes this much work for each arc.
     heuristic_pricing: bool = True
     # Arcs for each vertex and labels for each bucket, in the greedy, narrow, wide and exact passes. 0 is all.
     pass_limits: tuple[tuple[int, int], ...] = ((12, 1), (16, 4), (40, 24), (0, 0))
@@ -56,6 +57,7 @@ class Tuning:
     rank_one_seeds: float = 1.5  # For each customer, the starts of the search for cuts on four and five.
     least_violation: float = 0.02
     few_cuts: int = 5  # Rank-1 cuts wait while a round finds more capacity cuts than this.
+    wide_gap: float = 0.03  # Beyond this share of the bound, they and the ng-sets wait for the last one.
     early_rounds: int = 8  # Rounds of capacity cuts before the root's first exact pass.
     dear_pricing: float = 3e7  # From this work for an exact pass, rank-1 cuts get the smallest memories.
     slow_pricing: float = 1.5e8  # From this, they and the ng-sets stop growing.

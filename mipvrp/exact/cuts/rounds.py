@@ -16,6 +16,7 @@ class CutRounds:
         self._context, self._tuning, self._node = context, context.tuning, node
         self._stalls = 0
         self._rank_one_rounds = 0
+        self._burdened = self._sparing = False
         self._early = (
             self._tuning.early_rounds if context.tuning.capacity_cuts and not (node.depth or node.is_on_edges) else 0
         )
@@ -25,8 +26,13 @@ class CutRounds:
         if self._stalled(master):
             return False
         support = master.support()
-        grown = self._forbid_cycles(master, *support)
-        found = self._separate(master, *support)
+        found = self._capacity_cuts(*support)
+        # Across a wide gap, a few capacity cuts may do more than anything that slows pricing.
+        is_wide = self._context.target > (1 + self._tuning.wide_gap) * master.value
+        self._burdened = not (self._node.is_on_edges or self._sparing or (found and is_wide and not self._stalls))
+        grown = self._burdened and self._forbid_cycles(master, *support)
+        if self._burdened:
+            found += self._rank_one_cuts(master, *support, len(found))
         if grown or found:
             master.drop_slack_cuts(self._tuning.patience_on_edges if self._node.is_on_edges else 1)
             master.add_constraints(found)
@@ -52,8 +58,13 @@ class CutRounds:
         else:
             self._stalls += gain <= self._tuning.stall * gap
 
+    def spare_pricing(self) -> bool:
+        """After a round was taken back, adds only what costs pricing nothing. False if that round did so already."""
+        self._sparing = True
+        return self._burdened
+
     def renew(self) -> None:
-        self._stalls = 0
+        self._stalls, self._sparing = 0, False
 
     def _stalled(self, master: Master) -> bool:
         """Whole edge flows cannot be branched on, so they are cut however slowly the bound moves."""
@@ -71,26 +82,27 @@ class CutRounds:
             master.ban(~grown.allows(master.columns))
         return grown is not None
 
-    def _separate(self, master: Master, columns: Columns, values: Floats) -> list[Constraint]:
+    def _capacity_cuts(self, columns: Columns, values: Floats) -> list[Constraint]:
+        on_edges = self._node.is_on_edges
+        if not (on_edges or self._context.tuning.capacity_cuts):
+            return []
+        return separation.capacity_cuts(self._context, columns, values, on_edges=on_edges)
+
+    def _rank_one_cuts(self, master: Master, columns: Columns, values: Floats, capacity_cuts: int) -> list[Constraint]:
         context, node = self._context, self._node
-        if node.is_on_edges:
-            return separation.capacity_cuts(context, columns, values, on_edges=True)
-        found = (
-            separation.capacity_cuts(context, columns, values, on_edges=False) if context.tuning.capacity_cuts else []
-        )
         # Capacity cuts cost pricing nothing, so rank-1 cuts wait until those are few or stall.
-        too_early = len(found) > self._tuning.few_cuts and not (self._rank_one_rounds or self._stalls or node.depth)
+        too_early = capacity_cuts > self._tuning.few_cuts and not (self._rank_one_rounds or self._stalls or node.depth)
         work = node.pricer.work[Effort.EXACT]
         if too_early or not context.tuning.rank_one_cuts or work > self._tuning.slow_pricing:
-            return found
+            return []
         if not self._rank_one_rounds:
             self.renew()
         self._rank_one_rounds += 1
         if not isinstance(node.pricer, LabelPricer):
             rank_one = separation.rank_one_cuts(context, columns, values, larger=True, vertex_memory=False)
-            return found + [separation.with_memory(cut, []) for cut in rank_one]
+            return [separation.with_memory(cut, []) for cut in rank_one]
         larger = self._rank_one_rounds + node.depth > 2
         rank_one = separation.rank_one_cuts(
             context, columns, values, larger=larger, vertex_memory=work < self._tuning.dear_pricing
         )
-        return found + separation.merge_memories(rank_one, master.constraints)
+        return separation.merge_memories(rank_one, master.constraints)

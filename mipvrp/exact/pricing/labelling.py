@@ -57,7 +57,7 @@ class LabelPricer:
     def __init__(self, context: Context) -> None:
         self._context = context
         graphs = context.network.graphs
-        self.neighbourhoods = Neighbourhoods.nearest(context.network, context.tuning.neighbours)
+        self.neighbourhoods = self._first_sets = Neighbourhoods.nearest(context.network, context.tuning.neighbours)
         self.work = dict.fromkeys(Effort, inf)
         self.work_limit = inf
         # Near-ties count as dominance, which may hide this much reduced cost at each stop.
@@ -80,7 +80,17 @@ class LabelPricer:
 
     def price(self, duals: _exact.Duals, effort: Effort, most: int = 0) -> Priced:
         """`most` asks for more columns than usual. Raises Exhausted if time, `work_limit` or memory runs out."""
-        budget, graphs = self._context.budget(self.work_limit), len(self._reach)
+        context, tuning = self._context, self._context.tuning
+        if effort is Effort.EXACT and self.neighbourhoods is self._first_sets and self.work_limit == inf:
+            try:
+                return self._price(duals, effort, most, max(tuning.slow_pricing, tuning.shrink_from * self.arcs))
+            except _exact.Exhausted:
+                context.check_time()
+                self.neighbourhoods = Neighbourhoods.nearest(context.network, tuning.neighbours // 2)
+        return self._price(duals, effort, most, self.work_limit)
+
+    def _price(self, duals: _exact.Duals, effort: Effort, most: int, work_limit: float) -> Priced:
+        budget, graphs = self._context.budget(work_limit), len(self._reach)
         count = max(max(most, self._context.tuning.columns_per_pass) // max(graphs, 1), 20)
         results = [self._price_graph(number, duals, effort, count, budget) for number in range(graphs)]
         self.work[effort] = budget.spent

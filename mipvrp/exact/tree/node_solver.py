@@ -112,7 +112,7 @@ class NodeSolver:
         return self.relax(centre)
 
     def _cut_and_relax(self) -> Certificate | None:
-        """One round of cuts. None if there are none, or if they made pricing too slow and were taken back."""
+        """One round of cuts. None if there are none. A round that makes pricing too slow is taken back."""
         context, master, pricer = self._context, self.master, self.node.pricer
         former_master, former_pricer, value, centre = master.snapshot(), pricer.fork(), master.value, master.duals
         with context.run.timing("cuts"):
@@ -124,7 +124,10 @@ class NodeSolver:
         except Exhausted:
             context.check_time()
             self.master, self.node.pricer = Master(context.network, context.run, former_master), former_pricer
-            return None
+            if not self._rounds.spare_pricing():
+                return None
+            self.master.solve()
+            return self._cut_and_relax()
         pricer.work_limit = inf
         self._rounds.record(value, master.value)
         return certificate
