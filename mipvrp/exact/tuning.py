@@ -12,7 +12,7 @@ class Tuning:
     """The defaults are what users get. Tests change them to force each part on tiny instances."""
 
     # Pricing
-    neighbours: int = 8  # The size of an ng-set at first,
+    neighbours: int = 6  # The size of an ng-set at first,
     most_neighbours: int = 24  # and after it has grown against cycles.
     shrink_from: float = 4e4  # The first ng-sets are halved if a slow exact pass takes this much work for each arc.
     heuristic_pricing: bool = True
@@ -54,8 +54,8 @@ class Tuning:
     rank_one_cuts: bool = True
     capacity_cuts_per_round: int = 40
     rank_one_cuts_per_round: int = 60
-    rank_one_seeds: float = 1.5  # For each customer, the starts of the search for cuts on four and five.
-    least_violation: float = 0.02
+    rank_one_seeds: float = 0.8  # For each customer, the starts of the search for cuts on four and five.
+    least_violation: float = 0.05
     few_cuts: int = 5  # Rank-1 cuts wait while a round finds more capacity cuts than this.
     wide_gap: float = 0.03  # Beyond this share of the bound, they and the ng-sets wait for the last one.
     early_rounds: int = 8  # Rounds of capacity cuts before the root's first exact pass.
@@ -63,12 +63,13 @@ class Tuning:
     slow_pricing: float = 1.5e8  # From this, they and the ng-sets stop growing.
     rollback_work: float = 8e8  # From this, and thrice the work before it, a round is taken back.
     separation_rounds: int = 100  # At a node, for a user's `separate` on fractional solutions.
-    stall: float = 0.03  # A round that closes less than this share of the gap is a stall,
+    stall: float = 0.04  # A round that closes less than this share of the gap is a stall,
     stalls: int = 3  # and after so many the node branches.
 
     # Branch-and-cut on edges
     long_route: float = 14  # It goes first from this many customers a route.
     most_routes_on_edges: int = 5  # With many customers, its root ends below the ascent's bound beyond these.
+    trial_rounds_on_edges: int = 25  # After these, a root with more routes than that stops at twice a wide gap.
     stall_on_edges: float = 0.01
     stalls_at_edge_root: int = 20
     patience_on_edges: int = 8  # The rounds that a cut may stay slack, since such cuts come back often.
@@ -77,11 +78,11 @@ class Tuning:
 
     # Reduced-cost fixing and enumeration
     arc_fixing: bool = True
-    fix_again: float = 0.85  # Arcs are fixed again once the gap has shrunk to this share,
-    enumerate_again: float = 0.8  # and likewise for a failed enumeration.
+    fix_again: float = 0.7  # Arcs are fixed again once the gap has shrunk to this share,
+    enumerate_again: float = 0.7  # and likewise for a failed enumeration.
     enumeration_depth: float = 0  # The depth from which routes are enumerated.
     least_width: int = 5000  # The paths of one length that any enumeration may hold.
-    work_per_path: float = 7000  # Beyond those, one for this much of the node's work so far,
+    work_per_path: float = 14_000  # Beyond those, one for this much of the node's work so far,
     work_per_stop: float = 40  # while inspecting them, at this much a stop, costs less than labelling.
     pool_width: int = 1_500_000  # The same limit when a user asks for the routes.
 

@@ -15,7 +15,7 @@ class CutRounds:
     def __init__(self, context: Context, node: Node) -> None:
         self._context, self._tuning, self._node = context, context.tuning, node
         self._stalls = 0
-        self._rank_one_rounds = 0
+        self._rounds = self._rank_one_rounds = 0
         self._burdened = self._sparing = False
         self._early = (
             self._tuning.early_rounds if context.tuning.capacity_cuts and not (node.depth or node.is_on_edges) else 0
@@ -25,6 +25,7 @@ class CutRounds:
         """Changes a solved master and its pricer so as to cut off its solution. False if it did not."""
         if self._stalled(master):
             return False
+        self._rounds += 1
         support = master.support()
         found = self._capacity_cuts(*support)
         # Across a wide gap, a few capacity cuts may do more than anything that slows pricing.
@@ -71,7 +72,14 @@ class CutRounds:
         if not self._node.is_on_edges:
             return self._stalls >= self._tuning.stalls
         most = self._tuning.stalls if self._node.depth else self._tuning.stalls_at_edge_root
-        return self._stalls >= most and not whole_edges(master.primal)
+        return (self._stalls >= most or self._is_left_behind(master)) and not whole_edges(master.primal)
+
+    def _is_left_behind(self, master: Master) -> bool:
+        """Whether a root on edges is still so far from the incumbent that pricing will get there sooner."""
+        tuning = self._tuning
+        is_late = self._rounds >= tuning.trial_rounds_on_edges and not self._node.depth
+        has_many_routes = self._context.network.fewest_routes > tuning.most_routes_on_edges
+        return is_late and has_many_routes and self._context.target > (1 + 2 * tuning.wide_gap) * master.value
 
     def _forbid_cycles(self, master: Master, columns: Columns, values: Floats) -> bool:
         pricer = self._node.pricer

@@ -140,7 +140,7 @@ class Tree:
             self._seek_incumbent(solver)
         if number % 16 == 1 and self._looks_hopeless(number):
             self._stopped = True
-        if solver.pruned:
+        if solver.pruned or self._stopped:
             return []
         with run.timing("branching"):
             return self._brancher.children(node, solver.master)
