@@ -38,15 +38,17 @@ def solved_from_the_worst(instance, objective, tuning):
 def test_dual_ascent_gives_valid_bounds(seed):
     instance, objective = random_instance(seed, customers=1 + seed % 4), random_objective(seed, SUMS)
     expected = optimum(instance, objective)
-    for name in ("default", "fixing"):
-        assert_proves(solved_from_the_worst(instance, objective, replace(FORCED[name], ascent_from=0)), expected)
+    assert_proves(solved_from_the_worst(instance, objective, replace(FORCED["fixing"], ascent_from=0)), expected)
+    assert_proves(solved(instance, objective, Tuning(ascent_from=0)), expected)
 
 
+@pytest.mark.parametrize("seeded", [True, False])
 @pytest.mark.parametrize("kind", ["cvrp", "vrptw"])
-def test_dual_ascent_alone_comes_close_to_the_relaxation(kind):
+def test_dual_ascent_alone_comes_close_to_the_relaxation(kind, seeded):
     instance = mipvrp.generate(kind, customers=40)
     run = Run(instance, Objective())
-    run.offer(Solution(tuple(mipvrp.heuristic(instance, "insertion").routes)), "test")
+    if seeded:
+        run.offer(Solution(tuple(mipvrp.heuristic(instance, "insertion").routes)), "test")
     with patch("mipvrp.exact.engine.Tree"):
         branch_cut_price(run, tuning=Tuning(ascent_from=0))
     assert 0.98 <= run.bound / mipvrp.relax(instance).bound <= 1.005

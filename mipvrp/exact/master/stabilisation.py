@@ -56,10 +56,16 @@ class TrustRegion:
             self._master.confine(self._centre, self._width)
 
 
-def guess_duals(network: Network, incumbent: Columns) -> Floats:
-    """Shares each route's cost among its customers, by their distance to neighbours and their load's to the depot."""
+def rough_duals(network: Network) -> Floats:
+    """For each vertex, its distance to neighbours and its load's share of the way to the depot."""
     separation = network.separation
-    weights = np.sort(separation, axis=1)[:, 1:4].mean(axis=1) + 2 * separation[0] * np.maximum(*network.loads) + 1e-9
+    duals: Floats = np.sort(separation, axis=1)[:, 1:4].mean(axis=1) + 2 * separation[0] * np.maximum(*network.loads)
+    return duals
+
+
+def guess_duals(network: Network, incumbent: Columns) -> Floats:
+    """Shares each route's cost among its customers, by their rough duals."""
+    weights = rough_duals(network) + 1e-9
     weights[0] = 0
     totals = np.bincount(incumbent.owners, weights[incumbent.stops])
     duals: Floats = np.r_[0, np.where(network.optional, network.skip_costs, 0)]

@@ -9,6 +9,7 @@ from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.rows import RowTable
 from mipvrp.exact.master.smooth_master import SmoothMaster
+from mipvrp.exact.master.stabilisation import rough_duals
 from mipvrp.exact.pricing.labelling import Effort, LabelPricer
 from mipvrp.exact.tree.node import Node
 from mipvrp.kernels._exact import Duals
@@ -22,10 +23,11 @@ def ascend(context: Context, root: Node) -> None:
     Raises Exhausted if time runs out or pricing cannot finish.
     """
     tuning, customers = context.tuning, context.network.customers
-    if root.guess is None or (typical := float(np.median(np.abs(root.guess)))) == 0:
+    guess = rough_duals(context.network)[1:] if root.guess is None else root.guess
+    if (typical := float(np.median(np.abs(guess)))) == 0:
         return
     assert isinstance(root.pricer, LabelPricer)
-    pricer, master = root.pricer, SmoothMaster(RowTable(context.network, root.start.constraints), root.guess)
+    pricer, master = root.pricer, SmoothMaster(RowTable(context.network, root.start.constraints), guess)
     master.add_columns(root.start.columns)
     effort = Effort.NARROW if tuning.heuristic_pricing else Effort.EXACT
     softness = tuning.first_softness
