@@ -115,7 +115,8 @@ def portfolio(searcher: Searcher) -> Steps:
         yield
     between = None
     with suppress(UnsupportedError):
-        pyvrp_search.check_supported(run.instance, run.objective)
+        # The search's own instance, which lacks the arcs that rules ban.
+        pyvrp_search.check_supported(searcher.problem.instance, run.objective)
         if memory.fits(run, pyvrp_search.matrices_needed(run.instance)):
             between = pyvrp(searcher)
     algorithm = fitting(run.instance)

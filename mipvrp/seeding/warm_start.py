@@ -84,7 +84,7 @@ def _steps(searcher: Searcher, heuristic: Heuristic) -> Steps:
     if heuristic == INSERTION:
         return heuristic_steps.construction(searcher)
     if heuristic == pyvrp_search.NAME:
-        pyvrp_search.check_supported(searcher.run.instance, searcher.run.objective)
+        pyvrp_search.check_supported(searcher.problem.instance, searcher.run.objective)
         return heuristic_steps.pyvrp(searcher)
     algorithm = GENETIC[heuristic]
     return heuristic_steps.improved(searcher, algorithm, heuristic_steps.improved_settings(algorithm, {}))

@@ -155,6 +155,16 @@ def test_pyvrp_refuses_by_name():
         seeded(replace(CVRP, split_deliveries=True), "pyvrp")
 
 
+def test_pyvrp_stays_out_where_a_rule_bans_an_arc():
+    banned = [mipvrp.arcs(1, 2) <= 0]
+    with pytest.raises(mipvrp.UnsupportedError, match="pyvrp cannot honour missing arcs"):
+        mipvrp.solve(CVRP, constraints=banned, warm_start="pyvrp")
+    with open_method(CVRP, constraints=banned, threads=1) as (run, method), method.seeding(run) as improve:
+        for _ in range(5):
+            improve()
+    assert run.best
+
+
 def test_a_short_warm_start_loads_no_solver():
     code = """
 import sys, mipvrp
