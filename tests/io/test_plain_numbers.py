@@ -125,3 +125,9 @@ def test_nor_are_its_other_numbers(service):
 def test_a_customer_that_may_be_skipped_need_not_be_within_reach(tmp_path):
     rows = [["x", "y", "window", "skip_penalty"], [0, 0, "0-24", None], [3, 0, "8-12", None], [30, 0, "8-12", 5]]
     assert read_rows(tmp_path, rows, speed=1).customers[1].window == (8, 12)
+
+
+@pytest.mark.parametrize("cell", ["8-", "8 −", "8+", "8- km", "8 km-", "8?"])
+def test_a_sign_after_a_number_is_never_dropped(tmp_path, cell):
+    with pytest.raises(InputError, match="line 3: x must be a number"):
+        read_rows(tmp_path, [["id", "x", "y"], ["Depot", 0, 0], ["Alder", cell, 4]])

@@ -12,7 +12,7 @@ from mipvrp.io.tables.table import NumberWithUnit, is_numeral
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 
-_WITH_UNIT = re.compile(r"([€$£]|[A-Z]{3}|US\$)?\s*([-+−]?[\d.,][\d.,'’\s]*?)(?:,-)?\s*([^\d\s.,].{0,30})?")
+_WITH_UNIT = re.compile(r"([€$£]|[A-Z]{3}|US\$)?\s*([-+−]?[\d.,][\d.,'’\s]*?)(?:[,.]-)?\s*([^\d\s.,].{0,30})?")
 # A bare number among others with a unit is taken in that unit, unless it is this many times larger or smaller.
 _OUT_OF_SCALE = 20
 
@@ -28,7 +28,9 @@ def split_unit(cell: Any) -> tuple[Any, str]:
         return float(cell), cell.unit
     if isinstance(cell, str) and not is_plain(cell) and len(cell) < 60 and (match := _WITH_UNIT.fullmatch(cell)):
         unit = f"{match[1] or ''} {match[3] or ''}".strip()
-        if unit and units_spelled(unit):
+        # A unit's spelling ignores hyphens, but one at either end may be a trailing minus.
+        suffix = (match[3] or "").strip()
+        if unit and units_spelled(unit) and suffix == suffix.strip("-"):
             return match[2], unit
     return cell, ""
 
