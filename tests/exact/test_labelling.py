@@ -1,6 +1,5 @@
 """The labelling kernel against plain enumeration, under random duals."""
 
-import os
 import random
 from itertools import combinations, pairwise, product
 from math import inf
@@ -18,9 +17,9 @@ from mipvrp.kernels import _exact
 from mipvrp.model.run import Run
 
 from support.brute_force import all_routes
+from support.engine import EXAMPLES
 from support.random_instances import OBJECTIVES, random_instance, random_objective
 
-EXAMPLES = int(os.environ.get("MIPVRP_EXAMPLES", 100))
 SEEDS = st.integers(0, 10**9)
 CUSTOMERS = 6
 VERTICES = CUSTOMERS + 1

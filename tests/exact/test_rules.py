@@ -1,6 +1,5 @@
 """The engine under users' rules, with each of its parts forced on, against plain enumeration."""
 
-import os
 from math import inf
 
 import pytest
@@ -11,11 +10,10 @@ from mipvrp.exact.engine import branch_cut_price
 from mipvrp.model.rules.rulebook import Rules
 from mipvrp.model.run import Limits, Run
 
+from support.engine import EXAMPLES
 from support.random_instances import FEATURES, OBJECTIVES, random_instance, random_objective
 from support.random_rules import KINDS, RandomRules
 from support.tunings import FORCED
-
-EXAMPLES = int(os.environ.get("MIPVRP_EXAMPLES", 100))
 
 
 @pytest.mark.parametrize("kinds", [*((kind,) for kind in KINDS), KINDS], ids="+".join)

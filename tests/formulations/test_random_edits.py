@@ -1,6 +1,5 @@
 """Random rows on a model's variables, in both libraries, against brute force with the best times under those rows."""
 
-import os
 import random
 from dataclasses import replace
 from itertools import accumulate, pairwise, permutations
@@ -15,10 +14,10 @@ import mipvrp
 from mipvrp.model.verifier import check_route
 
 from support.brute_force import all_solutions
+from support.engine import EXAMPLES
 from support.model_cases import HONOURED
 from support.random_instances import FEATURES, random_instance, random_objective
 
-EXAMPLES = int(os.environ.get("MIPVRP_EXAMPLES", 100))
 SEEDS = st.integers(0, 10**9)
 # A skipped customer's variables mean nothing, and CP-SAT's times are whole.
 SERVED = [name for name in FEATURES if name not in ("optional", "fractions", "links", "costs")]

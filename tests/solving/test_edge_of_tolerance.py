@@ -1,6 +1,5 @@
 """Every method's bound covers every route that the verifier accepts, also where typed thirds put one on a limit."""
 
-import os
 import random
 from dataclasses import replace
 from itertools import permutations
@@ -16,10 +15,10 @@ from mipvrp.model.objective import Objective
 from mipvrp.model.verifier import check_route, route_value
 
 from support.brute_force import all_routes, optimum
+from support.engine import EXAMPLES
 from support.model_cases import rescaled
 from support.random_instances import random_instance
 
-EXAMPLES = int(os.environ.get("MIPVRP_EXAMPLES", 100))
 LIMITS = ("capacity", "min_load", "window", "depot", "max_duration", "max_distance", "max_cost", "latest_start")
 METHODS = [("bcp", None), *((m, f) for m in ("mip", "cpsat") for f in ("time-windows", "set-partitioning"))]
 

@@ -1,6 +1,5 @@
 """`relax` and `Pricer` against an LP, and a plain minimum, over all routes."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import pairwise
@@ -18,9 +17,9 @@ from mipvrp.exact.tuning import Tuning
 
 from support.brute_force import all_routes, optimum
 from support.data import ROOT
+from support.engine import EXAMPLES
 from support.random_instances import OBJECTIVES, random_instance, random_objective
 
-EXAMPLES = int(os.environ.get("MIPVRP_EXAMPLES", 100))
 SEEDS = st.integers(0, 10**9)
 # Without ng-sets the best path has cycles, and with a width of 1 listing fails until the sets have grown.
 TUNINGS = [Tuning(), Tuning(neighbours=0, most_neighbours=0), Tuning(neighbours=0, elementary_width=1)]

@@ -1,6 +1,5 @@
 """Users' own rules through the public functions."""
 
-import os
 import pickle
 from dataclasses import replace
 
@@ -13,10 +12,10 @@ from mipvrp import InputError, arcs
 from mipvrp.model.objective import Objective
 
 from support.data import ROOT
+from support.engine import EXAMPLES
 from support.random_instances import FEATURES, random_instance, random_objective
 from support.random_rules import KINDS, RandomRules
 
-EXAMPLES = int(os.environ.get("MIPVRP_EXAMPLES", 100))
 SEEDS = st.integers(0, 10**9)
 TWELVE = mipvrp.read(ROOT / "instances" / "cvrp-12.vrp")
 METHODS = {

@@ -30,7 +30,7 @@ class ElementaryPricer(LabelPricer):
         reach, width = self._reach, self._context.tuning.elementary_width
         try:
             while True:
-                priced = LabelPricer.price(self, duals, effort)
+                priced = LabelPricer.price(self, duals, effort, most)
                 best = self._collect(priced.columns, duals)
                 if effort is not Effort.EXACT or min(priced.least, default=0) >= best - self._noise:
                     return Priced(self.found, priced.least, priced.total)
