@@ -7,7 +7,7 @@ import time
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from mipvrp.formulations.parts.program import Program, Row, Stopped, Terms
 from mipvrp.formulations.search.verified_search import Search
 from mipvrp.formulations.solvers.highs import HighsSession
 from mipvrp.formulations.solvers.session import Budget
+from mipvrp.formulations.split_routes import SplitRoutes
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
@@ -63,7 +64,7 @@ class SetPartitioning(Model):
         super().__init__(instance, objective, program, len(cheapest))
 
         # (10) The binaries u_r. Their costs make up the objective (1): fuel, and the penalty for a low load.
-        surcharge = self._surcharge([value for _, value in cheapest.values()]) if objective.vehicles_first else 0.0
+        surcharge = self.surcharge([value for _, value in cheapest.values()], len(instance.customers))
         self.pool: dict[int, Route] = {}
         self._columns: dict[Hashable, int] = {}
         departures: dict[int, Terms] = defaultdict(dict)
@@ -108,39 +109,32 @@ class SetPartitioning(Model):
         invalid = any(check_route(self.instance, route)[1] for route in self.decode(values).routes)
         return [] if invalid else super().exclude(values)
 
-    def _surcharge(self, values: Sequence[float]) -> float:
-        """A price for each route that no saving in cost can make up for."""
-        penalties = sum(self.program.columns[column].cost for column in self.skips.values())
-        return 1 + penalties + (1 + len(self.instance.customers)) * max(values, default=0.0)
-
 
 def _accepted(instance: Instance, rules: Rules, route: Route) -> bool:
     scheduled, faults = (route, []) if isinstance(route, ScheduledRoute) else check_route(instance, route)
     return scheduled is not None and not faults and rules.accepts(scheduled)
 
 
-def priced(instance: Instance, objective: Objective, routes: Iterable[Route]) -> Iterable[tuple[Route, float]]:
-    """The feasible ones among some routes, each with its share of the objective."""
-    for route in routes:
-        scheduled, faults = check_route(instance, route)
-        if scheduled is not None and not faults:
-            yield scheduled, route_value(scheduled, objective)
+def choice_among(
+    instance: Instance, objective: Objective, program: Program, routes: Iterable[Route], rules: Rules | None
+) -> Model:
+    """The model over the feasible ones among some routes. A `ScheduledRoute` is taken as verified for the instance."""
+    if instance.split_deliveries:
+        return SplitRoutes(instance, objective, program, routes, rules)
+    checked = ((route, []) if isinstance(route, ScheduledRoute) else check_route(instance, route) for route in routes)
+    columns = ((route, route_value(route, objective)) for route, faults in checked if route and not faults)
+    return SetPartitioning(instance, objective, program, columns, rules)
 
 
 def recombine(run: Run, routes: Sequence[Route], seconds: float, source: str) -> None:
     """Offers the best solution that `routes` and the incumbent's routes make up, if it is found within `seconds`.
 
-    This is a heuristic, and never raises the bound. A `ScheduledRoute` is taken as verified for the run's instance.
+    This is a heuristic, and never raises the bound.
     """
     budget = Budget(run, time.monotonic() + seconds)
-    best = run.best
-    candidates = [*(best.solution.routes if best else ()), *routes]
-    columns = chain(
-        ((route, route_value(route, run.objective)) for route in candidates if isinstance(route, ScheduledRoute)),
-        priced(run.instance, run.objective, (route for route in candidates if not isinstance(route, ScheduledRoute))),
-    )
     with suppress(Stopped):
-        model = SetPartitioning(run.instance, run.objective, Program(NAME, stop=budget.spent), columns, run.rules)
+        routes = [*(run.best.solution.routes if run.best else ()), *routes]
+        model = choice_among(run.instance, run.objective, Program(NAME, stop=budget.spent), routes, run.rules)
         # Straight to HiGHS: this runs in most solves, and importing PuLP 4 imports OR-Tools and pandas.
         search = Search(model, budget, source, proves=False)
         search.solve(lambda program: HighsSession(program.columns, program.rows, heuristic=True))

@@ -6,13 +6,14 @@ from mipvrp.formulations.load_flow import add_flows
 from mipvrp.formulations.parts import loads
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.arc_variables import Graph, add_arcs, columns
-from mipvrp.formulations.parts.each_vehicle import EachVehicle, enough_vehicles
+from mipvrp.formulations.parts.each_vehicle import EachVehicle
 from mipvrp.formulations.parts.program import Program, ones
 from mipvrp.formulations.parts.schedule import limit_routes
 from mipvrp.formulations.time_windows import add_schedule
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet
+from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Solution
 

@@ -1,8 +1,7 @@
-"""Arc variables for each vehicle, and how many vehicles are enough."""
+"""Arc variables for each vehicle."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from math import floor
 
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.arc_variables import Arc, Graph, add_arcs
@@ -10,24 +9,9 @@ from mipvrp.formulations.parts.program import Program, Terms
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
-from mipvrp.model.network.vehicle_limits import minimum_load
+from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Solution
-
-
-def enough_vehicles(instance: Instance, kind: int, spare: int = 0) -> int:
-    """A number of vehicles of one type that some optimal solution does not exceed, and `spare` more if there are.
-
-    Without split deliveries no solution does, since each route has a customer of its own. With them, the quantities on
-    given routes are a transportation problem. In a basic solution all routes but one for each customer are empty, full,
-    or exactly at their minimum load; and an empty route is needed only for `min_count`, or as the one call at a
-    customer without demand.
-    """
-    vehicle, enough = instance.vehicle_types[kind], len(instance.customers) + spare
-    if instance.split_deliveries:
-        total = sum(customer.delivery for customer in instance.customers)
-        enough += floor(total / (minimum_load(vehicle) or vehicle.capacity) + 1e-9) + vehicle.min_count
-    return min(limit for limit in (enough, vehicle.count, instance.max_routes) if limit is not None)
 
 
 def enough_of_each(instance: Instance, objective: Objective) -> dict[Fleet, int]:

@@ -1,6 +1,6 @@
 """Lists the cheapest feasible route for every set of customers, which makes set partitioning a proof."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from math import inf
 
 import numpy as np
@@ -65,9 +65,15 @@ def all_routes(
     instance: Instance, objective: Objective, stop: Callable[[], bool], memory: float, every_order: bool = False
 ) -> list[tuple[Route, float]]:
     """For each fleet and set of customers the best route, or `every_order`, with its share of the objective."""
-    limit = most_routes(memory)
+    return routes_of(fleets_with_arcs(instance, objective), stop, most_routes(memory), every_order)
+
+
+def routes_of(
+    fleets: Iterable[Fleet], stop: Callable[[], bool], limit: int, every_order: bool = False
+) -> list[tuple[Route, float]]:
+    """The same for some fleets. Raises TooManyRoutes beyond `limit`."""
     routes: list[tuple[Route, float]] = []
-    for fleet in fleets_with_arcs(instance, objective):
+    for fleet in fleets:
         for route in _Enumeration(fleet, stop, every_order).routes(_PATHS_PER_ROUTE * limit):
             routes.append(route)
             if len(routes) > limit:

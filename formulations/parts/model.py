@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from mipvrp.formulations.parts.program import Program, Row, Terms, ones
 from mipvrp.model.geometry import Floats
@@ -81,6 +81,11 @@ class Model(ABC):
     def skip_term(self, number: int, coefficient: float = 1.0) -> Terms:
         """A customer's skip column with a coefficient; nothing for one that must be served."""
         return {self.skips[number]: coefficient} if number in self.skips else {}
+
+    def surcharge(self, values: Sequence[float], most_routes: float) -> float:
+        """If vehicles come first, a price for each route that no saving among routes of these values makes up for."""
+        penalties = sum(self.program.columns[column].cost for column in self.skips.values())
+        return (1 + penalties + (1 + most_routes) * max(values, default=0.0)) * self.objective.vehicles_first
 
     def limit_fleet(
         self, departures: Mapping[int, Terms], most: str = "fleet", least: str = "min_count", total: str = "routes"

@@ -77,7 +77,7 @@ def _solve(
     run.announce(f"{name} model")
     budget = Budget(run)
     empty = partial(new_program, name, method, budget.spent)
-    if run.instance.split_deliveries:
+    if run.instance.split_deliveries and routes is None:
         SplitSearch(run, method, empty, connect).solve()
         return
     if routes is not None and run.best:
@@ -105,12 +105,11 @@ def formulate(
     rules: Rules | None = None,
 ) -> Model:
     """Fills a program with the formulation that it is named after. `rules` get no rows here, only the room for them."""
+    if program.name == set_partitioning.NAME and routes is not None:
+        unverified = (Route(r.visits, r.vehicle_type, r.depot, r.quantities, r.links) for r in routes)
+        return set_partitioning.choice_among(instance, objective, program, unverified, rules)
     if program.name == set_partitioning.NAME:
-        columns = (
-            enumeration.all_routes(instance, objective, program.stop, memory, every_order=bool(rules))
-            if routes is None
-            else set_partitioning.priced(instance, objective, routes)
-        )
+        columns = enumeration.all_routes(instance, objective, program.stop, memory, every_order=bool(rules))
         return set_partitioning.SetPartitioning(instance, objective, program, columns, rules)
     if instance.split_deliveries:
         return SplitDeliveries(instance, objective, program, enough_of_each(instance, objective))

@@ -7,7 +7,6 @@ from math import floor, inf
 
 import numpy as np
 
-from mipvrp.formulations.parts.each_vehicle import enough_vehicles
 from mipvrp.formulations.parts.program import Program, Row
 from mipvrp.formulations.parts.users_rules import UsersRules
 from mipvrp.formulations.search.size import room
@@ -18,6 +17,7 @@ from mipvrp.formulations.split_deliveries import Pooled, SplitDeliveries
 from mipvrp.model.features import features
 from mipvrp.model.geometry import Floats
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
+from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.rules.rulebook import Rules
 from mipvrp.model.run import Run, proof_tolerance
 

@@ -5,9 +5,11 @@ from math import inf
 
 from mipvrp.exact.cuts.lazy_rows import LazyRows
 from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.rows import Constraint
 from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Budget, Exhausted
+from mipvrp.model.geometry import Floats
 from mipvrp.model.granularity import round_up
 from mipvrp.model.run import Run
 
@@ -32,7 +34,7 @@ class Context:
     def __init__(self, run: Run, tuning: Tuning, fixed_target: float | None = None) -> None:
         self.run = run
         self.tuning = tuning
-        self.network = Network(run, 1.001 * (run.upper if fixed_target is None else fixed_target) + 1e-3)
+        self.network = self._network(1.001 * (run.upper if fixed_target is None else fixed_target) + 1e-3)
         self.step = run.step
         self.spare_threads: Callable[[], int] = lambda: run.limits.threads - 1
         share = memory_share(run.limits.memory if run.limits.memory < inf else tuning.default_memory)
@@ -46,6 +48,21 @@ class Context:
         self.lazy_rows = LazyRows(self.network)
         self.orders_matter = run.rules.has_functions
         self._fixed_target = fixed_target
+
+    def _network(self, dearest: float) -> Network:
+        return Network(self.run, dearest)
+
+    def order_rows(self) -> list[Constraint]:
+        """Rows on routes that take the place of those on each customer's visits."""
+        return []
+
+    def cover_cuts(self, columns: Columns, values: Floats) -> list[Constraint]:
+        """Cuts that strengthen those rows."""
+        return []
+
+    def against_whole_flows(self, columns: Columns, values: Floats) -> list[Constraint] | None:
+        """Where whole flows need not be a solution: rows that cut them off, or None if they are fractional."""
+        raise NotImplementedError
 
     @property
     def target(self) -> float:

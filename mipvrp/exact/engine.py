@@ -11,7 +11,7 @@ from mipvrp.exact.context import Context, Watch, memory_share
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.lp import NumericalError
 from mipvrp.exact.master.restricted_master import MOST_FOR_DENSE
-from mipvrp.exact.pricing.edges import is_exact_on_edges
+from mipvrp.exact.pricing.edges import suits_edges
 from mipvrp.exact.pricing.labelling import LabelPricer
 from mipvrp.exact.tree.node import Node
 from mipvrp.exact.tree.node_solver import NodeSolver
@@ -19,15 +19,14 @@ from mipvrp.exact.tree.search import Tree
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.errors import InputError, UnsupportedError
-from mipvrp.model.instance import Instance
 from mipvrp.model.run import Run, proof_tolerance
 from mipvrp.model.solution import Route
 
 
-def check_supported(instance: Instance) -> None:
-    """Raises UnsupportedError for the one feature that set partitioning cannot express."""
-    if instance.split_deliveries:
-        raise UnsupportedError("bcp cannot honour split deliveries; use --method mip or cpsat")
+def check_supported(run: Run) -> None:
+    """Raises UnsupportedError for rules on split deliveries, under which no number of vehicles is known to be enough."""
+    if run.instance.split_deliveries and run.rules:
+        raise UnsupportedError("bcp cannot honour your rules together with split deliveries; use --method mip or cpsat")
 
 
 def branch_cut_price(
@@ -37,13 +36,13 @@ def branch_cut_price(
 
     Where pricing cannot finish, the bound so far stands and the remaining time goes to `improve`.
     """
-    check_supported(run.instance)
+    check_supported(run)
     if settle_without_routes(run) or run.finished:
         return
     tuning = tuning or Tuning()
     if can_price(run, tuning):
         with suppress(Exhausted, MemoryError):
-            context = Context(run, tuning)
+            context = _context(run, tuning)
             context.watch = watch or context.watch
             _search(context, improve or (lambda: None))
     if not run.finished:
@@ -71,6 +70,8 @@ def routes_within_gap(run: Run) -> list[Route]:
 
     Without an incumbent, those of any solution. Raises InputError if they cannot all be listed.
     """
+    if run.instance.split_deliveries:
+        raise UnsupportedError("enumeration cannot honour split deliveries; use pricing or heuristics")
     try:
         if context := _root_context(run, run.upper + proof_tolerance(run.upper)):
             return _enumerate(context)
@@ -85,7 +86,7 @@ def _search(context: Context, improve: Callable[[], None]) -> None:
     network, tuning = context.network, context.tuning
     stops = network.customers / max(network.fewest_routes, 1)
     in_reach = network.customers <= MOST_FOR_DENSE or network.fewest_routes <= tuning.most_routes_on_edges
-    if is_exact_on_edges(network) and stops >= tuning.long_route and in_reach:
+    if suits_edges(network) and stops >= tuning.long_route and in_reach:
         Tree(context, improve, log_nodes=tuning.log_nodes_per_stop * stops).search(Node.on_edges(context))
     if not context.run.finished:
         Tree(context, improve).search(_root_on_routes(context))
@@ -131,10 +132,18 @@ def _enumerate(context: Context) -> list[Route]:
     return context.network.routes(columns)
 
 
+def _context(run: Run, tuning: Tuning, target: float | None = None) -> Context:
+    if not run.instance.split_deliveries:
+        return Context(run, tuning, target)
+    from mipvrp.exact.split.context import SplitContext
+
+    return SplitContext(run, tuning)
+
+
 def _root_context(run: Run, target: float | None) -> Context | None:
-    check_supported(run.instance)
+    check_supported(run)
     with suppress(Exhausted):
-        return Context(run, Tuning(), target) if not settle_without_routes(run) and can_price(run, Tuning()) else None
+        return _context(run, Tuning(), target) if not settle_without_routes(run) and can_price(run, Tuning()) else None
     return None
 
 

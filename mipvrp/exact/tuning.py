@@ -76,6 +76,13 @@ class Tuning:
     log_nodes_per_gap: float = 350  # It is taken to need e^(this × the root's relative gap) nodes,
     log_nodes_per_stop: float = 0.42  # and is allowed e^(this × the stops of a route).
 
+    # Split deliveries
+    most_exact_portions: int = 200  # A customer with more gets rough ones,
+    rough_portions: int = 60  # so many to a vehicle.
+    least_cover_violation: float = 0.01
+    routes_on_support: int = 5000  # A support with more routes is not settled,
+    routes_on_united_supports: int = 80  # and beyond these, supports are settled one by one.
+
     # Reduced-cost fixing and enumeration
     arc_fixing: bool = True
     fix_again: float = 0.7  # Arcs are fixed again once the gap has shrunk to this share,

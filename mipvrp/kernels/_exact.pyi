@@ -153,7 +153,7 @@ class CapacityCut:
     def violation(self) -> float: ...
 
 def separate_capacity_cuts(
-    flows: _Floats, deliveries: _Floats, pickups: _Floats, min_violation: float, budget: Budget, /
+    flows: _Floats, visits: _Floats, deliveries: _Floats, pickups: _Floats, min_violation: float, budget: Budget, /
 ) -> list[CapacityCut]:
     """`flows` is symmetric, and loads are in vehicles. The most violated cuts come first."""
 

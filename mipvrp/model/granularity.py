@@ -1,6 +1,6 @@
 """The step between objective values, which lets a bound be rounded up."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import ceil, gcd, isfinite
 
 import numpy as np
@@ -19,8 +19,13 @@ _LARGEST_SCALED = 2.0**47
 
 def granularity(instance: Instance, objective: Objective) -> float:
     """The largest step of which every solution's objective is a multiple; 0 if none has four decimals or fewer."""
+    return common_step(_terms(instance, objective))
+
+
+def common_step(terms: Iterable[ArrayLike]) -> float:
+    """The largest step of which all finite numbers among the terms are multiples, likewise."""
     scale, step = 10**_DECIMALS, 0
-    for term in _terms(instance, objective):
+    for term in terms:
         values = np.asarray(term, dtype=float).ravel()
         values = values[np.isfinite(values)]
         large = np.abs(values) * scale > _LARGEST_SCALED

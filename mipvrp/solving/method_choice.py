@@ -118,7 +118,7 @@ def _check(method: Method, run: Run) -> None:
 
         if method.solver:
             raise InputError("method bcp takes no solver; use mip")
-        check_supported(run.instance)
+        check_supported(run)
         return
     from mipvrp.formulations.search.selection import check_model
 

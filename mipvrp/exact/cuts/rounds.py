@@ -44,7 +44,7 @@ class CutRounds:
         if not self._early:
             return False
         with self._context.run.timing("cuts"):
-            found = separation.capacity_cuts(self._context, *master.support(), on_edges=False)
+            found = self._capacity_cuts(*master.support())
             self._early = self._early - 1 if len(found) > self._tuning.few_cuts else 0
             if self._early:
                 master.drop_slack_cuts(1)
@@ -94,7 +94,8 @@ class CutRounds:
         on_edges = self._node.is_on_edges
         if not (on_edges or self._context.tuning.capacity_cuts):
             return []
-        return separation.capacity_cuts(self._context, columns, values, on_edges=on_edges)
+        covers = [] if on_edges else self._context.cover_cuts(columns, values)
+        return separation.capacity_cuts(self._context, columns, values, on_edges=on_edges) + covers
 
     def _rank_one_cuts(self, master: Master, columns: Columns, values: Floats, capacity_cuts: int) -> list[Constraint]:
         context, node = self._context, self._node

@@ -7,26 +7,22 @@ import numpy as np
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.rows import Constraint, Kind
+from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels import _exact
 from mipvrp.model.geometry import Floats
-
-
-def arc_flows(columns: Columns, values: Floats, vertices: int) -> Floats:
-    """The flow from each vertex to each other."""
-    pairs = columns.tails.astype(np.int64) * vertices + columns.stops
-    return np.bincount(pairs, values[columns.owners], vertices**2).astype(float).reshape(vertices, vertices)
 
 
 def capacity_cuts(context: Context, columns: Columns, values: Floats, *, on_edges: bool) -> list[Constraint]:
     """Rounded capacity cuts: a set S that needs k vehicles is entered k times, so it holds at most |S| − k arcs.
 
     The second form holds in every variant, since k counts only loads that must be carried, in the largest vehicle.
-    The first needs every customer served, as on edges, where it is far sparser.
+    The first needs a customer in S who must be served. It is far sparser on edges, and the only one that holds with
+    split deliveries.
     """
-    vertices = context.network.vertices
+    network = context.network
 
     def extent(cut: _exact.CapacityCut) -> int:
-        return min(len(cut.customers), vertices - len(cut.customers))
+        return min(len(cut.customers), network.nodes - len(cut.customers))
 
     found = _capacity_sets(context, columns, values, context.tuning.least_violation)
     chosen: dict[int, _exact.CapacityCut] = {}
@@ -37,7 +33,7 @@ def capacity_cuts(context: Context, columns: Columns, values: Floats, *, on_edge
             chosen[members] = cut
         if len(chosen) == context.tuning.capacity_cuts_per_round:
             break
-    return [_capacity_row(cut.customers, cut.vehicles, vertices, on_edges) for cut in chosen.values()]
+    return [_capacity_row(network, cut.customers, cut.vehicles, on_edges) for cut in chosen.values()]
 
 
 def nearly_tight_sets(context: Context, columns: Columns, values: Floats) -> list[tuple[int, ...]]:
@@ -92,12 +88,15 @@ def merge_memories(cuts: list[Constraint], present: list[Constraint]) -> list[Co
 
 
 def _capacity_sets(context: Context, columns: Columns, values: Floats, violation: float) -> list[_exact.CapacityCut]:
-    flows = arc_flows(columns, values, context.network.vertices)
-    return _exact.separate_capacity_cuts(flows + flows.T, *context.network.loads, violation, context.budget())
+    network = context.network
+    flows, split = network.flows(columns, values), network.instance.split_deliveries
+    visits = flows.sum(axis=0) if split else np.ones(network.nodes)
+    found = _exact.separate_capacity_cuts(flows + flows.T, visits, *network.loads, violation, context.budget())
+    return [cut for cut in found if not (split and network.optional[np.array(cut.customers) - 1].all())]
 
 
-def _capacity_row(customers: list[int], vehicles: int, vertices: int, on_edges: bool) -> Constraint:
-    if on_edges and len(customers) > 8:
-        outside = sorted(set(range(vertices)).difference(customers))
-        return Constraint(_exact.FlowRow(outside, customers), vehicles, inf, Kind.CAPACITY)
-    return Constraint(_exact.FlowRow(customers, customers), -inf, len(customers) - vehicles, Kind.CAPACITY)
+def _capacity_row(network: Network, customers: list[int], vehicles: int, on_edges: bool) -> Constraint:
+    if network.instance.split_deliveries or (on_edges and len(customers) > 8):
+        outside = sorted(set(range(network.nodes)).difference(customers))
+        return Constraint(network.flow_row(outside, customers), vehicles, inf, Kind.CAPACITY)
+    return Constraint(network.flow_row(customers, customers), -inf, len(customers) - vehicles, Kind.CAPACITY)

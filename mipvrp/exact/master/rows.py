@@ -20,6 +20,7 @@ class Kind(Enum):
     RULE = auto()
     LAZY = auto()
     CAPACITY = auto()
+    COVER = auto()
     RANK_ONE = auto()
 
 
@@ -32,7 +33,7 @@ class Constraint:
 
     @property
     def is_cut(self) -> bool:
-        return self.kind in (Kind.LAZY, Kind.CAPACITY, Kind.RANK_ONE)
+        return self.kind in (Kind.LAZY, Kind.CAPACITY, Kind.COVER, Kind.RANK_ONE)
 
 
 class RowTable:
@@ -77,10 +78,9 @@ def arc_row(network: Network, weights: Floats) -> ArcRow:
 
 
 def model_constraints(network: Network) -> list[Constraint]:
-    """A row for each customer, in order, then the fleet's, then the user's."""
-    constraints = [
-        Constraint(visit_row(network, customer), 1, 1, Kind.MODEL) for customer in range(1, network.vertices)
-    ]
+    """A row for each customer's visits, in order, then the fleet's, then the user's."""
+    most_visits = inf if network.instance.split_deliveries else 1
+    constraints = [Constraint(visit_row(network, each), 1, most_visits, Kind.MODEL) for each in range(1, network.nodes)]
     fewest = network.fewest_routes
     if fewest > network.most_routes:
         constraints.append(Constraint(FlowRow([], []), 1, inf, Kind.MODEL))

@@ -12,6 +12,7 @@ from mipvrp.exact.master.restricted_master import INTEGRALITY
 from mipvrp.exact.master.rows import model_constraints
 from mipvrp.exact.pricing.inspection import PoolPricer
 from mipvrp.exact.pricing.network import Network
+from mipvrp.exact.pricing.resources import IDLE
 from mipvrp.kernels._exact import ArcRow
 from mipvrp.model.geometry import Floats
 from mipvrp.model.network.paths import tours_on_edges
@@ -25,23 +26,24 @@ class EdgePricer(PoolPricer):
 
     @classmethod
     def of(cls, context: Context) -> "EdgePricer":
-        """The edges of a network that `is_exact_on_edges`."""
+        """The edges of a network that `suits_edges`."""
         return cls(context, _round_trips(context.network))
 
     def _total(self, least: list[float]) -> float:
         network = self._context.network
-        return least[0] * (network.customers + network.most_routes) / 2
+        visits = network.customers * (network.most_routes if network.instance.split_deliveries else 1)
+        return least[0] * (visits + network.most_routes) / 2
 
 
-def is_exact_on_edges(network: Network) -> bool:
-    """Whether whole edge flows that violate no capacity cut are always a solution."""
+def suits_edges(network: Network) -> bool:
+    """Whether whole edge flows that violate no capacity cut are a solution: always, or with split deliveries often."""
     if len(network.graphs) != 1 or network.optional.any() or network.rules.has_functions:
         return False
     if any(isinstance(row.row, ArcRow) and row.row.directed for row in model_constraints(network)):
         return False
-    graph = network.graphs[0]
-    plain = graph.reverse is not None and not graph.kernel.rich
-    return plain and {r.name for r in graph.resources} <= {"delivery", "stops", "idle stops"}
+    plain = network.roads[0].reverse is not None and not network.graphs[0].kernel.rich
+    limits = {"delivery", IDLE} if network.instance.split_deliveries else {"delivery", IDLE, "stops"}
+    return plain and {resource.name for resource in network.graphs[0].resources} <= limits
 
 
 def whole_edges(values: Floats) -> bool:
@@ -61,10 +63,12 @@ def solution_on_edges(network: Network, columns: Columns, values: Floats) -> Sol
 
 def _round_trips(network: Network) -> Columns:
     """The graph is symmetric, so one arc of each pair stands for the edge."""
-    (graph,) = network.graphs
-    kept = graph.arcs.tail > graph.arcs.head
-    stops = np.column_stack([graph.arcs.tail[kept], graph.arcs.head[kept]]).ravel()
-    offsets = np.arange(0, len(stops) + 1, 2)
-    assert graph.reverse is not None
-    arcs = np.column_stack([graph.reverse[kept], np.flatnonzero(kept)]).ravel().astype(np.int32)
-    return Columns(arcs, stops, offsets, np.zeros(len(stops) // 2, np.int32), 2 * graph.costs[kept])
+    (roads,) = network.roads
+    assert roads.reverse is not None
+    kept = roads.arcs.tail > roads.arcs.head
+    arcs = np.column_stack([roads.reverse[kept], np.flatnonzero(kept)]).ravel().astype(np.int32)
+    arcs, lengths = network.graphs[0].with_visits(arcs)
+    offsets = np.r_[0, np.cumsum(lengths)[1::2]]
+    return Columns(
+        arcs, network.graphs[0].arcs.head[arcs], offsets, np.zeros(kept.sum(), np.int32), 2 * roads.costs[kept]
+    )

@@ -8,7 +8,7 @@ import numpy as np
 
 from mipvrp.exact.pricing.resources import Resource, limiting_resources, may_wait
 from mipvrp.kernels import _exact
-from mipvrp.model.geometry import Floats
+from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX, Arcs, Indices, per_vertex, route_along
 from mipvrp.model.network.fleets import Fleet
@@ -57,6 +57,10 @@ class RouteGraph:
                 arcs[leg] = self._link_arc.get(link, -1)
         return arcs if (arcs >= 0).all() else None
 
+    def with_visits(self, driven: Indices) -> tuple[Indices, Ints]:
+        """Arcs between nodes, each followed by what leads on to its head's exit; and how many arcs each became."""
+        return driven, np.ones(len(driven), np.int64)
+
     @cached_property
     def _matrix_arc(self) -> Indices:
         return _matrix_arcs(self.arcs, len(self.instance.customers) + 1)
@@ -72,29 +76,47 @@ def build_graph(fleet: Fleet, number: int) -> RouteGraph | None:
     if not (arcs.tail == 0).any() or not (arcs.head == 0).any():
         return None
     resources = limiting_resources(fleet)
-    position = {resource.name: index for index, resource in enumerate(resources)}
-
-    tracks_waiting = may_wait(fleet) and bool(objective.duration or fleet.vehicle.max_duration < inf)
+    tracks_waiting = _tracks_waiting(fleet)
     time_weight = objective.time + (0 if tracks_waiting else objective.duration)
     per_route = np.r_[fleet.route_cost, np.zeros(len(instance.customers))]
     costs = fleet.distance_cost * arcs.distance + time_weight * arcs.travel
     costs += arcs.halves(per_route + time_weight * per_vertex(instance, "service"))
 
-    time = resources[position["time"]] if tracks_waiting else None
-    reverse = _mirror_images(arcs, costs, resources) if time is None and "pickup" not in position else None
-    use, low, high = (np.column_stack([getattr(r, part) for r in resources]) for part in ("use", "low", "high"))
-    kernel = _exact.Graph(
-        number, arcs.tail, arcs.head, costs, use, low, high, np.empty(0, np.int32) if reverse is None else reverse,
-        _load_rules(fleet, position), _duration_rules(fleet, time, position),
-    )  # fmt: skip
+    by_name = {resource.name: resource for resource in resources}
+    time = by_name["time"] if tracks_waiting else None
+    reverse = _mirror_images(arcs, costs, resources) if time is None and "pickup" not in by_name else None
+    kernel = kernel_graph(fleet, number, arcs, costs, resources, reverse)
     penalty = fleet.underload_cost if fleet.underload_cost < inf else 0
     most_extra = penalty + (objective.duration * time.horizon if time else 0)
     return RouteGraph(instance, fleet.kind, fleet.depot, arcs, costs, most_extra, tuple(resources), reverse, kernel)
 
 
-def _load_rules(fleet: Fleet, position: dict[str, int]) -> _exact.LoadRules:
+def kernel_graph(
+    fleet: Fleet,
+    number: int,
+    arcs: Arcs,
+    costs: Floats,
+    resources: list[Resource],
+    reverse: Indices | None,
+    minds_min_load: bool = True,
+) -> _exact.Graph:
+    """A graph as labelling takes it."""
+    position = {resource.name: index for index, resource in enumerate(resources)}
+    time = resources[position["time"]] if _tracks_waiting(fleet) else None
+    use, low, high = (np.column_stack([getattr(r, part) for r in resources]) for part in ("use", "low", "high"))
+    return _exact.Graph(
+        number, arcs.tail, arcs.head, costs, use, low, high, np.empty(0, np.int32) if reverse is None else reverse,
+        _load_rules(fleet, position, minds_min_load), _duration_rules(fleet, time, position),
+    )  # fmt: skip
+
+
+def _tracks_waiting(fleet: Fleet) -> bool:
+    return may_wait(fleet) and bool(fleet.objective.duration or fleet.vehicle.max_duration < inf)
+
+
+def _load_rules(fleet: Fleet, position: dict[str, int], minds_min_load: bool) -> _exact.LoadRules:
     instance, vehicle = fleet.instance, fleet.vehicle
-    matters = vehicle.min_load_factor and fleet.underload_cost
+    matters = minds_min_load and vehicle.min_load_factor and fleet.underload_cost
     return _exact.LoadRules(
         delivery=position.get("delivery", -1),
         pickup=position.get("pickup", -1),

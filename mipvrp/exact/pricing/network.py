@@ -8,12 +8,13 @@ import numpy as np
 
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.pricing.graph import RouteGraph, build_graph
-from mipvrp.kernels._exact import Exhausted
+from mipvrp.kernels._exact import Exhausted, FlowRow
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.network.arcs import Indices
-from mipvrp.model.network.fleets import fleets
+from mipvrp.model.network.fleets import Fleet, fleets
 from mipvrp.model.network.rule_rows import legs_on, without_banned_arcs
 from mipvrp.model.network.shares import route_shares
+from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.rules.expressions import Legs
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
@@ -22,29 +23,58 @@ _JUMP, _HUGE = 1e4, 1e8
 
 
 class Network:
-    """`skip_costs` has an entry for each customer, `inf` if it must be served. No arc costs more than `dearest`."""
+    """`skip_costs` has an entry for each customer, `inf` if it must be served. No arc costs more than `dearest`.
+
+    The `nodes` are the depot and the customers. A graph enters node i at vertex i, and leaves it from `exits[i]`.
+    """
 
     def __init__(self, run: Run, dearest: float = inf) -> None:
         instance = self.instance = run.instance
         self.customers = len(instance.customers)
-        self.vertices = self.customers + 1
+        self.nodes = self.vertices = self.customers + 1
+        self.exits = np.arange(self.nodes)
         self.rules, self._known_fewest = run.rules, run.fewest_vehicles
         self.graphs: list[RouteGraph] = []
-        self._fleets = []
+        self.fleets: list[Fleet] = []
         for whole in without_banned_arcs(fleets(instance, run.objective), run.rules):
             if run.limits.remaining() == 0:
                 raise Exhausted
-            if graph := build_graph(fleet := whole.within(dearest), len(self.graphs)):
+            if graph := self._graph(fleet := whole.within(dearest), len(self.graphs)):
                 self.graphs.append(graph)
-                self._fleets.append(fleet)
+                self.fleets.append(fleet)
         penalties = (customer.skip_penalty for customer in instance.customers)
         self.skip_costs = np.array([inf if penalty is None else run.objective.cost * penalty for penalty in penalties])
         self.optional = np.isfinite(self.skip_costs)
         self.total_delivery = sum(customer.delivery for customer in instance.customers)
-        counts = (instance.vehicle_types[graph.vehicle_type].count for graph in self.graphs)
-        self.most_per_graph = [self.customers if count is None else count for count in counts]
+        self.most_per_graph = [enough_vehicles(instance, graph.vehicle_type) for graph in self.graphs]
         limit = inf if instance.max_routes is None else instance.max_routes
-        self.most_routes = int(min(self.customers, sum(self.most_per_graph), limit))
+        self.most_routes = int(
+            min(inf if instance.split_deliveries else self.customers, sum(self.most_per_graph), limit)
+        )
+
+    def _graph(self, fleet: Fleet, number: int) -> RouteGraph | None:
+        return build_graph(fleet, number)
+
+    @property
+    def roads(self) -> list[RouteGraph]:
+        """The graphs with a vertex for each node."""
+        return self.graphs
+
+    def flow_row(self, tails: Iterable[int], heads: Iterable[int], graphs: Iterable[int] = ()) -> FlowRow:
+        """Counts the arcs from some nodes to others, on some graphs or on all."""
+        return FlowRow(self.exits[list(tails)].tolist(), list(heads), list(graphs), directed=self.vertices > self.nodes)
+
+    def flows(self, columns: Columns, values: Floats) -> Floats:
+        """The flow from each node to each other."""
+        pairs = columns.tails.astype(np.int64) * self.vertices + columns.stops
+        flows = np.bincount(pairs, values[columns.owners], self.vertices**2).astype(float).reshape(self.vertices, -1)
+        return np.ascontiguousarray(flows[self.exits, : self.nodes])
+
+    def neighbours(self, size: int) -> Indices:
+        """For each vertex but the depot, the nearest other customers."""
+        separation = self.separation[1:, 1:].copy()
+        np.fill_diagonal(separation, inf)
+        return np.argsort(separation, axis=1, kind="stable")[:, : min(size, self.customers - 1)].astype(np.int32) + 1
 
     def graphs_of(self, vehicle_type: int) -> list[int]:
         return [number for number, graph in enumerate(self.graphs) if graph.vehicle_type == vehicle_type]
@@ -77,7 +107,7 @@ class Network:
     @cached_property
     def loads(self) -> tuple[Floats, Floats]:
         """The share of a route that each vertex takes, by the two tightest limits; nothing if it may be skipped."""
-        shares = route_shares(self.instance, self._fleets)
+        shares = route_shares(self.instance, self.fleets)
         first, second = np.sort(np.argsort(-shares.sum(axis=1), kind="stable")[:2])
         return shares[first], shares[second]
 
@@ -90,9 +120,9 @@ class Network:
 
     @cached_property
     def separation(self) -> Floats:
-        """How far apart two vertices are, for choosing neighbours: the shortest arc either way."""
-        table: Floats = np.full((self.vertices, self.vertices), inf)
-        for graph in self.graphs:
+        """How far apart two nodes are, for choosing neighbours: the shortest arc either way."""
+        table: Floats = np.full((self.nodes, self.nodes), inf)
+        for graph in self.roads:
             np.minimum.at(table, (graph.arcs.tail, graph.arcs.head), graph.arcs.distance)
         table = np.minimum(table, table.T)
         table[np.isinf(table)] = 2 * table[np.isfinite(table)].max(initial=0) + 1
@@ -114,7 +144,7 @@ class Network:
         typical = [
             _typical(graph.costs[graph.arcs.tail == 0]) + _typical(graph.costs[graph.arcs.head == 0])
             + _typical(graph.costs) / 2 + 0.01 * graph.most_extra
-            for graph in self.graphs
+            for graph in self.roads
         ]  # fmt: skip
         return float(np.mean(typical) if typical else 0) or 1.0
 
@@ -127,7 +157,7 @@ class Network:
 
     def columns_of(self, routes: Iterable[Route]) -> Columns:
         """The distinct routes as columns."""
-        distinct = dict.fromkeys(Route(r.visits, r.vehicle_type, r.depot, links=r.links) for r in routes)
+        distinct = dict.fromkeys(Route(r.visits, r.vehicle_type, r.depot, r.quantities, r.links) for r in routes)
         parts = []
         for number, graph in enumerate(self.graphs):
             own = (

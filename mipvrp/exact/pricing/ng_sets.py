@@ -20,11 +20,9 @@ class Neighbourhoods:
 
     @classmethod
     def nearest(cls, network: Network, size: int) -> "Neighbourhoods":
-        separation = network.separation[1:, 1:].copy()
-        np.fill_diagonal(separation, np.inf)
-        size = min(size, network.customers - 1)
+        nearest = network.neighbours(size)
         lists = np.full((network.vertices, _exact.Neighbourhoods.width), -1, np.int32)
-        lists[1:, :size] = np.argsort(separation, axis=1, kind="stable")[:, :size] + 1
+        lists[1:, : nearest.shape[1]] = nearest
         return cls(lists)
 
     def allows(self, columns: Columns) -> Mask:

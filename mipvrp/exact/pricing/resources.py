@@ -13,6 +13,9 @@ from mipvrp.model.network.slack import time_slack, widened
 from mipvrp.model.network.vehicle_limits import widened_distance_limit
 from mipvrp.model.verifier import TOLERANCE
 
+# The resource that counts visits which use no other.
+IDLE = "idle stops"
+
 
 @dataclass(frozen=True)
 class Resource:
@@ -26,6 +29,11 @@ class Resource:
     @property
     def horizon(self) -> float:
         return float(self.high[0])
+
+    @property
+    def has_windows(self) -> bool:
+        """Whether it is time, and most vertices close early."""
+        return self.name == "time" and bool(np.mean(self.high < self.horizon) > 0.5)
 
 
 def may_wait(fleet: Fleet) -> bool:
@@ -64,11 +72,11 @@ def _in_labelling_order(instance: Instance, resources: list[Resource], arcs: Arc
     if not resources:
         idle[1:] = 1
     if idle.any() and all(resource.name != "stops" for resource in resources):
-        resources = [*resources, _sum_over_visits(instance, "idle stops", arcs, idle, inf)]
+        resources = [*resources, _sum_over_visits(instance, IDLE, arcs, idle, inf)]
 
     def pace(resource: Resource) -> float:
         """The share of the resource that a typical stop takes; windows order labels best of all."""
-        if resource.name == "time" and np.mean(resource.high < resource.horizon) > 0.5:
+        if resource.has_windows:
             return inf
         if resource.horizon < 2 * TOLERANCE:
             return 0

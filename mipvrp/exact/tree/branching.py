@@ -51,7 +51,7 @@ class Brancher:
             ranked = self._rank_by_probing(ranked, start, value)[: 1 if pooled else context.tuning.finalists]
         if len(ranked) > 1:
             ranked = self._rank_by_pricing(ranked, start, value, node.pricer)
-        return [node.child(start, constraint) for constraint in ranked[0].constraints()]
+        return [node.child(start, constraint) for constraint in ranked[0].constraints(context.network)]
 
     def _shortlist(self, candidates: list[Candidate], count: int) -> list[Candidate]:
         """Half by pseudo-cost; the rest are untried ones, from each family in turn."""
@@ -75,7 +75,8 @@ class Brancher:
             master = Master(context.network, context.run, start)
             gains = {}
             for candidate in share:
-                down, up = (master.probe(side, context.tuning.probe_iterations) for side in candidate.constraints())
+                sides = candidate.constraints(context.network)
+                down, up = (master.probe(side, context.tuning.probe_iterations) for side in sides)
                 gains[candidate] = self._gain(down, value), self._gain(up, value)
             return gains
 
@@ -99,7 +100,7 @@ class Brancher:
             return self._gain(generation.estimate(context.tuning.finalist_rounds), value)
 
         with ThreadPoolExecutor(1 + context.spare_threads(), initializer=claim_thread) as pool:
-            gains = list(pool.map(gain, [side for candidate in candidates for side in candidate.constraints()]))
+            gains = list(pool.map(gain, [side for each in candidates for side in each.constraints(context.network)]))
         scores = {candidate: gains[2 * k] * gains[2 * k + 1] for k, candidate in enumerate(candidates)}
         return sorted(candidates, key=lambda candidate: -scores[candidate])
 

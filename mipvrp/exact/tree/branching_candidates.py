@@ -6,7 +6,6 @@ from math import ceil, floor, inf
 
 import numpy as np
 
-from mipvrp.exact.cuts.separation import arc_flows
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import INTEGRALITY
 from mipvrp.exact.master.rows import Constraint, Kind
@@ -23,8 +22,8 @@ class Flow:
     heads: tuple[int, ...]
     graphs: tuple[int, ...] = ()
 
-    def row(self) -> FlowRow:
-        return FlowRow(self.tails, self.heads, self.graphs)
+    def row(self, network: Network) -> FlowRow:
+        return network.flow_row(self.tails, self.heads, self.graphs)
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class ArcFlow:
     graph: int
     arc: int
 
-    def row(self) -> ArcRow:
+    def row(self, _: Network) -> ArcRow:
         return ArcRow(np.array([self.graph], np.int32), np.array([self.arc], np.int32), np.ones(1), directed=True)
 
 
@@ -52,8 +51,8 @@ class Candidate:
         """How far the value must go down, or up."""
         return self.value - floor(self.value), ceil(self.value) - self.value
 
-    def constraints(self) -> tuple[Constraint, Constraint]:
-        row = self.flow.row()
+    def constraints(self, network: Network) -> tuple[Constraint, Constraint]:
+        row = self.flow.row(network)
         return Constraint(row, -inf, floor(self.value), Kind.BRANCH), Constraint(
             row, ceil(self.value), inf, Kind.BRANCH
         )
@@ -63,7 +62,7 @@ def clusters(network: Network) -> list[tuple[int, ...]]:
     """The sets of three or more customers that average-linkage clustering forms."""
     apart = network.separation[1:, 1:].copy()
     np.fill_diagonal(apart, inf)
-    groups: list[tuple[int, ...]] = [(customer,) for customer in range(1, network.vertices)]
+    groups: list[tuple[int, ...]] = [(customer,) for customer in range(1, network.nodes)]
     formed: list[tuple[int, ...]] = []
     for _ in range(network.customers - 2):
         a, b = divmod(int(apart.argmin()), network.customers)
@@ -78,17 +77,20 @@ def fractional(
     network: Network, sets: dict[str, list[tuple[int, ...]]], columns: Columns, values: Floats
 ) -> list[Candidate]:
     """Vehicle counts, assignments, sets and edges."""
-    flows = arc_flows(columns, values, network.vertices)
+    flows, split = network.flows(columns, values), network.instance.split_deliveries
     found = [*_fleet(network, columns, values), *_edges(network, flows)]
     tails, heads = np.nonzero(flows)
     for family, members in sets.items():
-        inside = np.zeros((len(members), network.vertices))
+        inside = np.zeros((len(members), network.nodes))
         for row, customers in zip(inside, members, strict=True):
             row[list(customers)] = 1
+        # Where each customer is visited once, the flow inside a set tells how often it is entered, and is sparser.
+        origins = 1 - inside if split else inside
         # A matrix product would leave BLAS's threads spinning on our cores.
-        totals = (inside[:, tails] * inside[:, heads] * flows[tails, heads]).sum(axis=1).tolist()
-        sizes = (min(len(s), network.vertices - len(s)) for s in members)
-        found += (Candidate(family, Flow(s, s), *pair) for s, *pair in zip(members, totals, sizes, strict=True))
+        totals = (origins[:, tails] * inside[:, heads] * flows[tails, heads]).sum(axis=1).tolist()
+        for customers, origin, total in zip(members, origins, totals, strict=True):
+            flow = Flow(tuple(np.flatnonzero(origin).tolist()) if split else customers, customers)
+            found.append(Candidate(family, flow, total, min(len(customers), network.nodes - len(customers))))
     return [candidate for candidate in found if min(candidate.moves) > INTEGRALITY]
 
 
@@ -116,10 +118,10 @@ def _fleet(network: Network, columns: Columns, values: Floats) -> Iterator[Candi
     """Routes, and visits to each customer: in all, by vehicle type and by graph. Also the customers served."""
     visits = np.zeros((len(network.graphs), network.vertices))
     np.add.at(visits, (columns.graph[columns.owners], columns.stops), values[columns.owners])
-    numbers, everywhere = range(len(network.graphs)), tuple(range(network.vertices))
+    numbers, everywhere = range(len(network.graphs)), tuple(range(network.nodes))
     by_type = (tuple(network.graphs_of(kind)) for kind in range(len(network.instance.vehicle_types)))
     for group in dict.fromkeys([tuple(numbers), *by_type, *((number,) for number in numbers)]):
-        totals = visits[list(group)].sum(axis=0)
+        totals = visits[list(group), : network.nodes].sum(axis=0)
         if len(group) == len(numbers) and network.optional.sum() > 1:
             optional = tuple((1 + np.flatnonzero(network.optional)).tolist())
             yield Candidate("served", Flow(everywhere, optional), totals[list(optional)].sum())

@@ -18,8 +18,12 @@ SOURCE = "bcp"
 
 def offer_if_integral(context: Context, master: Master, *, on_edges: bool) -> list[Constraint] | None:
     """Offers the master's solution if it is a true one. Returns new rows against a false one; None if fractional."""
+    if master.uses_artificials:
+        return None
+    if context.run.instance.split_deliveries:
+        return context.against_whole_flows(*master.support())
     decode = solution_on_edges if on_edges else _solution_on_routes
-    if master.uses_artificials or (solution := decode(context.network, *master.support())) is None:
+    if (solution := decode(context.network, *master.support())) is None:
         return None
     if (rows := context.lazy_rows.against_solution(solution.routes, master.constraints)) is None:
         context.run.offer(solution, SOURCE)
@@ -47,8 +51,9 @@ def solve_pool_mip(context: Context, columns: Columns) -> None:
     from mipvrp.formulations.set_partitioning import recombine
 
     run = context.run
-    # On one thread, a clock must not decide what is found.
-    seconds = max(0.5, run.limits.elapsed() / 4) if run.limits.threads > 1 else inf
+    # On one thread, a clock must not decide what is found. With split deliveries, though, this MIP may never end.
+    timed = run.limits.threads > 1 or run.instance.split_deliveries
+    seconds = max(0.5, run.limits.elapsed() / 4) if timed else inf
     routes = context.network.routes(columns.take(columns.elementary()))
     with run.timing("heuristics"):
         recombine(run, routes, min(seconds, run.limits.remaining()), SOURCE)

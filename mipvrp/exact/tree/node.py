@@ -37,14 +37,15 @@ class Node:
     @classmethod
     def on_edges(cls, context: Context) -> "Node":
         """The root of branch-and-cut."""
-        return cls(_first_master(context, Columns.joined([])), EdgePricer.of(context))
+        return cls(_first_master(context, [], Columns.joined([])), EdgePricer.of(context))
 
     @classmethod
     def on_routes(cls, context: Context) -> "Node":
         """The root of branch-cut-and-price, with the run's routes as its first columns."""
         network, best = context.network, context.run.best
-        guess = guess_duals(network, network.columns_of(best.solution.routes)) if best else None
-        start = _first_master(context, network.columns_of(list(context.run.routes)))
+        orders = context.order_rows()
+        guess = guess_duals(network, network.columns_of(best.solution.routes)) if best and not orders else None
+        start = _first_master(context, orders, network.columns_of(list(context.run.routes)))
         return cls(start, LabelPricer(context), context.run.bound, guess=guess, box=context.tuning.box_around_guess)
 
     @property
@@ -56,5 +57,7 @@ class Node:
         return replace(self, start=start, pricer=pricer, depth=depth, branch=branch, guess=None, work=self.work / 2)
 
 
-def _first_master(context: Context, columns: Columns) -> Snapshot:
-    return Snapshot(tuple(model_constraints(context.network)), columns, penalty=3 * context.network.unit)
+def _first_master(context: Context, orders: list[Constraint], columns: Columns) -> Snapshot:
+    return Snapshot(
+        (*orders, *model_constraints(context.network)[len(orders) :]), columns, penalty=3 * context.network.unit
+    )

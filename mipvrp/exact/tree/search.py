@@ -161,7 +161,7 @@ class Tree:
         self._improve()
         if solver.node.is_on_edges or not context.tuning.primal_heuristics:
             return
-        if context.target > context.tuning.dive_from * master.value:
+        if context.target > context.tuning.dive_from * master.value and not context.run.instance.split_deliveries:
             with context.run.timing("heuristics"):
                 dive(context, master.snapshot(), solver.node.pricer)
         if context.target > context.tuning.mip_from * master.value:

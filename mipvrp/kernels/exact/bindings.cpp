@@ -142,10 +142,11 @@ void bind_separation(nb::module_& module) {
     nb::class_<RankOneSearch>(module, "RankOneSearch")
         .def(nb::init<int, int, double, int, bool>(), "count"_a, "per_customer"_a, "min_violation"_a, "seeds"_a,
              "vertex_memory"_a);
-    module.def("separate_capacity_cuts", [](In<double> flows, In<double> deliveries, In<double> pickups,
-                                            double min_violation, Budget& budget) {
+    module.def("separate_capacity_cuts", [](In<double> flows, In<double> visits, In<double> deliveries,
+                                            In<double> pickups, double min_violation, Budget& budget) {
         return unlocked([&] {
-            return separate_capacity_cuts(view(flows), view(deliveries), view(pickups), min_violation, budget);
+            return separate_capacity_cuts(view(flows), view(visits), view(deliveries), view(pickups), min_violation,
+                                          budget);
         });
     });
     module.def("separate_rank_one_cuts", [](In<int32_t> stops, In<int64_t> offsets, In<double> values,

@@ -11,17 +11,17 @@ namespace mipvrp {
 
 namespace {
 
-// Customers joined by edges of flow 1, which some most violated set does not part.
+// Customers who are visited once and joined by edges of flow 1, which some most violated set does not part.
 struct Group {
     std::vector<int> customers;
     double delivery = 0, pickup = 0;
-    double excess = 0;  // The flow inside, less the number of customers.
+    double excess = 0;  // The flow inside, less the visits.
     uint64_t key = 0;
     std::vector<std::pair<int, double>> edges;
 };
 
-std::vector<Group> shrink(std::span<const double> flows, std::span<const double> deliveries,
-                          std::span<const double> pickups) {
+std::vector<Group> shrink(std::span<const double> flows, std::span<const double> visits,
+                          std::span<const double> deliveries, std::span<const double> pickups) {
     const int vertices = static_cast<int>(deliveries.size());
     std::vector<Group> groups;
     std::vector<int> group_of(vertices, -1);
@@ -34,9 +34,10 @@ std::vector<Group> shrink(std::span<const double> flows, std::span<const double>
             const int a = group.customers[next];
             group.delivery += deliveries[a];
             group.pickup += pickups[a];
-            group.excess -= 1;
+            group.excess -= visits[a];
             for (int b = 1; b < vertices; ++b) {
                 if (group_of[b] >= 0 || std::abs(flows[a * vertices + b] - 1) > 1e-6) continue;
+                if (visits[a] + visits[b] > 2 + 1e-6) continue;
                 group_of[b] = group_of[seed];
                 group.customers.push_back(b);
             }
@@ -195,10 +196,11 @@ private:
 
 }  // namespace
 
-std::vector<CapacityCut> separate_capacity_cuts(std::span<const double> flows, std::span<const double> deliveries,
-                                                std::span<const double> pickups, double min_violation, Budget& budget) {
+std::vector<CapacityCut> separate_capacity_cuts(std::span<const double> flows, std::span<const double> visits,
+                                                std::span<const double> deliveries, std::span<const double> pickups,
+                                                double min_violation, Budget& budget) {
     Meter meter(budget);
-    Separator separator(shrink(flows, deliveries, pickups), min_violation, meter);
+    Separator separator(shrink(flows, visits, deliveries, pickups), min_violation, meter);
     for (const double load_weight : {0.01, 1.0, 3.0}) separator.grow_all(load_weight);
     return separator.cuts();
 }

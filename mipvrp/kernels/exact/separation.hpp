@@ -6,7 +6,7 @@
 
 namespace mipvrp {
 
-// The flow inside `customers` is at most their number less `vehicles`.
+// The flow inside `customers` is at most their visits less `vehicles`.
 struct CapacityCut {
     std::vector<int> customers;
     int vehicles;
@@ -14,8 +14,9 @@ struct CapacityCut {
 };
 
 // `flows` is the symmetric matrix of edge flows; loads are in vehicles. The most violated come first.
-std::vector<CapacityCut> separate_capacity_cuts(std::span<const double> flows, std::span<const double> deliveries,
-                                                std::span<const double> pickups, double min_violation, Budget& budget);
+std::vector<CapacityCut> separate_capacity_cuts(std::span<const double> flows, std::span<const double> visits,
+                                                std::span<const double> deliveries, std::span<const double> pickups,
+                                                double min_violation, Budget& budget);
 
 struct RankOneSearch {
     int count, per_customer;  // Limits on the cuts returned.

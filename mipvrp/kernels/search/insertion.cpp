@@ -7,7 +7,7 @@ namespace {
 
 // With windows, the routes that pass in time are further away.
 constexpr std::size_t nearby_customers = 40, nearby_with_windows = 100;
-constexpr std::size_t most_shares = 4;
+constexpr std::size_t most_shares = 4, routes_to_relieve = 3;
 // So small that waiting only breaks ties.
 constexpr double waiting_weight = 1e-9;
 constexpr double prohibitive = 1e100;
@@ -20,7 +20,9 @@ void Inserter::insert(int customer, const InsertionRules& rules) {
     const Stop stop = problem_.whole(customer);
     const double worth = problem_.sites[customer].skip_cost * rules.eagerness;
     if (problem_.splits) {
-        if (insert_split(stop, worth)) return;
+        detours_.clear();
+        if (!rules.strict) make_room_nearby(stop);
+        if (insert_split(stop, worth)) return add_short_cuts(customer);
         state_.remove({&customer, 1});
     } else if (const Option best = cheapest(stop, worth); best.found()) {
         apply(best);
@@ -162,8 +164,7 @@ std::vector<Inserter::Option> Inserter::partial_options(Stop stop) {
     std::vector<Option> options;
     const auto partial = [&](double room) { return room > tolerance && excess(stop.quantity, room) > 0; };
     for (int index = 0; index < int(state_.routes.size()); ++index) {
-        const Route& route = state_.routes[index];
-        const double room = state_.vehicle_of(route).capacity - route.whole().load.delivery;
+        const double room = state_.room(index);
         Option option;
         if (partial(room)) try_route(index, {stop.place, room}, option);
         if (option.found()) options.push_back(option);
@@ -175,6 +176,26 @@ std::vector<Inserter::Option> Inserter::partial_options(Stop stop) {
     if (fresh.found()) options.push_back(fresh);
     std::ranges::stable_sort(options, {}, [](const Option& option) { return option.cost / option.stop.quantity; });
     return options;
+}
+
+// On one of the routes that pass nearest, which costs nothing even if another then gets the customer.
+void Inserter::make_room_nearby(Stop stop) {
+    for (int index = 0; index < int(state_.routes.size()); ++index)
+        if (!state_.routes[index].empty()) detours_.emplace_back(bound_gaps(state_.routes[index], stop.place), index);
+    const std::size_t few = std::min(routes_to_relieve, detours_.size());
+    if (few == 0) return;
+    std::partial_sort(detours_.begin(), detours_.begin() + few, detours_.end());
+    const int route = detours_[std::size_t(random_.unit() * random_.unit() * double(few))].second;
+    sharing_.make_room(route, stop.quantity - state_.room(route));
+}
+
+// Without the triangle inequality, a route may gain by calling at a customer and leaving nothing.
+void Inserter::add_short_cuts(int customer) {
+    for (const auto& [detour, index] : detours_) {
+        Option option{0};
+        if (detour < 0) try_route(index, {customer, 0}, option);
+        if (option.found()) apply(option);
+    }
 }
 
 // Fills the few vehicles that are cheapest for each unit, as far as that pays, and puts the rest on one more.
@@ -206,7 +227,7 @@ bool Inserter::insert_split(Stop stop, double limit) {
         if (!too_large && best < infinity) break;
     }
     const Option last = cheapest(stop, limit);
-    if (last.found()) apply(last);
+    if (last.found()) excluded_.push_back(apply(last));
     return last.found();
 }
 

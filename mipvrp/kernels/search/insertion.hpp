@@ -2,7 +2,7 @@
 #pragma once
 
 #include "control.hpp"
-#include "state.hpp"
+#include "sharing.hpp"
 
 namespace search {
 
@@ -17,7 +17,7 @@ struct InsertionRules {
 
 class Inserter {
 public:
-    Inserter(State& state, Random& random) : state_(state), problem_(state.problem), random_(random) {}
+    Inserter(State& state, Random& random) : state_(state), problem_(state.problem), random_(random), sharing_(state) {}
 
     // Inserts a customer who is on no route, or adds it to the absent ones.
     void insert(int customer, const InsertionRules& rules);
@@ -39,14 +39,18 @@ private:
     void try_new_route(int vehicle, Stop stop, Option& best);
     void consider(Option option, const Route* route, Segment whole, Option& best);
     std::vector<Option> partial_options(Stop stop);
+    void make_room_nearby(Stop stop);
+    void add_short_cuts(int customer);
     bool insert_split(Stop stop, double limit);
     int apply(const Option& option);
 
     State& state_;
     const Problem& problem_;
     Random& random_;
+    Sharing sharing_;
     InsertionRules rules_;
     std::vector<int> excluded_;   // routes that have a share of the customer already
+    std::vector<std::pair<double, int>> detours_;  // for the customer in hand, with their routes
     std::vector<double> bounds_;  // by gap of the route in hand
     std::vector<std::uint64_t> scanned_;
     std::uint64_t scan_ = 0;

@@ -22,6 +22,8 @@ void Ruiner::step(const InsertionRules& rules) {
     sort_removed();
     if (!rules.strict && random_.chance(open_route_chance)) open_route();
     for (const int customer : removed_) inserter_.insert(customer, rules);
+    for (std::size_t entry = 0; problem_.splits && entry < state_.touched().size(); ++entry)
+        sharing_.make_room(state_.touched()[entry], -state_.room(state_.touched()[entry]));
     for (std::size_t entry = 0; mixed && entry < state_.touched().size(); ++entry)
         refit(state_, state_.touched()[entry]);
 }

@@ -8,7 +8,7 @@ namespace search {
 class Ruiner {
 public:
     Ruiner(State& state, Random& random)
-        : state_(state), problem_(state.problem), random_(random), inserter_(state, random) {}
+        : state_(state), problem_(state.problem), random_(random), inserter_(state, random), sharing_(state) {}
 
     // Removes strings of visits near a random customer, and inserts them again with the absent customers nearby.
     void step(const InsertionRules& rules);
@@ -27,6 +27,7 @@ private:
     const Problem& problem_;
     Random& random_;
     Inserter inserter_;
+    Sharing sharing_;
     std::vector<int> removed_, ruined_;
     std::vector<Stop> first_, second_;
 };

@@ -106,6 +106,16 @@ void State::insert(int index, int after, Stop stop) {
     update(index, after + 1, route.size() - after);
 }
 
+void State::set_quantity(int index, int position, double quantity) {
+    Route& route = edit(index);
+    route.stops[position].quantity = quantity;
+    update(index, position, route.size() + 1 - position);
+}
+
+void State::locate_all() {
+    for (int index = 0; index < int(routes.size()); ++index) locate(index, 1);
+}
+
 void State::remove(std::span<const int> customers) {
     const auto is_marked = [&](const Stop& stop) { return marked_[stop.place] != 0; };
     const auto clear = [&](int index) {
@@ -138,6 +148,8 @@ void State::rollback() {
         count(route, +1);
         locate(touched_[entry], 1);
     }
+    // A customer's last known visit may have been one that is now undone, while its other visits were never touched.
+    if (problem.splits && !touched_.empty()) locate_all();
     touched_.clear();
     absent = saved_absent_;
     for (const int customer : absent) where[customer] = {};

@@ -67,6 +67,7 @@ public:
     bool has_spare(int type) const { return used[type] < problem.types[type].max_count; }
     bool may_open(int type) const { return route_count < route_limit && has_spare(type); }
     bool lacks(int type) const { return used[type] < problem.types[type].min_count; }
+    double room(int route) const { return vehicle_of(routes[route]).capacity - routes[route].whole().load.delivery; }
     // The part of a route's cost that depends on its deliveries alone.
     double load_cost(const Vehicle& vehicle, double delivery) const {
         const double over = prices[Overload] * excess(delivery, vehicle.capacity);
@@ -78,6 +79,9 @@ public:
     int empty_route(int vehicle);
     void assign(int route, int vehicle, std::span<const Stop> visits);
     void insert(int route, int after, Stop stop);
+    void set_quantity(int route, int position, double quantity);
+    // Mends `where` after a customer has lost one of its several visits.
+    void locate_all();
     // Takes every visit to these customers off the routes. The caller inserts them again or adds them to `absent`.
     void remove(std::span<const int> customers);
 

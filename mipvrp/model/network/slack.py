@@ -15,7 +15,9 @@ def slack(instance: Instance, size: float) -> float:
 
     A solver may therefore find a route that the verifier refuses, and must then go on without it.
     """
-    return TOLERANCE + (len(instance.customers) + 2) * (_TIE + _ROUNDING * (size if size < inf else 0.0))
+    # With split deliveries, pricing takes two steps at each stop.
+    steps = (1 + instance.split_deliveries) * len(instance.customers) + 2
+    return TOLERANCE + steps * (_TIE + _ROUNDING * (size if size < inf else 0.0))
 
 
 def widened(instance: Instance, limit: float) -> float:

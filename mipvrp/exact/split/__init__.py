@@ -1,0 +1,1 @@
+"""What the engine does differently when routes may share a customer."""

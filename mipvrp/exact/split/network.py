@@ -1,0 +1,78 @@
+"""An instance with split deliveries as the engine sees it."""
+
+from dataclasses import replace
+from functools import cached_property
+from math import inf
+
+import numpy as np
+
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.pricing.graph import RouteGraph, build_graph
+from mipvrp.exact.pricing.network import Network
+from mipvrp.exact.split.graph import SplitGraph, with_portions
+from mipvrp.exact.split.portions import portions_of
+from mipvrp.exact.tuning import Tuning
+from mipvrp.kernels._exact import ArcRow
+from mipvrp.model.geometry import Floats
+from mipvrp.model.network.arcs import Indices
+from mipvrp.model.network.fleets import Fleet
+from mipvrp.model.network.slack import load_slack
+from mipvrp.model.network.vehicle_limits import enough_vehicles, unloaded
+from mipvrp.model.run import Run
+
+
+class SplitNetwork(Network):
+    """Its limits on routes, and so its bounds, hold for some optimal solution rather than for every solution."""
+
+    def __init__(self, run: Run, dearest: float, tuning: Tuning) -> None:
+        instance = run.instance
+        self.unloaded = unloaded(instance)
+        most_routes = sum(enough_vehicles(instance, kind) for kind in range(len(instance.vehicle_types)))
+        self.portions = portions_of(instance, most_routes, tuning.most_exact_portions, tuning.rough_portions)
+        super().__init__(run, dearest)
+        self.vertices = self.nodes + self.customers
+        self.exits = np.r_[0, self.nodes : self.vertices]
+        self.total_delivery += most_routes * load_slack(instance, self.total_delivery)
+
+    @cached_property
+    def split_graphs(self) -> list[SplitGraph]:
+        return [graph for graph in self.graphs if isinstance(graph, SplitGraph)]
+
+    @property
+    def roads(self) -> list[RouteGraph]:
+        return [graph.roads for graph in self.split_graphs]
+
+    def _graph(self, fleet: Fleet, number: int) -> RouteGraph | None:
+        roads = build_graph(replace(fleet, instance=self.unloaded), number)
+        return roads and with_portions(fleet, roads, self.portions, number)
+
+    @cached_property
+    def ceiling(self) -> float:
+        """Any route may call at every customer."""
+        dearest = 0.0
+        for graph in self.split_graphs:
+            entering = np.zeros(self.vertices)
+            np.maximum.at(entering, graph.arcs.head, graph.costs)
+            dearest = max(dearest, entering.sum() + graph.most_extra)
+        return float(
+            1.01 * (self.skip_costs[self.skip_costs < inf].sum() + self.most_routes * dearest) + 0.01 * self.unit
+        )
+
+    def neighbours(self, size: int) -> Indices:
+        """Where a customer is left, a path also remembers that customer itself."""
+        entered, own = super().neighbours(size), np.arange(1, self.nodes, dtype=np.int32)
+        return np.block([[entered, np.full((self.customers, 1), -1, np.int32)], [entered, own[:, None]]])
+
+    def portion_row(self, customer: int, weights: Floats) -> ArcRow:
+        """Adds a weight for each portion of a customer."""
+        arcs = [graph.first_portion[customer - 1] + np.arange(len(weights)) for graph in self.split_graphs]
+        graphs = np.repeat(np.arange(len(arcs), dtype=np.int32), len(weights))
+        return ArcRow(graphs, np.array(arcs, np.int32).ravel(), np.tile(weights, len(arcs)), True)
+
+    def portion_flows(self, columns: Columns, values: Floats) -> list[Floats]:
+        """For each customer, how often the columns leave each portion."""
+        counts = [each.largest + 1 for each in self.portions]
+        first = np.array([len(graph.roads.arcs) for graph in self.split_graphs])
+        portion = columns.arcs - first[columns.graph[columns.owners]]
+        flows = np.bincount(portion[portion >= 0], values[columns.owners][portion >= 0], sum(counts))
+        return np.split(flows.astype(float), np.cumsum(counts[:-1]))

@@ -1,0 +1,78 @@
+"""The amounts that a visit may leave, as a short list for each customer, and what their sum must reach."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, floor
+
+import numpy as np
+
+from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.granularity import common_step
+from mipvrp.model.instance import Instance
+from mipvrp.model.network.slack import load_slack, slack
+from mipvrp.model.network.vehicle_limits import minimum_load
+
+
+@dataclass(frozen=True)
+class Portions:
+    """A customer's order is `ticks` times `size`, and portion k leaves k ticks, up to `largest`.
+
+    If `exact`, some optimal solution leaves whole ticks alone. Otherwise portion k stands for every amount from k ticks
+    to just short of k + 1, and takes only the room of k: a relaxation.
+    """
+
+    size: float
+    ticks: int
+    largest: int
+    exact: bool
+
+    @property
+    def shares(self) -> Floats:
+        """The most of the order that each portion can stand for. A solution's shares add up to 1 or more."""
+        each = np.arange(self.largest + 1)
+        return each / self.ticks if self.exact else (each + 1) / (self.ticks + 1)
+
+    @cached_property
+    def covers(self) -> Floats:
+        """Rows of stronger shares, which add up to 1 or more too.
+
+        Row K counts the K-ths of the order that a portion begins. Over a whole order these are at least K + 1: with
+        K = 1, an order takes one full portion or two smaller ones.
+        """
+        each, parts = np.arange(self.largest + 1), np.arange(1, min(self.ticks, _MOST_COVERS))
+        if not self.exact:
+            parts = parts[self.ticks % parts == 0]
+        begun = np.outer(parts, each) // max(self.ticks, 1) + (each > 0 if self.exact else 1)
+        return np.asarray(begun / (parts + 1)[:, None])
+
+    def of(self, amounts: Floats) -> Ints:
+        """The portions that stand for some amounts."""
+        return np.clip(np.floor(amounts / (self.size or 1) + 1e-9), 0, self.largest).astype(np.int64)
+
+
+_MOST_COVERS = 200
+
+
+def portions_of(instance: Instance, most_routes: int, most_exact: int, rough_ticks: int) -> list[Portions]:
+    """Each customer's portions: exact ones if they are at most `most_exact`, or else `rough_ticks` to a vehicle.
+
+    Given the routes, the amounts are a transportation problem. If all its data are multiples of one step, so are the
+    amounts of some solution. That needs no triangle inequality, only a step far above the verifier's tolerance.
+    """
+    orders = [customer.delivery for customer in instance.customers]
+    capacities = [min(vehicle.capacity, sum(orders)) for vehicle in instance.vehicle_types]
+    step = common_step([orders, capacities, [minimum_load(vehicle) for vehicle in instance.vehicle_types]])
+    leeway = load_slack(instance, max(capacities))
+    room, noise = max(capacities) + leeway, 2 * leeway * most_routes
+
+    def of_order(order: float) -> Portions:
+        if order <= noise:
+            return Portions(0.0, 0, 0, exact=False)
+        if step > noise and min(order, room) <= most_exact * step:
+            size, ticks, exact = step, round(order / step), True
+        else:
+            ticks, exact = rough_ticks * ceil(order / room), False
+            size = (order - slack(instance, order)) / ticks
+        return Portions(size, ticks, min(ticks, floor(room / size)), exact)
+
+    return [of_order(order) for order in orders]

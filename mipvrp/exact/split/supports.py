@@ -1,0 +1,84 @@
+"""Settles a master's solution whose flows are whole.
+
+With shared customers, whole flows need not make routes that can carry the orders. So every route on the flows' arcs, the
+*support*, is listed, and a small MIP finds their best solution. Any better one must then use an arc outside it.
+"""
+
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from mipvrp.exact.context import Context
+from mipvrp.exact.cuts.separation import capacity_cuts
+from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.restricted_master import INTEGRALITY
+from mipvrp.exact.master.rows import Constraint, Kind, arc_row
+from mipvrp.exact.split.network import SplitNetwork
+from mipvrp.exact.tree.incumbents import SOURCE
+from mipvrp.formulations.parts.enumeration import TooManyRoutes
+from mipvrp.formulations.parts.program import Stopped
+from mipvrp.formulations.split_routes import best_on_arcs
+from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.network.arcs import Mask
+from mipvrp.model.network.fleets import Fleet
+
+
+class Supports:
+    """Keeps the supports that are settled, each as a mask on the network's `all_arcs` and with its row."""
+
+    def __init__(self, context: Context, network: SplitNetwork) -> None:
+        self._context, self._network = context, network
+        self._settled: list[tuple[Mask, Constraint]] = []
+        self._may_unite = True
+
+    def cut_off(self, columns: Columns, values: Floats) -> list[Constraint] | None:
+        """Rows against whole flows, none if that failed; None if they are fractional. Offers their best solution."""
+        network, tuning = self._network, self._context.tuning
+        flows = network.flows(columns, values)
+        counts = np.r_[(flows + flows.T).ravel(), flows.sum(axis=0)]
+        if np.abs(counts - np.rint(counts)).max() > INTEGRALITY:
+            return None
+        if cuts := capacity_cuts(self._context, columns, values, on_edges=False):
+            return cuts
+        joined = flows + flows.T > 0.5
+        support = np.ones(len(network.all_arcs[0]), bool)
+        for first, roads in zip(self._starts, network.roads, strict=True):
+            support[first : first + len(roads.arcs)] = joined[roads.arcs.tail, roads.arcs.head]
+        for known, row in self._settled:
+            if not (support & ~known).any():
+                return [row]
+        # While it stays small, one growing support is settled in fewer steps than its many parts.
+        if self._may_unite and self._settled:
+            if rows := self._settle(support | self._settled[-1][0], tuning.routes_on_united_supports):
+                return rows
+            self._may_unite = False
+        return self._settle(support, tuning.routes_on_support)
+
+    @property
+    def _starts(self) -> Ints:
+        return np.searchsorted(self._network.all_arcs[0], np.arange(len(self._network.graphs)))
+
+    def _settle(self, support: Mask, most_routes: int) -> list[Constraint]:
+        network, run = self._network, self._context.run
+        fleets = [
+            _on_arcs(replace(fleet, instance=network.unloaded), support[first : first + len(fleet.arcs)])
+            for first, fleet in zip(self._starts, network.fleets, strict=True)
+        ]
+        try:
+            with run.timing("enumeration"):
+                bound = best_on_arcs(run, fleets, most_routes, SOURCE)
+        except (TooManyRoutes, Stopped):
+            return []
+        if bound <= self._context.target:
+            return []
+        row = Constraint(arc_row(network, 1.0 * ~support), 1, inf, Kind.LAZY)
+        self._settled.append((support, row))
+        return [row]
+
+
+def _on_arcs(fleet: Fleet, kept: Mask) -> Fleet:
+    """The fleet with only some of the arcs that it has now."""
+    only = np.ones(len(kept), bool) if fleet.only is None else fleet.only.copy()
+    only[only] = kept
+    return replace(fleet, only=only)
