@@ -120,7 +120,8 @@ def choice_among(
 ) -> Model:
     """The model over the feasible ones among some routes. A `ScheduledRoute` is taken as verified for the instance."""
     if instance.split_deliveries:
-        return SplitRoutes(instance, objective, program, routes, rules)
+        assert not rules, "rules may call for more vehicles on a route than the model allows"
+        return SplitRoutes(instance, objective, program, routes)
     checked = ((route, []) if isinstance(route, ScheduledRoute) else check_route(instance, route) for route in routes)
     columns = ((route, route_value(route, objective)) for route, faults in checked if route and not faults)
     return SetPartitioning(instance, objective, program, columns, rules)
@@ -131,6 +132,8 @@ def recombine(run: Run, routes: Sequence[Route], seconds: float, source: str) ->
 
     This is a heuristic, and never raises the bound.
     """
+    if run.instance.split_deliveries and run.rules:
+        return
     budget = Budget(run, time.monotonic() + seconds)
     with suppress(Stopped):
         routes = [*(run.best.solution.routes if run.best else ()), *routes]

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from math import ceil
 
 import numpy as np
@@ -21,7 +20,6 @@ from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.shares import route_shares
 from mipvrp.model.network.vehicle_limits import enough_vehicles, unloaded
 from mipvrp.model.objective import Objective
-from mipvrp.model.rules.rulebook import Rules
 from mipvrp.model.run import Run, proof_tolerance
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verifier import Verification, check_route, route_value
@@ -45,19 +43,11 @@ class SplitRoutes(Model):
     The routes' own quantities are ignored. Where a low load has a penalty, each route has a second column that pays it.
     """
 
-    def __init__(
-        self,
-        instance: Instance,
-        objective: Objective,
-        program: Program,
-        routes: Iterable[Route],
-        rules: Rules | None = None,
-    ) -> None:
-        self._by_arcs = bool(rules)
+    def __init__(self, instance: Instance, objective: Objective, program: Program, routes: Iterable[Route]) -> None:
         cheapest: dict[Hashable, tuple[Route, float]] = {}
         for route, value in without_loads(instance, objective, routes):
             program.tick()
-            if (key := self._key(route)) not in cheapest or value < cheapest[key][1]:
+            if (key := _key(route)) not in cheapest or value < cheapest[key][1]:
                 cheapest[key] = route, value
         kinds = range(len(instance.vehicle_types))
         super().__init__(instance, objective, program, sum(enough_vehicles(instance, kind) for kind in kinds))
@@ -82,11 +72,6 @@ class SplitRoutes(Model):
             program.at_least("visit", i, calls[i] | self.skip_term(i), 1)
             program.equal("demand", i, received[i] | self.skip_term(i, customer.delivery), customer.delivery)
         self.limit_fleet(departures)
-
-    def _key(self, route: Route) -> Hashable:
-        if self._by_arcs:
-            return route.vehicle_type, route.depot, route.visits, route.links
-        return route.vehicle_type, frozenset(route.visits)
 
     def _add_route(self, route: Route, value: float, underloaded: bool) -> int:
         """More vehicles than the route's orders fill are needed only for `min_count`."""
@@ -156,13 +141,11 @@ class SplitRoutes(Model):
         """See `Model`."""
         if any(choice.underloaded for choice in self._choices.values()):
             raise LookupError("which routes pay for a low load is left to the solver")
-        return [self._columns[self._key(route)] for route in solution.routes]
+        return [self._columns[_key(route)] for route in solution.routes]
 
-    def legs(self) -> Iterator[tuple[int, int, int, int, int]]:
-        """See `Model`."""
-        for u, choice in self._choices.items():
-            route = choice.route
-            yield from ((u, *leg, route.vehicle_type, route.depot) for leg in pairwise((0, *route.visits, 0)))
+
+def _key(route: Route) -> Hashable:
+    return route.vehicle_type, frozenset(route.visits)
 
 
 def _routes_for(load: float) -> int:

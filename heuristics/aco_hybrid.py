@@ -57,7 +57,7 @@ class AcoHybrid(RouteAlgorithm[AcoSettings]):
 
     def breed(self, population: Population, stalled: int) -> Population:
         """The best distinct individuals stay, and are the parents of the rest."""
-        size = self.settings.population
+        size = max(len(population), 2)
         distinct = population[np.unique(population.scores.round(9), axis=0, return_index=True)[1]]
         elite = distinct.best(min(max(round(self.settings.elite * size), 1), size - 1))
         families = self.rng.choice(elite.genes, (size - len(elite), self.settings.parents))

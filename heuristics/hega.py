@@ -46,7 +46,7 @@ class Hega(Algorithm[HegaSettings]):
 
     def breed(self, population: Population, stalled: int) -> Population:
         """Roulette, crossover of the bits alone, exchange of customers alone; the best chromosome is kept."""
-        parents = population.genes[roulette(self.rng, population.penalised(), self.settings.population - 1)]
+        parents = population.genes[roulette(self.rng, population.penalised(), len(population) - 1)]
         tours, bits = np.hsplit(parents, [self.problem.size])
         bits = one_point_crossover(self.rng, bits, self.settings.crossover)
         tours = exchange(self.rng, tours, self.settings.mutation)

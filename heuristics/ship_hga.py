@@ -16,7 +16,10 @@ from mipvrp.model.geometry import Floats
 
 @dataclass(frozen=True)
 class ShipSettings(Settings):
-    """The paper's values. Without `improvement`, it is the paper's general GA."""
+    """The paper's values. Without `improvement`, it is the paper's general GA.
+
+    The paper does not say how many chromosomes of a generation are improved; here `searched` are.
+    """
 
     population: int = count(100, least=2)
     generations: int = count(1000)
@@ -24,6 +27,7 @@ class ShipSettings(Settings):
     crossover: float = rate(0.7)
     mutation: float = rate(0.5)
     improvement: bool = True
+    searched: int = count(2, least=1)
 
 
 class ShipHga(Algorithm[ShipSettings]):
@@ -45,7 +49,7 @@ class ShipHga(Algorithm[ShipSettings]):
         return np.array(chromosomes)
 
     def breed(self, population: Population, stalled: int) -> Population:
-        """Selects, crosses and shifts. The improvement step keeps a parent whose child is worse."""
+        """Selects, crosses and shifts. Then comes the improvement step, unless every child is improved anyway."""
         rng, settings, size = self.rng, self.settings, len(population)
         parents = population[rate_selection(rng, population.order(), settings.selection)]
         partners = parents.genes[mates(rng, size, settings.crossover)]
@@ -53,7 +57,14 @@ class ShipHga(Algorithm[ShipSettings]):
         mutants = rng.random(size) < settings.mutation
         genes[mutants] = shift_neighbour(rng, genes[mutants], self.problem.size)
         children = self.evaluate(genes)
-        return no_worse(parents, children) if settings.improvement else children
+        return self.improve_some(children) if settings.improvement and not self.improver else children
+
+    def improve_some(self, population: Population) -> Population:
+        """Local search on a few random chromosomes. A result takes the chromosome's place if it is no worse."""
+        shuffled = self.rng.permutation(len(population))
+        chosen, others = population[shuffled[: self.settings.searched]], population[shuffled[self.settings.searched :]]
+        plans = [self.searcher.anneal(self.decode(chromosome).trips, 0) for chromosome in chosen.genes]
+        return no_worse(chosen, self.evaluate(np.array([self.encode(plan) for plan in plans]))) + others
 
     def decode(self, chromosome: Genes) -> Plan:
         """See `Algorithm`."""

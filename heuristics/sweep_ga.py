@@ -77,7 +77,10 @@ class SweepGa(Algorithm[SweepSettings]):
         fitness = self.fitness(population.scores)
         elite = np.argsort(fitness, kind="stable")[: min(round(settings.elite * size), size - 1)]
         parents = population.genes[roulette(rng, fitness, size - len(elite))]
-        children = one_point_crossover(rng, parents, settings.crossover)
+        # Improved, the customers are in the order of a sweep, so that a cut parts sectors and spares most routes.
+        order = np.roll(np.argsort(self.angles), rng.integers(parents.shape[1])) if self.improver else slice(None)
+        children = parents.copy()
+        children[:, order] = one_point_crossover(rng, parents[:, order], settings.crossover)
         children = flip_bits(rng, children, len(self.fleet) * self.problem.size, settings.mutation)
         return population[elite] + self.evaluate(children)
 

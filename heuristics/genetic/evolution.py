@@ -1,14 +1,14 @@
-"""The loop that all genetic algorithms share, and what each must bring to it."""
+"""The loop that the genetic algorithms share as printed, and what each must bring to it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from mipvrp.heuristics.genetic.population import Genes, Population, scores_of
 from mipvrp.heuristics.genetic.settings import Settings
-from mipvrp.heuristics.search.searcher import HOT, WARM, Searcher
+from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Plan
 from mipvrp.model.geometry import Floats
 
@@ -19,18 +19,18 @@ _SURVIVORS = 20
 
 
 class Algorithm(ABC, Generic[S]):
-    """A paper's encoding, selection and operators. If `improved`, each new chromosome is also searched from."""
+    """A paper's encoding, selection and operators. An `improver` puts a better chromosome in the place of each new one."""
 
     name: ClassVar[str]
     defaults: S
     splits: ClassVar[bool] = False
 
-    def __init__(self, searcher: Searcher, settings: S, improved: bool = False) -> None:
+    def __init__(self, searcher: Searcher, settings: S) -> None:
         self.searcher = searcher
         self.problem = searcher.problem
         self.rng = searcher.rng
         self.settings = settings
-        self.improved = improved
+        self.improver: Callable[[Genes], Population] | None = None
 
     @abstractmethod
     def initial(self) -> Genes:
@@ -57,22 +57,10 @@ class Algorithm(ABC, Generic[S]):
         return population.best().scores.tolist()
 
     def evaluate(self, genes: Genes) -> Population:
-        """Scores new chromosomes. Improvement first puts a better one in the place of each."""
-        if self.improved:
-            return self.population_of([self._improve(self.decode(chromosome)) for chromosome in genes])
+        """Scores new chromosomes."""
+        if self.improver:
+            return self.improver(genes)
         return Population(genes, self.score(genes), self.problem.objective.vehicles_first)
-
-    def population_of(self, plans: list[Plan]) -> Population:
-        """Individuals with the plans' chromosomes and scores."""
-        genes = np.array([self.encode(plan) for plan in plans])
-        return Population(genes, scores_of(plans), self.problem.objective.vehicles_first)
-
-    def _improve(self, plan: Plan) -> Plan:
-        if not self.searcher.run.finished:
-            steps = self.settings.effort * self.problem.size
-            plan = self.searcher.improve(plan.trips, steps, self.rng.choice([HOT, WARM]))
-        self.searcher.report(plan, self.name)
-        return plan
 
 
 def evolve(algorithm: Algorithm[Any]) -> Iterator[Population]:
@@ -85,7 +73,7 @@ def evolve(algorithm: Algorithm[Any]) -> Iterator[Population]:
     standing, stalled = None, 0
     for generation in range(settings.generations + 1):
         if generation:
-            population = algorithm.breed(_with_news(algorithm, population), stalled)
+            population = algorithm.breed(population, stalled)
         previous, standing = standing, algorithm.standing(population)
         stalled = stalled + 1 if standing == previous else 0
         if not stalled:
@@ -97,13 +85,6 @@ def evolve(algorithm: Algorithm[Any]) -> Iterator[Population]:
     _report(algorithm, population[distinct].best(_SURVIVORS))
 
 
-def _with_news(algorithm: Algorithm[Any], population: Population) -> Population:
-    """An improved algorithm takes in an incumbent that another method has found, in place of its worst."""
-    news = algorithm.searcher.news(algorithm.name) if algorithm.improved else None
-    return population.best(len(population) - 1) + algorithm.population_of([news]) if news else population
-
-
 def _report(algorithm: Algorithm[Any], population: Population) -> None:
-    """An improved algorithm has reported its plans as it made them."""
-    for chromosome in () if algorithm.improved else population.genes:
+    for chromosome in population.genes:
         algorithm.searcher.report(algorithm.decode(chromosome), algorithm.name)

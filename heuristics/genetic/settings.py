@@ -33,13 +33,17 @@ def rate(default: float) -> float:
 class Settings:
     """What all algorithms have. A run stops after `generations`, or after `stall` (unless 0) without progress.
 
-    `effort` is the number of annealing steps for each customer that the improvement first gives a chromosome.
+    The others are for improvement: the annealing steps for each customer that a child first gets, the share of the
+    generations that come from route exchange, and whether to keep the population varied and to recombine routes.
     """
 
     population: int = count(100, least=2)
     generations: int = count(1000)
     stall: int = count(0)
-    effort: int = count(15)
+    effort: int = count(10)
+    exchange: float = rate(0.75)
+    diversity: bool = True
+    recombination: bool = True
 
     def changed(self, changes: Mapping[str, object], owner: str) -> Self:
         """These settings with some values replaced. A value may be text, and a key may have `-` for `_`."""

@@ -15,7 +15,7 @@ from mipvrp.model.network.vehicle_limits import distance_limit, minimum_load
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, Solution
 
-_UNLIMITED = 2**30
+UNLIMITED = 2**30
 # Stands in where an objective leaves the order of visits free: the search needs something to descend on.
 _FEWEST_THEN_CHEAPEST = Objective.named("vehicles-then-cost")
 
@@ -160,4 +160,4 @@ def _transposed(matrix: Floats) -> Floats:
 
 
 def _at_most(limit: int | None) -> int:
-    return _UNLIMITED if limit is None else min(limit, _UNLIMITED)
+    return UNLIMITED if limit is None else min(limit, UNLIMITED)

@@ -1,12 +1,13 @@
 """The native search, bound to a run's limits, and the best plans that it has seen."""
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 
 import numpy as np
 
-from mipvrp.heuristics.search.problem import Problem
+from mipvrp.heuristics.search.problem import UNLIMITED, Problem
 from mipvrp.heuristics.search.tolls import steering
 from mipvrp.kernels._search import Plan, Search, Trip
 from mipvrp.model.geometry import Floats
@@ -14,8 +15,10 @@ from mipvrp.model.run import Incumbent, Run
 from mipvrp.model.solution import Route
 
 # Temperatures, in units of the mean cost of a leg. At HOT, annealing forgets where it started.
-HOT, WARM, _COLD = 1.0, 0.4, 0.03
+HOT, WARM, _COLD = 1.0, 0.4, 0.01
 _ELITE_PLANS = 100
+# Annealing's routes are kept from plans within this share of the best, and so many of the latest.
+_NEAR, _MOST_PASSED = 0.01, 15_000
 
 
 class Searcher:
@@ -37,6 +40,7 @@ class Searcher:
         self.iterations = 0
         self._elite: dict[object, Plan] = {}
         self._seen: Incumbent | None = None
+        self._passed: deque[Route] = deque(maxlen=_MOST_PASSED)
 
     def insert(self, trips: Sequence[Trip], customers: Sequence[int], may_open: bool = True) -> Plan:
         """Moves or adds each customer in turn to its cheapest feasible place, which is a new route only if need be."""
@@ -46,15 +50,18 @@ class Searcher:
         """The trips as they are, with their cost and violations."""
         return self.insert(trips, ())
 
-    def anneal(self, trips: Sequence[Trip], iterations: int, heat: float = HOT) -> Plan:
-        """Completes the trips, and improves them by local search and by steps of ruin and recreate."""
+    def anneal(self, trips: Sequence[Trip], iterations: int, heat: float = HOT, most_routes: int = UNLIMITED) -> Plan:
+        """Completes the trips, and improves them by local search and by steps of ruin and recreate.
+
+        The plan gets at most `most_routes`, unless its load needs more.
+        """
         limits = self.run.limits
         self.iterations += iterations
-        return self._search.improve(trips, iterations, heat, _COLD, limits.remaining(), limits.interrupt)
+        return self._search.improve(trips, iterations, heat, _COLD, most_routes, limits.remaining(), limits.interrupt)
 
-    def improve(self, trips: Sequence[Trip], iterations: int, heat: float = HOT) -> Plan:
+    def improve(self, trips: Sequence[Trip], iterations: int, heat: float = HOT, most_routes: int = UNLIMITED) -> Plan:
         """Anneals. Where routes themselves cost, it also tries to do with fewer, which annealing seldom finds."""
-        plan = self.anneal(trips, iterations, heat)
+        plan = self.anneal(trips, iterations, heat, most_routes)
         if plan.violations or not self.problem.routes_cost:
             return plan
         fewer = self._search.shrink(plan.trips, iterations, self.run.limits.remaining(), self.run.limits.interrupt)
@@ -97,6 +104,16 @@ class Searcher:
             if len(routes) < most:
                 routes |= dict.fromkeys(map(self.problem.route, plan.trips))
         return list(routes)[:most]
+
+    def keep_passed_routes(self) -> None:
+        """From now on, keeps the routes of the plans that annealing passes through near the best one so far."""
+        if self._elite:
+            self._search.log_routes_below((1 + _NEAR) * min(self._elite.values(), key=self.problem.rank).cost)
+
+    def passed_routes(self) -> list[Route]:
+        """The latest of those routes."""
+        self._passed.extend(map(self.problem.route, self._search.take_logged_routes()))
+        return list(self._passed)
 
     def beats_incumbent(self, plan: Plan) -> bool:
         """Whether a feasible plan is better than the run's best solution."""

@@ -14,7 +14,8 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX
 from mipvrp.model.objective import Objective
 from mipvrp.model.pool import PoolHeader, RoutePool, header_of, restored
-from mipvrp.model.pool_arrays import NO_LEG, PER_VISIT, PoolArrays
+from mipvrp.model.pool_arrays import NO_LEG, PER_VISIT, PoolArrays, stored
+from mipvrp.model.verifier import TOLERANCE
 
 FORMAT = "mipvrp-pool/1"
 
@@ -23,7 +24,7 @@ def write_pool(path: File, pool: RoutePool) -> None:
     """Writes a pool atomically."""
     header = {"format": FORMAT, **asdict(header_of(pool)), "sources": pool.sources}
     with atomic_write(path) as file:
-        np.savez(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **vars(pool.arrays()))
+        np.savez(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **stored(pool.arrays()))
 
 
 def read_pool(path: File, instance: Instance | None = None) -> RoutePool:
@@ -32,10 +33,15 @@ def read_pool(path: File, instance: Instance | None = None) -> RoutePool:
     try:
         with zipfile.ZipFile(path) as archive:
             header, sources = _header(json.loads(_array(archive, "header").tobytes()))
-            arrays = PoolArrays(*(_array(archive, field.name) for field in fields(PoolArrays)))
+            names = [field.name for field in fields(PoolArrays)]
+            if "quantities.npy" not in archive.namelist():
+                names.remove("quantities")
+            arrays = PoolArrays(*(_array(archive, name) for name in names))
         _check(arrays, header.customers, len(sources))
         if instance is not None:
             header.check_instance(instance)
+            if instance.split_deliveries != (arrays.quantities is not None):
+                raise ValueError("it must have quantities just if its instance has split deliveries")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
@@ -73,11 +79,12 @@ def _check(arrays: PoolArrays, customers: int, sources: int) -> None:
         "visits": (1, customers),
         "sources": (0, sources - 1),
         "links": (MATRIX, largest),
+        "quantities": (-TOLERANCE, largest),
         "return_links": (NO_LEG, largest),
     }
-    for name, array in vars(arrays).items():
+    for name, array in stored(arrays).items():
         size = arrays.lengths.sum(dtype=np.int64) if name in PER_VISIT else arrays.lengths.size
-        if array.shape != (size,) or array.dtype != (np.float64 if name == "costs" else np.int32):
+        if array.shape != (size,) or array.dtype != (np.float64 if name in ("costs", "quantities") else np.int32):
             raise ValueError(f"its {name} have the wrong shape or type")
         least, most = ranges.get(name, (0, largest))
         if size and not least <= array.min().item() <= array.max().item() <= most:

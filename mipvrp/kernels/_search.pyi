@@ -116,13 +116,21 @@ class Search:
         iterations: int,
         heat: float,
         chill: float,
+        most_routes: int,
         seconds: float,
         interrupt: NDArray[np.uint8],
     ) -> Plan:
         """Completes and repairs the trips by local search and `iterations` steps of ruin and recreate.
 
-        The temperature falls from `heat` to `chill`, in units of the mean cost of a leg.
+        The temperature falls from `heat` to `chill`, in units of the mean cost of a leg. The plan gets at most
+        `most_routes`, unless its load needs more.
         """
+
+    def log_routes_below(self, cost: float, /) -> None:
+        """From now on, annealing logs the feasible routes of the plans that it accepts at up to this cost."""
+
+    def take_logged_routes(self) -> list[Trip]:
+        """The routes logged since the last call: the cheapest so far for each vehicle and set of customers."""
 
     def shrink(self, trips: Sequence[Trip], iterations: int, seconds: float, interrupt: NDArray[np.uint8]) -> Plan:
         """Empties routes of a feasible plan for as long as their customers find room elsewhere."""

@@ -13,12 +13,12 @@ from mipvrp.model import pool_algebra
 from mipvrp.model.batch_verifier import route_values
 from mipvrp.model.checks import flag, named, of_type, text
 from mipvrp.model.duals import checked_duals
-from mipvrp.model.errors import InputError, UnsupportedError
+from mipvrp.model.errors import InputError
 from mipvrp.model.fingerprint import fingerprint
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.pool_arrays import PoolArrays, PooledRoute, cheapest, leading, pack, take, unpack
+from mipvrp.model.pool_arrays import PoolArrays, PooledRoute, cheapest, leading, pack, stored, take, unpack
 from mipvrp.model.pool_indices import checked_index, checked_indices
 from mipvrp.model.result import Result
 from mipvrp.model.route_checks import checked_routes
@@ -64,6 +64,8 @@ class RoutePool:
     an index array or a mask gives a new pool, as `filter` does. Routes are in the order in which they were added, the
     same in every method. A cheaper order of a set replaces the old one and goes to the end, so `add` may move routes.
 
+    With split deliveries a route keeps its `quantities`, and routes that differ in those are all kept.
+
     Parameters
     ----------
     instance : Instance
@@ -77,21 +79,15 @@ class RoutePool:
     ----------
     sources : tuple of str
         The names under which routes were added.
-
-    Raises
-    ------
-    UnsupportedError
-        If the instance has split deliveries.
     """
 
     def __init__(
         self, instance: Instance, objective: str | None = None, weights: Sequence[float] | None = None
     ) -> None:
-        if named("instance", of_type(Instance), instance).split_deliveries:
-            raise UnsupportedError("a route pool cannot honour split deliveries")
+        split = named("instance", of_type(Instance), instance).split_deliveries
         goal = Objective.named(objective, weights)
         header = PoolHeader(instance.name, fingerprint(instance), len(instance.customers), goal)
-        self._hold(header, (), pack([], [], []), instance)
+        self._hold(header, (), pack([], [], [], split), instance)
 
     def _hold(self, header: PoolHeader, sources: Sequence[str], arrays: PoolArrays, instance: Instance | None) -> None:
         self._header, self._instance, self._arrays = header, instance, arrays
@@ -200,7 +196,7 @@ class RoutePool:
         """
         if self._waiting:
             self._arrays, self._waiting, self._offsets = cheapest([self._arrays, *self._waiting]), [], None
-        for array in vars(self._arrays).values():
+        for array in stored(self._arrays).values():
             array.flags.writeable = False
         return self._arrays
 
@@ -268,6 +264,8 @@ def add_found(pool: RoutePool, found: Iterable[tuple[Route, str]]) -> int:
     instance, remaining, valid, dropped = pool._instance, iter(found), 0, 0
     assert instance is not None
     while batch := list(islice(remaining, _BATCH)):
+        if instance.split_deliveries:
+            batch = [(_with_quantities(instance, route), source) for route, source in batch]
         routes, names = zip(*batch, strict=True)
         pool.sources = tuple(dict.fromkeys((*pool.sources, *names)))
         values = route_values(instance, routes, pool._header.objective)
@@ -276,13 +274,18 @@ def add_found(pool: RoutePool, found: Iterable[tuple[Route, str]]) -> int:
             faults = check_route(instance, route)[1]
             logger.warning("dropped an invalid route from %s: %s", source, "; ".join(faults[:3]))
         sources = [pool.sources.index(name) for name in compress(names, kept)]
-        pool._waiting.append(pack(list(compress(routes, kept)), values[kept], sources))
+        pool._waiting.append(pack(list(compress(routes, kept)), values[kept], sources, instance.split_deliveries))
         valid, dropped = valid + len(sources), dropped + len(batch) - len(sources)
         if len(pool._waiting) >= _MOST_WAITING:
             pool.arrays()
     if dropped > _EXPLAINED:
         logger.warning("dropped %d more invalid routes", dropped - _EXPLAINED)
     return valid
+
+
+def _with_quantities(instance: Instance, route: Route) -> Route:
+    """A route without quantities makes whole deliveries."""
+    return route if route.quantities else check_route(instance, route)[0] or route
 
 
 def merge_leading(pools: Sequence[RoutePool], ranks: Sequence[Ints], most: int) -> RoutePool:

@@ -1,8 +1,9 @@
 """Many routes as a few flat arrays, which is what lets a pool hold millions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +13,7 @@ from mipvrp.model.network.arcs import MATRIX, Indices
 from mipvrp.model.solution import Route
 
 NO_LEG = -2
-PER_VISIT = ("visits", "links")
+PER_VISIT = ("visits", "links", "quantities")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +52,8 @@ class PoolArrays:
         For each visit, the parallel link taken to it, or -1 for the matrix's arc.
     return_links : ndarray of int
         The same for each route's way home; -2 if an open route with links has none.
+    quantities : ndarray of float or None
+        With split deliveries, the load left at each visit.
     """
 
     lengths: Indices
@@ -61,6 +64,7 @@ class PoolArrays:
     sources: Indices
     links: Indices
     return_links: Indices
+    quantities: Floats | None = None
 
     @property
     def offsets(self) -> Ints:
@@ -68,8 +72,14 @@ class PoolArrays:
         return np.concatenate([[0], np.cumsum(self.lengths, dtype=np.int64)])
 
 
-def pack(routes: Sequence[Route], costs: ArrayLike, sources: ArrayLike) -> PoolArrays:
-    """The arrays of some routes, each with a cost and the index of its source."""
+def stored(arrays: PoolArrays) -> dict[str, NDArray[Any]]:
+    """The arrays that are there, by name."""
+    return {name: array for name, array in vars(arrays).items() if array is not None}
+
+
+def pack(routes: Sequence[Route], costs: ArrayLike, sources: ArrayLike, split: bool) -> PoolArrays:
+    """The arrays of some routes, each with a cost and the index of its source. If `split`, each has quantities."""
+    quantities = chain.from_iterable(route.quantities or () for route in routes)
     legs = [_legs(route) for route in routes]
     return PoolArrays(
         lengths=np.array([len(route.visits) for route in routes], np.int32),
@@ -80,6 +90,7 @@ def pack(routes: Sequence[Route], costs: ArrayLike, sources: ArrayLike) -> PoolA
         sources=np.array(sources, np.int32),
         links=np.fromiter(chain.from_iterable(links[:-1] for links in legs), np.int32),
         return_links=np.array([links[-1] for links in legs], np.int32),
+        quantities=np.fromiter(quantities, float) if split else None,
     )
 
 
@@ -92,6 +103,7 @@ def unpack(arrays: PoolArrays, sources: Sequence[str], index: int, first_visit: 
         tuple(arrays.visits[span].tolist()),
         int(arrays.vehicle_types[index]),
         int(arrays.depots[index]),
+        None if arrays.quantities is None else tuple(arrays.quantities[span].tolist()),
         links=links,
         cost=float(arrays.costs[index]),
         source=sources[arrays.sources[index]],
@@ -101,8 +113,7 @@ def unpack(arrays: PoolArrays, sources: Sequence[str], index: int, first_visit: 
 def select(arrays: PoolArrays, keep: NDArray[np.bool_]) -> PoolArrays:
     """The routes that a mask marks, in their order."""
     keep_visit = np.repeat(keep, arrays.lengths)
-    names = [field.name for field in fields(arrays)]
-    return PoolArrays(*(getattr(arrays, name)[keep_visit if name in PER_VISIT else keep] for name in names))
+    return PoolArrays(*(array[keep_visit if name in PER_VISIT else keep] for name, array in stored(arrays).items()))
 
 
 def take(arrays: PoolArrays, indices: Ints, offsets: Ints) -> PoolArrays:
@@ -110,8 +121,7 @@ def take(arrays: PoolArrays, indices: Ints, offsets: Ints) -> PoolArrays:
     lengths = arrays.lengths[indices]
     ends = np.cumsum(lengths, dtype=np.int64)
     visits = np.repeat(offsets[indices] - (ends - lengths), lengths) + np.arange(lengths.sum(dtype=np.int64))
-    names = [field.name for field in fields(arrays)]
-    return PoolArrays(*(getattr(arrays, name)[visits if name in PER_VISIT else indices] for name in names))
+    return PoolArrays(*(array[visits if name in PER_VISIT else indices] for name, array in stored(arrays).items()))
 
 
 def leading(parts: Sequence[PoolArrays], ranks: Sequence[Ints], most: int) -> PoolArrays:
@@ -139,16 +149,21 @@ def cheapest(parts: Sequence[PoolArrays]) -> PoolArrays:
 
 
 def _joined(parts: Sequence[PoolArrays]) -> PoolArrays:
-    return PoolArrays(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(PoolArrays)))
+    return PoolArrays(*(np.concatenate([getattr(part, name) for part in parts]) for name in stored(parts[0])))
 
 
 def _set_keys(arrays: PoolArrays) -> NDArray[np.uint64]:
-    """A sum of random words, one for each customer.
+    """A sum of random words, one for each customer. Routes that leave other quantities count as other sets.
 
     Among a million sets, the chance that any two share a key is 3e-8. That would drop a route, never spoil a proof.
     """
     words = np.random.default_rng(0).integers(2**64, size=int(arrays.visits.max()) + 1, dtype=np.uint64)
-    return np.add.reduceat(words[arrays.visits], arrays.offsets[:-1])
+    per_visit = words[arrays.visits]
+    if arrays.quantities is not None:
+        # The bits of a round number end in zeros, which the product would not mix.
+        bits = (arrays.quantities + 0.0).view(np.uint64)
+        per_visit = per_visit * ((bits ^ bits >> 32) << 1 | 1)
+    return np.add.reduceat(per_visit, arrays.offsets[:-1])
 
 
 def _legs(route: Route) -> list[int]:

@@ -9,6 +9,8 @@ Heuristic = str | Callable[..., Any]
 Algorithms = Heuristic | Sequence[Heuristic] | None
 
 INSERTION = "insertion"
+# After a genetic algorithm's name in a warm start, this leaves it as its paper describes it.
+PRINTED = ":printed"
 
 
 def checked_heuristic(given: object) -> Heuristic:
@@ -25,9 +27,9 @@ def heuristic_names() -> tuple[str, ...]:
     return (*GENETIC, INSERTION, pyvrp_search.NAME)
 
 
-def heuristics_in(given: Algorithms) -> list[Heuristic]:
+def heuristics_in(given: Algorithms, checked: Callable[[object], Heuristic] = checked_heuristic) -> list[Heuristic]:
     """Names and functions as a list without repeats, all checked before any time is spent on one."""
-    entries = [checked_heuristic(entry) for entry in listed(given)]
+    entries = [checked(entry) for entry in listed(given)]
     # A user's callable object need not be hashable.
     return [entry for position, entry in enumerate(entries) if entry not in entries[:position]]
 
@@ -37,7 +39,19 @@ def warm_starts_in(given: Algorithms) -> list[Heuristic] | None:
     if given is None:
         return None
     entries = listed(given)
-    return [] if [str(entry).strip().lower() for entry in entries] == ["none"] else heuristics_in(entries)
+    return (
+        []
+        if [str(entry).strip().lower() for entry in entries] == ["none"]
+        else heuristics_in(entries, _checked_warm_start)
+    )
+
+
+def _checked_warm_start(given: object) -> Heuristic:
+    if not isinstance(given, str) or ":" not in given:
+        return checked_heuristic(given)
+    from mipvrp.heuristics.catalogue import GENETIC
+
+    return choice("warm start", given, tuple(name + PRINTED for name in GENETIC))
 
 
 def name_of(algorithm: Heuristic) -> str:

@@ -5,6 +5,7 @@ from itertools import islice
 from math import inf
 
 from mipvrp.heuristics.catalogue import GENETIC
+from mipvrp.heuristics.genetic.improved import founding_steps
 from mipvrp.heuristics.genetic.settings import normalised
 from mipvrp.heuristics.search import pyvrp_search
 from mipvrp.heuristics.search.searcher import Searcher
@@ -18,7 +19,7 @@ from mipvrp.seeding.rule_repair import repair, with_repairs
 from mipvrp.seeding.side_run import SideRun
 
 # Without a time limit: the generations of an improved algorithm, the rounds of annealing, and PyVRP's iterations.
-_GENERATIONS, _ROUNDS, _PYVRP_ITERATIONS = 8, 4, 5000
+_GENERATIONS, _ROUNDS, _PYVRP_ITERATIONS = 15, 4, 5000
 _KEPT_ROUTES = 500
 
 
@@ -79,5 +80,8 @@ def _evolve(searcher: Searcher, name: str, improve: bool, changes: Mapping[str, 
         return
     settings = heuristic_steps.improved_settings(algorithm, changes)
     counted = "generations" in map(normalised, changes)
-    most = settings.generations + 1 if counted else None if timed else _GENERATIONS + 1
+    generations = settings.generations if counted else _GENERATIONS
+    most = None if timed and not counted else founding_steps(settings) + generations
     take(searcher.run, with_repairs(searcher, heuristic_steps.improved(searcher, algorithm, settings)), most)
+    if settings.recombination:
+        heuristic_steps.recombine(searcher)

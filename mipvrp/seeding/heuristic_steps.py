@@ -11,6 +11,7 @@ from typing import Any
 
 from mipvrp.heuristics.catalogue import Genetic, fitting
 from mipvrp.heuristics.genetic.evolution import evolve
+from mipvrp.heuristics.genetic.improved import ImprovedEvolution
 from mipvrp.heuristics.genetic.settings import Settings
 from mipvrp.heuristics.search import memory, pyvrp_search
 from mipvrp.heuristics.search.searcher import HOT, WARM, Searcher
@@ -25,15 +26,18 @@ Steps = Iterator[None]
 
 ANNEALING, RECOMBINATION = "annealing", "recombination"
 
-# An improved algorithm has few individuals, starts afresh soon after it stalls, and then gives each more effort.
-IMPROVED = {"population": 6, "stall": 3}
+# An improved algorithm starts afresh once it stalls, and then gives each individual more effort.
+IMPROVED = {"population": 18, "stall": 60}
 _EFFORT_GROWTH, _MOST_EFFORT = 2, 1000
-# Few enough routes that the MIP ends by itself, so that a seed repeats; the time is a safeguard.
-_RECOMBINED_ROUTES, _RECOMBINING_SECONDS, _RECOMBINING_SHARE = 800, 10.0, 0.3
-_RECOMBINING_BESIDE = 0.08
+# Routes are recombined every so many generations. The engine gets this much work for each annealing step since the last
+# time, and at least enough for a small instance. Work is counted, so that a seed repeats.
+_RECOMBINE_EVERY, _WORK_PER_STEP, _LEAST_WORK = 25, 700, 5e7
+_ELITE_ROUTES = 800
 # Annealing steps for a first answer, and before the default warm start loads any library, by when small instances are
 # solved. Beyond `_LARGE` customers, long annealing does more than a population.
 _FIRST_STEPS, _OPENING_STEPS, _LARGE = 600, 20_000, 200
+# In the default warm start, PyVRP gets its turn after a shorter stall.
+_STALL_IN_PORTFOLIO = 20
 # PyVRP's iterations for each customer in its first run.
 _PYVRP_STEPS = 5
 
@@ -76,31 +80,33 @@ def improved(searcher: Searcher, algorithm: Genetic, settings: Settings, between
     if searcher.run.best is None:
         # The first generation of a large instance may outlast the time limit.
         searcher.report(searcher.anneal([], _FIRST_STEPS, WARM), algorithm.name)
+    recombines = settings.recombination and not searcher.run.instance.split_deliveries
+    generations, steps_before = count(1), searcher.iterations
     while True:
-        for generation, _ in enumerate(evolve(algorithm(searcher, settings, improved=True))):
-            if generation % 2:
-                recombine(searcher)
+        for _ in ImprovedEvolution(algorithm(searcher, settings)).steps():
+            if recombines:
+                searcher.keep_passed_routes()
+            if recombines and next(generations) % _RECOMBINE_EVERY == 0:
+                recombine(searcher, searcher.iterations - steps_before)
+                steps_before = searcher.iterations
             yield
         if between:
             next(between, None)
         settings = replace(settings, effort=max(settings.effort, min(settings.effort * _EFFORT_GROWTH, _MOST_EFFORT)))
 
 
-def recombine(searcher: Searcher) -> None:
-    """Offers the best solution that the routes of the best plans make up, after local search.
+def recombine(searcher: Searcher, steps: int = 0) -> None:
+    """Offers the best solution that the routes of good plans make up, after local search.
 
-    Split deliveries are left alone: the shares of different plans seldom add up, and the MIP is slow to find that out.
+    Split deliveries are left alone: the shares of different plans seldom add up, and a search is slow to find that out.
     """
     run = searcher.run
     if run.finished or run.instance.split_deliveries or len(searcher.elite()) < 2:
         return
-    from mipvrp.formulations import set_partitioning
+    from mipvrp.exact import recombination
 
-    before, seconds = run.best, min(_RECOMBINING_SECONDS, _RECOMBINING_SHARE * run.limits.remaining())
-    if run.fractional() and run.limits.threads > 1:
-        # Rounding makes better use of a long wait.
-        seconds = min(seconds, 0.3 + _RECOMBINING_BESIDE * run.limits.elapsed())
-    set_partitioning.recombine(run, searcher.elite_routes(_RECOMBINED_ROUTES), seconds, RECOMBINATION)
+    before, routes = run.best, [*searcher.elite_routes(_ELITE_ROUTES), *searcher.passed_routes()]
+    recombination.recombine(run, routes, max(_LEAST_WORK, _WORK_PER_STEP * steps), RECOMBINATION)
     if run.best is not before:
         searcher.report(searcher.anneal(searcher.incumbent(), 0), RECOMBINATION)
 
@@ -120,7 +126,7 @@ def portfolio(searcher: Searcher) -> Steps:
         if memory.fits(run, pyvrp_search.matrices_needed(run.instance)):
             between = pyvrp(searcher)
     algorithm = fitting(run.instance)
-    yield from improved(searcher, algorithm, improved_settings(algorithm, {}), between)
+    yield from improved(searcher, algorithm, improved_settings(algorithm, {"stall": _STALL_IN_PORTFOLIO}), between)
 
 
 def _opening(size: int) -> Iterator[tuple[int, float]]:

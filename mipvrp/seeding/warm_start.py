@@ -10,7 +10,7 @@ from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.run import Run
 from mipvrp.seeding import heuristic_steps
 from mipvrp.seeding.background import Background
-from mipvrp.seeding.heuristic_names import INSERTION, Heuristic
+from mipvrp.seeding.heuristic_names import INSERTION, PRINTED, Heuristic
 from mipvrp.seeding.heuristic_runs import keep_routes, take
 from mipvrp.seeding.heuristic_steps import Steps
 from mipvrp.seeding.rounding import with_rounding
@@ -20,7 +20,7 @@ from mipvrp.seeding.side_run import SideRun
 # The share of the time left that heuristics may take at a stretch while an exact method waits.
 _SHARE = 0.3
 # Steps before the exact method: of the default warm start without a thread, of a named one, and of a user's function.
-_SOLO_STEPS, _NAMED_STEPS, _USERS_STEPS = 3, 2, 1000
+_SOLO_STEPS, _NAMED_STEPS, _USERS_STEPS = 3, 5, 1000
 # Without an exact method, a turn is worth more.
 _UNAIDED_STEPS = 10
 
@@ -73,7 +73,7 @@ def _start_named(searcher: Searcher, side: SideRun, chosen: Sequence[Heuristic])
     started = [with_repairs(searcher, _steps(searcher, heuristic)) for heuristic in chosen]
     for heuristic, steps in zip(chosen, started, strict=True):
         side.allow(_SHARE / len(chosen))
-        take(side, steps, _USERS_STEPS if callable(heuristic) else _NAMED_STEPS)
+        take(side, steps, _USERS_STEPS if callable(heuristic) else None if PRINTED in heuristic else _NAMED_STEPS)
     keep_routes(searcher)
     return started
 
@@ -86,5 +86,7 @@ def _steps(searcher: Searcher, heuristic: Heuristic) -> Steps:
     if heuristic == pyvrp_search.NAME:
         pyvrp_search.check_supported(searcher.problem.instance, searcher.run.objective)
         return heuristic_steps.pyvrp(searcher)
-    algorithm = GENETIC[heuristic]
+    algorithm = GENETIC[heuristic.removesuffix(PRINTED)]
+    if PRINTED in heuristic:
+        return heuristic_steps.as_published(searcher, algorithm, algorithm.defaults)
     return heuristic_steps.improved(searcher, algorithm, heuristic_steps.improved_settings(algorithm, {}))

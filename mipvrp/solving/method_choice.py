@@ -37,8 +37,8 @@ class MethodOptions(RunOptions, total=False):
     Attributes
     ----------
     method : {"auto", "bcp", "mip", "cpsat", "pool"}, optional
-        The exact method. The default, "auto", is "bcp" (branch-cut-and-price), or "mip" with split deliveries, a
-        `formulation`, a `vehicle_index` or a `solver`.
+        The exact method. The default, "auto", is "bcp" (branch-cut-and-price), or "mip" with a `formulation`, a
+        `vehicle_index`, a `solver`, or rules on split deliveries.
     formulation : {"time-windows", "subtour-cuts", "load-flow", "set-partitioning"}, optional
         The model that "mip" or "cpsat" solves. By default, one that fits the instance.
     vehicle_index : bool, optional
@@ -48,7 +48,7 @@ class MethodOptions(RunOptions, total=False):
         For "mip", any solver that PuLP finds. By default, HiGHS.
     warm_start : str, callable or a sequence of them, optional
         The heuristics that give the method its first routes, by name or as your own functions, or "none". By default
-        they are chosen to fit the instance.
+        they are chosen to fit the instance. A genetic algorithm is improved, unless it is named as "sweep-ga:printed".
     pool : RoutePool or path, optional
         Routes to start from. The method "pool" chooses among these alone.
     """
@@ -88,7 +88,7 @@ def settle(method: Method, run: Run) -> Method:
     left_to_us = method.name == "auto" and not (method.formulation or method.solver or method.vehicle_index)
     if method.name == "auto":
         method.automatic = left_to_us
-        method.name = "bcp" if left_to_us and not run.instance.split_deliveries else "mip"
+        method.name = "bcp" if left_to_us and not (run.instance.split_deliveries and run.rules) else "mip"
     if method.formulation:
         from mipvrp.formulations.search.selection import FORMULATIONS
 
@@ -111,8 +111,8 @@ def settle(method: Method, run: Run) -> Method:
 
 
 def _check(method: Method, run: Run) -> None:
-    if run.instance.split_deliveries and (method.name == "pool" or method.pool is not None):
-        raise UnsupportedError("a route pool cannot honour split deliveries")
+    if run.instance.split_deliveries and run.rules and (method.name == "pool" or method.pool is not None):
+        raise UnsupportedError("a route pool cannot honour your rules together with split deliveries")
     if method.name == "bcp":
         from mipvrp.exact.engine import check_supported
 

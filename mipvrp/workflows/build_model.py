@@ -303,6 +303,8 @@ def build_model(
     instance, objective = read_problem(source, **options)
     if objective.vehicles_first:
         raise UnsupportedError("vehicles-then-cost takes two models: build one for vehicles, then one for cost")
+    if pool is not None and instance.split_deliveries:
+        raise UnsupportedError("an editable model over a pool cannot honour split deliveries; use the method pool")
     routes = None if pool is None else list(as_pool(pool, instance))
     name = check_model(
         instance, objective, method, formulation, solver, routes, standalone=True, vehicle_index=vehicle_index

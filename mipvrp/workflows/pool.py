@@ -123,7 +123,7 @@ def build(
     InputError
         For bad data or options, a size with enumeration, or an enumeration of too many routes.
     UnsupportedError
-        For split deliveries, or a feature that a named algorithm cannot honour.
+        For enumeration with split deliveries, or a feature that a named algorithm cannot honour.
     """
     size = None if size is None else checked_count("size", size, default=1, least=1)
     if output is not None:

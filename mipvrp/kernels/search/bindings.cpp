@@ -143,6 +143,8 @@ NB_MODULE(_search, module) {
     using Trips = const std::vector<Trip>&;
     nb::class_<Search>(module, "Search")
         .def(nb::init<const Problem&, std::uint64_t>(), "problem"_a, "seed"_a, nb::keep_alive<1, 2>())
+        .def("log_routes_below", &Search::log_routes_below)
+        .def("take_logged_routes", &Search::take_logged_routes)
         .def(
             "insert",
             [](Search& self, Trips trips, const std::vector<int>& customers, bool may_open) {
@@ -152,12 +154,12 @@ NB_MODULE(_search, module) {
             "trips"_a, "customers"_a, "may_open"_a = true, Unlocked())
         .def(
             "improve",
-            [](Search& self, Trips trips, long iterations, double heat, double chill, double seconds,
+            [](Search& self, Trips trips, long iterations, double heat, double chill, int most_routes, double seconds,
                const Flag& interrupt) {
-                return self.improve(checked(self.problem(), trips), iterations, heat, chill,
+                return self.improve(checked(self.problem(), trips), iterations, heat, chill, most_routes,
                                     {seconds, interrupt.data()});
             },
-            "trips"_a, "iterations"_a, "heat"_a, "chill"_a, "seconds"_a, "interrupt"_a, Unlocked())
+            "trips"_a, "iterations"_a, "heat"_a, "chill"_a, "most_routes"_a, "seconds"_a, "interrupt"_a, Unlocked())
         .def(
             "shrink",
             [](Search& self, Trips trips, long iterations, double seconds, const Flag& interrupt) {

@@ -13,13 +13,14 @@ class Random {
 public:
     explicit Random(std::uint64_t seed) : state_(seed) {}
 
-    // In (0, 1).
-    double unit() {
-        std::uint64_t bits = state_ += 0x9e3779b97f4a7c15;
-        bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
-        bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
-        return (double((bits ^ bits >> 31) >> 24) + 0.5) * 0x1p-40;
+    std::uint64_t bits() {
+        std::uint64_t mixed = state_ += 0x9e3779b97f4a7c15;
+        mixed = (mixed ^ mixed >> 30) * 0xbf58476d1ce4e5b9;
+        mixed = (mixed ^ mixed >> 27) * 0x94d049bb133111eb;
+        return mixed ^ mixed >> 31;
     }
+    // In (0, 1).
+    double unit() { return (double(bits() >> 24) + 0.5) * 0x1p-40; }
     int below(std::size_t count) { return int(unit() * double(count)); }
     bool chance(double probability) { return unit() < probability; }
     void shuffle(std::vector<int>& values) {

@@ -35,12 +35,16 @@ Inserter::Option Inserter::cheapest(Stop stop, double limit) {
     Option best{limit};
     const auto near = problem_.nearest(stop.place, problem_.timed ? nearby_with_windows : nearby_customers);
     if (rules_.nearby) {
-        scanned_.resize(state_.routes.size());
-        ++scan_;
+        // Without branches, which could not be predicted. Entry 0 stands for no route.
+        scanned_.resize(state_.routes.size() + 1);
+        scanned_[0] = ++scan_;
+        std::array<int, nearby_with_windows + 1> routes;
+        std::size_t count = 0;
         for (const int neighbour : near) {
-            const int index = state_.where[neighbour].route;
-            if (index >= 0 && std::exchange(scanned_[index], scan_) != scan_) try_route(index, stop, best);
+            routes[count] = state_.where[neighbour].route;
+            count += std::exchange(scanned_[routes[count] + 1], scan_) != scan_;
         }
+        for (const int index : std::span(routes).first(count)) try_route(index, stop, best);
     }
     if (!best.found()) {
         // A near neighbour's route gives a good first bound.

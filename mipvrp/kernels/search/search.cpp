@@ -1,6 +1,7 @@
 #include "search.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "local_search.hpp"
 
@@ -11,7 +12,7 @@ constexpr double blink = 0.01;
 constexpr int many_customers = 150;
 // A price rises while its rule is broken for most of a period, and falls while it is kept.
 constexpr long price_period = 100;
-constexpr double broken_too_often = 0.8, price_rise = 1.25, price_fall = 0.85;
+constexpr double broken_too_often = 0.95, price_rise = 1.1, price_fall = 0.9;
 constexpr double lowest_price = 0.01, highest_price = 1e7, stern_price = 100;
 
 Faults scaled(Faults prices, double factor) {
@@ -22,7 +23,7 @@ Faults scaled(Faults prices, double factor) {
 }  // namespace
 
 Search::Search(const Problem& problem, std::uint64_t seed)
-    : problem_(problem), random_(seed), state_(problem), ruiner_(state_, random_) {
+    : problem_(problem), random_(seed), state_(problem), ruiner_(state_, random_), log_(problem) {
     const double unit = 3 * problem.short_leg_cost;
     usual_prices_.fill(10 * unit);
     usual_prices_[Overload] = usual_prices_[Underload] = 2 * unit / problem.typical_load;
@@ -44,15 +45,19 @@ Plan Search::insert(const std::vector<Trip>& trips, const std::vector<int>& cust
     return state_.plan();
 }
 
-Plan Search::improve(const std::vector<Trip>& trips, long iterations, double heat, double chill,
+Plan Search::improve(const std::vector<Trip>& trips, long iterations, double heat, double chill, int most_routes,
                      const Deadline& deadline) {
     best_ = {{}, infinity, 1};
     state_.prices = scaled(usual_prices_, stern_price);
-    load_within_fleet(trips);
+    load_within_fleet(trips, std::max({most_routes, fewest_conceivable_routes(), 1}));
     record(state_.verdict());
     if (problem_.customers == 0 || problem_.vehicles.empty()) return state_.plan();
+    // Before annealing, feasibility can wait: mending a tight plan at any price would ruin it.
+    if (iterations > 0) state_.set_prices(moderate_prices());
     ruiner_.complete({});
-    settle(deadline);
+    record(state_.verdict());
+    descend(state_, random_, deadline);
+    record(state_.verdict());
     anneal(iterations, heat, chill, deadline);
     if (best_.violations == 0) {
         state_.load(best_.trips);
@@ -97,9 +102,13 @@ Plan Search::shrink(const std::vector<Trip>& trips, long iterations, const Deadl
     return best_;
 }
 
-void Search::load_within_fleet(const std::vector<Trip>& trips) {
+void Search::load_within_fleet(const std::vector<Trip>& trips, int most_routes) {
     state_.load(trips);
-    for (int index = int(state_.routes.size()); index-- > 0;) {
+    state_.route_limit = std::min(state_.route_limit, most_routes);
+    std::vector<int> lightest_first(state_.routes.size());
+    std::iota(lightest_first.begin(), lightest_first.end(), 0);
+    std::ranges::stable_sort(lightest_first, {}, [&](int index) { return state_.routes[index].whole().load.peak; });
+    for (const int index : lightest_first) {
         const int type = state_.vehicle_of(state_.routes[index]).type;
         if (state_.route_count > state_.route_limit || state_.used[type] > problem_.types[type].max_count)
             dissolve(index);
@@ -123,9 +132,7 @@ void Search::settle(const Deadline& deadline) {
 }
 
 void Search::anneal(long iterations, double heat, double chill, const Deadline& deadline) {
-    for (int fault = 0; fault < fault_count; ++fault)
-        prices_[fault] = std::min(prices_[fault], 10 * usual_prices_[fault]);
-    state_.set_prices(prices_);
+    state_.set_prices(prices_ = moderate_prices());
     const double hottest = heat * mean_leg_cost();
     InsertionRules rules{.nearby = problem_.customers > many_customers, .blink = blink};
     Verdict current = state_.verdict();
@@ -137,6 +144,8 @@ void Search::anneal(long iterations, double heat, double chill, const Deadline& 
         const Verdict candidate = state_.verdict();
         record(candidate);
         if (candidate.priced(prices_) < current.priced(prices_) - temperature * std::log(random_.unit())) {
+            if (candidate.priced(prices_) <= logged_cost_)
+                for (const int route : state_.touched()) log_.note(state_.routes[route]);
             state_.commit();
             current = candidate;
         } else
@@ -152,6 +161,13 @@ void Search::anneal(long iterations, double heat, double chill, const Deadline& 
             temperature = hottest * std::pow(chill / heat, progress);
         }
     }
+}
+
+Faults Search::moderate_prices() const {
+    Faults prices;
+    for (int fault = 0; fault < fault_count; ++fault)
+        prices[fault] = std::min(prices_[fault], 10 * usual_prices_[fault]);
+    return prices;
 }
 
 void Search::adapt_prices(const Faults& broken_shares) {

@@ -1,6 +1,7 @@
 // What Python calls. One search belongs to one thread, and its results depend only on its seed and its earlier calls.
 #pragma once
 
+#include "route_log.hpp"
 #include "ruin.hpp"
 
 namespace search {
@@ -15,17 +16,24 @@ public:
     Plan insert(const std::vector<Trip>& trips, const std::vector<int>& customers, bool may_open);
 
     // Completes the trips, descends, anneals and descends again. The temperature falls from `heat` to `chill`, in
-    // units of the mean cost of a leg. Returns the best feasible plan seen, or else the last plan.
-    Plan improve(const std::vector<Trip>& trips, long iterations, double heat, double chill, const Deadline& deadline);
+    // units of the mean cost of a leg. Returns the best feasible plan seen, or else the last plan. It looks only at
+    // plans of up to `most_routes`, unless their load needs more.
+    Plan improve(const std::vector<Trip>& trips, long iterations, double heat, double chill, int most_routes,
+                 const Deadline& deadline);
 
     // Empties routes of a feasible plan, one by one, for as long as their customers find room elsewhere.
     Plan shrink(const std::vector<Trip>& trips, long iterations, const Deadline& deadline);
 
+    // From now on, annealing logs the routes of the plans that it accepts at up to this cost.
+    void log_routes_below(double cost) { logged_cost_ = cost; }
+    std::vector<Trip> take_logged_routes() { return log_.take(); }
+
 private:
-    void load_within_fleet(const std::vector<Trip>& trips);
+    void load_within_fleet(const std::vector<Trip>& trips, int most_routes);
     void dissolve(int route);
     void settle(const Deadline& deadline);
     void anneal(long iterations, double heat, double chill, const Deadline& deadline);
+    Faults moderate_prices() const;
     void adapt_prices(const Faults& broken_shares);
     double mean_leg_cost() const;
     int fewest_conceivable_routes() const;
@@ -37,6 +45,8 @@ private:
     Ruiner ruiner_;
     Faults usual_prices_, prices_;
     Plan best_;
+    RouteLog log_;
+    double logged_cost_ = -infinity;
 };
 
 }  // namespace search

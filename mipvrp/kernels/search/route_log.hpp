@@ -1,0 +1,53 @@
+// The feasible routes that annealing has passed through, for recombination.
+#pragma once
+
+#include <unordered_map>
+#include <utility>
+
+#include "control.hpp"
+#include "state.hpp"
+#include "streets.hpp"
+
+namespace search {
+
+class RouteLog {
+public:
+    explicit RouteLog(const Problem& problem) : problem_(problem), words_(problem.sites.size()) {
+        Random random(0);
+        for (std::uint64_t& word : words_) word = random.bits();
+    }
+
+    // Keeps a route if it is the cheapest so far for its vehicle and its customers.
+    void note(const Route& route) {
+        if (route.empty() || fresh_.size() >= most_fresh || route.verdict.broken()) return;
+        std::uint64_t key = std::uint64_t(route.vehicle);
+        for (const Stop& stop : route.visits()) key += words_[stop.place];
+        if (cheapest_.size() >= most_known) cheapest_.clear();
+        double& cheapest = cheapest_.try_emplace(key, infinity).first->second;
+        if (route.verdict.value >= cheapest * (1 - 1e-12)) return;
+        cheapest = route.verdict.value;
+        const auto [entry, is_new] = positions_.try_emplace(key, fresh_.size());
+        if (is_new) fresh_.emplace_back();
+        Trip& trip = fresh_[entry->second] = {route.vehicle, {}};
+        for (const Stop& stop : route.visits()) trip.visits.push_back(stop.place);
+        if (!problem_.streets.empty())
+            trip.links = choose_streets(problem_, problem_.vehicles[route.vehicle], route.stops).links;
+    }
+
+    // The routes that were kept since the last call.
+    std::vector<Trip> take() {
+        positions_.clear();
+        return std::exchange(fresh_, {});
+    }
+
+private:
+    static constexpr std::size_t most_fresh = 30'000, most_known = 500'000;
+
+    const Problem& problem_;
+    std::vector<std::uint64_t> words_;
+    std::unordered_map<std::uint64_t, double> cheapest_;
+    std::unordered_map<std::uint64_t, std::size_t> positions_;
+    std::vector<Trip> fresh_;
+};
+
+}  // namespace search
