@@ -5,6 +5,7 @@ from math import inf
 
 from mipvrp.exact.cuts.lazy_rows import LazyRows
 from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.restricted_master import MOST_FOR_DENSE
 from mipvrp.exact.master.rows import Constraint
 from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.tuning import Tuning
@@ -51,6 +52,13 @@ class Context:
 
     def _network(self, dearest: float) -> Network:
         return Network(self.run, dearest)
+
+    def log_nodes_on_edges(self) -> float | None:
+        """How large a tree on edges may grow before pricing takes over; None if pricing had better go first."""
+        network, tuning = self.network, self.tuning
+        stops = network.customers / max(network.fewest_routes, 1)
+        in_reach = network.customers <= MOST_FOR_DENSE or network.fewest_routes <= tuning.most_routes_on_edges
+        return tuning.log_nodes_per_stop * stops if stops >= tuning.long_route and in_reach else None
 
     def order_rows(self) -> list[Constraint]:
         """Rows on routes that take the place of those on each customer's visits."""

@@ -10,7 +10,6 @@ from mipvrp.exact.cheap_bound import settle_without_routes
 from mipvrp.exact.context import Context, Watch, memory_share
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.lp import NumericalError
-from mipvrp.exact.master.restricted_master import MOST_FOR_DENSE
 from mipvrp.exact.pricing.edges import suits_edges
 from mipvrp.exact.pricing.labelling import LabelPricer
 from mipvrp.exact.tree.node import Node
@@ -83,11 +82,8 @@ def routes_within_gap(run: Run) -> list[Route]:
 
 
 def _search(context: Context, improve: Callable[[], None]) -> None:
-    network, tuning = context.network, context.tuning
-    stops = network.customers / max(network.fewest_routes, 1)
-    in_reach = network.customers <= MOST_FOR_DENSE or network.fewest_routes <= tuning.most_routes_on_edges
-    if suits_edges(network) and stops >= tuning.long_route and in_reach:
-        Tree(context, improve, log_nodes=tuning.log_nodes_per_stop * stops).search(Node.on_edges(context))
+    if suits_edges(context.network) and (log_nodes := context.log_nodes_on_edges()) is not None:
+        Tree(context, improve, log_nodes).search(Node.on_edges(context))
     if not context.run.finished:
         Tree(context, improve).search(_root_on_routes(context))
     if context.lazy_rows.made and not context.orders_matter and not context.run.finished:

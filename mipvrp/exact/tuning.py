@@ -79,6 +79,8 @@ class Tuning:
     # Split deliveries
     most_exact_portions: int = 200  # A customer with more gets rough ones,
     rough_portions: int = 60  # so many to a vehicle.
+    few_loads: float = 30  # Where a vehicle has room for only so many of the smallest portions,
+    log_nodes_with_few_loads: float | None = 3  # a tree on edges is allowed e^this nodes. None is no such tree.
     least_cover_violation: float = 0.01
     routes_on_support: int = 5000  # A support with more routes is not settled,
     routes_on_united_supports: int = 80  # and beyond these, supports are settled one by one.

@@ -1,6 +1,6 @@
 import random
 from dataclasses import replace
-from math import dist
+from math import dist, inf
 
 import numpy as np
 import pytest
@@ -14,13 +14,14 @@ from support import model_cases
 from support.engine import EXAMPLES, SEEDS, assert_proves, solved
 from support.model_cases import rescaled, split_case
 from support.split_brute_force import split_optimum
-from support.tunings import BARE
 
+ON_ROUTES = Tuning(few_loads=inf, log_nodes_with_few_loads=None)
 TUNINGS = {
     "default": Tuning(),
-    "rough portions": Tuning(most_exact_portions=0, rough_portions=2, routes_on_united_supports=0),
-    "branching": replace(BARE, arc_fixing=False, branching_candidates=1, routes_on_united_supports=0),
-    "on edges": Tuning(long_route=0),
+    "on routes": ON_ROUTES,
+    "rough portions": replace(ON_ROUTES, most_exact_portions=0, rough_portions=2, routes_on_united_supports=0),
+    "branching": replace(ON_ROUTES, neighbours=0, most_neighbours=0, arc_fixing=False, branching_candidates=1, primal_heuristics=False, routes_on_united_supports=0),
+    "on edges": Tuning(few_loads=0),
 }
 
 
@@ -63,7 +64,7 @@ def test_the_compact_model_agrees(seed):
     instance = symmetric_case(seed, customers=6, largest=35, capacity=30)
     compact = model_cases.solved(instance, Objective(), "mip")
     assert compact.proved
-    for tuning in ("default", "on edges"):
+    for tuning in ("on routes", "on edges"):
         assert_proves(solved(instance, Objective(), TUNINGS[tuning]), compact.upper)
 
 

@@ -67,7 +67,10 @@ def guess_duals(network: Network, incumbent: Columns) -> Floats:
     """Shares each route's cost among its customers, by their rough duals."""
     weights = rough_duals(network) + 1e-9
     weights[0] = 0
-    totals = np.bincount(incumbent.owners, weights[incumbent.stops])
-    duals: Floats = np.r_[0, np.where(network.optional, network.skip_costs, 0)]
-    duals[incumbent.stops] = weights[incumbent.stops] * (incumbent.cost / totals)[incumbent.owners]
+    # A vertex that is no node is where a shared customer is left.
+    shares = np.r_[weights, np.zeros(network.vertices - network.nodes)][incumbent.stops]
+    shares *= (incumbent.cost / np.bincount(incumbent.owners, shares))[incumbent.owners]
+    served = np.bincount(incumbent.stops, minlength=network.vertices)[: network.nodes] > 0
+    skipped = np.r_[0, np.where(network.optional, network.skip_costs, 0)]
+    duals: Floats = np.where(served, np.bincount(incumbent.stops, shares, network.vertices)[: network.nodes], skipped)
     return duals[1:]

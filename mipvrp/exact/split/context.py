@@ -27,6 +27,12 @@ class SplitContext(Context):
     def _network(self, dearest: float) -> SplitNetwork:
         return SplitNetwork(self.run, dearest, self.tuning)
 
+    def log_nodes_on_edges(self) -> float | None:
+        """Pricing is quick only where a vehicle's load has few values. Elsewhere the tree on edges goes to the end."""
+        sizes = [each.size for each in self.network.portions if each.size]
+        loads = self.network.graphs[0].horizon / min(sizes, default=inf)
+        return self.tuning.log_nodes_with_few_loads if loads <= self.tuning.few_loads else inf
+
     def order_rows(self) -> list[Constraint]:
         """The shares of each customer's portions add up to its order."""
         return [

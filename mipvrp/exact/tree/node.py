@@ -43,9 +43,8 @@ class Node:
     def on_routes(cls, context: Context) -> "Node":
         """The root of branch-cut-and-price, with the run's routes as its first columns."""
         network, best = context.network, context.run.best
-        orders = context.order_rows()
-        guess = guess_duals(network, network.columns_of(best.solution.routes)) if best and not orders else None
-        start = _first_master(context, orders, network.columns_of(list(context.run.routes)))
+        guess = guess_duals(network, network.columns_of(best.solution.routes)) if best else None
+        start = _first_master(context, context.order_rows(), network.columns_of(list(context.run.routes)))
         return cls(start, LabelPricer(context), context.run.bound, guess=guess, box=context.tuning.box_around_guess)
 
     @property

@@ -50,8 +50,7 @@ class NodeSolver:
         generation = ColumnGeneration(self._context, self.master, self.node.pricer, self._raise_bound)
         tuning = self._context.tuning
         share = self.node.box if guessed else tuning.box_around_last
-        steady = self.node.is_on_edges or self._context.run.instance.split_deliveries
-        region = TrustRegion(self.master, None if steady else centre, share, tuning)
+        region = TrustRegion(self.master, None if self.node.is_on_edges else centre, share, tuning)
         certificate = generation.converge(region, lambda: self._rounds.cut_early(self.master))
         while self._offer():
             certificate = generation.converge(region)
