@@ -56,6 +56,7 @@ nav:
       - engine.md
       - benchmarks.md
       - heuristic-results.md
+      - papers/results.md
 
 validation:
   omitted_files: warn

@@ -6,7 +6,7 @@ A cell is the seconds of the whole process, or else the gap that is left at the 
 import argparse
 
 import benchmarks
-from papers import row
+from benchmarks import row
 
 # The compact models prove only small instances.
 CASES = {

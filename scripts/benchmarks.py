@@ -100,6 +100,17 @@ def mebibytes(usage: resource.struct_rusage) -> float:
     return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
+def excess(ours: float, reference: float) -> float:
+    """In percent of the reference."""
+    return 100 * (ours / reference - 1)
+
+
+def row(first: object, *cells: object) -> None:
+    """Prints a line of a table."""
+    texts = (f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
+    print(f"{first!s:16}", *(f"{text:>13}" for text in texts), flush=True)
+
+
 def _case(folder: Path, row: dict[str, str]) -> Case:
     kinds = {"rounding": str, "vehicles": int, "customers": int}
     options = {name: kind(row[name]) for name, kind in kinds.items() if row[name]}

@@ -19,7 +19,7 @@ _SURVIVORS = 20
 
 
 class Algorithm(ABC, Generic[S]):
-    """A paper's encoding, selection and operators. An `improver` puts a better chromosome in the place of each new one."""
+    """A paper's encoding, selection and operators. An `improver` replaces each new chromosome with a better one."""
 
     name: ClassVar[str]
     defaults: S

@@ -94,7 +94,11 @@ def add_method(parser: argparse.ArgumentParser) -> None:
     add("--method", metavar="NAME", help="auto (default), bcp, mip, cpsat or pool")
     add_formulation(add)
     add("--solver", metavar="NAME", help="for mip: any solver that PuLP finds (default HiGHS)")
-    add("--warm-start", metavar="NAME[,NAME]", help="the heuristics that seed the method, or none")
+    add(
+        "--warm-start",
+        metavar="NAME[,NAME]",
+        help="the heuristics that seed the method, or none; NAME:printed is not improved",
+    )
     add("--pool", metavar="POOL", help="start from these routes; with --method pool, choose only among them")
 
 

@@ -23,7 +23,7 @@ from mipvrp.model.solution import Route
 
 
 def check_supported(run: Run) -> None:
-    """Raises UnsupportedError for rules on split deliveries, under which no number of vehicles is known to be enough."""
+    """Raises UnsupportedError for rules on split deliveries, which may call for any number of vehicles."""
     if run.instance.split_deliveries and run.rules:
         raise UnsupportedError("bcp cannot honour your rules together with split deliveries; use --method mip or cpsat")
 

@@ -77,10 +77,11 @@ class Tuning:
     log_nodes_per_stop: float = 0.42  # and is allowed e^(this × the stops of a route).
 
     # Split deliveries
-    most_exact_portions: int = 200  # A customer with more gets rough ones,
-    rough_portions: int = 60  # so many to a vehicle.
-    few_loads: float = 30  # Where a vehicle has room for only so many of the smallest portions,
-    log_nodes_with_few_loads: float | None = 3  # a tree on edges is allowed e^this nodes. None is no such tree.
+    most_exact_portions: int = 60  # Portions are exact if so many of their common step fill a vehicle,
+    rough_portions: int = 30  # and otherwise about so many rough ones do.
+    splits_on_edges: bool = True  # Whether branch-and-cut goes first where it can.
+    few_loads: float = 30  # Where a vehicle has room for only so many exact steps,
+    log_nodes_with_few_loads: float = 3  # it is allowed e^this nodes.
     least_cover_violation: float = 0.01
     routes_on_support: int = 5000  # A support with more routes is not settled,
     routes_on_united_supports: int = 80  # and beyond these, supports are settled one by one.

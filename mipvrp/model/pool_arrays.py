@@ -72,7 +72,7 @@ class PoolArrays:
         return np.concatenate([[0], np.cumsum(self.lengths, dtype=np.int64)])
 
 
-def stored(arrays: PoolArrays) -> dict[str, NDArray[Any]]:
+def stored(arrays: PoolArrays) -> dict[str, Any]:
     """The arrays that are there, by name."""
     return {name: array for name, array in vars(arrays).items() if array is not None}
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from math import inf
 
 from mipvrp.model.errors import InputError
+from mipvrp.model.features import features
 from mipvrp.model.run import Run
 from mipvrp.seeding.side_run import SideRun
 
@@ -20,6 +21,8 @@ _HEAD_START_ON_LONG, _HEAD_START = 0.2, 1.5
 _TRIAL_ON_SMALL, _TRIAL, _LAG_ON_SMALL, _LAG = 3.0, 1.0, 2.0, 0.9
 # On one thread it gets a turn after this much of the engine's work, and again each time that has grown fourfold.
 _FIRST_TURN_WORK, _SHORTEST_TURN = 4e8, 2.0
+# With split deliveries the engine is the faster unless it has to relax these.
+_WEAK_WHEN_SPLIT = frozenset(("optional customers", "min_load_factor"))
 _LEAST_MEMORY = 2**30
 _POLL_SECONDS = 0.05
 
@@ -100,7 +103,9 @@ class Rival:
         self._trial_ends = min(self._trial_ends, now + (_TRIAL_ON_SMALL if self._small else _TRIAL))
         # A rival that cannot run costs only speed.
         with self._run.working_beside("rival"), suppress(InputError, ImportError, MemoryError):
-            solve_model(side, "cpsat", on_arcs(side.instance, side.objective))
+            solve_model(
+                side, "mip" if side.instance.split_deliveries else "cpsat", on_arcs(side.instance, side.objective)
+            )
 
     def _is_outrun(self, own_bound: float) -> bool:
         upper, lag = self._run.upper, _LAG_ON_SMALL if self._small else _LAG
@@ -111,5 +116,7 @@ class Rival:
 def has_rival(run: Run) -> bool:
     """Whether a model on arcs is small enough to be worth a try."""
     instance = run.instance
+    if instance.split_deliveries and not _WEAK_WHEN_SPLIT.intersection(features(instance)):
+        return False
     arcs = sum(len(instance.depots_of(vehicle)) for vehicle in instance.vehicle_types) * len(instance.customers) ** 2
     return arcs <= _MOST_ARCS and run.limits.memory >= _LEAST_MEMORY and not run.rules.has_functions

@@ -11,7 +11,6 @@ from mipvrp.exact.cheap_bound import cheap_bound
 from mipvrp.exact.engine import branch_cut_price, priced_routes, routes_within_gap
 from mipvrp.exact.tuning import Tuning
 from mipvrp.instances.read import read
-from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.objective import Objective
 from mipvrp.model.run import Limits, Run
 from mipvrp.model.verifier import check_route
@@ -120,8 +119,3 @@ def test_an_instance_too_large_to_price_is_left_to_the_heuristics():
     run, best = Run(instance, Objective(), Limits(memory=1)), solved(instance, Objective()).best
     branch_cut_price(run, lambda: run.offer(best.solution, "heuristic"), Tuning(patience_seconds=0.2))
     assert (run.upper, run.proved) == (best.objective, False)
-
-
-def test_split_deliveries_are_refused_by_name():
-    with pytest.raises(UnsupportedError, match="split deliveries"):
-        solved(replace(random_instance(1, ()), split_deliveries=True), Objective())

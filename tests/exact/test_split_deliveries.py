@@ -1,6 +1,6 @@
 import random
 from dataclasses import replace
-from math import dist, inf
+from math import dist
 
 import numpy as np
 import pytest
@@ -15,12 +15,20 @@ from support.engine import EXAMPLES, SEEDS, assert_proves, solved
 from support.model_cases import rescaled, split_case
 from support.split_brute_force import split_optimum
 
-ON_ROUTES = Tuning(few_loads=inf, log_nodes_with_few_loads=None)
+ON_ROUTES = Tuning(splits_on_edges=False)
 TUNINGS = {
     "default": Tuning(),
     "on routes": ON_ROUTES,
     "rough portions": replace(ON_ROUTES, most_exact_portions=0, rough_portions=2, routes_on_united_supports=0),
-    "branching": replace(ON_ROUTES, neighbours=0, most_neighbours=0, arc_fixing=False, branching_candidates=1, primal_heuristics=False, routes_on_united_supports=0),
+    "branching": replace(
+        ON_ROUTES,
+        neighbours=0,
+        most_neighbours=0,
+        arc_fixing=False,
+        branching_candidates=1,
+        primal_heuristics=False,
+        routes_on_united_supports=0,
+    ),
     "on edges": Tuning(few_loads=0),
 }
 

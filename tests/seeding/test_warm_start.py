@@ -50,6 +50,14 @@ def test_a_named_warm_start_gives_the_incumbent_and_columns(name):
     assert run.seconds["heuristics"] > 0 and run.bound == 0
 
 
+def test_a_warm_start_may_be_an_algorithm_as_printed():
+    printed = seeded(CVRP, "roulette-ga:printed")
+    assert printed.best.solution.routes == mipvrp.heuristic(CVRP, "roulette-ga").routes
+    assert printed.best.source == "roulette-ga" and set(printed.best.solution.routes) <= set(printed.routes)
+    with pytest.raises(mipvrp.InputError, match="unknown warm start 'pyvrp:printed'"):
+        seeded(CVRP, "pyvrp:printed")
+
+
 def test_an_unknown_name_is_refused_before_any_work():
     with pytest.raises(mipvrp.InputError, match="unknown heuristic 'tabu'"):
         seeded(CVRP, [lambda instance: pytest.fail("ran"), "tabu"])

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 
 import pytest
@@ -15,11 +16,15 @@ from mipvrp.model.run import Run
 from mipvrp.seeding.heuristic_runs import run_heuristic
 
 from support.brute_force import optimum
-from support.data import EDGE, ROOT
-from support.random_instances import FEATURES, random_instance, random_objective
+from support.data import ROOT, edge_cases
+from support.model_cases import split_case
+from support.random_instances import random_instance, random_objective
 from support.searchers import plane, searcher_for
+from support.split_brute_force import split_optimum
 
 SMALL = {"population": 12, "generations": 5}
+# Enough generations for both kinds of breeding to come up.
+IMPROVED = {"population": 3, "generations": 4, "exchange": 0.5}
 CVRP = mipvrp.generate("cvrp", customers=20, capacity=70)
 every_algorithm = pytest.mark.parametrize("name", GENETIC)
 
@@ -31,7 +36,7 @@ def test_every_algorithm_copes_with_every_feature(name, improve, caplog):
     for seed in range(30):
         instance, objective = random_instance(seed), random_objective(seed)
         run = Run(instance, objective)
-        run_heuristic(run, name, improve, {"population": 3, "generations": 0} if improve else SMALL)
+        run_heuristic(run, name, improve, IMPROVED if improve else SMALL)
         best = optimum(instance, objective)
         feasible += best is not None
         found += run.best is not None
@@ -40,19 +45,53 @@ def test_every_algorithm_copes_with_every_feature(name, improve, caplog):
     assert found >= (0.95 if improve else 0.75) * feasible
 
 
+@cache
+def split_cases():
+    return [(*split_case(seed), split_optimum(*split_case(seed))) for seed in range(40)]
+
+
 @every_algorithm
-def test_every_algorithm_copes_with_split_deliveries_and_the_edge_cases(name, caplog):
-    unpicked = [feature for feature in FEATURES if feature != "pickups"]
-    split = [replace(random_instance(seed, unpicked), split_deliveries=True) for seed in range(8)]
-    for source in (*split, *sorted(EDGE.glob("*.json"))):
-        assert mipvrp.heuristic(source, name, settings=SMALL).status in ("feasible", "unknown")
+@pytest.mark.parametrize("improve", [False, True])
+def test_every_algorithm_solves_split_deliveries(name, improve, caplog):
+    cases = split_cases()
+    if not (improve or GENETIC[name].splits):
+        cases = [case for case in cases if max(c.delivery for c in case[0].customers) <= 2]
+    found = optimal = feasible = 0
+    for instance, objective, best in cases:
+        run = Run(instance, objective)
+        run_heuristic(run, name, improve, IMPROVED if improve else SMALL)
+        assert run.best is None or run.upper >= best - 1e-6
+        feasible += best is not None
+        found += run.best is not None
+        optimal += run.best is not None and run.upper <= best + 1e-6
     assert not caplog.records, "the verifier dropped a proposal"
+    assert feasible >= 5 and found >= (0.9 if improve else 0.7) * feasible
+    assert optimal >= (0.85 if improve else 0.4) * feasible
+
+
+@every_algorithm
+def test_every_algorithm_copes_with_the_edge_cases(name, caplog):
+    outcomes = [(mipvrp.heuristic(path, name, settings=SMALL), best) for path, best in (case.values for case in edge_cases())]
+    assert all(result.objective is None or result.objective >= best - 1e-6 for result, best in outcomes)
+    assert sum(result.status == "feasible" for result, _ in outcomes) >= 0.75 * sum(
+        best is not None for _, best in outcomes
+    )
+    assert not caplog.records, "the verifier dropped a proposal"
+
+
+def test_the_improvement_step_of_the_ships_pays():
+    instance = mipvrp.generate("ships", shape=1)
+    general, hybrid = (
+        mipvrp.heuristic(instance, "ship-hga", settings={"generations": 20, "improvement": step})
+        for step in (False, True)
+    )
+    assert hybrid.objective < 0.9 * general.objective
 
 
 @every_algorithm
 @pytest.mark.parametrize("improve", [False, True])
 def test_a_seed_and_a_generation_count_repeat(name, improve):
-    settings = {"population": 3, "generations": 1, "effort": 2} if improve else SMALL
+    settings = IMPROVED if improve else SMALL
     first, second = (mipvrp.heuristic(CVRP, name, improve=improve, settings=settings, seed=5) for _ in range(2))
     assert first.routes == second.routes
     assert (first.status, first.method, first.lower_bound) == ("feasible", name, None)

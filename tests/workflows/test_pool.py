@@ -88,9 +88,32 @@ def test_another_instances_pool_is_refused(tmp_path):
     assert len(mipvrp.pool.load(tmp_path / "a.pool", replace(mipvrp.read(two_villages(), vehicles=2), name="x"))) == 1
 
 
-def test_split_deliveries_are_refused_by_name():
-    with pytest.raises(UnsupportedError, match="split deliveries"):
-        mipvrp.pool.build(two_villages(), split_deliveries=True)
+def test_split_routes_keep_their_amounts(tmp_path):
+    customers = [mipvrp.Customer("a", 3, 4, delivery=5), mipvrp.Customer("b", 3, 4, delivery=1)]
+    instance = mipvrp.Instance(
+        [mipvrp.Depot("d", 0, 0)], customers, [mipvrp.VehicleType("van", 2)], split_deliveries=True
+    )
+    pool = RoutePool(instance)
+    given = [mipvrp.Route((1,), quantities=(2,)), mipvrp.Route((1,), quantities=(1,)), [2]]
+    assert pool.add([*given, given[0], [1]]) == 4
+    mipvrp.pool.save(pool, tmp_path / "split.pool")
+    loaded = mipvrp.pool.load(tmp_path / "split.pool", instance).merge(pool)
+    assert [(route.visits, route.quantities) for route in loaded] == [((1,), (2,)), ((1,), (1,)), ((2,), (1,))]
+    assert loaded[1:].arrays().quantities.tolist() == [1, 1]
+    # The amounts are shared out afresh, and a route may be driven several times.
+    assert mipvrp.solve(instance, method="pool", pool=loaded).objective == 40
+    loaded.add([mipvrp.Route((1, 2), quantities=(0.5, 0.5))])
+    assert mipvrp.solve(instance, method="pool", pool=loaded).objective == 30
+
+
+@pytest.mark.parametrize("using", ["heuristics", "pricing"])
+def test_a_built_pool_of_split_routes_holds_the_optimum(using):
+    instance = mipvrp.read(mipvrp.generate("cvrp", customers=8), capacity=25, split_deliveries=True)
+    pool = mipvrp.pool.build(instance, using=using)
+    assert any(route.quantities[0] < instance.customers[route.visits[0] - 1].delivery for route in pool)
+    assert mipvrp.solve(instance, method="pool", pool=pool).objective == mipvrp.solve(instance).objective
+    with pytest.raises(UnsupportedError, match="enumeration cannot honour split deliveries"):
+        mipvrp.pool.build(instance, using="enumeration")
 
 
 def test_the_stored_sample_of_format_1_still_opens():

@@ -95,13 +95,15 @@ def test_auto_names_its_choice():
     assert mipvrp.solve(two_villages(), warm_start="none").method == "bcp"
     assert mipvrp.solve(two_villages(), formulation="load-flow", warm_start="none").method == "mip"
     split = mipvrp.solve(two_villages(), split_deliveries=True)
-    assert (split.status, split.objective, split.formulation) == ("optimal", 300, "time-windows")
+    assert (split.status, split.objective, split.method) == ("optimal", 300, "bcp")
+    assert mipvrp.solve(two_villages(), split_deliveries=True, constraints=[mipvrp.arcs(1, 3) == 0]).method == "mip"
 
 
 def test_auto_gives_routes_and_a_bound_where_no_split_model_fits():
     customers = [mipvrp.Customer(f"c{k}", k % 20, k // 20, delivery=7) for k in range(1, 400)]
     instance = replace(two_villages(), customers=customers, split_deliveries=True, name="")
-    result = mipvrp.solve(instance, memory_limit=0.1, callback=lambda progress: progress.objective is not None)
+    rules = [mipvrp.arcs(1, 3) == 0]
+    result = mipvrp.solve(instance, constraints=rules, memory_limit=0.1, callback=lambda now: now.objective is not None)
     assert (result.status, result.method) == ("feasible", "heuristic")
     assert 0 < result.lower_bound < result.objective
     assert "No exact method was run" in result.notes[0]
@@ -110,7 +112,9 @@ def test_auto_gives_routes_and_a_bound_where_no_split_model_fits():
 def test_a_method_refuses_before_any_warm_start():
     calls = []
     with pytest.raises(UnsupportedError, match="split deliveries"):
-        mipvrp.solve(two_villages(), method="bcp", split_deliveries=True, warm_start=lambda *_: calls.append(1))
+        mipvrp.solve(
+            two_villages(), formulation="load-flow", split_deliveries=True, warm_start=lambda *_: calls.append(1)
+        )
     assert not calls
 
 

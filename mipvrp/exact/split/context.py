@@ -29,26 +29,32 @@ class SplitContext(Context):
 
     def log_nodes_on_edges(self) -> float | None:
         """Pricing is quick only where a vehicle's load has few values. Elsewhere the tree on edges goes to the end."""
-        sizes = [each.size for each in self.network.portions if each.size]
-        loads = self.network.graphs[0].horizon / min(sizes, default=inf)
-        return self.tuning.log_nodes_with_few_loads if loads <= self.tuning.few_loads else inf
+        if not self.tuning.splits_on_edges:
+            return None
+        steps = [each.size for each in self.network.portions if each.exact]
+        few = steps and self.network.graphs[0].horizon <= self.tuning.few_loads * steps[0]
+        return self.tuning.log_nodes_with_few_loads if few else inf
 
     def order_rows(self) -> list[Constraint]:
         """The shares of each customer's portions add up to its order."""
         return [
-            Constraint(self.network.portion_row(customer, each.shares), 1, 1 if each.exact else inf, Kind.MODEL)
+            Constraint(self.network.share_row(customer), 1, 1 if each.exact else inf, Kind.MODEL)
             for customer, each in enumerate(self.network.portions, 1)
         ]
 
     def cover_cuts(self, columns: Columns, values: Floats) -> list[Constraint]:
-        """For each customer who must be served, the most violated of its `Portions.covers`."""
+        """For each customer, the most violated of its `Portions.covers`.
+
+        One who may be skipped need be covered only as far as it is served, which exact shares tell.
+        """
         network, cuts = self.network, []
         flows = network.portion_flows(columns, values)
         for customer, (portions, flow) in enumerate(zip(network.portions, flows, strict=True), 1):
-            covered = (portions.covers * flow).sum(axis=1)
-            if not network.optional[customer - 1] and covered.min(initial=1) < 1 - self.tuning.least_cover_violation:
-                row = network.portion_row(customer, portions.covers[covered.argmin()])
-                cuts.append(Constraint(row, 1, inf, Kind.COVER))
+            optional = network.optional[customer - 1]
+            covers, least = (portions.covers - portions.shares, 0) if optional else (portions.covers, 1)
+            covered = (covers * flow).sum(axis=1)
+            if (portions.exact or not optional) and covered.min(initial=1) < least - self.tuning.least_cover_violation:
+                cuts.append(Constraint(network.portion_row(customer, covers[covered.argmin()]), least, inf, Kind.COVER))
         return cuts
 
     def against_whole_flows(self, columns: Columns, values: Floats) -> list[Constraint] | None:

@@ -17,6 +17,9 @@ from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.slack import load_slack
 from mipvrp.model.solution import Route
 
+# A share of the capacity.
+_LIGHT = 0.004
+
 
 @dataclass(frozen=True, eq=False)
 class SplitGraph(RouteGraph):
@@ -61,7 +64,9 @@ def with_portions(fleet: Fleet, roads: RouteGraph, portions: Sequence[Portions],
         np.r_[driven.distance, nothing],
         np.r_[driven.travel, nothing],
     )
-    amounts = np.concatenate([np.zeros(len(driven)), *(each.size * np.arange(each.largest + 1) for each in portions)])
+    amounts: Floats = np.concatenate(
+        [np.zeros(len(driven)), *(each.size * np.arange(each.largest + 1) for each in portions)]
+    )
     costs, resources = np.r_[roads.costs, nothing], _resources(fleet, roads, amounts)
     # Rough portions look lighter than they are, so they cannot tell that a route is underloaded.
     knows_loads = all(
@@ -77,7 +82,7 @@ def with_portions(fleet: Fleet, roads: RouteGraph, portions: Sequence[Portions],
 
 
 def _resources(fleet: Fleet, roads: RouteGraph, amounts: Floats) -> list[Resource]:
-    """The roads' own resources, and the load. Only visits that leave nothing can still make an endless cycle."""
+    """The roads' own resources, and the load. Visits that leave next to nothing are counted, against long cycles."""
     customers, on_portion = len(fleet.instance.customers), np.arange(len(amounts)) >= len(roads.arcs)
 
     def of_portions(name: str, use: Floats, horizon: float) -> Resource:
@@ -85,7 +90,7 @@ def _resources(fleet: Fleet, roads: RouteGraph, amounts: Floats) -> list[Resourc
 
     def doubled(resource: Resource) -> Resource:
         if resource.name == IDLE:
-            return of_portions(IDLE, 1.0 * (on_portion & (amounts < 1e-5 * load.horizon)), customers + 0.5)
+            return of_portions(IDLE, (on_portion & (amounts < _LIGHT * load.horizon)).astype(float), customers + 0.5)
         use = np.r_[resource.use, np.zeros(on_portion.sum())]
         return Resource(resource.name, use, *(np.r_[ends, ends[1:]] for ends in (resource.low, resource.high)))
 

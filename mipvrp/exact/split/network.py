@@ -69,10 +69,23 @@ class SplitNetwork(Network):
         graphs = np.repeat(np.arange(len(arcs), dtype=np.int32), len(weights))
         return ArcRow(graphs, np.array(arcs, np.int32).ravel(), np.tile(weights, len(arcs)), True)
 
+    def share_row(self, customer: int) -> ArcRow:
+        """Adds the shares of a customer's order that its portions stand for."""
+        return self.portion_row(customer, self.portions[customer - 1].shares)
+
+    def served_shares(self, columns: Columns, values: Floats) -> dict[int, float]:
+        """The share of its order that each optional customer gets, where the portions are exact."""
+        each = zip(self.portions, self.portion_flows(columns, values), self.optional, strict=True)
+        return {
+            customer: float((portions.shares * flow).sum())
+            for customer, (portions, flow, optional) in enumerate(each, 1)
+            if optional and portions.exact
+        }
+
     def portion_flows(self, columns: Columns, values: Floats) -> list[Floats]:
         """For each customer, how often the columns leave each portion."""
         counts = [each.largest + 1 for each in self.portions]
-        first = np.array([len(graph.roads.arcs) for graph in self.split_graphs])
+        first = np.array([len(graph.roads.arcs) for graph in self.split_graphs], np.int64)
         portion = columns.arcs - first[columns.graph[columns.owners]]
         flows = np.bincount(portion[portion >= 0], values[columns.owners][portion >= 0], sum(counts))
         return np.split(flows.astype(float), np.cumsum(counts[:-1]))

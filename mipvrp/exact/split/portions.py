@@ -12,6 +12,10 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.network.slack import load_slack, slack
 from mipvrp.model.network.vehicle_limits import minimum_load
 
+_MOST_COVERS = 200
+# Rough portions have covers only for the divisors of their ticks, of which these have many.
+_ROUGH_TICKS = (1, 2, 4, 6, 12, 24)
+
 
 @dataclass(frozen=True)
 class Portions:
@@ -50,11 +54,8 @@ class Portions:
         return np.clip(np.floor(amounts / (self.size or 1) + 1e-9), 0, self.largest).astype(np.int64)
 
 
-_MOST_COVERS = 200
-
-
 def portions_of(instance: Instance, most_routes: int, most_exact: int, rough_ticks: int) -> list[Portions]:
-    """Each customer's portions: exact ones if they are at most `most_exact`, or else `rough_ticks` to a vehicle.
+    """Each customer's portions: exact ones if at most `most_exact` ticks fill a vehicle, or else up to `rough_ticks`.
 
     Given the routes, the amounts are a transportation problem. If all its data are multiples of one step, so are the
     amounts of some solution. That needs no triangle inequality, only a step far above the verifier's tolerance.
@@ -64,14 +65,18 @@ def portions_of(instance: Instance, most_routes: int, most_exact: int, rough_tic
     step = common_step([orders, capacities, [minimum_load(vehicle) for vehicle in instance.vehicle_types]])
     leeway = load_slack(instance, max(capacities))
     room, noise = max(capacities) + leeway, 2 * leeway * most_routes
+    exact = step > noise and max(capacities) <= most_exact * step
 
     def of_order(order: float) -> Portions:
         if order <= noise:
             return Portions(0.0, 0, 0, exact=False)
-        if step > noise and min(order, room) <= most_exact * step:
-            size, ticks, exact = step, round(order / step), True
+        if exact:
+            size, ticks = step, round(order / step)
         else:
-            ticks, exact = rough_ticks * ceil(order / room), False
+            vehicles = ceil(order / room)
+            ticks = vehicles * max(
+                each for each in _ROUGH_TICKS if each <= max(rough_ticks * order / vehicles / room, 1)
+            )
             size = (order - slack(instance, order)) / ticks
         return Portions(size, ticks, min(ticks, floor(room / size)), exact)
 

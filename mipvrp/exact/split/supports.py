@@ -1,7 +1,7 @@
 """Settles a master's solution whose flows are whole.
 
-With shared customers, whole flows need not make routes that can carry the orders. So every route on the flows' arcs, the
-*support*, is listed, and a small MIP finds their best solution. Any better one must then use an arc outside it.
+With shared customers, whole flows need not make routes that can carry the orders. So every route on the flows' arcs,
+the *support*, is listed, and a small MIP finds their best solution. Any better one must then use an arc outside it.
 """
 
 from dataclasses import replace
@@ -36,7 +36,7 @@ class Supports:
         """Rows against whole flows, none if that failed; None if they are fractional. Offers their best solution."""
         network, tuning = self._network, self._context.tuning
         flows = network.flows(columns, values)
-        counts = np.r_[(flows + flows.T).ravel(), flows.sum(axis=0)]
+        counts = np.r_[(flows + flows.T).ravel(), flows.sum(axis=0), [*network.served_shares(columns, values).values()]]
         if np.abs(counts - np.rint(counts)).max() > INTEGRALITY:
             return None
         if cuts := capacity_cuts(self._context, columns, values, on_edges=False):
@@ -72,7 +72,7 @@ class Supports:
             return []
         if bound <= self._context.target:
             return []
-        row = Constraint(arc_row(network, 1.0 * ~support), 1, inf, Kind.LAZY)
+        row = Constraint(arc_row(network, (~support).astype(float)), 1, inf, Kind.LAZY)
         self._settled.append((support, row))
         return [row]
 

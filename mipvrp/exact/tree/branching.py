@@ -11,7 +11,7 @@ from mipvrp.exact.master.column_generation import ColumnGeneration, Pricer
 from mipvrp.exact.master.restricted_master import Master, Snapshot
 from mipvrp.exact.master.rows import Constraint
 from mipvrp.exact.pricing.inspection import PoolPricer
-from mipvrp.exact.tree.branching_candidates import ArcFlow, Candidate, Flow, clusters, fractional, fractional_arcs
+from mipvrp.exact.tree.branching_candidates import Candidate, Quantity, clusters, fractional, fractional_arcs
 from mipvrp.exact.tree.node import Node
 from mipvrp.model.own_threads import claim_thread
 
@@ -23,7 +23,7 @@ class Brancher:
 
     def __init__(self, context: Context) -> None:
         self._context = context
-        self._unit_gains: dict[Flow | ArcFlow, Gains] = {}
+        self._unit_gains: dict[Quantity, Gains] = {}
 
     @cached_property
     def _sets(self) -> list[tuple[int, ...]]:

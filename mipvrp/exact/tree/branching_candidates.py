@@ -10,6 +10,7 @@ from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import INTEGRALITY
 from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.pricing.network import Network
+from mipvrp.exact.split.network import SplitNetwork
 from mipvrp.kernels._exact import ArcRow, FlowRow
 from mipvrp.model.geometry import Floats
 
@@ -38,11 +39,25 @@ class ArcFlow:
 
 
 @dataclass(frozen=True)
+class Served:
+    """The share of its split order that an optional customer gets: all or nothing."""
+
+    customer: int
+
+    def row(self, network: Network) -> ArcRow:
+        assert isinstance(network, SplitNetwork)
+        return network.share_row(self.customer)
+
+
+Quantity = Flow | ArcFlow | Served
+
+
+@dataclass(frozen=True)
 class Candidate:
     """`weight` guesses, before any trial, how much a unit of change costs."""
 
     family: str
-    flow: Flow | ArcFlow
+    flow: Quantity
     value: float
     weight: float = 1.0
 
@@ -79,6 +94,8 @@ def fractional(
     """Vehicle counts, assignments, sets and edges."""
     flows, split = network.flows(columns, values), network.instance.split_deliveries
     found = [*_fleet(network, columns, values), *_edges(network, flows)]
+    if isinstance(network, SplitNetwork):
+        found += (Candidate("served", Served(c), share) for c, share in network.served_shares(columns, values).items())
     tails, heads = np.nonzero(flows)
     for family, members in sets.items():
         inside = np.zeros((len(members), network.nodes))

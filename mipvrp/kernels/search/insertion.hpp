@@ -49,9 +49,9 @@ private:
     Random& random_;
     Sharing sharing_;
     InsertionRules rules_;
-    std::vector<int> excluded_;   // routes that have a share of the customer already
+    std::vector<int> excluded_;                    // routes that have a share of the customer already
     std::vector<std::pair<double, int>> detours_;  // for the customer in hand, with their routes
-    std::vector<double> bounds_;  // by gap of the route in hand
+    std::vector<double> bounds_;                   // by gap of the route in hand
     std::vector<std::uint64_t> scanned_;
     std::uint64_t scan_ = 0;
 };

@@ -55,7 +55,8 @@ void Sharing::drop_idle_visits(int index) {
     kept_.clear();
     for (int position = 1; position <= route.size(); ++position) {
         const Stop& stop = route.stops[position];
-        const int before = (kept_.empty() ? route.stops[0] : kept_.back()).place, after = route.stops[position + 1].place;
+        const int before = (kept_.empty() ? route.stops[0] : kept_.back()).place,
+                  after = route.stops[position + 1].place;
         const double via = problem_.distance(before, stop.place) + problem_.distance(stop.place, after);
         if (stop.quantity > 0 || !is_share(stop) || via < problem_.distance(before, after)) kept_.push_back(stop);
     }
