@@ -22,10 +22,10 @@ class AcoSettings(Settings):
     An ant prefers a leg by pheromone ** `alpha` × closeness ** `beta`.
     """
 
-    population: int = count(60, least=2)
-    generations: int = count(300)
-    elite: float = rate(0.5)
-    parents: int = count(2, least=1)
+    population: int = count(200, least=2)
+    generations: int = count(400)
+    elite: float = rate(0.8)
+    parents: int = count(4, least=1)
     rounds: int = count(5, least=1)
     alpha: float = 1.0
     beta: float = 3.0
