@@ -66,7 +66,8 @@ class Studies:
         runs = _part(self.seeds(seeds), seeds, "run")
         return (
             f"`{algorithm}` as printed: {runs} of at most {_part(self.generations(algorithm), own, 'generation')}. "
-            f"Improved: one run of {arguments.improved_seconds:g} s. Proofs: {arguments.proof_seconds:g} s on one thread."
+            f"Improved: one run of {arguments.improved_seconds:g} s. "
+            f"Proofs: {arguments.proof_seconds:g} s on one thread."
         )
 
     def _run(self, name: str, instances: Instances, objective: str, **options: Any) -> Runs:

@@ -40,7 +40,8 @@ def report(studies: Studies) -> Iterator[str]:
          number(mean([improved[name]]) / 1000), proved(proofs[name], unit=1000)]
         for name, theirs in PUBLISHED.items()
     ]  # fmt: skip
-    yield f"**Table II.** Thousands of litres, as the mean of the runs with a solution. {studies.caption(ALGORITHM, RUNS)}"
+    caption = studies.caption(ALGORITHM, RUNS)
+    yield f"**Table II.** Thousands of litres, as the mean of the runs with a solution. {caption}"
     heads = ["Shape", "Paper: heuristic / GA / hGA", "Heuristic", "GA", "hGA", "Improved", "Optimum or bound"]
     yield table(heads, rows)
 
