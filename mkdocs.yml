@@ -31,6 +31,7 @@ nav:
       - gap.md
       - pools.md
       - plans.md
+      - wider-model.md
       - heuristics.md
       - warm-start.md
       - studies.md

@@ -22,7 +22,7 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.rules.rulebook import Rules
 from mipvrp.model.run import Run
-from mipvrp.model.solution import Route, ScheduledRoute, Solution
+from mipvrp.model.solution import Route, ScheduledRoute, Solution, nodes_of, trips_of
 from mipvrp.model.verifier import check_route, route_value
 
 NAME = "set-partitioning"
@@ -35,7 +35,7 @@ def _by_customers(route: Route) -> Hashable:
 
 def _by_arcs(route: Route) -> Hashable:
     """Under a user's rules no route can stand in for another."""
-    return route.vehicle_type, route.depot, route.visits, route.links
+    return route.vehicle_type, route.depot, route.visits, route.links, tuple(trips_of(route))
 
 
 class SetPartitioning(Model):
@@ -98,7 +98,7 @@ class SetPartitioning(Model):
     def legs(self) -> Iterator[tuple[int, int, int, int, int]]:
         """See `Model`."""
         for column, route in self.pool.items():
-            yield from ((column, *leg, route.vehicle_type, route.depot) for leg in pairwise((0, *route.visits, 0)))
+            yield from ((column, *leg, route.vehicle_type, route.depot) for leg in pairwise(nodes_of(route)))
 
     def route_terms(self, values: Floats) -> list[Terms]:
         """See `Model`."""

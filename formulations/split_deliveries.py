@@ -11,6 +11,7 @@ from mipvrp.formulations.parts.program import Program, ones
 from mipvrp.formulations.parts.schedule import limit_routes
 from mipvrp.formulations.time_windows import add_schedule
 from mipvrp.model.geometry import Floats
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.vehicle_limits import enough_vehicles
@@ -29,7 +30,7 @@ class SplitDeliveries(EachVehicle):
             # A vehicle calls at a customer once at most, and leaves goods only where it calls.
             left = self.quantities[k] = {}
             for i in k.customers:
-                most = min(instance.customers[i - 1].delivery, fleet.capacity)
+                most = min(part(instance.customers[i - 1].delivery), fleet.capacity)
                 left[i] = program.continuous(f"quantity_{k.key(i)}", "quantity", most)
                 program.at_most("quantity", k.key(i), {left[i]: 1.0} | columns(k.into[i], -most), 0)
                 # An arc straight from the depot is both a call and a departure, which cancel.
@@ -51,7 +52,9 @@ class SplitDeliveries(EachVehicle):
         # (2) becomes Σ_k quantity_ik = d_i.
         for i, customer in enumerate(instance.customers, 1):
             shares = ones(left[i] for left in self.quantities.values() if i in left)
-            program.equal("korablev2_demand", i, shares | self.skip_term(i, customer.delivery), customer.delivery)
+            program.equal(
+                "korablev2_demand", i, shares | self.skip_term(i, part(customer.delivery)), part(customer.delivery)
+            )
         _add_rows_on_all_vehicles(self)
 
     def decode(self, values: Floats) -> Solution:

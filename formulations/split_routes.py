@@ -14,6 +14,7 @@ from mipvrp.formulations.search.verified_search import Search
 from mipvrp.formulations.solvers.highs import HighsSession
 from mipvrp.formulations.solvers.session import Budget
 from mipvrp.model.geometry import Floats
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import Mask
 from mipvrp.model.network.fleets import Fleet
@@ -70,14 +71,16 @@ class SplitRoutes(Model):
                 calls[i][u] = received[i][quantity] = 1.0
         for i, customer in enumerate(instance.customers, 1):
             program.at_least("visit", i, calls[i] | self.skip_term(i), 1)
-            program.equal("demand", i, received[i] | self.skip_term(i, customer.delivery), customer.delivery)
+            program.equal(
+                "demand", i, received[i] | self.skip_term(i, part(customer.delivery)), part(customer.delivery)
+            )
         self.limit_fleet(departures)
 
     def _add_route(self, route: Route, value: float, underloaded: bool) -> int:
         """More vehicles than the route's orders fill are needed only for `min_count`."""
         program, fleet, key = self.program, self._fleets[route.vehicle_type], len(self._choices)
-        orders = [self.instance.customers[i - 1].delivery for i in route.visits]
-        useful = max(ceil(sum(orders) / fleet.vehicle.capacity), fleet.vehicle.min_count, 1)
+        orders = [part(self.instance.customers[i - 1].delivery) for i in route.visits]
+        useful = max(ceil(sum(orders) / part(fleet.vehicle.capacity)), fleet.vehicle.min_count, 1)
         u = program.integer(f"u_{key}", value, min(useful, enough_vehicles(self.instance, fleet.kind)))
         quantities = []
         for i, order in zip(route.visits, orders, strict=True):

@@ -10,6 +10,7 @@ from mipvrp.formulations.parts import loads
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.arc_variables import Graph, columns, shared_arcs
 from mipvrp.formulations.parts.each_vehicle import EachVehicle, enough_of_each
+from mipvrp.formulations.parts.groups import add_groups
 from mipvrp.formulations.parts.program import Program
 from mipvrp.formulations.parts.schedule import Times, limit_routes, may_wait
 from mipvrp.model.features import features
@@ -19,6 +20,8 @@ from mipvrp.model.objective import Objective
 NAME = "time-windows"
 # With these, loads handed from customer to customer are inexact or much weaker than flows on the arcs.
 _BETTER_BY_FLOWS = {"pickups", "several vehicle types", "min_load_factor"}
+# The flows know none of these.
+_BEYOND_FLOWS = frozenset(("several capacities", "several trips", "shipments"))
 
 
 class TimeWindowsByVehicle(EachVehicle):
@@ -71,7 +74,11 @@ class TimeWindows(ArcModel):
 
         # (3) Without k, the load is handed on as (7) hands on the time: x_ij = 1 ⇒ load_i ≥ load_j + d_i, load_i ≤ q.
         # A user's rows may ask for the load on an arc, which only Zhu's flows give.
-        if not program.has_circuits and (program.editable or _BETTER_BY_FLOWS & set(features(instance))):
+        if _BEYOND_FLOWS.intersection(features(instance)):
+            loads.propagate(self, "korablev3", "korablev3")
+            if "min_load_factor" in features(instance):
+                loads.add_route_totals(self)
+        elif not program.has_circuits and (program.editable or _BETTER_BY_FLOWS & set(features(instance))):
             add_flows(self, "korablev3", "korablev3")
         else:
             loads.propagate(self, "korablev3", "korablev3")
@@ -87,8 +94,9 @@ class TimeWindows(ArcModel):
         graph.conserve("korablev6_leave", graph.customers)
         # (7) and (8), on one s_i for each customer.
         add_schedule(self, graph)
-        # Beyond the paper's equations: the limits on a route.
+        # Beyond the paper's equations: the limits on a route, shipments and groups.
         limit_routes(instance, graph)
+        add_groups(self)
 
 
 def add_schedule(model: ArcModel, graph: Graph, always: bool = False) -> None:
@@ -99,7 +107,11 @@ def add_schedule(model: ArcModel, graph: Graph, always: bool = False) -> None:
     duration_limited = waits and any(fleet.max_duration < inf for fleet in graph.fleets)
     waiting_costs = waits and model.objective.duration > 0
     windows_close = any(arc.fleet.latest[arc.head] < inf for arc in graph.arcs)
-    if not graph.arcs or not (always or program.editable or duration_limited or waiting_costs or windows_close):
+    released = any(fleet.releases.max() > fleet.earliest[0] for fleet in graph.fleets)
+    windows_close = windows_close or any(arc.reloads and arc.fleet.home.window[1] < inf for arc in graph.arcs)
+    windows_close = windows_close or any(arc.window[1] < inf for arc in graph.arcs)
+    needed = always or program.editable or duration_limited or waiting_costs or windows_close or released
+    if not graph.arcs or not needed:
         return
     times = model.schedules[graph] = Times(model.instance, graph)
     s = times.start
@@ -116,6 +128,11 @@ def add_schedule(model: ArcModel, graph: Graph, always: bool = False) -> None:
             program.at_least("korablev8_opens", graph.key(i), {s[i]: 1.0} | later, a)
         if earlier := {x: b - time for x, time in closes.items() if time < b}:
             program.at_most("korablev8_closes", graph.key(i), {s[i]: 1.0} | earlier, b)
+
+    # Beyond the paper's equations: several windows, and releases.
+    times.add_closings()
+    if released:
+        times.add_releases()
 
     if duration_limited or (program.editable and waiting_costs):
         times.add_departures()

@@ -13,6 +13,7 @@ from mipvrp.heuristics.search import memory
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Plan, Trip
 from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.goods import part
 
 
 @dataclass(frozen=True)
@@ -72,8 +73,8 @@ def ant_tours(searcher: Searcher, pheromone: Floats, settings: AcoSettings) -> I
     """
     problem, ants = searcher.problem, settings.population
     types, customers = problem.instance.vehicle_types, slice(1, problem.size + 1)
-    kind, depot = max(problem.vehicles, key=lambda vehicle: types[vehicle[0]].capacity, default=(0, 0))
-    capacity, home, rows = types[kind].capacity, problem.place(depot), np.arange(ants)
+    kind, depot = max(problem.vehicles, key=lambda vehicle: part(types[vehicle[0]].capacity), default=(0, 0))
+    capacity, home, rows = part(types[kind].capacity), problem.place(depot), np.arange(ants)
     opens, closes, deliveries = problem.opens[customers], problem.closes[customers], problem.deliveries[customers]
     needed = np.minimum(deliveries, 1e-6) if problem.instance.split_deliveries else deliveries
     place, load, clock = np.full(ants, home), np.zeros(ants), np.full(ants, problem.opens[home])

@@ -120,7 +120,7 @@ def constrained_reversal(searcher: Searcher, plan: Plan) -> Plan:
     first = int(rng.integers(max(len(visits) - length, 0) + 1))
     section = slice(first, first + length)
     visits[section], quantities[section] = visits[section][::-1], quantities[section][::-1]
-    trips[index] = Trip(trips[index].vehicle, visits, quantities)
+    trips[index] = Trip(trips[index].vehicle, visits, quantities, trips[index].reloads)
     mutant = searcher.assess(trips)
     return mutant if mutant.violations <= plan.violations else plan
 

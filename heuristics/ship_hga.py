@@ -12,6 +12,8 @@ from mipvrp.heuristics.genetic.population import Genes, Indices, Population
 from mipvrp.heuristics.genetic.settings import Settings, count, rate
 from mipvrp.kernels._search import Plan, Trip
 from mipvrp.model.geometry import Floats
+from mipvrp.model.goods import part
+from mipvrp.model.network.groups import companions
 
 
 @dataclass(frozen=True)
@@ -86,10 +88,14 @@ class ShipHga(Algorithm[ShipSettings]):
         """
         problem, types = self.problem, self.problem.instance.vehicle_types
         between = problem.distances[1 : problem.size + 1, 1 : problem.size + 1]
-        groups = sorted(
-            clusters(self.rng, between, len(self.fleet)), key=lambda ports: -problem.deliveries[ports].sum()
-        )
-        ships = sorted(self.fleet.types, key=lambda kind: -types[kind].capacity)
+        # Ports that must share a voyage go with the first of them.
+        tied = {port: group * (port == group[0]) for group in companions(problem.instance) for port in group}
+        groups = [
+            [each for port in ports for each in tied.get(port, [port])]
+            for ports in clusters(self.rng, between, len(self.fleet))
+        ]
+        groups.sort(key=lambda ports: -problem.deliveries[ports].sum())
+        ships = sorted(self.fleet.types, key=lambda kind: -part(types[kind].capacity))
         trips = [trip for kind, ports in zip(ships, groups, strict=False) for trip in self._voyage(kind, ports)]
         placed = sum(len(trip.visits) for trip in trips)
         return self.searcher.insert(trips, giant_tour(problem, trips)[placed:])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 _NAMES = {
     "io.study_file": ("StudyRecord",),
     "model.errors": ("InputError", "UnsupportedError"),
-    "model.instance": ("Customer", "Depot", "Instance", "Link", "VehicleType"),
+    "model.instance": ("Customer", "Depot", "Instance", "Link", "Shipment", "VehicleType"),
     "model.pool": ("RoutePool",),
     "model.pool_arrays": ("PoolArrays", "PooledRoute"),
     "model.result": ("Result",),
@@ -19,6 +19,7 @@ _NAMES = {
     "workflows.bench": ("bench",),
     "workflows.build_model": ("EditableModel", "build_model"),
     "instances.builders": ("from_arrays", "from_frame", "from_graph", "from_records"),
+    "instances.from_pyvrp": ("from_pyvrp",),
     "instances.convert": ("convert",),
     "workflows.export": ("export",),
     "workflows.gap": ("GapEntry", "GapReport", "gap"),
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from mipvrp.instances.builders import from_graph as from_graph
     from mipvrp.instances.builders import from_records as from_records
     from mipvrp.instances.convert import convert as convert
+    from mipvrp.instances.from_pyvrp import from_pyvrp as from_pyvrp
     from mipvrp.instances.generate import generate as generate
     from mipvrp.instances.read import read as read
     from mipvrp.instances.ships import Port as Port
@@ -56,6 +58,7 @@ if TYPE_CHECKING:
     from mipvrp.model.instance import Depot as Depot
     from mipvrp.model.instance import Instance as Instance
     from mipvrp.model.instance import Link as Link
+    from mipvrp.model.instance import Shipment as Shipment
     from mipvrp.model.instance import VehicleType as VehicleType
     from mipvrp.model.pool import RoutePool as RoutePool
     from mipvrp.model.pool_arrays import PoolArrays as PoolArrays

@@ -10,11 +10,12 @@ from mipvrp.formulations.parts.model import Model
 from mipvrp.formulations.parts.program import Program, Row, Terms
 from mipvrp.formulations.parts.schedule import Times
 from mipvrp.model.geometry import Floats
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import MATRIX, route_along
+from mipvrp.model.network.arcs import route_along, ways_of
 from mipvrp.model.network.vehicle_limits import minimum_load
 from mipvrp.model.objective import Objective
-from mipvrp.model.solution import Route, Solution
+from mipvrp.model.solution import Route, ScheduledRoute, Solution
 from mipvrp.model.verifier import TOLERANCE, Verification, check_route
 
 
@@ -46,7 +47,7 @@ class ArcModel(Model):
 
     def legs(self) -> Iterator[tuple[int, int, int, int, int]]:
         """See `Model`."""
-        return ((arc.column, arc.tail, arc.head, arc.fleet.kind, arc.fleet.depot) for arc in self.graph.arcs)
+        return ((arc.column, *leg, arc.fleet.kind, arc.fleet.depot) for arc in self.graph.arcs for leg in arc.legs)
 
     def route_terms(self, values: Floats) -> list[Terms]:
         """See `Model`."""
@@ -71,7 +72,7 @@ class ArcModel(Model):
     def agrees(self, values: Floats, verdict: Verification) -> bool:
         """See `Model`."""
         minimums = (minimum_load(self.instance.vehicle_types[route.vehicle_type]) for route in verdict.routes)
-        light = {k for k, least in enumerate(minimums) if verdict.routes[k].load + TOLERANCE < least}
+        light = {k for k, least in enumerate(minimums) if part(verdict.routes[k].load) + TOLERANCE < least}
         return super().agrees(values, verdict) and light == self.underloaded(values)
 
     def separate(self, values: Floats) -> list[Row]:
@@ -84,21 +85,26 @@ class ArcModel(Model):
 
     @cached_property
     def _cuts(self) -> CapacityCuts:
-        variables = ((arc.column, arc.tail, arc.head) for arc in self.graph.arcs)
+        variables = ((arc.column, *leg) for arc in self.graph.arcs for leg in arc.legs)
         return CapacityCuts(self.cut_name, self.instance, self.graph.fleets, variables)
 
     def route_of(self, path: Sequence[Arc], quantities: Sequence[float] = ()) -> Route:
         """The route along some arcs."""
         fleet, visits, links = path[0].fleet, [arc.head for arc in path[:-1]], [arc.link for arc in path]
-        return route_along(self.instance, fleet.kind, fleet.depot, visits, links, quantities)
+        return route_along(
+            self.instance, fleet.kind, fleet.depot, visits, links, quantities, [arc.back for arc in path]
+        )
 
     def columns_of(self, route: Route, graph: Graph) -> Iterator[int]:
         """The integer columns of a route in a graph. KeyError if an arc is missing."""
-        links = {leg: link for leg, link in enumerate(route.links or ()) if link is not None}
-        quantities = route.quantities or [self.instance.customers[number - 1].delivery for number in route.visits]
-        for leg, pair in enumerate(pairwise((0, *route.visits, 0))):
-            ways = {(arc.fleet.kind, arc.fleet.depot, arc.link): arc for arc in graph.between.get(pair, ())}
-            arc = ways[route.vehicle_type, route.depot, links.get(leg, MATRIX)]
+        quantities = route.quantities or [part(self.instance.customers[number - 1].delivery) for number in route.visits]
+        starts = [*(route.starts if isinstance(route, ScheduledRoute) else [0.0] * len(route.visits)), 0.0]
+        for pair, way, start in zip(pairwise((0, *route.visits, 0)), ways_of(route), starts, strict=True):
+            # Of the arcs into a customer's windows, the first that is still open.
+            late = (arc for arc in reversed(graph.between.get(pair, ())) if start <= arc.window[1] + TOLERANCE)
+            arc = {(a.fleet.kind, a.fleet.depot, a.link, a.back): a for a in late}[
+                route.vehicle_type, route.depot, *way
+            ]
             yield arc.column
             if arc.column in self.underloads and sum(quantities) + TOLERANCE < minimum_load(arc.fleet.vehicle):
                 yield self.underloads[arc.column]

@@ -8,13 +8,16 @@ from typing import NamedTuple
 from mipvrp.formulations.parts.program import Circuit, Program, Terms, ones
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import MATRIX
+from mipvrp.model.network.arcs import MATRIX, NO_LEG
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
 from mipvrp.model.objective import Objective
 
 
 class Arc(NamedTuple):
-    """The variable x of one arc and fleet. `key` is its part of the names of variables and rows."""
+    """The variable x of one arc and fleet. `key` is its part of the names of variables and rows.
+
+    `back` is as in `Arcs`. A reload is back at the depot after `to_depot` of its `time`. `window` is that at the head.
+    """
 
     column: int
     key: str
@@ -24,6 +27,23 @@ class Arc(NamedTuple):
     link: int
     distance: float
     time: float
+    back: int
+    to_depot: float
+    window: tuple[float, float]
+
+    @property
+    def reloads(self) -> bool:
+        return self.back != NO_LEG
+
+    @property
+    def outward(self) -> float:
+        """If a trip begins on the arc, its time from the depot."""
+        return self.time - self.to_depot - self.fleet.vehicle.reload_time if self.reloads else self.time
+
+    @property
+    def legs(self) -> list[tuple[int, int]]:
+        """The pairs of nodes that it drives between."""
+        return [(self.tail, 0), (0, self.head)] if self.reloads else [(self.tail, self.head)]
 
 
 def columns(arcs: Iterable[Arc], coefficient: float = 1.0) -> Terms:
@@ -32,15 +52,22 @@ def columns(arcs: Iterable[Arc], coefficient: float = 1.0) -> Terms:
 
 
 def add_arcs(program: Program, fleet: Fleet, suffix: str = "", upper: int = 1) -> Iterator[Arc]:
-    """Adds a fleet's variables: `x_3_7`, with `_t0_d1` if there is a choice of type or depot, and `_l2` on a link."""
+    """Adds a fleet's variables: `x_3_7`, with `_t0_d1` if there is a choice of type or depot, and `_l2` on a link.
+
+    A reload has `_r`, then the number of its link to the depot if it has one. An arc into a second window has `_w1`.
+    """
     if len(fleet.instance.vehicle_types) > 1 or len(fleet.instance.depots) > 1:
         suffix = f"_t{fleet.kind}_d{fleet.depot}{suffix}"
     arcs = fleet.arcs
-    table = (part.tolist() for part in (arcs.tail, arcs.head, arcs.link, arcs.distance, fleet.times, fleet.values))
-    for tail, head, link, distance, time, value in zip(*table, strict=True):
+    to_depot = (fleet.times - arcs.travel + arcs.to_depot) * arcs.reloads
+    fields = arcs.tail, arcs.head, arcs.link, arcs.distance, fleet.times, arcs.back, to_depot
+    table = (part.tolist() for part in (fleet.values, arcs.window, *fleet.arc_windows, *fields))
+    for value, window, opens, closes, tail, head, link, distance, time, back, away in zip(*table, strict=True):
         key = f"{tail}_{head}{suffix}" + ("" if link == MATRIX else f"_l{link}")
+        if back != NO_LEG or window:
+            key += {NO_LEG: "", MATRIX: "_r"}.get(back, f"_r{back}") + f"_w{window}" * bool(window)
         column = program.integer(f"x_{key}", value, upper)
-        yield Arc(column, key, fleet, tail, head, link, distance, time)
+        yield Arc(column, key, fleet, tail, head, link, distance, time, back, away, (opens, closes))
 
 
 def shared_arcs(instance: Instance, objective: Objective, program: Program) -> "Graph":

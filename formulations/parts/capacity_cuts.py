@@ -1,5 +1,6 @@
 """Lima's inequalities (6): a set S of customers is entered by at least the v(S) vehicles that it needs."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -85,7 +86,8 @@ class CapacityCuts:
         border = self.columns[members[self.tails] != members[self.heads]]
         if self.visited_once and self.required[members].all() and 0 < len(inside) < len(border):
             return Row(self.name, ones(inside.tolist()), upper=int(members.sum()) - vehicles)
-        return Row(self.name, ones(border.tolist()), lower=2 * vehicles)
+        # A reload between two members crosses the border twice.
+        return Row(self.name, {x: float(times) for x, times in Counter(border.tolist()).items()}, lower=2 * vehicles)
 
 
 def _components(weights: Floats) -> Sets:

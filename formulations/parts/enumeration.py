@@ -1,7 +1,6 @@
 """Lists the cheapest feasible route for every set of customers, which makes set partitioning a proof."""
 
 from collections.abc import Callable, Iterable, Iterator
-from math import inf
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +9,7 @@ from mipvrp.formulations.parts.program import Stopped
 from mipvrp.formulations.search.size import ADVICE, room
 from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import per_vertex, route_along
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
@@ -24,6 +24,9 @@ _PATHS_PER_ROUTE = 20
 _EXTENSIONS_AT_ONCE = 200_000
 # A path is compared with this many of the best that serve the same customers and end at the same one.
 _RIVALS = 8
+
+# What a path does not keep track of.
+REFUSED = frozenset(("several capacities", "release times", "shipments", "together", "apart", "several trips"))
 
 Paths = NDArray[np.void]
 # Less is better in each: `busy` is time without waiting, `ready` the earliest start at the last node, `hurry` the
@@ -50,7 +53,7 @@ def loadable_sets(instance: Instance) -> float:
     total = 0.0
     for vehicle in instance.vehicle_types:
         goods = max((per_vertex(instance, field)[1:] for field in ("delivery", "pickup")), key=np.sum)
-        capacity = min(vehicle.capacity, goods.sum())
+        capacity = min(part(vehicle.capacity), goods.sum())
         steps = int(capacity) if capacity <= 2000 and np.array_equal(goods, goods.round()) else 2000
         ways = np.zeros(steps + 1)
         ways[0] = 1
@@ -90,12 +93,15 @@ class _Enumeration:
         instance = self.instance = fleet.instance
         self.objective, self.fleet, self.stop = fleet.objective, fleet, stop
         self.delivery, self.pickup = per_vertex(instance, "delivery"), per_vertex(instance, "pickup")
-        self.opens, self.closes = np.r_[-inf, fleet.windows[0][1:]], fleet.windows[1]
-        self.capacity, self.time_slack = widened(instance, fleet.vehicle.capacity), time_slack(instance, fleet.arcs)
+        self.nodes, (self.opens, self.closes) = len(self.delivery), fleet.arc_windows
+        self.capacity, self.time_slack = (
+            widened(instance, part(fleet.vehicle.capacity)),
+            time_slack(instance, fleet.arcs),
+        )
         self.by_tail = np.argsort(fleet.arcs.tail, kind="stable")
-        self.first_arc = np.searchsorted(fleet.arcs.tail[self.by_tail], np.arange(len(self.opens) + 1))
+        self.first_arc = np.searchsorted(fleet.arcs.tail[self.by_tail], np.arange(self.nodes + 1))
         numbers = [(name, float) for name in (*_RESOURCES, "delivery", "pickup")]
-        words = len(self.opens) // 64 + 1
+        words = self.nodes // 64 + 1
         start = np.zeros(1, [("served", np.uint64, (words,)), ("node", int), ("arc", int), ("parent", int), *numbers])
         start["ready"], start["hurry"] = fleet.earliest[0], -fleet.vehicle.latest_start
         self.levels: list[Paths] = [start]
@@ -105,7 +111,7 @@ class _Enumeration:
         paths = 0
         while len(level := self.levels[-1]):
             parts = []
-            for chunk in np.array_split(np.arange(len(level)), 1 + len(level) * len(self.opens) // _EXTENSIONS_AT_ONCE):
+            for chunk in np.array_split(np.arange(len(level)), 1 + len(level) * self.nodes // _EXTENSIONS_AT_ONCE):
                 if self.stop():
                     raise Stopped
                 parts.append(self.thinned(self._extend(level, chunk)))
@@ -128,20 +134,20 @@ class _Enumeration:
         bit = np.uint64(1) << (head % 64).astype(np.uint64)
         fresh = level["served"][parent, head // 64] & bit == 0
         possible = fresh & (level["delivery"][parent] + self.delivery[head] <= self.capacity)
-        parent, arc, head, bit = (part[possible] for part in (parent, arc, head, bit))
+        parent, arc, head, bit = (values[possible] for values in (parent, arc, head, bit))
 
         new = level.take(parent)
         new["node"], new["arc"], new["parent"] = head, arc, parent
         new["served"][np.arange(len(new)), head // 64] |= bit
         new["distance"] += fleet.arcs.distance[arc]
         new["busy"] += fleet.times[arc]
-        new["ready"] = np.maximum(new["ready"] + fleet.times[arc], self.opens[head])
-        new["hurry"] = np.maximum(new["hurry"], new["busy"] - self.closes[head])
+        new["ready"] = np.maximum(new["ready"] + fleet.times[arc], self.opens[arc])
+        new["hurry"] = np.maximum(new["hurry"], new["busy"] - self.closes[arc])
         new["delivery"] += self.delivery[head]
         new["pickup"] += self.pickup[head]
         new["peak"] = np.maximum(new["peak"] + self.delivery[head], new["pickup"])
         feasible = (
-            (new["ready"] <= np.minimum(self.closes, fleet.latest)[head] + self.time_slack)
+            (new["ready"] <= np.minimum(self.closes[arc], fleet.latest[head]) + self.time_slack)
             & (new["peak"] <= self.capacity)
             & (new["distance"] <= widened_distance_limit(self.instance, vehicle))
             & (self._duration(new) <= vehicle.max_duration + self.time_slack)
@@ -155,7 +161,7 @@ class _Enumeration:
     def _best_finished(self, paths: Paths) -> tuple[Paths, Floats]:
         """Of paths back at the depot, the best for each set of customers, and its share of the objective."""
         vehicle, objective = self.fleet.vehicle, self.objective
-        least = minimum_load(vehicle) - slack(self.instance, vehicle.capacity)
+        least = minimum_load(vehicle) - slack(self.instance, part(vehicle.capacity))
         if vehicle.underload_penalty is None:
             paths = paths[paths["delivery"] >= least]
         penalty = (vehicle.underload_penalty or 0.0) * (paths["delivery"] < least)

@@ -1,28 +1,31 @@
 """The variables for the goods on board, and the minimum load."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.arc_variables import Graph
 from mipvrp.formulations.parts.program import Terms
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import per_vertex
+from mipvrp.model.network.arcs import per_vertex, shipped
 
 Pair = tuple[int, int]
 
 
-def goods(instance: Instance) -> tuple[list[float], list[float]]:
+def goods(instance: Instance, dimension: int = 0) -> tuple[list[float], list[float]]:
     """The delivery and the pickup of each node."""
-    return per_vertex(instance, "delivery").tolist(), per_vertex(instance, "pickup").tolist()
+    return per_vertex(instance, "delivery", dimension).tolist(), per_vertex(instance, "pickup", dimension).tolist()
 
 
 def delivered(instance: Instance, graph: Graph) -> Terms:
     """The deliveries of the customers that a graph's routes serve."""
-    return {arc.column: instance.customers[arc.tail - 1].delivery for arc in graph.arcs if arc.tail}
+    return {arc.column: part(instance.customers[arc.tail - 1].delivery) for arc in graph.arcs if arc.tail}
 
 
 def negligible(model: ArcModel) -> list[int]:
-    """The customers whose goods are too few for their loads to tie them to the depot."""
+    """The customers whose loads do not tie them to the depot: those with few goods, or all if there are reloads."""
+    if any(arc.reloads for arc in model.graph.arcs) or model.instance.shipments:
+        return model.graph.customers
     delivery, pickup = goods(model.instance)
     return [n for n in model.graph.customers if max(delivery[n], pickup[n]) <= 1e-4 * model.graph.capacity]
 
@@ -34,29 +37,50 @@ def flow_variables(model: ArcModel, name: str, amounts: list[float], pairs: Iter
 
 
 def propagate(model: ArcModel, balance: str, capacity: str) -> None:
-    """Hands the goods on board from customer to customer. `balance` and `capacity` lead the names of the rows."""
-    program, graph, (delivery, pickup) = model.program, model.graph, goods(model.instance)
-    aboard = _chain(graph, balance, "delivery", delivery, lambda tail, head: (tail, head))
-    collected = _chain(graph, balance, "pickup", pickup, lambda tail, head: (head, tail)) if any(pickup) else {}
-    for node in graph.customers:
-        room = {arc.column: -arc.fleet.capacity for arc in graph.into[node]}
-        arriving = {aboard[node]: 1.0} | model.skip_term(node, -delivery[node])
-        program.at_most(f"{capacity}_capacity", f"before_{node}", arriving | room, 0)
-        if collected:
-            leaving = {aboard[node]: 1.0, collected[node]: 1.0} | model.skip_term(node, -pickup[node])
-            program.at_most(f"{capacity}_capacity", f"after_{node}", leaving | room, delivery[node])
+    """Hands the goods on board from customer to customer. `balance` and `capacity` lead the names of the rows.
+
+    A second dimension has variables such as `delivery2_7`. What a shipment adds and takes counts among the pickups.
+    """
+    program, graph = model.program, model.graph
+    for dimension in range(model.instance.dimensions):
+        mark, (delivery, pickup) = f"{dimension + 1}" * bool(dimension), goods(model.instance, dimension)
+        pickup = (pickup + shipped(model.instance, dimension)).tolist()
+        most = max((fleet.capacities[dimension] for fleet in graph.fleets), default=0.0)
+        aboard = _chain(graph, balance, "delivery", mark, delivery, most)
+        collected = _chain(graph, balance, "pickup", mark, pickup, most) if any(pickup) else {}
+        for node in graph.customers:
+            room = {arc.column: -arc.fleet.capacities[dimension] for arc in graph.into[node]}
+            arriving = {aboard[node]: 1.0} | model.skip_term(node, -delivery[node])
+            program.at_most(f"{capacity}_capacity{mark}", f"before_{node}", arriving | room, 0)
+            if collected:
+                leaving = {aboard[node]: 1.0, collected[node]: 1.0} | model.skip_term(node, -max(pickup[node], 0))
+                program.at_most(f"{capacity}_capacity{mark}", f"after_{node}", leaving | room, delivery[node])
 
 
-def _chain(graph: Graph, row: str, name: str, amounts: list[float], ends: Callable[..., Pair]) -> dict[int, int]:
-    """A load at each customer that includes its own goods. `ends` gives an arc's end with the greater load first."""
-    program, most = graph.program, graph.capacity
-    load = {node: program.continuous(f"{name}_{node}", "load", most, amounts[node]) for node in graph.customers}
+def _chain(graph: Graph, row: str, name: str, mark: str, amounts: list[float], most: float) -> dict[int, int]:
+    """A load at each customer that includes its own goods: deliveries to the trip's end, or pickups from its start."""
+    program = graph.program
+    load = {
+        n: program.continuous(f"{name}{mark}_{n}", f"load{mark}", most, max(amounts[n], 0)) for n in graph.customers
+    }
     for arc in graph.arcs:
-        owner, other = ends(arc.tail, arc.head)
+        owner, other = (arc.tail, arc.head) if name == "delivery" else (arc.head, arc.tail)
         if owner:
-            terms = {load[owner]: 1.0} | ({load[other]: -1.0} if other else {})
-            program.define(f"{row}_{name}", arc.key, terms, amounts[owner], arc.column)
+            terms = {load[owner]: 1.0} | ({load[other]: -1.0} if other and not arc.reloads else {})
+            program.define(f"{row}_{name}{mark}", arc.key, terms, amounts[owner], arc.column)
     return load
+
+
+def add_route_totals(model: ArcModel) -> None:
+    """The minimum load, on what a route delivers from each customer on, over all its trips."""
+    program, graph, (delivery, _) = model.program, model.graph, goods(model.instance)
+    total = {node: program.continuous(f"delivered_{node}", "total", sum(delivery)) for node in graph.customers}
+    for arc in graph.arcs:
+        if arc.tail:
+            terms = {total[arc.tail]: 1.0} | ({total[arc.head]: -1.0} if arc.head else {})
+            program.at_most("delivered", arc.key, terms, delivery[arc.tail], arc.column)
+    for first in dict.fromkeys(arc.head for arc in graph.out_of[0]):
+        model.underloads |= add_min_load(graph, first, {total[first]: 1.0})
 
 
 def add_min_load(graph: Graph, first: int | None, load: Terms) -> dict[int, int]:

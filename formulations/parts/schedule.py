@@ -1,12 +1,15 @@
 """The variables for times and waiting, and the limits on a route."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from math import ceil, inf
 
 from mipvrp.formulations.parts.arc_variables import Arc, Graph, columns
 from mipvrp.formulations.parts.program import Terms
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
+from mipvrp.model.network.fleets import Fleet
+from mipvrp.model.parts import span
 from mipvrp.model.solution import Timetable
 
 # A big-M needs a finite horizon. In multiples of the time that the unedited problem can need, a model that users edit
@@ -15,9 +18,10 @@ _FARTHEST_WINDOW, _ROOM_FOR_EDITS = 1000, 20
 
 
 def may_wait(instance: Instance, graph: Graph) -> bool:
-    """Whether any customer's window opens after a vehicle can leave."""
+    """Whether anything opens after a vehicle can leave."""
     opening = min((fleet.earliest[0] for fleet in graph.fleets), default=inf)
-    return any(instance.customers[node - 1].window[0] > opening for node in graph.customers)
+    opens_later = any(span(instance.customers[node - 1])[0] > opening for node in graph.customers)
+    return opens_later or any(fleet.waits_beyond_windows for fleet in graph.fleets)
 
 
 def limit_routes(instance: Instance, graph: Graph) -> None:
@@ -25,11 +29,16 @@ def limit_routes(instance: Instance, graph: Graph) -> None:
     for name, use, limit in (
         ("stops", lambda arc: float(arc.head > 0), lambda fleet: _or_inf(fleet.vehicle.max_stops)),
         ("distance", lambda arc: arc.distance, lambda fleet: fleet.max_distance),
+        ("reloads", lambda arc: float(arc.reloads), _most_reloads),
         ("time", lambda arc: arc.time, lambda fleet: fleet.max_duration),
     ):
         graph.limit_total(name, use, (lambda fleet: fleet.longest_time) if name == "time" else limit)
         if not graph.suffix and not (name == "time" and may_wait(instance, graph)):
             graph.limit_each(name, use, limit)
+
+
+def _most_reloads(fleet: Fleet) -> float:
+    return fleet.most_trips - 1 if 1 < fleet.most_trips < len(fleet.instance.customers) else inf
 
 
 def _or_inf(limit: int | None) -> float:
@@ -50,6 +59,7 @@ class Times:
         self.opening = float(min(fleet.earliest[0] for fleet in graph.fleets))
         # No route needs longer than to wait for the last opening and then take every slowest arc.
         last_opening = max(arc.fleet.earliest[node] for arc in graph.arcs for node in (0, arc.head))
+        last_opening = max(last_opening, *(max(arc.window[0], arc.fleet.releases[arc.head]) for arc in graph.arcs))
         self.sufficient = float(last_opening + sum(max(arc.time for arc in graph.into[node]) for node in nodes))
         closes = {float(arc.fleet.latest[arc.head]) for arc in self.arcs if arc.head}
         self.horizon = self._horizon_for_edits(closes) if self.program.editable else self.sufficient
@@ -60,9 +70,9 @@ class Times:
         self.departure: dict[int, int] = {}
 
     def _horizon_for_edits(self, closes: set[float]) -> float:
-        span = max(self.sufficient - self.opening, 1.0)
-        followed = [close for close in closes if close <= self.opening + _FARTHEST_WINDOW * span]
-        room = [self.opening + _ROOM_FOR_EDITS * span] * (len(followed) < len(closes))
+        length = max(self.sufficient - self.opening, 1.0)
+        followed = [close for close in closes if close <= self.opening + _FARTHEST_WINDOW * length]
+        room = [self.opening + _ROOM_FOR_EDITS * length] * (len(followed) < len(closes))
         return ceil(max([self.opening, *followed, *room]))
 
     def _start(self, node: int) -> int:
@@ -72,8 +82,8 @@ class Times:
         lowers, uppers = list(opens.values()), list(closes.values())
         if self.program.editable and (customer.skip_penalty is not None or self.graph.suffix or not (opens and closes)):
             # If nobody comes, the variable means nothing, and any row that fits the window must be free to hold.
-            lowers.append(max(customer.window[0], self.opening))
-            uppers.append(min(customer.window[1], self.horizon))
+            lowers.append(max(span(customer)[0], self.opening))
+            uppers.append(min(span(customer)[1], self.horizon))
         return self.program.continuous(f"start_{key}", "clock", max(uppers), min(lowers))
 
     def window_by_arc(self, node: int) -> tuple[Terms, Terms]:
@@ -87,10 +97,38 @@ class Times:
         return {arc.tail for arc in self.arcs if arc.tail and arc.head and arc.time <= threshold}
 
     def _earliest_by(self, arc: Arc) -> float:
-        return float(max(arc.fleet.earliest[arc.head], arc.fleet.earliest[arc.tail] + arc.time))
+        fleet = arc.fleet
+        released = fleet.releases[arc.head] + arc.outward if arc.reloads or not arc.tail else 0.0
+        return float(max(fleet.earliest[arc.head], fleet.earliest[arc.tail] + arc.time, arc.window[0], released))
 
     def _latest_by(self, arc: Arc) -> float:
-        return float(min(arc.fleet.latest[arc.tail], arc.fleet.latest[arc.head] - arc.time, self.horizon))
+        fleet = arc.fleet
+        back = fleet.home.window[1] + fleet.time_leeway - arc.to_depot if arc.reloads else inf
+        return float(min(fleet.latest[arc.tail], fleet.latest[arc.head] - arc.time, back, self.horizon))
+
+    def add_closings(self) -> None:
+        """An arc into one of several windows keeps that window's end."""
+        for arc in self.arcs:
+            closes = arc.window[1] + arc.fleet.time_leeway
+            if arc.head and arc.window[1] < span(self.instance.customers[arc.head - 1])[1]:
+                self.program.at_most("window_closes", arc.key, {self.start[arc.head]: 1.0}, closes, arc.column)
+            elif not arc.head and arc.window[0] > closes:
+                self.program.at_most("window_closes", arc.key, {arc.column: 1.0}, 0)
+
+    def add_releases(self) -> None:
+        """Hands the last release on a trip back to its first customer, and lets the trip leave no earlier."""
+        program, graph = self.program, self.graph
+        releases = {node: max(self.instance.customers[node - 1].release, self.opening) for node in self.start}
+        last = max(releases.values(), default=self.opening)
+        ready = {n: program.continuous(f"released_{graph.key(n)}", "clock", last, own) for n, own in releases.items()}
+        for arc in (arc for arc in self.arcs if arc.head):
+            if arc.tail and not arc.reloads:
+                program.at_least("release", arc.key, {ready[arc.tail]: 1.0, ready[arc.head]: -1.0}, 0, arc.column)
+                continue
+            terms = {self.start[arc.head]: 1.0, ready[arc.head]: -1.0}
+            program.at_least("release", arc.key, terms, arc.outward, arc.column)
+            if not arc.tail and (latest := _latest_departure(arc) + arc.fleet.time_leeway) < last:
+                program.at_most("released_in_time", arc.key, {ready[arc.head]: 1.0}, latest, arc.column)
 
     def add_departures(self) -> None:
         """Hands each route's departure time from customer to customer, and limits the time until its return."""
@@ -112,9 +150,15 @@ class Times:
             elif limit < inf:
                 terms = {self.start[arc.tail]: 1.0, left[arc.tail]: -1.0}
                 program.at_most("duration", arc.key, terms, limit - arc.time, arc.column)
+                program.at_least(
+                    "duration_to_opening", arc.key, {left[arc.tail]: 1.0}, arc.window[0] - limit, arc.column
+                )
 
     def add_waiting(self, name: str, weight: float) -> None:
-        """Prices waiting at `weight`. A vehicle waits at its first customer only if it had to leave early."""
+        """Prices waiting at `weight`. A vehicle waits at its first customer only if it had to leave early.
+
+        It may also wait for its end depot to open.
+        """
         program = self.program
         for node, start in self.start.items():
             key, longest = self.graph.key(node), program.columns[start].upper - self.opening
@@ -123,6 +167,10 @@ class Times:
                 program.at_most("no_wait", key, {self.wait[node]: 1.0} | columns(self.graph.into[node], -longest), 0)
         for arc in self.arcs:
             if not arc.head:
+                if (longest := arc.window[0] - arc.time - program.columns[self.start[arc.tail]].lower) > 0:
+                    wait = program.continuous(f"wait_{arc.key}", "clock", longest, cost=weight)
+                    terms = {wait: 1.0, self.start[arc.tail]: 1.0}
+                    program.at_least(name, arc.key, terms, arc.window[0] - arc.time, arc.column)
                 continue
             terms = {self.wait[arc.head]: 1.0, self.start[arc.head]: -1.0}
             if arc.tail or program.editable:
@@ -138,11 +186,9 @@ class Times:
 
     def timetable(self, path: Sequence[Arc], values: Floats) -> Timetable:
         """A route's times in a solution, moved back wherever the solver has used the windows' leeway."""
-        fleet, starts = path[0].fleet, []
-        latest = inf if fleet.vehicle.open else self.instance.depots[fleet.depot].window[1]
-        for arc in reversed(path[1:]):
-            closes = self.instance.customers[arc.tail - 1].window[1]
-            latest = min(float(values[self.start[arc.tail]]), closes, latest - arc.time)
+        latest, starts = path[-1].window[1], []
+        for into, arc in reversed(list(pairwise(path))):
+            latest = min(float(values[self.start[arc.tail]]), into.window[1], latest - arc.time)
             starts.append(latest)
         chosen = float(values[self.departure[path[0].head]]) if self.departure else inf
         return Timetable(min(latest - path[0].time, chosen), tuple(reversed(starts)))

@@ -52,7 +52,7 @@ class UsersRules:
     @cached_property
     def _legs(self) -> tuple[Ints, Legs]:
         table = np.array(list(self._model.legs()), np.int64).reshape(-1, 5).T
-        return table[0], Legs(*table[1:])
+        return table[0], Legs(table[1], table[2], table[3], table[4], 0 * table[0])
 
     def _rows(self, name: str, rule: Rule) -> list[Row]:
         columns, legs = self._legs

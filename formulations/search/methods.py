@@ -20,7 +20,7 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.rules.rulebook import Rules
 from mipvrp.model.run import Run
-from mipvrp.model.solution import Route
+from mipvrp.model.solution import Route, plain
 
 _Formulation = Callable[[Instance, Objective, Program], Model]
 _ON_SHARED_ARCS: dict[str, _Formulation] = {
@@ -106,8 +106,7 @@ def formulate(
 ) -> Model:
     """Fills a program with the formulation that it is named after. `rules` get no rows here, only the room for them."""
     if program.name == set_partitioning.NAME and routes is not None:
-        unverified = (Route(r.visits, r.vehicle_type, r.depot, r.quantities, r.links) for r in routes)
-        return set_partitioning.choice_among(instance, objective, program, unverified, rules)
+        return set_partitioning.choice_among(instance, objective, program, map(plain, routes), rules)
     if program.name == set_partitioning.NAME:
         columns = enumeration.all_routes(instance, objective, program.stop, memory, every_order=bool(rules))
         return set_partitioning.SetPartitioning(instance, objective, program, columns, rules)

@@ -7,6 +7,7 @@ from math import fsum, inf
 from mipvrp.formulations.parts.program import FREE, Column, Row, Terms
 from mipvrp.formulations.solvers.highs import Relaxation
 from mipvrp.formulations.solvers.session import Budget
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.vehicle_limits import minimum_load
 from mipvrp.model.solution import Solution
@@ -46,12 +47,16 @@ def mend_quantities(instance: Instance, solution: Solution, underloaded: set[int
             ]
         )
         least = -inf if position in underloaded or not vehicle.min_load_factor else minimum_load(vehicle)
-        limit(_sum(changes[-1]), fsum(quantities), least, vehicle.capacity)
+        limit(_sum(changes[-1]), fsum(quantities), least, part(vehicle.capacity))
         for number, change, quantity in zip(route.visits, changes[-1], quantities, strict=True):
             calls[number].append((change, quantity))
     for number, shares in calls.items():
         customer, received = instance.customers[number - 1], fsum(quantity for _, quantity in shares)
-        due = 0.0 if customer.skip_penalty is not None and received < customer.delivery / 2 else customer.delivery
+        due = (
+            0.0
+            if customer.skip_penalty is not None and received < part(customer.delivery) / 2
+            else part(customer.delivery)
+        )
         limit(_sum([change for change, _ in shares]), received, due, due)
     values = Relaxation(columns, rows).solve(budget).values if columns else None
     if values is None:
@@ -69,4 +74,4 @@ def mend_quantities(instance: Instance, solution: Solution, underloaded: set[int
 
 
 def _sum(parts: list[Terms]) -> Terms:
-    return {index: sign for part in parts for index, sign in part.items()}
+    return {index: sign for terms in parts for index, sign in terms.items()}

@@ -10,7 +10,7 @@ from mipvrp.formulations.search.size import arcs_of, check_size, room
 from mipvrp.formulations.solvers.pulp_solvers import find_solver
 from mipvrp.model.checks import choice
 from mipvrp.model.errors import InputError, UnsupportedError
-from mipvrp.model.features import features, require
+from mipvrp.model.features import features, refuse, require
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.objective import Objective
@@ -62,6 +62,8 @@ def check_model(
     name = formulation or (set_partitioning.NAME if by_routes else on_arcs(instance, objective))
     if name in _HONOURED:
         require(f"formulation {name}", _HONOURED[name], instance, objective)
+    if vehicle_index:
+        refuse("a model with a vehicle index", enumeration.REFUSED, instance)
     if name == set_partitioning.NAME:
         _check_enumeration(instance, memory)
     each_vehicle = standalone if instance.split_deliveries else vehicle_index
@@ -89,7 +91,8 @@ def _check_solver(method: str, solver: str | None) -> None:
 
 def _has_few_routes(instance: Instance, memory: float) -> bool:
     few = _FEW_SETS_WITH_PICKUPS if "pickups" in features(instance) else _FEW_SETS
-    return not instance.split_deliveries and enumeration.loadable_sets(instance) <= min(few, room(memory))
+    listable = not instance.split_deliveries and enumeration.REFUSED.isdisjoint(features(instance))
+    return listable and enumeration.loadable_sets(instance) <= min(few, room(memory))
 
 
 def on_arcs(instance: Instance, objective: Objective) -> str:
@@ -102,8 +105,7 @@ def on_arcs(instance: Instance, objective: Objective) -> str:
 
 
 def _check_enumeration(instance: Instance, memory: float) -> None:
-    if instance.split_deliveries:
-        raise UnsupportedError(f"formulation {set_partitioning.NAME} cannot honour split deliveries")
+    refuse(f"formulation {set_partitioning.NAME}", {"split deliveries", *enumeration.REFUSED}, instance)
     sets, limit = enumeration.loadable_sets(instance), enumeration.most_routes(memory)
     if sets > limit and not _THINNING & set(features(instance)):
         raise enumeration.TooManyRoutes(f"it has about {sets:.2g} routes, and the limit is {limit:,}")

@@ -15,8 +15,12 @@ def arcs_of(instance: Instance, vehicles: Sequence[int] | None = None) -> int:
     """The arc variables before any is eliminated; `vehicles` counts the copies for each type, if there are any."""
     nodes = 1 + len(instance.customers)
     copies = vehicles or [1] * len(instance.vehicle_types)
-    layers = sum(len(instance.depots_of(v)) * count for v, count in zip(instance.vehicle_types, copies, strict=True))
-    return layers * (nodes * (nodes - 1) + len(instance.links))
+    layers = sum(
+        len(instance.depots_of(v)) * count * min(v.max_trips, 2)
+        for v, count in zip(instance.vehicle_types, copies, strict=True)
+    )
+    heads = sum(len(customer.open_times) for customer in instance.customers)
+    return layers * (nodes * heads + len(instance.links))
 
 
 def room(memory: float) -> int:

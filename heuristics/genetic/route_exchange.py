@@ -1,5 +1,7 @@
 """A crossover that keeps routes whole, after the selective route exchange of Nagata and Kobayashi (2010)."""
 
+from itertools import accumulate, pairwise
+
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Plan, Trip
 
@@ -21,4 +23,8 @@ def route_exchange(searcher: Searcher, parent: Plan, mate: Plan) -> list[Trip]:
 def _without(trip: Trip, customers: set[int]) -> Trip:
     visits, quantities = trip.visits, trip.quantities
     kept = [stop for stop, customer in enumerate(visits) if customer not in customers]
-    return Trip(trip.vehicle, [visits[stop] for stop in kept], [quantities[stop] for stop in kept if quantities])
+    numbers = list(accumulate(trip.reloads))
+    reloads = [int(numbers[before] < numbers[stop]) for before, stop in pairwise(kept[:1] + kept) if numbers]
+    return Trip(
+        trip.vehicle, [visits[stop] for stop in kept], [quantities[stop] for stop in kept if quantities], reloads
+    )

@@ -9,6 +9,7 @@ from mipvrp.heuristics.search.problem import Problem
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.embedding import embed
 from mipvrp.model.geometry import Floats
+from mipvrp.model.goods import part
 
 
 def angles(problem: Problem) -> Floats:
@@ -24,7 +25,7 @@ def sweeps(searcher: Searcher, fleet: Fleet, directions: Floats) -> Iterator[lis
     """Each vehicle's route, for a sweep from every customer in both directions, in random order."""
     problem = searcher.problem
     circle = np.argsort(directions, kind="stable") + 1
-    capacities = [problem.instance.vehicle_types[kind].capacity for kind in fleet.types]
+    capacities = [part(problem.instance.vehicle_types[kind].capacity) for kind in fleet.types]
     for start in searcher.rng.permutation(2 * len(circle)):
         order = np.roll(circle, start // 2)[:: -1 if start % 2 else 1].tolist()
         groups = fill(order, np.maximum(problem.deliveries, problem.pickups), capacities)

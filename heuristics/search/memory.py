@@ -33,6 +33,7 @@ def _needed(instance: Instance, more_matrices: float) -> float:
     kinds = 2 if instance.durations is not None or instance.links else 1
     # The instance's and the search's own, a transpose of each that may be asymmetric, and masks of a byte a cell.
     matrices = given + kinds * (3 if given or instance.links else 2) + 0.15
+    matrices += 6 * sum(v.distances is not None or v.durations is not None for v in instance.vehicle_types)
     # The default search for split deliveries lays pheromone.
     matrices += max(more_matrices, instance.split_deliveries)
     places = len(instance.places)

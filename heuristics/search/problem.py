@@ -1,19 +1,24 @@
 """The instance in the native search's terms, and the way from its plans back to solutions."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from itertools import pairwise
 from math import inf
 
 import numpy as np
 
+from mipvrp.heuristics.search.wide import is_wide, wide_rules
 from mipvrp.kernels import _search
 from mipvrp.kernels._search import Plan, Trip
 from mipvrp.model.geometry import Floats
-from mipvrp.model.instance import Instance, VehicleType
+from mipvrp.model.goods import part, parts
+from mipvrp.model.instance import Instance, VehicleType, end_of, matrices
 from mipvrp.model.network.arcs import MATRIX, link_duration, route_along
 from mipvrp.model.network.fleets import Fleet, fleets
 from mipvrp.model.network.vehicle_limits import distance_limit, minimum_load
 from mipvrp.model.objective import Objective
-from mipvrp.model.solution import Route, Solution
+from mipvrp.model.parts import span
+from mipvrp.model.solution import Route, Solution, trips_of
 
 UNLIMITED = 2**30
 # Stands in where an objective leaves the order of visits free: the search needs something to descend on.
@@ -39,9 +44,10 @@ class Problem:
         sites = self._sites()
         self.deliveries, self.pickups, self.services, self.opens, self.closes, _ = sites.T
         streets = self._streets()
-        self.distances, self.durations, longest_route = self._matrices(streets)
+        wide = is_wide(instance)
+        self.distances, self.durations, own, longest_route = self._matrices(streets, wide)
         weights = self.objective
-        limits_duration = any(vehicle.max_duration < inf for vehicle in instance.vehicle_types)
+        limits_time = any(min(vehicle.max_duration, vehicle.window[1]) < inf for vehicle in instance.vehicle_types)
         self.native = _search.Problem(
             self.size,
             sites,
@@ -55,9 +61,11 @@ class Problem:
             time_cost=weights.time,
             duration_cost=weights.duration,
             max_routes=_at_most(instance.max_routes),
-            timed=bool(weights.time or weights.duration or limits_duration or (self.closes < inf).any()),
+            timed=bool(weights.time or weights.duration or limits_time or (self.closes < inf).any()),
             splits=instance.split_deliveries,
             fewest_routes=weights.vehicles_first,
+            wide=wide_rules(instance) if wide else None,
+            own_matrices=own,
         )
 
     def rank(self, plan: Plan) -> tuple[float, float, float]:
@@ -66,7 +74,11 @@ class Problem:
 
     def route(self, trip: Trip) -> Route:
         """A trip as the verifier takes it."""
-        return route_along(self.instance, *self.vehicles[trip.vehicle], trip.visits, trip.links, trip.quantities)
+        route = route_along(self.instance, *self.vehicles[trip.vehicle], trip.visits, trip.links, trip.quantities)
+        if not any(reloads := trip.reloads):
+            return route
+        starts = [0, *(stop for stop, reload in enumerate(reloads) if reload), len(reloads)]
+        return replace(route, trips=tuple(end - start for start, end in pairwise(starts)))
 
     def solution(self, plan: Plan) -> Solution:
         """A plan as the verifier takes it."""
@@ -74,7 +86,10 @@ class Problem:
 
     def trips(self, routes: Iterable[Route]) -> list[Trip]:
         """Verified routes as the search takes them."""
-        return [Trip(self.vehicles.index((r.vehicle_type, r.depot)), r.visits, r.quantities or ()) for r in routes]
+        return [
+            Trip(self.vehicles.index((r.vehicle_type, r.depot)), r.visits, r.quantities or (), _reloads(r))
+            for r in routes
+        ]
 
     def place(self, index: int) -> int:
         """Where one of the instance's places is in the arrays."""
@@ -84,7 +99,13 @@ class Problem:
     def _sites(self) -> Floats:
         weight = self.objective.cost
         customers = [
-            (c.delivery, c.pickup, c.service, *c.window, inf if c.skip_penalty is None else weight * c.skip_penalty)
+            (
+                part(c.delivery),
+                part(c.pickup),
+                c.service,
+                *span(c),
+                inf if c.skip_penalty is None else weight * c.skip_penalty,
+            )
             for c in self.instance.customers
         ]
         depots = [(0, 0, 0, *depot.window, 0) for depot in self.instance.depots]
@@ -105,23 +126,37 @@ class Problem:
         rows = [(self.place(tail), self.place(head), *rest) for tail, head, *rest in arcs + links if rest[1] < inf]
         return np.array(rows, dtype=float).reshape(-1, 5)
 
-    def _matrices(self, streets: Floats) -> tuple[Floats, Floats, float]:
-        """Distances, durations and a length that no route reaches. A missing arc is longer than that."""
-        instance = self.instance
-        distances = self._reordered(instance.distance_matrix)
-        same = instance.durations is None and not instance.links
-        durations = distances if same else self._reordered(instance.duration_matrix)
+    def _matrices(self, streets: Floats, wide: bool) -> tuple[Floats, Floats, list[tuple[Floats, Floats]], float]:
+        """The least distances and durations, each type's own if `wide`, and a length that no route reaches.
+
+        A missing arc is longer than that.
+        """
+        instance, copies = self.instance, dict[int, tuple[Floats, Floats]]()
+        given = [matrices(instance, vehicle) for vehicle in instance.vehicle_types]
+        for distances, durations in given:
+            if id(distances) not in copies:
+                copy = self._reordered(distances)
+                copies[id(distances)] = (
+                    copy,
+                    copy if durations is distances and not instance.links else self._reordered(durations),
+                )
+        pairs, longest_route = list(copies.values()), inf
+        if any(distances.max() == inf for distances, _ in pairs):
+            longest_leg = max(streets[:, 3].max(initial=0), *(d.max(initial=0, where=d < inf) for d, _ in pairs)) or 1.0
+            legs = self.size + 1 + min(max(vehicle.max_trips for vehicle in instance.vehicle_types), self.size + 1)
+            longest_route = float(longest_leg) * legs
+        least = pairs[0]
+        if len(pairs) > 1 or (wide and instance.links):
+            least = np.min([pair[0] for pair in pairs], axis=0), np.min([pair[1] for pair in pairs], axis=0)
+            pairs.append(least)
         ends = streets[:, 0].astype(int), streets[:, 1].astype(int)
-        np.minimum.at(distances, ends, streets[:, 3])
-        np.minimum.at(durations, ends, streets[:, 4])
-        if distances.max() < inf:
-            return distances, durations, inf
-        missing = np.isinf(distances)
-        longest_leg = max(distances.max(initial=0, where=~missing), streets[:, 3].max(initial=0)) or 1.0
-        longest_route = float(longest_leg) * (self.size + 2)
-        durations[missing] = 0
-        distances[missing] = 2 * longest_route
-        return distances, durations, longest_route
+        np.minimum.at(least[0], ends, streets[:, 3])
+        np.minimum.at(least[1], ends, streets[:, 4])
+        for distances, durations in pairs if longest_route < inf else ():
+            missing = np.isinf(distances)
+            durations[missing] = 0
+            distances[missing] = 2 * longest_route
+        return *least, [copies[id(distances)] for distances, _ in given] if wide else [], longest_route
 
     def _reordered(self, matrix: Floats) -> Floats:
         depots = len(self.instance.depots)
@@ -133,26 +168,37 @@ class Problem:
 
     def _vehicle(self, fleet: Fleet, longest_route: float) -> _search.Vehicle:
         vehicle, depot = fleet.vehicle, fleet.depot
+        opens, closes = (float(times[0]) for times in fleet.windows)
         return _search.Vehicle(
             type=fleet.kind,
             start=self.place(depot),
-            end=0 if vehicle.open else self.place(depot),
-            capacity=vehicle.capacity,
+            end=0 if vehicle.open else self.place(end_of(self.instance, vehicle, depot)),
+            capacity=part(vehicle.capacity),
             min_load=minimum_load(vehicle),
             underload_cost=fleet.underload_cost,
             fixed_cost=fleet.route_cost,
             distance_cost=fleet.distance_cost,
             pace=1 / vehicle.speed,
-            latest_start=max(vehicle.latest_start, fleet.home.window[0]),
+            latest_start=max(vehicle.latest_start, opens),
             max_duration=vehicle.max_duration,
             max_distance=min(distance_limit(vehicle), longest_route),
             max_stops=_at_most(vehicle.max_stops),
+            opens=opens,
+            closes=closes,
+            max_trips=fleet.most_trips,
+            reload_time=vehicle.reload_time,
+            capacities=parts(vehicle.capacity, self.instance.dimensions),
         )
 
     def _vehicle_type(self, vehicle: VehicleType) -> _search.VehicleType:
         forbidden = set(vehicle.forbidden)
         barred = [int(customer.id in forbidden) for customer in self.instance.customers]
         return _search.VehicleType(vehicle.min_count, _at_most(vehicle.count), [0, *barred])
+
+
+def _reloads(route: Route) -> list[int]:
+    trips = trips_of(route) if route.trips else ()
+    return [int(number > 0 and stop == 0) for number, trip in enumerate(trips) for stop in range(len(trip))]
 
 
 def _transposed(matrix: Floats) -> Floats:

@@ -13,6 +13,7 @@ from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Trip
 from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.features import require
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.vehicle_limits import distance_limit
 from mipvrp.model.objective import Objective
@@ -108,8 +109,8 @@ def _problem_data(problem: Problem) -> "pyvrp.ProblemData":
     clients = [
         pyvrp.Client(
             place,
-            [load.up(customer.delivery)],
-            [load.up(customer.pickup)],
+            [load.up(part(customer.delivery))],
+            [load.up(part(customer.pickup))],
             time.up(customer.service),
             prize=cost.up(customer.skip_penalty or 0),
             required=customer.skip_penalty is None,
@@ -124,7 +125,7 @@ def _problem_data(problem: Problem) -> "pyvrp.ProblemData":
         vehicles.append(
             pyvrp.VehicleType(
                 int(min(problem.size, vehicle.count or inf, instance.max_routes or inf)),
-                [load.down(vehicle.capacity)],
+                [load.down(part(vehicle.capacity))],
                 depot,
                 depot,
                 cost.up(vehicle.fixed_cost + weights.vehicles / weights.cost),

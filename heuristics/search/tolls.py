@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 from math import inf
+from typing import Any
 
 import numpy as np
 
 from mipvrp.model.geometry import Floats
-from mipvrp.model.instance import Instance
+from mipvrp.model.instance import Instance, VehicleType, matrices
 from mipvrp.model.network.rule_rows import banned_arcs
 from mipvrp.model.rules.expressions import Legs
 from mipvrp.model.rules.rulebook import Rules
@@ -19,7 +20,8 @@ def steering(instance: Instance, rules: Rules, tolls: Floats | None) -> Instance
     nodes, depots = len(instance.customers) + 1, len(instance.depots)
     tail, head = np.indices((nodes, nodes)).reshape(2, -1)
     homes = [(kind, depot) for kind, v in enumerate(instance.vehicle_types) for depot in instance.depots_of(v)]
-    everywhere = Legs(np.tile(tail, len(homes)), np.tile(head, len(homes)), *np.repeat(homes, len(tail), axis=0).T)
+    kinds, bases = np.repeat(homes, len(tail), axis=0).T
+    everywhere = Legs(np.tile(tail, len(homes)), np.tile(head, len(homes)), kinds, bases, np.zeros_like(kinds))
     banned = banned_arcs(rules, everywhere).reshape(-1, nodes, nodes).all(axis=0)
     if not banned.any() and tolls is None:
         return instance
@@ -27,7 +29,16 @@ def steering(instance: Instance, rules: Rules, tolls: Floats | None) -> Instance
     # No distance may be negative. Each customer is entered once, so the same toll on all its arcs changes no ranking.
     extra[:, 1:] -= np.minimum(extra[:, 1:].min(axis=0), 0)
     node = np.r_[np.zeros(depots, int), 1:nodes]
-    distances = np.maximum(instance.distance_matrix + extra[np.ix_(node, node)], 0)
-    return replace(
-        instance, distances=distances, durations=instance.durations if tolls is None else instance.duration_matrix
+
+    def tolled(vehicle: VehicleType | None) -> dict[str, Any]:
+        distances, durations = matrices(instance, vehicle)
+        timed_apart = tolls is not None or durations is not distances
+        return {
+            "distances": np.maximum(distances + extra[np.ix_(node, node)], 0),
+            "durations": durations if timed_apart else None,
+        }
+
+    types = tuple(
+        v if v.distances is None and v.durations is None else replace(v, **tolled(v)) for v in instance.vehicle_types
     )
+    return replace(instance, vehicle_types=types, **tolled(None))

@@ -5,6 +5,7 @@ from math import ceil, inf
 import numpy as np
 
 from mipvrp.model.geometry import Floats
+from mipvrp.model.goods import part
 from mipvrp.model.granularity import granularity, round_up
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import Mask, per_vertex
@@ -26,19 +27,22 @@ def cheap_bound(instance: Instance, objective: Objective, with_matrix: bool = Tr
     if not required.any():
         return 0.0
     types = instance.vehicle_types
-    largest = max(vehicle.capacity for vehicle in types)
-    capacity = largest + load_slack(instance, largest)
-    loads = [per_vertex(instance, name)[1:] * required / capacity for name in ("delivery", "pickup")]
+    loads = []
+    for dimension in range(instance.dimensions):
+        largest = max(part(vehicle.capacity, dimension) for vehicle in types)
+        capacity = largest + load_slack(instance, largest)
+        loads += [per_vertex(instance, name, dimension)[1:] * required / capacity for name in ("delivery", "pickup")]
     if not instance.split_deliveries and all(vehicle.max_stops for vehicle in types):
         loads.append(required / max(vehicle.max_stops or 1 for vehicle in types))
-    routes = max(1, *(ceil(load.sum() - 1e-9) for load in loads))
+    trips = max(1, *(ceil(load.sum() - 1e-9) for load in loads))
+    routes = ceil(trips / max(vehicle.max_trips for vehicle in types))
     time_weight = objective.time + objective.duration
     bound = routes * (objective.vehicles + objective.cost * min(vehicle.fixed_cost for vehicle in types))
     bound += time_weight * per_vertex(instance, "service")[1:][required].sum()
     if not with_matrix or len(instance.places) > _MOST_PLACES:
         return float(bound * _ROUNDING)
     costs = _arc_costs(instance, objective)
-    driving = max(_degree_bound(instance, costs, required, routes), _radial_bound(instance, costs, loads))
+    driving = max(_degree_bound(instance, costs, required, trips), _radial_bound(instance, costs, loads))
     bound += driving if driving < inf else 0
     return round_up(float(bound * _ROUNDING), granularity(instance, objective))
 
@@ -78,7 +82,7 @@ def _degree_bound(instance: Instance, costs: Floats, required: Mask, routes: int
 
 
 def _radial_bound(instance: Instance, costs: Floats, loads: list[Floats]) -> float:
-    """A route costs at least the round trip to each of its customers, so at least their mean weighted by load."""
+    """A trip costs at least the round trip to each of its customers, so at least their mean weighted by load."""
     depots = len(instance.depots)
     round_trip = (shortest_paths(costs, range(depots)) + shortest_paths(costs.T, range(depots)))[depots:]
     return max(float(round_trip[load > 0] @ load[load > 0]) for load in loads)

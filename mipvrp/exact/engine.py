@@ -12,6 +12,7 @@ from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.lp import NumericalError
 from mipvrp.exact.pricing.edges import suits_edges
 from mipvrp.exact.pricing.labelling import LabelPricer
+from mipvrp.exact.tree.loose_bound import bound_if_slow
 from mipvrp.exact.tree.node import Node
 from mipvrp.exact.tree.node_solver import NodeSolver
 from mipvrp.exact.tree.search import Tree
@@ -92,7 +93,10 @@ def _search(context: Context, improve: Callable[[], None]) -> None:
 
 
 def _root_on_routes(context: Context) -> Node:
-    root = Node.on_routes(context)
+    root, instance = Node.on_routes(context), context.run.instance
+    # A user's functions must not be asked about routes that the instance does not have.
+    if (instance.shipments or instance.together) and not context.run.rules.has_functions:
+        bound_if_slow(context, root)
     if context.network.customers >= context.tuning.ascent_from:
         from mipvrp.exact.tree.dual_ascent import ascend
 
@@ -146,6 +150,7 @@ def _root_context(run: Run, target: float | None) -> Context | None:
 def can_price(run: Run, tuning: Tuning) -> bool:
     """Whether the pricing graphs fit into memory."""
     instance = run.instance
-    graphs = sum(len(instance.depots_of(vehicle)) for vehicle in instance.vehicle_types)
-    arcs = graphs * (len(instance.customers) + 1) ** 2
+    graphs = sum(len(instance.depots_of(vehicle)) * min(vehicle.max_trips, 2) for vehicle in instance.vehicle_types)
+    heads = 1 + sum(len(customer.open_times) for customer in instance.customers)
+    arcs = graphs * (len(instance.customers) + 1) * heads
     return arcs <= min(tuning.most_arcs, memory_share(run.limits.memory) / tuning.bytes_per_arc)

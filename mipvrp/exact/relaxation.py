@@ -24,6 +24,7 @@ from mipvrp.kernels import _exact
 from mipvrp.model.duals import Duals
 from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.geometry import Floats
+from mipvrp.model.rules.expressions import driven
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
 
@@ -56,7 +57,8 @@ def kernel_duals(network: Network, duals: Duals) -> _exact.Duals:
     rows: list[_exact.FlowRow | _exact.ArcRow] = [*_plain_rows(network)]
     values = [*duals.customers, *duals.vehicles]
     if duals.arcs is not None:
-        rows.append(arc_row(network, duals.arcs[network.legs.tail, network.legs.head]))
+        legs, owners = driven(network.legs)
+        rows.append(arc_row(network, np.bincount(owners, duals.arcs[legs.tail, legs.head]).astype(float)))
         values.append(-1.0)
     return _exact.Duals(_exact.RowSet(tuple(rows), network.vertices, len(network.graphs)), np.array(values, float))
 
@@ -121,7 +123,9 @@ def _constraints(network: Network, cuts: bool) -> list[Constraint]:
     # Without `max_routes`, a limit that never binds keeps the master bounded while its duals are confined.
     most = network.vertices if instance.max_routes is None else instance.max_routes
     constraints.append(Constraint(route_row(network), -inf, most, Kind.MODEL))
-    return constraints + [Constraint(route_row(network), network.fewest_routes, inf, Kind.CAPACITY)] * cuts
+    # With reloads, its dual would be no cost on the arcs from the depot.
+    everyone = Constraint(route_row(network), network.fewest_routes, inf, Kind.CAPACITY)
+    return constraints + [everyone] * (cuts and not network.has_reloads)
 
 
 def _duals_of(master: Master) -> Duals:
@@ -132,6 +136,9 @@ def _duals_of(master: Master) -> Duals:
     )
     arcs = np.zeros((network.vertices, network.vertices))
     for cut, dual in zip(master.constraints[len(master.duals) - len(rest) :], rest, strict=True):
-        assert isinstance(cut.row, _exact.FlowRow)
-        arcs[np.ix_(cut.row.tails, cut.row.heads)] -= dual
+        if isinstance(cut.row, _exact.FlowRow):
+            arcs[np.ix_(cut.row.tails, cut.row.heads)] -= dual
+        elif isinstance(cut.row, _exact.ArcRow):
+            at = np.searchsorted(network.all_arcs[0], cut.row.entries[0]) + cut.row.entries[1]
+            arcs[network.legs.tail[at], network.legs.head[at]] -= dual
     return Duals(customers, vehicles + routes, arcs)

@@ -18,6 +18,9 @@ class Tuning:
     heuristic_pricing: bool = True
     # Arcs for each vertex and labels for each bucket, in the greedy, narrow, wide and exact passes. 0 is all.
     pass_limits: tuple[tuple[int, int], ...] = ((12, 1), (16, 4), (40, 24), (0, 0))
+    # The same with shipments or groups together, where the cheapest labels are those that have the most left to do.
+    pass_limits_with_groups: tuple[tuple[int, int], ...] = ((10, 6), (16, 20), (40, 100), (0, 0))
+    loosen_from: float = 6e8  # If a pass with those takes this much work, the root without them gives a first bound.
     columns_per_pass: int = 80
     few_columns: int = 10  # A heuristic pass that finds fewer gives way to the next.
     slight_gain: float = 0.01  # So does one whose columns promise less than this share of the master's value.

@@ -18,7 +18,8 @@ def convert(source: Source, output: File, **options: Unpack[ReadOptions]) -> Ins
     source : Instance or path
         The instance, or a file in any format that `read` knows.
     output : path
-        The file to write. Its suffix chooses the format: .json, .vrp (VRPLIB) or .txt (Solomon).
+        The file to write. Its suffix chooses the format: .json, .vrp (VRPLIB) or .txt (Solomon's, or with
+        shipments Li and Lim's).
 
     Returns
     -------

@@ -10,6 +10,7 @@ from mipvrp.io.instances import write_instance
 from mipvrp.io.paths import File
 from mipvrp.model import checks
 from mipvrp.model.errors import InputError
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 
 _SIDE = 100
@@ -85,7 +86,7 @@ def _between(rng: random.Random, low: int, high: int) -> int:
 def _cvrp(rng: random.Random, count: int, capacity: float, first_id: int) -> Instance:
     """Customers spread evenly around a central depot, with the ids of VRPLIB (from 1) or Solomon (from 0)."""
     vehicle = VehicleType("vehicle", capacity)
-    if vehicle.capacity < 1:
+    if part(vehicle.capacity) < 1:
         raise InputError(f"--capacity must be at least 1, got {capacity}")
     largest = int(min(_LARGEST_DEMAND, capacity))
     customers = tuple(

@@ -78,8 +78,8 @@ def read(source: Source, **options: Unpack[ReadOptions]) -> Instance:
     Parameters
     ----------
     source : Instance or path
-        A file in mipvrp's JSON, in the format of VRPLIB, Solomon, Cordeau, Golden and Taillard or the DIMACS challenge
-        on split deliveries, or a table of stops as CSV or xlsx. Its content tells the format, whatever its name.
+        A file in mipvrp's JSON, in the format of VRPLIB, Solomon, Cordeau, Golden and Taillard, Li and Lim or the
+        DIMACS challenge on split deliveries, or a table of stops as CSV or xlsx. Its content tells the format.
 
     Returns
     -------

@@ -5,12 +5,15 @@ from dataclasses import dataclass, field, fields
 from math import inf
 from typing import Any, TypeVar
 
+import numpy as np
+
+from mipvrp.io.backhauls import Backhauls
 from mipvrp.io.tables.account import Account
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError, PartError, UnsupportedError
-from mipvrp.model.instance import Customer, Depot, Instance, Link, VehicleType
+from mipvrp.model.instance import Customer, Depot, Instance, Link, Shipment, VehicleType
 
-Part = TypeVar("Part", Depot, Customer, VehicleType, Link)
+Part = TypeVar("Part", Depot, Customer, VehicleType, Link, Shipment)
 
 
 @dataclass
@@ -26,6 +29,9 @@ class Draft:
     customers: list[Customer] = field(default_factory=list)
     vehicle_types: list[VehicleType] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
+    shipments: list[Shipment] = field(default_factory=list)
+    # Their arcs go once the distances are settled.
+    backhauls: Backhauls | None = None
     # The ids of a table of stops in the order of its rows, which a matrix without labels follows.
     row_ids: list[str] = field(default_factory=list)
     # Remarks of a reader that has no account of its own.
@@ -37,7 +43,9 @@ class Draft:
     def of(cls, instance: Instance) -> "Draft":
         """A draft that builds the same instance."""
         settings = {item.name: getattr(instance, item.name) for item in fields(instance)}
-        parts: list[Any] = [list(settings.pop(name)) for name in ("depots", "customers", "vehicle_types", "links")]
+        parts: list[Any] = [
+            list(settings.pop(name)) for name in ("depots", "customers", "vehicle_types", "links", "shipments")
+        ]
         return cls(instance.name or "instance", settings, *parts)
 
     @property
@@ -58,8 +66,8 @@ class Draft:
         if not is_depot:
             self.add(where, self.customers, Customer, name, **values)
             return
-        for key in ("delivery", "pickup", "service", "skip_penalty"):
-            if value := values.pop(key, None):
+        for key in ("delivery", "pickup", "service", "skip_penalty", "release", "windows"):
+            if np.any(value := values.pop(key, None)):
                 raise UnsupportedError(
                     f"{where}: {shown(name)} is a depot, which can have no {key}, got {shown(value)}; "
                     "set it to 0, or mark another place as the depot"
@@ -70,7 +78,8 @@ class Draft:
         """The instance. An error names the place of the part at fault."""
         parts: Any = (self.depots, self.customers, self.vehicle_types)
         try:
-            return Instance(*parts, **{**self.settings, "links": self.links})
+            instance = Instance(*parts, **{**self.settings, "links": self.links, "shipments": self.shipments})
+            return self.backhauls.imposed_on(instance) if self.backhauls else instance
         except InputError as error:
             where = self._origins.get(id(error.part), self.source) if isinstance(error, PartError) else self.source
             raise InputError(f"{where}: {str(error).removeprefix('instance: ')}") from None

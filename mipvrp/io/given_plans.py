@@ -6,6 +6,7 @@ from dataclasses import replace
 from mipvrp.io.paths import File, is_file
 from mipvrp.io.plans.lists import is_list_of_ids, plan_of_ids, plan_of_numbers
 from mipvrp.io.plans.plan import Plan, StatedCost
+from mipvrp.io.plans.pyvrp_plan import is_pyvrp_solution, plan_of_pyvrp
 from mipvrp.io.solutions import read_plan
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
@@ -25,6 +26,8 @@ def as_plan(given: Routes | File, instance: Instance, encoding: str | None = Non
         return read_plan(given, instance, encoding)
     if isinstance(given, Result | Solution):
         return Plan(Solution(given.routes))
+    if is_pyvrp_solution(given):
+        return plan_of_pyvrp(instance, given)
     if is_list_of_ids(given):
         return plan_of_ids(instance, given)
     return plan_of_numbers(instance, list(checked_routes(given)))

@@ -9,6 +9,7 @@ from mipvrp.io.atomic import atomic_write
 from mipvrp.io.draft import Draft
 from mipvrp.io.json_document import looks_like_json
 from mipvrp.io.json_instance import parse_json, render_json
+from mipvrp.io.li_lim import render_li_lim
 from mipvrp.io.numeric_formats import parse_numeric
 from mipvrp.io.paths import File, output_suffix
 from mipvrp.io.solomon import looks_like_solomon, parse_solomon, render_solomon
@@ -26,7 +27,12 @@ from mipvrp.model.instance import Instance
 
 logger = logging.getLogger(__name__)
 
-_WRITERS: dict[str, Callable[[Instance], str]] = {".json": render_json, ".vrp": render_vrplib, ".txt": render_solomon}
+
+def _render_text(instance: Instance) -> str:
+    return render_li_lim(instance) if instance.shipments else render_solomon(instance)
+
+
+_WRITERS: dict[str, Callable[[Instance], str]] = {".json": render_json, ".vrp": render_vrplib, ".txt": _render_text}
 _HEAD_CHARACTERS = 10_000
 
 
@@ -51,15 +57,15 @@ def read_draft(path: File, account: Account, options: Mapping[str, Any]) -> Draf
         return draft
     first = next(content.lines(), None) if isinstance(content, Text) else None
     raise InputError(
-        f"{first or content.name}: not an instance in a known format (JSON, VRPLIB, Solomon, Cordeau, Taillard, split "
-        "deliveries), nor a table with a header such as 'id,x,y,demand'"
+        f"{first or content.name}: not an instance in a known format (JSON, VRPLIB, Solomon, Cordeau, Taillard, Li "
+        "and Lim, split deliveries), nor a table with a header such as 'id,x,y,demand'"
         + (f": {shown(first.text)}" if first else "")
         + ". Name other headings with --column ROLE=HEADING; a matrix goes beside a table of stops, as --distances"
     )
 
 
 def write_instance(path: File, instance: Instance) -> None:
-    """Writes .json, .vrp (VRPLIB) or .txt (Solomon). A format that would drop a feature is refused."""
+    """Writes .json, .vrp (VRPLIB) or .txt (Solomon, or Li and Lim). A format that would drop a feature is refused."""
     suffix = output_suffix(path, _WRITERS)
     with located(os.fspath(path)):
         content = _WRITERS[suffix](instance)

@@ -15,11 +15,17 @@ from mipvrp.io.numerals import tidy
 from mipvrp.io.text import Text
 from mipvrp.model import checks
 from mipvrp.model.geometry import METRICS, ROUNDINGS, Floats
-from mipvrp.model.instance import Customer, Depot, Instance, Link, VehicleType
+from mipvrp.model.instance import Customer, Depot, Instance, Link, Shipment, VehicleType
 
 FORMAT = "mipvrp-instance/1"
 
-_PARTS: dict[str, Any] = {"depots": Depot, "customers": Customer, "vehicle_types": VehicleType, "links": Link}
+_PARTS: dict[str, Any] = {
+    "depots": Depot,
+    "customers": Customer,
+    "vehicle_types": VehicleType,
+    "links": Link,
+    "shipments": Shipment,
+}
 _REQUIRED = ("depots", "customers", "vehicle_types")
 _MATRICES = ("distances", "durations")
 _SETTINGS: dict[str, checks.Check[object]] = {
@@ -28,6 +34,7 @@ _SETTINGS: dict[str, checks.Check[object]] = {
     "metric": checks.one_of(METRICS),
     "split_deliveries": checks.flag,
     "max_routes": checks.whole,
+    **dict.fromkeys(("together", "apart"), checks.each(checks.each(checks.identifier))),
 }
 # `from` is no name for a field in Python.
 _KEYS = {"origin": "from", "destination": "to"}
@@ -48,7 +55,7 @@ def parse_json(text: Text) -> Draft:
     draft.settings.setdefault("name", text.stem)
     for key, kind in _PARTS.items():
         if key in members:
-            _add_parts(draft, root[key], getattr(draft, key), kind)
+            _add_parts(draft, root[key], getattr(draft, key), kind, size)
     if not draft.vehicle_types:
         raise root["vehicle_types"].error("needs at least one vehicle type")
     for key in _MATRICES:
@@ -57,14 +64,21 @@ def parse_json(text: Text) -> Draft:
     return draft
 
 
-def _add_parts(draft: Draft, node: Node, parts: list[Any], kind: Any) -> None:
+def _add_parts(draft: Draft, node: Node, parts: list[Any], kind: Any, size: int) -> None:
     names = {_KEYS.get(field.name, field.name): field.name for field in fields(kind)}
     required = [_KEYS.get(field.name, field.name) for field in fields(kind) if field.default is MISSING]
     for item in node.items():
         values = {names[key]: value for key, value in item.members(names, required).items()}
-        if values.get("capacity") == _UNLIMITED:
-            values["capacity"] = inf
+        if "capacity" in values:
+            values["capacity"] = _replaced(values["capacity"], _UNLIMITED, inf)
+        values |= {key: _matrix(item[key], size) for key in _MATRICES if key in values}
         draft.add(item, parts, kind, **values)
+
+
+def _replaced(load: Any, old: object, new: object) -> Any:
+    if isinstance(load, list):
+        return [new if each == old else each for each in load]
+    return new if load == old else load
 
 
 def _matrix(node: Node, size: int) -> Floats:
@@ -93,8 +107,7 @@ def render_json(instance: Instance) -> str:
     settings |= _changed(instance, [key for key in _SETTINGS if key not in settings])
     lines = [f'"{key}": {_compact(value)}' for key, value in settings.items()]
     lists: dict[str, list[Any]] = {key: [_changed(part) for part in getattr(instance, key)] for key in _PARTS}
-    if not instance.links:
-        del lists["links"]
+    lists = {key: items for key, items in lists.items() if items or key in _REQUIRED}
     for key in _MATRICES:
         if (matrix := getattr(instance, key)) is not None:
             lists[key] = [_plain(row) for row in matrix.tolist()]
@@ -107,14 +120,17 @@ def _changed(part: Any, names: list[str] | None = None) -> dict[str, Any]:
     members = {
         _KEYS.get(field.name, field.name): _plain(getattr(part, field.name))
         for field in fields(part)
-        if (names is None or field.name in names) and getattr(part, field.name) != field.default
+        if (names is None or field.name in names)
+        and (isinstance(getattr(part, field.name), np.ndarray) or getattr(part, field.name) != field.default)
     }
-    if members.get("capacity", 0) is None:
-        members["capacity"] = _UNLIMITED
+    if "capacity" in members:
+        members["capacity"] = _replaced(members["capacity"], None, _UNLIMITED)
     return members
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return _plain(value.tolist())
     if isinstance(value, tuple | list):
         return [_plain(item) for item in value]
     if isinstance(value, float):

@@ -6,6 +6,7 @@ from math import inf
 
 from mipvrp.io import limits
 from mipvrp.io.draft import Draft, zero_is_unlimited
+from mipvrp.io.li_lim import parse_li_lim
 from mipvrp.io.numerals import is_number
 from mipvrp.io.text import Line, Text
 from mipvrp.model.errors import UnsupportedError
@@ -26,12 +27,7 @@ def parse_numeric(text: Text) -> Draft | None:
         if len(words) == 3 and rows and len(rows[0].text.split()) == 2:
             line = replace(line, text=f"{_cordeau_type(rows)} {line.text}")
             words = line.text.split()
-        if len(words) == 3:
-            raise line.error(
-                "three numbers open Li and Lim's format, whose paired pickups and deliveries are not supported",
-                UnsupportedError,
-            )
-        if parse := {2: _split_deliveries, 4: _cordeau, 6: _taillard}.get(len(words)):
+        if parse := {2: _split_deliveries, 3: parse_li_lim, 4: _cordeau, 6: _taillard}.get(len(words)):
             draft = Draft(text.name, {"name": text.stem})
             parse(draft, line, rows)
             return draft

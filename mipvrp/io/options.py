@@ -22,7 +22,7 @@ from mipvrp.io.tables.choices import (
     checked_sheets,
     spelling_of,
 )
-from mipvrp.io.tables.fleet import capacity_quantity, fleet_headings, set_fleet
+from mipvrp.io.tables.fleet import capacity_quantities, fleet_headings, set_fleet
 from mipvrp.io.tables.matrix import namings_of, parse_matrix
 from mipvrp.io.tables.matrix_layouts import arc_headings, is_list
 from mipvrp.io.tables.plausibility import check_plausible
@@ -33,7 +33,9 @@ from mipvrp.io.vrplib.distances import LAYOUTS
 from mipvrp.model import checks
 from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import ROUNDINGS, Floats
+from mipvrp.model.goods import part, parts
 from mipvrp.model.instance import Instance, VehicleType
+from mipvrp.model.parts import span
 
 _MATRICES = ("distances", "durations")
 _CHECKS: dict[str, checks.Check[Any]] = {
@@ -77,7 +79,7 @@ def begin(options: dict[str, Any]) -> Account:
         else:
             table = records_table("fleet", source)
         check_sheet(table, options, "fleet", account)
-        options["fleet"], account.capacity_quantity = table, capacity_quantity(table, account)
+        options["fleet"], account.capacity_quantities = table, capacity_quantities(table, account)
     return account
 
 
@@ -99,7 +101,7 @@ def complete(draft: Draft, account: Account, options: Mapping[str, Any]) -> Inst
             draft.settings[name] = _matrix(draft, name, options, sheets)
     _equip(draft, options)
     check_all_found(options, account, draft.source)
-    if account.if_capacity and any(vehicle.capacity < inf for vehicle in draft.vehicle_types):
+    if account.if_capacity and any(min(parts(vehicle.capacity)) < inf for vehicle in draft.vehicle_types):
         raise account.if_capacity
     instance = draft.build()
     if draft.row_ids:
@@ -163,6 +165,8 @@ def _equip(draft: Draft, options: Mapping[str, Any]) -> None:
         _explain_capacity(draft, options.get("capacity"))
         _change_vehicle(draft, "--speed", speed=speed and model_speed(draft, speed))
     _change_vehicle(draft, "--vehicles", count=options.get("vehicles"))
+    if draft.backhauls and draft.vehicle_types[0].min_count:
+        _change_vehicle(draft, "--vehicles", min_count=options.get("vehicles"))
     if is_on_earth(draft) and not timed and not has_speed and _times_bind(draft):
         raise InputError(
             f"{draft.source}: times need a speed to go with lat and lon; set --speed in km/h, or --durations"
@@ -174,13 +178,14 @@ def _explain_capacity(draft: Draft, capacity: float | None) -> None:
     account = draft.account
     if capacity and (load := account.units.get("load")) and load.symbol:
         account.lines.append(f"--capacity is taken in {load.symbol}, like the loads.")
-        total = sum(customer.delivery + customer.pickup for customer in draft.customers)
+        total = sum(part(customer.delivery) + part(customer.pickup) for customer in draft.customers)
         if load.symbol in ("t", "m3") and 0 < 20 * total < capacity < inf:
             account.note(draft.source, f"--capacity counts in {load.symbol}, and is far above all loads together")
 
 
 def _default_vehicle(draft: Draft, options: Mapping[str, Any]) -> VehicleType:
-    if "capacity" not in options and any(customer.delivery or customer.pickup for customer in draft.customers):
+    loads = [load for c in draft.customers for load in (c.delivery, c.pickup)] + [each.load for each in draft.shipments]
+    if "capacity" not in options and any(loads):
         raise InputError(f"{draft.source}: the vehicles' capacity is missing; set --capacity or --fleet")
     return VehicleType("vehicle", inf)
 
@@ -195,8 +200,8 @@ def _change_vehicle(draft: Draft, option: str, **change: Any) -> None:
 
 
 def _times_bind(draft: Draft) -> bool:
-    closes = [place.window[1] for places in (draft.depots, draft.customers) for place in places]
-    return min(closes + [vehicle.max_duration for vehicle in draft.vehicle_types]) < inf
+    closes = [span(place)[1] for places in (draft.depots, draft.customers) for place in places]
+    return min(closes + [min(vehicle.max_duration, vehicle.window[1]) for vehicle in draft.vehicle_types]) < inf
 
 
 def _first_customers(instance: Instance, count: int) -> Instance:
@@ -204,14 +209,27 @@ def _first_customers(instance: Instance, count: int) -> Instance:
         raise InputError(f"--customers is {count}, but there are only {len(instance.customers)}")
     size = len(instance.depots) + count
     kept = {place.id for place in instance.places[:size]}
-    matrices = {name: matrix[:size, :size] for name in _MATRICES if (matrix := getattr(instance, name)) is not None}
+
+    def matrices(owner: object) -> dict[str, Any]:
+        return {name: matrix[:size, :size] for name in _MATRICES if (matrix := getattr(owner, name)) is not None}
+
+    for each in instance.shipments:
+        if (each.origin in kept) != (each.destination in kept):
+            ends = checks.shown(each.origin), checks.shown(each.destination)
+            raise InputError(f"--customers {count} would keep one end of the shipment from {ends[0]} to {ends[1]}")
+    groups: dict[str, Any] = {
+        name: tuple(rest for group in getattr(instance, name) if (rest := tuple(id for id in group if id in kept)))
+        for name in ("together", "apart")
+    }
     return replace(
         instance,
         customers=instance.customers[:count],
         vehicle_types=tuple(
-            replace(vehicle, forbidden=tuple(id for id in vehicle.forbidden if id in kept))
+            replace(vehicle, forbidden=tuple(id for id in vehicle.forbidden if id in kept), **matrices(vehicle))
             for vehicle in instance.vehicle_types
         ),
         links=tuple(link for link in instance.links if {link.origin, link.destination} <= kept),
-        **matrices,
+        shipments=tuple(each for each in instance.shipments if each.origin in kept),
+        **groups,
+        **matrices(instance),
     )

@@ -14,7 +14,7 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX
 from mipvrp.model.objective import Objective
 from mipvrp.model.pool import PoolHeader, RoutePool, header_of, restored
-from mipvrp.model.pool_arrays import NO_LEG, PER_VISIT, PoolArrays, stored
+from mipvrp.model.pool_arrays import NO_LEG, PER_VISIT, PoolArrays, optional_arrays, stored
 from mipvrp.model.verifier import TOLERANCE
 
 FORMAT = "mipvrp-pool/1"
@@ -33,15 +33,17 @@ def read_pool(path: File, instance: Instance | None = None) -> RoutePool:
     try:
         with zipfile.ZipFile(path) as archive:
             header, sources = _header(json.loads(_array(archive, "header").tobytes()))
-            names = [field.name for field in fields(PoolArrays)]
-            if "quantities.npy" not in archive.namelist():
-                names.remove("quantities")
-            arrays = PoolArrays(*(_array(archive, name) for name in names))
+            names = [
+                each.name
+                for each in fields(PoolArrays)
+                if each.default is not None or f"{each.name}.npy" in archive.namelist()
+            ]
+            arrays = PoolArrays(**{name: _array(archive, name) for name in names})
         _check(arrays, header.customers, len(sources))
         if instance is not None:
             header.check_instance(instance)
-            if instance.split_deliveries != (arrays.quantities is not None):
-                raise ValueError("it must have quantities just if its instance has split deliveries")
+            if optional_arrays(instance) != {"quantities", "reloads"}.intersection(names):
+                raise ValueError("its arrays are not those of its instance")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
@@ -80,7 +82,7 @@ def _check(arrays: PoolArrays, customers: int, sources: int) -> None:
         "sources": (0, sources - 1),
         "links": (MATRIX, largest),
         "quantities": (-TOLERANCE, largest),
-        "return_links": (NO_LEG, largest),
+        **dict.fromkeys(("return_links", "reloads"), (NO_LEG, largest)),
     }
     for name, array in stored(arrays).items():
         size = arrays.lengths.sum(dtype=np.int64) if name in PER_VISIT else arrays.lengths.size

@@ -22,6 +22,10 @@ def require_representable(format_name: str, instance: Instance, held: Collection
         "a fleet of no vehicles": all(vehicle.count == 0 for vehicle in types),
         "open beside closed routes": len({vehicle.open for vehicle in types}) > 1,
         "a choice among some of the depots": choices not in ({1}, {len(instance.depots)}),
+        "reload_time": any(vehicle.max_trips > 1 and vehicle.reload_time for vehicle in types),
+        "reloads at a choice of depots": any(v.max_trips > 1 and len(instance.depots_of(v)) > 1 for v in types),
+        "shipments beside other loads": bool(instance.shipments)
+        and (instance.dimensions > 1 or any(c.delivery or c.pickup for c in instance.customers)),
         "a skip_penalty of 0": any(customer.skip_penalty == 0 for customer in instance.customers),
     }
     names = [*features(instance), *(name for name, present in used.items() if present)]

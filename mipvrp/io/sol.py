@@ -1,7 +1,8 @@
 """CVRPLIB's .sol files, with PyVRP's conventions for several depots and vehicle types.
 
 Visits count places from 0, depots first; with one depot these are the customer numbers. With several vehicle types,
-route k is driven by vehicle k. People also write ids in place of those positions.
+route k is driven by vehicle k. A depot between two visits is a reload. People also write ids in
+place of those positions.
 """
 
 import re
@@ -10,14 +11,14 @@ from dataclasses import dataclass
 
 from mipvrp.io.numerals import numeral
 from mipvrp.io.plans.lists import plan_of_numbers
-from mipvrp.io.plans.places import Directory, depot_and_visits, only_depot
+from mipvrp.io.plans.places import Directory, route_through, with_reloads
 from mipvrp.io.plans.plan import Plan, StatedCost
 from mipvrp.io.text import Line, Text, located
 from mipvrp.io.vehicle_numbers import vehicle_order
 from mipvrp.model import checks
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.instance import Instance
-from mipvrp.model.solution import Route, Solution
+from mipvrp.model.solution import Route, Solution, nodes_of
 
 _ROUTE = re.compile(r"route\s*#?\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)
 _LIKE_A_ROUTE = re.compile(r"route(?![a-z])|[-\d]", re.IGNORECASE)
@@ -97,6 +98,8 @@ def _are_ids(
         numbers = [int(word) if word.isdecimal() and len(word) < 10 else -1 for word in words]
         if len(numbers) > 1 and 0 <= numbers[0] == numbers[-1] < depots:
             numbers = numbers[1:-1]
+        if instance.vehicle_types[each.vehicle_type].max_trips > 1:
+            numbers = [number for number in numbers if not 0 <= number < depots]
         misfits_as_positions += len(numbers) - len({n for n in numbers if depots <= n < len(instance.places)})
     required = {number for number, customer in enumerate(instance.customers, 1) if customer.skip_penalty is None}
     complete = by_ids is not None and required <= {visit for route in by_ids for visit in route.visits}
@@ -107,11 +110,9 @@ def _by_ids(lines: list[_RouteLine], instance: Instance, directory: Directory) -
     routes = []
     for each in lines:
         with located(each.line):
-            depot, visits = depot_and_visits(instance, [directory.find(name) for name in directory.split(each.stops)])
-            if visits:
-                depot = only_depot(instance, instance.vehicle_types[each.vehicle_type]) if depot is None else depot
-                routes.append(Route(visits, each.vehicle_type, depot))
-    return tuple(routes)
+            places = [directory.find(name) for name in directory.split(each.stops)]
+            routes.append(route_through(instance, each.vehicle_type, places))
+    return tuple(route for route in routes if route.visits)
 
 
 def _calls(routes: tuple[Route, ...]) -> int:
@@ -132,9 +133,11 @@ def _route(line: Line, instance: Instance, places: list[int], vehicle_type: int)
         choices = list(instance.depots_of(instance.vehicle_types[vehicle_type]))
     if len(choices) > 1:
         raise line.error("the route does not say which of its vehicle's depots it leaves; give the solution as JSON")
-    if depots > 1 and places and min(places) < depots:
-        raise line.error(f"place {min(places)} is a depot; with {depots} depots, a .sol counts customers from {depots}")
-    return Route(tuple(place - depots + 1 for place in places), vehicle_type, choices[0])
+    reload = choices[0] if instance.vehicle_types[vehicle_type].max_trips > 1 else None
+    if depots > 1 and (strays := [place for place in places if place < depots and place != reload]):
+        raise line.error(f"place {min(strays)} is a depot; with {depots} depots, a .sol counts customers from {depots}")
+    route = Route(tuple(0 if place == reload else place - depots + 1 for place in places), vehicle_type, choices[0])
+    return with_reloads(instance, route) if depots > 1 else route
 
 
 def check_sol_holds(instance: Instance) -> None:
@@ -158,7 +161,9 @@ def render_sol(instance: Instance, solution: Solution, cost: float) -> str:
         routes = [next(waiting[vehicle_type], None) for vehicle_type in vehicle_order(instance)]
     shift = len(instance.depots) - 1
     lines = [
-        f"Route #{number}:" + "".join(f" {visit + shift}" for visit in (route.visits if route else ()))
+        f"Route #{number}:" + "".join(f" {node + shift if node else route.depot}" for node in nodes_of(route)[1:-1])
+        if route
+        else f"Route #{number}:"
         for number, route in enumerate(routes, 1)
     ]
     return "\n".join([*lines, f"Cost {numeral(cost)}"]) + "\n"

@@ -9,7 +9,9 @@ from mipvrp.io.representable import require_representable
 from mipvrp.io.text import Line, Text
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import UnsupportedError
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance, VehicleType
+from mipvrp.model.parts import span
 
 _FLEET_HEADING = re.compile(r"^[^\S\n]*VEHICLES?\s+NUMBER\s[\s\d:]*CAPACITY\b", re.IGNORECASE | re.MULTILINE)
 _FLEET_START = re.compile(r"VEHICLES?(\s+NUMBER\b.*)?", re.IGNORECASE)
@@ -76,7 +78,7 @@ def render_solomon(instance: Instance) -> str:
     (vehicle,), (depot,) = instance.vehicle_types, instance.depots
     count = len(instance.customers) if vehicle.count is None else vehicle.count
     rows = [(depot.x, depot.y, 0.0, *depot.window, 0.0)]
-    rows += [(c.x, c.y, c.delivery, *c.window, c.service) for c in instance.customers]
+    rows += [(c.x, c.y, part(c.delivery), *span(c), c.service) for c in instance.customers]
     body = (f"{k:5}" + "".join(f" {numeral(value or 0):>10}" for value in row) for k, row in enumerate(rows))
-    fleet = f"VEHICLE\nNUMBER     CAPACITY\n{count:4} {numeral(vehicle.capacity):>11}"
+    fleet = f"VEHICLE\nNUMBER     CAPACITY\n{count:4} {numeral(part(vehicle.capacity)):>11}"
     return "\n\n".join([" ".join(instance.name.split()), fleet, f"CUSTOMER\n{_HEADING}", "\n".join(body)]) + "\n"

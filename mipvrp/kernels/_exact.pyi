@@ -39,6 +39,28 @@ class DurationRules:
 
     def __init__(self, time: int, limit: float, cost: float, latest_start: float, slack: float) -> None: ...
 
+class WideRules:
+    """See graph.hpp. `steps` is arcs × (opens, closes, time to the depot), and `goods` vertices × dimensions × 3."""
+
+    most_dimensions: int
+    most_bits: int
+
+    def __init__(
+        self,
+        time: int,
+        depot_closes: float,
+        reload_time: float,
+        heads: _Indices,
+        steps: _Floats,
+        releases: _Floats,
+        goods: _Floats,
+        capacities: Sequence[float],
+        shipments: Sequence[Sequence[int]],
+        deadlines: _Floats,
+        together: Sequence[Sequence[int]],
+        apart: Sequence[Sequence[int]],
+    ) -> None: ...
+
 class Graph:
     """`use` is arcs × resources; `low` and `high` are vertices × resources. `reverse` is empty unless symmetric."""
 
@@ -56,6 +78,9 @@ class Graph:
         duration: DurationRules,
         /,
     ) -> None: ...
+    def widen(self, rules: WideRules, /) -> None:
+        """Adds the rules of the wider model, before any use. The graph has at most four resources."""
+
     @property
     def rich(self) -> bool: ...
     def route_costs(self, arcs: _Indices, offsets: _Offsets, /) -> _Floats:

@@ -29,6 +29,29 @@ class Vehicle:
         max_duration: float,
         max_distance: float,
         max_stops: float,
+        opens: float,
+        closes: float,
+        max_trips: int,
+        reload_time: float,
+        capacities: Sequence[float],
+    ) -> None: ...
+
+class Goods:
+    """One dimension of the loads, by place. A gain is a pickup, and what shipments add or take."""
+
+    def __init__(self, deliveries: Sequence[float], gains: Sequence[float], weight: float) -> None: ...
+
+class Wide:
+    """The rules for which every route is inspected whole. `releases` and `windows` are by place."""
+
+    def __init__(
+        self,
+        goods: Sequence[Goods],
+        releases: Sequence[float],
+        windows: Sequence[Sequence[tuple[float, float]]],
+        shipments: Sequence[tuple[int, int]],
+        companions: Sequence[Sequence[int]],
+        apart: Sequence[Sequence[int]],
     ) -> None: ...
 
 class VehicleType:
@@ -37,9 +60,13 @@ class VehicleType:
     def __init__(self, min_count: int, max_count: int, barred: Sequence[int]) -> None: ...
 
 class Trip:
-    """A route. Without `quantities` it makes whole deliveries."""
+    """A route. Without `quantities` it makes whole deliveries. `reloads` has 1 for each visit that follows one."""
 
-    def __init__(self, vehicle: int, visits: Sequence[int], quantities: Sequence[float] = ()) -> None: ...
+    def __init__(
+        self, vehicle: int, visits: Sequence[int], quantities: Sequence[float] = (), reloads: Sequence[int] = ()
+    ) -> None: ...
+    @property
+    def reloads(self) -> list[int]: ...
     @property
     def vehicle(self) -> int: ...
     @property
@@ -67,6 +94,7 @@ class Problem:
 
     A row of `sites` has delivery, pickup, service, opening, closing and skip cost (`inf` if required). A row of
     `streets` has tail, head, link, distance and duration; between such places the matrices hold the least values.
+    A `wide` problem has `own_matrices`: each type's distances and durations, without the streets.
     The `score_` methods decode a row of each table and write its cost, routes and violations to `scores`.
     """
 
@@ -87,6 +115,8 @@ class Problem:
         timed: bool,
         splits: bool,
         fewest_routes: bool,
+        wide: Wide | None,
+        own_matrices: Sequence[tuple[_Floats, _Floats]],
     ) -> None: ...
     def decode_parted(self, tour: Sequence[int], types: Sequence[int], /) -> Plan:
         """Zeros part the tour into routes, and route k has a vehicle of `types[k]` at its best depot."""

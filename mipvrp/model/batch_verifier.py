@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from mipvrp.model.features import features
 from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance, matrix_arcs
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
@@ -52,9 +53,14 @@ def _value(instance: Instance, route: Route, objective: Objective) -> float:
 
 
 def _shape(instance: Instance, route: Route) -> tuple[int, int, int] | None:
-    """What the routes of a batch share. None for a route with quantities, or one that names what does not exist."""
+    """What the routes of a batch share. None for one with quantities or trips, or that names what does not exist."""
     visits, kind, depot = route.visits, route.vehicle_type, route.depot
-    if not visits or route.quantities is not None or min(visits) < 1 or max(visits) > len(instance.customers):
+    if (
+        not visits
+        or (route.quantities, route.trips) != (None, None)
+        or min(visits) < 1
+        or max(visits) > len(instance.customers)
+    ):
         return None
     if not (0 <= kind < len(instance.vehicle_types) and 0 <= depot < len(instance.depots)):
         return None
@@ -72,7 +78,7 @@ class _Tables:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         place = instance.place_index
-        customers = [(c.delivery, c.pickup, c.service, *c.window) for c in instance.customers]
+        customers = [(c.delivery, c.pickup, c.service, *c.open_times[0]) for c in instance.customers]
         self.customers = np.array(customers, float).reshape(-1, 5).T
         links = [
             (place[x.origin], place[x.destination], x.distance, x.distance if x.duration is None else x.duration)
@@ -95,7 +101,9 @@ class _Batch:
         distances, durations, broken = self._legs()
         travel = durations / vehicle.speed
         load, distance = _sums(self._delivery), _sums(distances)
-        underloaded = _exceeds(vehicle.min_load_factor * vehicle.capacity if vehicle.min_load_factor else -inf, load)
+        underloaded = _exceeds(
+            vehicle.min_load_factor * part(vehicle.capacity) if vehicle.min_load_factor else -inf, load
+        )
         driving_cost = vehicle.fixed_cost + vehicle.distance_cost * distance
         departure = self._best_departure(travel)
         duration = self._drive(travel, departure)[1] - departure
@@ -156,7 +164,7 @@ class _Batch:
 
     def _overloaded(self, load: Floats) -> Mask:
         loads = np.cumsum(np.vstack([load, self._pickup - self._delivery]), axis=0)
-        return np.asarray(_exceeds(loads, self._vehicle.capacity).any(axis=0))
+        return np.asarray(_exceeds(loads, part(self._vehicle.capacity)).any(axis=0))
 
     def _late(self, travel: Floats) -> Mask:
         opens, closes = self._instance.depots[self._depot].window

@@ -1,12 +1,14 @@
 """The step between objective values, which lets a bound be rounded up."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from math import ceil, gcd, isfinite
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mipvrp.model.instance import Instance
+from mipvrp.model.geometry import Floats
+from mipvrp.model.instance import Instance, VehicleType, matrices
 from mipvrp.model.network.arcs import link_duration
 from mipvrp.model.objective import Objective
 
@@ -54,14 +56,28 @@ def _terms(instance: Instance, objective: Objective) -> Iterator[ArrayLike]:
         yield [weight * (customer.skip_penalty or 0) for customer in customers]
         for vehicle in instance.vehicle_types:
             yield [weight * vehicle.fixed_cost, weight * (vehicle.underload_penalty or 0)]
-        for rate in {weight * vehicle.distance_cost for vehicle in instance.vehicle_types} - {0}:
-            yield rate * instance.distance_matrix
+        for rate, matrix in _rates(instance, 0, lambda vehicle: weight * vehicle.distance_cost):
+            yield rate * matrix
             yield [rate * link.distance for link in links]
     for weight in {objective.time, objective.duration} - {0}:
         yield [weight * customer.service for customer in customers]
-        for rate in {weight / vehicle.speed for vehicle in instance.vehicle_types}:
-            yield rate * instance.duration_matrix
+        yield [weight * vehicle.reload_time for vehicle in instance.vehicle_types]
+        for rate, matrix in _rates(instance, 1, partial(_pace, weight)):
+            yield rate * matrix
             yield [rate * link_duration(link) for link in links]
     if weight := objective.duration:
-        yield [weight * moment for place in instance.places for moment in place.window]
+        yield [weight * moment for owner in (*instance.places, *instance.vehicle_types) for moment in owner.window]
+        yield [
+            weight * moment for each in customers for moments in (*each.windows, [each.release]) for moment in moments
+        ]
         yield [weight * vehicle.latest_start for vehicle in instance.vehicle_types]
+
+
+def _pace(weight: float, vehicle: VehicleType) -> float:
+    return weight / vehicle.speed
+
+
+def _rates(instance: Instance, which: int, rate: Callable[[VehicleType], float]) -> Iterable[tuple[float, Floats]]:
+    """Each distinct pair of a rate other than 0 and the distances (0) or durations (1) that it applies to."""
+    pairs = [(rate(vehicle), matrices(instance, vehicle)[which]) for vehicle in instance.vehicle_types if rate(vehicle)]
+    return {(factor, id(matrix)): (factor, matrix) for factor, matrix in pairs}.values()

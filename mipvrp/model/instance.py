@@ -1,226 +1,32 @@
 """The problem: depots, customers, vehicle types and the network between them.
 
 Places are numbered depots first, then customers. Customers are also numbered 1..n on their own, as in a route.
-Every class checks its values when it is made, and raises InputError.
 """
 
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from math import inf
 
 import numpy as np
 
 from mipvrp.model import checks
-from mipvrp.model.checks import amount, check_fields, each, flag, identifier, limit, optional, positive, shown, whole
-from mipvrp.model.errors import InputError, PartError
+from mipvrp.model.checks import check_fields, each, flag, identifier, optional, shown, whole
+from mipvrp.model.errors import InputError, PartError, UnsupportedError
 from mipvrp.model.geometry import METRICS, ROUNDINGS, Floats, Ints, measure
+from mipvrp.model.goods import Load, parts
+from mipvrp.model.parts import Checks, same_fields
+from mipvrp.model.parts import Customer as Customer
+from mipvrp.model.parts import Depot as Depot
+from mipvrp.model.parts import Link as Link
+from mipvrp.model.parts import Shipment as Shipment
+from mipvrp.model.parts import VehicleType as VehicleType
 from mipvrp.model.reading import Reading
 
 # A full matrix of this many places takes over 1 GiB.
 MAX_COMPUTED_PLACES = 12_000
 
-_Checks = dict[str, checks.Check[object]]
-_PLACE: _Checks = {
-    "id": identifier,
-    **dict.fromkeys(("x", "y"), optional(checks.finite)),
-    "window": checks.window,
-}
-_CUSTOMER: _Checks = {
-    **_PLACE,
-    **dict.fromkeys(("delivery", "pickup", "service"), amount),
-    "skip_penalty": optional(amount),
-}
-_VEHICLE_TYPE: _Checks = {
-    "id": identifier,
-    "capacity": positive(limit),
-    **dict.fromkeys(("count", "max_stops"), optional(whole)),
-    "min_count": whole,
-    "depots": optional(each(identifier)),
-    **dict.fromkeys(("fixed_cost", "distance_cost"), amount),
-    "speed": positive(amount),
-    "open": flag,
-    **dict.fromkeys(("latest_start", "max_duration", "max_distance", "max_cost"), limit),
-    "forbidden": each(identifier),
-    "min_load_factor": checks.share,
-    "underload_penalty": optional(amount),
-}
-_LINK: _Checks = {"origin": identifier, "destination": identifier, "distance": amount, "duration": optional(amount)}
-
-
-@dataclass(frozen=True)
-class Depot:
-    """A place where routes start and end.
-
-    Parameters
-    ----------
-    id : str
-        Your name for it, unique over depots and customers.
-    x, y : float, optional
-        Its coordinates, which are needed unless the instance has `distances`.
-    window : tuple of float, optional
-        A route leaves no earlier than the first time, and returns no later than the second.
-
-    Raises
-    ------
-    InputError
-        If a value has the wrong type or is out of range.
-    """
-
-    id: str
-    x: float | None = None
-    y: float | None = None
-    window: tuple[float, float] = (0.0, inf)
-
-    def __post_init__(self) -> None:
-        check_fields(self, "depot", _PLACE)
-
-
-@dataclass(frozen=True)
-class Customer:
-    """A place to serve.
-
-    Parameters
-    ----------
-    id : str
-        Your name for it, unique over depots and customers.
-    x, y : float, optional
-        Its coordinates, which are needed unless the instance has `distances`.
-    delivery : float, optional
-        The load brought from the depot, in the unit of the vehicles' capacity.
-    pickup : float, optional
-        The load taken back to the depot.
-    service : float, optional
-        The time spent there, in the unit of the travel times.
-    window : tuple of float, optional
-        The earliest and the latest start of service. A vehicle that comes early waits.
-    skip_penalty : float, optional
-        The cost of leaving the customer out. Without it, the customer must be served.
-
-    Raises
-    ------
-    InputError
-        If a value has the wrong type or is out of range.
-    """
-
-    id: str
-    x: float | None = None
-    y: float | None = None
-    delivery: float = 0.0
-    pickup: float = 0.0
-    service: float = 0.0
-    window: tuple[float, float] = (0.0, inf)
-    skip_penalty: float | None = None
-
-    def __post_init__(self) -> None:
-        check_fields(self, "customer", _CUSTOMER)
-
-
-@dataclass(frozen=True)
-class VehicleType:
-    """Identical vehicles, each of which drives at most one route. A limit of `math.inf` is no limit.
-
-    Parameters
-    ----------
-    id : str
-        Your name for the type, unique among the types.
-    capacity : float
-        The most load on board at any time; more than 0.
-    count : int, optional
-        The most vehicles that may be used. By default, any number.
-    min_count : int, optional
-        The fewest that must be used.
-    depots : tuple of str, optional
-        The ids of the depots where a route may start; it returns to the same one. By default, any.
-    fixed_cost : float, optional
-        The cost of each route, whatever its length.
-    distance_cost : float, optional
-        The cost of a unit of distance.
-    speed : float, optional
-        A travel time is the arc's duration divided by this.
-    open : bool, optional
-        Whether a route ends with its last service, and does not return.
-    latest_start : float, optional
-        The latest time at which a route may leave its depot.
-    max_duration : float, optional
-        The longest time from a route's departure to its end, waiting included.
-    max_distance : float, optional
-        The longest distance of a route.
-    max_cost : float, optional
-        The most fixed + distance cost of a route.
-    max_stops : int, optional
-        The most customers on a route.
-    forbidden : tuple of str, optional
-        The ids of the customers that it may not visit.
-    min_load_factor : float, optional
-        The share of the capacity with which a route should leave its depot, from 0 to 1.
-    underload_penalty : float, optional
-        The cost of a route that leaves with less. Without it, such a route is infeasible.
-
-    Raises
-    ------
-    InputError
-        If a value has the wrong type or is out of range.
-    """
-
-    id: str
-    capacity: float
-    count: int | None = None
-    min_count: int = 0
-    depots: tuple[str, ...] | None = None
-    fixed_cost: float = 0.0
-    distance_cost: float = 1.0
-    speed: float = 1.0
-    open: bool = False
-    latest_start: float = inf
-    max_duration: float = inf
-    max_distance: float = inf
-    max_cost: float = inf
-    max_stops: int | None = None
-    forbidden: tuple[str, ...] = ()
-    min_load_factor: float = 0.0
-    underload_penalty: float | None = None
-
-    def __post_init__(self) -> None:
-        check_fields(self, "vehicle type", _VEHICLE_TYPE)
-        if self.depots == ():
-            raise InputError(f"vehicle type {shown(self.id)}: depots is empty; leave it out to allow any depot")
-        if self.min_load_factor and self.capacity == inf:
-            raise InputError(f"vehicle type {shown(self.id)}: min_load_factor needs a finite capacity")
-
-
-@dataclass(frozen=True)
-class Link:
-    """A further one-way street between two places, which a route may take in place of the matrix's arc.
-
-    Parameters
-    ----------
-    origin : str
-        The id of the place where it starts.
-    destination : str
-        The id of the place where it ends.
-    distance : float
-        Its length, which is never rounded.
-    duration : float, optional
-        Its travel time at speed 1. By default, its distance.
-
-    Raises
-    ------
-    InputError
-        If a value is bad, or the link leads from a place to itself.
-    """
-
-    origin: str
-    destination: str
-    distance: float
-    duration: float | None = None
-
-    def __post_init__(self) -> None:
-        check_fields(self, "link", _LINK)
-        if self.origin == self.destination:
-            raise InputError(f"link: leads from {shown(self.origin)} to itself")
-
-
-_INSTANCE: _Checks = {
+_INSTANCE: Checks = {
     "depots": each(checks.of_type(Depot)),
     "customers": each(checks.of_type(Customer)),
     "vehicle_types": each(checks.of_type(VehicleType)),
@@ -230,6 +36,8 @@ _INSTANCE: _Checks = {
     "split_deliveries": flag,
     "links": each(checks.of_type(Link)),
     "max_routes": optional(whole),
+    "shipments": each(checks.of_type(Shipment)),
+    **dict.fromkeys(("together", "apart"), each(each(identifier))),
     "reading": checks.of_type(Reading),
 }
 
@@ -267,6 +75,12 @@ class Instance:
         Further streets, parallel to the matrix's arcs.
     max_routes : int, optional
         The most routes of all vehicle types together.
+    shipments : tuple of Shipment, optional
+        Loads from one customer to another. A customer is in one shipment at most.
+    together : tuple of tuple of str, optional
+        Groups of customers, by their ids. Those of a group are all on one route, or all skipped.
+    apart : tuple of tuple of str, optional
+        Groups of which no two are on one route.
     reading : Reading, optional
         How a table was read, which the readers fill in. It is no part of the problem.
 
@@ -287,6 +101,9 @@ class Instance:
     durations: Floats | None = None
     links: tuple[Link, ...] = ()
     max_routes: int | None = None
+    shipments: tuple[Shipment, ...] = ()
+    together: tuple[tuple[str, ...], ...] = ()
+    apart: tuple[tuple[str, ...], ...] = ()
     reading: Reading = field(default_factory=Reading, compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -294,19 +111,25 @@ class Instance:
         if not self.depots or not self.vehicle_types:
             raise InputError(f"an instance needs at least one {'vehicle type' if self.depots else 'depot'}")
         self._check_ids()
+        self._check_groups()
         self._check_places()
+        self._check_loads()
         square = optional(partial(checks.matrix, ids=list(self.place_index)))
         check_fields(self, "instance", {"distances": square, "durations": square})
+        self._check_vehicles()
 
     def _check_ids(self) -> None:
-        for kind, parts in (("place", self.places), ("vehicle type", self.vehicle_types)):
+        for kind, items in (("place", self.places), ("vehicle type", self.vehicle_types)):
             seen = set()
-            for part in parts:
-                if part.id in seen:
-                    raise PartError(f"the id {shown(part.id)} is repeated; each {kind} needs its own", part)
-                seen.add(part.id)
+            for item in items:
+                if item.id in seen:
+                    raise PartError(f"the id {shown(item.id)} is repeated; each {kind} needs its own", item)
+                seen.add(item.id)
         for vehicle in self.vehicle_types:
-            for kind, names in (("depot", vehicle.depots or ()), ("customer", vehicle.forbidden)):
+            for kind, names in (
+                ("depot", [*(vehicle.depots or ()), *filter(None, [vehicle.end_depot])]),
+                ("customer", vehicle.forbidden),
+            ):
                 for name in names:
                     index = self.place_index.get(name)
                     if index is None or (index < len(self.depots)) != (kind == "depot"):
@@ -316,16 +139,77 @@ class Instance:
                 if name not in self.place_index:
                     raise PartError(f"link: there is no place {shown(name)}", link)
 
+    def _check_groups(self) -> None:
+        groups: list[tuple[str, object, tuple[str, ...]]] = [
+            *(("shipment", each, (each.origin, each.destination)) for each in self.shipments),
+            *((kind, group, group) for kind in ("together", "apart") for group in getattr(self, kind)),
+        ]
+        shipping: set[str] = set()
+        for kind, owner, names in groups:
+            seen = shipping if kind == "shipment" else set()
+            for name in names:
+                if self.place_index.get(name, -1) < len(self.depots):
+                    raise PartError(f"{kind}: there is no customer {shown(name)}", owner)
+                if name in seen:
+                    where = (
+                        "in two shipments; add a second customer there" if kind == "shipment" else "in a group twice"
+                    )
+                    raise PartError(f"{kind}: customer {shown(name)} is {where}", owner)
+                seen.add(name)
+
+    def _check_loads(self) -> None:
+        for owner, label, load in self._loads():
+            size = len(parts(load))
+            if size != self.dimensions and load != (inf if isinstance(owner, VehicleType) else 0):
+                raise PartError(
+                    f"{label} has {size} dimension{'s' * (size > 1)}, but other loads have {self.dimensions}", owner
+                )
+        if not self.split_deliveries:
+            return
+        refused = {
+            "several capacities": self.dimensions > 1,
+            "several windows": any(len(customer.open_times) > 1 for customer in self.customers),
+            "release times": any(customer.release for customer in self.customers),
+            "several trips": any(vehicle.max_trips > 1 for vehicle in self.vehicle_types),
+            **{name: getattr(self, name) for name in ("shipments", "together", "apart")},
+        }
+        if names := [name for name, present in refused.items() if present]:
+            raise UnsupportedError(f"split deliveries cannot be combined with {', '.join(names)}")
+
+    def _loads(self) -> Iterator[tuple[object, str, Load]]:
+        """The loads that could have the wrong number of dimensions, each with its owner and its name."""
+        owners = (
+            ("vehicle type", self.vehicle_types, ("capacity",)),
+            ("customer", self.customers, ("delivery", "pickup")),
+        )
+        for kind, items, names in owners if self.dimensions > 1 else ():
+            yield from (
+                (item, f"{kind} {shown(item.id)}: {name}", getattr(item, name)) for item in items for name in names
+            )
+        for shipment in self.shipments:
+            yield shipment, f"the shipment from {shown(shipment.origin)}: load", shipment.load
+
+    def _check_vehicles(self) -> None:
+        for vehicle in self.vehicle_types:
+            for name in ("distances", "durations"):
+                if (matrix := getattr(vehicle, name)) is not None and len(matrix) != (size := len(self.places)):
+                    raise PartError(
+                        f"vehicle type {shown(vehicle.id)}: {name} must be {size} by {size}, for depots and then "
+                        f"customers, but has the shape {matrix.shape}",
+                        vehicle,
+                    )
+
     def _check_places(self) -> None:
         for place in self.places:
             if fault := self._place_fault(place):
                 raise PartError(f"{type(place).__name__.lower()} {shown(place.id)}: {fault}", place)
 
     def _place_fault(self, place: Depot | Customer) -> str | None:
-        if self.split_deliveries and isinstance(place, Customer) and place.pickup:
+        if self.split_deliveries and isinstance(place, Customer) and any(parts(place.pickup)):
             return f"has a pickup of {shown(place.pickup)}, and split deliveries cannot be combined with pickups"
         if place.x is None or place.y is None:
-            return "needs both coordinates, since no distances are given" if self.distances is None else None
+            measured = self.distances is None and any(vehicle.distances is None for vehicle in self.vehicle_types)
+            return "needs both coordinates, since no distances are given" if measured else None
         if self.metric == "great-circle" and abs(place.y) > 90:
             return f"the latitude must be from -90 to 90, got {shown(place.y)}"
         if self.metric == "great-circle" and not -180 <= place.x <= 360:
@@ -333,12 +217,7 @@ class Instance:
         return None
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Instance):
-            return NotImplemented
-        pairs = ((getattr(self, part.name), getattr(other, part.name)) for part in fields(self) if part.compare)
-        return all(
-            np.array_equal(a, b) if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else a == b for a, b in pairs
-        )
+        return same_fields(self, other) if isinstance(other, Instance) else NotImplemented
 
     def __hash__(self) -> int:
         return hash((self.depots, self.customers, self.vehicle_types))
@@ -352,6 +231,13 @@ class Instance:
     def place_index(self) -> dict[str, int]:
         """Each id's position in `places`."""
         return {place.id: index for index, place in enumerate(self.places)}
+
+    @cached_property
+    def dimensions(self) -> int:
+        """How many dimensions a load has, such as 2 for weight and pallets."""
+        loads = [vehicle.capacity for vehicle in self.vehicle_types] + [each.load for each in self.shipments]
+        loads += [load for customer in self.customers for load in (customer.delivery, customer.pickup)]
+        return next((len(load) for load in loads if isinstance(load, tuple)), 1)
 
     @cached_property
     def coordinates(self) -> Floats | None:
@@ -377,24 +263,16 @@ class Instance:
         return tuple(index for index, depot in enumerate(self.depots) if allowed is None or depot.id in allowed)
 
     @cached_property
+    def _known_matrices(self) -> dict[int, tuple[Floats, Floats]]:
+        return {}
+
+    @property
     def _matrices(self) -> tuple[Floats, Floats]:
-        if len(self.places) > MAX_COMPUTED_PLACES:
-            raise InputError(f"{len(self.places):,} places are too many to solve; the limit is {MAX_COMPUTED_PLACES:,}")
-        index = np.arange(len(self.places))
-        distances = np.empty((len(index), len(index)))
-        matrices = distances, distances if self.durations is None else np.empty_like(distances)
-        # Some rows at a time, since a metric's intermediate arrays are several times the size of its result.
-        for rows in np.array_split(index, 1 + len(index) ** 2 // 250_000):
-            matrices[0][rows], matrices[1][rows] = matrix_arcs(self, rows[:, None], index[None, :])
-        for matrix in matrices:
-            np.fill_diagonal(matrix, 0)
-        for matrix in matrices:
-            matrix.flags.writeable = False
-        return matrices
+        return matrices(self)
 
     @property
     def distance_matrix(self) -> Floats:
-        """Distances between all places, computed on first use."""
+        """Distances between all places, computed on first use. A vehicle type may have its own."""
         return self._matrices[0]
 
     @property
@@ -403,15 +281,57 @@ class Instance:
         return self._matrices[1]
 
 
-def matrix_arcs(instance: Instance, tails: Ints, heads: Ints) -> tuple[Floats, Floats]:
+def matrices(instance: Instance, vehicle: VehicleType | None = None) -> tuple[Floats, Floats]:
+    """The distances and durations between all places: the instance's, or those of one of its vehicle types."""
+    if vehicle is not None and vehicle.distances is None and vehicle.durations is None:
+        vehicle = None
+    known, size = instance._known_matrices, len(instance.places)
+    key = -1 if vehicle is None else [each.id for each in instance.vehicle_types].index(vehicle.id)
+    if key not in known:
+        if size > MAX_COMPUTED_PLACES:
+            raise InputError(f"{size:,} places are too many to solve; the limit is {MAX_COMPUTED_PLACES:,}")
+        index, distances = np.arange(size), np.empty((size, size))
+        pair = distances, distances if _own(instance, vehicle, "durations") is None else np.empty_like(distances)
+        # Some rows at a time, since a metric's intermediate arrays are several times the size of its result.
+        for rows in np.array_split(index, 1 + size**2 // 250_000):
+            pair[0][rows], pair[1][rows] = matrix_arcs(instance, rows[:, None], index[None, :], vehicle)
+        for matrix in pair:
+            np.fill_diagonal(matrix, 0)
+        for matrix in pair:
+            matrix.flags.writeable = False
+        known[key] = pair
+    return known[key]
+
+
+def matrix_arcs(
+    instance: Instance, tails: Ints, heads: Ints, vehicle: VehicleType | None = None
+) -> tuple[Floats, Floats]:
     """Distances and durations of the matrix's arcs between places; both are `inf` where an arc is missing."""
-    if instance.distances is not None:
-        distance = instance.distances[tails, heads]
-    else:
-        assert instance.coordinates is not None
+    if (distances := _own(instance, vehicle, "distances")) is not None:
+        distance = distances[tails, heads]
+    elif instance.coordinates is not None:
         distance = measure(instance.coordinates[tails], instance.coordinates[heads], instance.metric, instance.rounding)
-    if instance.durations is None:
+    else:
+        # Every type has its own, and the shortest of them serve for pictures and neighbours.
+        distance = np.min([matrix_arcs(instance, tails, heads, each)[0] for each in instance.vehicle_types], axis=0)
+    if (durations := _own(instance, vehicle, "durations")) is None:
         return distance, distance
-    duration = instance.durations[tails, heads]
+    duration = durations[tails, heads]
     missing = np.isinf(distance) | np.isinf(duration)
     return np.where(missing, inf, distance), np.where(missing, inf, duration)
+
+
+def _own(instance: Instance, vehicle: VehicleType | None, name: str) -> Floats | None:
+    """A vehicle type's matrix, or else the instance's."""
+    matrix: Floats | None = getattr(vehicle, name, None)
+    return getattr(instance, name) if matrix is None else matrix
+
+
+def number_of(instance: Instance, name: str) -> int:
+    """The number, from 1, of the customer with this id."""
+    return instance.place_index[name] - len(instance.depots) + 1
+
+
+def end_of(instance: Instance, vehicle: VehicleType, depot: int) -> int:
+    """The depot where a route from `depot` ends, unless it is open."""
+    return depot if vehicle.end_depot is None else instance.place_index[vehicle.end_depot]

@@ -84,10 +84,10 @@ class RoutePool:
     def __init__(
         self, instance: Instance, objective: str | None = None, weights: Sequence[float] | None = None
     ) -> None:
-        split = named("instance", of_type(Instance), instance).split_deliveries
+        named("instance", of_type(Instance), instance)
         goal = Objective.named(objective, weights)
         header = PoolHeader(instance.name, fingerprint(instance), len(instance.customers), goal)
-        self._hold(header, (), pack([], [], [], split), instance)
+        self._hold(header, (), pack([], [], [], instance), instance)
 
     def _hold(self, header: PoolHeader, sources: Sequence[str], arrays: PoolArrays, instance: Instance | None) -> None:
         self._header, self._instance, self._arrays = header, instance, arrays
@@ -274,7 +274,7 @@ def add_found(pool: RoutePool, found: Iterable[tuple[Route, str]]) -> int:
             faults = check_route(instance, route)[1]
             logger.warning("dropped an invalid route from %s: %s", source, "; ".join(faults[:3]))
         sources = [pool.sources.index(name) for name in compress(names, kept)]
-        pool._waiting.append(pack(list(compress(routes, kept)), values[kept], sources, instance.split_deliveries))
+        pool._waiting.append(pack(list(compress(routes, kept)), values[kept], sources, instance))
         valid, dropped = valid + len(sources), dropped + len(batch) - len(sources)
         if len(pool._waiting) >= _MOST_WAITING:
             pool.arrays()

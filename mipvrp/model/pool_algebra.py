@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from mipvrp.model.duals import Duals
 from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats
-from mipvrp.model.pool_arrays import PoolArrays
+from mipvrp.model.pool_arrays import NO_LEG, PoolArrays
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -38,6 +38,10 @@ def reduced_costs(arrays: PoolArrays, duals: Duals, by_type: bool) -> Floats:
     if duals.arcs is not None:
         before = np.roll(arrays.visits, 1)
         before[offsets[:-1]] = 0
+        if arrays.reloads is not None:
+            reloads = arrays.reloads != NO_LEG
+            per_visit[reloads] += duals.arcs[before[reloads], 0]
+            before[reloads] = 0
         per_visit += duals.arcs[before, arrays.visits]
         costs = costs + duals.arcs[arrays.visits[offsets[1:] - 1], 0]
     if by_type:

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mipvrp.model.geometry import Floats, Ints
-from mipvrp.model.network.arcs import MATRIX, Indices
+from mipvrp.model.instance import Instance
+from mipvrp.model.network.arcs import MATRIX, Indices, ways_of
+from mipvrp.model.network.arcs import NO_LEG as NO_LEG
 from mipvrp.model.solution import Route
 
-NO_LEG = -2
-PER_VISIT = ("visits", "links", "quantities")
+PER_VISIT = ("visits", "links", "quantities", "reloads")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +55,9 @@ class PoolArrays:
         The same for each route's way home; -2 if an open route with links has none.
     quantities : ndarray of float or None
         With split deliveries, the load left at each visit.
+    reloads : ndarray of int or None
+        If a vehicle may make several trips: for each visit that follows a reload, the link taken back to the depot or
+        -1, as in `links`; for any other visit, -2.
     """
 
     lengths: Indices
@@ -65,6 +69,7 @@ class PoolArrays:
     links: Indices
     return_links: Indices
     quantities: Floats | None = None
+    reloads: Indices | None = None
 
     @property
     def offsets(self) -> Ints:
@@ -77,10 +82,17 @@ def stored(arrays: PoolArrays) -> dict[str, Any]:
     return {name: array for name, array in vars(arrays).items() if array is not None}
 
 
-def pack(routes: Sequence[Route], costs: ArrayLike, sources: ArrayLike, split: bool) -> PoolArrays:
-    """The arrays of some routes, each with a cost and the index of its source. If `split`, each has quantities."""
+def optional_arrays(instance: Instance) -> set[str]:
+    """Which of the arrays that a pool may lack this instance's has."""
+    has_trips = any(vehicle.max_trips > 1 for vehicle in instance.vehicle_types)
+    return {name for name, needed in (("quantities", instance.split_deliveries), ("reloads", has_trips)) if needed}
+
+
+def pack(routes: Sequence[Route], costs: ArrayLike, sources: ArrayLike, instance: Instance) -> PoolArrays:
+    """The arrays of some routes, each with a cost and the index of its source."""
+    legs, wanted = [_legs(route) for route in routes], optional_arrays(instance)
     quantities = chain.from_iterable(route.quantities or () for route in routes)
-    legs = [_legs(route) for route in routes]
+    reloads = (back for route in routes for _, back in ways_of(route)[:-1])
     return PoolArrays(
         lengths=np.array([len(route.visits) for route in routes], np.int32),
         visits=np.fromiter(chain.from_iterable(route.visits for route in routes), np.int32),
@@ -90,14 +102,19 @@ def pack(routes: Sequence[Route], costs: ArrayLike, sources: ArrayLike, split: b
         sources=np.array(sources, np.int32),
         links=np.fromiter(chain.from_iterable(links[:-1] for links in legs), np.int32),
         return_links=np.array([links[-1] for links in legs], np.int32),
-        quantities=np.fromiter(quantities, float) if split else None,
+        quantities=np.fromiter(quantities, float) if "quantities" in wanted else None,
+        reloads=np.fromiter(reloads, np.int32) if "reloads" in wanted else None,
     )
 
 
 def unpack(arrays: PoolArrays, sources: Sequence[str], index: int, first_visit: int) -> PooledRoute:
     """One route of the arrays."""
     span = slice(first_visit, first_visit + int(arrays.lengths[index]))
-    legs = [*arrays.links[span].tolist(), int(arrays.return_links[index])]
+    legs, trips = [*arrays.links[span].tolist(), int(arrays.return_links[index])], None
+    if arrays.reloads is not None:
+        backs = arrays.reloads[span]
+        legs = [leg for pair in zip([*backs.tolist(), NO_LEG], legs, strict=True) for leg in pair]
+        trips = tuple(np.diff([0, *np.flatnonzero(backs != NO_LEG), len(backs)]).tolist())
     links = tuple(None if leg == MATRIX else leg for leg in legs if leg != NO_LEG) if max(legs) >= 0 else None
     return PooledRoute(
         tuple(arrays.visits[span].tolist()),
@@ -105,6 +122,7 @@ def unpack(arrays: PoolArrays, sources: Sequence[str], index: int, first_visit: 
         int(arrays.depots[index]),
         None if arrays.quantities is None else tuple(arrays.quantities[span].tolist()),
         links=links,
+        trips=trips,
         cost=float(arrays.costs[index]),
         source=sources[arrays.sources[index]],
     )
@@ -113,7 +131,9 @@ def unpack(arrays: PoolArrays, sources: Sequence[str], index: int, first_visit: 
 def select(arrays: PoolArrays, keep: NDArray[np.bool_]) -> PoolArrays:
     """The routes that a mask marks, in their order."""
     keep_visit = np.repeat(keep, arrays.lengths)
-    return PoolArrays(*(array[keep_visit if name in PER_VISIT else keep] for name, array in stored(arrays).items()))
+    return PoolArrays(
+        **{name: array[keep_visit if name in PER_VISIT else keep] for name, array in stored(arrays).items()}
+    )
 
 
 def take(arrays: PoolArrays, indices: Ints, offsets: Ints) -> PoolArrays:
@@ -121,7 +141,9 @@ def take(arrays: PoolArrays, indices: Ints, offsets: Ints) -> PoolArrays:
     lengths = arrays.lengths[indices]
     ends = np.cumsum(lengths, dtype=np.int64)
     visits = np.repeat(offsets[indices] - (ends - lengths), lengths) + np.arange(lengths.sum(dtype=np.int64))
-    return PoolArrays(*(array[visits if name in PER_VISIT else indices] for name, array in stored(arrays).items()))
+    return PoolArrays(
+        **{name: array[visits if name in PER_VISIT else indices] for name, array in stored(arrays).items()}
+    )
 
 
 def leading(parts: Sequence[PoolArrays], ranks: Sequence[Ints], most: int) -> PoolArrays:
@@ -149,7 +171,7 @@ def cheapest(parts: Sequence[PoolArrays]) -> PoolArrays:
 
 
 def _joined(parts: Sequence[PoolArrays]) -> PoolArrays:
-    return PoolArrays(*(np.concatenate([getattr(part, name) for part in parts]) for name in stored(parts[0])))
+    return PoolArrays(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in stored(parts[0])})
 
 
 def _set_keys(arrays: PoolArrays) -> NDArray[np.uint64]:
@@ -167,8 +189,9 @@ def _set_keys(arrays: PoolArrays) -> NDArray[np.uint64]:
 
 
 def _legs(route: Route) -> list[int]:
-    """The link of each leg, and always an entry for the way home."""
+    """The link of the leg to each visit, and always an entry for the way home."""
     if route.links is None:
         return [MATRIX] * (len(route.visits) + 1)
-    legs = [MATRIX if link is None else link for link in route.links]
-    return legs if len(legs) > len(route.visits) else [*legs, NO_LEG]
+    legs = [link for link, _ in ways_of(route)]
+    is_open = len(route.links) < len(route.visits) + len(route.trips or [0])
+    return [*legs[:-1], NO_LEG] if is_open else legs

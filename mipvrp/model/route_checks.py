@@ -25,6 +25,7 @@ ROUTE_FIELDS: dict[str, Check[Any]] = {
     "depot": index,
     "quantities": optional(each(finite)),
     "links": optional(each(optional(index))),
+    "trips": optional(each(index)),
 }
 
 

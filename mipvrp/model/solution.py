@@ -1,6 +1,9 @@
 """Routes as proposed, and as the verifier schedules them."""
 
 from dataclasses import dataclass
+from itertools import accumulate
+
+from mipvrp.model.goods import Load
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,9 @@ class Route:
         With split deliveries, the load left at each visit. By default, the whole delivery.
     links : tuple of int or None, optional
         For each leg, a position in the instance's `links`, or None for the matrix's arc (the default). A route has one
-        leg more than visits, unless it is open.
+        leg more than visits, unless it is open, and one more for each reload.
+    trips : tuple of int, optional
+        How many visits each trip has, as in (3, 2). By default there is one trip.
     """
 
     visits: tuple[int, ...]
@@ -27,6 +32,23 @@ class Route:
     depot: int = 0
     quantities: tuple[float, ...] | None = None
     links: tuple[int | None, ...] | None = None
+    trips: tuple[int, ...] | None = None
+
+
+def plain(route: Route) -> Route:
+    """A route without what a subclass adds to it."""
+    return Route(route.visits, route.vehicle_type, route.depot, route.quantities, route.links, route.trips)
+
+
+def trips_of(route: Route) -> list[tuple[int, ...]]:
+    """The visits of each trip."""
+    sizes = route.trips or (len(route.visits),)
+    return [route.visits[end - size : end] for size, end in zip(sizes, accumulate(sizes), strict=True)]
+
+
+def nodes_of(route: Route) -> tuple[int, ...]:
+    """The visits, with a 0 at both ends and for each reload."""
+    return (0, *(node for trip in trips_of(route) for node in (*trip, 0)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,10 +61,10 @@ class ScheduledRoute(Route):
     ----------
     ids : tuple of str
         Your id for each visit.
-    load : float
-        The load on leaving the depot.
-    loads : tuple of float
-        The load on leaving each visit.
+    load : float or tuple of float
+        The load on leaving the depot, over all trips. Where loads have several dimensions, so has this.
+    loads : tuple
+        The load on leaving each visit, likewise.
     departure : float
         When the route leaves the depot: the earliest time that gives it the shortest duration.
     arrivals : tuple of float
@@ -52,7 +74,7 @@ class ScheduledRoute(Route):
     distance : float
         The distance driven.
     time : float
-        The time of travel and service.
+        The time of travel, service and reloading.
     duration : float
         That time and the waiting.
     cost : float
@@ -60,8 +82,8 @@ class ScheduledRoute(Route):
     """
 
     ids: tuple[str, ...]
-    load: float
-    loads: tuple[float, ...]
+    load: Load
+    loads: tuple[Load, ...]
     departure: float
     arrivals: tuple[float, ...]
     starts: tuple[float, ...]

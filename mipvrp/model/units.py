@@ -45,6 +45,11 @@ def amounts(reading: Reading, kind: str, first: float, second: float) -> tuple[s
     return f"{first:.12g} {unit}".rstrip(), f"{second:.12g} {unit}".rstrip()
 
 
+def load_kind(dimension: int) -> str:
+    """What `Reading.units` call a dimension of the load, counted from 0: "load", "load 2" and so on."""
+    return f"load {dimension + 1}" if dimension else "load"
+
+
 def unit_of(reading: Reading, kind: str) -> str:
     """The unit of "distance", "time", "load" or "cost", or "" if it is unknown."""
     return reading.units.get(kind, "min" if kind == "time" and reading.clock else "")

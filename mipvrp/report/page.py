@@ -12,7 +12,7 @@ from mipvrp.model.result import Result
 from mipvrp.model.units import clock_time, hours_and_minutes, with_unit
 from mipvrp.report.layout import labelled_notes, number, printable
 from mipvrp.report.sketch import colour, headline
-from mipvrp.report.stops import TIME_COLUMNS, Row, other_columns, route_rows, stop_rows
+from mipvrp.report.stops import TIME_COLUMNS, Row, load_columns, other_columns, route_rows, stop_rows
 from mipvrp.report.text import summary
 
 _ROUTE_COLUMNS = ("route", "vehicle_type", "depot", "stops", "load", "distance", "departure", "end", "duration", "cost")
@@ -31,7 +31,8 @@ _KINDS = {
 def page(instance: Instance, result: Result, svg: str) -> bytes:
     """The page around a picture. It loads nothing, and pointing at a route anywhere highlights it everywhere."""
     routes = list(route_rows(instance, result))
-    bodies = (_body(row["route"], "routes", [_line(instance.reading, _ROUTE_COLUMNS, row)]) for row in routes)
+    columns = load_columns(instance, _ROUTE_COLUMNS)
+    bodies = (_body(row["route"], "routes", [_line(instance.reading, columns, row)]) for row in routes)
     remarks = labelled_notes(result.notes, result.reading)
     template = Template(files("mipvrp.report").joinpath("page.html").read_text("utf-8"))
     return template.substitute(
@@ -39,7 +40,7 @@ def page(instance: Instance, result: Result, svg: str) -> bytes:
         summary="".join(f"<div><dt>{name}</dt><dd>{_text(v)}</dd></div>" for name, v in summary(instance, result)),
         notes="".join(f"<p><span>{label}:</span> {_text(remark)}</p>" for label, remark in remarks),
         picture=svg[svg.index("<svg") :],
-        routes=_table(instance.reading, _ROUTE_COLUMNS, bodies),
+        routes=_table(instance.reading, columns, bodies),
         sheets="\n".join(_sheets(instance, result, routes)),
     ).encode()
 
@@ -48,14 +49,15 @@ def _sheets(instance: Instance, result: Result, routes: Sequence[Row]) -> Iterat
     reading, others = instance.reading, other_columns(instance)
     for route, group in groupby(stop_rows(instance, result), lambda row: row["route"]):
         rows = list(group)
-        columns = [name for name in _SHEET_COLUMNS if any(row[name] for row in rows)]
+        columns = [name for name in load_columns(instance, _SHEET_COLUMNS) if any(row[name] for row in rows)]
         lines = (_line(reading, columns, row) + _details(others, row, len(columns)) for row in rows)
         title, figures = "Skipped customers", ""
         if isinstance(route, int):
             totals = routes[route - 1]
             title = f"Route {route}: {_shown(reading, 'vehicle_type', totals)} from {_shown(reading, 'depot', totals)}"
             figures = " · ".join(
-                f"<span>{_heading(reading, name)}</span> {_shown(reading, name, totals)}" for name in _ROUTE_COLUMNS[3:]
+                f"<span>{_heading(reading, name)}</span> {_shown(reading, name, totals)}"
+                for name in load_columns(instance, _ROUTE_COLUMNS[3:])
             )
         yield (
             f'<section class="sheet"><p class="instance">{_text(result.instance)}</p><h2>{title}</h2><p>{figures}</p>'
@@ -91,8 +93,13 @@ def _alignment(column: str) -> str:
     return ' class="text"' if column in _NAMES else ""
 
 
+def _kind(column: str) -> str:
+    name, _, dimension = column.rpartition("_")
+    return f"{_KINDS[name]} {dimension}" if dimension.isdigit() else _KINDS.get(column, "")
+
+
 def _heading(reading: Reading, column: str) -> str:
-    kind = _KINDS.get(column, "")
+    kind = _kind(column)
     return _text(with_unit(column.replace("_", " "), reading, "" if kind == "time" and reading.clock else kind))
 
 
@@ -102,7 +109,7 @@ def _shown(reading: Reading, column: str, row: Row) -> str:
         return _text(cell or "")
     if reading.clock and _KINDS.get(column) == "time":
         return hours_and_minutes(cell) if column == "duration" else clock_time(cell)
-    return number(round(cell, 2) if cell > 1 and _KINDS.get(column) != "load" else cell)
+    return number(round(cell, 2) if cell > 1 and not _kind(column).startswith("load") else cell)
 
 
 def _text(text: str) -> str:

@@ -15,6 +15,8 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 from matplotlib.transforms import Affine2D
 
+from mipvrp.model.goods import part
+from mipvrp.model.instance import Customer
 from mipvrp.model.units import DAY, clock_time, with_unit
 from mipvrp.report.layout import printable
 from mipvrp.report.sketch import Sketch, colour
@@ -69,13 +71,21 @@ def _timeline(axes: Axes, sketch: Sketch) -> None:
     """A row for each visit, with its window as a band and its service as a thick line."""
     begin = min((stops[0].departure or 0.0 for stops in sketch.routes), default=0.0)
     end = max((stops[-1].departure or stops[-1].arrival or 0.0 for stops in sketch.routes), default=0.0)
-    ids = [name for stops in sketch.routes for name in ("", *(s.place.id for s in stops if s.start is not None))]
+    ids = [
+        name for stops in sketch.routes for name in ("", *(s.place.id for s in stops[1:] if s.departure is not None))
+    ]
     points = 72 * axes.bbox.height / axes.figure.dpi
     thickness = float(np.clip(0.9 * points / (len(ids) + 1), 0.3, 9))
     first, windows = 0, False
     for stops, style in _styled_routes(sketch, "time"):
         visits = [(first + position, stop) for position, stop in enumerate(stops) if stop.start is not None]
-        if bands := [(row, *stop.place.window) for row, stop in visits if stop.place.window != (0, inf)]:
+        if bands := [
+            (row, *window)
+            for row, stop in visits
+            if isinstance(stop.place, Customer)
+            for window in stop.place.open_times
+            if window != (0, inf)
+        ]:
             shown = (begin - 0.2 * (end - begin), end + 0.05 * (end - begin))
             _bars(axes, [(row, *np.clip(window, *shown)) for row, *window in bands], thickness, alpha=0.3, **style())
             windows = True
@@ -113,7 +123,7 @@ def _clock_axis(axes: Axes) -> None:
 
 def _loads(axes: Axes, sketch: Sketch) -> None:
     for stops, style in _styled_routes(sketch, "load"):
-        loads = [stop.load for stop in stops if stop.departure is not None]
+        loads = [part(stop.load) for stop in stops if stop.departure is not None]
         _line(axes, list(enumerate(loads)), marker="o", markersize=3, linewidth=1.1, **style())
     for capacity in sorted(sketch.capacities):
         axes.axhline(capacity, color=_GREY, linestyle="--", linewidth=0.8)
@@ -123,7 +133,9 @@ def _loads(axes: Axes, sketch: Sketch) -> None:
     axes.set(
         title="Load" + ", with capacity dashed" * bool(sketch.capacities),
         xlabel="stop (0 is the depot)",
-        ylabel=with_unit("load on leaving", sketch.reading, "load"),
+        ylabel="fullest kind of load on leaving (%)"
+        if sketch.in_percent
+        else with_unit("load on leaving", sketch.reading, "load"),
     )
 
 

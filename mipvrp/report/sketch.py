@@ -1,11 +1,12 @@
 """All that a picture shows, without the matrices, so that it is small enough to send to another process."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
 
 from mipvrp.model.geometry import Floats
+from mipvrp.model.goods import Load, part, parts
 from mipvrp.model.instance import Instance
 from mipvrp.model.reading import Reading
 from mipvrp.model.result import Result
@@ -28,6 +29,8 @@ class Sketch:
     routes: list[list[Stop]]
     vehicles: list[str]
     capacities: set[float]
+    # Where loads have several dimensions, each stop's load is that of the fullest, in percent of its capacity.
+    in_percent: bool = False
     positions: dict[str, tuple[float, float]]
     depots: list[str]
     skipped: list[str]
@@ -42,11 +45,18 @@ class Sketch:
     def of(cls, instance: Instance, result: Result) -> "Sketch":
         """The sketch of a result. A route's vehicle is named only if there are several types."""
         types = [instance.vehicle_types[route.vehicle_type] for route in result.routes]
+        routes, in_percent = [stops_of(instance, route) for route in result.routes], instance.dimensions > 1
+        if in_percent:
+            routes = [
+                [replace(stop, load=_fullest(stop.load, v.capacity)) for stop in stops]
+                for stops, v in zip(routes, types, strict=True)
+            ]
         return cls(
             title=headline(result),
-            routes=[stops_of(instance, route) for route in result.routes],
+            routes=routes,
+            in_percent=in_percent,
             vehicles=[vehicle.id if len(instance.vehicle_types) > 1 else "" for vehicle in types],
-            capacities={vehicle.capacity for vehicle in types} - {inf},
+            capacities={100.0} if in_percent else {part(vehicle.capacity) for vehicle in types} - {inf},
             positions=dict(zip(instance.place_index, map(tuple, map_positions(instance).tolist()), strict=True)),
             depots=[depot.id for depot in instance.depots],
             skipped=[instance.customers[number - 1].id for number in result.skipped],
@@ -57,6 +67,10 @@ class Sketch:
             seconds=result.seconds,
             objective_name=result.objective_name,
         )
+
+
+def _fullest(load: Load, capacity: Load) -> float:
+    return max(100 * carried / (part(capacity, dimension) or inf) for dimension, carried in enumerate(parts(load)))
 
 
 def colour(route_number: int) -> str:

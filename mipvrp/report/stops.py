@@ -1,14 +1,17 @@
 """Routes as rows, with the user's ids: what the tables, the map file and the page all show."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from math import inf
+from math import fsum, inf
 
 import numpy as np
 
-from mipvrp.model.instance import Customer, Depot, Instance, matrix_arcs
+from mipvrp.model.goods import Load, as_load, parts
+from mipvrp.model.instance import Customer, Depot, Instance, end_of, matrix_arcs
+from mipvrp.model.network.arcs import link_duration
+from mipvrp.model.parts import span
 from mipvrp.model.result import Result
-from mipvrp.model.solution import ScheduledRoute
+from mipvrp.model.solution import ScheduledRoute, nodes_of, trips_of
 
 Cell = str | float | None
 Row = dict[str, Cell]
@@ -17,9 +20,10 @@ _STOP_COLUMNS = (
     "route", "vehicle_type", "stop", "kind", "id", "arrival", "start", "departure",
     "delivery", "pickup", "load", "x", "y", "earliest", "latest", "leg_distance",
 )  # fmt: skip
-ROUTE_COLUMNS = (
+_ROUTE_COLUMNS = (
     "route", "vehicle_type", "depot", "stops", "load", "distance", "departure", "duration", "cost", "end",
 )  # fmt: skip
+_LOADS = ("delivery", "pickup", "load")
 # Of either kind of row, the columns that hold a moment.
 TIME_COLUMNS = frozenset(("arrival", "start", "departure", "earliest", "latest", "end"))
 # Enough for any use, and it hides the noise in a sum of tenths.
@@ -34,34 +38,74 @@ class Stop:
     arrival: float | None
     start: float | None
     departure: float | None
-    load: float
-    delivery: float | None = None
+    load: Load
+    delivery: Load | None = None
+    leg_distance: float | None = None
 
 
 def stops_of(instance: Instance, route: ScheduledRoute) -> list[Stop]:
-    """From the depot to the depot, or to the last customer of an open route."""
-    depot = instance.depots[route.depot]
-    stops = [Stop(depot, None, None, route.departure, route.load)]
-    for index, number in enumerate(route.visits):
-        customer, start = instance.customers[number - 1], route.starts[index]
-        delivery = customer.delivery if route.quantities is None else route.quantities[index]
-        stops.append(
-            Stop(customer, route.arrivals[index], start, start + customer.service, route.loads[index], delivery)
-        )
-    if not instance.vehicle_types[route.vehicle_type].open:
-        stops.append(Stop(depot, route.departure + route.duration, None, None, route.loads[-1]))
+    """From the depot to the end depot, or to the last customer of an open route, with the depot at each reload."""
+    vehicle, depot = instance.vehicle_types[route.vehicle_type], instance.depots[route.depot]
+    distances, travel = _legs(instance, route)
+    stops: list[Stop] = []
+    index = 0
+    for trip in trips_of(route):
+        loads = [parts(instance.customers[number - 1].delivery, instance.dimensions) for number in trip]
+        load = as_load(map(fsum, zip(*loads, strict=True))) if route.quantities is None else route.load
+        if stops:
+            leg = len(stops) - 1
+            back, leaves = (stops[-1].departure or 0.0) + travel[leg], route.arrivals[index] - travel[leg + 1]
+            stops.append(Stop(depot, back, None, leaves, load, None, distances[leg]))
+        else:
+            stops.append(Stop(depot, None, None, route.departure, load))
+        for number in trip:
+            customer, start = instance.customers[number - 1], route.starts[index]
+            delivery = customer.delivery if route.quantities is None else route.quantities[index]
+            times = route.arrivals[index], start, start + customer.service
+            stops.append(Stop(customer, *times, route.loads[index], delivery, distances[len(stops) - 1]))
+            index += 1
+    if not vehicle.open:
+        end = instance.depots[end_of(instance, vehicle, route.depot)]
+        stops.append(Stop(end, route.departure + route.duration, None, None, route.loads[-1], None, distances[-1]))
     return stops
+
+
+def _legs(instance: Instance, route: ScheduledRoute) -> tuple[list[float], list[float]]:
+    """Each leg's distance and travel time."""
+    vehicle = instance.vehicle_types[route.vehicle_type]
+    places = [node - 1 + len(instance.depots) if node else route.depot for node in nodes_of(route)[:-1]]
+    path = np.array([*places, end_of(instance, vehicle, route.depot)])
+    distances, durations = (legs.tolist() for legs in matrix_arcs(instance, path[:-1], path[1:], vehicle))
+    for leg, link in enumerate(route.links or ()):
+        if link is not None:
+            distances[leg], durations[leg] = instance.links[link].distance, link_duration(instance.links[link])
+    return distances, [duration / vehicle.speed for duration in durations]
+
+
+def load_columns(instance: Instance, names: Iterable[str]) -> list[str]:
+    """The columns, with one such as "load_2" for each further dimension of a load."""
+    return [column for name in names for column in (_of_load(instance, name, 0.0) if name in _LOADS else [name])]
+
+
+def _of_load(instance: Instance, name: str, load: Load | None) -> Row:
+    values = () if load is None else parts(load, instance.dimensions)
+    return {name + f"_{dimension + 1}" * bool(dimension): value for dimension, value in enumerate(values)}
 
 
 def stop_columns(instance: Instance) -> list[str]:
     """Our columns, and then the user's own."""
-    return [*_STOP_COLUMNS, *["link"] * bool(instance.links), *other_columns(instance)]
+    return [*load_columns(instance, _STOP_COLUMNS), *["link"] * bool(instance.links), *other_columns(instance)]
+
+
+def route_columns(instance: Instance) -> list[str]:
+    """Those of `route_rows`."""
+    return load_columns(instance, _ROUTE_COLUMNS)
 
 
 def other_columns(instance: Instance) -> dict[str, str]:
     """The user's heading for each column that had no role, by its name here, which differs if we use that heading."""
     names: dict[str, str] = {}
-    taken = {*_STOP_COLUMNS, *TIME_COLUMNS, "link"}
+    taken = {*load_columns(instance, _STOP_COLUMNS), *TIME_COLUMNS, "link"}
     for heading in instance.reading.other_columns:
         name = " ".join(heading.split())
         while name.lower() in taken:
@@ -76,51 +120,49 @@ def stop_rows(instance: Instance, result: Result) -> Iterator[Row]:
     blank: Row = dict.fromkeys(stop_columns(instance))
     texts = {name: instance.reading.other_columns[heading] for name, heading in other_columns(instance).items()}
 
-    def row(place: Depot | Customer, **cells: Cell) -> Row:
-        opens, closes = place.window
+    def row(place: Depot | Customer, start: float | None = None, **cells: Cell) -> Row:
+        # Of several windows, the one that is used.
+        windows = place.open_times if isinstance(place, Customer) and start is not None else ()
+        opens, closes = next((each for each in reversed(windows) if each[0] <= (start or 0.0)), span(place))
+        cells["start"] = start
         cells |= {"id": place.id, "x": place.x, "y": place.y}
-        cells |= {"earliest": None if place.window == (0, inf) else opens, "latest": None if closes == inf else closes}
+        cells |= {
+            "earliest": None if (opens, closes) == (0, inf) else opens,
+            "latest": None if closes == inf else closes,
+        }
         cells |= {name: " ".join(column.get(place.id, "").split()) or None for name, column in texts.items()}
         return blank | {name: _tidy(cell) for name, cell in cells.items()}
 
     for number, route in enumerate(result.routes, 1):
         vehicle, stops = instance.vehicle_types[route.vehicle_type].id, stops_of(instance, route)
-        legs = [None, *_leg_distances(instance, route, stops)]
         for position, stop in enumerate(stops):
             place = stop.place
             yield row(
                 place,
+                stop.start,
                 route=number,
                 vehicle_type=vehicle,
                 stop=position,
                 kind="customer" if isinstance(place, Customer) else "depot",
                 arrival=stop.arrival,
-                start=stop.start,
                 departure=stop.departure,
-                delivery=stop.delivery,
-                pickup=place.pickup if isinstance(place, Customer) else None,
-                load=stop.load,
-                leg_distance=legs[position],
+                leg_distance=stop.leg_distance,
+                **_of_load(instance, "delivery", stop.delivery),
+                **_of_load(instance, "pickup", place.pickup if isinstance(place, Customer) else None),
+                **_of_load(instance, "load", stop.load),
                 **({"link": route.links[position - 1]} if route.links and position else {}),
             )
     for number in result.skipped:
         yield row(instance.customers[number - 1], kind="skipped")
 
 
-def _leg_distances(instance: Instance, route: ScheduledRoute, stops: list[Stop]) -> list[float]:
-    path = np.array([instance.place_index[stop.place.id] for stop in stops])
-    arcs: list[float] = matrix_arcs(instance, path[:-1], path[1:])[0].tolist()
-    links = route.links or [None] * len(arcs)
-    return [arc if link is None else instance.links[link].distance for arc, link in zip(arcs, links, strict=True)]
-
-
 def route_rows(instance: Instance, result: Result) -> Iterator[Row]:
-    """A row of ROUTE_COLUMNS for each route."""
+    """A row of `route_columns` for each route."""
     for number, route in enumerate(result.routes, 1):
         names = instance.vehicle_types[route.vehicle_type].id, instance.depots[route.depot].id
-        figures = (len(route.visits), route.load, route.distance, route.departure, route.duration, route.cost)
+        figures = (len(route.visits), *parts(route.load), route.distance, route.departure, route.duration, route.cost)
         cells: tuple[Cell, ...] = (number, *names, *figures, route.departure + route.duration)
-        yield dict(zip(ROUTE_COLUMNS, map(_tidy, cells), strict=True))
+        yield dict(zip(route_columns(instance), map(_tidy, cells), strict=True))
 
 
 def _tidy(cell: Cell) -> Cell:

@@ -12,7 +12,7 @@ from mipvrp.model.result import Result
 from mipvrp.model.units import DAY, clock_time, whole_minutes
 from mipvrp.report.layout import labelled_notes, printable
 from mipvrp.report.positions import map_positions
-from mipvrp.report.stops import ROUTE_COLUMNS, TIME_COLUMNS, Cell, Row, route_rows, stop_columns, stop_rows, stops_of
+from mipvrp.report.stops import TIME_COLUMNS, Cell, Row, route_columns, route_rows, stop_columns, stop_rows, stops_of
 from mipvrp.report.text import summary
 
 _COLUMN_WIDTHS = (10, 60)
@@ -38,7 +38,7 @@ def workbook(instance: Instance, result: Result) -> bytes:
     book.remove(book.active)
     pairs = [*summary(instance, result), *labelled_notes(result.notes, result.reading)]
     _fill(book.create_sheet("stops"), stop_columns(instance), stop_rows(instance, result), clock)
-    _fill(book.create_sheet("routes"), ROUTE_COLUMNS, route_rows(instance, result), clock)
+    _fill(book.create_sheet("routes"), route_columns(instance), route_rows(instance, result), clock)
     _fill(book.create_sheet("summary"), ("name", "value"), ({"name": name, "value": v} for name, v in pairs), clock)
     content = io.BytesIO()
     book.save(content)

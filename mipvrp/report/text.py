@@ -1,11 +1,13 @@
 """What the commands print for people."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.result import Result
 from mipvrp.model.solution import ScheduledRoute
-from mipvrp.model.units import clock_time, hours_and_minutes, unit_of, with_unit
+from mipvrp.model.units import clock_time, hours_and_minutes, load_kind, unit_of, with_unit
 from mipvrp.model.verifier import Verification
 from mipvrp.report.layout import UNKNOWN, counted, fields, notes, number, paragraphs, percent, printable, table
 
@@ -59,7 +61,10 @@ def _skipped(instance: Instance, numbers: Sequence[int]) -> str:
 
 
 def _units(instance: Instance) -> str:
-    units = {kind: unit_of(instance.reading, kind) for kind in ("distance", "time", "load", "cost")}
+    units = {
+        kind: unit_of(instance.reading, kind)
+        for kind in ("distance", "time", *map(load_kind, range(instance.dimensions)), "cost")
+    }
     return ", ".join(f"{kind} in {unit}" for kind, unit in units.items() if unit)
 
 
@@ -75,7 +80,8 @@ def _routes(instance: Instance, routes: Sequence[ScheduledRoute]) -> str:
         columns["type"] = [instance.vehicle_types[route.vehicle_type].id for route in routes]
     if len(instance.depots) > 1:
         columns["depot"] = [instance.depots[route.depot].id for route in routes]
-    columns[with_unit("load", reading, "load")] = [number(route.load) for route in routes]
+    for dimension, kind in enumerate(map(load_kind, range(instance.dimensions))):
+        columns[with_unit(kind, reading, kind)] = [number(part(route.load, dimension)) for route in routes]
     columns[with_unit("distance", reading, "distance")] = distances
     if reading.clock:
         columns["leaves"] = [clock_time(route.departure) for route in routes]
@@ -92,5 +98,6 @@ def _routes(instance: Instance, routes: Sequence[ScheduledRoute]) -> str:
 
 def _stops(route: ScheduledRoute) -> Sequence[str]:
     if route.quantities is None:
-        return route.ids
+        reloads = set(accumulate(route.trips or ()))
+        return [word for stop, name in enumerate(route.ids) for word in [*["[reload]"] * (stop in reloads), name]]
     return [f"{stop}({number(left)})" for stop, left in zip(route.ids, route.quantities, strict=True)]

@@ -17,6 +17,7 @@ from mipvrp.heuristics.search import memory, pyvrp_search
 from mipvrp.heuristics.search.searcher import HOT, WARM, Searcher
 from mipvrp.io.given_plans import as_solution
 from mipvrp.model.errors import InputError, UnsupportedError
+from mipvrp.model.goods import part
 from mipvrp.model.verifier import check_solution
 from mipvrp.seeding.heuristic_names import INSERTION, name_of
 
@@ -66,7 +67,7 @@ def pyvrp(searcher: Searcher) -> Steps:
 def as_published(searcher: Searcher, algorithm: Genetic, settings: Settings) -> Steps:
     """A genetic algorithm, a generation at a time."""
     instance = searcher.run.instance
-    largest = max((vehicle.capacity for vehicle in instance.vehicle_types), default=0)
+    largest = max((part(vehicle.capacity) for vehicle in instance.vehicle_types), default=0)
     if instance.split_deliveries and not algorithm.splits and searcher.problem.deliveries.max() > largest:
         raise UnsupportedError(f"{algorithm.name} cannot honour split deliveries unless it is improved")
     return (None for _ in evolve(algorithm(searcher, settings)))

@@ -78,7 +78,7 @@ def _pressure(run: Run, routes: Sequence[ScheduledRoute]) -> Floats:
     fleets = {(route.vehicle_type, route.depot) for route in routes}
     for rule in (*rules.constraints.values(), *rules.broken_rows(flow)):
         if excess := breach(rule, flow):
-            every = (Legs(tail, head, *(np.full(len(tail), number) for number in fleet)) for fleet in fleets)
+            every = (Legs(tail, head, *(np.full(len(tail), number) for number in (*fleet, 0))) for fleet in fleets)
             total = sum((weights(sides(rule)[0], legs) for legs in every), np.zeros(len(tail)))
             pressure += np.sign(excess) * total.reshape(nodes, nodes) / (np.abs(total).max() or 1.0)
     refused = legs_of([route for route in routes if not rules.accepts(route)])
@@ -107,5 +107,6 @@ def _best_accepted(run: Run, route: Route) -> ScheduledRoute:
 
 
 def _in_order(route: Route, order: Sequence[int]) -> Route:
+    """The trips keep their sizes."""
     quantities = route.quantities and tuple(route.quantities[k] for k in order)
     return replace(route, visits=tuple(route.visits[k] for k in order), quantities=quantities, links=None)

@@ -10,6 +10,7 @@ import numpy as np
 from mipvrp.exact.engine import branch_cut_price
 from mipvrp.exact.tuning import Tuning
 from mipvrp.heuristics.search.searcher import Searcher
+from mipvrp.model.features import features
 from mipvrp.model.instance import Instance
 from mipvrp.model.run import Run
 from mipvrp.model.solution import Route
@@ -24,6 +25,8 @@ _STEPS_PER_CUSTOMER = 30
 # What a step of annealing costs, in the engine's units of work.
 _WORK_PER_STEP = 3000
 _TUNING = Tuning(primal_heuristics=False, branching_candidates=6, finalists=1, stalls=2, long_route=inf)
+# These would need to be cut down with the customers.
+_TIED_TO_PLACES = frozenset(("shipments", "together", "apart", "matrices of vehicle types"))
 
 
 class Subproblems:
@@ -38,6 +41,8 @@ class Subproblems:
         run = self._searcher.run
         instance, best = run.instance, run.best
         if best is None or run.rules or instance.links or instance.split_deliveries or run.objective.vehicles_first:
+            return False
+        if _TIED_TO_PLACES.intersection(features(instance)):
             return False
         return 1.5 * _FIRST_SIZE <= len(instance.customers) <= _LONGEST_ROUTES * len(best.solution.routes)
 
@@ -93,7 +98,7 @@ def _count_within(routes: Sequence[Route], customers: float) -> int:
 
 
 def _renumbered(route: Route, numbers: dict[int, int]) -> Route:
-    return Route(tuple(numbers[number] for number in route.visits), route.vehicle_type, route.depot)
+    return Route(tuple(numbers[number] for number in route.visits), route.vehicle_type, route.depot, trips=route.trips)
 
 
 def _rest(instance: Instance, numbers: list[int], kept: Sequence[Route]) -> Instance | None:

@@ -118,5 +118,9 @@ def has_rival(run: Run) -> bool:
     instance = run.instance
     if instance.split_deliveries and not _WEAK_WHEN_SPLIT.intersection(features(instance)):
         return False
-    arcs = sum(len(instance.depots_of(vehicle)) for vehicle in instance.vehicle_types) * len(instance.customers) ** 2
-    return arcs <= _MOST_ARCS and run.limits.memory >= _LEAST_MEMORY and not run.rules.has_functions
+    graphs = sum(len(instance.depots_of(vehicle)) * min(vehicle.max_trips, 2) for vehicle in instance.vehicle_types)
+    return (
+        graphs * len(instance.customers) ** 2 <= _MOST_ARCS
+        and run.limits.memory >= _LEAST_MEMORY
+        and not run.rules.has_functions
+    )

@@ -13,6 +13,7 @@ from mipvrp.instances.read import Source
 from mipvrp.io.given_plans import Routes, as_plan, check_plan
 from mipvrp.io.paths import File, is_file
 from mipvrp.io.plans.plan import Plan
+from mipvrp.io.plans.pyvrp_plan import is_pyvrp_solution
 from mipvrp.model.checks import listed
 from mipvrp.model.errors import InputError
 from mipvrp.model.keywords import shows_keywords
@@ -206,7 +207,7 @@ def _open(source: Source, given: Reference | None, options: MethodOptions) -> It
 def _named(solutions: Solutions | None) -> list[tuple[str, Routes | File]]:
     if isinstance(solutions, Mapping):
         return list(solutions.items())
-    given = [solutions] if is_file(solutions) else listed(solutions)
+    given: list[Any] = [solutions] if is_file(solutions) or is_pyvrp_solution(solutions) else listed(solutions)
     if any(map(_is_route, given)):
         given = [given]
     return [(os.fspath(each) if is_file(each) else f"solution {number}", each) for number, each in enumerate(given, 1)]

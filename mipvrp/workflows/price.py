@@ -24,7 +24,7 @@ from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.run import Limits, Run
-from mipvrp.model.solution import ScheduledRoute
+from mipvrp.model.solution import ScheduledRoute, nodes_of
 from mipvrp.model.verifier import route_value
 from mipvrp.runtime.interrupts import watching
 from mipvrp.runtime.options import ProblemOptions, checked_count, limits_from
@@ -179,5 +179,5 @@ def _search(context: Context, duals: Duals, efforts: list[Effort]) -> tuple[Colu
 
 
 def _worth(route: ScheduledRoute, duals: Duals) -> float:
-    legs = () if duals.arcs is None else (-duals.arcs[leg] for leg in pairwise((0, *route.visits, 0)))
+    legs = () if duals.arcs is None else (-duals.arcs[leg] for leg in pairwise(nodes_of(route)))
     return fsum([*(duals.customers[number - 1] for number in route.visits), duals.vehicles[route.vehicle_type], *legs])

@@ -26,7 +26,7 @@ def verify(source: Source, solution: Routes | File, **options: Unpack[VerifyOpti
         The instance, or a file in any format that `read` knows.
     solution : path, Result or sequence of routes
         A file holds JSON, a `.sol`, a tour or a plan as a table. A route is a `Route`, a list of customer numbers
-        counted from 1, or a list of ids as text.
+        counted from 1, or a list of ids as text. PyVRP's `Solution` or `Result` is taken too.
 
     Returns
     -------

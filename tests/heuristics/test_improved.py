@@ -62,6 +62,8 @@ def test_recombination_finds_the_best_choice_of_the_routes_and_proves_nothing():
 def test_the_search_calls_at_a_customer_for_a_short_cut_alone():
     customers = [mipvrp.Customer("near", delivery=2), mipvrp.Customer("far", delivery=2)]
     matrix, fleet = [[0, 1, 9], [1, 0, 1], [9, 9, 0]], [mipvrp.VehicleType("van", 2)]
-    searcher = searcher_for(mipvrp.Instance([mipvrp.Depot("d")], customers, fleet, distances=matrix, split_deliveries=True))
+    searcher = searcher_for(
+        mipvrp.Instance([mipvrp.Depot("d")], customers, fleet, distances=matrix, split_deliveries=True)
+    )
     plan = searcher.anneal([Trip(0, [1]), Trip(0, [2])], 0)
     assert (plan.cost, sorted(visits(plan))) == (13, [[1], [1, 2]])

@@ -61,8 +61,6 @@ def test_a_fleets_heading_is_matched_and_its_unit_converted(tmp_path, headings, 
 @pytest.mark.parametrize(
     ("heading", "cell", "message"),
     [
-        ("Shift end", "12:00", "no shifts"),
-        ("Working hours", "8:00-16:00", "no shifts"),
         ("Cost per hour", 30, "no cost for a vehicle's time"),
         ("Max driving time (h)", 9, "driving hours"),
         ("Aantal", 3, "--column count=Aantal"),
@@ -123,8 +121,8 @@ def test_of_several_loads_the_one_with_a_capacity_counts(tmp_path):
     assert [c.delivery for c in with_fleet(tmp_path, [["Max pallets"], [4]], stops).customers] == [1, 2, 3]
     both = [["Max pallets", "Max weight (kg)"], [4, 30]]
     assert with_fleet(tmp_path, both, day(demand="Weight (kg)")).vehicle_types[0].capacity == 30
-    with pytest.raises(InputError, match="second kind of load"):
-        with_fleet(tmp_path, both, stops, columns={"delivery": "Pallets"})
+    instance = with_fleet(tmp_path, both, stops, columns={"delivery": "Pallets"})
+    assert (instance.customers[0].delivery, instance.vehicle_types[0].capacity) == ((1, 13), (4, 30))
 
 
 def test_units_in_cells_are_converted(tmp_path):

@@ -105,7 +105,6 @@ def test_a_table_without_one_known_heading_is_read_by_its_options(tmp_path):
         ({"earliest": ["earliest", 0, 60, 90, 30], "latest": ["Tot", None, 90, 200, 80]}, {}, "--column latest=Tot"),
         ({"service": "Wait time"}, {}, "--column service="),
         ({"latest": ["Tot", "1800", "0930", "1230", "1500"]}, {}, "holds clock times"),
-        ({"b": ["Window 2 start", None, "16:00", None, None]}, {}, "a further window"),
         ({"b": ["Required vehicle", None, "van", None, None]}, {}, "'Required vehicle' cannot be honoured"),
         ({"lat": "NB", "lon": "OL"}, {}, "such as 'NB', 'OL', with --column"),
         ({}, {"columns": {"delivery": "Demnd"}}, "no such column; did you mean 'demand'"),

@@ -10,7 +10,6 @@ from support.files import refusal
 REFUSED = {
     "eil7-mislabelled.vrp": "needs 28 numbers for 7 places, but there are 21",
     "eil13-mislabelled.vrp": "needs 91 numbers for 13 places, but there are 78",
-    "BHR101A.vrpbtw": "backhauls",
     "NoColonSpecification.txt": "line 2",
 }
 

@@ -87,7 +87,7 @@ def json_with(old, new):
         (CORDEAU.replace("2 3", "1 3", 1), "line 1: Cordeau's type 1 (PVRP) is not supported"),
         (CORDEAU.replace("2 7 8", "1 7 8"), "line 5: the id '1' is repeated"),
         (TAILLARD.replace("3 4 9", "3 4"), "line 7: expected 3 values"),
-        ("25 200 1\n0 40 50 0 0 1236 0 0 0\n", "paired pickups"),
+        ("25 200 1\n0 40 50 0 0 1236 0 0\n", "expected 9 values"),
         (SAMPLES["vrptw-25.txt"][:-12], "line 35: expected 7 values"),
         (SAMPLES["vrptw-25.txt"].replace("READY TIME  DUE DATE", "DUE DATE  READY TIME"), "line 8: expected the col"),
         (json_with('"delivery"', '"delivry"'), "line 9, customers[0].delivry: unknown key 'delivry'; did you mean"),

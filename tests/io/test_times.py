@@ -104,7 +104,7 @@ def test_plain_numbers_in_a_plane_stay_as_they_are(tmp_path):
     [
         (("7:00-18:00", "9:00-5:00"), "write 29:00 for the next day"),
         (("7:00-18:00", "1:00-3:00"), "may lack its pm"),
-        (("7:00-18:00", "8:00-12:00, 14:00-16:00"), "several windows"),
+        (("7:00-18:00", "8:00-12:00, 14:00-soon"), "must be two times"),
         (("7:00-18:00", "morning"), "must be two times"),
         (("700-1800", "830-1000"), r"\(hhmm\)"),
     ],

@@ -1,6 +1,6 @@
 """The optimum of a tiny instance without split deliveries, by trying everything. It uses no solver and no verifier."""
 
-from itertools import product
+from itertools import pairwise, product
 from math import inf
 
 from mipvrp.model.solution import Route
@@ -10,61 +10,124 @@ SLACK = 1e-7
 
 def all_routes(instance, objective):
     """Yields each feasible route with its share of the objective."""
-    offset = len(instance.depots) - 1
+    for kind, vehicle in enumerate(instance.vehicle_types):
+        ways = _ways(instance, vehicle)
+        for depot in instance.depots_of(vehicle):
+            end = depot if vehicle.end_depot is None else instance.place_index[vehicle.end_depot]
+            for trips in _trips(instance, vehicle, ((),)):
+                if not _keeps_groups(instance, trips) or not all(_fits(instance, vehicle, trip) for trip in trips):
+                    continue
+                path = [place for trip in trips for place in (depot, *(n + len(instance.depots) - 1 for n in trip))]
+                for legs in product(*(ways[leg] for leg in pairwise(path + [end] * (not vehicle.open)))):
+                    value = _value(instance, objective, vehicle, (depot, end), trips, legs)
+                    if value < inf:
+                        links = tuple(leg[0] for leg in legs) if instance.links else None
+                        sizes = tuple(map(len, trips)) if len(trips) > 1 else None
+                        yield Route(sum(trips, ()), kind, depot, links=links, trips=sizes), value
+
+
+def _ways(instance, vehicle):
+    distances = instance.distances if vehicle.distances is None else vehicle.distances
+    distances = instance.distance_matrix if distances is None else distances
+    durations = next(matrix for matrix in (vehicle.durations, instance.durations, distances) if matrix is not None)
     ways = {}
-    for tail, head in product(range(len(instance.places)), repeat=2):
-        distance, duration = instance.distance_matrix[tail, head], instance.duration_matrix[tail, head]
-        ways[tail, head] = [(None, float(distance), float(duration))] if distance < inf else []
+    for arc in product(range(len(instance.places)), repeat=2):
+        way = None, float(distances[arc]), float(durations[arc])
+        ways[arc] = [way] if max(way[1:]) < inf else []
     for index, link in enumerate(instance.links):
         duration = link.distance if link.duration is None else link.duration
         ways[instance.place_index[link.origin], instance.place_index[link.destination]].append(
             (index, link.distance, duration)
         )
-
-    def grow(kind, depot, visits, legs, load):
-        vehicle = instance.vehicle_types[kind]
-        last = visits[-1] + offset if visits else depot
-        if visits:
-            for whole in [legs] if vehicle.open else [(*legs, way) for way in ways[last, depot]]:
-                value = _value(instance, objective, vehicle, instance.depots[depot], visits, whole)
-                if value < inf:
-                    links = tuple(leg[0] for leg in whole) if instance.links else None
-                    yield Route(visits, kind, depot, links=links), value
-        for number, customer in enumerate(instance.customers, 1):
-            fits = load + customer.delivery <= vehicle.capacity + SLACK
-            if fits and number not in visits and customer.id not in vehicle.forbidden:
-                for way in ways[last, number + offset]:
-                    yield from grow(kind, depot, (*visits, number), (*legs, way), load + customer.delivery)
-
-    for kind, vehicle in enumerate(instance.vehicle_types):
-        for depot in instance.depots_of(vehicle):
-            yield from grow(kind, depot, (), (), 0)
+    return ways
 
 
-def _value(instance, objective, vehicle, depot, visits, legs):
-    customers = [instance.customers[number - 1] for number in visits]
-    load = start_load = sum(customer.delivery for customer in customers)
-    for customer in customers:
-        load += customer.pickup - customer.delivery
-        if load > vehicle.capacity + SLACK:
-            return inf
-    # `elapsed` is the shortest time so far over the departures from `early` to `late`.
-    elapsed, busy, early, late = 0, 0, depot.window[0], vehicle.latest_start
-    stops = [*((customer.window, customer.service) for customer in customers), (depot.window, 0)]
-    for ((opens, closes), service), (_, _, duration) in zip(stops, legs, strict=False):
-        elapsed += duration / vehicle.speed
-        if early + elapsed > closes + SLACK or early > late + SLACK:
+def _trips(instance, vehicle, trips):
+    """Every way to go on from these trips that the deliveries allow."""
+    if trips[-1]:
+        yield trips
+        if len(trips) < vehicle.max_trips:
+            yield from _trips(instance, vehicle, (*trips, ()))
+    load = sum(_first(instance.customers[number - 1].delivery) for number in trips[-1])
+    for number, customer in enumerate(instance.customers, 1):
+        fits = load + _first(customer.delivery) <= _first(vehicle.capacity) + SLACK
+        if fits and all(number not in trip for trip in trips) and customer.id not in vehicle.forbidden:
+            yield from _trips(instance, vehicle, (*trips[:-1], (*trips[-1], number)))
+
+
+def _first(load):
+    return _part(load, 0)
+
+
+def _part(load, dimension):
+    return load[dimension] if isinstance(load, tuple) else load
+
+
+def _keeps_groups(instance, trips):
+    where = {instance.customers[n - 1].id: (k, stop) for k, trip in enumerate(trips) for stop, n in enumerate(trip)}
+    for shipment in instance.shipments:
+        one, other = where.get(shipment.origin), where.get(shipment.destination)
+        if (one or other) and not (one and other and one[0] == other[0] and one < other):
+            return False
+    whole = all(sum(name in where for name in group) in (0, len(group)) for group in instance.together)
+    return whole and all(sum(name in where for name in group) <= 1 for group in instance.apart)
+
+
+def _fits(instance, vehicle, trip):
+    customers = [instance.customers[number - 1] for number in trip]
+    for k in range(instance.dimensions):
+        loads = [sum(_part(customer.delivery, k) for customer in customers)]
+        for customer in customers:
+            shipped = sum(
+                _part(s.load, k) * ((s.origin == customer.id) - (s.destination == customer.id))
+                for s in instance.shipments
+            )
+            loads.append(loads[-1] + _part(customer.pickup, k) - _part(customer.delivery, k) + shipped)
+        if max(loads) > _part(vehicle.capacity, k) + SLACK:
+            return False
+    return True
+
+
+def _duration(stops, early, late):
+    """The shortest, over the departures from `early` to `late`. A stop has its travel, a window and its service."""
+    elapsed = 0
+    for travel, (opens, closes), service in stops:
+        elapsed += travel
+        if max(early + elapsed, opens) > closes + SLACK or early > late + SLACK:
             return inf
         wait = max(opens - elapsed - late, 0)
         early, late = max(opens - elapsed, early) - wait, min(closes - elapsed, late)
         elapsed += wait + service
-        busy += duration / vehicle.speed + service
-    distance = sum(leg[1] for leg in legs)
+    return elapsed
+
+
+def _value(instance, objective, vehicle, depots, trips, legs):
+    home, end = (instance.depots[depot] for depot in depots)
+    trips = [[instance.customers[number - 1] for number in trip] for trip in trips]
+    releases = [max(customer.release for customer in trip) for trip in trips]
+    travel, stops = iter(leg[2] / vehicle.speed for leg in legs), []
+    for trip, release in zip(trips, releases, strict=True):
+        if stops:
+            stops += [(next(travel), [(0, home.window[1])], vehicle.reload_time), (0, [(release, inf)], 0)]
+        for c in trip:
+            windows = [(max(a, c.window[0]), min(b, c.window[1])) for a, b in c.windows or [c.window]]
+            stops.append((next(travel), windows, c.service))
+    opens, closes = (0, inf) if vehicle.open else end.window
+    stops.append((next(travel, 0), [(opens, min(closes, vehicle.window[1]))], 0))
+    choices = product(*([(time, window, service) for window in windows] for time, windows, service in stops))
+    earliest = max(home.window[0], vehicle.window[0], releases[0])
+    elapsed = min(_duration(choice, earliest, vehicle.latest_start) for choice in choices)
+    busy, distance = sum(time + service for time, _, service in stops), sum(leg[1] for leg in legs)
     cost = vehicle.fixed_cost + vehicle.distance_cost * distance
-    excess = max(elapsed - vehicle.max_duration, distance - vehicle.max_distance, cost - vehicle.max_cost)
-    if excess > SLACK or (vehicle.max_stops is not None and len(visits) > vehicle.max_stops):
+    if (
+        elapsed == inf
+        or max(elapsed - vehicle.max_duration, distance - vehicle.max_distance, cost - vehicle.max_cost) > SLACK
+    ):
         return inf
-    if vehicle.min_load_factor and start_load < vehicle.min_load_factor * vehicle.capacity - SLACK:
+    if vehicle.max_stops is not None and sum(map(len, trips)) > vehicle.max_stops:
+        return inf
+    load = sum(_first(customer.delivery) for trip in trips for customer in trip)
+    if vehicle.min_load_factor and load < vehicle.min_load_factor * _first(vehicle.capacity) - SLACK:
         if vehicle.underload_penalty is None:
             return inf
         cost += vehicle.underload_penalty

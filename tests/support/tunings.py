@@ -14,6 +14,7 @@ FORCED = {
     "rank-1 cuts": replace(BARE, rank_one_cuts=True, most_neighbours=2, enumeration_depth=inf),
     "rollback": replace(BARE, capacity_cuts=True, rank_one_cuts=True, enumeration_depth=inf, rollback_work=0),
     "smaller ng-sets": Tuning(slow_pricing=0, shrink_from=0, enumeration_depth=inf),
+    "a loose bound": Tuning(loosen_from=0),
     "branch-and-cut": Tuning(long_route=0),
     "enumeration in the tree": replace(BARE, enumeration_depth=1),
 }

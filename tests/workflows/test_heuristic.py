@@ -71,7 +71,9 @@ def test_every_algorithm_solves_split_deliveries(name, improve, caplog):
 
 @every_algorithm
 def test_every_algorithm_copes_with_the_edge_cases(name, caplog):
-    outcomes = [(mipvrp.heuristic(path, name, settings=SMALL), best) for path, best in (case.values for case in edge_cases())]
+    outcomes = [
+        (mipvrp.heuristic(path, name, settings=SMALL), best) for path, best in (case.values for case in edge_cases())
+    ]
     assert all(result.objective is None or result.objective >= best - 1e-6 for result, best in outcomes)
     assert sum(result.status == "feasible" for result, _ in outcomes) >= 0.75 * sum(
         best is not None for _, best in outcomes

@@ -70,6 +70,8 @@ class LazyRows:
         if (key := (frozenset(routes), alone)) not in self.made:
             network, chosen = self._network, self._network.columns_of(routes)
             weights = -1.0 * (alone & (network.legs.tail == 0))
-            weights[np.searchsorted(network.all_arcs[0], chosen.graph[chosen.owners]) + chosen.arcs] = 1
+            for column, number in enumerate(chosen.graph.tolist()):
+                arcs = network.graphs[number].twins_of(chosen.arcs[chosen.span(column)])
+                weights[np.searchsorted(network.all_arcs[0], number) + arcs] = 1
             self.made[key] = Constraint(arc_row(network, weights), -inf, len(chosen.arcs) - 1, Kind.LAZY)
         return self.made[key]

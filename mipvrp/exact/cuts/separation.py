@@ -6,14 +6,14 @@ import numpy as np
 
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
-from mipvrp.exact.master.rows import Constraint, Kind
+from mipvrp.exact.master.rows import Constraint, Kind, arc_row
 from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels import _exact
 from mipvrp.model.geometry import Floats
 
 
 def capacity_cuts(context: Context, columns: Columns, values: Floats, *, on_edges: bool) -> list[Constraint]:
-    """Rounded capacity cuts: a set S that needs k vehicles is entered k times, so it holds at most |S| − k arcs.
+    """Rounded capacity cuts: a set S that needs k trips is entered k times, so it holds at most |S| − k arcs.
 
     The second form holds in every variant, since k counts only loads that must be carried, in the largest vehicle.
     The first needs a customer in S who must be served. It is far sparser on edges, and the only one that holds with
@@ -89,7 +89,7 @@ def merge_memories(cuts: list[Constraint], present: list[Constraint]) -> list[Co
 
 def _capacity_sets(context: Context, columns: Columns, values: Floats, violation: float) -> list[_exact.CapacityCut]:
     network = context.network
-    flows, split = network.flows(columns, values), network.instance.split_deliveries
+    flows, split = network.trip_flows(columns, values), network.instance.split_deliveries
     visits = flows.sum(axis=0) if split else np.ones(network.nodes)
     found = _exact.separate_capacity_cuts(flows + flows.T, visits, *network.loads, violation, context.budget())
     return [cut for cut in found if not (split and network.optional[np.array(cut.customers) - 1].all())]
@@ -99,4 +99,8 @@ def _capacity_row(network: Network, customers: list[int], vehicles: int, on_edge
     if network.instance.split_deliveries or (on_edges and len(customers) > 8):
         outside = sorted(set(range(network.nodes)).difference(customers))
         return Constraint(network.flow_row(outside, customers), vehicles, inf, Kind.CAPACITY)
-    return Constraint(network.flow_row(customers, customers), -inf, len(customers) - vehicles, Kind.CAPACITY)
+    row: _exact.FlowRow | _exact.ArcRow = network.flow_row(customers, customers)
+    if network.has_reloads:
+        legs, inside = network.legs, np.isin(np.arange(network.nodes), customers)
+        row = arc_row(network, (inside[legs.tail] & inside[legs.head] & (legs.reloads == 0)).astype(float))
+    return Constraint(row, -inf, len(customers) - vehicles, Kind.CAPACITY)

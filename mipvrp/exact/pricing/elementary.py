@@ -74,7 +74,7 @@ class ElementaryPricer(LabelPricer):
         """Keeps the negative routes among some columns, less their cycles. Returns the least reduced cost so far."""
         network, elementary = self._context.network, columns.elementary()
         cyclic = network.routes(columns.take(~elementary))
-        shortened = (Route(tuple(dict.fromkeys(route.visits)), route.vehicle_type, route.depot) for route in cyclic)
+        shortened = (Route(tuple(dict.fromkeys(r.visits)), r.vehicle_type, r.depot) for r in cyclic if not r.trips)
         columns = Columns.joined([columns.take(elementary), network.columns_of(shortened)])
         columns = columns.take(columns.reduced_costs(duals) < 0)
         self.found = Columns.joined([self.found, columns.take(self.allows(columns))])

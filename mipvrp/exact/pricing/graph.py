@@ -6,15 +6,18 @@ from math import inf
 
 import numpy as np
 
-from mipvrp.exact.pricing.resources import Resource, limiting_resources, may_wait
+from mipvrp.exact.pricing.resources import Resource, is_wide, limiting_resources
+from mipvrp.exact.pricing.wide import wide_rules
 from mipvrp.kernels import _exact
 from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import MATRIX, Arcs, Indices, per_vertex, route_along
+from mipvrp.model.network.arcs import MATRIX, Arcs, Indices, per_vertex, route_along, ways_of
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.slack import slack, time_slack, widened
 from mipvrp.model.network.vehicle_limits import minimum_load
 from mipvrp.model.solution import Route
+from mipvrp.model.verifier import TOLERANCE, check_route
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,15 +50,43 @@ class RouteGraph:
     def route(self, arcs: Indices) -> Route:
         """The route that drives these arcs."""
         visits, links = self.arcs.head[arcs[:-1]].tolist(), self.arcs.link[arcs].tolist()
-        return route_along(self.instance, self.vehicle_type, self.depot, visits, links)
+        return route_along(
+            self.instance, self.vehicle_type, self.depot, visits, links, (), self.arcs.back[arcs].tolist()
+        )
 
     def arcs_of(self, route: Route) -> Indices | None:
         """A route's arcs, or None if the graph lacks one."""
-        arcs: Indices = self._matrix_arc[(0, *route.visits), (*route.visits, 0)]
-        for leg, link in enumerate(route.links or ()):
-            if link is not None:
-                arcs[leg] = self._link_arc.get(link, -1)
+        tails, heads = (0, *route.visits), (*route.visits, 0)
+        if route.links or len(route.trips or ()) > 1 or self._has_windows_to_choose:
+            keys = zip(tails, heads, ways_of(route), self._windows_of(route), strict=True)
+            arcs: Indices = np.array([self._numbers.get(key, -1) for key in keys], np.int32)
+        else:
+            arcs = self._matrix_arc[tails, heads]
         return arcs if (arcs >= 0).all() else None
+
+    def twins_of(self, arcs: Indices) -> Indices:
+        """The arcs that differ from these in their window at most."""
+        if not self._has_windows_to_choose:
+            return arcs
+        ways = np.column_stack([self.arcs.tail, self.arcs.head, self.arcs.link, self.arcs.back])
+        return np.flatnonzero((ways[:, None] == ways[arcs]).all(axis=2).any(axis=1)).astype(np.int32)
+
+    def _windows_of(self, route: Route) -> list[int]:
+        """For each arc, the window that the verifier's schedule takes."""
+        if not self._has_windows_to_choose or (scheduled := check_route(self.instance, route)[0]) is None:
+            return [0] * (len(route.visits) + 1)
+        times = (self.instance.customers[number - 1].open_times for number in route.visits)
+        return [
+            *(
+                sum(start > closes + TOLERANCE for _, closes in own)
+                for own, start in zip(times, scheduled.starts, strict=True)
+            ),
+            0,
+        ]
+
+    @cached_property
+    def _has_windows_to_choose(self) -> bool:
+        return bool(self.arcs.window.any())
 
     def with_visits(self, driven: Indices) -> tuple[Indices, Ints]:
         """Arcs between nodes, each followed by what leads on to its head's exit; and how many arcs each became."""
@@ -66,8 +97,12 @@ class RouteGraph:
         return _matrix_arcs(self.arcs, len(self.instance.customers) + 1)
 
     @cached_property
-    def _link_arc(self) -> dict[int, int]:
-        return {int(self.arcs.link[arc]): int(arc) for arc in np.flatnonzero(self.arcs.link != MATRIX)}
+    def _numbers(self) -> dict[tuple[int, int, tuple[int, int], int], int]:
+        arcs = self.arcs
+        rows = np.column_stack([arcs.tail, arcs.head, arcs.link, arcs.back, arcs.window]).tolist()
+        return {
+            (tail, head, (link, back), window): number for number, (tail, head, link, back, window) in enumerate(rows)
+        }
 
 
 def build_graph(fleet: Fleet, number: int) -> RouteGraph | None:
@@ -76,16 +111,19 @@ def build_graph(fleet: Fleet, number: int) -> RouteGraph | None:
     if not (arcs.tail == 0).any() or not (arcs.head == 0).any():
         return None
     resources = limiting_resources(fleet)
-    tracks_waiting = _tracks_waiting(fleet)
-    time_weight = objective.time + (0 if tracks_waiting else objective.duration)
+    # Wide labels pay for waiting alone, and others for the whole duration.
+    tracks_waiting, wide = _tracks_waiting(fleet), is_wide(fleet)
+    time_weight = objective.time + (0 if tracks_waiting and not wide else objective.duration)
     per_route = np.r_[fleet.route_cost, np.zeros(len(instance.customers))]
     costs = fleet.distance_cost * arcs.distance + time_weight * arcs.travel
     costs += arcs.halves(per_route + time_weight * per_vertex(instance, "service"))
 
     by_name = {resource.name: resource for resource in resources}
     time = by_name["time"] if tracks_waiting else None
-    reverse = _mirror_images(arcs, costs, resources) if time is None and "pickup" not in by_name else None
+    reverse = _mirror_images(arcs, costs, resources) if time is None and "pickup" not in by_name and not wide else None
     kernel = kernel_graph(fleet, number, arcs, costs, resources, reverse)
+    if wide:
+        kernel.widen(wide_rules(fleet, resources))
     penalty = fleet.underload_cost if fleet.underload_cost < inf else 0
     most_extra = penalty + (objective.duration * time.horizon if time else 0)
     return RouteGraph(instance, fleet.kind, fleet.depot, arcs, costs, most_extra, tuple(resources), reverse, kernel)
@@ -102,7 +140,7 @@ def kernel_graph(
 ) -> _exact.Graph:
     """A graph as labelling takes it."""
     position = {resource.name: index for index, resource in enumerate(resources)}
-    time = resources[position["time"]] if _tracks_waiting(fleet) else None
+    time = resources[position["time"]] if "time" in position else None
     use, low, high = (np.column_stack([getattr(r, part) for r in resources]) for part in ("use", "low", "high"))
     return _exact.Graph(
         number, arcs.tail, arcs.head, costs, use, low, high, np.empty(0, np.int32) if reverse is None else reverse,
@@ -111,7 +149,7 @@ def kernel_graph(
 
 
 def _tracks_waiting(fleet: Fleet) -> bool:
-    return may_wait(fleet) and bool(fleet.objective.duration or fleet.vehicle.max_duration < inf)
+    return fleet.may_wait and bool(fleet.objective.duration or fleet.vehicle.max_duration < inf)
 
 
 def _load_rules(fleet: Fleet, position: dict[str, int], minds_min_load: bool) -> _exact.LoadRules:
@@ -122,17 +160,17 @@ def _load_rules(fleet: Fleet, position: dict[str, int], minds_min_load: bool) ->
         pickup=position.get("pickup", -1),
         deliveries=per_vertex(instance, "delivery").tolist(),
         pickups=per_vertex(instance, "pickup").tolist(),
-        capacity=widened(instance, vehicle.capacity),
-        minimum=minimum_load(vehicle) - slack(instance, vehicle.capacity) if matters else 0,
+        capacity=widened(instance, part(vehicle.capacity)),
+        minimum=minimum_load(vehicle) - slack(instance, part(vehicle.capacity)) if matters else 0,
         underload_cost=fleet.underload_cost,
     )
 
 
 def _duration_rules(fleet: Fleet, time: Resource | None, position: dict[str, int]) -> _exact.DurationRules:
-    if time is None:
-        return _exact.DurationRules(time=-1, limit=inf, cost=0, latest_start=0, slack=0)
     leeway = time_slack(fleet.instance, fleet.arcs)
-    latest_start = max(0, min(fleet.vehicle.latest_start - fleet.home.window[0], time.horizon))
+    latest_start = max(0, min(fleet.vehicle.latest_start - fleet.windows[0][0], time.horizon if time else 0))
+    if not _tracks_waiting(fleet):
+        return _exact.DurationRules(time=-1, limit=inf, cost=0, latest_start=latest_start, slack=leeway)
     # A route that is late within the tolerance seems to wait that much longer, as if it had left before the opening.
     limit = fleet.vehicle.max_duration + 2 * leeway
     return _exact.DurationRules(position["time"], limit, fleet.objective.duration, latest_start, leeway)
@@ -141,7 +179,7 @@ def _duration_rules(fleet: Fleet, time: Resource | None, position: dict[str, int
 def _matrix_arcs(arcs: Arcs, vertices: int) -> Indices:
     """The number of the matrix's arc between each two vertices, or -1."""
     table = np.full((vertices, vertices), -1, np.int32)
-    plain = np.flatnonzero(arcs.link == MATRIX)
+    plain = np.flatnonzero((arcs.link == MATRIX) & ~arcs.reloads)
     table[arcs.tail[plain], arcs.head[plain]] = plain
     return table
 

@@ -60,6 +60,8 @@ class LabelPricer:
         self.neighbourhoods = self._first_sets = Neighbourhoods.nearest(context.network, context.tuning.neighbours)
         self.work = dict.fromkeys(Effort, inf)
         self.work_limit = inf
+        has_open_ends = context.run.instance.shipments or context.run.instance.together
+        self._pass_limits = context.tuning.pass_limits_with_groups if has_open_ends else context.tuning.pass_limits
         # Near-ties count as dominance, which may hide this much reduced cost at each stop.
         self._tie = 1e-13 * context.network.unit
         self._hidden = 4 * context.network.vertices * self._tie
@@ -152,7 +154,7 @@ class LabelPricer:
         )
         enforced = 1 if relaxed else len(graph.resources)
         settings = _exact.Settings(
-            self._middle[number], enforced, *context.tuning.pass_limits[effort], self._tie,
+            self._middle[number], enforced, *self._pass_limits[effort], self._tie,
             context.max_labels // len(self._reach), threads,
         )  # fmt: skip
         labelling = _exact.make_pass(graph.kernel, duals, self.neighbourhoods.kernel, self._reach[number], settings)

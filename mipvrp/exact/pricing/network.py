@@ -10,14 +10,16 @@ from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.pricing.graph import RouteGraph, build_graph
 from mipvrp.kernels._exact import Exhausted, FlowRow
 from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.goods import part
 from mipvrp.model.network.arcs import Indices
 from mipvrp.model.network.fleets import Fleet, fleets
 from mipvrp.model.network.rule_rows import legs_on, without_banned_arcs
 from mipvrp.model.network.shares import route_shares
 from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.rules.expressions import Legs
+from mipvrp.model.rules.flow import Flow
 from mipvrp.model.run import Run
-from mipvrp.model.solution import Route
+from mipvrp.model.solution import Route, plain
 
 _JUMP, _HUGE = 1e4, 1e8
 
@@ -45,7 +47,7 @@ class Network:
         penalties = (customer.skip_penalty for customer in instance.customers)
         self.skip_costs = np.array([inf if penalty is None else run.objective.cost * penalty for penalty in penalties])
         self.optional = np.isfinite(self.skip_costs)
-        self.total_delivery = sum(customer.delivery for customer in instance.customers)
+        self.total_delivery = sum(part(customer.delivery) for customer in instance.customers)
         self.most_per_graph = [enough_vehicles(instance, graph.vehicle_type) for graph in self.graphs]
         limit = inf if instance.max_routes is None else instance.max_routes
         self.most_routes = int(
@@ -69,6 +71,16 @@ class Network:
         pairs = columns.tails.astype(np.int64) * self.vertices + columns.stops
         flows = np.bincount(pairs, values[columns.owners], self.vertices**2).astype(float).reshape(self.vertices, -1)
         return np.ascontiguousarray(flows[self.exits, : self.nodes])
+
+    @cached_property
+    def has_reloads(self) -> bool:
+        return any(graph.arcs.reloads.any() for graph in self.graphs)
+
+    def trip_flows(self, columns: Columns, values: Floats) -> Floats:
+        """As `flows`, but a reload goes by way of the depot."""
+        if not self.has_reloads:
+            return self.flows(columns, values)
+        return Flow(self.instance, self.legs_of(columns), values[columns.owners]).matrix
 
     def neighbours(self, size: int) -> Indices:
         """For each vertex but the depot, the nearest other customers."""
@@ -106,7 +118,7 @@ class Network:
 
     @cached_property
     def loads(self) -> tuple[Floats, Floats]:
-        """The share of a route that each vertex takes, by the two tightest limits; nothing if it may be skipped."""
+        """The share of a trip that each node takes, by the two tightest limits; nothing if it may be skipped."""
         shares = route_shares(self.instance, self.fleets)
         first, second = np.sort(np.argsort(-shares.sum(axis=1), kind="stable")[:2])
         return shares[first], shares[second]
@@ -114,9 +126,9 @@ class Network:
     @property
     def fewest_routes(self) -> int:
         """The routes that the customers who must be served need together."""
-        return max(
-            self._known_fewest, int(not self.optional.all()), *(ceil(loads.sum() - 1e-10) for loads in self.loads)
-        )
+        trips = max((fleet.most_trips for fleet in self.fleets), default=1)
+        shares = self.loads if trips == 1 else route_shares(self.instance, self.fleets, trips)
+        return max(self._known_fewest, int(not self.optional.all()), *(ceil(each.sum() - 1e-10) for each in shares))
 
     @cached_property
     def separation(self) -> Floats:
@@ -157,7 +169,7 @@ class Network:
 
     def columns_of(self, routes: Iterable[Route]) -> Columns:
         """The distinct routes as columns."""
-        distinct = dict.fromkeys(Route(r.visits, r.vehicle_type, r.depot, r.quantities, r.links) for r in routes)
+        distinct = dict.fromkeys(map(plain, routes))
         parts = []
         for number, graph in enumerate(self.graphs):
             own = (

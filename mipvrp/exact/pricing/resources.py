@@ -6,8 +6,9 @@ from math import inf
 import numpy as np
 
 from mipvrp.model.geometry import Floats
+from mipvrp.model.goods import part, parts
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import Arcs, per_vertex
+from mipvrp.model.network.arcs import Arcs, Mask, per_vertex
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.slack import time_slack, widened
 from mipvrp.model.network.vehicle_limits import widened_distance_limit
@@ -15,6 +16,8 @@ from mipvrp.model.verifier import TOLERANCE
 
 # The resource that counts visits which use no other.
 IDLE = "idle stops"
+# Beside time, distance and stops, labelling has room for so many more sums.
+_MOST_LOAD_SUMS = 2
 
 
 @dataclass(frozen=True)
@@ -36,23 +39,30 @@ class Resource:
         return self.name == "time" and bool(np.mean(self.high < self.horizon) > 0.5)
 
 
-def may_wait(fleet: Fleet) -> bool:
-    """Whether any window opens after the depot does."""
-    opens = fleet.windows[0]
-    return bool((opens > opens[0]).any())
+def is_wide(fleet: Fleet) -> bool:
+    """Whether sums along the arcs cannot say all. With split deliveries, pricing may relax what is left."""
+    instance = fleet.instance
+    if instance.split_deliveries:
+        return False
+    collects = any(any(parts(customer.pickup)) for customer in instance.customers)
+    has_groups = instance.shipments or instance.together or instance.apart
+    many_loads = instance.dimensions > (1 if collects else _MOST_LOAD_SUMS)
+    return bool(has_groups or many_loads or fleet.most_trips > 1 or fleet.waits_beyond_windows)
 
 
 def limiting_resources(fleet: Fleet) -> list[Resource]:
     """The resources that can bind, or that a cost depends on, in the order of labelling."""
-    instance, vehicle, arcs = fleet.instance, fleet.vehicle, fleet.arcs
-    resources = []
-    deliveries, pickups = per_vertex(instance, "delivery"), per_vertex(instance, "pickup")
-    can_overload = np.maximum(deliveries, pickups).sum() > vehicle.capacity
-    if can_overload or vehicle.min_load_factor:
-        resources.append(_sum_over_visits(instance, "delivery", arcs, deliveries, vehicle.capacity))
-    if can_overload and pickups.any():
-        resources.append(_sum_over_visits(instance, "pickup", arcs, pickups, vehicle.capacity))
-    if time := _time(fleet):
+    instance, vehicle, arcs, wide = fleet.instance, fleet.vehicle, fleet.arcs, is_wide(fleet)
+    deliveries, time = per_vertex(instance, "delivery"), _time(fleet, wide)
+    if not wide:
+        resources = _loads(fleet)
+    elif fleet.most_trips > 1:
+        reloads = _sum_over_arcs("reloads", arcs.reloads.astype(float), fleet.most_trips - 0.5, len(deliveries))
+        resources = [reloads] * (fleet.most_trips < len(instance.customers))
+    else:
+        # It only orders the labels.
+        resources = [] if time else [_sum_over_visits(instance, "delivery", arcs, deliveries, part(vehicle.capacity))]
+    if time:
         resources.append(time)
     if (distance := widened_distance_limit(instance, vehicle)) < inf:
         resources.append(_sum_over_arcs("distance", arcs.distance, distance, len(deliveries)))
@@ -60,6 +70,37 @@ def limiting_resources(fleet: Fleet) -> list[Resource]:
         visits = np.r_[0, np.ones(len(instance.customers))]
         resources.append(_sum_over_visits(instance, "stops", arcs, visits, vehicle.max_stops))
     return _in_labelling_order(instance, resources, arcs)
+
+
+def _loads(fleet: Fleet) -> list[Resource]:
+    instance, vehicle, arcs = fleet.instance, fleet.vehicle, fleet.arcs
+    resources = []
+    for dimension, capacity in enumerate(parts(vehicle.capacity, instance.dimensions)):
+        deliveries, pickups = (per_vertex(instance, name, dimension) for name in ("delivery", "pickup"))
+        can_overload = np.maximum(deliveries, pickups).sum() > capacity
+        if can_overload or (vehicle.min_load_factor and not dimension):
+            name = f"delivery {dimension + 1}" if dimension else "delivery"
+            resources.append(_sum_over_visits(instance, name, arcs, deliveries, capacity))
+        if can_overload and pickups.any():
+            resources.append(_sum_over_visits(instance, "pickup", arcs, pickups, capacity))
+            if not vehicle.min_load_factor and not deliveries[later := _after_pickups(arcs, pickups)].any():
+                return [_one_after_the_other(resources[0], resources[1], later)]
+    return resources
+
+
+def _after_pickups(arcs: Arcs, pickups: Floats) -> Mask:
+    """The customers that a route can be at with a pickup on board."""
+    reached = pickups > 0
+    while not reached[following := arcs.head[reached[arcs.tail] & (arcs.head > 0)]].all():
+        reached[following] = True
+    return reached
+
+
+def _one_after_the_other(first: Resource, second: Resource, later: Mask) -> Resource:
+    """Backhauls: where all pickups follow all deliveries, they count on from a full vehicle in the same sum."""
+    low, high = (np.where(later, first.horizon + getattr(second, end), getattr(first, end)) for end in ("low", "high"))
+    high[0] = first.horizon + second.horizon
+    return Resource("load", first.use + second.use, low, high)
 
 
 def _in_labelling_order(instance: Instance, resources: list[Resource], arcs: Arcs) -> list[Resource]:
@@ -98,17 +139,18 @@ def _sum_over_arcs(name: str, use: Floats, horizon: float, vertices: int) -> Res
     return Resource(name, use, np.zeros(vertices), np.full(vertices, horizon))
 
 
-def _time(fleet: Fleet) -> Resource | None:
+def _time(fleet: Fleet, wide: bool) -> Resource | None:
     """Time since the depot opened, at the start of each service."""
     vehicle, arcs, (opens, closes) = fleet.vehicle, fleet.arcs, fleet.windows
     service, leeway = per_vertex(fleet.instance, "service"), time_slack(fleet.instance, arcs)
     low, high = np.maximum(opens - opens[0], 0), closes - opens[0] + leeway
-    waits = may_wait(fleet)
+    waits = fleet.may_wait
     if not waits:
         high[0] = min(high[0], vehicle.max_duration + leeway)
-    if np.isinf(high).all() and not (waits and (fleet.objective.duration or vehicle.max_duration < inf)):
+    minds_waiting = waits and (wide or fleet.objective.duration or vehicle.max_duration < inf)
+    if np.isinf(high).all() and not minds_waiting and not (arcs.reloads.any() and fleet.home.window[1] < inf):
         return None
-    if not waits and (high[1:] >= high[0]).all():
+    if not waits and not wide and (high[1:] >= high[0]).all():
         return _sum_over_arcs("time", arcs.travel + arcs.halves(service), high[0], len(service))
 
     use = fleet.times
@@ -116,5 +158,7 @@ def _time(fleet: Fleet) -> Resource | None:
     np.maximum.at(longest, arcs.tail, use)
     home = arcs.head == 0
     # No elementary route needs to end later than either of these.
-    horizon = min(low.max() + longest.sum() + leeway, (high[arcs.tail[home]] + use[home]).max(initial=leeway))
+    openings = np.maximum(fleet.arc_windows[0], fleet.releases[arcs.head]) - opens[0]
+    by_openings = max(low.max(), openings.max()) + longest.sum() + leeway
+    horizon = min(by_openings, np.maximum(high[arcs.tail] + use, openings + leeway)[home].max(initial=leeway))
     return Resource("time", use, low, np.minimum(high, min(horizon, high[0])))

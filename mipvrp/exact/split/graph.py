@@ -12,7 +12,8 @@ from mipvrp.exact.pricing.graph import RouteGraph, kernel_graph
 from mipvrp.exact.pricing.resources import IDLE, Resource
 from mipvrp.exact.split.portions import Portions
 from mipvrp.model.geometry import Floats, Ints
-from mipvrp.model.network.arcs import MATRIX, Arcs, Indices
+from mipvrp.model.goods import part
+from mipvrp.model.network.arcs import MATRIX, Arcs, Indices, per_vertex
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.slack import load_slack
 from mipvrp.model.solution import Route
@@ -55,15 +56,10 @@ class SplitGraph(RouteGraph):
 def with_portions(fleet: Fleet, roads: RouteGraph, portions: Sequence[Portions], number: int) -> SplitGraph:
     """A fleet's graph, from the one that it has without any load."""
     customers, counts = len(portions), [each.largest + 1 for each in portions]
-    entries = np.repeat(np.arange(1, customers + 1, dtype=np.int32), counts)
+    entries = np.repeat(np.arange(1, customers + 1), counts)
     nothing, driven = np.zeros(len(entries)), roads.arcs
-    arcs = Arcs(
-        np.r_[np.where(driven.tail, driven.tail + customers, 0), entries].astype(np.int32),
-        np.r_[driven.head, entries + customers].astype(np.int32),
-        np.r_[driven.link, np.full(len(entries), MATRIX)].astype(np.int32),
-        np.r_[driven.distance, nothing],
-        np.r_[driven.travel, nothing],
-    )
+    arcs = replace(driven, tail=np.where(driven.tail, driven.tail + customers, 0).astype(np.int32))
+    arcs += Arcs.direct(entries, entries + customers, np.full(len(entries), MATRIX), nothing, nothing)
     amounts: Floats = np.concatenate(
         [np.zeros(len(driven)), *(each.size * np.arange(each.largest + 1) for each in portions)]
     )
@@ -94,7 +90,7 @@ def _resources(fleet: Fleet, roads: RouteGraph, amounts: Floats) -> list[Resourc
         use = np.r_[resource.use, np.zeros(on_portion.sum())]
         return Resource(resource.name, use, *(np.r_[ends, ends[1:]] for ends in (resource.low, resource.high)))
 
-    capacity = min(fleet.vehicle.capacity, sum(customer.delivery for customer in fleet.instance.customers))
+    capacity = min(part(fleet.vehicle.capacity), float(per_vertex(fleet.instance, "delivery").sum()))
     load = of_portions("delivery", amounts, capacity + load_slack(fleet.instance, capacity))
     resources = [doubled(resource) for resource in roads.resources]
     resources.insert(int(resources[0].has_windows), load)

@@ -7,6 +7,7 @@ from math import ceil, floor
 import numpy as np
 
 from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.goods import part
 from mipvrp.model.granularity import common_step
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.slack import load_slack, slack
@@ -60,8 +61,8 @@ def portions_of(instance: Instance, most_routes: int, most_exact: int, rough_tic
     Given the routes, the amounts are a transportation problem. If all its data are multiples of one step, so are the
     amounts of some solution. That needs no triangle inequality, only a step far above the verifier's tolerance.
     """
-    orders = [customer.delivery for customer in instance.customers]
-    capacities = [min(vehicle.capacity, sum(orders)) for vehicle in instance.vehicle_types]
+    orders = [part(customer.delivery) for customer in instance.customers]
+    capacities = [min(part(vehicle.capacity), sum(orders)) for vehicle in instance.vehicle_types]
     step = common_step([orders, capacities, [minimum_load(vehicle) for vehicle in instance.vehicle_types]])
     leeway = load_slack(instance, max(capacities))
     room, noise = max(capacities) + leeway, 2 * leeway * most_routes

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeGuard
 
-from mipvrp.io.plans.places import Directory, depot_and_visits, only_depot
+from mipvrp.io.plans.places import Directory, route_through, with_reloads
 from mipvrp.io.plans.plan import Plan
 from mipvrp.io.text import located
 from mipvrp.model.errors import InputError
@@ -26,12 +26,8 @@ def plan_of_ids(instance: Instance, routes: Sequence[Sequence[str]]) -> Plan:
     directory, found = Directory(instance), []
     for number, names in enumerate(routes, 1):
         with located(f"route {number}"):
-            depot, visits = depot_and_visits(instance, [directory.find(name) for name in names])
-            if visits:
-                found.append(
-                    Route(visits, 0, only_depot(instance, instance.vehicle_types[0]) if depot is None else depot)
-                )
-    return Plan(Solution(tuple(found)))
+            found.append(route_through(instance, 0, [directory.find(name) for name in names]))
+    return Plan(Solution(tuple(route for route in found if route.visits)))
 
 
 def plan_of_numbers(instance: Instance, routes: Sequence[Route]) -> Plan:
@@ -59,4 +55,4 @@ def plan_of_numbers(instance: Instance, routes: Sequence[Route]) -> Plan:
             raise InputError(f"route {number}: with several depots, 0 names none; leave it out, or give ids as text")
         elif inner := visits[closed or all_begin : len(visits) - (closed or all_end)]:
             kept.append(replace(route, visits=inner))
-    return Plan(Solution(tuple(kept)))
+    return Plan(Solution(tuple(with_reloads(instance, route) for route in kept)))

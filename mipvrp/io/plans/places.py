@@ -3,12 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
+from itertools import chain, groupby
 
 from mipvrp.io.text import visible
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
-from mipvrp.model.instance import Instance, VehicleType
+from mipvrp.model.instance import Instance
+from mipvrp.model.solution import Route
 
 _DEPOT_WORDS = ("depot", "dépôt", "depósito", "warehouse", "lager", "base", "start", "end", "return")
 _SEPARATOR = re.compile(r"(\s*(?:-+>|=>|[,;|>→/–—-])\s*|\s+)")
@@ -67,26 +70,42 @@ class Directory:
         return [name for name in names if name]
 
 
-def depot_and_visits(instance: Instance, places: Sequence[int]) -> tuple[int | None, tuple[int, ...]]:
-    """The depot at the ends of a path, if it shows one, and the numbers of the customers between."""
-    depots = len(instance.depots)
+def route_through(instance: Instance, kind: int, places: Sequence[int]) -> Route:
+    """The route of a vehicle type along places, which may have depots at the ends and at each reload."""
+    depots, vehicle = len(instance.depots), instance.vehicle_types[kind]
+    trips = [
+        tuple(place - depots + 1 for place in run)
+        for away, run in groupby(places, lambda place: place >= depots)
+        if away
+    ]
+    if not trips:
+        return Route((), kind)
     calls = [position for position, place in enumerate(places) if place >= depots]
-    inner = places[calls[0] : calls[-1] + 1] if calls else ()
-    if len(inner) > len(calls):
+    if len(trips) > 1 and vehicle.max_trips == 1:
         raise InputError(
-            f"it calls at depot {shown(instance.places[min(inner)].id)} between two customers, "
-            "but a vehicle cannot reload; give each trip a route of its own"
+            f"it calls at depot {shown(instance.places[min(places[calls[0] : calls[-1]])].id)} between two customers, "
+            "but its vehicle cannot reload; give each trip a route of its own, or the vehicle max_trips"
         )
-    ends = list(dict.fromkeys(place for place in places if place < depots))
-    if len(ends) > 1:
-        first, second = (shown(instance.depots[end].id) for end in ends[:2])
+    end = vehicle.end_depot and instance.place_index[vehicle.end_depot]
+    last = [place for place in places[calls[-1] :] if place != end]
+    if vehicle.end_depot and len(last) > 1:
+        raise InputError(
+            f"it ends at depot {shown(instance.depots[last[1]].id)}, "
+            f"but its vehicle's end_depot is {shown(vehicle.end_depot)}"
+        )
+    homes = list(dict.fromkeys(place for place in (*places[: calls[-1]], *last) if place < depots))
+    if len(homes) > 1:
+        first, second = (shown(instance.depots[home].id) for home in homes[:2])
         raise InputError(f"it has the depots {first} and {second}, but a route returns to the depot that it left")
-    return next(iter(ends), None), tuple(place - depots + 1 for place in inner)
-
-
-def only_depot(instance: Instance, vehicle: VehicleType) -> int:
-    """The depot of a route that names none."""
-    depot, *others = instance.depots_of(vehicle)
+    depot, *others = homes or instance.depots_of(vehicle)
     if others:
         raise InputError("it does not say which of its vehicle's depots it leaves; begin and end it with that depot")
-    return depot
+    return Route(tuple(chain(*trips)), kind, depot, trips=tuple(map(len, trips)) if len(trips) > 1 else None)
+
+
+def with_reloads(instance: Instance, route: Route) -> Route:
+    """Where vehicles may reload, a 0 between two visits says so."""
+    if route.trips or 0 not in route.visits[1:-1] or all(vehicle.max_trips == 1 for vehicle in instance.vehicle_types):
+        return route
+    trips = [tuple(run) for away, run in groupby(route.visits, bool) if away]
+    return replace(route, visits=tuple(chain(*trips)), trips=tuple(map(len, trips)))

@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from mipvrp.io.plans.calls import Call, Key, calls_by_route, in_order
 from mipvrp.io.plans.columns import PlanColumns, find_columns, is_own
-from mipvrp.io.plans.places import depot_and_visits, loosely, only_depot
+from mipvrp.io.plans.places import loosely, route_through
 from mipvrp.io.plans.plan import Plan
 from mipvrp.io.tables.cells.units import unit_of
 from mipvrp.io.tables.roles.headings import stated_unit
@@ -16,6 +17,7 @@ from mipvrp.io.text import located
 from mipvrp.model import checks
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Route, Solution
 
@@ -110,25 +112,26 @@ class _Reader:
         with located(f"{calls[0].row}, the route" + f" {shown(', '.join(filter(None, key)))}" * any(key)):
             kind = self._vehicle_type(key, calls)
             named = {self.columns.directory.find(text) for call in calls if (text := call.text(roles.get("depot")))}
-            depot, visits = depot_and_visits(instance, [*sorted(named), *(call.place for call in calls)])
             if any(place >= len(instance.depots) for place in named):
                 raise InputError(f"{roles['depot']} names a customer, not a depot")
-            if depot is None:
-                depot = only_depot(instance, instance.vehicle_types[kind])
+            route = route_through(instance, kind, [*sorted(named), *(call.place for call in calls)])
         stops = list(filter(self._is_visit, calls))
         quantities = tuple(map(self._quantity, stops)) if "quantity" in roles else None
         links = None
         if "link" in roles:
-            back = None if self._is_visit(calls[-1]) else self._link(calls[-1])
-            links = (*map(self._link, stops), *[back] * (not instance.vehicle_types[kind].open))
-        return Route(visits, kind, depot, quantities, links)
+            ends = [
+                call for before, call in pairwise([calls[0], *calls]) if self._is_visit(before) or self._is_visit(call)
+            ]
+            legs = len(stops) + len(route.trips or [0]) - instance.vehicle_types[kind].open
+            links = (*map(self._link, ends), None)[:legs]
+        return replace(route, quantities=quantities, links=links)
 
     def _vehicle_type(self, key: Key, calls: list[Call]) -> int:
         """By its own column, or else by a vehicle's name that holds a type's, such as "Van 2"."""
         ids = [vehicle.id for vehicle in self.instance.vehicle_types]
         column = self.columns.roles.get("type")
         stated = list(dict.fromkeys(text for call in calls if (text := call.text(column))))
-        for texts in (stated, *([part] for part in key if not stated)):
+        for texts in (stated, *([name] for name in key if not stated)):
             found = {_type_named(text, ids) for text in texts}
             if stated and None in found:
                 unknown = next(text for text in texts if _type_named(text, ids) is None)
@@ -143,15 +146,15 @@ class _Reader:
             )
         return 0
 
-    def _only_a_number(self, key: Key, part: str) -> bool:
+    def _only_a_number(self, key: Key, name: str) -> bool:
         """Route 1 need not be driven by vehicle type 1."""
-        return part.isdigit() and self.columns.keys[key.index(part)].role != "vehicle"
+        return name.isdigit() and self.columns.keys[key.index(name)].role != "vehicle"
 
     def _quantity(self, call: Call) -> float:
         column = self.columns.roles["quantity"]
         cell = call.row.cells[column.index]
         if cell is None:
-            return self.instance.customers[call.place - len(self.instance.depots)].delivery
+            return part(self.instance.customers[call.place - len(self.instance.depots)].delivery)
         with located(call.row):
             return checks.named(column.heading, lambda cell: checks.amount(self.table.number(cell)), cell)
 

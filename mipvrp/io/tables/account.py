@@ -36,8 +36,9 @@ class Account:
     plain_times: bool = False
     # What can only be settled once the travel times are known.
     doubts: list[Doubt] = field(default_factory=list)
-    # What the capacity is known to measure, which decides between several columns of loads.
-    capacity_quantity: str = ""
+    # What each of the fleet's capacities measures, such as mass, or ""; and those that the stops have loads for.
+    capacity_quantities: list[str] = field(default_factory=list)
+    load_quantities: list[str] = field(default_factory=list)
     # The headings of the stops' further loads, which were left alone.
     spare_loads: list[str] = field(default_factory=list)
     # What is wrong with the stops if the vehicles turn out to have a capacity.

@@ -50,8 +50,9 @@ def _served(instance: Instance, reading: Doubt) -> NDArray[np.bool_]:
         ways = [_quickest(instance, depot, outward)[first:] * reading.travel for outward in (True, False)]
         for row, vehicle in zip(served, instance.vehicle_types, strict=True):
             there, back = ways[0] / vehicle.speed, 0 if vehicle.open else ways[1] / vehicle.speed
-            start = np.maximum(opens[depot] + there, opens[first:])
-            in_time = (start <= closes[first:] + _SLACK) & (start + service + back <= closes[depot] + _SLACK)
+            begins, ends = reading.window(vehicle.window)
+            start = np.maximum(max(opens[depot], begins) + there, opens[first:])
+            in_time = (start <= closes[first:] + _SLACK) & (start + service + back <= min(closes[depot], ends) + _SLACK)
             row |= in_time & (there + service + back <= reading.limit(vehicle.max_duration) + _SLACK)
     return served
 

@@ -1,7 +1,7 @@
 """A table with a row for each vehicle type."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from math import inf
 from typing import Any
@@ -9,21 +9,23 @@ from typing import Any
 from mipvrp.io.draft import Draft
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.amounts import heading_unit, read_amounts, read_rates
-from mipvrp.io.tables.cells.time_columns import HOURS_IN_A_DAY, Entry, read_durations, settle_times
-from mipvrp.io.tables.cells.times import DAY, parse_moment
+from mipvrp.io.tables.cells.time_columns import HOURS_IN_A_DAY, read_durations, settle_times
+from mipvrp.io.tables.cells.windows import in_night_shift, moment_entries, read_shifts
 from mipvrp.io.tables.doubts import Doubt
 from mipvrp.io.tables.extra_rows import drop_extra_rows
 from mipvrp.io.tables.header import Headings
+from mipvrp.io.tables.loads import quantity_of, read_loads, take_dimensions
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.columns import Roles, heading_counter, ignore_flag
 from mipvrp.io.tables.roles.headings import FLEET, Rank, words
-from mipvrp.io.tables.roles.unread import check_unread_fleet
+from mipvrp.io.tables.roles.unread import check_unread_fleet, holds_clock_times, refusal
 from mipvrp.io.tables.speeds import read_speeds
 from mipvrp.io.tables.table import Table, as_text, yes_or_no
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.instance import VehicleType
 
+_SHIFT = {"shift_start": "earliest", "shift_end": "latest", "shift": "window"}
 _PLATES = {"plate", "registration", "reg", "kennzeichen", "immatriculation", "matricula", "placa"}
 
 
@@ -32,11 +34,10 @@ def fleet_headings(account: Account) -> Headings:
     return heading_counter(FLEET, account, ("capacity",))
 
 
-def capacity_quantity(table: Table, account: Account) -> str:
-    """What a fleet's capacity measures, such as mass, if it has one capacity and says so."""
+def capacity_quantities(table: Table, account: Account) -> list[str]:
+    """What each of a fleet's capacities measures, such as mass; "" for one that does not say."""
     columns = Roles.of(table, FLEET, account).candidates.get("capacity", [])
-    sole = len(columns) == 1 or (bool(columns) and columns[0].rank == Rank.CHOSEN)
-    return unit.quantity if sole and (unit := heading_unit(columns[0])) else ""
+    return list(dict.fromkeys(quantity_of(column) for column in columns if column.filled))
 
 
 def set_fleet(draft: Draft, table: Table, speed: float | None) -> bool:
@@ -45,7 +46,12 @@ def set_fleet(draft: Draft, table: Table, speed: float | None) -> bool:
     roles = Roles.of(table, FLEET, account)
     if "capacity" not in roles.candidates:
         raise InputError(f"{table.header}: the capacity is missing; name its column with --column capacity=HEADING")
-    numbers = [first for first, *_ in roles.candidates.values() if first.kind not in ("text", "ids", "mark", "moment")]
+    numbers = [
+        first
+        for first, *_ in roles.candidates.values()
+        if first.kind not in ("text", "ids", "mark", "moment", "window")
+    ]
+    numbers += roles.candidates["capacity"][1:] if account.load_quantities else []
     table.settle_decimal_mark([column.index for column in numbers])
     drop_extra_rows(table, account, roles.candidates.get("id", []), roles.candidates["capacity"][:1], numbers)
     if not table.rows:
@@ -53,7 +59,11 @@ def set_fleet(draft: Draft, table: Table, speed: float | None) -> bool:
     columns = _columns(roles, draft)
     # A speed says in which unit times and distances count, so it comes first.
     speeds = read_speeds(draft, columns.get("speed"), speed, len(table.rows))
-    cells = {role: _values(column, draft) for role, column in columns.items() if role != "speed"} | {"speed": speeds}
+    shift = {_SHIFT[role]: column for role, column in columns.items() if role in _SHIFT}
+    cells: dict[str, Sequence[Any]] = {"speed": speeds, "capacity": read_loads(columns, "capacity", account, inf) or []}
+    cells |= {role: _values(c, draft) for role, c in columns.items() if c.role not in (*cells, *_SHIFT)}
+    if shift:
+        cells["window"] = read_shifts(shift, table.rows, [depot.window for depot in draft.depots], account)
     records = [{role: own[k] for role, own in cells.items() if own[k] is not None} for k in range(len(table.rows))]
     account.note_table(table, "fleet")
     roles.report(columns, account, "Fleet")
@@ -68,6 +78,10 @@ def set_fleet(draft: Draft, table: Table, speed: float | None) -> bool:
         if not values.pop("available", True):
             values["count"] = 0
         values |= {key: None for key in ("count", "max_stops") if values.get(key) == inf}
+        if "max_reloads" in values:
+            values["max_trips"] = min(values.pop("max_reloads") + 1, values.get("max_trips", inf))
+        if values.get("max_trips") == inf:
+            values["max_trips"] = max(len(draft.customers), 1)
         draft.add(row, draft.vehicle_types, VehicleType, **{"id": f"type {number}", **values})
     return None not in speeds
 
@@ -89,13 +103,22 @@ def _columns(roles: Roles, draft: Draft) -> dict[str, Column]:
     ):
         capacities.remove(alike[0])
         capacities.insert(0, replace(alike[0], rank=Rank.CHOSEN))
-    columns = {role: roles.only(role) for role in roles.candidates if role != "id"}
+    columns = take_dimensions(roles, "capacity", account.load_quantities)
+    columns |= {role: roles.only(role) for role in roles.candidates if role != "id" and role not in columns}
+    for role in columns.keys() & _SHIFT.keys():
+        if columns[role].rank == Rank.VAGUE and not holds_clock_times(columns[role]):
+            raise refusal(columns[role], " may give a shift.", role)
+    if "shift" in columns and (ends := columns.keys() & {"shift_start", "shift_end"}):
+        raise refusal(columns[min(ends)], f" and {shown(columns['shift'].heading)} both give the shift.", min(ends))
     if ids := roles.ids():
         columns["id"] = ids
-    if (further := [column for column in capacities[1:] if column.filled]) and account.spare_loads:
+    if (
+        further := [column for column in roles.unread(columns) if column.role == "capacity" and column.filled]
+    ) and account.spare_loads:
         raise UnsupportedError(
-            f"{roles.table.header}: {shown(further[0].heading)} and the stops' {shown(account.spare_loads[0])} are a "
-            f"second kind of load, and the model has one. To plan without it, add {ignore_flag(further[0])}"
+            f"{roles.table.header}: {shown(further[0].heading)} and the stops' {shown(account.spare_loads[0])} may be "
+            "a second kind of load. To keep both limits, end each pair of headings with its unit, such as (kg) and "
+            f"(m3). To plan without it, add {ignore_flag(further[0])}"
         )
     check_unread_fleet(roles, columns)
     return columns
@@ -118,20 +141,15 @@ def _values(column: Column, draft: Draft) -> list[Any]:
             return column.read(table.number)
         case "rate":
             return read_rates(column, account)
+        case "duration" if column.role == "reload_time":
+            return [duration.value if duration else None for duration in read_durations(column, account)]
         case "duration":
             return _longest_durations(column, account)
         case "moment":
-            moments = zip(table.rows, column.read(lambda cell: parse_moment(table, cell)), strict=True)
-            entries = [moment and Entry(column, row, moment) for row, moment in moments]
+            entries, hours = moment_entries(column, table.rows), [depot.window for depot in draft.depots]
             settle_times([entry for entry in entries if entry], account, account.in_minutes)
-            return [_in_night_shift(entry.moment.value, draft) if entry else None for entry in entries]
+            return [in_night_shift(entry.moment.value, hours, account) if entry else None for entry in entries]
     return read_amounts(column, account)
-
-
-def _in_night_shift(time: float, draft: Draft) -> float:
-    """A clock time before the depots open is on the next day, if they are still open then."""
-    opens, closes = zip(*(depot.window for depot in draft.depots), strict=True)
-    return time + DAY * (draft.account.clock and time < min(opens) and time + DAY <= max(closes) < inf)
 
 
 def _longest_durations(column: Column, account: Account) -> list[float | None]:

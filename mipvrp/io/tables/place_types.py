@@ -10,6 +10,7 @@ from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.headings import has_word, words
 from mipvrp.io.tables.table import Table, as_text, yes_or_no
 from mipvrp.model.checks import shown
+from mipvrp.model.goods import Load
 
 
 def _is_called(text: str, name: str) -> bool:
@@ -72,7 +73,7 @@ def _pickup_rows(column: Column) -> list[bool]:
 
 
 def take_pickups(
-    columns: dict[str, Column], types: Sequence[Column], amounts: dict[str, list[float | None]], account: Account
+    columns: dict[str, Column], types: Sequence[Column], amounts: dict[str, list[Load | None]], account: Account
 ) -> None:
     """With one column of loads, a type such as Pickup says which way each goes."""
     for column in types:

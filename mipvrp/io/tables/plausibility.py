@@ -60,7 +60,7 @@ def _check_matrices(instance: Instance, points: Floats, account: Account, source
         if matrix is not None and (usable := (straight > 0.5) & (matrix[0] > 0) & (matrix[0] < inf)).any():
             ratios[name] = float(np.median(matrix[0][usable] / straight[usable]))
     timed = min(place.window[1] for place in instance.places) < inf
-    timed |= any(vehicle.max_duration < inf for vehicle in instance.vehicle_types)
+    timed |= any(min(vehicle.max_duration, vehicle.window[1]) < inf for vehicle in instance.vehicle_types)
     doubts = []
     if ratios.get("distances", 0) > _DETOUR:
         account.units.pop("distance", None)

@@ -10,15 +10,18 @@ from mipvrp.io.tables.cells.amounts import heading_unit, read_amounts
 from mipvrp.io.tables.cells.coordinates import read_points
 from mipvrp.io.tables.cells.windows import read_times
 from mipvrp.io.tables.extra_rows import drop_extra_rows
+from mipvrp.io.tables.groups import add_groups, settle_shipment_roles
 from mipvrp.io.tables.header import Headings
+from mipvrp.io.tables.loads import quantity_of, read_loads, take_dimensions
 from mipvrp.io.tables.place_types import drop_return_row, marked_depots, take_pickups, unmarked_depot
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.columns import Roles, heading_counter
 from mipvrp.io.tables.roles.headings import PLAN, STOPS, Rank
-from mipvrp.io.tables.roles.unread import check_unread_stops, holds_amounts, holds_clock_times, refusal
+from mipvrp.io.tables.roles.unread import check_unread_stops, further_windows, holds_amounts, holds_clock_times, refusal
 from mipvrp.io.tables.table import Table, as_text
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
+from mipvrp.model.goods import parts
 from mipvrp.model.instance import VehicleType
 
 _LOADS = ("delivery", "pickup")
@@ -37,10 +40,13 @@ def parse_stops(table: Table, account: Account, options: Mapping[str, Any]) -> D
     """The places of a table. The first is the depot, unless a column marks the depots."""
     _check_not_a_matrix(table)
     roles = Roles.of(table, STOPS, account)
+    settle_shipment_roles(roles)
     for ways in (_PLACES, _WINDOWS):
         _keep_one_way(roles, ways)
     axes = [column for way in _PLACES for role in way if (column := roles.first(role))]
     numbers = [column for role in (*_AMOUNTS, "service", "capacity") if (column := roles.first(role))]
+    numbers += [column for role in _LOADS for column in _measured(roles, role, account)[1:]]
+    numbers += roles.candidates.get("shipment_load", [])
     # Coordinates take their decimal mark from any column, but do not settle that of the others.
     for_axes = replace(table)
     for_axes.settle_decimal_mark([column.index for column in (*axes, *numbers)])
@@ -54,18 +60,21 @@ def parse_stops(table: Table, account: Account, options: Mapping[str, Any]) -> D
     columns = _columns(roles, account, options)
     points, on_earth = read_points(columns, for_axes, account)
     ids = _ids(columns, table, account)
-    amounts = {role: read_amounts(columns[role], account) for role in _AMOUNTS if role in columns}
-    loaded = [any(amounts[role][k] for role in _LOADS if role in amounts) for k in range(len(ids))]
+    amounts: dict[str, list[Any]] = {role: loads for role in _LOADS if (loads := read_loads(columns, role, account, 0))}
+    loaded = [any(any(parts(loads[k] or 0)) for loads in amounts.values()) for k in range(len(ids))]
+    if "skip_penalty" in columns:
+        amounts["skip_penalty"] = read_amounts(columns["skip_penalty"], account)
     types = roles.candidates.get("type", [])
     depots = marked_depots(columns, types, loaded) or unmarked_depot(table, ids, loaded, account)
     take_pickups(columns, types, amounts, account)
-    windows, services = read_times(columns, table.rows, depots, account, on_earth and "durations" not in options)
+    times = read_times(columns, table.rows, depots, account, on_earth and "durations" not in options)
     draft = Draft(table.name, {"name": table.title, "metric": "great-circle" if on_earth else "euclidean"})
     draft.row_ids, draft.account = ids, account
     for k, row in enumerate(table.rows):
         values = {role: cells[k] for role, cells in amounts.items() if cells[k] is not None}
         x, y = points[k]
-        draft.add_place(row, depots[k], ids[k], x=x, y=y, window=windows[k], service=services[k], **values)
+        draft.add_place(row, depots[k], ids[k], x=x, y=y, **times[k], **values)
+    add_groups(draft, columns, ids)
     if "capacity" in columns:
         _add_vehicle(draft, columns["capacity"])
     _report(roles, columns, ids, account)
@@ -109,10 +118,16 @@ def _keep_one_way(roles: Roles, ways: tuple[tuple[str, ...], ...]) -> None:
 
 def _columns(roles: Roles, account: Account, options: Mapping[str, Any]) -> dict[str, Column]:
     """The column that is read for each role."""
+    measured = {quantity_of(column) for role in _LOADS for column in _measured(roles, role, account)}
+    unused, columns = ["id", "type", "capacity"], further_windows(roles)
+    if len(measured) > 1:
+        account.load_quantities = [quantity for quantity in account.capacity_quantities if quantity in measured]
+        unused += _LOADS
+        for role in _LOADS:
+            columns |= take_dimensions(roles, role, account.load_quantities)
     for role in _LOADS:
         _prefer_capacity_quantity(roles.candidates.get(role, []), account)
-    unused = ("id", "type", "capacity")
-    columns = {role: roles.only(role) for role in roles.candidates if role not in unused}
+    columns |= {role: roles.only(role) for role in roles.candidates if role not in unused}
     if len(ends := columns.keys() & {"earliest", "latest"}) == 1:
         # Alone and over plain numbers, a word such as To may mean anything.
         (end,) = ends
@@ -143,10 +158,18 @@ def _columns(roles: Roles, account: Account, options: Mapping[str, Any]) -> dict
     return columns
 
 
+def _measured(roles: Roles, role: str, account: Account) -> list[Column]:
+    """The filled columns of a role that measure what one of several capacities does."""
+    quantities = account.capacity_quantities
+    return [
+        c for c in roles.candidates.get(role, ()) if len(quantities) > 1 and c.filled and quantity_of(c) in quantities
+    ]
+
+
 def _prefer_capacity_quantity(loads: list[Column], account: Account) -> None:
     """Between a weight and pallets, takes what the fleet's capacity measures."""
     if len(loads) > 1 and loads[0].rank > Rank.OWN:
-        alike = [c for c in loads if (unit := heading_unit(c)) and unit.quantity == account.capacity_quantity]
+        alike = [c for c in loads if (unit := heading_unit(c)) and [unit.quantity] == account.capacity_quantities]
         if len(alike) == 1:
             loads.remove(alike[0])
             loads.insert(0, replace(alike[0], rank=Rank.OWN))

@@ -1,10 +1,13 @@
 """From a VRPLIB file to an instance. A place's id is its node number."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from mipvrp.io import limits
+from mipvrp.io.backhauls import Backhauls
 from mipvrp.io.draft import Draft
+from mipvrp.io.pairs import End, add_shipments
 from mipvrp.io.text import Line, Text
 from mipvrp.io.vrplib import keywords
 from mipvrp.io.vrplib.distances import distance_settings
@@ -12,6 +15,7 @@ from mipvrp.io.vrplib.document import Document
 from mipvrp.io.vrplib.fleet import add_fleet
 from mipvrp.model import checks
 from mipvrp.model.errors import InputError
+from mipvrp.model.goods import Load, as_load, load_of, parts
 
 _Node = dict[str, Any]
 
@@ -24,10 +28,13 @@ _COLUMNS = {
     "SERVICE_TIME": ("service",),
     "TIME_WINDOW": ("earliest", "latest"),
     "PRIZE": ("prize",),
+    "RELEASE_TIME": ("release",),
     "PICKUP_AND_DELIVERY": ("paired demand", "earliest", "latest", "service", "pickup", "delivery"),
 }
 _CHECKS: dict[str, checks.Check[float]] = {"x": checks.finite, "y": checks.finite, "latest": checks.limit}
 _LOADS = ("DEMAND", "LINEHAUL", "PICKUP_AND_DELIVERY")
+# A row of these may have a number for each of several capacities.
+_WITH_DIMENSIONS = ("DEMAND", "LINEHAUL", "BACKHAUL")
 _FIELDS = {"demand": "delivery", "prize": "skip_penalty"}
 
 
@@ -42,17 +49,51 @@ def parse_vrplib(text: Text, layout: str | None = None) -> Draft:
     name = document.keys["NAME"].text if "NAME" in document.keys else text.stem
     draft = Draft(text.name, {"name": name, **distance_settings(document, order, layout)})
     service = document.number("SERVICE_TIME", checks.amount)
-    first = document.first_node
+    first, listed = document.first_node, _listed_backhauls(document, size, depots)
     for node in order:
         values = nodes[node]
+        if listed and node in listed:
+            values["pickup"] = values.pop("delivery", 0)
         if service and node not in depots and "SERVICE_TIME" not in document.sections:
             values.setdefault("service", service)
         window = values.pop("earliest", None), values.pop("latest", None)
         draft.add_place(lines.get(node, text.name), node in depots, str(node + first), window=window, **values)
+    if document.word("TYPE") in keywords.PAIRED:
+        rows = enumerate(document.numbered("PICKUP_AND_DELIVERY", size, *_COLUMNS["PICKUP_AND_DELIVERY"]), first)
+        add_shipments(draft, {node: End(line, values[0], *values[4:]) for node, (line, values) in rows})
     add_fleet(document, draft)
+    if document.word("TYPE") in keywords.BACKHAULS:
+        _order_backhauls(document, draft, None if listed is None else [str(node + first) for node in listed])
     if document.word("TYPE") not in keywords.TOURS and not document.sections.keys() & set(_LOADS):
         draft.notes.append("there is no DEMAND_SECTION, so no customer has a load")
     return draft
+
+
+def _lists_backhauls(document: Document) -> bool:
+    """LKH's section lists nodes and ends with -1. PyVRP's has a row with a load for each node."""
+    return "BACKHAUL" in document.sections and any(row.text.endswith("-1") for row in document.rows("BACKHAUL")[-1:])
+
+
+def _listed_backhauls(document: Document, size: int, depots: dict[int, None]) -> set[int] | None:
+    if not _lists_backhauls(document):
+        return None
+    *entries, _ = ((line, number) for line in document.rows("BACKHAUL") for number in line.numbers(more="a node"))
+    nodes = [(line, line.whole("a backhaul node", number) - document.first_node) for line, number in entries]
+    for line, node in nodes:
+        if not 0 <= node < size or node in depots:
+            raise line.error(f"the backhaul node {node + document.first_node} is no customer")
+    return {node for _, node in nodes}
+
+
+def _order_backhauls(document: Document, draft: Draft, listed: list[str] | None) -> None:
+    """Each type is read as its benchmarks are solved: LKH's VRPB uses every vehicle."""
+    collecting = [customer for customer in draft.customers if any(parts(customer.pickup))]
+    if both := [customer.id for customer in collecting if any(parts(customer.delivery))]:
+        raise document.keys["TYPE"].error(f"node {both[0]} has both a delivery and a backhaul; for that, write VRPSPD")
+    alone = document.word("TYPE") == "VRPBTW"
+    draft.backhauls = Backhauls(frozenset(listed or (customer.id for customer in collecting)), alone)
+    if listed is not None and not alone:
+        draft.vehicle_types = [replace(vehicle, min_count=vehicle.count or 0) for vehicle in draft.vehicle_types]
 
 
 def _counted_nodes(document: Document) -> int:
@@ -74,9 +115,13 @@ def _check_complete(document: Document) -> None:
         _LOADS: "CVRP" in kind
         or kind in keywords.WITH_PICKUPS
         or (kind not in keywords.TOURS and not document.has_eof),
-        ("TIME_WINDOW", "PICKUP_AND_DELIVERY"): kind.endswith("TW"),
+        ("TIME_WINDOW", "PICKUP_AND_DELIVERY"): kind.endswith(("TW", "TWR")),
         ("PICKUP_AND_DELIVERY", "BACKHAUL"): kind in keywords.WITH_PICKUPS,
         ("PRIZE",): kind.startswith("PC"),
+        ("BACKHAUL",): kind in keywords.BACKHAULS,
+        ("PICKUP_AND_DELIVERY",): kind in keywords.PAIRED,
+        ("VEHICLES_RELOAD_DEPOT",): kind in keywords.WITH_TRIPS,
+        ("RELEASE_TIME",): kind.endswith("TWR"),
     }
     for names, needed in promised.items():
         if needed and not any(name in document.sections for name in names):
@@ -86,8 +131,10 @@ def _check_complete(document: Document) -> None:
             f"{kind} means site-dependent, but VEHICLES_ALLOWED_CLIENTS_SECTION is missing; "
             "for split deliveries, write another TYPE and set --split-deliveries"
         )
-    if "BACKHAUL" in document.sections and any(row.text.endswith("-1") for row in document.rows("BACKHAUL")[-1:]):
-        raise document.refuse(document.sections["BACKHAUL"].heading, "a BACKHAUL_SECTION that lists backhaul nodes")
+    if _lists_backhauls(document) and kind not in keywords.BACKHAULS:
+        raise document.sections["BACKHAUL"].heading.error(
+            "a BACKHAUL_SECTION that lists nodes needs the TYPE VRPB or VRPBTW"
+        )
 
 
 def _nodes(document: Document, size: int) -> tuple[list[_Node], dict[int, Line]]:
@@ -95,19 +142,29 @@ def _nodes(document: Document, size: int) -> tuple[list[_Node], dict[int, Line]]
     nodes: list[_Node] = [{} for _ in range(size)]
     lines: dict[int, Line] = {}
     for section in _node_sections(document):
-        rows = document.numbered(section, size, *_COLUMNS[section])
-        ignored = ("earliest", "latest") if _has_placeholder_windows(document, section, rows) else ()
+        columns = _COLUMNS[section]
+        rows = document.numbered(section, size, *columns, more=columns[0] if section in _WITH_DIMENSIONS else None)
+        ignored = ["earliest", "latest"] * _has_placeholder_windows(document, section, rows)
+        ignored += ["paired demand", "pickup", "delivery"] * (
+            section == "PICKUP_AND_DELIVERY" and document.word("TYPE") in keywords.PAIRED
+        )
         for index, (line, values) in enumerate(rows):
-            for column, value in zip(_COLUMNS[section], values, strict=True):
-                if column not in ignored and (value or column in _CHECKS):
+            if len(values) != len(rows[0][1]):
+                raise line.error(
+                    f"expected {1 + len(rows[0][1])} values, as in the first row, but found {1 + len(values)}"
+                )
+            loads: list[Load] = [as_load(values)] if section in _WITH_DIMENSIONS else list(values)
+            for column, value in zip(columns, loads, strict=True):
+                if column not in ignored and (any(parts(value)) or column in _CHECKS):
                     _set(document, nodes[index], line, column, value)
                     lines[index] = line
     return nodes, lines
 
 
 def _node_sections(document: Document) -> Iterator[str]:
+    left_out = {"DISPLAY_DATA": "NODE_COORD" in document.sections, "BACKHAUL": _lists_backhauls(document)}
     for section in _COLUMNS:
-        if section in document.sections and not (section == "DISPLAY_DATA" and "NODE_COORD" in document.sections):
+        if section in document.sections and not left_out.get(section):
             yield section
 
 
@@ -118,11 +175,13 @@ def _has_placeholder_windows(document: Document, section: str, rows: list[tuple[
     return all(values[1:3] == [0, rows[0][1][2]] for _, values in rows)
 
 
-def _set(document: Document, node: _Node, line: Line, column: str, value: float) -> None:
+def _set(document: Document, node: _Node, line: Line, column: str, value: Load) -> None:
     if column == "paired demand":
-        raise document.refuse(line, "a demand in PICKUP_AND_DELIVERY_SECTION, which pairs a pickup with a delivery,")
+        raise line.error(
+            "a demand in PICKUP_AND_DELIVERY_SECTION pairs a pickup with a delivery, and needs the TYPE PDPTW"
+        )
     try:
-        value = checks.named(column, _CHECKS.get(column, checks.amount), value)
+        value = checks.named(column, load_of(_CHECKS.get(column, checks.amount)), value)
         if node.setdefault(_FIELDS.get(column, column), value) != value:
             raise InputError(f"{column} {checks.shown(value)} contradicts another section")
         if column == "latest":

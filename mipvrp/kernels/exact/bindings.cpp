@@ -25,6 +25,42 @@ std::vector<Amounts> amounts(const In<double>& table) {
     return rows;
 }
 
+void make_wide_rules(WideRules* self, int time, double depot_closes, double reload_time, In<int32_t> heads,
+                     In<double> steps, In<double> releases, In<double> goods, std::vector<double> capacities,
+                     const std::vector<std::vector<int>>& shipments, In<double> deadlines,
+                     const std::vector<std::vector<int>>& together, const std::vector<std::vector<int>>& apart) {
+    WideRules& rules = *new (self) WideRules{time, depot_closes, reload_time, std::move(capacities), copied(deadlines)};
+    rules.dimensions = static_cast<int>(rules.capacities.size());
+    for (size_t arc = 0; arc < heads.size(); ++arc) {
+        const double* step = steps.data() + 3 * arc;
+        rules.steps.push_back({step[0], step[1], step[2], heads.data()[arc]});
+    }
+    for (const double* each = goods.data(); each != goods.data() + goods.size(); each += 3) {
+        rules.goods.push_back({each[0], each[1], each[2]});
+        rules.only_deliveries &= each[1] == 0 && each[2] == 0;
+    }
+    for (const double release : view(releases)) {
+        rules.sites.push_back({release});
+        rules.last_release = std::max(rules.last_release, release);
+    }
+    for (const std::vector<int>& ends : shipments) {
+        rules.sites.at(ends.at(0)).loads = true;
+        rules.sites.at(ends.at(0)).shipment = rules.sites.at(ends.at(1)).shipment = rules.bits++;
+    }
+    rules.shipments = rules.bits;
+    for (const std::vector<int>& group : together) {
+        std::vector<int>& bits = rules.together.emplace_back();
+        for (const int member : group) {
+            rules.sites.at(member).group = static_cast<int>(rules.together.size()) - 1;
+            bits.push_back(rules.sites.at(member).member = rules.bits++);
+        }
+    }
+    for (const std::vector<int>& group : apart) {
+        for (const int member : group) rules.sites.at(member).apart.push_back(rules.bits);
+        ++rules.bits;
+    }
+}
+
 void bind_graph(nb::module_& module) {
     nb::class_<LoadRules>(module, "LoadRules")
         .def(nb::init<int, int, std::vector<double>, std::vector<double>, double, double, double>(), "delivery"_a,
@@ -32,6 +68,11 @@ void bind_graph(nb::module_& module) {
     nb::class_<DurationRules>(module, "DurationRules")
         .def(nb::init<int, double, double, double, double>(), "time"_a, "limit"_a, "cost"_a, "latest_start"_a,
              "slack"_a);
+    nb::class_<WideRules>(module, "WideRules")
+        .def("__init__", make_wide_rules, "time"_a, "depot_closes"_a, "reload_time"_a, "heads"_a, "steps"_a,
+             "releases"_a, "goods"_a, "capacities"_a, "shipments"_a, "deadlines"_a, "together"_a, "apart"_a)
+        .def_ro_static("most_dimensions", &WideRules::most_dimensions)
+        .def_ro_static("most_bits", &WideRules::most_bits);
     nb::class_<Graph>(module, "Graph")
         .def("__init__",
              [](Graph* self, int number, In<int32_t> tails, In<int32_t> heads, In<double> costs, In<double> use,
@@ -42,11 +83,17 @@ void bind_graph(nb::module_& module) {
                      const size_t arc = arcs.size();
                      arcs.push_back({tails.data()[arc], heads.data()[arc], costs.data()[arc], used});
                  }
-                 new (self) Graph{number,           static_cast<int>(low.shape(1)),
-                                  std::move(arcs),  amounts(low),
-                                  amounts(high),    copied(reverse),
-                                  std::move(loads), duration};
+                 new (self) Graph{number,
+                                  static_cast<int>(low.shape(1)),
+                                  std::move(arcs),
+                                  amounts(low),
+                                  amounts(high),
+                                  copied(reverse),
+                                  std::move(loads),
+                                  duration,
+                                  {}};
              })
+        .def("widen", [](Graph& graph, WideRules rules) { graph.wide = std::move(rules); })
         .def_prop_ro("rich", &Graph::rich)
         .def("route_costs", [](const Graph& graph, In<int32_t> arcs, In<int64_t> offsets) {
             return to_numpy(route_costs(graph, {view(arcs), view(offsets)}));

@@ -17,7 +17,7 @@ public:
           stored_(vertices_, VertexLabels<State>(cuts_.words())),
           buckets_(static_cast<size_t>(vertices_) * context.steps) {
         const std::vector<Remainders> none(cuts_.words());
-        stored_[0].add({0, resources.start(), 0, -1, -1}, none.data(), 0, 0);
+        stored_[0].add({0, resources.start(), 0, -1, -1}, none.data(), 0, 0, tag(resources.start()));
     }
 
     const VertexLabels<State>& labels_at(int vertex) const { return stored_[vertex]; }
@@ -32,8 +32,10 @@ public:
                   Found found) const {
         const VertexLabels<State>& own = stored_[vertex];
         const LocalCuts& local = context_.local_cuts[vertex];
-        const double spare = binds_second() ? resources.horizon(R::count > 1) - second(path.state) : infinity;
-        Query query{rounded_up(limit - path.cost), rounded_up(spare), path.memory,
+        const double spare = resources.second_limit() - resources.second(path.state);
+        const uint32_t own_tag = tag(path.state),
+                       other_tags = own_tag ? ~own_tag & context_.neighbourhoods.spare_bits() : 0;
+        Query query{rounded_up(limit - path.cost), rounded_up(spare), path.memory | other_tags,
                     local.digest([&](int word) { return cuts_.brimming(cuts[word], word); }), &local};
         meter.add(40);
         return own.any(0, room(vertex, path.state).end, query, meter, [&](int slot) {
@@ -77,23 +79,45 @@ protected:
     const Bucket& room(int vertex, const State& state) const {
         return buckets_[static_cast<size_t>(context_.step(resources.horizon(0) - state.used[0])) * vertices_ + vertex];
     }
-    bool binds_second() const { return R::count > 1 && resources.binds(1); }
-    static double second(const State& state) { return state.used[R::count > 1]; }
+    // It shares the filter's word with the memory.
+    uint32_t tag(const State& state) const { return resources.tag(state) & context_.neighbourhoods.spare_bits(); }
 
     bool dominated(int vertex, int begin, const Path& label, uint32_t digest, const Remainders* cuts,
                    Meter& meter) const {
         const VertexLabels<State>& own = stored_[vertex];
         const double limit = label.cost + context_.settings.tie;
         if (context_.settings.bucket_limit == 1) return own.least() <= limit;
-        const Query query{rounded_up(limit), rounded_up(binds_second() ? second(label.state) : infinity), ~label.memory,
-                          ~digest, &context_.local_cuts[vertex]};
+        const Query query{rounded_up(limit), rounded_up(resources.second(label.state)),
+                          ~(label.memory | tag(label.state)), ~digest, &context_.local_cuts[vertex]};
         return own.any(begin, own.size(), query, meter, [&](int slot) {
-            double cost = own[slot].cost + resources.handicap(own[slot].state, label.state);
-            for (int word = 0; word < cuts_.words() && cost <= limit; ++word)
-                for_each_bit(own.cuts(slot)[word].above(cuts[word]), word,
-                             [&](int cut) { cost += context_.duals.penalties[cut]; });
-            return cost <= limit;
+            return with_cuts(own[slot].cost + resources.handicap(own[slot].state, label.state), own.cuts(slot), cuts,
+                             limit) <= limit;
         });
+    }
+
+    // Whether an earlier label is at least as good as the one in `slot`, if both reload next.
+    bool dominated_at_reload(int vertex, int slot, Meter& meter) const {
+        if constexpr (Extension<R>::may_reload) {
+            const VertexLabels<State>& own = stored_[vertex];
+            const LocalCuts& local = context_.local_cuts[vertex];
+            const Path& label = own[slot];
+            const double limit = label.cost + context_.settings.tie;
+            const uint32_t digest = local.digest([&](int word) { return own.cuts(slot)[word].nonzero(); });
+            const Query query{rounded_up(limit), std::numeric_limits<float>::infinity(),
+                              ~(label.memory | tag(label.state)), ~digest, &local};
+            return own.any(0, slot, query, meter, [&](int other) {
+                const double handicap = resources.handicap_at_reload(own[other].state, label.state, vertex);
+                return with_cuts(own[other].cost + handicap, own.cuts(other), own.cuts(slot), limit) <= limit;
+            });
+        }
+        return false;
+    }
+
+    // A label's cost after paying for the cuts in which it is ahead of a rival. It stops counting above `limit`.
+    double with_cuts(double cost, const Remainders* own, const Remainders* rival, double limit) const {
+        for (int word = 0; word < cuts_.words() && cost <= limit; ++word)
+            for_each_bit(own[word].above(rival[word]), word, [&](int cut) { cost += context_.duals.penalties[cut]; });
+        return cost;
     }
 
     std::vector<VertexLabels<State>> stored_;

@@ -13,7 +13,7 @@ inline float rounded_up(double value) { return static_cast<float>(value + 4e-6 *
 
 struct Block {
     static constexpr int size = 16;
-    float cost[size], second[size];  // `second` is the use of resource 1.
+    float cost[size], second[size];  // `second` is the use of resource 1, or a load.
     uint32_t memory[size], cuts[size];
     float least;  // The least cost in this block and those before it.
 };

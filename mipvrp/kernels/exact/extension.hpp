@@ -1,9 +1,11 @@
 // How a label moves along an arc, in one direction.
 #pragma once
 
+#include <functional>
+
 #include "pass.hpp"
-#include "resources.hpp"
 #include "vertex_labels.hpp"
+#include "wide_resources.hpp"
 
 namespace mipvrp {
 
@@ -42,7 +44,14 @@ public:
         collect_moves(backward, reach);
     }
 
+    static constexpr bool may_reload = requires { R::reloads; };
+    static bool reloads(const Move& move) {
+        if constexpr (may_reload) return R::reloads(move.use);
+        return false;
+    }
+
     const R resources;
+    // The reloads come last.
     std::span<const Move> moves(int from) const {
         return {moves_.data() + moves_of_[from], moves_.data() + moves_of_[from + 1]};
     }
@@ -83,19 +92,23 @@ private:
             const int from = backward ? arc.head : arc.tail, to = backward ? arc.tail : arc.head;
             const double cost = arc.cost - context_.duals.arc_price(graph.number, arc.tail, arc.head, index);
             lists[from].push_back(
-                {cost, reach[index], R::narrow(arc.use), context_.neighbourhoods.bit(from, to), from, to, index});
+                {cost, reach[index], R::use_of(graph, index), context_.neighbourhoods.bit(from, to), from, to, index});
         }
         const size_t kept = context_.settings.arcs_per_vertex;
         for (int from = 0; from < vertices_; ++from) {
             std::vector<Move>& list = lists[from];
-            if (from && kept && list.size() > kept) {
-                // The way home comes first, so that it always stays.
-                std::nth_element(list.begin(), list.begin() + kept, list.end(), [](const Move& a, const Move& b) {
-                    return std::pair(a.to != 0, a.cost) < std::pair(b.to != 0, b.cost);
-                });
-                list.resize(kept);
+            // Reloads are dearer than other moves and would all be dropped, so they are counted apart.
+            const auto first_reload = std::stable_partition(list.begin(), list.end(), std::not_fn(reloads));
+            for (std::span<Move> some : {std::span(list.begin(), first_reload), std::span(first_reload, list.end())}) {
+                if (from && kept && some.size() > kept) {
+                    // The way home comes first, so that it always stays.
+                    std::nth_element(some.begin(), some.begin() + kept, some.end(), [](const Move& a, const Move& b) {
+                        return std::pair(a.to != 0, a.cost) < std::pair(b.to != 0, b.cost);
+                    });
+                    some = some.first(kept);
+                }
+                moves_.insert(moves_.end(), some.begin(), some.end());
             }
-            moves_.insert(moves_.end(), list.begin(), list.end());
             moves_of_[from + 1] = moves_.size();
         }
     }

@@ -92,7 +92,12 @@ private:
         const Path label = stored_[vertex][slot];
         const bool greedy = context_.settings.bucket_limit == 1;
         Path next;
-        for (const Move* selected : selected_) {
+        std::span<const Move* const> tried = selected_;
+        if (!tried.empty() && this->reloads(*tried.back()) && this->dominated_at_reload(vertex, slot, meter))
+            tried = tried.first(
+                std::ranges::partition_point(tried, [&](const Move* move) { return !this->reloads(*move); }) -
+                tried.begin());
+        for (const Move* selected : tried) {
             const Move& move = *selected;
             if (sure_.beats_any_memory(move.to, label.cost + move.cost) || !advance(label, move, next)) continue;
             const double used = next.state.used[0];
@@ -110,7 +115,7 @@ private:
             pending_[step].push_back({static_cast<int>(&move - moves_.data()), slot, rounded_down(next.cost), memory});
             ++waiting_;
         }
-        meter.add(5 * static_cast<int64_t>(selected_.size()));
+        meter.add(5 * static_cast<int64_t>(tried.size()));
     }
 
     // Settles the step's waiting candidates vertex by vertex, so that each vertex's labels stay in the cache.
@@ -183,7 +188,8 @@ private:
             const Remainders* cuts = survivors.cuts.data() + static_cast<size_t>(survivor.index) * cuts_.words();
             if (dominated(vertex, first, survivor.label, survivor.digest, cuts, meter)) continue;
             if (own.size() == first) select_moves(vertex, survivor.label.cost, meter);
-            own.add(survivor.label, cuts, survivor.digest, this->second(survivor.label.state));
+            own.add(survivor.label, cuts, survivor.digest, this->resources.second(survivor.label.state),
+                    this->tag(survivor.label.state));
             ++into.admitted;
             ++labels_;
             spread(vertex, own.size() - 1, -infinity, meter);

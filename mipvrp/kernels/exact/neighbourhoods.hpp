@@ -16,10 +16,12 @@ public:
     explicit Neighbourhoods(std::span<const int32_t> lists)
         : vertices_(lists.size() / width), lists_(lists.begin(), lists.end()), bits_(vertices_ * vertices_) {
         for (size_t entry = 0; entry < lists.size(); ++entry)
-            if (lists[entry] >= 0) bits_[entry / width * vertices_ + lists[entry]] = 1u << entry % width;
+            if (lists[entry] >= 0) used_ |= bits_[entry / width * vertices_ + lists[entry]] = 1u << entry % width;
     }
 
     uint32_t bit(int at, int customer) const { return bits_[at * vertices_ + customer]; }
+    // The top eight bits if no memory has them, and otherwise none.
+    uint32_t spare_bits() const { return used_ >> 24 ? 0 : 0xff000000; }
     int member(int at, int position) const { return lists_[at * width + position]; }
 
     uint32_t carry(uint32_t memory, int from, int to) const {
@@ -43,6 +45,7 @@ private:
     size_t vertices_;
     std::vector<int32_t> lists_;
     std::vector<uint32_t> bits_;
+    uint32_t used_ = 0;
 };
 
 }  // namespace mipvrp

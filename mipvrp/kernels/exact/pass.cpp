@@ -222,7 +222,7 @@ std::vector<double> costs_under(const Graph& graph, const Paths& routes) {
         for (const int32_t index : routes[route]) {
             const Arc& arc = graph.arcs[index];
             cost += arc.cost;
-            if (!resources.extend(state, R::narrow(arc.use), arc.head, cost)) cost = infinity;
+            if (!resources.extend(state, R::use_of(graph, index), arc.head, cost)) cost = infinity;
         }
         cost += resources.join(state, home, 0);
     }

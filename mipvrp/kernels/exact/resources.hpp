@@ -27,6 +27,8 @@ public:
     static constexpr int count = N;
     using State = std::conditional_t<Rich, RichState<N>, PlainState<N>>;
     using Use = std::array<double, N>;
+    // Sums that differ only by the order of their terms count as equal. The limits' slack allows for this.
+    static constexpr double noise = 2e-11;
 
     // Only the first `enforced` resources bind: fewer than all give a relaxation.
     Resources(const Graph& graph, bool backward, int enforced)
@@ -52,10 +54,17 @@ public:
         return use;
     }
 
+    static Use use_of(const Graph& graph, int arc) { return narrow(graph.arcs[arc].use); }
+
     bool binds(int resource) const { return resource == 0 || resource < enforced_; }
     // Whether less of the main resource is all that dominance asks of the resources.
     bool is_ordered_by_main() const { return !Rich && (N == 1 || enforced_ <= 1); }
     double horizon(int resource) const { return horizon_[resource]; }
+    // The sum that the dominance filter looks at, and its limit.
+    double second(const State& state) const { return N > 1 && binds(1) ? state.used[N > 1] : 0; }
+    double second_limit() const { return N > 1 && binds(1) ? horizon_[N > 1] : infinity; }
+    // Labels with different tags neither dominate nor complete each other.
+    static uint32_t tag(const State&) { return 0; }
 
     State start() const {
         State state;
@@ -107,9 +116,6 @@ public:
     }
 
 private:
-    // Sums that differ only by the order of their terms count as equal. The limits' slack allows for this.
-    static constexpr double noise = 2e-11;
-
     struct Window {
         Use low, high;
     };
@@ -166,14 +172,5 @@ private:
     double last_opening_ = 0;
     std::vector<Window> windows_;
 };
-
-// Calls `visit` with the type of the leanest Resources that can express the graph.
-template <class Visit>
-auto with_resources(const Graph& graph, Visit visit) {
-    if (!graph.rich() && graph.resources == 1) return visit(std::type_identity<Resources<1, false>>{});
-    if (!graph.rich() && graph.resources == 2) return visit(std::type_identity<Resources<2, false>>{});
-    if (graph.resources <= 2) return visit(std::type_identity<Resources<2, true>>{});
-    return visit(std::type_identity<Resources<max_resources, true>>{});
-}
 
 }  // namespace mipvrp

@@ -24,14 +24,14 @@ public:
     const Label<State>& operator[](int slot) const { return labels_[slot]; }
     const Remainders* cuts(int slot) const { return cuts_.data() + static_cast<size_t>(slot) * words_; }
 
-    void add(const Label<State>& label, const Remainders* cuts, uint32_t digest, double second) {
+    void add(const Label<State>& label, const Remainders* cuts, uint32_t digest, double second, uint32_t tag) {
         const int at = size() % Block::size;
         if (at == 0) blocks_.emplace_back();
         least_ = std::min(least_, label.cost);
         Block& block = blocks_.back();
         block.cost[at] = rounded_down(label.cost);
         block.second[at] = rounded_down(second);
-        block.memory[at] = label.memory;
+        block.memory[at] = label.memory | tag;
         block.cuts[at] = digest;
         block.least = rounded_down(least_);
         labels_.push_back(label);

@@ -1,5 +1,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
 #include <stdexcept>
@@ -38,6 +40,7 @@ const std::vector<Trip>& checked(const Problem& problem, const std::vector<Trip>
     for (const Trip& trip : trips) {
         require(0 <= trip.vehicle && trip.vehicle < int(problem.vehicles.size()), "no such vehicle");
         require(trip.quantities.empty() || trip.quantities.size() == trip.visits.size(), "a quantity for each visit");
+        require(trip.reloads.empty() || trip.reloads.size() == trip.visits.size(), "a flag for each visit");
         check_customers(problem, trip.visits);
         for (const int customer : trip.visits)
             require(problem.splits || !calls[customer]++, "a customer is visited twice");
@@ -45,10 +48,38 @@ const std::vector<Trip>& checked(const Problem& problem, const std::vector<Trip>
     return trips;
 }
 
+void make_wide(Wide* self, std::vector<Goods> goods, std::vector<double> releases,
+               std::vector<std::vector<Window>> windows, const std::vector<std::pair<int, int>>& shipments,
+               const std::vector<std::vector<int>>& companions, const std::vector<std::vector<int>>& apart) {
+    const std::size_t places = releases.size();
+    const bool released = std::ranges::any_of(releases, [](double release) { return release > 0; });
+    new (self) Wide{true,
+                    released,
+                    false,
+                    !companions.empty(),
+                    int(apart.size()),
+                    std::move(goods),
+                    std::move(releases),
+                    std::move(windows),
+                    {},
+                    {},
+                    {},
+                    {}};
+    self->origins.resize(places), self->destinations.resize(places), self->companions.resize(places),
+        self->apart.resize(places);
+    for (const auto& [origin, destination] : shipments)
+        self->origins.at(destination) = origin, self->destinations.at(origin) = destination;
+    for (const std::vector<int>& group : companions)
+        for (const int member : group) self->companions.at(member) = group;
+    for (std::size_t group = 0; group < apart.size(); ++group)
+        for (const int member : apart[group]) self->apart.at(member).push_back(int(group));
+}
+
 void make_problem(Problem* self, int customers, Table<double> sites, std::vector<Vehicle> vehicles,
                   std::vector<VehicleType> types, Table<double> distances, Table<double> distances_transposed,
                   Table<double> durations, Table<double> durations_transposed, Table<double> streets, double time_cost,
-                  double duration_cost, int max_routes, bool timed, bool splits, bool fewest_routes) {
+                  double duration_cost, int max_routes, bool timed, bool splits, bool fewest_routes,
+                  std::optional<Wide> wide, const std::vector<std::pair<Table<double>, Table<double>>>& own_matrices) {
     new (self) Problem{customers,
                        {},
                        std::move(vehicles),
@@ -64,6 +95,14 @@ void make_problem(Problem* self, int customers, Table<double> sites, std::vector
     for (std::size_t index = 0; index < sites.shape(0); ++index) {
         const auto s = row(sites, index);
         self->sites.push_back({s[0], s[1], s[2], s[3], s[4], s[5]});
+    }
+    if (wide) {
+        self->wide = std::move(*wide);
+        for (Vehicle& vehicle : self->vehicles) {
+            const auto& [lengths, times] = own_matrices.at(vehicle.type);
+            vehicle.distances = lengths.data(), vehicle.durations = times.data();
+            self->wide.reloads |= vehicle.max_trips > 1;
+        }
     }
     std::vector<Street> parallel;
     for (std::size_t index = 0; index < streets.shape(0); ++index) {
@@ -114,14 +153,21 @@ void bind_decoder(nb::class_<Problem>& problem, const char* one, const char* man
 NB_MODULE(_search, module) {
     nb::set_leak_warnings(false);  // An object still referenced at exit is no leak.
     nb::class_<Vehicle>(module, "Vehicle")
-        .def(nb::init<int, int, int, double, double, double, double, double, double, double, double, double, double>(),
+        .def(nb::init<int, int, int, double, double, double, double, double, double, double, double, double, double,
+                      double, double, int, double, std::vector<double>>(),
              "type"_a, "start"_a, "end"_a, "capacity"_a, "min_load"_a, "underload_cost"_a, "fixed_cost"_a,
-             "distance_cost"_a, "pace"_a, "latest_start"_a, "max_duration"_a, "max_distance"_a, "max_stops"_a);
+             "distance_cost"_a, "pace"_a, "latest_start"_a, "max_duration"_a, "max_distance"_a, "max_stops"_a,
+             "opens"_a, "closes"_a, "max_trips"_a, "reload_time"_a, "capacities"_a);
+    nb::class_<Goods>(module, "Goods")
+        .def(nb::init<std::vector<double>, std::vector<double>, double>(), "deliveries"_a, "gains"_a, "weight"_a);
+    nb::class_<Wide>(module, "Wide")
+        .def("__init__", make_wide, "goods"_a, "releases"_a, "windows"_a, "shipments"_a, "companions"_a, "apart"_a);
     nb::class_<VehicleType>(module, "VehicleType")
         .def(nb::init<int, int, std::vector<std::uint8_t>>(), "min_count"_a, "max_count"_a, "barred"_a);
     nb::class_<Trip>(module, "Trip")
-        .def(nb::init<int, std::vector<int>, std::vector<double>>(), "vehicle"_a, "visits"_a,
-             "quantities"_a = nb::tuple())
+        .def(nb::init<int, std::vector<int>, std::vector<double>, std::vector<int>>(), "vehicle"_a, "visits"_a,
+             "quantities"_a = nb::tuple(), "reloads"_a = nb::tuple())
+        .def_ro("reloads", &Trip::reloads)
         .def_ro("vehicle", &Trip::vehicle)
         .def_ro("visits", &Trip::visits)
         .def_ro("quantities", &Trip::quantities)
@@ -136,7 +182,8 @@ NB_MODULE(_search, module) {
     problem.def("__init__", make_problem, "customers"_a, "sites"_a, "vehicles"_a, "types"_a, "distances"_a.noconvert(),
                 "distances_transposed"_a.noconvert(), "durations"_a.noconvert(), "durations_transposed"_a.noconvert(),
                 "streets"_a, "time_cost"_a, "duration_cost"_a, "max_routes"_a, "timed"_a, "splits"_a, "fewest_routes"_a,
-                nb::keep_alive<1, 6>(), nb::keep_alive<1, 7>(), nb::keep_alive<1, 8>(), nb::keep_alive<1, 9>());
+                "wide"_a.none(), "own_matrices"_a.noconvert(), nb::keep_alive<1, 18>(), nb::keep_alive<1, 6>(),
+                nb::keep_alive<1, 7>(), nb::keep_alive<1, 8>(), nb::keep_alive<1, 9>());
     bind_decoder<int, parted>(problem, "decode_parted", "score_parted");
     bind_decoder<double, giant>(problem, "decode_giant", "score_giant");
 

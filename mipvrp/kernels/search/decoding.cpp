@@ -2,11 +2,53 @@
 
 #include <tuple>
 
+#include "inspection.hpp"
 #include "state.hpp"
-#include "streets.hpp"
 
 namespace search {
 namespace {
+
+// Reloads wherever the next customer's own goods would not fit, and no shipment is on board.
+void add_reloads(const Problem& problem, const Vehicle& vehicle, std::vector<Stop>& stops) {
+    std::vector<Load> loads(problem.wide.goods.size());
+    int trips = 1, on_board = 0;
+    for (std::size_t at = 1; at + 1 < stops.size(); ++at) {
+        const int place = stops[at].place;
+        const auto with = [&](std::size_t dimension) {
+            const Goods& goods = problem.wide.goods[dimension];
+            const double delivery = goods.deliveries[place], gain = goods.gains[place];
+            return loads[dimension].then({delivery, gain, std::max(delivery, gain)});
+        };
+        bool full = false;
+        for (std::size_t each = 0; each < loads.size(); ++each)
+            full |= excess(with(each).peak, vehicle.capacities[each]) > 0;
+        stops[at].reload = full && at > 1 && on_board == 0 && trips < vehicle.max_trips;
+        if (stops[at].reload) ++trips, std::ranges::fill(loads, Load{});
+        for (std::size_t each = 0; each < loads.size(); ++each) loads[each] = with(each);
+        on_board += (problem.wide.destinations[place] > 0) - (problem.wide.origins[place] > 0);
+    }
+}
+
+// Brings companions behind the first of them, unless zeros put them on one route already, and loads before unloading.
+std::vector<int> gathered(const Problem& problem, std::span<const int> tour, bool parted) {
+    std::vector<int> part(problem.customers + 1, -1), position(problem.customers + 1, -1), result;
+    int parts = 0;
+    for (const int customer : tour) part[customer] = parts += customer == 0 || !parted;
+    const auto add = [&](int customer) {
+        if (customer && position[customer] >= 0) return;
+        position[customer] = int(result.size());
+        result.push_back(customer);
+    };
+    for (const int customer : tour) {
+        add(customer);
+        for (const int other : problem.wide.companions[customer])
+            if (part[other] > part[customer]) add(other);
+    }
+    for (const int customer : tour)
+        if (const int origin = problem.wide.origins[customer]; origin && position[origin] > position[customer])
+            std::swap(result[position[origin]], result[position[customer]]);
+    return result;
+}
 
 struct Draft {
     int vehicle = -1;
@@ -19,15 +61,12 @@ struct Draft {
         stops.assign(1, {problem.vehicles[index].start, 0});
         links.clear();
     }
-    void finish(const Problem& problem, Segment whole, bool streets_chosen) {
+    void finish(const Problem& problem, const Segment& whole, bool streets_chosen) {
         const Vehicle& driver = problem.vehicles[vehicle];
         stops.push_back({driver.end, 0});
-        if (!problem.streets.empty() && !streets_chosen) {
-            Itinerary itinerary = choose_streets(problem, driver, stops);
-            whole = itinerary.whole;
-            links = std::move(itinerary.links);
-        }
-        verdict = problem.judge(driver, whole);
+        if (problem.wide.reloads) add_reloads(problem, driver, stops);
+        if (!streets_chosen) links.clear();
+        verdict = streets_chosen ? problem.judge(driver, whole) : appraise(problem, driver, stops, whole);
     }
 };
 
@@ -45,11 +84,8 @@ public:
         ++score_.routes;
         ++used[problem_.vehicles[draft.vehicle].type];
         if (!trips_) return;
-        Trip& trip = trips_->emplace_back(Trip{draft.vehicle, {}, {}, draft.links});
-        for (std::size_t at = 1; at + 1 < draft.stops.size(); ++at) {
-            trip.visits.push_back(draft.stops[at].place);
-            if (problem_.splits) trip.quantities.push_back(draft.stops[at].quantity);
-        }
+        Trip& trip = trips_->emplace_back(trip_along(problem_, draft.vehicle, draft.stops));
+        if (!draft.links.empty()) trip.links = draft.links;
     }
     void skip(int customer) {
         if (problem_.required(customer))
@@ -103,12 +139,29 @@ Progress fill(const Problem& problem, std::span<const int> tour, std::span<const
     return at;
 }
 
+// The same where every route must be inspected. Companions, who follow each other, are taken or left as one.
+Progress fill_wide(const Problem& problem, std::span<const int> tour, Progress at, Draft& draft) {
+    thread_local Draft longer;
+    for (const std::size_t first = at.next; at.next < tour.size();) {
+        const std::size_t end = std::min(tour.size(), at.next + problem.group_of(tour[at.next]).size());
+        longer.start(problem, draft.vehicle);
+        for (std::size_t next = first; next < end; ++next) longer.stops.push_back(problem.whole(tour[next]));
+        longer.finish(problem, {}, false);
+        if (at.next > first && longer.verdict.overfull()) break;
+        std::swap(draft, longer);
+        at.next = end;
+    }
+    return at;
+}
+
 }  // namespace
 
 Score decode_parted(const Problem& problem, std::span<const int> tour, std::span<const int> types,
                     std::vector<Trip>* trips) {
     Tally tally(problem, trips);
     thread_local Draft draft, best;
+    std::vector<int> reordered;
+    if (problem.wide.grouped) tour = reordered = gathered(problem, tour, true);
     auto from = tour.begin();
     for (const int type : types) {
         const auto to = std::find(from, tour.end(), 0);
@@ -138,13 +191,17 @@ Score decode_giant(const Problem& problem, std::span<const int> tour, std::span<
                    std::vector<Trip>* trips) {
     Tally tally(problem, trips);
     thread_local Draft draft, best;
+    std::vector<int> reordered;
+    if (problem.wide.grouped) tour = reordered = gathered(problem, tour, false);
+    if (problem.wide.used) turns = {};
     for (Progress at; at.next < tour.size();) {
         std::tuple<bool, bool, bool, double, double> best_rank;
         Progress reached;
         best.vehicle = -1;
         for (int index = 0; index < int(problem.vehicles.size()); ++index) {
             draft.start(problem, index);
-            const Progress end = fill(problem, tour, turns, at, draft);
+            const Progress end = problem.wide.used && !problem.splits ? fill_wide(problem, tour, at, draft)
+                                                                      : fill(problem, tour, turns, at, draft);
             const int type = problem.vehicles[index].type, used = tally.used[type];
             const std::tuple rank(draft.verdict.overfull(), used >= problem.types[type].max_count,
                                   used >= problem.types[type].min_count, -double(end.next), draft.verdict.value);

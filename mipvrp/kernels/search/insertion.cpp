@@ -1,6 +1,6 @@
 #include "insertion.hpp"
 
-#include "streets.hpp"
+#include "inspection.hpp"
 
 namespace search {
 namespace {
@@ -24,6 +24,8 @@ void Inserter::insert(int customer, const InsertionRules& rules) {
         if (!rules.strict) make_room_nearby(stop);
         if (insert_split(stop, worth)) return add_short_cuts(customer);
         state_.remove({&customer, 1});
+    } else if (problem_.wide.used) {
+        if (wide_.insert(customer, rules)) return;
     } else if (const Option best = cheapest(stop, worth); best.found()) {
         apply(best);
         return;
@@ -148,17 +150,15 @@ void Inserter::try_new_route(int index, Stop stop, Option& best) {
 void Inserter::consider(Option option, const Route* route, Segment whole, Option& best) {
     const Vehicle& vehicle = problem_.vehicles[option.vehicle];
     const double base = option.cost - (route ? route->cost + waiting_cost(route->whole()) : 0);
-    const auto beats_best = [&] {
-        const Verdict verdict = problem_.judge(vehicle, whole);
+    const auto beats_best = [&](const Verdict& verdict) {
         option.cost = base + verdict.priced(state_.prices) + waiting_cost(whole);
         return option.cost < best.cost && !(rules_.strict && verdict.overfull());
     };
-    if (!beats_best()) return;
-    if (!problem_.streets.empty()) {
+    if (!beats_best(problem_.judge(vehicle, whole))) return;
+    if (!problem_.streets.empty() || problem_.wide.used) {
         std::vector<Stop> stops = route ? route->stops : std::vector<Stop>{{vehicle.start, 0}, {vehicle.end, 0}};
         stops.insert(stops.begin() + option.after + 1, option.stop);
-        whole = choose_streets(problem_, vehicle, stops).whole;
-        if (!beats_best()) return;
+        if (!beats_best(appraise(problem_, vehicle, stops, whole))) return;
     }
     best = option;
 }

@@ -3,23 +3,16 @@
 
 #include "control.hpp"
 #include "sharing.hpp"
+#include "wide_insertion.hpp"
 
 namespace search {
 
-struct InsertionRules {
-    bool strict = false;  // break no limit, and open a route only as a last resort
-    bool may_open = true;
-    bool overdraw = false;  // open a route even if the fleet is used up
-    bool nearby = false;    // look only at the routes of neighbours
-    double blink = 0;       // the chance of overlooking a position
-    double eagerness = 1;   // multiplies what an optional customer is worth
-};
-
 class Inserter {
 public:
-    Inserter(State& state, Random& random) : state_(state), problem_(state.problem), random_(random), sharing_(state) {}
+    Inserter(State& state, Random& random)
+        : state_(state), problem_(state.problem), random_(random), sharing_(state), wide_(state, random) {}
 
-    // Inserts a customer who is on no route, or adds it to the absent ones.
+    // Inserts a customer who is on no route, with its companions, or adds it to the absent ones.
     void insert(int customer, const InsertionRules& rules);
 
 private:
@@ -48,6 +41,7 @@ private:
     const Problem& problem_;
     Random& random_;
     Sharing sharing_;
+    WideInserter wide_;
     InsertionRules rules_;
     std::vector<int> excluded_;                    // routes that have a share of the customer already
     std::vector<std::pair<double, int>> detours_;  // for the customer in hand, with their routes

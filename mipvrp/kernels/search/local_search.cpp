@@ -84,9 +84,10 @@ public:
 
     // Serves, skips or splits a customer afresh, on a new route if that is best.
     bool reinsert(int customer) {
-        state_.remove({&customer, 1});
-        std::erase(state_.absent, customer);
-        inserter_.insert(customer, {.nearby = true});
+        const std::span<const int> group = problem_.group_of(customer);
+        state_.remove(group);
+        for (const int member : group) std::erase(state_.absent, member);
+        for (const int member : group) inserter_.insert(member, {.nearby = true});
         return keep_if_better();
     }
 
@@ -223,9 +224,12 @@ void refit(State& state, int index) {
         const Vehicle& vehicle = problem.vehicles[other];
         if (other == route.vehicle || (vehicle.type != type && !state.has_spare(vehicle.type))) continue;
         const double fleet = vehicle.type == type ? 0 : state.prices[Fleet] * (needed - state.lacks(vehicle.type));
-        if (fleet + vehicle.fixed_cost + state.load_cost(vehicle, route.whole().load.delivery) >= best.first) continue;
-        const double cost =
-            fleet + problem.judge(vehicle, drive(problem, other, {{route, 1, route.size()}})).priced(state.prices);
+        const double loading = problem.wide.reloads ? 0 : state.load_cost(vehicle, route.whole().load.delivery);
+        if (fleet + vehicle.fixed_cost + loading >= best.first) continue;
+        const Segment whole = drive(problem, other, {{route, 1, route.size()}});
+        const Verdict verdict =
+            problem.wide.used ? appraise(problem, vehicle, route.stops, whole) : problem.judge(vehicle, whole);
+        const double cost = fleet + verdict.priced(state.prices);
         if (cost < best.first) best = {cost, other};
     }
     if (best.second != route.vehicle)
@@ -237,6 +241,8 @@ void descend(State& state, Random& random, const Deadline& deadline) {
     std::vector<int> order(state.problem.customers);
     std::iota(order.begin(), order.end(), 1);
     random.shuffle(order);
+    // Segments screen moves badly where there are reloads or companions.
+    const bool screened = !state.problem.wide.reloads && !state.problem.wide.grouped;
     std::vector<std::uint64_t> tested(order.size() + 1);
     for (bool improved = true; improved;) {
         improved = false;
@@ -246,7 +252,7 @@ void descend(State& state, Random& random, const Deadline& deadline) {
             const std::uint64_t last_test = std::exchange(tested[customer], state.clock);
             const auto is_fresh = [&](int route) { return route < 0 || state.routes[route].changed > last_test; };
             if (is_fresh(state.where[customer].route)) improved |= descent.reinsert(customer);
-            for (const int neighbour : state.problem.nearest(customer, granular_neighbours)) {
+            for (const int neighbour : state.problem.nearest(customer, screened ? granular_neighbours : 0)) {
                 const int own = state.where[customer].route, other = state.where[neighbour].route;
                 if (own < 0 || other < 0 || !(is_fresh(own) || is_fresh(other))) continue;
                 if (own != other) adjacent_routes.push_back(std::minmax(own, other));

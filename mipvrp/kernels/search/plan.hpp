@@ -9,6 +9,7 @@ struct Trip {
     int vehicle;
     std::vector<int> visits;
     std::vector<double> quantities{};  // empty: whole deliveries
+    std::vector<int> reloads{};        // 1 for each visit that follows a reload; may be empty
     std::vector<int> links{};          // by leg, in results only; empty without parallel streets
 };
 

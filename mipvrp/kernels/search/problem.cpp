@@ -41,17 +41,18 @@ void Problem::prepare(const std::vector<Street>& parallel) {
         const int other = near.empty() ? customers + 1 : near[std::min(close_neighbour, near.size() / 2)];
         lengths.push_back(distance(customer, other));
         times.push_back(durations.values[cell(customer, other)]);
-        loads.push_back(std::max(sites[customer].delivery, sites[customer].pickup));
+        loads.push_back(
+            std::max(sites[customer].delivery, wide.used ? wide.goods[0].gains[customer] : sites[customer].pickup));
     }
     short_leg = {typical(lengths), typical(times)};
     typical_load = typical(loads);
     pickups = std::ranges::any_of(sites, [](const Site& site) { return site.pickup > 0; });
-    plain = !pickups && streets.empty() && time_cost == 0 && duration_cost == 0;
+    plain = !wide.used && !pickups && streets.empty() && time_cost == 0 && duration_cost == 0;
     for (const Vehicle& vehicle : vehicles) {
         plain &= std::min(vehicle.max_duration, vehicle.max_distance) == infinity && vehicle.max_stops >= customers;
         const double time = short_leg.duration * vehicle.pace;
         costs.push_back(vehicle.distance_cost * short_leg.distance + (time_cost + duration_cost) * time);
-        largest_capacity = std::max(largest_capacity, vehicle.capacity);
+        largest_capacity = std::max(largest_capacity, vehicle.capacity * vehicle.max_trips);
     }
     short_leg_cost = typical(costs);
 }

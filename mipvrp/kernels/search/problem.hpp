@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <span>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "segment.hpp"
@@ -26,6 +27,11 @@ struct Vehicle {
     double capacity, min_load;
     double underload_cost;  // infinite if the minimum load is a hard limit
     double fixed_cost, distance_cost, pace, latest_start, max_duration, max_distance, max_stops;
+    double opens, closes;  // the earliest departure and the latest end
+    int max_trips;
+    double reload_time;
+    std::vector<double> capacities;                           // by dimension; `capacity` is the first
+    const double *distances = nullptr, *durations = nullptr;  // its own, without links; only in a wide problem
 };
 
 struct VehicleType {
@@ -47,6 +53,28 @@ struct Matrix {
 struct Stop {
     int place;
     double quantity;
+    bool reload = false;  // whether the vehicle comes here by way of its depot
+};
+
+using Window = std::pair<double, double>;
+
+// One dimension of the loads, by place.
+struct Goods {
+    std::vector<double> deliveries, gains;  // a gain is a pickup, and what shipments add or take
+    double weight;                          // of a unit too many, beside one of the first dimension
+};
+
+// The rules that segments know nothing of. With any of them, a segment only bounds what its route costs.
+struct Wide {
+    bool used = false, released = false, reloads = false, grouped = false;
+    int apart_groups = 0;
+    std::vector<Goods> goods;
+    // By place.
+    std::vector<double> releases;
+    std::vector<std::vector<Window>> windows;  // empty unless there are several
+    std::vector<int> origins, destinations;    // the other end of a shipment, or 0
+    std::vector<std::vector<int>> companions;  // who must be on the same route, itself included; or empty
+    std::vector<std::vector<int>> apart;       // the numbers of its groups
 };
 
 // The ways to break the rules. The search may do so, at a price for each unit.
@@ -76,11 +104,12 @@ struct Problem {
     std::vector<Site> sites;
     std::vector<Vehicle> vehicles;
     std::vector<VehicleType> types;
-    Matrix distances, durations;  // between places with several streets, the least values
+    Matrix distances, durations;  // the least values over streets and vehicle types
     double time_cost, duration_cost;
     int max_routes;
     bool timed, splits, fewest_routes;
 
+    Wide wide{};
     bool pickups = false;
     bool plain = false;  // whether distance, deliveries and windows alone decide what a route costs
     std::unordered_map<std::size_t, std::vector<Street>> streets{};
@@ -92,6 +121,20 @@ struct Problem {
 
     std::size_t cell(int tail, int head) const { return std::size_t(tail) * sites.size() + head; }
     double distance(int tail, int head) const { return distances.values[cell(tail, head)]; }
+    double distance(const Vehicle& vehicle, int tail, int head) const { return vehicle.distances[cell(tail, head)]; }
+    double duration(const Vehicle& vehicle, int tail, int head) const { return vehicle.durations[cell(tail, head)]; }
+    double least_distance(const Vehicle& vehicle, int tail, int head) const {
+        return (streets.empty() ? vehicle.distances : distances.values)[cell(tail, head)];
+    }
+    double least_duration(const Vehicle& vehicle, int tail, int head) const {
+        return (streets.empty() ? vehicle.durations : durations.values)[cell(tail, head)];
+    }
+    bool is_customer(int place) const { return 1 <= place && place <= customers; }
+    // The customer and its companions. The span may point to the argument.
+    std::span<const int> group_of(const int& customer) const {
+        return wide.grouped && !wide.companions[customer].empty() ? std::span<const int>(wide.companions[customer])
+                                                                  : std::span(&customer, 1);
+    }
     bool required(int customer) const { return sites[customer].skip_cost == infinity; }
     Stop whole(int customer) const { return {customer, sites[customer].delivery}; }
 
@@ -105,11 +148,14 @@ struct Problem {
     }
 
     Segment departure(const Vehicle& vehicle) const {
-        const Schedule leaving{.earliest = sites[vehicle.start].opens, .latest = vehicle.latest_start};
+        const Schedule leaving{.earliest = vehicle.opens, .latest = vehicle.latest_start};
         return {.first = vehicle.start, .last = vehicle.start, .schedule = leaving};
     }
     Segment arrival(const Vehicle& vehicle) const {
-        return {.first = vehicle.end, .last = vehicle.end, .schedule = {.latest = sites[vehicle.end].closes}};
+        const Schedule ending{.warp = excess(sites[vehicle.end].opens, vehicle.closes),
+                              .earliest = std::min(sites[vehicle.end].opens, vehicle.closes),
+                              .latest = vehicle.closes};
+        return {.first = vehicle.end, .last = vehicle.end, .schedule = ending};
     }
     Segment visit(const Vehicle& vehicle, Stop stop) const {
         const Site& site = sites[stop.place];

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "control.hpp"
+#include "inspection.hpp"
 #include "state.hpp"
-#include "streets.hpp"
 
 namespace search {
 
@@ -28,10 +28,7 @@ public:
         cheapest = route.verdict.value;
         const auto [entry, is_new] = positions_.try_emplace(key, fresh_.size());
         if (is_new) fresh_.emplace_back();
-        Trip& trip = fresh_[entry->second] = {route.vehicle, {}};
-        for (const Stop& stop : route.visits()) trip.visits.push_back(stop.place);
-        if (!problem_.streets.empty())
-            trip.links = choose_streets(problem_, problem_.vehicles[route.vehicle], route.stops).links;
+        fresh_[entry->second] = trip_along(problem_, route.vehicle, route.stops);
     }
 
     // The routes that were kept since the last call.

@@ -10,6 +10,13 @@ constexpr double split_string_chance = 0.5, split_growth_chance = 0.9;
 // Changes that insertions alone would need many steps for.
 constexpr double swap_tails_chance = 0.2, open_route_chance = 0.03, change_vehicle_chance = 0.15;
 constexpr std::size_t tail_partners = 10;
+constexpr double whole_trips_chance = 0.6;
+
+// The first visit of the trip that holds this position. The route's end stands for a further trip.
+int trip_start(const Route& route, int position) {
+    while (position > 1 && position <= route.size() && !route.stops[position].reload) --position;
+    return position;
+}
 
 }  // namespace
 
@@ -41,9 +48,17 @@ void Ruiner::complete(const InsertionRules& rules) {
 void Ruiner::swap_tails(int seed) {
     const auto near = problem_.nearest(seed, tail_partners);
     if (near.empty()) return;
-    const Position u = state_.where[seed];
+    Position u = state_.where[seed];
     Position v = state_.where[near[random_.below(near.size())]];
     if (u.route < 0 || v.route < 0) return;
+    const bool whole_trips = problem_.wide.reloads && random_.chance(whole_trips_chance);
+    if (whole_trips) {
+        v.route = random_.below(state_.routes.size());
+        v.index = 1 + random_.below(state_.routes[v.route].size() + 1);
+        if (state_.routes[v.route].empty()) v.route = u.route;
+        u.index = trip_start(state_.routes[u.route], u.index) - 1;
+        if (u.route != v.route) v.index = trip_start(state_.routes[v.route], v.index);
+    }
     if (u.route == v.route) {
         const int vehicle = state_.routes[u.route].vehicle;
         if (!state_.may_open(problem_.vehicles[vehicle].type)) return;
@@ -54,12 +69,18 @@ void Ruiner::swap_tails(int seed) {
     first_.insert(first_.end(), b.stops.begin() + v.index, b.stops.end() - 1);
     second_.assign(b.stops.begin() + 1, b.stops.begin() + v.index);
     second_.insert(second_.end(), a.stops.begin() + u.index + 1, a.stops.end() - 1);
+    if (whole_trips && u.index < int(first_.size())) first_[u.index].reload = true;
+    if (whole_trips && v.index <= int(second_.size())) second_[v.index - 1].reload = true;
     state_.assign(u.route, a.vehicle, first_);
     state_.assign(v.route, b.vehicle, second_);
+    if (problem_.wide.grouped && a.verdict.faults[Barred] > 0) state_.rollback();
 }
 
 void Ruiner::remove_strings(int seed) {
-    const double mean_size = double(problem_.customers - state_.absent.size()) / std::max(state_.route_count, 1);
+    int trips = state_.route_count;
+    for (std::size_t route = 0; problem_.wide.reloads && route < state_.routes.size(); ++route)
+        trips += int(std::ranges::count_if(state_.routes[route].visits(), &Stop::reload));
+    const double mean_size = double(problem_.customers - state_.absent.size()) / std::max(trips, 1);
     const double longest = std::clamp(mean_size, 1.0, longest_string);
     // A split customer leaves other routes too.
     const double removals = problem_.splits ? mean_removed / 2 : mean_removed;
@@ -72,14 +93,17 @@ void Ruiner::remove_strings(int seed) {
         const Position at = state_.where[customer];
         if (at.route < 0) {
             if (rank < 2 * mean_removed) removed_.push_back(customer);
-        } else if (std::ranges::find(ruined_, at.route) == ruined_.end()) {
+        } else if (problem_.wide.reloads ? std::ranges::find(removed_, customer) == removed_.end()
+                                         : std::ranges::find(ruined_, at.route) == ruined_.end()) {
             ruined_.push_back(at.route);
             take_string(state_.routes[at.route], at.index, longest);
         }
     }
     for (const int customer : state_.absent)
         if (problem_.required(customer)) removed_.push_back(customer);
-    if (problem_.splits || !state_.absent.empty()) {
+    for (std::size_t entry = 0, taken = removed_.size(); problem_.wide.grouped && entry < taken; ++entry)
+        for (const int companion : problem_.wide.companions[removed_[entry]]) removed_.push_back(companion);
+    if (problem_.splits || problem_.wide.used || !state_.absent.empty()) {
         std::ranges::sort(removed_);
         removed_.erase(std::unique(removed_.begin(), removed_.end()), removed_.end());
         std::erase_if(state_.absent, [&](int customer) { return std::ranges::binary_search(removed_, customer); });

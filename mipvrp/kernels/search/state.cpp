@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "streets.hpp"
+#include "inspection.hpp"
 
 namespace search {
 
@@ -31,7 +31,7 @@ void State::load(const std::vector<Trip>& trips) {
         for (const int customer : trip.visits) {
             const double quantity =
                 trip.quantities.empty() ? problem.sites[customer].delivery : trip.quantities[visits.size()];
-            visits.push_back({customer, quantity});
+            visits.push_back({customer, quantity, !trip.reloads.empty() && trip.reloads[visits.size()]});
             received[customer] += quantity;
         }
         commit();
@@ -50,12 +50,7 @@ Plan State::plan() const {
     Plan plan{{}, total.value, int(total.faults[Fleet] + total.faults[Unserved])};
     for (const Route& route : routes) {
         if (route.empty()) continue;
-        Trip& trip = plan.trips.emplace_back(Trip{route.vehicle, {}});
-        for (const Stop& stop : route.visits()) {
-            trip.visits.push_back(stop.place);
-            if (problem.splits) trip.quantities.push_back(stop.quantity);
-        }
-        if (!problem.streets.empty()) trip.links = choose_streets(problem, vehicle_of(route), route.stops).links;
+        plan.trips.push_back(trip_along(problem, route.vehicle, route.stops));
         plan.violations += route.verdict.broken();
     }
     return plan;
@@ -123,8 +118,11 @@ void State::remove(std::span<const int> customers) {
         const int front = int(std::ranges::find_if(stops, is_marked) - stops.begin());
         if (front == int(stops.size())) return;
         const int back = int(std::find_if(stops.rbegin(), stops.rend(), is_marked) - stops.rbegin());
-        std::erase_if(edit(index).stops,
-                      [&](const Stop& stop) { return is_marked(stop) && (where[stop.place] = {}, true); });
+        std::vector<Stop>& edited = edit(index).stops;
+        // A reload stays for as long as its trip has a visit.
+        for (std::size_t at = front; problem.wide.reloads && at + 2 < edited.size(); ++at)
+            edited[at + 1].reload |= is_marked(edited[at]) && edited[at].reload;
+        std::erase_if(edited, [&](const Stop& stop) { return is_marked(stop) && (where[stop.place] = {}, true); });
         update(index, front, back);
     };
     for (const int customer : customers) marked_[customer] = 1;
@@ -184,8 +182,8 @@ void State::update(int index, int front, int back) {
             tails[at] = problem.join(vehicle, problem.visit(vehicle, route.stops[end - at]), tails[at - 1]);
     }
 
-    route.verdict = problem.judge(
-        vehicle, problem.streets.empty() ? route.whole() : choose_streets(problem, vehicle, route.stops).whole);
+    route.stops[1].reload = false;
+    route.verdict = appraise(problem, vehicle, route.stops, route.whole());
     if (problem.splits) route.verdict.faults[Barred] += repeats(route);
     route.cost = route.verdict.priced(prices);
     route.changed = ++clock;

@@ -1,36 +1,68 @@
-"""The arcs that one vehicle type may drive from one depot. Vertex 0 is that depot, and 1..n are the customers."""
+"""The arcs that one vehicle type may drive from one depot. Vertex 0 is that depot, and 1..n are the customers.
+
+A reload is an arc between two customers by way of the depot. A customer with several windows has arcs into each.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mipvrp.model.geometry import Floats
-from mipvrp.model.instance import Instance, Link, VehicleType
-from mipvrp.model.solution import Route
+from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.goods import part
+from mipvrp.model.instance import Instance, Link, VehicleType, end_of, matrices, number_of
+from mipvrp.model.solution import Route, trips_of
 
 Indices = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 
-MATRIX = -1
+# In place of a link's number: the matrix's arc, and no leg at all.
+MATRIX, NO_LEG = -1, -2
 
 
 @dataclass(frozen=True)
 class Arcs:
-    """Parallel arrays. `link` is an index into the instance's links, or MATRIX; `travel` is at the type's speed."""
+    """Parallel arrays. `link` is an index into the instance's links, or MATRIX; `travel` is at the type's speed.
+
+    On a reload, `link` is that of the leg from the depot and `back` that of the leg to it, which takes `to_depot`;
+    `travel` is both legs and the reloading. Other arcs have NO_LEG for `back`. `window` is a position in the head's
+    `open_times`.
+    """
 
     tail: Indices
     head: Indices
     link: Indices
     distance: Floats
     travel: Floats
+    back: Indices
+    to_depot: Floats
+    window: Indices
+
+    @classmethod
+    def direct(cls, tail: Ints, head: Ints, link: Ints, distance: Floats, travel: Floats) -> "Arcs":
+        """Arcs without reloads, into each head's first window. The further arrays take no memory."""
+        back, window = (np.broadcast_to(np.int32(value), len(tail)) for value in (NO_LEG, 0))
+        tails, heads, links = (values.astype(np.int32) for values in (tail, head, link))
+        return cls(tails, heads, links, distance, travel, back, np.broadcast_to(0.0, len(tail)), window)
 
     def __len__(self) -> int:
         return len(self.tail)
 
-    def where(self, kept: Mask) -> "Arcs":
-        return Arcs(self.tail[kept], self.head[kept], self.link[kept], self.distance[kept], self.travel[kept])
+    def __add__(self, other: "Arcs") -> "Arcs":
+        return Arcs(*(np.concatenate([getattr(arcs, item.name) for arcs in (self, other)]) for item in fields(self)))
+
+    @cached_property
+    def reloads(self) -> Mask:
+        return np.asarray(self.back != NO_LEG)
+
+    def where(self, kept: Mask | Ints) -> "Arcs":
+        size = len(self.tail[kept])
+        columns = (getattr(self, item.name) for item in fields(self))
+        return Arcs(
+            *(values[kept] if values.strides[0] or not size else np.broadcast_to(values[0], size) for values in columns)
+        )
 
     def halves(self, per_vertex: Floats) -> Floats:
         """Spreads an amount per vertex over the arcs, half to each side, so that symmetry survives."""
@@ -42,35 +74,76 @@ def link_duration(link: Link) -> float:
     return link.distance if link.duration is None else link.duration
 
 
-def per_vertex(instance: Instance, attribute: str) -> Floats:
-    """A number of each customer, after a zero for the depot."""
-    return np.array([0.0, *(getattr(customer, attribute) for customer in instance.customers)])
+def per_vertex(instance: Instance, attribute: str, dimension: int = 0) -> Floats:
+    """A number of each customer, or one dimension of a load, after a zero for the depot."""
+    return np.array([0.0, *(part(getattr(customer, attribute), dimension) for customer in instance.customers)])
+
+
+def shipped(instance: Instance, dimension: int = 0) -> Floats:
+    """What shipments add to the load at each vertex."""
+    changes = np.zeros(len(instance.customers) + 1)
+    for (origin, destination), shipment in zip(shipment_ends(instance), instance.shipments, strict=True):
+        changes[origin], changes[destination] = part(shipment.load, dimension), -part(shipment.load, dimension)
+    return changes
+
+
+def shipment_ends(instance: Instance) -> list[tuple[int, int]]:
+    """The numbers of each shipment's two customers."""
+    return [(number_of(instance, each.origin), number_of(instance, each.destination)) for each in instance.shipments]
+
+
+def numbered_groups(instance: Instance, groups: Sequence[Sequence[str]]) -> list[list[int]]:
+    """The groups of two or more customers, by their numbers."""
+    return [[number_of(instance, name) for name in group] for group in groups if len(group) > 1]
 
 
 def drivable_arcs(instance: Instance, vehicle: VehicleType, depot: int) -> Arcs:
-    """The matrix's arcs and the links. An open route goes home on an arc that takes nothing."""
-    places = np.r_[depot, len(instance.depots) : len(instance.places)]
-    distance = instance.distance_matrix[np.ix_(places, places)]
-    duration = instance.duration_matrix[np.ix_(places, places)]
-    if vehicle.open:
+    """The matrix's arcs, the links and the reloads. An open route goes home on an arc that takes nothing."""
+    arcs = _legs(instance, vehicle, depot, None if vehicle.open else end_of(instance, vehicle, depot))
+    if vehicle.max_trips > 1:
+        arcs += _reloads(_legs(instance, vehicle, depot, depot), vehicle.reload_time)
+    counts = np.array([1, *(len(customer.open_times) for customer in instance.customers)])
+    if counts.max() == 1:
+        return arcs
+    copies = np.repeat(np.arange(len(arcs)), counts[arcs.head])
+    return replace(
+        arcs.where(copies), window=(np.arange(len(copies)) - np.searchsorted(copies, copies)).astype(np.int32)
+    )
+
+
+def _legs(instance: Instance, vehicle: VehicleType, start: int, end: int | None) -> Arcs:
+    customers = np.arange(len(instance.depots), len(instance.places))
+    origins, destinations = np.r_[start, customers], np.r_[start if end is None else end, customers]
+    distance, duration = (matrix[np.ix_(origins, destinations)] for matrix in matrices(instance, vehicle))
+    if end is None:
         distance[:, 0] = duration[:, 0] = 0
     tail, head = np.nonzero(np.isfinite(distance))
     table = [tail, head, np.full(len(tail), MATRIX), distance[tail, head], duration[tail, head]]
 
-    vertex = {instance.places[place].id: number for number, place in enumerate(places.tolist())}
+    tails, heads = (
+        {instance.places[place].id: k for k, place in enumerate(ends.tolist())} for ends in (origins, destinations)
+    )
     links = [
-        (vertex[x.origin], vertex[x.destination], index, x.distance, link_duration(x))
+        (tails[x.origin], heads[x.destination], index, x.distance, link_duration(x))
         for index, x in enumerate(instance.links)
-        if x.origin in vertex and x.destination in vertex and not (vehicle.open and vertex[x.destination] == 0)
+        if x.origin in tails and x.destination in heads and (end is not None or heads[x.destination])
     ]
     if links:
         table = [np.r_[old, new] for old, new in zip(table, zip(*links, strict=True), strict=True)]
-    tails, heads, choices = (column.astype(np.int32) for column in table[:3])
-    arcs = Arcs(tails, heads, choices, table[3], table[4] / vehicle.speed)
+    arcs = Arcs.direct(table[0], table[1], table[2], table[3], table[4] / vehicle.speed)
 
-    closed = np.zeros(len(places), bool)
-    closed[[vertex[name] for name in vehicle.forbidden]] = True
+    closed = np.zeros(len(origins), bool)
+    closed[[tails[name] for name in vehicle.forbidden]] = True
     return arcs.where((arcs.tail != arcs.head) & ~closed[arcs.tail] & ~closed[arcs.head])
+
+
+def _reloads(legs: Arcs, reload_time: float) -> Arcs:
+    """Each leg to the depot, followed by each leg from it to another customer."""
+    home, out = legs.where(legs.head == 0), legs.where(legs.tail == 0)
+    first, second = np.nonzero(home.tail[:, None] != out.head)
+    home, out = home.where(first), out.where(second)
+    travel = home.travel + reload_time + out.travel
+    return Arcs(home.tail, out.head, out.link, home.distance + out.distance, travel, home.link, home.travel, out.window)
 
 
 def route_along(
@@ -80,8 +153,25 @@ def route_along(
     visits: Sequence[int],
     links: Sequence[int],
     quantities: Sequence[float] = (),
+    backs: Sequence[int] = (),
 ) -> Route:
-    """The route whose arcs have these entries of `Arcs.link`, the way home included."""
-    legs = links[:-1] if instance.vehicle_types[kind].open else links
+    """The route whose arcs have these entries of `Arcs.link` and `Arcs.back`, the way home included."""
+    ends = [stop for stop, back in enumerate(backs) if back != NO_LEG]
+    legs = (
+        [leg for pair in zip(backs, links, strict=True) for leg in pair if leg != NO_LEG] if ends and links else links
+    )
+    legs = legs[:-1] if instance.vehicle_types[kind].open else legs
     chosen = tuple(None if link == MATRIX else link for link in legs) if instance.links else None
-    return Route(tuple(visits), kind, depot, tuple(quantities) or None, chosen or None)
+    trips = tuple(np.diff([0, *ends, len(visits)]).tolist()) if ends else None
+    return Route(tuple(visits), kind, depot, tuple(quantities) or None, chosen or None, trips)
+
+
+def ways_of(route: Route) -> list[tuple[int, int]]:
+    """The entries of `Arcs.link` and `Arcs.back` for each of a route's arcs, the way home included."""
+    legs = iter(MATRIX if link is None else link for link in route.links or ())
+    ways = []
+    for number, trip in enumerate(trips_of(route)):
+        for stop in range(len(trip)):
+            back = next(legs, MATRIX) if number and not stop else NO_LEG
+            ways.append((next(legs, MATRIX), back))
+    return [*ways, (next(legs, MATRIX), NO_LEG)]

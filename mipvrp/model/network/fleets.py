@@ -12,12 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mipvrp.model.geometry import Floats
-from mipvrp.model.instance import Depot, Instance, VehicleType
-from mipvrp.model.network.arcs import Arcs, Mask, drivable_arcs, per_vertex
+from mipvrp.model.goods import part
+from mipvrp.model.instance import Depot, Instance, VehicleType, end_of
+from mipvrp.model.network.arcs import Arcs, Mask, drivable_arcs, numbered_groups, per_vertex, shipment_ends, shipped
 from mipvrp.model.network.paths import earliest_starts
 from mipvrp.model.network.slack import load_slack, time_slack, widened
 from mipvrp.model.network.vehicle_limits import distance_limit, minimum_load, widened_distance_limit
 from mipvrp.model.objective import Objective
+from mipvrp.model.parts import ALWAYS, span
 from mipvrp.model.verifier import TOLERANCE
 
 
@@ -85,10 +87,36 @@ class Fleet:
 
     @cached_property
     def windows(self) -> tuple[Floats, Floats]:
-        """When each node opens, and when it closes. An open route need not be back."""
-        opens, closes = np.array([self.home.window, *(customer.window for customer in self.instance.customers)]).T
-        closes[0] = inf if self.vehicle.open else closes[0]
+        """When each node first opens, and when it last closes. At node 0, these limit the departure and the end."""
+        ends = max(self.home.window[0], self.vehicle.window[0]), min(self._end_window[1], self.vehicle.window[1])
+        opens, closes = np.array([ends, *map(span, self.instance.customers)]).T
         return opens, closes
+
+    @cached_property
+    def arc_windows(self) -> tuple[Floats, Floats]:
+        """For each arc, the window at its head. That of the way home is when the route may end."""
+        return self._arc_windows(self.arcs)
+
+    @cached_property
+    def releases(self) -> Floats:
+        """When a trip to each node may leave."""
+        return np.asarray(np.maximum(per_vertex(self.instance, "release"), self.windows[0][0]))
+
+    @cached_property
+    def waits_beyond_windows(self) -> bool:
+        """Whether a vehicle may wait for more than a customer's only window: a release, a later window or its end."""
+        opening = self.windows[0][0]
+        return bool(self.releases.max() > opening or self._end_window[0] > opening or self.arcs.window.any())
+
+    @cached_property
+    def may_wait(self) -> bool:
+        """Whether anything opens after a vehicle can leave."""
+        return bool((self.windows[0] > self.windows[0][0]).any()) or self.waits_beyond_windows
+
+    @property
+    def most_trips(self) -> int:
+        """Of any use: each trip has a customer."""
+        return min(self.vehicle.max_trips, max(len(self.instance.customers), 1))
 
     @property
     def earliest(self) -> Floats:
@@ -96,24 +124,29 @@ class Fleet:
         return self._pruned[1]
 
     @cached_property
+    def capacities(self) -> list[float]:
+        """The greatest load that a vehicle can have on board, in each dimension."""
+        return [self._greatest_load(each) + self._load_leeway(each) for each in range(self.instance.dimensions)]
+
+    @property
     def capacity(self) -> float:
-        """The greatest load that a vehicle can have on board."""
-        return self._greatest_load + self._load_leeway
+        """The same in the first dimension."""
+        return self.capacities[0]
 
     @cached_property
     def min_load(self) -> float:
         """The load below which a route is underloaded."""
-        return max(0.0, minimum_load(self.vehicle) - self._load_leeway)
+        return max(0.0, minimum_load(self.vehicle) - self._load_leeway(0))
 
     @cached_property
     def latest(self) -> Floats:
         """The latest start of service at each node from which the route can end in time; at node 0, the return."""
-        return self._pruned[2] + self._time_leeway
+        return self._pruned[2] + self.time_leeway
 
     @cached_property
     def max_duration(self) -> float:
         """The longest that a route may take."""
-        return self.vehicle.max_duration + self._time_leeway
+        return self.vehicle.max_duration + self.time_leeway
 
     @cached_property
     def longest_time(self) -> float:
@@ -130,23 +163,36 @@ class Fleet:
         fine = _leeway(TOLERANCE, lengths, vehicle.distance_cost * lengths, limits)
         return widened_distance_limit(self.instance, vehicle) if fine else distance_limit(vehicle)
 
-    @cached_property
-    def _goods(self) -> tuple[Floats, Floats]:
-        return per_vertex(self.instance, "delivery"), per_vertex(self.instance, "pickup")
-
     @property
-    def _greatest_load(self) -> float:
-        return min(self.vehicle.capacity, float(np.sum(self._goods)))
+    def _end_window(self) -> tuple[float, float]:
+        depots = self.instance.depots
+        return ALWAYS if self.vehicle.open else depots[end_of(self.instance, self.vehicle, self.depot)].window
+
+    def _goods(self, dimension: int) -> tuple[Floats, Floats, Floats]:
+        """Deliveries, pickups, and what shipments add."""
+        instance = self.instance
+        delivery, pickup = (per_vertex(instance, name, dimension) for name in ("delivery", "pickup"))
+        return delivery, pickup, shipped(instance, dimension)
+
+    def _greatest_load(self, dimension: int) -> float:
+        return min(part(self.vehicle.capacity, dimension), float(np.maximum(self._goods(dimension), 0).sum()))
+
+    def _load_leeway(self, dimension: int) -> float:
+        limits = [part(self.vehicle.capacity, dimension), minimum_load(self.vehicle)]
+        return _leeway(load_slack(self.instance, self._greatest_load(dimension)), *self._goods(dimension), limits)
 
     @cached_property
-    def _load_leeway(self) -> float:
-        limits = [self.vehicle.capacity, minimum_load(self.vehicle)]
-        return _leeway(load_slack(self.instance, self._greatest_load), *self._goods, limits)
+    def time_leeway(self) -> float:
+        """What the limits on time above include."""
+        limits = [self.vehicle.max_duration, self.vehicle.latest_start, self.home.window[1]]
+        data = self.times, self.arcs.to_depot, *self.windows, *self.arc_windows, self.releases, limits
+        return _leeway(time_slack(self.instance, self.arcs), *data)
 
-    @cached_property
-    def _time_leeway(self) -> float:
-        limits = [self.vehicle.max_duration, self.vehicle.latest_start]
-        return _leeway(time_slack(self.instance, self.arcs), self.times, *self.windows, limits)
+    def _arc_windows(self, arcs: Arcs) -> tuple[Floats, Floats]:
+        own = [[(self._end_window[0], self.windows[1][0])], *(each.open_times for each in self.instance.customers)]
+        rows = np.cumsum([0, *map(len, own)])[arcs.head] + arcs.window
+        opens, closes = np.array([window for windows in own for window in windows]).T
+        return opens[rows], closes[rows]
 
     def _times(self, arcs: Arcs) -> Floats:
         return per_vertex(self.instance, "service")[arcs.tail] + arcs.travel
@@ -157,7 +203,7 @@ class Fleet:
         instance, vehicle, (opens, closes) = self.instance, self.vehicle, self.windows
         arcs = drivable_arcs(instance, vehicle, self.depot)
         slack = time_slack(instance, arcs)
-        arcs = arcs.where(self._loadable(arcs))
+        arcs = arcs.where(self._loadable(arcs) & _keeps_groups(instance, arcs))
         arcs = _within(arcs, arcs.distance, len(opens), widened_distance_limit(instance, vehicle))
         arcs = _within(arcs, self._times(arcs), len(opens), vehicle.max_duration + slack)
         if vehicle.max_stops is not None:
@@ -166,16 +212,40 @@ class Fleet:
         earliest = earliest_starts(arcs.tail, arcs.head, times, opens, closes + 2 * slack)
         latest = -earliest_starts(arcs.head, arcs.tail, times, -closes, 2 * slack - opens)
         start = np.maximum(earliest[arcs.tail] + times, opens[arcs.head] * (arcs.head > 0))
-        return arcs.where((start < inf) & (start <= latest[arcs.head] + slack)), earliest, latest
+        in_time = (start < inf) & (start <= latest[arcs.head] + slack)
+        if arcs.window.any():
+            in_time &= start <= self._arc_windows(arcs)[1] + slack
+        if vehicle.max_trips > 1:
+            back = earliest[arcs.tail] + times - arcs.travel + arcs.to_depot
+            in_time &= ~arcs.reloads | (back <= self.home.window[1] + slack)
+        return arcs.where(in_time), earliest, latest
 
     def _loadable(self, arcs: Arcs) -> Mask:
         """The arcs whose ends the vehicle can serve one after the other."""
         if self.instance.split_deliveries:
             return np.ones(len(arcs), dtype=bool)
-        delivery, pickup = self._goods
-        before = delivery[arcs.tail] + delivery[arcs.head]
-        after = pickup[arcs.tail] + np.maximum(delivery, pickup)[arcs.head]
-        return np.asarray(np.maximum(before, after) <= widened(self.instance, self.vehicle.capacity))
+        fits = np.ones(len(arcs), dtype=bool)
+        for dimension in range(self.instance.dimensions):
+            delivery, pickup, change = self._goods(dimension)
+            capacity = widened(self.instance, part(self.vehicle.capacity, dimension))
+            before = delivery[arcs.tail] + delivery[arcs.head]
+            after = pickup[arcs.tail] + np.maximum(delivery, pickup)[arcs.head]
+            alone = np.maximum(delivery - np.minimum(change, 0), pickup + np.maximum(change, 0)) <= capacity
+            fits &= (arcs.reloads | (np.maximum(before, after) <= capacity)) & alone[arcs.tail] & alone[arcs.head]
+        return fits
+
+
+def _keeps_groups(instance: Instance, arcs: Arcs) -> Mask:
+    """No trip begins by unloading a shipment or ends by loading one, and customers who are apart are no neighbours."""
+    nodes = len(instance.customers) + 1
+    if not (instance.shipments or instance.apart):
+        return np.ones(len(arcs), bool)
+    banned = np.zeros((nodes, nodes), bool)
+    for origin, destination in shipment_ends(instance):
+        banned[origin, 0] = banned[0, destination] = banned[destination, origin] = True
+    for group in numbered_groups(instance, instance.apart):
+        banned[np.ix_(group, group)] = True
+    return np.asarray(~(banned[arcs.tail, arcs.head] | (arcs.reloads & (banned[arcs.tail, 0] | banned[0, arcs.head]))))
 
 
 def fleets(instance: Instance, objective: Objective) -> list[Fleet]:
@@ -185,7 +255,7 @@ def fleets(instance: Instance, objective: Objective) -> list[Fleet]:
         for kind, vehicle in enumerate(instance.vehicle_types)
         for depot in instance.depots_of(vehicle)
         if vehicle.count != 0
-        and instance.depots[depot].window[0] <= vehicle.latest_start + TOLERANCE
+        and max(instance.depots[depot].window[0], vehicle.window[0]) <= vehicle.latest_start + TOLERANCE
         and vehicle.fixed_cost <= vehicle.max_cost + TOLERANCE
     ]
 

@@ -7,15 +7,25 @@ from math import inf
 import numpy as np
 
 from mipvrp.model.geometry import Floats
-from mipvrp.model.instance import Instance
+from mipvrp.model.instance import Instance, matrices
 from mipvrp.model.network.arcs import Indices, link_duration
 
 
+def profiles(instance: Instance) -> list[tuple[Floats, Floats]]:
+    """The distinct pairs of distances and durations on which the vehicle types drive."""
+    pairs = (matrices(instance, vehicle) for vehicle in instance.vehicle_types)
+    return list({id(pair): pair for pair in pairs}.values())
+
+
 def cheapest_arcs(instance: Instance, per_distance: float, per_duration: float) -> Floats:
-    """The least weighted length of an arc or link between each two places; `inf` where there is none."""
-    with np.errstate(invalid="ignore"):
-        lengths: Floats = per_distance * instance.distance_matrix + per_duration * instance.duration_matrix
-    lengths[np.isnan(lengths)] = inf
+    """The least weighted length of an arc or link between each two places, for any vehicle; `inf` if there is none."""
+    lengths: Floats | None = None
+    for distances, durations in profiles(instance):
+        with np.errstate(invalid="ignore"):
+            own = per_distance * distances + per_duration * durations
+        own[np.isnan(own)] = inf
+        lengths = own if lengths is None else np.minimum(lengths, own)
+    assert lengths is not None
     for link in instance.links:
         pair = instance.place_index[link.origin], instance.place_index[link.destination]
         lengths[pair] = min(lengths[pair], per_distance * link.distance + per_duration * link_duration(link))

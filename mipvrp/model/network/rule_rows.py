@@ -71,8 +71,8 @@ def without_banned_arcs(fleets: list[Fleet], rules: Rules) -> list[Fleet]:
 
 def legs_on(networks: Sequence[tuple[Arcs, int, int]]) -> Legs:
     """Arcs end to end, each set given with its vehicle type and depot."""
-    tables = [np.broadcast_arrays(arcs.tail, arcs.head, kind, depot) for arcs, kind, depot in networks]
-    return Legs(*np.concatenate([np.empty((4, 0), np.int64), *tables], axis=1))
+    tables = [np.broadcast_arrays(arcs.tail, arcs.head, kind, depot, arcs.reloads) for arcs, kind, depot in networks]
+    return Legs(*np.concatenate([np.empty((5, 0), np.int64), *tables], axis=1))
 
 
 def _making_whole(values: Floats) -> float:

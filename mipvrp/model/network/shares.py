@@ -1,4 +1,4 @@
-"""How much of a route each customer takes, by each limit. Their sum over a set, rounded up, is the routes it needs."""
+"""How much of a route each customer takes, by each limit. Their sum over a set, rounded up, is the trips it needs."""
 
 from collections.abc import Iterator, Sequence
 from math import inf
@@ -6,6 +6,7 @@ from math import inf
 import numpy as np
 
 from mipvrp.model.geometry import Floats
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import per_vertex
 from mipvrp.model.network.fleets import Fleet
@@ -13,15 +14,18 @@ from mipvrp.model.network.slack import load_slack, time_slack
 from mipvrp.model.network.vehicle_limits import widened_distance_limit
 
 
-def route_shares(instance: Instance, fleets: Sequence[Fleet]) -> Floats:
-    """A row for each limit and a column for each node. On every valid route a row's entries add up to 1 at most.
+def route_shares(instance: Instance, fleets: Sequence[Fleet], trips: int = 1) -> Floats:
+    """A row for each limit and a column for each node. A row's entries add up to 1 at most over so many `trips`.
 
     A customer who may be skipped takes nothing. With split deliveries only the load is shared out, and it holds for
     the routes that serve a set together.
     """
     required = np.array([False, *(customer.skip_penalty is None for customer in instance.customers)])
-    largest = max((fleet.vehicle.capacity for fleet in fleets), default=inf)
-    rows = [per_vertex(instance, name) / (largest + load_slack(instance, largest)) for name in ("delivery", "pickup")]
+    rows = []
+    for dimension in range(instance.dimensions):
+        largest = max((part(fleet.vehicle.capacity, dimension) for fleet in fleets), default=inf)
+        room = (largest + load_slack(instance, largest)) * trips
+        rows += [per_vertex(instance, name, dimension) / room for name in ("delivery", "pickup")]
     if fleets and not instance.split_deliveries:
         rows += list(np.min([list(_beyond_load(fleet)) for fleet in fleets], axis=0))
     shares = np.array(rows) * required

@@ -25,13 +25,21 @@ def widened(instance: Instance, limit: float) -> float:
     return limit + slack(instance, limit)
 
 
+def last_opening(instance: Instance) -> float:
+    """The latest time that any vehicle may have to wait for."""
+    times = [max(customer.open_times[-1][0], customer.release) for customer in instance.customers]
+    times += [depot.window[0] for depot in instance.depots]
+    return max(*times, *(vehicle.window[0] for vehicle in instance.vehicle_types))
+
+
 def time_slack(instance: Instance, arcs: Arcs) -> float:
     """The slack of every limit on time. No clock passes the last opening by more than the slowest conceivable route."""
     stop = float(arcs.travel.max(initial=0.0)) + max((customer.service for customer in instance.customers), default=0.0)
-    latest = max(place.window[0] for place in instance.places) + (len(instance.customers) + 1) * stop
-    limits = [place.window[1] for place in instance.places]
-    limits += [
-        place.window[0] + vehicle.max_duration for place in instance.places for vehicle in instance.vehicle_types
+    latest = last_opening(instance) + (len(instance.customers) + 1) * stop
+    windows = [owner.window for owner in (*instance.places, *instance.vehicle_types)]
+    windows += [window for customer in instance.customers for window in customer.windows]
+    limits = [closes for _, closes in windows] + [
+        last_opening(instance) + v.max_duration for v in instance.vehicle_types
     ]
     return slack(instance, min(latest, max((limit for limit in limits if limit < inf), default=0.0)))
 

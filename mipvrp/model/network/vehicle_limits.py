@@ -3,6 +3,7 @@
 from dataclasses import replace
 from math import floor, inf
 
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.network.slack import slack
 
@@ -20,7 +21,7 @@ def widened_distance_limit(instance: Instance, vehicle: VehicleType) -> float:
 
 def minimum_load(vehicle: VehicleType) -> float:
     """The load below which a route is underloaded; 0 without a load factor, also if the capacity is infinite."""
-    return vehicle.min_load_factor * vehicle.capacity if vehicle.min_load_factor else 0.0
+    return vehicle.min_load_factor * part(vehicle.capacity) if vehicle.min_load_factor else 0.0
 
 
 def enough_vehicles(instance: Instance, kind: int, spare: int = 0) -> int:
@@ -33,8 +34,8 @@ def enough_vehicles(instance: Instance, kind: int, spare: int = 0) -> int:
     """
     vehicle, enough = instance.vehicle_types[kind], len(instance.customers) + spare
     if instance.split_deliveries:
-        total = sum(customer.delivery for customer in instance.customers)
-        enough += floor(total / (minimum_load(vehicle) or vehicle.capacity) + 1e-9) + vehicle.min_count
+        total = sum(part(customer.delivery) for customer in instance.customers)
+        enough += floor(total / (minimum_load(vehicle) or part(vehicle.capacity)) + 1e-9) + vehicle.min_count
     return min(limit for limit in (enough, vehicle.count, instance.max_routes) if limit is not None)
 
 

@@ -23,12 +23,16 @@ _RADIX = 2**31
 
 
 class Legs(NamedTuple):
-    """Arcs as parallel arrays: their two nodes, and the numbers of the vehicle type and the depot that drive them."""
+    """Arcs as parallel arrays: their two nodes, and the numbers of the vehicle type and the depot that drive them.
+
+    Where `reloads` is 1, a solver's arc goes by way of the depot, and counts as the two arcs that it drives.
+    """
 
     tail: Ints
     head: Ints
     vehicle_type: Ints
     depot: Ints
+    reloads: Ints
 
 
 class _Match(NamedTuple):
@@ -177,10 +181,13 @@ def arcs(
 
 def weights(expression: Expression, legs: Legs) -> Floats:
     """What each of some arcs adds to an expression."""
+    if legs.reloads.any():
+        (direct, owners), count = driven(legs), len(legs.tail)
+        return np.bincount(owners, weights(expression, direct), count).astype(float)
     total = np.zeros(len(legs.tail))
     for match, keys, factors in expression._grouped:
         matching = np.ones(len(total), bool)
-        for wanted, values in zip(match, legs, strict=True):
+        for wanted, values in zip(match, legs[:-1], strict=True):
             if isinstance(wanted, tuple):
                 member = np.zeros(max((*wanted[-1:], values.max(initial=0))) + 1, bool)
                 member[list(wanted)] = True
@@ -193,6 +200,15 @@ def weights(expression: Expression, legs: Legs) -> Floats:
             factors = np.where(keys[at] == pairs, factors[at], 0.0)
         total += matching * factors
     return total
+
+
+def driven(legs: Legs) -> tuple[Legs, Ints]:
+    """The same legs with each reload as two, and the position of the leg that each comes from."""
+    owners = np.r_[np.arange(len(legs.tail)), np.flatnonzero(legs.reloads)]
+    tail, head, vehicle_type, depot, reloads = (values[owners] for values in legs)
+    head[: len(legs.tail)] *= 1 - legs.reloads
+    tail[len(legs.tail) :] = 0
+    return Legs(tail, head, vehicle_type, depot, 0 * reloads), owners
 
 
 def constant(expression: Expression) -> float:

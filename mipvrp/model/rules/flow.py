@@ -10,15 +10,16 @@ from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
-from mipvrp.model.rules.expressions import Expression, Legs, check_numbers, constant, weights
-from mipvrp.model.solution import Route
+from mipvrp.model.rules.expressions import Expression, Legs, check_numbers, constant, driven, weights
+from mipvrp.model.solution import Route, nodes_of
 
 
 class Flow:
     """What `separate` is given: the use of each arc, which is whole in a solution and may be fractional otherwise."""
 
     def __init__(self, instance: Instance, legs: Legs, amounts: Floats) -> None:
-        self._instance, self._legs, self._amounts = instance, legs, amounts
+        self._instance, (self._legs, owners) = instance, driven(legs)
+        self._amounts = amounts[owners]
 
     @cached_property
     def matrix(self) -> Floats:
@@ -50,8 +51,8 @@ def counted(flow: Flow, expression: Expression) -> float:
 
 def legs_of(routes: Sequence[Route]) -> Legs:
     """The arcs of some routes, each route's way home included."""
-    rows = [(*leg, route.vehicle_type, route.depot) for route in routes for leg in pairwise((0, *route.visits, 0))]
-    return Legs(*np.array(rows, np.int64).reshape(-1, 4).T)
+    rows = [(*leg, route.vehicle_type, route.depot, 0) for route in routes for leg in pairwise(nodes_of(route))]
+    return Legs(*np.array(rows, np.int64).reshape(-1, 5).T)
 
 
 def flow_of(instance: Instance, routes: Sequence[Route]) -> Flow:

@@ -10,7 +10,7 @@ from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.rules.expressions import Expression, Rule, check_numbers, content, largest_factor, sides
 from mipvrp.model.rules.flow import Flow, counted, flow_of
-from mipvrp.model.solution import Route, ScheduledRoute
+from mipvrp.model.solution import Route, ScheduledRoute, plain
 from mipvrp.model.verifier import TOLERANCE, Verification
 
 T = TypeVar("T")
@@ -60,7 +60,7 @@ class Rules:
         """The user's verdict on a valid route, which is asked for once."""
         if self.accept is None:
             return True
-        key = Route(route.visits, route.vehicle_type, route.depot, route.quantities, route.links)
+        key = plain(route)
         if key not in self._verdicts:
             self._verdicts[key] = self._guarded(lambda: self._ask(route))
         return self._verdicts[key]

@@ -97,11 +97,11 @@ def to_common_unit(account: Account, measure: str, unit: Unit | None, column: Co
     return factor(unit, common)
 
 
-def read_amounts(column: Column, account: Account) -> list[float | None]:
-    """A column of loads, costs or distances, in the instance's unit of that measure."""
+def read_amounts(column: Column, account: Account, measure: str = "") -> list[float | None]:
+    """A column of loads, costs or distances, in the instance's unit of its `measure`, which is by default its kind."""
     amounts = amounts_with_units(column)
     units = dict.fromkeys(amount[1] for amount in amounts if amount)
-    measure = "distance" if column.kind == "position" else column.kind
+    measure = measure or ("distance" if column.kind == "position" else column.kind)
     factors = {unit: to_common_unit(account, measure, unit, column) for unit in units}
     return [amount and scaled(amount[0], factors[amount[1]]) for amount in amounts]
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -30,6 +31,7 @@ _ANY_TIME = re.compile(
     r"any ?(time)?|all ?day|none|n/?a|open|flexible|24 ?h|24/7|ganztags|ganztagig|jederzeit|egal|toute la journee|"
     r"todo el dia|cualquier hora"
 )
+_BETWEEN_WINDOWS = (r"[;|&+\n]|\s(?:and|or|und|oder|et|ou|y|o)\s", ",", "/", r"\s+")
 _BETWEEN = re.compile(r"\s*(?:-+|[–—~/;]|\.\.+)\s*|, ?|\s+(?:to|until|till|and|bis|und|a|au|et|y|hasta)\s+")
 _FROM = re.compile(r"(?:from|after|between|not before|von|ab|nach|zwischen|de|des|apres|a partir de|entre|desde|>=?) ?")
 _UNTIL = re.compile(r"(?:before|by|until|till|to|bis|vor|avant|jusqu'a|hasta(?: las)?|antes de(?: las)?|<=?) ?")
@@ -157,12 +159,21 @@ def parse_window(table: Table, cell: Any) -> tuple[Moment | None, Moment | None]
         except InputError:
             continue
         return _completed(opens, closes) if opens and closes else (opens, closes)
-    several = len(re.findall(r"\d[\d:.h]*", text)) == 4
-    raise InputError(
-        f"holds several windows, and the model has one for each stop: {shown(cell)}; keep one"
-        if several
-        else f"must be two times, as in 8:00-12:00, got {shown(cell)}"
-    )
+    raise InputError(f"must be two times, as in 8:00-12:00, got {shown(cell)}")
+
+
+def parse_windows(table: Table, cell: Any) -> list[tuple[Moment | None, Moment | None]]:
+    """A cell with one window, or with several, as in "8:00-10:00; 14:00-16:00"."""
+    if isinstance(cell, list | tuple) and cell and all(isinstance(each, list | tuple) for each in cell):
+        return [parse_window(table, each) for each in cell]
+    try:
+        return [parse_window(table, cell)]
+    except InputError:
+        for separator in _BETWEEN_WINDOWS if isinstance(cell, str) else ():
+            with suppress(InputError):
+                if len(texts := re.split(separator, cell)) > 1:
+                    return [parse_window(table, text.strip()) for text in texts]
+        raise
 
 
 def _completed(opens: Moment, closes: Moment) -> tuple[Moment, Moment]:

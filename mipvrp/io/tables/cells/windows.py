@@ -1,12 +1,14 @@
 """The windows and service times of a table of stops, on a clock that runs on past midnight."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from math import inf
 from statistics import median
+from typing import Any
 
 from mipvrp.io.tables.account import Account, some
 from mipvrp.io.tables.cells.time_columns import EARLY_MORNING, HOURS_IN_A_DAY, Entry, read_durations, settle_times
-from mipvrp.io.tables.cells.times import DAY, NOON, Moment, parse_moment, parse_window
+from mipvrp.io.tables.cells.times import DAY, NOON, Moment, parse_moment, parse_windows
 from mipvrp.io.tables.cells.units import MINUTE, unit_of
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.table import Row
@@ -24,11 +26,16 @@ _LONGEST_SERVICE = 5 * 60
 
 def read_times(
     columns: Mapping[str, Column], rows: Sequence[Row], depots: Sequence[bool], account: Account, in_minutes: bool
-) -> tuple[list[Window], list[float]]:
-    """Each row's window and service time. `in_minutes` says that travel times count in minutes."""
+) -> list[dict[str, Any]]:
+    """Each row's windows, release and service time, as fields of a place.
+
+    `in_minutes` says that travel times count in minutes.
+    """
     services = read_durations(columns["service"], account) if "service" in columns else [None] * len(rows)
-    ends = _entries(columns, rows)
-    entries = [entry for pair in ends for entry in pair if entry]
+    by_row = _entries(columns, rows)
+    ends, owners = [pair for pairs in by_row for pair in pairs], [k for k, pairs in enumerate(by_row) for _ in pairs]
+    depots, releases = [depots[k] for k in owners], moment_entries(columns.get("release"), rows)
+    entries = [entry for pair in (*ends, releases) for entry in pair if entry]
     closes = [entry.moment.value for _, entry in ends if entry and entry.moment.value < inf]
     # A service that takes half the day cannot be in the unit of the windows, unless they count from 0.
     longest = max((service.value for service in services if service), default=0)
@@ -40,22 +47,71 @@ def read_times(
         windows = _in_depot_hours(windows, ends, depots, account)
     if "service" in columns:
         _check_services(columns["service"], services, account, closes)
-    return windows, [service.value if service else 0.0 for service in services]
+    own: list[list[Window]] = [[] for _ in rows]
+    for k, window in zip(owners, windows, strict=True):
+        own[k].append(window)
+    hours = [window for window, is_depot in zip(windows, depots, strict=True) if is_depot]
+    return [
+        {
+            "window": (min(opens for opens, _ in each), max(closes for _, closes in each)),
+            "windows": tuple(each) if len(each) > 1 else (),
+            "service": service.value if service else 0.0,
+            "release": in_night_shift(release.moment.value, hours, account)
+            if release and release.moment.value
+            else 0.0,
+        }
+        for each, service, release in zip(own, services, releases, strict=True)
+    ]
 
 
-def _entries(columns: Mapping[str, Column], rows: Sequence[Row]) -> list[_Ends]:
-    def entries(column: Column, moments: Sequence[Moment | None]) -> list[Entry | None]:
-        return [Entry(column, row, moment) if moment else None for row, moment in zip(rows, moments, strict=True)]
+def read_shifts(
+    columns: Mapping[str, Column], rows: Sequence[Row], hours: Sequence[Window], account: Account
+) -> list[Window]:
+    """Each vehicle's shift, from columns named as for a stop's window. `hours` are the depots' windows."""
+    by_row = _entries(columns, rows)
+    for row, pairs in zip(rows, by_row, strict=True):
+        if len(pairs) > 1:
+            raise InputError(f"{row}: a vehicle has one shift; give each shift a row of its own")
+    entries = [entry for (pair,) in by_row for entry in pair if entry]
+    if dated := next((entry for entry in entries if entry.moment.day), None):
+        raise dated.column.error("must be a time without a date; write 26:00 for 2:00 on the second day", dated.row)
+    settle_times(entries, account, account.in_minutes)
+    shifts = [_window(*pair, True) for (pair,) in by_row]
+    # A shift that is over before the depots open belongs to the next day.
+    days = [in_night_shift(closes, hours, account) - closes if closes < inf else 0 for _, closes in shifts]
+    return [(opens + day * bool(opens), closes + day) for (opens, closes), day in zip(shifts, days, strict=True)]
 
-    def side(role: str) -> list[Entry | None]:
-        if (column := columns.get(role)) is None:
-            return [None] * len(rows)
-        return entries(column, column.read(lambda cell: parse_moment(column.table, cell)))
 
-    if (both := columns.get("window")) is None:
-        return list(zip(side("earliest"), side("latest"), strict=True))
-    pairs = [pair or (None, None) for pair in both.read(lambda cell: parse_window(both.table, cell))]
-    return list(zip(*(entries(both, [pair[end] for pair in pairs]) for end in (0, 1)), strict=True))
+def in_night_shift(time: float, hours: Sequence[Window], account: Account) -> float:
+    """A clock time before the depots open is on the next day, if they are still open then."""
+    opens, closes = zip(*hours, strict=True)
+    return time + DAY * bool(account.clock and time < min(opens) and time + DAY <= max(closes) < inf)
+
+
+def moment_entries(column: Column | None, rows: Sequence[Row]) -> list[Entry | None]:
+    """Each row's time in a column that the table may lack."""
+    if column is None:
+        return [None] * len(rows)
+    moments = column.read(lambda cell: parse_moment(column.table, cell))
+    return [Entry(column, row, moment) if moment else None for row, moment in zip(rows, moments, strict=True)]
+
+
+def _entries(columns: Mapping[str, Column], rows: Sequence[Row]) -> list[list[_Ends]]:
+    """Each row's windows, at least one. A further window's columns have keys such as "latest 2"."""
+    found: list[list[_Ends]] = [[] for _ in rows]
+    for suffix in ("", *(f" {number}" for number in range(2, 10))):
+        if both := columns.get(f"window{suffix}"):
+            for own, row, pairs in zip(found, rows, both.read(partial(parse_windows, both.table)), strict=True):
+                own += [
+                    (Entry(both, row, opens) if opens else None, Entry(both, row, closes) if closes else None)
+                    for opens, closes in pairs or ()
+                ]
+        sides = (moment_entries(columns.get(role + suffix), rows) for role in ("earliest", "latest"))
+        for own, *ends in zip(found, *sides, strict=True):
+            # Programs fill an unused further window with zeros.
+            if any(end and (end.moment.value or not suffix) for end in ends):
+                own.append((ends[0], ends[1]))
+    return [own or [(None, None)] for own in found]
 
 
 def _clock(minutes: float) -> str:

@@ -164,7 +164,7 @@ class Roles:
             if other.rank == first.rank and (other.rank == Rank.OWN or other.filled) and other.filled != first.filled:
                 raise InputError(
                     f"{self.table.header}: {shown(first.heading)} and {shown(other.heading)} both give {role}, and "
-                    f"the model has one; choose with {column_flag(role, first)}, or add {ignore_flag(other)}"
+                    f"only one can be read; choose with {column_flag(role, first)}, or add {ignore_flag(other)}"
                 )
         return first
 

@@ -112,7 +112,7 @@ def _readings(heading: str) -> Iterator[tuple[list[str], str]]:
                 both = f"{unit} {suffix}".strip()
                 yield phrase[:-size], both if units_spelled(both) else unit or suffix
         first = phrase[0] if len(phrase) > 1 and not unit else ""
-        if units_spelled(first) and not states_no_unit(first) and first not in (*_ALSO_WORDS, "min"):
+        if units_spelled(first) and not states_no_unit(first) and first not in (*_ALSO_WORDS, "min", "second"):
             yield phrase[1:], first
 
 

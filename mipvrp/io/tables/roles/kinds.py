@@ -7,6 +7,7 @@ from typing import Any
 from mipvrp.io.tables.cells.amounts import is_amount
 from mipvrp.io.tables.cells.coordinates import parse_degrees, parse_pair
 from mipvrp.io.tables.cells.times import Moment, parse_duration, parse_moment, parse_window
+from mipvrp.io.tables.cells.units import unit_of
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.headings import Rank, has_word
 from mipvrp.io.tables.table import MERGED, UNCALCULATED, Table, as_text, is_mark
@@ -58,7 +59,7 @@ _TESTS: dict[str, Callable[[Table, Any], bool]] = {
 def fits(column: Column) -> bool:
     """Whether a column may have its role. One cell that fits is enough, so that a bad one is reported, not skipped.
 
-    Under a vague heading most cells must fit, and more than 0 and 1.
+    Under a vague heading, but for a load with its unit, most cells must fit, and more than 0 and 1.
     """
     cells, test = column.filled, _TESTS.get(column.kind, _is_amount)
     if column.kind == "category":
@@ -67,7 +68,7 @@ def fits(column: Column) -> bool:
     if column.kind == "mark":
         return all(is_mark(cell) for cell in cells)
     fitting = sum(cell in (MERGED, UNCALCULATED) or test(column.table, cell) for cell in map(_plain, cells))
-    if column.rank < Rank.VAGUE:
+    if column.rank < Rank.VAGUE or (column.kind == "load" and unit_of(column.unit, "load")):
         return bool(fitting) or not cells
     return 2 * fitting > len(cells) and not (column.kind == "moment" and all(map(is_mark, cells)))
 

@@ -13,10 +13,10 @@ from mipvrp.io.tables.roles.headings import Rank, has_word, name_and_unit, state
 from mipvrp.io.tables.roles.kinds import fits, is_clock_time
 from mipvrp.io.tables.table import as_text, is_mark, is_numeral
 from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError, UnsupportedError
+from mipvrp.model.errors import InputError
 
 _WINDOW_ROLES = ("earliest", "latest", "window")
-_SECOND = re.compile(r"(?<!\d)[23](?!\d)|second|2nd|zweite[sr]?", re.IGNORECASE)
+_SECOND = re.compile(r"(?<!\d)[2-9](?!\d)|second|2nd|zweite[sr]?", re.IGNORECASE)
 _TIME = re.compile("time|dura[tc]|zeit|dauer|temps|dur[eé]e|tiempo", re.IGNORECASE)
 _MOST_VEHICLES = 200
 
@@ -74,20 +74,37 @@ def _unknown(roles: Roles, read: Mapping[str, Column], empty: Collection[str]) -
         yield column
 
 
+def further_windows(roles: Roles) -> dict[str, Column]:
+    """Columns such as "Window 2" or "Second opening", by a key such as "window 2"."""
+    found: dict[str, Column] = {}
+    taken = {column.index for columns in roles.candidates.values() for column in columns}
+    for column in roles.unread({}):
+        mark = _SECOND.search(column.heading) if column.filled and column.index not in taken else None
+        for match in roles.vocabulary.matches(_SECOND.sub("", column.heading)) if mark else ():
+            further = replace(
+                column,
+                role=match.role,
+                kind=roles.vocabulary.roles[match.role]["kind"],
+                rank=match.rank,
+                unit=match.unit,
+            )
+            if mark and match.role in _WINDOW_ROLES and fits(further):
+                if found.setdefault(f"{match.role} {mark[0] if mark[0].isdigit() else 2}", further) is not further:
+                    raise refusal(column, " gives a further window a second time.", match.role)
+                break
+    return found
+
+
 def check_unread_stops(roles: Roles, read: Mapping[str, Column]) -> None:
     """Refuses a column of stops that may be a window, a service time or a misspelt heading."""
     given = {role for role, column in read.items() if column.filled or column.rank <= Rank.OWN}
     empty = {"depot", "delivery", "pickup", "service", "skip_penalty", *_WINDOW_ROLES} - given
     empty -= set(_WINDOW_ROLES) if "window" in given else {"window"} if given & set(_WINDOW_ROLES) else set()
-    for column in roles.unread(read):
-        first = _SECOND.sub("", column.heading)
-        matches = roles.vocabulary.matches(first) if first != column.heading and column.filled else ()
-        if any(m.role in _WINDOW_ROLES and fits(replace(column, kind="times")) for m in matches):
-            raise UnsupportedError(
-                f"{roles.table.header}: {shown(column.heading)} belongs to a further window, and the model has one "
-                f"for each stop. To plan without it, add {ignore_flag(column)}"
-            )
     unknown = list(_unknown(roles, read, empty))
+    for column in unknown:
+        matches = roles.vocabulary.matches(_SECOND.sub("", column.heading)) if _SECOND.search(column.heading) else ()
+        if any(match.role in _WINDOW_ROLES for match in matches) and fits(replace(column, kind="times")):
+            raise refusal(column, " may belong to a further window, but not as its cells are written.", "window")
     if empty & {"earliest", "latest"}:
         _check_no_plain_window(unknown, [read[role] for role in given & {"earliest", "latest"}])
     for column in unknown:

@@ -1,0 +1,69 @@
+"""A solution of PyVRP's, on the instance that `from_pyvrp` made or that both read from one file."""
+
+import re
+from itertools import count, groupby
+from typing import Any
+
+from mipvrp.io.plans.plan import Plan
+from mipvrp.io.text import located
+from mipvrp.model.errors import InputError
+from mipvrp.model.instance import Instance
+from mipvrp.model.solution import Route, Solution
+
+_GROUP_ID = re.compile(r"clients (\d{1,9}(?:,\d{1,9})*)")
+
+
+def group_id(clients: list[int]) -> str:
+    """The id of the one customer that stands for a client's copies, one for each of its windows."""
+    return "clients " + ",".join(map(str, sorted(clients)))
+
+
+def is_pyvrp_solution(given: object) -> bool:
+    """Whether this is PyVRP's `Solution` or `Result`. Asking does not import PyVRP."""
+    return type(given).__module__.startswith("pyvrp") and type(given).__name__ in ("Solution", "Result")
+
+
+def plan_of_pyvrp(instance: Instance, given: Any) -> Plan:
+    """Clients are the customers outside shipments, in order; shipments keep their order too."""
+    depots = len(instance.depots)
+    ends = [
+        instance.place_index[name] - depots + 1
+        for each in instance.shipments
+        for name in (each.origin, each.destination)
+    ]
+    clients, routes = _clients(instance, set(ends)), []
+    for number, route in enumerate(getattr(given, "best", given).routes(), 1):
+        with located(f"route {number}"):
+            trips = [
+                [_visit(stop, clients, ends) for stop in stops]
+                for at_depot, stops in groupby(route, lambda stop: stop.is_depot())
+                if not at_depot
+            ]
+            if any(stop.is_depot() and stop.idx != route.start_depot() for stop in list(route)[:-1]):
+                raise InputError("it reloads at another depot than the one that it left")
+        sizes = tuple(map(len, trips)) if len(trips) > 1 else None
+        routes.append(
+            Route(
+                tuple(visit for trip in trips for visit in trip), route.vehicle_type(), route.start_depot(), trips=sizes
+            )
+        )
+    return Plan(Solution(tuple(routes)))
+
+
+def _clients(instance: Instance, shipping: set[int]) -> dict[int, int]:
+    """The number of each client's customer."""
+    copies = {
+        number: _GROUP_ID.fullmatch(c.id) for number, c in enumerate(instance.customers, 1) if number not in shipping
+    }
+    grouped = {int(client): number for number, match in copies.items() if match for client in match[1].split(",")}
+    free = (client for client in count() if client not in grouped)
+    return grouped | {next(free): number for number, match in copies.items() if not match}
+
+
+def _visit(stop: Any, clients: dict[int, int], ends: list[int]) -> int:
+    try:
+        return clients[stop.idx] if stop.is_client() else ends[2 * int(stop.idx) + bool(stop.is_delivery())]
+    except LookupError:
+        raise InputError(
+            f"the instance has no {'client' if stop.is_client() else 'shipment'} {stop.idx}; make it with from_pyvrp"
+        ) from None
