@@ -19,6 +19,7 @@ from benchmarks import run_mipvrp
 
 import mipvrp
 from mipvrp import Customer, Depot, Instance, Link, VehicleType
+from mipvrp.model.goods import part
 
 FEATURES = (
     "tight windows", "wide windows", "pickups", "optional", "depots", "types", "links", "asymmetric", "open",
@@ -56,7 +57,7 @@ def vehicle_types(rng: random.Random, customers: list[Customer], stops: int, on:
     limits: dict[str, Any] = {"max_duration": 350, "max_distance": 260, "max_stops": stops}
     van = VehicleType("van", 10 * stops, open="open" in on, **{name: limits[name] for name in on if name in limits})
     if "short fleet" in on:
-        van = replace(van, count=ceil(1.05 * sum(c.delivery for c in customers) / van.capacity))
+        van = replace(van, count=ceil(1.05 * sum(part(c.delivery) for c in customers) / part(van.capacity)))
     if "min_load" in on:
         van = replace(van, min_load_factor=0.6, underload_penalty=rng.choice([None, 50]))
     if "types" not in on and "forbidden" not in on:

@@ -10,6 +10,7 @@ from dataclasses import replace
 from math import inf
 
 import mipvrp
+from mipvrp.model.goods import part
 from papers.studies import Studies, best, draw, mean, number, proved, solved, table
 
 # Whether the roulette has many rounds, and the paper's best and mean objective.
@@ -21,7 +22,7 @@ ALGORITHM, RUNS, RUNS_IN_FIGURE, POINTS = "roulette-ga", 10, 3, 10
 def instance_from(base: mipvrp.Instance) -> mipvrp.Instance:
     """The paper's instance, with pickups from a fixed seed."""
     rng = random.Random(0)
-    most = max(customer.delivery for customer in base.customers)
+    most = max(part(customer.delivery) for customer in base.customers)
     return replace(
         base,
         depots=tuple(replace(depot, window=(0, inf)) for depot in base.depots),
