@@ -28,6 +28,7 @@ nav:
       - tutorials/*.md
   - Guides:
       - prove.md
+      - certificates.md
       - gap.md
       - pools.md
       - plans.md

@@ -4,6 +4,8 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 _NAMES = {
+    "certificates.checker": ("CertificateVerdict",),
+    "workflows.check": ("check",),
     "io.study_file": ("StudyRecord",),
     "model.errors": ("InputError", "UnsupportedError"),
     "model.instance": ("Customer", "Depot", "Instance", "Link", "Shipment", "VehicleType"),
@@ -40,6 +42,7 @@ _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 
 if TYPE_CHECKING:
     from mipvrp import pool as pool
+    from mipvrp.certificates.checker import CertificateVerdict as CertificateVerdict
     from mipvrp.instances.builders import from_arrays as from_arrays
     from mipvrp.instances.builders import from_frame as from_frame
     from mipvrp.instances.builders import from_graph as from_graph
@@ -80,6 +83,7 @@ if TYPE_CHECKING:
     from mipvrp.workflows.bench import bench as bench
     from mipvrp.workflows.build_model import EditableModel as EditableModel
     from mipvrp.workflows.build_model import build_model as build_model
+    from mipvrp.workflows.check import check as check
     from mipvrp.workflows.export import export as export
     from mipvrp.workflows.gap import GapEntry as GapEntry
     from mipvrp.workflows.gap import GapReport as GapReport

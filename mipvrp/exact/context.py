@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from math import inf
+from typing import TYPE_CHECKING
 
 from mipvrp.exact.cuts.lazy_rows import LazyRows
 from mipvrp.exact.master.columns import Columns
@@ -13,6 +14,9 @@ from mipvrp.kernels._exact import Budget, Exhausted
 from mipvrp.model.geometry import Floats
 from mipvrp.model.granularity import round_up
 from mipvrp.model.run import Run
+
+if TYPE_CHECKING:
+    from mipvrp.exact.tree.trail import Trail
 
 _INTERPRETER_BYTES = 60 * 2**20
 
@@ -48,6 +52,7 @@ class Context:
         self.watch: Watch = lambda bound, work: None
         self.lazy_rows = LazyRows(self.network)
         self.orders_matter = run.rules.has_functions
+        self.trail: Trail | None = None  # The first root records its proof here.
         self._fixed_target = fixed_target
 
     def _network(self, dearest: float) -> Network:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from math import inf
+from typing import TYPE_CHECKING
 
 from mipvrp.exact.cheap_bound import settle_without_routes
 from mipvrp.exact.context import Context, Watch, memory_share
@@ -22,6 +23,9 @@ from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.run import Run, proof_tolerance
 from mipvrp.model.solution import Route
 
+if TYPE_CHECKING:
+    from mipvrp.exact.certifying import Recorder
+
 
 def check_supported(run: Run) -> None:
     """Raises UnsupportedError for rules on split deliveries, which may call for any number of vehicles."""
@@ -30,7 +34,11 @@ def check_supported(run: Run) -> None:
 
 
 def branch_cut_price(
-    run: Run, improve: Callable[[], None] | None = None, tuning: Tuning | None = None, watch: Watch | None = None
+    run: Run,
+    improve: Callable[[], None] | None = None,
+    tuning: Tuning | None = None,
+    watch: Watch | None = None,
+    recorder: "Recorder | None" = None,
 ) -> None:
     """Searches until the run is finished, starting from `run.routes`. `improve` asks for a better incumbent.
 
@@ -42,7 +50,7 @@ def branch_cut_price(
     tuning = tuning or Tuning()
     if can_price(run, tuning):
         with suppress(Exhausted, MemoryError):
-            context = _context(run, tuning)
+            context = recorder.context(run, tuning) if recorder else _context(run, tuning)
             context.watch = watch or context.watch
             _search(context, improve or (lambda: None))
     if not run.finished:

@@ -21,6 +21,7 @@ class Tuning:
     # The same with shipments or groups together, where the cheapest labels are those that have the most left to do.
     pass_limits_with_groups: tuple[tuple[int, int], ...] = ((10, 6), (16, 20), (40, 100), (0, 0))
     loosen_from: float = 6e8  # If a pass with those takes this much work, the root without them gives a first bound.
+    few_heavy_routes: bool = True  # Whether a bound uses that few routes of a solution can be more than half full.
     columns_per_pass: int = 80
     few_columns: int = 10  # A heuristic pass that finds fewer gives way to the next.
     slight_gain: float = 0.01  # So does one whose columns promise less than this share of the master's value.

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import inf
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from mipvrp.exact.cheap_bound import cheap_bound, settle_without_routes
 from mipvrp.heuristics.search import memory
@@ -12,6 +12,9 @@ from mipvrp.model.run import Run, gap_to
 from mipvrp.model.solution import Route
 from mipvrp.seeding.heuristic_names import Heuristic
 from mipvrp.solving.infeasibility import evidently_infeasible
+
+if TYPE_CHECKING:
+    from mipvrp.exact.certifying import Recorder
 
 Improve = Callable[[], None] | None
 
@@ -30,7 +33,7 @@ class Method:
     The first run fills in `formulation` if it was left open. `warm_start` is None for the default one, and `pool` holds
     the verified routes of a user's pool, with `pool_cut_short` if time ran out before all were verified.
     `pool_searches` says of each choice among a pool's routes whether it ran to its end. If the choice of method was
-    `automatic`, a second one may race the first.
+    `automatic`, a second one may race the first. With a `recorder`, every bound must come from the engine's tree.
     """
 
     name: str
@@ -42,6 +45,7 @@ class Method:
     pool_cut_short: bool = False
     pool_searches: list[bool] = field(default_factory=list)
     automatic: bool = False
+    recorder: "Recorder | None" = None
 
     @property
     def back_end(self) -> Literal["mip", "cpsat"]:
@@ -61,7 +65,8 @@ class Method:
 
     def prove(self, run: Run) -> None:
         """Works until the run is finished, or the method has no more to offer."""
-        raise_cheap_bound(run)
+        if not self.recorder:
+            raise_cheap_bound(run)
         if not run.finished:
             with self.seeding(run) as improve:
                 self.search(run, improve)
@@ -105,8 +110,8 @@ class Method:
         from mipvrp.exact.engine import branch_cut_price
         from mipvrp.solving.rival import Rival, has_rival
 
-        if not (self.automatic and has_rival(run)):
-            return branch_cut_price(run, improve)
+        if self.recorder or not (self.automatic and has_rival(run)):
+            return branch_cut_price(run, improve, recorder=self.recorder)
         with (rival := Rival(run)).racing():
             return branch_cut_price(run, improve, watch=rival.watch)
 

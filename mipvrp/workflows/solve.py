@@ -6,7 +6,7 @@ from typing import Unpack
 
 from mipvrp.instances.read import Source
 from mipvrp.io.given_plans import Routes, as_plan, check_plan
-from mipvrp.io.paths import File
+from mipvrp.io.paths import File, check_not_input, check_writable, checked_path
 from mipvrp.model.errors import InputError
 from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.result import Result
@@ -20,7 +20,12 @@ logger = logging.getLogger(__name__)
 
 @shows_keywords
 def solve(
-    source: Source, *, initial: Routes | File | None = None, gap: float | None = None, **options: Unpack[MethodOptions]
+    source: Source,
+    *,
+    initial: Routes | File | None = None,
+    gap: float | None = None,
+    certificate: File | None = None,
+    **options: Unpack[MethodOptions],
 ) -> Result:
     """Finds the best routes for an instance, and proves that none are better.
 
@@ -34,6 +39,9 @@ def solve(
         A solution to start from, in any form that `verify` takes. An invalid one is dropped, with a note.
     gap : float, optional
         Stop once (objective − bound) ÷ objective is at most this share, from 0 (the default) to 1.
+    certificate : path, optional
+        Where to write what the proof or the bound rests on, for `check`. It covers capacities, windows, mixed fleets,
+        several depots, vehicle counts and optional customers, under the objective "cost".
 
     Returns
     -------
@@ -51,11 +59,18 @@ def solve(
     gap = checked_number("gap", gap, default=0.0)
     if gap > 1:
         raise InputError(f"gap is a share from 0 to 1, got {gap:g}; {gap:g}% is {gap / 100:g}")
+    if certificate is not None:
+        check_not_input(checked_path(certificate), options, source, initial)
+        check_writable(certificate)
     with open_method(source, **options) as (run, method):
         run.limits = replace(run.limits, gap=gap)
         if initial is not None:
             _start_from(run, initial, options.get("encoding"))
-        return optimise(run, method)
+        if certificate is None:
+            return optimise(run, method)
+        from mipvrp.solving.certified import optimise_certified
+
+        return optimise_certified(run, method, certificate)
 
 
 def _start_from(run: Run, initial: Routes | File, encoding: str | None) -> None:

@@ -13,7 +13,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     options.add_outputs(parser)
     parser.add_argument("--initial", metavar="SOLUTION", help="start from this solution")
     parser.add_argument("--gap", metavar="G", type=float, help="stop within this share of the optimum, such as 0.01")
+    parser.add_argument("--certificate", metavar="OUT", help="write what the proof rests on, for mipvrp check")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    return answer(arguments, mipvrp.solve, initial=arguments.initial, gap=arguments.gap)
+    from mipvrp.io.paths import same_file
+
+    if arguments.certificate and any(same_file(arguments.certificate, path) for path in arguments.output or ()):
+        raise mipvrp.InputError(f"{arguments.certificate}: --certificate and -o name the same file")
+    return answer(
+        arguments, mipvrp.solve, initial=arguments.initial, gap=arguments.gap, certificate=arguments.certificate
+    )

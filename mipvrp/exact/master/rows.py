@@ -26,10 +26,13 @@ class Kind(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
+    """`subject` says what a row of the model or of a branch is about, for a certificate."""
+
     row: FlowRow | ArcRow | RankOneRow
     lower: float
     upper: float
     kind: Kind
+    subject: object = None
 
     @property
     def is_cut(self) -> bool:
@@ -80,16 +83,21 @@ def arc_row(network: Network, weights: Floats) -> ArcRow:
 def model_constraints(network: Network) -> list[Constraint]:
     """A row for each customer's visits, in order, then the fleet's, then the user's."""
     most_visits = inf if network.instance.split_deliveries else 1
-    constraints = [Constraint(visit_row(network, each), 1, most_visits, Kind.MODEL) for each in range(1, network.nodes)]
+    constraints = [
+        Constraint(visit_row(network, each), 1, most_visits, Kind.MODEL, ("customer", each))
+        for each in range(1, network.nodes)
+    ]
     fewest = network.fewest_routes
     if fewest > network.most_routes:
         constraints.append(Constraint(FlowRow([], []), 1, inf, Kind.MODEL))
     else:
-        constraints.append(Constraint(route_row(network), fewest, network.most_routes, Kind.MODEL))
+        constraints.append(Constraint(route_row(network), fewest, network.most_routes, Kind.MODEL, "routes"))
     for kind, vehicle in enumerate(network.instance.vehicle_types):
         most = inf if vehicle.count is None or vehicle.count >= network.most_routes else vehicle.count
         if vehicle.min_count or most < inf:
-            constraints.append(Constraint(type_row(network, kind), vehicle.min_count or -inf, most, Kind.MODEL))
+            constraints.append(
+                Constraint(type_row(network, kind), vehicle.min_count or -inf, most, Kind.MODEL, ("type", kind))
+            )
     for rule in network.rules.constraints.values():
         if not rule_row(rule, network.legs).always_holds:
             constraints.append(rule_constraint(network, rule, Kind.RULE))

@@ -104,7 +104,9 @@ class LabelPricer:
         """A solution may have a route for each customer, but few heavy ones, and light ones are seldom negative."""
         network = self._context.network
         total = network.least_total([result.least for result in results])
-        if all(graph.resources[0].name == "delivery" for graph in network.graphs):
+        if self._context.tuning.few_heavy_routes and all(
+            graph.resources[0].name == "delivery" for graph in network.graphs
+        ):
             heavy = network.total_delivery / min((result.light for result in results), default=inf)
             by_heavy = heavy * min((result.least for result in results), default=0)
             total = max(total, by_heavy + network.least_total([result.least_light for result in results]))

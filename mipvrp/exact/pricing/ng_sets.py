@@ -25,6 +25,10 @@ class Neighbourhoods:
         lists[1:, : nearest.shape[1]] = nearest
         return cls(lists)
 
+    def sets(self) -> list[list[int]]:
+        """Each customer's set."""
+        return [row[row >= 0].tolist() for row in self._lists[1:]]
+
     def allows(self, columns: Columns) -> Mask:
         return self.kernel.allows(columns.stops, columns.offsets).astype(bool)
 

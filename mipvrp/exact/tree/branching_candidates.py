@@ -68,9 +68,8 @@ class Candidate:
 
     def constraints(self, network: Network) -> tuple[Constraint, Constraint]:
         row = self.flow.row(network)
-        return Constraint(row, -inf, floor(self.value), Kind.BRANCH), Constraint(
-            row, ceil(self.value), inf, Kind.BRANCH
-        )
+        below = Constraint(row, -inf, floor(self.value), Kind.BRANCH, self.flow)
+        return below, Constraint(row, ceil(self.value), inf, Kind.BRANCH, self.flow)
 
 
 def clusters(network: Network) -> list[tuple[int, ...]]:

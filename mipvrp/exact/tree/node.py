@@ -11,6 +11,7 @@ from mipvrp.exact.master.rows import Constraint, model_constraints
 from mipvrp.exact.master.stabilisation import guess_duals
 from mipvrp.exact.pricing.edges import EdgePricer
 from mipvrp.exact.pricing.labelling import LabelPricer
+from mipvrp.exact.tree.trail import Trail
 from mipvrp.model.geometry import Floats
 
 
@@ -33,6 +34,7 @@ class Node:
     fixed_at: float = inf
     enumerate_at: float = inf
     work: float = 0.0
+    trail: Trail | None = None
 
     @classmethod
     def on_edges(cls, context: Context) -> "Node":
@@ -45,7 +47,8 @@ class Node:
         network, best = context.network, context.run.best
         guess = guess_duals(network, network.columns_of(best.solution.routes)) if best else None
         start = _first_master(context, context.order_rows(), network.columns_of(list(context.run.routes)))
-        return cls(start, LabelPricer(context), context.run.bound, guess=guess, box=context.tuning.box_around_guess)
+        box, trail, context.trail = context.tuning.box_around_guess, context.trail, None
+        return cls(start, LabelPricer(context), context.run.bound, guess=guess, box=box, trail=trail)
 
     @property
     def is_on_edges(self) -> bool:
@@ -53,7 +56,16 @@ class Node:
 
     def child(self, start: Snapshot, branch: Constraint) -> "Node":
         pricer, depth = self.pricer.fork(), self.depth + 1
-        return replace(self, start=start, pricer=pricer, depth=depth, branch=branch, guess=None, work=self.work / 2)
+        return replace(
+            self,
+            start=start,
+            pricer=pricer,
+            depth=depth,
+            branch=branch,
+            guess=None,
+            work=self.work / 2,
+            trail=self.trail and self.trail.child(branch),
+        )
 
 
 def _first_master(context: Context, orders: list[Constraint], columns: Columns) -> Snapshot:

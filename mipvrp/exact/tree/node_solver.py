@@ -15,7 +15,7 @@ from mipvrp.exact.master.restricted_master import Master
 from mipvrp.exact.master.rows import Kind
 from mipvrp.exact.master.stabilisation import TrustRegion
 from mipvrp.exact.pricing.inspection import PoolPricer
-from mipvrp.exact.pricing.labelling import Effort
+from mipvrp.exact.pricing.labelling import Effort, LabelPricer
 from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.tree.incumbents import offer_if_integral
 from mipvrp.exact.tree.node import Node
@@ -98,6 +98,8 @@ class NodeSolver:
 
     def _raise_bound(self, bound: float) -> None:
         if bound > self.node.bound:
+            if self.node.trail and isinstance(self.node.pricer, LabelPricer):
+                self.node.trail.keep(bound, self.master.constraints, self.master.duals, self.node.pricer.neighbourhoods)
             self.node.bound = bound
             self._on_progress()
 
