@@ -1,7 +1,8 @@
 """Routes as proposed, and as the verifier schedules them."""
 
-from dataclasses import dataclass
-from itertools import accumulate
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, chain
 
 from mipvrp.model.goods import Load
 
@@ -44,6 +45,11 @@ def trips_of(route: Route) -> list[tuple[int, ...]]:
     """The visits of each trip."""
     sizes = route.trips or (len(route.visits),)
     return [route.visits[end - size : end] for size, end in zip(sizes, accumulate(sizes), strict=True)]
+
+
+def with_trips(route: Route, trips: Sequence[Sequence[int]]) -> Route:
+    """The route with the visits of these trips."""
+    return replace(route, visits=tuple(chain(*trips)), trips=tuple(map(len, trips)) if len(trips) > 1 else None)
 
 
 def nodes_of(route: Route) -> tuple[int, ...]:

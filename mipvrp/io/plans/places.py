@@ -11,7 +11,7 @@ from mipvrp.io.text import visible
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
-from mipvrp.model.solution import Route
+from mipvrp.model.solution import Route, with_trips
 
 _DEPOT_WORDS = ("depot", "dépôt", "depósito", "warehouse", "lager", "base", "start", "end", "return")
 _SEPARATOR = re.compile(r"(\s*(?:-+>|=>|[,;|>→/–—-])\s*|\s+)")
@@ -100,7 +100,7 @@ def route_through(instance: Instance, kind: int, places: Sequence[int]) -> Route
     depot, *others = homes or instance.depots_of(vehicle)
     if others:
         raise InputError("it does not say which of its vehicle's depots it leaves; begin and end it with that depot")
-    return Route(tuple(chain(*trips)), kind, depot, trips=tuple(map(len, trips)) if len(trips) > 1 else None)
+    return with_trips(Route((), kind, depot), trips)
 
 
 def with_reloads(instance: Instance, route: Route) -> Route:

@@ -7,8 +7,8 @@ from typing import Any
 from mipvrp.io.plans.plan import Plan
 from mipvrp.io.text import located
 from mipvrp.model.errors import InputError
-from mipvrp.model.instance import Instance
-from mipvrp.model.solution import Route, Solution
+from mipvrp.model.instance import Instance, number_of
+from mipvrp.model.solution import Route, Solution, with_trips
 
 _GROUP_ID = re.compile(r"clients (\d{1,9}(?:,\d{1,9})*)")
 
@@ -25,12 +25,7 @@ def is_pyvrp_solution(given: object) -> bool:
 
 def plan_of_pyvrp(instance: Instance, given: Any) -> Plan:
     """Clients are the customers outside shipments, in order; shipments keep their order too."""
-    depots = len(instance.depots)
-    ends = [
-        instance.place_index[name] - depots + 1
-        for each in instance.shipments
-        for name in (each.origin, each.destination)
-    ]
+    ends = [number_of(instance, name) for each in instance.shipments for name in (each.origin, each.destination)]
     clients, routes = _clients(instance, set(ends)), []
     for number, route in enumerate(getattr(given, "best", given).routes(), 1):
         with located(f"route {number}"):
@@ -41,12 +36,7 @@ def plan_of_pyvrp(instance: Instance, given: Any) -> Plan:
             ]
             if any(stop.is_depot() and stop.idx != route.start_depot() for stop in list(route)[:-1]):
                 raise InputError("it reloads at another depot than the one that it left")
-        sizes = tuple(map(len, trips)) if len(trips) > 1 else None
-        routes.append(
-            Route(
-                tuple(visit for trip in trips for visit in trip), route.vehicle_type(), route.start_depot(), trips=sizes
-            )
-        )
+        routes.append(with_trips(Route((), route.vehicle_type(), route.start_depot()), trips))
     return Plan(Solution(tuple(routes)))
 
 
