@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from mipvrp.exact.cuts.lazy_rows import LazyRows
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import MOST_FOR_DENSE
-from mipvrp.exact.master.rows import Constraint
+from mipvrp.exact.master.rows import Constraint, model_constraints
 from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Budget, Exhausted
@@ -34,12 +34,18 @@ class Context:
     `spare_threads` tells how many threads a kernel may use beside its caller's, and `on_columns` hears of every
     column that pricing adds. `watch` hears often of the `bound` that this search has proved, and of its `work`. Once
     `orders_matter`, enumeration keeps every order of a set of customers, since the cheapest may be refused.
+
+    The network lacks the arcs that cost more than `dearest`, so two contexts number their arcs alike only if that is
+    the same. With `keeps_progress`, a node that is stopped half way can be taken up there.
     """
 
-    def __init__(self, run: Run, tuning: Tuning, fixed_target: float | None = None) -> None:
+    def __init__(
+        self, run: Run, tuning: Tuning, fixed_target: float | None = None, dearest: float | None = None
+    ) -> None:
         self.run = run
         self.tuning = tuning
-        self.network = self._network(1.001 * (run.upper if fixed_target is None else fixed_target) + 1e-3)
+        self.dearest = dearest or 1.001 * (run.upper if fixed_target is None else fixed_target) + 1e-3
+        self.network = self._network(self.dearest)
         self.step = run.step
         self.spare_threads: Callable[[], int] = lambda: run.limits.threads - 1
         share = memory_share(run.limits.memory if run.limits.memory < inf else tuning.default_memory)
@@ -52,8 +58,10 @@ class Context:
         self.watch: Watch = lambda bound, work: None
         self.lazy_rows = LazyRows(self.network)
         self.orders_matter = run.rules.has_functions
+        self.keeps_progress = False
         self.trail: Trail | None = None  # The first root records its proof here.
         self._fixed_target = fixed_target
+        self._first_rows: dict[bool, tuple[Constraint, ...]] = {}
 
     def _network(self, dearest: float) -> Network:
         return Network(self.run, dearest)
@@ -65,7 +73,14 @@ class Context:
         in_reach = network.customers <= MOST_FOR_DENSE or network.fewest_routes <= tuning.most_routes_on_edges
         return tuning.log_nodes_per_stop * stops if stops >= tuning.long_route and in_reach else None
 
-    def order_rows(self) -> list[Constraint]:
+    def first_rows(self, on_edges: bool) -> tuple[Constraint, ...]:
+        """The rows that every node's master starts with."""
+        if on_edges not in self._first_rows:
+            orders = [] if on_edges else self._order_rows()
+            self._first_rows[on_edges] = (*orders, *model_constraints(self.network)[len(orders) :])
+        return self._first_rows[on_edges]
+
+    def _order_rows(self) -> list[Constraint]:
         """Rows on routes that take the place of those on each customer's visits."""
         return []
 

@@ -11,9 +11,8 @@ from mipvrp.exact.cheap_bound import settle_without_routes
 from mipvrp.exact.context import Context, Watch, memory_share
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.lp import NumericalError
-from mipvrp.exact.pricing.edges import suits_edges
 from mipvrp.exact.pricing.labelling import LabelPricer
-from mipvrp.exact.tree.loose_bound import bound_if_slow
+from mipvrp.exact.stages import context_for, frontiers, prepared_tree
 from mipvrp.exact.tree.node import Node
 from mipvrp.exact.tree.node_solver import NodeSolver
 from mipvrp.exact.tree.search import Tree
@@ -25,6 +24,9 @@ from mipvrp.model.solution import Route
 
 if TYPE_CHECKING:
     from mipvrp.exact.certifying import Recorder
+    from mipvrp.exact.handover.bookmark import Bookmark
+
+Grow = Callable[[Tree], None]
 
 
 def check_supported(run: Run) -> None:
@@ -39,10 +41,13 @@ def branch_cut_price(
     tuning: Tuning | None = None,
     watch: Watch | None = None,
     recorder: "Recorder | None" = None,
+    bookmark: "Bookmark | None" = None,
+    grow: Grow | None = None,
 ) -> None:
     """Searches until the run is finished, starting from `run.routes`. `improve` asks for a better incumbent.
 
-    Where pricing cannot finish, the bound so far stands and the remaining time goes to `improve`.
+    Where pricing cannot finish, the bound so far stands and the remaining time goes to `improve`. The search goes on
+    from a `bookmark`, and keeps it up to date. `grow` searches each tree, and may have that done elsewhere.
     """
     check_supported(run)
     if settle_without_routes(run) or run.finished:
@@ -50,9 +55,13 @@ def branch_cut_price(
     tuning = tuning or Tuning()
     if can_price(run, tuning):
         with suppress(Exhausted, MemoryError):
-            context = recorder.context(run, tuning) if recorder else _context(run, tuning)
-            context.watch = watch or context.watch
-            _search(context, improve or (lambda: None))
+            resumed = bookmark.resume(tuning) if bookmark else None
+            context = resumed.context if resumed else (recorder.context if recorder else context_for)(run, tuning)
+            context.watch, context.keeps_progress = watch or context.watch, bookmark is not None
+            for frontier in frontiers(context, resumed):
+                if bookmark:
+                    bookmark.frontier = frontier
+                (grow or Tree.search)(prepared_tree(frontier, improve or (lambda: None)))
     if not run.finished:
         run.notes.append("Exact pricing could not finish within its limits on size, memory or precision.")
         if improve:
@@ -90,29 +99,6 @@ def routes_within_gap(run: Run) -> list[Route]:
     raise InputError("too many routes to enumerate within the limits; start from a better solution, or use pricing")
 
 
-def _search(context: Context, improve: Callable[[], None]) -> None:
-    if suits_edges(context.network) and (log_nodes := context.log_nodes_on_edges()) is not None:
-        Tree(context, improve, log_nodes).search(Node.on_edges(context))
-    if not context.run.finished:
-        Tree(context, improve).search(_root_on_routes(context))
-    if context.lazy_rows.made and not context.orders_matter and not context.run.finished:
-        context.orders_matter = True
-        Tree(context, improve).search(Node.on_routes(context))
-
-
-def _root_on_routes(context: Context) -> Node:
-    root, instance = Node.on_routes(context), context.run.instance
-    # A user's functions must not be asked about routes that the instance does not have.
-    if (instance.shipments or instance.together) and not context.run.rules.has_functions:
-        bound_if_slow(context, root)
-    if context.network.customers >= context.tuning.ascent_from:
-        from mipvrp.exact.tree.dual_ascent import ascend
-
-        with suppress(Exhausted):
-            ascend(context, root)
-    return root
-
-
 def _leave_to_heuristics(run: Run, improve: Callable[[], None], tuning: Tuning) -> None:
     """Until the time limit; without one, until they stall."""
     upper, improved_at = run.upper, time.monotonic()
@@ -140,18 +126,11 @@ def _enumerate(context: Context) -> list[Route]:
     return context.network.routes(columns)
 
 
-def _context(run: Run, tuning: Tuning, target: float | None = None) -> Context:
-    if not run.instance.split_deliveries:
-        return Context(run, tuning, target)
-    from mipvrp.exact.split.context import SplitContext
-
-    return SplitContext(run, tuning)
-
-
 def _root_context(run: Run, target: float | None) -> Context | None:
     check_supported(run)
     with suppress(Exhausted):
-        return _context(run, Tuning(), target) if not settle_without_routes(run) and can_price(run, Tuning()) else None
+        if not settle_without_routes(run) and can_price(run, Tuning()):
+            return context_for(run, Tuning(), target)
     return None
 
 

@@ -8,6 +8,7 @@ from mipvrp.exact.context import Context
 from mipvrp.exact.engine import can_price
 from mipvrp.exact.master.lp import NumericalError
 from mipvrp.exact.pricing.inspection import PoolPricer
+from mipvrp.exact.tree.frontier import Frontier
 from mipvrp.exact.tree.node import Node
 from mipvrp.exact.tree.search import Tree
 from mipvrp.exact.tuning import Tuning
@@ -42,6 +43,6 @@ def recombine(run: Run, routes: Iterable[Route], most_work: float, source: str) 
         # The routes are given, so none stands in for another.
         context.watch, context.orders_matter = watch, True
         pricer = PoolPricer(context, context.network.columns_of([*stage.routes, *routes]))
-        Tree(context, lambda: None).search(replace(Node.on_routes(context), pricer=pricer))
+        Tree(Frontier(context, [replace(Node.on_routes(context), pricer=pricer)])).search()
     if stage.best:
         run.offer(stage.best.solution, source)

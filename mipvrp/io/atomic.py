@@ -1,13 +1,14 @@
-"""Writing a file so that a failure leaves the old one whole."""
+"""Writing a file so that neither a failure nor a second writer spoils it."""
 
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from mipvrp.io.paths import File, refuse_read_only, write_errors
+from mipvrp.model.errors import InputError
 
 
 @contextmanager
@@ -32,3 +33,23 @@ def atomic_write(path: File) -> Iterator[BinaryIO]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def sole_writer(path: File, writer: str) -> Iterator[None]:
+    """Holds a file for one `writer`. Raises InputError if another has it; one that was killed holds nothing."""
+    from filelock import FileLock, Timeout
+
+    target = Path(os.path.realpath(path))
+    lock = FileLock(target.with_name(f".{target.name}.lock"))
+    with write_errors(path):
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            raise InputError(f"{path}: another {writer} is writing it; wait for that, or choose another file") from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            os.unlink(lock.lock_file)
+        lock.release()

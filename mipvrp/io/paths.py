@@ -5,6 +5,7 @@ import stat
 import tempfile
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import combinations
 from pathlib import Path
 from typing import TypeGuard
 
@@ -81,6 +82,14 @@ def same_file(path: File, other: object) -> bool:
         return is_file(other) and os.path.samefile(path, other)
     except (OSError, ValueError):
         return False
+
+
+def check_distinct(outputs: Iterable[tuple[str, File | None]]) -> None:
+    """Raises InputError if outputs of two kinds are one file, whether or not it exists yet."""
+    given = [(kind, path) for kind, path in outputs if path is not None]
+    for (first, path), (second, other) in combinations(given, 2):
+        if first != second and (same_file(path, other) or os.path.realpath(path) == os.path.realpath(other)):
+            raise InputError(f"{path}: {first} and {second} name the same file")
 
 
 def check_not_input(output: File, options: Mapping[str, object], *inputs: object) -> None:

@@ -1,16 +1,14 @@
 """The results file of `bench`: one JSON object, with a line for each case."""
 
 import json
-import os
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from mipvrp.io.atomic import atomic_write
-from mipvrp.io.paths import File, write_errors
+from mipvrp.io.paths import File
 from mipvrp.model.errors import InputError
 
 FORMAT = "mipvrp-bench/1"
@@ -73,26 +71,6 @@ class StudyRecord:
     def _line(self) -> str:
         """Kept, because the file is written again after every case."""
         return json.dumps(self.to_dict())
-
-
-@contextmanager
-def sole_writer(path: File) -> Iterator[None]:
-    """Holds a results file for one study. Raises InputError if another has it; one that was killed holds nothing."""
-    from filelock import FileLock, Timeout
-
-    target = Path(os.path.realpath(path))
-    lock = FileLock(target.with_name(f".{target.name}.lock"))
-    with write_errors(path):
-        try:
-            lock.acquire(blocking=False)
-        except Timeout:
-            raise InputError(f"{path}: another study is writing it; wait for that, or choose another file") from None
-    try:
-        yield
-    finally:
-        with suppress(OSError):
-            os.unlink(lock.lock_file)
-        lock.release()
 
 
 def write_study(path: File, options: dict[str, Any], records: Iterable[StudyRecord]) -> None:

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from mipvrp.model.errors import InputError
+from mipvrp.runtime.cluster import connected
 from mipvrp.runtime.isolation import Failure, isolated
 
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.2
-_CONNECT_SECONDS = 10
 _SLACK_SECONDS = 30
 
 
@@ -44,8 +44,8 @@ class Workers:
 def open_workers(jobs: int, scheduler: str | None) -> Iterator[Workers]:
     """`jobs` local processes, or the workers of the Dask scheduler at an address. Leaving cancels the rest."""
     if scheduler is not None:
-        with _cluster(scheduler) as workers:
-            yield workers
+        with connected(scheduler) as cluster:
+            yield Workers(cluster.threads() or 1, cluster.executor)
         return
     executor, cancelled = ThreadPoolExecutor(jobs), threading.Event()
     try:
@@ -54,24 +54,6 @@ def open_workers(jobs: int, scheduler: str | None) -> Iterator[Workers]:
         executor.shutdown(wait=False, cancel_futures=True)
         cancelled.set()
         executor.shutdown()
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[Workers]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a scheduler needs Dask: install mipvrp with its extra `cluster`") from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
-    with client:
-        executor = client.get_executor(pure=False)
-        try:
-            yield Workers(max(1, sum(client.nthreads().values())), executor)
-        finally:
-            executor.shutdown(wait=False)
 
 
 def _outcome(future: Future[T | Failure]) -> T | Failure:

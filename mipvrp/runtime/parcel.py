@@ -5,7 +5,7 @@ import pickle
 import sys
 import sysconfig
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from traceback import extract_tb
@@ -18,12 +18,13 @@ T = TypeVar("T")
 
 
 class Parcel(Generic[T]):
-    """A value that holds the user's `function`, if there is one. Plain pickle carries it, and Dask never opens it."""
+    """A value that holds the user's `functions`, if there are any. Plain pickle carries it, and Dask never opens it."""
 
-    def __init__(self, value: T, name: str, function: object) -> None:
+    def __init__(self, value: T, name: str, *functions: object) -> None:
         self._name = name
+        modules = [_own_module(function) for function in functions if callable(function)]
         try:
-            self._content = _pickled(value, _own_module(function)) if callable(function) else pickle.dumps(value)
+            self._content = _pickled(value, modules) if modules else pickle.dumps(value)
         except Exception as error:  # A user's object can raise anything while it is pickled.
             raise InputError(f"{name} cannot be sent to another process: {error}") from None
 
@@ -59,15 +60,15 @@ def _own_module(function: Callable[..., Any]) -> ModuleType | None:
     return None if any(map(Path(str(module.__file__)).is_relative_to, libraries)) else module
 
 
-def _pickled(value: object, module: ModuleType | None) -> bytes:
-    """With the code of the module's functions where that can be done, and otherwise with their names."""
+def _pickled(value: object, modules: list[ModuleType | None]) -> bytes:
+    """With the code of the modules' functions where that can be done, and otherwise with their names."""
     import cloudpickle
 
-    if module is not None and module.__name__ not in cloudpickle.list_registry_pickle_by_value():
-        cloudpickle.register_pickle_by_value(module)
-        try:
-            with suppress(TypeError, pickle.PicklingError):
-                return bytes(cloudpickle.dumps(value))
-        finally:
-            cloudpickle.unregister_pickle_by_value(module)
+    registered = cloudpickle.list_registry_pickle_by_value()
+    if ours := {module for module in modules if module is not None and module.__name__ not in registered}:
+        with ExitStack() as stack, suppress(TypeError, pickle.PicklingError):
+            for module in ours:
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
+            return bytes(cloudpickle.dumps(value))
     return bytes(cloudpickle.dumps(value))

@@ -1,4 +1,4 @@
-"""Lets the command tidy up at SIGTERM and SIGHUP. The library leaves these signals to its host."""
+"""Lets the command tidy up at SIGTERM and SIGHUP. The library takes them only to save a checkpoint."""
 
 import os
 import signal

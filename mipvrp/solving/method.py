@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from math import inf
 from typing import TYPE_CHECKING, Literal
 
@@ -15,6 +16,9 @@ from mipvrp.solving.infeasibility import evidently_infeasible
 
 if TYPE_CHECKING:
     from mipvrp.exact.certifying import Recorder
+    from mipvrp.exact.engine import Grow
+    from mipvrp.exact.handover.bookmark import Bookmark
+    from mipvrp.solving.long_proofs.checkpoint import Checkpoint
 
 Improve = Callable[[], None] | None
 
@@ -34,6 +38,7 @@ class Method:
     the verified routes of a user's pool, with `pool_cut_short` if time ran out before all were verified.
     `pool_searches` says of each choice among a pool's routes whether it ran to its end. If the choice of method was
     `automatic`, a second one may race the first. With a `recorder`, every bound must come from the engine's tree.
+    A `checkpoint` saves and resumes each search, and `grow` has its trees searched elsewhere.
     """
 
     name: str
@@ -46,6 +51,8 @@ class Method:
     pool_searches: list[bool] = field(default_factory=list)
     automatic: bool = False
     recorder: "Recorder | None" = None
+    checkpoint: "Checkpoint | None" = None
+    grow: "Grow | None" = None
 
     @property
     def back_end(self) -> Literal["mip", "cpsat"]:
@@ -90,12 +97,13 @@ class Method:
             self.pool_searches.append(run.proved or (exhausted and not self.pool_cut_short))
 
     def _search(self, run: Run, improve: Improve) -> None:
+        bookmark = self.checkpoint.follow(run) if self.checkpoint else None
         if self.pool and not self.restricted and not run.finished:
             _start_from_pool(run, self.pool)
         if run.finished:
             return
         if self.name == "bcp":
-            self._branch_cut_price(run, improve)
+            self._branch_cut_price(run, improve, bookmark)
         elif self.name == "heuristic":
             assert improve is not None
             improve()
@@ -106,14 +114,15 @@ class Method:
         else:
             self._solve_model(run)
 
-    def _branch_cut_price(self, run: Run, improve: Improve) -> None:
+    def _branch_cut_price(self, run: Run, improve: Improve, bookmark: "Bookmark | None") -> None:
         from mipvrp.exact.engine import branch_cut_price
         from mipvrp.solving.rival import Rival, has_rival
 
+        search = partial(branch_cut_price, run, improve, bookmark=bookmark, grow=self.grow)
         if self.recorder or not (self.automatic and has_rival(run)):
-            return branch_cut_price(run, improve, recorder=self.recorder)
+            return search(recorder=self.recorder)
         with (rival := Rival(run)).racing():
-            return branch_cut_price(run, improve, watch=rival.watch)
+            return search(watch=rival.watch)
 
     def _solve_model(self, run: Run, routes: Sequence[Route] | None = None) -> None:
         from mipvrp.formulations.search.methods import solve_model

@@ -85,4 +85,4 @@ def _minimise_vehicles(run: Run, method: Method, improve: Improve) -> None:
     if stage.bound == inf:
         run.raise_bound(inf)
     else:
-        run.fewest_vehicles = whole_vehicles(stage.bound)
+        run.fewest_vehicles = max(run.fewest_vehicles, whole_vehicles(stage.bound))

@@ -8,8 +8,9 @@ from functools import partial
 from typing import Any, Unpack
 
 from mipvrp.instances.read import ReadOptions
+from mipvrp.io.atomic import sole_writer
 from mipvrp.io.paths import File, output_suffix
-from mipvrp.io.study_file import StudyRecord, sole_writer
+from mipvrp.io.study_file import StudyRecord
 from mipvrp.model.checks import listed, shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
@@ -150,7 +151,7 @@ def bench(
     limits, objective = limits_from(options), Objective.named(options.get("objective"), options.get("weights"))
     jobs = checked_count("jobs", jobs, default=max(1, cores() // limits.threads), least=1)
     contenders, chosen_seeds = _contenders(method, lineup(algorithm, settings), improve), seed_list(seeds, limits.seed)
-    with nullcontext() if output is None else sole_writer(output):
+    with nullcontext() if output is None else sole_writer(output, "study"):
         results = Results(output, options, callback)
         for contender in contenders:
             results.check_settings(contender.label, contender.settings)

@@ -282,7 +282,7 @@ def _build_on_cluster(run: Run, growing: GrowingPool, jobs: list[Job], scheduler
     shared = {name: options.get(name) for name in ("objective", "weights", "threads", "memory_limit")}
     rules, limits = run.rules, run.limits
     keywords = {"constraints": list(rules.constraints.values()), "separate": rules.separate, "accept": rules.accept}
-    sent = Parcel(keywords, "a rule", rules.accept or rules.separate)
+    sent = Parcel(keywords, "a rule", rules.accept, rules.separate)
     parcels = [Parcel(job, job.name, job.entrant and job.entrant.algorithm) for job in jobs]
 
     def stopped() -> bool:

@@ -1,17 +1,19 @@
 """Finds the best routes and proves them optimal."""
 
 import logging
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Unpack
 
 from mipvrp.instances.read import Source
 from mipvrp.io.given_plans import Routes, as_plan, check_plan
 from mipvrp.io.paths import File, check_not_input, check_writable, checked_path
-from mipvrp.model.errors import InputError
+from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.result import Result
 from mipvrp.model.run import Run
 from mipvrp.runtime.options import checked_number
+from mipvrp.runtime.termination import tidy_termination
 from mipvrp.solving.method_choice import MethodOptions, open_method
 from mipvrp.solving.optimise import optimise
 
@@ -25,6 +27,8 @@ def solve(
     initial: Routes | File | None = None,
     gap: float | None = None,
     certificate: File | None = None,
+    checkpoint: File | None = None,
+    scheduler: str | None = None,
     **options: Unpack[MethodOptions],
 ) -> Result:
     """Finds the best routes for an instance, and proves that none are better.
@@ -42,6 +46,11 @@ def solve(
     certificate : path, optional
         Where to write what the proof or the bound rests on, for `check`. It covers capacities, windows, mixed fleets,
         several depots, vehicle counts and optional customers, under the objective "cost".
+    checkpoint : path, optional
+        A file in which the search is saved as it goes, and when it stops. If the file is there, the search goes on from
+        it. It must be that of the same instance, objective and rules; everything else may differ.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers then search the tree below its root.
 
     Returns
     -------
@@ -52,25 +61,35 @@ def solve(
     Raises
     ------
     InputError
-        If the data or an option is bad. The message names the place and the cause.
+        If the data, an option or the checkpoint is bad, or the scheduler cannot be reached. The message names the
+        place and the cause.
     UnsupportedError
-        If the method cannot honour a feature of the instance.
+        If the method cannot honour a feature of the instance. A checkpoint and a scheduler need the method "bcp", and
+        neither goes with a certificate.
     """
     gap = checked_number("gap", gap, default=0.0)
     if gap > 1:
         raise InputError(f"gap is a share from 0 to 1, got {gap:g}; {gap:g}% is {gap / 100:g}")
-    if certificate is not None:
-        check_not_input(checked_path(certificate), options, source, initial)
-        check_writable(certificate)
-    with open_method(source, **options) as (run, method):
+    for output in (certificate, checkpoint):
+        if output is not None:
+            check_not_input(checked_path(output), options, source, initial)
+            check_writable(output)
+    long_options = [name for name, given in (("checkpoint", checkpoint), ("scheduler", scheduler)) if given is not None]
+    if long_options and certificate is not None:
+        raise UnsupportedError(f"a certificate cannot honour a {long_options[0]}; it needs the whole tree in one run")
+    with nullcontext() if checkpoint is None else tidy_termination(), open_method(source, **options) as (run, method):
         run.limits = replace(run.limits, gap=gap)
         if initial is not None:
             _start_from(run, initial, options.get("encoding"))
-        if certificate is None:
-            return optimise(run, method)
-        from mipvrp.solving.certified import optimise_certified
+        if long_options:
+            from mipvrp.solving.long_proofs.setup import optimise_long
 
-        return optimise_certified(run, method, certificate)
+            return optimise_long(run, method, checkpoint, scheduler)
+        if certificate is not None:
+            from mipvrp.solving.certified import optimise_certified
+
+            return optimise_certified(run, method, certificate)
+        return optimise(run, method)
 
 
 def _start_from(run: Run, initial: Routes | File, encoding: str | None) -> None:

@@ -49,8 +49,7 @@ def test_dual_ascent_alone_comes_close_to_the_relaxation(kind, seeded):
     run = Run(instance, Objective())
     if seeded:
         run.offer(Solution(tuple(mipvrp.heuristic(instance, "insertion").routes)), "test")
-    with patch("mipvrp.exact.engine.Tree"):
-        branch_cut_price(run, tuning=Tuning(ascent_from=0))
+    branch_cut_price(run, tuning=Tuning(ascent_from=0), grow=lambda tree: None)
     assert 0.98 <= run.bound / mipvrp.relax(instance).bound <= 1.005
 
 

@@ -14,13 +14,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--initial", metavar="SOLUTION", help="start from this solution")
     parser.add_argument("--gap", metavar="G", type=float, help="stop within this share of the optimum, such as 0.01")
     parser.add_argument("--certificate", metavar="OUT", help="write what the proof rests on, for mipvrp check")
+    parser.add_argument("--checkpoint", metavar="STATE", help="save the search in this file, and go on from it")
+    options.add_scheduler(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from mipvrp.io.paths import same_file
+    from mipvrp.io.paths import check_distinct
 
-    if arguments.certificate and any(same_file(arguments.certificate, path) for path in arguments.output or ()):
-        raise mipvrp.InputError(f"{arguments.certificate}: --certificate and -o name the same file")
-    return answer(
-        arguments, mipvrp.solve, initial=arguments.initial, gap=arguments.gap, certificate=arguments.certificate
-    )
+    own = [("--certificate", arguments.certificate), ("--checkpoint", arguments.checkpoint)]
+    check_distinct([*own, *(("-o", path) for path in arguments.output or ())])
+    names = ("initial", "gap", "certificate", "checkpoint", "scheduler")
+    return answer(arguments, mipvrp.solve, **{name: getattr(arguments, name) for name in names})

@@ -20,12 +20,13 @@ from mipvrp.model.verifier import check_route
 
 
 class LazyRows:
-    """`made` holds each row so far, by what it was made from."""
+    """`were_needed` says whether the search has made any, here or before a handover."""
 
     def __init__(self, network: Network) -> None:
         self._network, self._rules = network, network.rules
         self._schedules: dict[Route, ScheduledRoute | None] = {}
-        self.made: dict[object, Constraint] = {}
+        self._made: dict[object, Constraint] = {}
+        self.were_needed = False
 
     def allowed(self, route: Route) -> ScheduledRoute | None:
         """A route's schedule, unless the verifier or the user refuses it."""
@@ -51,6 +52,7 @@ class LazyRows:
             rows = [row for row in broken if row not in present] or [self._forbidding(routes, alone=True)]
         else:
             return None
+        self.were_needed = True
         return [row for row in rows if row not in present]
 
     def against_flow(self, columns: Columns, values: Floats, present: Collection[Constraint]) -> list[Constraint]:
@@ -61,17 +63,17 @@ class LazyRows:
         return [row for row in dict.fromkeys(map(self._row, self._rules.broken_rows(flow))) if row not in present]
 
     def _row(self, rule: Rule) -> Constraint:
-        if (key := content(rule)) not in self.made:
-            self.made[key] = rule_constraint(self._network, rule, Kind.LAZY)
-        return self.made[key]
+        if (key := content(rule)) not in self._made:
+            self._made[key] = rule_constraint(self._network, rule, Kind.LAZY)
+        return self._made[key]
 
     def _forbidding(self, routes: tuple[Route, ...], alone: bool = False) -> Constraint:
         """A solution that has all the arcs of some routes has those routes. If `alone`, further routes excuse it."""
-        if (key := (frozenset(routes), alone)) not in self.made:
+        if (key := (frozenset(routes), alone)) not in self._made:
             network, chosen = self._network, self._network.columns_of(routes)
             weights = -1.0 * (alone & (network.legs.tail == 0))
             for column, number in enumerate(chosen.graph.tolist()):
                 arcs = network.graphs[number].twins_of(chosen.arcs[chosen.span(column)])
                 weights[np.searchsorted(network.all_arcs[0], number) + arcs] = 1
-            self.made[key] = Constraint(arc_row(network, weights), -inf, len(chosen.arcs) - 1, Kind.LAZY)
-        return self.made[key]
+            self._made[key] = Constraint(arc_row(network, weights), -inf, len(chosen.arcs) - 1, Kind.LAZY)
+        return self._made[key]

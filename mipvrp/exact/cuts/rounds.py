@@ -14,10 +14,9 @@ from mipvrp.model.geometry import Floats
 class CutRounds:
     def __init__(self, context: Context, node: Node) -> None:
         self._context, self._tuning, self._node = context, context.tuning, node
-        self._stalls = 0
-        self._rounds = self._rank_one_rounds = 0
-        self._burdened = self._sparing = False
-        self._early = (
+        self._history = node.history
+        self._burdened = False
+        self._most_early = (
             self._tuning.early_rounds if context.tuning.capacity_cuts and not (node.depth or node.is_on_edges) else 0
         )
 
@@ -25,12 +24,14 @@ class CutRounds:
         """Changes a solved master and its pricer so as to cut off its solution. False if it did not."""
         if self._stalled(master):
             return False
-        self._rounds += 1
+        self._history.rounds += 1
         support = master.support()
         found = self._capacity_cuts(*support)
         # Across a wide gap, a few capacity cuts may do more than anything that slows pricing.
         is_wide = self._context.target > (1 + self._tuning.wide_gap) * master.value
-        self._burdened = not (self._node.is_on_edges or self._sparing or (found and is_wide and not self._stalls))
+        self._burdened = not (
+            self._node.is_on_edges or self._history.spares_pricing or (found and is_wide and not self._history.stalls)
+        )
         grown = self._burdened and self._forbid_cycles(master, *support)
         if self._burdened:
             found += self._rank_one_cuts(master, *support, len(found))
@@ -41,43 +42,44 @@ class CutRounds:
 
     def cut_early(self, master: Master) -> bool:
         """Adds capacity cuts to a root that heuristic pricing has nearly solved, while they are many."""
-        if not self._early:
+        history, most = self._history, self._most_early
+        if history.early_rounds >= most:
             return False
         with self._context.run.timing("cuts"):
             found = self._capacity_cuts(*master.support())
-            self._early = self._early - 1 if len(found) > self._tuning.few_cuts else 0
-            if self._early:
+            history.early_rounds = history.early_rounds + 1 if len(found) > self._tuning.few_cuts else most
+            if history.early_rounds < most:
                 master.drop_slack_cuts(1)
                 master.add_constraints(found)
-        return bool(self._early)
+        return history.early_rounds < most
 
     def record(self, before: float, after: float) -> None:
         """Notes how a round moved the master's value. A poor incumbent must not make every round a stall."""
         gain, gap = after - before, max(min(self._context.target - before, 0.03 * before), 0)
         if self._node.is_on_edges:
-            self._stalls = self._stalls + 1 if gain <= self._tuning.stall_on_edges * gap else 0
+            self._history.stalls = self._history.stalls + 1 if gain <= self._tuning.stall_on_edges * gap else 0
         else:
-            self._stalls += gain <= self._tuning.stall * gap
+            self._history.stalls += gain <= self._tuning.stall * gap
 
     def spare_pricing(self) -> bool:
         """After a round was taken back, adds only what costs pricing nothing. False if that round did so already."""
-        self._sparing = True
+        self._history.spares_pricing = True
         return self._burdened
 
     def renew(self) -> None:
-        self._stalls, self._sparing = 0, False
+        self._history.stalls, self._history.spares_pricing = 0, False
 
     def _stalled(self, master: Master) -> bool:
         """Whole edge flows cannot be branched on, so they are cut however slowly the bound moves."""
         if not self._node.is_on_edges:
-            return self._stalls >= self._tuning.stalls
+            return self._history.stalls >= self._tuning.stalls
         most = self._tuning.stalls if self._node.depth else self._tuning.stalls_at_edge_root
-        return (self._stalls >= most or self._is_left_behind(master)) and not whole_edges(master.primal)
+        return (self._history.stalls >= most or self._is_left_behind(master)) and not whole_edges(master.primal)
 
     def _is_left_behind(self, master: Master) -> bool:
         """Whether a root on edges is still so far from the incumbent that pricing will get there sooner."""
         tuning = self._tuning
-        is_late = self._rounds >= tuning.trial_rounds_on_edges and not self._node.depth
+        is_late = self._history.rounds >= tuning.trial_rounds_on_edges and not self._node.depth
         has_many_routes = self._context.network.fewest_routes > tuning.most_routes_on_edges
         return is_late and has_many_routes and self._context.target > (1 + 2 * tuning.wide_gap) * master.value
 
@@ -100,17 +102,19 @@ class CutRounds:
     def _rank_one_cuts(self, master: Master, columns: Columns, values: Floats, capacity_cuts: int) -> list[Constraint]:
         context, node = self._context, self._node
         # Capacity cuts cost pricing nothing, so rank-1 cuts wait until those are few or stall.
-        too_early = capacity_cuts > self._tuning.few_cuts and not (self._rank_one_rounds or self._stalls or node.depth)
+        too_early = capacity_cuts > self._tuning.few_cuts and not (
+            self._history.rank_one_rounds or self._history.stalls or node.depth
+        )
         work = node.pricer.work[Effort.EXACT]
         if too_early or not context.tuning.rank_one_cuts or work > self._tuning.slow_pricing:
             return []
-        if not self._rank_one_rounds:
+        if not self._history.rank_one_rounds:
             self.renew()
-        self._rank_one_rounds += 1
+        self._history.rank_one_rounds += 1
         if not isinstance(node.pricer, LabelPricer):
             rank_one = separation.rank_one_cuts(context, columns, values, larger=True, vertex_memory=False)
             return [separation.with_memory(cut, []) for cut in rank_one]
-        larger = self._rank_one_rounds + node.depth > 2
+        larger = self._history.rank_one_rounds + node.depth > 2
         rank_one = separation.rank_one_cuts(
             context, columns, values, larger=larger, vertex_memory=work < self._tuning.dear_pricing
         )

@@ -41,10 +41,13 @@ class ColumnGeneration:
     def work(self) -> float:
         return self._master_work + self._pricing_work
 
-    def converge(self, region: TrustRegion, cut: Callable[[], bool] = lambda: False) -> Certificate:
+    def converge(
+        self, region: TrustRegion, cut: Callable[[], bool] = lambda: False, on_round: Callable[[], None] = lambda: None
+    ) -> Certificate:
         """Runs until the bound is about the relaxation's value, or prunes the node.
 
-        `cut` may add rows, and says if it did, before each dear pass that they would outdate.
+        `cut` may add rows, and says if it did, before each dear pass that they would outdate. `on_round` is called
+        whenever new columns have been taken in.
         """
         master = self._master
         effort, most_penalty = Effort.GREEDY, self._context.tuning.most_penalty * self._context.network.ceiling
@@ -75,6 +78,7 @@ class ColumnGeneration:
             self._add(columns)
             effort = following
             self._solve_master()
+            on_round()
         region.lift()
         assert self._certificate
         return self._certificate

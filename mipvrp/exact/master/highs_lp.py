@@ -18,6 +18,7 @@ _DUAL, _PRIMAL = 1, 4
 _NO_LIMIT = 2**31 - 1
 # HiGHS ignores interrupts, so a long solve is cut into slices.
 _SLICE_SECONDS = 1.0
+_STATUSES = [highspy.HighsBasisStatus(code) for code in range(5)]
 
 
 def _check(status: highspy.HighsStatus, action: str) -> None:
@@ -71,12 +72,15 @@ class HighsProgram:
         columns = np.arange(len(costs), dtype=np.int32)
         _check(self._highs.changeColsCost(len(costs), columns, costs * self._scale), "change costs")
 
-    def basis(self) -> Basis:
-        return self._highs.getBasis()
+    def basis(self) -> Basis | None:
+        own = self._highs.getBasis()
+        return np.array([*map(int, own.row_status), *map(int, own.col_status)], np.uint8) if own.valid else None
 
     def restore(self, basis: Basis) -> None:
-        _check(self._highs.setBasis(basis), "restore a basis")
-        self._strategy = _DUAL
+        own, rows = highspy.HighsBasis(), self._highs.getNumRow()
+        statuses = [_STATUSES[code] for code in basis.tolist()]
+        own.row_status, own.col_status, own.valid = statuses[:rows], statuses[rows:], True
+        self._set_basis(own)
 
     def basic(self) -> tuple[Mask, Mask]:
         status, listed = self._highs.getBasicVariables()  # type: ignore[attr-defined]
@@ -99,14 +103,18 @@ class HighsProgram:
         )
 
     def estimate(self, rows: Rows, iterations: int) -> float:
-        basis, first = self.basis(), self._highs.getNumRow()
+        basis, first = self._highs.getBasis(), self._highs.getNumRow()
         self.add_rows(rows)
         if self._run(iterations) == highspy.HighsModelStatus.kSolveError:
             self._solve_afresh()
         value = self._highs.getObjectiveValue() / self._scale
         self.delete_rows(first + np.arange(len(rows.lower)))
-        self.restore(basis)
+        self._set_basis(basis)
         return value
+
+    def _set_basis(self, basis: highspy.HighsBasis) -> None:
+        _check(self._highs.setBasis(basis), "restore a basis")
+        self._strategy = _DUAL
 
     def _solve_afresh(self) -> None:
         """Bounds rest on the duals alone, not on their being optimal, so looser tolerances are safe."""

@@ -1,13 +1,16 @@
 """What the master asks of a linear program that stays warm as rows and columns come and go."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
 
 from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.network.arcs import Indices, Mask
 
-# Each solver has its own.
-Basis = Any
+# A status for each row and then each column, in the solver's own codes.
+Basis = NDArray[np.uint8]
 
 # In the solver's units, in which a route costs about 100.
 DUAL_TOLERANCE = 1e-9
@@ -57,7 +60,8 @@ class LinearProgram(Protocol):
     def set_costs(self, costs: Floats) -> None:
         """Changes the costs of the first columns."""
 
-    def basis(self) -> Basis: ...
+    def basis(self) -> Basis | None:
+        """None if the solver has none yet."""
 
     def restore(self, basis: Basis) -> None: ...
 

@@ -21,6 +21,14 @@ class TrustRegion:
         self.active = self._width > 0
         self._move(centre, 1)
 
+    @property
+    def place(self) -> tuple[Floats | None, float]:
+        """The centre and the share that would make this box again."""
+        if not self.active or self._centre is None:
+            return None, 0.0
+        centre = self._centre[: self._master.network.customers]
+        return centre, self._width / (float(np.abs(centre).mean()) or inf)
+
     def observe(self, least: float) -> bool:
         """Moves to the master's duals if they look best, given the least reduced cost that pricing found.
 

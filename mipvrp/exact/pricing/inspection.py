@@ -25,24 +25,24 @@ class PoolPricer:
 
     def __init__(self, context: Context, enumeration: Columns, members: Ints | None = None) -> None:
         self._context = context
-        self._enumeration = enumeration
-        self._members = np.arange(len(enumeration)) if members is None else members
+        self.enumeration = enumeration
+        self.members = np.arange(len(enumeration)) if members is None else members
         self._pool: Columns | None = None
         self._shortlist: Columns | None = None
         self._last: tuple[_exact.Duals, Floats] | None = None
         self.work = dict.fromkeys(Effort, 0.0)
 
     def __len__(self) -> int:
-        return len(self._members)
+        return len(self.members)
 
     @property
     def pool(self) -> Columns:
         if self._pool is None:
-            self._pool = self._enumeration.take(self._members)
+            self._pool = self.enumeration.take(self.members)
         return self._pool
 
     def fork(self) -> Self:
-        return type(self)(self._context, self._enumeration, self._members)
+        return type(self)(self._context, self.enumeration, self.members)
 
     def price(self, duals: _exact.Duals, effort: Effort) -> Priced:
         """A heuristic effort looks only at the columns that were cheapest in the last exact pass."""
@@ -94,7 +94,7 @@ class PoolPricer:
         self._keep(~self.pool.visiting(vertices))
 
     def _keep(self, kept: Mask) -> None:
-        self._members, self._pool = self._members[kept], self.pool.take(kept)
+        self.members, self._pool = self.members[kept], self.pool.take(kept)
         self._shortlist = self._last = None
 
     def _reduced(self, duals: _exact.Duals) -> Floats:

@@ -48,6 +48,15 @@ class _Result(NamedTuple):
     labelling: _exact.Pass
 
 
+class LabelState(NamedTuple):
+    """What a node has made of its pricing problem. The lists have an entry for each graph."""
+
+    reach: list[Floats]
+    grown_sets: Neighbourhoods | None
+    middle: list[float]
+    relaxed: list[bool]
+
+
 class LabelPricer:
     """A node's pricing problem. `work` is what the last pass of each effort took."""
 
@@ -73,6 +82,17 @@ class LabelPricer:
     def fork(self) -> "LabelPricer":
         twin = copy(self)
         twin.work, twin._middle, twin._relaxed = dict(self.work), list(self._middle), list(self._relaxed)
+        return twin
+
+    @property
+    def state(self) -> LabelState:
+        grown = None if self.neighbourhoods is self._first_sets else self.neighbourhoods
+        return LabelState(self._reach, grown, self._middle, self._relaxed)
+
+    def in_state(self, state: LabelState) -> "LabelPricer":
+        twin = self.fork()
+        twin._reach, grown, twin._middle, twin._relaxed = state
+        twin.neighbourhoods = grown or self._first_sets
         return twin
 
     @property

@@ -15,7 +15,7 @@ class Neighbourhoods:
     """Immutable. Any sets give a relaxation of the elementary routes, so bounds hold whatever they are."""
 
     def __init__(self, lists: Indices) -> None:
-        self._lists = lists
+        self.lists = lists
         self.kernel = _exact.Neighbourhoods(lists)
 
     @classmethod
@@ -27,14 +27,14 @@ class Neighbourhoods:
 
     def sets(self) -> list[list[int]]:
         """Each customer's set."""
-        return [row[row >= 0].tolist() for row in self._lists[1:]]
+        return [row[row >= 0].tolist() for row in self.lists[1:]]
 
     def allows(self, columns: Columns) -> Mask:
         return self.kernel.allows(columns.stops, columns.offsets).astype(bool)
 
     def against_cycles(self, columns: Columns, values: Floats, limit: int) -> "Neighbourhoods | None":
         """Larger sets that forbid the shortest cycle of each column, or None if none can be forbidden."""
-        lists = self._lists.copy()
+        lists = self.lists.copy()
         sizes = (lists >= 0).sum(axis=1)
         cyclic = np.flatnonzero(~columns.elementary())
         for column in cyclic[np.argsort(-values[cyclic], kind="stable")].tolist():
@@ -43,7 +43,7 @@ class Neighbourhoods:
             if (sizes[forgetful] < limit).all():
                 lists[forgetful, sizes[forgetful]] = customer
                 sizes[forgetful] += 1
-        return None if np.array_equal(lists, self._lists) else Neighbourhoods(lists)
+        return None if np.array_equal(lists, self.lists) else Neighbourhoods(lists)
 
 
 def _shortest_cycle(stops: list[int]) -> list[int]:

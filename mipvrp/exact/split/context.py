@@ -18,8 +18,9 @@ class SplitContext(Context):
 
     network: SplitNetwork
 
-    def __init__(self, run: Run, tuning: Tuning) -> None:
-        super().__init__(run, replace(tuning, rank_one_cuts=False, enumeration_depth=inf, ascent_from=inf))
+    def __init__(self, run: Run, tuning: Tuning, dearest: float | None = None) -> None:
+        tuning = replace(tuning, rank_one_cuts=False, enumeration_depth=inf, ascent_from=inf)
+        super().__init__(run, tuning, dearest=dearest)
         # Without enumeration no route stands in for another, so lazy rows always hold.
         self.orders_matter = True
         self.supports = Supports(self, self.network)
@@ -35,7 +36,7 @@ class SplitContext(Context):
         few = steps and self.network.graphs[0].horizon <= self.tuning.few_loads * steps[0]
         return self.tuning.log_nodes_with_few_loads if few else inf
 
-    def order_rows(self) -> list[Constraint]:
+    def _order_rows(self) -> list[Constraint]:
         """The shares of each customer's portions add up to its order."""
         return [
             Constraint(self.network.share_row(customer), 1, 1 if each.exact else inf, Kind.MODEL)

@@ -19,11 +19,10 @@ Gains = tuple[float, float]
 
 
 class Brancher:
-    """Remembers, across nodes, what a unit of change in each flow gained."""
+    """Notes in `unit_gains`, across nodes, what a unit of change in each flow gained."""
 
-    def __init__(self, context: Context) -> None:
-        self._context = context
-        self._unit_gains: dict[Quantity, Gains] = {}
+    def __init__(self, context: Context, unit_gains: dict[Quantity, Gains]) -> None:
+        self._context, self._unit_gains = context, unit_gains
 
     @cached_property
     def _sets(self) -> list[tuple[int, ...]]:

@@ -22,17 +22,20 @@ def ascend(context: Context, root: Node) -> None:
 
     Raises Exhausted if time runs out or pricing cannot finish.
     """
-    tuning, customers = context.tuning, context.network.customers
+    tuning, customers, history = context.tuning, context.network.customers, root.history
     guess = rough_duals(context.network)[1:] if root.guess is None else root.guess
     if (typical := float(np.median(np.abs(guess)))) == 0:
         return
     assert isinstance(root.pricer, LabelPricer)
     pricer, master = root.pricer, SmoothMaster(RowTable(context.network, root.start.constraints), guess)
     master.add_columns(root.start.columns)
+    # A root that was stopped here holds all the ascent's columns, which are too many for the linear program.
+    given = context.network.columns_of(list(context.run.routes)) if history.ascent_passes else root.start.columns
     effort = Effort.NARROW if tuning.heuristic_pricing else Effort.EXACT
-    softness = tuning.first_softness
-    for _ in range(tuning.ascent_passes):
+    while history.ascent_passes < tuning.ascent_passes:
         context.check_time()
+        history.ascent_passes += 1
+        softness = max(tuning.first_softness * tuning.softness_factor**history.softenings, tuning.last_softness)
         with context.run.timing("pricing"):
             priced = pricer.price(Duals(master.rows.kernel, master.duals), effort, 2 * customers)
         context.work += pricer.work[effort]
@@ -53,7 +56,9 @@ def ascend(context: Context, root: Node) -> None:
         # Until the duals are nearly right, an exact pass is dear and proves little.
         if effort is Effort.EXACT or len(priced.columns) < customers:
             effort = Effort(min(effort + 1, Effort.EXACT))
-            softness = max(tuning.softness_factor * softness, tuning.last_softness)
+            history.softenings += 1
+        if context.keeps_progress:
+            root.keep(replace(root.start, columns=master.columns), master.duals, root.box)
     master.trim_columns(tuning.handed_columns * customers)
     root.guess, root.box = master.duals, tuning.box_after_ascent
-    root.start = replace(root.start, columns=Columns.joined([root.start.columns, master.columns]))
+    root.start = replace(root.start, columns=Columns.joined([given, master.columns]))

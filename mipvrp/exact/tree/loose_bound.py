@@ -24,7 +24,7 @@ def bound_if_slow(context: Context, root: Node) -> None:
         with suppress(Exhausted, NumericalError):
             _report_loose_root(context)
     pricer.work_limit = inf
-    root.start = replace(solver.master.snapshot(), basis=None)
+    root.start = replace(solver.master.snapshot(), banned=None, basis=None)
 
 
 def _report_loose_root(context: Context) -> None:

@@ -37,6 +37,7 @@ class NodeSolver:
         self._context, self.node, self._on_progress = context, node, on_progress
         self._rounds = CutRounds(context, node)
         self._separations = 0
+        self._on_trial = False
         self.master = Master(context.network, context.run, node.start)
         if node.branch:
             self.master.add_constraints([node.branch])
@@ -51,7 +52,9 @@ class NodeSolver:
         tuning = self._context.tuning
         share = self.node.box if guessed else tuning.box_around_last
         region = TrustRegion(self.master, None if self.node.is_on_edges else centre, share, tuning)
-        certificate = generation.converge(region, lambda: self._rounds.cut_early(self.master))
+        certificate = generation.converge(
+            region, lambda: self._rounds.cut_early(self.master), lambda: self._keep(*region.place)
+        )
         while self._offer():
             certificate = generation.converge(region)
         self.node.work += generation.work
@@ -70,9 +73,15 @@ class NodeSolver:
 
     def _strengthen(self, certificate: Certificate | None) -> None:
         while certificate and not self.pruned:
+            self._keep()
             with self._context.run.timing("enumeration"):
                 enumeration = fix_and_enumerate(self._context, self.node, self.master, certificate)
             certificate = self._cut_and_relax() if enumeration is None else self._switch_to(enumeration)
+
+    def _keep(self, centre: Floats | None = None, box: float = 0.0) -> None:
+        """Cuts that are on trial must not be kept, since they could then never be taken back."""
+        if self._context.keeps_progress and not self._on_trial:
+            self.node.keep(self.master.snapshot(), centre, box)
 
     def _is_worth_branching(self) -> bool:
         """Pricing may stop short of the optimum. If the master then looks no better than the incumbent, it goes on."""
@@ -121,16 +130,18 @@ class NodeSolver:
             if not self._rounds.tighten(master):
                 return None
         pricer.work_limit = max(context.tuning.rollback_work, 3 * pricer.work[Effort.EXACT])
+        self._on_trial = isinstance(pricer, LabelPricer)
         try:
             certificate = self.relax(centre)
         except Exhausted:
             context.check_time()
+            self._on_trial = False
             self.master, self.node.pricer = Master(context.network, context.run, former_master), former_pricer
             if not self._rounds.spare_pricing():
                 return None
             self.master.solve()
             return self._cut_and_relax()
-        pricer.work_limit = inf
+        pricer.work_limit, self._on_trial = inf, False
         self._rounds.record(value, master.value)
         return certificate
 

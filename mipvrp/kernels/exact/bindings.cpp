@@ -114,7 +114,9 @@ void bind_rows(nb::module_& module) {
         .def(nb::init<std::vector<int>, std::vector<int>, std::vector<int>, bool>(), "tails"_a, "heads"_a,
              "graphs"_a = std::vector<int>(), "directed"_a = false)
         .def_ro("tails", &FlowRow::tails)
-        .def_ro("heads", &FlowRow::heads);
+        .def_ro("heads", &FlowRow::heads)
+        .def_ro("graphs", &FlowRow::graphs)
+        .def_ro("directed", &FlowRow::directed);
     nb::class_<ArcRow>(module, "ArcRow")
         .def(
             "__init__",

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from hashlib import sha256
 from math import inf
 from numbers import Real
 from typing import NamedTuple, NoReturn
@@ -230,6 +231,12 @@ def largest_factor(expression: Expression) -> float:
 def content(rule: Rule) -> object:
     """Equal for rules that say the same in the same way."""
     return frozenset(rule._difference._flat[0].items()), sides(rule)[1:]
+
+
+def digest(rule: Rule) -> str:
+    """As `content`, but a text that is the same in every process."""
+    terms = sorted(f"{tuple(match)} {factor!r}" for match, factor in rule._difference._flat[0].items())
+    return sha256(repr([terms, *(side + 0.0 for side in sides(rule)[1:])]).encode()).hexdigest()[:32]
 
 
 def check_numbers(expression: Expression, instance: Instance) -> None:

@@ -49,6 +49,11 @@ def counted(flow: Flow, expression: Expression) -> float:
     return float(weights(expression, flow._legs) @ flow._amounts)
 
 
+def arrays_of(flow: Flow) -> tuple[Legs, Floats]:
+    """What makes the same flow again."""
+    return flow._legs, flow._amounts
+
+
 def legs_of(routes: Sequence[Route]) -> Legs:
     """The arcs of some routes, each route's way home included."""
     rows = [(*leg, route.vehicle_type, route.depot, 0) for route in routes for leg in pairwise(nodes_of(route))]

@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
-from mipvrp.model.rules.expressions import Expression, Rule, check_numbers, content, largest_factor, sides
-from mipvrp.model.rules.flow import Flow, counted, flow_of
+from mipvrp.model.rules.answers import Answer, Separation, Verdict
+from mipvrp.model.rules.expressions import Expression, Rule, check_numbers, content, digest, largest_factor, sides
+from mipvrp.model.rules.flow import Flow, arrays_of, counted, flow_of
 from mipvrp.model.solution import Route, ScheduledRoute, plain
 from mipvrp.model.verifier import TOLERANCE, Verification
 
@@ -19,12 +20,15 @@ Constraints = Rule | Iterable[Rule] | Mapping[str, Rule]
 Separate = Callable[[Flow], Rule | Iterable[Rule] | None]
 Accept = Callable[[ScheduledRoute], bool]
 
+# No proof rests on an accepted route outside the incumbent, but so many help to tell one `accept` from another.
+_SAMPLE = 200
+
 
 class Rules:
     """Empty, and false, unless a user gave some. `constraints` are by name, and `separated` are those returned so far.
 
     The user's functions are called one at a time, from any thread. An exception in one waits in `error` for the
-    caller's thread, after `stop` has been called.
+    caller's thread, after `stop` has been called. If `answers` is a list, what the functions say is added to it.
     """
 
     def __init__(
@@ -43,7 +47,9 @@ class Rules:
         self.separated: list[Rule] = []
         self.error: BaseException | None = None
         self.stop: Callable[[], None] = lambda: None
+        self.answers: list[Answer] | None = None
         self._known: set[object] = set()
+        self._digests: set[str] = set()
         self._verdicts: dict[Route, bool] = {}
         self._passed: list[Flow] = []
         self._lock = threading.RLock()
@@ -71,6 +77,12 @@ class Rules:
             return []
         broken = [rule for rule in list(self.separated) if breach(rule, flow)]
         return broken or [rule for rule in self._guarded(lambda: self._separate(flow)) if breach(rule, flow)]
+
+    def separates(self, flow: Flow, digests: Collection[str]) -> bool:
+        """Whether `separate` returns the rules of an earlier answer for the flow, unless it has done so already."""
+        if not self._digests.issuperset(digests):
+            self._guarded(lambda: self._separate(flow))
+        return self._digests.issuperset(digests)
 
     def violations(self, routes: Sequence[ScheduledRoute], names: Sequence[str] = ()) -> list[str]:
         """A sentence for each rule that a solution breaks. Its routes must be valid for the instance."""
@@ -116,20 +128,26 @@ class Rules:
         assert self.accept is not None
         if (verdict := self.accept(route)) is None:
             raise InputError("accept returned None; it must return True or False for each route")
+        if self.answers is not None and (not verdict or len(self._verdicts) < _SAMPLE):
+            self.answers.append(Verdict(plain(route), bool(verdict)))
         return bool(verdict)
 
     def _separate(self, flow: Flow) -> list[Rule]:
         assert self.separate is not None
         rules = [self._checked("what separate returns", rule) for rule in _listed(self.separate(flow))]
-        for rule in rules:
-            if content(rule) not in self._known:
-                if any(breach(rule, earlier) for earlier in self._passed):
-                    raise InputError(
-                        f"separate returned {rule}, which breaks a solution that it had let pass. "
-                        "For a whole flow it must return a broken row whenever there is one"
-                    )
-                self._known.add(content(rule))
-                self.separated.append(rule)
+        new = {key: rule for rule in rules if (key := content(rule)) not in self._known}
+        for rule in new.values():
+            if any(breach(rule, earlier) for earlier in self._passed):
+                raise InputError(
+                    f"separate returned {rule}, which breaks a solution that it had let pass. "
+                    "For a whole flow it must return a broken row whenever there is one"
+                )
+        # Other threads use a rule as soon as it is among the separated ones, so it is recorded first.
+        if self.answers is not None and new:
+            self.answers.append(answer := Separation(*arrays_of(flow), list(map(digest, new.values()))))
+            self._digests.update(answer.rules)
+        self._known.update(new)
+        self.separated += new.values()
         return rules
 
     def _guarded(self, call: Callable[[], T]) -> T:

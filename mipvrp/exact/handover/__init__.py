@@ -1,0 +1,1 @@
+"""A search as plain data, to go on later or on another machine."""

@@ -1,0 +1,1 @@
+"""Proofs that outlast one run or one machine: checkpoints, and a tree on a Dask cluster."""

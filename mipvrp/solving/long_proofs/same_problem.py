@@ -1,0 +1,67 @@
+"""Tells whether a saved search is about the problem at hand, and if not, what differs."""
+
+from collections.abc import Iterable
+from dataclasses import astuple
+from typing import Any
+
+from mipvrp.model.errors import InputError
+from mipvrp.model.fingerprint import fingerprint
+from mipvrp.model.rules.answers import Answer, Verdict
+from mipvrp.model.rules.expressions import digest
+from mipvrp.model.rules.flow import Flow
+from mipvrp.model.run import Run
+from mipvrp.model.verifier import check_route
+
+
+class OtherProblem(InputError):
+    """Its message follows the words "the checkpoint is of"."""
+
+
+def description(run: Run) -> dict[str, Any]:
+    """All that an optimum depends on, but for what the user's functions answer. For JSON."""
+    instance, rules = run.instance, run.rules
+    return {
+        "name": instance.name,
+        "customers": len(instance.customers),
+        "fingerprint": fingerprint(instance),
+        "vehicles": [instance.max_routes, *([each.min_count, each.count] for each in instance.vehicle_types)],
+        "objective": list(astuple(run.objective)),
+        "constraints": sorted(map(digest, rules.constraints.values())),
+        "functions": [name for name in ("separate", "accept") if getattr(rules, name) is not None],
+    }
+
+
+def check_same(saved: dict[str, Any], own: dict[str, Any]) -> None:
+    """Raises OtherProblem unless two descriptions differ in the instance's name at most."""
+    if saved["fingerprint"] != own["fingerprint"]:
+        if (saved["name"], saved["customers"]) == (own["name"], own["customers"]):
+            raise OtherProblem("another instance of this name: its data, or the options for reading it, differ")
+        raise OtherProblem(f"another instance, {saved['name']!r} with {saved['customers']} customers")
+    if saved["vehicles"] != own["vehicles"]:
+        raise OtherProblem("this instance with other limits on the number of vehicles")
+    if saved["objective"] != own["objective"]:
+        name, *weights = saved["objective"]
+        shown = f" with the weights {','.join(f'{each:g}' for each in weights)}" if name == "weighted" else ""
+        raise OtherProblem(f"another objective, {name}{shown}")
+    if (theirs := saved["constraints"]) != (ours := own["constraints"]):
+        counts = f"{len(theirs)} there and {len(ours)} here, with {len(set(theirs) & set(ours))} in common"
+        raise OtherProblem(f"other rules: the constraints differ ({counts})")
+    if saved["functions"] != own["functions"]:
+        there, here = (" and ".join(each["functions"]) or "no function" for each in (saved, own))
+        raise OtherProblem(f"other rules: it was made with {there}, and this run has {here}")
+
+
+def ask_again(run: Run, answers: Iterable[Answer]) -> bool:
+    """Raises OtherProblem if the user's functions now answer otherwise. False if time ran out before the last."""
+    rules = run.rules
+    for answer in answers:
+        if run.limits.remaining() == 0:
+            return False
+        if isinstance(answer, Verdict):
+            scheduled, _ = check_route(run.instance, answer.route)
+            if scheduled is None or rules.accepts(scheduled) != answer.accepted:
+                verb = "refuses" if answer.accepted else "accepts"
+                raise OtherProblem(f"other rules: accept now {verb} the route {list(answer.route.visits)}")
+        elif not rules.separates(Flow(run.instance, answer.legs, answer.amounts), answer.rules):
+            raise OtherProblem("other rules: separate no longer returns the same rows for the same flow")
+    return True

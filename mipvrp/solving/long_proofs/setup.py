@@ -1,0 +1,46 @@
+"""Gives a method its checkpoint and its cluster, or says why it cannot have them."""
+
+import os
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+
+from mipvrp.io.atomic import sole_writer
+from mipvrp.io.paths import File
+from mipvrp.model.errors import InputError, UnsupportedError
+from mipvrp.model.result import Result
+from mipvrp.model.run import Run
+from mipvrp.runtime.cluster import connected
+from mipvrp.runtime.parcel import Parcel
+from mipvrp.solving.long_proofs.checkpoint import Checkpoint
+from mipvrp.solving.long_proofs.dispatch import grow_on
+from mipvrp.solving.method import Method
+from mipvrp.solving.optimise import optimise
+
+
+def optimise_long(run: Run, method: Method, checkpoint: File | None, scheduler: str | None) -> Result:
+    """As `optimise`, with either or both."""
+    if method.name != "bcp":
+        wanted = "a cluster" if checkpoint is None else "a checkpoint"
+        raise UnsupportedError(
+            f"{wanted} cannot honour the method {method.name}; only the tree of bcp can be handed on"
+        )
+    with ExitStack() as stack:
+        if checkpoint is not None:
+            if os.path.exists(checkpoint) and not os.path.isfile(checkpoint):
+                raise InputError(f"{checkpoint}: a checkpoint must be an ordinary file")
+            stack.enter_context(sole_writer(checkpoint, "run"))
+            method.checkpoint = Checkpoint(checkpoint, run)
+        # A proof that is complete needs no cluster, which may well be gone by now.
+        if scheduler is not None and not run.proved:
+            functions = run.rules.accept, run.rules.separate
+            Parcel(functions, "a rule", *functions)  # One that cannot be sent is refused now, not after the root.
+            cluster = stack.enter_context(connected(scheduler))
+            cluster.check_workers()
+            method.grow = partial(grow_on, cluster)
+        if method.checkpoint:
+            stack.enter_context(method.checkpoint.saving())
+        result = optimise(run, method)
+        noted = len(run.notes)
+    # The last write comes after the result, and can fail.
+    return replace(result, notes=(*result.notes, *run.notes[noted:]), seconds=round(run.limits.elapsed(), 3))

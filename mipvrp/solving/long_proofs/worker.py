@@ -1,0 +1,169 @@
+"""What runs on a worker of a cluster: some nodes of a tree, and those below them, for a slice of time."""
+
+import threading
+import time
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from math import inf
+from typing import Any
+from uuid import uuid4
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mipvrp.exact.handover.frontiers import Outline, Unpacker, pack
+from mipvrp.exact.tree.search import Tree
+from mipvrp.exact.tuning import Tuning
+from mipvrp.model.errors import InputError
+from mipvrp.model.instance import Instance
+from mipvrp.model.objective import Objective
+from mipvrp.model.packed import Packed
+from mipvrp.model.rules.answers import Answer
+from mipvrp.model.rules.rulebook import Rules
+from mipvrp.model.run import Incumbent, Limits, Run
+from mipvrp.runtime.cluster import memory_for_each_thread
+from mipvrp.runtime.parcel import Parcel
+
+# A worker remembers so many trees, in case several runs share it or one was killed before it could say so.
+_TREES = 4
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What a worker needs to take nodes of one tree, which `token` names. `rules` are the keywords of `Rules`."""
+
+    token: str
+    instance: Instance
+    objective: Objective
+    rules: dict[str, Any]
+    fewest_vehicles: int
+    seed: int
+    memory: float
+    tuning: Tuning
+    outline: Outline
+
+
+@dataclass(frozen=True)
+class Task:
+    """No node is begun after `slice_seconds`, and the one in hand is stopped after `most_seconds`.
+
+    `heard` says how many of each desk's `Outcome.answers` have arrived.
+    """
+
+    token: str
+    problem: Parcel[Problem]
+    nodes: Packed
+    best: Incumbent | None
+    slice_seconds: float
+    most_seconds: float
+    heard: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`nodes` is what is left of a task's. They are pruned by `best`, and by the `answers` of the user's functions."""
+
+    nodes: Packed
+    best: Incumbent | None
+    desk: str
+    first_answer: int
+    answers: list[Answer]
+    counters: dict[str, float]
+    seconds: dict[str, float]
+    took: float
+
+
+@dataclass(frozen=True)
+class Raised:
+    """An exception of the user's function, as opposed to a failure of the cluster."""
+
+    error: BaseException
+
+
+def work(task: Task) -> Outcome | Raised:
+    """Runs a task on the calling thread's desk."""
+    desks, thread = _office(task.token).desks, threading.get_ident()
+    # A desk at which something failed is in no known state, so it is not put back.
+    desk = desks.pop(thread, None) or _Desk(task.problem.open())
+    try:
+        outcome = desk.work(task)
+    except BaseException:
+        if desk.rules.error is None:
+            raise
+        return Raised(desk.rules.error)
+    if not _office(task.token).interrupt[0]:
+        desks[thread] = desk
+    return outcome
+
+
+def hear(token: str, best: Incumbent | None) -> None:
+    """Tells the tasks under way of a better incumbent."""
+    _office(token).best = best
+
+
+def stop(token: str) -> None:
+    """Makes the tasks under way hand back their nodes at once, and frees the memory."""
+    office = _office(token)
+    office.interrupt[0] = 1
+    office.desks.clear()
+
+
+@dataclass
+class _Office:
+    """What one process knows of one tree."""
+
+    interrupt: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(1, np.uint8))
+    best: Incumbent | None = None
+    desks: "dict[int, _Desk]" = field(default_factory=dict)
+
+
+@lru_cache(_TREES)
+def _office(token: str) -> _Office:
+    return _Office()
+
+
+class _SubtreeRun(Run):
+    def raise_bound(self, bound: float) -> None:
+        """The bound of some nodes says nothing about the problem, and must not finish the run."""
+
+
+class _Desk:
+    """One thread's network, pseudo-costs and rules, which outlast a task."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._name, self._office = uuid4().hex, _office(problem.token)
+        self.rules = Rules(problem.instance, **problem.rules)
+        self.rules.answers = []
+        memory = min(
+            problem.memory if problem.memory < inf else problem.tuning.default_memory, memory_for_each_thread()
+        )
+        limits = Limits(seed=problem.seed, memory=memory, interrupt=self._office.interrupt)
+        run = self._run = _SubtreeRun(problem.instance, problem.objective, limits, self.rules)
+        run.fewest_vehicles = problem.fewest_vehicles
+        if (frontier := problem.outline.empty_frontier(run, problem.tuning)) is None:
+            raise InputError("a worker numbers the arcs differently; install the same version of mipvrp everywhere")
+        frontier.context.keeps_progress = True
+        frontier.context.watch = lambda *_: self._adopt(self._office.best)
+        self._tree, self._unpacker = Tree(frontier), Unpacker(frontier)
+
+    def work(self, task: Task) -> Outcome:
+        run, frontier, began = self._run, self._tree.frontier, time.monotonic()
+        run.limits = replace(run.limits, deadline=began + task.most_seconds)
+        run.counters, run.seconds = defaultdict(int), defaultdict(float)
+        self._adopt(task.best)
+        started = frontier.started = self._unpacker.settle((), task.nodes)
+        known = frontier.unit_gains.copy()
+        self._tree.search(pauses=lambda: frontier.started > started and time.monotonic() > began + task.slice_seconds)
+        left = frontier.left()
+        learnt = {flow: gains for flow, gains in left.unit_gains.items() if known.get(flow) is not gains}
+        nodes = pack(left._replace(unit_gains=learnt, started=left.started - started), frontier)
+        frontier.clear()
+        run.routes.clear()
+        first = task.heard.get(self._name, 0)
+        answers, took = (self.rules.answers or [])[first:], time.monotonic() - began
+        return Outcome(nodes, run.best, self._name, first, answers, dict(run.counters), dict(run.seconds), took)
+
+    def _adopt(self, best: Incumbent | None) -> None:
+        if best and best.objective < self._run.upper and not self._run.offer(best.solution, best.source):
+            raise InputError("a worker refuses routes that are valid on the main machine")
