@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from bisect import bisect_right
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
@@ -14,6 +15,7 @@ from mipvrp.exact.handover.frontiers import Outline, Unpacker, pack
 from mipvrp.exact.tree.frontier import Part
 from mipvrp.exact.tree.node import Node
 from mipvrp.exact.tree.search import Tree
+from mipvrp.model.granularity import round_up
 from mipvrp.model.own_threads import claim_thread
 from mipvrp.model.run import Incumbent
 from mipvrp.runtime.cluster import Cluster
@@ -71,21 +73,23 @@ class _Dispatcher:
         self._heard: dict[str, int] = {}
         self._slots: int | None = None
         self._node_seconds = SLICE_SECONDS
-        self._phase = ""
+        self._phase, self._asked_at = "", 0
+        self._needed = tree.frontier.started
+        self._ahead: list[float] = []
 
     def search(self) -> None:
         tree, frontier, run, context = self._tree, self._frontier, self._run, self._frontier.context
         with self._in_touch(), ThreadPoolExecutor(1, "mipvrp-improve", claim_thread) as helper:
-            improving, started = helper.submit(lambda: None), frontier.started
+            improving, improved_at = helper.submit(lambda: None), 0
             try:
                 while (frontier.open or self._out) and not tree.stopped and not run.finished:
                     self._hand_out()
                     self._take_in(_POLL_SECONDS)
                     context.watch(context.bound, context.work)
-                    # As on one machine, heuristics get a turn each time the tree has doubled.
-                    if frontier.started >= 2 * started and improving.done():
+                    # Several workers may ask at about the same node.
+                    if self._asked_at > 1.5 * improved_at and improving.done():
                         improving.result()
-                        improving, started = helper.submit(tree.improve), frontier.started
+                        improving, improved_at = helper.submit(tree.improve), self._asked_at
                 if self._out and run.finished and not run.proved:
                     self._call_back()
             except _Failed:
@@ -180,14 +184,25 @@ class _Dispatcher:
         nodes = self._unpacker.settle(self._out[future], outcome.nodes)
         del self._out[future]
         frontier.started += nodes
+        if outcome.asks_heuristics:
+            self._asked_at = frontier.started
         self._node_seconds += 0.2 * (outcome.took / max(nodes, 1) - self._node_seconds)
         for name in ("nodes", "columns"):
             run.counters[name] += outcome.counters.get(name, 0)
         for part, seconds in outcome.seconds.items():
             run.seconds[part] += seconds
         self._tree.report()
-        if frontier.started // 16 > (frontier.started - nodes) // 16:
-            self._tree.give_up_if_hopeless(frontier.started)
+        if frontier.on_edges:
+            self._judge_growth(outcome.bounds)
+
+    def _judge_growth(self, bounds: list[float]) -> None:
+        """Workers run ahead of the bound, so only the nodes count that one thread would have needed to reach it."""
+        reached, before = round_up(self._frontier.bound, self._run.step), self._needed
+        self._ahead = sorted([*self._ahead, *bounds])
+        self._needed += (passed := bisect_right(self._ahead, reached))
+        del self._ahead[:passed]
+        if (self._needed - 1) // 16 > (before - 1) // 16:
+            self._tree.give_up_if_hopeless(self._needed)
 
     def _call_back(self) -> None:
         """After a stop, the work on the nodes in hand is worth a short wait."""

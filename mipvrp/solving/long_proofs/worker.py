@@ -62,9 +62,14 @@ class Task:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`nodes` is what is left of a task's. They are pruned by `best`, and by the `answers` of the user's functions."""
+    """`nodes` is what is left of a task's. They are pruned by `best`, and by the `answers` of the user's functions.
+
+    `bounds` are those with which the nodes were begun. With `asks_heuristics`, the tree called its `improve`.
+    """
 
     nodes: Packed
+    bounds: list[float]
+    asks_heuristics: bool
     best: Incumbent | None
     desk: str
     first_answer: int
@@ -153,8 +158,10 @@ class _Desk:
         run.counters, run.seconds = defaultdict(int), defaultdict(float)
         self._adopt(task.best)
         started = frontier.started = self._unpacker.settle((), task.nodes)
+        asked = threading.Event()
+        self._tree.improve = asked.set
         known = frontier.unit_gains.copy()
-        self._tree.search(pauses=lambda: frontier.started > started and time.monotonic() > began + task.slice_seconds)
+        bounds = self._search(until=began + task.slice_seconds)
         left = frontier.left()
         learnt = {flow: gains for flow, gains in left.unit_gains.items() if known.get(flow) is not gains}
         nodes = pack(left._replace(unit_gains=learnt, started=left.started - started), frontier)
@@ -162,7 +169,30 @@ class _Desk:
         run.routes.clear()
         first = task.heard.get(self._name, 0)
         answers, took = (self.rules.answers or [])[first:], time.monotonic() - began
-        return Outcome(nodes, run.best, self._name, first, answers, dict(run.counters), dict(run.seconds), took)
+        return Outcome(
+            nodes,
+            bounds,
+            asked.is_set(),
+            run.best,
+            self._name,
+            first,
+            answers,
+            dict(run.counters),
+            dict(run.seconds),
+            took,
+        )
+
+    def _search(self, until: float) -> list[float]:
+        bounds: list[float] = []
+
+        def pauses() -> bool:
+            if bounds and time.monotonic() > until:
+                return True
+            bounds.append(self._tree.frontier.bound)
+            return False
+
+        self._tree.search(pauses)
+        return bounds
 
     def _adopt(self, best: Incumbent | None) -> None:
         if best and best.objective < self._run.upper and not self._run.offer(best.solution, best.source):
