@@ -48,6 +48,8 @@ def output_suffix(path: File, suffixes: Collection[str]) -> str:
 
 def check_writable(path: File) -> None:
     """Raises InputError for a folder, a read-only file, or a place that takes no new file."""
+    if not os.fspath(path):
+        raise InputError("the name of a file to write is empty")
     with write_errors(path):
         refuse_read_only(path)
         if os.path.isfile(path) or not os.path.exists(path):

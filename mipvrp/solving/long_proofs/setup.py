@@ -21,7 +21,7 @@ from mipvrp.solving.optimise import optimise
 def optimise_long(run: Run, method: Method, checkpoint: File | None, scheduler: str | None) -> Result:
     """As `optimise`, with either or both."""
     if method.name != "bcp":
-        wanted = "a cluster" if checkpoint is None else "a checkpoint"
+        wanted = "a scheduler" if checkpoint is None else "a checkpoint"
         raise UnsupportedError(
             f"{wanted} cannot honour the method {method.name}; only the tree of bcp can be handed on"
         )
