@@ -102,6 +102,7 @@ class Run:
         self.counters: dict[str, float] = defaultdict(int)
         self.listeners: list[Callable[[Run], None]] = []
         self.fractional: Callable[[], Fractional | None] = lambda: None
+        self.inherited_stall = 0.0  # The seconds for which earlier runs have failed to beat the first incumbent.
         self.beside: set[str] = set()
         self._lock = threading.RLock()
 

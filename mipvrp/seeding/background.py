@@ -38,7 +38,7 @@ class Background:
         self._raise_error()
 
     def _work(self) -> None:
-        best, hopeful_since = self._run.best, monotonic()
+        best, hopeful_since = self._run.best, monotonic() - self._run.inherited_stall
         try:
             while not self._side.finished:
                 began = monotonic()

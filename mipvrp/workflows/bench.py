@@ -25,12 +25,12 @@ from mipvrp.runtime.options import LimitOptions, check_names, checked_count, lim
 from mipvrp.runtime.parallel import open_workers
 from mipvrp.runtime.parcel import Parcel, place_in
 from mipvrp.runtime.progress import check_callback
+from mipvrp.runtime.recipes import described, recipe_of
 from mipvrp.runtime.run_setup import open_run
 from mipvrp.seeding.heuristic_runs import search
 from mipvrp.seeding.lineup import Entrant, Lineup, Settings, lineup
 from mipvrp.seeding.repeated_runs import Seeds, seed_list
 from mipvrp.solving.method_choice import method_name
-from mipvrp.studies.recipes import described, recipe_of
 from mipvrp.studies.results import Callback, Results
 from mipvrp.studies.study import Study
 from mipvrp.studies.subjects import Known, Sources, Subject, given_references, subjects_of

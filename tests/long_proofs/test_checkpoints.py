@@ -21,6 +21,7 @@ from support.hard import hard_file
 from support.long_proofs import COLD, TUNINGS, assert_ends_at, resumed, stopping_after_a_node, stopping_at_step, tuned
 
 SMALL = INSTANCES / "cvrp-12.vrp"
+BEST = [visits for route in mipvrp.solve(SMALL).routes for visits in (route.visits, route.visits[::-1])]
 
 
 @pytest.fixture
@@ -107,9 +108,13 @@ def test_a_signal_loses_no_bound_that_was_saved(name, from_python, state, tmp_pa
     assert result.objective <= earlier["stages"]["cost"]["incumbent"]["objective"]
 
 
-def one_in(few):
-    """Refuses about that share of the routes. Its code is the same for every share."""
-    return lambda route: sum(route.visits) % few > 0
+def without(refused):
+    """Its code is the same whatever it refuses."""
+    return lambda route: route.visits not in refused
+
+
+def at_most(routes):
+    return lambda flow: [arcs(0) <= routes] * (routes < 5)
 
 
 def rare(origin, destination):
@@ -128,11 +133,16 @@ def rare(origin, destination):
         ({"weights": (1, 0, 0, 2)}, {"weights": (1, 0, 0, 3)}, "weighted with the weights 1,0,0,2"),
         ({}, {"constraints": arcs(1, 2) == 0}, "0 there and 1 here"),
         ({"constraints": arcs(1, 2) == 0}, {"constraints": arcs(1, 3) == 0}, "with 0 in common"),
-        ({"accept": one_in(99)}, {}, "made with accept, and this run has no function"),
-        ({"accept": one_in(5)}, {"accept": one_in(999)}, "accept now accepts the route"),
-        ({"accept": one_in(999)}, {"accept": one_in(1)}, "accept now refuses the route"),
+        ({"accept": without([])}, {}, "made with accept, and this run has no function"),
+        ({"accept": without(BEST)}, {"accept": without([])}, "accept now accepts the route"),
+        ({"accept": without([])}, {"accept": without(BEST)}, "accept now refuses the route"),
         ({"separate": rare(1, 2)}, {"separate": rare(1, 3)}, "separate no longer returns the same rows"),
-        ({"separate": lambda flow: []}, {"separate": lambda flow: arcs(0) <= 0}, "its routes are invalid here"),
+        ({"separate": at_most(9)}, {"separate": at_most(0)}, "its routes are invalid here"),
+        (
+            {"accept": lambda route: True},
+            {"accept": lambda route: len(route.visits) < 99},
+            "code of accept has changed",
+        ),
     ],
 )
 def test_the_checkpoint_of_another_problem_is_refused_by_cause(made, given, cause, state):
@@ -153,16 +163,20 @@ def test_names_and_the_order_of_constraints_do_not_count(state):
     assert (result.status, result.objective) == ("optimal", mipvrp.solve(SMALL, constraints=rules).objective)
 
 
-def test_another_function_with_the_same_answers_goes_on(state):
-    first = mipvrp.solve(SMALL, accept=one_in(5), checkpoint=state)
-    again = mipvrp.solve(SMALL, accept=lambda route: bool(sum(route.visits) % 5), checkpoint=state)
+def test_a_function_may_keep_a_cache(state):
+    cache = {}
+
+    def accept(route):
+        return cache.setdefault(route.visits, route.visits != (1, 2))
+
+    first, again = (mipvrp.solve(SMALL, accept=accept, checkpoint=state) for _ in range(2))
     assert (again.status, again.objective, again.statistics["nodes"]) == ("optimal", first.objective, 0)
 
 
 def test_without_time_to_ask_the_functions_again_the_file_is_left_alone(state):
-    mipvrp.solve(SMALL, accept=one_in(5), checkpoint=state)
+    mipvrp.solve(SMALL, accept=without(BEST), checkpoint=state)
     content = state.read_bytes()
-    result = mipvrp.solve(SMALL, accept=one_in(999), checkpoint=state, time_limit=0)
+    result = mipvrp.solve(SMALL, accept=without([]), checkpoint=state, time_limit=0)
     assert (result.status, state.read_bytes()) == ("unknown", content)
     assert "neither used nor changed" in result.notes[0]
 

@@ -10,7 +10,7 @@ import pytest
 
 import mipvrp
 from mipvrp import InputError
-from mipvrp.studies.recipes import recipe_of
+from mipvrp.runtime.recipes import recipe_of
 
 from support.command import call
 from support.data import INSTANCES

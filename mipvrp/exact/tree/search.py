@@ -30,7 +30,7 @@ class Tree:
         self.frontier, self.improve = frontier, improve
         self._failed = False
         self._brancher = Brancher(context, frontier.unit_gains)
-        self._log_nodes, self._phase = log_nodes, ""
+        self._log_nodes, self._phase, self._turns = log_nodes, "", 0
         context.spare_threads = lambda: max(0, context.run.limits.threads - frontier.in_hand - len(context.run.beside))
 
     @property
@@ -124,6 +124,9 @@ class Tree:
         solver.solve()
         if not solver.pruned and number.bit_count() == 1:
             self._seek_incumbent(solver)
+        # Where nodes are slow, their count alone would leave a poor incumbent in place for minutes.
+        while not solver.pruned and not run.finished and context.work > context.tuning.work_for_turns * 2**self._turns:
+            self._give_a_turn()
         if number % 16 == 1:
             self.give_up_if_hopeless(number)
         if solver.pruned or self.stopped:
@@ -131,10 +134,14 @@ class Tree:
         with run.timing("branching"):
             return self._brancher.children(node, solver.master)
 
+    def _give_a_turn(self) -> None:
+        self._turns += 1
+        self.improve()
+
     def _seek_incumbent(self, solver: NodeSolver) -> None:
         """The wider the gap, the likelier that the incumbent is to blame, and the more is tried."""
         context, master = self._context, solver.master
-        self.improve()
+        self._give_a_turn()
         if solver.node.is_on_edges or not context.tuning.primal_heuristics:
             return
         if context.target > context.tuning.dive_from * master.value and not context.run.instance.split_deliveries:

@@ -1,7 +1,7 @@
 """What a user's functions have told a search.
 
-A search depends on them through these answers alone. So it holds for any functions that give the same ones again,
-which no look at their code could tell: they may read files, or variables of their script.
+A search depends on them through these answers alone. It holds for functions that give the same ones again, which
+their code cannot tell: they may read files, or variables of their script.
 """
 
 from collections.abc import Sequence

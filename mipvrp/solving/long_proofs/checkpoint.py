@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from math import isclose
 from typing import Any
 
@@ -40,7 +40,8 @@ class Checkpoint:
         # Stages from the file that this run has not come to.
         self._waiting: dict[str, tuple[dict[str, Any], Packed | None]] = {}
         self._lock = threading.Lock()
-        self._earlier_seconds, self._is_in_use = 0.0, True
+        self._earlier_seconds, self._earlier_runs, self._is_in_use = 0.0, 0, True
+        self._inherited: float | None = None
         self._failure: str | None = None
         run.rules.answers = []
         with self._naming_causes():
@@ -91,7 +92,10 @@ class Checkpoint:
             )
             return
         self._waiting = {name: (stage, parts.get(f"tree-{name}")) for name, stage in state["stages"].items()}
-        self._earlier_seconds = state["seconds"]
+        self._earlier_seconds, self._earlier_runs, run.inherited_stall = state["seconds"], state["runs"], state["stall"]
+        self._inherited = (state["stages"][run.objective.name]["incumbent"] or {}).get("objective")
+        # With the same seed, the heuristics would only repeat what they have tried.
+        run.limits = replace(run.limits, seed=(run.limits.seed + state["runs"]) % 2**31)
         run.notes.append(f"Went on from the checkpoint {self._path}, after {state['seconds']:,.1f} s of earlier runs.")
 
     @contextmanager
@@ -136,10 +140,18 @@ class Checkpoint:
         state = {
             "problem": self._problem,
             "seconds": self._earlier_seconds + self._run.limits.elapsed(),
+            "runs": self._earlier_runs + 1,
+            "stall": self._stall(),
             "stages": {name: stage for name, (stage, _) in stages.items()},
         }
         trees = {f"tree-{name}": tree for name, (_, tree) in stages.items() if tree}
         return {"state": Packer().packed(state), "answers": pack_answers(list(self._run.rules.answers or ())), **trees}
+
+    def _stall(self) -> float:
+        """The seconds since the incumbent was found."""
+        run, upper = self._run, self._run.upper
+        found = next((moment for moment, objective, _ in list(run.history) if objective == upper), 0.0)
+        return run.limits.elapsed() - found + (run.inherited_stall if upper == self._inherited else 0)
 
 
 def _stage_data(run: Run) -> dict[str, Any]:

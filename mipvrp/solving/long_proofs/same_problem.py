@@ -1,5 +1,6 @@
 """Tells whether a saved search is about the problem at hand, and if not, what differs."""
 
+import sys
 from collections.abc import Iterable
 from dataclasses import astuple
 from typing import Any
@@ -11,6 +12,7 @@ from mipvrp.model.rules.expressions import digest
 from mipvrp.model.rules.flow import Flow
 from mipvrp.model.run import Run
 from mipvrp.model.verifier import check_route
+from mipvrp.runtime.recipes import code_of
 
 
 class OtherProblem(InputError):
@@ -27,12 +29,15 @@ def description(run: Run) -> dict[str, Any]:
         "vehicles": [instance.max_routes, *([each.min_count, each.count] for each in instance.vehicle_types)],
         "objective": list(astuple(run.objective)),
         "constraints": sorted(map(digest, rules.constraints.values())),
-        "functions": [name for name in ("separate", "accept") if getattr(rules, name) is not None],
+        "functions": {
+            name: code_of(each) for name in ("separate", "accept") if (each := getattr(rules, name)) is not None
+        },
+        "python": sys.implementation.cache_tag,
     }
 
 
 def check_same(saved: dict[str, Any], own: dict[str, Any]) -> None:
-    """Raises OtherProblem unless two descriptions differ in the instance's name at most."""
+    """Raises OtherProblem unless two descriptions are of one problem. Its name may differ."""
     if saved["fingerprint"] != own["fingerprint"]:
         if (saved["name"], saved["customers"]) == (own["name"], own["customers"]):
             raise OtherProblem("another instance of this name: its data, or the options for reading it, differ")
@@ -46,9 +51,13 @@ def check_same(saved: dict[str, Any], own: dict[str, Any]) -> None:
     if (theirs := saved["constraints"]) != (ours := own["constraints"]):
         counts = f"{len(theirs)} there and {len(ours)} here, with {len(set(theirs) & set(ours))} in common"
         raise OtherProblem(f"other rules: the constraints differ ({counts})")
-    if saved["functions"] != own["functions"]:
+    if saved["functions"].keys() != own["functions"].keys():
         there, here = (" and ".join(each["functions"]) or "no function" for each in (saved, own))
         raise OtherProblem(f"other rules: it was made with {there}, and this run has {here}")
+    # Another Python compiles the same function differently, and the answers alone must tell.
+    for name, code in saved["functions"].items():
+        if code != own["functions"][name] and saved["python"] == own["python"]:
+            raise OtherProblem(f"other rules: the code of {name} has changed")
 
 
 def ask_again(run: Run, answers: Iterable[Answer]) -> bool:

@@ -1,4 +1,4 @@
-"""Tells whether a user's function has changed since a study recorded its results."""
+"""Tells whether a user's function has changed since a study or a checkpoint recorded its results."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -15,6 +15,14 @@ def recipe_of(function: object) -> str:
     It is the same in every run of a script. Comments and line numbers are no part of it, nor are other modules.
     """
     return sha256("\n".join(_parts(function, None, {})).encode()).hexdigest()
+
+
+def code_of(function: object) -> str:
+    """As `recipe_of`, but of the function's own code alone, which stays the same while its variables change."""
+    while isinstance(function, partial):
+        function = function.func
+    called = function if isinstance(function, FunctionType | MethodType) else type(function).__call__
+    return recipe_of(getattr(called, "__code__", None))
 
 
 def described(setting: object) -> object:
