@@ -28,6 +28,7 @@ nav:
       - tutorials/*.md
   - Guides:
       - prove.md
+      - long-proofs.md
       - certificates.md
       - gap.md
       - pools.md

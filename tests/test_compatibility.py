@@ -1,6 +1,7 @@
 """What users rely on: the interface stays as it is listed, and files stored in a released format open whole."""
 
 import json
+import shutil
 
 import mipvrp
 
@@ -26,3 +27,13 @@ def test_a_solution_of_version_1_opens_whole(tmp_path):
     assert stored["format"] == "mipvrp-solution/1"
     assert verdict.feasible
     assert (again["objective"], again["routes"]) == (stored["objective"], stored["routes"])
+
+
+def test_a_checkpoint_of_version_1_goes_on_from_its_tree(tmp_path):
+    state = shutil.copy(FORMATS / "checkpoint-1.state", tmp_path)
+    instance = ROOT / "instances" / "cvrp-20.vrp"
+    held = mipvrp.solve(instance, checkpoint=state, time_limit=0)
+    assert (held.objective, held.lower_bound) == (626, 554)
+    result = mipvrp.solve(instance, checkpoint=state)
+    assert (result.status, result.objective) == ("optimal", mipvrp.solve(instance).objective)
+    assert len(result.notes) == 1

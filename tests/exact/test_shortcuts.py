@@ -23,6 +23,7 @@ from support.engine import EXAMPLES, SEEDS, SUMS, assert_proves, solved
 from support.random_instances import random_instance, random_objective
 from support.searchers import plane
 from support.tunings import FORCED
+from support.wide_instances import wide_instance
 
 
 def solved_from_the_worst(instance, objective, tuning):
@@ -102,3 +103,9 @@ def test_a_short_fleet_with_dear_skipping(seed):
     expected = optimum(instance, Objective())
     for name in ("default", "branching"):
         assert_proves(solved(instance, Objective(), FORCED[name]), expected)
+
+
+def test_dual_ascent_follows_the_loose_bound():
+    cases = (wide_instance(seed, ("shipments",), customers=5) for seed in range(10))
+    for instance in cases:
+        assert_proves(solved(instance, Objective(), Tuning(ascent_from=0)), optimum(instance, Objective()))
