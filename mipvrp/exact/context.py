@@ -55,6 +55,7 @@ class Context:
         )
         self.on_columns: Callable[[Columns], None] = lambda _: None
         self.bound = self.work = 0.0
+        self.work_at_next_turn = tuning.work_for_turns
         self.watch: Watch = lambda bound, work: None
         self.lazy_rows = LazyRows(self.network)
         self.orders_matter = run.rules.has_functions

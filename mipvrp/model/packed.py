@@ -42,7 +42,8 @@ class Packer:
         return [values.dtype.str, start, values.shape]
 
     def packed(self, data: object) -> Packed:
-        return Packed(json.dumps(data, separators=(",", ":")).encode(), bytes(self._block))
+        text = json.dumps(data, separators=(",", ":"), default=np.generic.item)
+        return Packed(text.encode(), bytes(self._block))
 
 
 def route_data(route: Route) -> dict[str, Any]:

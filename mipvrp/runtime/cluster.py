@@ -1,14 +1,17 @@
 """A connection to a Dask scheduler. Dask is an optional extra, so it is imported only here, and late."""
 
+import asyncio
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from math import inf
-from typing import Any
+from typing import Any, TypeVar
 
 from mipvrp.model.checks import shown
 from mipvrp.model.errors import InputError
+
+T = TypeVar("T")
 
 _CONNECT_SECONDS = 10
 # A scheduler or a worker that hangs must not hold up a run that has a time limit.
@@ -16,12 +19,28 @@ _ANSWER_SECONDS = 0.5
 _FIRST_ANSWER_SECONDS = 5
 
 
-class Cluster:
-    """`executor` runs calls on the workers. Dask runs one again if its worker dies."""
+class Cluster(Executor):
+    """Runs calls on the workers. Dask runs one again if its worker dies, and cancels it if the scheduler does."""
 
     def __init__(self, client: Any) -> None:
         self._client = client
-        self.executor: Executor = client.get_executor(pure=False)
+
+    def submit(self, call: Callable[..., T], /, *arguments: Any, **keywords: Any) -> Future[T]:
+        """Dask's own executor would leave the future waiting for ever if fetching its result failed."""
+        remote = self._client.submit(call, *arguments, **keywords, pure=False)
+        local: Future[T] = Future()
+
+        async def fetch() -> None:
+            try:
+                local.set_result(await remote)
+            except (CancelledError, asyncio.CancelledError):
+                local.cancel()
+                local.set_running_or_notify_cancel()
+            except Exception as error:
+                local.set_exception(error)
+
+        self._client.loop.add_callback(fetch)
+        return local
 
     @property
     def is_lost(self) -> bool:
@@ -63,12 +82,9 @@ def connected(address: str) -> Iterator[Cluster]:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
-    cluster = Cluster(client)
     try:
-        yield cluster
+        yield Cluster(client)
     finally:
-        with suppress(Exception):
-            cluster.executor.shutdown(wait=False)
         with suppress(Exception):
             client.close(timeout=_ANSWER_SECONDS)
 

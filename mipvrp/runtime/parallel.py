@@ -45,7 +45,7 @@ def open_workers(jobs: int, scheduler: str | None) -> Iterator[Workers]:
     """`jobs` local processes, or the workers of the Dask scheduler at an address. Leaving cancels the rest."""
     if scheduler is not None:
         with connected(scheduler) as cluster:
-            yield Workers(cluster.threads() or 1, cluster.executor)
+            yield Workers(cluster.threads() or 1, cluster)
         return
     executor, cancelled = ThreadPoolExecutor(jobs), threading.Event()
     try:

@@ -151,6 +151,26 @@ def test_real_workers_reach_the_optimum_also_if_one_is_killed(dask, best):
         on_dask(dask, separate=lambda flow: [] if os.getpid() == here else 1 / 0)
 
 
+class Unreadable(Exception):
+    """Pickle writes it, but cannot read it back."""
+
+    def __init__(self, first, second):
+        super().__init__(first + second)
+
+
+def test_a_result_that_cannot_be_fetched_is_no_hang(dask, best):
+    here = os.getpid()
+
+    def separate(flow):
+        if os.getpid() != here:
+            raise Unreadable("not ", "here")
+
+    with tuned(BRANCHING):
+        result = mipvrp.solve(INSTANCE, **COLD, separate=separate, scheduler=dask.scheduler_address)
+    assert_ends_at([result], best)
+    assert "went on without the cluster" in result.notes[0]
+
+
 def test_the_search_waits_for_workers_and_outlives_the_scheduler(dask, best):
     dask.scale(0)
     wait_for(lambda: not dask.workers and not dask.scheduler.workers)

@@ -124,7 +124,7 @@ class ThreadCluster:
     is_lost = False
 
     def __init__(self, threads=2):
-        self.executor, self.tasks, self._threads, self._pool = self, 0, threads, ThreadPoolExecutor(threads)
+        self.tasks, self._threads, self._pool = 0, threads, ThreadPoolExecutor(threads)
 
     def submit(self, call):
         self.tasks += 1

@@ -30,7 +30,7 @@ class Tree:
         self.frontier, self.improve = frontier, improve
         self._failed = False
         self._brancher = Brancher(context, frontier.unit_gains)
-        self._log_nodes, self._phase, self._turns = log_nodes, "", 0
+        self._log_nodes, self._phase = log_nodes, ""
         context.spare_threads = lambda: max(0, context.run.limits.threads - frontier.in_hand - len(context.run.beside))
 
     @property
@@ -125,7 +125,7 @@ class Tree:
         if not solver.pruned and number.bit_count() == 1:
             self._seek_incumbent(solver)
         # Where nodes are slow, their count alone would leave a poor incumbent in place for minutes.
-        while not solver.pruned and not run.finished and context.work > context.tuning.work_for_turns * 2**self._turns:
+        while not solver.pruned and not run.finished and context.work > context.work_at_next_turn:
             self._give_a_turn()
         if number % 16 == 1:
             self.give_up_if_hopeless(number)
@@ -135,7 +135,7 @@ class Tree:
             return self._brancher.children(node, solver.master)
 
     def _give_a_turn(self) -> None:
-        self._turns += 1
+        self._context.work_at_next_turn *= 2
         self.improve()
 
     def _seek_incumbent(self, solver: NodeSolver) -> None:

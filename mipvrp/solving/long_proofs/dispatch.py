@@ -65,8 +65,8 @@ class _Dispatcher:
         keywords = {"constraints": list(rules.constraints.values()), "separate": rules.separate, "accept": rules.accept}
         # A copy of the instance lacks the matrices that were computed from it.
         problem = Problem(
-            self._token, replace(run.instance), run.objective, keywords, run.fewest_vehicles, run.limits.seed,
-            run.limits.memory, context.tuning, Outline.of(tree.frontier),
+            self._token, replace(run.instance), run.objective, keywords, rules.answers is not None,
+            run.fewest_vehicles, run.limits.seed, run.limits.memory, context.tuning, Outline.of(tree.frontier),
         )  # fmt: skip
         self._problem = Parcel(problem, "a rule", rules.accept, rules.separate)
         self._out: dict[Future[Outcome | Raised], list[Node]] = {}
@@ -149,7 +149,7 @@ class _Dispatcher:
         nodes = pack(Part(live, (), gains, frontier.started + len(self._out)), frontier)
         task = Task(self._token, self._problem, nodes, run.best, seconds, run.limits.remaining(), dict(self._heard))
         try:
-            return self._cluster.executor.submit(partial(worker.work, task))
+            return self._cluster.submit(partial(worker.work, task))
         except Exception as error:  # A client that has lost its scheduler raises one of several kinds.
             failed: Future[Outcome | Raised] = Future()
             failed.set_exception(error)
@@ -165,6 +165,7 @@ class _Dispatcher:
             except Exception as error:  # Dask has given up on the task, as after several workers have died of it.
                 raise _Failed(_described(error)) from None
             if isinstance(outcome, Raised):
+                self._run.rules.error = outcome.error
                 raise outcome.error
             self._settle(future, outcome)
 
@@ -175,12 +176,10 @@ class _Dispatcher:
             run.offer(best.solution, best.source)
             if run.upper > best.objective + run.tolerance / 100:
                 raise _Failed("a worker found routes that are invalid here, or cost more")
-        if run.rules.answers is not None and outcome.answers:
-            heard = self._heard.get(outcome.desk, 0)
-            run.rules.answers += outcome.answers[heard - outcome.first_answer :]
-        if outcome.answers:
-            last = outcome.first_answer + len(outcome.answers)
-            self._heard[outcome.desk] = max(self._heard.get(outcome.desk, 0), last)
+        heard = self._heard.get(outcome.desk, 0)
+        if run.rules.answers is not None and (unheard := outcome.answers[heard - outcome.first_answer :]):
+            run.rules.answers += unheard
+            self._heard[outcome.desk] = heard + len(unheard)
         nodes = self._unpacker.settle(self._out[future], outcome.nodes)
         del self._out[future]
         frontier.started += nodes

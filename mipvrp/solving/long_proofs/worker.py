@@ -37,6 +37,7 @@ class Problem:
     instance: Instance
     objective: Objective
     rules: dict[str, Any]
+    records_answers: bool
     fewest_vehicles: int
     seed: int
     memory: float
@@ -139,7 +140,7 @@ class _Desk:
     def __init__(self, problem: Problem) -> None:
         self._name, self._office = uuid4().hex, _office(problem.token)
         self.rules = Rules(problem.instance, **problem.rules)
-        self.rules.answers = []
+        self.rules.answers = [] if problem.records_answers else None
         memory = min(
             problem.memory if problem.memory < inf else problem.tuning.default_memory, memory_for_each_thread()
         )
@@ -168,18 +169,17 @@ class _Desk:
         frontier.clear()
         run.routes.clear()
         first = task.heard.get(self._name, 0)
-        answers, took = (self.rules.answers or [])[first:], time.monotonic() - began
         return Outcome(
-            nodes,
-            bounds,
-            asked.is_set(),
-            run.best,
-            self._name,
-            first,
-            answers,
-            dict(run.counters),
-            dict(run.seconds),
-            took,
+            nodes=nodes,
+            bounds=bounds,
+            asks_heuristics=asked.is_set(),
+            best=run.best,
+            desk=self._name,
+            first_answer=first,
+            answers=(self.rules.answers or [])[first:],
+            counters=dict(run.counters),
+            seconds=dict(run.seconds),
+            took=time.monotonic() - began,
         )
 
     def _search(self, until: float) -> list[float]:
