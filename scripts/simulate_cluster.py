@@ -1,7 +1,7 @@
 """Records how long each node of a proof takes on one thread, and simulates that tree on many workers.
 
-The simulation keeps the tree as it is. Workers get the open node with the lowest bound, one at a time. The main
-machine takes the root, and packs and unpacks every other node, which is timed too.
+The simulation keeps the tree as it is, and hands out nodes and slices as a real cluster's main machine does. That
+machine also solves the root. Packing and unpacking each node is timed too.
 """
 
 import argparse
@@ -10,21 +10,24 @@ import json
 import time
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from statistics import mean
 from unittest.mock import patch
 
 import benchmarks
 from benchmarks import Case, row
 
-import mipvrp
 from mipvrp.exact.handover.frontiers import Unpacker, pack
 from mipvrp.exact.tree.frontier import Frontier, Part
 from mipvrp.exact.tree.node import Node
 from mipvrp.exact.tree.search import Tree
-from mipvrp.model.solution import Solution
+from mipvrp.solving.long_proofs.dispatch import next_slice
 from mipvrp.solving.method_choice import open_method
 from mipvrp.solving.optimise import optimise
 
-WORKERS = (1, 2, 8, 64, 512)
+WORKERS = (2, 8, 64, 512)
+
+# A node's bound, and its position in the recording.
+Entry = tuple[float, int]
 
 
 @dataclass
@@ -70,11 +73,9 @@ class Recorder:
             tree.search()
 
 
-def record(case: Case, seconds: float, initial: Path | None) -> list[Recorded]:
+def record(case: Case, seconds: float) -> list[Recorded]:
     recorder = Recorder()
     with open_method(case.file, **case.options, method="bcp", threads=1, time_limit=seconds) as (run, method):
-        if initial:
-            run.offer(Solution(mipvrp.verify(run.instance, initial).routes), "initial")
         method.grow = recorder.grow
         result = optimise(run, method)
     if result.status != "optimal":
@@ -83,19 +84,41 @@ def record(case: Case, seconds: float, initial: Path | None) -> list[Recorded]:
 
 
 def simulate(nodes: list[Recorded], workers: int, latency: float) -> float:
-    """The seconds until the last node is back. Both ends of a task take the node's `handling`."""
-    waiting: list[tuple[float, int]] = []
-    running, now = [(nodes[0].seconds, 0)], 0.0
-    while running:
-        ended, position = heapq.heappop(running)
-        now = max(now, ended)
-        for child in nodes[position].children:
-            heapq.heappush(waiting, (nodes[child].bound, child))
+    """The seconds until the last node is back. Packing a node takes half its `handling`, and so does unpacking it."""
+    node_seconds = mean(node.seconds for node in nodes if node.handling)
+    now, waiting = nodes[0].seconds, entries(nodes, nodes[0].children)
+    running: list[tuple[float, list[Entry]]] = []
+    while waiting or running:
         while waiting and len(running) < workers:
-            node = nodes[position := heapq.heappop(waiting)[1]]
-            now += node.handling
-            heapq.heappush(running, (now + bool(node.handling) * latency + node.handling + node.seconds, position))
+            count, seconds = next_slice(len(waiting), workers, node_seconds)
+            task = [heapq.heappop(waiting) for _ in range(count)]
+            now += transfer(nodes, task)
+            took, left = work(nodes, task, seconds)
+            heapq.heappush(running, (now + latency + took, left))
+        ended, left = heapq.heappop(running)
+        now = max(now, ended) + transfer(nodes, left)
+        for entry in left:
+            heapq.heappush(waiting, entry)
     return now
+
+
+def work(nodes: list[Recorded], task: list[Entry], seconds: float) -> tuple[float, list[Entry]]:
+    """A worker's time for a task, and the nodes that it hands back."""
+    searched, left = 0.0, sorted(task)
+    while left and searched <= seconds:
+        node = nodes[heapq.heappop(left)[1]]
+        searched += node.seconds
+        left = sorted(left + entries(nodes, node.children))
+    return transfer(nodes, task) + searched + transfer(nodes, left), left
+
+
+def entries(nodes: list[Recorded], positions: list[int]) -> list[Entry]:
+    """A node that was pruned unseen has no `handling`, and is never sent."""
+    return sorted((nodes[position].bound, position) for position in positions if nodes[position].handling)
+
+
+def transfer(nodes: list[Recorded], sent: list[Entry]) -> float:
+    return sum(nodes[position].handling for _, position in sent) / 2
 
 
 def longest_path(nodes: list[Recorded]) -> float:
@@ -111,12 +134,11 @@ def main() -> None:
     parser.add_argument("case")
     parser.add_argument("recording", type=Path, help="a JSON file, which is made if it is not there")
     parser.add_argument("--time-limit", type=float, default=3600)
-    parser.add_argument("--initial", type=Path, help="a solution to start from")
     parser.add_argument("--latency", type=float, default=0.02, help="seconds for a task's way there and back")
     arguments = parser.parse_args()
     if not arguments.recording.exists():
         (case,) = benchmarks.cases(arguments.benchmarks, [arguments.case])
-        recorded = record(case, arguments.time_limit, arguments.initial)
+        recorded = record(case, arguments.time_limit)
         arguments.recording.write_text(json.dumps(list(map(asdict, recorded))))
     nodes = [Recorded(**each) for each in json.loads(arguments.recording.read_bytes())]
     total = sum(node.seconds for node in nodes)

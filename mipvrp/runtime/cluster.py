@@ -76,9 +76,12 @@ def connected(address: str) -> Iterator[Cluster]:
         raise InputError(f"scheduler must be an address such as tcp://127.0.0.1:8786, got {shown(address)}")
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError:
         raise InputError("a scheduler needs Dask: install mipvrp with its extra `cluster`") from None
     try:
+        # A client that is given a malformed address takes 20 s to go away.
+        resolve_address(address)
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None

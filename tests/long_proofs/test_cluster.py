@@ -197,7 +197,8 @@ def test_an_unreachable_scheduler_is_an_error(tmp_path):
     with socket.socket() as closed, patch("mipvrp.runtime.cluster._CONNECT_SECONDS", 0.3):
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
-        for given, cause in ((address, f"cannot reach the Dask scheduler at {address}"), ("", "must be an address")):
+        causes = {address: f"cannot reach the Dask scheduler at {address}", "": "must be an address", "a://b": "scheme"}
+        for given, cause in causes.items():
             outcome = call("solve", file, "--scheduler", given)
             assert outcome.status == 2
             assert cause in outcome.err

@@ -54,6 +54,12 @@ def grow_on(cluster: Cluster, tree: Tree) -> None:
         tree.search()
 
 
+def next_slice(open_nodes: int, slots: int, node_seconds: float) -> tuple[int, float]:
+    """How many nodes the next task takes, and for how long. While they are scarce, children come back at once."""
+    seconds = max(SLICE_SECONDS, SLICE_SECONDS_FOR_EACH * slots) if open_nodes > slots else 0.0
+    return max(1, int(min(open_nodes / slots, seconds / node_seconds) / 2)), seconds
+
+
 class _Dispatcher:
     """Keeps one task out for each thread of the cluster. A task's nodes stay in hand until its outcome is here."""
 
@@ -133,9 +139,7 @@ class _Dispatcher:
             if not slots:
                 logger.warning("the Dask scheduler has no workers; the search waits for some")
         while frontier.open and len(self._out) < slots:
-            # While nodes are scarce, each one's children come back at once, so that no worker stays idle.
-            seconds = max(SLICE_SECONDS, SLICE_SECONDS_FOR_EACH * slots) if frontier.open > slots else 0.0
-            count = max(1, int(min(frontier.open / (2 * slots), seconds / self._node_seconds / 2)))
+            count, seconds = next_slice(frontier.open, slots, self._node_seconds)
             taken = [frontier.take() for _ in range(count)]
             if live := [node for node in taken if node.bound <= frontier.context.target]:
                 self._out[self._submit(live, seconds)] = taken
