@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import mipvrp
+from mipvrp.io.checkpoint_file import read_checkpoint
 
 from support.data import INSTANCES
 from support.engine import EXAMPLES, SEEDS
@@ -74,6 +75,21 @@ def test_each_part_of_the_engine_is_resumed_without_starting_over(name, state):
         results = resumed(instance, {}, state, lambda _: stopping_after_a_node())
     assert_ends_at(results, whole.objective)
     assert len(results) <= 2 * whole.statistics["nodes"]
+
+
+@pytest.mark.parametrize("name", ["rank-1 cuts", "rollback"])
+def test_a_round_of_cuts_is_resumed_half_way_and_can_still_be_taken_back(name, state):
+    instance, trials = mipvrp.generate("cvrp", customers=18, seed=7), []
+
+    def stopping(number):
+        if number and (tree := read_checkpoint(state).get("tree-cost")):
+            trials.extend(node["trial"] for node in tree.data()["tree"]["nodes"])
+        return stopping_at_step(4 + number // 4)
+
+    with tuned(replace(TUNINGS[name], neighbours=2, most_neighbours=6)):
+        results = resumed(instance, {}, state, stopping)
+    assert any(trials)
+    assert_ends_at(results, mipvrp.solve(instance).objective)
 
 
 def test_a_large_master_is_resumed_with_its_basis(state):

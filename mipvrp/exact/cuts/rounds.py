@@ -15,7 +15,6 @@ class CutRounds:
     def __init__(self, context: Context, node: Node) -> None:
         self._context, self._tuning, self._node = context, context.tuning, node
         self._history = node.history
-        self._burdened = False
         self._most_early = (
             self._tuning.early_rounds if context.tuning.capacity_cuts and not (node.depth or node.is_on_edges) else 0
         )
@@ -29,11 +28,11 @@ class CutRounds:
         found = self._capacity_cuts(*support)
         # Across a wide gap, a few capacity cuts may do more than anything that slows pricing.
         is_wide = self._context.target > (1 + self._tuning.wide_gap) * master.value
-        self._burdened = not (
+        self._history.burdens_pricing = not (
             self._node.is_on_edges or self._history.spares_pricing or (found and is_wide and not self._history.stalls)
         )
-        grown = self._burdened and self._forbid_cycles(master, *support)
-        if self._burdened:
+        grown = self._history.burdens_pricing and self._forbid_cycles(master, *support)
+        if self._history.burdens_pricing:
             found += self._rank_one_cuts(master, *support, len(found))
         if grown or found:
             master.drop_slack_cuts(self._tuning.patience_on_edges if self._node.is_on_edges else 1)
@@ -64,7 +63,7 @@ class CutRounds:
     def spare_pricing(self) -> bool:
         """After a round was taken back, adds only what costs pricing nothing. False if that round did so already."""
         self._history.spares_pricing = True
-        return self._burdened
+        return self._history.burdens_pricing
 
     def renew(self) -> None:
         self._history.stalls, self._history.spares_pricing = 0, False

@@ -18,7 +18,7 @@ from mipvrp.exact.pricing.edges import EdgePricer
 from mipvrp.exact.pricing.inspection import PoolPricer
 from mipvrp.exact.pricing.labelling import Effort, LabelPricer, LabelState
 from mipvrp.exact.pricing.ng_sets import Neighbourhoods
-from mipvrp.exact.tree.node import History, Node
+from mipvrp.exact.tree.node import History, Node, Trial
 from mipvrp.model.geometry import Floats
 from mipvrp.model.network.arcs import Indices, Mask
 from mipvrp.model.packed import Packed, Packer, Place
@@ -41,7 +41,7 @@ class _Writer:
         self._positions: dict[int, int] = {}
         # Of each enumeration, only the routes that some node still has are written.
         self._wanted: dict[int, Mask] = {}
-        for pricer in (node.pricer for node in nodes):
+        for pricer in (each.pricer for node in nodes for each in (node, node.trial) if each):
             if isinstance(pricer, PoolPricer):
                 if id(pricer.enumeration) not in self._wanted:
                     self._wanted[id(pricer.enumeration)] = np.zeros(len(pricer.enumeration), bool)
@@ -56,7 +56,12 @@ class _Writer:
             "guess": self._optional(node.guess),
             "history": vars(node.history),
             "pricer": self._pricer(node.pricer),
+            "trial": node.trial and self._trial(node.trial),
         }
+
+    def _trial(self, trial: Trial) -> list[Any]:
+        start = self._shared("starts", trial.start, self._start)
+        return [start, self._pricer(trial.pricer), trial.value, trial.work_limit]
 
     def _shared(self, table: str, thing: T, write: Callable[[T], object]) -> int:
         """The nodes keep the thing alive, so its id stays its own."""
@@ -129,6 +134,7 @@ class NodeReader:
                 branch=None if each["branch"] is None else rows[each["branch"]],
                 guess=each["guess"] and packed.array(each["guess"]),
                 history=History(**each["history"]),
+                trial=(trial := each["trial"]) and Trial(starts[trial[0]], pricer(trial[1]), *trial[2:]),
                 **{name: each[name] for name in _FIGURES},
             )
             for each in data["nodes"]

@@ -27,7 +27,18 @@ class History:
     rounds: int = 0
     rank_one_rounds: int = 0
     stalls: int = 0
+    burdens_pricing: bool = False
     spares_pricing: bool = False
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What a node goes back to if the latest round of cuts makes a pass take more than `work_limit`."""
+
+    start: Snapshot
+    pricer: Pricer
+    value: float
+    work_limit: float
 
 
 @dataclass
@@ -51,6 +62,7 @@ class Node:
     work: float = 0.0
     trail: Trail | None = None
     history: History = field(default_factory=History)
+    trial: Trial | None = None
     kept: "Node | None" = None
 
     @classmethod

@@ -18,7 +18,7 @@ from mipvrp.exact.pricing.inspection import PoolPricer
 from mipvrp.exact.pricing.labelling import Effort, LabelPricer
 from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.tree.incumbents import offer_if_integral
-from mipvrp.exact.tree.node import Node
+from mipvrp.exact.tree.node import Node, Trial
 from mipvrp.exact.tree.reduced_cost_fixing import fix_and_enumerate
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.geometry import Floats
@@ -37,7 +37,6 @@ class NodeSolver:
         self._context, self.node, self._on_progress = context, node, on_progress
         self._rounds = CutRounds(context, node)
         self._separations = 0
-        self._on_trial = False
         self.master = Master(context.network, context.run, node.start)
         if node.branch:
             self.master.add_constraints([node.branch])
@@ -65,7 +64,7 @@ class NodeSolver:
 
     def solve(self) -> None:
         """Goes on until the node is pruned, or had better branch on its master's solution."""
-        self._strengthen(self.relax(self.node.guess, guessed=True))
+        self._strengthen((self._relax_on_trial if self.node.trial else self.relax)(self.node.guess, guessed=True))
         solved_for = None
         while not self.pruned and not self._is_worth_branching() and solved_for != self._context.target:
             solved_for = self._context.target
@@ -79,8 +78,7 @@ class NodeSolver:
             certificate = self._cut_and_relax() if enumeration is None else self._switch_to(enumeration)
 
     def _keep(self, centre: Floats | None = None, box: float = 0.0) -> None:
-        """Cuts that are on trial must not be kept, since they could then never be taken back."""
-        if self._context.keeps_progress and not self._on_trial:
+        if self._context.keeps_progress:
             self.node.keep(self.master.snapshot(), centre, box)
 
     def _is_worth_branching(self) -> bool:
@@ -123,26 +121,33 @@ class NodeSolver:
         return self.relax(centre)
 
     def _cut_and_relax(self) -> Certificate | None:
-        """One round of cuts. None if there are none. A round that makes pricing too slow is taken back."""
+        """One round of cuts. None if there are none."""
         context, master, pricer = self._context, self.master, self.node.pricer
-        former_master, former_pricer, value, centre = master.snapshot(), pricer.fork(), master.value, master.duals
+        work_limit = max(context.tuning.rollback_work, 3 * pricer.work[Effort.EXACT])
+        trial, centre = Trial(master.snapshot(), pricer.fork(), master.value, work_limit), master.duals
         with context.run.timing("cuts"):
             if not self._rounds.tighten(master):
                 return None
-        pricer.work_limit = max(context.tuning.rollback_work, 3 * pricer.work[Effort.EXACT])
-        self._on_trial = isinstance(pricer, LabelPricer)
+        self.node.trial = trial
+        return self._relax_on_trial(centre)
+
+    def _relax_on_trial(self, centre: Floats | None, guessed: bool = False) -> Certificate | None:
+        """A round that makes pricing too slow is taken back, and a lighter one is tried."""
+        context, node, trial = self._context, self.node, self.node.trial
+        assert trial
+        node.pricer.work_limit = trial.work_limit
         try:
-            certificate = self.relax(centre)
+            certificate = self.relax(centre, guessed)
         except Exhausted:
             context.check_time()
-            self._on_trial = False
-            self.master, self.node.pricer = Master(context.network, context.run, former_master), former_pricer
+            self.master, node.pricer = Master(context.network, context.run, trial.start), trial.pricer.fork()
+            node.trial = None
             if not self._rounds.spare_pricing():
                 return None
             self.master.solve()
             return self._cut_and_relax()
-        pricer.work_limit, self._on_trial = inf, False
-        self._rounds.record(value, master.value)
+        node.pricer.work_limit, node.trial = inf, None
+        self._rounds.record(trial.value, self.master.value)
         return certificate
 
     def _log(self) -> None:

@@ -116,7 +116,7 @@ class Tree:
             self._phase = phase
             run.announce(phase)
         solver = NodeSolver(context, node, self.report)
-        if run.best is None and not node.depth and not node.is_on_edges:
+        if run.best is None and not node.depth and not (node.is_on_edges or node.trial):
             # Without an incumbent, the rounds of cuts could fix no arc.
             solver.relax()
             if not solver.pruned:

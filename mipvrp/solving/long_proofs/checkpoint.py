@@ -42,6 +42,7 @@ class Checkpoint:
         self._lock = threading.Lock()
         self._earlier_seconds, self._earlier_runs, self._is_in_use = 0.0, 0, True
         self._inherited: float | None = None
+        self._write_seconds = 0.0
         self._failure: str | None = None
         run.rules.answers = []
         with self._naming_causes():
@@ -93,6 +94,7 @@ class Checkpoint:
             return
         self._waiting = {name: (stage, parts.get(f"tree-{name}")) for name, stage in state["stages"].items()}
         self._earlier_seconds, self._earlier_runs, run.inherited_stall = state["seconds"], state["runs"], state["stall"]
+        self._write_seconds = state["write_seconds"]
         self._inherited = (state["stages"][run.objective.name]["incumbent"] or {}).get("objective")
         # With the same seed, the heuristics would only repeat what they have tried.
         run.limits = replace(run.limits, seed=(run.limits.seed + state["runs"]) % 2**31)
@@ -109,12 +111,13 @@ class Checkpoint:
             ) from None
 
     def _write_until(self, over: threading.Event) -> None:
-        pause = _LEAST_PAUSE
-        while not over.wait(pause):
+        while True:
+            pause = max(_LEAST_PAUSE, min(_SHARE * self._run.limits.elapsed(), _MOST_PAUSE))
+            if over.wait(max(pause, self._write_seconds / _SHARE)):
+                return
             began = time.monotonic()
             self._write()
-            took = time.monotonic() - began
-            pause = max(_LEAST_PAUSE, took / _SHARE, min(_SHARE * self._run.limits.elapsed(), _MOST_PAUSE))
+            self._write_seconds = time.monotonic() - began
 
     def _write(self) -> None:
         """A failure must not end the search, and the next try may succeed."""
@@ -141,6 +144,7 @@ class Checkpoint:
             "problem": self._problem,
             "seconds": self._earlier_seconds + self._run.limits.elapsed(),
             "runs": self._earlier_runs + 1,
+            "write_seconds": self._write_seconds,
             "stall": self._stall(),
             "stages": {name: stage for name, (stage, _) in stages.items()},
         }
