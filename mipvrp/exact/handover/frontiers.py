@@ -64,7 +64,10 @@ class Unpacker:
         """Puts a part in the place of some nodes in hand, and returns its `started`."""
         frontier, data = self._frontier, packed.data()
         nodes = self._reader.nodes(data["tree"], packed)
-        frontier.unit_gains.update((quantity_from(each), (down, up)) for each, down, up in data["unit_gains"])
+        for each, down, up in data["unit_gains"]:
+            # The latest come last, since only those are passed on to workers.
+            frontier.unit_gains.pop(quantity := quantity_from(each), None)
+            frontier.unit_gains[quantity] = down, up
         frontier.root_bound = max(frontier.root_bound, data["root_bound"])
         frontier.given_up |= data["given_up"]
         frontier.context.lazy_rows.were_needed |= data["lazy_rows"]

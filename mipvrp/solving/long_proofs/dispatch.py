@@ -31,7 +31,7 @@ _POLL_SECONDS, _NEWS_SECONDS = 0.05, 0.25
 # How long workers have to hand back their nodes after a stop.
 _GRACE_SECONDS = 0.7
 # A task brings this many of the newest pseudo-costs; a worker keeps those that it has had.
-_GAINS_SENT = 200
+_GAINS_SENT = 800
 
 
 class _Failed(Exception):
