@@ -49,6 +49,7 @@ def pack(part: Part, frontier: Frontier) -> Packed:
             "started": part.started,
             "root_bound": frontier.root_bound,
             "given_up": frontier.given_up,
+            "next_turn": frontier.context.work_at_next_turn,
             "lazy_rows": frontier.context.lazy_rows.were_needed,
         }
     )
@@ -69,6 +70,7 @@ class Unpacker:
             frontier.unit_gains.pop(quantity := quantity_from(each), None)
             frontier.unit_gains[quantity] = down, up
         frontier.root_bound = max(frontier.root_bound, data["root_bound"])
+        frontier.context.work_at_next_turn = max(frontier.context.work_at_next_turn, data["next_turn"])
         frontier.given_up |= data["given_up"]
         frontier.context.lazy_rows.were_needed |= data["lazy_rows"]
         frontier.settle(taken, nodes[: data["open"]], nodes[data["open"] :])
