@@ -19,7 +19,7 @@ NAMES = [name for name in OBJECTIVES if name != "weighted"]
 AT_ONCE = {"_HEAD_START": -1, "_HEAD_START_ON_LONG": -1, "_FIRST_TURN_WORK": -1, "_POLL_SECONDS": 0.001}
 
 
-def stalled_engine(run, improve, watch=None, recorder=None):
+def stalled_engine(run, improve, watch=None, **_):
     while watch and not run.finished:
         watch(0, 1)
         time.sleep(0.005)
