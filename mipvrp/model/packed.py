@@ -12,8 +12,6 @@ from mipvrp.model.solution import Route, Solution, Timetable, plain
 # An array's type, its first byte in the block, and its shape.
 Place = list[Any]
 
-_ALIGNMENT = 8
-
 
 @dataclass(frozen=True)
 class Packed:
@@ -38,7 +36,7 @@ class Packer:
 
     def array(self, values: NDArray[Any]) -> Place:
         start = len(self._block)
-        self._block += values.tobytes() + bytes(-values.nbytes % _ALIGNMENT)
+        self._block += values.tobytes()
         return [values.dtype.str, start, values.shape]
 
     def packed(self, data: object) -> Packed:

@@ -39,12 +39,12 @@ class Parcel(Generic[T]):
 
 def place_in(function: object, error: Exception) -> str | None:
     """The last line of a user's function's file that an error passed. Its traceback stays in the other process."""
-    code = getattr(_unbound(function), "__code__", None) if callable(function) else None
+    code = getattr(unbound(function), "__code__", None) if callable(function) else None
     frames = [frame for frame in extract_tb(error.__traceback__) if code and frame.filename == code.co_filename]
     return f"line {frames[-1].lineno}, in {frames[-1].name}" if frames else None
 
 
-def _unbound(function: Callable[..., Any]) -> Callable[..., Any]:
+def unbound(function: Callable[..., Any]) -> Callable[..., Any]:
     """A function without the `partial`s around it."""
     while isinstance(function, partial):
         function = function.func
@@ -53,7 +53,7 @@ def _unbound(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def _own_module(function: Callable[..., Any]) -> ModuleType | None:
     """The module of a function, unless it is an installed one."""
-    module = sys.modules.get(getattr(_unbound(function), "__module__", ""))
+    module = sys.modules.get(getattr(unbound(function), "__module__", ""))
     if not inspect.ismodule(module) or not getattr(module, "__file__", None):
         return None
     libraries = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]

@@ -1,12 +1,14 @@
 """Tells whether a user's function has changed since a study or a checkpoint recorded its results."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from hashlib import sha256
 from types import CodeType, FunctionType, MethodType
 
 import numpy as np
+
+from mipvrp.runtime.parcel import unbound
 
 
 def recipe_of(function: object) -> str:
@@ -17,10 +19,9 @@ def recipe_of(function: object) -> str:
     return sha256("\n".join(_parts(function, None, {})).encode()).hexdigest()
 
 
-def code_of(function: object) -> str:
+def code_of(function: Callable[..., object]) -> str:
     """As `recipe_of`, but of the function's own code alone, which stays the same while its variables change."""
-    while isinstance(function, partial):
-        function = function.func
+    function = unbound(function)
     called = function if isinstance(function, FunctionType | MethodType) else type(function).__call__
     return recipe_of(getattr(called, "__code__", None))
 
