@@ -11,19 +11,19 @@ from itertools import pairwise
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.model import Model
 from mipvrp.formulations.parts.program import Program, Row, Stopped, Terms
 from mipvrp.formulations.search.verified_search import Search
 from mipvrp.formulations.solvers.highs import HighsSession
 from mipvrp.formulations.solvers.session import Budget
 from mipvrp.formulations.split_routes import SplitRoutes
-from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.rules.rulebook import Rules
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
+from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.model.solution import Route, ScheduledRoute, Solution, nodes_of, trips_of
-from mipvrp.model.verifier import check_route, route_value
+from mipvrp.model.verification.verifier import check_route, route_value
 
 NAME = "set-partitioning"
 

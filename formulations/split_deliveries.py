@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.load_flow import add_flows
 from mipvrp.formulations.parts import loads
 from mipvrp.formulations.parts.arc_model import ArcModel
@@ -10,7 +11,6 @@ from mipvrp.formulations.parts.each_vehicle import EachVehicle
 from mipvrp.formulations.parts.program import Program, ones
 from mipvrp.formulations.parts.schedule import limit_routes
 from mipvrp.formulations.time_windows import add_schedule
-from mipvrp.model.geometry import Floats
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet

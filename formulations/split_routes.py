@@ -7,23 +7,22 @@ from math import ceil
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats, Mask
 from mipvrp.formulations.parts import enumeration
 from mipvrp.formulations.parts.model import Model
 from mipvrp.formulations.parts.program import Program, Row, Terms, ones
 from mipvrp.formulations.search.verified_search import Search
 from mipvrp.formulations.solvers.highs import HighsSession
 from mipvrp.formulations.solvers.session import Budget
-from mipvrp.model.geometry import Floats
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import Mask
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.shares import route_shares
 from mipvrp.model.network.vehicle_limits import enough_vehicles, unloaded
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Run, proof_tolerance
+from mipvrp.model.runs.run import Run, proof_tolerance
 from mipvrp.model.solution import Route, Solution
-from mipvrp.model.verifier import Verification, check_route, route_value
+from mipvrp.model.verification.verifier import Verification, check_route, route_value
 
 NAME = "set-partitioning"
 _LEAST_VIOLATION = 0.05

@@ -9,6 +9,7 @@ from itertools import combinations, islice, pairwise
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.load_flow import add_flows
 from mipvrp.formulations.parts import loads
 from mipvrp.formulations.parts.arc_model import ArcModel
@@ -17,7 +18,6 @@ from mipvrp.formulations.parts.capacity_cuts import CapacityCuts
 from mipvrp.formulations.parts.each_vehicle import EachVehicle, enough_of_each
 from mipvrp.formulations.parts.model import Model
 from mipvrp.formulations.parts.program import Program, Row, Terms
-from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
 from mipvrp.model.network.paths import tours_on_edges

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats, Ints
 from mipvrp.heuristics.genetic.operators import RouteAlgorithm
 from mipvrp.heuristics.genetic.population import Genes, Population
 from mipvrp.heuristics.genetic.settings import Settings, count, rate
 from mipvrp.heuristics.search import memory
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Plan, Trip
-from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.goods import part
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.genetic.operators import RouteAlgorithm, mates, permutations
 from mipvrp.heuristics.genetic.population import Genes, Indices, Population
 from mipvrp.heuristics.genetic.settings import Settings, count, rate
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Plan, Trip
-from mipvrp.model.geometry import Floats
 
 
 @dataclass(frozen=True)

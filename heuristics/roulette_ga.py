@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.genetic.evolution import Algorithm
 from mipvrp.heuristics.genetic.operators import giant_tour, mates, permutations, roulette, score_giant, sections, shares
 from mipvrp.heuristics.genetic.population import Genes, Indices, Population
 from mipvrp.heuristics.genetic.settings import Settings, count, rate
 from mipvrp.kernels._search import Plan
-from mipvrp.model.geometry import Floats
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.genetic.evolution import Algorithm
 from mipvrp.heuristics.genetic.operators import Fleet, giant_tour, mates, sections
 from mipvrp.heuristics.genetic.population import Genes, Indices, Population
 from mipvrp.heuristics.genetic.settings import Settings, count, rate
 from mipvrp.kernels._search import Plan, Trip
-from mipvrp.model.geometry import Floats
 from mipvrp.model.goods import part
 from mipvrp.model.network.groups import companions
 

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.genetic.evolution import Algorithm
 from mipvrp.heuristics.genetic.operators import Fleet, one_point_crossover, roulette
 from mipvrp.heuristics.genetic.population import Genes, Indices, Population
 from mipvrp.heuristics.genetic.settings import Settings, count, rate
 from mipvrp.heuristics.genetic.sweep import angles, sweeps
 from mipvrp.kernels._search import Plan
-from mipvrp.model.geometry import Floats
 
 # A climber is taken to be on a peak after this many steps in a row without a better neighbour.
 _PATIENCE = 5

@@ -7,15 +7,15 @@ _NAMES = {
     "certificates.checker": ("CertificateVerdict",),
     "workflows.check": ("check",),
     "io.study_file": ("StudyRecord",),
-    "model.errors": ("InputError", "UnsupportedError"),
+    "basics.errors": ("InputError", "UnsupportedError"),
     "model.instance": ("Customer", "Depot", "Instance", "Link", "Shipment", "VehicleType"),
-    "model.pool": ("RoutePool",),
-    "model.pool_arrays": ("PoolArrays", "PooledRoute"),
-    "model.result": ("Result",),
-    "model.rules.expressions": ("Expression", "Rule", "arcs"),
-    "model.rules.flow": ("Flow",),
+    "model.pools.pool": ("RoutePool",),
+    "model.pools.arrays": ("PoolArrays", "PooledRoute"),
+    "model.runs.result": ("Result",),
+    "model.side_constraints.expressions": ("Expression", "Rule", "arcs"),
+    "model.side_constraints.flow": ("Flow",),
     "model.solution": ("Route", "ScheduledRoute"),
-    "model.verifier": ("Verification",),
+    "model.verification.verifier": ("Verification",),
     "report.plot": ("plot",),
     "report.writing": ("write",),
     "workflows.bench": ("bench",),
@@ -42,6 +42,8 @@ _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 
 if TYPE_CHECKING:
     from mipvrp import pool as pool
+    from mipvrp.basics.errors import InputError as InputError
+    from mipvrp.basics.errors import UnsupportedError as UnsupportedError
     from mipvrp.certificates.checker import CertificateVerdict as CertificateVerdict
     from mipvrp.instances.builders import from_arrays as from_arrays
     from mipvrp.instances.builders import from_frame as from_frame
@@ -55,25 +57,23 @@ if TYPE_CHECKING:
     from mipvrp.instances.ships import Ship as Ship
     from mipvrp.instances.ships import ships_instance as ships_instance
     from mipvrp.io.study_file import StudyRecord as StudyRecord
-    from mipvrp.model.errors import InputError as InputError
-    from mipvrp.model.errors import UnsupportedError as UnsupportedError
     from mipvrp.model.instance import Customer as Customer
     from mipvrp.model.instance import Depot as Depot
     from mipvrp.model.instance import Instance as Instance
     from mipvrp.model.instance import Link as Link
     from mipvrp.model.instance import Shipment as Shipment
     from mipvrp.model.instance import VehicleType as VehicleType
-    from mipvrp.model.pool import RoutePool as RoutePool
-    from mipvrp.model.pool_arrays import PoolArrays as PoolArrays
-    from mipvrp.model.pool_arrays import PooledRoute as PooledRoute
-    from mipvrp.model.result import Result as Result
-    from mipvrp.model.rules.expressions import Expression as Expression
-    from mipvrp.model.rules.expressions import Rule as Rule
-    from mipvrp.model.rules.expressions import arcs as arcs
-    from mipvrp.model.rules.flow import Flow as Flow
+    from mipvrp.model.pools.arrays import PoolArrays as PoolArrays
+    from mipvrp.model.pools.arrays import PooledRoute as PooledRoute
+    from mipvrp.model.pools.pool import RoutePool as RoutePool
+    from mipvrp.model.runs.result import Result as Result
+    from mipvrp.model.side_constraints.expressions import Expression as Expression
+    from mipvrp.model.side_constraints.expressions import Rule as Rule
+    from mipvrp.model.side_constraints.expressions import arcs as arcs
+    from mipvrp.model.side_constraints.flow import Flow as Flow
     from mipvrp.model.solution import Route as Route
     from mipvrp.model.solution import ScheduledRoute as ScheduledRoute
-    from mipvrp.model.verifier import Verification as Verification
+    from mipvrp.model.verification.verifier import Verification as Verification
     from mipvrp.report.plot import plot as plot
     from mipvrp.report.writing import write as write
     from mipvrp.runtime.progress import Progress as Progress

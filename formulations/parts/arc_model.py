@@ -4,19 +4,19 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.arc_variables import Arc, Graph, columns
 from mipvrp.formulations.parts.capacity_cuts import CapacityCuts
 from mipvrp.formulations.parts.model import Model
 from mipvrp.formulations.parts.program import Program, Row, Terms
 from mipvrp.formulations.parts.schedule import Times
-from mipvrp.model.geometry import Floats
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import route_along, ways_of
 from mipvrp.model.network.vehicle_limits import minimum_load
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
-from mipvrp.model.verifier import TOLERANCE, Verification, check_route
+from mipvrp.model.verification.verifier import TOLERANCE, Verification, check_route
 
 
 class ArcModel(Model):

@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from math import inf
 from typing import NamedTuple
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.program import Circuit, Program, Terms, ones
-from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX, NO_LEG
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from mipvrp.basics.arrays import Floats, Ints
+from mipvrp.basics.errors import InputError
 from mipvrp.formulations.parts.program import Stopped
 from mipvrp.formulations.search.size import ADVICE, room
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import per_vertex, route_along

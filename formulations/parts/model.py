@@ -4,12 +4,12 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.program import Program, Row, Terms, ones
-from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Solution
-from mipvrp.model.verifier import Verification
+from mipvrp.model.verification.verifier import Verification
 
 
 class Model(ABC):

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from math import ceil, inf
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.arc_variables import Arc, Graph, columns
 from mipvrp.formulations.parts.program import Terms
-from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.parts import span

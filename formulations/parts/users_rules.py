@@ -5,14 +5,14 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats, Ints
 from mipvrp.formulations.parts.model import Model
 from mipvrp.formulations.parts.program import Row
-from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.network.rule_rows import rule_row
-from mipvrp.model.rules.expressions import Legs, Rule
-from mipvrp.model.rules.flow import Flow
-from mipvrp.model.rules.rulebook import Rules
-from mipvrp.model.verifier import check_route
+from mipvrp.model.side_constraints.expressions import Legs, Rule
+from mipvrp.model.side_constraints.flow import Flow
+from mipvrp.model.side_constraints.rulebook import Rules
+from mipvrp.model.verification.verifier import check_route
 
 
 class UsersRules:

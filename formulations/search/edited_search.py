@@ -6,6 +6,7 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.each_vehicle import EachVehicle
 from mipvrp.formulations.parts.model import Model
@@ -16,11 +17,10 @@ from mipvrp.formulations.search.verified_search import Search
 from mipvrp.formulations.set_partitioning import SetPartitioning
 from mipvrp.formulations.solvers.session import Backend, Budget
 from mipvrp.formulations.split_deliveries import SplitDeliveries
-from mipvrp.model.geometry import Floats
 from mipvrp.model.goods import part
 from mipvrp.model.network.slack import load_slack
 from mipvrp.model.solution import ScheduledRoute, Solution, Timetable
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.verification.verifier import check_solution
 
 # Times this close are the same but for the solvers' tolerances and the limits' leeway.
 _SAME_TIME = 5e-6

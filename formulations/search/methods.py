@@ -18,8 +18,8 @@ from mipvrp.formulations.solvers.session import Backend, Budget, Session
 from mipvrp.formulations.split_deliveries import SplitDeliveries
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.rules.rulebook import Rules
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
+from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.model.solution import Route, plain
 
 _Formulation = Callable[[Instance, Objective, Program], Model]

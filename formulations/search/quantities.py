@@ -11,7 +11,7 @@ from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.vehicle_limits import minimum_load
 from mipvrp.model.solution import Solution
-from mipvrp.model.verifier import TOLERANCE
+from mipvrp.model.verification.verifier import TOLERANCE
 
 # The linear program counts changes in this unit: just under the tolerance, and far above the solver's own.
 _UNIT = 0.999 * TOLERANCE

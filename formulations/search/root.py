@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.program import Program, Row
 from mipvrp.formulations.solvers.highs import Relaxation
 from mipvrp.formulations.solvers.session import Budget
-from mipvrp.model.geometry import Floats
-from mipvrp.model.run import proof_tolerance
+from mipvrp.model.runs.run import proof_tolerance
 
 # Separation stops once this many rounds together gain less than that part of the bound.
 _STALL_ROUNDS, _STALL_GAIN = 12, 1e-5

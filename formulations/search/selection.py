@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from math import inf
 
+from mipvrp.basics.checks import choice
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.formulations import load_flow, set_partitioning, subtour_cuts, time_windows
 from mipvrp.formulations.parts import enumeration
 from mipvrp.formulations.search.size import arcs_of, check_size, room
 from mipvrp.formulations.solvers.pulp_solvers import find_solver
-from mipvrp.model.checks import choice
-from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.features import features, refuse, require
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.vehicle_limits import enough_vehicles

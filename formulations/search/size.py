@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mipvrp.model.errors import InputError
+from mipvrp.basics.errors import InputError
 from mipvrp.model.instance import Instance
 
 MOST_ARCS = 400_000

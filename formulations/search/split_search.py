@@ -7,6 +7,7 @@ from math import floor, inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.program import Program, Row
 from mipvrp.formulations.parts.users_rules import UsersRules
 from mipvrp.formulations.search.size import room
@@ -15,11 +16,10 @@ from mipvrp.formulations.solvers.highs import Relaxation
 from mipvrp.formulations.solvers.session import Budget
 from mipvrp.formulations.split_deliveries import Pooled, SplitDeliveries
 from mipvrp.model.features import features
-from mipvrp.model.geometry import Floats
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
 from mipvrp.model.network.vehicle_limits import enough_vehicles
-from mipvrp.model.rules.rulebook import Rules
-from mipvrp.model.run import Run, proof_tolerance
+from mipvrp.model.runs.run import Run, proof_tolerance
+from mipvrp.model.side_constraints.rulebook import Rules
 
 # What the pooled model does not see. With any of these its optimum is seldom a solution, so it gets less of the time.
 _UNSEEN = {"time windows", "max_duration", "max_distance", "max_cost", "max_stops", "min_load_factor"}

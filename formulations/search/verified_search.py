@@ -6,17 +6,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf, isfinite
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.model import Model
 from mipvrp.formulations.parts.program import Program, Row, Terms
 from mipvrp.formulations.parts.users_rules import UsersRules
 from mipvrp.formulations.search.quantities import mend_quantities
 from mipvrp.formulations.search.root import fix_columns, strengthen
 from mipvrp.formulations.solvers.session import Budget, News, Session
-from mipvrp.model.geometry import Floats
-from mipvrp.model.granularity import round_up
-from mipvrp.model.run import proof_tolerance
+from mipvrp.model.runs.granularity import round_up
+from mipvrp.model.runs.run import proof_tolerance
 from mipvrp.model.solution import Solution
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.verification.verifier import check_solution
 
 logger = logging.getLogger(__name__)
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from math import fsum, inf
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.program import Column, Row, Terms
 from mipvrp.formulations.solvers.highs import HighsSession
 from mipvrp.formulations.solvers.session import Budget, News
-from mipvrp.model.geometry import Floats
 
 _TOLERANCE, _ROUNDING = 1e-6, 1e-14
 

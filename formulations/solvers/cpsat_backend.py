@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.formulations.parts.program import Circuit, Program, Row, Terms
 from mipvrp.formulations.search.edits import Edit, Edits
 from mipvrp.formulations.solvers.scaling import Scaling
 from mipvrp.formulations.solvers.session import Budget, News, Report, Session, watch
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats
 
 _HINT_SECONDS = 5.0
 

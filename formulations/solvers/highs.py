@@ -10,11 +10,11 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.own_threads import claim_thread
 from mipvrp.formulations.parts.program import FREE, Column, Row, Terms
 from mipvrp.formulations.solvers.highs_calls import check, configure, run
 from mipvrp.formulations.solvers.session import Budget, News, Report, watch
-from mipvrp.model.geometry import Floats
-from mipvrp.model.own_threads import claim_thread
 
 logger = logging.getLogger(__name__)
 

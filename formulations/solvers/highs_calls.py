@@ -9,7 +9,7 @@ from typing import Any
 
 import highspy
 
-from mipvrp.model.own_threads import claim_thread, is_own_thread
+from mipvrp.basics.own_threads import claim_thread, is_own_thread
 
 
 class HighsError(RuntimeError):

@@ -6,15 +6,15 @@ from typing import Any
 
 import pulp
 
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.checks import LARGEST, shown
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.formulations.parts.program import FREE, Column, Program, Row, Terms
 from mipvrp.formulations.search.edits import Edit, Edits
 from mipvrp.formulations.solvers import completion
 from mipvrp.formulations.solvers.highs import HighsSession
 from mipvrp.formulations.solvers.pulp_solvers import DEFAULT_SOLVER, PulpSession, as_problem, find_solver, values_of
 from mipvrp.formulations.solvers.session import Budget, News, Session
-from mipvrp.model.checks import LARGEST, shown
-from mipvrp.model.errors import InputError, UnsupportedError
-from mipvrp.model.geometry import Floats
 
 
 class PulpBackend:

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pulp
 
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.errors import InputError
 from mipvrp.formulations.parts.program import Column, Row, Terms
 from mipvrp.formulations.solvers.session import Budget, News, Report, watch
 from mipvrp.formulations.solvers.workspace import Workspace
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats
 
 DEFAULT_SOLVER = "HiGHS"
 _CBC = ("PULP_CBC_CMD", "COIN_CMD")

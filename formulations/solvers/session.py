@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from math import inf
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.program import Row, Terms
-from mipvrp.model.geometry import Floats
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 
 if TYPE_CHECKING:
     from mipvrp.formulations.search.edits import Edits

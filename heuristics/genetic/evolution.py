@@ -6,11 +6,11 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.genetic.population import Genes, Population, scores_of
 from mipvrp.heuristics.genetic.settings import Settings
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Plan
-from mipvrp.model.geometry import Floats
 
 S = TypeVar("S", bound=Settings)
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.genetic.evolution import Algorithm, S
 from mipvrp.heuristics.genetic.population import Genes, Indices
 from mipvrp.heuristics.search.problem import Problem
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Plan, Trip
-from mipvrp.model.geometry import Floats
 
 
 def shares(costs: Floats) -> Floats:

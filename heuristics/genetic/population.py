@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.kernels._search import Plan
-from mipvrp.model.geometry import Floats
 
 # A row of numbers, or a `Plan`, for each individual.
 Genes = NDArray[Any]

@@ -5,7 +5,7 @@ from dataclasses import Field, dataclass, field, fields, replace
 from math import inf, isfinite
 from typing import Any, Self
 
-from mipvrp.model.errors import InputError
+from mipvrp.basics.errors import InputError
 
 _SWITCH_WORDS = {
     "true": True,

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.random import Generator
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.genetic.population import Indices
 from mipvrp.heuristics.search.problem import Problem
 from mipvrp.kernels._search import Plan
-from mipvrp.model.geometry import Floats
 
 # So many of the cheapest plans survive however alike they are, and a plan is compared with so many of the nearest.
 _ELITE, _NEAREST = 4, 4

@@ -4,19 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.genetic.operators import Fleet
 from mipvrp.heuristics.search.problem import Problem
 from mipvrp.heuristics.search.searcher import Searcher
-from mipvrp.model.embedding import embed
-from mipvrp.model.geometry import Floats
 from mipvrp.model.goods import part
+from mipvrp.model.plane import points_in_plane
 
 
 def angles(problem: Problem) -> Floats:
     """Each customer's direction from the first depot. Places without coordinates are embedded in the plane."""
     points = problem.instance.coordinates
     if points is None:
-        points = embed(problem.instance.distance_matrix)
+        points = points_in_plane(problem.instance.distance_matrix)
     east, north = (points[len(problem.instance.depots) :] - points[0]).T
     return np.asarray(np.arctan2(north, east))
 

@@ -2,9 +2,9 @@
 
 from math import ceil
 
-from mipvrp.model.errors import InputError
+from mipvrp.basics.errors import InputError
 from mipvrp.model.instance import Instance
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 
 _MIB = 2**20
 # The interpreter with its libraries, and each place's neighbours, routes and genes.

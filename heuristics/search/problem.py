@@ -7,10 +7,10 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.search.wide import is_wide, wide_rules
 from mipvrp.kernels import _search
 from mipvrp.kernels._search import Plan, Trip
-from mipvrp.model.geometry import Floats
 from mipvrp.model.goods import part, parts
 from mipvrp.model.instance import Instance, VehicleType, end_of, matrices
 from mipvrp.model.network.arcs import MATRIX, link_duration, route_along

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mipvrp.basics.errors import UnsupportedError
 from mipvrp.heuristics.search import memory
 from mipvrp.heuristics.search.problem import Problem
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Trip
-from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.features import require
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance

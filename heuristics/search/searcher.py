@@ -7,11 +7,11 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.search.problem import UNLIMITED, Problem
 from mipvrp.heuristics.search.tolls import steering
 from mipvrp.kernels._search import Plan, Search, Trip
-from mipvrp.model.geometry import Floats
-from mipvrp.model.run import Incumbent, Run
+from mipvrp.model.runs.run import Incumbent, Run
 from mipvrp.model.solution import Route
 
 # Temperatures, in units of the mean cost of a leg. At HOT, annealing forgets where it started.

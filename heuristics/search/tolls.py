@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from mipvrp.model.geometry import Floats
+from mipvrp.basics.arrays import Floats
 from mipvrp.model.instance import Instance, VehicleType, matrices
 from mipvrp.model.network.rule_rows import banned_arcs
-from mipvrp.model.rules.expressions import Legs
-from mipvrp.model.rules.rulebook import Rules
+from mipvrp.model.side_constraints.expressions import Legs
+from mipvrp.model.side_constraints.rulebook import Rules
 
 
 def steering(instance: Instance, rules: Rules, tolls: Floats | None) -> Instance:

@@ -9,7 +9,7 @@ from math import isfinite
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
-from mipvrp.model.errors import InputError
+from mipvrp.basics.errors import InputError
 
 FORMAT = "mipvrp-certificate/1"
 MOST_BYTES = 64 * 2**20

@@ -10,7 +10,7 @@ from mipvrp.cli.progress import on_screen, showing_progress
 from mipvrp.report.layout import notes
 
 if TYPE_CHECKING:
-    from mipvrp.model.result import Result
+    from mipvrp.model.runs.result import Result
     from mipvrp.runtime.progress import Progress
 
 ANSWER = 0

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from mipvrp.io.solutions import read_plan
 from mipvrp.model.instance import Instance
-from mipvrp.model.result import Result
+from mipvrp.model.runs.result import Result
 
 
 class InitialFile:

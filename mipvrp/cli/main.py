@@ -10,11 +10,11 @@ from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
 from pathlib import Path
 
+from mipvrp.basics.errors import InputError, memory_ran_out
 from mipvrp.cli import commands
 from mipvrp.cli.answers import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 from mipvrp.cli.progress import Warnings
 from mipvrp.cli.streams import GuardedStream, fill_closed_descriptors
-from mipvrp.model.errors import InputError, memory_ran_out
 from mipvrp.runtime.termination import tidy_termination
 
 

@@ -5,11 +5,11 @@ import logging
 import time
 from pathlib import Path
 
+from mipvrp.basics.errors import InputError
 from mipvrp.cli.initial_file import InitialFile
 from mipvrp.io.paths import check_not_input, same_file
-from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
-from mipvrp.model.result import Result
+from mipvrp.model.runs.result import Result
 from mipvrp.report.writing import SLOW_SUFFIXES, check_output, write_all, write_verified
 from mipvrp.runtime.progress import Progress
 

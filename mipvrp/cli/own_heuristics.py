@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
-from mipvrp.model.checks import shown, suggestion
-from mipvrp.model.errors import InputError
+from mipvrp.basics.checks import shown, suggestion
+from mipvrp.basics.errors import InputError
 from mipvrp.seeding.heuristic_names import Heuristic
 from mipvrp.seeding.lineup import Named
 

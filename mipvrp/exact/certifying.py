@@ -22,7 +22,7 @@ from mipvrp.kernels._exact import FlowRow, RankOneRow
 from mipvrp.model.network.fleets import fleets
 from mipvrp.model.network.shares import route_shares
 from mipvrp.model.network.vehicle_limits import enough_vehicles
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 
 _MOST_DIGITS = 12
 _SLOW_WORK_PER_ARC = 1.5e4

@@ -4,17 +4,17 @@ from math import ceil, inf
 
 import numpy as np
 
-from mipvrp.model.geometry import Floats
+from mipvrp.basics.arrays import Floats, Mask
 from mipvrp.model.goods import part
-from mipvrp.model.granularity import granularity, round_up
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import Mask, per_vertex
+from mipvrp.model.network.arcs import per_vertex
 from mipvrp.model.network.paths import cheapest_arcs, shortest_paths
 from mipvrp.model.network.slack import load_slack
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Run
+from mipvrp.model.runs.granularity import granularity, round_up
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Solution
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.verification.verifier import check_solution
 
 # Beyond this, even the matrix is too dear, and only the fleet and the services count.
 _MOST_PLACES = 4000

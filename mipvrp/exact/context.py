@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import inf
 from typing import TYPE_CHECKING
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.exact.cuts.lazy_rows import LazyRows
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import MOST_FOR_DENSE
@@ -11,9 +12,8 @@ from mipvrp.exact.master.rows import Constraint, model_constraints
 from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Budget, Exhausted
-from mipvrp.model.geometry import Floats
-from mipvrp.model.granularity import round_up
-from mipvrp.model.run import Run
+from mipvrp.model.runs.granularity import round_up
+from mipvrp.model.runs.run import Run
 
 if TYPE_CHECKING:
     from mipvrp.exact.tree.trail import Trail

@@ -7,6 +7,7 @@ from dataclasses import replace
 from math import inf
 from typing import TYPE_CHECKING
 
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.exact.cheap_bound import settle_without_routes
 from mipvrp.exact.context import Context, Watch, memory_share
 from mipvrp.exact.master.columns import Columns
@@ -18,8 +19,7 @@ from mipvrp.exact.tree.node_solver import NodeSolver
 from mipvrp.exact.tree.search import Tree
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Exhausted
-from mipvrp.model.errors import InputError, UnsupportedError
-from mipvrp.model.run import Run, proof_tolerance
+from mipvrp.model.runs.run import Run, proof_tolerance
 from mipvrp.model.solution import Route
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from mipvrp.exact.tree.search import Tree
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route
 
 _TUNING = Tuning(primal_heuristics=False, branching_candidates=8)

@@ -6,6 +6,8 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.errors import UnsupportedError
 from mipvrp.exact.context import Context
 from mipvrp.exact.cuts.separation import capacity_cuts
 from mipvrp.exact.engine import can_price
@@ -22,10 +24,8 @@ from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels import _exact
 from mipvrp.model.duals import Duals
-from mipvrp.model.errors import UnsupportedError
-from mipvrp.model.geometry import Floats
-from mipvrp.model.rules.expressions import driven
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
+from mipvrp.model.side_constraints.expressions import driven
 from mipvrp.model.solution import Route
 
 

@@ -12,7 +12,7 @@ from mipvrp.exact.tree.node import History, Node
 from mipvrp.exact.tree.search import Tree
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Exhausted
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 
 
 def context_for(run: Run, tuning: Tuning, target: float | None = None, dearest: float | None = None) -> Context:

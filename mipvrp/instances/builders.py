@@ -7,16 +7,16 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
+from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import ReadOptions, read
 from mipvrp.io.options import begin, checked_options, complete
 from mipvrp.io.tables.graph import direct_arcs, shortest_paths
 from mipvrp.io.tables.sources import records_table
 from mipvrp.io.tables.stops import parse_stops
 from mipvrp.io.tables.table import as_text
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance, Link
-from mipvrp.model.keywords import shows_keywords
 
 
 @shows_keywords

@@ -2,11 +2,11 @@
 
 from typing import Unpack
 
+from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import ReadOptions, Source, read
 from mipvrp.io.instances import write_instance
 from mipvrp.io.paths import File, check_not_input, checked_path
 from mipvrp.model.instance import Instance
-from mipvrp.model.keywords import shows_keywords
 
 
 @shows_keywords

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.checks import LARGEST, shown
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.io.plans.pyvrp_plan import group_id
-from mipvrp.model.checks import LARGEST, shown
-from mipvrp.model.errors import InputError, UnsupportedError
-from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Customer, Depot, Instance, Shipment, VehicleType
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ import random
 from itertools import pairwise
 from math import ceil, dist
 
+from mipvrp.basics.errors import InputError
 from mipvrp.instances.ships import VOYAGE_DAYS, Port, Ship, ships_instance
-from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 
 # Table I: customer ports, fuel ports and ships.

@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict, Unpack
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
+from mipvrp.basics.keywords import keyword_group, shows_keywords
 from mipvrp.io.draft import Draft
 from mipvrp.io.instances import read_draft
 from mipvrp.io.options import begin, checked_options, complete
 from mipvrp.io.paths import File, is_file
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
-from mipvrp.model.keywords import keyword_group, shows_keywords
 
 Source = Instance | File
 

@@ -8,9 +8,9 @@ from math import inf
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mipvrp.model import checks
-from mipvrp.model.checks import Check, amount, check_fields, each, identifier, named, of_type, positive
-from mipvrp.model.errors import InputError
+from mipvrp.basics import checks
+from mipvrp.basics.checks import Check, amount, check_fields, each, identifier, named, of_type, positive
+from mipvrp.basics.errors import InputError
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 
 # Equation (11): litres of high-speed diesel for one horsepower and hour, and the engines' efficiency.

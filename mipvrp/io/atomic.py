@@ -7,8 +7,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from mipvrp.basics.errors import InputError
 from mipvrp.io.paths import File, refuse_read_only, write_errors
-from mipvrp.model.errors import InputError
 
 
 @contextmanager

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from hashlib import sha256
 from typing import BinaryIO
 
+from mipvrp.basics.errors import InputError
+from mipvrp.basics.packed import Packed
 from mipvrp.io.atomic import atomic_write
 from mipvrp.io.paths import File
-from mipvrp.model.errors import InputError
-from mipvrp.model.packed import Packed
 
 FORMAT = "mipvrp-checkpoint/1"
 _HEADER = "header.json"

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError, PartError, UnsupportedError
 from mipvrp.io.backhauls import Backhauls
 from mipvrp.io.tables.account import Account
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError, PartError, UnsupportedError
 from mipvrp.model.instance import Customer, Depot, Instance, Link, Shipment, VehicleType
 
 Part = TypeVar("Part", Depot, Customer, VehicleType, Link, Shipment)

@@ -8,14 +8,14 @@ from mipvrp.io.plans.lists import is_list_of_ids, plan_of_ids, plan_of_numbers
 from mipvrp.io.plans.plan import Plan, StatedCost
 from mipvrp.io.plans.pyvrp_plan import is_pyvrp_solution, plan_of_pyvrp
 from mipvrp.io.solutions import read_plan
+from mipvrp.model.given_routes import checked_routes
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.result import Result
-from mipvrp.model.route_checks import checked_routes
-from mipvrp.model.rules.rulebook import Rules
-from mipvrp.model.run import proof_tolerance
+from mipvrp.model.runs.result import Result
+from mipvrp.model.runs.run import proof_tolerance
+from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.model.solution import Route, Solution
-from mipvrp.model.verifier import Verification, check_solution
+from mipvrp.model.verification.verifier import Verification, check_solution
 
 Routes = Result | Iterable[Route | Sequence[int] | Sequence[str]]
 

@@ -5,6 +5,8 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io.atomic import atomic_write
 from mipvrp.io.draft import Draft
 from mipvrp.io.json_document import looks_like_json
@@ -21,8 +23,6 @@ from mipvrp.io.text import Text, located
 from mipvrp.io.vrplib.document import looks_like_vrplib
 from mipvrp.io.vrplib.reader import parse_vrplib
 from mipvrp.io.vrplib.writer import render_vrplib
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 
 logger = logging.getLogger(__name__)

@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from mipvrp.basics import checks
+from mipvrp.basics.errors import InputError
 from mipvrp.io import limits
 from mipvrp.io.text import Text, located
-from mipvrp.model import checks
-from mipvrp.model.errors import InputError
 
 _START = re.compile(r'\s*(?:\{|\[\s*[-\[\]{"\d])')
 _PUNCTUATION = re.compile(r"[\s,:]*")

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from mipvrp.basics import checks
+from mipvrp.basics.arrays import Floats
 from mipvrp.io import limits
 from mipvrp.io.draft import Draft
 from mipvrp.io.json_document import Node
 from mipvrp.io.numerals import tidy
 from mipvrp.io.text import Text
-from mipvrp.model import checks
-from mipvrp.model.geometry import METRICS, ROUNDINGS, Floats
+from mipvrp.model.geometry import METRICS, ROUNDINGS
 from mipvrp.model.instance import Customer, Depot, Instance, Link, Shipment, VehicleType
 
 FORMAT = "mipvrp-instance/1"

@@ -1,12 +1,12 @@
 """Li and Lim's format for paired pickups and deliveries."""
 
+from mipvrp.basics.errors import UnsupportedError
 from mipvrp.io import limits
 from mipvrp.io.draft import Draft
 from mipvrp.io.numerals import numeral
 from mipvrp.io.pairs import End, add_shipments, paired_columns
 from mipvrp.io.representable import require_representable
 from mipvrp.io.text import Line
-from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance, VehicleType
 

@@ -1,6 +1,6 @@
 """How large an input may be. Readers check these before they allocate."""
 
-from mipvrp.model.errors import InputError
+from mipvrp.basics.errors import InputError
 
 FILE_BYTES = 128 * 2**20
 PLACES = 100_000

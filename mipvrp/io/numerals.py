@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from math import inf
 
-from mipvrp.model.checks import UNLIMITED, shown
-from mipvrp.model.errors import InputError
+from mipvrp.basics.checks import UNLIMITED, shown
+from mipvrp.basics.errors import InputError
 
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?")
 _PLAIN_CHARACTERS = re.compile(r"[-+.0-9eE \t\n]*")

@@ -4,12 +4,12 @@ from dataclasses import replace
 from itertools import islice
 from math import inf
 
+from mipvrp.basics.errors import UnsupportedError
 from mipvrp.io import limits
 from mipvrp.io.draft import Draft, zero_is_unlimited
 from mipvrp.io.li_lim import parse_li_lim
 from mipvrp.io.numerals import is_number
 from mipvrp.io.text import Line, Text
-from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.instance import VehicleType
 
 _CORDEAU_TYPES = {0: "VRP", 1: "PVRP", 2: "MDVRP", 3: "SDVRP", 4: "VRPTW", 5: "PVRPTW", 6: "MDVRPTW", 7: "SDVRPTW"}

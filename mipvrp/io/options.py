@@ -8,6 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from mipvrp.basics import checks
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.errors import InputError
 from mipvrp.io import limits
 from mipvrp.io.draft import Draft
 from mipvrp.io.paths import is_file
@@ -30,9 +33,7 @@ from mipvrp.io.tables.sources import file_table, frame_table, is_frame, records_
 from mipvrp.io.tables.speeds import is_on_earth, model_speed
 from mipvrp.io.tables.table import Row
 from mipvrp.io.vrplib.distances import LAYOUTS
-from mipvrp.model import checks
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import ROUNDINGS, Floats
+from mipvrp.model.geometry import ROUNDINGS
 from mipvrp.model.goods import part, parts
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.parts import span

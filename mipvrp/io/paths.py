@@ -9,8 +9,8 @@ from itertools import combinations
 from pathlib import Path
 from typing import TypeGuard
 
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 
 File = str | os.PathLike[str]
 

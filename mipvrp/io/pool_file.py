@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from mipvrp.basics.errors import InputError
 from mipvrp.io.atomic import atomic_write
 from mipvrp.io.paths import File, checked_path
-from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX
 from mipvrp.model.objective import Objective
-from mipvrp.model.pool import PoolHeader, RoutePool, header_of, restored
-from mipvrp.model.pool_arrays import NO_LEG, PER_VISIT, PoolArrays, optional_arrays, stored
-from mipvrp.model.verifier import TOLERANCE
+from mipvrp.model.pools.arrays import NO_LEG, PER_VISIT, PoolArrays, optional_arrays, stored
+from mipvrp.model.pools.pool import PoolHeader, RoutePool, header_of, restored
+from mipvrp.model.verification.verifier import TOLERANCE
 
 FORMAT = "mipvrp-pool/1"
 

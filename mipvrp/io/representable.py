@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from mipvrp.model.errors import UnsupportedError
+from mipvrp.basics.errors import UnsupportedError
 from mipvrp.model.features import features
 from mipvrp.model.instance import Instance
 

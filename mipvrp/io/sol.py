@@ -9,14 +9,14 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 
+from mipvrp.basics import checks
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.io.numerals import numeral
 from mipvrp.io.plans.lists import plan_of_numbers
 from mipvrp.io.plans.places import Directory, route_through, with_reloads
 from mipvrp.io.plans.plan import Plan, StatedCost
 from mipvrp.io.text import Line, Text, located
 from mipvrp.io.vehicle_numbers import vehicle_order
-from mipvrp.model import checks
-from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Route, Solution, nodes_of
 

@@ -2,13 +2,13 @@
 
 import re
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import UnsupportedError
 from mipvrp.io import limits
 from mipvrp.io.draft import Draft
 from mipvrp.io.numerals import is_number, numeral
 from mipvrp.io.representable import require_representable
 from mipvrp.io.text import Line, Text
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.parts import span

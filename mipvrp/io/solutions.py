@@ -5,6 +5,8 @@ import os
 from contextlib import suppress
 from dataclasses import fields, replace
 
+from mipvrp.basics.checks import finite
+from mipvrp.basics.errors import InputError
 from mipvrp.io.json_document import Node, looks_like_json
 from mipvrp.io.paths import File
 from mipvrp.io.plans.lists import is_list_of_ids, plan_of_ids, plan_of_numbers
@@ -14,11 +16,9 @@ from mipvrp.io.plans.tour import looks_like_tour, parse_tour
 from mipvrp.io.sol import looks_like_sol, parse_sol
 from mipvrp.io.tables.files import read_content
 from mipvrp.io.text import Text, located, read_bytes
-from mipvrp.model.checks import finite
-from mipvrp.model.errors import InputError
+from mipvrp.model.given_routes import ROUTE_FIELDS, index
 from mipvrp.model.instance import Instance
-from mipvrp.model.result import Result
-from mipvrp.model.route_checks import ROUTE_FIELDS, index
+from mipvrp.model.runs.result import Result
 from mipvrp.model.solution import Route, ScheduledRoute
 
 FORMAT = "mipvrp-solution/1"

@@ -7,9 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from mipvrp.basics.errors import InputError
 from mipvrp.io.atomic import atomic_write
 from mipvrp.io.paths import File
-from mipvrp.model.errors import InputError
 
 FORMAT = "mipvrp-bench/1"
 

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
+from mipvrp.basics import checks
+from mipvrp.basics.errors import InputError
 from mipvrp.io import limits
 from mipvrp.io.numerals import parse_number, parse_plain
 from mipvrp.io.paths import File
-from mipvrp.model import checks
-from mipvrp.model.errors import InputError
 
 logger = logging.getLogger(__name__)
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mipvrp.model.checks import LARGEST, finite, named, shown
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.checks import LARGEST, finite, named, shown
+from mipvrp.basics.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from mipvrp.model.errors import UnsupportedError
+from mipvrp.basics.errors import UnsupportedError
 from mipvrp.model.goods import parts
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective

@@ -4,10 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from mipvrp.basics.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from mipvrp.model.checks import Check, each
-from mipvrp.model.errors import InputError
+from mipvrp.basics.checks import Check, each
+from mipvrp.basics.errors import InputError
 
 # A number, or one for each dimension.
 Load = float | tuple[float, ...]

@@ -10,10 +10,11 @@ from math import inf
 
 import numpy as np
 
-from mipvrp.model import checks
-from mipvrp.model.checks import check_fields, each, flag, identifier, optional, shown, whole
-from mipvrp.model.errors import InputError, PartError, UnsupportedError
-from mipvrp.model.geometry import METRICS, ROUNDINGS, Floats, Ints, measure
+from mipvrp.basics import checks
+from mipvrp.basics.arrays import Floats, Ints
+from mipvrp.basics.checks import check_fields, each, flag, identifier, optional, shown, whole
+from mipvrp.basics.errors import InputError, PartError, UnsupportedError
+from mipvrp.model.geometry import METRICS, ROUNDINGS, measure
 from mipvrp.model.goods import Load, parts
 from mipvrp.model.parts import Checks, same_fields
 from mipvrp.model.parts import Customer as Customer

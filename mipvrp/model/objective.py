@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from mipvrp.model import checks
-from mipvrp.model.errors import InputError
+from mipvrp.basics import checks
+from mipvrp.basics.errors import InputError
 
 _ALIASES = {"z": "cost", "z1": "time", "z2": "duration", "z3": "vehicles", "z4": "weighted"}
 _WEIGHTS = {

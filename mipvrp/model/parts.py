@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from mipvrp.model import checks
-from mipvrp.model.checks import amount, check_fields, each, flag, identifier, limit, optional, positive, shown, whole
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats
+from mipvrp.basics import checks
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.checks import amount, check_fields, each, flag, identifier, limit, optional, positive, shown, whole
+from mipvrp.basics.errors import InputError
 from mipvrp.model.goods import Load, load_of, part, parts
 
 Window = tuple[float, float]

@@ -8,7 +8,7 @@ from string import Template
 
 from mipvrp.model.instance import Instance
 from mipvrp.model.reading import Reading
-from mipvrp.model.result import Result
+from mipvrp.model.runs.result import Result
 from mipvrp.model.units import clock_time, hours_and_minutes, with_unit
 from mipvrp.report.layout import labelled_notes, number, printable
 from mipvrp.report.sketch import colour, headline

@@ -7,9 +7,9 @@ process can have our settings without showing them to the caller's threads, or t
 from collections.abc import Iterable, Sequence
 from functools import partial
 
-from mipvrp.model.errors import InputError
+from mipvrp.basics.errors import InputError
 from mipvrp.model.instance import Instance
-from mipvrp.model.result import Result
+from mipvrp.model.runs.result import Result
 from mipvrp.report.sketch import Sketch
 from mipvrp.runtime.isolation import Failure, isolated
 

@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
+from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
 from mipvrp.io.given_plans import Routes, as_plan, check_plan, with_reading
 from mipvrp.io.paths import File, check_not_input, checked_paths, is_file
-from mipvrp.model.keywords import shows_keywords
-from mipvrp.model.result import Result, result_of
-from mipvrp.model.run import Run, proof_tolerance
-from mipvrp.model.verifier import Verification
+from mipvrp.model.runs.result import Result, result_of
+from mipvrp.model.runs.run import Run, proof_tolerance
+from mipvrp.model.verification.verifier import Verification
 from mipvrp.report.writing import check_output, write_all
 from mipvrp.runtime.options import ProblemOptions
 from mipvrp.runtime.run_setup import read_problem

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mipvrp.model.embedding import embed
-from mipvrp.model.geometry import Floats
+from mipvrp.basics.arrays import Floats
 from mipvrp.model.instance import Instance
+from mipvrp.model.plane import points_in_plane
 
 GEOGRAPHIC = ("great-circle", "tsplib-geo")
 
@@ -13,7 +13,7 @@ def map_positions(instance: Instance) -> Floats:
     """East and north of each place; without coordinates, points whose distances come close to the matrix's."""
     points = instance.coordinates
     if points is None:
-        return embed(instance.distance_matrix)
+        return points_in_plane(instance.distance_matrix)
     if instance.metric == "tsplib-geo":
         degrees = np.trunc(points)
         return np.asarray(degrees + (points - degrees) * 100 / 60)[:, ::-1]

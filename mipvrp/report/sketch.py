@@ -5,11 +5,11 @@ from math import inf
 
 import numpy as np
 
-from mipvrp.model.geometry import Floats
+from mipvrp.basics.arrays import Floats
 from mipvrp.model.goods import Load, part, parts
 from mipvrp.model.instance import Instance
 from mipvrp.model.reading import Reading
-from mipvrp.model.result import Result
+from mipvrp.model.runs.result import Result
 from mipvrp.report.layout import counted, number, percent, printable
 from mipvrp.report.positions import GEOGRAPHIC, map_positions
 from mipvrp.report.stops import Stop, stops_of

@@ -10,7 +10,7 @@ from mipvrp.model.goods import Load, as_load, parts
 from mipvrp.model.instance import Customer, Depot, Instance, end_of, matrix_arcs
 from mipvrp.model.network.arcs import link_duration
 from mipvrp.model.parts import span
-from mipvrp.model.result import Result
+from mipvrp.model.runs.result import Result
 from mipvrp.model.solution import ScheduledRoute, nodes_of, trips_of
 
 Cell = str | float | None

@@ -8,7 +8,7 @@ from typing import Any
 
 from mipvrp.io.safe_text import csv_content, csv_text
 from mipvrp.model.instance import Instance
-from mipvrp.model.result import Result
+from mipvrp.model.runs.result import Result
 from mipvrp.model.units import DAY, clock_time, whole_minutes
 from mipvrp.report.layout import labelled_notes, printable
 from mipvrp.report.positions import map_positions

@@ -5,10 +5,10 @@ from itertools import accumulate
 
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.result import Result
+from mipvrp.model.runs.result import Result
 from mipvrp.model.solution import ScheduledRoute
 from mipvrp.model.units import clock_time, hours_and_minutes, load_kind, unit_of, with_unit
-from mipvrp.model.verifier import Verification
+from mipvrp.model.verification.verifier import Verification
 from mipvrp.report.layout import UNKNOWN, counted, fields, notes, number, paragraphs, percent, printable, table
 
 

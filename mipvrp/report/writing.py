@@ -4,18 +4,18 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 
+from mipvrp.basics.checks import choice, listed, named, of_type
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.io.atomic import atomic_write
 from mipvrp.io.paths import File, checked_path, output_suffix
 from mipvrp.io.sol import check_sol_holds, render_sol
 from mipvrp.io.solutions import solution_json
 from mipvrp.io.text import located
-from mipvrp.model.checks import choice, listed, named, of_type
-from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.result import Result
+from mipvrp.model.runs.result import Result
 from mipvrp.model.solution import Solution, Timetable
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.verification.verifier import check_solution
 from mipvrp.report.page import page
 from mipvrp.report.pictures import VIEWS, pictures
 from mipvrp.report.tables import csv_table, geojson, workbook

@@ -8,8 +8,8 @@ from importlib.metadata import version
 from math import inf
 from typing import Any, TypeVar
 
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 
 T = TypeVar("T")
 

@@ -21,7 +21,7 @@ from math import inf
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
-from mipvrp.model.errors import InputError, memory_ran_out
+from mipvrp.basics.errors import InputError, memory_ran_out
 
 T = TypeVar("T")
 

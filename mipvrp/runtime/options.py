@@ -6,11 +6,11 @@ from math import inf
 from numbers import Integral, Real
 from typing import Any, TypedDict
 
+from mipvrp.basics.errors import InputError
+from mipvrp.basics.keywords import keyword_group
 from mipvrp.instances.read import ReadOptions
-from mipvrp.model.errors import InputError
-from mipvrp.model.keywords import keyword_group
-from mipvrp.model.rules.rulebook import Accept, Constraints, Separate
-from mipvrp.model.run import Limits
+from mipvrp.model.runs.run import Limits
+from mipvrp.model.side_constraints.rulebook import Accept, Constraints, Separate
 from mipvrp.runtime.cores import cores
 from mipvrp.runtime.progress import Callback
 

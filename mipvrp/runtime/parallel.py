@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
-from mipvrp.model.errors import InputError
+from mipvrp.basics.errors import InputError
 from mipvrp.runtime.cluster import connected
 from mipvrp.runtime.isolation import Failure, isolated
 

@@ -12,7 +12,7 @@ from traceback import extract_tb
 from types import ModuleType
 from typing import Any, Generic, TypeVar
 
-from mipvrp.model.errors import InputError
+from mipvrp.basics.errors import InputError
 
 T = TypeVar("T")
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import inf
 
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.model.instance import Instance
-from mipvrp.model.result import Result, result_of
-from mipvrp.model.run import Incumbent, Run
+from mipvrp.model.runs.result import Result, result_of
+from mipvrp.model.runs.run import Incumbent, Run
 
 
 @dataclass(frozen=True, kw_only=True)

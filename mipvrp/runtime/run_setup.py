@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Unpack
 
+from mipvrp.basics.errors import InputError
 from mipvrp.heuristics.search import memory
 from mipvrp.instances.read import ReadOptions, Source, read
-from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.rules.rulebook import Rules
-from mipvrp.model.run import Limits, Run
+from mipvrp.model.runs.run import Limits, Run
+from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.runtime.interrupts import watching
 from mipvrp.runtime.options import ProblemOptions, RuleOptions, RunOptions, check_names, limits_from, only
 from mipvrp.runtime.progress import Reporter

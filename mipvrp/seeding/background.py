@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.seeding.side_run import SideRun
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from mipvrp.model.checks import choice, listed
+from mipvrp.basics.checks import choice, listed
 
 Heuristic = str | Callable[..., Any]
 Algorithms = Heuristic | Sequence[Heuristic] | None

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from itertools import islice
 from math import inf
 
+from mipvrp.basics.errors import InputError
 from mipvrp.heuristics.catalogue import GENETIC
 from mipvrp.heuristics.genetic.improved import founding_steps
 from mipvrp.heuristics.genetic.settings import normalised
 from mipvrp.heuristics.search import pyvrp_search
 from mipvrp.heuristics.search.searcher import Searcher
-from mipvrp.model.errors import InputError
-from mipvrp.model.run import Run
-from mipvrp.model.verifier import check_route
+from mipvrp.model.runs.run import Run
+from mipvrp.model.verification.verifier import check_route
 from mipvrp.seeding import heuristic_steps
 from mipvrp.seeding.heuristic_names import INSERTION, Heuristic, name_of
 from mipvrp.seeding.heuristic_steps import Steps

@@ -9,6 +9,7 @@ from itertools import count
 from math import inf
 from typing import Any
 
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.heuristics.catalogue import Genetic, fitting
 from mipvrp.heuristics.genetic.evolution import evolve
 from mipvrp.heuristics.genetic.improved import ImprovedEvolution
@@ -16,9 +17,8 @@ from mipvrp.heuristics.genetic.settings import Settings
 from mipvrp.heuristics.search import memory, pyvrp_search
 from mipvrp.heuristics.search.searcher import HOT, WARM, Searcher
 from mipvrp.io.given_plans import as_solution
-from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.goods import part
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.verification.verifier import check_solution
 from mipvrp.seeding.heuristic_names import INSERTION, name_of
 
 logger = logging.getLogger(__name__)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any
 
-from mipvrp.model.checks import identifier, listed, named, shown, suggestion
-from mipvrp.model.errors import InputError
+from mipvrp.basics.checks import identifier, listed, named, shown, suggestion
+from mipvrp.basics.errors import InputError
 from mipvrp.seeding.heuristic_names import Heuristic, checked_heuristic, name_of
 
 Named = Mapping[str, Heuristic]

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from numbers import Integral
 
-from mipvrp.model.errors import InputError
-from mipvrp.model.run import Run
+from mipvrp.basics.errors import InputError
+from mipvrp.model.runs.run import Run
 from mipvrp.runtime.options import checked_seed
 
 Seeds = int | Sequence[int] | None

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mipvrp.heuristics.search.searcher import Searcher
-from mipvrp.model.run import Fractional
+from mipvrp.model.runs.run import Fractional
 from mipvrp.model.solution import Route
 from mipvrp.seeding.heuristic_steps import Steps
 from mipvrp.seeding.subproblems import Subproblems

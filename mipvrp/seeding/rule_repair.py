@@ -10,15 +10,15 @@ from itertools import combinations, islice
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.search.searcher import WARM, Searcher
 from mipvrp.kernels._search import Plan
-from mipvrp.model.geometry import Floats
-from mipvrp.model.rules.expressions import Legs, sides, weights
-from mipvrp.model.rules.flow import flow_of, legs_of
-from mipvrp.model.rules.rulebook import breach
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
+from mipvrp.model.side_constraints.expressions import Legs, sides, weights
+from mipvrp.model.side_constraints.flow import flow_of, legs_of
+from mipvrp.model.side_constraints.rulebook import breach
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
-from mipvrp.model.verifier import check_route, route_value
+from mipvrp.model.verification.verifier import check_route, route_value
 
 SOURCE = "repair"
 

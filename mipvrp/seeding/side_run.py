@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mipvrp.model.run import Incumbent, Run
+from mipvrp.model.runs.run import Incumbent, Run
 from mipvrp.model.solution import Solution
 
 

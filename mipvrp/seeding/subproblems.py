@@ -12,9 +12,9 @@ from mipvrp.exact.tuning import Tuning
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.features import features
 from mipvrp.model.instance import Instance
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route
-from mipvrp.model.verifier import check_route, route_value
+from mipvrp.model.verification.verifier import check_route, route_value
 
 SOURCE = "subproblem"
 

@@ -7,7 +7,7 @@ from itertools import count
 from mipvrp.heuristics.catalogue import GENETIC
 from mipvrp.heuristics.search import pyvrp_search
 from mipvrp.heuristics.search.searcher import Searcher
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.seeding import heuristic_steps
 from mipvrp.seeding.background import Background
 from mipvrp.seeding.heuristic_names import INSERTION, PRINTED, Heuristic

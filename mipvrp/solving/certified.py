@@ -3,15 +3,15 @@
 import json
 from dataclasses import asdict, replace
 
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.certificates.document import MOST_BYTES
 from mipvrp.certificates.problem import check_scope
 from mipvrp.exact.certifying import Recorder
 from mipvrp.io.atomic import atomic_write
 from mipvrp.io.paths import File
-from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.objective import Objective
-from mipvrp.model.result import Result
-from mipvrp.model.run import Run
+from mipvrp.model.runs.result import Result
+from mipvrp.model.runs.run import Run
 from mipvrp.solving.method import Method
 from mipvrp.solving.optimise import optimise
 

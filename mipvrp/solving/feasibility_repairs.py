@@ -10,13 +10,13 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from math import inf
 
-from mipvrp.model.errors import InputError
+from mipvrp.basics.errors import InputError
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.network.vehicle_limits import distance_limit
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Solution
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.verification.verifier import check_solution
 from mipvrp.solving.infeasibility import spoken
 from mipvrp.solving.method import Method
 from mipvrp.solving.method_choice import settle

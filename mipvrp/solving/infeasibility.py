@@ -13,7 +13,7 @@ from mipvrp.model.network.paths import cheapest_arcs, shortest_paths
 from mipvrp.model.parts import ALWAYS, span
 from mipvrp.model.reading import Reading
 from mipvrp.model.units import amounts, load_kind, moments
-from mipvrp.model.verifier import TOLERANCE
+from mipvrp.model.verification.verifier import TOLERANCE
 
 _MOST_NAMED = 5
 # Of places × depots. Beyond it shortest paths take too long, and zero stands in as their lower bound.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 from mipvrp.exact.cheap_bound import cheap_bound, settle_without_routes
 from mipvrp.heuristics.search import memory
-from mipvrp.model.run import Run, gap_to
+from mipvrp.model.runs.run import Run, gap_to
 from mipvrp.model.solution import Route
 from mipvrp.seeding.heuristic_names import Heuristic
 from mipvrp.solving.infeasibility import evidently_infeasible

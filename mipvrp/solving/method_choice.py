@@ -7,17 +7,17 @@ from typing import Unpack
 
 import numpy as np
 
+from mipvrp.basics.checks import choice, flag, named
+from mipvrp.basics.errors import InputError, UnsupportedError
+from mipvrp.basics.keywords import keyword_group
 from mipvrp.instances.read import Source
 from mipvrp.io.paths import File
 from mipvrp.io.pool_file import as_pool
-from mipvrp.model.checks import choice, flag, named
-from mipvrp.model.errors import InputError, UnsupportedError
-from mipvrp.model.keywords import keyword_group
 from mipvrp.model.objective import Objective
-from mipvrp.model.pool import RoutePool
-from mipvrp.model.run import Run
+from mipvrp.model.pools.pool import RoutePool
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route
-from mipvrp.model.verifier import check_route
+from mipvrp.model.verification.verifier import check_route
 from mipvrp.runtime.options import RunOptions, check_names, only
 from mipvrp.runtime.run_setup import open_run
 from mipvrp.seeding.heuristic_names import Algorithms, warm_starts_in

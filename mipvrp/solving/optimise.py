@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 from math import inf
 
-from mipvrp.model.errors import memory_ran_out
-from mipvrp.model.result import PoolStatus, Result, result_of
-from mipvrp.model.run import Run
+from mipvrp.basics.errors import memory_ran_out
+from mipvrp.model.runs.result import PoolStatus, Result, result_of
+from mipvrp.model.runs.run import Run
 from mipvrp.runtime.run_setup import why_stopped
 from mipvrp.solving.feasibility_repairs import repairs
 from mipvrp.solving.infeasibility import infeasibility_causes

@@ -8,17 +8,17 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.checks import choice, listed
+from mipvrp.basics.errors import InputError
 from mipvrp.heuristics.catalogue import fitting
 from mipvrp.heuristics.search.variation import RouteMemory, vary
-from mipvrp.model.checks import choice, listed
-from mipvrp.model.errors import InputError
 from mipvrp.model.network.rule_rows import banned_arcs
 from mipvrp.model.objective import Objective
-from mipvrp.model.pool import RoutePool, add_found
-from mipvrp.model.rules.flow import legs_of
-from mipvrp.model.run import Run
+from mipvrp.model.pools.pool import RoutePool, add_found
+from mipvrp.model.runs.run import Run
+from mipvrp.model.side_constraints.flow import legs_of
 from mipvrp.model.solution import Route
-from mipvrp.model.verifier import check_route
+from mipvrp.model.verification.verifier import check_route
 from mipvrp.seeding.heuristic_runs import search
 from mipvrp.seeding.lineup import Entrant, Lineup, Settings, lineup
 from mipvrp.seeding.warm_start import warm_start

@@ -7,9 +7,9 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from math import inf
 
-from mipvrp.model.errors import InputError
+from mipvrp.basics.errors import InputError
 from mipvrp.model.features import features
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.seeding.side_run import SideRun
 
 # Up to this many customers any instance gets a rival. Beyond, it takes long routes, and no more than these arcs.

@@ -4,9 +4,9 @@ import time
 from dataclasses import replace
 from math import inf
 
-from mipvrp.model.errors import InputError
+from mipvrp.basics.errors import InputError
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.solving.method import Method
 from mipvrp.solving.method_choice import settle
 

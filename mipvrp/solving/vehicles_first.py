@@ -7,7 +7,7 @@ from dataclasses import replace
 from math import ceil, inf
 
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Incumbent, Run
+from mipvrp.model.runs.run import Incumbent, Run
 from mipvrp.solving.method import Improve, Method, raise_cheap_bound
 
 # The share of a time limit that may go into the number of vehicles once there are routes, so that cost gets some too.

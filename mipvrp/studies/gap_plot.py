@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.errors import InputError
 from mipvrp.io.safe_text import printable
 from mipvrp.io.study_file import StudyRecord
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats
 from mipvrp.runtime.isolation import Failure, isolated
 from mipvrp.studies.rows import StudyRun
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from mipvrp.model.checks import amount, named
-from mipvrp.model.errors import InputError, UnsupportedError
+from mipvrp.basics.checks import amount, named
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import proof_tolerance
+from mipvrp.model.runs.run import proof_tolerance
 
 Kind = Literal["optimum", "lower bound", "given optimum", "given bound"]
 

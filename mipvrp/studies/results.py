@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from mipvrp.basics.errors import InputError
 from mipvrp.io.paths import File
 from mipvrp.io.study_file import StudyRecord, read_study, write_study
-from mipvrp.model.errors import InputError
 
 logger = logging.getLogger(__name__)
 

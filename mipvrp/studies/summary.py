@@ -6,7 +6,7 @@ from statistics import fmean
 
 from mipvrp.io.study_file import StudyRecord
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import gap_to
+from mipvrp.model.runs.run import gap_to
 from mipvrp.studies.references import Reference
 from mipvrp.studies.rows import StudyRun, StudySummary
 from mipvrp.studies.study import Study

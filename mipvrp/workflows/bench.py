@@ -7,16 +7,16 @@ from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any, Unpack
 
+from mipvrp.basics.checks import listed, shown
+from mipvrp.basics.errors import InputError
+from mipvrp.basics.keywords import keyword_group, shows_keywords
 from mipvrp.instances.read import ReadOptions
 from mipvrp.io.atomic import sole_writer
 from mipvrp.io.paths import File, output_suffix
 from mipvrp.io.study_file import StudyRecord
-from mipvrp.model.checks import listed, shown
-from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
-from mipvrp.model.keywords import keyword_group, shows_keywords
 from mipvrp.model.objective import Objective
-from mipvrp.model.result import Result, result_of
+from mipvrp.model.runs.result import Result, result_of
 from mipvrp.model.solution import Route
 from mipvrp.runtime.cores import cores
 from mipvrp.runtime.interrupts import watching

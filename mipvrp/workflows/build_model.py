@@ -3,6 +3,9 @@
 from contextlib import suppress
 from typing import Any, Unpack
 
+from mipvrp.basics.checks import choice, flag, named, shown
+from mipvrp.basics.errors import InputError, UnsupportedError
+from mipvrp.basics.keywords import shows_keywords
 from mipvrp.exact.cheap_bound import cheap_bound
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.each_vehicle import EachVehicle
@@ -18,14 +21,11 @@ from mipvrp.instances.read import Source
 from mipvrp.io.given_plans import Routes, as_solution
 from mipvrp.io.paths import File
 from mipvrp.io.pool_file import as_pool
-from mipvrp.model.checks import choice, flag, named, shown
-from mipvrp.model.errors import InputError, UnsupportedError
-from mipvrp.model.keywords import shows_keywords
-from mipvrp.model.pool import RoutePool
-from mipvrp.model.result import Result, result_of
-from mipvrp.model.run import Run
+from mipvrp.model.pools.pool import RoutePool
+from mipvrp.model.runs.result import Result, result_of
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route, Solution
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.verification.verifier import check_solution
 from mipvrp.runtime.options import ProblemOptions
 from mipvrp.runtime.progress import Callback
 from mipvrp.runtime.run_setup import open_run, read_problem, why_stopped

@@ -4,13 +4,13 @@ import time
 from math import inf
 from typing import Unpack
 
+from mipvrp.basics import checks
+from mipvrp.basics.keywords import shows_keywords
 from mipvrp.certificates.checker import CertificateVerdict, judge
 from mipvrp.certificates.document import read_certificate
 from mipvrp.certificates.problem import Refuted
 from mipvrp.instances.read import ReadOptions, Source, read
 from mipvrp.io.paths import File, checked_path
-from mipvrp.model import checks
-from mipvrp.model.keywords import shows_keywords
 
 
 @shows_keywords

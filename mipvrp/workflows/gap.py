@@ -9,17 +9,17 @@ from math import inf
 from numbers import Real
 from typing import Any, Unpack
 
+from mipvrp.basics.checks import listed
+from mipvrp.basics.errors import InputError
+from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
 from mipvrp.io.given_plans import Routes, as_plan, check_plan
 from mipvrp.io.paths import File, is_file
 from mipvrp.io.plans.plan import Plan
 from mipvrp.io.plans.pyvrp_plan import is_pyvrp_solution
-from mipvrp.model.checks import listed
-from mipvrp.model.errors import InputError
-from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.objective import Objective
-from mipvrp.model.result import Result, Status, result_of
-from mipvrp.model.run import Run
+from mipvrp.model.runs.result import Result, Status, result_of
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route
 from mipvrp.runtime.options import RunOptions, check_names, only
 from mipvrp.runtime.run_setup import open_run

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Unpack
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
+from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
-from mipvrp.model.keywords import shows_keywords
-from mipvrp.model.result import Result, result_of
+from mipvrp.model.runs.result import Result, result_of
 from mipvrp.runtime.options import RunOptions
 from mipvrp.runtime.run_setup import open_run
 from mipvrp.seeding.heuristic_names import Heuristic, checked_heuristic

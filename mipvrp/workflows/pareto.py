@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from math import inf
 from typing import Any, Unpack
 
+from mipvrp.basics.errors import InputError
+from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
-from mipvrp.model.errors import InputError
-from mipvrp.model.keywords import shows_keywords
 from mipvrp.model.objective import Objective
-from mipvrp.model.result import Result, Status, result_of
-from mipvrp.model.run import Run
+from mipvrp.model.runs.result import Result, Status, result_of
+from mipvrp.model.runs.run import Run
 from mipvrp.runtime.run_setup import why_stopped
 from mipvrp.solving.method import Method, raise_cheap_bound
 from mipvrp.solving.method_choice import MethodOptions, open_method

@@ -11,15 +11,15 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from mipvrp.basics.checks import listed, named, of_type, optional
+from mipvrp.basics.errors import InputError
+from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
 from mipvrp.io.paths import File, check_not_input, is_file, output_suffix
 from mipvrp.io.pool_file import FORMAT, read_pool, write_pool
-from mipvrp.model.checks import listed, named, of_type, optional
-from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
-from mipvrp.model.keywords import shows_keywords
-from mipvrp.model.pool import RoutePool, header_of
-from mipvrp.model.run import Run
+from mipvrp.model.pools.pool import RoutePool, header_of
+from mipvrp.model.runs.run import Run
 from mipvrp.runtime.isolation import Failure
 from mipvrp.runtime.options import RunOptions, checked_count
 from mipvrp.runtime.parallel import open_workers

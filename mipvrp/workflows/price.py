@@ -10,6 +10,9 @@ from typing import Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.errors import InputError
+from mipvrp.basics.keywords import shows_keywords
 from mipvrp.exact.context import Context
 from mipvrp.exact.cuts.lazy_rows import LazyRows
 from mipvrp.exact.master.columns import Columns
@@ -19,13 +22,10 @@ from mipvrp.exact.relaxation import kernel_duals, pricing_context
 from mipvrp.instances.read import Source
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.duals import Duals, checked_duals
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats
 from mipvrp.model.instance import Instance
-from mipvrp.model.keywords import shows_keywords
-from mipvrp.model.run import Limits, Run
+from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.solution import ScheduledRoute, nodes_of
-from mipvrp.model.verifier import route_value
+from mipvrp.model.verification.verifier import route_value
 from mipvrp.runtime.interrupts import watching
 from mipvrp.runtime.options import ProblemOptions, checked_count, limits_from
 from mipvrp.runtime.run_setup import read_problem

@@ -7,18 +7,18 @@ from typing import Literal, Unpack
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.keywords import shows_keywords
 from mipvrp.exact.relaxation import Relaxed, pricing_context, solve_relaxation
 from mipvrp.instances.read import Source
 from mipvrp.io.paths import File
 from mipvrp.io.pool_file import as_pool
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.duals import Duals
-from mipvrp.model.geometry import Floats
-from mipvrp.model.keywords import shows_keywords
-from mipvrp.model.pool import RoutePool
-from mipvrp.model.run import Run
+from mipvrp.model.pools.pool import RoutePool
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route, ScheduledRoute
-from mipvrp.model.verifier import check_route
+from mipvrp.model.verification.verifier import check_route
 from mipvrp.runtime.options import LimitOptions, check_names
 from mipvrp.runtime.run_setup import open_run, why_stopped
 from mipvrp.seeding.heuristic_names import INSERTION

@@ -5,13 +5,13 @@ from contextlib import nullcontext
 from dataclasses import replace
 from typing import Unpack
 
+from mipvrp.basics.errors import InputError, UnsupportedError
+from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
 from mipvrp.io.given_plans import Routes, as_plan, check_plan
 from mipvrp.io.paths import File, check_not_input, check_writable, checked_path
-from mipvrp.model.errors import InputError, UnsupportedError
-from mipvrp.model.keywords import shows_keywords
-from mipvrp.model.result import Result
-from mipvrp.model.run import Run
+from mipvrp.model.runs.result import Result
+from mipvrp.model.runs.run import Run
 from mipvrp.runtime.options import checked_number
 from mipvrp.runtime.termination import tidy_termination
 from mipvrp.solving.method_choice import MethodOptions, open_method

@@ -16,7 +16,7 @@ from mipvrp.exact.certifying import Recorder
 from mipvrp.exact.engine import branch_cut_price
 from mipvrp.exact.master.rows import RowTable
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Limits, Run
+from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.solution import Solution
 
 from support.brute_force import optimum

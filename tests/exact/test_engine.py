@@ -12,8 +12,8 @@ from mipvrp.exact.engine import branch_cut_price, priced_routes, routes_within_g
 from mipvrp.exact.tuning import Tuning
 from mipvrp.instances.read import read
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Limits, Run
-from mipvrp.model.verifier import check_route
+from mipvrp.model.runs.run import Limits, Run
+from mipvrp.model.verification.verifier import check_route
 
 from support.brute_force import all_routes, optimum
 from support.data import ROOT, edge_cases

@@ -14,7 +14,7 @@ from mipvrp.exact.master.rows import route_row, visit_row
 from mipvrp.exact.pricing.labelling import Effort, LabelPricer
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels import _exact
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 
 from support.brute_force import all_routes
 from support.engine import EXAMPLES

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mipvrp.exact.engine import branch_cut_price
-from mipvrp.model.rules.rulebook import Rules
-from mipvrp.model.run import Limits, Run
+from mipvrp.model.runs.run import Limits, Run
+from mipvrp.model.side_constraints.rulebook import Rules
 
 from support.engine import EXAMPLES
 from support.random_instances import FEATURES, OBJECTIVES, random_instance, random_objective

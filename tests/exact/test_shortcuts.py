@@ -15,7 +15,7 @@ from mipvrp.exact.tuning import Tuning
 from mipvrp.model.network.fleets import fleets
 from mipvrp.model.network.shares import route_shares
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Solution
 
 from support.brute_force import all_routes, all_solutions, optimum

@@ -10,7 +10,7 @@ from mipvrp.exact.master.dense_lp import DenseProgram
 from mipvrp.exact.master.highs_lp import HighsProgram
 from mipvrp.exact.master.lp import Rows
 from mipvrp.kernels._exact import Exhausted
-from mipvrp.model.run import Limits
+from mipvrp.model.runs.run import Limits
 
 from support.engine import EXAMPLES
 

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from mipvrp.basics.errors import UnsupportedError
 from mipvrp.formulations.search.methods import solve_model
 from mipvrp.formulations.search.selection import FORMULATIONS, METHODS
 from mipvrp.instances.read import read
-from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.workflows.solve import solve
 
 from support.brute_force import optimum

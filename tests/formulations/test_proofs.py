@@ -14,7 +14,7 @@ from mipvrp.formulations.solvers.session import Budget, News
 from mipvrp.formulations.time_windows import TimeWindows
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route, Solution
 
 from support.model_cases import assert_proved, solved

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from ortools.linear_solver import pywraplp
 
 import mipvrp
-from mipvrp.model.verifier import check_route
+from mipvrp.model.verification.verifier import check_route
 
 from support.brute_force import all_solutions
 from support.engine import EXAMPLES

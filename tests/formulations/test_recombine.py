@@ -8,7 +8,7 @@ import pytest
 from mipvrp.formulations.set_partitioning import recombine
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route, Solution
 
 from support.brute_force import all_routes, optimum

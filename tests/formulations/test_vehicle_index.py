@@ -16,7 +16,7 @@ from mipvrp.formulations import subtour_cuts
 from mipvrp.formulations.search.methods import formulate, new_program, solve_model
 from mipvrp.formulations.search.selection import METHODS
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 
 from support.brute_force import optimum
 from support.data import INSTANCES, edge_cases

@@ -8,7 +8,7 @@ from mipvrp.heuristics.genetic.route_exchange import route_exchange
 from mipvrp.heuristics.genetic.survivors import Survivors
 from mipvrp.kernels._search import Trip
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route, Solution
 
 from support.searchers import plane, searcher_for, visits

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import mipvrp
 from mipvrp.kernels._search import Trip
 from mipvrp.model.objective import Objective
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.verification.verifier import check_solution
 
 from support.brute_force import optimum
 from support.data import edge_cases, public

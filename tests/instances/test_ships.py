@@ -8,7 +8,7 @@ from mipvrp import InputError, Port, Ship, ships_instance
 from mipvrp.instances import random_ships
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, Solution
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.verification.verifier import check_solution
 
 from support.model_cases import assert_proved, solved
 

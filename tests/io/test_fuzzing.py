@@ -12,7 +12,7 @@ from mipvrp.io.json_instance import render_json
 from mipvrp.io.solutions import read_plan
 from mipvrp.io.vrplib.writer import render_vrplib
 from mipvrp.model.objective import Objective
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.verification.verifier import check_solution
 
 from support.data import INSTANCES
 from support.files import saved

@@ -7,8 +7,8 @@ import vrplib
 from mipvrp import Customer, Depot, InputError, Instance, Link, Route, VehicleType, write
 from mipvrp.io.solutions import read_plan
 from mipvrp.model.objective import Objective
-from mipvrp.model.result import result_of
-from mipvrp.model.run import Limits, Run
+from mipvrp.model.runs.result import result_of
+from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.solution import Solution
 
 from support.files import saved

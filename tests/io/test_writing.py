@@ -17,7 +17,7 @@ from mipvrp.cli.main import main
 from mipvrp.io.atomic import atomic_write
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Solution
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.verification.verifier import check_solution
 
 from support.data import EDGE, INSTANCES
 from support.random_instances import FEATURES, random_instance

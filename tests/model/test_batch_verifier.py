@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mipvrp import Route
-from mipvrp.model import batch_verifier
-from mipvrp.model.batch_verifier import route_values
-from mipvrp.model.verifier import TOLERANCE, check_route, route_value
+from mipvrp.model.verification import batch_verifier
+from mipvrp.model.verification.batch_verifier import route_values
+from mipvrp.model.verification.verifier import TOLERANCE, check_route, route_value
 
 from support.brute_force import all_routes
 from support.random_instances import random_instance, random_objective

@@ -8,7 +8,7 @@ from typing import TypedDict, Unpack
 import pytest
 
 import mipvrp
-from mipvrp.model.keywords import keyword_group, shows_keywords
+from mipvrp.basics.keywords import keyword_group, shows_keywords
 
 from support.interface import shared_keywords
 

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mipvrp.model.granularity import granularity, round_up
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Limits, Run
+from mipvrp.model.runs.granularity import granularity, round_up
+from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.solution import Route, Solution
 
 from support.brute_force import all_routes

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from mipvrp.model.instance import Customer, Depot, Instance, Link, VehicleType
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, Solution
-from mipvrp.model.verifier import check_route, check_solution, route_value
+from mipvrp.model.verification.verifier import check_route, check_solution, route_value
 
 from support.brute_force import all_routes
 from support.random_instances import random_instance, random_objective

@@ -10,7 +10,7 @@ import pytest
 import mipvrp
 from mipvrp.heuristics.search import pyvrp_search
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Limits, Run
+from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.solution import Solution
 from mipvrp.seeding import heuristic_steps
 from mipvrp.seeding.background import Background

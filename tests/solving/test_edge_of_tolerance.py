@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import mipvrp
 from mipvrp import Customer, Depot, Instance, Route, VehicleType
 from mipvrp.model.objective import Objective
-from mipvrp.model.verifier import check_route, route_value
+from mipvrp.model.verification.verifier import check_route, route_value
 
 from support.brute_force import all_routes, optimum
 from support.engine import EXAMPLES

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import strategies as st
 
 from mipvrp.exact.engine import branch_cut_price
-from mipvrp.model.run import Limits, Run
+from mipvrp.model.runs.run import Limits, Run
 
 from support.random_instances import OBJECTIVES
 

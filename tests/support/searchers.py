@@ -5,7 +5,7 @@ from math import inf
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Limits, Run
+from mipvrp.model.runs.run import Limits, Run
 
 
 def plane(points, capacity=inf, count=None, **fields):

@@ -10,7 +10,7 @@ from mipvrp.exact.cheap_bound import cheap_bound
 from mipvrp.heuristics.catalogue import GENETIC
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import nodes_of
-from mipvrp.model.verifier import check_route, route_value
+from mipvrp.model.verification.verifier import check_route, route_value
 
 from support.brute_force import all_routes, all_solutions, optimum
 from support.engine import EXAMPLES, SEEDS, SUMS, assert_proves, solved

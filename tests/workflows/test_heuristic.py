@@ -12,7 +12,7 @@ from mipvrp.cli.main import main
 from mipvrp.heuristics.catalogue import GENETIC
 from mipvrp.heuristics.genetic.evolution import evolve
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.seeding.heuristic_runs import run_heuristic
 
 from support.brute_force import optimum

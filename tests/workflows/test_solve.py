@@ -5,7 +5,7 @@ import pytest
 import mipvrp
 from mipvrp import InputError, UnsupportedError
 from mipvrp.model.objective import Objective
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Solution
 from mipvrp.solving.method import Method
 from mipvrp.solving.optimise import optimise

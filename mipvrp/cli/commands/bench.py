@@ -72,7 +72,7 @@ def _known(text: str) -> tuple[str, float]:
 
 
 def _values(flag: str, pairs: list[tuple[str, float]]) -> float | dict[str, float] | None:
-    from mipvrp.model.errors import InputError
+    from mipvrp.basics.errors import InputError
 
     values = dict(pairs)
     if len(values) < len(pairs) or ("" in values and len(values) > 1):

@@ -31,7 +31,7 @@ def plan_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def report(arguments: argparse.Namespace, verdict: "Verification", instance: "Instance", objective: "Objective") -> int:
     """Prints a verdict and returns its exit status."""
-    from mipvrp.model.result import json_fields
+    from mipvrp.model.runs.result import json_fields
     from mipvrp.report.text import verification_text
 
     data = json_fields(verdict) | {"objective_name": objective.name, "rounding": instance.rounding}

@@ -8,15 +8,14 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats, Mask
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.rows import Constraint, Kind, arc_row, rule_constraint
 from mipvrp.exact.pricing.network import Network
-from mipvrp.model.geometry import Floats
-from mipvrp.model.network.arcs import Mask
-from mipvrp.model.rules.expressions import Rule, content
-from mipvrp.model.rules.flow import Flow, flow_of
+from mipvrp.model.side_constraints.expressions import Rule, content
+from mipvrp.model.side_constraints.flow import Flow, flow_of
 from mipvrp.model.solution import Route, ScheduledRoute
-from mipvrp.model.verifier import check_route
+from mipvrp.model.verification.verifier import check_route
 
 
 class LazyRows:

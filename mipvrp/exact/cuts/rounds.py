@@ -1,5 +1,6 @@
 """Decides which cuts a node gets in each round, and when more would not pay."""
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.exact.context import Context
 from mipvrp.exact.cuts import separation
 from mipvrp.exact.master.columns import Columns
@@ -8,7 +9,6 @@ from mipvrp.exact.master.rows import Constraint
 from mipvrp.exact.pricing.edges import whole_edges
 from mipvrp.exact.pricing.labelling import Effort, LabelPricer
 from mipvrp.exact.tree.node import Node
-from mipvrp.model.geometry import Floats
 
 
 class CutRounds:

@@ -4,12 +4,12 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.rows import Constraint, Kind, arc_row
 from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels import _exact
-from mipvrp.model.geometry import Floats
 
 
 def capacity_cuts(context: Context, columns: Columns, values: Floats, *, on_edges: bool) -> list[Constraint]:

@@ -6,6 +6,7 @@ from hashlib import sha256
 
 import numpy as np
 
+from mipvrp.basics.packed import Packed, Packer
 from mipvrp.exact.handover.nodes import NodeReader, nodes_data
 from mipvrp.exact.handover.rows import quantity_data, quantity_from
 from mipvrp.exact.pricing.network import Network
@@ -13,8 +14,7 @@ from mipvrp.exact.stages import context_for
 from mipvrp.exact.tree.frontier import Frontier, Part
 from mipvrp.exact.tree.node import Node
 from mipvrp.exact.tuning import Tuning
-from mipvrp.model.packed import Packed, Packer
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 
 
 @dataclass(frozen=True)

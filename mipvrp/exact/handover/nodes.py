@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from mipvrp.basics.arrays import Floats, Indices, Mask
+from mipvrp.basics.packed import Packed, Packer, Place
 from mipvrp.exact.context import Context
 from mipvrp.exact.handover.rows import constraint_data, constraint_from
 from mipvrp.exact.master.column_generation import Pricer
@@ -19,9 +21,6 @@ from mipvrp.exact.pricing.inspection import PoolPricer
 from mipvrp.exact.pricing.labelling import Effort, LabelPricer, LabelState
 from mipvrp.exact.pricing.ng_sets import Neighbourhoods
 from mipvrp.exact.tree.node import History, Node, Trial
-from mipvrp.model.geometry import Floats
-from mipvrp.model.network.arcs import Indices, Mask
-from mipvrp.model.packed import Packed, Packer, Place
 
 T = TypeVar("T")
 

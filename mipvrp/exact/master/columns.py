@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats, Indices, Ints, Mask
 from mipvrp.kernels._exact import Duals
-from mipvrp.model.geometry import Floats, Ints
-from mipvrp.model.network.arcs import Indices, Mask
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,11 @@ import logging
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats, Indices, Ints, Mask
 from mipvrp.exact.master.lp import DUAL_TOLERANCE, Basis, LpSolution, NumericalError, Rows
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.kernels._simplex import Program
-from mipvrp.model.geometry import Floats, Ints
-from mipvrp.model.network.arcs import Indices, Mask
-from mipvrp.model.run import Limits
+from mipvrp.model.runs.run import Limits
 
 logger = logging.getLogger(__name__)
 

@@ -6,8 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from mipvrp.model.geometry import Floats, Ints
-from mipvrp.model.network.arcs import Indices, Mask
+from mipvrp.basics.arrays import Floats, Indices, Ints, Mask
 
 # A status for each row and then each column, in the solver's own codes.
 Basis = NDArray[np.uint8]

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats, Mask
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.dense_lp import DenseProgram
 from mipvrp.exact.master.lp import DUAL_TOLERANCE, Basis, LinearProgram, LpSolution, Rows
 from mipvrp.exact.master.rows import Constraint, RowTable
 from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels import _exact
-from mipvrp.model.geometry import Floats
-from mipvrp.model.network.arcs import Mask
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 
 INTEGRALITY = 1e-6
 # Beyond this many customers, sparse factors beat a dense inverse.

@@ -7,11 +7,11 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels._exact import ArcRow, FlowRow, RankOneRow, RowSet
-from mipvrp.model.geometry import Floats
 from mipvrp.model.network.rule_rows import rule_row
-from mipvrp.model.rules.expressions import Rule
+from mipvrp.model.side_constraints.expressions import Rule
 
 
 class Kind(Enum):

@@ -5,9 +5,9 @@ from scipy.optimize import Bounds, minimize
 from scipy.sparse import csr_array, vstack
 from scipy.special import expit
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.rows import RowTable
-from mipvrp.model.geometry import Floats
 
 
 class SmoothMaster:

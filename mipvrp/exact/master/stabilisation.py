@@ -4,11 +4,11 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import Master
 from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.tuning import Tuning
-from mipvrp.model.geometry import Floats
 
 
 class TrustRegion:

@@ -6,6 +6,7 @@ row. So the master, capacity cuts and branching serve branch-and-cut unchanged.
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import INTEGRALITY
@@ -14,7 +15,6 @@ from mipvrp.exact.pricing.inspection import PoolPricer
 from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.pricing.resources import IDLE
 from mipvrp.kernels._exact import ArcRow
-from mipvrp.model.geometry import Floats
 from mipvrp.model.network.paths import tours_on_edges
 from mipvrp.model.solution import Route, Solution
 

@@ -5,10 +5,10 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Mask
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.pricing.labelling import Effort, LabelPricer, Priced
 from mipvrp.kernels import _exact
-from mipvrp.model.network.arcs import Mask
 from mipvrp.model.solution import Route
 
 

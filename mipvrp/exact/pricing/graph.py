@@ -6,18 +6,18 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats, Indices, Ints
 from mipvrp.exact.pricing.resources import Resource, is_wide, limiting_resources
 from mipvrp.exact.pricing.wide import wide_rules
 from mipvrp.kernels import _exact
-from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import MATRIX, Arcs, Indices, per_vertex, route_along, ways_of
+from mipvrp.model.network.arcs import MATRIX, Arcs, per_vertex, route_along, ways_of
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.slack import slack, time_slack, widened
 from mipvrp.model.network.vehicle_limits import minimum_load
 from mipvrp.model.solution import Route
-from mipvrp.model.verifier import TOLERANCE, check_route
+from mipvrp.model.verification.verifier import TOLERANCE, check_route
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,11 @@ from typing import Self
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats, Ints, Mask
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.pricing.labelling import Effort, Priced
 from mipvrp.kernels import _exact
-from mipvrp.model.geometry import Floats, Ints
-from mipvrp.model.network.arcs import Mask
 
 _WORK_PER_STOP = 15
 

@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mipvrp.basics.arrays import Floats, Mask
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.pricing.ng_sets import Neighbourhoods
 from mipvrp.kernels import _exact
-from mipvrp.model.geometry import Floats
-from mipvrp.model.network.arcs import Mask
 
 
 class Effort(IntEnum):

@@ -6,19 +6,18 @@ from math import ceil, inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats, Indices, Ints
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.pricing.graph import RouteGraph, build_graph
 from mipvrp.kernels._exact import Exhausted, FlowRow
-from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.goods import part
-from mipvrp.model.network.arcs import Indices
 from mipvrp.model.network.fleets import Fleet, fleets
 from mipvrp.model.network.rule_rows import legs_on, without_banned_arcs
 from mipvrp.model.network.shares import route_shares
 from mipvrp.model.network.vehicle_limits import enough_vehicles
-from mipvrp.model.rules.expressions import Legs
-from mipvrp.model.rules.flow import Flow
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
+from mipvrp.model.side_constraints.expressions import Legs
+from mipvrp.model.side_constraints.flow import Flow
 from mipvrp.model.solution import Route, plain
 
 _JUMP, _HUGE = 1e4, 1e8

@@ -4,11 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats, Indices, Mask
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels import _exact
-from mipvrp.model.geometry import Floats
-from mipvrp.model.network.arcs import Indices, Mask
 
 
 class Neighbourhoods:

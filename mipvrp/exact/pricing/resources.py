@@ -5,14 +5,14 @@ from math import inf
 
 import numpy as np
 
-from mipvrp.model.geometry import Floats
+from mipvrp.basics.arrays import Floats, Mask
 from mipvrp.model.goods import part, parts
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import Arcs, Mask, per_vertex
+from mipvrp.model.network.arcs import Arcs, per_vertex
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.slack import time_slack, widened
 from mipvrp.model.network.vehicle_limits import widened_distance_limit
-from mipvrp.model.verifier import TOLERANCE
+from mipvrp.model.verification.verifier import TOLERANCE
 
 # The resource that counts visits which use no other.
 IDLE = "idle stops"

@@ -4,9 +4,9 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.exact.pricing.resources import Resource
 from mipvrp.kernels import _exact
-from mipvrp.model.geometry import Floats
 from mipvrp.model.goods import parts
 from mipvrp.model.network.arcs import numbered_groups, per_vertex, shipment_ends, shipped
 from mipvrp.model.network.fleets import Fleet

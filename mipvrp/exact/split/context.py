@@ -3,14 +3,14 @@
 from dataclasses import replace
 from math import inf
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.split.network import SplitNetwork
 from mipvrp.exact.split.supports import Supports
 from mipvrp.exact.tuning import Tuning
-from mipvrp.model.geometry import Floats
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 
 
 class SplitContext(Context):

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats, Indices, Ints
 from mipvrp.exact.pricing.graph import RouteGraph, kernel_graph
 from mipvrp.exact.pricing.resources import IDLE, Resource
 from mipvrp.exact.split.portions import Portions
-from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.goods import part
-from mipvrp.model.network.arcs import MATRIX, Arcs, Indices, per_vertex
+from mipvrp.model.network.arcs import MATRIX, Arcs, per_vertex
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.slack import load_slack
 from mipvrp.model.solution import Route

@@ -6,6 +6,7 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats, Indices
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.pricing.graph import RouteGraph, build_graph
 from mipvrp.exact.pricing.network import Network
@@ -13,12 +14,10 @@ from mipvrp.exact.split.graph import SplitGraph, with_portions
 from mipvrp.exact.split.portions import portions_of
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import ArcRow
-from mipvrp.model.geometry import Floats
-from mipvrp.model.network.arcs import Indices
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.slack import load_slack
 from mipvrp.model.network.vehicle_limits import enough_vehicles, unloaded
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 
 
 class SplitNetwork(Network):

@@ -6,12 +6,12 @@ from math import ceil, floor
 
 import numpy as np
 
-from mipvrp.model.geometry import Floats, Ints
+from mipvrp.basics.arrays import Floats, Ints
 from mipvrp.model.goods import part
-from mipvrp.model.granularity import common_step
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.slack import load_slack, slack
 from mipvrp.model.network.vehicle_limits import minimum_load
+from mipvrp.model.runs.granularity import common_step
 
 _MOST_COVERS = 200
 # Rough portions have covers only for the divisors of their ticks, of which these have many.

@@ -9,6 +9,7 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats, Ints, Mask
 from mipvrp.exact.context import Context
 from mipvrp.exact.cuts.separation import capacity_cuts
 from mipvrp.exact.master.columns import Columns
@@ -19,8 +20,6 @@ from mipvrp.exact.tree.incumbents import SOURCE
 from mipvrp.formulations.parts.enumeration import TooManyRoutes
 from mipvrp.formulations.parts.program import Stopped
 from mipvrp.formulations.split_routes import best_on_arcs
-from mipvrp.model.geometry import Floats, Ints
-from mipvrp.model.network.arcs import Mask
 from mipvrp.model.network.fleets import Fleet
 
 

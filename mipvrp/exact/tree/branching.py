@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from itertools import chain, zip_longest
 
+from mipvrp.basics.own_threads import claim_thread
 from mipvrp.exact.context import Context
 from mipvrp.exact.cuts.separation import nearly_tight_sets
 from mipvrp.exact.master.column_generation import ColumnGeneration, Pricer
@@ -13,7 +14,6 @@ from mipvrp.exact.master.rows import Constraint
 from mipvrp.exact.pricing.inspection import PoolPricer
 from mipvrp.exact.tree.branching_candidates import Candidate, Quantity, clusters, fractional, fractional_arcs
 from mipvrp.exact.tree.node import Node
-from mipvrp.model.own_threads import claim_thread
 
 Gains = tuple[float, float]
 

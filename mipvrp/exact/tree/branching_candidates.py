@@ -6,13 +6,13 @@ from math import ceil, floor, inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import INTEGRALITY
 from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.split.network import SplitNetwork
 from mipvrp.kernels._exact import ArcRow, FlowRow
-from mipvrp.model.geometry import Floats
 
 
 @dataclass(frozen=True)

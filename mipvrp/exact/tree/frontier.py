@@ -11,7 +11,7 @@ from mipvrp.exact.context import Context
 from mipvrp.exact.tree.branching import Gains
 from mipvrp.exact.tree.branching_candidates import Quantity
 from mipvrp.exact.tree.node import Node
-from mipvrp.model.granularity import round_up
+from mipvrp.model.runs.granularity import round_up
 
 
 class Part(NamedTuple):

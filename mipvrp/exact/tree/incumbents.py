@@ -4,13 +4,13 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import INTEGRALITY, Master
 from mipvrp.exact.master.rows import Constraint
 from mipvrp.exact.pricing.edges import solution_on_edges
 from mipvrp.exact.pricing.network import Network
-from mipvrp.model.geometry import Floats
 from mipvrp.model.solution import Solution
 
 SOURCE = "bcp"

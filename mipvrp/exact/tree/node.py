@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from math import inf
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.column_generation import Pricer
 from mipvrp.exact.master.columns import Columns
@@ -12,7 +13,6 @@ from mipvrp.exact.master.stabilisation import guess_duals
 from mipvrp.exact.pricing.edges import EdgePricer
 from mipvrp.exact.pricing.labelling import LabelPricer
 from mipvrp.exact.tree.trail import Trail
-from mipvrp.model.geometry import Floats
 
 
 @dataclass

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from math import inf
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.exact.context import Context
 from mipvrp.exact.cuts.rounds import CutRounds
 from mipvrp.exact.cuts.separation import with_memory
@@ -21,8 +22,7 @@ from mipvrp.exact.tree.incumbents import offer_if_integral
 from mipvrp.exact.tree.node import Node, Trial
 from mipvrp.exact.tree.reduced_cost_fixing import fix_and_enumerate
 from mipvrp.kernels._exact import Exhausted
-from mipvrp.model.geometry import Floats
-from mipvrp.model.run import Fractional
+from mipvrp.model.runs.run import Fractional
 
 logger = logging.getLogger(__name__)
 

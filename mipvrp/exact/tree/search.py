@@ -5,6 +5,7 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import suppress
 from math import inf, log
 
+from mipvrp.basics.own_threads import claim_thread
 from mipvrp.exact.master.lp import NumericalError
 from mipvrp.exact.tree.branching import Brancher
 from mipvrp.exact.tree.diving import dive
@@ -13,7 +14,6 @@ from mipvrp.exact.tree.incumbents import solve_pool_mip
 from mipvrp.exact.tree.node import Node
 from mipvrp.exact.tree.node_solver import NodeSolver
 from mipvrp.kernels._exact import Exhausted
-from mipvrp.model.own_threads import claim_thread
 
 # A signal that reaches another thread does not end a wait, and its handler runs only after the wait.
 _POLL_SECONDS = 0.1

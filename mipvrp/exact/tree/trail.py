@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from mipvrp.basics.arrays import Floats
 from mipvrp.exact.master.rows import Constraint
 from mipvrp.exact.pricing.ng_sets import Neighbourhoods
-from mipvrp.model.geometry import Floats
 
 
 @dataclass

@@ -7,9 +7,9 @@ from dataclasses import replace
 from difflib import get_close_matches
 from itertools import chain, groupby
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io.text import visible
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Route, with_trips
 

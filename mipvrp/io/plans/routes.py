@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
+from mipvrp.basics import checks
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io.plans.calls import Call, Key, calls_by_route, in_order
 from mipvrp.io.plans.columns import PlanColumns, find_columns, is_own
 from mipvrp.io.plans.places import loosely, route_through
@@ -14,9 +17,6 @@ from mipvrp.io.tables.cells.units import unit_of
 from mipvrp.io.tables.roles.headings import stated_unit
 from mipvrp.io.tables.table import Table
 from mipvrp.io.text import located
-from mipvrp.model import checks
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Route, Solution

@@ -3,12 +3,12 @@
 import re
 from itertools import groupby
 
+from mipvrp.basics import checks
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.io.plans.plan import Plan, StatedCost
 from mipvrp.io.text import Text
-from mipvrp.model import checks
-from mipvrp.model.errors import InputError, UnsupportedError
+from mipvrp.model.given_routes import index
 from mipvrp.model.instance import Instance
-from mipvrp.model.route_checks import index
 from mipvrp.model.solution import Route, Solution
 
 _SECTION = re.compile(r"^[ \t]*TOUR_SECTION[ \t]*:?", re.IGNORECASE | re.MULTILINE)

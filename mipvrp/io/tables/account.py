@@ -4,11 +4,11 @@ import logging
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.cells.units import MINUTE, Unit, units_spelled
 from mipvrp.io.tables.doubts import Doubt
 from mipvrp.io.tables.table import Table
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 from mipvrp.model.reading import Reading
 
 logger = logging.getLogger(__name__)

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from mipvrp.basics import checks
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.roles.columns import checked_role
 from mipvrp.io.tables.table import Spelling, Table, as_text
 from mipvrp.io.tables.workbook import SUBJECTS, same_sheet
-from mipvrp.model import checks
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 
 
 def _texts(given: Any) -> list[str]:

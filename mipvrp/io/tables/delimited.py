@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io import limits
 from mipvrp.io.tables.extra_rows import is_footnote
 from mipvrp.io.tables.header import Headings, find_header, table_from
 from mipvrp.io.tables.table import Row, Table
 from mipvrp.io.text import Text, without_invisible
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 
 logger = logging.getLogger(__name__)
 

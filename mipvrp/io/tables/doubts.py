@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.errors import InputError
 from mipvrp.model.instance import Instance, matrix_arcs
 
 T = TypeVar("T")

@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from math import isclose
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.amounts import is_amount, split_unit
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.headings import has_word, words
 from mipvrp.io.tables.table import UNCALCULATED, Row, Table, as_text
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 
 _WORDS_OF_A_SENTENCE = 5
 # A quick look before the words are compared.

@@ -6,6 +6,8 @@ from dataclasses import replace
 from math import inf
 from typing import Any
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.io.draft import Draft
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.amounts import heading_unit, read_amounts, read_rates
@@ -21,8 +23,6 @@ from mipvrp.io.tables.roles.headings import FLEET, Rank, words
 from mipvrp.io.tables.roles.unread import check_unread_fleet, holds_clock_times, refusal
 from mipvrp.io.tables.speeds import read_speeds
 from mipvrp.io.tables.table import Table, as_text, yes_or_no
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError, UnsupportedError
 from mipvrp.model.instance import VehicleType
 
 _SHIFT = {"shift_start": "earliest", "shift_end": "latest", "shift": "window"}

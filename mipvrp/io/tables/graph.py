@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from mipvrp.basics import checks
+from mipvrp.basics.arrays import Floats
 from mipvrp.io import limits
 from mipvrp.io.text import located
-from mipvrp.model import checks
-from mipvrp.model.geometry import Floats
 
 # For each pair of nodes, the distance and duration of each edge between them, shortest first.
 _Arcs = dict[tuple[Hashable, Hashable], list[tuple[float, float]]]

@@ -6,13 +6,13 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from mipvrp.basics.errors import UnsupportedError
 from mipvrp.io.draft import Draft
 from mipvrp.io.tables.cells.amounts import read_amounts
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.columns import Roles
 from mipvrp.io.tables.roles.headings import Rank, words
 from mipvrp.io.tables.table import as_text, is_mark, yes_or_no
-from mipvrp.model.errors import UnsupportedError
 from mipvrp.model.instance import Shipment
 
 

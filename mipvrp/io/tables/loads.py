@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.amounts import amounts_with_units, heading_unit, read_amounts
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.columns import Roles
 from mipvrp.io.tables.roles.headings import Rank
-from mipvrp.model.errors import InputError
 from mipvrp.model.goods import Load, as_load
 from mipvrp.model.units import load_kind
 

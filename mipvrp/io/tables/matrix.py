@@ -7,6 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from mipvrp.basics import checks
+from mipvrp.basics.arrays import Floats, Ints
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io import limits
 from mipvrp.io.draft import Draft
 from mipvrp.io.tables.account import Account
@@ -18,10 +22,6 @@ from mipvrp.io.tables.roles.columns import Roles
 from mipvrp.io.tables.roles.headings import ARCS, has_word, name_and_unit, words
 from mipvrp.io.tables.speeds import is_on_earth, time_unit
 from mipvrp.io.tables.table import Row, Table, as_text
-from mipvrp.model import checks
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats, Ints
 
 # What programs and people write for "no arc": nines, a power of ten, or the largest whole number of a type.
 _STAND_IN = re.compile(r"9{4,}|10{5,}|2147483647|4294967295|65535|32767")

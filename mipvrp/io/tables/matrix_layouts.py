@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.header import Headings
 from mipvrp.io.tables.roles.columns import heading_counter
 from mipvrp.io.tables.roles.headings import ARCS
 from mipvrp.io.tables.table import Row, Table, as_text, is_numeral
 from mipvrp.io.text import visible
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 
 NO_ARC = ("-", "–", "null", "none", "x", "na", "n/a", "nan")
 # How well a row does as the header. The steps keep a sheet of stops from passing for a rival.

@@ -5,11 +5,11 @@ A column such as Type joins the `columns` that are read only if it says somethin
 
 from collections.abc import Sequence
 
+from mipvrp.basics.checks import shown
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.headings import has_word, words
 from mipvrp.io.tables.table import Table, as_text, yes_or_no
-from mipvrp.model.checks import shown
 from mipvrp.model.goods import Load
 
 

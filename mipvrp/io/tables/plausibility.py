@@ -4,10 +4,11 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.account import Account, some
 from mipvrp.io.tables.doubts import Doubt
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats, measure
+from mipvrp.model.geometry import measure
 from mipvrp.model.instance import Instance
 
 # A place is far off if it is this many times as far from the middle as is usual, and this many km.

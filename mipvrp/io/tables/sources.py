@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, is_dataclass, replace
 from typing import Any
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io import limits
 from mipvrp.io.tables.files import find_table, read_content
 from mipvrp.io.tables.header import Headings
 from mipvrp.io.tables.table import Row, Spelling, Table
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 
 
 def is_frame(source: object) -> bool:

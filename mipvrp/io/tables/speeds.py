@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from math import inf
 
+from mipvrp.basics.checks import shown
 from mipvrp.io.draft import Draft
 from mipvrp.io.tables.cells.amounts import amounts_with_units
 from mipvrp.io.tables.cells.time_columns import HOURS_IN_A_DAY
 from mipvrp.io.tables.cells.units import HOUR, KILOMETRE, KM_AN_HOUR, MINUTE, Unit, scaled, unit_of
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.columns import ignore_flag
-from mipvrp.model.checks import shown
 
 # No vehicle is this many times as fast as its matrix says, or covers this many km in a minute.
 _TOO_FAST = 5

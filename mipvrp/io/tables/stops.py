@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io.draft import Draft
 from mipvrp.io.tables.account import Account, some
 from mipvrp.io.tables.cells.amounts import heading_unit, read_amounts
@@ -19,8 +21,6 @@ from mipvrp.io.tables.roles.columns import Roles, heading_counter
 from mipvrp.io.tables.roles.headings import PLAN, STOPS, Rank
 from mipvrp.io.tables.roles.unread import check_unread_stops, further_windows, holds_amounts, holds_clock_times, refusal
 from mipvrp.io.tables.table import Table, as_text
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 from mipvrp.model.goods import parts
 from mipvrp.model.instance import VehicleType
 

@@ -9,12 +9,12 @@ from math import inf
 from numbers import Real
 from typing import Any
 
+from mipvrp.basics import checks
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io import limits
 from mipvrp.io.numerals import decimal_marks, is_number, parse_marked, parse_number, parse_plain, tidy
 from mipvrp.io.text import visible
-from mipvrp.model import checks
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 
 # With more numbers than this, one quick look for the other decimal mark saves a look at each.
 _MANY = 1000

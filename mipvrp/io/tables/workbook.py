@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from mipvrp.basics.errors import InputError
 from mipvrp.io import limits
 from mipvrp.io.tables.header import Headings, find_header, table_from
 from mipvrp.io.tables.roles.headings import has_word
 from mipvrp.io.tables.table import Table
-from mipvrp.model.errors import InputError
 
 if TYPE_CHECKING:
     from mipvrp.io.tables.xlsx import Sheet, Xlsx

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from mipvrp.basics import checks
+from mipvrp.basics.arrays import Floats
 from mipvrp.io import limits
 from mipvrp.io.numerals import parse_plain
 from mipvrp.io.vrplib.document import Document, Section
-from mipvrp.model import checks
-from mipvrp.model.geometry import Floats
 
 LAYOUTS = (
     "FULL_MATRIX", "UPPER_ROW", "LOWER_ROW", "UPPER_DIAG_ROW", "LOWER_DIAG_ROW",

@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from mipvrp.basics import checks
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.io import limits
 from mipvrp.io.text import Line, Text, visible
 from mipvrp.io.vrplib import keywords
-from mipvrp.model import checks
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError, UnsupportedError
 
 logger = logging.getLogger(__name__)
 

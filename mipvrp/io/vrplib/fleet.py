@@ -4,13 +4,13 @@ from collections import defaultdict
 from math import inf
 from typing import Any
 
+from mipvrp.basics import checks
 from mipvrp.io import limits
 from mipvrp.io.draft import Draft, zero_is_unlimited
 from mipvrp.io.text import Line
 from mipvrp.io.vehicle_numbers import type_id
 from mipvrp.io.vrplib import keywords
 from mipvrp.io.vrplib.document import Document
-from mipvrp.model import checks
 from mipvrp.model.goods import Load, as_load
 from mipvrp.model.instance import VehicleType
 

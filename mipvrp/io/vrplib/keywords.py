@@ -2,9 +2,9 @@
 
 from difflib import get_close_matches
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import UnsupportedError
 from mipvrp.io.text import Line
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import UnsupportedError
 
 # Each is a key for all vehicles or a section with a row for each, and sets this field of a vehicle type.
 VEHICLE_FIELDS = {

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from mipvrp.basics import checks
+from mipvrp.basics.errors import InputError
 from mipvrp.io import limits
 from mipvrp.io.backhauls import Backhauls
 from mipvrp.io.draft import Draft
@@ -13,8 +15,6 @@ from mipvrp.io.vrplib import keywords
 from mipvrp.io.vrplib.distances import distance_settings
 from mipvrp.io.vrplib.document import Document
 from mipvrp.io.vrplib.fleet import add_fleet
-from mipvrp.model import checks
-from mipvrp.model.errors import InputError
 from mipvrp.model.goods import Load, as_load, load_of, parts
 
 _Node = dict[str, Any]

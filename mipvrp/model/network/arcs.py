@@ -8,15 +8,11 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mipvrp.model.geometry import Floats, Ints
+from mipvrp.basics.arrays import Floats, Indices, Ints, Mask
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance, Link, VehicleType, end_of, matrices, number_of
 from mipvrp.model.solution import Route, trips_of
-
-Indices = NDArray[np.int32]
-Mask = NDArray[np.bool_]
 
 # In place of a link's number: the matrix's arc, and no leg at all.
 MATRIX, NO_LEG = -1, -2

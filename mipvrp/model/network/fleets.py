@@ -11,16 +11,16 @@ from math import floor, inf, log10
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mipvrp.model.geometry import Floats
+from mipvrp.basics.arrays import Floats, Mask
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Depot, Instance, VehicleType, end_of
-from mipvrp.model.network.arcs import Arcs, Mask, drivable_arcs, numbered_groups, per_vertex, shipment_ends, shipped
+from mipvrp.model.network.arcs import Arcs, drivable_arcs, numbered_groups, per_vertex, shipment_ends, shipped
 from mipvrp.model.network.paths import earliest_starts
 from mipvrp.model.network.slack import load_slack, time_slack, widened
 from mipvrp.model.network.vehicle_limits import distance_limit, minimum_load, widened_distance_limit
 from mipvrp.model.objective import Objective
 from mipvrp.model.parts import ALWAYS, span
-from mipvrp.model.verifier import TOLERANCE
+from mipvrp.model.verification.verifier import TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from math import inf
 
 import numpy as np
 
-from mipvrp.model.geometry import Floats
+from mipvrp.basics.arrays import Floats, Indices
 from mipvrp.model.instance import Instance, matrices
-from mipvrp.model.network.arcs import Indices, link_duration
+from mipvrp.model.network.arcs import link_duration
 
 
 def profiles(instance: Instance) -> list[tuple[Floats, Floats]]:

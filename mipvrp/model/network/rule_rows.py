@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mipvrp.model.geometry import Floats
-from mipvrp.model.network.arcs import Arcs, Mask
+from mipvrp.basics.arrays import Floats, Mask
+from mipvrp.model.network.arcs import Arcs
 from mipvrp.model.network.fleets import Fleet
-from mipvrp.model.rules.expressions import Legs, Rule, sides, weights
-from mipvrp.model.rules.rulebook import Rules, allowance
+from mipvrp.model.side_constraints.expressions import Legs, Rule, sides, weights
+from mipvrp.model.side_constraints.rulebook import Rules, allowance
 
 # Weights that are whole multiples of 1 ÷ this, or of a coarser step, are made whole.
 _FINEST = 10_000

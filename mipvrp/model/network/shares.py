@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from mipvrp.model.geometry import Floats
+from mipvrp.basics.arrays import Floats
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import per_vertex

@@ -4,7 +4,7 @@ from math import inf
 
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import Arcs
-from mipvrp.model.verifier import TOLERANCE
+from mipvrp.model.verification.verifier import TOLERANCE
 
 # At each stop, dominance takes sums this close for equal, and rounding may move a sum by this share of its size.
 _TIE, _ROUNDING = 2e-11, 4e-16

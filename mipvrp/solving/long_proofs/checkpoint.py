@@ -10,15 +10,15 @@ from dataclasses import asdict, replace
 from math import isclose
 from typing import Any
 
+from mipvrp.basics.errors import InputError
+from mipvrp.basics.packed import Packed, Packer, solution_data, solution_from
 from mipvrp.exact.handover.bookmark import Bookmark
 from mipvrp.exact.handover.frontiers import Outline
 from mipvrp.io.checkpoint_file import read_checkpoint, write_checkpoint
 from mipvrp.io.paths import File
-from mipvrp.model.errors import InputError
-from mipvrp.model.packed import Packed, Packer, solution_data, solution_from
-from mipvrp.model.rules.answers import pack_answers, unpack_answers
-from mipvrp.model.run import Run
-from mipvrp.model.verifier import check_solution
+from mipvrp.model.runs.run import Run
+from mipvrp.model.side_constraints.answers import pack_answers, unpack_answers
+from mipvrp.model.verification.verifier import check_solution
 from mipvrp.solving.long_proofs.same_problem import OtherProblem, ask_again, check_same, description
 
 logger = logging.getLogger(__name__)

@@ -11,13 +11,13 @@ from dataclasses import replace
 from functools import partial
 from uuid import uuid4
 
+from mipvrp.basics.own_threads import claim_thread
 from mipvrp.exact.handover.frontiers import Outline, Unpacker, pack
 from mipvrp.exact.tree.frontier import Part
 from mipvrp.exact.tree.node import Node
 from mipvrp.exact.tree.search import Tree
-from mipvrp.model.granularity import round_up
-from mipvrp.model.own_threads import claim_thread
-from mipvrp.model.run import Incumbent
+from mipvrp.model.runs.granularity import round_up
+from mipvrp.model.runs.run import Incumbent
 from mipvrp.runtime.cluster import Cluster
 from mipvrp.runtime.parcel import Parcel
 from mipvrp.solving.long_proofs import worker

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from dataclasses import astuple
 from typing import Any
 
-from mipvrp.model.errors import InputError
+from mipvrp.basics.errors import InputError
 from mipvrp.model.fingerprint import fingerprint
-from mipvrp.model.rules.answers import Answer, Verdict
-from mipvrp.model.rules.expressions import digest
-from mipvrp.model.rules.flow import Flow
-from mipvrp.model.run import Run
-from mipvrp.model.verifier import check_route
+from mipvrp.model.runs.run import Run
+from mipvrp.model.side_constraints.answers import Answer, Verdict
+from mipvrp.model.side_constraints.expressions import digest
+from mipvrp.model.side_constraints.flow import Flow
+from mipvrp.model.verification.verifier import check_route
 from mipvrp.runtime.recipes import code_of
 
 

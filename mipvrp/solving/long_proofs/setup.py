@@ -5,11 +5,11 @@ from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.io.atomic import sole_writer
 from mipvrp.io.paths import File
-from mipvrp.model.errors import InputError, UnsupportedError
-from mipvrp.model.result import Result
-from mipvrp.model.run import Run
+from mipvrp.model.runs.result import Result
+from mipvrp.model.runs.run import Run
 from mipvrp.runtime.cluster import connected
 from mipvrp.runtime.parcel import Parcel
 from mipvrp.solving.long_proofs.checkpoint import Checkpoint

@@ -12,16 +12,16 @@ from uuid import uuid4
 import numpy as np
 from numpy.typing import NDArray
 
+from mipvrp.basics.errors import InputError
+from mipvrp.basics.packed import Packed
 from mipvrp.exact.handover.frontiers import Outline, Unpacker, pack
 from mipvrp.exact.tree.search import Tree
 from mipvrp.exact.tuning import Tuning
-from mipvrp.model.errors import InputError
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.packed import Packed
-from mipvrp.model.rules.answers import Answer
-from mipvrp.model.rules.rulebook import Rules
-from mipvrp.model.run import Incumbent, Limits, Run
+from mipvrp.model.runs.run import Incumbent, Limits, Run
+from mipvrp.model.side_constraints.answers import Answer
+from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.runtime.cluster import memory_for_each_thread
 from mipvrp.runtime.parcel import Parcel
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.units import Unit, factor, implied_unit, scaled, states_no_unit, unit_of, units_spelled
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.table import NumberWithUnit, is_numeral
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 
 _WITH_UNIT = re.compile(r"([€$£]|[A-Z]{3}|US\$)?\s*([-+−]?[\d.,][\d.,'’\s]*?)(?:[,.]-)?\s*([^\d\s.,].{0,30})?")
 # A bare number among others with a unit is taken in that unit, unless it is this many times larger or smaller.

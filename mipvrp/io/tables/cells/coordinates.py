@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.amounts import read_amounts
 from mipvrp.io.tables.cells.units import unit_of, units_spelled
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.table import Table
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 
 Point = tuple[float | None, float | None]
 

@@ -7,6 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import inf
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.amounts import heading_unit
 from mipvrp.io.tables.cells.times import DAY, Moment, parse_duration
@@ -14,8 +16,6 @@ from mipvrp.io.tables.cells.units import HOUR, MINUTE, factor, scaled
 from mipvrp.io.tables.doubts import Doubt
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.table import Row
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 
 HOURS_IN_A_DAY, EARLY_MORNING = 24, 4
 # Spreadsheets count days from 1900; these are the years 2000 and 2100.

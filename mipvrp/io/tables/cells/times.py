@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.cells.amounts import is_plain, split_unit
 from mipvrp.io.tables.cells.units import MINUTE, factor, scaled, unaccented, unit_of
 from mipvrp.io.tables.table import Table, as_text, is_numeral
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 
 DAY, NOON = 1440, 720
 # A spreadsheet stores 25:00 as an hour of its calendar's first day.

@@ -6,14 +6,14 @@ from math import inf
 from statistics import median
 from typing import Any
 
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.account import Account, some
 from mipvrp.io.tables.cells.time_columns import EARLY_MORNING, HOURS_IN_A_DAY, Entry, read_durations, settle_times
 from mipvrp.io.tables.cells.times import DAY, NOON, Moment, parse_moment, parse_windows
 from mipvrp.io.tables.cells.units import MINUTE, unit_of
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.table import Row
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
 
 Window = tuple[float, float]
 _Ends = tuple[Entry | None, Entry | None]

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.roles.headings import Rank
 from mipvrp.io.tables.table import NumberWithUnit, Row, Table, as_text, is_numeral
-from mipvrp.model.errors import InputError
 
 T = TypeVar("T")
 

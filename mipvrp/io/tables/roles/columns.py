@@ -4,6 +4,9 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
+from mipvrp.basics import checks
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.io.tables.account import Account, some
 from mipvrp.io.tables.cells.amounts import is_amount
 from mipvrp.io.tables.cells.units import unit_of, units_spelled
@@ -22,9 +25,6 @@ from mipvrp.io.tables.roles.headings import (
 )
 from mipvrp.io.tables.roles.kinds import fits
 from mipvrp.io.tables.table import Row, Table, as_text, is_numeral
-from mipvrp.model import checks
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError, UnsupportedError
 
 _TABLES = {vocabulary.name: vocabulary for vocabulary in (STOPS, FLEET, ARCS)}
 

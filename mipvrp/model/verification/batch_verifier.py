@@ -7,17 +7,14 @@ from collections.abc import Sequence
 from math import fsum, inf, nan
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mipvrp.basics.arrays import Floats, Ints, Mask
 from mipvrp.model.features import features
-from mipvrp.model.geometry import Floats, Ints
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance, matrix_arcs
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
-from mipvrp.model.verifier import TOLERANCE, check_route, route_value
-
-Mask = NDArray[np.bool_]
+from mipvrp.model.verification.verifier import TOLERANCE, check_route, route_value
 
 # An instance with any other feature is left to `check_route`, so that a new rule is never passed over.
 _HONOURED = frozenset((

@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mipvrp.model import pool_algebra
-from mipvrp.model.batch_verifier import route_values
-from mipvrp.model.checks import flag, named, of_type, text
+from mipvrp.basics.arrays import Floats, Ints
+from mipvrp.basics.checks import flag, named, of_type, text
+from mipvrp.basics.errors import InputError
 from mipvrp.model.duals import checked_duals
-from mipvrp.model.errors import InputError
 from mipvrp.model.fingerprint import fingerprint
-from mipvrp.model.geometry import Floats, Ints
+from mipvrp.model.given_routes import checked_routes
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.pool_arrays import PoolArrays, PooledRoute, cheapest, leading, pack, stored, take, unpack
-from mipvrp.model.pool_indices import checked_index, checked_indices
-from mipvrp.model.result import Result
-from mipvrp.model.route_checks import checked_routes
+from mipvrp.model.pools import algebra as pool_algebra
+from mipvrp.model.pools.arrays import PoolArrays, PooledRoute, cheapest, leading, pack, stored, take, unpack
+from mipvrp.model.pools.indices import checked_index, checked_indices
+from mipvrp.model.runs.result import Result
 from mipvrp.model.solution import Route
-from mipvrp.model.verifier import check_route
+from mipvrp.model.verification.batch_verifier import route_values
+from mipvrp.model.verification.verifier import check_route
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mipvrp.model.geometry import Floats, Ints
+from mipvrp.basics.arrays import Floats, Indices, Ints
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import MATRIX, Indices, ways_of
+from mipvrp.model.network.arcs import MATRIX, ways_of
 from mipvrp.model.network.arcs import NO_LEG as NO_LEG
 from mipvrp.model.solution import Route
 

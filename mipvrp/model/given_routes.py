@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from mipvrp.model.checks import Check, each, finite, named, optional, shown, whole
-from mipvrp.model.errors import InputError
+from mipvrp.basics.checks import Check, each, finite, named, optional, shown, whole
+from mipvrp.basics.errors import InputError
 from mipvrp.model.solution import Route
 
 

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.errors import InputError
 from mipvrp.model.duals import Duals
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats
-from mipvrp.model.pool_arrays import NO_LEG, PoolArrays
+from mipvrp.model.pools.arrays import NO_LEG, PoolArrays
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

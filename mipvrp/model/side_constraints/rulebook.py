@@ -5,14 +5,22 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.model.instance import Instance
-from mipvrp.model.rules.answers import Answer, Separation, Verdict
-from mipvrp.model.rules.expressions import Expression, Rule, check_numbers, content, digest, largest_factor, sides
-from mipvrp.model.rules.flow import Flow, arrays_of, counted, flow_of
+from mipvrp.model.side_constraints.answers import Answer, Separation, Verdict
+from mipvrp.model.side_constraints.expressions import (
+    Expression,
+    Rule,
+    check_numbers,
+    content,
+    digest,
+    largest_factor,
+    sides,
+)
+from mipvrp.model.side_constraints.flow import Flow, arrays_of, counted, flow_of
 from mipvrp.model.solution import Route, ScheduledRoute, plain
-from mipvrp.model.verifier import TOLERANCE, Verification
+from mipvrp.model.verification.verifier import TOLERANCE, Verification
 
 T = TypeVar("T")
 

@@ -7,7 +7,11 @@ from math import fsum, inf
 
 import numpy as np
 
-from mipvrp.model.faults import (
+from mipvrp.model.goods import as_load, part
+from mipvrp.model.instance import Instance, end_of, matrix_arcs
+from mipvrp.model.objective import Objective
+from mipvrp.model.solution import Route, ScheduledRoute, Solution, Timetable, nodes_of, trips_of
+from mipvrp.model.verification.faults import (
     check_coverage,
     earliest_departures,
     fleet_faults,
@@ -19,12 +23,8 @@ from mipvrp.model.faults import (
     visit_faults,
     window_faults,
 )
-from mipvrp.model.goods import as_load, part
-from mipvrp.model.instance import Instance, end_of, matrix_arcs
-from mipvrp.model.objective import Objective
-from mipvrp.model.solution import Route, ScheduledRoute, Solution, Timetable, nodes_of, trips_of
-from mipvrp.model.timing import TOLERANCE as TOLERANCE
-from mipvrp.model.timing import Call, best_departure, drive
+from mipvrp.model.verification.timing import TOLERANCE as TOLERANCE
+from mipvrp.model.verification.timing import Call, best_departure, drive
 
 
 @dataclass(frozen=True)

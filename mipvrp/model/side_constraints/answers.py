@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mipvrp.model.geometry import Floats
-from mipvrp.model.packed import Packed, Packer, route_data, route_from
-from mipvrp.model.rules.expressions import Legs
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.packed import Packed, Packer, route_data, route_from
+from mipvrp.model.side_constraints.expressions import Legs
 from mipvrp.model.solution import Route
 
 

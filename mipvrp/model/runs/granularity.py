@@ -7,7 +7,7 @@ from math import ceil, gcd, isfinite
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mipvrp.model.geometry import Floats
+from mipvrp.basics.arrays import Floats
 from mipvrp.model.instance import Instance, VehicleType, matrices
 from mipvrp.model.network.arcs import link_duration
 from mipvrp.model.objective import Objective

@@ -11,9 +11,9 @@ from typing import NamedTuple, NoReturn
 
 import numpy as np
 
-from mipvrp.model import checks
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats, Ints
+from mipvrp.basics import checks
+from mipvrp.basics.arrays import Floats, Ints
+from mipvrp.basics.errors import InputError
 from mipvrp.model.instance import Instance
 
 Nodes = int | Iterable[int] | None

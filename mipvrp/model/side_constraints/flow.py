@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 from mipvrp.model.instance import Instance
-from mipvrp.model.rules.expressions import Expression, Legs, check_numbers, constant, driven, weights
+from mipvrp.model.side_constraints.expressions import Expression, Legs, check_numbers, constant, driven, weights
 from mipvrp.model.solution import Route, nodes_of
 
 

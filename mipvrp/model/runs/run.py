@@ -13,12 +13,12 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from mipvrp.model.granularity import granularity
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.rules.rulebook import Rules
+from mipvrp.model.runs.granularity import granularity
+from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
-from mipvrp.model.verifier import check_solution, route_value
+from mipvrp.model.verification.verifier import check_solution, route_value
 
 logger = logging.getLogger(__name__)
 

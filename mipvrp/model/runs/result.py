@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field
 from math import inf, isfinite
 from typing import Any, Literal
 
-from mipvrp.model.run import Run
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import ScheduledRoute
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from mipvrp.model.checks import shown
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Ints
+from mipvrp.basics.arrays import Ints
+from mipvrp.basics.checks import shown
+from mipvrp.basics.errors import InputError
 
 
 def checked_index(given: Any, size: int) -> int:

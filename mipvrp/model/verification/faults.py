@@ -10,8 +10,8 @@ import numpy as np
 from mipvrp.model.goods import part, parts
 from mipvrp.model.instance import Instance, VehicleType, end_of, number_of
 from mipvrp.model.solution import Route, ScheduledRoute, trips_of
-from mipvrp.model.timing import TOLERANCE, exceeds
 from mipvrp.model.units import amounts, load_kind, moments
+from mipvrp.model.verification.timing import TOLERANCE, exceeds
 
 
 def earliest_departures(instance: Instance, route: Route) -> dict[str, float]:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mipvrp.model.geometry import Floats
+from mipvrp.basics.arrays import Floats
 
 
-def embed(distances: Floats) -> Floats:
+def points_in_plane(distances: Floats) -> Floats:
     """Points in the plane whose distances come close to a matrix's, by classical multidimensional scaling.
 
     The shorter direction counts, and a missing arc counts as half as long again as the longest.

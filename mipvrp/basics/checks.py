@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from mipvrp.model.errors import InputError
-from mipvrp.model.geometry import Floats
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.errors import InputError
 
 T = TypeVar("T")
 Check = Callable[[Any], T]

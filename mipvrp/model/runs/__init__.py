@@ -1,0 +1,1 @@
+"""One attempt on a problem: its limits, its incumbent and bound, and its result."""
