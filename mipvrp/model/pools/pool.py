@@ -17,7 +17,7 @@ from mipvrp.model.fingerprint import fingerprint
 from mipvrp.model.given_routes import checked_routes
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.pools import algebra as pool_algebra
+from mipvrp.model.pools import algebra
 from mipvrp.model.pools.arrays import PoolArrays, PooledRoute, cheapest, leading, pack, stored, take, unpack
 from mipvrp.model.pools.indices import checked_index, checked_indices
 from mipvrp.model.runs.result import Result
@@ -216,7 +216,7 @@ class RoutePool:
         -------
         ndarray of bool, or scipy.sparse.csr_array of float
         """
-        build = pool_algebra.sparse_incidence if named("sparse", flag, sparse) else pool_algebra.dense_incidence
+        build = algebra.sparse_incidence if named("sparse", flag, sparse) else pool_algebra.dense_incidence
         return build(self.arrays(), self._header.customers)
 
     def reduced_costs(
@@ -246,7 +246,7 @@ class RoutePool:
         """
         types = None if self._instance is None else len(self._instance.vehicle_types)
         prices = checked_duals(self._header.customers, types, duals, vehicle_duals, arc_costs)
-        return pool_algebra.reduced_costs(self.arrays(), prices, by_type=vehicle_duals is not None)
+        return algebra.reduced_costs(self.arrays(), prices, by_type=vehicle_duals is not None)
 
     def _route_offsets(self) -> Ints:
         """Kept, so that looking up one route does not pass over all."""
