@@ -216,7 +216,7 @@ class RoutePool:
         -------
         ndarray of bool, or scipy.sparse.csr_array of float
         """
-        build = algebra.sparse_incidence if named("sparse", flag, sparse) else pool_algebra.dense_incidence
+        build = algebra.sparse_incidence if named("sparse", flag, sparse) else algebra.dense_incidence
         return build(self.arrays(), self._header.customers)
 
     def reduced_costs(
