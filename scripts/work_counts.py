@@ -18,6 +18,7 @@ import mipvrp
 from mipvrp import Depot, Instance, Link, Shipment
 from mipvrp.exact.engine import branch_cut_price
 from mipvrp.heuristics.search.searcher import Searcher
+from mipvrp.model.goods import part
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
 
@@ -34,7 +35,7 @@ def drawn(customers: int, windows: bool = False, **vehicle: Any) -> Instance:
         x, y, delivery, opens = rng.integers([0, 0, 5, 60], [100, 100, 30, 500]).tolist()
         window = (opens, opens + 150) if windows else (0, np.inf)
         places.append(mipvrp.Customer(f"c{number}", x, y, delivery, service=10, window=window))
-    van = mipvrp.VehicleType("van", **{"capacity": 100} | vehicle)
+    van = replace(mipvrp.VehicleType("van", 100), **vehicle)
     return Instance((Depot("depot", 50, 50),), tuple(places), (van,), rounding="nearest")
 
 
@@ -48,7 +49,7 @@ def cases() -> dict[str, tuple[Instance, str]]:
     plain, timed, small = drawn(30), drawn(30, windows=True), drawn(16, windows=True)
     van, yard = plain.vehicle_types[0], Depot("yard", 10, 80)
     pairs = [(f"c{k}", f"c{k + 1}") for k in range(1, 16, 2)]
-    two_loads = tuple(replace(c, delivery=(c.delivery, k % 7)) for k, c in enumerate(plain.customers))
+    two_loads = tuple(replace(c, delivery=(part(c.delivery), k % 7)) for k, c in enumerate(plain.customers))
     detours = small.distance_matrix * np.random.default_rng(0).choice([1, 1, 2], small.distance_matrix.shape)
     by_cost = {
         "capacity": drawn(45),
@@ -125,10 +126,10 @@ def main() -> int:
     arguments = parser.parse_args()
     before = json.loads(arguments.against.read_text()) if arguments.against else {}
     counts, changed = {}, 0
-    for part in arguments.parts:
+    for kind in arguments.parts:
         for name, case in cases().items():
-            key = f"{part}: {name}"
-            counts[key] = PARTS[part](*case)
+            key = f"{kind}: {name}"
+            counts[key] = PARTS[kind](*case)
             if counts[key] != before.get(key):
                 changed += 1
                 print(key, *([before[key], "became"] if key in before else []), counts[key], flush=True)
