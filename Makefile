@@ -1,5 +1,5 @@
 PYTHON ?= python3
-SOURCES := pyproject.toml CMakeLists.txt $(wildcard mipvrp/kernels/*/*.cpp mipvrp/kernels/*/*.hpp mipvrp/kernels/*.hpp)
+SOURCES := pyproject.toml CMakeLists.txt $(sort $(shell find mipvrp -name '*.[ch]pp' -o -name CMakeLists.txt))
 
 .PHONY: demo test lint docs
 
@@ -15,9 +15,14 @@ lint: .venv/installed
 docs: .venv/installed
 	.venv/bin/mkdocs build --strict
 
+# A file that was moved or removed has no newer date, so the list itself is compared.
+ifneq ($(strip $(SOURCES)),$(shell cat .venv/installed 2>/dev/null))
+.PHONY: .venv/installed
+endif
+
 # Editable, so only a change to the kernels or the dependencies needs another install.
 .venv/installed: $(SOURCES)
 	test -d .venv || $(PYTHON) -m venv .venv
 	.venv/bin/python -m pip install --quiet --editable '.[test,lint,docs,cluster]'
 	.venv/bin/python -m compileall -q mipvrp formulations heuristics
-	touch $@
+	@echo $(SOURCES) > $@

@@ -14,7 +14,10 @@ import pytest
 
 from support.data import INSTANCES, ROOT
 
-pytestmark = pytest.mark.skipif(not os.environ.get("MIPVRP_TEST_INSTALL"), reason="MIPVRP_TEST_INSTALL is not set")
+pytestmark = [
+    pytest.mark.skipif(not os.environ.get("MIPVRP_TEST_INSTALL"), reason="MIPVRP_TEST_INSTALL is not set"),
+    pytest.mark.timeout(1200),
+]
 
 SCRIPT = """
 import formulations, heuristics, mipvrp
