@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 _NAMES = {
     "certificates.checker": ("CertificateVerdict",),
     "workflows.check": ("check",),
-    "io.study_file": ("StudyRecord",),
+    "io.stores.study_file": ("StudyRecord",),
     "basics.errors": ("InputError", "UnsupportedError"),
     "model.instance": ("Customer", "Depot", "Instance", "Link", "Shipment", "VehicleType"),
     "model.pools.pool": ("RoutePool",),
@@ -56,7 +56,7 @@ if TYPE_CHECKING:
     from mipvrp.instances.ships import Port as Port
     from mipvrp.instances.ships import Ship as Ship
     from mipvrp.instances.ships import ships_instance as ships_instance
-    from mipvrp.io.study_file import StudyRecord as StudyRecord
+    from mipvrp.io.stores.study_file import StudyRecord as StudyRecord
     from mipvrp.model.instance import Customer as Customer
     from mipvrp.model.instance import Depot as Depot
     from mipvrp.model.instance import Instance as Instance

@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from mipvrp.io.solutions import read_plan
+from mipvrp.io.plans.solutions import read_plan
 from mipvrp.model.instance import Instance
 from mipvrp.model.runs.result import Result
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mipvrp.basics.errors import InputError
 from mipvrp.cli.initial_file import InitialFile
-from mipvrp.io.paths import check_not_input, same_file
+from mipvrp.io.files.paths import check_not_input, same_file
 from mipvrp.model.instance import Instance
 from mipvrp.model.runs.result import Result
 from mipvrp.report.writing import SLOW_SUFFIXES, check_output, write_all, write_verified

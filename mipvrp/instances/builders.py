@@ -11,11 +11,11 @@ from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
 from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import ReadOptions, read
+from mipvrp.io.graph import direct_arcs, shortest_paths
 from mipvrp.io.options import begin, checked_options, complete
-from mipvrp.io.tables.graph import direct_arcs, shortest_paths
-from mipvrp.io.tables.sources import records_table
-from mipvrp.io.tables.stops import parse_stops
-from mipvrp.io.tables.table import as_text
+from mipvrp.io.tables.instance.stops import parse_stops
+from mipvrp.io.tables.layout.sources import records_table
+from mipvrp.io.tables.layout.table import as_text
 from mipvrp.model.instance import Instance, Link
 
 

@@ -4,8 +4,8 @@ from typing import Unpack
 
 from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import ReadOptions, Source, read
+from mipvrp.io.files.paths import File, check_not_input, checked_path
 from mipvrp.io.instances import write_instance
-from mipvrp.io.paths import File, check_not_input, checked_path
 from mipvrp.model.instance import Instance
 
 

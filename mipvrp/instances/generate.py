@@ -7,9 +7,9 @@ from math import ceil, dist
 from mipvrp.basics import checks
 from mipvrp.basics.errors import InputError
 from mipvrp.instances.random_ships import generate_ships
-from mipvrp.io import limits
+from mipvrp.io.files import limits
+from mipvrp.io.files.paths import File
 from mipvrp.io.instances import write_instance
-from mipvrp.io.paths import File
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 

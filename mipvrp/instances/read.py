@@ -7,9 +7,9 @@ from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
 from mipvrp.basics.keywords import keyword_group, shows_keywords
 from mipvrp.io.draft import Draft
+from mipvrp.io.files.paths import File, is_file
 from mipvrp.io.instances import read_draft
 from mipvrp.io.options import begin, checked_options, complete
-from mipvrp.io.paths import File, is_file
 from mipvrp.model.instance import Instance
 
 Source = Instance | File

@@ -1,1 +1,1 @@
-"""File formats, one module each."""
+"""Instances from files and to files. The folders hold the formats, and what they share."""

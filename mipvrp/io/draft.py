@@ -9,7 +9,7 @@ import numpy as np
 
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError, PartError, UnsupportedError
-from mipvrp.io.backhauls import Backhauls
+from mipvrp.io.benchmarks.backhauls import Backhauls
 from mipvrp.io.tables.account import Account
 from mipvrp.model.instance import Customer, Depot, Instance, Link, Shipment, VehicleType
 

@@ -7,22 +7,22 @@ from typing import Any
 
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
-from mipvrp.io.atomic import atomic_write
+from mipvrp.io.benchmarks.li_lim import render_li_lim
+from mipvrp.io.benchmarks.numeric_formats import parse_numeric
+from mipvrp.io.benchmarks.solomon import looks_like_solomon, parse_solomon, render_solomon
+from mipvrp.io.benchmarks.vrplib.document import looks_like_vrplib
+from mipvrp.io.benchmarks.vrplib.reader import parse_vrplib
+from mipvrp.io.benchmarks.vrplib.writer import render_vrplib
 from mipvrp.io.draft import Draft
-from mipvrp.io.json_document import looks_like_json
+from mipvrp.io.files.atomic import atomic_write
+from mipvrp.io.files.json_document import looks_like_json
+from mipvrp.io.files.paths import File, output_suffix
+from mipvrp.io.files.text import Text, located
 from mipvrp.io.json_instance import parse_json, render_json
-from mipvrp.io.li_lim import render_li_lim
-from mipvrp.io.numeric_formats import parse_numeric
-from mipvrp.io.paths import File, output_suffix
-from mipvrp.io.solomon import looks_like_solomon, parse_solomon, render_solomon
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.choices import check_sheet, spelling_of
-from mipvrp.io.tables.files import find_table, read_content
-from mipvrp.io.tables.stops import parse_stops, stop_headings
-from mipvrp.io.text import Text, located
-from mipvrp.io.vrplib.document import looks_like_vrplib
-from mipvrp.io.vrplib.reader import parse_vrplib
-from mipvrp.io.vrplib.writer import render_vrplib
+from mipvrp.io.tables.instance.stops import parse_stops, stop_headings
+from mipvrp.io.tables.layout.files import find_table, read_content
 from mipvrp.model.instance import Instance
 
 logger = logging.getLogger(__name__)

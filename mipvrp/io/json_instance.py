@@ -10,11 +10,11 @@ import numpy as np
 
 from mipvrp.basics import checks
 from mipvrp.basics.arrays import Floats
-from mipvrp.io import limits
 from mipvrp.io.draft import Draft
-from mipvrp.io.json_document import Node
-from mipvrp.io.numerals import tidy
-from mipvrp.io.text import Text
+from mipvrp.io.files import limits
+from mipvrp.io.files.json_document import Node
+from mipvrp.io.files.numerals import tidy
+from mipvrp.io.files.text import Text
 from mipvrp.model.geometry import METRICS, ROUNDINGS
 from mipvrp.model.instance import Customer, Depot, Instance, Link, Shipment, VehicleType
 

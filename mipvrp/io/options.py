@@ -11,11 +11,11 @@ import numpy as np
 from mipvrp.basics import checks
 from mipvrp.basics.arrays import Floats
 from mipvrp.basics.errors import InputError
-from mipvrp.io import limits
+from mipvrp.io.benchmarks.vrplib.distances import LAYOUTS
 from mipvrp.io.draft import Draft
-from mipvrp.io.paths import is_file
+from mipvrp.io.files import limits
+from mipvrp.io.files.paths import is_file
 from mipvrp.io.tables.account import Account
-from mipvrp.io.tables.cells.units import KILOMETRE, MINUTE
 from mipvrp.io.tables.choices import (
     account_for,
     check_all_found,
@@ -25,14 +25,14 @@ from mipvrp.io.tables.choices import (
     checked_sheets,
     spelling_of,
 )
-from mipvrp.io.tables.fleet import capacity_quantities, fleet_headings, set_fleet
-from mipvrp.io.tables.matrix import namings_of, parse_matrix
-from mipvrp.io.tables.matrix_layouts import arc_headings, is_list
-from mipvrp.io.tables.plausibility import check_plausible
-from mipvrp.io.tables.sources import file_table, frame_table, is_frame, records_table
-from mipvrp.io.tables.speeds import is_on_earth, model_speed
-from mipvrp.io.tables.table import Row
-from mipvrp.io.vrplib.distances import LAYOUTS
+from mipvrp.io.tables.instance.fleet import capacity_quantities, fleet_headings, set_fleet
+from mipvrp.io.tables.instance.matrix import namings_of, parse_matrix
+from mipvrp.io.tables.instance.matrix_layouts import arc_headings, is_list
+from mipvrp.io.tables.instance.plausibility import check_plausible
+from mipvrp.io.tables.layout.sources import file_table, frame_table, is_frame, records_table
+from mipvrp.io.tables.layout.table import Row
+from mipvrp.io.tables.values.speeds import is_on_earth, model_speed
+from mipvrp.io.tables.values.units import KILOMETRE, MINUTE
 from mipvrp.model.geometry import ROUNDINGS
 from mipvrp.model.goods import part, parts
 from mipvrp.model.instance import Instance, VehicleType

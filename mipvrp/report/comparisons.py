@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from mipvrp.report.layout import UNKNOWN, counted, fields, notes, number, paragraphs, percent, printable, table
 
 if TYPE_CHECKING:
-    from mipvrp.io.study_file import StudyRecord
+    from mipvrp.io.stores.study_file import StudyRecord
     from mipvrp.studies.rows import StudySummary
     from mipvrp.studies.study import Study
     from mipvrp.workflows.gap import GapEntry, GapReport

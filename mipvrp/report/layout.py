@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from mipvrp.io.safe_text import printable as printable
+from mipvrp.io.files.safe_text import printable as printable
 
 UNKNOWN = "-"
 

@@ -9,8 +9,8 @@ from typing import Unpack
 
 from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
-from mipvrp.io.given_plans import Routes, as_plan, check_plan, with_reading
-from mipvrp.io.paths import File, check_not_input, checked_paths, is_file
+from mipvrp.io.files.paths import File, check_not_input, checked_paths, is_file
+from mipvrp.io.plans.given_plans import Routes, as_plan, check_plan, with_reading
 from mipvrp.model.runs.result import Result, result_of
 from mipvrp.model.runs.run import Run, proof_tolerance
 from mipvrp.model.verification.verifier import Verification

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from typing import Any
 
-from mipvrp.io.safe_text import csv_content, csv_text
+from mipvrp.io.files.safe_text import csv_content, csv_text
 from mipvrp.model.instance import Instance
 from mipvrp.model.runs.result import Result
 from mipvrp.model.units import DAY, clock_time, whole_minutes

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from mipvrp.basics.checks import choice, listed, named, of_type
 from mipvrp.basics.errors import InputError, UnsupportedError
-from mipvrp.io.atomic import atomic_write
-from mipvrp.io.paths import File, checked_path, output_suffix
-from mipvrp.io.sol import check_sol_holds, render_sol
-from mipvrp.io.solutions import solution_json
-from mipvrp.io.text import located
+from mipvrp.io.files.atomic import atomic_write
+from mipvrp.io.files.paths import File, checked_path, output_suffix
+from mipvrp.io.files.text import located
+from mipvrp.io.plans.sol import check_sol_holds, render_sol
+from mipvrp.io.plans.solutions import solution_json
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.result import Result

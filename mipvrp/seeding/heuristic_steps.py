@@ -16,7 +16,7 @@ from mipvrp.heuristics.genetic.improved import ImprovedEvolution
 from mipvrp.heuristics.genetic.settings import Settings
 from mipvrp.heuristics.search import memory, pyvrp_search
 from mipvrp.heuristics.search.searcher import HOT, WARM, Searcher
-from mipvrp.io.given_plans import as_solution
+from mipvrp.io.plans.given_plans import as_solution
 from mipvrp.model.goods import part
 from mipvrp.model.verification.verifier import check_solution
 from mipvrp.seeding.heuristic_names import INSERTION, name_of

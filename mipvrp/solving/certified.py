@@ -7,8 +7,8 @@ from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.certificates.document import MOST_BYTES
 from mipvrp.certificates.problem import check_scope
 from mipvrp.exact.certifying import Recorder
-from mipvrp.io.atomic import atomic_write
-from mipvrp.io.paths import File
+from mipvrp.io.files.atomic import atomic_write
+from mipvrp.io.files.paths import File
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.result import Result
 from mipvrp.model.runs.run import Run

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from mipvrp.basics.errors import InputError
-from mipvrp.io.paths import File
-from mipvrp.io.pool_file import write_pool
+from mipvrp.io.files.paths import File
+from mipvrp.io.stores.pool_file import write_pool
 from mipvrp.model.pools.pool import RoutePool, merge_leading
 from mipvrp.model.runs.run import Incumbent, Run
 from mipvrp.model.solution import Route

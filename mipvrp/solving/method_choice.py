@@ -11,8 +11,8 @@ from mipvrp.basics.checks import choice, flag, named
 from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.basics.keywords import keyword_group
 from mipvrp.instances.read import Source
-from mipvrp.io.paths import File
-from mipvrp.io.pool_file import as_pool
+from mipvrp.io.files.paths import File
+from mipvrp.io.stores.pool_file import as_pool
 from mipvrp.model.objective import Objective
 from mipvrp.model.pools.pool import RoutePool
 from mipvrp.model.runs.run import Run

@@ -9,8 +9,8 @@ import numpy as np
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.basics.errors import InputError
-from mipvrp.io.safe_text import printable
-from mipvrp.io.study_file import StudyRecord
+from mipvrp.io.files.safe_text import printable
+from mipvrp.io.stores.study_file import StudyRecord
 from mipvrp.runtime.isolation import Failure, isolated
 from mipvrp.studies.rows import StudyRun
 

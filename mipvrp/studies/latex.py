@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from mipvrp.io.safe_text import printable
+from mipvrp.io.files.safe_text import printable
 from mipvrp.studies.rows import StudySummary
 
 _ESCAPES = str.maketrans(

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from mipvrp.basics.errors import InputError
-from mipvrp.io.paths import File
-from mipvrp.io.study_file import StudyRecord, read_study, write_study
+from mipvrp.io.files.paths import File
+from mipvrp.io.stores.study_file import StudyRecord, read_study, write_study
 
 logger = logging.getLogger(__name__)
 

@@ -3,10 +3,10 @@
 from dataclasses import asdict, dataclass, fields
 from typing import TYPE_CHECKING, Any
 
-from mipvrp.io.atomic import atomic_write
-from mipvrp.io.paths import File, output_suffix
-from mipvrp.io.safe_text import csv_content, csv_text
-from mipvrp.io.study_file import StudyRecord
+from mipvrp.io.files.atomic import atomic_write
+from mipvrp.io.files.paths import File, output_suffix
+from mipvrp.io.files.safe_text import csv_content, csv_text
+from mipvrp.io.stores.study_file import StudyRecord
 from mipvrp.studies.gap_plot import PICTURE_SUFFIXES, gap_curves, picture
 from mipvrp.studies.latex import latex_table
 from mipvrp.studies.rows import StudyRun, StudySummary

@@ -11,7 +11,7 @@ from typing import Any
 from mipvrp.basics.checks import identifier, named, shown
 from mipvrp.basics.errors import InputError
 from mipvrp.instances.read import Source, read
-from mipvrp.io.paths import File, is_file
+from mipvrp.io.files.paths import File, is_file
 from mipvrp.model.fingerprint import fingerprint
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from statistics import fmean
 
-from mipvrp.io.study_file import StudyRecord
+from mipvrp.io.stores.study_file import StudyRecord
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import gap_to
 from mipvrp.studies.references import Reference

@@ -11,9 +11,9 @@ from mipvrp.basics.checks import listed, shown
 from mipvrp.basics.errors import InputError
 from mipvrp.basics.keywords import keyword_group, shows_keywords
 from mipvrp.instances.read import ReadOptions
-from mipvrp.io.atomic import sole_writer
-from mipvrp.io.paths import File, output_suffix
-from mipvrp.io.study_file import StudyRecord
+from mipvrp.io.files.atomic import sole_writer
+from mipvrp.io.files.paths import File, output_suffix
+from mipvrp.io.stores.study_file import StudyRecord
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.result import Result, result_of

@@ -18,9 +18,9 @@ from mipvrp.formulations.search.selection import METHODS, check_model
 from mipvrp.formulations.set_partitioning import SetPartitioning
 from mipvrp.formulations.solvers.session import Budget
 from mipvrp.instances.read import Source
-from mipvrp.io.given_plans import Routes, as_solution
-from mipvrp.io.paths import File
-from mipvrp.io.pool_file import as_pool
+from mipvrp.io.files.paths import File
+from mipvrp.io.plans.given_plans import Routes, as_solution
+from mipvrp.io.stores.pool_file import as_pool
 from mipvrp.model.pools.pool import RoutePool
 from mipvrp.model.runs.result import Result, result_of
 from mipvrp.model.runs.run import Run

@@ -10,7 +10,7 @@ from mipvrp.certificates.checker import CertificateVerdict, judge
 from mipvrp.certificates.document import read_certificate
 from mipvrp.certificates.problem import Refuted
 from mipvrp.instances.read import ReadOptions, Source, read
-from mipvrp.io.paths import File, checked_path
+from mipvrp.io.files.paths import File, checked_path
 
 
 @shows_keywords

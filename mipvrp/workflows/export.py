@@ -7,8 +7,8 @@ from typing import Unpack
 
 from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
-from mipvrp.io.atomic import atomic_write
-from mipvrp.io.paths import File, check_not_input, output_suffix
+from mipvrp.io.files.atomic import atomic_write
+from mipvrp.io.files.paths import File, check_not_input, output_suffix
 from mipvrp.model.pools.pool import RoutePool
 from mipvrp.runtime.options import ProblemOptions
 from mipvrp.workflows.build_model import EditableModel, build_model

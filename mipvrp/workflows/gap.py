@@ -13,8 +13,8 @@ from mipvrp.basics.checks import listed
 from mipvrp.basics.errors import InputError
 from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
-from mipvrp.io.given_plans import Routes, as_plan, check_plan
-from mipvrp.io.paths import File, is_file
+from mipvrp.io.files.paths import File, is_file
+from mipvrp.io.plans.given_plans import Routes, as_plan, check_plan
 from mipvrp.io.plans.plan import Plan
 from mipvrp.io.plans.pyvrp_plan import is_pyvrp_solution
 from mipvrp.model.objective import Objective

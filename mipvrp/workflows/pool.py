@@ -15,8 +15,8 @@ from mipvrp.basics.checks import listed, named, of_type, optional
 from mipvrp.basics.errors import InputError
 from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
-from mipvrp.io.paths import File, check_not_input, is_file, output_suffix
-from mipvrp.io.pool_file import FORMAT, read_pool, write_pool
+from mipvrp.io.files.paths import File, check_not_input, is_file, output_suffix
+from mipvrp.io.stores.pool_file import FORMAT, read_pool, write_pool
 from mipvrp.model.instance import Instance
 from mipvrp.model.pools.pool import RoutePool, header_of
 from mipvrp.model.runs.run import Run

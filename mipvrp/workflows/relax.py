@@ -11,8 +11,8 @@ from mipvrp.basics.arrays import Floats
 from mipvrp.basics.keywords import shows_keywords
 from mipvrp.exact.relaxation import Relaxed, pricing_context, solve_relaxation
 from mipvrp.instances.read import Source
-from mipvrp.io.paths import File
-from mipvrp.io.pool_file import as_pool
+from mipvrp.io.files.paths import File
+from mipvrp.io.stores.pool_file import as_pool
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.duals import Duals
 from mipvrp.model.pools.pool import RoutePool

@@ -8,8 +8,8 @@ from typing import Unpack
 from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
-from mipvrp.io.given_plans import Routes, as_plan, check_plan
-from mipvrp.io.paths import File, check_not_input, check_writable, checked_path
+from mipvrp.io.files.paths import File, check_not_input, check_writable, checked_path
+from mipvrp.io.plans.given_plans import Routes, as_plan, check_plan
 from mipvrp.model.runs.result import Result
 from mipvrp.model.runs.run import Run
 from mipvrp.runtime.options import checked_number

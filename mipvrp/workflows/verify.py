@@ -4,8 +4,8 @@ from typing import Unpack
 
 from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
-from mipvrp.io.given_plans import Routes, as_plan, check_plan, with_reading
-from mipvrp.io.paths import File
+from mipvrp.io.files.paths import File
+from mipvrp.io.plans.given_plans import Routes, as_plan, check_plan, with_reading
 from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.model.verification.verifier import Verification
 from mipvrp.runtime.options import ProblemOptions, RuleOptions, check_names, only

@@ -11,7 +11,7 @@ from functools import partial
 import pytest
 
 import mipvrp
-from mipvrp.io.study_file import read_study
+from mipvrp.io.stores.study_file import read_study
 from mipvrp.runtime.isolation import Failure, isolated
 
 from support.command import COMMAND, call, finish, spawn, started, wait_for

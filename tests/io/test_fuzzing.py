@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mipvrp import InputError, read
+from mipvrp.io.benchmarks.vrplib.writer import render_vrplib
 from mipvrp.io.json_instance import render_json
-from mipvrp.io.solutions import read_plan
-from mipvrp.io.vrplib.writer import render_vrplib
+from mipvrp.io.plans.solutions import read_plan
 from mipvrp.model.objective import Objective
 from mipvrp.model.verification.verifier import check_solution
 

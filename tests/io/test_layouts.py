@@ -6,7 +6,7 @@ import pytest
 
 import mipvrp
 from mipvrp import InputError
-from mipvrp.io import limits
+from mipvrp.io.files import limits
 
 from support.files import refusal
 from support.tables import HEADER, ROWS, VAN, day, notes, plain_day, problem, read_rows, xlsx_file

@@ -5,7 +5,7 @@ import pytest
 import vrplib
 
 from mipvrp import Customer, Depot, InputError, Instance, Link, Route, VehicleType, write
-from mipvrp.io.solutions import read_plan
+from mipvrp.io.plans.solutions import read_plan
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.result import result_of
 from mipvrp.model.runs.run import Limits, Run

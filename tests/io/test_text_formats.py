@@ -4,7 +4,7 @@ from math import inf
 import pytest
 
 from mipvrp import read
-from mipvrp.io import limits
+from mipvrp.io.files import limits
 
 from support.data import INSTANCES
 from support.files import refusal, saved

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import mipvrp
 from mipvrp import Customer, Depot, InputError, Instance, UnsupportedError, VehicleType, convert, read
 from mipvrp.cli.main import main
-from mipvrp.io.atomic import atomic_write
+from mipvrp.io.files.atomic import atomic_write
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Solution
 from mipvrp.model.verification.verifier import check_solution

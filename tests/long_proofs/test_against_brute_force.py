@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import mipvrp
-from mipvrp.io.checkpoint_file import read_checkpoint
+from mipvrp.io.stores.checkpoint_file import read_checkpoint
 
 from support.data import INSTANCES
 from support.engine import EXAMPLES, SEEDS

@@ -13,7 +13,7 @@ import pytest
 
 import mipvrp
 from mipvrp import InputError, UnsupportedError, arcs
-from mipvrp.io.checkpoint_file import read_checkpoint
+from mipvrp.io.stores.checkpoint_file import read_checkpoint
 
 from support.command import COMMAND, call, finish, started, wait_for
 from support.data import INSTANCES
@@ -239,7 +239,7 @@ def test_nodes_abandoned_for_lack_of_memory_get_another_try(state):
 def test_a_failed_write_costs_neither_the_answer_nor_the_old_file(state):
     stopped(state)
     content = state.read_bytes()
-    with patch("mipvrp.io.atomic.os.fsync", side_effect=OSError(28, "No space left on device")):
+    with patch("mipvrp.io.files.atomic.os.fsync", side_effect=OSError(28, "No space left on device")):
         result = mipvrp.solve(SMALL, checkpoint=state)
     assert (result.status, state.read_bytes()) == ("optimal", content)
     assert result.notes[-1] == f"The checkpoint is not up to date: {state}: cannot write: No space left on device"

@@ -12,7 +12,7 @@ import pytest
 
 import mipvrp
 from mipvrp import InputError, arcs
-from mipvrp.io.checkpoint_file import read_checkpoint
+from mipvrp.io.stores.checkpoint_file import read_checkpoint
 
 from support.command import PATIENCE, call, wait_for
 from support.long_proofs import COLD, TUNINGS, ThreadCluster, assert_ends_at, tuned

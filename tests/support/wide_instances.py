@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 
 from mipvrp import Depot, Shipment
-from mipvrp.io.backhauls import Backhauls
+from mipvrp.io.benchmarks.backhauls import Backhauls
 
 from support.random_instances import random_instance
 

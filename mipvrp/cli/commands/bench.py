@@ -11,7 +11,7 @@ from mipvrp.cli import options
 from mipvrp.cli.answers import ANSWER, INTERRUPTED, NO_ANSWER, emit
 
 if TYPE_CHECKING:
-    from mipvrp.io.study_file import StudyRecord
+    from mipvrp.io.stores.study_file import StudyRecord
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -38,7 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from mipvrp.io.paths import check_not_input, output_suffix
+    from mipvrp.io.files.paths import check_not_input, output_suffix
     from mipvrp.report.comparisons import record_text, study_text
     from mipvrp.studies.gap_plot import PICTURE_SUFFIXES
 

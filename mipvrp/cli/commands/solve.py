@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from mipvrp.io.paths import check_distinct
+    from mipvrp.io.files.paths import check_distinct
 
     own = [("--certificate", arguments.certificate), ("--checkpoint", arguments.checkpoint)]
     check_distinct([*own, *(("-o", path) for path in arguments.output or ())])

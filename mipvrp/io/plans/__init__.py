@@ -1,1 +1,1 @@
-"""Routes as other tools and dispatchers write them: by ids, as tours, and in tables."""
+"""Routes as users give them: as JSON, .sol files, tours, lists and tables."""

@@ -9,12 +9,12 @@ from itertools import pairwise
 
 from mipvrp.basics.checks import finite, shown
 from mipvrp.basics.errors import InputError
+from mipvrp.io.files.text import located
 from mipvrp.io.plans.columns import ORDINAL, Column, PlanColumns
 from mipvrp.io.plans.places import loosely
-from mipvrp.io.tables.cells.times import parse_moment
+from mipvrp.io.tables.layout.table import Row, Table, as_text, is_numeral
 from mipvrp.io.tables.roles.headings import has_word
-from mipvrp.io.tables.table import Row, Table, as_text, is_numeral
-from mipvrp.io.text import located
+from mipvrp.io.tables.values.times import parse_moment
 from mipvrp.model.units import DAY
 
 _NO_ROUTE = ("-", "none", "n/a", "skipped", "unassigned", "unplanned", "not planned")

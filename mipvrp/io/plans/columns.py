@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
 from mipvrp.io.plans.places import Directory, loosely
+from mipvrp.io.tables.layout.table import Row, Table, as_text
 from mipvrp.io.tables.roles.headings import PLAN, STOPS, words
-from mipvrp.io.tables.table import Row, Table, as_text
 from mipvrp.model.instance import Instance
 
 _OWN_HEADER = ["route", "vehicle_type", "stop", "kind", "id", "arrival", "start", "departure", "delivery"]

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import TypeGuard
 
 from mipvrp.basics.errors import InputError
+from mipvrp.io.files.text import located
 from mipvrp.io.plans.places import Directory, route_through, with_reloads
 from mipvrp.io.plans.plan import Plan
-from mipvrp.io.text import located
 from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Route, Solution
 

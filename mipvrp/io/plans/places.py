@@ -9,7 +9,7 @@ from itertools import chain, groupby
 
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
-from mipvrp.io.text import visible
+from mipvrp.io.files.text import visible
 from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Route, with_trips
 

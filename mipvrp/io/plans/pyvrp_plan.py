@@ -5,8 +5,8 @@ from itertools import count, groupby
 from typing import Any
 
 from mipvrp.basics.errors import InputError
+from mipvrp.io.files.text import located
 from mipvrp.io.plans.plan import Plan
-from mipvrp.io.text import located
 from mipvrp.model.instance import Instance, number_of
 from mipvrp.model.solution import Route, Solution, with_trips
 

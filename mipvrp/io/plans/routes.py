@@ -9,14 +9,14 @@ from itertools import pairwise
 from mipvrp.basics import checks
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
+from mipvrp.io.files.text import located
 from mipvrp.io.plans.calls import Call, Key, calls_by_route, in_order
 from mipvrp.io.plans.columns import PlanColumns, find_columns, is_own
 from mipvrp.io.plans.places import loosely, route_through
 from mipvrp.io.plans.plan import Plan
-from mipvrp.io.tables.cells.units import unit_of
+from mipvrp.io.tables.layout.table import Table
 from mipvrp.io.tables.roles.headings import stated_unit
-from mipvrp.io.tables.table import Table
-from mipvrp.io.text import located
+from mipvrp.io.tables.values.units import unit_of
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Route, Solution

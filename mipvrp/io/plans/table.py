@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
+from mipvrp.io.files.text import Text
 from mipvrp.io.plans.columns import count_headings, is_own
 from mipvrp.io.plans.plan import Plan
 from mipvrp.io.plans.routes import plan_of_table
-from mipvrp.io.tables.files import find_table
+from mipvrp.io.tables.layout.files import find_table
+from mipvrp.io.tables.layout.table import MERGED, Spelling, Table
+from mipvrp.io.tables.layout.workbook import Workbook
 from mipvrp.io.tables.roles.headings import has_word
-from mipvrp.io.tables.table import MERGED, Spelling, Table
-from mipvrp.io.tables.workbook import Workbook
-from mipvrp.io.text import Text
 from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Solution
 

@@ -5,8 +5,8 @@ from itertools import groupby
 
 from mipvrp.basics import checks
 from mipvrp.basics.errors import InputError, UnsupportedError
+from mipvrp.io.files.text import Text
 from mipvrp.io.plans.plan import Plan, StatedCost
-from mipvrp.io.text import Text
 from mipvrp.model.given_routes import index
 from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Route, Solution

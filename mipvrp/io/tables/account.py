@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
-from mipvrp.io.tables.cells.units import MINUTE, Unit, units_spelled
-from mipvrp.io.tables.doubts import Doubt
-from mipvrp.io.tables.table import Table
+from mipvrp.io.tables.layout.table import Table
+from mipvrp.io.tables.values.doubts import Doubt
+from mipvrp.io.tables.values.units import MINUTE, Unit, units_spelled
 from mipvrp.model.reading import Reading
 
 logger = logging.getLogger(__name__)

@@ -7,9 +7,9 @@ from mipvrp.basics import checks
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.account import Account
+from mipvrp.io.tables.layout.table import Spelling, Table, as_text
+from mipvrp.io.tables.layout.workbook import SUBJECTS, same_sheet
 from mipvrp.io.tables.roles.columns import checked_role
-from mipvrp.io.tables.table import Spelling, Table, as_text
-from mipvrp.io.tables.workbook import SUBJECTS, same_sheet
 
 
 def _texts(given: Any) -> list[str]:

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 
 from mipvrp.basics.errors import InputError, UnsupportedError
-from mipvrp.io.atomic import sole_writer
-from mipvrp.io.paths import File
+from mipvrp.io.files.atomic import sole_writer
+from mipvrp.io.files.paths import File
 from mipvrp.model.runs.result import Result
 from mipvrp.model.runs.run import Run
 from mipvrp.runtime.cluster import connected

@@ -1,1 +1,1 @@
-"""What the cells of a column mean: amounts with their units, times and coordinates."""
+"""Step 1: a file as rows of cells, whatever they are about."""

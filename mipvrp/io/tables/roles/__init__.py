@@ -1,1 +1,1 @@
-"""Which column plays which role, and what happens to the others."""
+"""Step 3: which column plays which role, and what happens to the others."""

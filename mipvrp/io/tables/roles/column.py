@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from mipvrp.basics.errors import InputError
+from mipvrp.io.tables.layout.table import NumberWithUnit, Row, Table, as_text, is_numeral
 from mipvrp.io.tables.roles.headings import Rank
-from mipvrp.io.tables.table import NumberWithUnit, Row, Table, as_text, is_numeral
 
 T = TypeVar("T")
 

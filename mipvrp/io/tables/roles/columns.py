@@ -8,9 +8,8 @@ from mipvrp.basics import checks
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.io.tables.account import Account, some
-from mipvrp.io.tables.cells.amounts import is_amount
-from mipvrp.io.tables.cells.units import unit_of, units_spelled
-from mipvrp.io.tables.header import Headings
+from mipvrp.io.tables.layout.header import Headings
+from mipvrp.io.tables.layout.table import Row, Table, as_text, is_numeral
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.headings import (
     ARCS,
@@ -24,7 +23,8 @@ from mipvrp.io.tables.roles.headings import (
     words,
 )
 from mipvrp.io.tables.roles.kinds import fits
-from mipvrp.io.tables.table import Row, Table, as_text, is_numeral
+from mipvrp.io.tables.values.amounts import is_amount
+from mipvrp.io.tables.values.units import unit_of, units_spelled
 
 _TABLES = {vocabulary.name: vocabulary for vocabulary in (STOPS, FLEET, ARCS)}
 

@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from mipvrp.io.tables.cells.units import states_no_unit, unaccented, unit_of, units_spelled
+from mipvrp.io.tables.values.units import states_no_unit, unaccented, unit_of, units_spelled
 
 _LONGEST = 200
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from typing import Any
 
 from mipvrp.basics.errors import InputError
-from mipvrp.io.tables.cells.amounts import is_amount
-from mipvrp.io.tables.cells.coordinates import parse_degrees, parse_pair
-from mipvrp.io.tables.cells.times import Moment, parse_duration, parse_moment, parse_window
-from mipvrp.io.tables.cells.units import unit_of
+from mipvrp.io.tables.layout.table import MERGED, UNCALCULATED, Table, as_text, is_mark
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.headings import Rank, has_word
-from mipvrp.io.tables.table import MERGED, UNCALCULATED, Table, as_text, is_mark
+from mipvrp.io.tables.values.amounts import is_amount
+from mipvrp.io.tables.values.coordinates import parse_degrees, parse_pair
+from mipvrp.io.tables.values.times import Moment, parse_duration, parse_moment, parse_window
+from mipvrp.io.tables.values.units import unit_of
 
 _SAMPLE = 200
 

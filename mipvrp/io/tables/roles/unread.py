@@ -7,13 +7,13 @@ from itertools import pairwise
 
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
-from mipvrp.io.tables.cells.amounts import is_amount, split_unit
-from mipvrp.io.tables.cells.units import unit_of
+from mipvrp.io.tables.layout.table import as_text, is_mark, is_numeral
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.columns import Roles, column_flag, ignore_flag
 from mipvrp.io.tables.roles.headings import Rank, has_word, name_and_unit, stated_unit, words
 from mipvrp.io.tables.roles.kinds import fits, is_clock_time
-from mipvrp.io.tables.table import as_text, is_mark, is_numeral
+from mipvrp.io.tables.values.amounts import is_amount, split_unit
+from mipvrp.io.tables.values.units import unit_of
 
 _WINDOW_ROLES = ("earliest", "latest", "window")
 _SECOND = re.compile(r"(?<!\d)[2-9](?!\d)|second|2nd|zweite[sr]?", re.IGNORECASE)

@@ -1,0 +1,1 @@
+"""The formats in which benchmark instances are published."""

@@ -1,0 +1,62 @@
+"""A solution in any of the forms that users give, and the verdict on it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from mipvrp.io.files.paths import File, is_file
+from mipvrp.io.plans.lists import is_list_of_ids, plan_of_ids, plan_of_numbers
+from mipvrp.io.plans.plan import Plan, StatedCost
+from mipvrp.io.plans.pyvrp_plan import is_pyvrp_solution, plan_of_pyvrp
+from mipvrp.io.plans.solutions import read_plan
+from mipvrp.model.given_routes import checked_routes
+from mipvrp.model.instance import Instance
+from mipvrp.model.objective import Objective
+from mipvrp.model.runs.result import Result
+from mipvrp.model.runs.run import proof_tolerance
+from mipvrp.model.side_constraints.rulebook import Rules
+from mipvrp.model.solution import Route, Solution
+from mipvrp.model.verification.verifier import Verification, check_solution
+
+Routes = Result | Iterable[Route | Sequence[int] | Sequence[str]]
+
+
+def as_plan(given: Routes | File, instance: Instance, encoding: str | None = None) -> Plan:
+    """Any of the forms in which users give a solution."""
+    if is_file(given):
+        return read_plan(given, instance, encoding)
+    if isinstance(given, Result | Solution):
+        return Plan(Solution(given.routes))
+    if is_pyvrp_solution(given):
+        return plan_of_pyvrp(instance, given)
+    if is_list_of_ids(given):
+        return plan_of_ids(instance, given)
+    return plan_of_numbers(instance, list(checked_routes(given)))
+
+
+def as_solution(given: Routes | File, instance: Instance) -> Solution:
+    """The routes alone."""
+    return as_plan(given, instance).solution
+
+
+def check_plan(instance: Instance, plan: Plan, objective: Objective, rules: Rules) -> Verification:
+    """The verdict, with how the plan was read and the notes on it."""
+    verdict = rules.judged(check_solution(instance, plan.solution, objective, plan.names), plan.names)
+    remarks = _on_stated_cost(plan.stated, verdict.objective, objective.name, instance.rounding)
+    return replace(verdict, notes=(*plan.notes, *remarks), reading=plan.reading)
+
+
+def with_reading(instance: Instance, verdict: Verification) -> Verification:
+    """A verdict that also says how the instance was read."""
+    reading = instance.reading
+    return replace(verdict, notes=(*reading.notes, *verdict.notes), reading=(*reading.lines, *verdict.reading))
+
+
+def _on_stated_cost(stated: StatedCost | None, value: float | None, name: str, rounding: str) -> list[str]:
+    if stated is None or value is None or stated.objective not in (None, name):
+        return []
+    if abs(stated.value - value) <= stated.slack + min(proof_tolerance(value), 0.5):
+        return []
+    return [
+        f"{stated.source} states a cost of {stated.value:.12g}, but the recomputed {name} is {value:.12g}. "
+        f"It may have been made with other data, another objective, or another rounding than {rounding}."
+    ]

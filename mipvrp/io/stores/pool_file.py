@@ -1,0 +1,93 @@
+"""The `.pool` file: a NumPy `.npz` archive of a JSON header and the pool's arrays. It holds no pickle."""
+
+import json
+import zipfile
+from dataclasses import asdict, fields
+from typing import Any
+
+import numpy as np
+
+from mipvrp.basics.errors import InputError
+from mipvrp.io.files.atomic import atomic_write
+from mipvrp.io.files.paths import File, checked_path
+from mipvrp.model.instance import Instance
+from mipvrp.model.network.arcs import MATRIX
+from mipvrp.model.objective import Objective
+from mipvrp.model.pools.arrays import NO_LEG, PER_VISIT, PoolArrays, optional_arrays, stored
+from mipvrp.model.pools.pool import PoolHeader, RoutePool, header_of, restored
+from mipvrp.model.verification.verifier import TOLERANCE
+
+FORMAT = "mipvrp-pool/1"
+
+
+def write_pool(path: File, pool: RoutePool) -> None:
+    """Writes a pool atomically."""
+    header = {"format": FORMAT, **asdict(header_of(pool)), "sources": pool.sources}
+    with atomic_write(path) as file:
+        np.savez(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **stored(pool.arrays()))
+
+
+def read_pool(path: File, instance: Instance | None = None) -> RoutePool:
+    """Reads a pool. Raises InputError if it is damaged, or is not that of the given instance."""
+    checked_path(path)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            header, sources = _header(json.loads(_array(archive, "header").tobytes()))
+            names = [
+                each.name
+                for each in fields(PoolArrays)
+                if each.default is not None or f"{each.name}.npy" in archive.namelist()
+            ]
+            arrays = PoolArrays(**{name: _array(archive, name) for name in names})
+        _check(arrays, header.customers, len(sources))
+        if instance is not None:
+            header.check_instance(instance)
+            if optional_arrays(instance) != {"quantities", "reloads"}.intersection(names):
+                raise ValueError("its arrays are not those of its instance")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+    except Exception as error:  # Damage shows as any of a dozen kinds of error, from zipfile, numpy or json.
+        raise InputError(f"{path}: is not a route pool, or is damaged ({error})") from None
+    return restored(header, sources, arrays, instance)
+
+
+def as_pool(given: RoutePool | File, instance: Instance) -> RoutePool:
+    """A pool, or the one in a file. Raises InputError unless it is the instance's."""
+    if not isinstance(given, RoutePool):
+        return read_pool(given, instance)
+    header_of(given).check_instance(instance)
+    return given
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> Any:
+    with archive.open(f"{name}.npy") as member:
+        return np.lib.format.read_array(member, allow_pickle=False)
+
+
+def _header(data: dict[str, Any]) -> tuple[PoolHeader, list[str]]:
+    if data["format"] != FORMAT:
+        raise InputError(f"has the format {data['format']!r}; this version of mipvrp reads {FORMAT!r}")
+    objective = Objective(**data["objective"])
+    header = PoolHeader(str(data["name"]), str(data["fingerprint"]), int(data["customers"]), objective)
+    return header, [str(source) for source in data["sources"]]
+
+
+def _check(arrays: PoolArrays, customers: int, sources: int) -> None:
+    largest = np.finfo(float).max
+    ranges = {
+        "lengths": (1, customers),
+        "visits": (1, customers),
+        "sources": (0, sources - 1),
+        "links": (MATRIX, largest),
+        "quantities": (-TOLERANCE, largest),
+        **dict.fromkeys(("return_links", "reloads"), (NO_LEG, largest)),
+    }
+    for name, array in stored(arrays).items():
+        size = arrays.lengths.sum(dtype=np.int64) if name in PER_VISIT else arrays.lengths.size
+        if array.shape != (size,) or array.dtype != (np.float64 if name in ("costs", "quantities") else np.int32):
+            raise ValueError(f"its {name} have the wrong shape or type")
+        least, most = ranges.get(name, (0, largest))
+        if size and not least <= array.min().item() <= array.max().item() <= most:
+            raise ValueError(f"its {name} are out of range")

@@ -1,0 +1,90 @@
+"""Finding a table's header among the first rows, where it may take two of them."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import islice, zip_longest
+from typing import Any
+
+from mipvrp.io.files import limits
+from mipvrp.io.files.text import file_stem
+from mipvrp.io.tables.layout.table import MERGED, Row, Table, as_text, is_numeral
+from mipvrp.io.tables.values.units import states_no_unit, units_spelled
+
+# How well a row does as the header of the table that is looked for: the number of its headings that are known.
+Headings = Callable[[Row], int]
+
+_ROWS_TO_HEADER = 30
+
+
+def find_header(rows: Iterable[Row], headings: Headings) -> tuple[int, int]:
+    """The most headings in any of the first rows, and the position of the first row with that many."""
+    counts = [0 if row.is_blank else headings(row) for row in islice(rows, _ROWS_TO_HEADER)] or [0]
+    return max(counts), counts.index(max(counts))
+
+
+def table_from(name: str, rows: Iterator[Row], position: int, headings: Headings, of_arcs: bool) -> Table:
+    """The table whose header is the row at `position`, joined with a second row of headings or of units."""
+    above = list(islice(rows, position))
+    table = Table.of(name, next(rows), rows, file_stem(name), limits.SHEET_ROWS if of_arcs else limits.PLACES)
+    table.above = [row for row in above if not row.is_blank]
+    if of_arcs:
+        return table
+    if above and _only_words(above[-1]):
+        both = _joined(above[-1], table.header, headings)
+        # The row above may be a title, so it counts only if it completes the header.
+        if headings(both) > headings(table.header) or MERGED in table.header.cells:
+            table.header = both
+    if table.rows and _only_words(below := table.rows[0]):
+        both = _joined(table.header, below, headings)
+        gain = headings(both) - headings(table.header)
+        # An id may spell a unit, but its heading takes none.
+        if gain > 0 or (gain == 0 and _holds_units(below)):
+            table.header = both
+            del table.rows[0]
+    return table
+
+
+def _filled(row: Row) -> list[Any]:
+    return [cell for cell in row.cells if cell not in (None, MERGED)]
+
+
+def _only_words(row: Row) -> bool:
+    cells = _filled(row)
+    return any(cell is not None for cell in row.cells[1:]) and all(
+        isinstance(cell, str) and not is_numeral(cell) and (_is_unit(cell) or not cell[0].isdigit()) for cell in cells
+    )
+
+
+def _is_unit(cell: str) -> bool:
+    return bool(units_spelled(cell.strip("()[]")))
+
+
+def _holds_units(row: Row) -> bool:
+    cells = [cell.strip("()[]") for cell in _filled(row) if cell != "-"]
+    known = [cell for cell in cells if _is_unit(cell)]
+    # A stop may be called T or M, so the first column proves nothing.
+    stated = [cell for cell in known if not states_no_unit(cell) and cell != row.cells[0]]
+    return bool(stated) and 2 * len(known) >= len(cells)
+
+
+def _joined(upper: Row, lower: Row, headings: Headings) -> Row:
+    """One header from two rows. An upper heading also stands over the blank cells to its right."""
+
+    def known(cell: str) -> bool:
+        return bool(headings(Row("", [cell])))
+
+    tops, bottoms = ([as_text(None if cell == MERGED else cell) for cell in row.cells] for row in (upper, lower))
+    pairs, units = list(zip_longest(tops, bottoms, fillvalue="")), _holds_units(lower)
+    cells, group = [], ""
+    for (top, bottom), (next_top, next_bottom) in zip(pairs, [*pairs[1:], ("", "")], strict=True):
+        group = top or (group if bottom else "")
+        spans = not top or (not next_top and next_bottom)
+        if not group or not bottom:
+            cells.append(top or bottom)
+        elif (units and top) or (_is_unit(bottom) and not known(f"{group} {bottom}")):
+            cells.append(f"{group} ({bottom.strip('()[]')})")
+        elif spans and known(bottom) and not known(f"{group} {bottom}"):
+            cells.append(bottom)
+        else:
+            cells.append(f"{group} {bottom}")
+    return replace(upper, cells=[cell or None for cell in cells])
