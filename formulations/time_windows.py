@@ -13,7 +13,7 @@ from mipvrp.formulations.parts.each_vehicle import EachVehicle, enough_of_each
 from mipvrp.formulations.parts.groups import add_groups
 from mipvrp.formulations.parts.program import Program
 from mipvrp.formulations.parts.schedule import Times, limit_routes, may_wait
-from mipvrp.model.features import features
+from mipvrp.model.gate import features
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 

@@ -9,7 +9,7 @@ from mipvrp.heuristics.pareto_ga import ParetoGa
 from mipvrp.heuristics.roulette_ga import RouletteGa
 from mipvrp.heuristics.ship_hga import ShipHga
 from mipvrp.heuristics.sweep_ga import SweepGa
-from mipvrp.model.features import features
+from mipvrp.model.gate import features
 from mipvrp.model.instance import Instance
 
 Genetic = type[Algorithm[Any]]

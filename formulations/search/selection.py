@@ -10,7 +10,7 @@ from mipvrp.formulations import load_flow, set_partitioning, subtour_cuts, time_
 from mipvrp.formulations.parts import enumeration
 from mipvrp.formulations.search.size import arcs_of, check_size, room
 from mipvrp.formulations.solvers.pulp_solvers import find_solver
-from mipvrp.model.features import features, refuse, require
+from mipvrp.model.gate import features, refuse, require
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.objective import Objective

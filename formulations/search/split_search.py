@@ -15,7 +15,7 @@ from mipvrp.formulations.search.verified_search import Connect, Search, safe_bou
 from mipvrp.formulations.solvers.highs import Relaxation
 from mipvrp.formulations.solvers.session import Budget
 from mipvrp.formulations.split_deliveries import Pooled, SplitDeliveries
-from mipvrp.model.features import features
+from mipvrp.model.gate import features
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
 from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.runs.run import Run, proof_tolerance

@@ -12,7 +12,7 @@ from mipvrp.heuristics.search import memory
 from mipvrp.heuristics.search.problem import Problem
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Trip
-from mipvrp.model.features import require
+from mipvrp.model.gate import require
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.vehicle_limits import distance_limit

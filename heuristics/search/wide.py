@@ -3,7 +3,7 @@
 import numpy as np
 
 from mipvrp.kernels._search import Goods, Wide
-from mipvrp.model.features import features
+from mipvrp.model.gate import features
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import numbered_groups, per_vertex, shipment_ends, shipped
 from mipvrp.model.network.groups import companions

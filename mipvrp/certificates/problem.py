@@ -6,7 +6,7 @@ from math import ceil, floor, inf
 
 from mipvrp.certificates._labelling import Resource
 from mipvrp.certificates.document import RouteEntry
-from mipvrp.model.features import require
+from mipvrp.model.gate import require
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective

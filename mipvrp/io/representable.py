@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from mipvrp.basics.errors import UnsupportedError
-from mipvrp.model.features import features
+from mipvrp.model.gate import features
 from mipvrp.model.instance import Instance
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from mipvrp.exact.engine import branch_cut_price
 from mipvrp.exact.tuning import Tuning
 from mipvrp.heuristics.search.searcher import Searcher
-from mipvrp.model.features import features
+from mipvrp.model.gate import features
 from mipvrp.model.instance import Instance
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route

@@ -8,7 +8,7 @@ from dataclasses import replace
 from math import inf
 
 from mipvrp.basics.errors import InputError
-from mipvrp.model.features import features
+from mipvrp.model.gate import features
 from mipvrp.model.runs.run import Run
 from mipvrp.seeding.side_run import SideRun
 

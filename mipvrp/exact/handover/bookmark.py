@@ -1,9 +1,9 @@
 """Where a search stands, so that a later one can go on from there."""
 
-from mipvrp.basics.packed import Packed
 from mipvrp.exact.handover.frontiers import Outline, Unpacker, pack
 from mipvrp.exact.tree.frontier import Frontier
 from mipvrp.exact.tuning import Tuning
+from mipvrp.model.runs.packed import Packed
 from mipvrp.model.runs.run import Run
 
 SavedTree = tuple[Outline, Packed]

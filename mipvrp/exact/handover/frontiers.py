@@ -6,7 +6,6 @@ from hashlib import sha256
 
 import numpy as np
 
-from mipvrp.basics.packed import Packed, Packer
 from mipvrp.exact.handover.nodes import NodeReader, nodes_data
 from mipvrp.exact.handover.rows import quantity_data, quantity_from
 from mipvrp.exact.pricing.network import Network
@@ -14,6 +13,7 @@ from mipvrp.exact.stages import context_for
 from mipvrp.exact.tree.frontier import Frontier, Part
 from mipvrp.exact.tree.node import Node
 from mipvrp.exact.tuning import Tuning
+from mipvrp.model.runs.packed import Packed, Packer
 from mipvrp.model.runs.run import Run
 
 

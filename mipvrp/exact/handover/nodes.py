@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mipvrp.basics.arrays import Floats, Indices, Mask
-from mipvrp.basics.packed import Packed, Packer, Place
 from mipvrp.exact.context import Context
 from mipvrp.exact.handover.rows import constraint_data, constraint_from
 from mipvrp.exact.master.column_generation import Pricer
@@ -21,6 +20,7 @@ from mipvrp.exact.pricing.inspection import PoolPricer
 from mipvrp.exact.pricing.labelling import Effort, LabelPricer, LabelState
 from mipvrp.exact.pricing.ng_sets import Neighbourhoods
 from mipvrp.exact.tree.node import History, Node, Trial
+from mipvrp.model.runs.packed import Packed, Packer, Place
 
 T = TypeVar("T")
 

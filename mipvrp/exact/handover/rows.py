@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from mipvrp.basics.packed import Packed, Packer
 from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.tree.branching_candidates import ArcFlow, Flow, Quantity, Served
 from mipvrp.kernels._exact import ArcRow, FlowRow, RankOneRow
+from mipvrp.model.runs.packed import Packed, Packer
 
 _QUANTITIES: dict[str, type[Quantity]] = {"flow": Flow, "arc": ArcFlow, "served": Served}
 _NAMES = {kind: name for name, kind in _QUANTITIES.items()}

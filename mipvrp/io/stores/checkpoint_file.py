@@ -7,9 +7,9 @@ from hashlib import sha256
 from typing import BinaryIO
 
 from mipvrp.basics.errors import InputError
-from mipvrp.basics.packed import Packed
 from mipvrp.io.files.atomic import atomic_write
 from mipvrp.io.files.paths import File
+from mipvrp.model.runs.packed import Packed
 
 FORMAT = "mipvrp-checkpoint/1"
 _HEADER = "header.json"

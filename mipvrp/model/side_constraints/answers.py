@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.basics.packed import Packed, Packer, route_data, route_from
+from mipvrp.model.runs.packed import Packed, Packer, route_data, route_from
 from mipvrp.model.side_constraints.expressions import Legs
 from mipvrp.model.solution import Route
 

@@ -9,7 +9,7 @@ from math import fsum, inf, nan
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Ints, Mask
-from mipvrp.model.features import features
+from mipvrp.model.gate import features
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance, matrix_arcs
 from mipvrp.model.objective import Objective

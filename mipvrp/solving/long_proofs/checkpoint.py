@@ -11,11 +11,11 @@ from math import isclose
 from typing import Any
 
 from mipvrp.basics.errors import InputError
-from mipvrp.basics.packed import Packed, Packer, solution_data, solution_from
 from mipvrp.exact.handover.bookmark import Bookmark
 from mipvrp.exact.handover.frontiers import Outline
 from mipvrp.io.files.paths import File
 from mipvrp.io.stores.checkpoint_file import read_checkpoint, write_checkpoint
+from mipvrp.model.runs.packed import Packed, Packer, solution_data, solution_from
 from mipvrp.model.runs.run import Run
 from mipvrp.model.side_constraints.answers import pack_answers, unpack_answers
 from mipvrp.model.verification.verifier import check_solution

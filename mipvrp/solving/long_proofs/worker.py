@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mipvrp.basics.errors import InputError
-from mipvrp.basics.packed import Packed
 from mipvrp.exact.handover.frontiers import Outline, Unpacker, pack
 from mipvrp.exact.tree.search import Tree
 from mipvrp.exact.tuning import Tuning
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
+from mipvrp.model.runs.packed import Packed
 from mipvrp.model.runs.run import Incumbent, Limits, Run
 from mipvrp.model.side_constraints.answers import Answer
 from mipvrp.model.side_constraints.rulebook import Rules

@@ -13,7 +13,7 @@ from mipvrp.io.benchmarks.vrplib.keywords import VEHICLE_FIELDS
 from mipvrp.io.files import limits
 from mipvrp.io.files.numerals import numeral
 from mipvrp.io.representable import require_representable
-from mipvrp.model.features import features
+from mipvrp.model.gate import features
 from mipvrp.model.goods import parts
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.parts import span
