@@ -9,8 +9,8 @@ _NAMES = {
     "io.stores.study_file": ("StudyRecord",),
     "basics.errors": ("InputError", "UnsupportedError"),
     "model.instance": ("Customer", "Depot", "Instance", "Link", "Shipment", "VehicleType"),
-    "model.pools.pool": ("RoutePool",),
-    "model.pools.arrays": ("PoolArrays", "PooledRoute"),
+    "route_pools.pool": ("RoutePool",),
+    "route_pools.arrays": ("PoolArrays", "PooledRoute"),
     "model.runs.result": ("Result",),
     "model.side_constraints.expressions": ("Expression", "Rule", "arcs"),
     "model.side_constraints.flow": ("Flow",),
@@ -63,9 +63,6 @@ if TYPE_CHECKING:
     from mipvrp.model.instance import Link as Link
     from mipvrp.model.instance import Shipment as Shipment
     from mipvrp.model.instance import VehicleType as VehicleType
-    from mipvrp.model.pools.arrays import PoolArrays as PoolArrays
-    from mipvrp.model.pools.arrays import PooledRoute as PooledRoute
-    from mipvrp.model.pools.pool import RoutePool as RoutePool
     from mipvrp.model.runs.result import Result as Result
     from mipvrp.model.side_constraints.expressions import Expression as Expression
     from mipvrp.model.side_constraints.expressions import Rule as Rule
@@ -76,6 +73,9 @@ if TYPE_CHECKING:
     from mipvrp.model.verification.verifier import Verification as Verification
     from mipvrp.report.plot import plot as plot
     from mipvrp.report.writing import write as write
+    from mipvrp.route_pools.arrays import PoolArrays as PoolArrays
+    from mipvrp.route_pools.arrays import PooledRoute as PooledRoute
+    from mipvrp.route_pools.pool import RoutePool as RoutePool
     from mipvrp.runtime.progress import Progress as Progress
     from mipvrp.studies.rows import StudyRun as StudyRun
     from mipvrp.studies.rows import StudySummary as StudySummary

@@ -9,10 +9,10 @@ import numpy as np
 
 from mipvrp.basics.errors import InputError
 from mipvrp.io.files.paths import File
-from mipvrp.io.stores.pool_file import write_pool
-from mipvrp.model.pools.pool import RoutePool, merge_leading
 from mipvrp.model.runs.run import Incumbent, Run
 from mipvrp.model.solution import Route
+from mipvrp.route_pools.pool import RoutePool, merge_leading
+from mipvrp.route_pools.pool_file import write_pool
 from mipvrp.solving.pool_sources import Harvest
 
 logger = logging.getLogger(__name__)

@@ -12,12 +12,12 @@ from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.basics.keywords import keyword_group
 from mipvrp.instances.read import Source
 from mipvrp.io.files.paths import File
-from mipvrp.io.stores.pool_file import as_pool
 from mipvrp.model.objective import Objective
-from mipvrp.model.pools.pool import RoutePool
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route
 from mipvrp.model.verification.verifier import check_route
+from mipvrp.route_pools.pool import RoutePool
+from mipvrp.route_pools.pool_file import as_pool
 from mipvrp.runtime.options import RunOptions, check_names, only
 from mipvrp.runtime.run_setup import open_run
 from mipvrp.seeding.heuristic_names import Algorithms, warm_starts_in

@@ -14,11 +14,11 @@ from mipvrp.heuristics.catalogue import fitting
 from mipvrp.heuristics.search.variation import RouteMemory, vary
 from mipvrp.model.network.rule_rows import banned_arcs
 from mipvrp.model.objective import Objective
-from mipvrp.model.pools.pool import RoutePool, add_found
 from mipvrp.model.runs.run import Run
 from mipvrp.model.side_constraints.flow import legs_of
 from mipvrp.model.solution import Route
 from mipvrp.model.verification.verifier import check_route
+from mipvrp.route_pools.pool import RoutePool, add_found
 from mipvrp.seeding.heuristic_runs import search
 from mipvrp.seeding.lineup import Entrant, Lineup, Settings, lineup
 from mipvrp.seeding.warm_start import warm_start

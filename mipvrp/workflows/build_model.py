@@ -20,12 +20,12 @@ from mipvrp.formulations.solvers.session import Budget
 from mipvrp.instances.read import Source
 from mipvrp.io.files.paths import File
 from mipvrp.io.plans.given_plans import Routes, as_solution
-from mipvrp.io.stores.pool_file import as_pool
-from mipvrp.model.pools.pool import RoutePool
 from mipvrp.model.runs.result import Result, result_of
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verification.verifier import check_solution
+from mipvrp.route_pools.pool import RoutePool
+from mipvrp.route_pools.pool_file import as_pool
 from mipvrp.runtime.options import ProblemOptions
 from mipvrp.runtime.progress import Callback
 from mipvrp.runtime.run_setup import open_run, read_problem, why_stopped

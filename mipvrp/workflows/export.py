@@ -9,7 +9,7 @@ from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
 from mipvrp.io.files.atomic import atomic_write
 from mipvrp.io.files.paths import File, check_not_input, output_suffix
-from mipvrp.model.pools.pool import RoutePool
+from mipvrp.route_pools.pool import RoutePool
 from mipvrp.runtime.options import ProblemOptions
 from mipvrp.workflows.build_model import EditableModel, build_model
 

@@ -16,10 +16,10 @@ from mipvrp.basics.errors import InputError
 from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
 from mipvrp.io.files.paths import File, check_not_input, is_file, output_suffix
-from mipvrp.io.stores.pool_file import FORMAT, read_pool, write_pool
 from mipvrp.model.instance import Instance
-from mipvrp.model.pools.pool import RoutePool, header_of
 from mipvrp.model.runs.run import Run
+from mipvrp.route_pools.pool import RoutePool, header_of
+from mipvrp.route_pools.pool_file import FORMAT, read_pool, write_pool
 from mipvrp.runtime.isolation import Failure
 from mipvrp.runtime.options import RunOptions, checked_count
 from mipvrp.runtime.parallel import open_workers

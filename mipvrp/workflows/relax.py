@@ -12,13 +12,13 @@ from mipvrp.basics.keywords import shows_keywords
 from mipvrp.exact.relaxation import Relaxed, pricing_context, solve_relaxation
 from mipvrp.instances.read import Source
 from mipvrp.io.files.paths import File
-from mipvrp.io.stores.pool_file import as_pool
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.duals import Duals
-from mipvrp.model.pools.pool import RoutePool
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route, ScheduledRoute
 from mipvrp.model.verification.verifier import check_route
+from mipvrp.route_pools.pool import RoutePool
+from mipvrp.route_pools.pool_file import as_pool
 from mipvrp.runtime.options import LimitOptions, check_names
 from mipvrp.runtime.run_setup import open_run, why_stopped
 from mipvrp.seeding.heuristic_names import INSERTION

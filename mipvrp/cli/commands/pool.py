@@ -11,7 +11,7 @@ from mipvrp.cli.answers import ANSWER, NO_ANSWER, emit
 from mipvrp.cli.progress import showing_progress
 
 if TYPE_CHECKING:
-    from mipvrp.model.pools.pool import RoutePool
+    from mipvrp.route_pools.pool import RoutePool
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -1,1 +1,1 @@
-"""The files in which a run keeps its work: pools, checkpoints and the results of a study."""
+"""The files in which a run keeps its work: checkpoints and the results of a study."""

@@ -13,9 +13,9 @@ from mipvrp.io.files.paths import File, checked_path
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX
 from mipvrp.model.objective import Objective
-from mipvrp.model.pools.arrays import NO_LEG, PER_VISIT, PoolArrays, optional_arrays, stored
-from mipvrp.model.pools.pool import PoolHeader, RoutePool, header_of, restored
 from mipvrp.model.verification.verifier import TOLERANCE
+from mipvrp.route_pools.arrays import NO_LEG, PER_VISIT, PoolArrays, optional_arrays, stored
+from mipvrp.route_pools.pool import PoolHeader, RoutePool, header_of, restored
 
 FORMAT = "mipvrp-pool/1"
 

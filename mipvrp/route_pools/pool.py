@@ -17,13 +17,13 @@ from mipvrp.model.fingerprint import fingerprint
 from mipvrp.model.given_routes import checked_routes
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.pools import algebra
-from mipvrp.model.pools.arrays import PoolArrays, PooledRoute, cheapest, leading, pack, stored, take, unpack
-from mipvrp.model.pools.indices import checked_index, checked_indices
 from mipvrp.model.runs.result import Result
 from mipvrp.model.solution import Route
 from mipvrp.model.verification.batch_verifier import route_values
 from mipvrp.model.verification.verifier import check_route
+from mipvrp.route_pools import algebra
+from mipvrp.route_pools.arrays import PoolArrays, PooledRoute, cheapest, leading, pack, stored, take, unpack
+from mipvrp.route_pools.indices import checked_index, checked_indices
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from mipvrp.basics.arrays import Floats
 from mipvrp.basics.errors import InputError
 from mipvrp.model.duals import Duals
-from mipvrp.model.pools.arrays import NO_LEG, PoolArrays
+from mipvrp.route_pools.arrays import NO_LEG, PoolArrays
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -1,1 +1,0 @@
-"""Route pools: many verified routes in flat arrays."""

@@ -1,0 +1,1 @@
+"""Route pools: many verified routes in flat arrays, and their file."""
