@@ -1,6 +1,7 @@
 """The time-windows formulation with split deliveries, and a relaxation of it that holds for any number of vehicles."""
 
 from collections.abc import Mapping, Sequence
+from math import inf
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.load_flow import add_flows
@@ -81,8 +82,10 @@ class Pooled(ArcModel):
         self.graph = Graph(program, arcs)
         self.graph.conserve("korablev6_leave", self.graph.customers)
         _add_rows_on_all_vehicles(self)
-        self.graph.limit_total("distance", lambda arc: arc.distance, lambda fleet: fleet.max_distance)
-        self.graph.limit_total("time", lambda arc: arc.time, lambda fleet: fleet.max_duration)
+        self.graph.limit_total(
+            "distance", lambda arc: arc.distance, lambda fleet: fleet.sum_limits.get("distance", inf)
+        )
+        self.graph.limit_total("time", lambda arc: arc.time, lambda fleet: fleet.duration_limit)
 
     def decisions(self) -> list[int]:
         """None: counts are not binaries, so no solution can be cut off by them."""

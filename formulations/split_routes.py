@@ -18,10 +18,11 @@ from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.shares import route_shares
-from mipvrp.model.network.vehicle_limits import enough_vehicles, unloaded
+from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run, proof_tolerance
 from mipvrp.model.solution import Route, Solution
+from mipvrp.model.variants.split_deliveries.unloaded import unloaded
 from mipvrp.model.verification.verifier import Verification, check_route, route_value
 
 NAME = "set-partitioning"
@@ -58,8 +59,8 @@ class SplitRoutes(Model):
         for key, (route, value) in cheapest.items():
             fleet = self._fleets[route.vehicle_type]
             self._columns[key] = self._add_route(route, value + surcharge, underloaded=False)
-            if fleet.min_load and fleet.underload_cost < np.inf:
-                self._add_route(route, value + surcharge + fleet.underload_cost, underloaded=True)
+            if fleet.min_load and fleet.costs.underload < np.inf:
+                self._add_route(route, value + surcharge + fleet.costs.underload, underloaded=True)
 
         departures: dict[int, Terms] = defaultdict(dict)
         calls: dict[int, Terms] = defaultdict(dict)

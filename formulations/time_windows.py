@@ -13,11 +13,18 @@ from mipvrp.formulations.parts.each_vehicle import EachVehicle, enough_of_each
 from mipvrp.formulations.parts.groups import add_groups
 from mipvrp.formulations.parts.program import Program
 from mipvrp.formulations.parts.schedule import Times, limit_routes, may_wait
-from mipvrp.model.gate import features
+from mipvrp.model.gate import TIMED_OBJECTIVES, variants_of
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 
 NAME = "time-windows"
+HONOURED = TIMED_OBJECTIVES | {
+    "time windows", "several windows", "release times", "pickups", "several capacities", "optional customers",
+    "split deliveries", "several depots", "several vehicle types", "parallel links", "missing arcs",
+    "matrices of vehicle types", "open routes", "end depots", "forbidden customers", "min_count", "min_load_factor",
+    "shifts", "latest_start", "max_duration", "max_distance", "max_cost", "max_stops", "shipments", "together", "apart",
+    "several trips",
+}  # fmt: skip
 # With these, loads handed from customer to customer are inexact or much weaker than flows on the arcs.
 _BETTER_BY_FLOWS = {"pickups", "several vehicle types", "min_load_factor"}
 # The flows know none of these.
@@ -56,7 +63,7 @@ class TimeWindowsByVehicle(EachVehicle):
 
         # (7) forbids a cycle only if it takes time, and (3) knows nothing of pickups.
         self.forbid_subtours({i for times in self.schedules.values() for i in times.left_in_no_time()})
-        if "pickups" in features(instance):
+        if "pickups" in variants_of(instance):
             loads.propagate(self, "korablev3", "korablev3")
 
 
@@ -74,15 +81,15 @@ class TimeWindows(ArcModel):
 
         # (3) Without k, the load is handed on as (7) hands on the time: x_ij = 1 ⇒ load_i ≥ load_j + d_i, load_i ≤ q.
         # A user's rows may ask for the load on an arc, which only Zhu's flows give.
-        if _BEYOND_FLOWS.intersection(features(instance)):
+        if _BEYOND_FLOWS.intersection(variants_of(instance)):
             loads.propagate(self, "korablev3", "korablev3")
-            if "min_load_factor" in features(instance):
+            if "min_load_factor" in variants_of(instance):
                 loads.add_route_totals(self)
-        elif not program.has_circuits and (program.editable or _BETTER_BY_FLOWS & set(features(instance))):
+        elif not program.has_circuits and (program.editable or _BETTER_BY_FLOWS & set(variants_of(instance))):
             add_flows(self, "korablev3", "korablev3")
         else:
             loads.propagate(self, "korablev3", "korablev3")
-            if "min_load_factor" in features(instance):
+            if "min_load_factor" in variants_of(instance):
                 add_flows(self, "korablev3", "korablev3")
         self.forbid_subtours(loads.negligible(self))
 
@@ -104,11 +111,11 @@ def add_schedule(model: ArcModel, graph: Graph, always: bool = False) -> None:
     program = model.program
     # A user's row can make a vehicle wait anywhere.
     waits = program.editable or may_wait(model.instance, graph)
-    duration_limited = waits and any(fleet.max_duration < inf for fleet in graph.fleets)
+    duration_limited = waits and any(fleet.duration_limit < inf for fleet in graph.fleets)
     waiting_costs = waits and model.objective.duration > 0
     windows_close = any(arc.fleet.latest[arc.head] < inf for arc in graph.arcs)
     released = any(fleet.releases.max() > fleet.earliest[0] for fleet in graph.fleets)
-    windows_close = windows_close or any(arc.reloads and arc.fleet.home.window[1] < inf for arc in graph.arcs)
+    windows_close = windows_close or any(arc.reloads and arc.fleet.depot_window[1] < inf for arc in graph.arcs)
     windows_close = windows_close or any(arc.window[1] < inf for arc in graph.arcs)
     needed = always or program.editable or duration_limited or waiting_costs or windows_close or released
     if not graph.arcs or not needed:

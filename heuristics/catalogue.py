@@ -9,7 +9,7 @@ from mipvrp.heuristics.pareto_ga import ParetoGa
 from mipvrp.heuristics.roulette_ga import RouletteGa
 from mipvrp.heuristics.ship_hga import ShipHga
 from mipvrp.heuristics.sweep_ga import SweepGa
-from mipvrp.model.gate import features
+from mipvrp.model.gate import variants_of
 from mipvrp.model.instance import Instance
 
 Genetic = type[Algorithm[Any]]
@@ -31,5 +31,5 @@ _MADE_FOR: dict[str, Genetic] = {
 
 def fitting(instance: Instance) -> Genetic:
     """The algorithm whose paper treats the problem nearest to this one."""
-    used = features(instance)
+    used = variants_of(instance)
     return next((algorithm for feature, algorithm in _MADE_FOR.items() if feature in used), SweepGa)

@@ -13,7 +13,7 @@ from mipvrp.heuristics.genetic.population import Genes, Indices, Population
 from mipvrp.heuristics.genetic.settings import Settings, count, rate
 from mipvrp.kernels._search import Plan, Trip
 from mipvrp.model.goods import part
-from mipvrp.model.network.groups import companions
+from mipvrp.model.specs.building import spec_of
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,9 @@ class ShipHga(Algorithm[ShipSettings]):
         problem, types = self.problem, self.problem.instance.vehicle_types
         between = problem.distances[1 : problem.size + 1, 1 : problem.size + 1]
         # Ports that must share a voyage go with the first of them.
-        tied = {port: group * (port == group[0]) for group in companions(problem.instance) for port in group}
+        tied = {
+            port: group * (port == group[0]) for group in spec_of(problem.instance).ties.companions for port in group
+        }
         groups = [
             [each for port in ports for each in tied.get(port, [port])]
             for ports in clusters(self.rng, between, len(self.fleet))

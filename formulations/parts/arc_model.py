@@ -13,9 +13,9 @@ from mipvrp.formulations.parts.schedule import Times
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import route_along, ways_of
-from mipvrp.model.network.vehicle_limits import minimum_load
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
+from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.verifier import TOLERANCE, Verification, check_route
 
 
@@ -71,7 +71,7 @@ class ArcModel(Model):
 
     def agrees(self, values: Floats, verdict: Verification) -> bool:
         """See `Model`."""
-        minimums = (minimum_load(self.instance.vehicle_types[route.vehicle_type]) for route in verdict.routes)
+        minimums = (spec_of(self.instance).routes[route.vehicle_type].cargo[0].minimum for route in verdict.routes)
         light = {k for k, least in enumerate(minimums) if part(verdict.routes[k].load) + TOLERANCE < least}
         return super().agrees(values, verdict) and light == self.underloaded(values)
 
@@ -106,5 +106,5 @@ class ArcModel(Model):
                 route.vehicle_type, route.depot, *way
             ]
             yield arc.column
-            if arc.column in self.underloads and sum(quantities) + TOLERANCE < minimum_load(arc.fleet.vehicle):
+            if arc.column in self.underloads and sum(quantities) + TOLERANCE < arc.fleet.spec.cargo[0].minimum:
                 yield self.underloads[arc.column]

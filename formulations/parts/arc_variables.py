@@ -38,7 +38,7 @@ class Arc(NamedTuple):
     @property
     def outward(self) -> float:
         """If a trip begins on the arc, its time from the depot."""
-        return self.time - self.to_depot - self.fleet.vehicle.reload_time if self.reloads else self.time
+        return self.time - self.to_depot - self.fleet.spec.clock.reload_time if self.reloads else self.time
 
     @property
     def legs(self) -> list[tuple[int, int]]:

@@ -9,14 +9,14 @@ from mipvrp.basics.arrays import Floats, Ints
 from mipvrp.basics.errors import InputError
 from mipvrp.formulations.parts.program import Stopped
 from mipvrp.formulations.search.size import ADVICE, room
+from mipvrp.model.gate import TIMED_OBJECTIVES
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import per_vertex, route_along
+from mipvrp.model.network.arcs import route_along
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
-from mipvrp.model.network.slack import slack, time_slack, widened
-from mipvrp.model.network.vehicle_limits import minimum_load, widened_distance_limit
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
+from mipvrp.model.specs.building import spec_of
 
 _MOST_ROUTES = 200_000
 # Partial routes may be this many times as numerous, which takes about as much memory as the model.
@@ -25,8 +25,13 @@ _EXTENSIONS_AT_ONCE = 200_000
 # A path is compared with this many of the best that serve the same customers and end at the same one.
 _RIVALS = 8
 
-# What a path does not keep track of.
-REFUSED = frozenset(("several capacities", "release times", "shipments", "together", "apart", "several trips"))
+# What a path keeps track of.
+HONOURED = TIMED_OBJECTIVES | {
+    "time windows", "several windows", "pickups", "optional customers", "several depots", "several vehicle types",
+    "parallel links", "missing arcs", "matrices of vehicle types", "open routes", "end depots", "forbidden customers",
+    "min_count", "min_load_factor", "shifts", "latest_start", "max_duration", "max_distance", "max_cost", "max_stops",
+    "time_cost",
+}  # fmt: skip
 
 Paths = NDArray[np.void]
 # Less is better in each: `busy` is time without waiting, `ready` the earliest start at the last node, `hurry` the
@@ -51,9 +56,10 @@ def most_routes(memory: float) -> int:
 def loadable_sets(instance: Instance) -> float:
     """About how many sets of customers fit a vehicle, over all types and depots. Other limits make the routes fewer."""
     total = 0.0
-    for vehicle in instance.vehicle_types:
-        goods = max((per_vertex(instance, field)[1:] for field in ("delivery", "pickup")), key=np.sum)
-        capacity = min(part(vehicle.capacity), goods.sum())
+    for vehicle, route in zip(instance.vehicle_types, spec_of(instance).routes, strict=True):
+        cargo = route.cargo[0]
+        goods = max((cargo.deliveries[1:], cargo.pickups[1:]), key=np.sum)
+        capacity = min(cargo.capacity, goods.sum())
         steps = int(capacity) if capacity <= 2000 and np.array_equal(goods, goods.round()) else 2000
         ways = np.zeros(steps + 1)
         ways[0] = 1
@@ -91,19 +97,20 @@ class _Enumeration:
         self.every_order = every_order
         self.thinned: Callable[[Paths], Paths] = np.asarray if every_order else _undominated
         instance = self.instance = fleet.instance
-        self.objective, self.fleet, self.stop = fleet.objective, fleet, stop
-        self.delivery, self.pickup = per_vertex(instance, "delivery"), per_vertex(instance, "pickup")
+        self.fleet, self.stop = fleet, stop
+        self.delivery, self.pickup = fleet.spec.cargo[0].deliveries, fleet.spec.cargo[0].pickups
         self.nodes, (self.opens, self.closes) = len(self.delivery), fleet.arc_windows
         self.capacity, self.time_slack = (
-            widened(instance, part(fleet.vehicle.capacity)),
-            time_slack(instance, fleet.arcs),
+            spec_of(instance).slack.widened(part(fleet.vehicle.capacity)),
+            fleet.time_slack,
         )
+        self.longest = next((each.widened for each in fleet.spec.sums if each.name == "distance"), np.inf)
         self.by_tail = np.argsort(fleet.arcs.tail, kind="stable")
         self.first_arc = np.searchsorted(fleet.arcs.tail[self.by_tail], np.arange(self.nodes + 1))
         numbers = [(name, float) for name in (*_RESOURCES, "delivery", "pickup")]
         words = self.nodes // 64 + 1
         start = np.zeros(1, [("served", np.uint64, (words,)), ("node", int), ("arc", int), ("parent", int), *numbers])
-        start["ready"], start["hurry"] = fleet.earliest[0], -fleet.vehicle.latest_start
+        start["ready"], start["hurry"] = fleet.earliest[0], -fleet.spec.clock.latest_start
         self.levels: list[Paths] = [start]
 
     def routes(self, most_paths: int) -> Iterator[tuple[Route, float]]:
@@ -126,7 +133,7 @@ class _Enumeration:
 
     def _extend(self, level: Paths, chunk: Ints) -> Paths:
         """Each of some paths with each arc that it can take next."""
-        fleet, vehicle, nodes = self.fleet, self.fleet.vehicle, level["node"][chunk]
+        fleet, nodes = self.fleet, level["node"][chunk]
         degrees = self.first_arc[nodes + 1] - self.first_arc[nodes]
         parent = np.repeat(chunk, degrees)
         arc = self.by_tail[np.repeat(self.first_arc[nodes + 1] - degrees.cumsum(), degrees) + np.arange(len(parent))]
@@ -149,8 +156,8 @@ class _Enumeration:
         feasible = (
             (new["ready"] <= np.minimum(self.closes[arc], fleet.latest[head]) + self.time_slack)
             & (new["peak"] <= self.capacity)
-            & (new["distance"] <= widened_distance_limit(self.instance, vehicle))
-            & (self._duration(new) <= vehicle.max_duration + self.time_slack)
+            & (new["distance"] <= self.longest)
+            & (self._duration(new) <= fleet.spec.clock.longest + self.time_slack)
         )
         return np.asarray(new.compress(feasible))
 
@@ -160,14 +167,11 @@ class _Enumeration:
 
     def _best_finished(self, paths: Paths) -> tuple[Paths, Floats]:
         """Of paths back at the depot, the best for each set of customers, and its share of the objective."""
-        vehicle, objective = self.fleet.vehicle, self.objective
-        least = minimum_load(vehicle) - slack(self.instance, part(vehicle.capacity))
-        if vehicle.underload_penalty is None:
-            paths = paths[paths["delivery"] >= least]
-        penalty = (vehicle.underload_penalty or 0.0) * (paths["delivery"] < least)
-        cost = vehicle.fixed_cost + vehicle.distance_cost * paths["distance"] + penalty
-        times = objective.time * paths["busy"] + objective.duration * self._duration(paths)
-        values = objective.cost * cost + times + objective.vehicles
+        cargo, costs = self.fleet.spec.cargo[0], self.fleet.costs
+        underloaded = paths["delivery"] < cargo.minimum - self.fleet.problem.slack.of(cargo.capacity)
+        running = costs.running(paths["distance"], paths["busy"], self._duration(paths))
+        values = costs.per_route + running + np.where(underloaded, costs.underload, 0.0)
+        paths, values = paths[values < np.inf], values[values < np.inf]
         if self.every_order:
             return paths, values
         order, groups = _grouped(paths, values)

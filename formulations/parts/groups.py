@@ -4,16 +4,16 @@ from collections.abc import Iterable
 
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.arc_variables import Arc, columns
-from mipvrp.model.network.arcs import numbered_groups, shipment_ends
+from mipvrp.model.specs.building import spec_of
 
 
 def add_groups(model: ArcModel) -> None:
     """Customers are on one route, or on one trip, if it has the same first customer."""
     instance, program, graph = model.instance, model.program, model.graph
-    if together := numbered_groups(instance, instance.together):
+    if together := spec_of(instance).ties.together:
         route = _first_customers(model, "route", by_trip=False)
         _tie(model, "together", route, ((first, other) for first, *others in together for other in others))
-    if ends := shipment_ends(instance):
+    if ends := spec_of(instance).ties.pairs:
         _tie(model, "shipment", _first_customers(model, "trip", by_trip=True), ends)
         position = {i: program.continuous(f"position_{i}", "stops", len(model.customers), 1) for i in model.customers}
         for (tail, head), arcs in graph.between.items():
@@ -21,7 +21,7 @@ def add_groups(model: ArcModel) -> None:
                 program.at_least("position", arc.key, {position[head]: 1.0, position[tail]: -1.0}, 1, arc.column)
         for origin, destination in ends:
             program.at_least("loaded_first", origin, {position[destination]: 1.0, position[origin]: -1.0}, 1)
-    for number, group in enumerate(numbered_groups(instance, instance.apart), 1):
+    for number, group in enumerate(spec_of(instance).ties.apart, 1):
 
         def meets(arc: Arc, members: frozenset[int] = frozenset(group)) -> float:
             return float(arc.head in members)

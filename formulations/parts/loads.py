@@ -7,14 +7,15 @@ from mipvrp.formulations.parts.arc_variables import Graph
 from mipvrp.formulations.parts.program import Terms
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import per_vertex, shipped
+from mipvrp.model.specs.building import spec_of
 
 Pair = tuple[int, int]
 
 
 def goods(instance: Instance, dimension: int = 0) -> tuple[list[float], list[float]]:
     """The delivery and the pickup of each node."""
-    return per_vertex(instance, "delivery", dimension).tolist(), per_vertex(instance, "pickup", dimension).tolist()
+    cargo = spec_of(instance).routes[0].cargo[dimension]
+    return cargo.deliveries.tolist(), cargo.pickups.tolist()
 
 
 def delivered(instance: Instance, graph: Graph) -> Terms:
@@ -44,7 +45,7 @@ def propagate(model: ArcModel, balance: str, capacity: str) -> None:
     program, graph = model.program, model.graph
     for dimension in range(model.instance.dimensions):
         mark, (delivery, pickup) = f"{dimension + 1}" * bool(dimension), goods(model.instance, dimension)
-        pickup = (pickup + shipped(model.instance, dimension)).tolist()
+        pickup = (pickup + spec_of(model.instance).routes[0].cargo[dimension].shipped).tolist()
         most = max((fleet.capacities[dimension] for fleet in graph.fleets), default=0.0)
         aboard = _chain(graph, balance, "delivery", mark, delivery, most)
         collected = _chain(graph, balance, "pickup", mark, pickup, most) if any(pickup) else {}
@@ -93,7 +94,7 @@ def add_min_load(graph: Graph, first: int | None, load: Terms) -> dict[int, int]
     for arc in arcs:
         terms[arc.column] = -arc.fleet.min_load
         if arc.fleet.vehicle.underload_penalty is not None:
-            underload = graph.program.integer(f"underload_{arc.key}", arc.fleet.underload_cost)
+            underload = graph.program.integer(f"underload_{arc.key}", arc.fleet.costs.underload)
             graph.program.at_most("underload", arc.key, {underload: 1.0, arc.column: -1.0}, 0)
             terms[underload] = arc.fleet.min_load
             underloads[arc.column] = underload

@@ -28,9 +28,9 @@ def limit_routes(instance: Instance, graph: Graph) -> None:
     """The limits on stops, distance, cost and time without waiting. A graph with a suffix is a single vehicle's."""
     for name, use, limit in (
         ("stops", lambda arc: float(arc.head > 0), lambda fleet: _or_inf(fleet.vehicle.max_stops)),
-        ("distance", lambda arc: arc.distance, lambda fleet: fleet.max_distance),
+        ("distance", lambda arc: arc.distance, lambda fleet: fleet.sum_limits.get("distance", inf)),
         ("reloads", lambda arc: float(arc.reloads), _most_reloads),
-        ("time", lambda arc: arc.time, lambda fleet: fleet.max_duration),
+        ("time", lambda arc: arc.time, lambda fleet: fleet.duration_limit),
     ):
         graph.limit_total(name, use, (lambda fleet: fleet.longest_time) if name == "time" else limit)
         if not graph.suffix and not (name == "time" and may_wait(instance, graph)):
@@ -38,7 +38,7 @@ def limit_routes(instance: Instance, graph: Graph) -> None:
 
 
 def _most_reloads(fleet: Fleet) -> float:
-    return fleet.most_trips - 1 if 1 < fleet.most_trips < len(fleet.instance.customers) else inf
+    return fleet.spec.most_trips - 1 if 1 < fleet.spec.most_trips < len(fleet.instance.customers) else inf
 
 
 def _or_inf(limit: int | None) -> float:
@@ -103,7 +103,7 @@ class Times:
 
     def _latest_by(self, arc: Arc) -> float:
         fleet = arc.fleet
-        back = fleet.home.window[1] + fleet.time_leeway - arc.to_depot if arc.reloads else inf
+        back = fleet.depot_window[1] + fleet.time_leeway - arc.to_depot if arc.reloads else inf
         return float(min(fleet.latest[arc.tail], fleet.latest[arc.head] - arc.time, back, self.horizon))
 
     def add_closings(self) -> None:
@@ -136,7 +136,7 @@ class Times:
         for node in self.start:
             left[node] = program.continuous(f"departure_{self.graph.key(node)}", "clock", self.horizon, self.opening)
         for arc in self.arcs:
-            if (limit := arc.fleet.max_duration) == inf and not program.editable:
+            if (limit := arc.fleet.duration_limit) == inf and not program.editable:
                 continue
             if not arc.tail:
                 terms = {self.start[arc.head]: 1.0, left[arc.head]: -1.0}
@@ -195,4 +195,4 @@ class Times:
 
 
 def _latest_departure(arc: Arc) -> float:
-    return float(max(arc.fleet.vehicle.latest_start, arc.fleet.earliest[0]))
+    return float(max(arc.fleet.spec.clock.latest_start, arc.fleet.earliest[0]))

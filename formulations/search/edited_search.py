@@ -18,8 +18,8 @@ from mipvrp.formulations.set_partitioning import SetPartitioning
 from mipvrp.formulations.solvers.session import Backend, Budget
 from mipvrp.formulations.split_deliveries import SplitDeliveries
 from mipvrp.model.goods import part
-from mipvrp.model.network.slack import load_slack
 from mipvrp.model.solution import ScheduledRoute, Solution, Timetable
+from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.verifier import check_solution
 
 # Times this close are the same but for the solvers' tolerances and the limits' leeway.
@@ -136,7 +136,11 @@ class EditedSearch(Search):
     def _keeps_quantities(self, solution: Solution, values: Floats) -> bool:
         """Whether mending has left the quantities as the user's rows saw them."""
         instance, given = self.run.instance, self.model.decode(values).routes
-        room = 2 * len(given) * load_slack(instance, sum(part(customer.delivery) for customer in instance.customers))
+        room = (
+            2
+            * len(given)
+            * spec_of(instance).slack.of_load(sum(part(customer.delivery) for customer in instance.customers))
+        )
         pairs = zip(solution.routes, given, strict=True)
         return all(np.allclose(a.quantities or (), b.quantities or (), rtol=0, atol=room) for a, b in pairs)
 

@@ -9,8 +9,8 @@ from mipvrp.formulations.solvers.highs import Relaxation
 from mipvrp.formulations.solvers.session import Budget
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.vehicle_limits import minimum_load
 from mipvrp.model.solution import Solution
+from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.verifier import TOLERANCE
 
 # The linear program counts changes in this unit: just under the tolerance, and far above the solver's own.
@@ -46,7 +46,8 @@ def mend_quantities(instance: Instance, solution: Solution, underloaded: set[int
                 for quantity in quantities
             ]
         )
-        least = -inf if position in underloaded or not vehicle.min_load_factor else minimum_load(vehicle)
+        minimum = spec_of(instance).routes[route.vehicle_type].cargo[0].minimum
+        least = -inf if position in underloaded or not minimum else minimum
         limit(_sum(changes[-1]), fsum(quantities), least, part(vehicle.capacity))
         for number, change, quantity in zip(route.visits, changes[-1], quantities, strict=True):
             calls[number].append((change, quantity))

@@ -1,7 +1,6 @@
 """Chooses a formulation, and refuses one that cannot honour the instance or would not fit in memory."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from math import inf
 
 from mipvrp.basics.checks import choice
@@ -10,7 +9,7 @@ from mipvrp.formulations import load_flow, set_partitioning, subtour_cuts, time_
 from mipvrp.formulations.parts import enumeration
 from mipvrp.formulations.search.size import arcs_of, check_size, room
 from mipvrp.formulations.solvers.pulp_solvers import find_solver
-from mipvrp.model.gate import features, refuse, require
+from mipvrp.model.gate import EVERY_VARIANT, Gate, variants_of
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.objective import Objective
@@ -18,7 +17,13 @@ from mipvrp.model.solution import Route
 
 METHODS = ("mip", "cpsat")
 FORMULATIONS = (time_windows.NAME, subtour_cuts.NAME, load_flow.NAME, set_partitioning.NAME)
-_HONOURED = {subtour_cuts.NAME: subtour_cuts.HONOURED, load_flow.NAME: load_flow.HONOURED}
+_ON_ARCS = {
+    model.NAME: Gate(f"formulation {model.NAME}", model.HONOURED) for model in (subtour_cuts, load_flow, time_windows)
+}
+GATES = _ON_ARCS | {set_partitioning.NAME: Gate(f"formulation {set_partitioning.NAME}", enumeration.HONOURED)}
+_VEHICLE_INDEX = Gate("a model with a vehicle index", enumeration.HONOURED | {"split deliveries"})
+# The verifier has passed and priced a pool's routes.
+_POOL = Gate("a model on a pool", EVERY_VARIANT)
 # With so few sets of customers, listing every route beats any model on arcs. Pickups weaken those models.
 _FEW_SETS, _FEW_SETS_WITH_PICKUPS = 20_000, 60_000
 # Under these, far fewer routes may exist than sets that fit a vehicle, and only listing them tells.
@@ -56,14 +61,14 @@ def check_model(
     if routes is not None:
         if formulation not in (None, set_partitioning.NAME):
             raise InputError(f"a pool of routes is for the formulation {set_partitioning.NAME}, not {formulation}")
+        _POOL.require(instance)
         check_size(set_partitioning.NAME, len(routes), memory, instance)
         return set_partitioning.NAME
     by_routes = not formulation and not standalone and _has_few_routes(instance, memory)
     name = formulation or (set_partitioning.NAME if by_routes else on_arcs(instance, objective))
-    if name in _HONOURED:
-        require(f"formulation {name}", _HONOURED[name], instance, objective)
+    GATES[name].require(instance, objective)
     if vehicle_index:
-        refuse("a model with a vehicle index", enumeration.REFUSED, instance)
+        _VEHICLE_INDEX.require(instance)
     if name == set_partitioning.NAME:
         _check_enumeration(instance, memory)
     each_vehicle = standalone if instance.split_deliveries else vehicle_index
@@ -90,22 +95,17 @@ def _check_solver(method: str, solver: str | None) -> None:
 
 
 def _has_few_routes(instance: Instance, memory: float) -> bool:
-    few = _FEW_SETS_WITH_PICKUPS if "pickups" in features(instance) else _FEW_SETS
-    listable = not instance.split_deliveries and enumeration.REFUSED.isdisjoint(features(instance))
+    few = _FEW_SETS_WITH_PICKUPS if "pickups" in variants_of(instance) else _FEW_SETS
+    listable = GATES[set_partitioning.NAME].admits(instance)
     return listable and enumeration.loadable_sets(instance) <= min(few, room(memory))
 
 
 def on_arcs(instance: Instance, objective: Objective) -> str:
     """The most special formulation on arcs that honours the instance."""
-    for name, honoured in _HONOURED.items():
-        with suppress(UnsupportedError):
-            require(name, honoured, instance, objective)
-            return name
-    return time_windows.NAME
+    return next((name for name, gate in _ON_ARCS.items() if gate.admits(instance, objective)), time_windows.NAME)
 
 
 def _check_enumeration(instance: Instance, memory: float) -> None:
-    refuse(f"formulation {set_partitioning.NAME}", {"split deliveries", *enumeration.REFUSED}, instance)
     sets, limit = enumeration.loadable_sets(instance), enumeration.most_routes(memory)
-    if sets > limit and not _THINNING & set(features(instance)):
+    if sets > limit and not _THINNING & set(variants_of(instance)):
         raise enumeration.TooManyRoutes(f"it has about {sets:.2g} routes, and the limit is {limit:,}")

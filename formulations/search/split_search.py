@@ -15,7 +15,7 @@ from mipvrp.formulations.search.verified_search import Connect, Search, safe_bou
 from mipvrp.formulations.solvers.highs import Relaxation
 from mipvrp.formulations.solvers.session import Budget
 from mipvrp.formulations.split_deliveries import Pooled, SplitDeliveries
-from mipvrp.model.gate import features
+from mipvrp.model.gate import variants_of
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
 from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.runs.run import Run, proof_tolerance
@@ -46,7 +46,7 @@ class SplitSearch:
 
     def solve(self) -> None:
         """Runs until the run is finished, or the next model would be too large."""
-        share = 0.3 if _UNSEEN & set(features(self.run.instance)) else 0.9
+        share = 0.3 if _UNSEEN & set(variants_of(self.run.instance)) else 0.9
         _PooledSearch(self.pooled, self.budget.share(share), self._untangle).solve(self.connect)
         vehicles = len(self.run.best.solution.routes) if self.run.best else self._routes_between(+1)
         while not self.run.finished:

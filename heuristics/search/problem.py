@@ -11,15 +11,16 @@ from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.search.wide import is_wide, wide_rules
 from mipvrp.kernels import _search
 from mipvrp.kernels._search import Plan, Trip
+from mipvrp.model.gate import EVERY_VARIANT, Gate
 from mipvrp.model.goods import part, parts
 from mipvrp.model.instance import Instance, VehicleType, end_of, matrices
 from mipvrp.model.network.arcs import MATRIX, link_duration, route_along
 from mipvrp.model.network.fleets import Fleet, fleets
-from mipvrp.model.network.vehicle_limits import distance_limit, minimum_load
 from mipvrp.model.objective import Objective
 from mipvrp.model.parts import span
 from mipvrp.model.solution import Route, Solution, trips_of
 
+GATE = Gate("local search", EVERY_VARIANT)
 UNLIMITED = 2**30
 # Stands in where an objective leaves the order of visits free: the search needs something to descend on.
 _FEWEST_THEN_CHEAPEST = Objective.named("vehicles-then-cost")
@@ -33,6 +34,7 @@ class Problem:
     """
 
     def __init__(self, instance: Instance, objective: Objective) -> None:
+        GATE.require(instance)
         self.instance = instance
         self.objective = objective if objective.cost or objective.time or objective.duration else _FEWEST_THEN_CHEAPEST
         self.size = len(instance.customers)
@@ -174,18 +176,18 @@ class Problem:
             start=self.place(depot),
             end=0 if vehicle.open else self.place(end_of(self.instance, vehicle, depot)),
             capacity=part(vehicle.capacity),
-            min_load=minimum_load(vehicle),
-            underload_cost=fleet.underload_cost,
-            fixed_cost=fleet.route_cost,
-            distance_cost=fleet.distance_cost,
+            min_load=fleet.spec.cargo[0].minimum,
+            underload_cost=fleet.costs.underload,
+            fixed_cost=fleet.costs.per_route,
+            distance_cost=fleet.costs.per_distance,
             pace=1 / vehicle.speed,
             latest_start=max(vehicle.latest_start, opens),
             max_duration=vehicle.max_duration,
-            max_distance=min(distance_limit(vehicle), longest_route),
+            max_distance=min(fleet.spec.distance_limit, longest_route),
             max_stops=_at_most(vehicle.max_stops),
             opens=opens,
             closes=closes,
-            max_trips=fleet.most_trips,
+            max_trips=fleet.spec.most_trips,
             reload_time=vehicle.reload_time,
             capacities=parts(vehicle.capacity, self.instance.dimensions),
         )

@@ -12,21 +12,21 @@ from mipvrp.heuristics.search import memory
 from mipvrp.heuristics.search.problem import Problem
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Trip
-from mipvrp.model.gate import require
+from mipvrp.model.gate import Gate
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.vehicle_limits import distance_limit
 from mipvrp.model.objective import Objective
+from mipvrp.model.specs.building import spec_of
 
 if TYPE_CHECKING:
     import pyvrp
 
 NAME = "pyvrp"
 
-_HONOURED = (
+GATE = Gate(NAME, (
     "time windows", "pickups", "optional customers", "several depots", "several vehicle types", "latest_start",
     "max_duration", "max_distance", "max_cost",
-)  # fmt: skip
+))  # fmt: skip
 # The largest cost, time or load is scaled to have this many digits.
 _DIGITS = 5
 _NO_LIMIT = 2**44
@@ -34,7 +34,7 @@ _NO_LIMIT = 2**44
 
 def check_supported(instance: Instance, objective: Objective) -> None:
     """Raises UnsupportedError naming what PyVRP cannot express."""
-    require(NAME, _HONOURED, instance, objective)
+    GATE.require(instance, objective)
     types = instance.vehicle_types
     bases = [len(instance.depots_of(vehicle)) for vehicle in types]
     refused = {
@@ -130,7 +130,7 @@ def _problem_data(problem: Problem) -> "pyvrp.ProblemData":
                 depot,
                 cost.up(vehicle.fixed_cost + weights.vehicles / weights.cost),
                 shift_duration=time.down(vehicle.max_duration),
-                max_distance=cost.down(distance_limit(vehicle) * vehicle.distance_cost),
+                max_distance=cost.down(spec_of(instance).routes[kind].distance_limit * vehicle.distance_cost),
                 profile=profiles.index((vehicle.distance_cost, vehicle.speed)),
                 start_late=max(shift["tw_early"], time.down(min(vehicle.latest_start, closes))),
                 **shift,

@@ -3,10 +3,9 @@
 import numpy as np
 
 from mipvrp.kernels._search import Goods, Wide
-from mipvrp.model.gate import features
+from mipvrp.model.gate import variants_of
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import numbered_groups, per_vertex, shipment_ends, shipped
-from mipvrp.model.network.groups import companions
+from mipvrp.model.specs.building import spec_of
 
 _INSPECTED = {
     *("several capacities", "several windows", "release times", "several trips"),
@@ -16,16 +15,14 @@ _INSPECTED = {
 
 def is_wide(instance: Instance) -> bool:
     """Whether the instance has any such rule."""
-    return not _INSPECTED.isdisjoint(features(instance))
+    return not _INSPECTED.isdisjoint(variants_of(instance))
 
 
 def wide_rules(instance: Instance) -> Wide:
     """Those rules, by the search's places."""
     depots = [0.0] * len(instance.depots)
-    loads = [
-        (per_vertex(instance, "delivery", each), per_vertex(instance, "pickup", each) + shipped(instance, each))
-        for each in range(instance.dimensions)
-    ]
+    spec = spec_of(instance).routes[0]
+    loads = [(cargo.deliveries, cargo.pickups + cargo.shipped) for cargo in spec.cargo]
     sizes = [float(np.maximum(*pair).sum()) or 1.0 for pair in loads]
     windows = [customer.open_times if len(customer.open_times) > 1 else () for customer in instance.customers]
     return Wide(
@@ -33,9 +30,9 @@ def wide_rules(instance: Instance) -> Wide:
             Goods([*left, *depots], [*gained, *depots], sizes[0] / size)
             for (left, gained), size in zip(loads, sizes, strict=True)
         ],
-        [*per_vertex(instance, "release"), *depots],
+        [*spec.clock.releases, *depots],
         [(), *windows, *(() for _ in depots)],
-        shipment_ends(instance),
-        companions(instance),
-        numbered_groups(instance, instance.apart),
+        spec_of(instance).ties.pairs,
+        spec_of(instance).ties.companions,
+        spec_of(instance).ties.apart,
     )

@@ -6,14 +6,15 @@ from math import ceil, floor, inf
 
 from mipvrp.certificates._labelling import Resource
 from mipvrp.certificates.document import RouteEntry
-from mipvrp.model.gate import require
+from mipvrp.model.gate import Gate
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.objective import Objective
 
 # By how much a valid route may pass a capacity or a window.
 TOLERANCE = Fraction(1002, 10**9)
-_SCOPE = ("time windows", "optional customers", "several depots", "several vehicle types", "min_count")
+GATE = Gate(
+    "a certificate", ("time windows", "optional customers", "several depots", "several vehicle types", "min_count")
+)
 _LARGEST_USE = 2**56
 
 Matrix = list[list[Fraction]]
@@ -31,7 +32,7 @@ def demand(condition: object, cause: str) -> None:
 
 def check_scope(instance: Instance) -> None:
     """Raises UnsupportedError naming each feature that a certificate cannot speak of."""
-    require("a certificate", _SCOPE, instance, Objective())
+    GATE.require(instance)
 
 
 class Fleet:

@@ -5,15 +5,15 @@ from math import ceil, inf
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Mask
-from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import per_vertex
 from mipvrp.model.network.paths import cheapest_arcs, shortest_paths
-from mipvrp.model.network.slack import load_slack
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.granularity import granularity, round_up
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Solution
+from mipvrp.model.specs.building import spec_of
+from mipvrp.model.specs.costs import Costs
+from mipvrp.model.specs.spec import Spec
 from mipvrp.model.verification.verifier import check_solution
 
 # Beyond this, even the matrix is too dear, and only the fleet and the services count.
@@ -23,26 +23,20 @@ _ROUNDING = 1 - 1e-12
 
 def cheap_bound(instance: Instance, objective: Objective, with_matrix: bool = True) -> float:
     """Valid for every variant, split deliveries too: it counts only customers who must be served."""
-    required = np.array([customer.skip_penalty is None for customer in instance.customers], bool)
+    spec = spec_of(instance)
+    required = ~spec.optional[1:]
     if not required.any():
         return 0.0
-    types = instance.vehicle_types
-    loads = []
-    for dimension in range(instance.dimensions):
-        largest = max(part(vehicle.capacity, dimension) for vehicle in types)
-        capacity = largest + load_slack(instance, largest)
-        loads += [per_vertex(instance, name, dimension)[1:] * required / capacity for name in ("delivery", "pickup")]
-    if not instance.split_deliveries and all(vehicle.max_stops for vehicle in types):
-        loads.append(required / max(vehicle.max_stops or 1 for vehicle in types))
-    trips = max(1, *(ceil(load.sum() - 1e-9) for load in loads))
-    routes = ceil(trips / max(vehicle.max_trips for vehicle in types))
-    time_weight = objective.time + objective.duration
-    bound = routes * (objective.vehicles + objective.cost * min(vehicle.fixed_cost for vehicle in types))
-    bound += time_weight * per_vertex(instance, "service")[1:][required].sum()
+    shares = _shares_of_a_trip(spec, required)
+    trips = max(1, *(ceil(each.sum() - 1e-9) for each in shares))
+    routes = ceil(trips / max(route.most_trips for route in spec.routes))
+    prices = [route.costs.under(objective) for route in spec.routes]
+    bound = routes * min(each.per_route for each in prices)
+    bound += min(each.per_driving_time for each in prices) * spec.routes[0].clock.service[1:][required].sum()
     if not with_matrix or len(instance.places) > _MOST_PLACES:
         return float(bound * _ROUNDING)
-    costs = _arc_costs(instance, objective)
-    driving = max(_degree_bound(instance, costs, required, trips), _radial_bound(instance, costs, loads))
+    costs = _arc_costs(instance, prices)
+    driving = max(_degree_bound(instance, costs, required, trips), _radial_bound(instance, costs, shares))
     bound += driving if driving < inf else 0
     return round_up(float(bound * _ROUNDING), granularity(instance, objective))
 
@@ -57,13 +51,31 @@ def settle_without_routes(run: Run) -> bool:
     return True
 
 
-def _arc_costs(instance: Instance, objective: Objective) -> Floats:
+def _shares_of_a_trip(spec: Spec, required: Mask) -> list[Floats]:
+    """By each limit that all vehicle types have: the least share of it that each customer takes."""
+    shares = []
+    for cargoes in zip(*(route.cargo for route in spec.routes), strict=True):
+        largest = max(cargo.capacity for cargo in cargoes)
+        room = largest + spec.slack.of_load(largest)
+        shares += [cargoes[0].deliveries / room, cargoes[0].pickups / room]
+    on_visits = [
+        {each.name: each.per_visit / each.widened for each in route.sums if each.per_visit is not None and each.limit}
+        for route in spec.routes
+    ]
+    for name in () if spec.divisible else on_visits[0]:
+        if all(name in own for own in on_visits):
+            shares.append(np.min([own[name] for own in on_visits], axis=0))
+    return [each[1:] * required for each in shares]
+
+
+def _arc_costs(instance: Instance, prices: list[Costs]) -> Floats:
     """The least that any vehicle pays between two places."""
-    per_distance = objective.cost * min(vehicle.distance_cost for vehicle in instance.vehicle_types)
-    per_duration = (objective.time + objective.duration) / max(vehicle.speed for vehicle in instance.vehicle_types)
+    per_distance = min(each.per_distance for each in prices)
+    speeds = (vehicle.speed for vehicle in instance.vehicle_types)
+    per_duration = min(each.per_driving_time / speed for each, speed in zip(prices, speeds, strict=True))
     costs = cheapest_arcs(instance, per_distance, per_duration)
     np.fill_diagonal(costs, inf)
-    if any(vehicle.open for vehicle in instance.vehicle_types):
+    if not all(route.returns for route in spec_of(instance).routes):
         costs[:, : len(instance.depots)] = 0
     return costs
 

@@ -19,6 +19,7 @@ from mipvrp.exact.tree.node_solver import NodeSolver
 from mipvrp.exact.tree.search import Tree
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Exhausted
+from mipvrp.model.gate import EVERY_VARIANT, Gate
 from mipvrp.model.runs.run import Run, proof_tolerance
 from mipvrp.model.solution import Route
 
@@ -26,11 +27,13 @@ if TYPE_CHECKING:
     from mipvrp.exact.certifying import Recorder
     from mipvrp.exact.handover.bookmark import Bookmark
 
+GATE = Gate("bcp", EVERY_VARIANT)
 Grow = Callable[[Tree], None]
 
 
 def check_supported(run: Run) -> None:
     """Raises UnsupportedError for rules on split deliveries, which may call for any number of vehicles."""
+    GATE.require(run.instance)
     if run.instance.split_deliveries and run.rules:
         raise UnsupportedError("bcp cannot honour your rules together with split deliveries; use --method mip or cpsat")
 

@@ -15,10 +15,13 @@ from mipvrp.io.files import limits
 from mipvrp.io.files.json_document import Node
 from mipvrp.io.files.numerals import tidy
 from mipvrp.io.files.text import Text
+from mipvrp.model.gate import EVERY_VARIANT, Gate
 from mipvrp.model.geometry import METRICS, ROUNDINGS
 from mipvrp.model.instance import Customer, Depot, Instance, Link, Shipment, VehicleType
+from mipvrp.model.variants.variant import added_checks
 
 FORMAT = "mipvrp-instance/1"
+GATE = Gate("JSON", EVERY_VARIANT)
 
 _PARTS: dict[str, Any] = {
     "depots": Depot,
@@ -36,6 +39,7 @@ _SETTINGS: dict[str, checks.Check[object]] = {
     "split_deliveries": checks.flag,
     "max_routes": checks.whole,
     **dict.fromkeys(("together", "apart"), checks.each(checks.each(checks.identifier))),
+    **added_checks(Instance),
 }
 # `from` is no name for a field in Python.
 _KEYS = {"origin": "from", "destination": "to"}
@@ -104,6 +108,7 @@ def _matrix_row(row: Node, entries: list[Any], diagonal: int) -> Floats:
 
 def render_json(instance: Instance) -> str:
     """The instance with a line for each part and matrix row, and without values that are the default."""
+    GATE.require(instance)
     settings = {"format": FORMAT, "name": instance.name, "rounding": instance.rounding}
     settings |= _changed(instance, [key for key in _SETTINGS if key not in settings])
     lines = [f'"{key}": {_compact(value)}' for key, value in settings.items()]

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from mipvrp.basics.errors import UnsupportedError
-from mipvrp.model.gate import features
+from mipvrp.model.gate import variants_of
 from mipvrp.model.instance import Instance
 
 
@@ -28,6 +28,6 @@ def require_representable(format_name: str, instance: Instance, held: Collection
         and (instance.dimensions > 1 or any(c.delivery or c.pickup for c in instance.customers)),
         "a skip_penalty of 0": any(customer.skip_penalty == 0 for customer in instance.customers),
     }
-    names = [*features(instance), *(name for name, present in used.items() if present)]
+    names = [*variants_of(instance), *(name for name, present in used.items() if present)]
     if lost := [name for name in names if name not in held]:
         raise UnsupportedError(f"{format_name} cannot hold {', '.join(lost)}; write .json instead")

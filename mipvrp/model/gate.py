@@ -1,66 +1,79 @@
-"""Names for what an instance uses beyond a plain CVRP, so that a method can refuse by name."""
+"""The one gate: each method, writer and checker lists the variants that it honours, and refuses all others by name."""
 
 from collections.abc import Collection
-from math import inf
+from dataclasses import dataclass
 
 import numpy as np
 
 from mipvrp.basics.errors import UnsupportedError
-from mipvrp.model.goods import parts
-from mipvrp.model.instance import Instance
+from mipvrp.model.instance import Instance, VehicleType, remembered
 from mipvrp.model.objective import Objective
-from mipvrp.model.parts import ALWAYS, span
+from mipvrp.model.variants.registry import VARIANTS
+from mipvrp.model.variants.variant import Variant, keys_set_beyond, paths
 
-
-def features(instance: Instance) -> list[str]:
-    """The features that the instance uses."""
-    types, customers = instance.vehicle_types, instance.customers
-    matrices = [instance.distances, instance.durations, *(m for v in types for m in (v.distances, v.durations))]
-    used = {
-        "time windows": any(span(place) != ALWAYS for place in instance.places),
-        "pickups": any(any(parts(customer.pickup)) for customer in customers),
-        "optional customers": any(customer.skip_penalty is not None for customer in customers),
-        "split deliveries": instance.split_deliveries,
-        "several depots": len(instance.depots) > 1,
-        "several vehicle types": len(types) > 1,
-        "parallel links": bool(instance.links),
-        "missing arcs": any(
-            np.isinf(matrix).sum() > np.isinf(matrix.diagonal()).sum() for matrix in matrices if matrix is not None
-        ),
-        "open routes": any(vehicle.open for vehicle in types),
-        "forbidden customers": any(vehicle.forbidden for vehicle in types),
-        "min_count": any(vehicle.min_count for vehicle in types),
-        "min_load_factor": any(vehicle.min_load_factor for vehicle in types),
-        "latest_start": any(vehicle.latest_start < inf for vehicle in types),
-        "max_duration": any(vehicle.max_duration < inf for vehicle in types),
-        "max_distance": any(vehicle.max_distance < inf for vehicle in types),
-        "max_cost": any(vehicle.max_cost < inf for vehicle in types),
-        "max_stops": any(vehicle.max_stops is not None for vehicle in types),
-        "several capacities": instance.dimensions > 1,
-        "several windows": any(len(customer.open_times) > 1 for customer in customers),
-        "release times": any(customer.release for customer in customers),
-        "shipments": bool(instance.shipments),
-        "together": bool(instance.together),
-        "apart": bool(instance.apart),
-        "shifts": any(vehicle.window != ALWAYS for vehicle in types),
-        "end depots": any(vehicle.end_depot is not None for vehicle in types),
-        "several trips": any(vehicle.max_trips > 1 for vehicle in types),
-        "matrices of vehicle types": any(v.distances is not None or v.durations is not None for v in types),
+# The keys of a plain CVRP, which everything honours.
+_PLAIN_KEYS = paths(
+    {
+        "": "depots customers vehicle_types name rounding metric distances durations max_routes",
+        "depots": "id x y",
+        "customers": "id x y delivery service",
+        "vehicle_types": "id capacity count fixed_cost distance_cost speed",
+        "links": "origin destination distance duration",
     }
-    return [name for name, present in used.items() if present]
+)
 
 
-def refuse(method: str, beyond: Collection[str], instance: Instance) -> None:
-    """Raises UnsupportedError naming each of these features that the instance uses."""
-    if refused := [name for name in features(instance) if name in beyond]:
-        raise UnsupportedError(f"{method} cannot honour {', '.join(refused)}")
+def _has_missing_arcs(instance: Instance) -> bool:
+    owners: list[Instance | VehicleType] = [instance, *instance.vehicle_types]
+    matrices = (matrix for owner in owners for matrix in (owner.distances, owner.durations) if matrix is not None)
+    return any(np.isinf(matrix).any() for matrix in matrices)
 
 
-def require(method: str, honoured: Collection[str], instance: Instance, objective: Objective) -> None:
-    """Raises UnsupportedError naming each feature outside `honoured`.
+# These are no rules, but the streets on which routes drive.
+_STREETS = (
+    Variant("parallel links", keys=("links",)),
+    Variant("missing arcs", is_used=_has_missing_arcs),
+    Variant("matrices of vehicle types", keys=("vehicle_types.distances", "vehicle_types.durations")),
+)
+_ALL = (*VARIANTS, *_STREETS)
+_KNOWN_KEYS = _PLAIN_KEYS.union(*(variant.keys + variant.details for variant in _ALL))
 
-    A weight on time or on duration counts as the feature "time objective" or "duration objective".
-    """
-    weighted = [f"{name} objective" for name in ("time", "duration") if getattr(objective, name)]
-    if refused := [name for name in (*features(instance), *weighted) if name not in honoured]:
-        raise UnsupportedError(f"{method} cannot honour {', '.join(refused)}")
+# A weight on time or on duration passes a gate as a variant does.
+TIMED_OBJECTIVES = frozenset(("time objective", "duration objective"))
+# For what reads every variant's rule, or every variant's check.
+EVERY_VARIANT = frozenset(variant.name for variant in _ALL) | TIMED_OBJECTIVES
+
+
+@remembered
+def variants_of(instance: Instance) -> tuple[str, ...]:
+    """What an instance uses beyond a plain CVRP. A key that no variant owns stands for itself, so no gate admits it."""
+    unowned = dict.fromkeys(item.name for _, _, item in keys_set_beyond(instance, _KNOWN_KEYS))
+    return (*(variant.name for variant in _ALL if variant.is_in(instance)), *(f"the key {name}" for name in unowned))
+
+
+@dataclass(frozen=True)
+class Gate:
+    """What something honours. `name` is what a refusal calls it."""
+
+    name: str
+    honoured: Collection[str]
+
+    def __post_init__(self) -> None:
+        assert EVERY_VARIANT.issuperset(self.honoured), set(self.honoured) - EVERY_VARIANT
+
+    def refused(self, instance: Instance, objective: Objective | None = None) -> list[str]:
+        """What the problem has, and this does not honour."""
+        used = list(variants_of(instance))
+        if objective:
+            used += [f"{name} objective" for name in ("time", "duration") if getattr(objective, name)]
+        return [name for name in used if name not in self.honoured]
+
+    def admits(self, instance: Instance, objective: Objective | None = None) -> bool:
+        """Whether nothing is refused."""
+        return not self.refused(instance, objective)
+
+    def require(self, instance: Instance, objective: Objective | None = None) -> None:
+        """Raises UnsupportedError naming all that is refused."""
+        refused = self.refused(instance, objective)
+        if refused:
+            raise UnsupportedError(f"{self.name} cannot honour {', '.join(refused)}")

@@ -3,17 +3,18 @@
 Places are numbered depots first, then customers. Customers are also numbered 1..n on their own, as in a route.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property, partial, wraps
 from math import inf
+from typing import TypeVar
 
 import numpy as np
 
 from mipvrp.basics import checks
 from mipvrp.basics.arrays import Floats, Ints
 from mipvrp.basics.checks import check_fields, each, flag, identifier, optional, shown, whole
-from mipvrp.basics.errors import InputError, PartError, UnsupportedError
+from mipvrp.basics.errors import InputError, PartError
 from mipvrp.model.geometry import METRICS, ROUNDINGS, measure
 from mipvrp.model.goods import Load, parts
 from mipvrp.model.parts import Checks, same_fields
@@ -23,6 +24,11 @@ from mipvrp.model.parts import Link as Link
 from mipvrp.model.parts import Shipment as Shipment
 from mipvrp.model.parts import VehicleType as VehicleType
 from mipvrp.model.reading import Reading
+from mipvrp.model.variants.keys import InstanceKeys
+from mipvrp.model.variants.registry import VARIANTS
+from mipvrp.model.variants.variant import added_checks, added_keys_last
+
+T = TypeVar("T")
 
 # A full matrix of this many places takes over 1 GiB.
 MAX_COMPUTED_PLACES = 12_000
@@ -43,8 +49,9 @@ _INSTANCE: Checks = {
 }
 
 
+@added_keys_last
 @dataclass(frozen=True, eq=False)
-class Instance:
+class Instance(InstanceKeys):
     """A routing problem. It is frozen; `dataclasses.replace` gives a changed copy.
 
     Loads, distances and times may be in any units, as long as each has one unit throughout.
@@ -108,16 +115,18 @@ class Instance:
     reading: Reading = field(default_factory=Reading, compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
-        check_fields(self, "instance", _INSTANCE)
+        check_fields(self, "instance", _INSTANCE | added_checks(Instance))
         if not self.depots or not self.vehicle_types:
             raise InputError(f"an instance needs at least one {'vehicle type' if self.depots else 'depot'}")
         self._check_ids()
-        self._check_groups()
         self._check_places()
         self._check_loads()
         square = optional(partial(checks.matrix, ids=list(self.place_index)))
         check_fields(self, "instance", {"distances": square, "durations": square})
         self._check_vehicles()
+        for variant in VARIANTS:
+            if variant.validate:
+                variant.validate(self)
 
     def _check_ids(self) -> None:
         for kind, items in (("place", self.places), ("vehicle type", self.vehicle_types)):
@@ -140,24 +149,6 @@ class Instance:
                 if name not in self.place_index:
                     raise PartError(f"link: there is no place {shown(name)}", link)
 
-    def _check_groups(self) -> None:
-        groups: list[tuple[str, object, tuple[str, ...]]] = [
-            *(("shipment", each, (each.origin, each.destination)) for each in self.shipments),
-            *((kind, group, group) for kind in ("together", "apart") for group in getattr(self, kind)),
-        ]
-        shipping: set[str] = set()
-        for kind, owner, names in groups:
-            seen = shipping if kind == "shipment" else set()
-            for name in names:
-                if self.place_index.get(name, -1) < len(self.depots):
-                    raise PartError(f"{kind}: there is no customer {shown(name)}", owner)
-                if name in seen:
-                    where = (
-                        "in two shipments; add a second customer there" if kind == "shipment" else "in a group twice"
-                    )
-                    raise PartError(f"{kind}: customer {shown(name)} is {where}", owner)
-                seen.add(name)
-
     def _check_loads(self) -> None:
         for owner, label, load in self._loads():
             size = len(parts(load))
@@ -165,17 +156,6 @@ class Instance:
                 raise PartError(
                     f"{label} has {size} dimension{'s' * (size > 1)}, but other loads have {self.dimensions}", owner
                 )
-        if not self.split_deliveries:
-            return
-        refused = {
-            "several capacities": self.dimensions > 1,
-            "several windows": any(len(customer.open_times) > 1 for customer in self.customers),
-            "release times": any(customer.release for customer in self.customers),
-            "several trips": any(vehicle.max_trips > 1 for vehicle in self.vehicle_types),
-            **{name: getattr(self, name) for name in ("shipments", "together", "apart")},
-        }
-        if names := [name for name, present in refused.items() if present]:
-            raise UnsupportedError(f"split deliveries cannot be combined with {', '.join(names)}")
 
     def _loads(self) -> Iterator[tuple[object, str, Load]]:
         """The loads that could have the wrong number of dimensions, each with its owner and its name."""
@@ -206,8 +186,6 @@ class Instance:
                 raise PartError(f"{type(place).__name__.lower()} {shown(place.id)}: {fault}", place)
 
     def _place_fault(self, place: Depot | Customer) -> str | None:
-        if self.split_deliveries and isinstance(place, Customer) and any(parts(place.pickup)):
-            return f"has a pickup of {shown(place.pickup)}, and split deliveries cannot be combined with pickups"
         if place.x is None or place.y is None:
             measured = self.distances is None and any(vehicle.distances is None for vehicle in self.vehicle_types)
             return "needs both coordinates, since no distances are given" if measured else None
@@ -280,6 +258,20 @@ class Instance:
     def duration_matrix(self) -> Floats:
         """Durations between all places at speed 1, computed on first use."""
         return self._matrices[1]
+
+
+def remembered(derive: Callable[[Instance], T]) -> Callable[[Instance], T]:
+    """Derives something once for each instance, and keeps it there as `cached_property` would."""
+    name = f"_{derive.__name__}"
+
+    @wraps(derive)
+    def known(instance: Instance) -> T:
+        kept: dict[str, T] = vars(instance)
+        if name not in kept:
+            kept[name] = derive(instance)
+        return kept[name]
+
+    return known
 
 
 def matrices(instance: Instance, vehicle: VehicleType | None = None) -> tuple[Floats, Floats]:

@@ -11,6 +11,8 @@ from mipvrp.basics.arrays import Floats
 from mipvrp.basics.checks import amount, check_fields, each, flag, identifier, limit, optional, positive, shown, whole
 from mipvrp.basics.errors import InputError
 from mipvrp.model.goods import Load, load_of, part, parts
+from mipvrp.model.variants.keys import CustomerKeys, DepotKeys, VehicleTypeKeys
+from mipvrp.model.variants.variant import added_checks, added_keys_last
 
 Window = tuple[float, float]
 ALWAYS: Window = (0.0, inf)
@@ -49,8 +51,9 @@ _VEHICLE_TYPE: Checks = {
 _LINK: Checks = {"origin": identifier, "destination": identifier, "distance": amount, "duration": optional(amount)}
 
 
+@added_keys_last
 @dataclass(frozen=True)
-class Depot:
+class Depot(DepotKeys):
     """A place where routes start and end.
 
     Parameters
@@ -74,11 +77,12 @@ class Depot:
     window: tuple[float, float] = (0.0, inf)
 
     def __post_init__(self) -> None:
-        check_fields(self, "depot", _PLACE)
+        check_fields(self, "depot", _PLACE | added_checks(Depot))
 
 
+@added_keys_last
 @dataclass(frozen=True)
-class Customer:
+class Customer(CustomerKeys):
     """A place to serve.
 
     Parameters
@@ -120,7 +124,7 @@ class Customer:
     release: float = 0.0
 
     def __post_init__(self) -> None:
-        check_fields(self, "customer", _CUSTOMER)
+        check_fields(self, "customer", _CUSTOMER | added_checks(Customer))
         if self.windows and not self.open_times:
             raise InputError(f"customer {shown(self.id)}: none of its windows meets its window {shown(self.window)}")
 
@@ -146,8 +150,9 @@ def span(place: Depot | Customer) -> Window:
     return place.open_times[0][0], place.open_times[-1][1]
 
 
+@added_keys_last
 @dataclass(frozen=True, eq=False)
-class VehicleType:
+class VehicleType(VehicleTypeKeys):
     """Identical vehicles, each of which drives at most one route. A limit of `math.inf` is no limit.
 
     Parameters
@@ -198,6 +203,8 @@ class VehicleType:
         The time at the depot between two trips.
     distances, durations : array_like, optional
         Its own matrices, in place of the instance's. Without `durations` here or there, they are its distances.
+    time_cost : float, optional
+        The cost of a unit of time from a route's departure to its end, waiting included. It is given by keyword.
 
     Raises
     ------
@@ -230,7 +237,8 @@ class VehicleType:
     durations: Floats | None = None
 
     def __post_init__(self) -> None:
-        check_fields(self, "vehicle type", _VEHICLE_TYPE | dict.fromkeys(("distances", "durations"), optional(_square)))
+        matrices = dict.fromkeys(("distances", "durations"), optional(_square))
+        check_fields(self, "vehicle type", _VEHICLE_TYPE | matrices | added_checks(VehicleType))
         # A vehicle may have no room for one kind of goods, but not for all.
         check_fields(self, "vehicle type", {"capacity": _with_room})
         if self.depots == ():

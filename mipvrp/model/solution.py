@@ -84,7 +84,7 @@ class ScheduledRoute(Route):
     duration : float
         That time and the waiting.
     cost : float
-        The fixed cost, the distance cost and any underload penalty.
+        All that the route costs: the fixed cost, the distance cost, and any cost of time or penalty.
     """
 
     ids: tuple[str, ...]

@@ -1,7 +1,8 @@
-"""Times and amounts as people read them: on the clock and with units, if their table was written so."""
+"""Times, amounts and customers as people read them: on the clock, with units and by id, as in their table."""
 
 from math import floor, isfinite
 
+from mipvrp.model.instance import Instance
 from mipvrp.model.reading import Reading
 
 DAY = 24 * 60
@@ -58,3 +59,13 @@ def unit_of(reading: Reading, kind: str) -> str:
 def with_unit(name: str, reading: Reading, kind: str) -> str:
     """A heading such as "distance (km)"."""
     return f"{name} ({unit})" if (unit := unit_of(reading, kind)) else name
+
+
+def customer_name(instance: Instance, number: int) -> str:
+    """Whoever keeps a table knows its ids, and not our numbers."""
+    label = instance.customers[number - 1].id
+    if label == str(number):
+        return f"customer {number}"
+    if instance.reading.lines:
+        return f"customer id {label}" if label.isdigit() else f"customer {label}"
+    return f"customer {number} (id {label})"

@@ -10,7 +10,7 @@ import numpy as np
 from mipvrp.exact.engine import branch_cut_price
 from mipvrp.exact.tuning import Tuning
 from mipvrp.heuristics.search.searcher import Searcher
-from mipvrp.model.gate import features
+from mipvrp.model.gate import Gate
 from mipvrp.model.instance import Instance
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route
@@ -25,8 +25,13 @@ _STEPS_PER_CUSTOMER = 30
 # What a step of annealing costs, in the engine's units of work.
 _WORK_PER_STEP = 3000
 _TUNING = Tuning(primal_heuristics=False, branching_candidates=6, finalists=1, stalls=2, long_route=inf)
-# These would need to be cut down with the customers.
-_TIED_TO_PLACES = frozenset(("shipments", "together", "apart", "matrices of vehicle types"))
+# `_rest` can cut these down to some of the customers.
+_GATE = Gate("a subproblem", (
+    "time windows", "several windows", "release times", "pickups", "several capacities", "optional customers",
+    "several depots", "several vehicle types", "missing arcs", "open routes", "end depots", "forbidden customers",
+    "min_count", "min_load_factor", "shifts", "latest_start", "max_duration", "max_distance", "max_cost", "max_stops",
+    "several trips", "time_cost",
+))  # fmt: skip
 
 
 class Subproblems:
@@ -40,9 +45,7 @@ class Subproblems:
         """Whether the instance is large, and its routes are short."""
         run = self._searcher.run
         instance, best = run.instance, run.best
-        if best is None or run.rules or instance.links or instance.split_deliveries or run.objective.vehicles_first:
-            return False
-        if _TIED_TO_PLACES.intersection(features(instance)):
+        if best is None or run.rules or run.objective.vehicles_first or not _GATE.admits(instance):
             return False
         return 1.5 * _FIRST_SIZE <= len(instance.customers) <= _LONGEST_ROUTES * len(best.solution.routes)
 

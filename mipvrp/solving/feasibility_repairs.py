@@ -12,10 +12,11 @@ from math import inf
 
 from mipvrp.basics.errors import InputError
 from mipvrp.model.instance import Instance, VehicleType
-from mipvrp.model.network.vehicle_limits import distance_limit
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Solution
+from mipvrp.model.specs.building import spec_of
+from mipvrp.model.variants.variant import without_added_costs
 from mipvrp.model.verification.verifier import check_solution
 from mipvrp.solving.infeasibility import spoken
 from mipvrp.solving.method import Method
@@ -62,8 +63,8 @@ def _more_vehicles(search: _Search) -> str | None:
         unlimited = replace(instance, vehicle_types=(replace(types[0], count=None),), max_routes=None)
         stage = search(unlimited, Objective.named("vehicles"))
     else:
-        spares = (replace(_free(vehicle), id=f"{vehicle.id} (spare)", count=None, min_count=0) for vehicle in types)
-        fleet = (*map(_free, types), *(replace(spare, fixed_cost=1.0) for spare in spares))
+        spares = (replace(vehicle, id=f"{vehicle.id} (spare)", count=None, min_count=0) for vehicle in _free(instance))
+        fleet = (*_free(instance), *(replace(spare, fixed_cost=1.0) for spare in spares))
         stage = search(_charging(replace(instance, vehicle_types=fleet, max_routes=None), ()), Objective())
     if stage.best is None:
         return None
@@ -111,7 +112,7 @@ def _fewest_dropped(search: _Search, instance: Instance, unservable: Collection[
     optional = replace(
         instance, customers=tuple(replace(customer, skip_penalty=0.0) for customer in instance.customers)
     )
-    free = replace(optional, vehicle_types=tuple(map(_free, instance.vehicle_types)))
+    free = replace(optional, vehicle_types=_free(instance))
     stage = search(_charging(free, required.difference(unservable)), Objective())
     if stage.best is None:
         return None
@@ -129,16 +130,19 @@ def _charging(instance: Instance, charged: Collection[str]) -> Instance:
     return replace(instance, customers=tuple(customers))
 
 
-def _free(vehicle: VehicleType) -> VehicleType:
-    """A type that costs nothing and can drive the same routes: its limit on cost becomes one on distance."""
-    return replace(
-        vehicle,
-        count=vehicle.count if vehicle.fixed_cost <= vehicle.max_cost else 0,
-        fixed_cost=0.0,
-        distance_cost=0.0,
-        max_cost=inf,
-        max_distance=distance_limit(vehicle),
-        underload_penalty=None if vehicle.underload_penalty is None else 0.0,
+def _free(instance: Instance) -> tuple[VehicleType, ...]:
+    """Types that cost nothing and can drive the same routes: a limit on cost becomes one on distance."""
+    return tuple(
+        replace(
+            without_added_costs(vehicle),
+            count=vehicle.count if route.most else 0,
+            fixed_cost=0.0,
+            distance_cost=0.0,
+            max_cost=inf,
+            max_distance=route.distance_limit,
+            underload_penalty=None if vehicle.underload_penalty is None else 0.0,
+        )
+        for vehicle, route in zip(instance.vehicle_types, spec_of(instance).routes, strict=True)
     )
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from mipvrp.model.goods import part, parts
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType, end_of
-from mipvrp.model.network.groups import companions
 from mipvrp.model.network.paths import cheapest_arcs, shortest_paths
 from mipvrp.model.parts import ALWAYS, span
 from mipvrp.model.reading import Reading
+from mipvrp.model.specs.building import spec_of
 from mipvrp.model.units import amounts, load_kind, moments
 from mipvrp.model.verification.verifier import TOLERANCE
 
@@ -87,7 +87,7 @@ def _in_dimension(instance: Instance, dimension: int) -> str:
 def _group_causes(instance: Instance) -> Iterator[str]:
     """Customers who must be served on one route, and cannot be."""
     types = instance.vehicle_types
-    for group in companions(instance):
+    for group in spec_of(instance).ties.companions:
         members = [instance.customers[number - 1] for number in group]
         ids = [customer.id for customer in members]
         if all(customer.skip_penalty is not None for customer in members):

@@ -8,7 +8,7 @@ from dataclasses import replace
 from math import inf
 
 from mipvrp.basics.errors import InputError
-from mipvrp.model.gate import features
+from mipvrp.model.gate import variants_of
 from mipvrp.model.runs.run import Run
 from mipvrp.seeding.side_run import SideRun
 
@@ -116,7 +116,7 @@ class Rival:
 def has_rival(run: Run) -> bool:
     """Whether a model on arcs is small enough to be worth a try."""
     instance = run.instance
-    if instance.split_deliveries and not _WEAK_WHEN_SPLIT.intersection(features(instance)):
+    if instance.split_deliveries and not _WEAK_WHEN_SPLIT.intersection(variants_of(instance)):
         return False
     graphs = sum(len(instance.depots_of(vehicle)) * min(vehicle.max_trips, 2) for vehicle in instance.vehicle_types)
     return (

@@ -55,7 +55,7 @@ def test_the_parts_agree_with_each_other_beyond_brute_force(seed):
 def test_routes_that_only_the_slack_allows_are_forbidden(seed):
     instance = random_instance(seed, [name for name in FEATURES if name != "min_load"], customers=3)
     expected = optimum(instance, Objective())
-    with patch("mipvrp.model.network.slack.TOLERANCE", 1.1):
+    with patch("mipvrp.model.specs.slack.TOLERANCE", 1.1):
         for tuning in FORCED.values():
             assert_proves(solved(instance, Objective(), tuning), expected)
 

@@ -131,6 +131,7 @@ def _value(instance, objective, vehicle, depots, trips, legs):
         if vehicle.underload_penalty is None:
             return inf
         cost += vehicle.underload_penalty
+    cost += vehicle.time_cost * elapsed
     return objective.cost * cost + objective.time * busy + objective.duration * elapsed + objective.vehicles
 
 

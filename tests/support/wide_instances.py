@@ -27,7 +27,7 @@ def wide_instance(seed, wide, share=0.0, customers=None):
     """An instance with each of the `wide` features, and each other one with probability `share`."""
     rng = random.Random(f"wide {seed}")
     instance = random_instance(seed, customers=customers or rng.randint(2, 5), share=share)
-    for feature in sorted(wide, key=WIDE.index):
+    for feature in sorted(wide, key=list(_ADDERS).index):
         instance = _ADDERS[feature](instance, rng)
     return instance
 
@@ -131,8 +131,12 @@ def _backhauls(instance, rng):
     return Backhauls(ids, rng.random() < 0.3).imposed_on(instance)
 
 
+def _time_cost(instance, rng):
+    return _vehicles(instance, lambda _: {"time_cost": rng.choice([0, 0.25, 1, 1, 3])})
+
+
 _ADDERS = {
     "capacities": _capacities, "windows": _windows, "release": _release, "shipments": _shipments,
     "together": _groups("together"), "apart": _groups("apart"), "shifts": _shifts, "end_depot": _end_depot,
-    "trips": _trips, "matrices": _matrices, "backhauls": _backhauls,
+    "trips": _trips, "matrices": _matrices, "backhauls": _backhauls, "time_cost": _time_cost,
 }  # fmt: skip

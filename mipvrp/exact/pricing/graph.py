@@ -10,12 +10,9 @@ from mipvrp.basics.arrays import Floats, Indices, Ints
 from mipvrp.exact.pricing.resources import Resource, is_wide, limiting_resources
 from mipvrp.exact.pricing.wide import wide_rules
 from mipvrp.kernels import _exact
-from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import MATRIX, Arcs, per_vertex, route_along, ways_of
+from mipvrp.model.network.arcs import MATRIX, Arcs, route_along, ways_of
 from mipvrp.model.network.fleets import Fleet
-from mipvrp.model.network.slack import slack, time_slack, widened
-from mipvrp.model.network.vehicle_limits import minimum_load
 from mipvrp.model.solution import Route
 from mipvrp.model.verification.verifier import TOLERANCE, check_route
 
@@ -107,16 +104,16 @@ class RouteGraph:
 
 def build_graph(fleet: Fleet, number: int) -> RouteGraph | None:
     """A fleet's graph, or None if no route can leave and return."""
-    instance, objective, arcs = fleet.instance, fleet.objective, fleet.arcs
+    instance, prices, arcs = fleet.instance, fleet.costs, fleet.arcs
     if not (arcs.tail == 0).any() or not (arcs.head == 0).any():
         return None
     resources = limiting_resources(fleet)
     # Wide labels pay for waiting alone, and others for the whole duration.
     tracks_waiting, wide = _tracks_waiting(fleet), is_wide(fleet)
-    time_weight = objective.time + (0 if tracks_waiting and not wide else objective.duration)
-    per_route = np.r_[fleet.route_cost, np.zeros(len(instance.customers))]
-    costs = fleet.distance_cost * arcs.distance + time_weight * arcs.travel
-    costs += arcs.halves(per_route + time_weight * per_vertex(instance, "service"))
+    time_weight = prices.per_busy_time if tracks_waiting and not wide else prices.per_driving_time
+    per_route = np.r_[fleet.costs.per_route, np.zeros(len(instance.customers))]
+    costs = fleet.costs.per_distance * arcs.distance + time_weight * arcs.travel
+    costs += arcs.halves(per_route + time_weight * fleet.spec.clock.service)
 
     by_name = {resource.name: resource for resource in resources}
     time = by_name["time"] if tracks_waiting else None
@@ -124,8 +121,8 @@ def build_graph(fleet: Fleet, number: int) -> RouteGraph | None:
     kernel = kernel_graph(fleet, number, arcs, costs, resources, reverse)
     if wide:
         kernel.widen(wide_rules(fleet, resources))
-    penalty = fleet.underload_cost if fleet.underload_cost < inf else 0
-    most_extra = penalty + (objective.duration * time.horizon if time else 0)
+    penalty = fleet.costs.underload if fleet.costs.underload < inf else 0
+    most_extra = penalty + (prices.per_duration * time.horizon if time else 0)
     return RouteGraph(instance, fleet.kind, fleet.depot, arcs, costs, most_extra, tuple(resources), reverse, kernel)
 
 
@@ -149,31 +146,31 @@ def kernel_graph(
 
 
 def _tracks_waiting(fleet: Fleet) -> bool:
-    return fleet.may_wait and bool(fleet.objective.duration or fleet.vehicle.max_duration < inf)
+    return fleet.may_wait and bool(fleet.costs.per_duration or fleet.spec.clock.longest < inf)
 
 
 def _load_rules(fleet: Fleet, position: dict[str, int], minds_min_load: bool) -> _exact.LoadRules:
-    instance, vehicle = fleet.instance, fleet.vehicle
-    matters = minds_min_load and vehicle.min_load_factor and fleet.underload_cost
+    cargo, slack = fleet.spec.cargo[0], fleet.problem.slack
+    matters = minds_min_load and cargo.minimum and fleet.costs.underload
     return _exact.LoadRules(
         delivery=position.get("delivery", -1),
         pickup=position.get("pickup", -1),
-        deliveries=per_vertex(instance, "delivery").tolist(),
-        pickups=per_vertex(instance, "pickup").tolist(),
-        capacity=widened(instance, part(vehicle.capacity)),
-        minimum=minimum_load(vehicle) - slack(instance, part(vehicle.capacity)) if matters else 0,
-        underload_cost=fleet.underload_cost,
+        deliveries=cargo.deliveries.tolist(),
+        pickups=cargo.pickups.tolist(),
+        capacity=slack.widened(cargo.capacity),
+        minimum=cargo.minimum - slack.of(cargo.capacity) if matters else 0,
+        underload_cost=fleet.costs.underload,
     )
 
 
 def _duration_rules(fleet: Fleet, time: Resource | None, position: dict[str, int]) -> _exact.DurationRules:
-    leeway = time_slack(fleet.instance, fleet.arcs)
-    latest_start = max(0, min(fleet.vehicle.latest_start - fleet.windows[0][0], time.horizon if time else 0))
+    leeway = fleet.time_slack
+    latest_start = max(0, min(fleet.spec.clock.latest_start - fleet.windows[0][0], time.horizon if time else 0))
     if not _tracks_waiting(fleet):
         return _exact.DurationRules(time=-1, limit=inf, cost=0, latest_start=latest_start, slack=leeway)
     # A route that is late within the tolerance seems to wait that much longer, as if it had left before the opening.
-    limit = fleet.vehicle.max_duration + 2 * leeway
-    return _exact.DurationRules(position["time"], limit, fleet.objective.duration, latest_start, leeway)
+    limit = fleet.spec.clock.longest + 2 * leeway
+    return _exact.DurationRules(position["time"], limit, fleet.costs.per_duration, latest_start, leeway)
 
 
 def _matrix_arcs(arcs: Arcs, vertices: int) -> Indices:

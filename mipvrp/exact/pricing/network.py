@@ -19,6 +19,7 @@ from mipvrp.model.runs.run import Run
 from mipvrp.model.side_constraints.expressions import Legs
 from mipvrp.model.side_constraints.flow import Flow
 from mipvrp.model.solution import Route, plain
+from mipvrp.model.specs.building import spec_of
 
 _JUMP, _HUGE = 1e4, 1e8
 
@@ -43,8 +44,8 @@ class Network:
             if graph := self._graph(fleet := whole.within(dearest), len(self.graphs)):
                 self.graphs.append(graph)
                 self.fleets.append(fleet)
-        penalties = (customer.skip_penalty for customer in instance.customers)
-        self.skip_costs = np.array([inf if penalty is None else run.objective.cost * penalty for penalty in penalties])
+        penalties = spec_of(instance).skip_penalties[1:].tolist()
+        self.skip_costs = np.array([run.objective.cost * penalty if penalty < inf else inf for penalty in penalties])
         self.optional = np.isfinite(self.skip_costs)
         self.total_delivery = sum(part(customer.delivery) for customer in instance.customers)
         self.most_per_graph = [enough_vehicles(instance, graph.vehicle_type) for graph in self.graphs]
@@ -125,7 +126,7 @@ class Network:
     @property
     def fewest_routes(self) -> int:
         """The routes that the customers who must be served need together."""
-        trips = max((fleet.most_trips for fleet in self.fleets), default=1)
+        trips = max((fleet.spec.most_trips for fleet in self.fleets), default=1)
         shares = self.loads if trips == 1 else route_shares(self.instance, self.fleets, trips)
         return max(self._known_fewest, int(not self.optional.all()), *(ceil(each.sum() - 1e-10) for each in shares))
 

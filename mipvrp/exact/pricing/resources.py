@@ -8,10 +8,9 @@ import numpy as np
 from mipvrp.basics.arrays import Floats, Mask
 from mipvrp.model.goods import part, parts
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import Arcs, per_vertex
+from mipvrp.model.network.arcs import Arcs
 from mipvrp.model.network.fleets import Fleet
-from mipvrp.model.network.slack import time_slack, widened
-from mipvrp.model.network.vehicle_limits import widened_distance_limit
+from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.verifier import TOLERANCE
 
 # The resource that counts visits which use no other.
@@ -47,43 +46,44 @@ def is_wide(fleet: Fleet) -> bool:
     collects = any(any(parts(customer.pickup)) for customer in instance.customers)
     has_groups = instance.shipments or instance.together or instance.apart
     many_loads = instance.dimensions > (1 if collects else _MOST_LOAD_SUMS)
-    return bool(has_groups or many_loads or fleet.most_trips > 1 or fleet.waits_beyond_windows)
+    return bool(has_groups or many_loads or fleet.spec.most_trips > 1 or fleet.waits_beyond_windows)
 
 
 def limiting_resources(fleet: Fleet) -> list[Resource]:
     """The resources that can bind, or that a cost depends on, in the order of labelling."""
     instance, vehicle, arcs, wide = fleet.instance, fleet.vehicle, fleet.arcs, is_wide(fleet)
-    deliveries, time = per_vertex(instance, "delivery"), _time(fleet, wide)
+    deliveries, time = fleet.spec.cargo[0].deliveries, _time(fleet, wide)
     if not wide:
         resources = _loads(fleet)
-    elif fleet.most_trips > 1:
-        reloads = _sum_over_arcs("reloads", arcs.reloads.astype(float), fleet.most_trips - 0.5, len(deliveries))
-        resources = [reloads] * (fleet.most_trips < len(instance.customers))
+    elif fleet.spec.most_trips > 1:
+        reloads = _sum_over_arcs("reloads", arcs.reloads.astype(float), fleet.spec.most_trips - 0.5, len(deliveries))
+        resources = [reloads] * (fleet.spec.most_trips < len(instance.customers))
     else:
         # It only orders the labels.
         resources = [] if time else [_sum_over_visits(instance, "delivery", arcs, deliveries, part(vehicle.capacity))]
     if time:
         resources.append(time)
-    if (distance := widened_distance_limit(instance, vehicle)) < inf:
-        resources.append(_sum_over_arcs("distance", arcs.distance, distance, len(deliveries)))
-    if vehicle.max_stops is not None and vehicle.max_stops < len(instance.customers):
-        visits = np.r_[0, np.ones(len(instance.customers))]
-        resources.append(_sum_over_visits(instance, "stops", arcs, visits, vehicle.max_stops))
+    for each in fleet.spec.sums:
+        if each.per_visit is not None and not each.per_distance:
+            resources.append(_sum_over_visits(instance, each.name, arcs, each.per_visit, each.limit))
+        else:
+            use = each.per_distance * arcs.distance + (0 if each.per_visit is None else arcs.halves(each.per_visit))
+            resources.append(_sum_over_arcs(each.name, use, each.widened, fleet.nodes))
     return _in_labelling_order(instance, resources, arcs)
 
 
 def _loads(fleet: Fleet) -> list[Resource]:
-    instance, vehicle, arcs = fleet.instance, fleet.vehicle, fleet.arcs
+    instance, arcs = fleet.instance, fleet.arcs
     resources = []
-    for dimension, capacity in enumerate(parts(vehicle.capacity, instance.dimensions)):
-        deliveries, pickups = (per_vertex(instance, name, dimension) for name in ("delivery", "pickup"))
+    for dimension, cargo in enumerate(fleet.spec.cargo):
+        capacity, deliveries, pickups = cargo.capacity, cargo.deliveries, cargo.pickups
         can_overload = np.maximum(deliveries, pickups).sum() > capacity
-        if can_overload or (vehicle.min_load_factor and not dimension):
+        if can_overload or cargo.minimum:
             name = f"delivery {dimension + 1}" if dimension else "delivery"
             resources.append(_sum_over_visits(instance, name, arcs, deliveries, capacity))
         if can_overload and pickups.any():
             resources.append(_sum_over_visits(instance, "pickup", arcs, pickups, capacity))
-            if not vehicle.min_load_factor and not deliveries[later := _after_pickups(arcs, pickups)].any():
+            if not fleet.spec.cargo[0].minimum and not deliveries[later := _after_pickups(arcs, pickups)].any():
                 return [_one_after_the_other(resources[0], resources[1], later)]
     return resources
 
@@ -131,7 +131,7 @@ def _in_labelling_order(instance: Instance, resources: list[Resource], arcs: Arc
 
 
 def _sum_over_visits(instance: Instance, name: str, arcs: Arcs, amounts: Floats, limit: float) -> Resource:
-    horizon = widened(instance, min(limit, float(amounts.sum())))
+    horizon = spec_of(instance).slack.widened(min(limit, float(amounts.sum())))
     return Resource(name, arcs.halves(amounts), amounts / 2, horizon - amounts / 2)
 
 
@@ -141,14 +141,14 @@ def _sum_over_arcs(name: str, use: Floats, horizon: float, vertices: int) -> Res
 
 def _time(fleet: Fleet, wide: bool) -> Resource | None:
     """Time since the depot opened, at the start of each service."""
-    vehicle, arcs, (opens, closes) = fleet.vehicle, fleet.arcs, fleet.windows
-    service, leeway = per_vertex(fleet.instance, "service"), time_slack(fleet.instance, arcs)
+    clock, arcs, (opens, closes) = fleet.spec.clock, fleet.arcs, fleet.windows
+    service, leeway = fleet.spec.clock.service, fleet.time_slack
     low, high = np.maximum(opens - opens[0], 0), closes - opens[0] + leeway
     waits = fleet.may_wait
     if not waits:
-        high[0] = min(high[0], vehicle.max_duration + leeway)
-    minds_waiting = waits and (wide or fleet.objective.duration or vehicle.max_duration < inf)
-    if np.isinf(high).all() and not minds_waiting and not (arcs.reloads.any() and fleet.home.window[1] < inf):
+        high[0] = min(high[0], clock.longest + leeway)
+    minds_waiting = waits and (wide or fleet.costs.per_duration or clock.longest < inf)
+    if np.isinf(high).all() and not minds_waiting and not (arcs.reloads.any() and fleet.depot_window[1] < inf):
         return None
     if not waits and not wide and (high[1:] >= high[0]).all():
         return _sum_over_arcs("time", arcs.travel + arcs.halves(service), high[0], len(service))

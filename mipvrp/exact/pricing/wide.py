@@ -8,10 +8,9 @@ from mipvrp.basics.arrays import Floats
 from mipvrp.exact.pricing.resources import Resource
 from mipvrp.kernels import _exact
 from mipvrp.model.goods import parts
-from mipvrp.model.network.arcs import numbered_groups, per_vertex, shipment_ends, shipped
 from mipvrp.model.network.fleets import Fleet
-from mipvrp.model.network.groups import joined_groups
-from mipvrp.model.network.slack import time_slack, widened
+from mipvrp.model.specs.building import spec_of
+from mipvrp.model.specs.resources import joined_groups
 
 # Beyond this, shortest paths between all vertices take longer than they save.
 _MOST_FOR_PATHS = 600
@@ -20,28 +19,27 @@ _MOST_FOR_PATHS = 600
 def wide_rules(fleet: Fleet, resources: list[Resource]) -> _exact.WideRules:
     """Times count from the earliest departure. Raises Exhausted if a label cannot hold the dimensions and groups."""
     instance, arcs, origin = fleet.instance, fleet.arcs, fleet.windows[0][0]
-    ends, together = shipment_ends(instance), joined_groups(numbered_groups(instance, instance.together))
-    apart = numbered_groups(instance, instance.apart)
+    ends, together = spec_of(instance).ties.pairs, joined_groups(spec_of(instance).ties.together)
+    apart = spec_of(instance).ties.apart
     bits = len(ends) + sum(map(len, together)) + len(apart)
     if instance.dimensions > _exact.WideRules.most_dimensions or bits > _exact.WideRules.most_bits:
         raise _exact.Exhausted
     clock = next((index for index, resource in enumerate(resources) if resource.name == "time"), -1)
-    leeway, (opens, closes) = time_slack(instance, arcs), fleet.arc_windows
+    leeway, (opens, closes) = fleet.time_slack, fleet.arc_windows
     closes = np.minimum(closes - origin + leeway, resources[clock].high[arcs.head])
     to_depot = np.where(arcs.reloads, fleet.times - arcs.travel + arcs.to_depot, -1)
-    goods = [
-        (per_vertex(instance, "delivery", each), per_vertex(instance, "pickup", each), shipped(instance, each))
-        for each in range(instance.dimensions)
-    ]
+    goods = [(cargo.deliveries, cargo.pickups, cargo.shipped) for cargo in fleet.spec.cargo]
     return _exact.WideRules(
         time=clock,
-        depot_closes=fleet.home.window[1] - origin + leeway,
-        reload_time=fleet.vehicle.reload_time,
+        depot_closes=fleet.depot_window[1] - origin + leeway,
+        reload_time=fleet.spec.clock.reload_time,
         heads=arcs.head,
         steps=np.column_stack([np.maximum(opens - origin, 0), closes, to_depot]),
         releases=fleet.releases - origin,
         goods=np.ascontiguousarray(np.transpose(goods, (2, 0, 1))),
-        capacities=[widened(instance, each) for each in parts(fleet.vehicle.capacity, instance.dimensions)],
+        capacities=[
+            spec_of(instance).slack.widened(each) for each in parts(fleet.vehicle.capacity, instance.dimensions)
+        ],
         shipments=ends,
         deadlines=_deadlines(fleet, resources[clock], leeway) if clock >= 0 and ends else np.empty(0),
         together=together,
@@ -59,7 +57,7 @@ def _deadlines(fleet: Fleet, time: Resource, leeway: float) -> Floats:
         np.fill_diagonal(least, 0)
         for via in range(1, vertices):
             np.minimum(least, least[:, via, None] + least[via], out=least)
-    origins, destinations = np.array(shipment_ends(fleet.instance)).T
+    origins, destinations = np.array(fleet.problem.ties.pairs).T
     closes, opens = np.minimum(time.high, time.horizon - least[:, 0]), np.maximum(time.low, least[0])
     forward = closes[destinations] - least[:, destinations]
     backward = time.horizon - opens[origins] - least[origins].T

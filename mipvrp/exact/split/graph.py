@@ -13,9 +13,8 @@ from mipvrp.exact.pricing.graph import RouteGraph, kernel_graph
 from mipvrp.exact.pricing.resources import IDLE, Resource
 from mipvrp.exact.split.portions import Portions
 from mipvrp.model.goods import part
-from mipvrp.model.network.arcs import MATRIX, Arcs, per_vertex
+from mipvrp.model.network.arcs import MATRIX, Arcs
 from mipvrp.model.network.fleets import Fleet
-from mipvrp.model.network.slack import load_slack
 from mipvrp.model.solution import Route
 
 # A share of the capacity.
@@ -70,7 +69,7 @@ def with_portions(fleet: Fleet, roads: RouteGraph, portions: Sequence[Portions],
     )
     kernel = kernel_graph(fleet, number, arcs, costs, resources, None, minds_min_load=knows_loads)
     first_portion = len(driven) + np.cumsum([0, *counts[:-1]])
-    most_extra = roads.most_extra + (fleet.underload_cost if fleet.underload_cost < np.inf else 0)
+    most_extra = roads.most_extra + (fleet.costs.underload if fleet.costs.underload < np.inf else 0)
     return SplitGraph(
         fleet.instance, fleet.kind, fleet.depot, arcs, costs, most_extra, tuple(resources), None, kernel,
         roads, portions, first_portion, amounts,
@@ -90,8 +89,8 @@ def _resources(fleet: Fleet, roads: RouteGraph, amounts: Floats) -> list[Resourc
         use = np.r_[resource.use, np.zeros(on_portion.sum())]
         return Resource(resource.name, use, *(np.r_[ends, ends[1:]] for ends in (resource.low, resource.high)))
 
-    capacity = min(part(fleet.vehicle.capacity), float(per_vertex(fleet.instance, "delivery").sum()))
-    load = of_portions("delivery", amounts, capacity + load_slack(fleet.instance, capacity))
+    capacity = min(part(fleet.vehicle.capacity), float(fleet.spec.cargo[0].deliveries.sum()))
+    load = of_portions("delivery", amounts, capacity + fleet.problem.slack.of_load(capacity))
     resources = [doubled(resource) for resource in roads.resources]
     resources.insert(int(resources[0].has_windows), load)
     return resources

@@ -15,9 +15,10 @@ from mipvrp.exact.split.portions import portions_of
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import ArcRow
 from mipvrp.model.network.fleets import Fleet
-from mipvrp.model.network.slack import load_slack
-from mipvrp.model.network.vehicle_limits import enough_vehicles, unloaded
+from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.runs.run import Run
+from mipvrp.model.specs.building import spec_of
+from mipvrp.model.variants.split_deliveries.unloaded import unloaded
 
 
 class SplitNetwork(Network):
@@ -31,7 +32,7 @@ class SplitNetwork(Network):
         super().__init__(run, dearest)
         self.vertices = self.nodes + self.customers
         self.exits = np.r_[0, self.nodes : self.vertices]
-        self.total_delivery += most_routes * load_slack(instance, self.total_delivery)
+        self.total_delivery += most_routes * spec_of(instance).slack.of_load(self.total_delivery)
 
     @cached_property
     def split_graphs(self) -> list[SplitGraph]:

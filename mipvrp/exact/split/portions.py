@@ -9,9 +9,8 @@ import numpy as np
 from mipvrp.basics.arrays import Floats, Ints
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.slack import load_slack, slack
-from mipvrp.model.network.vehicle_limits import minimum_load
 from mipvrp.model.runs.granularity import common_step
+from mipvrp.model.specs.building import spec_of
 
 _MOST_COVERS = 200
 # Rough portions have covers only for the divisors of their ticks, of which these have many.
@@ -63,8 +62,8 @@ def portions_of(instance: Instance, most_routes: int, most_exact: int, rough_tic
     """
     orders = [part(customer.delivery) for customer in instance.customers]
     capacities = [min(part(vehicle.capacity), sum(orders)) for vehicle in instance.vehicle_types]
-    step = common_step([orders, capacities, [minimum_load(vehicle) for vehicle in instance.vehicle_types]])
-    leeway = load_slack(instance, max(capacities))
+    step = common_step([orders, capacities, [route.cargo[0].minimum for route in spec_of(instance).routes]])
+    leeway = spec_of(instance).slack.of_load(max(capacities))
     room, noise = max(capacities) + leeway, 2 * leeway * most_routes
     exact = step > noise and max(capacities) <= most_exact * step
 
@@ -78,7 +77,7 @@ def portions_of(instance: Instance, most_routes: int, most_exact: int, rough_tic
             ticks = vehicles * max(
                 each for each in _ROUGH_TICKS if each <= max(rough_ticks * order / vehicles / room, 1)
             )
-            size = (order - slack(instance, order)) / ticks
+            size = (order - spec_of(instance).slack.of(order)) / ticks
         return Portions(size, ticks, min(ticks, floor(room / size)), exact)
 
     return [of_order(order) for order in orders]

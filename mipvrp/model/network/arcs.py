@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Indices, Ints, Mask
-from mipvrp.model.goods import part
-from mipvrp.model.instance import Instance, Link, VehicleType, end_of, matrices, number_of
+from mipvrp.model.instance import Instance, Link, matrices
 from mipvrp.model.solution import Route, trips_of
+from mipvrp.model.specs.building import spec_of
 
 # In place of a link's number: the matrix's arc, and no leg at all.
 MATRIX, NO_LEG = -1, -2
@@ -23,8 +23,8 @@ class Arcs:
     """Parallel arrays. `link` is an index into the instance's links, or MATRIX; `travel` is at the type's speed.
 
     On a reload, `link` is that of the leg from the depot and `back` that of the leg to it, which takes `to_depot`;
-    `travel` is both legs and the reloading. Other arcs have NO_LEG for `back`. `window` is a position in the head's
-    `open_times`.
+    `travel` is both legs and the reloading. Other arcs have NO_LEG for `back`. `window` is a position among the
+    head's windows.
     """
 
     tail: Indices
@@ -70,45 +70,22 @@ def link_duration(link: Link) -> float:
     return link.distance if link.duration is None else link.duration
 
 
-def per_vertex(instance: Instance, attribute: str, dimension: int = 0) -> Floats:
-    """A number of each customer, or one dimension of a load, after a zero for the depot."""
-    return np.array([0.0, *(part(getattr(customer, attribute), dimension) for customer in instance.customers)])
-
-
-def shipped(instance: Instance, dimension: int = 0) -> Floats:
-    """What shipments add to the load at each vertex."""
-    changes = np.zeros(len(instance.customers) + 1)
-    for (origin, destination), shipment in zip(shipment_ends(instance), instance.shipments, strict=True):
-        changes[origin], changes[destination] = part(shipment.load, dimension), -part(shipment.load, dimension)
-    return changes
-
-
-def shipment_ends(instance: Instance) -> list[tuple[int, int]]:
-    """The numbers of each shipment's two customers."""
-    return [(number_of(instance, each.origin), number_of(instance, each.destination)) for each in instance.shipments]
-
-
-def numbered_groups(instance: Instance, groups: Sequence[Sequence[str]]) -> list[list[int]]:
-    """The groups of two or more customers, by their numbers."""
-    return [[number_of(instance, name) for name in group] for group in groups if len(group) > 1]
-
-
-def drivable_arcs(instance: Instance, vehicle: VehicleType, depot: int) -> Arcs:
+def drivable_arcs(instance: Instance, kind: int, depot: int) -> Arcs:
     """The matrix's arcs, the links and the reloads. An open route goes home on an arc that takes nothing."""
-    arcs = _legs(instance, vehicle, depot, None if vehicle.open else end_of(instance, vehicle, depot))
-    if vehicle.max_trips > 1:
-        arcs += _reloads(_legs(instance, vehicle, depot, depot), vehicle.reload_time)
-    counts = np.array([1, *(len(customer.open_times) for customer in instance.customers)])
+    spec = spec_of(instance).routes[kind]
+    arcs = _legs(instance, kind, depot, spec.end_from(depot))
+    if spec.most_trips > 1:
+        arcs += _reloads(_legs(instance, kind, depot, depot), spec.clock.reload_time)
+    counts = np.array(list(map(len, spec.clock.windows)))
     if counts.max() == 1:
         return arcs
     copies = np.repeat(np.arange(len(arcs)), counts[arcs.head])
-    return replace(
-        arcs.where(copies), window=(np.arange(len(copies)) - np.searchsorted(copies, copies)).astype(np.int32)
-    )
+    window = np.arange(len(copies)) - np.searchsorted(copies, copies)
+    return replace(arcs.where(copies), window=window.astype(np.int32))
 
 
-def _legs(instance: Instance, vehicle: VehicleType, start: int, end: int | None) -> Arcs:
-    customers = np.arange(len(instance.depots), len(instance.places))
+def _legs(instance: Instance, kind: int, start: int, end: int | None) -> Arcs:
+    vehicle, customers = instance.vehicle_types[kind], np.arange(len(instance.depots), len(instance.places))
     origins, destinations = np.r_[start, customers], np.r_[start if end is None else end, customers]
     distance, duration = (matrix[np.ix_(origins, destinations)] for matrix in matrices(instance, vehicle))
     if end is None:
@@ -128,9 +105,9 @@ def _legs(instance: Instance, vehicle: VehicleType, start: int, end: int | None)
         table = [np.r_[old, new] for old, new in zip(table, zip(*links, strict=True), strict=True)]
     arcs = Arcs.direct(table[0], table[1], table[2], table[3], table[4] / vehicle.speed)
 
-    closed = np.zeros(len(origins), bool)
-    closed[[tails[name] for name in vehicle.forbidden]] = True
-    return arcs.where((arcs.tail != arcs.head) & ~closed[arcs.tail] & ~closed[arcs.head])
+    barred = np.zeros(len(origins), bool)
+    barred[spec_of(instance).routes[kind].barred] = True
+    return arcs.where((arcs.tail != arcs.head) & ~barred[arcs.tail] & ~barred[arcs.head])
 
 
 def _reloads(legs: Arcs, reload_time: float) -> Arcs:
@@ -156,7 +133,7 @@ def route_along(
     legs = (
         [leg for pair in zip(backs, links, strict=True) for leg in pair if leg != NO_LEG] if ends and links else links
     )
-    legs = legs[:-1] if instance.vehicle_types[kind].open else legs
+    legs = legs if spec_of(instance).routes[kind].returns else legs[:-1]
     chosen = tuple(None if link == MATRIX else link for link in legs) if instance.links else None
     trips = tuple(np.diff([0, *ends, len(visits)]).tolist()) if ends else None
     return Route(tuple(visits), kind, depot, tuple(quantities) or None, chosen or None, trips)

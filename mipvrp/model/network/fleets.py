@@ -12,14 +12,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mipvrp.basics.arrays import Floats, Mask
-from mipvrp.model.goods import part
-from mipvrp.model.instance import Depot, Instance, VehicleType, end_of
-from mipvrp.model.network.arcs import Arcs, drivable_arcs, numbered_groups, per_vertex, shipment_ends, shipped
+from mipvrp.model.instance import Instance, VehicleType
+from mipvrp.model.network.arcs import Arcs, drivable_arcs
 from mipvrp.model.network.paths import earliest_starts
-from mipvrp.model.network.slack import load_slack, time_slack, widened
-from mipvrp.model.network.vehicle_limits import distance_limit, minimum_load, widened_distance_limit
 from mipvrp.model.objective import Objective
-from mipvrp.model.parts import ALWAYS, span
+from mipvrp.model.parts import ALWAYS, Window
+from mipvrp.model.specs.building import spec_of
+from mipvrp.model.specs.costs import Costs
+from mipvrp.model.specs.resources import Cargo, Ties
+from mipvrp.model.specs.spec import RouteSpec, Spec
 from mipvrp.model.verification.verifier import TOLERANCE
 
 
@@ -42,26 +43,25 @@ class Fleet:
         """The vehicle type."""
         return self.instance.vehicle_types[self.kind]
 
-    @property
-    def home(self) -> Depot:
-        """The depot."""
-        return self.instance.depots[self.depot]
+    @cached_property
+    def problem(self) -> Spec:
+        """The spec of the whole problem."""
+        return spec_of(self.instance)
+
+    @cached_property
+    def spec(self) -> RouteSpec:
+        """What its routes cost and must keep."""
+        return self.problem.routes[self.kind]
+
+    @cached_property
+    def costs(self) -> Costs:
+        """What each thing that a route uses adds to the objective."""
+        return self.spec.costs.under(self.objective)
 
     @property
-    def route_cost(self) -> float:
-        """What a route adds to the objective by being driven at all."""
-        return self.objective.cost * self.vehicle.fixed_cost + self.objective.vehicles
-
-    @property
-    def distance_cost(self) -> float:
-        """What a unit of distance adds to the objective."""
-        return self.objective.cost * self.vehicle.distance_cost
-
-    @property
-    def underload_cost(self) -> float:
-        """What a route below its minimum load adds to the objective; `inf` if there may be none."""
-        penalty = self.vehicle.underload_penalty
-        return inf if penalty is None else self.objective.cost * penalty
+    def nodes(self) -> int:
+        """The depot and the customers."""
+        return len(self.instance.customers) + 1
 
     @cached_property
     def arcs(self) -> Arcs:
@@ -70,8 +70,8 @@ class Fleet:
 
     def within(self, dearest: float) -> "Fleet":
         """The same fleet, without the arcs whose driving alone adds more than `dearest` to the objective."""
-        arcs, objective = self._pruned[0], self.objective
-        cheap = self.distance_cost * arcs.distance + (objective.time + objective.duration) * arcs.travel <= dearest
+        arcs, costs = self._pruned[0], self.costs
+        cheap = costs.per_distance * arcs.distance + costs.per_driving_time * arcs.travel <= dearest
         return self if cheap.all() else replace(self, only=cheap if self.only is None else cheap & self.only)
 
     @cached_property
@@ -82,14 +82,32 @@ class Fleet:
     @property
     def values(self) -> Floats:
         """Each arc's share of the objective, without waiting and penalties."""
-        time = (self.objective.time + self.objective.duration) * self.times
-        return np.asarray(self.distance_cost * self.arcs.distance + time + self.route_cost * (self.arcs.tail == 0))
+        costs, arcs = self.costs, self.arcs
+        driving = costs.per_distance * arcs.distance + costs.per_driving_time * self.times
+        return np.asarray(driving + costs.per_route * (arcs.tail == 0))
+
+    @property
+    def depot_window(self) -> Window:
+        """That of the depot where a route starts and reloads."""
+        return self.spec.clock.depot_windows[self.depot]
+
+    @property
+    def end_window(self) -> Window:
+        """When a route may end, by its last depot and its shift."""
+        clock, end = self.spec.clock, self.spec.end_from(self.depot)
+        opens, closes = ALWAYS if end is None else clock.depot_windows[end]
+        return opens, min(closes, clock.shift[1])
+
+    @property
+    def first_departure(self) -> float:
+        """The earliest time at which a route may leave."""
+        return max(self.depot_window[0], self.spec.clock.shift[0])
 
     @cached_property
     def windows(self) -> tuple[Floats, Floats]:
         """When each node first opens, and when it last closes. At node 0, these limit the departure and the end."""
-        ends = max(self.home.window[0], self.vehicle.window[0]), min(self._end_window[1], self.vehicle.window[1])
-        opens, closes = np.array([ends, *map(span, self.instance.customers)]).T
+        spans = [(own[0][0], own[-1][1]) for own in self.spec.clock.windows[1:]]
+        opens, closes = np.array([(self.first_departure, self.end_window[1]), *spans]).T
         return opens, closes
 
     @cached_property
@@ -100,23 +118,18 @@ class Fleet:
     @cached_property
     def releases(self) -> Floats:
         """When a trip to each node may leave."""
-        return np.asarray(np.maximum(per_vertex(self.instance, "release"), self.windows[0][0]))
+        return np.asarray(np.maximum(self.spec.clock.releases, self.first_departure))
 
     @cached_property
     def waits_beyond_windows(self) -> bool:
         """Whether a vehicle may wait for more than a customer's only window: a release, a later window or its end."""
-        opening = self.windows[0][0]
-        return bool(self.releases.max() > opening or self._end_window[0] > opening or self.arcs.window.any())
+        opening = self.first_departure
+        return bool(self.releases.max() > opening or self.end_window[0] > opening or self.arcs.window.any())
 
     @cached_property
     def may_wait(self) -> bool:
         """Whether anything opens after a vehicle can leave."""
-        return bool((self.windows[0] > self.windows[0][0]).any()) or self.waits_beyond_windows
-
-    @property
-    def most_trips(self) -> int:
-        """Of any use: each trip has a customer."""
-        return min(self.vehicle.max_trips, max(len(self.instance.customers), 1))
+        return bool((self.windows[0] > self.first_departure).any()) or self.waits_beyond_windows
 
     @property
     def earliest(self) -> Floats:
@@ -126,7 +139,7 @@ class Fleet:
     @cached_property
     def capacities(self) -> list[float]:
         """The greatest load that a vehicle can have on board, in each dimension."""
-        return [self._greatest_load(each) + self._load_leeway(each) for each in range(self.instance.dimensions)]
+        return [_greatest_load(cargo) + self._load_leeway(cargo) for cargo in self.spec.cargo]
 
     @property
     def capacity(self) -> float:
@@ -136,7 +149,8 @@ class Fleet:
     @cached_property
     def min_load(self) -> float:
         """The load below which a route is underloaded."""
-        return max(0.0, minimum_load(self.vehicle) - self._load_leeway(0))
+        cargo = self.spec.cargo[0]
+        return max(0.0, cargo.minimum - self._load_leeway(cargo))
 
     @cached_property
     def latest(self) -> Floats:
@@ -144,70 +158,65 @@ class Fleet:
         return self._pruned[2] + self.time_leeway
 
     @cached_property
-    def max_duration(self) -> float:
+    def duration_limit(self) -> float:
         """The longest that a route may take."""
-        return self.vehicle.max_duration + self.time_leeway
+        return self.spec.clock.longest + self.time_leeway
 
     @cached_property
     def longest_time(self) -> float:
         """The most travel and service that a route can hold, by its duration and by the windows."""
         home = self.arcs.head == 0
         end = min(self.latest[0], (self.latest[self.arcs.tail[home]] + self.times[home]).max(initial=-inf))
-        return float(min(self.max_duration, max(end - self.earliest[0], 0.0)))
+        return float(min(self.duration_limit, max(end - self.earliest[0], 0.0)))
 
     @cached_property
-    def max_distance(self) -> float:
-        """The limits on distance and on cost, as one."""
-        vehicle, lengths = self.vehicle, self.arcs.distance
-        limits = [vehicle.max_distance, vehicle.max_cost - vehicle.fixed_cost]
-        fine = _leeway(TOLERANCE, lengths, vehicle.distance_cost * lengths, limits)
-        return widened_distance_limit(self.instance, vehicle) if fine else distance_limit(vehicle)
+    def sum_limits(self) -> dict[str, float]:
+        """The limit of each of the spec's sums, by its name."""
+        limits = {}
+        for each in self.spec.sums:
+            slack, use = each.widened - each.limit, each.on_legs(self.arcs.distance, self.arcs.head)
+            # Even whole numbers can fall inside a slack that a low rate has made wide.
+            needs_slack = slack >= 0.5 or _leeway(max(slack, TOLERANCE), use, [each.limit])
+            limits[each.name] = each.widened if needs_slack else each.limit
+        return limits
 
-    @property
-    def _end_window(self) -> tuple[float, float]:
-        depots = self.instance.depots
-        return ALWAYS if self.vehicle.open else depots[end_of(self.instance, self.vehicle, self.depot)].window
-
-    def _goods(self, dimension: int) -> tuple[Floats, Floats, Floats]:
-        """Deliveries, pickups, and what shipments add."""
-        instance = self.instance
-        delivery, pickup = (per_vertex(instance, name, dimension) for name in ("delivery", "pickup"))
-        return delivery, pickup, shipped(instance, dimension)
-
-    def _greatest_load(self, dimension: int) -> float:
-        return min(part(self.vehicle.capacity, dimension), float(np.maximum(self._goods(dimension), 0).sum()))
-
-    def _load_leeway(self, dimension: int) -> float:
-        limits = [part(self.vehicle.capacity, dimension), minimum_load(self.vehicle)]
-        return _leeway(load_slack(self.instance, self._greatest_load(dimension)), *self._goods(dimension), limits)
+    @cached_property
+    def time_slack(self) -> float:
+        """By how much to widen a limit on time, whatever the data."""
+        return self._time_slack(self.arcs)
 
     @cached_property
     def time_leeway(self) -> float:
         """What the limits on time above include."""
-        limits = [self.vehicle.max_duration, self.vehicle.latest_start, self.home.window[1]]
+        limits = [self.spec.clock.longest, self.spec.clock.latest_start, self.depot_window[1]]
         data = self.times, self.arcs.to_depot, *self.windows, *self.arc_windows, self.releases, limits
-        return _leeway(time_slack(self.instance, self.arcs), *data)
+        return _leeway(self.time_slack, *data)
+
+    def _load_leeway(self, cargo: Cargo) -> float:
+        slack = self.problem.slack.of_load(_greatest_load(cargo))
+        return _leeway(slack, cargo.deliveries, cargo.pickups, cargo.shipped, [cargo.capacity, cargo.minimum])
+
+    def _time_slack(self, arcs: Arcs) -> float:
+        return self.problem.slack.of_time(float(arcs.travel.max(initial=0.0)))
 
     def _arc_windows(self, arcs: Arcs) -> tuple[Floats, Floats]:
-        own = [[(self._end_window[0], self.windows[1][0])], *(each.open_times for each in self.instance.customers)]
-        rows = np.cumsum([0, *map(len, own)])[arcs.head] + arcs.window
-        opens, closes = np.array([window for windows in own for window in windows]).T
+        by_node = [[self.end_window], *self.spec.clock.windows[1:]]
+        rows = np.cumsum([0, *map(len, by_node)])[arcs.head] + arcs.window
+        opens, closes = np.array([window for windows in by_node for window in windows]).T
         return opens[rows], closes[rows]
 
     def _times(self, arcs: Arcs) -> Floats:
-        return per_vertex(self.instance, "service")[arcs.tail] + arcs.travel
+        return self.spec.clock.service[arcs.tail] + arcs.travel
 
     @cached_property
     def _pruned(self) -> tuple[Arcs, Floats, Floats]:
         """The arcs that pass each test in turn, with the earliest and the latest start at each node."""
-        instance, vehicle, (opens, closes) = self.instance, self.vehicle, self.windows
-        arcs = drivable_arcs(instance, vehicle, self.depot)
-        slack = time_slack(instance, arcs)
-        arcs = arcs.where(self._loadable(arcs) & _keeps_groups(instance, arcs))
-        arcs = _within(arcs, arcs.distance, len(opens), widened_distance_limit(instance, vehicle))
-        arcs = _within(arcs, self._times(arcs), len(opens), vehicle.max_duration + slack)
-        if vehicle.max_stops is not None:
-            arcs = _within(arcs, (arcs.head > 0).astype(float), len(opens), vehicle.max_stops)
+        arcs = drivable_arcs(self.instance, self.kind, self.depot)
+        slack, (opens, closes) = self._time_slack(arcs), self.windows
+        arcs = arcs.where(self._loadable(arcs) & _keeps_ties(self.problem.ties, arcs, self.nodes))
+        for each in self.spec.sums:
+            arcs = _within(arcs, each.on_legs(arcs.distance, arcs.head), self.nodes, each.widened)
+        arcs = _within(arcs, self._times(arcs), self.nodes, self.spec.clock.longest + slack)
         times = self._times(arcs)
         earliest = earliest_starts(arcs.tail, arcs.head, times, opens, closes + 2 * slack)
         latest = -earliest_starts(arcs.head, arcs.tail, times, -closes, 2 * slack - opens)
@@ -215,19 +224,19 @@ class Fleet:
         in_time = (start < inf) & (start <= latest[arcs.head] + slack)
         if arcs.window.any():
             in_time &= start <= self._arc_windows(arcs)[1] + slack
-        if vehicle.max_trips > 1:
+        if self.spec.most_trips > 1:
             back = earliest[arcs.tail] + times - arcs.travel + arcs.to_depot
-            in_time &= ~arcs.reloads | (back <= self.home.window[1] + slack)
+            in_time &= ~arcs.reloads | (back <= self.depot_window[1] + slack)
         return arcs.where(in_time), earliest, latest
 
     def _loadable(self, arcs: Arcs) -> Mask:
         """The arcs whose ends the vehicle can serve one after the other."""
-        if self.instance.split_deliveries:
-            return np.ones(len(arcs), dtype=bool)
         fits = np.ones(len(arcs), dtype=bool)
-        for dimension in range(self.instance.dimensions):
-            delivery, pickup, change = self._goods(dimension)
-            capacity = widened(self.instance, part(self.vehicle.capacity, dimension))
+        if self.problem.divisible:
+            return fits
+        for cargo in self.spec.cargo:
+            delivery, pickup, change = cargo.deliveries, cargo.pickups, cargo.shipped
+            capacity = self.problem.slack.widened(cargo.capacity)
             before = delivery[arcs.tail] + delivery[arcs.head]
             after = pickup[arcs.tail] + np.maximum(delivery, pickup)[arcs.head]
             alone = np.maximum(delivery - np.minimum(change, 0), pickup + np.maximum(change, 0)) <= capacity
@@ -235,28 +244,34 @@ class Fleet:
         return fits
 
 
-def _keeps_groups(instance: Instance, arcs: Arcs) -> Mask:
-    """No trip begins by unloading a shipment or ends by loading one, and customers who are apart are no neighbours."""
-    nodes = len(instance.customers) + 1
-    if not (instance.shipments or instance.apart):
+def _greatest_load(cargo: Cargo) -> float:
+    return min(cargo.capacity, float(np.maximum([cargo.deliveries, cargo.pickups, cargo.shipped], 0).sum()))
+
+
+def _keeps_ties(ties: Ties, arcs: Arcs, nodes: int) -> Mask:
+    """No trip begins with a pair's second or ends with its first, and customers who are apart are no neighbours."""
+    if not (ties.pairs or ties.apart):
         return np.ones(len(arcs), bool)
     banned = np.zeros((nodes, nodes), bool)
-    for origin, destination in shipment_ends(instance):
-        banned[origin, 0] = banned[0, destination] = banned[destination, origin] = True
-    for group in numbered_groups(instance, instance.apart):
+    for first, second in ties.pairs:
+        banned[first, 0] = banned[0, second] = banned[second, first] = True
+    for group in ties.apart:
         banned[np.ix_(group, group)] = True
-    return np.asarray(~(banned[arcs.tail, arcs.head] | (arcs.reloads & (banned[arcs.tail, 0] | banned[0, arcs.head]))))
+    by_way_of_depot = arcs.reloads & (banned[arcs.tail, 0] | banned[0, arcs.head])
+    return np.asarray(~(banned[arcs.tail, arcs.head] | by_way_of_depot))
 
 
 def fleets(instance: Instance, objective: Objective) -> list[Fleet]:
     """Each vehicle type at each of its depots, if it has a vehicle that may leave from there."""
-    return [
+    every = (
         Fleet(instance, objective, kind, depot)
         for kind, vehicle in enumerate(instance.vehicle_types)
         for depot in instance.depots_of(vehicle)
-        if vehicle.count != 0
-        and max(instance.depots[depot].window[0], vehicle.window[0]) <= vehicle.latest_start + TOLERANCE
-        and vehicle.fixed_cost <= vehicle.max_cost + TOLERANCE
+    )
+    return [
+        fleet
+        for fleet in every
+        if fleet.spec.most and fleet.first_departure <= fleet.spec.clock.latest_start + TOLERANCE
     ]
 
 

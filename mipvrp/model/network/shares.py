@@ -1,17 +1,14 @@
 """How much of a route each customer takes, by each limit. Their sum over a set, rounded up, is the trips it needs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from math import inf
 
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import per_vertex
 from mipvrp.model.network.fleets import Fleet
-from mipvrp.model.network.slack import load_slack, time_slack
-from mipvrp.model.network.vehicle_limits import widened_distance_limit
+from mipvrp.model.specs.building import spec_of
 
 
 def route_shares(instance: Instance, fleets: Sequence[Fleet], trips: int = 1) -> Floats:
@@ -20,28 +17,31 @@ def route_shares(instance: Instance, fleets: Sequence[Fleet], trips: int = 1) ->
     A customer who may be skipped takes nothing. With split deliveries only the load is shared out, and it holds for
     the routes that serve a set together.
     """
-    required = np.array([False, *(customer.skip_penalty is None for customer in instance.customers)])
-    rows = []
-    for dimension in range(instance.dimensions):
-        largest = max((part(fleet.vehicle.capacity, dimension) for fleet in fleets), default=inf)
-        room = (largest + load_slack(instance, largest)) * trips
-        rows += [per_vertex(instance, name, dimension) / room for name in ("delivery", "pickup")]
-    if fleets and not instance.split_deliveries:
-        rows += list(np.min([list(_beyond_load(fleet)) for fleet in fleets], axis=0))
-    shares = np.array(rows) * required
+    spec, rows = spec_of(instance), []
+    for dimension, cargo in enumerate(spec.routes[0].cargo):
+        largest = max((fleet.spec.cargo[dimension].capacity for fleet in fleets), default=inf)
+        room = (largest + spec.slack.of_load(largest)) * trips
+        rows += [cargo.deliveries / room, cargo.pickups / room]
+    if fleets and not spec.divisible:
+        by_fleet = [_beyond_load(fleet) for fleet in fleets]
+        common = (name for name in by_fleet[0] if all(name in own for own in by_fleet))
+        rows += [np.min([own[name] for own in by_fleet], axis=0) for name in common]
+    shares = np.array(rows) * ~spec.optional
+    shares[:, 0] = 0
     return np.asarray(shares[(shares.sum(axis=1) > 1) | (np.arange(len(shares)) < 2)])
 
 
-def _beyond_load(fleet: Fleet) -> Iterator[Floats]:
-    """The shares of a fleet's stops, time and distance."""
-    nodes, stops = len(fleet.instance.customers) + 1, fleet.vehicle.max_stops
-    yield np.full(nodes, 1 / stops if stops else 0.0)
-    time = fleet.longest_time + (time_slack(fleet.instance, fleet.arcs) if fleet.longest_time < inf else 0)
-    distance = widened_distance_limit(fleet.instance, fleet.vehicle)
-    for limit, use in ((time, fleet.times), (distance, fleet.arcs.distance)):
+def _beyond_load(fleet: Fleet) -> dict[str, Floats]:
+    """The shares of a fleet's time and of each of its sums."""
+    arcs, shares = fleet.arcs, {}
+    limits = {"time": (fleet.longest_time + fleet.time_slack, fleet.times)}
+    limits |= {each.name: (each.widened, each.on_legs(arcs.distance, arcs.tail)) for each in fleet.spec.sums}
+    for name, (limit, use) in limits.items():
         # Each customer is left by one arc, and so is the depot.
-        least = np.full(nodes, inf)
+        least = np.full(fleet.nodes, inf)
         if limit < inf:
-            np.minimum.at(least, fleet.arcs.tail, use)
+            np.minimum.at(least, arcs.tail, use)
         room = limit - least[0] if least[0] < limit else 0
-        yield np.minimum(least / room, 1) if room > 1e-6 * limit else np.zeros(nodes)
+        if room > 1e-6 * limit:
+            shares[name] = np.minimum(least / room, 1)
+    return shares

@@ -1,8 +1,9 @@
 """The step between objective values, which lets a bound be rounded up."""
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
 from math import ceil, gcd, isfinite
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,8 @@ from mipvrp.basics.arrays import Floats
 from mipvrp.model.instance import Instance, VehicleType, matrices
 from mipvrp.model.network.arcs import link_duration
 from mipvrp.model.objective import Objective
+from mipvrp.model.specs.building import spec_of
+from mipvrp.model.specs.resources import Clock
 
 _DECIMALS = 4
 # A term may be this far from a multiple, relatively: floating-point noise and no more.
@@ -50,34 +53,41 @@ def round_up(bound: float, step: float) -> float:
 
 def _terms(instance: Instance, objective: Objective) -> Iterator[ArrayLike]:
     """Every number that is added to, or taken from, an objective value."""
-    yield objective.vehicles
-    links, customers = instance.links, instance.customers
-    if weight := objective.cost:
-        yield [weight * (customer.skip_penalty or 0) for customer in customers]
-        for vehicle in instance.vehicle_types:
-            yield [weight * vehicle.fixed_cost, weight * (vehicle.underload_penalty or 0)]
-        for rate, matrix in _rates(instance, 0, lambda vehicle: weight * vehicle.distance_cost):
-            yield rate * matrix
-            yield [rate * link.distance for link in links]
-    for weight in {objective.time, objective.duration} - {0}:
-        yield [weight * customer.service for customer in customers]
-        yield [weight * vehicle.reload_time for vehicle in instance.vehicle_types]
-        for rate, matrix in _rates(instance, 1, partial(_pace, weight)):
-            yield rate * matrix
-            yield [rate * link_duration(link) for link in links]
-    if weight := objective.duration:
-        yield [weight * moment for owner in (*instance.places, *instance.vehicle_types) for moment in owner.window]
-        yield [
-            weight * moment for each in customers for moments in (*each.windows, [each.release]) for moment in moments
-        ]
-        yield [weight * vehicle.latest_start for vehicle in instance.vehicle_types]
+    spec = spec_of(instance)
+    yield objective.cost * spec.skip_penalties[spec.optional]
+    links = np.array([(link.distance, link_duration(link)) for link in instance.links]).reshape(-1, 2).T
+    # Vehicle types share most of their amounts, which may be large.
+    seen: dict[tuple[float, int], object] = {}
+    for vehicle, route in zip(instance.vehicle_types, spec.routes, strict=True):
+        costs = route.costs.under(objective)
+        for item in fields(costs):
+            price = getattr(costs, item.name)
+            for divisor, amounts in _paid_for(item.name, instance, vehicle, route.clock, links) if price else ():
+                if (price / divisor, id(amounts)) not in seen:
+                    seen[price / divisor, id(amounts)] = amounts
+                    yield price / divisor * _numbers_in(amounts)
 
 
-def _pace(weight: float, vehicle: VehicleType) -> float:
-    return weight / vehicle.speed
+def _paid_for(
+    price: str, instance: Instance, vehicle: VehicleType, clock: Clock, links: Floats
+) -> list[tuple[float, Any]]:
+    """The amounts whose sums and differences a field of `Costs` multiplies, each after its divisor."""
+    if price in ("per_route", "underload"):
+        return [(1.0, 1.0)]
+    distances, durations = matrices(instance, vehicle)
+    travel = [(vehicle.speed, durations), (vehicle.speed, links[1])]
+    # Waiting is a difference between any of the clock's times. Its limit on the duration decides no cost.
+    times = [(1.0, getattr(clock, item.name)) for item in fields(clock) if item.name != "longest"]
+    paid_for: dict[str, list[tuple[float, Any]]] = {
+        "per_distance": [(1.0, distances), (1.0, links[0])],
+        "per_busy_time": [*travel, (1.0, clock.service), (1.0, clock.reload_time)],
+        "per_duration": [*travel, *times],
+    }
+    return paid_for[price]
 
 
-def _rates(instance: Instance, which: int, rate: Callable[[VehicleType], float]) -> Iterable[tuple[float, Floats]]:
-    """Each distinct pair of a rate other than 0 and the distances (0) or durations (1) that it applies to."""
-    pairs = [(rate(vehicle), matrices(instance, vehicle)[which]) for vehicle in instance.vehicle_types if rate(vehicle)]
-    return {(factor, id(matrix)): (factor, matrix) for factor, matrix in pairs}.values()
+def _numbers_in(amounts: Any) -> Floats:
+    """Of an array, a number, or lists of any depth."""
+    if isinstance(amounts, list | tuple):
+        return np.concatenate([np.empty(0), *map(_numbers_in, amounts)])
+    return np.ravel(amounts)

@@ -18,7 +18,8 @@ from mipvrp.model.objective import Objective
 from mipvrp.model.runs.granularity import granularity
 from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
-from mipvrp.model.verification.verifier import check_solution, route_value
+from mipvrp.model.specs.building import spec_of
+from mipvrp.model.verification.verifier import check_solution
 
 logger = logging.getLogger(__name__)
 
@@ -135,10 +136,9 @@ class Run:
             return most
         if self.step:
             return min(most, self.step / 2)
-        types = self.instance.vehicle_types
+        costs = [route.costs.under(self.objective) for route in spec_of(self.instance).routes]
         rest = sum(
-            route_value(replace(route, cost=types[route.vehicle_type].distance_cost * route.distance), self.objective)
-            - self.objective.vehicles
+            costs[route.vehicle_type].running(route.distance, route.time, route.duration)
             for route in best.solution.routes
             if isinstance(route, ScheduledRoute)
         )

@@ -9,15 +9,15 @@ from math import fsum, inf, nan
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Ints, Mask
-from mipvrp.model.gate import features
+from mipvrp.model.gate import Gate
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance, matrix_arcs
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
 from mipvrp.model.verification.verifier import TOLERANCE, check_route, route_value
 
-# An instance with any other feature is left to `check_route`, so that a new rule is never passed over.
-_HONOURED = frozenset((
+# An instance with any other variant is left to `check_route`, so that a new rule is never passed over.
+_GATE = Gate("the batch verifier", (
     "time windows", "pickups", "optional customers", "several depots", "several vehicle types", "parallel links",
     "missing arcs", "open routes", "forbidden customers", "min_count", "min_load_factor", "latest_start",
     "max_duration", "max_distance", "max_cost", "max_stops",
@@ -31,7 +31,7 @@ def route_values(instance: Instance, routes: Sequence[Route], objective: Objecti
     """Each route's share of the objective, or NaN if it is invalid. The routes' numbers must be Python's integers."""
     values = np.full(len(routes), nan)
     shapes: dict[tuple[int, int, int] | None, list[int]] = {}
-    in_bulk = len(routes) >= _FEWEST and _HONOURED.issuperset(features(instance))
+    in_bulk = len(routes) >= _FEWEST and _GATE.admits(instance)
     for position, route in enumerate(routes):
         shapes.setdefault(_shape(instance, route) if in_bulk else None, []).append(position)
     tables = _Tables(instance) if in_bulk else None

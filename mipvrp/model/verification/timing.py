@@ -30,7 +30,7 @@ def exceeds(value: float, limit: float) -> bool:
     return value > limit + TOLERANCE
 
 
-def drive(calls: Sequence[Call], departure: float) -> Times:
+def drive_through(calls: Sequence[Call], departure: float) -> Times:
     """Each call starts as early as it can. One that has missed all its windows starts late."""
     clock, times = departure, Times([], [])
     for call in calls:
@@ -67,7 +67,7 @@ def _best_of_turning_points(calls: Sequence[Call], earliest: float, latest: floa
         elapsed += call.service
     best, shortest = earliest, inf
     for departure in sorted(point for point in points if earliest <= point <= latest and point < inf):
-        starts = drive(calls, departure).starts
+        starts = drive_through(calls, departure).starts
         late = any(exceeds(start, call.windows[-1][1]) for start, call in zip(starts, calls, strict=True))
         if not late and starts[-1] - departure < shortest - 1e-9:
             best, shortest = departure, starts[-1] - departure

@@ -13,7 +13,7 @@ from mipvrp.io.benchmarks.vrplib.keywords import VEHICLE_FIELDS
 from mipvrp.io.files import limits
 from mipvrp.io.files.numerals import numeral
 from mipvrp.io.representable import require_representable
-from mipvrp.model.gate import features
+from mipvrp.model.gate import variants_of
 from mipvrp.model.goods import parts
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.parts import span
@@ -57,7 +57,7 @@ def render_vrplib(instance: Instance) -> str:
 
 
 def _problem_type(instance: Instance, backhauls: Backhauls | None) -> str:
-    used = features(instance)
+    used = variants_of(instance)
     if backhauls or instance.shipments:
         return "PDPTW" if not backhauls else "VRPBTW" if backhauls.alone else "VRPB"
     kinds = {"open routes": "OVRP", "pickups": "VRPSPD", "several trips": "MTVRP"}
@@ -96,7 +96,7 @@ def _add_places(instance: Instance, sections: _Sections, kind: str) -> None:
         values = [parts(getattr(place, field, 0) or 0, size) for place in instance.places]
         if any(map(any, values)) or section == "DEMAND":
             sections[section] = _numbered(values)
-    if kind == "VRPBTW" or (kind != "PDPTW" and "time windows" in features(instance)):
+    if kind == "VRPBTW" or (kind != "PDPTW" and "time windows" in variants_of(instance)):
         sections["TIME_WINDOW"] = _numbered(map(span, instance.places))
 
 

@@ -1,0 +1,71 @@
+"""From an instance to its spec: a plain capacitated problem, to which each variant's rule adds its part."""
+
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from mipvrp.model.gate import EVERY_VARIANT, Gate
+from mipvrp.model.goods import part
+from mipvrp.model.instance import Instance, remembered
+from mipvrp.model.parts import ALWAYS
+from mipvrp.model.specs.costs import Costs
+from mipvrp.model.specs.resources import Cargo, Clock, Sum
+from mipvrp.model.specs.slack import Slack
+from mipvrp.model.specs.spec import RouteSpec, Spec, by_node
+from mipvrp.model.variants.registry import hooks
+from mipvrp.model.verification.timing import TOLERANCE
+
+_GATE = Gate("a solver", EVERY_VARIANT)
+_FOR_ALL, _FOR_A_TYPE = hooks("rule", "apply", "apply_to_type")
+
+
+@remembered
+def spec_of(instance: Instance) -> Spec:
+    """Raises UnsupportedError for a key that no variant owns."""
+    _GATE.require(instance)
+    spec = _plain(instance)
+    for apply in _FOR_ALL:
+        apply(instance, spec)
+    for vehicle, route in zip(instance.vehicle_types, spec.routes, strict=True):
+        for apply_to_type in _FOR_A_TYPE:
+            apply_to_type(instance, vehicle, route)
+    for route in spec.routes:
+        if any(each.start > each.limit + TOLERANCE for each in route.sums):
+            route.most = 0
+        route.sums = _simplified(route.sums, spec.slack)
+    return spec
+
+
+def _plain(instance: Instance) -> Spec:
+    customers, nodes = instance.customers, len(instance.customers) + 1
+    deliveries = [by_node(part(each.delivery, k) for each in customers) for k in range(instance.dimensions)]
+    service, nothing = by_node(each.service for each in customers), np.zeros(nodes)
+    windows, depot_windows = [(ALWAYS,)] * nodes, [ALWAYS] * len(instance.depots)
+    routes = [
+        RouteSpec(
+            Costs(per_route=vehicle.fixed_cost, per_distance=vehicle.distance_cost),
+            [Cargo(part(vehicle.capacity, k), goods, nothing, nothing) for k, goods in enumerate(deliveries)],
+            Clock(service, windows, depot_windows, releases=nothing),
+        )
+        for vehicle in instance.vehicle_types
+    ]
+    return Spec(routes, skip_penalties=np.full(nodes, inf))
+
+
+def _simplified(sums: list[Sum], slack: Slack) -> list[Sum]:
+    """The sums that can bind, from 0 and with their slack. Those on distance alone become one, which comes first."""
+    on_distance, others = [], []
+    for each in sums:
+        room, widened = (max(limit - each.start, 0.0) for limit in (each.limit, slack.widened(each.limit)))
+        all_visits = 0.0 if each.per_visit is None else each.per_visit.sum()
+        if room == inf or (not each.per_distance and all_visits <= room):
+            continue
+        if all_visits:
+            others.append(replace(each, limit=room, start=0.0, widened=widened))
+        else:
+            on_distance.append((room / each.per_distance, widened / each.per_distance))
+    if not on_distance:
+        return others
+    limit, widened = map(min, zip(*on_distance, strict=True))
+    return [Sum("distance", limit, per_distance=1.0, widened=widened), *others]

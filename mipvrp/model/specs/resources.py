@@ -1,0 +1,80 @@
+"""The kinds of resource in which every rule is stated. Arrays run over the nodes: the depot, then the customers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from math import inf
+
+from mipvrp.basics.arrays import Floats, Indices
+from mipvrp.model.parts import ALWAYS, Window
+
+
+@dataclass(frozen=True, eq=False)
+class Sum:
+    """An amount that only grows along a route, and may not pass its `limit`. Nothing in it is negative.
+
+    `per_visit` is by node, with 0 for the depot. A rule leaves `widened` alone: it becomes the limit with its slack.
+    Solvers get only sums that start at 0 and can reach their limit, and those on distance alone as one, "distance".
+    """
+
+    name: str
+    limit: float
+    per_distance: float = 0.0
+    per_visit: Floats | None = None
+    start: float = 0.0
+    widened: float = inf
+
+    def on_legs(self, distances: Floats, nodes: Indices) -> Floats:
+        """What legs of these lengths add, each with the visit to one of `nodes`."""
+        visits = 0.0 if self.per_visit is None else self.per_visit[nodes]
+        return self.per_distance * distances + visits
+
+
+@dataclass(eq=False)
+class Cargo:
+    """One dimension of the load on board, which never passes the `capacity` on any trip."""
+
+    capacity: float
+    deliveries: Floats  # On board from the depot to the node.
+    pickups: Floats  # On board from the node to the depot.
+    shipped: Floats  # Added by a shipment at its origin, and negative at its destination.
+    minimum: float = 0.0  # A route that delivers less over all its trips is underloaded.
+
+
+@dataclass(eq=False)
+class Clock:
+    """All that concerns time. It is one resource, because its parts constrain each other."""
+
+    service: Floats
+    windows: Sequence[Sequence[Window]]  # By node, in order: service starts inside one. Node 0 is always open.
+    depot_windows: Sequence[Window]
+    releases: Floats  # A trip leaves no earlier than the release of any of its nodes.
+    shift: Window = ALWAYS
+    latest_start: float = inf
+    reload_time: float = 0.0
+    longest: float = inf  # From the departure, which is free, to the end.
+
+
+@dataclass
+class Ties:
+    """Customers, by their numbers, whose visits depend on each other. A path remembers them as a set of bits."""
+
+    pairs: list[tuple[int, int]] = field(default_factory=list)  # Both on one trip in this order, or both skipped.
+    together: list[list[int]] = field(default_factory=list)  # All on one route, or all skipped.
+    apart: list[list[int]] = field(default_factory=list)  # No two on one route.
+
+    def __bool__(self) -> bool:
+        return bool(self.pairs or self.together or self.apart)
+
+    @property
+    def companions(self) -> list[list[int]]:
+        """The sets of customers that pairs and groups tie to one route."""
+        return joined_groups([*self.pairs, *self.together])
+
+
+def joined_groups(groups: Sequence[Sequence[int]]) -> list[list[int]]:
+    """Groups that share a customer become one."""
+    group_of: dict[int, set[int]] = {}
+    for group in groups:
+        joined = set(group).union(*(group_of.get(member, ()) for member in group))
+        group_of |= dict.fromkeys(joined, joined)
+    return [sorted(group) for member, group in sorted(group_of.items()) if member == min(group)]

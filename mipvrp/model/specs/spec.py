@@ -1,0 +1,65 @@
+"""The records that the variants' rules fill in. Solvers read these, and not the instance's keys."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import inf
+
+import numpy as np
+
+from mipvrp.basics.arrays import Floats, Mask
+from mipvrp.model.specs.costs import Costs
+from mipvrp.model.specs.resources import Cargo, Clock, Sum, Ties
+from mipvrp.model.specs.slack import Slack
+
+
+@dataclass(eq=False)
+class RouteSpec:
+    """What a route of one vehicle type costs, and what it must keep. Types share their arrays: never write to one."""
+
+    costs: Costs
+    cargo: list[Cargo]  # By dimension.
+    clock: Clock
+    sums: list[Sum] = field(default_factory=list)
+    barred: list[int] = field(default_factory=list)  # The customers, by number, to whom all its arcs are banned.
+    most_trips: int = 1
+    returns: bool = True  # Otherwise it ends with its last service.
+    end_depot: int | None = None  # By default, the depot that it left.
+    fewest: int = 0  # The sides of the master's row on the number of these routes.
+    most: float = inf
+
+    def end_from(self, depot: int) -> int | None:
+        """The depot where a route from `depot` ends; None if it does not return."""
+        if not self.returns:
+            return None
+        return depot if self.end_depot is None else self.end_depot
+
+    @property
+    def distance_limit(self) -> float:
+        """The most distance that the sums on distance alone allow."""
+        return next((each.limit for each in self.sums if each.name == "distance"), inf)
+
+
+@dataclass(eq=False)
+class Spec:
+    """A whole problem, but for its matrices and links."""
+
+    routes: list[RouteSpec]  # By vehicle type.
+    skip_penalties: Floats  # By node: the cost of leaving a customer out, and `inf` if it must be served.
+    ties: Ties = field(default_factory=Ties)
+    divisible: bool = False  # Whether several routes may share a delivery.
+
+    @property
+    def optional(self) -> Mask:
+        """By node, whether it may be left out."""
+        return np.isfinite(self.skip_penalties)
+
+    @cached_property
+    def slack(self) -> Slack:
+        """By how much solvers widen this problem's limits."""
+        return Slack.of_problem([route.clock for route in self.routes], self.divisible)
+
+
+def by_node(amounts: Iterable[float]) -> Floats:
+    """An amount for each customer, after a 0 for the depot."""
+    return np.array([0.0, *amounts])

@@ -1,0 +1,22 @@
+"""The registry of the keys that variants add to the model's parts: each class lists them as its bases.
+
+They are given by keyword only, so the positions of the other fields stay.
+"""
+
+from mipvrp.model.variants import time_cost
+
+
+class VehicleTypeKeys(time_cost.VehicleTypeKeys):
+    """What variants add to a `VehicleType`."""
+
+
+class CustomerKeys:
+    """What variants add to a `Customer`."""
+
+
+class DepotKeys:
+    """What variants add to a `Depot`."""
+
+
+class InstanceKeys:
+    """What variants add to an `Instance`."""

@@ -1,0 +1,14 @@
+from collections.abc import Iterator
+from math import fsum
+
+from mipvrp.model.verification.coverage import Coverage
+
+
+def solution_faults(coverage: Coverage) -> Iterator[str]:
+    for number in coverage.skipped:
+        if coverage.instance.customers[number - 1].skip_penalty is None:
+            yield f"{coverage.name(number)} is not served"
+
+
+def solution_cost(coverage: Coverage) -> float:
+    return fsum(coverage.instance.customers[number - 1].skip_penalty or 0.0 for number in coverage.skipped)

@@ -1,0 +1,25 @@
+from collections.abc import Iterator
+
+from mipvrp.model.instance import number_of
+from mipvrp.model.verification.drive import Drive
+
+
+def faults(drive: Drive) -> Iterator[str]:
+    instance = drive.instance
+    if not instance.shipments:
+        return
+    where = {number: (trip, stop) for trip, visits in enumerate(drive.trips) for stop, number in enumerate(visits)}
+    for shipment in instance.shipments:
+        origin, destination = number_of(instance, shipment.origin), number_of(instance, shipment.destination)
+        cause = _what_is_wrong(where.get(origin), where.get(destination))
+        if cause:
+            yield f"does not carry the shipment from {drive.name(origin)} to {drive.name(destination)}: it {cause}"
+
+
+def _what_is_wrong(loaded: tuple[int, int] | None, unloaded: tuple[int, int] | None) -> str | None:
+    """Each end is a trip and a stop on it, or None if this route does not call there."""
+    if loaded is None or unloaded is None:
+        return "misses one of the two" if loaded or unloaded else None
+    if loaded[0] != unloaded[0]:
+        return "has them on different trips"
+    return "unloads it first" if unloaded < loaded else None

@@ -1,0 +1,137 @@
+"""Drives a route: its legs, its times and its loads. The variants' checks of a route judge this."""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from math import fsum, inf
+
+import numpy as np
+
+from mipvrp.model import units
+from mipvrp.model.goods import part
+from mipvrp.model.instance import Instance, end_of, matrix_arcs
+from mipvrp.model.solution import Route, Timetable, nodes_of, trips_of
+from mipvrp.model.verification.timing import Call, best_departure, drive_through
+
+
+class Legs:
+    """Each leg's distance and duration. `faults` name the legs that the network lacks."""
+
+    def __init__(self, instance: Instance, route: Route) -> None:
+        vehicle = instance.vehicle_types[route.vehicle_type]
+        path = [node - 1 + len(instance.depots) if node else route.depot for node in nodes_of(route)[:-1]]
+        if not vehicle.open:
+            path.append(end_of(instance, vehicle, route.depot))
+        distances, durations = matrix_arcs(instance, np.array(path[:-1]), np.array(path[1:]), vehicle)
+        self.distances: list[float] = distances.tolist()
+        self.durations: list[float] = durations.tolist()
+        self.faults: list[str] = []
+        links = route.links or [None] * len(distances)
+        if len(links) != len(distances):
+            self.faults.append(f"{len(links)} links for {len(distances)} legs")
+            return
+        for leg, choice in enumerate(links):
+            origin, destination = instance.places[path[leg]].id, instance.places[path[leg + 1]].id
+            if choice is not None:
+                link = instance.links[choice]
+                self.distances[leg] = link.distance
+                self.durations[leg] = link.distance if link.duration is None else link.duration
+                if (link.origin, link.destination) != (origin, destination):
+                    self.faults.append(f"link {choice} does not lead from {origin} to {destination}")
+            elif self.distances[leg] == inf:
+                self.faults.append(f"there is no arc from {origin} to {destination}")
+
+
+class Drive:
+    """A route as it is driven, whether or not it keeps the rules.
+
+    `departure`, `arrivals`, `starts` and `duration` follow the timetable, or else the shortest schedule. The `soonest`
+    times are those of leaving at once, when all in `waits_for` has happened: what is late then is always late.
+    `on_board` has, by dimension and trip, the load on leaving the depot and then each visit.
+    """
+
+    def __init__(self, instance: Instance, route: Route, legs: Legs, timetable: Timetable | None) -> None:
+        self.instance, self.route, self.trips = instance, route, trips_of(route)
+        self.vehicle = vehicle = instance.vehicle_types[route.vehicle_type]
+        self.customers = [instance.customers[number - 1] for number in route.visits]
+        self.distance = fsum(legs.distances)
+        self.on_board = [self._on_board(dimension) for dimension in range(instance.dimensions)]
+
+        travel = [duration / vehicle.speed for duration in legs.durations]
+        reloading = (len(self.trips) - 1) * vehicle.reload_time
+        self.busy_time = fsum([*travel, *(customer.service for customer in self.customers), reloading])
+        calls, served = self._calls(travel, timetable)
+        self.waits_for = self._waits_for()
+        ready = max(self.waits_for.values())
+        if timetable is None:
+            self.departure = best_departure(calls, ready, vehicle.latest_start)
+            soonest, times = drive_through(calls, ready), drive_through(calls, self.departure)
+        else:
+            self.departure = max(ready, min(timetable.departure, vehicle.latest_start))
+            soonest = times = drive_through(calls, self.departure)
+        self.arrivals = [times.arrivals[call] for call in served]
+        self.starts = [times.starts[call] for call in served]
+        self.duration = times.starts[-1] - self.departure
+
+        self.soonest_starts = [soonest.starts[call] for call in served]
+        self.soonest_end = soonest.starts[-1]
+        reloads = [call + 1 for call, following in pairwise(served) if following > call + 1]
+        self.soonest_returns = [(instance.depots[route.depot], soonest.starts[call]) for call in reloads]
+        if not vehicle.open:
+            self.soonest_returns.append((instance.depots[end_of(instance, vehicle, route.depot)], self.soonest_end))
+
+    def load(self, dimension: int) -> float:
+        """What leaves the depot, over all trips."""
+        return fsum(loads[0] for loads in self.on_board[dimension])
+
+    def name(self, number: int) -> str:
+        """A customer in a message."""
+        return units.customer_name(self.instance, number)
+
+    def amounts(self, kind: str, first: float, second: float) -> tuple[str, str]:
+        """Two amounts that a message compares, in the user's units."""
+        return units.amounts(self.instance.reading, kind, first, second)
+
+    def moments(self, first: float, second: float) -> tuple[str, str]:
+        """Two times, likewise."""
+        return units.moments(self.instance.reading, first, second)
+
+    def _waits_for(self) -> dict[str, float]:
+        instance, depot = self.instance, self.instance.depots[self.route.depot]
+        waits = {f"depot {depot.id} opens": depot.window[0], "the shift begins": self.vehicle.window[0]}
+        last = max(self.trips[0], key=lambda number: instance.customers[number - 1].release)
+        if instance.customers[last - 1].release:
+            waits[f"{self.name(last)} is released"] = instance.customers[last - 1].release
+        return waits
+
+    def _calls(self, travel: Sequence[float], timetable: Timetable | None) -> tuple[list[Call], list[int]]:
+        """The calls, and the positions of the visits among them. A reload is two: the return, and the leaving."""
+        instance, vehicle, depot = self.instance, self.vehicle, self.route.depot
+        legs, told = iter(travel), iter(timetable.starts if timetable else ())
+        calls: list[Call] = []
+        served = []
+        for trip in self.trips:
+            customers = [instance.customers[number - 1] for number in trip]
+            if calls:
+                calls.append(Call(next(legs), [(0.0, instance.depots[depot].window[1])], vehicle.reload_time))
+                calls.append(Call(0.0, [(max(customer.release for customer in customers), inf)]))
+            for customer in customers:
+                served.append(len(calls))
+                calls.append(Call(next(legs), customer.open_times, customer.service, next(told, 0.0)))
+        opens, closes = (0.0, inf) if vehicle.open else instance.depots[end_of(instance, vehicle, depot)].window
+        return [*calls, Call(next(legs, 0.0), [(opens, min(closes, vehicle.window[1]))])], served
+
+    def _on_board(self, dimension: int) -> list[list[float]]:
+        instance, quantities = self.instance, self.route.quantities
+        shipped = {each.origin: part(each.load, dimension) for each in instance.shipments}
+        shipped |= {each.destination: -part(each.load, dimension) for each in instance.shipments}
+        given = iter(quantities if quantities and instance.dimensions == 1 else ())
+        loads = []
+        for trip in self.trips:
+            customers = [instance.customers[number - 1] for number in trip]
+            left = [next(given, part(customer.delivery, dimension)) for customer in customers]
+            changes = (
+                part(customer.pickup, dimension) - quantity + shipped.get(customer.id, 0.0)
+                for customer, quantity in zip(customers, left, strict=True)
+            )
+            loads.append(list(accumulate(changes, initial=fsum(left))))
+        return loads
