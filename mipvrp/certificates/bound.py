@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from itertools import product
 from math import floor
 from typing import NamedTuple
 
 from mipvrp.certificates._labelling import Cut, least_cost
 from mipvrp.certificates.document import LARGEST, Branch, Certificate, Duals, RankOneCut
-from mipvrp.certificates.problem import Problem, demand
+from mipvrp.certificates.problem import RationalInstance, demand
 
 _MOST_IN_NG_SET, _MOST_DENOMINATOR, _MOST_ROWS, _LARGEST_SUM = 32, 100, 5000, 2**59
 
@@ -33,7 +34,7 @@ class Row(NamedTuple):
 class Bounds:
     """Costs are multiplied by the certificate's scale, and rounded down."""
 
-    def __init__(self, problem: Problem, certificate: Certificate, tick: Callable[[], None]) -> None:
+    def __init__(self, problem: RationalInstance, certificate: Certificate, tick: Callable[[], None]) -> None:
         self._problem, self._scale, self._tick = problem, certificate.scale, tick
         self._nodes = range(problem.size + 1)
         counted = {(each.vehicle_type, each.depot): self._distinct(each.customers) for each in certificate.counted}
@@ -82,7 +83,8 @@ class Bounds:
             tails, heads = self._distinct(branch.tails, 0), self._distinct(branch.heads, 0)
             rows.append(Row(tails, heads, branch.fleets, least, most, dual))
         for cut in duals.capacity_cuts:
-            demand(members := self._distinct(cut.customers), "a capacity cut has no customer")
+            members = self._distinct(cut.customers)
+            demand(members, "a capacity cut has no customer")
             rows.append(Row(members, members, None, None, len(members) - problem.routes_for(members), cut.dual))
         return [row for row in rows if row.dual]
 
@@ -90,8 +92,8 @@ class Bounds:
         costs = [[cost - price for cost, price in zip(row, (0, *prices), strict=True)] for row in self._costs[fleet]]
         for row in rows:
             self._tick()
-            for tail in row.tails if row.fleets is None or fleet in map(tuple, row.fleets) else ():
-                for head in row.heads:
+            if row.fleets is None or fleet in map(tuple, row.fleets):
+                for tail, head in product(row.tails, row.heads):
                     costs[tail][head] -= row.dual
         return costs
 
@@ -112,9 +114,8 @@ class Bounds:
         return Cut([multipliers.get(node, 0) for node in self._nodes], cut.denominator, -cut.dual, memory)
 
     def _distinct(self, nodes: list[int], first: int = 1) -> list[int]:
-        demand(
-            all(first <= node <= self._problem.size for node in nodes), "it names a customer that the instance lacks"
-        )
+        known = all(first <= node <= self._problem.size for node in nodes)
+        demand(known, "it names a customer that the instance lacks")
         demand(len(set(nodes)) == len(nodes), "a set names a customer twice")
         return nodes
 

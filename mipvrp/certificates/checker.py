@@ -7,7 +7,8 @@ from math import ceil
 
 from mipvrp.certificates.bound import Bounds, Decision
 from mipvrp.certificates.document import Certificate
-from mipvrp.certificates.problem import Problem, Refuted, demand
+from mipvrp.certificates.problem import RationalInstance, Refuted, demand
+from mipvrp.certificates.tolerance import tolerance_of
 from mipvrp.model.instance import Instance
 
 _STATUSES = ("optimal", "feasible", "infeasible", "unknown")
@@ -41,52 +42,57 @@ class CertificateVerdict:
 
 def judge(instance: Instance, certificate: Certificate, tick: Callable[[], None] = lambda: None) -> CertificateVerdict:
     """`tick` is called often, and may raise to stop the check."""
-    problem, status = Problem(instance), certificate.status
+    problem = RationalInstance(instance)
     try:
-        demand(status in _STATUSES, f"its status must be one of {', '.join(_STATUSES)}")
-        demand(certificate.scale > 0 and certificate.step >= 0, "its scale or its step is out of range")
-        demand(
-            (certificate.routes is None) == (status in _STATUSES[2:]), f"its routes do not go with the status {status}"
-        )
-        demand(
-            (certificate.lower_bound is None) == (status == "infeasible"),
-            f"its bound does not go with the status {status}",
-        )
+        _check_form(certificate)
         cost = None if certificate.routes is None else problem.cost_of(certificate.routes)
-        claim = None if certificate.lower_bound is None else Fraction(certificate.lower_bound)
-        if cost is not None and claim is not None:
-            demand(claim <= cost + _tolerance(cost), "its bound is above the cost of its own routes")
-            demand(status != "optimal" or claim >= cost - _tolerance(cost), "its routes cost more than its bound")
-            claim = cost if status == "optimal" else min(claim, cost)
-        _check_tree(problem, certificate, _test_of(problem, certificate, claim), tick)
+        is_enough: Callable[[Fraction], bool]
+        if certificate.lower_bound is None:
+            claim, is_enough = None, problem.dearest().__lt__
+        else:
+            stated = Fraction(certificate.lower_bound)
+            tolerance = tolerance_of(instance, stated, problem.driving_of(certificate.routes or ()))
+            claim = stated if cost is None else _claim_beside(cost, stated, certificate.status, tolerance)
+            is_enough = _reaching(claim - tolerance, problem, Fraction(certificate.step, certificate.scale))
+        _check_tree(problem, certificate, is_enough, tick)
     except Refuted as refusal:
         return CertificateVerdict(False, reason=str(refusal))
     objective, bound = (None if value is None else float(value) for value in (cost, claim))
-    return CertificateVerdict(True, status, objective, bound)
+    return CertificateVerdict(True, certificate.status, objective, bound)
 
 
-def _tolerance(cost: Fraction) -> Fraction:
-    return Fraction(1, 10**5) + abs(cost) / 10**10
+def _check_form(certificate: Certificate) -> None:
+    status = certificate.status
+    demand(status in _STATUSES, f"its status must be one of {', '.join(_STATUSES)}")
+    demand(certificate.scale > 0 and certificate.step >= 0, "its scale or its step is out of range")
+    has_routes, has_bound = certificate.routes is not None, certificate.lower_bound is not None
+    demand(has_routes == (status in ("optimal", "feasible")), f"its routes do not go with the status {status}")
+    demand(has_bound == (status != "infeasible"), f"its bound does not go with the status {status}")
 
 
-def _test_of(problem: Problem, certificate: Certificate, claim: Fraction | None) -> Callable[[Fraction], bool]:
-    """Whether a bound is enough for the claimed one, or else for the claim that there is no solution."""
-    if claim is None:
-        return problem.dearest().__lt__
-    wanted, step = claim - _tolerance(claim), Fraction(certificate.step, certificate.scale)
+def _claim_beside(cost: Fraction, stated: Fraction, status: str, tolerance: Fraction) -> Fraction:
+    """The bound to prove, given routes of this cost. The stated one is a floating-point number, so it may be off."""
+    leeway = tolerance + cost / 10**14
+    demand(stated <= cost + leeway, "its bound is above the cost of its own routes")
+    if status != "optimal":
+        return min(stated, cost)
+    demand(stated >= cost - leeway, "its routes cost more than its bound")
+    return cost
+
+
+def _reaching(wanted: Fraction, problem: RationalInstance, step: Fraction) -> Callable[[Fraction], bool]:
+    """The test of whether a bound, rounded up to the step, is at least the wanted one."""
     if not step:
         return wanted.__le__
+    arcs = (cost for fleet in problem.fleets.values() for row in fleet.costs for cost in row)
+    terms = {*filter(None, problem.skips), *arcs}
     # A solution has two terms for each customer at most, so its cost is this close to a multiple of the step.
-    terms = {
-        *filter(None, problem.skips),
-        *(c for fleet in problem.fleets.values() for row in fleet.costs for c in row),
-    }
     off = 2 * problem.size * max((min(term % step, -term % step) for term in terms), default=Fraction(0))
     return lambda bound: max(bound, ceil((bound - off) / step) * step - off) >= wanted
 
 
 def _check_tree(
-    problem: Problem, certificate: Certificate, is_enough: Callable[[Fraction], bool], tick: Callable[[], None]
+    problem: RationalInstance, certificate: Certificate, is_enough: Callable[[Fraction], bool], tick: Callable[[], None]
 ) -> None:
     """A count of arcs is whole, so a branch's two children hold all solutions. Every leaf must reach the claim."""
     leaves = []
@@ -104,7 +110,8 @@ def _check_tree(
     if problem.fewest_routes > problem.most_routes or any(least > most for least, most in problem.counts):
         return
     # No cost is negative, and without routes every customer is skipped.
-    if is_enough(sum(filter(None, problem.skips), Fraction(0)) * (problem.most_routes == 0)):
+    penalties = sum(filter(None, problem.skips), Fraction(0))
+    if is_enough(Fraction(0) if problem.most_routes else penalties):
         return
     demand(problem.size and problem.most_routes, "a solution without routes contradicts it")
     bounds = Bounds(problem, certificate, tick)

@@ -108,13 +108,14 @@ def read_certificate(path: str | os.PathLike[str]) -> Certificate:
         raise InputError(f"{os.fspath(path)}: cannot read: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
         cause = "it is nested too deeply" if isinstance(error, RecursionError) else str(error)[:200]
-        hint = "; is it cut short?" * isinstance(error, json.JSONDecodeError)
+        hint = "; is it cut short?" if isinstance(error, json.JSONDecodeError) else ""
         raise InputError(f"{os.fspath(path)}: not a certificate: {cause}{hint}") from None
     return certificate
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(members := dict(pairs)) < len(pairs):
+    members = dict(pairs)
+    if len(members) < len(pairs):
         raise ValueError("a key is repeated")
     return members
 

@@ -35,7 +35,7 @@ def check_scope(instance: Instance) -> None:
     GATE.require(instance)
 
 
-class Fleet:
+class RationalFleet:
     """A vehicle type at a depot. Node 0 is that depot, and the customers are 1 to n.
 
     An arc's cost includes the fixed cost if it leaves the depot, and its time includes the service at its tail.
@@ -48,8 +48,9 @@ class Fleet:
             m[places][:, places].tolist() for m in (instance.distance_matrix, instance.duration_matrix)
         )
         rate, speed = Fraction(vehicle.distance_cost), Fraction(vehicle.speed)
+        self.fixed_cost = Fraction(vehicle.fixed_cost)
         self.costs: Matrix = [[rate * Fraction(distance) for distance in row] for row in distances]
-        self.costs[0][1:] = [cost + Fraction(vehicle.fixed_cost) for cost in self.costs[0][1:]]
+        self.costs[0][1:] = [cost + self.fixed_cost for cost in self.costs[0][1:]]
         self.loads = [Fraction(0), *(Fraction(part(customer.delivery)) for customer in customers)]
         capacity = part(vehicle.capacity)
         self.room = sum(self.loads, TOLERANCE) if capacity == inf else Fraction(capacity) + TOLERANCE
@@ -70,7 +71,8 @@ class Fleet:
         arcs, clock = list(zip((0, *visits), (*visits, 0), strict=True)), self.opens[0]
         for tail, head in arcs:
             clock = max(clock + (self.times[tail][head] if self.times else 0), self.opens[head])
-            demand((closes := self.closes[head]) is None or clock <= closes, "a route is late")
+            closes = self.closes[head]
+            demand(closes is None or clock <= closes, "a route is late")
         return sum((self.costs[tail][head] for tail, head in arcs), Fraction(0))
 
     def resources(self, counted: Collection[int]) -> list[Resource]:
@@ -80,15 +82,14 @@ class Fleet:
             # A route waits until the last opening at most, and leaves each node once at most.
             end = max(self.opens) + sum(map(max, self.times))
             end = end if self.closes[0] is None else min(end, self.closes[0])
-            found.append(
-                _resource(
-                    self.times, self.opens, [end if closes is None else min(end, closes) for closes in self.closes]
-                )
-            )
+            latest = [end if closes is None else min(end, closes) for closes in self.closes]
+            found.append(_resource(self.times, self.opens, latest))
         nothing = [Fraction(0) for _ in nodes]
         if sum(self.loads) > self.room:
             found.append(_resource([self.loads for _ in nodes], nothing, [self.room for _ in nodes]))
-        if counted := set(counted or (() if found else nodes[1:])):
+        # Without any limit, a path could go round a cycle for ever.
+        counted = set(counted if counted or found else nodes[1:])
+        if counted:
             visits = [Fraction(node in counted) for node in nodes]
             found.append(_resource([visits for _ in nodes], nothing, [Fraction(len(counted)) for _ in nodes]))
         return found
@@ -106,7 +107,7 @@ def _resource(use: Matrix, low: list[Fraction], high: list[Fraction]) -> Resourc
     return Resource([down(row) for row in use], down(low), [ceil(value * scale) for value in high])
 
 
-class Problem:
+class RationalInstance:
     """What holds for every solution. `skips` has None for a customer who must be served, and 0 for the depot."""
 
     def __init__(self, instance: Instance) -> None:
@@ -114,7 +115,7 @@ class Problem:
         types = instance.vehicle_types
         self.size = len(instance.customers)
         self.fleets = {
-            (kind, depot): Fleet(instance, kind, depot)
+            (kind, depot): RationalFleet(instance, kind, depot)
             for kind, vehicle in enumerate(types)
             for depot in instance.depots_of(vehicle)
             if vehicle.count != 0
@@ -153,3 +154,8 @@ class Problem:
         demand(None not in skipped, "a customer is not served")
         driven = (self.fleets[route.vehicle_type, route.depot].cost_of(route.visits) for route in routes)
         return sum(driven, sum(filter(None, skipped), Fraction(0)))
+
+    def driving_of(self, routes: Iterable[RouteEntry]) -> Fraction:
+        """The distance cost of valid routes."""
+        driven = [(self.fleets[route.vehicle_type, route.depot], route.visits) for route in routes]
+        return sum((fleet.cost_of(visits) - fleet.fixed_cost for fleet, visits in driven), Fraction(0))

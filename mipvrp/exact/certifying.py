@@ -22,9 +22,10 @@ from mipvrp.kernels._exact import FlowRow, RankOneRow
 from mipvrp.model.network.fleets import fleets
 from mipvrp.model.network.shares import route_shares
 from mipvrp.model.network.vehicle_limits import enough_vehicles
+from mipvrp.model.runs.result import result_of
 from mipvrp.model.runs.run import Run
 
-_MOST_DIGITS = 12
+_LARGEST_SCALE = 10**12
 _SLOW_WORK_PER_ARC = 1.5e4
 
 
@@ -48,27 +49,33 @@ class Recorder:
 
     def certificate(self, run: Run) -> document.Certificate:
         best, network = run.best, self._network
-        statuses = ("feasible", "optimal") if best else ("unknown", "infeasible")
         enough = _least_bound(self._root)
         if network and run.proved and best:
             enough = min(enough, run.upper - max(run.step * (1 - 1e-6) - 1e-12 * run.upper, 0))
         trails = list(_needed(self._root, enough, ()))
         duals = (abs(trail.duals).max(initial=0) for trail, _, is_leaf in trails if is_leaf and trail.duals is not None)
-        largest = max(1.0, run.upper if best else 0, run.step, *duals)
-        scale = 10 ** max(min(floor(log10(document.LARGEST / largest)), _MOST_DIGITS), 0)
+        scale = _scale_for(max(1.0, run.upper if best else 0, run.step, *duals))
         writer = _Writer(network, scale) if network else None
+        result = result_of(run, "")
+        routes = [document.RouteEntry(route.vehicle_type, route.depot, list(route.visits)) for route in result.routes]
+        bound = run.upper if run.proved else run.bound
         return document.Certificate(
-            document.FORMAT,
-            statuses[run.proved],
-            None if run.bound == inf else run.upper if run.proved else run.bound,
-            [document.RouteEntry(r.vehicle_type, r.depot, list(r.visits)) for r in best.solution.routes]
-            if best
-            else None,
-            scale,
-            min(round(run.step * scale), document.LARGEST),
-            writer.counted() if writer else [],
-            [writer.node(*entry) if writer else document.TreeNode(None, None) for entry in trails],
+            format=document.FORMAT,
+            status=result.status,
+            lower_bound=None if run.bound == inf else bound,
+            routes=routes if best else None,
+            scale=scale,
+            step=min(round(run.step * scale), document.LARGEST),
+            counted=writer.counted() if writer else [],
+            tree=[writer.node(*entry) if writer else document.TreeNode(None, None) for entry in trails],
         )
+
+
+def _scale_for(largest: float) -> int:
+    """As large as the format allows, since the checker rounds each cost down; but round, so that a step stays whole."""
+    room = min(max(int(document.LARGEST / largest), 1), _LARGEST_SCALE)
+    power: int = 10 ** floor(log10(room))
+    return room // power * power
 
 
 class _CertifyingContext(Context):
