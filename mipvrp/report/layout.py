@@ -18,7 +18,7 @@ def percent(share: float | None) -> str:
     """A share in per cent. Only zero shows as zero."""
     if share is None:
         return UNKNOWN
-    return "<0.01%" if 1e-12 < share < 5e-5 else f"{share:z.2%}"
+    return "<0.01%" if 0 < share < 5e-5 else f"{share:z.2%}"
 
 
 def counted(count: int, noun: str) -> str:

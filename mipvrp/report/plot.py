@@ -12,7 +12,7 @@ from mipvrp.instances.read import Source
 from mipvrp.io.files.paths import File, check_not_input, checked_paths, is_file
 from mipvrp.io.plans.given_plans import Routes, as_plan, check_plan, with_reading
 from mipvrp.model.runs.result import Result, result_of
-from mipvrp.model.runs.run import Run, proof_tolerance
+from mipvrp.model.runs.run import Run, stated_tolerance
 from mipvrp.model.verification.verifier import Verification
 from mipvrp.report.writing import check_output, write_all
 from mipvrp.runtime.options import ProblemOptions
@@ -92,6 +92,6 @@ def _history(solution: Routes | File, objective: float) -> list[list[float | Non
             [float(seconds), upper and float(upper), bound and float(bound)]
             for seconds, upper, bound in statistics["history"]
         ]
-        return history if abs(history[-1][1] - objective) <= proof_tolerance(objective) else []
+        return history if abs(history[-1][1] - objective) <= stated_tolerance(objective) else []
     except (ValueError, LookupError, TypeError):
         return []

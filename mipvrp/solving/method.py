@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 from mipvrp.exact.cheap_bound import cheap_bound, settle_without_routes
 from mipvrp.heuristics.search import memory
-from mipvrp.model.runs.run import Run, gap_to
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route
 from mipvrp.seeding.heuristic_names import Heuristic
 from mipvrp.solving.infeasibility import evidently_infeasible
@@ -93,7 +93,7 @@ class Method:
         """The method itself, with no warm start."""
         self._search(run, improve)
         if self.restricted:
-            exhausted = run.pool_bound == inf or (run.best is not None and gap_to(run.pool_bound, run.upper) == 0)
+            exhausted = run.pool_bound == inf or run.is_met_by(run.pool_bound)
             self.pool_searches.append(run.proved or (exhausted and not self.pool_cut_short))
 
     def _search(self, run: Run, improve: Improve) -> None:

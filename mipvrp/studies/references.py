@@ -6,7 +6,8 @@ from typing import Literal
 from mipvrp.basics.checks import amount, named
 from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.model.objective import Objective
-from mipvrp.model.runs.run import proof_tolerance
+from mipvrp.model.runs.result import tidy
+from mipvrp.model.runs.run import meets, stated_tolerance
 
 Kind = Literal["optimum", "lower bound", "given optimum", "given bound"]
 
@@ -25,14 +26,14 @@ class Reference:
 
     def beaten_by(self, objective: float | None) -> bool:
         """Whether a verified solution shows a given value to be wrong."""
-        return self.given and objective is not None and self.value - objective > proof_tolerance(objective)
+        return self.given and objective is not None and self.value - objective > stated_tolerance(objective)
 
     def gaps(self, objective: float | None) -> tuple[float | None, float | None]:
         """Objective − reference, divided by the objective and by the reference. A division by 0 gives None."""
         if objective is None:
             return None, None
         excess = objective - self.value
-        if excess <= proof_tolerance(objective) and not self.beaten_by(objective):
+        if meets(tidy(self.value), tidy(objective)) and not self.beaten_by(objective):
             return 0.0, 0.0
         return excess / objective if objective else None, excess / self.value if self.value else None
 

@@ -6,7 +6,7 @@ from statistics import fmean
 
 from mipvrp.io.stores.study_file import StudyRecord
 from mipvrp.model.objective import Objective
-from mipvrp.model.runs.run import gap_to
+from mipvrp.model.runs.run import meets, stated_tolerance
 from mipvrp.studies.references import Reference
 from mipvrp.studies.rows import StudyRun, StudySummary
 from mipvrp.studies.study import Study
@@ -51,7 +51,7 @@ def _reference(records: list[StudyRecord], given: Reference | None, objective: O
         return given
     best = min((record.objective for record in records if record.objective is not None), default=None)
     # One run's bound may meet another's solution.
-    met = best is not None and gap_to(bound, best) == 0 and not objective.vehicles_first
+    met = best is not None and meets(bound, best) and not objective.vehicles_first
     if best is not None and (met or any(record.status == "optimal" for record in records)):
         return Reference("optimum", best)
     return given if given and given.value >= bound else Reference("lower bound", bound)
@@ -71,7 +71,7 @@ def _doubts(file: str, records: list[StudyRecord], given: Reference) -> Iterator
     bound = _best_bound(records)
     if any(record.status == "infeasible" for record in records):
         yield f"{file}: An optimum was given, but it is proved that there is no solution."
-    elif bound is not None and gap_to(given.value, bound) > 0:
+    elif bound is not None and bound - given.value > stated_tolerance(bound):
         yield f"{file}: The given optimum, {given.value:.12g}, is below the proved lower bound, {bound:.12g}."
 
 

@@ -1,9 +1,13 @@
 """A solution in any of the forms that users give, and the verdict on it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
+from itertools import islice
+from typing import Any
 
 from mipvrp.io.files.paths import File, is_file
+from mipvrp.io.files.text import located
 from mipvrp.io.plans.lists import is_list_of_ids, plan_of_ids, plan_of_numbers
 from mipvrp.io.plans.plan import Plan, StatedCost
 from mipvrp.io.plans.pyvrp_plan import is_pyvrp_solution, plan_of_pyvrp
@@ -12,12 +16,14 @@ from mipvrp.model.given_routes import checked_routes
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.result import Result
-from mipvrp.model.runs.run import proof_tolerance
+from mipvrp.model.runs.run import stated_tolerance
 from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verification.verifier import Verification, check_solution
 
-Routes = Result | Iterable[Route | Sequence[int] | Sequence[str]]
+Routes = Result | Route | Iterable[Route | Sequence[int] | Sequence[str]]
+
+_BATCH = 20_000
 
 
 def as_plan(given: Routes | File, instance: Instance, encoding: str | None = None) -> Plan:
@@ -30,12 +36,26 @@ def as_plan(given: Routes | File, instance: Instance, encoding: str | None = Non
         return plan_of_pyvrp(instance, given)
     if is_list_of_ids(given):
         return plan_of_ids(instance, given)
-    return plan_of_numbers(instance, list(checked_routes(given)))
+    return plan_of_numbers(instance, list(checked_routes([given] if isinstance(given, Route) else given)))
 
 
 def as_solution(given: Routes | File, instance: Instance) -> Solution:
     """The routes alone."""
     return as_plan(given, instance).solution
+
+
+def streamed_routes(given: Routes | File, instance: Instance) -> Iterator[Route]:
+    """The same, a batch at a time where they come one by one, so that millions take little memory."""
+    if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
+        yield from as_solution(given, instance).routes
+        return
+    remaining: Iterator[Any] = iter(given)
+    done = 0
+    while batch := list(islice(remaining, _BATCH)):
+        with located(f"after {done} routes") if done else nullcontext():
+            routes = as_solution(batch, instance).routes
+        yield from routes
+        done += len(batch)
 
 
 def check_plan(instance: Instance, plan: Plan, objective: Objective, rules: Rules) -> Verification:
@@ -54,7 +74,7 @@ def with_reading(instance: Instance, verdict: Verification) -> Verification:
 def _on_stated_cost(stated: StatedCost | None, value: float | None, name: str, rounding: str) -> list[str]:
     if stated is None or value is None or stated.objective not in (None, name):
         return []
-    if abs(stated.value - value) <= stated.slack + min(proof_tolerance(value), 0.5):
+    if abs(stated.value - value) <= stated.slack + stated_tolerance(value):
         return []
     return [
         f"{stated.source} states a cost of {stated.value:.12g}, but the recomputed {name} is {value:.12g}. "

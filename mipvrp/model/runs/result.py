@@ -106,8 +106,8 @@ def result_of(run: Run, method: str, formulation: str | None = None, *, exact: b
         gap = 0.0 if proved or not best.objective else (best.objective - bound) / best.objective
     return Result(
         status=status,
-        objective=_tidy(best.objective) if best else None,
-        lower_bound=None if bound is None else _tidy(bound),
+        objective=tidy(best.objective) if best else None,
+        lower_bound=None if bound is None else tidy(bound),
         gap=gap,
         vehicles=len(routes) if best else None,
         seconds=round(run.limits.elapsed(), 3),
@@ -141,6 +141,6 @@ def _known(value: float | None) -> float | None:
     return value if value is not None and isfinite(value) else None
 
 
-def _tidy(value: float) -> float:
+def tidy(value: float) -> float:
     """Drops the last binary digits, so that a sum of tenths prints as one."""
-    return value if value.is_integer() else float(f"{value:.15g}")
+    return value if float(value).is_integer() else float(f"{value:.15g}")

@@ -34,9 +34,14 @@ def proof_tolerance(objective: float) -> float:
     return _LEAST_TOLERANCE + 1e-10 * abs(objective)
 
 
-def gap_to(bound: float, objective: float) -> float:
-    """(objective − bound) ÷ objective, and exactly 0 where the two meet."""
-    return 0.0 if objective - bound <= proof_tolerance(objective) else (objective - bound) / objective
+def meets(bound: float, objective: float) -> bool:
+    """Whether a bound proves an objective whatever the instance, for those who have no run to ask."""
+    return objective - bound <= min(proof_tolerance(objective), 2 * _LEAST_TOLERANCE)
+
+
+def stated_tolerance(objective: float) -> float:
+    """How far a value that a user states may be from the objective without being wrong. It is never a whole unit."""
+    return min(proof_tolerance(objective), 0.5)
 
 
 @dataclass(frozen=True)
