@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 from mipvrp.basics.arrays import Floats, Ints
 from mipvrp.basics.checks import flag, named, of_type, text
 from mipvrp.basics.errors import InputError
+from mipvrp.io.files.paths import File
+from mipvrp.io.plans.given_plans import Routes, streamed_routes
 from mipvrp.model.duals import checked_duals
 from mipvrp.model.fingerprint import fingerprint
-from mipvrp.model.given_routes import checked_routes
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.runs.result import Result
 from mipvrp.model.solution import Route
 from mipvrp.model.verification.batch_verifier import route_values
 from mipvrp.model.verification.verifier import check_route
@@ -117,15 +117,15 @@ class RoutePool:
     def __repr__(self) -> str:
         return f"<RoutePool of {len(self)} routes for {self._header.name!r}>"
 
-    def add(self, routes: Result | Route | Iterable[Route | Sequence[int]], source: str = "user") -> int:
+    def add(self, routes: Routes | File, source: str = "user") -> int:
         """Verifies routes and keeps the valid ones. One call with many routes is much faster than many calls.
 
         An invalid route is logged and dropped. Of routes with the same customers and type, the cheapest stays.
 
         Parameters
         ----------
-        routes : iterable, Route or Result
-            Routes, each a `Route` or a list of customer numbers from 1. A list has the first vehicle type and depot.
+        routes : path, Result or iterable of routes
+            Routes in any form that `verify` takes. A list of customer numbers has the first vehicle type and depot.
         source : str, optional
             The name that the routes carry.
 
@@ -143,8 +143,7 @@ class RoutePool:
             raise InputError("this pool was loaded without its instance, so it cannot verify new routes")
         if named("source", text, source) not in self.sources:
             self.sources += (source,)
-        listed = [routes] if isinstance(routes, Route) else routes.routes if isinstance(routes, Result) else routes
-        return add_found(self, ((route, source) for route in checked_routes(listed)))
+        return add_found(self, ((route, source) for route in streamed_routes(routes, self._instance)))
 
     def filter(self, keep: Callable[[PooledRoute], bool] | ArrayLike) -> "RoutePool":
         """A new pool of some of the routes.

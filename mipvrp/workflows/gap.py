@@ -16,7 +16,6 @@ from mipvrp.instances.read import Source
 from mipvrp.io.files.paths import File, is_file
 from mipvrp.io.plans.given_plans import Routes, as_plan, check_plan
 from mipvrp.io.plans.plan import Plan
-from mipvrp.io.plans.pyvrp_plan import is_pyvrp_solution
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.result import Result, Status, result_of
 from mipvrp.model.runs.run import Run
@@ -207,7 +206,7 @@ def _open(source: Source, given: Reference | None, options: MethodOptions) -> It
 def _named(solutions: Solutions | None) -> list[tuple[str, Routes | File]]:
     if isinstance(solutions, Mapping):
         return list(solutions.items())
-    given: list[Any] = [solutions] if is_file(solutions) or is_pyvrp_solution(solutions) else listed(solutions)
+    given: list[Any] = [solutions] if is_file(solutions) else listed(solutions)
     if any(map(_is_route, given)):
         given = [given]
     return [(os.fspath(each) if is_file(each) else f"solution {number}", each) for number, each in enumerate(given, 1)]

@@ -78,3 +78,25 @@ def test_a_pool_without_its_instance_or_routes_still_prices(pool, tmp_path):
 def test_many_invalid_routes_are_counted_and_not_all_explained(pool, caplog):
     assert pool.add([[1, 2]] * 50 + [[2, 4]]) == 1
     assert (len(caplog.messages), caplog.messages[-1]) == (11, "dropped 40 more invalid routes")
+
+
+def test_a_pool_takes_routes_in_every_form_that_verify_takes(tmp_path):
+    instance = two_villages()
+    result = mipvrp.solve(instance, threads=1)
+    numbers = [list(route.visits) for route in result.routes]
+    forms = [result, result.routes, numbers, [[0, *route, 0] for route in numbers], [r.ids for r in result.routes]]
+    for name in ("plan.json", "plan.sol", "plan.csv"):
+        mipvrp.write(instance, result, tmp_path / name)
+        forms += [tmp_path / name, str(tmp_path / name)]
+    for form in (*forms, result.routes[0]):
+        pool = mipvrp.RoutePool(instance)
+        assert pool.add(form) == len(pool)
+        assert [route.visits for route in pool] == [route.visits for route in mipvrp.verify(instance, form).routes]
+
+
+def test_a_stream_of_routes_is_read_in_batches(monkeypatch):
+    monkeypatch.setattr("mipvrp.io.plans.given_plans._BATCH", 2)
+    pool = mipvrp.RoutePool(two_villages())
+    assert pool.add([number] for number in range(1, 5)) == 4
+    with pytest.raises(mipvrp.InputError, match="after 2 routes: route 1"):
+        pool.add([[1], [2], None])
