@@ -29,3 +29,12 @@ foreach(kernel exact search simplex)
   add_extension(_${kernel} mipvrp/kernels/${kernel} mipvrp/kernels)
 endforeach()
 add_extension(_labelling mipvrp/certificates mipvrp/certificates)
+
+# Records which C++ was compiled, so that the machines of a cluster can be compared (mipvrp/runtime/builds.py).
+file(GLOB_RECURSE compiled mipvrp/*.cpp mipvrp/*.hpp)
+foreach(source IN LISTS compiled)
+  file(READ ${source} text)
+  string(SHA256 digest "${digest}${text}")
+endforeach()
+file(WRITE ${CMAKE_BINARY_DIR}/compiled.sha256 ${digest})
+install(FILES ${CMAKE_BINARY_DIR}/compiled.sha256 DESTINATION mipvrp/kernels)

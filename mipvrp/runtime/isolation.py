@@ -22,10 +22,12 @@ from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 from mipvrp.basics.errors import InputError, memory_ran_out
+from mipvrp.runtime.termination import exit_after
 
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.1
+_EXIT_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,10 @@ class Failure:
     message: str
 
 
-def isolated(call: Callable[[], T], patience: float = inf, cancelled: threading.Event | None = None) -> T | Failure:
-    """The value of a picklable call. It is killed after `patience` seconds, or once `cancelled` is set."""
+def isolated(
+    call: Callable[[], T], patience: float = inf, cancelled: Callable[[], bool] = lambda: False
+) -> T | Failure:
+    """The value of a picklable call. It is killed after `patience` seconds, or once `cancelled()`."""
     deadline = time.monotonic() + patience
     with tempfile.TemporaryDirectory(prefix="mipvrp-") as folder:
         exchange, errors = Path(folder, "call"), Path(folder, "errors")
@@ -44,7 +48,7 @@ def isolated(call: Callable[[], T], patience: float = inf, cancelled: threading.
         with open(errors, "wb") as log, _start(exchange, log) as child:
             try:
                 while child.returncode is None:
-                    if time.monotonic() > deadline or (cancelled and cancelled.is_set()):
+                    if time.monotonic() > deadline or cancelled():
                         return Failure("the process did not end in time, and was killed")
                     with suppress(subprocess.TimeoutExpired):
                         child.wait(_POLL_SECONDS)
@@ -88,15 +92,24 @@ def serve() -> None:
     """The child's side: replaces the pickled call with its value."""
     exchange = Path(sys.argv[1])
     threading.Thread(target=_end_with_parent, args=[exchange.parent], daemon=True).start()
+    status = 1
     try:
-        value = pickle.loads(exchange.read_bytes())()
+        exchange.write_bytes(pickle.dumps(_value_of(exchange.read_bytes())))
+        status = 0
+    finally:
+        # A thread that the call has left running would keep Python from ending.
+        exit_after(_EXIT_SECONDS, status)
+
+
+def _value_of(call: bytes) -> object:
+    try:
+        return pickle.loads(call)()
     except InputError as error:
-        value = Failure(str(error))
+        return Failure(str(error))
     except Exception as error:
         if not memory_ran_out(error):
             raise
-        value = Failure("out of memory")
-    exchange.write_bytes(pickle.dumps(value))
+        return Failure("out of memory")
 
 
 def _end_with_parent(folder: Path) -> None:

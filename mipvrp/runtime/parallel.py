@@ -1,65 +1,126 @@
-"""Runs independent calls in local processes, or on a Dask cluster."""
+"""Runs independent calls, each in a process of its own: on a Dask cluster while it has workers, or else here."""
 
+import logging
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import TypeVar
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from math import ceil, inf
+from typing import Any, TypeVar
 
-from mipvrp.basics.errors import InputError
-from mipvrp.runtime.cluster import connected
+from mipvrp.runtime.cluster import Cluster, NoWorkers, SchedulerLost, connected
 from mipvrp.runtime.isolation import Failure, isolated
+from mipvrp.runtime.on_worker import is_cancelled
+
+logger = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
+# Takes a call's index, and how many calls must still run one after another. Gives the call and its time limit.
+Prepare = Callable[[int, int], tuple[Callable[[], T], float]]
+
 _POLL_SECONDS = 0.2
 _SLACK_SECONDS = 30
+# Workers may be just starting, and are awaited for so long, or for this share of a time limit if that is less.
+_PATIENCE_SECONDS, _PATIENCE_SHARE = 10.0, 0.1
 
 
-@dataclass(frozen=True)
 class Workers:
-    """Somewhere to run `slots` calls at a time, each in a process of its own."""
+    """The workers of a cluster, if there is one, and `jobs` processes here. `announce` hears which are in use."""
 
-    slots: int
-    _executor: Executor
-    _cancelled: threading.Event | None = None
+    def __init__(self, jobs: int, cluster: Cluster | None, announce: Callable[[str], None]) -> None:
+        self._jobs, self._cluster, self._announce = jobs, cluster, announce
+        self._executor, self._closed = ThreadPoolExecutor(jobs), threading.Event()
+        self._running_here: list[Future[Any]] = []
+        self._phase = ""
+
+    @property
+    def notes(self) -> list[str]:
+        """What went wrong with the cluster."""
+        return self._cluster.notes if self._cluster else []
 
     def completed(
-        self, calls: Sequence[Callable[[], T]], time_limit: float, stopped: Callable[[], bool]
+        self, count: int, prepare: Prepare[T], stopped: Callable[[], bool]
     ) -> Iterator[tuple[int, T | Failure]]:
-        """Each call's index and outcome, exactly once, as it ends, until `stopped()`.
+        """The index and the outcome of each of `count` calls, exactly once, as it ends, until `stopped()`."""
+        waiting = deque(range(count))
+        running: dict[Future[T | Failure], int] = {}
+        while (waiting or running) and not stopped():
+            running |= self._start_some(waiting, prepare)
+            if not running:
+                time.sleep(_POLL_SECONDS)
+            for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
+                index = running.pop(future)
+                try:
+                    outcome = future.result()
+                except NoWorkers:
+                    waiting.appendleft(index)
+                    continue
+                except SchedulerLost:
+                    raise
+                except Exception as error:
+                    outcome = Failure(f"{type(error).__name__}: {error}")
+                yield index, outcome
 
-        A call that runs far past the `time_limit` that it was given has hung, and is killed.
-        """
-        patience = 2 * time_limit + _SLACK_SECONDS
-        futures = [self._executor.submit(isolated, call, patience, self._cancelled) for call in calls]
-        indices = {future: index for index, future in enumerate(futures)}
-        while indices and not stopped():
-            for future in wait(indices, _POLL_SECONDS, FIRST_COMPLETED).done:
-                yield indices.pop(future), _outcome(future)
+    def close(self) -> None:
+        """Kills the processes that still run here."""
+        self._closed.set()
+        self._executor.shutdown(cancel_futures=True)
+
+    def _start_some(self, waiting: deque[int], prepare: Prepare[T]) -> dict[Future[T | Failure], int]:
+        """Moves as many calls out of `waiting` as there is room for."""
+        cluster = self._cluster_to_use(len(waiting))
+        self._running_here = [future for future in self._running_here if not future.done()]
+        if cluster:
+            slots, idle = max(1, cluster.threads()), cluster.idle_threads()
+        else:
+            slots, idle = self._jobs, self._jobs - len(self._running_here)
+        started = {}
+        for _ in range(min(idle, len(waiting))):
+            call, time_limit = prepare(waiting[0], ceil(len(waiting) / slots))
+            # A call that runs far past its time limit has hung.
+            guarded = partial(isolated, call, 2 * time_limit + _SLACK_SECONDS)
+            if cluster:
+                future = cluster.submit(partial(guarded, is_cancelled))
+            else:
+                future = self._executor.submit(guarded, self._closed.is_set)
+                self._running_here.append(future)
+            started[future] = waiting.popleft()
+        return started
+
+    def _cluster_to_use(self, backlog: int) -> Cluster | None:
+        """None if the next calls are to run here. Says what is awaited."""
+        cluster = self._cluster
+        if cluster is None:
+            return None
+        if cluster.is_lost:
+            raise SchedulerLost
+        cluster.backlog = backlog
+        phase = "cluster" if cluster.threads() else "no workers"
+        if phase != self._phase:
+            self._phase = phase
+            self._announce(phase)
+            if phase == "no workers" and not cluster.is_deserted:
+                logger.warning("%s; waiting up to %.3g s for one", cluster.shortage(), cluster.patience)
+        if backlog and cluster.is_deserted:
+            cluster.note(f"Some work was done on this machine: {cluster.shortage()}.")
+            return None
+        return cluster
 
 
 @contextmanager
-def open_workers(jobs: int, scheduler: str | None) -> Iterator[Workers]:
-    """`jobs` local processes, or the workers of the Dask scheduler at an address. Leaving cancels the rest."""
-    if scheduler is not None:
-        with connected(scheduler) as cluster:
-            yield Workers(cluster.threads() or 1, cluster)
-        return
-    executor, cancelled = ThreadPoolExecutor(jobs), threading.Event()
-    try:
-        yield Workers(jobs, executor, cancelled)
-    finally:
-        executor.shutdown(wait=False, cancel_futures=True)
-        cancelled.set()
-        executor.shutdown()
-
-
-def _outcome(future: Future[T | Failure]) -> T | Failure:
-    if future.cancelled():
-        raise InputError("the Dask scheduler has gone, or has cancelled the work")
-    try:
-        return future.result()
-    except Exception as error:  # Dask gives up on a call once several workers have died of it.
-        return Failure(f"{type(error).__name__}: {error}")
+def open_workers(
+    jobs: int, scheduler: str | None, time_left: float = inf, announce: Callable[[str], None] = lambda phase: None
+) -> Iterator[Workers]:
+    """With the Dask scheduler at an address, if one is given. Leaving ends the calls that still run, there and here."""
+    with ExitStack() as stack:
+        cluster = None
+        if scheduler is not None:
+            patience = min(_PATIENCE_SECONDS, _PATIENCE_SHARE * time_left)
+            cluster = stack.enter_context(connected(scheduler, patience, time_left))
+        workers = Workers(jobs, cluster, announce)
+        stack.callback(workers.close)
+        yield workers

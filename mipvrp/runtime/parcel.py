@@ -13,6 +13,7 @@ from types import ModuleType
 from typing import Any, Generic, TypeVar
 
 from mipvrp.basics.errors import InputError
+from mipvrp.model.side_constraints.rulebook import Rules
 
 T = TypeVar("T")
 
@@ -35,6 +36,12 @@ class Parcel(Generic[T]):
         except ImportError as error:
             raise InputError(f"{self._name} cannot be loaded where it is to run: {error}") from None
         return value
+
+
+def rules_parcel(rules: Rules) -> Parcel[dict[str, Any]]:
+    """The keywords that make the same rules elsewhere."""
+    keywords = {"constraints": list(rules.constraints.values()), "separate": rules.separate, "accept": rules.accept}
+    return Parcel(keywords, "a rule", rules.accept, rules.separate)
 
 
 def place_in(function: object, error: Exception) -> str | None:
@@ -65,7 +72,8 @@ def _pickled(value: object, modules: list[ModuleType | None]) -> bytes:
     import cloudpickle
 
     registered = cloudpickle.list_registry_pickle_by_value()
-    if ours := {module for module in modules if module is not None and module.__name__ not in registered}:
+    ours = {module for module in modules if module is not None and module.__name__ not in registered}
+    if ours:
         with ExitStack() as stack, suppress(TypeError, pickle.PicklingError):
             for module in ours:
                 cloudpickle.register_pickle_by_value(module)

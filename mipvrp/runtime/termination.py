@@ -39,11 +39,16 @@ def terminates(number: int) -> bool:
     return number in _SIGNALS and signal.getsignal(number) is _terminate
 
 
+def exit_after(seconds: float, status: int) -> None:
+    """Ends the process by force, unless it has ended by then."""
+    timer = threading.Timer(seconds, os._exit, [status])
+    timer.daemon = True
+    timer.start()
+
+
 def _terminate(number: int, frame: FrameType | None) -> None:
     # `timeout` sends its signal twice, and the second must not cut the tidying short.
     for each in filter(terminates, _SIGNALS):
         signal.signal(each, lambda *_: None)
-    last_resort = threading.Timer(_TIDYING_SECONDS, os._exit, [128 + number])
-    last_resort.daemon = True
-    last_resort.start()
+    exit_after(_TIDYING_SECONDS, 128 + number)
     raise _Terminated(number)

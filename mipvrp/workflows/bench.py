@@ -1,7 +1,7 @@
 """Runs instances × methods × seeds into one results file, and resumes where an earlier call stopped."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, fields, replace
 from functools import partial
@@ -126,7 +126,8 @@ def bench(
     jobs : int, optional
         How many cases run at a time on this machine. By default, the cores divided by `threads`.
     scheduler : str, optional
-        The address of a Dask scheduler, whose workers then run the cases.
+        The address of a Dask scheduler, whose workers then run the cases. If it has none that can for 10 seconds, the
+        cases run on this machine until it has, and a note says so.
     callback : callable, optional
         Gets each new `StudyRecord`. Returning True stops the study, which is then not `complete`.
     raise_on_interrupt : bool, optional
@@ -140,8 +141,8 @@ def bench(
     Raises
     ------
     InputError
-        For bad options, two things of one name, a scheduler out of reach, or a results file that another study is
-        writing, that is damaged, or that has other options or settings.
+        For bad options, two things of one name, a scheduler out of reach, a worker with another build or Python, or a
+        results file that another study is writing, that is damaged, or that has other options or settings.
     """
     check_names(options, BenchOptions)
     check_callback(callback)
@@ -159,16 +160,27 @@ def bench(
         given = given_references(subjects, optimum, bound, objective)
         plan = [_case(s, each, seed, options) for s in subjects for each in contenders for seed in chosen_seeds]
         cases = [case for case in plan if not results.settled(case.record)]
-        with open_workers(jobs, scheduler) as workers, watching(results.interrupt, tick=lambda: None):
-            calls = [partial(_run_case, case) for case in cases]
-            for index, outcome in workers.completed(calls, limits.deadline - limits.began, lambda: results.stopped):
-                results.add(
-                    replace(cases[index].record, error=outcome.message) if isinstance(outcome, Failure) else outcome
-                )
+        notes = _run_cases(cases, results, jobs, scheduler, time_limit=limits.deadline - limits.began)
     if raise_on_interrupt and results.interrupted:
         raise KeyboardInterrupt
-    done = [record for case in plan if (record := results.record_of(case.record))]
-    return replace(summarise(done, len(plan), objective, given), interrupted=results.interrupted)
+    records = [results.record_of(case.record) for case in plan]
+    study = summarise([record for record in records if record], len(plan), objective, given)
+    return replace(study, interrupted=results.interrupted, notes=(*study.notes, *notes))
+
+
+def _run_cases(cases: list[_Case], results: Results, jobs: int, scheduler: str | None, time_limit: float) -> list[str]:
+    """Adds each case's record to the results. Returns the notes on the cluster."""
+
+    def prepare(index: int, rounds: int) -> tuple[Callable[[], StudyRecord], float]:
+        return partial(_run_case, cases[index]), time_limit
+
+    with open_workers(jobs, scheduler) as workers, watching(results.interrupt, tick=lambda: None):
+        for index, outcome in workers.completed(len(cases), prepare, lambda: results.stopped):
+            if isinstance(outcome, Failure):
+                results.add(replace(cases[index].record, error=outcome.message))
+            else:
+                results.add(outcome)
+    return workers.notes
 
 
 def _contenders(method: str | Sequence[str] | None, entrants: list[Entrant], improve: bool) -> list[_Contender]:

@@ -3,10 +3,10 @@
 import logging
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from math import ceil, inf
+from math import inf
 from typing import Any, Unpack
 
 import numpy as np
@@ -23,7 +23,7 @@ from mipvrp.route_pools.pool_file import FORMAT, read_pool, write_pool
 from mipvrp.runtime.isolation import Failure
 from mipvrp.runtime.options import RunOptions, checked_count
 from mipvrp.runtime.parallel import open_workers
-from mipvrp.runtime.parcel import Parcel
+from mipvrp.runtime.parcel import Parcel, rules_parcel
 from mipvrp.runtime.run_setup import open_run, why_stopped
 from mipvrp.seeding.lineup import Lineup, Settings
 from mipvrp.seeding.repeated_runs import Seeds, seed_list, trial
@@ -111,7 +111,7 @@ def build(
     improve : bool, optional
         Whether to add local search and recombination to each `algorithm`.
     scheduler : str, optional
-        The address of a Dask scheduler, whose workers then do the runs.
+        The address of a Dask scheduler, whose workers then do the runs. While it has none that can, this machine does.
 
     Returns
     -------
@@ -280,19 +280,20 @@ def _why_few(run: Run) -> str:
 def _build_on_cluster(run: Run, growing: GrowingPool, jobs: list[Job], scheduler: str, options: RunOptions) -> None:
     run.announce("cluster")
     shared = {name: options.get(name) for name in ("objective", "weights", "threads", "memory_limit")}
-    rules, limits = run.rules, run.limits
-    keywords = {"constraints": list(rules.constraints.values()), "separate": rules.separate, "accept": rules.accept}
-    sent = Parcel(keywords, "a rule", rules.accept, rules.separate)
+    limits = run.limits
+    sent = rules_parcel(run.rules)
     parcels = [Parcel(job, job.name, job.entrant and job.entrant.algorithm) for job in jobs]
 
     def stopped() -> bool:
         grace = _WORKER_SECONDS if len(growing.pool) else _FIRST_ROUTES_SECONDS
         return bool(limits.interrupt[0]) or time.monotonic() > limits.deadline + grace
 
-    with open_workers(1, scheduler) as workers:
-        seconds = max(_SHORTEST_SECONDS, limits.remaining() / ceil(len(jobs) / workers.slots) - _WORKER_SECONDS)
-        calls = [partial(_work, run.instance, parcel, sent, shared | {"time_limit": seconds}) for parcel in parcels]
-        for index, outcome in workers.completed(calls, seconds, stopped):
+    def prepare(index: int, rounds: int) -> tuple[Callable[[], Harvest], float]:
+        seconds = max(_SHORTEST_SECONDS, limits.remaining() / rounds - _WORKER_SECONDS)
+        return partial(_work, run.instance, parcels[index], sent, shared | {"time_limit": seconds}), seconds
+
+    with open_workers(1, scheduler, limits.remaining(), run.announce) as workers:
+        for index, outcome in workers.completed(len(jobs), prepare, stopped):
             if isinstance(outcome, Failure):
                 logger.warning("%s with seed %d failed: %s", jobs[index].name, jobs[index].seed, outcome.message)
             else:

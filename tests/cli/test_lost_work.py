@@ -11,6 +11,7 @@ import pytest
 
 import mipvrp
 
+from support.clusters import local_cluster
 from support.command import COMMAND, call, finish, spawn, started, wait_for
 from support.data import INSTANCES
 from support.hard import hard_file
@@ -41,9 +42,7 @@ def test_an_empty_pool_says_why_and_replaces_no_file(tmp_path, caplog):
 
 
 def test_short_shares_on_a_cluster_give_routes(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    local = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp://", "local_directory": str(tmp_path)}
-    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as cluster:
+    with local_cluster(tmp_path) as cluster:
         pool = mipvrp.pool.build(SMALL, seeds=8, time_limit=4, scheduler=cluster.scheduler_address)
     assert mipvrp.pool.info(pool).uncovered == ()
 

@@ -13,7 +13,10 @@ import pytest
 import mipvrp
 from mipvrp import InputError, arcs
 from mipvrp.io.stores.checkpoint_file import read_checkpoint
+from mipvrp.runtime.cluster import NoWorkers
+from mipvrp.solving.long_proofs.dispatch import grow_on
 
+from support.clusters import local_cluster, set_status
 from support.command import PATIENCE, call, wait_for
 from support.long_proofs import COLD, TUNINGS, ThreadCluster, assert_ends_at, tuned
 
@@ -62,6 +65,16 @@ def test_a_task_that_the_cluster_gives_up_is_done_here(best):
         result = Faulty(lambda call: call() and 1 / 0).solve(INSTANCE)
     assert_ends_at([result], best)
     assert result.notes == ("The search went on without the cluster: ZeroDivisionError: division by zero.",)
+
+
+def test_a_task_that_is_handed_back_is_given_out_again(best):
+    def hand_back(call):
+        raise NoWorkers
+
+    with tuned(BRANCHING):
+        result = Faulty(hand_back).solve(INSTANCE)
+    assert_ends_at([result], best)
+    assert result.notes == ()
 
 
 def test_a_task_that_never_returns_stays_open_in_the_checkpoint(best, tmp_path):
@@ -116,9 +129,7 @@ def test_a_rule_that_cannot_be_sent_is_refused_at_once():
 
 @pytest.fixture
 def dask(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
+    with local_cluster(tmp_path, workers=2, processes=True) as cluster:
         yield cluster
 
 
@@ -171,21 +182,40 @@ def test_a_result_that_cannot_be_fetched_is_no_hang(dask, best):
     assert "went on without the cluster" in result.notes[0]
 
 
-def test_the_search_waits_for_workers_and_outlives_the_scheduler(dask, best):
-    dask.scale(0)
-    wait_for(lambda: not dask.workers and not dask.scheduler.workers)
-    phases = []
+def test_the_search_goes_on_here_while_the_workers_have_paused(best, tmp_path):
+    here, tasks_done, clusters = [], [], []
+
+    def grow(cluster, tree):
+        clusters.append(cluster)
+        grow_on(cluster, tree)
 
     def callback(progress):
-        if progress.phase not in phases:
-            phases.append(progress.phase)
-            if progress.phase == "no workers":
-                dask.scale(1)
+        """The one worker pauses after its first tasks, and resumes once this machine has taken over."""
+        tasks_done.append(dask.workers[0].state.executed_count)
+        if progress.phase == "no workers" and not here:
+            here.append(tasks_done[-1])
+            set_status(dask, "running")
+            wait_for(clusters[0].threads)
+        elif tasks_done[-1] > 2 and not here:
+            set_status(dask, "paused")
 
-    with tuned(BRANCHING):
-        late = mipvrp.solve(INSTANCE, **COLD, scheduler=dask.scheduler_address, callback=callback)
-    assert_ends_at([late], best)
-    assert phases[-2:] == ["no workers", "branching"]
+    with local_cluster(tmp_path) as dask, tuned(BRANCHING), patch("mipvrp.solving.long_proofs.setup.grow_on", grow):
+        result = mipvrp.solve(INSTANCE, **COLD, scheduler=dask.scheduler_address, callback=callback)
+    assert_ends_at([result], best)
+    assert result.notes == (
+        "The search went on without the cluster for a time: no Dask worker can take work (1 paused for memory).",
+    )
+    assert tasks_done[-1] > here[0] > 2
+
+
+def test_a_cluster_without_workers_leaves_the_proof_to_this_machine(best, tmp_path):
+    with local_cluster(tmp_path, workers=0) as dask, tuned(BRANCHING):
+        result = mipvrp.solve(INSTANCE, **COLD, scheduler=dask.scheduler_address)
+    assert_ends_at([result], best)
+    assert result.notes == ("The search went on without the cluster for a time: the Dask scheduler has no workers.",)
+
+
+def test_the_search_outlives_the_scheduler(dask, best):
     orphaned = on_dask(dask, dask.close)
     assert_ends_at([orphaned], best)
     assert "went on without the cluster" in orphaned.notes[0]

@@ -12,6 +12,7 @@ import mipvrp
 from mipvrp import InputError
 from mipvrp.runtime.recipes import recipe_of
 
+from support.clusters import local_cluster
 from support.command import call
 from support.data import INSTANCES
 from support.villages import two_villages
@@ -60,13 +61,11 @@ def test_a_recipe_follows_helpers_and_values_but_not_comments():
 
 
 def test_a_cluster_runs_a_function_whose_file_it_lacks(tmp_path, monkeypatch):
-    distributed = pytest.importorskip("distributed")
     (path := tmp_path / "only_here.py").write_text(f"def helper(): return {CROSSING}\ndef f(instance): return helper()")
     with monkeypatch.context() as patch:
         patch.syspath_prepend(tmp_path)
         algorithm = {"mine": import_module(path.stem).f}
-    local = {"host": "127.0.0.1", "dashboard_address": None, "protocol": "tcp://", "local_directory": str(tmp_path)}
-    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **local) as cluster:
+    with local_cluster(tmp_path) as cluster:
         remote = {"algorithm": algorithm, "scheduler": cluster.scheduler_address}
         assert mipvrp.bench(two_villages(), None, **remote).runs[0].objective == 400
         assert mipvrp.pool.info(mipvrp.pool.build(two_villages(), **remote)).sources == {"mine": 2}

@@ -4,6 +4,7 @@ import io
 import json
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
@@ -44,12 +45,15 @@ def spawn(*arguments, **popen):
 
 @contextmanager
 def started(*command, **popen):
-    """A running process, which is killed if it outlives the block."""
+    """A running process. It is killed if it outlives the block or hangs, so no read of its output waits for ever."""
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | popen
     with subprocess.Popen([str(part) for part in command], **streams) as process:
+        watchdog = threading.Timer(2 * PATIENCE, process.kill)
+        watchdog.start()
         try:
             yield process
         finally:
+            watchdog.cancel()
             process.kill()
 
 

@@ -125,11 +125,13 @@ class ThreadCluster:
 
     def __init__(self, threads=2):
         self.tasks, self._threads, self._pool = 0, threads, ThreadPoolExecutor(threads)
+        self.notes, self._futures = [], []
 
     def submit(self, call):
         self.tasks += 1
         sent = pickle.dumps(call)
-        return self._pool.submit(lambda: pickle.loads(pickle.dumps(self.run(pickle.loads(sent)))))
+        self._futures.append(self._pool.submit(lambda: pickle.loads(pickle.dumps(self.run(pickle.loads(sent))))))
+        return self._futures[-1]
 
     def run(self, call):
         return call()
@@ -140,12 +142,15 @@ class ThreadCluster:
     def tell_workers(self, function, *arguments):
         function(*arguments)
 
-    def check_workers(self):
-        pass
+    def idle_threads(self):
+        return self._threads - sum(not future.done() for future in self._futures)
+
+    def note(self, sentence):
+        self.notes.append(sentence)
 
     def solve(self, instance, **keywords):
         with (
-            patch("mipvrp.solving.long_proofs.setup.connected", lambda _: nullcontext(self)),
+            patch("mipvrp.solving.long_proofs.setup.connected", lambda *_, **__: nullcontext(self)),
             patch("mipvrp.solving.long_proofs.worker.memory_for_each_thread", lambda: inf),
         ):
             return mipvrp.solve(instance, **(COLD | keywords), scheduler="threads")

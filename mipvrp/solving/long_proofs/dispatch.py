@@ -1,12 +1,9 @@
 """Grows a tree on the workers of a Dask cluster. The frontier stays here, and so do the root and the heuristics."""
 
-import logging
-import threading
 import time
 from bisect import bisect_right
-from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from uuid import uuid4
@@ -17,13 +14,10 @@ from mipvrp.exact.tree.frontier import Part
 from mipvrp.exact.tree.node import Node
 from mipvrp.exact.tree.search import Tree
 from mipvrp.model.runs.granularity import round_up
-from mipvrp.model.runs.run import Incumbent
-from mipvrp.runtime.cluster import Cluster
-from mipvrp.runtime.parcel import Parcel
+from mipvrp.runtime.cluster import Cluster, NoWorkers, SchedulerLost
+from mipvrp.runtime.parcel import Parcel, rules_parcel
 from mipvrp.solving.long_proofs import worker
 from mipvrp.solving.long_proofs.worker import Outcome, Problem, Raised, Task
-
-logger = logging.getLogger(__name__)
 
 # A slice lasts so many seconds, or so many for each worker if that is more, so that this machine keeps up.
 SLICE_SECONDS, SLICE_SECONDS_FOR_EACH = 1.0, 0.02
@@ -32,6 +26,7 @@ _POLL_SECONDS, _NEWS_SECONDS = 0.05, 0.25
 _GRACE_SECONDS = 0.7
 # A task brings this many of the newest pseudo-costs; a worker keeps those that it has had.
 _GAINS_SENT = 800
+_SCHEDULER_LOST = "the scheduler has gone"
 
 
 class _Failed(Exception):
@@ -39,19 +34,41 @@ class _Failed(Exception):
 
 
 def grow_on(cluster: Cluster, tree: Tree) -> None:
-    """As `tree.search()`. Whatever the cluster cannot finish is searched here."""
+    """As `tree.search()`. The search goes on here while no worker is ready, and for good if the cluster fails."""
     frontier, run = tree.frontier, tree.frontier.context.run
     tree.search(pauses=lambda: frontier.started > 0)
-    if not frontier.open or tree.stopped or run.finished:
+    if not _has_work(tree):
         return
     try:
-        _Dispatcher(cluster, tree).search()
+        while _has_work(tree):
+            if cluster.is_lost:
+                raise _Failed(_SCHEDULER_LOST)
+            if cluster.threads():
+                _Dispatcher(cluster, tree).search()
+            else:
+                _search_until_workers_come(cluster, tree)
     except _Failed as cause:
-        run.notes.append(f"The search went on without the cluster: {cause}.")
-        logger.warning("%s", run.notes[-1])
+        cluster.note(f"The search went on without the cluster: {cause}.")
+    finally:
+        cluster.backlog = 0
     if not run.finished:
         frontier.reopen()
         tree.search()
+
+
+def _has_work(tree: Tree) -> bool:
+    frontier = tree.frontier
+    return bool(frontier.open or frontier.in_hand) and not tree.stopped and not frontier.context.run.finished
+
+
+def _search_until_workers_come(cluster: Cluster, tree: Tree) -> None:
+    def pauses() -> bool:
+        cluster.backlog = tree.frontier.open
+        return cluster.is_lost or cluster.threads() > 0
+
+    cluster.note(f"The search went on without the cluster for a time: {cluster.shortage()}.")
+    tree.frontier.context.run.announce("no workers")
+    tree.search(pauses)
 
 
 def next_slice(open_nodes: int, slots: int, node_seconds: float) -> tuple[int, float]:
@@ -66,85 +83,83 @@ class _Dispatcher:
     def __init__(self, cluster: Cluster, tree: Tree) -> None:
         self._cluster, self._tree, self._frontier = cluster, tree, tree.frontier
         context = tree.frontier.context
-        run, rules = context.run, context.run.rules
-        self._run, self._token, self._unpacker = run, uuid4().hex, Unpacker(tree.frontier)
-        keywords = {"constraints": list(rules.constraints.values()), "separate": rules.separate, "accept": rules.accept}
-        # A copy of the instance lacks the matrices that were computed from it.
+        run = self._run = context.run
+        self._token, self._unpacker = uuid4().hex, Unpacker(tree.frontier)
         problem = Problem(
-            self._token, replace(run.instance), run.objective, keywords, rules.answers is not None,
-            run.fewest_vehicles, run.limits.seed, run.limits.memory, context.tuning, Outline.of(tree.frontier),
-        )  # fmt: skip
-        self._problem = Parcel(problem, "a rule", rules.accept, rules.separate)
+            token=self._token,
+            instance=replace(run.instance),  # A copy lacks the matrices that were computed from it.
+            objective=run.objective,
+            rules=rules_parcel(run.rules),
+            records_answers=run.rules.answers is not None,
+            fewest_vehicles=run.fewest_vehicles,
+            seed=run.limits.seed,
+            memory=run.limits.memory,
+            tuning=context.tuning,
+            outline=Outline.of(tree.frontier),
+        )
+        self._problem = Parcel(problem, "the problem")
         self._out: dict[Future[Outcome | Raised], list[Node]] = {}
         self._heard: dict[str, int] = {}
-        self._slots: int | None = None
+        self._told, self._told_at = run.best, 0.0
         self._node_seconds = SLICE_SECONDS
-        self._phase, self._asked_at = "", 0
+        self._asked_at = 0
         self._needed = tree.frontier.started
         self._ahead: list[float] = []
 
     def search(self) -> None:
-        tree, frontier, run, context = self._tree, self._frontier, self._run, self._frontier.context
-        with self._in_touch(), ThreadPoolExecutor(1, "mipvrp-improve", claim_thread) as helper:
-            improving, improved_at = helper.submit(lambda: None), 0
+        """Until the tree needs no more work, or no worker is left."""
+        self._run.announce("branching")
+        with ThreadPoolExecutor(1, "mipvrp-improve", claim_thread) as helper:
             try:
-                while (frontier.open or self._out) and not tree.stopped and not run.finished:
-                    self._hand_out()
-                    self._take_in(_POLL_SECONDS)
-                    context.watch(context.bound, context.work)
-                    # Several workers may ask at about the same node.
-                    if self._asked_at > 1.5 * improved_at and improving.done():
-                        improving.result()
-                        improving, improved_at = helper.submit(tree.improve), self._asked_at
-                if self._out and run.finished and not run.proved:
+                improving = self._keep_workers_busy(helper)
+                if self._out and self._run.finished and not self._run.proved:
                     self._call_back()
             except _Failed:
                 raise
             except BaseException:
-                run.limits.interrupt[0] = 1
+                self._run.limits.interrupt[0] = 1
                 raise
+            finally:
+                for future in list(self._out):
+                    self._take_back(future)
+                self._cluster.tell_workers(worker.stop, self._token)
         improving.result()
 
-    @contextmanager
-    def _in_touch(self) -> Iterator[None]:
-        """Dask's calls can block, so a thread of their own makes them."""
-        over = threading.Event()
-        threading.Thread(target=self._exchange_news, args=[over], name="mipvrp-news", daemon=True).start()
-        try:
-            yield
-        finally:
-            over.set()
-            for taken in self._out.values():
-                self._frontier.settle(taken, [node.unfinished() for node in taken])
-            self._cluster.tell_workers(worker.stop, self._token)
+    def _keep_workers_busy(self, helper: ThreadPoolExecutor) -> Future[None]:
+        """Gives the heuristics their turns on `helper`, and returns the last."""
+        context = self._frontier.context
+        improving, improved_at = helper.submit(lambda: None), 0
+        while _has_work(self._tree) and (self._out or self._cluster.threads()):
+            self._hand_out()
+            self._take_in(_POLL_SECONDS)
+            self._pass_on_incumbent()
+            context.watch(context.bound, context.work)
+            # Several workers may ask at about the same node.
+            if self._asked_at > 1.5 * improved_at and improving.done():
+                improving.result()
+                improving, improved_at = helper.submit(self._tree.improve), self._asked_at
+        return improving
 
-    def _exchange_news(self, over: threading.Event) -> None:
-        told: Incumbent | None = self._run.best
-        while not over.is_set():
-            if (threads := self._cluster.threads()) is not None:
-                self._slots = threads
-            if self._run.best is not told:
-                self._cluster.tell_workers(worker.hear, self._token, told := self._run.best)
-            over.wait(_NEWS_SECONDS)
+    def _pass_on_incumbent(self) -> None:
+        if self._run.best is not self._told and time.monotonic() > self._told_at + _NEWS_SECONDS:
+            self._told, self._told_at = self._run.best, time.monotonic()
+            self._cluster.tell_workers(worker.hear, self._token, self._told)
 
     def _hand_out(self) -> None:
-        frontier, run, slots = self._frontier, self._run, self._slots
-        if self._cluster.is_lost:
-            raise _Failed("the scheduler has gone")
-        if slots is None:
-            return
-        if (phase := "branching" if slots else "no workers") != self._phase:
-            self._phase = phase
-            run.announce(phase)
-            if not slots:
-                logger.warning("the Dask scheduler has no workers; the search waits for some")
-        while frontier.open and len(self._out) < slots:
-            count, seconds = next_slice(frontier.open, slots, self._node_seconds)
+        frontier, cluster = self._frontier, self._cluster
+        if cluster.is_lost:
+            raise _Failed(_SCHEDULER_LOST)
+        threads, idle = max(1, cluster.threads()), cluster.idle_threads()
+        while frontier.open and idle:
+            count, seconds = next_slice(frontier.open, threads, self._node_seconds)
             taken = [frontier.take() for _ in range(count)]
-            if live := [node for node in taken if node.bound <= frontier.context.target]:
+            live = [node for node in taken if node.bound <= frontier.context.target]
+            if live:
                 self._out[self._submit(live, seconds)] = taken
+                idle -= 1
             else:
                 frontier.settle(taken, ())
+        cluster.backlog = frontier.open
         self._tree.report()
 
     def _submit(self, live: list[Node], seconds: float) -> Future[Outcome | Raised]:
@@ -152,26 +167,30 @@ class _Dispatcher:
         gains = dict(list(frontier.unit_gains.items())[-_GAINS_SENT:])
         nodes = pack(Part(live, (), gains, frontier.started + len(self._out)), frontier)
         task = Task(self._token, self._problem, nodes, run.best, seconds, run.limits.remaining(), dict(self._heard))
-        try:
-            return self._cluster.submit(partial(worker.work, task))
-        except Exception as error:  # A client that has lost its scheduler raises one of several kinds.
-            failed: Future[Outcome | Raised] = Future()
-            failed.set_exception(error)
-            return failed
+        return self._cluster.submit(partial(worker.work, task))
 
     def _take_in(self, seconds: float) -> None:
-        if not self._out:
-            time.sleep(seconds * bool(self._frontier.open))
-            return
+        if not self._out and self._frontier.open:
+            time.sleep(seconds)
         for future in wait(self._out, seconds, FIRST_COMPLETED).done:
             try:
                 outcome = future.result()
-            except Exception as error:  # Dask has given up on the task, as after several workers have died of it.
-                raise _Failed(_described(error)) from None
+            except NoWorkers:
+                self._take_back(future)
+                continue
+            except SchedulerLost:
+                raise _Failed(_SCHEDULER_LOST) from None
+            except Exception as error:  # Such as the death of several workers in turn.
+                raise _Failed(f"{type(error).__name__}: {error}") from None
             if isinstance(outcome, Raised):
                 self._run.rules.error = outcome.error
                 raise outcome.error
             self._settle(future, outcome)
+
+    def _take_back(self, future: Future[Outcome | Raised]) -> None:
+        """Opens a task's nodes again."""
+        taken = self._out.pop(future)
+        self._frontier.settle(taken, [node.unfinished() for node in taken])
 
     def _settle(self, future: Future[Outcome | Raised], outcome: Outcome) -> None:
         """What the pruning rests on comes first, since a checkpoint may be written at any moment."""
@@ -181,7 +200,8 @@ class _Dispatcher:
             if run.upper > best.objective + run.tolerance / 100:
                 raise _Failed("a worker found routes that are invalid here, or cost more")
         heard = self._heard.get(outcome.desk, 0)
-        if run.rules.answers is not None and (unheard := outcome.answers[heard - outcome.first_answer :]):
+        unheard = outcome.answers[heard - outcome.first_answer :]
+        if run.rules.answers is not None:
             run.rules.answers += unheard
             self._heard[outcome.desk] = heard + len(unheard)
         nodes = self._unpacker.settle(self._out[future], outcome.nodes)
@@ -202,7 +222,8 @@ class _Dispatcher:
         """Workers run ahead of the bound, so only the nodes count that one thread would have needed to reach it."""
         reached, before = round_up(self._frontier.bound, self._run.step), self._needed
         self._ahead = sorted([*self._ahead, *bounds])
-        self._needed += (passed := bisect_right(self._ahead, reached))
+        passed = bisect_right(self._ahead, reached)
+        self._needed += passed
         del self._ahead[:passed]
         if (self._needed - 1) // 16 > (before - 1) // 16:
             self._tree.give_up_if_hopeless(self._needed)
@@ -212,9 +233,5 @@ class _Dispatcher:
         deadline = time.monotonic() + _GRACE_SECONDS
         self._cluster.tell_workers(worker.stop, self._token)
         with suppress(_Failed):
-            while self._out and (left := deadline - time.monotonic()) > 0:
-                self._take_in(left)
-
-
-def _described(error: Exception) -> str:
-    return "the scheduler has gone" if isinstance(error, CancelledError) else f"{type(error).__name__}: {error}"
+            while self._out and time.monotonic() < deadline:
+                self._take_in(_POLL_SECONDS)

@@ -11,7 +11,7 @@ from mipvrp.io.files.paths import File
 from mipvrp.model.runs.result import Result
 from mipvrp.model.runs.run import Run
 from mipvrp.runtime.cluster import connected
-from mipvrp.runtime.parcel import Parcel
+from mipvrp.runtime.parcel import rules_parcel
 from mipvrp.solving.long_proofs.checkpoint import Checkpoint
 from mipvrp.solving.long_proofs.dispatch import grow_on
 from mipvrp.solving.method import Method
@@ -25,6 +25,7 @@ def optimise_long(run: Run, method: Method, checkpoint: File | None, scheduler: 
         raise UnsupportedError(
             f"{wanted} cannot honour the method {method.name}; only the tree of bcp can be handed on"
         )
+    cluster_notes: list[str] = []
     with ExitStack() as stack:
         if checkpoint is not None:
             if os.path.exists(checkpoint) and not os.path.isfile(checkpoint):
@@ -33,14 +34,14 @@ def optimise_long(run: Run, method: Method, checkpoint: File | None, scheduler: 
             method.checkpoint = Checkpoint(checkpoint, run)
         # A proof that is complete needs no cluster, which may well be gone by now.
         if scheduler is not None and not run.proved:
-            functions = run.rules.accept, run.rules.separate
-            Parcel(functions, "a rule", *functions)  # One that cannot be sent is refused now, not after the root.
-            cluster = stack.enter_context(connected(scheduler))
-            cluster.check_workers()
+            rules_parcel(run.rules)  # A rule that cannot be sent is refused now, not after the root.
+            cluster = stack.enter_context(connected(scheduler, time_left=run.limits.remaining()))
+            cluster_notes = cluster.notes
             method.grow = partial(grow_on, cluster)
         if method.checkpoint:
             stack.enter_context(method.checkpoint.saving())
         result = optimise(run, method)
         noted = len(run.notes)
     # The last write comes after the result, and can fail.
-    return replace(result, notes=(*result.notes, *run.notes[noted:]), seconds=round(run.limits.elapsed(), 3))
+    notes = (*result.notes, *cluster_notes, *run.notes[noted:])
+    return replace(result, notes=notes, seconds=round(run.limits.elapsed(), 3))

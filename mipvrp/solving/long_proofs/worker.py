@@ -22,7 +22,7 @@ from mipvrp.model.runs.packed import Packed
 from mipvrp.model.runs.run import Incumbent, Limits, Run
 from mipvrp.model.side_constraints.answers import Answer
 from mipvrp.model.side_constraints.rulebook import Rules
-from mipvrp.runtime.cluster import memory_for_each_thread
+from mipvrp.runtime.on_worker import memory_for_each_thread
 from mipvrp.runtime.parcel import Parcel
 
 # A worker remembers so many trees, in case several runs share it or one was killed before it could say so.
@@ -36,7 +36,7 @@ class Problem:
     token: str
     instance: Instance
     objective: Objective
-    rules: dict[str, Any]
+    rules: Parcel[dict[str, Any]]
     records_answers: bool
     fewest_vehicles: int
     seed: int
@@ -139,7 +139,7 @@ class _Desk:
 
     def __init__(self, problem: Problem) -> None:
         self._name, self._office = uuid4().hex, _office(problem.token)
-        self.rules = Rules(problem.instance, **problem.rules)
+        self.rules = Rules(problem.instance, **problem.rules.open())
         self.rules.answers = [] if problem.records_answers else None
         memory = min(
             problem.memory if problem.memory < inf else problem.tuning.default_memory, memory_for_each_thread()
