@@ -3,7 +3,7 @@
 from mipvrp.formulations.parts import loads
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.arc_variables import columns, shared_arcs
-from mipvrp.formulations.parts.program import Program, ones
+from mipvrp.mip.program import Program, ones
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 

@@ -9,9 +9,9 @@ from mipvrp.formulations.parts import loads
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.arc_variables import Graph, add_arcs, columns
 from mipvrp.formulations.parts.each_vehicle import EachVehicle
-from mipvrp.formulations.parts.program import Program, ones
 from mipvrp.formulations.parts.schedule import limit_routes
 from mipvrp.formulations.time_windows import add_schedule
+from mipvrp.mip.program import Program, ones
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet

@@ -16,8 +16,8 @@ from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.arc_variables import columns, shared_arcs
 from mipvrp.formulations.parts.capacity_cuts import CapacityCuts
 from mipvrp.formulations.parts.each_vehicle import EachVehicle, enough_of_each
-from mipvrp.formulations.parts.model import Model
-from mipvrp.formulations.parts.program import Program, Row, Terms
+from mipvrp.mip.model import Model
+from mipvrp.mip.program import Program, Row, Terms
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
 from mipvrp.model.network.paths import tours_on_edges

@@ -11,8 +11,8 @@ from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.arc_variables import Graph, columns, shared_arcs
 from mipvrp.formulations.parts.each_vehicle import EachVehicle, enough_of_each
 from mipvrp.formulations.parts.groups import add_groups
-from mipvrp.formulations.parts.program import Program
 from mipvrp.formulations.parts.schedule import Times, limit_routes, may_wait
+from mipvrp.mip.program import Program
 from mipvrp.model.gate import TIMED_OBJECTIVES, variants_of
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective

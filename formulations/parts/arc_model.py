@@ -7,9 +7,9 @@ from itertools import pairwise
 from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.arc_variables import Arc, Graph, columns
 from mipvrp.formulations.parts.capacity_cuts import CapacityCuts
-from mipvrp.formulations.parts.model import Model
-from mipvrp.formulations.parts.program import Program, Row, Terms
 from mipvrp.formulations.parts.schedule import Times
+from mipvrp.mip.model import Model
+from mipvrp.mip.program import Program, Row, Terms
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import route_along, ways_of

@@ -6,7 +6,7 @@ from math import inf
 from typing import NamedTuple
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.formulations.parts.program import Circuit, Program, Terms, ones
+from mipvrp.mip.program import Circuit, Program, Terms, ones
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX, NO_LEG
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs

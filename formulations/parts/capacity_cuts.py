@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.formulations.parts.program import Row, ones
+from mipvrp.mip.program import Row, ones
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.shares import route_shares

@@ -6,7 +6,7 @@ from itertools import pairwise
 from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.arc_variables import Arc, Graph, add_arcs
-from mipvrp.formulations.parts.program import Program, Terms
+from mipvrp.mip.program import Program, Terms
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
 from mipvrp.model.network.vehicle_limits import enough_vehicles

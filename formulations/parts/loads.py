@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.arc_variables import Graph
-from mipvrp.formulations.parts.program import Terms
+from mipvrp.mip.program import Terms
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.specs.building import spec_of

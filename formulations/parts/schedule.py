@@ -6,7 +6,7 @@ from math import ceil, inf
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.arc_variables import Arc, Graph, columns
-from mipvrp.formulations.parts.program import Terms
+from mipvrp.mip.program import Terms
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.parts import span

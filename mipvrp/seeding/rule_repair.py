@@ -37,7 +37,7 @@ def repair(searcher: Searcher) -> None:
     _steer(searcher, searcher.elite()[0])
     if run.finished or run.instance.split_deliveries or not searcher.beats_incumbent(searcher.elite()[0]):
         return
-    from mipvrp.formulations.set_partitioning import recombine
+    from mipvrp.mip.routes.recombination import recombine
 
     routes = searcher.elite_routes(_RECOMBINED_ROUTES)
     both_ways = [*routes, *(_in_order(route, range(len(route.visits) - 1, -1, -1)) for route in routes)]

@@ -125,7 +125,7 @@ class Method:
             return search(watch=rival.watch)
 
     def _solve_model(self, run: Run, routes: Sequence[Route] | None = None) -> None:
-        from mipvrp.formulations.search.methods import solve_model
+        from mipvrp.solving.models.methods import solve_model
 
         self.formulation = solve_model(run, self.back_end, self.formulation, self.solver, routes, self.vehicle_index)
 
@@ -154,7 +154,7 @@ def raise_cheap_bound(run: Run) -> None:
 
 
 def _start_from_pool(run: Run, routes: Sequence[Route]) -> None:
-    from mipvrp.formulations.set_partitioning import recombine
+    from mipvrp.mip.routes.recombination import recombine
 
     run.routes += routes
     recombine(run, routes, min(_RECOMBINING_SECONDS, _RECOMBINING_SHARE * run.limits.remaining()), "pool")

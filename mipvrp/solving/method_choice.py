@@ -90,7 +90,7 @@ def settle(method: Method, run: Run) -> Method:
         method.automatic = left_to_us
         method.name = "bcp" if left_to_us and not (run.instance.split_deliveries and run.rules) else "mip"
     if method.formulation:
-        from mipvrp.formulations.search.selection import FORMULATIONS
+        from mipvrp.solving.models.selection import FORMULATIONS
 
         method.formulation = choice("formulation", method.formulation, FORMULATIONS)
     if method.name in ("bcp", "pool"):
@@ -120,7 +120,7 @@ def _check(method: Method, run: Run) -> None:
             raise InputError("method bcp takes no solver; use mip")
         check_supported(run)
         return
-    from mipvrp.formulations.search.selection import check_model
+    from mipvrp.solving.models.selection import check_model
 
     routes = () if method.restricted else None
     for objective in [Objective.named("vehicles"), Objective()] if run.objective.vehicles_first else [run.objective]:

@@ -95,8 +95,8 @@ class Rival:
         return waited > _HEAD_START_ON_LONG if long and self._small else waited > _HEAD_START and (long or self._small)
 
     def _search(self, seconds: float) -> None:
-        from mipvrp.formulations.search.methods import solve_model
-        from mipvrp.formulations.search.selection import on_arcs
+        from mipvrp.solving.models.methods import solve_model
+        from mipvrp.solving.models.selection import on_arcs
 
         side, now = self._side, time.monotonic()
         side.limits = replace(side.limits, deadline=min(self._run.limits.deadline, now + seconds))

@@ -9,17 +9,14 @@ from mipvrp.basics.keywords import shows_keywords
 from mipvrp.exact.cheap_bound import cheap_bound
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.each_vehicle import EachVehicle
-from mipvrp.formulations.parts.model import Model
-from mipvrp.formulations.parts.program import Stopped
-from mipvrp.formulations.search.edited_search import EditedSearch
-from mipvrp.formulations.search.methods import formulate, new_program, translate
-from mipvrp.formulations.search.root import strengthen
-from mipvrp.formulations.search.selection import METHODS, check_model
 from mipvrp.formulations.set_partitioning import SetPartitioning
-from mipvrp.formulations.solvers.session import Budget
 from mipvrp.instances.read import Source
 from mipvrp.io.files.paths import File
 from mipvrp.io.plans.given_plans import Routes, as_solution
+from mipvrp.mip.model import Model
+from mipvrp.mip.program import Stopped
+from mipvrp.mip.search.root import strengthen
+from mipvrp.mip.solvers.session import Budget
 from mipvrp.model.runs.result import Result, result_of
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route, Solution
@@ -29,6 +26,9 @@ from mipvrp.route_pools.pool_file import as_pool
 from mipvrp.runtime.options import ProblemOptions
 from mipvrp.runtime.progress import Callback
 from mipvrp.runtime.run_setup import open_run, read_problem, why_stopped
+from mipvrp.solving.models.edited_search import EditedSearch
+from mipvrp.solving.models.methods import formulate, new_program, translate
+from mipvrp.solving.models.selection import METHODS, check_model
 
 # A model with up to this many variables comes with its cuts; separating them for a larger one takes many seconds.
 _MOST_COLUMNS_FOR_CUTS = 3000

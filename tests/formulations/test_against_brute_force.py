@@ -7,11 +7,11 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from mipvrp.basics.errors import UnsupportedError
-from mipvrp.formulations.search.methods import solve_model
-from mipvrp.formulations.search.selection import FORMULATIONS, METHODS
 from mipvrp.instances.read import read
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
+from mipvrp.solving.models.methods import solve_model
+from mipvrp.solving.models.selection import FORMULATIONS, METHODS
 from mipvrp.workflows.solve import solve
 
 from support.brute_force import optimum

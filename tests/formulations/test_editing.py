@@ -10,8 +10,8 @@ from ortools.sat.python import cp_model
 import mipvrp
 from mipvrp import Customer, Depot, Instance, VehicleType
 from mipvrp.cli.main import main
-from mipvrp.formulations.search.selection import FORMULATIONS, METHODS
 from mipvrp.model.objective import Objective
+from mipvrp.solving.models.selection import FORMULATIONS, METHODS
 
 from support.brute_force import optimum
 from support.data import EDGE

@@ -6,16 +6,16 @@ from math import inf
 import numpy as np
 import pytest
 
-from mipvrp.formulations.parts.program import Program
-from mipvrp.formulations.search.methods import solve_model
-from mipvrp.formulations.search.selection import FORMULATIONS, METHODS
-from mipvrp.formulations.search.verified_search import Search, safe_bound
-from mipvrp.formulations.solvers.session import Budget, News
 from mipvrp.formulations.time_windows import TimeWindows
+from mipvrp.mip.program import Program
+from mipvrp.mip.search.verified_search import Search, safe_bound
+from mipvrp.mip.solvers.session import Budget, News
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route, Solution
+from mipvrp.solving.models.methods import solve_model
+from mipvrp.solving.models.selection import FORMULATIONS, METHODS
 
 from support.model_cases import assert_proved, solved
 

@@ -5,7 +5,7 @@ import threading
 import highspy
 import pytest
 
-from mipvrp.formulations.set_partitioning import recombine
+from mipvrp.mip.routes.recombination import recombine
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run

@@ -6,13 +6,13 @@ import pulp
 import pytest
 
 from mipvrp.basics.errors import InputError, UnsupportedError
-from mipvrp.formulations.search.methods import formulate, new_program, solve_model, translate
-from mipvrp.formulations.search.selection import METHODS, check_model
-from mipvrp.formulations.solvers.session import Budget, watch
+from mipvrp.mip.solvers.session import Budget, watch
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.solution import Route, Solution
+from mipvrp.solving.models.methods import formulate, new_program, solve_model, translate
+from mipvrp.solving.models.selection import METHODS, check_model
 
 from support.brute_force import optimum
 from support.model_cases import assert_proved, case, solved

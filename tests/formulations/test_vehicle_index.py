@@ -13,10 +13,10 @@ import mipvrp
 from mipvrp import Customer, Depot, Instance, VehicleType
 from mipvrp.cli.main import main
 from mipvrp.formulations import subtour_cuts
-from mipvrp.formulations.search.methods import formulate, new_program, solve_model
-from mipvrp.formulations.search.selection import METHODS
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
+from mipvrp.solving.models.methods import formulate, new_program, solve_model
+from mipvrp.solving.models.selection import METHODS
 
 from support.brute_force import optimum
 from support.data import INSTANCES, edge_cases

@@ -11,7 +11,7 @@ from support.command import started, wait_for
 
 HOST = """
 import subprocess, sys, time
-from mipvrp.formulations.solvers.workspace import Workspace
+from mipvrp.mip.solvers.workspace import Workspace
 with Workspace() as workspace:
     solver = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(300)", workspace.path + "/model.mps"])
     print(solver.pid, workspace.path, flush=True)

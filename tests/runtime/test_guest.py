@@ -18,7 +18,7 @@ import highspy
 import pytest
 
 import mipvrp
-from mipvrp.formulations.solvers import highs_calls
+from mipvrp.mip.solvers import highs_calls
 from mipvrp.runtime import cores
 
 from support.command import COMMAND, finish, started, wait_for

@@ -7,8 +7,8 @@ import highspy
 import numpy as np
 import pytest
 
-from mipvrp.formulations.search.methods import solve_model
 from mipvrp.model.runs.run import Limits, Run
+from mipvrp.solving.models.methods import solve_model
 
 from support.random_instances import FEATURES, random_instance, random_objective
 

@@ -38,7 +38,7 @@ def test_a_choice_among_routes_has_finished_only_with_the_best(monkeypatch):
     def solver_that_stops_at_the_root(run, *_):
         run.pool_bound = HUGE + 40
 
-    monkeypatch.setattr("mipvrp.formulations.search.methods.solve_model", solver_that_stops_at_the_root)
+    monkeypatch.setattr("mipvrp.solving.models.methods.solve_model", solver_that_stops_at_the_root)
     monkeypatch.setattr("mipvrp.exact.engine.priced_routes", lambda run: [])
     pool = mipvrp.RoutePool(SQUARE)
     pool.add(ROUND)

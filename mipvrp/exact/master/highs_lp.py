@@ -7,8 +7,8 @@ import numpy as np
 
 from mipvrp.basics.arrays import Floats, Indices, Ints, Mask
 from mipvrp.exact.master.lp import DUAL_TOLERANCE, Basis, LpSolution, NumericalError, Rows
-from mipvrp.formulations.solvers import highs_calls
 from mipvrp.kernels._exact import Exhausted
+from mipvrp.mip.solvers import highs_calls
 from mipvrp.model.runs.run import Limits
 
 logger = logging.getLogger(__name__)

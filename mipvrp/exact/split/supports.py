@@ -17,9 +17,9 @@ from mipvrp.exact.master.restricted_master import INTEGRALITY
 from mipvrp.exact.master.rows import Constraint, Kind, arc_row
 from mipvrp.exact.split.network import SplitNetwork
 from mipvrp.exact.tree.incumbents import SOURCE
-from mipvrp.formulations.parts.enumeration import TooManyRoutes
-from mipvrp.formulations.parts.program import Stopped
-from mipvrp.formulations.split_routes import best_on_arcs
+from mipvrp.mip.program import Stopped
+from mipvrp.mip.routes.enumeration import TooManyRoutes
+from mipvrp.mip.routes.split_routes import best_on_arcs
 from mipvrp.model.network.fleets import Fleet
 
 

@@ -48,7 +48,7 @@ def _solution_on_routes(network: Network, columns: Columns, values: Floats) -> S
 
 def solve_pool_mip(context: Context, columns: Columns) -> None:
     """Looks for a better solution among the columns with the set-partitioning MIP."""
-    from mipvrp.formulations.set_partitioning import recombine
+    from mipvrp.mip.routes.recombination import recombine
 
     run = context.run
     # On one thread, a clock must not decide what is found. With split deliveries, though, this MIP may never end.

@@ -6,9 +6,9 @@ from math import inf
 from mipvrp.basics.checks import choice
 from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.formulations import load_flow, set_partitioning, subtour_cuts, time_windows
-from mipvrp.formulations.parts import enumeration
-from mipvrp.formulations.search.size import arcs_of, check_size, room
-from mipvrp.formulations.solvers.pulp_solvers import find_solver
+from mipvrp.mip.routes import enumeration
+from mipvrp.mip.size import arcs_of, check_size, room
+from mipvrp.mip.solvers.pulp_solvers import find_solver
 from mipvrp.model.gate import EVERY_VARIANT, Gate, variants_of
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.vehicle_limits import enough_vehicles

@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import replace
 from math import fsum, inf
 
-from mipvrp.formulations.parts.program import FREE, Column, Row, Terms
-from mipvrp.formulations.solvers.highs import Relaxation
-from mipvrp.formulations.solvers.session import Budget
+from mipvrp.mip.program import FREE, Column, Row, Terms
+from mipvrp.mip.solvers.highs import Relaxation
+from mipvrp.mip.solvers.session import Budget
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Solution

@@ -9,12 +9,12 @@ import pulp
 from mipvrp.basics.arrays import Floats
 from mipvrp.basics.checks import LARGEST, shown
 from mipvrp.basics.errors import InputError, UnsupportedError
-from mipvrp.formulations.parts.program import FREE, Column, Program, Row, Terms
-from mipvrp.formulations.search.edits import Edit, Edits
-from mipvrp.formulations.solvers import completion
-from mipvrp.formulations.solvers.highs import HighsSession
-from mipvrp.formulations.solvers.pulp_solvers import DEFAULT_SOLVER, PulpSession, as_problem, find_solver, values_of
-from mipvrp.formulations.solvers.session import Budget, News, Session
+from mipvrp.mip.program import FREE, Column, Program, Row, Terms
+from mipvrp.mip.solvers import completion
+from mipvrp.mip.solvers.edits import Edit, Edits
+from mipvrp.mip.solvers.highs import HighsSession
+from mipvrp.mip.solvers.pulp_solvers import DEFAULT_SOLVER, PulpSession, as_problem, find_solver, values_of
+from mipvrp.mip.solvers.session import Budget, News, Session
 
 
 class PulpBackend:

@@ -8,12 +8,12 @@ from math import ceil
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Mask
-from mipvrp.formulations.parts import enumeration
-from mipvrp.formulations.parts.model import Model
-from mipvrp.formulations.parts.program import Program, Row, Terms, ones
-from mipvrp.formulations.search.verified_search import Search
-from mipvrp.formulations.solvers.highs import HighsSession
-from mipvrp.formulations.solvers.session import Budget
+from mipvrp.mip.model import Model
+from mipvrp.mip.program import Program, Row, Terms, ones
+from mipvrp.mip.routes import enumeration
+from mipvrp.mip.search.verified_search import Search
+from mipvrp.mip.solvers.highs import HighsSession
+from mipvrp.mip.solvers.session import Budget
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet

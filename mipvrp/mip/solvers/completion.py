@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from math import fsum, inf
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.formulations.parts.program import Column, Row, Terms
-from mipvrp.formulations.solvers.highs import HighsSession
-from mipvrp.formulations.solvers.session import Budget, News
+from mipvrp.mip.program import Column, Row, Terms
+from mipvrp.mip.solvers.highs import HighsSession
+from mipvrp.mip.solvers.session import Budget, News
 
 _TOLERANCE, _ROUNDING = 1e-6, 1e-14
 

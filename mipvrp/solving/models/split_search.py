@@ -8,13 +8,13 @@ from math import floor, inf
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.formulations.parts.program import Program, Row
-from mipvrp.formulations.parts.users_rules import UsersRules
-from mipvrp.formulations.search.size import room
-from mipvrp.formulations.search.verified_search import Connect, Search, safe_bound
-from mipvrp.formulations.solvers.highs import Relaxation
-from mipvrp.formulations.solvers.session import Budget
 from mipvrp.formulations.split_deliveries import Pooled, SplitDeliveries
+from mipvrp.mip.program import Program, Row
+from mipvrp.mip.search.users_rules import UsersRules
+from mipvrp.mip.search.verified_search import Connect, Search, safe_bound
+from mipvrp.mip.size import room
+from mipvrp.mip.solvers.highs import Relaxation
+from mipvrp.mip.solvers.session import Budget
 from mipvrp.model.gate import variants_of
 from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
 from mipvrp.model.network.vehicle_limits import enough_vehicles

@@ -1,32 +1,11 @@
-"""What a user has added to a model, and whether the model's caps leave room for it."""
+"""Whether a model's times reach far enough for a user's rows."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from math import inf
-from typing import NamedTuple
 
-from mipvrp.formulations.parts.program import Terms
 from mipvrp.formulations.parts.schedule import Times
-
-
-class Edit(NamedTuple):
-    """A user's row or bound, in the library's own units. One that is not `linear` only names its columns."""
-
-    terms: Terms
-    lower: float = -inf
-    upper: float = inf
-    linear: bool = True
-
-
-class Edits(NamedTuple):
-    """`bounds` are those of every column, the user's after the model's own."""
-
-    rows: list[Edit]
-    bounds: list[tuple[float, float]]
-
-    def mention(self, columns: set[int]) -> bool:
-        """Whether any row has one of the columns."""
-        return any(not columns.isdisjoint(row.terms) for row in self.rows)
+from mipvrp.mip.solvers.edits import Edits
 
 
 def clock_columns(schedules: Sequence[Times]) -> set[int]:

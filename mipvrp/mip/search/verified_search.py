@@ -7,12 +7,12 @@ from dataclasses import replace
 from math import inf, isfinite
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.formulations.parts.model import Model
-from mipvrp.formulations.parts.program import Program, Row, Terms
-from mipvrp.formulations.parts.users_rules import UsersRules
-from mipvrp.formulations.search.quantities import mend_quantities
-from mipvrp.formulations.search.root import fix_columns, strengthen
-from mipvrp.formulations.solvers.session import Budget, News, Session
+from mipvrp.mip.model import Model
+from mipvrp.mip.program import Program, Row, Terms
+from mipvrp.mip.routes.quantities import mend_quantities
+from mipvrp.mip.search.root import fix_columns, strengthen
+from mipvrp.mip.search.users_rules import UsersRules
+from mipvrp.mip.solvers.session import Budget, News, Session
 from mipvrp.model.runs.granularity import round_up
 from mipvrp.model.runs.run import proof_tolerance
 from mipvrp.model.solution import Solution

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.formulations.parts.program import Program, Row
-from mipvrp.formulations.solvers.highs import Relaxation
-from mipvrp.formulations.solvers.session import Budget
+from mipvrp.mip.program import Program, Row
+from mipvrp.mip.solvers.highs import Relaxation
+from mipvrp.mip.solvers.session import Budget
 from mipvrp.model.runs.run import proof_tolerance
 
 # Separation stops once this many rounds together gain less than that part of the bound.

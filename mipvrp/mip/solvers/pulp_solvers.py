@@ -11,9 +11,9 @@ import pulp
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.basics.errors import InputError
-from mipvrp.formulations.parts.program import Column, Row, Terms
-from mipvrp.formulations.solvers.session import Budget, News, Report, watch
-from mipvrp.formulations.solvers.workspace import Workspace
+from mipvrp.mip.program import Column, Row, Terms
+from mipvrp.mip.solvers.session import Budget, News, Report, watch
+from mipvrp.mip.solvers.workspace import Workspace
 
 DEFAULT_SOLVER = "HiGHS"
 _CBC = ("PULP_CBC_CMD", "COIN_CMD")

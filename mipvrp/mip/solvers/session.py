@@ -6,14 +6,12 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.formulations.parts.program import Row, Terms
+from mipvrp.mip.program import Row, Terms
+from mipvrp.mip.solvers.edits import Edits
 from mipvrp.model.runs.run import Run
-
-if TYPE_CHECKING:
-    from mipvrp.formulations.search.edits import Edits
 
 T = TypeVar("T")
 
@@ -95,7 +93,7 @@ class Backend(Protocol):
     def session(self) -> Session:
         """A solver that holds the problem as it now stands."""
 
-    def edits(self) -> "Edits":
+    def edits(self) -> Edits:
         """How the problem differs from the program."""
 
     def broken_row(self, values: Floats) -> str | None:

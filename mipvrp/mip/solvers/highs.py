@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.basics.own_threads import claim_thread
-from mipvrp.formulations.parts.program import FREE, Column, Row, Terms
-from mipvrp.formulations.solvers.highs_calls import check, configure, run
-from mipvrp.formulations.solvers.session import Budget, News, Report, watch
+from mipvrp.mip.program import FREE, Column, Row, Terms
+from mipvrp.mip.solvers.highs_calls import check, configure, run
+from mipvrp.mip.solvers.session import Budget, News, Report, watch
 
 logger = logging.getLogger(__name__)
 

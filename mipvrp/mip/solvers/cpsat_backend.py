@@ -13,10 +13,10 @@ from ortools.sat.python import cp_model
 from mipvrp.basics.arrays import Floats
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
-from mipvrp.formulations.parts.program import Circuit, Program, Row, Terms
-from mipvrp.formulations.search.edits import Edit, Edits
-from mipvrp.formulations.solvers.scaling import Scaling
-from mipvrp.formulations.solvers.session import Budget, News, Report, Session, watch
+from mipvrp.mip.program import Circuit, Program, Row, Terms
+from mipvrp.mip.solvers.edits import Edit, Edits
+from mipvrp.mip.solvers.scaling import Scaling
+from mipvrp.mip.solvers.session import Budget, News, Report, Session, watch
 
 _HINT_SECONDS = 5.0
 

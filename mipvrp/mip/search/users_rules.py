@@ -6,8 +6,8 @@ from math import inf
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Ints
-from mipvrp.formulations.parts.model import Model
-from mipvrp.formulations.parts.program import Row
+from mipvrp.mip.model import Model
+from mipvrp.mip.program import Row
 from mipvrp.model.network.rule_rows import rule_row
 from mipvrp.model.side_constraints.expressions import Legs, Rule
 from mipvrp.model.side_constraints.flow import Flow

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mipvrp.formulations.parts.program import Program, Row
+from mipvrp.mip.program import Program, Row
 
 _DECIMALS = 5
 _FINEST = 10**9

@@ -6,21 +6,23 @@ from functools import partial
 from math import inf
 
 from mipvrp.formulations import load_flow, set_partitioning, subtour_cuts, time_windows
-from mipvrp.formulations.parts import enumeration
 from mipvrp.formulations.parts.each_vehicle import enough_of_each
-from mipvrp.formulations.parts.model import Model
-from mipvrp.formulations.parts.program import Program, Stopped
-from mipvrp.formulations.search.selection import check_model, on_arcs
-from mipvrp.formulations.search.split_search import SplitSearch
-from mipvrp.formulations.search.verified_search import Search
-from mipvrp.formulations.solvers.pulp_backend import PulpBackend
-from mipvrp.formulations.solvers.session import Backend, Budget, Session
 from mipvrp.formulations.split_deliveries import SplitDeliveries
+from mipvrp.mip.model import Model
+from mipvrp.mip.program import Program, Stopped
+from mipvrp.mip.routes import enumeration
+from mipvrp.mip.routes.split_routes import SplitRoutes
+from mipvrp.mip.routes.whole_routes import valued
+from mipvrp.mip.search.verified_search import Search
+from mipvrp.mip.solvers.pulp_backend import PulpBackend
+from mipvrp.mip.solvers.session import Backend, Budget, Session
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
 from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.model.solution import Route, plain
+from mipvrp.solving.models.selection import check_model, on_arcs
+from mipvrp.solving.models.split_search import SplitSearch
 
 _Formulation = Callable[[Instance, Objective, Program], Model]
 _ON_SHARED_ARCS: dict[str, _Formulation] = {
@@ -106,7 +108,10 @@ def formulate(
 ) -> Model:
     """Fills a program with the formulation that it is named after. `rules` get no rows here, only the room for them."""
     if program.name == set_partitioning.NAME and routes is not None:
-        return set_partitioning.choice_among(instance, objective, program, map(plain, routes), rules)
+        if instance.split_deliveries:
+            return SplitRoutes(instance, objective, program, routes)
+        pool = valued(instance, objective, map(plain, routes))
+        return set_partitioning.SetPartitioning(instance, objective, program, pool, rules)
     if program.name == set_partitioning.NAME:
         columns = enumeration.all_routes(instance, objective, program.stop, memory, every_order=bool(rules))
         return set_partitioning.SetPartitioning(instance, objective, program, columns, rules)
@@ -121,6 +126,6 @@ def translate(program: Program, method: str, solver: str | None) -> Backend:
     """The program in the method's library."""
     if method == "mip":
         return PulpBackend(program, solver)
-    from mipvrp.formulations.solvers.cpsat_backend import CpSatBackend
+    from mipvrp.mip.solvers.cpsat_backend import CpSatBackend
 
     return CpSatBackend(program)

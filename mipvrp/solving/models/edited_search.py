@@ -9,18 +9,18 @@ import numpy as np
 from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.each_vehicle import EachVehicle
-from mipvrp.formulations.parts.model import Model
-from mipvrp.formulations.parts.program import Row, Terms, ones
-from mipvrp.formulations.search.edits import clock_columns, fit_the_horizon
-from mipvrp.formulations.search.split_search import bound_with_more_vehicles
-from mipvrp.formulations.search.verified_search import Search
 from mipvrp.formulations.set_partitioning import SetPartitioning
-from mipvrp.formulations.solvers.session import Backend, Budget
 from mipvrp.formulations.split_deliveries import SplitDeliveries
+from mipvrp.mip.model import Model
+from mipvrp.mip.program import Row, Terms, ones
+from mipvrp.mip.search.verified_search import Search
+from mipvrp.mip.solvers.session import Backend, Budget
 from mipvrp.model.goods import part
 from mipvrp.model.solution import ScheduledRoute, Solution, Timetable
 from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.verifier import check_solution
+from mipvrp.solving.models.horizon import clock_columns, fit_the_horizon
+from mipvrp.solving.models.split_search import bound_with_more_vehicles
 
 # Times this close are the same but for the solvers' tolerances and the limits' leeway.
 _SAME_TIME = 5e-6

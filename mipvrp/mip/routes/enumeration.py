@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from mipvrp.basics.arrays import Floats, Ints
 from mipvrp.basics.errors import InputError
-from mipvrp.formulations.parts.program import Stopped
-from mipvrp.formulations.search.size import ADVICE, room
+from mipvrp.mip.program import Stopped
+from mipvrp.mip.size import ADVICE, room
 from mipvrp.model.gate import TIMED_OBJECTIVES
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance

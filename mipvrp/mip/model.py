@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.formulations.parts.program import Program, Row, Terms, ones
+from mipvrp.mip.program import Program, Row, Terms, ones
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Solution

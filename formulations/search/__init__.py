@@ -1,1 +1,0 @@
-"""Choosing a model, and solving it until a verified solution meets its bound."""

@@ -1,0 +1,1 @@
+"""Listing whole routes, and choosing among them."""

@@ -1,0 +1,111 @@
+"""A binary for each of some routes."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from mipvrp.basics.arrays import Floats
+from mipvrp.mip.model import Model
+from mipvrp.mip.program import Program, Row, Terms
+from mipvrp.model.instance import Instance
+from mipvrp.model.objective import Objective
+from mipvrp.model.side_constraints.rulebook import Rules
+from mipvrp.model.solution import Route, ScheduledRoute, Solution, nodes_of, trips_of
+from mipvrp.model.verification.verifier import check_route, route_value
+
+
+def _by_customers(route: Route) -> Hashable:
+    """What a route does for the rows. Of two routes that do the same, the cheaper is enough."""
+    return route.vehicle_type, frozenset(route.visits)
+
+
+def _by_arcs(route: Route) -> Hashable:
+    """Under a user's rules no route can stand in for another."""
+    return route.vehicle_type, route.depot, route.visits, route.links, tuple(trips_of(route))
+
+
+class WholeRoutes(Model):
+    """A column for each route, given with its share of the objective. It has no rows yet.
+
+    `pool` maps columns to routes. `calls` counts the routes at each customer, and `departures` those of each type.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        objective: Objective,
+        program: Program,
+        routes: Iterable[tuple[Route, float]],
+        rules: Rules | None = None,
+    ) -> None:
+        self._key = _by_arcs if rules else _by_customers
+        cheapest: dict[Hashable, tuple[Route, float]] = {}
+        for route, value in routes:
+            program.tick()
+            key = self._key(route)
+            if rules and rules.accept and not _accepted(instance, rules, route):
+                continue
+            if key not in cheapest or value < cheapest[key][1]:
+                cheapest[key] = route, value
+        super().__init__(instance, objective, program, len(cheapest))
+
+        surcharge = self.surcharge([value for _, value in cheapest.values()], len(instance.customers))
+        self.pool: dict[int, Route] = {}
+        self._columns: dict[Hashable, int] = {}
+        self.departures: dict[int, Terms] = defaultdict(dict)
+        self.calls: dict[int, Terms] = defaultdict(dict)
+        for key, (route, value) in cheapest.items():
+            u = self._columns[key] = program.integer(f"u_{len(self.pool)}", value + surcharge)
+            self.pool[u] = route
+            self.departures[route.vehicle_type][u] = 1.0
+            for i in route.visits:
+                self.calls[i][u] = 1.0
+
+    def decisions(self) -> list[int]:
+        """See `Model`."""
+        return list(self.pool)
+
+    def decode(self, values: Floats) -> Solution:
+        """See `Model`."""
+        used = [column for column in np.flatnonzero(values > 0.5).tolist() if column in self.pool]
+        return Solution(tuple(self.pool[column] for column in used))
+
+    def route_columns(self, solution: Solution) -> list[int]:
+        """See `Model`."""
+        return [self._columns[self._key(route)] for route in solution.routes]
+
+    def legs(self) -> Iterator[tuple[int, int, int, int, int]]:
+        """See `Model`."""
+        for column, route in self.pool.items():
+            yield from ((column, *leg, route.vehicle_type, route.depot) for leg in pairwise(nodes_of(route)))
+
+    def route_terms(self, values: Floats) -> list[Terms]:
+        """See `Model`."""
+        return [{column: 1.0} for column in self.pool if values[column] > 0.5]
+
+    def exclude(self, values: Floats) -> list[Row]:
+        """An invalid route may stand in for a valid order of its customers, so nothing is cut off with it."""
+        invalid = any(check_route(self.instance, route)[1] for route in self.decode(values).routes)
+        return [] if invalid else super().exclude(values)
+
+
+def _if_valid(instance: Instance, route: Route) -> ScheduledRoute | None:
+    if isinstance(route, ScheduledRoute):
+        return route
+    scheduled, faults = check_route(instance, route)
+    return None if faults else scheduled
+
+
+def _accepted(instance: Instance, rules: Rules, route: Route) -> bool:
+    scheduled = _if_valid(instance, route)
+    return scheduled is not None and rules.accepts(scheduled)
+
+
+def valued(instance: Instance, objective: Objective, routes: Iterable[Route]) -> Iterator[tuple[Route, float]]:
+    """The valid routes, with their shares of the objective. A `ScheduledRoute` is taken as verified."""
+    for route in routes:
+        scheduled = _if_valid(instance, route)
+        if scheduled is not None:
+            yield scheduled, route_value(scheduled, objective)

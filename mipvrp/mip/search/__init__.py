@@ -1,0 +1,1 @@
+"""Solving a model until a verified solution meets its bound."""
