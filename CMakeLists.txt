@@ -11,7 +11,7 @@ find_package(Threads REQUIRED)
 
 # The C++ in `folder` becomes the extension `name` in the package's folder `destination`.
 function(add_extension name folder destination)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   nanobind_add_module(${name} NOMINSIZE ${sources})
   target_link_libraries(${name} PRIVATE Threads::Threads)
   if(NOT MSVC)

@@ -12,7 +12,7 @@ from mipvrp.heuristics.genetic.population import Genes, Population
 from mipvrp.heuristics.genetic.settings import Settings, count, rate
 from mipvrp.heuristics.search import memory
 from mipvrp.heuristics.search.searcher import Searcher
-from mipvrp.kernels._search import Plan, Trip
+from mipvrp.kernels._search import Plan, PlannedRoute
 from mipvrp.model.goods import part
 
 
@@ -51,8 +51,8 @@ class AcoHybrid(RouteAlgorithm[AcoSettings]):
             if self.searcher.run.finished:
                 break
             pheromone *= 1 - self.settings.evaporation
-            for trip in plans[0].trips:
-                path = [self.problem.place(self.problem.vehicles[trip.vehicle][1]), *trip.visits]
+            for route in plans[0].routes:
+                path = [self.problem.place(self.problem.vehicles[route.vehicle][1]), *route.visits]
                 pheromone[path[:-1], path[1:]] += 1
         return np.array(plans)
 
@@ -104,24 +104,24 @@ def pooling_crossover(searcher: Searcher, parents: Sequence[Plan]) -> Plan:
     A route is also dropped if no vehicle is left for it. A customer whose other shares were dropped is inserted afresh.
     """
     problem = searcher.problem
-    pool = [trip for parent in parents for trip in parent.trips]
-    trips: list[Trip] = []
+    pool = [route for parent in parents for route in parent.routes]
+    routes: list[PlannedRoute] = []
     taken: set[int] = set()
     served: set[int] = set()
     used: Counter[int] = Counter()
     for index in searcher.rng.permutation(len(pool)):
-        trip, visits = pool[index], pool[index].visits
-        kind = problem.vehicles[trip.vehicle][0]
-        spare = used[kind] != problem.instance.vehicle_types[kind].count and len(trips) != problem.instance.max_routes
+        route, visits = pool[index], pool[index].visits
+        kind = problem.vehicles[route.vehicle][0]
+        spare = used[kind] != problem.instance.vehicle_types[kind].count and len(routes) != problem.instance.max_routes
         if spare and taken.isdisjoint(visits):
-            trips.append(trip)
+            routes.append(route)
             taken.update(visits)
             used[kind] += 1
-            shares = zip(visits, trip.quantities, strict=False)
+            shares = zip(visits, route.quantities, strict=False)
             served |= set(visits) - {customer for customer, share in shares if share < problem.deliveries[customer]}
     unserved = [customer for customer in range(1, problem.size + 1) if customer not in served]
     searcher.rng.shuffle(unserved)
-    return searcher.insert(trips, unserved)
+    return searcher.insert(routes, unserved)
 
 
 def _log(values: Floats) -> Floats:

@@ -60,7 +60,7 @@ class Hega(Algorithm[HegaSettings]):
     def encode(self, plan: Plan) -> Genes:
         """The plan's order, with random bits."""
         bits = self.rng.integers(2, size=len(_BIT_VALUES) * (self.problem.size + 1))
-        return np.concatenate([giant_tour(self.problem, plan.trips), bits], dtype=np.int32)
+        return np.concatenate([giant_tour(self.problem, plan.routes), bits], dtype=np.int32)
 
     def score(self, genes: Genes) -> Floats:
         """See `Algorithm`."""

@@ -10,7 +10,7 @@ from mipvrp.heuristics.genetic.operators import RouteAlgorithm, mates, permutati
 from mipvrp.heuristics.genetic.population import Genes, Indices, Population
 from mipvrp.heuristics.genetic.settings import Settings, count, rate
 from mipvrp.heuristics.search.searcher import Searcher
-from mipvrp.kernels._search import Plan, Trip
+from mipvrp.kernels._search import Plan, PlannedRoute
 
 
 @dataclass(frozen=True)
@@ -103,25 +103,25 @@ def tournament(rng: Generator, ranks: Indices, size: int, count: int) -> Indices
 
 def best_cost_route_crossover(searcher: Searcher, parent: Plan, mate: Plan) -> Plan:
     """Takes the customers of one of the mate's routes out of the parent, and puts each back where it costs least."""
-    if not mate.routes:
+    if not mate.route_count:
         return parent
-    customers = mate.trips[searcher.rng.integers(mate.routes)].visits
+    customers = mate.routes[searcher.rng.integers(mate.route_count)].visits
     searcher.rng.shuffle(customers)
-    return searcher.insert(parent.trips, customers)
+    return searcher.insert(parent.routes, customers)
 
 
 def constrained_reversal(searcher: Searcher, plan: Plan) -> Plan:
     """Reverses two or three successive customers of a random route, unless that breaks a rule."""
-    if not (trips := plan.trips):
+    if not (routes := plan.routes):
         return plan
     rng = searcher.rng
-    index, length = int(rng.integers(len(trips))), int(rng.integers(2, 4))
-    visits, quantities = trips[index].visits, trips[index].quantities
+    index, length = int(rng.integers(len(routes))), int(rng.integers(2, 4))
+    visits, quantities = routes[index].visits, routes[index].quantities
     first = int(rng.integers(max(len(visits) - length, 0) + 1))
     section = slice(first, first + length)
     visits[section], quantities[section] = visits[section][::-1], quantities[section][::-1]
-    trips[index] = Trip(trips[index].vehicle, visits, quantities, trips[index].reloads)
-    mutant = searcher.assess(trips)
+    routes[index] = PlannedRoute(routes[index].vehicle, visits, quantities, routes[index].reloads)
+    mutant = searcher.assess(routes)
     return mutant if mutant.violations <= plan.violations else plan
 
 

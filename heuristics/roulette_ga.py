@@ -53,7 +53,7 @@ class RouletteGa(Algorithm[RouletteSettings]):
 
     def encode(self, plan: Plan) -> Genes:
         """See `Algorithm`."""
-        return np.array(giant_tour(self.problem, plan.trips), np.int32)
+        return np.array(giant_tour(self.problem, plan.routes), np.int32)
 
     def score(self, genes: Genes) -> Floats:
         """See `Algorithm`."""

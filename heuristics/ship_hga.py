@@ -8,10 +8,10 @@ from numpy.random import Generator
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.genetic.evolution import Algorithm
-from mipvrp.heuristics.genetic.operators import Fleet, giant_tour, mates, sections
+from mipvrp.heuristics.genetic.operators import Lineup, giant_tour, mates, sections
 from mipvrp.heuristics.genetic.population import Genes, Indices, Population
 from mipvrp.heuristics.genetic.settings import Settings, count, rate
-from mipvrp.kernels._search import Plan, Trip
+from mipvrp.kernels._search import Plan, PlannedRoute
 from mipvrp.model.goods import part
 from mipvrp.model.specs.building import spec_of
 
@@ -39,9 +39,9 @@ class ShipHga(Algorithm[ShipSettings]):
     defaults = ShipSettings()
 
     @cached_property
-    def fleet(self) -> Fleet:
+    def lineup(self) -> Lineup:
         """The ships."""
-        return Fleet(self.searcher)
+        return Lineup(self.searcher)
 
     def initial(self) -> Genes:
         """A different partition for each individual."""
@@ -65,21 +65,21 @@ class ShipHga(Algorithm[ShipSettings]):
         """Local search on a few random chromosomes. A result takes the chromosome's place if it is no worse."""
         shuffled = self.rng.permutation(len(population))
         chosen, others = population[shuffled[: self.settings.searched]], population[shuffled[self.settings.searched :]]
-        plans = [self.searcher.anneal(self.decode(chromosome).trips, 0) for chromosome in chosen.genes]
+        plans = [self.searcher.anneal(self.decode(chromosome).routes, 0) for chromosome in chosen.genes]
         return no_worse(chosen, self.evaluate(np.array([self.encode(plan) for plan in plans]))) + others
 
     def decode(self, chromosome: Genes) -> Plan:
         """See `Algorithm`."""
-        return self.fleet.decode(chromosome * (chromosome <= self.problem.size))
+        return self.lineup.decode(chromosome * (chromosome <= self.problem.size))
 
     def encode(self, plan: Plan) -> Genes:
         """See `Algorithm`."""
-        routes = enumerate(self.fleet.assign(plan.trips), self.problem.size + 1)
+        routes = enumerate(self.lineup.assign(plan.routes), self.problem.size + 1)
         return np.array([gene for border, route in routes for gene in (*route, border)][:-1], np.int32)
 
     def score(self, genes: Genes) -> Floats:
         """See `Algorithm`."""
-        return self.fleet.score(genes * (genes <= self.problem.size))
+        return self.lineup.score(genes * (genes <= self.problem.size))
 
     def _partition(self) -> Plan:
         """Clusters the ports, gives larger clusters larger ships, and orders each by cheapest insertion.
@@ -94,21 +94,21 @@ class ShipHga(Algorithm[ShipSettings]):
         }
         groups = [
             [each for port in ports for each in tied.get(port, [port])]
-            for ports in clusters(self.rng, between, len(self.fleet))
+            for ports in clusters(self.rng, between, len(self.lineup))
         ]
         groups.sort(key=lambda ports: -problem.deliveries[ports].sum())
-        ships = sorted(self.fleet.types, key=lambda kind: -part(types[kind].capacity))
-        trips = [trip for kind, ports in zip(ships, groups, strict=False) for trip in self._voyage(kind, ports)]
-        placed = sum(len(trip.visits) for trip in trips)
-        return self.searcher.insert(trips, giant_tour(problem, trips)[placed:])
+        ships = sorted(self.lineup.types, key=lambda kind: -part(types[kind].capacity))
+        routes = [route for kind, ports in zip(ships, groups, strict=False) for route in self._voyage(kind, ports)]
+        placed = sum(len(route.visits) for route in routes)
+        return self.searcher.insert(routes, giant_tour(problem, routes)[placed:])
 
-    def _voyage(self, kind: int, ports: list[int]) -> list[Trip]:
+    def _voyage(self, kind: int, ports: list[int]) -> list[PlannedRoute]:
         """The ship's voyage from the first port that it can serve, if there is one."""
         instance = self.problem.instance
         for first in ports:
-            alone = self.problem.native.decode_parted([first], [kind]).trips
+            alone = self.problem.native.decode_parted([first], [kind]).routes
             if alone and instance.customers[first - 1].id not in instance.vehicle_types[kind].forbidden:
-                return self.searcher.insert(alone, [port for port in ports if port != first], may_open=False).trips
+                return self.searcher.insert(alone, [port for port in ports if port != first], may_open=False).routes
         return []
 
 

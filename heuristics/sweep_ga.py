@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.genetic.evolution import Algorithm
-from mipvrp.heuristics.genetic.operators import Fleet, one_point_crossover, roulette
+from mipvrp.heuristics.genetic.operators import Lineup, one_point_crossover, roulette
 from mipvrp.heuristics.genetic.population import Genes, Indices, Population
 from mipvrp.heuristics.genetic.settings import Settings, count, rate
 from mipvrp.heuristics.genetic.sweep import angles, sweeps
@@ -48,9 +48,9 @@ class SweepGa(Algorithm[SweepSettings]):
     defaults = SweepSettings()
 
     @cached_property
-    def fleet(self) -> Fleet:
+    def lineup(self) -> Lineup:
         """The paper's K vehicles."""
-        return Fleet(self.searcher)
+        return Lineup(self.searcher)
 
     @cached_property
     def angles(self) -> Floats:
@@ -60,8 +60,8 @@ class SweepGa(Algorithm[SweepSettings]):
     def initial(self) -> Genes:
         """Random matrices, and a sweep from each customer in both directions for up to half of the population."""
         size = self.problem.size
-        genes = self.rng.integers(len(self.fleet) * size, size=(self.settings.population, size), dtype=np.int32)
-        seeds = sweeps(self.searcher, self.fleet, self.angles) if self.settings.sweep else ()
+        genes = self.rng.integers(len(self.lineup) * size, size=(self.settings.population, size), dtype=np.int32)
+        seeds = sweeps(self.searcher, self.lineup, self.angles) if self.settings.sweep else ()
         for index, routes in zip(range(len(genes) // 2), seeds, strict=False):
             genes[index] = self._matrix(routes)
             if self.searcher.run.finished:
@@ -81,13 +81,13 @@ class SweepGa(Algorithm[SweepSettings]):
         order = np.roll(np.argsort(self.angles), rng.integers(parents.shape[1])) if self.improver else slice(None)
         children = parents.copy()
         children[:, order] = one_point_crossover(rng, parents[:, order], settings.crossover)
-        children = flip_bits(rng, children, len(self.fleet) * self.problem.size, settings.mutation)
+        children = flip_bits(rng, children, len(self.lineup) * self.problem.size, settings.mutation)
         return population[elite] + self.evaluate(children)
 
     def fitness(self, scores: Floats) -> Floats:
         """Equation (9), to be minimised: K·Wv + nr·Wr + tc. If vehicles come first, the weights grow to match."""
-        sample, settings = self.fleet.sample, self.settings
-        route = (sample.cost or 1) / max(sample.routes, 1)
+        sample, settings = self.lineup.sample, self.settings
+        route = (sample.cost or 1) / max(sample.route_count, 1)
         first = (sample.cost or 1) * self.problem.objective.vehicles_first
         return scores @ (1, settings.vehicle_weight * route + first, settings.violation_weight * route + 2 * first)
 
@@ -106,16 +106,18 @@ class SweepGa(Algorithm[SweepSettings]):
 
     def decode(self, chromosome: Genes) -> Plan:
         """See `Algorithm`."""
-        return self.fleet.decode(self._tours(chromosome[None])[0])
+        return self.lineup.decode(self._tours(chromosome[None])[0])
 
     def encode(self, plan: Plan) -> Genes:
         """The vehicles are in the order of their routes' directions, so that they mean the same in all parents."""
-        trips = sorted(plan.trips, key=lambda trip: np.angle(np.exp(1j * self.angles[np.array(trip.visits) - 1]).sum()))
-        return self._matrix(self.fleet.assign(trips))
+        routes = sorted(
+            plan.routes, key=lambda route: np.angle(np.exp(1j * self.angles[np.array(route.visits) - 1]).sum())
+        )
+        return self._matrix(self.lineup.assign(routes))
 
     def score(self, genes: Genes) -> Floats:
         """See `Algorithm`."""
-        return self.fleet.score(self._tours(genes))
+        return self.lineup.score(self._tours(genes))
 
     def _matrix(self, routes: list[list[int]]) -> Genes:
         """Spreads each route over the positions, which leaves room between its customers."""
@@ -128,7 +130,9 @@ class SweepGa(Algorithm[SweepSettings]):
     def _tours(self, genes: Genes) -> Genes:
         """The customers in the order of their bits, with a zero between vehicles."""
         size = self.problem.size
-        borders = np.broadcast_to(np.arange(1, len(self.fleet)) * size * (size + 1), (len(genes), len(self.fleet) - 1))
+        borders = np.broadcast_to(
+            np.arange(1, len(self.lineup)) * size * (size + 1), (len(genes), len(self.lineup) - 1)
+        )
         keys: Genes = np.hstack([genes * np.int64(size + 1) + np.arange(1, size + 1), borders])
         return np.asarray(np.sort(keys) % (size + 1))
 

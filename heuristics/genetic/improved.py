@@ -13,7 +13,7 @@ from mipvrp.heuristics.genetic.settings import Settings
 from mipvrp.heuristics.genetic.survivors import Survivors
 from mipvrp.heuristics.search.problem import UNLIMITED
 from mipvrp.heuristics.search.searcher import HOT
-from mipvrp.kernels._search import Plan, Trip
+from mipvrp.kernels._search import Plan, PlannedRoute
 
 # The individuals that a generation adds.
 _BROOD = 6
@@ -45,8 +45,8 @@ class ImprovedEvolution:
         for first in range(0, len(founders), _BROOD):
             for chromosome in founders[first : first + _BROOD]:
                 fewer = survivors.plans and self._rng.random() < _FOUNDERS_WITH_FEWER
-                most_routes = survivors.plans[0].routes - 1 if fewer else UNLIMITED
-                self._admit(self._algorithm.decode(chromosome).trips, _FOUNDERS_EFFORT, HOT, most_routes)
+                most_routes = survivors.plans[0].route_count - 1 if fewer else UNLIMITED
+                self._admit(self._algorithm.decode(chromosome).routes, _FOUNDERS_EFFORT, HOT, most_routes)
             yield
         stalled = 0
         while not searcher.run.finished and not 0 < self._settings.stall <= stalled:
@@ -65,20 +65,20 @@ class ImprovedEvolution:
             return
         for parent, mate in zip(parents, self._survivors.parents(self._rng, _BROOD), strict=True):
             crossed = self._rng.random() < getattr(self._settings, "crossover", 1)
-            self._raise_child(route_exchange(self._searcher, parent, mate) if crossed else parent.trips)
+            self._raise_child(route_exchange(self._searcher, parent, mate) if crossed else parent.routes)
 
     def _raise_children(self, genes: Genes) -> Population:
-        return self._population([self._raise_child(self._algorithm.decode(each).trips) for each in genes])
+        return self._population([self._raise_child(self._algorithm.decode(each).routes) for each in genes])
 
-    def _raise_child(self, trips: list[Trip]) -> Plan:
+    def _raise_child(self, routes: list[PlannedRoute]) -> Plan:
         draw, (model,) = self._rng.random(), self._survivors.parents(self._rng, 1)
-        most_routes = model.routes - (draw < _ONE_FEWER) if draw < _AS_MANY + _ONE_FEWER else UNLIMITED
-        return self._admit(trips, 1, float(np.exp(self._rng.uniform(*np.log(_CHILDS_HEAT)))), most_routes)
+        most_routes = model.route_count - (draw < _ONE_FEWER) if draw < _AS_MANY + _ONE_FEWER else UNLIMITED
+        return self._admit(routes, 1, float(np.exp(self._rng.uniform(*np.log(_CHILDS_HEAT)))), most_routes)
 
-    def _admit(self, trips: list[Trip], effort: float, heat: float, most_routes: int) -> Plan:
+    def _admit(self, routes: list[PlannedRoute], effort: float, heat: float, most_routes: int) -> Plan:
         searcher = self._searcher
         steps = int(effort * self._settings.effort * searcher.problem.size)
-        plan = searcher.assess(trips) if searcher.run.finished else searcher.improve(trips, steps, heat, most_routes)
+        plan = searcher.assess(routes) if searcher.run.finished else searcher.improve(routes, steps, heat, most_routes)
         searcher.report(plan, self._algorithm.name)
         self._survivors.admit(plan)
         return plan

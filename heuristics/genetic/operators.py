@@ -11,9 +11,9 @@ from numpy.random import Generator
 from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.genetic.evolution import Algorithm, S
 from mipvrp.heuristics.genetic.population import Genes, Indices
-from mipvrp.heuristics.search.problem import Problem
+from mipvrp.heuristics.search.problem import SearchProblem
 from mipvrp.heuristics.search.searcher import Searcher
-from mipvrp.kernels._search import Plan, Trip
+from mipvrp.kernels._search import Plan, PlannedRoute
 
 
 def shares(costs: Floats) -> Floats:
@@ -52,12 +52,12 @@ def permutations(rng: Generator, count: int, length: int) -> Genes:
     return rng.permuted(np.tile(np.arange(1, length + 1, dtype=np.int32), (count, 1)), axis=1)
 
 
-def giant_tour(problem: Problem, trips: Iterable[Trip]) -> list[int]:
-    """Every customer once: in the trips' order, and then those on none."""
-    return list(dict.fromkeys(chain(*(trip.visits for trip in trips), range(1, problem.size + 1))))
+def giant_tour(problem: SearchProblem, routes: Iterable[PlannedRoute]) -> list[int]:
+    """Every customer once: in the routes' order, and then those on none."""
+    return list(dict.fromkeys(chain(*(route.visits for route in routes), range(1, problem.size + 1))))
 
 
-def score_giant(problem: Problem, tours: Genes, turns: Floats | None = None) -> Floats:
+def score_giant(problem: SearchProblem, tours: Genes, turns: Floats | None = None) -> Floats:
     """Scores tours that are cut into routes wherever a limit would break."""
     scores = np.empty((len(tours), 3))
     turns = np.empty((len(tours), 0)) if turns is None else turns
@@ -65,7 +65,7 @@ def score_giant(problem: Problem, tours: Genes, turns: Floats | None = None) -> 
     return scores
 
 
-class Fleet:
+class Lineup:
     """A row of vehicles, for chromosomes with a place for each. `types` has their vehicle types.
 
     Of a type that is not scarce there is one more than cheapest insertion and local search need.
@@ -74,7 +74,7 @@ class Fleet:
     def __init__(self, searcher: Searcher) -> None:
         self._problem = problem = searcher.problem
         self.sample = searcher.anneal([], 0)
-        used = Counter(problem.vehicles[trip.vehicle][0] for trip in self.sample.trips)
+        used = Counter(problem.vehicles[route.vehicle][0] for route in self.sample.routes)
         self.types: list[int] = []
         for kind in dict(problem.vehicles):
             vehicle = problem.instance.vehicle_types[kind]
@@ -85,17 +85,17 @@ class Fleet:
     def __len__(self) -> int:
         return len(self.types)
 
-    def assign(self, trips: Sequence[Trip]) -> list[list[int]]:
+    def assign(self, routes: Sequence[PlannedRoute]) -> list[list[int]]:
         """Each vehicle's customers. Those for whom no vehicle is left join the last."""
-        routes: list[list[int]] = [[] for _ in self.types]
-        free, unplaced = list(range(len(self))), dict.fromkeys(giant_tour(self._problem, trips))
-        for trip in trips:
-            kind = self._problem.vehicles[trip.vehicle][0]
+        orders: list[list[int]] = [[] for _ in self.types]
+        free, unplaced = list(range(len(self))), dict.fromkeys(giant_tour(self._problem, routes))
+        for route in routes:
+            kind = self._problem.vehicles[route.vehicle][0]
             if (slot := next((slot for slot in free if self.types[slot] == kind), None)) is not None:
                 free.remove(slot)
-                routes[slot] = [customer for customer in trip.visits if unplaced.pop(customer, False) is None]
-        routes[-1] += unplaced
-        return routes
+                orders[slot] = [customer for customer in route.visits if unplaced.pop(customer, False) is None]
+        orders[-1] += unplaced
+        return orders
 
     def decode(self, tour: Genes) -> Plan:
         """The plan of a tour in which zeros part the vehicles' routes."""

@@ -50,4 +50,4 @@ class Population:
 
 def scores_of(plans: Iterable[Plan]) -> Floats:
     """A row of cost, routes and violations for each plan."""
-    return np.array([(plan.cost, plan.routes, plan.violations) for plan in plans], dtype=float).reshape(-1, 3)
+    return np.array([(plan.cost, plan.route_count, plan.violations) for plan in plans], dtype=float).reshape(-1, 3)

@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.genetic.population import Indices
-from mipvrp.heuristics.search.problem import Problem
+from mipvrp.heuristics.search.problem import SearchProblem
 from mipvrp.kernels._search import Plan
 
 # So many of the cheapest plans survive however alike they are, and a plan is compared with so many of the nearest.
@@ -15,7 +15,7 @@ _ELITE, _NEAREST = 4, 4
 class Survivors:
     """At most `size` plans, best first. Without `diversity`, only their cost counts."""
 
-    def __init__(self, problem: Problem, size: int, diversity: bool) -> None:
+    def __init__(self, problem: SearchProblem, size: int, diversity: bool) -> None:
         self._problem, self._size, self._diversity = problem, size, diversity
         self.plans: list[Plan] = []
         self._neighbours = np.empty((0, 2, problem.size), np.intp)
@@ -57,7 +57,7 @@ class Survivors:
 def _neighbours(plan: Plan, customers: int) -> Indices:
     """The stop before each customer and the stop after it: 0 for a depot, and -1 if it is on no route."""
     table = np.full((2, customers + 1), -1)
-    for trip in plan.trips:
-        visits = trip.visits
+    for route in plan.routes:
+        visits = route.visits
         table[:, visits] = [0, *visits[:-1]], [*visits[1:], 0]
     return table[:, 1:]

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.heuristics.genetic.operators import Fleet
-from mipvrp.heuristics.search.problem import Problem
+from mipvrp.heuristics.genetic.operators import Lineup
+from mipvrp.heuristics.search.problem import SearchProblem
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.goods import part
 from mipvrp.model.plane import points_in_plane
 
 
-def angles(problem: Problem) -> Floats:
+def angles(problem: SearchProblem) -> Floats:
     """Each customer's direction from the first depot. Places without coordinates are embedded in the plane."""
     points = problem.instance.coordinates
     if points is None:
@@ -21,15 +21,15 @@ def angles(problem: Problem) -> Floats:
     return np.asarray(np.arctan2(north, east))
 
 
-def sweeps(searcher: Searcher, fleet: Fleet, directions: Floats) -> Iterator[list[list[int]]]:
+def sweeps(searcher: Searcher, lineup: Lineup, directions: Floats) -> Iterator[list[list[int]]]:
     """Each vehicle's route, for a sweep from every customer in both directions, in random order."""
     problem = searcher.problem
     circle = np.argsort(directions, kind="stable") + 1
-    capacities = [part(problem.instance.vehicle_types[kind].capacity) for kind in fleet.types]
+    capacities = [part(problem.instance.vehicle_types[kind].capacity) for kind in lineup.types]
     for start in searcher.rng.permutation(2 * len(circle)):
         order = np.roll(circle, start // 2)[:: -1 if start % 2 else 1].tolist()
         groups = fill(order, np.maximum(problem.deliveries, problem.pickups), capacities)
-        yield [_ordered(searcher, kind, group) for kind, group in zip(fleet.types, groups, strict=True)]
+        yield [_ordered(searcher, kind, group) for kind, group in zip(lineup.types, groups, strict=True)]
 
 
 def fill(order: list[int], loads: Floats, capacities: list[float]) -> list[list[int]]:
@@ -46,6 +46,6 @@ def fill(order: list[int], loads: Floats, capacities: list[float]) -> list[list[
 
 def _ordered(searcher: Searcher, kind: int, group: list[int]) -> list[int]:
     """The group by cheapest insertion, and then those who fit nowhere."""
-    start = searcher.problem.native.decode_parted(group[:1], [kind]).trips
-    trips = searcher.insert(start, group[1:], may_open=False).trips
-    return list(dict.fromkeys([*(trips[0].visits if trips else ()), *group]))
+    start = searcher.problem.native.decode_parted(group[:1], [kind]).routes
+    routes = searcher.insert(start, group[1:], may_open=False).routes
+    return list(dict.fromkeys([*(routes[0].visits if routes else ()), *group]))

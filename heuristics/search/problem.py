@@ -10,7 +10,7 @@ import numpy as np
 from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.search.wide import is_wide, wide_rules
 from mipvrp.kernels import _search
-from mipvrp.kernels._search import Plan, Trip
+from mipvrp.kernels._search import Plan, PlannedRoute
 from mipvrp.model.gate import EVERY_VARIANT, Gate
 from mipvrp.model.goods import part, parts
 from mipvrp.model.instance import Instance, VehicleType, end_of, matrices
@@ -26,10 +26,10 @@ UNLIMITED = 2**30
 _FEWEST_THEN_CHEAPEST = Objective.named("vehicles-then-cost")
 
 
-class Problem:
+class SearchProblem:
     """An instance with an objective. Arrays are indexed by customer number; the depots follow the customers.
 
-    `vehicles` are the pairs of vehicle type and depot that can leave; a trip's `vehicle` is a position among them.
+    `vehicles` are the pairs of vehicle type and depot that can leave; a route's `vehicle` is a position among them.
     `routes_cost` says that each route less is a saving.
     """
 
@@ -50,7 +50,7 @@ class Problem:
         self.distances, self.durations, own, longest_route = self._matrices(streets, wide)
         weights = self.objective
         limits_time = any(min(vehicle.max_duration, vehicle.window[1]) < inf for vehicle in instance.vehicle_types)
-        self.native = _search.Problem(
+        self.native = _search.SearchData(
             self.size,
             sites,
             [self._vehicle(fleet, longest_route) for fleet in able],
@@ -60,8 +60,8 @@ class Problem:
             self.durations,
             _transposed(self.durations),
             streets,
-            time_cost=weights.time,
-            duration_cost=weights.duration,
+            per_busy_time=weights.time,
+            per_duration=weights.duration,
             max_routes=_at_most(instance.max_routes),
             timed=bool(weights.time or weights.duration or limits_time or (self.closes < inf).any()),
             splits=instance.split_deliveries,
@@ -72,24 +72,24 @@ class Problem:
 
     def rank(self, plan: Plan) -> tuple[float, float, float]:
         """Sorts better plans first."""
-        return plan.violations, plan.routes if self.objective.vehicles_first else 0, plan.cost
+        return plan.violations, plan.route_count if self.objective.vehicles_first else 0, plan.cost
 
-    def route(self, trip: Trip) -> Route:
-        """A trip as the verifier takes it."""
-        route = route_along(self.instance, *self.vehicles[trip.vehicle], trip.visits, trip.links, trip.quantities)
-        if not any(reloads := trip.reloads):
-            return route
+    def route(self, route: PlannedRoute) -> Route:
+        """A route as the verifier takes it."""
+        whole = route_along(self.instance, *self.vehicles[route.vehicle], route.visits, route.links, route.quantities)
+        if not any(reloads := route.reloads):
+            return whole
         starts = [0, *(stop for stop, reload in enumerate(reloads) if reload), len(reloads)]
-        return replace(route, trips=tuple(end - start for start, end in pairwise(starts)))
+        return replace(whole, trips=tuple(end - start for start, end in pairwise(starts)))
 
     def solution(self, plan: Plan) -> Solution:
         """A plan as the verifier takes it."""
-        return Solution(tuple(map(self.route, plan.trips)))
+        return Solution(tuple(map(self.route, plan.routes)))
 
-    def trips(self, routes: Iterable[Route]) -> list[Trip]:
+    def planned(self, routes: Iterable[Route]) -> list[PlannedRoute]:
         """Verified routes as the search takes them."""
         return [
-            Trip(self.vehicles.index((r.vehicle_type, r.depot)), r.visits, r.quantities or (), _reloads(r))
+            PlannedRoute(self.vehicles.index((r.vehicle_type, r.depot)), r.visits, r.quantities or (), _reloads(r))
             for r in routes
         ]
 

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from mipvrp.basics.errors import UnsupportedError
 from mipvrp.heuristics.search import memory
-from mipvrp.heuristics.search.problem import Problem
+from mipvrp.heuristics.search.problem import SearchProblem
 from mipvrp.heuristics.search.searcher import Searcher
-from mipvrp.kernels._search import Trip
+from mipvrp.kernels._search import PlannedRoute
 from mipvrp.model.gate import Gate
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
@@ -52,8 +52,8 @@ def matrices_needed(instance: Instance) -> int:
     return 4 * len({(vehicle.distance_cost, vehicle.speed) for vehicle in instance.vehicle_types}) + 1
 
 
-def search(searcher: Searcher, iterations: float, start: list[Trip]) -> None:
-    """Searches from the trips, if there are any, and reports the best plans."""
+def search(searcher: Searcher, iterations: float, start: list[PlannedRoute]) -> None:
+    """Searches from the routes, if there are any, and reports the best plans."""
     problem, run = searcher.problem, searcher.run
     if not problem.size or not problem.vehicles or run.instance.max_routes == 0 or run.finished:
         return
@@ -64,7 +64,7 @@ def search(searcher: Searcher, iterations: float, start: list[Trip]) -> None:
     # An infeasible instance is the exact method's business. `catch_warnings` would not be safe beside other threads.
     warnings.filterwarnings("ignore", category=PenaltyBoundWarning)
     data = _problem_data(problem)
-    routes = [pyvrp.Route(data, [customer - 1 for customer in trip.visits], trip.vehicle) for trip in start]
+    routes = [pyvrp.Route(data, [customer - 1 for customer in route.visits], route.vehicle) for route in start]
     done = 0
 
     def stop(best_cost: float) -> bool:
@@ -73,8 +73,10 @@ def search(searcher: Searcher, iterations: float, start: list[Trip]) -> None:
         return done > iterations or run.finished
 
     def report(solution: pyvrp.Solution) -> None:
-        trips = [Trip(r.vehicle_type(), [stop.idx + 1 for stop in r if stop.is_client()]) for r in solution.routes()]
-        searcher.report(searcher.assess(trips), NAME)
+        found = [
+            PlannedRoute(r.vehicle_type(), [stop.idx + 1 for stop in r if stop.is_client()]) for r in solution.routes()
+        ]
+        searcher.report(searcher.assess(found), NAME)
 
     initial = pyvrp.Solution(data, routes) if routes else None
     seed = int(searcher.rng.integers(2**31))
@@ -97,7 +99,7 @@ class _Scale:
         return {"tw_early": min(self.up(opens), self.down(closes)), "tw_late": self.down(closes)}
 
 
-def _problem_data(problem: Problem) -> "pyvrp.ProblemData":
+def _problem_data(problem: SearchProblem) -> "pyvrp.ProblemData":
     """PyVRP's distance is our cost of distance, with a profile for each rate and speed."""
     import pyvrp
 

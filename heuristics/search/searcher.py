@@ -8,9 +8,9 @@ from math import inf
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.heuristics.search.problem import UNLIMITED, Problem
+from mipvrp.heuristics.search.problem import UNLIMITED, SearchProblem
 from mipvrp.heuristics.search.tolls import steering
-from mipvrp.kernels._search import Plan, Search, Trip
+from mipvrp.kernels._search import Plan, PlannedRoute, Search
 from mipvrp.model.runs.run import Incumbent, Run
 from mipvrp.model.solution import Route
 
@@ -34,7 +34,7 @@ class Searcher:
         # Tolls are on distances, which must then cost something.
         objective = run.objective if tolls is None or run.objective.cost else replace(run.objective, cost=1.0)
         self.violations: tuple[str, ...] = ()
-        self.problem = Problem(steering(run.instance, run.rules, tolls), objective)
+        self.problem = SearchProblem(steering(run.instance, run.rules, tolls), objective)
         self.rng = np.random.default_rng(run.limits.seed)
         self._search = Search(self.problem.native, run.limits.seed)
         self.iterations = 0
@@ -42,37 +42,41 @@ class Searcher:
         self._seen: Incumbent | None = None
         self._passed: deque[Route] = deque(maxlen=_MOST_PASSED)
 
-    def insert(self, trips: Sequence[Trip], customers: Sequence[int], may_open: bool = True) -> Plan:
+    def insert(self, routes: Sequence[PlannedRoute], customers: Sequence[int], may_open: bool = True) -> Plan:
         """Moves or adds each customer in turn to its cheapest feasible place, which is a new route only if need be."""
-        return self._search.insert(trips, customers, may_open)
+        return self._search.insert(routes, customers, may_open)
 
-    def assess(self, trips: Sequence[Trip]) -> Plan:
-        """The trips as they are, with their cost and violations."""
-        return self.insert(trips, ())
+    def assess(self, routes: Sequence[PlannedRoute]) -> Plan:
+        """The routes as they are, with their cost and violations."""
+        return self.insert(routes, ())
 
-    def anneal(self, trips: Sequence[Trip], iterations: int, heat: float = HOT, most_routes: int = UNLIMITED) -> Plan:
-        """Completes the trips, and improves them by local search and by steps of ruin and recreate.
+    def anneal(
+        self, routes: Sequence[PlannedRoute], iterations: int, heat: float = HOT, most_routes: int = UNLIMITED
+    ) -> Plan:
+        """Completes the routes, and improves them by local search and by steps of ruin and recreate.
 
         The plan gets at most `most_routes`, unless its load needs more.
         """
         limits = self.run.limits
         self.iterations += iterations
-        return self._search.improve(trips, iterations, heat, _COLD, most_routes, limits.remaining(), limits.interrupt)
+        return self._search.improve(routes, iterations, heat, _COLD, most_routes, limits.remaining(), limits.interrupt)
 
-    def improve(self, trips: Sequence[Trip], iterations: int, heat: float = HOT, most_routes: int = UNLIMITED) -> Plan:
+    def improve(
+        self, routes: Sequence[PlannedRoute], iterations: int, heat: float = HOT, most_routes: int = UNLIMITED
+    ) -> Plan:
         """Anneals. Where routes themselves cost, it also tries to do with fewer, which annealing seldom finds."""
-        plan = self.anneal(trips, iterations, heat, most_routes)
+        plan = self.anneal(routes, iterations, heat, most_routes)
         if plan.violations or not self.problem.routes_cost:
             return plan
-        fewer = self._search.shrink(plan.trips, iterations, self.run.limits.remaining(), self.run.limits.interrupt)
-        if fewer.routes == plan.routes:
+        fewer = self._search.shrink(plan.routes, iterations, self.run.limits.remaining(), self.run.limits.interrupt)
+        if fewer.route_count == plan.route_count:
             return plan
-        return min(plan, self.anneal(fewer.trips, iterations, WARM), key=self.problem.rank)
+        return min(plan, self.anneal(fewer.routes, iterations, WARM), key=self.problem.rank)
 
-    def incumbent(self) -> list[Trip]:
+    def incumbent(self) -> list[PlannedRoute]:
         """The run's best routes, whoever found them."""
         best = self.run.best
-        return self.problem.trips(best.solution.routes) if best else []
+        return self.problem.planned(best.solution.routes) if best else []
 
     def news(self, source: str) -> Plan | None:
         """The incumbent, once, if it comes from elsewhere than `source`."""
@@ -86,7 +90,7 @@ class Searcher:
             return
         if self.reported is not None:
             self.reported.append(plan)
-        key = frozenset((trip.vehicle, frozenset(trip.visits)) for trip in plan.trips)
+        key = frozenset((route.vehicle, frozenset(route.visits)) for route in plan.routes)
         self._elite[key] = min(self._elite.get(key, plan), plan, key=self.problem.rank)
         if len(self._elite) > _ELITE_PLANS:
             del self._elite[max(self._elite, key=lambda other: self.problem.rank(self._elite[other]))]
@@ -102,7 +106,7 @@ class Searcher:
         routes: dict[Route, None] = {}
         for plan in self.elite():
             if len(routes) < most:
-                routes |= dict.fromkeys(map(self.problem.route, plan.trips))
+                routes |= dict.fromkeys(map(self.problem.route, plan.routes))
         return list(routes)[:most]
 
     def keep_passed_routes(self) -> None:
@@ -120,7 +124,7 @@ class Searcher:
         best = self.run.best
         if best is None:
             return True
-        if self.problem.objective.vehicles_first and (extra := plan.routes - len(best.solution.routes)):
+        if self.problem.objective.vehicles_first and (extra := plan.route_count - len(best.solution.routes)):
             return extra < 0
         cost = plan.cost if self.problem.objective is self.run.objective else inf
         return cost < best.objective * (1 - 1e-12)

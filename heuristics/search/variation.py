@@ -6,7 +6,7 @@ from heapq import nsmallest
 import numpy as np
 
 from mipvrp.heuristics.search.searcher import Searcher
-from mipvrp.kernels._search import Plan, Trip
+from mipvrp.kernels._search import Plan, PlannedRoute
 from mipvrp.model.solution import Route
 
 SOURCE = "variation"
@@ -34,25 +34,25 @@ class RouteMemory:
 
     def __init__(self, searcher: Searcher) -> None:
         self._problem = searcher.problem
-        self._trips: dict[_Key, tuple[_Rank, Trip, str]] = {}
+        self._routes: dict[_Key, tuple[_Rank, PlannedRoute, str]] = {}
 
     def __len__(self) -> int:
-        return len(self._trips)
+        return len(self._routes)
 
     def remember(self, plans: Iterable[Plan], source: str) -> None:
         """Takes in the plans' routes. A route's source stays the one that found it first."""
         for plan in plans:
             rank = self._problem.rank(plan)
-            for trip in () if plan.violations else plan.trips:
-                key = self._problem.vehicles[trip.vehicle][0], frozenset(trip.visits)
-                known = self._trips.get(key)
+            for route in () if plan.violations else plan.routes:
+                key = self._problem.vehicles[route.vehicle][0], frozenset(route.visits)
+                known = self._routes.get(key)
                 if known is None or rank < known[0]:
-                    self._trips[key] = rank, trip, known[2] if known else source
+                    self._routes[key] = rank, route, known[2] if known else source
 
     def best(self, most: int | None) -> list[tuple[Route, str]]:
         """Up to `most` routes with their sources, those of the best plans first."""
-        chosen = nsmallest(most or len(self), self._trips.values(), key=lambda entry: entry[0])
-        return [(self._problem.route(trip), source) for _, trip, source in chosen]
+        chosen = nsmallest(most or len(self), self._routes.values(), key=lambda entry: entry[0])
+        return [(self._problem.route(route), source) for _, route, source in chosen]
 
 
 def vary(searcher: Searcher, memory: RouteMemory, wanted: int) -> None:
@@ -72,7 +72,7 @@ def vary(searcher: Searcher, memory: RouteMemory, wanted: int) -> None:
             plan = _shaken(searcher, plan, min(reach, size))
             memory.remember([plan], SOURCE)
             if plan.violations or rng.random() < _SETTLING:
-                plan = searcher.anneal(plan.trips, 0)
+                plan = searcher.anneal(plan.routes, 0)
                 memory.remember([plan], SOURCE)
         found = len(memory) - before
         barren = 0 if found else barren + 1
@@ -84,4 +84,4 @@ def _shaken(searcher: Searcher, plan: Plan, reach: int) -> Plan:
     problem, rng = searcher.problem, searcher.rng
     nearness = problem.distances[1 + rng.integers(problem.size), 1 : problem.size + 1]
     moved = 1 + np.argsort(nearness * rng.uniform(1, 2, problem.size))[: rng.integers(min(2, reach), reach + 1)]
-    return searcher.insert(plan.trips, rng.permutation(moved).tolist())
+    return searcher.insert(plan.routes, rng.permutation(moved).tolist())

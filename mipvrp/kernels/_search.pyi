@@ -59,7 +59,7 @@ class VehicleType:
 
     def __init__(self, min_count: int, max_count: int, barred: Sequence[int]) -> None: ...
 
-class Trip:
+class PlannedRoute:
     """A route. Without `quantities` it makes whole deliveries. `reloads` has 1 for each visit that follows one."""
 
     def __init__(
@@ -78,18 +78,18 @@ class Trip:
         """The link of each leg, the last included, or -1 for the matrix's arc. Empty without parallel streets."""
 
 class Plan:
-    """Trips with their objective value and the number of rules that they break."""
+    """Routes with their objective value and the number of rules that they break."""
 
     @property
-    def trips(self) -> list[Trip]: ...
+    def routes(self) -> list[PlannedRoute]: ...
     @property
-    def routes(self) -> int: ...
+    def route_count(self) -> int: ...
     @property
     def cost(self) -> float: ...
     @property
     def violations(self) -> int: ...
 
-class Problem:
+class SearchData:
     """An instance and an objective.
 
     A row of `sites` has delivery, pickup, service, opening, closing and skip cost (`inf` if required). A row of
@@ -109,8 +109,8 @@ class Problem:
         durations: _Floats,
         durations_transposed: _Floats,
         streets: _Floats,
-        time_cost: float,
-        duration_cost: float,
+        per_busy_time: float,
+        per_duration: float,
         max_routes: int,
         timed: bool,
         splits: bool,
@@ -133,16 +133,16 @@ class Problem:
 class Search:
     """For one thread. A call that takes `seconds` ends by then, or as soon as `interrupt[0]` is set."""
 
-    def __init__(self, problem: Problem, seed: int) -> None: ...
-    def insert(self, trips: Sequence[Trip], customers: Sequence[int], may_open: bool = True) -> Plan:
-        """Takes distinct customers off the trips, then inserts each where it breaks no limit and costs least.
+    def __init__(self, data: SearchData, seed: int) -> None: ...
+    def insert(self, routes: Sequence[PlannedRoute], customers: Sequence[int], may_open: bool = True) -> Plan:
+        """Takes distinct customers off the routes, then inserts each where it breaks no limit and costs least.
 
         Ties go to the least waiting. A customer who fits nowhere opens a route, even beyond the fleet, or stays out.
         """
 
     def improve(
         self,
-        trips: Sequence[Trip],
+        routes: Sequence[PlannedRoute],
         iterations: int,
         heat: float,
         chill: float,
@@ -150,7 +150,7 @@ class Search:
         seconds: float,
         interrupt: NDArray[np.uint8],
     ) -> Plan:
-        """Completes and repairs the trips by local search and `iterations` steps of ruin and recreate.
+        """Completes and repairs the routes by local search and `iterations` steps of ruin and recreate.
 
         The temperature falls from `heat` to `chill`, in units of the mean cost of a leg. The plan gets at most
         `most_routes`, unless its load needs more.
@@ -159,8 +159,10 @@ class Search:
     def log_routes_below(self, cost: float, /) -> None:
         """From now on, annealing logs the feasible routes of the plans that it accepts at up to this cost."""
 
-    def take_logged_routes(self) -> list[Trip]:
+    def take_logged_routes(self) -> list[PlannedRoute]:
         """The routes logged since the last call: the cheapest so far for each vehicle and set of customers."""
 
-    def shrink(self, trips: Sequence[Trip], iterations: int, seconds: float, interrupt: NDArray[np.uint8]) -> Plan:
+    def shrink(
+        self, routes: Sequence[PlannedRoute], iterations: int, seconds: float, interrupt: NDArray[np.uint8]
+    ) -> Plan:
         """Empties routes of a feasible plan for as long as their customers find room elsewhere."""

@@ -33,9 +33,9 @@ def with_rounding(searcher: Searcher, steps: Steps) -> Steps:
             next(steps)
             others += effort() - before
         else:
-            trips = searcher.problem.trips(list(_disjoint(latest, searcher.rng)))
+            routes = searcher.problem.planned(list(_disjoint(latest, searcher.rng)))
             iterations = _STEPS_PER_CUSTOMER * searcher.problem.size
-            searcher.report(searcher.anneal(trips, iterations, searcher.rng.choice(_HEATS)), SOURCE)
+            searcher.report(searcher.anneal(routes, iterations, searcher.rng.choice(_HEATS)), SOURCE)
             if subproblems.fit():
                 subproblems.complete_the_surest(list(_disjoint(latest, searcher.rng)))
                 subproblems.improve_the_incumbent()

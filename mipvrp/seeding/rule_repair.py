@@ -66,8 +66,8 @@ def _steer(searcher: Searcher, plan: Plan) -> None:
             tolls += toll * _pressure(run, routes)
         if run.finished or not tolls.any():
             return
-        steered = Searcher(run, tolls=tolls).anneal(plan.trips, _STEPS_PER_CUSTOMER * nodes, WARM)
-        plan = searcher.assess(steered.trips)
+        steered = Searcher(run, tolls=tolls).anneal(plan.routes, _STEPS_PER_CUSTOMER * nodes, WARM)
+        plan = searcher.assess(steered.routes)
 
 
 def _pressure(run: Run, routes: Sequence[ScheduledRoute]) -> Floats:

@@ -69,15 +69,15 @@ class Subproblems:
             return
         part = Run(rest, run.objective, replace(run.limits, threads=1, gap=0.0))
         helper, position = Searcher(part), {number: k for k, number in enumerate(numbers, 1)}
-        trips = helper.problem.trips([_renumbered(route, position) for route in start])
-        helper.report(helper.anneal(trips, 0 if start else _STEPS_PER_CUSTOMER * len(numbers)), SOURCE)
+        planned = helper.problem.planned([_renumbered(route, position) for route in start])
+        helper.report(helper.anneal(planned, 0 if start else _STEPS_PER_CUSTOMER * len(numbers)), SOURCE)
         work = self._search(part, kept)
         searcher.iterations += helper.iterations + int(work / _WORK_PER_STEP)
         self._size = min(self._size * (_SHRINKAGE if work > _WORK else _GROWTH), 0.7 * searcher.problem.size)
         self._size = max(self._size, _FIRST_SIZE / 2)
         if part.best:
             found = (_renumbered(route, dict(enumerate(numbers, 1))) for route in part.best.solution.routes)
-            searcher.report(searcher.anneal(searcher.problem.trips([*kept, *found]), 0), SOURCE)
+            searcher.report(searcher.anneal(searcher.problem.planned([*kept, *found]), 0), SOURCE)
 
     def _search(self, part: Run, kept: Sequence[Route]) -> float:
         """Goes on while the part may give a better solution of the whole. Returns the work that this took."""

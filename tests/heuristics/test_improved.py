@@ -6,7 +6,7 @@ import mipvrp
 from mipvrp.exact.recombination import recombine
 from mipvrp.heuristics.genetic.route_exchange import route_exchange
 from mipvrp.heuristics.genetic.survivors import Survivors
-from mipvrp.kernels._search import Trip
+from mipvrp.kernels._search import PlannedRoute
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route, Solution
@@ -17,7 +17,7 @@ LINE = [(x, 0) for x in range(1, 9)]
 
 
 def plan_of(searcher, *routes):
-    return searcher.assess([Trip(0, route) for route in routes])
+    return searcher.assess([PlannedRoute(0, route) for route in routes])
 
 
 @pytest.mark.parametrize("diversity", [False, True])
@@ -32,7 +32,7 @@ def test_copies_of_the_best_crowd_out_other_plans_only_without_diversity(diversi
 def test_route_exchange_takes_whole_routes_and_serves_nobody_twice():
     searcher = searcher_for(plane(LINE))
     parent, mate = plan_of(searcher, [1, 2, 3, 4], [5, 6, 7, 8]), plan_of(searcher, [3, 2, 1, 5], [4, 8, 7, 6])
-    children = {str([trip.visits for trip in route_exchange(searcher, parent, mate)]) for _ in range(50)}
+    children = {str([route.visits for route in route_exchange(searcher, parent, mate)]) for _ in range(50)}
     assert children == {"[[3, 2, 1, 5], [6, 7, 8]]", "[[4, 8, 7, 6], [1, 2, 3]]"}
 
 
@@ -40,16 +40,16 @@ def test_annealing_keeps_to_a_number_of_routes_that_the_load_allows():
     searcher = searcher_for(
         plane([(9, 0, {"delivery": 6}), (-9, 0, {"delivery": 6}), (0, 9, {"delivery": 4}), (0, 9, {"delivery": 4})], 10)
     )
-    assert [searcher.anneal([], 500, most_routes=most).routes for most in (9, 2, 1)] == [3, 2, 2]
+    assert [searcher.anneal([], 500, most_routes=most).route_count for most in (9, 2, 1)] == [3, 2, 2]
 
 
 def test_the_routes_that_annealing_passes_are_valid_and_more_than_its_answers():
     searcher = searcher_for(instance := mipvrp.generate("vrptw", customers=40))
     searcher.report(plan := searcher.anneal([], 2000), "test")
     searcher.keep_passed_routes()
-    searcher.anneal(plan.trips, 5000)
+    searcher.anneal(plan.routes, 5000)
     routes = searcher.passed_routes()
-    assert len(routes) > 2 * plan.routes and mipvrp.RoutePool(instance).add(routes) == len(routes)
+    assert len(routes) > 2 * plan.route_count and mipvrp.RoutePool(instance).add(routes) == len(routes)
 
 
 def test_recombination_finds_the_best_choice_of_the_routes_and_proves_nothing():
@@ -65,5 +65,5 @@ def test_the_search_calls_at_a_customer_for_a_short_cut_alone():
     searcher = searcher_for(
         mipvrp.Instance([mipvrp.Depot("d")], customers, fleet, distances=matrix, split_deliveries=True)
     )
-    plan = searcher.anneal([Trip(0, [1]), Trip(0, [2])], 0)
+    plan = searcher.anneal([PlannedRoute(0, [1]), PlannedRoute(0, [2])], 0)
     assert (plan.cost, sorted(visits(plan))) == (13, [[1], [1, 2]])

@@ -10,7 +10,7 @@ from mipvrp.heuristics import aco_hybrid, hega, pareto_ga, roulette_ga, ship_hga
 from mipvrp.heuristics.genetic import operators, sweep
 from mipvrp.heuristics.genetic.evolution import evolve
 from mipvrp.heuristics.genetic.population import Population
-from mipvrp.kernels._search import Trip
+from mipvrp.kernels._search import PlannedRoute
 from mipvrp.model.instance import Link
 
 from support.searchers import plane, searcher_for, visits
@@ -113,13 +113,16 @@ class TestKorablev:
 
     def test_best_cost_route_crossover_reinserts_the_mates_route(self):
         searcher = searcher_for(plane([(0, 5), (5, 5), (5, 0)]))
-        parent, mate = searcher.assess([Trip(0, [1, 3]), Trip(0, [2])]), searcher.assess([Trip(0, [2])])
+        parent, mate = (
+            searcher.assess([PlannedRoute(0, [1, 3]), PlannedRoute(0, [2])]),
+            searcher.assess([PlannedRoute(0, [2])]),
+        )
         assert visits(pareto_ga.best_cost_route_crossover(searcher, parent, mate)) == [[1, 2, 3]]
 
     def test_reversal_turns_two_or_three_customers_and_keeps_the_windows(self):
         def mutants(points):
             searcher = searcher_for(plane(points))
-            plan = searcher.assess([Trip(0, [1, 2, 3, 4])])
+            plan = searcher.assess([PlannedRoute(0, [1, 2, 3, 4])])
             return {"".join(map(str, *visits(pareto_ga.constrained_reversal(searcher, plan)))) for _ in range(100)}
 
         assert mutants(LINE[:4]) == {"2134", "1324", "1243", "3214", "1432"}
@@ -134,16 +137,16 @@ class TestKorablev:
         # Customer 3 is as near to one route as to the other, and opens late.
         windows = {early: (0, 10), late: (0, 40)}
         points = [(10, 0, {"window": windows[1]}), (-10, 0, {"window": windows[2]}), (0, 5, {"window": (70, 99)})]
-        plan = searcher_for(plane(points)).insert([Trip(0, [1]), Trip(0, [2])], [3])
+        plan = searcher_for(plane(points)).insert([PlannedRoute(0, [1]), PlannedRoute(0, [2])], [3])
         assert sorted(visits(plan), key=len) == [[early], [late, 3]]
 
     def test_insertion_opens_a_route_only_if_there_is_no_place(self):
-        assert visits(searcher_for(plane(LINE[:3], capacity=2)).insert([Trip(0, [1, 2])], [3])) == [[1, 2], [3]]
+        assert visits(searcher_for(plane(LINE[:3], capacity=2)).insert([PlannedRoute(0, [1, 2])], [3])) == [[1, 2], [3]]
 
     def test_pooling_crossover_joins_disjoint_routes_of_its_parents(self):
         searcher = searcher_for(plane([*LINE, (7, 0), (8, 0)], capacity=2))
         routes = ([[1, 2], [3, 4], [5, 6], [7, 8]], [[1, 3], [2, 4], [5, 7], [6, 8]])
-        parents = [searcher.assess([Trip(0, route) for route in plan]) for plan in routes]
+        parents = [searcher.assess([PlannedRoute(0, route) for route in plan]) for plan in routes]
         children = {str(sorted(visits(aco_hybrid.pooling_crossover(searcher, parents)))) for _ in range(60)}
         assert children == {str(left[:2] + right[2:]) for left in routes for right in routes}
 
@@ -206,7 +209,7 @@ class TestLima:
             bare = tuple(replace(customer, x=None, y=None) for customer in instance.customers)
             instance = replace(instance, customers=bare, distances=instance.distance_matrix)
         searcher = searcher_for(instance)
-        sweeps = list(sweep.sweeps(searcher, operators.Fleet(searcher), sweep.angles(searcher.problem)))
+        sweeps = list(sweep.sweeps(searcher, operators.Lineup(searcher), sweep.angles(searcher.problem)))
         pairs = {tuple(sorted(route)) for routes in sweeps for route in routes if route}
         assert len(sweeps) == 12 and pairs == {(1, 2), (2, 3), (3, 4), (4, 5), (5, 6), (1, 6)}
 

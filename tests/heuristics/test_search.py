@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mipvrp
-from mipvrp.kernels._search import Trip
+from mipvrp.kernels._search import PlannedRoute
 from mipvrp.model.objective import Objective
 from mipvrp.model.verification.verifier import check_solution
 
@@ -43,7 +43,7 @@ def test_every_plan_is_judged_as_the_verifier_judges_it(seed, split):
         native.decode_giant(tour, ()),
         native.decode_parted(rng.sample([*tour, 0, 0, 0], 12), types),
         searcher.insert([], tour),
-        searcher.improve(cut.trips, 0),
+        searcher.improve(cut.routes, 0),
         searcher.improve([], 100),
     ):
         assert_judged_rightly(searcher, plan)
@@ -90,10 +90,10 @@ def neighbours(routes):
 @pytest.mark.parametrize("seed", range(5))
 def test_local_search_ends_where_no_move_helps(kind, seed):
     searcher = searcher_for(mipvrp.generate(kind, customers=16, capacity=70, seed=seed))
-    plan = searcher.anneal([Trip(0, [customer]) for customer in range(1, 17)], 0)
+    plan = searcher.anneal([PlannedRoute(0, [customer]) for customer in range(1, 17)], 0)
     assert plan.violations == 0
     for tour in neighbours(visits(plan)):
-        other = searcher.problem.native.decode_parted(tour, [0] * (plan.routes + 1))
+        other = searcher.problem.native.decode_parted(tour, [0] * (plan.route_count + 1))
         assert other.violations or other.cost > plan.cost - 1e-9
 
 
@@ -101,10 +101,12 @@ def test_local_search_ends_where_no_move_helps(kind, seed):
 def test_no_exchange_to_the_best_places_helps_after_local_search(seed):
     rng = random.Random(seed)
     searcher = searcher_for(plane([(rng.uniform(-9, 9), rng.uniform(-9, 9)) for _ in range(16)], capacity=8, count=2))
-    plan = searcher.anneal([Trip(0, range(1, 9)), Trip(0, range(9, 17))], 0)
+    plan = searcher.anneal([PlannedRoute(0, range(1, 9)), PlannedRoute(0, range(9, 17))], 0)
 
     def replaced(route, leaving, coming):
-        return searcher.insert([Trip(0, [stop for stop in route if stop != leaving])], [coming], may_open=False).cost
+        return searcher.insert(
+            [PlannedRoute(0, [stop for stop in route if stop != leaving])], [coming], may_open=False
+        ).cost
 
     a, b = visits(plan)
     assert min(replaced(a, u, v) + replaced(b, v, u) for u in a for v in b) > plan.cost - 1e-9
@@ -114,13 +116,13 @@ def test_a_split_delivery_may_exceed_the_capacity():
     searcher = searcher_for(plane([(10, 0, {"delivery": 25}), (10, 1, {"delivery": 5})], 10, split_deliveries=True))
     plan = searcher.improve([], 200)
     assert_judged_rightly(searcher, plan)
-    assert (plan.violations, plan.routes) == (0, 3)
+    assert (plan.violations, plan.route_count) == (0, 3)
 
 
 def test_fewest_vehicles_beat_a_shorter_distance():
     instance = plane([(x, 0, {"delivery": load}) for x, load in ((50, 6), (51, 6), (-50, 4), (-51, 4))], capacity=10)
-    assert searcher_for(instance).improve([], 300).routes == 3
-    assert searcher_for(instance, Objective.named("vehicles-then-cost")).improve([], 300).routes == 2
+    assert searcher_for(instance).improve([], 300).route_count == 3
+    assert searcher_for(instance, Objective.named("vehicles-then-cost")).improve([], 300).route_count == 2
 
 
 def test_an_interrupt_ends_the_annealing_with_a_whole_plan():
@@ -130,11 +132,17 @@ def test_an_interrupt_ends_the_annealing_with_a_whole_plan():
 
 
 @pytest.mark.parametrize(
-    "trips", [[Trip(0, [3])], [Trip(1, [1])], [Trip(0, [1]), Trip(0, [1])], [Trip(0, [1], [1, 1])]]
+    "routes",
+    [
+        [PlannedRoute(0, [3])],
+        [PlannedRoute(1, [1])],
+        [PlannedRoute(0, [1]), PlannedRoute(0, [1])],
+        [PlannedRoute(0, [1], [1, 1])],
+    ],
 )
-def test_the_kernel_refuses_trips_that_do_not_fit_the_problem(trips):
+def test_the_kernel_refuses_routes_that_do_not_fit_the_problem(routes):
     with pytest.raises(ValueError):
-        searcher_for(plane([(1, 0), (2, 0)])).assess(trips)
+        searcher_for(plane([(1, 0), (2, 0)])).assess(routes)
 
 
 @pytest.mark.parametrize(("name", "vehicles"), [("P-n55-k15", 15), ("P-n50-k8", 8), ("A-n45-k6", 6), ("B-n57-k7", 7)])

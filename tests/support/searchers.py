@@ -22,4 +22,4 @@ def searcher_for(instance, objective=None, **limits):
 
 
 def visits(plan):
-    return [trip.visits for trip in plan.trips]
+    return [route.visits for route in plan.routes]

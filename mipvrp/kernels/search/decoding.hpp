@@ -3,8 +3,8 @@
 
 #include <span>
 
-#include "plan.hpp"
-#include "problem.hpp"
+#include "judging/data.hpp"
+#include "solution/plan.hpp"
 
 namespace search {
 
@@ -14,14 +14,14 @@ struct Score {
 };
 
 // Zeros part the tour into routes, and route k has a vehicle of `types[k]` at its best depot.
-// Both decoders add the routes to `trips` unless that is null.
-Score decode_parted(const Problem& problem, std::span<const int> tour, std::span<const int> types,
-                    std::vector<Trip>* trips);
+// Both decoders add the routes to `routes` unless that is null.
+Score decode_parted(const SearchData& data, std::span<const int> tour, std::span<const int> types,
+                    std::vector<PlannedRoute>* routes);
 
 // Cuts a tour of customers wherever the next would break a limit; each route takes the spare vehicle that gets
 // furthest. `turns` may hold a number in [0, 1) for each gap of the tour, ends included, which picks among the streets
 // there.
-Score decode_giant(const Problem& problem, std::span<const int> tour, std::span<const double> turns,
-                   std::vector<Trip>* trips);
+Score decode_giant(const SearchData& data, std::span<const int> tour, std::span<const double> turns,
+                   std::vector<PlannedRoute>* routes);
 
 }  // namespace search

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "local_search.hpp"
+#include "moves/local_search.hpp"
 
 namespace search {
 namespace {
@@ -22,20 +22,20 @@ Faults scaled(Faults prices, double factor) {
 
 }  // namespace
 
-Search::Search(const Problem& problem, std::uint64_t seed)
-    : problem_(problem), random_(seed), state_(problem), ruiner_(state_, random_), log_(problem) {
-    const double unit = 3 * problem.short_leg_cost;
+Search::Search(const SearchData& data, std::uint64_t seed)
+    : data_(data), random_(seed), state_(data), ruiner_(state_, random_), log_(data) {
+    const double unit = 3 * data.short_leg_cost;
     usual_prices_.fill(10 * unit);
-    usual_prices_[Overload] = usual_prices_[Underload] = 2 * unit / problem.typical_load;
-    usual_prices_[Lateness] = unit / problem.short_leg.duration;
-    usual_prices_[Length] = unit / problem.short_leg.distance;
+    usual_prices_[Overload] = usual_prices_[Underload] = 2 * unit / data.typical_load;
+    usual_prices_[Lateness] = unit / data.short_leg.duration;
+    usual_prices_[Length] = unit / data.short_leg.distance;
     prices_ = usual_prices_;
 }
 
-Plan Search::insert(const std::vector<Trip>& trips, const std::vector<int>& customers, bool may_open) {
+Plan Search::insert(const std::vector<PlannedRoute>& routes, const std::vector<int>& customers, bool may_open) {
     state_.prices = {};
-    state_.prices[Fleet] = stern_price * usual_prices_[Fleet];
-    state_.load(trips);
+    state_.prices[FleetSize] = stern_price * usual_prices_[FleetSize];
+    state_.load(routes);
     state_.remove(customers);
     Inserter inserter(state_, random_);
     for (const int customer : customers) {
@@ -45,13 +45,13 @@ Plan Search::insert(const std::vector<Trip>& trips, const std::vector<int>& cust
     return state_.plan();
 }
 
-Plan Search::improve(const std::vector<Trip>& trips, long iterations, double heat, double chill, int most_routes,
-                     const Deadline& deadline) {
+Plan Search::improve(const std::vector<PlannedRoute>& routes, long iterations, double heat, double chill,
+                     int most_routes, const Deadline& deadline) {
     best_ = {{}, infinity, 1};
     state_.prices = scaled(usual_prices_, stern_price);
-    load_within_fleet(trips, std::max({most_routes, fewest_conceivable_routes(), 1}));
+    load_within_fleet(routes, std::max({most_routes, fewest_conceivable_routes(), 1}));
     record(state_.verdict());
-    if (problem_.customers == 0 || problem_.vehicles.empty()) return state_.plan();
+    if (data_.customers == 0 || data_.vehicles.empty()) return state_.plan();
     // Before annealing, feasibility can wait: mending a tight plan at any price would ruin it.
     if (iterations > 0) state_.set_prices(moderate_prices());
     ruiner_.complete({});
@@ -60,7 +60,7 @@ Plan Search::improve(const std::vector<Trip>& trips, long iterations, double hea
     record(state_.verdict());
     anneal(iterations, heat, chill, deadline);
     if (best_.violations == 0) {
-        state_.load(best_.trips);
+        state_.load(best_.routes);
         record(state_.verdict());
     }
     if (iterations > 0) settle(deadline);
@@ -68,15 +68,15 @@ Plan Search::improve(const std::vector<Trip>& trips, long iterations, double hea
 }
 
 // Christiaens and Vanden Berghe's rule: a step is kept if it leaves out fewer customers, or ones left out less often.
-Plan Search::shrink(const std::vector<Trip>& trips, long iterations, const Deadline& deadline) {
+Plan Search::shrink(const std::vector<PlannedRoute>& routes, long iterations, const Deadline& deadline) {
     state_.prices = usual_prices_;
-    state_.load(trips);
+    state_.load(routes);
     best_ = state_.plan();
-    std::vector<double> absences(problem_.customers + 1);
+    std::vector<double> absences(data_.customers + 1);
     const auto shortfall = [&] {
         std::pair<int, double> sum;
         for (const int customer : state_.absent)
-            if (problem_.required(customer)) ++sum.first, sum.second += absences[customer];
+            if (data_.required(customer)) ++sum.first, sum.second += absences[customer];
         return sum;
     };
     const int fewest = fewest_conceivable_routes();
@@ -102,16 +102,15 @@ Plan Search::shrink(const std::vector<Trip>& trips, long iterations, const Deadl
     return best_;
 }
 
-void Search::load_within_fleet(const std::vector<Trip>& trips, int most_routes) {
-    state_.load(trips);
+void Search::load_within_fleet(const std::vector<PlannedRoute>& routes, int most_routes) {
+    state_.load(routes);
     state_.route_limit = std::min(state_.route_limit, most_routes);
     std::vector<int> lightest_first(state_.routes.size());
     std::iota(lightest_first.begin(), lightest_first.end(), 0);
     std::ranges::stable_sort(lightest_first, {}, [&](int index) { return state_.routes[index].whole().load.peak; });
     for (const int index : lightest_first) {
         const int type = state_.vehicle_of(state_.routes[index]).type;
-        if (state_.route_count > state_.route_limit || state_.used[type] > problem_.types[type].max_count)
-            dissolve(index);
+        if (state_.route_count > state_.route_limit || state_.used[type] > data_.types[type].max_count) dissolve(index);
     }
 }
 
@@ -134,7 +133,7 @@ void Search::settle(const Deadline& deadline) {
 void Search::anneal(long iterations, double heat, double chill, const Deadline& deadline) {
     state_.set_prices(prices_ = moderate_prices());
     const double hottest = heat * mean_leg_cost();
-    InsertionRules rules{.nearby = problem_.customers > many_customers, .blink = blink};
+    InsertionRules rules{.nearby = data_.customers > many_customers, .blink = blink};
     Verdict current = state_.verdict();
     Faults broken_shares{};
     double temperature = hottest;
@@ -185,30 +184,30 @@ double Search::mean_leg_cost() const {
         const Vehicle& vehicle = state_.vehicle_of(route);
         const Schedule& times = route.whole().schedule;
         double travel = times.busy;
-        for (const Stop& stop : route.visits()) travel -= problem_.timed ? problem_.sites[stop.place].service : 0;
-        cost += vehicle.distance_cost * route.whole().distance + (problem_.time_cost + problem_.duration_cost) * travel;
+        for (const Stop& stop : route.visits()) travel -= data_.timed ? data_.sites[stop.place].service : 0;
+        cost += vehicle.distance_cost * route.whole().distance + (data_.per_busy_time + data_.per_duration) * travel;
         legs += route.size() + 1;
     }
-    return cost > 0 ? cost / legs : problem_.short_leg_cost;
+    return cost > 0 ? cost / legs : data_.short_leg_cost;
 }
 
 int Search::fewest_conceivable_routes() const {
     Load total;
     int must_leave = 0;
-    for (int customer = 1; customer <= problem_.customers; ++customer)
-        if (problem_.required(customer))
-            total.delivery += problem_.sites[customer].delivery, total.pickup += problem_.sites[customer].pickup;
-    for (const VehicleType& type : problem_.types) must_leave += type.min_count;
+    for (int customer = 1; customer <= data_.customers; ++customer)
+        if (data_.required(customer))
+            total.delivery += data_.sites[customer].delivery, total.pickup += data_.sites[customer].pickup;
+    for (const VehicleType& type : data_.types) must_leave += type.min_count;
     const double load = std::max(total.delivery, total.pickup);
-    return std::max(must_leave, load > 0 ? int(std::ceil(load / (problem_.largest_capacity + tolerance))) : 0);
+    return std::max(must_leave, load > 0 ? int(std::ceil(load / (data_.largest_capacity + tolerance))) : 0);
 }
 
 void Search::record(const Verdict& verdict) {
     if (verdict.broken() > 0) return;
     const int saved_routes =
-        problem_.fewest_routes && best_.violations == 0 ? int(best_.trips.size()) - state_.route_count : 0;
+        data_.fewest_routes && best_.violations == 0 ? int(best_.routes.size()) - state_.route_count : 0;
     if (saved_routes > 0 || (saved_routes == 0 && verdict.value < best_.cost * (1 - 1e-13))) best_ = state_.plan();
-    if (problem_.fewest_routes) state_.route_limit = int(best_.trips.size());
+    if (data_.fewest_routes) state_.route_limit = int(best_.routes.size());
 }
 
 }  // namespace search

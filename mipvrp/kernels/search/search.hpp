@@ -1,35 +1,35 @@
 // What Python calls. One search belongs to one thread, and its results depend only on its seed and its earlier calls.
 #pragma once
 
-#include "route_log.hpp"
-#include "ruin.hpp"
+#include "moves/ruin.hpp"
+#include "solution/route_log.hpp"
 
 namespace search {
 
 class Search {
 public:
-    Search(const Problem& problem, std::uint64_t seed);
+    Search(const SearchData& data, std::uint64_t seed);
 
-    const Problem& problem() const { return problem_; }
+    const SearchData& data() const { return data_; }
 
-    // Takes the customers off the trips, then inserts them in turn where they break no limit and cost least.
-    Plan insert(const std::vector<Trip>& trips, const std::vector<int>& customers, bool may_open);
+    // Takes the customers off the routes, then inserts them in turn where they break no limit and cost least.
+    Plan insert(const std::vector<PlannedRoute>& routes, const std::vector<int>& customers, bool may_open);
 
-    // Completes the trips, descends, anneals and descends again. The temperature falls from `heat` to `chill`, in
+    // Completes the routes, descends, anneals and descends again. The temperature falls from `heat` to `chill`, in
     // units of the mean cost of a leg. Returns the best feasible plan seen, or else the last plan. It looks only at
     // plans of up to `most_routes`, unless their load needs more.
-    Plan improve(const std::vector<Trip>& trips, long iterations, double heat, double chill, int most_routes,
+    Plan improve(const std::vector<PlannedRoute>& routes, long iterations, double heat, double chill, int most_routes,
                  const Deadline& deadline);
 
     // Empties routes of a feasible plan, one by one, for as long as their customers find room elsewhere.
-    Plan shrink(const std::vector<Trip>& trips, long iterations, const Deadline& deadline);
+    Plan shrink(const std::vector<PlannedRoute>& routes, long iterations, const Deadline& deadline);
 
     // From now on, annealing logs the routes of the plans that it accepts at up to this cost.
     void log_routes_below(double cost) { logged_cost_ = cost; }
-    std::vector<Trip> take_logged_routes() { return log_.take(); }
+    std::vector<PlannedRoute> take_logged_routes() { return log_.take(); }
 
 private:
-    void load_within_fleet(const std::vector<Trip>& trips, int most_routes);
+    void load_within_fleet(const std::vector<PlannedRoute>& routes, int most_routes);
     void dissolve(int route);
     void settle(const Deadline& deadline);
     void anneal(long iterations, double heat, double chill, const Deadline& deadline);
@@ -39,7 +39,7 @@ private:
     int fewest_conceivable_routes() const;
     void record(const Verdict& verdict);
 
-    const Problem& problem_;
+    const SearchData& data_;
     Random random_;
     State state_;
     Ruiner ruiner_;

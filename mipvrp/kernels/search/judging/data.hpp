@@ -78,7 +78,7 @@ struct Wide {
 };
 
 // The ways to break the rules. The search may do so, at a price for each unit.
-enum Fault { Overload, Underload, Lateness, Length, Stops, Barred, Fleet, Unserved, fault_count };
+enum Fault { Overload, Underload, Lateness, Length, Stops, Barred, FleetSize, Unserved, fault_count };
 using Faults = std::array<double, fault_count>;
 
 struct Verdict {
@@ -99,13 +99,13 @@ struct Verdict {
 
 inline double excess(double value, double limit) { return value > limit + tolerance ? value - limit : 0; }
 
-struct Problem {
+struct SearchData {
     int customers;
     std::vector<Site> sites;
     std::vector<Vehicle> vehicles;
     std::vector<VehicleType> types;
     Matrix distances, durations;  // the least values over streets and vehicle types
-    double time_cost, duration_cost;
+    double per_busy_time, per_duration;
     int max_routes;
     bool timed, splits, fewest_routes;
 
@@ -187,7 +187,7 @@ struct Problem {
         if (route.visits == 0) return {};
         const Schedule& times = route.schedule;
         Verdict verdict{vehicle.fixed_cost + vehicle.distance_cost * route.distance};
-        verdict.value += time_cost * times.busy + duration_cost * times.duration;
+        verdict.value += per_busy_time * times.busy + per_duration * times.duration;
         verdict.faults[Overload] = excess(route.load.peak, vehicle.capacity);
         verdict.faults[Lateness] = excess(times.warp, 0) + excess(times.duration, vehicle.max_duration);
         verdict.faults[Length] = excess(route.distance, vehicle.max_distance);

@@ -27,26 +27,26 @@ struct Proposal {
     std::initializer_list<Piece> pieces;
 };
 
-Segment drive(const Problem& problem, int index, std::initializer_list<Piece> pieces) {
-    const Vehicle& vehicle = problem.vehicles[index];
-    Segment whole = problem.departure(vehicle);
+Segment drive(const SearchData& data, int index, std::initializer_list<Piece> pieces) {
+    const Vehicle& vehicle = data.vehicles[index];
+    Segment whole = data.departure(vehicle);
     for (const Piece& piece : pieces) {
         if (piece.size() <= 0) continue;
         const bool stored = piece.route.vehicle == index && !piece.reversed;
         if (stored && piece.from == 1 && whole.visits == 0)
             whole = piece.route.heads[piece.to];
         else if (stored && piece.to == piece.route.size() && &piece == pieces.end() - 1)
-            return problem.join(vehicle, whole, piece.route.tail(piece.from));
+            return data.join(vehicle, whole, piece.route.tail(piece.from));
         else
             for (int step = 0; step < piece.size(); ++step)
-                whole = problem.join(vehicle, whole, problem.visit(vehicle, piece.stop(step)));
+                whole = data.join(vehicle, whole, data.visit(vehicle, piece.stop(step)));
     }
-    return problem.join(vehicle, whole, problem.arrival(vehicle));
+    return data.join(vehicle, whole, data.arrival(vehicle));
 }
 
 class Descent {
 public:
-    Descent(State& state, Random& random) : state_(state), problem_(state.problem), inserter_(state, random) {}
+    Descent(State& state, Random& random) : state_(state), data_(state.data), inserter_(state, random) {}
 
     bool move_pair(int customer, int neighbour) {
         const Position u = state_.where[customer], v = state_.where[neighbour];
@@ -84,7 +84,7 @@ public:
 
     // Serves, skips or splits a customer afresh, on a new route if that is best.
     bool reinsert(int customer) {
-        const std::span<const int> group = problem_.group_of(customer);
+        const std::span<const int> group = data_.group_of(customer);
         state_.remove(group);
         for (const int member : group) std::erase(state_.absent, member);
         for (const int member : group) inserter_.insert(member, {.nearby = true});
@@ -139,8 +139,8 @@ private:
         if (least >= before) return false;
         for (const Proposal& proposal : move) {
             const Route& route = state_.routes[proposal.route];
-            const Segment whole = drive(problem_, route.vehicle, proposal.pieces);
-            estimate += problem_.judge(state_.vehicle_of(route), whole).priced(state_.prices);
+            const Segment whole = drive(data_, route.vehicle, proposal.pieces);
+            estimate += data_.judge(state_.vehicle_of(route), whole).priced(state_.prices);
         }
         if (estimate >= before) return false;
         std::vector<std::vector<Stop>> visits;
@@ -163,18 +163,18 @@ private:
             if (piece.size() <= 0) continue;
             const std::vector<Segment>& heads = piece.route.heads;
             distance +=
-                problem_.distance(place, piece.stop(0).place) + heads[piece.to].distance - heads[piece.from].distance;
+                data_.distance(place, piece.stop(0).place) + heads[piece.to].distance - heads[piece.from].distance;
             delivery += heads[piece.to].load.delivery - heads[piece.from - 1].load.delivery;
             place = piece.stop(piece.size() - 1).place;
         }
         if (place == vehicle.start) return 0;
-        distance += problem_.distance(place, vehicle.end);
+        distance += data_.distance(place, vehicle.end);
         return vehicle.fixed_cost + vehicle.distance_cost * distance + state_.load_cost(vehicle, delivery);
     }
 
     double detour(const Route& route, int before, int place, int after) const {
         const int tail = route.stops[before].place, head = route.stops[after].place;
-        return problem_.distance(tail, place) + problem_.distance(place, head) - problem_.distance(tail, head);
+        return data_.distance(tail, place) + data_.distance(place, head) - data_.distance(tail, head);
     }
 
     // Removing a visit spoils two gaps, so the best three hold the best that is left.
@@ -206,7 +206,7 @@ private:
     double noise() const { return 1e-12 * std::abs(cost_); }
 
     State& state_;
-    const Problem& problem_;
+    const SearchData& data_;
     Inserter inserter_;
     double cost_ = state_.cost();
 };
@@ -214,21 +214,21 @@ private:
 }  // namespace
 
 void refit(State& state, int index) {
-    const Problem& problem = state.problem;
+    const SearchData& data = state.data;
     const Route& route = state.routes[index];
-    if (route.empty() || problem.vehicles.size() == 1) return;
+    if (route.empty() || data.vehicles.size() == 1) return;
     const int type = state.vehicle_of(route).type;
-    const int needed = state.used[type] <= problem.types[type].min_count;
+    const int needed = state.used[type] <= data.types[type].min_count;
     std::pair best{route.cost, route.vehicle};
-    for (int other = 0; other < int(problem.vehicles.size()); ++other) {
-        const Vehicle& vehicle = problem.vehicles[other];
+    for (int other = 0; other < int(data.vehicles.size()); ++other) {
+        const Vehicle& vehicle = data.vehicles[other];
         if (other == route.vehicle || (vehicle.type != type && !state.has_spare(vehicle.type))) continue;
-        const double fleet = vehicle.type == type ? 0 : state.prices[Fleet] * (needed - state.lacks(vehicle.type));
-        const double loading = problem.wide.reloads ? 0 : state.load_cost(vehicle, route.whole().load.delivery);
+        const double fleet = vehicle.type == type ? 0 : state.prices[FleetSize] * (needed - state.lacks(vehicle.type));
+        const double loading = data.wide.reloads ? 0 : state.load_cost(vehicle, route.whole().load.delivery);
         if (fleet + vehicle.fixed_cost + loading >= best.first) continue;
-        const Segment whole = drive(problem, other, {{route, 1, route.size()}});
+        const Segment whole = drive(data, other, {{route, 1, route.size()}});
         const Verdict verdict =
-            problem.wide.used ? appraise(problem, vehicle, route.stops, whole) : problem.judge(vehicle, whole);
+            data.wide.used ? appraise(data, vehicle, route.stops, whole) : data.judge(vehicle, whole);
         const double cost = fleet + verdict.priced(state.prices);
         if (cost < best.first) best = {cost, other};
     }
@@ -238,11 +238,11 @@ void refit(State& state, int index) {
 
 void descend(State& state, Random& random, const Deadline& deadline) {
     Descent descent(state, random);
-    std::vector<int> order(state.problem.customers);
+    std::vector<int> order(state.data.customers);
     std::iota(order.begin(), order.end(), 1);
     random.shuffle(order);
     // Segments screen moves badly where there are reloads or companions.
-    const bool screened = !state.problem.wide.reloads && !state.problem.wide.grouped;
+    const bool screened = !state.data.wide.reloads && !state.data.wide.grouped;
     std::vector<std::uint64_t> tested(order.size() + 1);
     for (bool improved = true; improved;) {
         improved = false;
@@ -252,7 +252,7 @@ void descend(State& state, Random& random, const Deadline& deadline) {
             const std::uint64_t last_test = std::exchange(tested[customer], state.clock);
             const auto is_fresh = [&](int route) { return route < 0 || state.routes[route].changed > last_test; };
             if (is_fresh(state.where[customer].route)) improved |= descent.reinsert(customer);
-            for (const int neighbour : state.problem.nearest(customer, screened ? granular_neighbours : 0)) {
+            for (const int neighbour : state.data.nearest(customer, screened ? granular_neighbours : 0)) {
                 const int own = state.where[customer].route, other = state.where[neighbour].route;
                 if (own < 0 || other < 0 || !(is_fresh(own) || is_fresh(other))) continue;
                 if (own != other) adjacent_routes.push_back(std::minmax(own, other));

@@ -1,4 +1,4 @@
-#include "problem.hpp"
+#include "data.hpp"
 
 #include <utility>
 
@@ -8,12 +8,12 @@ namespace {
 constexpr std::size_t neighbour_count = 100;
 constexpr std::size_t close_neighbour = 5;
 
-std::vector<int> by_distance(const Problem& problem, int customer) {
+std::vector<int> by_distance(const SearchData& data, int customer) {
     std::vector<std::pair<double, int>> others;
-    for (int other = 1; other <= problem.customers; ++other) {
-        const std::size_t arc = problem.cell(customer, other);
+    for (int other = 1; other <= data.customers; ++other) {
+        const std::size_t arc = data.cell(customer, other);
         if (other == customer) continue;
-        others.emplace_back(std::min(problem.distances.values[arc], problem.distances.transposed[arc]), other);
+        others.emplace_back(std::min(data.distances.values[arc], data.distances.transposed[arc]), other);
     }
     const auto last = others.begin() + std::min(neighbour_count, others.size());
     std::nth_element(others.begin(), last, others.end());
@@ -32,7 +32,7 @@ double typical(std::vector<double> values) {
 
 }  // namespace
 
-void Problem::prepare(const std::vector<Street>& parallel) {
+void SearchData::prepare(const std::vector<Street>& parallel) {
     for (const Street& street : parallel) streets[cell(street.tail, street.head)].push_back(street);
     neighbours.resize(customers + 1);
     std::vector<double> lengths, times, loads, costs;
@@ -47,11 +47,11 @@ void Problem::prepare(const std::vector<Street>& parallel) {
     short_leg = {typical(lengths), typical(times)};
     typical_load = typical(loads);
     pickups = std::ranges::any_of(sites, [](const Site& site) { return site.pickup > 0; });
-    plain = !wide.used && !pickups && streets.empty() && time_cost == 0 && duration_cost == 0;
+    plain = !wide.used && !pickups && streets.empty() && per_busy_time == 0 && per_duration == 0;
     for (const Vehicle& vehicle : vehicles) {
         plain &= std::min(vehicle.max_duration, vehicle.max_distance) == infinity && vehicle.max_stops >= customers;
         const double time = short_leg.duration * vehicle.pace;
-        costs.push_back(vehicle.distance_cost * short_leg.distance + (time_cost + duration_cost) * time);
+        costs.push_back(vehicle.distance_cost * short_leg.distance + (per_busy_time + per_duration) * time);
         largest_capacity = std::max(largest_capacity, vehicle.capacity * vehicle.max_trips);
     }
     short_leg_cost = typical(costs);

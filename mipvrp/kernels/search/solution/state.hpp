@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <span>
 
+#include "../judging/data.hpp"
 #include "plan.hpp"
-#include "problem.hpp"
 
 namespace search {
 
@@ -41,13 +41,13 @@ struct Position {
 };
 
 // How far the routes in use are outside the fleet's limits.
-int fleet_faults(const Problem& problem, const std::vector<int>& used);
+int fleet_faults(const SearchData& data, const std::vector<int>& used);
 
 class State {
 public:
-    explicit State(const Problem& problem);
+    explicit State(const SearchData& data);
 
-    const Problem& problem;
+    const SearchData& data;
     std::vector<Route> routes;    // empty ones wait to be used again
     std::vector<Position> where;  // of each customer: one of its visits
     std::vector<int> absent;      // customers on no route
@@ -57,16 +57,16 @@ public:
     std::uint64_t clock = 0;
 
     // Customers who get only part of their delivery are taken off their routes.
-    void load(const std::vector<Trip>& trips);
+    void load(const std::vector<PlannedRoute>& given);
     Plan plan() const;
     Verdict verdict() const;
     double cost() const { return verdict().priced(prices); }
     void set_prices(const Faults& new_prices);
 
-    const Vehicle& vehicle_of(const Route& route) const { return problem.vehicles[route.vehicle]; }
-    bool has_spare(int type) const { return used[type] < problem.types[type].max_count; }
+    const Vehicle& vehicle_of(const Route& route) const { return data.vehicles[route.vehicle]; }
+    bool has_spare(int type) const { return used[type] < data.types[type].max_count; }
     bool may_open(int type) const { return route_count < route_limit && has_spare(type); }
-    bool lacks(int type) const { return used[type] < problem.types[type].min_count; }
+    bool lacks(int type) const { return used[type] < data.types[type].min_count; }
     double room(int route) const { return vehicle_of(routes[route]).capacity - routes[route].whole().load.delivery; }
     // The part of a route's cost that depends on its deliveries alone.
     double load_cost(const Vehicle& vehicle, double delivery) const {

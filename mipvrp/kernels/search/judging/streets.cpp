@@ -39,20 +39,20 @@ void prune(std::vector<Label>& labels, std::size_t first) {
 
 }  // namespace
 
-Itinerary choose_streets(const Problem& problem, const Vehicle& vehicle, std::span<const Stop> stops) {
-    std::vector<Label> labels{{problem.departure(vehicle), 0, -1}};
+Itinerary choose_streets(const SearchData& data, const Vehicle& vehicle, std::span<const Stop> stops) {
+    std::vector<Label> labels{{data.departure(vehicle), 0, -1}};
     std::size_t first = 0;
     for (std::size_t at = 1; at < stops.size(); ++at) {
-        const Segment next = at + 1 < stops.size() ? problem.visit(vehicle, stops[at]) : problem.arrival(vehicle);
-        const std::vector<Street>* streets = problem.streets_between(stops[at - 1].place, stops[at].place);
+        const Segment next = at + 1 < stops.size() ? data.visit(vehicle, stops[at]) : data.arrival(vehicle);
+        const std::vector<Street>* streets = data.streets_between(stops[at - 1].place, stops[at].place);
         const std::size_t end = labels.size();
         for (std::size_t parent = first; parent < end; ++parent) {
             const Segment before = labels[parent].segment;
             if (!streets)
-                labels.push_back({problem.join(vehicle, before, next), parent, -1});
+                labels.push_back({data.join(vehicle, before, next), parent, -1});
             else
                 for (const Street& street : *streets) {
-                    const Segment after = problem.join(vehicle, before, {street.distance, street.duration}, next);
+                    const Segment after = data.join(vehicle, before, {street.distance, street.duration}, next);
                     labels.push_back({after, parent, street.link});
                 }
         }
@@ -60,7 +60,7 @@ Itinerary choose_streets(const Problem& problem, const Vehicle& vehicle, std::sp
         if (streets) prune(labels, first);
     }
     const Label* label = &*std::ranges::min_element(labels.begin() + first, labels.end(), {}, [&](const Label& l) {
-        const Verdict verdict = problem.judge(vehicle, l.segment);
+        const Verdict verdict = data.judge(vehicle, l.segment);
         return std::pair(verdict.faults[Lateness] + verdict.faults[Length], verdict.value);
     });
     Itinerary itinerary{label->segment, std::vector<int>(stops.size() - 1)};

@@ -57,8 +57,8 @@ void Sharing::drop_idle_visits(int index) {
         const Stop& stop = route.stops[position];
         const int before = (kept_.empty() ? route.stops[0] : kept_.back()).place,
                   after = route.stops[position + 1].place;
-        const double via = problem_.distance(before, stop.place) + problem_.distance(stop.place, after);
-        if (stop.quantity > 0 || !is_share(stop) || via < problem_.distance(before, after)) kept_.push_back(stop);
+        const double via = data_.distance(before, stop.place) + data_.distance(stop.place, after);
+        if (stop.quantity > 0 || !is_share(stop) || via < data_.distance(before, after)) kept_.push_back(stop);
     }
     if (int(kept_.size()) == route.size()) return;
     state_.assign(index, route.vehicle, kept_);

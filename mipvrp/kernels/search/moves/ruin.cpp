@@ -21,15 +21,15 @@ int trip_start(const Route& route, int position) {
 }  // namespace
 
 void Ruiner::step(const InsertionRules& rules) {
-    const int seed = 1 + random_.below(problem_.customers);
+    const int seed = 1 + random_.below(data_.customers);
     if (!rules.strict && random_.chance(swap_tails_chance)) swap_tails(seed);
     remove_strings(seed);
-    const bool mixed = problem_.vehicles.size() > 1;
+    const bool mixed = data_.vehicles.size() > 1;
     if (!rules.strict && mixed && random_.chance(change_vehicle_chance)) change_vehicle();
     sort_removed();
     if (!rules.strict && random_.chance(open_route_chance)) open_route();
     for (const int customer : removed_) inserter_.insert(customer, rules);
-    for (std::size_t entry = 0; problem_.splits && entry < state_.touched().size(); ++entry)
+    for (std::size_t entry = 0; data_.splits && entry < state_.touched().size(); ++entry)
         sharing_.make_room(state_.touched()[entry], -state_.room(state_.touched()[entry]));
     for (std::size_t entry = 0; mixed && entry < state_.touched().size(); ++entry)
         refit(state_, state_.touched()[entry]);
@@ -46,12 +46,12 @@ void Ruiner::complete(const InsertionRules& rules) {
 
 // Continues the seed's route with a neighbour's tail or, if they share a route, gives its own tail to a new vehicle.
 void Ruiner::swap_tails(int seed) {
-    const auto near = problem_.nearest(seed, tail_partners);
+    const auto near = data_.nearest(seed, tail_partners);
     if (near.empty()) return;
     Position u = state_.where[seed];
     Position v = state_.where[near[random_.below(near.size())]];
     if (u.route < 0 || v.route < 0) return;
-    const bool whole_trips = problem_.wide.reloads && random_.chance(whole_trips_chance);
+    const bool whole_trips = data_.wide.reloads && random_.chance(whole_trips_chance);
     if (whole_trips) {
         v.route = random_.below(state_.routes.size());
         v.index = 1 + random_.below(state_.routes[v.route].size() + 1);
@@ -61,7 +61,7 @@ void Ruiner::swap_tails(int seed) {
     }
     if (u.route == v.route) {
         const int vehicle = state_.routes[u.route].vehicle;
-        if (!state_.may_open(problem_.vehicles[vehicle].type)) return;
+        if (!state_.may_open(data_.vehicles[vehicle].type)) return;
         v = {state_.empty_route(vehicle), 1};
     }
     const Route &a = state_.routes[u.route], &b = state_.routes[v.route];
@@ -73,19 +73,19 @@ void Ruiner::swap_tails(int seed) {
     if (whole_trips && v.index <= int(second_.size())) second_[v.index - 1].reload = true;
     state_.assign(u.route, a.vehicle, first_);
     state_.assign(v.route, b.vehicle, second_);
-    if (problem_.wide.grouped && a.verdict.faults[Barred] > 0) state_.rollback();
+    if (data_.wide.grouped && a.verdict.faults[Barred] > 0) state_.rollback();
 }
 
 void Ruiner::remove_strings(int seed) {
     int trips = state_.route_count;
-    for (std::size_t route = 0; problem_.wide.reloads && route < state_.routes.size(); ++route)
+    for (std::size_t route = 0; data_.wide.reloads && route < state_.routes.size(); ++route)
         trips += int(std::ranges::count_if(state_.routes[route].visits(), &Stop::reload));
-    const double mean_size = double(problem_.customers - state_.absent.size()) / std::max(trips, 1);
+    const double mean_size = double(data_.customers - state_.absent.size()) / std::max(trips, 1);
     const double longest = std::clamp(mean_size, 1.0, longest_string);
     // A split customer leaves other routes too.
-    const double removals = problem_.splits ? mean_removed / 2 : mean_removed;
+    const double removals = data_.splits ? mean_removed / 2 : mean_removed;
     const std::size_t strings = 1 + std::size_t(random_.unit() * (4 * removals / (1 + longest) - 1));
-    const std::vector<int>& near = problem_.neighbours[seed];
+    const std::vector<int>& near = data_.neighbours[seed];
     removed_.clear();
     ruined_.clear();
     for (std::size_t rank = 0; rank <= near.size() && ruined_.size() < strings; ++rank) {
@@ -93,17 +93,17 @@ void Ruiner::remove_strings(int seed) {
         const Position at = state_.where[customer];
         if (at.route < 0) {
             if (rank < 2 * mean_removed) removed_.push_back(customer);
-        } else if (problem_.wide.reloads ? std::ranges::find(removed_, customer) == removed_.end()
-                                         : std::ranges::find(ruined_, at.route) == ruined_.end()) {
+        } else if (data_.wide.reloads ? std::ranges::find(removed_, customer) == removed_.end()
+                                      : std::ranges::find(ruined_, at.route) == ruined_.end()) {
             ruined_.push_back(at.route);
             take_string(state_.routes[at.route], at.index, longest);
         }
     }
     for (const int customer : state_.absent)
-        if (problem_.required(customer)) removed_.push_back(customer);
-    for (std::size_t entry = 0, taken = removed_.size(); problem_.wide.grouped && entry < taken; ++entry)
-        for (const int companion : problem_.wide.companions[removed_[entry]]) removed_.push_back(companion);
-    if (problem_.splits || problem_.wide.used || !state_.absent.empty()) {
+        if (data_.required(customer)) removed_.push_back(customer);
+    for (std::size_t entry = 0, taken = removed_.size(); data_.wide.grouped && entry < taken; ++entry)
+        for (const int companion : data_.wide.companions[removed_[entry]]) removed_.push_back(companion);
+    if (data_.splits || data_.wide.used || !state_.absent.empty()) {
         std::ranges::sort(removed_);
         removed_.erase(std::unique(removed_.begin(), removed_.end()), removed_.end());
         std::erase_if(state_.absent, [&](int customer) { return std::ranges::binary_search(removed_, customer); });
@@ -135,8 +135,8 @@ void Ruiner::change_vehicle() {
         state_.assign(route, vehicle, first_);
     };
     const int route = ruined_.front(), own = state_.routes[route].vehicle;
-    const int vehicle = random_.below(problem_.vehicles.size()), type = problem_.vehicles[vehicle].type;
-    if (type == problem_.vehicles[own].type || state_.has_spare(type)) return reassign(route, vehicle);
+    const int vehicle = random_.below(data_.vehicles.size()), type = data_.vehicles[vehicle].type;
+    if (type == data_.vehicles[own].type || state_.has_spare(type)) return reassign(route, vehicle);
     const int other = ruined_.size() > 1 ? ruined_[1] : random_.below(state_.routes.size());
     if (state_.routes[route].empty() || state_.routes[other].empty()) return;
     reassign(route, state_.routes[other].vehicle);
@@ -144,20 +144,20 @@ void Ruiner::change_vehicle() {
 }
 
 void Ruiner::open_route() {
-    const int vehicle = random_.below(problem_.vehicles.size());
-    if (removed_.empty() || !state_.may_open(problem_.vehicles[vehicle].type)) return;
-    state_.insert(state_.empty_route(vehicle), 0, problem_.whole(removed_.front()));
+    const int vehicle = random_.below(data_.vehicles.size());
+    if (removed_.empty() || !state_.may_open(data_.vehicles[vehicle].type)) return;
+    state_.insert(state_.empty_route(vehicle), 0, data_.whole(removed_.front()));
     removed_.erase(removed_.begin());
 }
 
 // At random, or the largest, the farthest, the nearest or the most urgent first.
 void Ruiner::sort_removed() {
     random_.shuffle(removed_);
-    const int rule = random_.below(problem_.timed ? 13 : 11), depot = problem_.customers + 1;
+    const int rule = random_.below(data_.timed ? 13 : 11), depot = data_.customers + 1;
     if (rule < 4) return;
     std::ranges::sort(removed_, {}, [&](int customer) {
-        const Site& site = problem_.sites[customer];
-        const double away = problem_.distance(depot, customer), size = std::max(site.delivery, site.pickup);
+        const Site& site = data_.sites[customer];
+        const double away = data_.distance(depot, customer), size = std::max(site.delivery, site.pickup);
         return std::pair(rule < 8 ? -size : rule < 10 ? -away : rule < 11 ? away : site.closes - site.opens, customer);
     });
 }

@@ -4,15 +4,15 @@
 #include <unordered_map>
 #include <utility>
 
-#include "control.hpp"
-#include "inspection.hpp"
+#include "../control.hpp"
+#include "../judging/inspection.hpp"
 #include "state.hpp"
 
 namespace search {
 
 class RouteLog {
 public:
-    explicit RouteLog(const Problem& problem) : problem_(problem), words_(problem.sites.size()) {
+    explicit RouteLog(const SearchData& data) : data_(data), words_(data.sites.size()) {
         Random random(0);
         for (std::uint64_t& word : words_) word = random.bits();
     }
@@ -28,11 +28,11 @@ public:
         cheapest = route.verdict.value;
         const auto [entry, is_new] = positions_.try_emplace(key, fresh_.size());
         if (is_new) fresh_.emplace_back();
-        fresh_[entry->second] = trip_along(problem_, route.vehicle, route.stops);
+        fresh_[entry->second] = planned(data_, route.vehicle, route.stops);
     }
 
     // The routes that were kept since the last call.
-    std::vector<Trip> take() {
+    std::vector<PlannedRoute> take() {
         positions_.clear();
         return std::exchange(fresh_, {});
     }
@@ -40,11 +40,11 @@ public:
 private:
     static constexpr std::size_t most_fresh = 30'000, most_known = 500'000;
 
-    const Problem& problem_;
+    const SearchData& data_;
     std::vector<std::uint64_t> words_;
     std::unordered_map<std::uint64_t, double> cheapest_;
     std::unordered_map<std::uint64_t, std::size_t> positions_;
-    std::vector<Trip> fresh_;
+    std::vector<PlannedRoute> fresh_;
 };
 
 }  // namespace search

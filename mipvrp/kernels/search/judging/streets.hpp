@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "problem.hpp"
+#include "data.hpp"
 
 namespace search {
 
@@ -13,6 +13,6 @@ struct Itinerary {
 };
 
 // `stops` has both ends of the route. A beam search: exact unless many choices are equally promising.
-Itinerary choose_streets(const Problem& problem, const Vehicle& vehicle, std::span<const Stop> stops);
+Itinerary choose_streets(const SearchData& data, const Vehicle& vehicle, std::span<const Stop> stops);
 
 }  // namespace search

@@ -5,7 +5,7 @@
 
 namespace search {
 
-struct Trip {
+struct PlannedRoute {
     int vehicle;
     std::vector<int> visits;
     std::vector<double> quantities{};  // empty: whole deliveries
@@ -14,7 +14,7 @@ struct Trip {
 };
 
 struct Plan {
-    std::vector<Trip> trips;
+    std::vector<PlannedRoute> routes;
     double cost = 0;
     int violations = 0;  // broken rules: 0 means feasible
 };

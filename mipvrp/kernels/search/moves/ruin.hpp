@@ -8,7 +8,7 @@ namespace search {
 class Ruiner {
 public:
     Ruiner(State& state, Random& random)
-        : state_(state), problem_(state.problem), random_(random), inserter_(state, random), sharing_(state) {}
+        : state_(state), data_(state.data), random_(random), inserter_(state, random), sharing_(state) {}
 
     // Removes strings of visits near a random customer, and inserts them again with the absent customers nearby.
     void step(const InsertionRules& rules);
@@ -24,7 +24,7 @@ private:
     void sort_removed();
 
     State& state_;
-    const Problem& problem_;
+    const SearchData& data_;
     Random& random_;
     Inserter inserter_;
     Sharing sharing_;

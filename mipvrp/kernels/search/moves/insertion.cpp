@@ -1,6 +1,6 @@
 #include "insertion.hpp"
 
-#include "inspection.hpp"
+#include "../judging/inspection.hpp"
 
 namespace search {
 namespace {
@@ -17,14 +17,14 @@ constexpr double prohibitive = 1e100;
 void Inserter::insert(int customer, const InsertionRules& rules) {
     rules_ = rules;
     excluded_.clear();
-    const Stop stop = problem_.whole(customer);
-    const double worth = problem_.sites[customer].skip_cost * rules.eagerness;
-    if (problem_.splits) {
+    const Stop stop = data_.whole(customer);
+    const double worth = data_.sites[customer].skip_cost * rules.eagerness;
+    if (data_.splits) {
         detours_.clear();
         if (!rules.strict) make_room_nearby(stop);
         if (insert_split(stop, worth)) return add_short_cuts(customer);
         state_.remove({&customer, 1});
-    } else if (problem_.wide.used) {
+    } else if (data_.wide.used) {
         if (wide_.insert(customer, rules)) return;
     } else if (const Option best = cheapest(stop, worth); best.found()) {
         apply(best);
@@ -35,7 +35,7 @@ void Inserter::insert(int customer, const InsertionRules& rules) {
 
 Inserter::Option Inserter::cheapest(Stop stop, double limit) {
     Option best{limit};
-    const auto near = problem_.nearest(stop.place, problem_.timed ? nearby_with_windows : nearby_customers);
+    const auto near = data_.nearest(stop.place, data_.timed ? nearby_with_windows : nearby_customers);
     if (rules_.nearby) {
         // Without branches, which could not be predicted. Entry 0 stands for no route.
         scanned_.resize(state_.routes.size() + 1);
@@ -57,7 +57,7 @@ Inserter::Option Inserter::cheapest(Stop stop, double limit) {
             if (index != first) try_route(index, stop, best);
     }
     if (rules_.strict && best.found()) return best;
-    for (int vehicle = 0; vehicle < int(problem_.vehicles.size()); ++vehicle) try_new_route(vehicle, stop, best);
+    for (int vehicle = 0; vehicle < int(data_.vehicles.size()); ++vehicle) try_new_route(vehicle, stop, best);
     return best;
 }
 
@@ -70,9 +70,9 @@ inline void Inserter::try_route(int index, Stop stop, Option& best) {
     // What the insertion costs at least, apart from its detour and lateness.
     const double floor =
         vehicle.fixed_cost + vehicle.distance_cost * whole.distance + state_.load_cost(vehicle, delivery) +
-        (problem_.time_cost + problem_.duration_cost) * whole.schedule.busy - route.cost - waiting_cost(whole);
+        (data_.per_busy_time + data_.per_duration) * whole.schedule.busy - route.cost - waiting_cost(whole);
     if (excess(delivery, vehicle.capacity) > 0 && (rules_.strict || floor >= best.cost)) return;
-    if (!problem_.types[vehicle.type].barred[stop.place] && std::ranges::find(excluded_, index) == excluded_.end())
+    if (!data_.types[vehicle.type].barred[stop.place] && std::ranges::find(excluded_, index) == excluded_.end())
         try_gaps(index, stop, floor, best);
 }
 
@@ -83,12 +83,12 @@ void Inserter::try_gaps(int index, Stop stop, double floor, Option& best) {
     if (!promising(bound_gaps(route, stop.place))) return;
     const auto try_gap = [&](int after) {
         if (!promising(bounds_[after]) || (best.found() && random_.chance(rules_.blink))) return;
-        if (problem_.plain && !rules_.strict) {
+        if (data_.plain && !rules_.strict) {
             best = {floor + bounds_[after], index, after, route.vehicle, stop};
         } else {
-            const Segment head = problem_.join(vehicle, route.heads[after], problem_.visit(vehicle, stop));
-            consider({0, index, after, route.vehicle, stop}, &route,
-                     problem_.join(vehicle, head, route.tail(after + 1)), best);
+            const Segment head = data_.join(vehicle, route.heads[after], data_.visit(vehicle, stop));
+            consider({0, index, after, route.vehicle, stop}, &route, data_.join(vehicle, head, route.tail(after + 1)),
+                     best);
         }
     };
     const int likeliest = int(std::min_element(bounds_.begin(), bounds_.begin() + route.size() + 1) - bounds_.begin());
@@ -102,24 +102,24 @@ void Inserter::try_gaps(int index, Stop stop, double floor, Option& best) {
 double Inserter::bound_gaps(const Route& route, int place) {
     const Vehicle& vehicle = state_.vehicle_of(route);
     const Segment* heads = route.heads.data();
-    const std::size_t row = problem_.cell(place, 0);
+    const std::size_t row = data_.cell(place, 0);
     const int gaps = route.size() + 1;
     if (int(bounds_.size()) < gaps) bounds_.resize(gaps);
     double* bounds = bounds_.data();
     double least = infinity;
-    const double *to = problem_.distances.transposed + row, *from = problem_.distances.values + row;
+    const double *to = data_.distances.transposed + row, *from = data_.distances.values + row;
     const double rate = vehicle.distance_cost;
     const auto detour = [&](const Segment& head, const Segment& next) {
         return rate * (to[head.last] + from[next.last] - (next.distance - head.distance));
     };
-    if (!problem_.timed) {
+    if (!data_.timed) {
         for (int gap = 0; gap < gaps; ++gap) least = std::min(least, bounds[gap] = detour(heads[gap], heads[gap + 1]));
         return least;
     }
-    const double *time_to = problem_.durations.transposed + row, *time_from = problem_.durations.values + row;
+    const double *time_to = data_.durations.transposed + row, *time_from = data_.durations.values + row;
     const double price = rules_.strict ? prohibitive / tolerance : state_.prices[Lateness], pace = vehicle.pace;
     const double allowance = rules_.strict ? tolerance : 0;
-    const Site site = problem_.sites[place];
+    const Site site = data_.sites[place];
     for (int gap = 0; gap < gaps; ++gap) {
         const Schedule &before = heads[gap].schedule, &after = route.tails[gaps - 1 - gap].schedule;
         const double arrival = before.earliest + before.duration - before.warp + pace * time_to[heads[gap].last];
@@ -137,28 +137,28 @@ double Inserter::waiting_cost(const Segment& route) const {
 }
 
 void Inserter::try_new_route(int index, Stop stop, Option& best) {
-    const Vehicle& vehicle = problem_.vehicles[index];
+    const Vehicle& vehicle = data_.vehicles[index];
     const bool spare = state_.may_open(vehicle.type);
     if (!rules_.may_open || !(spare || rules_.overdraw)) return;
-    const double fleet_cost = state_.prices[Fleet] * (spare ? -int(state_.lacks(vehicle.type)) : 1);
-    const double distance = problem_.distance(vehicle.start, stop.place) + problem_.distance(stop.place, vehicle.end);
+    const double fleet_cost = state_.prices[FleetSize] * (spare ? -int(state_.lacks(vehicle.type)) : 1);
+    const double distance = data_.distance(vehicle.start, stop.place) + data_.distance(stop.place, vehicle.end);
     if (fleet_cost + vehicle.fixed_cost + vehicle.distance_cost * distance >= best.cost) return;
-    const Segment out = problem_.join(vehicle, problem_.departure(vehicle), problem_.visit(vehicle, stop));
-    consider({fleet_cost, -1, 0, index, stop}, nullptr, problem_.join(vehicle, out, problem_.arrival(vehicle)), best);
+    const Segment out = data_.join(vehicle, data_.departure(vehicle), data_.visit(vehicle, stop));
+    consider({fleet_cost, -1, 0, index, stop}, nullptr, data_.join(vehicle, out, data_.arrival(vehicle)), best);
 }
 
 void Inserter::consider(Option option, const Route* route, Segment whole, Option& best) {
-    const Vehicle& vehicle = problem_.vehicles[option.vehicle];
+    const Vehicle& vehicle = data_.vehicles[option.vehicle];
     const double base = option.cost - (route ? route->cost + waiting_cost(route->whole()) : 0);
     const auto beats_best = [&](const Verdict& verdict) {
         option.cost = base + verdict.priced(state_.prices) + waiting_cost(whole);
         return option.cost < best.cost && !(rules_.strict && verdict.overfull());
     };
-    if (!beats_best(problem_.judge(vehicle, whole))) return;
-    if (!problem_.streets.empty() || problem_.wide.used) {
+    if (!beats_best(data_.judge(vehicle, whole))) return;
+    if (!data_.streets.empty() || data_.wide.used) {
         std::vector<Stop> stops = route ? route->stops : std::vector<Stop>{{vehicle.start, 0}, {vehicle.end, 0}};
         stops.insert(stops.begin() + option.after + 1, option.stop);
-        if (!beats_best(appraise(problem_, vehicle, stops, whole))) return;
+        if (!beats_best(appraise(data_, vehicle, stops, whole))) return;
     }
     best = option;
 }
@@ -174,8 +174,8 @@ std::vector<Inserter::Option> Inserter::partial_options(Stop stop) {
         if (option.found()) options.push_back(option);
     }
     Option fresh;
-    for (int vehicle = 0; vehicle < int(problem_.vehicles.size()); ++vehicle)
-        if (const double room = problem_.vehicles[vehicle].capacity; partial(room))
+    for (int vehicle = 0; vehicle < int(data_.vehicles.size()); ++vehicle)
+        if (const double room = data_.vehicles[vehicle].capacity; partial(room))
             try_new_route(vehicle, {stop.place, room}, fresh);
     if (fresh.found()) options.push_back(fresh);
     std::ranges::stable_sort(options, {}, [](const Option& option) { return option.cost / option.stop.quantity; });
@@ -206,7 +206,7 @@ void Inserter::add_short_cuts(int customer) {
 bool Inserter::insert_split(Stop stop, double limit) {
     while (true) {
         const std::vector<Option> shares = partial_options(stop);
-        const bool too_large = excess(stop.quantity, problem_.largest_capacity) > 0;
+        const bool too_large = excess(stop.quantity, data_.largest_capacity) > 0;
         double best = too_large ? infinity : cheapest(stop, infinity).cost, spent = 0;
         std::size_t take = best == infinity && !shares.empty();
         const std::size_t served = excluded_.size();
@@ -218,8 +218,7 @@ bool Inserter::insert_split(Stop stop, double limit) {
             excluded_.push_back(shares[k].route);
             const double total = spent + cheapest(rest, infinity).cost;
             // A split that gains nothing now may leave room that pays later.
-            if (total < best + problem_.short_leg_cost * rules_.blink * (random_.unit() - 0.3))
-                best = total, take = k + 1;
+            if (total < best + data_.short_leg_cost * rules_.blink * (random_.unit() - 0.3)) best = total, take = k + 1;
         }
         excluded_.resize(served);
         if (take == 0) break;

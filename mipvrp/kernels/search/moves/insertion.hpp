@@ -1,7 +1,7 @@
 // Cheapest insertion, with splitting where the problem allows it.
 #pragma once
 
-#include "control.hpp"
+#include "../control.hpp"
 #include "sharing.hpp"
 #include "wide_insertion.hpp"
 
@@ -10,7 +10,7 @@ namespace search {
 class Inserter {
 public:
     Inserter(State& state, Random& random)
-        : state_(state), problem_(state.problem), random_(random), sharing_(state), wide_(state, random) {}
+        : state_(state), data_(state.data), random_(random), sharing_(state), wide_(state, random) {}
 
     // Inserts a customer who is on no route, with its companions, or adds it to the absent ones.
     void insert(int customer, const InsertionRules& rules);
@@ -38,7 +38,7 @@ private:
     int apply(const Option& option);
 
     State& state_;
-    const Problem& problem_;
+    const SearchData& data_;
     Random& random_;
     Sharing sharing_;
     WideInserter wide_;

@@ -4,42 +4,41 @@
 #include <numeric>
 #include <utility>
 
-#include "inspection.hpp"
+#include "../judging/inspection.hpp"
 
 namespace search {
 
-int fleet_faults(const Problem& problem, const std::vector<int>& used) {
-    int faults = std::max(std::reduce(used.begin(), used.end()) - problem.max_routes, 0);
+int fleet_faults(const SearchData& data, const std::vector<int>& used) {
+    int faults = std::max(std::reduce(used.begin(), used.end()) - data.max_routes, 0);
     for (std::size_t type = 0; type < used.size(); ++type)
-        faults += std::max({problem.types[type].min_count - used[type], used[type] - problem.types[type].max_count, 0});
+        faults += std::max({data.types[type].min_count - used[type], used[type] - data.types[type].max_count, 0});
     return faults;
 }
 
-State::State(const Problem& problem) : problem(problem), marked_(problem.sites.size()) {}
+State::State(const SearchData& data) : data(data), marked_(data.sites.size()) {}
 
-void State::load(const std::vector<Trip>& trips) {
+void State::load(const std::vector<PlannedRoute>& given) {
     routes.clear();
     absent.clear();
-    where.assign(problem.customers + 1, {});
-    used.assign(problem.types.size(), 0);
+    where.assign(data.customers + 1, {});
+    used.assign(data.types.size(), 0);
     route_count = 0;
-    route_limit = problem.max_routes;
-    std::vector<double> received(problem.customers + 1);
+    route_limit = data.max_routes;
+    std::vector<double> received(data.customers + 1);
     std::vector<Stop> visits;
-    for (const Trip& trip : trips) {
+    for (const PlannedRoute& route : given) {
         visits.clear();
-        for (const int customer : trip.visits) {
+        for (const int customer : route.visits) {
             const double quantity =
-                trip.quantities.empty() ? problem.sites[customer].delivery : trip.quantities[visits.size()];
-            visits.push_back({customer, quantity, !trip.reloads.empty() && trip.reloads[visits.size()]});
+                route.quantities.empty() ? data.sites[customer].delivery : route.quantities[visits.size()];
+            visits.push_back({customer, quantity, !route.reloads.empty() && route.reloads[visits.size()]});
             received[customer] += quantity;
         }
         commit();
-        assign(empty_route(trip.vehicle), trip.vehicle, visits);
+        assign(empty_route(route.vehicle), route.vehicle, visits);
     }
-    for (int customer = 1; customer <= problem.customers; ++customer)
-        if (where[customer].route < 0 ||
-            std::abs(received[customer] - problem.sites[customer].delivery) > 9 * tolerance)
+    for (int customer = 1; customer <= data.customers; ++customer)
+        if (where[customer].route < 0 || std::abs(received[customer] - data.sites[customer].delivery) > 9 * tolerance)
             absent.push_back(customer);
     remove(absent);
     commit();
@@ -47,10 +46,10 @@ void State::load(const std::vector<Trip>& trips) {
 
 Plan State::plan() const {
     const Verdict total = verdict();
-    Plan plan{{}, total.value, int(total.faults[Fleet] + total.faults[Unserved])};
+    Plan plan{{}, total.value, int(total.faults[FleetSize] + total.faults[Unserved])};
     for (const Route& route : routes) {
         if (route.empty()) continue;
-        plan.trips.push_back(trip_along(problem, route.vehicle, route.stops));
+        plan.routes.push_back(planned(data, route.vehicle, route.stops));
         plan.violations += route.verdict.broken();
     }
     return plan;
@@ -60,15 +59,15 @@ Verdict State::verdict() const {
     Verdict total;
     for (const Route& route : routes) {
         total.value += route.verdict.value;
-        for (int fault = 0; fault < Fleet; ++fault) total.faults[fault] += route.verdict.faults[fault];
+        for (int fault = 0; fault < FleetSize; ++fault) total.faults[fault] += route.verdict.faults[fault];
     }
     for (const int customer : absent) {
-        if (problem.required(customer))
+        if (data.required(customer))
             ++total.faults[Unserved];
         else
-            total.value += problem.sites[customer].skip_cost;
+            total.value += data.sites[customer].skip_cost;
     }
-    total.faults[Fleet] = fleet_faults(problem, used);
+    total.faults[FleetSize] = fleet_faults(data, used);
     return total;
 }
 
@@ -120,7 +119,7 @@ void State::remove(std::span<const int> customers) {
         const int back = int(std::find_if(stops.rbegin(), stops.rend(), is_marked) - stops.rbegin());
         std::vector<Stop>& edited = edit(index).stops;
         // A reload stays for as long as its trip has a visit.
-        for (std::size_t at = front; problem.wide.reloads && at + 2 < edited.size(); ++at)
+        for (std::size_t at = front; data.wide.reloads && at + 2 < edited.size(); ++at)
             edited[at + 1].reload |= is_marked(edited[at]) && edited[at].reload;
         std::erase_if(edited, [&](const Stop& stop) { return is_marked(stop) && (where[stop.place] = {}, true); });
         update(index, front, back);
@@ -128,7 +127,7 @@ void State::remove(std::span<const int> customers) {
     for (const int customer : customers) marked_[customer] = 1;
     for (const int customer : customers)
         if (where[customer].route >= 0) clear(where[customer].route);
-    if (problem.splits)
+    if (data.splits)
         for (int index = 0; index < int(routes.size()); ++index) clear(index);
     for (const int customer : customers) marked_[customer] = 0;
 }
@@ -147,7 +146,7 @@ void State::rollback() {
         locate(touched_[entry], 1);
     }
     // A customer's last known visit may have been one that is now undone, while its other visits were never touched.
-    if (problem.splits && !touched_.empty()) locate_all();
+    if (data.splits && !touched_.empty()) locate_all();
     touched_.clear();
     absent = saved_absent_;
     for (const int customer : absent) where[customer] = {};
@@ -171,20 +170,20 @@ void State::update(int index, int front, int back) {
     route.stops[0] = {vehicle.start, 0};
     route.stops[end] = {vehicle.end, 0};
     heads.resize(end + 1);
-    heads[0] = problem.departure(vehicle);
+    heads[0] = data.departure(vehicle);
     for (int at = std::max(front, 1); at < end; ++at)
-        heads[at] = problem.join(vehicle, heads[at - 1], problem.visit(vehicle, route.stops[at]));
-    heads[end] = problem.join(vehicle, heads[end - 1], problem.arrival(vehicle));
-    if (problem.timed || problem.pickups) {
+        heads[at] = data.join(vehicle, heads[at - 1], data.visit(vehicle, route.stops[at]));
+    heads[end] = data.join(vehicle, heads[end - 1], data.arrival(vehicle));
+    if (data.timed || data.pickups) {
         tails.resize(end);
-        tails[0] = problem.arrival(vehicle);
+        tails[0] = data.arrival(vehicle);
         for (int at = std::max(back, 1); at < end; ++at)
-            tails[at] = problem.join(vehicle, problem.visit(vehicle, route.stops[end - at]), tails[at - 1]);
+            tails[at] = data.join(vehicle, data.visit(vehicle, route.stops[end - at]), tails[at - 1]);
     }
 
     route.stops[1].reload = false;
-    route.verdict = appraise(problem, vehicle, route.stops, route.whole());
-    if (problem.splits) route.verdict.faults[Barred] += repeats(route);
+    route.verdict = appraise(data, vehicle, route.stops, route.whole());
+    if (data.splits) route.verdict.faults[Barred] += repeats(route);
     route.cost = route.verdict.priced(prices);
     route.changed = ++clock;
     count(route, +1);

@@ -12,16 +12,16 @@ constexpr double prohibitive = 1e100;
 
 bool WideInserter::insert(int customer, const InsertionRules& rules) {
     if (state_.where[customer].route >= 0) return true;
-    const Wide& wide = problem_.wide;
+    const Wide& wide = data_.wide;
     const auto waiting = [&](int other) { return other && state_.where[other].route < 0; };
     rules_ = rules, best_cost_ = 0, best_vehicle_ = -1;
     units_.clear(), order_.clear();
-    for (const int member : problem_.group_of(customer)) {
+    for (const int member : data_.group_of(customer)) {
         if (!waiting(member)) {
             order_.assign(1, state_.where[member].route);
             continue;
         }
-        best_cost_ += problem_.sites[member].skip_cost * rules.eagerness;
+        best_cost_ += data_.sites[member].skip_cost * rules.eagerness;
         if (!waiting(wide.origins[member]))
             units_.push_back({member, waiting(wide.destinations[member]) ? wide.destinations[member] : 0});
     }
@@ -34,19 +34,19 @@ bool WideInserter::insert(int customer, const InsertionRules& rules) {
         best_cost_ = infinity;
     else {
         // Near routes come first, and give a good bound for the others.
-        for (const int other : problem_.nearest(customer, rules.nearby ? nearby_customers : 4))
+        for (const int other : data_.nearest(customer, rules.nearby ? nearby_customers : 4))
             add(state_.where[other].route);
         for (int route = 0; !rules.nearby && route < int(state_.routes.size()); ++route) add(route);
     }
     for (const int route : order_) try_vehicle(route, state_.routes[route].vehicle, 0);
     const bool opens = rules.may_open && !tied && !(rules.strict && best_vehicle_ >= 0);
-    for (int vehicle = 0; opens && vehicle < int(problem_.vehicles.size()); ++vehicle) {
-        const int type = problem_.vehicles[vehicle].type;
+    for (int vehicle = 0; opens && vehicle < int(data_.vehicles.size()); ++vehicle) {
+        const int type = data_.vehicles[vehicle].type;
         if (const bool spare = state_.may_open(type); spare || rules.overdraw)
-            try_vehicle(-1, vehicle, state_.prices[Fleet] * (spare ? -int(state_.lacks(type)) : 1));
+            try_vehicle(-1, vehicle, state_.prices[FleetSize] * (spare ? -int(state_.lacks(type)) : 1));
     }
     if (best_vehicle_ < 0) return false;
-    fold(problem_, best_path_, visits_);
+    fold(data_, best_path_, visits_);
     state_.assign(best_route_ >= 0 ? best_route_ : state_.empty_route(best_vehicle_), best_vehicle_, visits_);
     std::erase_if(state_.absent, [&](int other) { return !waiting(other); });
     return true;
@@ -54,8 +54,8 @@ bool WideInserter::insert(int customer, const InsertionRules& rules) {
 
 // The units go in one after the other, each at its best place.
 void WideInserter::try_vehicle(int route, int index, double base) {
-    const Vehicle& vehicle = problem_.vehicles[index];
-    if (problem_.types[vehicle.type].barred[units_[0].first]) return;
+    const Vehicle& vehicle = data_.vehicles[index];
+    if (data_.types[vehicle.type].barred[units_[0].first]) return;
     double now = 0, mended = 0;
     Survey* survey = &scratch_;
     if (route < 0) {
@@ -98,12 +98,12 @@ double WideInserter::place(const Vehicle& vehicle, const Survey& survey, Unit un
         const Stop depot{vehicle.start, 0};
         trial_.assign(path.begin(), path.begin() + first + 1);
         if (reload == Before) trial_.push_back(depot);
-        trial_.push_back(problem_.whole(unit.first));
+        trial_.push_back(data_.whole(unit.first));
         trial_.insert(trial_.end(), path.begin() + first + 1, path.begin() + second + 1);
-        if (unit.second) trial_.push_back(problem_.whole(unit.second));
+        if (unit.second) trial_.push_back(data_.whole(unit.second));
         if (reload == After) trial_.push_back(depot);
         trial_.insert(trial_.end(), path.begin() + second + 1, path.end());
-        const Verdict verdict = inspect(problem_, vehicle, trial_, unfinished);
+        const Verdict verdict = inspect(data_, vehicle, trial_, unfinished);
         const double cost = verdict.priced(state_.prices);
         if (cost < best && !(rules_.strict && verdict.overfull())) best = cost, std::swap(trial_, placed_);
     };
@@ -145,26 +145,26 @@ void WideInserter::measure(const Vehicle& vehicle, Survey& survey) const {
     const int last = int(path.size()) - 1;
     const auto stay = [&](int at) {
         const int place = path[at].place;
-        return problem_.is_customer(place) ? problem_.sites[place].service : at ? vehicle.reload_time : 0;
+        return data_.is_customer(place) ? data_.sites[place].service : at ? vehicle.reload_time : 0;
     };
     slack.resize(last);
     double latest = vehicle.closes, load = 0, release = 0;
     for (int at = last - 1; at >= 0; --at) {
         const int from = path[at].place, to = path[at + 1].place;
-        load += path[at].quantity, release = std::max(release, problem_.wide.releases[from]);
+        load += path[at].quantity, release = std::max(release, data_.wide.releases[from]);
         const double leave_by = latest - travel(vehicle, from, to);
-        slack[at] = {from,    to,     at,   last > 1 ? problem_.least_distance(vehicle, from, to) : 0,
+        slack[at] = {from,    to,     at,   last > 1 ? data_.least_distance(vehicle, from, to) : 0,
                      release, latest, load, leave_by};
-        latest = std::clamp(leave_by - stay(at), problem_.sites[from].opens, problem_.sites[from].closes);
-        if (!problem_.is_customer(from)) load = release = 0;
+        latest = std::clamp(leave_by - stay(at), data_.sites[from].opens, data_.sites[from].closes);
+        if (!data_.is_customer(from)) load = release = 0;
     }
     survey.trips = 0;
     double arrival = vehicle.opens;
     for (int at = 0; at < last; ++at) {
         Slack& gap = slack[at];
-        const Site& site = problem_.sites[gap.from];
+        const Site& site = data_.sites[gap.from];
         const double done = std::clamp(arrival, site.opens, site.closes) + stay(at);
-        if (problem_.is_customer(gap.from)) {
+        if (data_.is_customer(gap.from)) {
             const Slack& before = slack[at - 1];
             gap.leaving = done, gap.depot = before.depot, gap.load = before.load, gap.release = before.release;
             gap.left = before.left + path[at].quantity;
@@ -181,10 +181,10 @@ void WideInserter::measure(const Vehicle& vehicle, Survey& survey) const {
 void WideInserter::find_gaps(const Vehicle& vehicle, const Survey& survey, int customer, Reload reload, double limit,
                              std::vector<Gap>& gaps) const {
     const double load_price = rules_.strict ? prohibitive / tolerance : state_.prices[Overload], price = late_price();
-    const double release = problem_.wide.releases[customer], delivery = problem_.sites[customer].delivery;
+    const double release = data_.wide.releases[customer], delivery = data_.sites[customer].delivery;
     gaps.clear();
     for (const Slack& gap : survey.slack) {
-        if ((reload == Before && !problem_.is_customer(gap.from)) || (reload == After && !problem_.is_customer(gap.to)))
+        if ((reload == Before && !data_.is_customer(gap.from)) || (reload == After && !data_.is_customer(gap.to)))
             continue;
         const double length = detour(vehicle, gap, {customer}, reload);
         const double load = reload == None ? gap.load : reload == After ? gap.left : gap.load - gap.left;
@@ -202,22 +202,22 @@ void WideInserter::find_gaps(const Vehicle& vehicle, const Survey& survey, int c
 double WideInserter::late_price() const { return rules_.strict ? prohibitive / tolerance : state_.prices[Lateness]; }
 
 double WideInserter::travel(const Vehicle& vehicle, int from, int to) const {
-    return vehicle.pace * problem_.least_duration(vehicle, from, to);
+    return vehicle.pace * data_.least_duration(vehicle, from, to);
 }
 
 // When a vehicle that leaves `from` at this time is done with a customer.
 double WideInserter::served(const Vehicle& vehicle, int from, double clock, int customer) const {
-    const Site& site = problem_.sites[customer];
+    const Site& site = data_.sites[customer];
     return std::clamp(clock + travel(vehicle, from, customer), site.opens, site.closes) + site.service;
 }
 
 // The least that the customer adds in this gap, coming from a place that is left at `clock`.
 inline double WideInserter::lateness(const Vehicle& vehicle, const Slack& gap, int from, double clock, int customer,
                                      Reload reload) const {
-    const Site& site = problem_.sites[customer];
+    const Site& site = data_.sites[customer];
     if (reload == Before) {
         clock += travel(vehicle, std::exchange(from, vehicle.start), vehicle.start) + vehicle.reload_time;
-        clock = std::max(clock, problem_.wide.releases[customer]);
+        clock = std::max(clock, data_.wide.releases[customer]);
     }
     clock += travel(vehicle, from, customer);
     const double here = excess(clock, site.closes);
@@ -231,7 +231,7 @@ inline double WideInserter::lateness(const Vehicle& vehicle, const Slack& gap, i
 inline double WideInserter::detour(const Vehicle& vehicle, const Slack& gap, Unit unit, Reload reload) const {
     int from = gap.from;
     double length = -gap.length;
-    const auto go = [&](int place) { length += problem_.least_distance(vehicle, std::exchange(from, place), place); };
+    const auto go = [&](int place) { length += data_.least_distance(vehicle, std::exchange(from, place), place); };
     if (reload == Before) go(vehicle.start);
     go(unit.first);
     if (unit.second) go(unit.second);

@@ -1,8 +1,8 @@
 // The exact verdict on a whole route, for the rules that segments only bound.
 #pragma once
 
-#include "plan.hpp"
-#include "problem.hpp"
+#include "../solution/plan.hpp"
+#include "data.hpp"
 
 namespace search {
 
@@ -11,15 +11,15 @@ using Path = std::vector<Stop>;
 
 void unfold(const Vehicle& vehicle, std::span<const Stop> stops, Path& path);
 // The visits of a path.
-void fold(const Problem& problem, const Path& path, std::vector<Stop>& visits);
+void fold(const SearchData& data, const Path& path, std::vector<Stop>& visits);
 
 // If the path is `unfinished`, companions may still be missing from it.
-Verdict inspect(const Problem& problem, const Vehicle& vehicle, const Path& path, bool unfinished = false,
+Verdict inspect(const SearchData& data, const Vehicle& vehicle, const Path& path, bool unfinished = false,
                 std::vector<int>* links = nullptr);
 
 // For any problem. `stops` has both ends of the route, and `whole` is their segment.
-Verdict appraise(const Problem& problem, const Vehicle& vehicle, std::span<const Stop> stops, const Segment& whole);
+Verdict appraise(const SearchData& data, const Vehicle& vehicle, std::span<const Stop> stops, const Segment& whole);
 
-Trip trip_along(const Problem& problem, int vehicle, std::span<const Stop> stops);
+PlannedRoute planned(const SearchData& data, int vehicle, std::span<const Stop> stops);
 
 }  // namespace search

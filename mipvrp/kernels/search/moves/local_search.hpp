@@ -1,8 +1,8 @@
 // Descent by relocate, swap, 2-opt, 2-opt* and SWAP*, with changes of vehicle and of the optional customers served.
 #pragma once
 
-#include "control.hpp"
-#include "state.hpp"
+#include "../control.hpp"
+#include "../solution/state.hpp"
 
 namespace search {
 

@@ -46,17 +46,17 @@ private:
 };
 
 // When the trip that leaves the depot at this position is released.
-double release_of(const Problem& problem, const Path& path, std::size_t depot) {
+double release_of(const SearchData& data, const Path& path, std::size_t depot) {
     double release = 0;
-    for (std::size_t at = depot + 1; problem.wide.released && problem.is_customer(path[at].place); ++at)
-        release = std::max(release, problem.wide.releases[path[at].place]);
+    for (std::size_t at = depot + 1; data.wide.released && data.is_customer(path[at].place); ++at)
+        release = std::max(release, data.wide.releases[path[at].place]);
     return release;
 }
 
 // The shortest or the quickest way between two places.
-Street street_between(const Problem& problem, const Vehicle& vehicle, int tail, int head, bool hurry) {
-    Street best{tail, head, -1, problem.distance(vehicle, tail, head), problem.duration(vehicle, tail, head)};
-    const std::vector<Street>* streets = problem.streets.empty() ? nullptr : problem.streets_between(tail, head);
+Street street_between(const SearchData& data, const Vehicle& vehicle, int tail, int head, bool hurry) {
+    Street best{tail, head, -1, data.distance(vehicle, tail, head), data.duration(vehicle, tail, head)};
+    const std::vector<Street>* streets = data.streets.empty() ? nullptr : data.streets_between(tail, head);
     if (!streets) return best;
     const auto rank = [&](const Street& s) {
         return std::tuple(s.distance > vehicle.max_distance, hurry ? s.duration : s.distance, s.distance + s.duration);
@@ -67,49 +67,49 @@ Street street_between(const Problem& problem, const Vehicle& vehicle, int tail, 
 }
 
 // Everything but loads and groups.
-Verdict drive(const Problem& problem, const Vehicle& vehicle, const Path& path, bool hurry, std::vector<int>* links) {
+Verdict drive(const SearchData& data, const Vehicle& vehicle, const Path& path, bool hurry, std::vector<int>* links) {
     Segment whole{vehicle.start, vehicle.end};
-    const double ready = std::max(vehicle.opens, release_of(problem, path, 0));
+    const double ready = std::max(vehicle.opens, release_of(data, path, 0));
     Clock clock({.earliest = ready, .latest = std::max(ready, vehicle.latest_start)},
-                problem.duration_cost > 0 || vehicle.max_duration < infinity);
+                data.per_duration > 0 || vehicle.max_duration < infinity);
     int trips = 1;
     if (links) links->clear();
     for (std::size_t at = 1; at < path.size(); ++at) {
         const int place = path[at].place;
-        const Street street = street_between(problem, vehicle, path[at - 1].place, place, hurry);
+        const Street street = street_between(data, vehicle, path[at - 1].place, place, hurry);
         const double travel = street.duration * vehicle.pace;
-        const Site& site = problem.sites[place];
+        const Site& site = data.sites[place];
         whole.distance += street.distance;
         if (links) links->push_back(street.link);
-        if (problem.is_customer(place)) {
-            ++whole.visits, whole.barred += problem.types[vehicle.type].barred[place];
+        if (data.is_customer(place)) {
+            ++whole.visits, whole.barred += data.types[vehicle.type].barred[place];
             whole.load.delivery += path[at].quantity;
-            if (!problem.timed) continue;
-            if (const auto& windows = problem.wide.windows[place]; !windows.empty())
+            if (!data.timed) continue;
+            if (const auto& windows = data.wide.windows[place]; !windows.empty())
                 clock.choose(travel, site.service, windows);
             else
                 clock.pass(travel, {site.service, site.service, 0, site.opens, site.closes});
         } else if (at + 1 < path.size()) {
             ++trips;
             clock.pass(travel, {vehicle.reload_time, vehicle.reload_time, 0, 0, site.closes});
-            clock.pass(0, {.earliest = release_of(problem, path, at)});
+            clock.pass(0, {.earliest = release_of(data, path, at)});
         } else
-            clock.pass(travel, problem.arrival(vehicle).schedule);
+            clock.pass(travel, data.arrival(vehicle).schedule);
     }
-    if (problem.timed) whole.schedule = clock.best();
-    Verdict verdict = problem.judge(vehicle, whole);
+    if (data.timed) whole.schedule = clock.best();
+    Verdict verdict = data.judge(vehicle, whole);
     verdict.faults[Lateness] += excess(ready, vehicle.latest_start);
     verdict.faults[Stops] += excess(trips, vehicle.max_trips);
     return verdict;
 }
 
-double overload(const Problem& problem, const Vehicle& vehicle, const Path& path) {
+double overload(const SearchData& data, const Vehicle& vehicle, const Path& path) {
     double over = 0;
-    for (std::size_t dimension = 0; dimension < problem.wide.goods.size(); ++dimension) {
-        const Goods& goods = problem.wide.goods[dimension];
+    for (std::size_t dimension = 0; dimension < data.wide.goods.size(); ++dimension) {
+        const Goods& goods = data.wide.goods[dimension];
         double delivered = 0, change = 0, rise = 0;
         for (const Stop& stop : std::span(path).subspan(1))
-            if (problem.is_customer(stop.place)) {
+            if (data.is_customer(stop.place)) {
                 const double left = dimension ? goods.deliveries[stop.place] : stop.quantity;
                 delivered += left, change += goods.gains[stop.place] - left, rise = std::max(rise, change);
             } else {
@@ -120,17 +120,17 @@ double overload(const Problem& problem, const Vehicle& vehicle, const Path& path
     return over;
 }
 
-int group_faults(const Problem& problem, const Path& path, bool unfinished) {
-    const Wide& wide = problem.wide;
+int group_faults(const SearchData& data, const Path& path, bool unfinished) {
+    const Wide& wide = data.wide;
     // Each trip has a number of its own, so nothing needs clearing.
     thread_local std::vector<std::uint64_t> trip_of, met;
     thread_local std::uint64_t trip = 0;
-    trip_of.resize(problem.sites.size()), met.resize(wide.apart_groups);
+    trip_of.resize(data.sites.size()), met.resize(wide.apart_groups);
     const std::uint64_t first = ++trip;
     int faults = 0;
     for (const Stop& stop : std::span(path).subspan(1)) {
         const int place = stop.place;
-        if (!problem.is_customer(place)) {
+        if (!data.is_customer(place)) {
             ++trip;
             continue;
         }
@@ -155,52 +155,51 @@ void unfold(const Vehicle& vehicle, std::span<const Stop> stops, Path& path) {
     path.push_back({vehicle.end, 0});
 }
 
-void fold(const Problem& problem, const Path& path, std::vector<Stop>& visits) {
+void fold(const SearchData& data, const Path& path, std::vector<Stop>& visits) {
     visits.clear();
     for (std::size_t at = 1; at < path.size(); ++at)
-        if (problem.is_customer(path[at].place))
-            visits.push_back({path[at].place, path[at].quantity, at > 1 && !problem.is_customer(path[at - 1].place)});
+        if (data.is_customer(path[at].place))
+            visits.push_back({path[at].place, path[at].quantity, at > 1 && !data.is_customer(path[at - 1].place)});
 }
 
-Verdict inspect(const Problem& problem, const Vehicle& vehicle, const Path& path, bool unfinished,
+Verdict inspect(const SearchData& data, const Vehicle& vehicle, const Path& path, bool unfinished,
                 std::vector<int>* links) {
     if (path.size() == 2) return {};
-    Verdict verdict = drive(problem, vehicle, path, false, links);
-    if (!problem.streets.empty() && problem.timed) {
+    Verdict verdict = drive(data, vehicle, path, false, links);
+    if (!data.streets.empty() && data.timed) {
         const auto rank = [](const Verdict& v) { return std::pair(v.faults[Lateness] + v.faults[Length], v.value); };
-        if (rank(drive(problem, vehicle, path, true, nullptr)) < rank(verdict))
-            verdict = drive(problem, vehicle, path, true, links);
+        if (rank(drive(data, vehicle, path, true, nullptr)) < rank(verdict))
+            verdict = drive(data, vehicle, path, true, links);
     }
-    verdict.faults[Overload] = overload(problem, vehicle, path);
-    if (problem.wide.grouped || problem.wide.apart_groups)
-        verdict.faults[Barred] += group_faults(problem, path, unfinished);
+    verdict.faults[Overload] = overload(data, vehicle, path);
+    if (data.wide.grouped || data.wide.apart_groups) verdict.faults[Barred] += group_faults(data, path, unfinished);
     return verdict;
 }
 
-Verdict appraise(const Problem& problem, const Vehicle& vehicle, std::span<const Stop> stops, const Segment& whole) {
-    if (!problem.wide.used)
-        return problem.judge(vehicle, problem.streets.empty() ? whole : choose_streets(problem, vehicle, stops).whole);
+Verdict appraise(const SearchData& data, const Vehicle& vehicle, std::span<const Stop> stops, const Segment& whole) {
+    if (!data.wide.used)
+        return data.judge(vehicle, data.streets.empty() ? whole : choose_streets(data, vehicle, stops).whole);
     thread_local Path path;
     unfold(vehicle, stops, path);
-    return inspect(problem, vehicle, path);
+    return inspect(data, vehicle, path);
 }
 
-Trip trip_along(const Problem& problem, int index, std::span<const Stop> stops) {
-    const Vehicle& vehicle = problem.vehicles[index];
-    Trip trip{index, {}};
+PlannedRoute planned(const SearchData& data, int index, std::span<const Stop> stops) {
+    const Vehicle& vehicle = data.vehicles[index];
+    PlannedRoute route{index, {}};
     for (const Stop& stop : stops.subspan(1, stops.size() - 2)) {
-        if (problem.wide.reloads) trip.reloads.push_back(stop.reload && !trip.visits.empty());
-        trip.visits.push_back(stop.place);
-        if (problem.splits) trip.quantities.push_back(stop.quantity);
+        if (data.wide.reloads) route.reloads.push_back(stop.reload && !route.visits.empty());
+        route.visits.push_back(stop.place);
+        if (data.splits) route.quantities.push_back(stop.quantity);
     }
-    if (problem.streets.empty()) return trip;
-    if (problem.wide.used) {
+    if (data.streets.empty()) return route;
+    if (data.wide.used) {
         Path path;
         unfold(vehicle, stops, path);
-        inspect(problem, vehicle, path, false, &trip.links);
+        inspect(data, vehicle, path, false, &route.links);
     } else
-        trip.links = choose_streets(problem, vehicle, stops).links;
-    return trip;
+        route.links = choose_streets(data, vehicle, stops).links;
+    return route;
 }
 
 }  // namespace search

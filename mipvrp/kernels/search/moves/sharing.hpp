@@ -1,13 +1,13 @@
 // Moves goods between routes that share customers. No route changes its way, unless a visit is no longer needed.
 #pragma once
 
-#include "state.hpp"
+#include "../solution/state.hpp"
 
 namespace search {
 
 class Sharing {
 public:
-    explicit Sharing(State& state) : state_(state), problem_(state.problem) {}
+    explicit Sharing(State& state) : state_(state), data_(state.data) {}
 
     // Frees up to `wanted` of a route's capacity: it leaves less at a shared customer, and another route leaves more.
     // If that route is full, it does the same in turn.
@@ -22,14 +22,14 @@ private:
         const Share *given = nullptr, *taken = nullptr;
     };
 
-    bool is_share(const Stop& stop) const { return excess(problem_.sites[stop.place].delivery, stop.quantity) > 0; }
+    bool is_share(const Stop& stop) const { return excess(data_.sites[stop.place].delivery, stop.quantity) > 0; }
     double quantity(const Share& share) const { return state_.routes[share.route].stops[share.position].quantity; }
     void list_shares();
     int nearest_with_room(int route);
     void drop_idle_visits(int route);
 
     State& state_;
-    const Problem& problem_;
+    const SearchData& data_;
     std::vector<Share> shares_;
     std::vector<Link> links_;
     std::vector<int> reached_, relieved_;

@@ -1,16 +1,16 @@
 // Cheapest insertion of a customer with its companions, and with a reload if that pays. Every choice is inspected.
 #pragma once
 
-#include "control.hpp"
+#include "../control.hpp"
+#include "../judging/inspection.hpp"
+#include "../solution/state.hpp"
 #include "insertion_rules.hpp"
-#include "inspection.hpp"
-#include "state.hpp"
 
 namespace search {
 
 class WideInserter {
 public:
-    WideInserter(State& state, Random& random) : state_(state), problem_(state.problem), random_(random) {}
+    WideInserter(State& state, Random& random) : state_(state), data_(state.data), random_(random) {}
 
     // Whether the customer is on a route afterwards.
     bool insert(int customer, const InsertionRules& rules);
@@ -55,7 +55,7 @@ private:
     double detour(const Vehicle& vehicle, const Slack& gap, Unit unit, Reload reload) const;
 
     State& state_;
-    const Problem& problem_;
+    const SearchData& data_;
     Random& random_;
     InsertionRules rules_;
     std::vector<Unit> units_;
