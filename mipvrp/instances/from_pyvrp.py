@@ -1,15 +1,15 @@
 """An instance from PyVRP's model."""
 
 from collections.abc import Iterator
+from itertools import compress
 from math import inf
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from mipvrp.basics.arrays import Floats
 from mipvrp.basics.checks import LARGEST, shown
 from mipvrp.basics.errors import InputError, UnsupportedError
-from mipvrp.io.plans.pyvrp_plan import group_id
+from mipvrp.io.plans.pyvrp_plan import GROUP_ID, group_id
 from mipvrp.model.instance import Customer, Depot, Instance, Shipment, VehicleType
 
 if TYPE_CHECKING:
@@ -40,72 +40,103 @@ def from_pyvrp(data: "pyvrp.ProblemData | pyvrp.Model") -> Instance:
     ------
     UnsupportedError
         If the model has what an instance cannot say: a cost of duration or overtime, an initial load, service at a
-        depot, a reload at another depot than the start, or other groups of clients.
+        depot, a reload at another depot than the start, other groups of clients, or a use for an empty trip.
     """
     import pyvrp
 
     given = data.data() if isinstance(data, pyvrp.Model) else data
     if not isinstance(given, pyvrp.ProblemData):
         raise InputError(f"from_pyvrp takes PyVRP's ProblemData or Model, got {shown(data)}")
-    if refused := list(dict.fromkeys(_beyond(given))):
-        raise UnsupportedError(f"from_pyvrp cannot express {', '.join(refused)}")
+    refused = dict.fromkeys(_beyond(given))
+    if refused:
+        raise UnsupportedError(f"from_pyvrp cannot express {'; '.join(refused)}")
     names = _names({"depot": given.depots(), "client": given.clients(), "shipment": given.shipments()})
     depots = tuple(Depot(name, **_place(given, d)) for name, d in zip(names["depot"], given.depots(), strict=True))
-    locations, customers = [depot.location for depot in given.depots()], []
-    for location, customer in _customers(given, names):
-        locations.append(location)
-        customers.append(customer)
+    located = list(_customers(given, names))
+    customers = tuple(customer for _, customer in located)
+    locations = [*(depot.location for depot in given.depots()), *(location for location, _ in located)]
     shipments = tuple(
-        Shipment(f"{name} pickup", f"{name} delivery", _load(each.amount))
+        Shipment(*_ends(name), _load(each.amount))
         for name, each in zip(names["shipment"], given.shipments(), strict=True)
     )
-    kinds = given.vehicle_types()
-    matrices = {
-        profile: _matrices(given, profile, locations) for profile in dict.fromkeys(kind.profile for kind in kinds)
-    }
-    types = tuple(
-        _vehicle_type(
-            name, kind, depots, len(customers), {} if kind.profile == kinds[0].profile else matrices[kind.profile]
-        )
-        for name, kind in zip(_names({"type": kinds})["type"], kinds, strict=True)
-    )
-    shared = matrices[kinds[0].profile]
-    return Instance(
-        depots,
-        tuple(customers),
-        types,
-        distances=shared["distances"],
-        durations=shared["durations"],
-        shipments=shipments,
+    kinds, types = given.vehicle_types(), []
+    networks = [_network(given, kind) for kind in kinds]
+    matrices = {network: _matrices(given, network, locations) for network in set(networks)}
+    shared = matrices[networks[0]]
+    for name, kind, network in zip(_names({"type": kinds})["type"], kinds, networks, strict=True):
+        own = matrices[network]
+        is_shared = kind.profile == kinds[0].profile and all(np.array_equal(own[key], shared[key]) for key in own)
+        types.append(_vehicle_type(name, kind, depots, customers, {} if is_shared else own))
+    return Instance(depots, customers, tuple(types), shipments=shipments, **shared)
+
+
+class _Network(NamedTuple):
+    """A vehicle type's profile, and whether the distance and the duration of its routes have a cost or a limit."""
+
+    profile: int
+    distance_counts: bool
+    duration_counts: bool
+
+
+def _network(data: "pyvrp.ProblemData", kind: "pyvrp.VehicleType") -> _Network:
+    time_limit = min(kind.max_duration, kind.tw_late, data.depot(kind.end_depot).tw_late)
+    return _Network(
+        kind.profile,
+        distance_counts=kind.unit_distance_cost > 0 or kind.max_distance < _MISSING,
+        duration_counts=kind.unit_duration_cost > 0 or time_limit < _MISSING,
     )
 
 
 def _beyond(data: "pyvrp.ProblemData") -> Iterator[str]:
+    """What the model has and an instance cannot say."""
     for kind in data.vehicle_types():
+        reloads = kind.max_trips > 1
         used = {
             "unit_duration_cost": kind.unit_duration_cost,
             "unit_overtime_cost": kind.max_overtime and kind.unit_overtime_cost,
             "initial_load": any(kind.initial_load),
-            "reload_depots other than the start depot": kind.max_reloads
-            and set(kind.reload_depots) - {kind.start_depot},
+            "a capacity of 0": kind.capacity and not any(kind.capacity),
+            "a depot's service_duration": data.depot(kind.start_depot).service_duration,
+            "reload_depots other than the start depot": reloads and set(kind.reload_depots) - {kind.start_depot},
+            "an empty first trip, to wait for a release_time after start_late": reloads and _can_outwait(data, kind),
+            "an empty last trip, as a short cut to the end_depot": reloads and _has_short_cut(data, kind),
         }
         yield from (name for name, present in used.items() if present)
-    if any(depot.service_duration for depot in data.depots()):
-        yield "a depot's service_duration"
     for group in data.groups():
         clients = list(map(data.client, group.clients))
         if any(c.prize or getattr(c, name) != getattr(clients[0], name) for c in clients for name in _ALIKE):
             yield "groups of clients that have prizes or differ in more than their windows"
 
 
+def _can_outwait(data: "pyvrp.ProblemData", kind: "pyvrp.VehicleType") -> bool:
+    """Whether a client is released too late for a first trip, but in time for another."""
+    last_reload = min(kind.tw_late, data.depot(kind.start_depot).tw_late, data.depot(kind.end_depot).tw_late)
+    return any(kind.start_late < client.release_time <= last_reload for client in data.clients())
+
+
+def _has_short_cut(data: "pyvrp.ProblemData", kind: "pyvrp.VehicleType") -> bool:
+    """Whether the way from some last stop to the end depot is shorter or quicker through the start depot."""
+    start, end = data.depot(kind.start_depot).location, data.depot(kind.end_depot).location
+    last = [*(client.location for client in data.clients()), *(each.delivery.location for each in data.shipments())]
+    profile, *counts = _network(data, kind)
+    matrices: list[Any] = [data.distance_matrix(profile), data.duration_matrix(profile)]
+    return any((m[last, start] + m[start, end] < m[last, end]).any() for m in compress(matrices, counts))
+
+
 def _names(kinds: dict[str, list[Any]]) -> dict[str, list[str]]:
+    """PyVRP's names, or else numbers if two ids would be the same or one could be taken for a group's."""
     numbered = {kind: [f"{kind} {index}" for index in range(len(items))] for kind, items in kinds.items()}
     named = {
         kind: [item.name.strip() or name for item, name in zip(items, numbered[kind], strict=True)]
         for kind, items in kinds.items()
     }
-    every = [name for names in named.values() for name in names]
-    return named if len(set(every)) == len(every) else numbered
+    ids = [name for names in named.values() for name in names]
+    ids += [end for name in named.get("shipment", ()) for end in _ends(name)]
+    return named if len(set(ids)) == len(ids) and not any(map(GROUP_ID.fullmatch, ids)) else numbered
+
+
+def _ends(shipment: str) -> tuple[str, str]:
+    return f"{shipment} pickup", f"{shipment} delivery"
 
 
 def _limit(value: int) -> float:
@@ -139,36 +170,51 @@ def _customers(data: "pyvrp.ProblemData", names: dict[str, list[str]]) -> Iterat
         values |= {"delivery": _load(client.delivery), "pickup": _load(client.pickup)}
         yield client.location, Customer(name, skip_penalty=None if required else client.prize, **values)
     for name, each in zip(names["shipment"], data.shipments(), strict=True):
-        for end, step, prize in (("pickup", each.pickup, each.prize), ("delivery", each.delivery, 0)):
+        for end, step, prize in zip(_ends(name), (each.pickup, each.delivery), (each.prize, 0), strict=True):
             values = _place(data, step) | {"service": step.service_duration}
-            yield step.location, Customer(f"{name} {end}", skip_penalty=None if each.required else prize, **values)
+            yield step.location, Customer(end, skip_penalty=None if each.required else prize, **values)
 
 
-def _matrices(data: "pyvrp.ProblemData", profile: int, locations: list[int]) -> dict[str, Floats]:
-    both: dict[str, Any] = {"distances": data.distance_matrix(profile), "durations": data.duration_matrix(profile)}
-    return {name: np.where(m >= _MISSING, inf, m)[np.ix_(locations, locations)] for name, m in both.items()}
+def _matrices(data: "pyvrp.ProblemData", network: _Network, locations: list[int]) -> dict[str, Any]:
+    """PyVRP takes the value of a missing edge as a number, so that bars the edge only where the number counts."""
+    cells = np.ix_(locations, locations)
+    distances = np.asarray(data.distance_matrix(network.profile), float)[cells]
+    durations = np.asarray(data.duration_matrix(network.profile), float)[cells]
+    barred = ((distances >= _MISSING) & network.distance_counts) | ((durations >= _MISSING) & network.duration_counts)
+    both = {"distances": distances, "durations": durations}
+    return {name: np.where(barred & (m >= _MISSING), inf, m.clip(max=LARGEST)) for name, m in both.items()}
 
 
 def _vehicle_type(
-    name: str, kind: "pyvrp.VehicleType", depots: tuple[Depot, ...], customers: int, matrices: dict[str, Floats]
+    name: str,
+    kind: "pyvrp.VehicleType",
+    depots: tuple[Depot, ...],
+    customers: tuple[Customer, ...],
+    matrices: dict[str, Any],
 ) -> VehicleType:
     start, end = depots[kind.start_depot], depots[kind.end_depot]
-    latest_start = min(_limit(kind.start_late), start.window[1])
+    opens, closes = start.window
+    last_end = min(_limit(kind.tw_late), end.window[1])
+    # A vehicle that must start before its depot opens waits there, and that counts in its duration.
+    wait = max(opens - kind.start_late, 0)
+    duration_left = _limit(kind.max_duration) - wait
+    latest_start = min(_limit(kind.start_late) + wait, closes)
+    # PyVRP allows no release after `start_late` on a first trip, and none after the depot closes on a later one.
+    theirs, ours = (closes, last_end) if kind.max_trips > 1 else (latest_start - wait, latest_start)
+    has_shift = kind.tw_early > opens or _limit(kind.tw_late) < end.window[1]
     return VehicleType(
         name,
         tuple(map(_limit, kind.capacity)) or inf,
-        kind.num_available,
+        kind.num_available if duration_left >= 0 else 0,
         depots=(start.id,),
         fixed_cost=kind.fixed_cost,
         distance_cost=kind.unit_distance_cost,
-        latest_start=latest_start if latest_start < min(kind.tw_late, end.window[1]) else inf,
-        max_duration=_limit(kind.max_duration),
+        latest_start=latest_start if latest_start < last_end else inf,
+        max_duration=max(duration_left, 0),
         max_distance=_limit(kind.max_distance),
-        window=(0, inf)
-        if kind.tw_early <= start.window[0] and _limit(kind.tw_late) >= end.window[1]
-        else _window(kind),
+        forbidden=tuple(customer.id for customer in customers if theirs < customer.release <= ours),
+        window=_window(kind) if has_shift else (0, inf),
         end_depot=None if end is start else end.id,
-        max_trips=min(kind.max_reloads + 1, max(customers, 1)) if kind.reload_depots else 1,
-        distances=matrices.get("distances"),
-        durations=matrices.get("durations"),
+        max_trips=min(kind.max_trips, max(len(customers), 1)),
+        **matrices,
     )

@@ -9,8 +9,9 @@ from mipvrp.io.files.text import located
 from mipvrp.io.plans.plan import Plan
 from mipvrp.model.instance import Instance, number_of
 from mipvrp.model.solution import Route, Solution, with_trips
+from mipvrp.model.verification.verifier import check_route
 
-_GROUP_ID = re.compile(r"clients (\d{1,9}(?:,\d{1,9})*)")
+GROUP_ID = re.compile(r"clients (\d{1,9}(?:,\d{1,9})*)")
 
 
 def group_id(clients: list[int]) -> str:
@@ -36,14 +37,29 @@ def plan_of_pyvrp(instance: Instance, given: Any) -> Plan:
             ]
             if any(stop.is_depot() and stop.idx != route.start_depot() for stop in list(route)[:-1]):
                 raise InputError("it reloads at another depot than the one that it left")
-        routes.append(with_trips(Route((), route.vehicle_type(), route.start_depot()), trips))
+            routes.append(with_trips(Route((), route.vehicle_type(), route.start_depot()), trips))
+            if len(trips) < route.num_trips() and not _same_without_empty_trips(instance, route, routes[-1]):
+                raise InputError("it has an empty trip that changes its cost or times, which an instance cannot say")
     return Plan(Solution(tuple(routes)))
+
+
+def _same_without_empty_trips(instance: Instance, theirs: Any, ours: Route) -> bool:
+    """An empty trip drives nowhere, unless it is the last and leads to another depot."""
+    if not ours.visits:
+        return False
+    if theirs.end_depot() == theirs.start_depot() or not list(theirs)[-2].is_depot():
+        return True
+    scheduled, faults = check_route(instance, ours)
+    if faults or not theirs.is_feasible():
+        return bool(faults) and not theirs.is_feasible()
+    cost = theirs.fixed_vehicle_cost() + theirs.distance_cost() + theirs.duration_cost()
+    return bool(scheduled and scheduled.cost == cost)
 
 
 def _clients(instance: Instance, shipping: set[int]) -> dict[int, int]:
     """The number of each client's customer."""
     copies = {
-        number: _GROUP_ID.fullmatch(c.id) for number, c in enumerate(instance.customers, 1) if number not in shipping
+        number: GROUP_ID.fullmatch(c.id) for number, c in enumerate(instance.customers, 1) if number not in shipping
     }
     grouped = {int(client): number for number, match in copies.items() if match for client in match[1].split(",")}
     free = (client for client in count() if client not in grouped)
