@@ -39,7 +39,7 @@ def from_pyvrp(data: "pyvrp.ProblemData | pyvrp.Model") -> Instance:
     Raises
     ------
     UnsupportedError
-        If the model has what an instance cannot say: a cost of duration or overtime, an initial load, service at a
+        If the model has what an instance cannot say: a cost of overtime, an initial load, service at a
         depot, a reload at another depot than the start, other groups of clients, or a use for an empty trip.
     """
     import pyvrp
@@ -92,7 +92,6 @@ def _beyond(data: "pyvrp.ProblemData") -> Iterator[str]:
     for kind in data.vehicle_types():
         reloads = kind.max_trips > 1
         used = {
-            "unit_duration_cost": kind.unit_duration_cost,
             "unit_overtime_cost": kind.max_overtime and kind.unit_overtime_cost,
             "initial_load": any(kind.initial_load),
             "a capacity of 0": kind.capacity and not any(kind.capacity),
@@ -207,8 +206,9 @@ def _vehicle_type(
         tuple(map(_limit, kind.capacity)) or inf,
         kind.num_available if duration_left >= 0 else 0,
         depots=(start.id,),
-        fixed_cost=kind.fixed_cost,
+        fixed_cost=kind.fixed_cost + kind.unit_duration_cost * wait,
         distance_cost=kind.unit_distance_cost,
+        time_cost=kind.unit_duration_cost,
         latest_start=latest_start if latest_start < last_end else inf,
         max_duration=max(duration_left, 0),
         max_distance=_limit(kind.max_distance),

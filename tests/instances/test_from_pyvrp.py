@@ -72,7 +72,7 @@ def random_model(seed):
         start, keys = rng.choice(depots), window(0.3)
         keys |= some(0.3, start_late=(keys.get("tw_early", 0), 40), shift_duration=(10, 90), max_overtime=(0, 20))
         keys |= some(0.3, fixed_cost=(0, 30), unit_distance_cost=(0, 2), max_distance=(15, 70), max_reloads=(0, 2))
-        keys |= some(0.03, unit_overtime_cost=(1, 3)) | some(0.03, unit_duration_cost=(1, 3))
+        keys |= some(0.03, unit_overtime_cost=(1, 3)) | some(0.4, unit_duration_cost=(1, 3))
         keys |= {"initial_load": load(0, 2)} if rng.random() < 0.03 else {}
         keys["reload_depots"] = rng.choices([[], [start], depots], [8, 12, 1])[0]
         model.add_vehicle_type(
@@ -171,6 +171,7 @@ def two_depots(start=None, release=0, way_home=10, **vehicle):
         ({"start": {"tw_early": 50}, "start_late": 20}, 40),
         ({"start": {"tw_early": 50}, "start_late": 20, "shift_duration": 70}, 40),
         ({"start": {"tw_early": 50}, "start_late": 20, "shift_duration": 69}, None),
+        ({"start": {"tw_early": 50}, "start_late": 20, "unit_duration_cost": 2}, 40 + 2 * 70),
         ({"release": 20, "start_late": 20}, 40),
     ],
 )

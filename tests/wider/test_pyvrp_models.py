@@ -69,7 +69,7 @@ def test_a_gap_takes_one_call():
 
 
 @pytest.mark.parametrize(
-    "vehicle", [{"unit_duration_cost": 1}, {"initial_load": [1, 0]}, {"unit_overtime_cost": 2, "max_overtime": 5}]
+    "vehicle", [{"initial_load": [1, 0]}, {"unit_overtime_cost": 2, "max_overtime": 5}]
 )
 def test_what_we_cannot_express_is_refused_by_name(vehicle):
     with pytest.raises(mipvrp.UnsupportedError, match=next(iter(vehicle))):
