@@ -13,13 +13,15 @@ from benchmarks import Case, Measurement, row, run_mipvrp
 
 
 def solve(case: Case, *flags: object) -> Measurement:
-    """The whole command. It ends the script if a proof is not of the case's value."""
+    """The whole command. It ends the script if a proof is not of the case's value, or has left the cluster."""
     run = run_mipvrp("solve", *case.arguments, *flags, "--json", "--quiet")
     answer = run.answer
-    if answer["lower_bound"] > case.value + 0.01 or (
-        answer["status"] == "optimal" and answer["objective"] > case.value + 0.01
-    ):
+    proved = answer["objective"] if answer["status"] == "optimal" else 0
+    if max(answer["lower_bound"], proved) > case.value + 0.01:
         raise SystemExit(f"{case.name}: a wrong answer")
+    for note in answer["notes"]:
+        if "without the cluster" in note:
+            raise SystemExit(f"{case.name}: {note}")
     return run
 
 
@@ -56,7 +58,7 @@ def on_cluster(case: Case, threads: int, cluster: Any) -> None:
     spread = solve(case, *flags)
     kill = threading.Timer(spread.seconds / 2, os.kill, [cluster.workers[0].pid, signal.SIGKILL])
     kill.start()
-    maimed = solve(case, *flags)
+    one_killed = solve(case, *flags)
     kill.cancel()
     row(
         case.name,
@@ -65,7 +67,7 @@ def on_cluster(case: Case, threads: int, cluster: Any) -> None:
         spread.seconds,
         nodes(spread),
         spread.seconds / alone.seconds,
-        maimed.seconds,
+        one_killed.seconds,
     )
 
 
@@ -85,7 +87,7 @@ def main() -> None:
     from distributed import LocalCluster
 
     row("", "one thread", "nodes", "two workers", "nodes", "ratio", "one killed")
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
         for case in cases:
             on_cluster(case, arguments.threads, cluster)
 

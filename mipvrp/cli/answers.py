@@ -43,5 +43,8 @@ def answer(arguments: argparse.Namespace, workflow: Callable[..., "Result"], **e
 
 def emit(arguments: argparse.Namespace, data: dict[str, Any], text: str) -> None:
     """Prints the data for `--json`, and otherwise the text, without the notes that are on the screen already."""
+    if arguments.json:
+        print(json.dumps(data))
+        return
     seen = {notes([warning + end]) for warning in on_screen() for end in ("", ".")}
-    print(json.dumps(data) if arguments.json else "\n".join(line for line in text.split("\n") if line not in seen))
+    print("\n".join(line for line in text.split("\n") if line not in seen))

@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+SOLUTION_HELP = "a plan as CSV or xlsx, a .sol, a tour, or JSON"
+
 _READING = (
     "rounding", "vehicles", "customers", "split_deliveries", "matrix_format",
     "capacity", "speed", "fleet", "distances", "durations", "encoding", "decimal", "columns", "ignore", "sheet",
@@ -15,9 +17,14 @@ _TRIALS = ("improve", "seeds", "scheduler")
 _GIB = {"k": 2.0**-20, "m": 2.0**-10, "g": 1.0, "t": 2.0**10}
 
 
+def values_of(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Those of the named flags that the command has, as keyword arguments."""
+    return {name: getattr(arguments, name) for name in names if name in arguments}
+
+
 def keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     """The flags of the instance, objective, limits and method groups that were given, as keyword arguments."""
-    given = {name: getattr(arguments, name, None) for name in (*_SHARED, *_METHOD)}
+    given = values_of(arguments, *_SHARED, *_METHOD)
     return {name: value for name, value in given.items() if value is not None}
 
 
@@ -25,9 +32,8 @@ def trial_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     """`keywords`, with the flags of `add_trials` and `add_scheduler`."""
     from mipvrp.cli.own_heuristics import algorithms_in, settings_in
 
-    given = {name: value for name, value in vars(arguments).items() if name in _TRIALS}
     chosen = {"algorithm": algorithms_in(arguments.algorithm), "settings": settings_in(arguments.settings)}
-    return keywords(arguments) | given | chosen
+    return keywords(arguments) | values_of(arguments, *_TRIALS) | chosen
 
 
 def add_instance(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
@@ -147,7 +153,7 @@ def add_run(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
 def add_solution(parser: argparse.ArgumentParser) -> None:
     """FILE and SOLUTION, with the instance, objective and printing groups."""
     add_instance(parser)
-    parser.add_argument("solution", metavar="SOLUTION", help="a plan as CSV or xlsx, a .sol, a tour, or JSON")
+    parser.add_argument("solution", metavar="SOLUTION", help=SOLUTION_HELP)
     add_objective(parser)
     add_printing(parser)
 

@@ -48,9 +48,11 @@ class Outputs:
                 check_output(path, progress.instance)
             if self._initial_paths:
                 self._initial = InitialFile(self._initial_paths[0], progress.instance)
-        if result := progress.result:
+        result = progress.result
+        if result:
             self._unwritten = {path: result for path in self._paths if not self._reason_to_keep(path, result)}
-        for path in [path for path in self._unwritten if progress.seconds >= self._due.get(path, 0)]:
+        due_now = [path for path in self._unwritten if progress.seconds >= self._due.get(path, 0)]
+        for path in due_now:
             began = time.monotonic()
             try:
                 write_verified(progress.instance, self._unwritten.pop(path), path)
@@ -64,7 +66,8 @@ class Outputs:
         assert self.instance is not None, "a run reports before it ends"
         paths = []
         for path in self._paths:
-            if reason := self._reason_to_keep(path, result):
+            reason = self._reason_to_keep(path, result)
+            if reason:
                 logger.warning("%s was not written: %s", path, reason)
             else:
                 paths.append(path)

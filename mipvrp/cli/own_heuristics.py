@@ -21,7 +21,8 @@ def algorithms_in(text: str | None) -> list[Heuristic | Named]:
         label, _, name = entry.strip().rpartition("=")
         path, _, function = name.rpartition(":")
         if path:
-            entries.append({label or function: _chosen(path, load(Path(path)), function)})
+            functions = load(Path(path))
+            entries.append({label or function: _chosen(path, functions, function)})
         elif name.endswith(".py"):
             raise InputError(f"{name}: name the function to run, as in {name}:FUNCTION")
         else:

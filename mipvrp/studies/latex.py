@@ -31,7 +31,8 @@ def latex_table(rows: Sequence[StudySummary], contradicted: bool) -> str:
     remarks = [f"$^{mark}$ {meaning}" for kind, (mark, meaning) in _MARKS.items() if kind in kinds]
     if any(row.gap is not None for row in rows) and any(row.gap is None or row.solved < row.runs for row in rows):
         remarks.append("A mean gap is over only the runs that have one.")
-    remarks += ["The study contradicts a given value."] * contradicted
+    if contradicted:
+        remarks.append("The study contradicts a given value.")
     lines = [
         r"% Needs \usepackage{booktabs}.",
         r"\begin{tabular}{lrlrrrrr}",
@@ -51,8 +52,9 @@ def _body(rows: Sequence[StudySummary]) -> Iterator[str]:
         if first:
             yield r"\midrule"
         repeated = before is not None and not first and before.reference_value == row.reference_value
+        instance = "All" if row.file is None else _text(row.file)
         cells = (
-            ("All" if row.file is None else _text(row.file)) if first else "",
+            instance if first else "",
             "" if repeated or row.file is None else _reference(row),
             _text(row.method),
             f"{row.solved}/{row.runs}",

@@ -9,14 +9,14 @@ from mipvrp.model.objective import Objective
 from mipvrp.model.runs.result import tidy
 from mipvrp.model.runs.run import meets, stated_tolerance
 
-Kind = Literal["optimum", "lower bound", "given optimum", "given bound"]
+ReferenceKind = Literal["optimum", "lower bound", "given optimum", "given bound"]
 
 
 @dataclass(frozen=True)
 class Reference:
     """A value that no solution is below. If its `kind` is a given one, that is only the user's claim."""
 
-    kind: Kind
+    kind: ReferenceKind
     value: float
 
     @property
@@ -35,7 +35,9 @@ class Reference:
         excess = objective - self.value
         if meets(tidy(self.value), tidy(objective)) and not self.beaten_by(objective):
             return 0.0, 0.0
-        return excess / objective if objective else None, excess / self.value if self.value else None
+        over_objective = excess / objective if objective else None
+        over_reference = excess / self.value if self.value else None
+        return over_objective, over_reference
 
     def refutation(self, name: str, objective: float) -> str:
         """The note on a solution that beats the value."""

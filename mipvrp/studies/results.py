@@ -12,13 +12,13 @@ from mipvrp.io.stores.study_file import StudyRecord, read_study, write_study
 
 logger = logging.getLogger(__name__)
 
-Callback = Callable[[StudyRecord], bool | None]
+RecordCallback = Callable[[StudyRecord], bool | None]
 
 
 class Results:
     """The records, and their file if there is one, which is written again with each."""
 
-    def __init__(self, path: File | None, options: Mapping[str, object], callback: Callback | None) -> None:
+    def __init__(self, path: File | None, options: Mapping[str, object], callback: RecordCallback | None) -> None:
         given = {name: value for name, value in options.items() if value is not None and name != "seed"}
         self._path, self._callback = path, callback
         self._options: dict[str, Any] = json.loads(json.dumps(given, default=str))
@@ -46,13 +46,17 @@ class Results:
     def settled(self, planned: StudyRecord) -> bool:
         """Whether a case needs no run. Its old record goes if that failed, or its instance or function has changed."""
         old = self.record_of(planned)
-        if planned.error is not None and old and old.error is None and planned.digest in ("", old.digest):
+        if old and old.error is not None:
+            old = None
+        if planned.error is None:
+            is_current = old and (old.digest, old.recipe) == (planned.digest, planned.recipe)
+            if not is_current:
+                self._records.pop(_key(planned), None)
+        elif old and planned.digest in ("", old.digest):
             # The file, or a table that goes with it, may be missing only for now.
             logger.warning("%s; the earlier record of %s with seed %d stays", planned.error, old.method, old.seed)
-        elif planned.error is not None:
+        else:
             self.add(planned)
-        elif old and (old.error is not None or (old.digest, old.recipe) != (planned.digest, planned.recipe)):
-            del self._records[_key(planned)]
         return _key(planned) in self._records
 
     def add(self, record: StudyRecord) -> None:
@@ -64,8 +68,10 @@ class Results:
             self.stopped = True
 
     def _earlier(self, path: File) -> list[StudyRecord]:
-        (before, records), now = read_study(path), self._options
-        if changed := sorted(name for name in before | now if before.get(name) != now.get(name)):
+        before, records = read_study(path)
+        now = self._options
+        changed = sorted(name for name in before | now if before.get(name) != now.get(name))
+        if changed:
             changes = ", ".join(f"{name} was {before.get(name)} and is now {now.get(name)}" for name in changed)
             raise InputError(f"{path}: holds a study with other options ({changes}); choose another results file")
         return records

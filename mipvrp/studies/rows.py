@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mipvrp.studies.references import Kind
+from mipvrp.studies.references import ReferenceKind
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +43,7 @@ class StudyRun:
     status: str
     objective: float | None
     lower_bound: float | None
-    reference: Kind | None
+    reference: ReferenceKind | None
     reference_value: float | None
     gap: float | None
     gap_over_reference: float | None
@@ -86,7 +86,7 @@ class StudySummary:
     proved: int
     failed: int
     best: float | None
-    reference: Kind | None = None
+    reference: ReferenceKind | None = None
     reference_value: float | None = None
     gap: float | None
     gap_over_reference: float | None = None

@@ -73,7 +73,8 @@ class Study:
 
         kind, rows = self._table(summary)
         frame = DataFrame(map(asdict, rows), columns=[column.name for column in fields(kind)])
-        return frame.astype({each.name: float for each in fields(kind) if each.type in (float | None, int | None)})
+        optional_numbers = [column.name for column in fields(kind) if column.type in (float | None, int | None)]
+        return frame.astype(dict.fromkeys(optional_numbers, float))
 
     def to_csv(self, path: File | None = None, *, summary: bool = False) -> str:
         """The same table as CSV. Text that a spreadsheet would take for a formula gets an apostrophe before it.

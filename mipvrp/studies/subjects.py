@@ -18,7 +18,7 @@ from mipvrp.model.objective import Objective
 from mipvrp.studies.references import Reference, given_reference
 
 Sources = Source | Sequence[Source] | Mapping[str, Source]
-Known = float | Mapping[str, float] | None
+KnownValues = float | Mapping[str, float] | None
 
 
 @dataclass(frozen=True)
@@ -43,17 +43,18 @@ def subjects_of(given: Sources, output: File | None, reading: Mapping[str, Any])
 
 
 def given_references(
-    subjects: Sequence[Subject], optimum: Known, bound: Known, objective: Objective
+    subjects: Sequence[Subject], optimum: KnownValues, bound: KnownValues, objective: Objective
 ) -> dict[str, Reference]:
     """The reference of each subject for which the user gave one. Raises InputError."""
     optima, bounds = _values("optimum", optimum, subjects), _values("bound", bound, subjects)
     references = {}
     for name in {**optima, **bounds}:
         try:
-            if reference := given_reference(optima.get(name), bounds.get(name), objective):
-                references[name] = reference
+            reference = given_reference(optima.get(name), bounds.get(name), objective)
         except InputError as error:
             raise type(error)(f"{name}: {error}") from None
+        if reference:
+            references[name] = reference
     return references
 
 
@@ -61,7 +62,8 @@ def _named(given: Sources, folder: Path) -> Iterable[tuple[str, Source]]:
     if isinstance(given, Mapping) and all(isinstance(each, Instance) or is_file(each) for each in given.values()):
         yield from ((named("the name of an instance", identifier, name), each) for name, each in given.items())
         return
-    for number, source in enumerate(given if isinstance(given, Iterable) and not is_file(given) else [given], 1):
+    sources = given if isinstance(given, Iterable) and not is_file(given) else [given]
+    for number, source in enumerate(sources, 1):
         if isinstance(source, Instance):
             yield source.name or f"instance {number}", source
         elif is_file(source):

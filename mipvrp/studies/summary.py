@@ -28,9 +28,10 @@ def summarise(
     runs = [_measured(record, references[peers(record)]) for record in records]
 
     groups: dict[tuple[str | None, str], list[StudyRun]] = defaultdict(list)
-    for by_file in (True, False):
-        for run in runs:
-            groups[run.file if by_file else None, run.method].append(run)
+    for run in runs:
+        groups[run.file, run.method].append(run)
+    for run in runs:
+        groups[None, run.method].append(run)
     doubts = [doubt for file, claim in given.items() for doubt in _doubts(file, alike[file, None], claim)]
     return Study(
         complete=len(records) == cases,
@@ -64,8 +65,10 @@ def _best_bound(records: list[StudyRecord]) -> float | None:
 def _doubts(file: str, records: list[StudyRecord], given: Reference) -> Iterator[str]:
     """What the study shows to be wrong with a given value."""
     solved = [(record.objective, record.method) for record in records if record.objective is not None]
-    if solved and given.beaten_by(min(solved)[0]):
-        yield f"{file}: {given.refutation(min(solved)[1], min(solved)[0])}"
+    if solved:
+        best, method = min(solved)
+        if given.beaten_by(best):
+            yield f"{file}: {given.refutation(method, best)}"
     if given.kind != "given optimum":
         return
     bound = _best_bound(records)
@@ -79,7 +82,9 @@ def _on_references(runs: list[StudyRun]) -> Iterator[str]:
     if any(run.reference in ("given optimum", "given bound") for run in runs):
         yield "A given optimum or bound is your claim: mipvrp did not prove it."
     measured = {run.file for run in runs if run.reference}
-    if lacking := list(dict.fromkeys(r.file for r in runs if r.objective is not None and r.file not in measured)):
+    solved = dict.fromkeys(run.file for run in runs if run.objective is not None)
+    lacking = [file for file in solved if file not in measured]
+    if lacking:
         which = lacking[0] if len(lacking) == 1 else f"{lacking[0]} and {len(lacking) - 1} more"
         yield f"There are no gaps for {which}: add an exact method, or give an optimum or a bound."
 

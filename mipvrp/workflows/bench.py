@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, fields, replace
 from functools import partial
+from itertools import product
 from typing import Any, Unpack
 
 from mipvrp.basics.checks import listed, shown
@@ -31,9 +32,9 @@ from mipvrp.seeding.heuristic_runs import search
 from mipvrp.seeding.lineup import Entrant, Lineup, Settings, lineup
 from mipvrp.seeding.repeated_runs import Seeds, seed_list
 from mipvrp.solving.method_choice import method_name
-from mipvrp.studies.results import Callback, Results
+from mipvrp.studies.results import RecordCallback, Results
 from mipvrp.studies.study import Study
-from mipvrp.studies.subjects import Known, Sources, Subject, given_references, subjects_of
+from mipvrp.studies.subjects import KnownValues, Sources, Subject, given_references, subjects_of
 from mipvrp.studies.summary import summarise
 from mipvrp.workflows.solve import solve
 
@@ -93,11 +94,11 @@ def bench(
     settings: Settings = None,
     improve: bool = False,
     seeds: Seeds = None,
-    optimum: Known = None,
-    bound: Known = None,
+    optimum: KnownValues = None,
+    bound: KnownValues = None,
     jobs: int | None = None,
     scheduler: str | None = None,
-    callback: Callback | None = None,
+    callback: RecordCallback | None = None,
     raise_on_interrupt: bool = False,
     **options: Unpack[BenchOptions],
 ) -> Study:
@@ -151,14 +152,15 @@ def bench(
     options["threads"] = checked_count("threads", options.get("threads"), default=1, least=1)
     limits, objective = limits_from(options), Objective.named(options.get("objective"), options.get("weights"))
     jobs = checked_count("jobs", jobs, default=max(1, cores() // limits.threads), least=1)
-    contenders, chosen_seeds = _contenders(method, lineup(algorithm, settings), improve), seed_list(seeds, limits.seed)
+    contenders = _contenders(method, lineup(algorithm, settings), improve)
+    chosen_seeds = seed_list(seeds, limits.seed)
     with nullcontext() if output is None else sole_writer(output, "study"):
         results = Results(output, options, callback)
         for contender in contenders:
             results.check_settings(contender.label, contender.settings)
         subjects = subjects_of(files, output, only(options, ReadOptions))
         given = given_references(subjects, optimum, bound, objective)
-        plan = [_case(s, each, seed, options) for s in subjects for each in contenders for seed in chosen_seeds]
+        plan = [_case(*combination, options) for combination in product(subjects, contenders, chosen_seeds)]
         cases = [case for case in plan if not results.settled(case.record)]
         notes = _run_cases(cases, results, jobs, scheduler, time_limit=limits.deadline - limits.began)
     if raise_on_interrupt and results.interrupted:
@@ -187,15 +189,22 @@ def _contenders(method: str | Sequence[str] | None, entrants: list[Entrant], imp
     methods = dict.fromkeys(str(label).strip().lower() for label in listed(method))
     for label in methods:
         method_name(label.partition(":")[0])
-    contenders = [_Contender(label) for label in methods or ["auto"] * (not entrants)]
+    contenders = [_Contender(label) for label in methods]
     for entrant in entrants:
-        label, algorithm = entrant.name + _IMPROVED * improve, entrant.algorithm
+        label = entrant.name + _IMPROVED if improve else entrant.name
         if any(label == other.label for other in contenders):
             raise InputError(f"two methods are named {shown(label)}; give them as a mapping from distinct names")
-        recipe = recipe_of(algorithm) if callable(algorithm) else None if algorithm == entrant.name else algorithm
         settings = json.loads(json.dumps(dict(entrant.settings), default=described)) or None
-        contenders.append(_Contender(label, Parcel(entrant, label, algorithm), improve, settings, recipe))
-    return contenders
+        parcel = Parcel(entrant, label, entrant.algorithm)
+        contenders.append(_Contender(label, parcel, improve, settings, _recipe(entrant)))
+    return contenders or [_Contender("auto")]
+
+
+def _recipe(entrant: Entrant) -> str | None:
+    """What stands behind a heuristic's name, unless the name is ours."""
+    if callable(entrant.algorithm):
+        return recipe_of(entrant.algorithm)
+    return None if entrant.algorithm == entrant.name else entrant.algorithm
 
 
 def _case(subject: Subject, contender: _Contender, seed: int, options: BenchOptions) -> _Case:
@@ -226,7 +235,8 @@ def _run_case(case: _Case) -> StudyRecord:
         try:
             violations = search(run, entrant.algorithm, case.contender.improve, entrant.changes).violations
         except Exception as error:
-            if place := place_in(entrant.algorithm, error):
+            place = place_in(entrant.algorithm, error)
+            if place:
                 return replace(case.record, error=f"{type(error).__name__}: {error} ({place})")
             raise
         record = _filled(case.record, result_of(run, run.method, exact=False))
@@ -236,7 +246,8 @@ def _run_case(case: _Case) -> StudyRecord:
 
 
 def _filled(record: StudyRecord, result: Result) -> StudyRecord:
-    data, kept = result.to_dict(), [field.name for field in fields(Route)]
+    data = result.to_dict()
+    kept = [field.name for field in fields(Route)]
     figures = {name: data[name] for name in ("status", "objective", "lower_bound", "gap", "vehicles", "seconds")}
     routes = [{name: route[name] for name in kept if name in route} for route in data["routes"]]
     return replace(record, **figures, routes=json.loads(json.dumps(routes)), statistics=data["statistics"])

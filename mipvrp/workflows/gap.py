@@ -28,7 +28,7 @@ from mipvrp.seeding.repeated_runs import Seeds, seed_list, trial
 from mipvrp.solving.method import Method
 from mipvrp.solving.method_choice import MethodOptions, open_method
 from mipvrp.solving.optimise import optimise
-from mipvrp.studies.references import Kind, Reference, given_reference
+from mipvrp.studies.references import Reference, ReferenceKind, given_reference
 
 Solutions = Routes | File | Sequence[Routes | File] | Mapping[str, Routes | File]
 
@@ -96,7 +96,7 @@ class GapReport:
         How the tables were read, those of plans too.
     """
 
-    reference: Kind | None
+    reference: ReferenceKind | None
     reference_value: float | None = None
     contradicted: bool = False
     status: Status

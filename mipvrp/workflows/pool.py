@@ -34,7 +34,7 @@ logger = logging.getLogger(__name__)
 
 _SUFFIXES = (".pool",)
 # What a worker's process needs to start and to send its routes back.
-_WORKER_SECONDS = 1.0
+_OVERHEAD_SECONDS = 1.0
 # A worker's run gets at least this long, even if later runs then have no turn.
 _SHORTEST_SECONDS = 0.25
 # How long after the time limit to wait for a cluster that has yet to send any routes.
@@ -182,7 +182,8 @@ def merge(pools: RoutePool | File | Sequence[RoutePool | File], output: File | N
         try:
             merged = pool if merged is None else merged.merge(pool)
         except InputError as error:
-            raise InputError(f"{f'pool {number}' if given is pool else given}: {error}") from None
+            name = f"pool {number}" if given is pool else given
+            raise InputError(f"{name}: {error}") from None
     if merged is None:
         raise InputError("there are no pools to merge")
     if output is not None:
@@ -266,7 +267,8 @@ def save(pool: RoutePool, path: File) -> None:
 
 
 def _why_empty(run: Run) -> str:
-    if reason := why_stopped(run):
+    reason = why_stopped(run)
+    if reason:
         return f"stopped {reason}, before any run had found routes"
     return "no run found a valid route in its share of the time; `solve` tells whether there is a solution"
 
@@ -274,7 +276,7 @@ def _why_empty(run: Run) -> str:
 def _why_few(run: Run) -> str:
     if run.limits.interrupt[0]:
         return "stopped on request"
-    return "no more turned up" + (" in time" if run.limits.deadline < inf else "")
+    return "no more turned up in time" if run.limits.deadline < inf else "no more turned up"
 
 
 def _build_on_cluster(run: Run, growing: GrowingPool, jobs: list[Job], scheduler: str, options: RunOptions) -> None:
@@ -285,11 +287,11 @@ def _build_on_cluster(run: Run, growing: GrowingPool, jobs: list[Job], scheduler
     parcels = [Parcel(job, job.name, job.entrant and job.entrant.algorithm) for job in jobs]
 
     def stopped() -> bool:
-        grace = _WORKER_SECONDS if len(growing.pool) else _FIRST_ROUTES_SECONDS
+        grace = _OVERHEAD_SECONDS if len(growing.pool) else _FIRST_ROUTES_SECONDS
         return bool(limits.interrupt[0]) or time.monotonic() > limits.deadline + grace
 
     def prepare(index: int, rounds: int) -> tuple[Callable[[], Harvest], float]:
-        seconds = max(_SHORTEST_SECONDS, limits.remaining() / rounds - _WORKER_SECONDS)
+        seconds = max(_SHORTEST_SECONDS, limits.remaining() / rounds - _OVERHEAD_SECONDS)
         return partial(_work, run.instance, parcels[index], sent, shared | {"time_limit": seconds}), seconds
 
     with open_workers(1, scheduler, limits.remaining(), run.announce) as workers:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import mipvrp
+from mipvrp.basics.errors import InputError
 from mipvrp.cli import options
 from mipvrp.cli.answers import ANSWER, INTERRUPTED, NO_ANSWER, emit
 
@@ -57,9 +58,11 @@ def run(arguments: argparse.Namespace) -> int:
     emit(arguments, study.to_dict(), study_text(study))
     if not study.complete:
         return INTERRUPTED
+    writers = {".csv": study.to_csv, ".tex": study.to_latex}
     # Pictures come last, since a study without gaps has none.
     for path in sorted(arguments.report, key=lambda path: Path(path).suffix.lower() in PICTURE_SUFFIXES):
-        {".csv": study.to_csv, ".tex": study.to_latex}.get(Path(path).suffix.lower(), study.plot)(path)
+        write = writers.get(Path(path).suffix.lower(), study.plot)
+        write(path)
     return NO_ANSWER if all(record.error is not None for record in study.results) else ANSWER
 
 
@@ -72,8 +75,6 @@ def _known(text: str) -> tuple[str, float]:
 
 
 def _values(flag: str, pairs: list[tuple[str, float]]) -> float | dict[str, float] | None:
-    from mipvrp.basics.errors import InputError
-
     values = dict(pairs)
     if len(values) < len(pairs) or ("" in values and len(values) > 1):
         raise InputError(f"give --{flag} once for each instance, as NAME=VALUE")

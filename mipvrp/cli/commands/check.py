@@ -20,11 +20,13 @@ def run(arguments: argparse.Namespace) -> int:
 
     verdict = mipvrp.check(arguments.file, arguments.certificate, **options.keywords(arguments))
     figures = {"objective": verdict.objective, "lower bound": verdict.lower_bound}
-    pairs = (
-        [("certificate", "valid"), ("status", verdict.status or "")]
-        if verdict.valid
-        else [("certificate", "not valid"), ("reason", verdict.reason or "")]
-    )
+    if verdict.valid:
+        pairs = [("certificate", "valid"), ("status", verdict.status or "")]
+    else:
+        pairs = [("certificate", "not valid"), ("reason", verdict.reason or "")]
     pairs += [(name, number(value)) for name, value in figures.items() if value is not None]
-    emit(arguments, {key: value for key, value in asdict(verdict).items() if key != "reason" or value}, fields(pairs))
+    data = asdict(verdict)
+    if not verdict.reason:
+        del data["reason"]
+    emit(arguments, data, fields(pairs))
     return ANSWER if verdict.valid else NO_ANSWER

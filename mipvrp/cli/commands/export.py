@@ -18,15 +18,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     model = mipvrp.export(arguments.file, arguments.output, **options.keywords(arguments))
-    variables, constraints = len(model.variables), model.problem.numConstraints()
-    data = {
-        "output": arguments.output,
-        "formulation": model.formulation,
-        "variables": variables,
-        "constraints": constraints,
-    }
-    text = (
-        f"Wrote {arguments.output}: the {model.formulation} model, {variables} variables and {constraints} constraints"
-    )
-    emit(arguments, data, text)
+    size = {"variables": len(model.variables), "constraints": model.problem.numConstraints()}
+    counts = " and ".join(f"{count} {name}" for name, count in size.items())
+    data = {"output": arguments.output, "formulation": model.formulation, **size}
+    emit(arguments, data, f"Wrote {arguments.output}: the {model.formulation} model, {counts}")
     return ANSWER

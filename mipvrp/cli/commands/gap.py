@@ -17,9 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--bound", metavar="VALUE", type=float, help="measure against this lower bound, which is your claim")
     options.add_method(parser)
     options.add_run(parser)
-    parser.add_argument(
-        "solutions", metavar="SOLUTION", nargs="*", help="a plan as CSV or xlsx, a .sol, a tour, or JSON"
-    )
+    parser.add_argument("solutions", metavar="SOLUTION", nargs="*", help=options.SOLUTION_HELP)
     parser.set_defaults(rest="solutions")
 
 
@@ -28,7 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     # What a user's function prints must not mix with the answer.
     with showing_progress(arguments.quiet) as show, redirect_stdout(sys.stderr):
-        keywords = options.trial_keywords(arguments) | {"optimum": arguments.optimum, "bound": arguments.bound}
+        keywords = options.trial_keywords(arguments) | options.values_of(arguments, "optimum", "bound")
         report = mipvrp.gap(arguments.file, arguments.solutions, **keywords, callback=show)
     emit(arguments, report.to_dict(), gap_text(report))
     return ANSWER if all(entry.feasible for entry in report.entries) else NO_ANSWER

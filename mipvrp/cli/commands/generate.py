@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from mipvrp.report.written import written_instance
 
-    settings = {name: getattr(arguments, name) for name in ("customers", "capacity", "shape", "seed")}
+    settings = options.values_of(arguments, "customers", "capacity", "shape", "seed")
     instance = mipvrp.generate(arguments.kind, arguments.output, **settings)
     emit(arguments, *written_instance(arguments.output, instance))
     return ANSWER

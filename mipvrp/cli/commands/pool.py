@@ -55,5 +55,5 @@ def _pool(arguments: argparse.Namespace) -> "RoutePool":
         return mipvrp.pool.merge(arguments.pools, arguments.output)
     # What a user's function prints must not mix with the answer.
     with showing_progress(arguments.quiet) as show, redirect_stdout(sys.stderr):
-        keywords = options.trial_keywords(arguments) | {"using": arguments.using, "size": arguments.size}
+        keywords = options.trial_keywords(arguments) | options.values_of(arguments, "using", "size")
         return mipvrp.pool.build(arguments.file, arguments.output, **keywords, callback=show)

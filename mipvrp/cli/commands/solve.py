@@ -21,7 +21,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from mipvrp.io.files.paths import check_distinct
 
-    own = [("--certificate", arguments.certificate), ("--checkpoint", arguments.checkpoint)]
-    check_distinct([*own, *(("-o", path) for path in arguments.output or ())])
-    names = ("initial", "gap", "certificate", "checkpoint", "scheduler")
-    return answer(arguments, mipvrp.solve, **{name: getattr(arguments, name) for name in names})
+    outputs = [("--certificate", arguments.certificate), ("--checkpoint", arguments.checkpoint)]
+    outputs += [("-o", path) for path in arguments.output]
+    check_distinct(outputs)
+    own_flags = options.values_of(arguments, "initial", "gap", "certificate", "checkpoint", "scheduler")
+    return answer(arguments, mipvrp.solve, **own_flags)

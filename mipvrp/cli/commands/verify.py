@@ -26,7 +26,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def plan_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
     """The flags that still matter once the instance has been read."""
-    return {name: getattr(arguments, name) for name in ("objective", "weights", "encoding")}
+    return options.values_of(arguments, "objective", "weights", "encoding")
 
 
 def report(arguments: argparse.Namespace, verdict: "Verification", instance: "Instance", objective: "Objective") -> int:

@@ -41,7 +41,7 @@ class Checkpoint:
         self._waiting: dict[str, tuple[dict[str, Any], Packed | None]] = {}
         self._lock = threading.Lock()
         self._earlier_seconds, self._earlier_runs, self._is_in_use = 0.0, 0, True
-        self._inherited: float | None = None
+        self._inherited_objective: float | None = None
         self._write_seconds = 0.0
         self._failure: str | None = None
         run.rules.answers = []
@@ -93,9 +93,11 @@ class Checkpoint:
             )
             return
         self._waiting = {name: (stage, parts.get(f"tree-{name}")) for name, stage in state["stages"].items()}
-        self._earlier_seconds, self._earlier_runs, run.inherited_stall = state["seconds"], state["runs"], state["stall"]
+        self._earlier_seconds, self._earlier_runs = state["seconds"], state["runs"]
+        run.inherited_stall = state["stall"]
         self._write_seconds = state["write_seconds"]
-        self._inherited = (state["stages"][run.objective.name]["incumbent"] or {}).get("objective")
+        incumbent = state["stages"][run.objective.name]["incumbent"]
+        self._inherited_objective = incumbent["objective"] if incumbent else None
         # With the same seed, the heuristics would only repeat what they have tried.
         run.limits = replace(run.limits, seed=(run.limits.seed + state["runs"]) % 2**31)
         run.notes.append(f"Went on from the checkpoint {self._path}, after {state['seconds']:,.1f} s of earlier runs.")
@@ -138,7 +140,8 @@ class Checkpoint:
         with self._lock:
             stages, followed = dict(self._waiting), dict(self._followed)
         for name, (run, bookmark) in followed.items():
-            outline, tree = (None if run.proved else bookmark.save()) or (None, None)
+            saved = None if run.proved else bookmark.save()
+            outline, tree = saved or (None, None)
             stages[name] = {**_stage_data(run), "outline": outline and asdict(outline)}, tree
         state = {
             "problem": self._problem,
@@ -155,7 +158,8 @@ class Checkpoint:
         """The seconds since the incumbent was found."""
         run, upper = self._run, self._run.upper
         found = next((moment for moment, objective, _ in list(run.history) if objective == upper), 0.0)
-        return run.limits.elapsed() - found + (run.inherited_stall if upper == self._inherited else 0)
+        in_earlier_runs = run.inherited_stall if upper == self._inherited_objective else 0
+        return in_earlier_runs + run.limits.elapsed() - found
 
 
 def _stage_data(run: Run) -> dict[str, Any]:
@@ -171,7 +175,8 @@ def _stage_data(run: Run) -> dict[str, Any]:
 
 def _restore(run: Run, stage: dict[str, Any]) -> None:
     """The bound and the tree rest on the incumbent, so that is verified first."""
-    if incumbent := stage["incumbent"]:
+    incumbent = stage["incumbent"]
+    if incumbent:
         solution = solution_from(incumbent)
         verdict = run.rules.judged(check_solution(run.instance, solution, run.objective))
         if not verdict.feasible or verdict.objective is None:

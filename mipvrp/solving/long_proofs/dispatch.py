@@ -17,7 +17,7 @@ from mipvrp.model.runs.granularity import round_up
 from mipvrp.runtime.cluster import Cluster, NoWorkers, SchedulerLost
 from mipvrp.runtime.parcel import Parcel, rules_parcel
 from mipvrp.solving.long_proofs import worker
-from mipvrp.solving.long_proofs.worker import Outcome, Problem, Raised, Task
+from mipvrp.solving.long_proofs.worker import Outcome, Raised, Task, TreeSetup
 
 # A slice lasts so many seconds, or so many for each worker if that is more, so that this machine keeps up.
 SLICE_SECONDS, SLICE_SECONDS_FOR_EACH = 1.0, 0.02
@@ -78,14 +78,14 @@ def next_slice(open_nodes: int, slots: int, node_seconds: float) -> tuple[int, f
 
 
 class _Dispatcher:
-    """Keeps one task out for each thread of the cluster. A task's nodes stay in hand until its outcome is here."""
+    """Keeps one task pending for each thread of the cluster. A task's nodes stay in hand until its outcome is here."""
 
     def __init__(self, cluster: Cluster, tree: Tree) -> None:
         self._cluster, self._tree, self._frontier = cluster, tree, tree.frontier
         context = tree.frontier.context
         run = self._run = context.run
         self._token, self._unpacker = uuid4().hex, Unpacker(tree.frontier)
-        problem = Problem(
+        setup = TreeSetup(
             token=self._token,
             instance=replace(run.instance),  # A copy lacks the matrices that were computed from it.
             objective=run.objective,
@@ -97,14 +97,14 @@ class _Dispatcher:
             tuning=context.tuning,
             outline=Outline.of(tree.frontier),
         )
-        self._problem = Parcel(problem, "the problem")
-        self._out: dict[Future[Outcome | Raised], list[Node]] = {}
+        self._setup = Parcel(setup, "the problem")
+        self._pending: dict[Future[Outcome | Raised], list[Node]] = {}
         self._heard: dict[str, int] = {}
         self._told, self._told_at = run.best, 0.0
         self._node_seconds = SLICE_SECONDS
-        self._asked_at = 0
-        self._needed = tree.frontier.started
-        self._ahead: list[float] = []
+        self._heuristics_asked_at = 0
+        self._nodes_needed = tree.frontier.started
+        self._bounds_ahead: list[float] = []
 
     def search(self) -> None:
         """Until the tree needs no more work, or no worker is left."""
@@ -112,15 +112,15 @@ class _Dispatcher:
         with ThreadPoolExecutor(1, "mipvrp-improve", claim_thread) as helper:
             try:
                 improving = self._keep_workers_busy(helper)
-                if self._out and self._run.finished and not self._run.proved:
-                    self._call_back()
+                if self._pending and self._run.finished and not self._run.proved:
+                    self._recall_tasks()
             except _Failed:
                 raise
             except BaseException:
                 self._run.limits.interrupt[0] = 1
                 raise
             finally:
-                for future in list(self._out):
+                for future in list(self._pending):
                     self._take_back(future)
                 self._cluster.tell_workers(worker.stop, self._token)
         improving.result()
@@ -129,15 +129,15 @@ class _Dispatcher:
         """Gives the heuristics their turns on `helper`, and returns the last."""
         context = self._frontier.context
         improving, improved_at = helper.submit(lambda: None), 0
-        while _has_work(self._tree) and (self._out or self._cluster.threads()):
+        while _has_work(self._tree) and (self._pending or self._cluster.threads()):
             self._hand_out()
             self._take_in(_POLL_SECONDS)
             self._pass_on_incumbent()
             context.watch(context.bound, context.work)
             # Several workers may ask at about the same node.
-            if self._asked_at > 1.5 * improved_at and improving.done():
+            if self._heuristics_asked_at > 1.5 * improved_at and improving.done():
                 improving.result()
-                improving, improved_at = helper.submit(self._tree.improve), self._asked_at
+                improving, improved_at = helper.submit(self._tree.improve), self._heuristics_asked_at
         return improving
 
     def _pass_on_incumbent(self) -> None:
@@ -155,7 +155,7 @@ class _Dispatcher:
             taken = [frontier.take() for _ in range(count)]
             live = [node for node in taken if node.bound <= frontier.context.target]
             if live:
-                self._out[self._submit(live, seconds)] = taken
+                self._pending[self._submit(live, seconds)] = taken
                 idle -= 1
             else:
                 frontier.settle(taken, ())
@@ -165,14 +165,14 @@ class _Dispatcher:
     def _submit(self, live: list[Node], seconds: float) -> Future[Outcome | Raised]:
         frontier, run = self._frontier, self._run
         gains = dict(list(frontier.unit_gains.items())[-_GAINS_SENT:])
-        nodes = pack(Part(live, (), gains, frontier.started + len(self._out)), frontier)
-        task = Task(self._token, self._problem, nodes, run.best, seconds, run.limits.remaining(), dict(self._heard))
+        nodes = pack(Part(live, (), gains, frontier.started + len(self._pending)), frontier)
+        task = Task(self._token, self._setup, nodes, run.best, seconds, run.limits.remaining(), dict(self._heard))
         return self._cluster.submit(partial(worker.work, task))
 
     def _take_in(self, seconds: float) -> None:
-        if not self._out and self._frontier.open:
+        if not self._pending and self._frontier.open:
             time.sleep(seconds)
-        for future in wait(self._out, seconds, FIRST_COMPLETED).done:
+        for future in wait(self._pending, seconds, FIRST_COMPLETED).done:
             try:
                 outcome = future.result()
             except NoWorkers:
@@ -189,7 +189,7 @@ class _Dispatcher:
 
     def _take_back(self, future: Future[Outcome | Raised]) -> None:
         """Opens a task's nodes again."""
-        taken = self._out.pop(future)
+        taken = self._pending.pop(future)
         self._frontier.settle(taken, [node.unfinished() for node in taken])
 
     def _settle(self, future: Future[Outcome | Raised], outcome: Outcome) -> None:
@@ -199,16 +199,16 @@ class _Dispatcher:
             run.offer(best.solution, best.source)
             if run.upper > best.objective + run.tolerance / 100:
                 raise _Failed("a worker found routes that are invalid here, or cost more")
-        heard = self._heard.get(outcome.desk, 0)
+        heard = self._heard.get(outcome.solver, 0)
         unheard = outcome.answers[heard - outcome.first_answer :]
         if run.rules.answers is not None:
             run.rules.answers += unheard
-            self._heard[outcome.desk] = heard + len(unheard)
-        nodes = self._unpacker.settle(self._out[future], outcome.nodes)
-        del self._out[future]
+            self._heard[outcome.solver] = heard + len(unheard)
+        nodes = self._unpacker.settle(self._pending[future], outcome.nodes)
+        del self._pending[future]
         frontier.started += nodes
         if outcome.asks_heuristics:
-            self._asked_at = frontier.started
+            self._heuristics_asked_at = frontier.started
         self._node_seconds += 0.2 * (outcome.took / max(nodes, 1) - self._node_seconds)
         for name in ("nodes", "columns"):
             run.counters[name] += outcome.counters.get(name, 0)
@@ -220,18 +220,18 @@ class _Dispatcher:
 
     def _judge_growth(self, bounds: list[float]) -> None:
         """Workers run ahead of the bound, so only the nodes count that one thread would have needed to reach it."""
-        reached, before = round_up(self._frontier.bound, self._run.step), self._needed
-        self._ahead = sorted([*self._ahead, *bounds])
-        passed = bisect_right(self._ahead, reached)
-        self._needed += passed
-        del self._ahead[:passed]
-        if (self._needed - 1) // 16 > (before - 1) // 16:
-            self._tree.give_up_if_hopeless(self._needed)
+        reached, before = round_up(self._frontier.bound, self._run.step), self._nodes_needed
+        self._bounds_ahead = sorted([*self._bounds_ahead, *bounds])
+        passed = bisect_right(self._bounds_ahead, reached)
+        self._nodes_needed += passed
+        del self._bounds_ahead[:passed]
+        if (self._nodes_needed - 1) // 16 > (before - 1) // 16:
+            self._tree.give_up_if_hopeless(self._nodes_needed)
 
-    def _call_back(self) -> None:
+    def _recall_tasks(self) -> None:
         """After a stop, the work on the nodes in hand is worth a short wait."""
         deadline = time.monotonic() + _GRACE_SECONDS
         self._cluster.tell_workers(worker.stop, self._token)
         with suppress(_Failed):
-            while self._out and time.monotonic() < deadline:
+            while self._pending and time.monotonic() < deadline:
                 self._take_in(_POLL_SECONDS)

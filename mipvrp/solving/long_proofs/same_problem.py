@@ -22,6 +22,7 @@ class OtherProblem(InputError):
 def description(run: Run) -> dict[str, Any]:
     """All that an optimum depends on, but for what the user's functions answer. For JSON."""
     instance, rules = run.instance, run.rules
+    functions = {"separate": rules.separate, "accept": rules.accept}
     return {
         "name": instance.name,
         "customers": len(instance.customers),
@@ -29,9 +30,7 @@ def description(run: Run) -> dict[str, Any]:
         "vehicles": [instance.max_routes, *([each.min_count, each.count] for each in instance.vehicle_types)],
         "objective": list(astuple(run.objective)),
         "constraints": sorted(map(digest, rules.constraints.values())),
-        "functions": {
-            name: code_of(each) for name in ("separate", "accept") if (each := getattr(rules, name)) is not None
-        },
+        "functions": {name: code_of(function) for name, function in functions.items() if function is not None},
         "python": sys.implementation.cache_tag,
     }
 
@@ -48,7 +47,8 @@ def check_same(saved: dict[str, Any], own: dict[str, Any]) -> None:
         name, *weights = saved["objective"]
         shown = f" with the weights {','.join(f'{each:g}' for each in weights)}" if name == "weighted" else ""
         raise OtherProblem(f"another objective, {name}{shown}")
-    if (theirs := saved["constraints"]) != (ours := own["constraints"]):
+    theirs, ours = saved["constraints"], own["constraints"]
+    if theirs != ours:
         counts = f"{len(theirs)} there and {len(ours)} here, with {len(set(theirs) & set(ours))} in common"
         raise OtherProblem(f"other rules: the constraints differ ({counts})")
     if saved["functions"].keys() != own["functions"].keys():

@@ -30,7 +30,7 @@ _TREES = 4
 
 
 @dataclass(frozen=True)
-class Problem:
+class TreeSetup:
     """What a worker needs to take nodes of one tree, which `token` names. `rules` are the keywords of `Rules`."""
 
     token: str
@@ -49,11 +49,11 @@ class Problem:
 class Task:
     """No node is begun after `slice_seconds`, and the one in hand is stopped after `most_seconds`.
 
-    `heard` says how many of each desk's `Outcome.answers` have arrived.
+    `heard` says how many of each solver's `Outcome.answers` have arrived.
     """
 
     token: str
-    problem: Parcel[Problem]
+    setup: Parcel[TreeSetup]
     nodes: Packed
     best: Incumbent | None
     slice_seconds: float
@@ -72,7 +72,7 @@ class Outcome:
     bounds: list[float]
     asks_heuristics: bool
     best: Incumbent | None
-    desk: str
+    solver: str
     first_answer: int
     answers: list[Answer]
     counters: dict[str, float]
@@ -88,45 +88,45 @@ class Raised:
 
 
 def work(task: Task) -> Outcome | Raised:
-    """Runs a task on the calling thread's desk."""
-    desks, thread = _office(task.token).desks, threading.get_ident()
-    # A desk at which something failed is in no known state, so it is not put back.
-    desk = desks.pop(thread, None) or _Desk(task.problem.open())
+    """Runs a task with the calling thread's solver."""
+    shared, thread = _shared(task.token), threading.get_ident()
+    # A solver in which something failed is in no known state, so it is not put back.
+    solver = shared.solvers.pop(thread, None) or _SubtreeSolver(task.setup.open())
     try:
-        outcome = desk.work(task)
+        outcome = solver.work(task)
     except BaseException:
-        if desk.rules.error is None:
+        if solver.rules.error is None:
             raise
-        return Raised(desk.rules.error)
-    if not _office(task.token).interrupt[0]:
-        desks[thread] = desk
+        return Raised(solver.rules.error)
+    if not shared.interrupt[0]:
+        shared.solvers[thread] = solver
     return outcome
 
 
 def hear(token: str, best: Incumbent | None) -> None:
     """Tells the tasks under way of a better incumbent."""
-    _office(token).best = best
+    _shared(token).best = best
 
 
 def stop(token: str) -> None:
     """Makes the tasks under way hand back their nodes at once, and frees the memory."""
-    office = _office(token)
-    office.interrupt[0] = 1
-    office.desks.clear()
+    shared = _shared(token)
+    shared.interrupt[0] = 1
+    shared.solvers.clear()
 
 
 @dataclass
-class _Office:
-    """What one process knows of one tree."""
+class _Shared:
+    """What a process's threads share of one tree. `solvers` has one for each thread that is between tasks."""
 
     interrupt: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(1, np.uint8))
     best: Incumbent | None = None
-    desks: "dict[int, _Desk]" = field(default_factory=dict)
+    solvers: "dict[int, _SubtreeSolver]" = field(default_factory=dict)
 
 
 @lru_cache(_TREES)
-def _office(token: str) -> _Office:
-    return _Office()
+def _shared(token: str) -> _Shared:
+    return _Shared()
 
 
 class _SubtreeRun(Run):
@@ -134,23 +134,23 @@ class _SubtreeRun(Run):
         """The bound of some nodes says nothing about the problem, and must not finish the run."""
 
 
-class _Desk:
+class _SubtreeSolver:
     """One thread's network, pseudo-costs and rules, which outlast a task."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._name, self._office = uuid4().hex, _office(problem.token)
-        self.rules = Rules(problem.instance, **problem.rules.open())
-        self.rules.answers = [] if problem.records_answers else None
-        memory = min(
-            problem.memory if problem.memory < inf else problem.tuning.default_memory, memory_for_each_thread()
-        )
-        limits = Limits(seed=problem.seed, memory=memory, interrupt=self._office.interrupt)
-        run = self._run = _SubtreeRun(problem.instance, problem.objective, limits, self.rules)
-        run.fewest_vehicles = problem.fewest_vehicles
-        if (frontier := problem.outline.empty_frontier(run, problem.tuning)) is None:
+    def __init__(self, setup: TreeSetup) -> None:
+        self._name, self._shared = uuid4().hex, _shared(setup.token)
+        self.rules = Rules(setup.instance, **setup.rules.open())
+        self.rules.answers = [] if setup.records_answers else None
+        wanted_memory = setup.memory if setup.memory < inf else setup.tuning.default_memory
+        memory = min(wanted_memory, memory_for_each_thread())
+        limits = Limits(seed=setup.seed, memory=memory, interrupt=self._shared.interrupt)
+        run = self._run = _SubtreeRun(setup.instance, setup.objective, limits, self.rules)
+        run.fewest_vehicles = setup.fewest_vehicles
+        frontier = setup.outline.empty_frontier(run, setup.tuning)
+        if frontier is None:
             raise InputError("a worker numbers the arcs differently; install the same version of mipvrp everywhere")
         frontier.context.keeps_progress = True
-        frontier.context.watch = lambda *_: self._adopt(self._office.best)
+        frontier.context.watch = lambda *_: self._adopt(self._shared.best)
         self._tree, self._unpacker = Tree(frontier), Unpacker(frontier)
 
     def work(self, task: Task) -> Outcome:
@@ -174,7 +174,7 @@ class _Desk:
             bounds=bounds,
             asks_heuristics=asked.is_set(),
             best=run.best,
-            desk=self._name,
+            solver=self._name,
             first_answer=first,
             answers=(self.rules.answers or [])[first:],
             counters=dict(run.counters),
