@@ -23,6 +23,8 @@ function(add_extension name folder destination)
     target_link_options(${name} PRIVATE -fsanitize=address,undefined)
   endif()
   install(TARGETS ${name} LIBRARY DESTINATION ${destination})
+  # Making the stub imports the extension. At install time a failure, as when cross-compiling, only leaves the stub out.
+  nanobind_add_stub(${name}_stub INSTALL_TIME MODULE ${name} PYTHON_PATH ${destination} OUTPUT ${destination}/${name}.pyi)
 endfunction()
 
 foreach(kernel exact search simplex)

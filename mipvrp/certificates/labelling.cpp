@@ -194,7 +194,7 @@ Resource reversed(const Resource& resource) {
 }
 
 std::optional<Number> least_cost(const Matrix& costs, const std::vector<Resource>& resources, const Matrix& ng,
-                                 const std::vector<Cut>& cuts, const nb::callable& tick) try {
+                                 const std::vector<Cut>& cuts, const nb::typed<nb::callable, void()>& tick) try {
     const Matrix costs_back = transposed(costs);
     std::vector<Resource> resources_back;
     for (const Resource& resource : resources) resources_back.push_back(reversed(resource));
@@ -220,7 +220,11 @@ std::optional<Number> least_cost(const Matrix& costs, const std::vector<Resource
 
 NB_MODULE(_labelling, module) {
     nb::set_leak_warnings(false);  // An object still referenced at exit is no leak.
+    module.doc() = "Node 0 is the depot. Matrices are square over the nodes, and no number is beyond 2^59 in size.";
     nb::class_<Resource>(module, "Resource").def(nb::init<Matrix, Numbers, Numbers>());
     nb::class_<Cut>(module, "Cut").def(nb::init<Numbers, Number, Number, std::vector<bool>>());
-    module.def("least_cost", least_cost);
+    module.def("least_cost", least_cost,
+               "The least cost of an ng-route with the cuts' penalties, at most 0; None if there are too many labels. "
+               "There are one to three resources, and an ng-set has up to 32 customers. The last argument is called "
+               "often, and may raise.");
 }

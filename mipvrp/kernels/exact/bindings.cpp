@@ -1,4 +1,5 @@
-// The extension mipvrp.kernels._exact; _exact.pyi documents it.
+// The extension mipvrp.kernels._exact.
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/unique_ptr.h>
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
@@ -14,8 +15,8 @@ namespace {
 
 using mipvrp::to_numpy;
 
-nb::tuple to_numpy(ArcPaths paths) {
-    return nb::make_tuple(to_numpy(std::move(paths.arcs)), to_numpy(std::move(paths.offsets)));
+auto to_numpy(ArcPaths paths) {
+    return std::tuple(to_numpy(std::move(paths.arcs)), to_numpy(std::move(paths.offsets)));
 }
 
 std::vector<Amounts> amounts(const In<double>& table) {
@@ -128,7 +129,7 @@ void bind_rows(nb::module_& module) {
             "graphs"_a, "arcs"_a, "weights"_a, "directed"_a)
         .def_ro("directed", &ArcRow::directed)
         .def_prop_ro("entries", [](const ArcRow& row) {
-            return nb::make_tuple(to_numpy(row.graphs), to_numpy(row.arcs), to_numpy(row.weights));
+            return std::tuple(to_numpy(row.graphs), to_numpy(row.arcs), to_numpy(row.weights));
         });
     nb::class_<RankOneRow>(module, "RankOneRow")
         .def(nb::init<std::vector<int>, std::vector<int>, int, std::vector<int32_t>>())
@@ -141,8 +142,8 @@ void bind_rows(nb::module_& module) {
         .def("coefficients",
              [](const RowSet& rows, In<int32_t> stops, In<int64_t> offsets, In<int32_t> arcs, In<int32_t> graphs) {
                  Coefficients matrix = rows.coefficients({{view(stops), view(offsets)}, view(arcs), view(graphs)});
-                 return nb::make_tuple(to_numpy(std::move(matrix.routes)), to_numpy(std::move(matrix.rows)),
-                                       to_numpy(std::move(matrix.values)));
+                 return std::tuple(to_numpy(std::move(matrix.routes)), to_numpy(std::move(matrix.rows)),
+                                   to_numpy(std::move(matrix.values)));
              });
     nb::class_<Duals>(module, "Duals")
         .def("__init__",
@@ -165,8 +166,8 @@ void bind_pass(nb::module_& module) {
         .def("price",
              [](Pass& pass, int count, Budget& budget) {
                  Priced priced = unlocked([&] { return pass.price(count, budget); });
-                 return nb::make_tuple(to_numpy(std::move(priced.routes)), priced.least, priced.least_light,
-                                       priced.light, priced.forward_labels, priced.backward_labels);
+                 return std::tuple(to_numpy(std::move(priced.routes)), priced.least, priced.least_light, priced.light,
+                                   priced.forward_labels, priced.backward_labels);
              })
         .def("fix_arcs", [](Pass& pass, double gap,
                             Budget& budget) { return to_numpy(unlocked([&] { return pass.fix_arcs(gap, budget); })); })

@@ -1,4 +1,4 @@
-// The extension mipvrp.kernels._simplex; _simplex.pyi documents it.
+// The extension mipvrp.kernels._simplex: the simplex method on a dense inverse, for small programs with dense bases.
 #include <nanobind/stl/tuple.h>
 
 #include "../arrays.hpp"
@@ -31,7 +31,9 @@ auto of_each(const Program& program, size_t first, T Variable::* field) {
 }  // namespace
 
 NB_MODULE(_simplex, module) {
-    nb::class_<Program>(module, "Program")
+    nb::class_<Program>(
+        module, "Program",
+        "Minimises over columns of 0 or more. Nonzeros come in any order, and new rows or columns count from 0.")
         .def(nb::init<>())
         .def("copy", [](const Program& self) { return unlocked([&] { return self; }); })
         .def_prop_ro("rows", &Program::rows)
@@ -59,11 +61,13 @@ NB_MODULE(_simplex, module) {
                  check_numbers(view(columns), self.matrix.size());
                  for (const int32_t column : view(columns)) self.variables[self.rows() + column].upper = 0;
              })
-        .def("set_costs",
-             [](Program& self, In<double> costs) {
-                 if (costs.size() > self.matrix.size()) throw nb::index_error("more costs than columns");
-                 for (size_t k = 0; k < costs.size(); ++k) self.variables[self.rows() + k].cost = costs.data()[k];
-             })
+        .def(
+            "set_costs",
+            [](Program& self, In<double> costs) {
+                if (costs.size() > self.matrix.size()) throw nb::index_error("more costs than columns");
+                for (size_t k = 0; k < costs.size(); ++k) self.variables[self.rows() + k].cost = costs.data()[k];
+            },
+            "Changes the costs of the first columns.")
         .def("restore",
              [](Program& self, In<uint8_t> statuses) {
                  if (statuses.size() != self.variables.size()) throw nb::value_error("a status for each variable");
@@ -71,12 +75,16 @@ NB_MODULE(_simplex, module) {
                      self.variables[v].status = static_cast<Status>(statuses.data()[v] % 3);
                  unlocked([&] { self.invert(); });
              })
-        .def("solve",
-             [](Program& self, int pivots, double tolerance, bool dual_only) {
-                 const Solved solved = unlocked([&] { return solve(self, pivots, tolerance, dual_only); });
-                 return std::tuple(static_cast<int>(solved.outcome), solved.pivots, solved.objective);
-             })
-        .def("statuses", [](const Program& self) { return of_each(self, 0, &Variable::status); })
+        .def(
+            "solve",
+            [](Program& self, int pivots, double tolerance, bool dual_only) {
+                const Solved solved = unlocked([&] { return solve(self, pivots, tolerance, dual_only); });
+                return std::tuple(static_cast<int>(solved.outcome), solved.pivots, solved.objective);
+            },
+            "The outcome (0 optimal, 1 unfinished, 2 failed), the pivots and the objective. See simplex.hpp.")
+        .def(
+            "statuses", [](const Program& self) { return of_each(self, 0, &Variable::status); },
+            "For each row and then each column: 0 at its lower bound, 1 in the basis, and 2 at its upper bound.")
         .def("values", [](const Program& self) { return of_each(self, self.rows(), &Variable::value); })
         .def("reduced_costs", [](const Program& self) { return of_each(self, self.rows(), &Variable::reduced); })
         .def("duals", [](const Program& self) { return to_numpy(std::vector(self.duals.begin(), self.duals.end())); });
