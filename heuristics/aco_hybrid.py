@@ -1,19 +1,18 @@
 """The hybrid algorithm of Korablev et al. for split deliveries: ants make the first generation."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Ints
-from mipvrp.heuristics.genetic.operators import RouteAlgorithm
+from mipvrp.heuristics.genetic.evolution import in_time
+from mipvrp.heuristics.genetic.operators import RouteAlgorithm, capacity_of, has_vehicle_for, least_loads
 from mipvrp.heuristics.genetic.population import Genes, Population
 from mipvrp.heuristics.genetic.settings import Settings, count, rate
 from mipvrp.heuristics.search import memory
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Plan, PlannedRoute
-from mipvrp.model.goods import part
 
 
 @dataclass(frozen=True)
@@ -34,22 +33,20 @@ class AcoSettings(Settings):
 
 
 class AcoHybrid(RouteAlgorithm[AcoSettings]):
-    """It has no mutation: insertion in random order brings the variety."""
+    """Section 3, whose parts go by their headings. It has no mutation, and stops after N generations."""
 
     name = "aco-hybrid"
     defaults = AcoSettings()
 
     def initial(self) -> Genes:
-        """The best plans of all the colony's rounds. The best so far lays pheromone after each."""
+        """Initialization: the best plans of all the colony's rounds. The best so far lays pheromone after each."""
         memory.require(self.searcher.run, more_matrices=1)
         pheromone = np.ones_like(self.problem.distances)
         plans: list[Plan] = []
-        for _ in range(self.settings.rounds):
+        for _ in in_time(self.searcher, range(self.settings.rounds)):
             tours = ant_tours(self.searcher, pheromone, self.settings)
             plans += (self.problem.native.decode_giant(tour, ()) for tour in tours.tolist())
             plans = sorted(plans, key=self.problem.rank)[: self.settings.population]
-            if self.searcher.run.finished:
-                break
             pheromone *= 1 - self.settings.evaporation
             for route in plans[0].routes:
                 path = [self.problem.place(self.problem.vehicles[route.vehicle][1]), *route.visits]
@@ -57,10 +54,10 @@ class AcoHybrid(RouteAlgorithm[AcoSettings]):
         return np.array(plans)
 
     def breed(self, population: Population, stalled: int) -> Population:
-        """The best distinct individuals stay, and are the parents of the rest."""
+        """Selection by elitism: the best distinct individuals stay, and are the parents of the rest."""
         size = max(len(population), 2)
-        distinct = population[np.unique(population.scores.round(9), axis=0, return_index=True)[1]]
-        elite = distinct.best(min(max(round(self.settings.elite * size), 1), size - 1))
+        staying = min(max(round(self.settings.elite * size), 1), size - 1)
+        elite = population.distinct(decimals=9).best(staying)
         families = self.rng.choice(elite.genes, (size - len(elite), self.settings.parents))
         return elite + self.evaluate(np.array([pooling_crossover(self.searcher, family) for family in families]))
 
@@ -72,21 +69,19 @@ def ant_tours(searcher: Searcher, pheromone: Floats, settings: AcoSettings) -> I
     Waiting counts as distance. If the run finishes meanwhile, the ants take the customers that are left as they come.
     """
     problem, ants = searcher.problem, settings.population
-    types, customers = problem.instance.vehicle_types, slice(1, problem.size + 1)
-    kind, depot = max(problem.vehicles, key=lambda vehicle: part(types[vehicle[0]].capacity), default=(0, 0))
-    capacity, home, rows = part(types[kind].capacity), problem.place(depot), np.arange(ants)
-    opens, closes, deliveries = problem.opens[customers], problem.closes[customers], problem.deliveries[customers]
-    needed = np.minimum(deliveries, 1e-6) if problem.instance.split_deliveries else deliveries
+    kind, depot = max(problem.vehicles, key=lambda vehicle: capacity_of(problem, vehicle[0]), default=(0, 0))
+    capacity, speed = capacity_of(problem, kind), problem.instance.vehicle_types[kind].speed
+    customers, home, rows = slice(1, problem.size + 1), problem.place(depot), np.arange(ants)
+    opens, closes = problem.opens[customers], problem.closes[customers]
+    deliveries, needed = problem.deliveries[customers], least_loads(problem)[customers]
     place, load, clock = np.full(ants, home), np.zeros(ants), np.full(ants, problem.opens[home])
     turn = np.full((ants, problem.size), np.inf)
-    for step in range(problem.size):
-        if searcher.run.finished:
-            break
-        arrival = clock[:, None] + problem.durations[place, customers] / types[kind].speed
+    for step in in_time(searcher, range(problem.size)):
+        arrival = clock[:, None] + problem.durations[place, customers] / speed
         possible = np.isinf(turn) & (arrival <= closes) & (load[:, None] + needed <= capacity)
         stuck = ~possible.any(axis=1)
         place[stuck], load[stuck], possible[stuck] = home, 0, np.isinf(turn[stuck])
-        arrival[stuck] = problem.opens[home] + problem.durations[home, customers] / types[kind].speed
+        arrival[stuck] = problem.opens[home] + problem.durations[home, customers] / speed
         start = np.maximum(arrival, opens)
         remoteness = problem.distances[place, customers] + start - arrival
         appeal = settings.alpha * _log(pheromone[place, customers]) - settings.beta * _log(remoteness)
@@ -99,27 +94,23 @@ def ant_tours(searcher: Searcher, pheromone: Floats, settings: AcoSettings) -> I
 
 
 def pooling_crossover(searcher: Searcher, parents: Sequence[Plan]) -> Plan:
-    """Draws routes from the parents' pool, each dropping those that share a customer, and inserts who is left.
+    """Crossover: draws routes from the parents' pool, and drops those that share a customer or have no vehicle left.
 
-    A route is also dropped if no vehicle is left for it. A customer whose other shares were dropped is inserted afresh.
+    The heuristic procedure then inserts, in random order, each customer who has not had a whole delivery.
     """
     problem = searcher.problem
     pool = [route for parent in parents for route in parent.routes]
     routes: list[PlannedRoute] = []
     taken: set[int] = set()
-    served: set[int] = set()
-    used: Counter[int] = Counter()
+    short: set[int] = set()
     for index in searcher.rng.permutation(len(pool)):
         route, visits = pool[index], pool[index].visits
-        kind = problem.vehicles[route.vehicle][0]
-        spare = used[kind] != problem.instance.vehicle_types[kind].count and len(routes) != problem.instance.max_routes
-        if spare and taken.isdisjoint(visits):
+        if taken.isdisjoint(visits) and has_vehicle_for(problem, route, routes):
             routes.append(route)
             taken.update(visits)
-            used[kind] += 1
             shares = zip(visits, route.quantities, strict=False)
-            served |= set(visits) - {customer for customer, share in shares if share < problem.deliveries[customer]}
-    unserved = [customer for customer in range(1, problem.size + 1) if customer not in served]
+            short.update(customer for customer, share in shares if share < problem.deliveries[customer])
+    unserved = [customer for customer in range(1, problem.size + 1) if customer in short or customer not in taken]
     searcher.rng.shuffle(unserved)
     return searcher.insert(routes, unserved)
 

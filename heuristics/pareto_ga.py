@@ -1,13 +1,15 @@
 """The genetic algorithm of Korablev et al. for time windows, which ranks by vehicles and cost together."""
 
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 from numpy.random import Generator
 
-from mipvrp.basics.arrays import Floats
+from mipvrp.basics.arrays import Floats, Ints
+from mipvrp.heuristics.genetic.evolution import in_time
 from mipvrp.heuristics.genetic.operators import RouteAlgorithm, mates, permutations
-from mipvrp.heuristics.genetic.population import Genes, Indices, Population
+from mipvrp.heuristics.genetic.population import Genes, Population
 from mipvrp.heuristics.genetic.settings import Settings, count, rate
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Plan, PlannedRoute
@@ -28,43 +30,41 @@ class ParetoSettings(Settings):
 
 
 class ParetoGa(RouteAlgorithm[ParetoSettings]):
-    """Its operators keep every route feasible."""
+    """Section 3, whose parts go by their headings. The operators keep every route feasible."""
 
     name = "pareto-ga"
     defaults = ParetoSettings()
 
     def initial(self) -> Genes:
-        """Greedy and random orders, cut into routes."""
-        size, distances = self.problem.size, self.problem.distances
-        between = distances[1 : size + 1, 1 : size + 1]
-        radius = self.settings.radius * between.mean()
-        plans = []
-        for index, tour in enumerate(permutations(self.rng, self.settings.population, size)):
-            greedy = index < self.settings.greedy * self.settings.population and not self.searcher.run.finished
-            order = greedy_radius_order(between, tour.tolist(), radius) if greedy else tour.tolist()
-            plans.append(self.problem.native.decode_giant(order, ()))
-        return np.array(plans)
+        """Initialization: a share R of greedy orders, and the rest random, all cut into routes."""
+        size, settings = self.problem.size, self.settings
+        between = self.problem.distances[1 : size + 1, 1 : size + 1]
+        radius = settings.radius * between.mean()
+        orders = permutations(self.rng, settings.population, size).tolist()
+        for index in in_time(self.searcher, range(ceil(settings.greedy * settings.population))):
+            orders[index] = greedy_radius_order(between, orders[index], radius)
+        return np.array([self.problem.native.decode_giant(order, ()) for order in orders])
 
     def breed(self, population: Population, stalled: int) -> Population:
-        """The first front stays; tournaments on rank choose the parents of the rest."""
+        """Selection, crossover and mutation. The elite are the first front."""
         ranks, settings = pareto_ranks(population.scores), self.settings
         elite = _front(population, ranks).best(len(population) // 2)
         parents = population.genes[tournament(self.rng, ranks, settings.tournament, len(population) - len(elite))]
         children = parents.copy()
-        for own, mate in enumerate(mates(self.rng, len(parents), settings.crossover)):
-            if mate != own and not self.searcher.run.finished:
+        for own, mate in in_time(self.searcher, enumerate(mates(self.rng, len(parents), settings.crossover))):
+            if mate != own:
                 children[own] = best_cost_route_crossover(self.searcher, parents[own], parents[mate])
         for mutant in np.flatnonzero(self.rng.random(len(children)) < settings.mutation):
             children[mutant] = constrained_reversal(self.searcher, children[mutant])
         return elite + self.evaluate(children)
 
     def standing(self, population: Population) -> object:
-        """The first front."""
+        """Stop criterion: the first front has not changed for Z generations."""
         return _front(population, pareto_ranks(population.scores)).scores.tolist()
 
 
 def greedy_radius_order(distances: Floats, starts: list[int], radius: float) -> list[int]:
-    """Goes on to the nearest unvisited customer within the radius, or else to the next unvisited one of `starts`."""
+    """Steps 1 to 6: on to the nearest unvisited customer within the radius, or else to the next one of `starts`."""
     order: list[int] = []
     taken = np.zeros(len(starts))
     for customer in starts:
@@ -77,13 +77,19 @@ def greedy_radius_order(distances: Floats, starts: list[int], radius: float) -> 
     return order
 
 
-def pareto_ranks(scores: Floats) -> Indices:
-    """Rank 1 for those that none beats on both routes and cost, rank 2 among the rest, and so on.
+def tournament(rng: Generator, ranks: Ints, size: int, count: int) -> Ints:
+    """Selection: the best-ranked of `size` random individuals, `count` times."""
+    entrants = rng.integers(len(ranks), size=(count, size))
+    return np.asarray(entrants[np.arange(count), ranks[entrants].argmin(axis=1)])
+
+
+def pareto_ranks(scores: Floats) -> Ints:
+    """Pareto ranking (Figure 4): rank 1 for those that none beats on both routes and cost, then 2 among the rest.
 
     Fewer violations beat anything.
     """
     points, owners = np.unique(scores[:, ::-1].round(9), axis=0, return_inverse=True)
-    ranks = np.zeros(len(points), np.intp)
+    ranks = np.zeros(len(points), np.int64)
     for rank in range(1, len(points) + 1):
         left = np.flatnonzero(ranks == 0)
         if not len(left):
@@ -91,18 +97,13 @@ def pareto_ranks(scores: Floats) -> Indices:
         # The points are sorted by violations, routes and cost, so only an earlier one can beat another.
         left = left[points[left, 0] == points[left[0], 0]]
         costs = points[left, 2]
-        ranks[left[costs < np.append(np.inf, np.minimum.accumulate(costs)[:-1])]] = rank
+        cheapest_before = np.append(np.inf, np.minimum.accumulate(costs)[:-1])
+        ranks[left[costs < cheapest_before]] = rank
     return ranks[owners.ravel()]
 
 
-def tournament(rng: Generator, ranks: Indices, size: int, count: int) -> Indices:
-    """The best-ranked of `size` random individuals, `count` times."""
-    entrants = rng.integers(len(ranks), size=(count, size))
-    return np.asarray(entrants[np.arange(count), ranks[entrants].argmin(axis=1)])
-
-
 def best_cost_route_crossover(searcher: Searcher, parent: Plan, mate: Plan) -> Plan:
-    """Takes the customers of one of the mate's routes out of the parent, and puts each back where it costs least."""
+    """Crossover: the customers of one of the mate's routes leave the parent, and each returns where it costs least."""
     if not mate.route_count:
         return parent
     customers = mate.routes[searcher.rng.integers(mate.route_count)].visits
@@ -111,10 +112,10 @@ def best_cost_route_crossover(searcher: Searcher, parent: Plan, mate: Plan) -> P
 
 
 def constrained_reversal(searcher: Searcher, plan: Plan) -> Plan:
-    """Reverses two or three successive customers of a random route, unless that breaks a rule."""
-    if not (routes := plan.routes):
+    """Mutation: reverses two or three successive customers of a random route, unless that breaks a rule."""
+    routes, rng = plan.routes, searcher.rng
+    if not routes:
         return plan
-    rng = searcher.rng
     index, length = int(rng.integers(len(routes))), int(rng.integers(2, 4))
     visits, quantities = routes[index].visits, routes[index].quantities
     first = int(rng.integers(max(len(visits) - length, 0) + 1))
@@ -125,7 +126,7 @@ def constrained_reversal(searcher: Searcher, plan: Plan) -> Plan:
     return mutant if mutant.violations <= plan.violations else plan
 
 
-def _front(population: Population, ranks: Indices) -> Population:
+def _front(population: Population, ranks: Ints) -> Population:
     """One individual for each point of rank 1."""
     first = population[ranks == 1]
     return first[np.unique(first.scores[:, 1], return_index=True)[1]]

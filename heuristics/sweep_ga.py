@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from mipvrp.basics.arrays import Floats
-from mipvrp.heuristics.genetic.evolution import Algorithm
-from mipvrp.heuristics.genetic.operators import Lineup, one_point_crossover, roulette
-from mipvrp.heuristics.genetic.population import Genes, Indices, Population
+from mipvrp.basics.arrays import Floats, Ints
+from mipvrp.heuristics.genetic.evolution import Algorithm, in_time
+from mipvrp.heuristics.genetic.operators import VehicleRow, one_point_crossover, roulette
+from mipvrp.heuristics.genetic.population import Genes, Population
 from mipvrp.heuristics.genetic.settings import Settings, count, rate
 from mipvrp.heuristics.genetic.sweep import angles, sweeps
 from mipvrp.kernels._search import Plan
@@ -39,102 +39,104 @@ class SweepSettings(Settings):
 
 
 class SweepGa(Algorithm[SweepSettings]):
-    """The chromosome is a binary matrix of customer × position × vehicle, with one bit set for each customer.
+    """Section 4 and Figure 1.
 
-    It is stored as the number of that bit, vehicle × n + position. Customers in one position go by their numbers.
+    The chromosome is a binary matrix of customer × position × vehicle, with one bit set for each customer. It is stored
+    as the number of that bit, vehicle × n + position. Customers in one position go by their numbers.
     """
 
     name = "sweep-ga"
     defaults = SweepSettings()
 
     @cached_property
-    def lineup(self) -> Lineup:
+    def vehicles(self) -> VehicleRow:
         """The paper's K vehicles."""
-        return Lineup(self.searcher)
+        return VehicleRow(self.searcher)
 
     @cached_property
     def angles(self) -> Floats:
         """Each customer's direction from the depot."""
         return angles(self.problem)
 
-    def initial(self) -> Genes:
-        """Random matrices, and a sweep from each customer in both directions for up to half of the population."""
-        size = self.problem.size
-        genes = self.rng.integers(len(self.lineup) * size, size=(self.settings.population, size), dtype=np.int32)
-        seeds = sweeps(self.searcher, self.lineup, self.angles) if self.settings.sweep else ()
-        for index, routes in zip(range(len(genes) // 2), seeds, strict=False):
-            genes[index] = self._matrix(routes)
-            if self.searcher.run.finished:
-                break
-        return genes
-
-    def breed(self, population: Population, stalled: int) -> Population:
-        """The elite stay, and children by roulette replace the others. After a stall, some climb first."""
-        rng, settings, size = self.rng, self.settings, len(population)
-        if settings.hill_climbing and stalled and stalled % settings.climb_after == 0:
-            shuffled, climbers = rng.permutation(size), round(settings.climbers * size)
-            population = self.climb(population[shuffled[:climbers]]) + population[shuffled[climbers:]]
-        fitness = self.fitness(population.scores)
-        elite = np.argsort(fitness, kind="stable")[: min(round(settings.elite * size), size - 1)]
-        parents = population.genes[roulette(rng, fitness, size - len(elite))]
-        # Improved, the customers are in the order of a sweep, so that a cut parts sectors and spares most routes.
-        order = np.roll(np.argsort(self.angles), rng.integers(parents.shape[1])) if self.improver else slice(None)
-        children = parents.copy()
-        children[:, order] = one_point_crossover(rng, parents[:, order], settings.crossover)
-        children = flip_bits(rng, children, len(self.lineup) * self.problem.size, settings.mutation)
-        return population[elite] + self.evaluate(children)
-
-    def fitness(self, scores: Floats) -> Floats:
-        """Equation (9), to be minimised: K·Wv + nr·Wr + tc. If vehicles come first, the weights grow to match."""
-        sample, settings = self.lineup.sample, self.settings
-        route = (sample.cost or 1) / max(sample.route_count, 1)
-        first = (sample.cost or 1) * self.problem.objective.vehicles_first
-        return scores @ (1, settings.vehicle_weight * route + first, settings.violation_weight * route + 2 * first)
-
-    def climb(self, population: Population) -> Population:
-        """Moves each individual to the best of four circular shifts of a random block, for as long as that helps."""
-        genes, scores = population.genes.copy(), population.scores.copy()
-        failures = np.zeros(len(genes), int)
-        while len(active := np.flatnonzero(failures < _PATIENCE)) and not self.searcher.run.finished:
-            neighbours = circular_shifts(self.rng, genes[active])
-            found = self.score(np.concatenate(neighbours)).reshape(4, -1, 3)
-            best = self.fitness(found).argmin(axis=0), np.arange(len(active))
-            better = self.fitness(found[best]) < self.fitness(scores[active])
-            genes[active[better]], scores[active[better]] = neighbours[best][better], found[best][better]
-            failures[active] = np.where(better, 0, failures[active] + 1)
-        return Population(genes, scores, population.vehicles_first)
-
-    def decode(self, chromosome: Genes) -> Plan:
-        """See `Algorithm`."""
-        return self.lineup.decode(self._tours(chromosome[None])[0])
-
     def encode(self, plan: Plan) -> Genes:
         """The vehicles are in the order of their routes' directions, so that they mean the same in all parents."""
-        routes = sorted(
-            plan.routes, key=lambda route: np.angle(np.exp(1j * self.angles[np.array(route.visits) - 1]).sum())
-        )
-        return self._matrix(self.lineup.assign(routes))
-
-    def score(self, genes: Genes) -> Floats:
-        """See `Algorithm`."""
-        return self.lineup.score(self._tours(genes))
+        bearings = np.append(0, np.exp(1j * self.angles))
+        routes = sorted(plan.routes, key=lambda route: np.angle(bearings[route.visits].sum()))
+        return self._matrix(self.vehicles.assign(routes))
 
     def _matrix(self, routes: list[list[int]]) -> Genes:
         """Spreads each route over the positions, which leaves room between its customers."""
         size = self.problem.size
         bits = np.zeros(size, np.int32)
         for vehicle, route in enumerate(routes):
-            bits[np.array(route, int) - 1] = (vehicle + (np.arange(len(route)) + 0.5) / max(len(route), 1)) * size
+            along = (np.arange(len(route)) + 0.5) / max(len(route), 1)
+            bits[np.array(route, int) - 1] = (vehicle + along) * size
         return bits
+
+    def decode(self, chromosome: Genes) -> Plan:
+        """Each vehicle visits its customers in the order of their positions."""
+        return self.vehicles.decode(self._tours(chromosome[None])[0])
 
     def _tours(self, genes: Genes) -> Genes:
         """The customers in the order of their bits, with a zero between vehicles."""
         size = self.problem.size
-        borders = np.broadcast_to(
-            np.arange(1, len(self.lineup)) * size * (size + 1), (len(genes), len(self.lineup) - 1)
-        )
-        keys: Genes = np.hstack([genes * np.int64(size + 1) + np.arange(1, size + 1), borders])
+        customers = genes * np.int64(size + 1) + np.arange(1, size + 1)
+        borders = np.arange(1, len(self.vehicles)) * size * (size + 1)
+        keys: Genes = np.hstack([customers, np.tile(borders, (len(genes), 1))])
         return np.asarray(np.sort(keys) % (size + 1))
+
+    def initial(self) -> Genes:
+        """Random matrices, of which Gillett and Miller's sweeps (section 2.2) replace up to half."""
+        size = self.problem.size
+        genes = self.rng.integers(len(self.vehicles) * size, size=(self.settings.population, size), dtype=np.int32)
+        seeds = sweeps(self.searcher, self.vehicles, self.angles) if self.settings.sweep else ()
+        for index, routes in zip(range(len(genes) // 2), in_time(self.searcher, seeds), strict=False):
+            genes[index] = self._matrix(routes)
+        return genes
+
+    def score(self, genes: Genes) -> Floats:
+        """The tc, K and nr of equation (9)."""
+        return self.vehicles.score(self._tours(genes))
+
+    def weights(self) -> Floats:
+        """Their weights: 1, Wv and Wr."""
+        sample = self.vehicles.sample
+        route = (sample.cost or 1) / max(sample.route_count, 1)
+        return np.array([1, self.settings.vehicle_weight * route, self.settings.violation_weight * route])
+
+    def fitness(self, scores: Floats) -> Floats:
+        """Equation (9), to be minimised: K·Wv + nr·Wr + tc."""
+        return scores @ self.weights()
+
+    def breed(self, population: Population, stalled: int) -> Population:
+        """After gw generations without progress, a share R climbs. The elite stay, and children replace the others."""
+        rng, settings, size = self.rng, self.settings, len(population)
+        if settings.hill_climbing and stalled and stalled % settings.climb_after == 0:
+            climbers, others = population.draw(rng, round(settings.climbers * size))
+            population = self.climb(climbers) + others
+        fitness = self.fitness(population.scores)
+        elite = np.argsort(fitness, kind="stable")[: min(round(settings.elite * size), size - 1)]
+        parents = population.genes[roulette(rng, fitness, size - len(elite))]
+        children = flip_bits(rng, self.cross(parents), len(self.vehicles) * self.problem.size, settings.mutation)
+        return population[elite] + self.evaluate(children)
+
+    def cross(self, parents: Genes) -> Genes:
+        """Mates exchange their rows from a random customer on."""
+        return one_point_crossover(self.rng, parents, self.settings.crossover)
+
+    def climb(self, population: Population) -> Population:
+        """Section 2.2: each individual moves to the best of its four neighbours, for as long as that helps."""
+        genes, scores = population.genes.copy(), population.scores.copy()
+        failures, active = np.zeros(len(genes), int), np.arange(len(genes))
+        while len(active) and not self.searcher.run.finished:
+            neighbours = circular_shifts(self.rng, genes[active])
+            found = self.score(np.concatenate(neighbours)).reshape(4, -1, 3)
+            best = self.fitness(found).argmin(axis=0), np.arange(len(active))
+            better = self.fitness(found[best]) < self.fitness(scores[active])
+            genes[active[better]], scores[active[better]] = neighbours[best][better], found[best][better]
+            failures[active] = np.where(better, 0, failures[active] + 1)
+            active = np.flatnonzero(failures < _PATIENCE)
+        return Population(genes, scores, population.vehicles_first)
 
 
 def flip_bits(rng: Generator, genes: Genes, bits: int, rate: float) -> Genes:
@@ -161,15 +163,14 @@ def circular_shifts(rng: Generator, genes: Genes) -> Genes:
     bits = np.take_along_axis(genes, ranks, 1)
     first, last = _same_vehicle_range(rng, bits // size)
     places = np.arange(size)
+    inside = (first <= places) & (places <= last)
     for direction, step in ((2, -1), (3, 1)):
-        moved = np.where(
-            (first <= places) & (places <= last), first + (places - first + step) % (last - first + 1), places
-        )
+        moved = np.where(inside, first + (places - first + step) % (last - first + 1), places)
         np.put_along_axis(neighbours[direction], ranks, np.take_along_axis(bits, moved, 1), 1)
     return neighbours
 
 
-def _same_vehicle_range(rng: Generator, vehicles: Genes) -> tuple[Indices, Indices]:
+def _same_vehicle_range(rng: Generator, vehicles: Genes) -> tuple[Ints, Ints]:
     """Columns with two random places, in order, at which a sorted row has the same vehicle."""
     one = rng.integers(vehicles.shape[1], size=(len(vehicles), 1))
     same = vehicles == np.take_along_axis(vehicles, one, 1)

@@ -1,10 +1,8 @@
 """The loop that the genetic algorithms share as printed, and what each must bring to it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, ClassVar, Generic, TypeVar
-
-import numpy as np
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.genetic.population import Genes, Population, scores_of
@@ -13,6 +11,7 @@ from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Plan
 
 S = TypeVar("S", bound=Settings)
+T = TypeVar("T")
 
 # How many of the last generation are reported, for use as columns.
 _SURVIVORS = 20
@@ -81,8 +80,15 @@ def evolve(algorithm: Algorithm[Any]) -> Iterator[Population]:
         yield population
         if searcher.run.finished or 0 < settings.stall <= stalled:
             break
-    _, distinct = np.unique(population.scores, axis=0, return_index=True)
-    _report(algorithm, population[distinct].best(_SURVIVORS))
+    _report(algorithm, population.distinct().best(_SURVIVORS))
+
+
+def in_time(searcher: Searcher, items: Iterable[T]) -> Iterator[T]:
+    """The items until the run is finished, and at least the first. No paper has a time limit, but all must keep one."""
+    for item in items:
+        yield item
+        if searcher.run.finished:
+            return
 
 
 def _report(algorithm: Algorithm[Any], population: Population) -> None:

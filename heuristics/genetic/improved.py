@@ -50,7 +50,8 @@ class ImprovedEvolution:
             yield
         stalled = 0
         while not searcher.run.finished and not 0 < self._settings.stall <= stalled:
-            if news := searcher.news(self._algorithm.name):
+            news = searcher.news(self._algorithm.name)
+            if news:
                 survivors.admit(news)
             best = survivors.plans[0]
             self._breed()
@@ -72,8 +73,10 @@ class ImprovedEvolution:
 
     def _raise_child(self, routes: list[PlannedRoute]) -> Plan:
         draw, (model,) = self._rng.random(), self._survivors.parents(self._rng, 1)
-        most_routes = model.route_count - (draw < _ONE_FEWER) if draw < _AS_MANY + _ONE_FEWER else UNLIMITED
-        return self._admit(routes, 1, float(np.exp(self._rng.uniform(*np.log(_CHILDS_HEAT)))), most_routes)
+        limited = model.route_count - 1 if draw < _ONE_FEWER else model.route_count
+        most_routes = limited if draw < _AS_MANY + _ONE_FEWER else UNLIMITED
+        heat = float(np.exp(self._rng.uniform(*np.log(_CHILDS_HEAT))))
+        return self._admit(routes, 1, heat, most_routes)
 
     def _admit(self, routes: list[PlannedRoute], effort: float, heat: float, most_routes: int) -> Plan:
         searcher = self._searcher

@@ -3,17 +3,20 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import chain
+from math import inf
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from mipvrp.basics.arrays import Floats
+from mipvrp.basics.arrays import Floats, Ints
 from mipvrp.heuristics.genetic.evolution import Algorithm, S
-from mipvrp.heuristics.genetic.population import Genes, Indices
+from mipvrp.heuristics.genetic.population import Genes
 from mipvrp.heuristics.search.problem import SearchProblem
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import Plan, PlannedRoute
+from mipvrp.model.goods import part
+from mipvrp.model.specs.building import spec_of
 
 
 def shares(costs: Floats) -> Floats:
@@ -22,19 +25,19 @@ def shares(costs: Floats) -> Floats:
     return np.asarray(fitness / fitness.sum())
 
 
-def roulette(rng: Generator, costs: Floats, count: int) -> Indices:
+def roulette(rng: Generator, costs: Floats, count: int) -> Ints:
     """Spins the wheel `count` times."""
     return rng.choice(len(costs), count, p=shares(costs))
 
 
-def mates(rng: Generator, count: int, rate: float) -> Indices:
+def mates(rng: Generator, count: int, rate: float) -> Ints:
     """Pairs neighbours with probability `rate`; an individual who is not paired is its own mate."""
     own = np.arange(count)
     paired = np.repeat(rng.random(count // 2 + 1) < rate, 2)[:count] & (own ^ 1 < count)
     return np.where(paired, own ^ 1, own)
 
 
-def sections(rng: Generator, count: int, length: int) -> tuple[Indices, Indices]:
+def sections(rng: Generator, count: int, length: int) -> tuple[Ints, Ints]:
     """Columns with the first and last position of a random section, the same for the two of each pair."""
     ends = np.repeat(np.sort(rng.integers(length, size=(count // 2 + 1, 2))), 2, axis=0)[:count]
     return ends[:, :1], ends[:, 1:]
@@ -65,7 +68,25 @@ def score_giant(problem: SearchProblem, tours: Genes, turns: Floats | None = Non
     return scores
 
 
-class Lineup:
+def capacity_of(problem: SearchProblem, kind: int) -> float:
+    """A vehicle type's capacity in the first dimension, which is all that the papers know."""
+    return part(problem.instance.vehicle_types[kind].capacity)
+
+
+def least_loads(problem: SearchProblem) -> Floats:
+    """The room that a visit to each place takes at least: any at all, if deliveries may be split."""
+    return np.asarray(problem.deliveries.clip(max=1e-6 if spec_of(problem.instance).divisible else inf))
+
+
+def has_vehicle_for(problem: SearchProblem, route: PlannedRoute, others: Sequence[PlannedRoute]) -> bool:
+    """Whether the other routes leave a vehicle for this one."""
+    kind = problem.vehicles[route.vehicle][0]
+    most = problem.instance.vehicle_types[kind].count
+    has_spare = most is None or sum(problem.vehicles[other.vehicle][0] == kind for other in others) < most
+    return has_spare and len(others) != problem.instance.max_routes
+
+
+class VehicleRow:
     """A row of vehicles, for chromosomes with a place for each. `types` has their vehicle types.
 
     Of a type that is not scarce there is one more than cheapest insertion and local search need.
@@ -88,13 +109,15 @@ class Lineup:
     def assign(self, routes: Sequence[PlannedRoute]) -> list[list[int]]:
         """Each vehicle's customers. Those for whom no vehicle is left join the last."""
         orders: list[list[int]] = [[] for _ in self.types]
-        free, unplaced = list(range(len(self))), dict.fromkeys(giant_tour(self._problem, routes))
+        free, placed = list(range(len(self))), set[int]()
         for route in routes:
             kind = self._problem.vehicles[route.vehicle][0]
-            if (slot := next((slot for slot in free if self.types[slot] == kind), None)) is not None:
+            slot = next((slot for slot in free if self.types[slot] == kind), None)
+            if slot is not None:
                 free.remove(slot)
-                orders[slot] = [customer for customer in route.visits if unplaced.pop(customer, False) is None]
-        orders[-1] += unplaced
+                orders[slot] = [customer for customer in route.visits if customer not in placed]
+                placed.update(route.visits)
+        orders[-1] += (customer for customer in giant_tour(self._problem, routes) if customer not in placed)
         return orders
 
     def decode(self, tour: Genes) -> Plan:

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 
-from mipvrp.basics.arrays import Floats
+from mipvrp.basics.arrays import Floats, Ints, Mask
 from mipvrp.kernels._search import Plan
 
 # A row of numbers, or a `Plan`, for each individual.
 Genes = NDArray[Any]
-Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -26,14 +26,14 @@ class Population:
     def __len__(self) -> int:
         return len(self.genes)
 
-    def __getitem__(self, index: Indices | NDArray[np.bool_]) -> "Population":
+    def __getitem__(self, index: Ints | Mask) -> "Population":
         return Population(self.genes[index], self.scores[index], self.vehicles_first)
 
     def __add__(self, other: "Population") -> "Population":
         genes, scores = np.concatenate([self.genes, other.genes]), np.concatenate([self.scores, other.scores])
         return Population(genes, scores, self.vehicles_first)
 
-    def order(self) -> Indices:
+    def order(self) -> Ints:
         """Best first: by violations, then by routes if they come first, then by cost."""
         costs, routes, violations = self.scores.T
         return np.lexsort((costs, routes * self.vehicles_first, violations))
@@ -41,6 +41,16 @@ class Population:
     def best(self, count: int = 1) -> "Population":
         """The best few, best first."""
         return self[self.order()[:count]]
+
+    def distinct(self, decimals: int | None = None) -> "Population":
+        """One individual for each score."""
+        scores = self.scores if decimals is None else self.scores.round(decimals)
+        return self[np.unique(scores, axis=0, return_index=True)[1]]
+
+    def draw(self, rng: Generator, count: int) -> tuple["Population", "Population"]:
+        """So many random individuals, and the others."""
+        order = rng.permutation(len(self))
+        return self[order[:count]], self[order[count:]]
 
     def penalised(self) -> Floats:
         """Cost, plus the highest cost in the population for each violation, and each route too many if they count."""

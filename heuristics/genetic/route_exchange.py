@@ -17,7 +17,8 @@ def route_exchange(searcher: Searcher, parent: Plan, mate: Plan) -> list[Planned
     given = given[: rng.integers(1, max(len(given) // 2, 1) + 1)]
     served = {customer for route in given for customer in route.visits}
     own = sorted(parent.routes, key=lambda route: -len(served.intersection(route.visits)) / len(route.visits))
-    return given + [rest for route in own[len(given) :] if (rest := _without(route, served)).visits]
+    shortened = (_without(route, served) for route in own[len(given) :])
+    return given + [route for route in shortened if route.visits]
 
 
 def _without(route: PlannedRoute, customers: set[int]) -> PlannedRoute:

@@ -7,16 +7,7 @@ from typing import Any, Self
 
 from mipvrp.basics.errors import InputError
 
-_SWITCH_WORDS = {
-    "true": True,
-    "on": True,
-    "yes": True,
-    "1": True,
-    "false": False,
-    "off": False,
-    "no": False,
-    "0": False,
-}
+_SWITCH_WORDS = dict.fromkeys(("true", "on", "yes", "1"), True) | dict.fromkeys(("false", "off", "no", "0"), False)
 
 
 def count(default: int, least: int = 0) -> int:
@@ -50,10 +41,10 @@ class Settings:
         known = {setting.name: setting for setting in fields(self)}
         values: dict[str, Any] = {}
         for key, value in changes.items():
-            setting = known.get(name := normalised(key))
+            setting = known.get(normalised(key))
             if setting is None:
                 raise InputError(f"{owner} has no setting {key!r}; it has {', '.join(known)}")
-            values[name] = _parsed(setting, value, owner)
+            values[setting.name] = _parsed(setting, value, owner)
         return replace(self, **values)
 
 

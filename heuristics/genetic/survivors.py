@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from mipvrp.basics.arrays import Floats
-from mipvrp.heuristics.genetic.population import Indices
+from mipvrp.basics.arrays import Floats, Ints
 from mipvrp.heuristics.search.problem import SearchProblem
 from mipvrp.kernels._search import Plan
 
@@ -18,7 +17,7 @@ class Survivors:
     def __init__(self, problem: SearchProblem, size: int, diversity: bool) -> None:
         self._problem, self._size, self._diversity = problem, size, diversity
         self.plans: list[Plan] = []
-        self._neighbours = np.empty((0, 2, problem.size), np.intp)
+        self._neighbours = np.empty((0, 2, problem.size), np.int64)
         self._apart = np.empty((0, 0))
 
     def admit(self, plan: Plan) -> None:
@@ -26,7 +25,8 @@ class Survivors:
         self._add(plan)
         if len(self.plans) > self._size:
             copies = (np.tril(self._apart == 0, -1)).any(axis=1) & self._diversity
-            self._keep(np.delete(np.arange(len(self.plans)), 1 + (self._unfitness() + 2 * copies)[1:].argmax()))
+            worst = 1 + (self._unfitness() + 2 * copies)[1:].argmax()
+            self._keep(np.delete(np.arange(len(self.plans)), worst))
 
     def parents(self, rng: Generator, count: int) -> list[Plan]:
         """The fitter of two random plans, `count` times."""
@@ -42,7 +42,7 @@ class Survivors:
         self._apart = np.block([[self._apart, apart[:, None]], [apart, np.inf]])
         self._keep(np.array(sorted(range(len(self.plans)), key=lambda index: self._problem.rank(self.plans[index]))))
 
-    def _keep(self, kept: Indices) -> None:
+    def _keep(self, kept: Ints) -> None:
         self.plans = [self.plans[index] for index in kept]
         self._neighbours, self._apart = self._neighbours[kept], self._apart[np.ix_(kept, kept)]
 
@@ -54,7 +54,7 @@ class Survivors:
         return np.asarray((np.arange(count) + self._diversity * max(1 - _ELITE / count, 0) * likeness) / count)
 
 
-def _neighbours(plan: Plan, customers: int) -> Indices:
+def _neighbours(plan: Plan, customers: int) -> Ints:
     """The stop before each customer and the stop after it: 0 for a depot, and -1 if it is on no route."""
     table = np.full((2, customers + 1), -1)
     for route in plan.routes:

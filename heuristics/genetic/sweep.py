@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.heuristics.genetic.operators import Lineup
+from mipvrp.heuristics.genetic.operators import VehicleRow, capacity_of
 from mipvrp.heuristics.search.problem import SearchProblem
 from mipvrp.heuristics.search.searcher import Searcher
-from mipvrp.model.goods import part
 from mipvrp.model.plane import points_in_plane
 
 
@@ -21,15 +20,16 @@ def angles(problem: SearchProblem) -> Floats:
     return np.asarray(np.arctan2(north, east))
 
 
-def sweeps(searcher: Searcher, lineup: Lineup, directions: Floats) -> Iterator[list[list[int]]]:
+def sweeps(searcher: Searcher, vehicle_row: VehicleRow, directions: Floats) -> Iterator[list[list[int]]]:
     """Each vehicle's route, for a sweep from every customer in both directions, in random order."""
     problem = searcher.problem
     circle = np.argsort(directions, kind="stable") + 1
-    capacities = [part(problem.instance.vehicle_types[kind].capacity) for kind in lineup.types]
+    capacities = [capacity_of(problem, kind) for kind in vehicle_row.types]
     for start in searcher.rng.permutation(2 * len(circle)):
-        order = np.roll(circle, start // 2)[:: -1 if start % 2 else 1].tolist()
+        direction = -1 if start % 2 else 1
+        order = np.roll(circle, start // 2)[::direction].tolist()
         groups = fill(order, np.maximum(problem.deliveries, problem.pickups), capacities)
-        yield [_ordered(searcher, kind, group) for kind, group in zip(lineup.types, groups, strict=True)]
+        yield [_ordered(searcher, kind, group) for kind, group in zip(vehicle_row.types, groups, strict=True)]
 
 
 def fill(order: list[int], loads: Floats, capacities: list[float]) -> list[list[int]]:

@@ -209,7 +209,7 @@ class TestLima:
             bare = tuple(replace(customer, x=None, y=None) for customer in instance.customers)
             instance = replace(instance, customers=bare, distances=instance.distance_matrix)
         searcher = searcher_for(instance)
-        sweeps = list(sweep.sweeps(searcher, operators.Lineup(searcher), sweep.angles(searcher.problem)))
+        sweeps = list(sweep.sweeps(searcher, operators.VehicleRow(searcher), sweep.angles(searcher.problem)))
         pairs = {tuple(sorted(route)) for routes in sweeps for route in routes if route}
         assert len(sweeps) == 12 and pairs == {(1, 2), (2, 3), (3, 4), (4, 5), (5, 6), (1, 6)}
 
