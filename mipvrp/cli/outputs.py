@@ -10,7 +10,7 @@ from mipvrp.cli.initial_file import InitialFile
 from mipvrp.io.files.paths import check_not_input, same_file
 from mipvrp.model.instance import Instance
 from mipvrp.model.runs.result import Result
-from mipvrp.report.writing import SLOW_SUFFIXES, check_output, write_all, write_verified
+from mipvrp.report.writing import SLOW_SUFFIXES, check_output, write_all
 from mipvrp.runtime.progress import Progress
 
 logger = logging.getLogger(__name__)
@@ -55,7 +55,7 @@ class Outputs:
         for path in due_now:
             began = time.monotonic()
             try:
-                write_verified(progress.instance, self._unwritten.pop(path), path)
+                write_all(progress.instance, self._unwritten.pop(path), [path])
             except (OSError, InputError) as error:
                 logger.warning("could not update %s: %s", path, error)
             if path in self._due:

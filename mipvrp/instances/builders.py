@@ -192,8 +192,9 @@ def from_graph(
     """
     depots = depot if isinstance(depot, list) else [depot]
     nodes = [*depots, *(node for node in (graph if stops is None else stops) if node not in depots)]
-    if absent := [node for node in nodes if node not in graph]:
-        raise InputError(f"the graph has no node {shown(absent[0])}")
+    for node in nodes:
+        if node not in graph:
+            raise InputError(f"the graph has no node {shown(node)}")
     network = (direct_arcs if stops is None else shortest_paths)(graph, nodes, distance, duration)
     records = [{**graph.nodes[node], "id": node, "depot": node in depots} for node in nodes]
     count = options.pop("customers", None)

@@ -70,9 +70,9 @@ def generate(
         limits.check_size(count + 1, limits.PLACES, "places")
         rng = random.Random(f"{kind} {count} {seed}")
         instance = _cvrp(rng, count, 100 if capacity is None else capacity, first_id=1 if kind == "cvrp" else 0)
-        instance = replace(
-            _with_windows(rng, instance) if kind == "vrptw" else instance, name=f"{kind}-{count}-s{seed}"
-        )
+        if kind == "vrptw":
+            instance = _with_windows(rng, instance)
+        instance = replace(instance, name=f"{kind}-{count}-s{seed}")
     if output is not None:
         write_instance(output, instance)
     return instance

@@ -145,7 +145,7 @@ def ships_instance(
         If a name is repeated or unknown, a ship has no open fuel port, or a port's distances are not known.
     """
     ports, ships = named("ports", each(of_type(Port)), ports), named("ships", each(of_type(Ship)), ships)
-    _check(ports, ships)
+    _check(ports, ships, needs_positions=distances is None)
     fuel_ports = [port for port in ports if port.fuel]
     calls = {port.name: f"{port.name} call" if port.fuel else port.name for port in ports}
     matrix = None
@@ -153,8 +153,6 @@ def ships_instance(
         order = [*(index for index, port in enumerate(ports) if port.fuel), *range(len(ports))]
         square = partial(checks.matrix, ids=list(calls), order="the ports")
         matrix = named("distances", square, distances)[np.ix_(order, order)]
-    elif unplaced := [port.name for port in ports if port.x is None or port.y is None]:
-        raise InputError(f"port {unplaced[0]} has no x and y, and no distances are given")
     vehicle_types = tuple(
         VehicleType(
             ship.name,
@@ -181,15 +179,20 @@ def ships_instance(
     )
 
 
-def _check(ports: Sequence[Port], ships: Sequence[Ship]) -> None:
+def _check(ports: Sequence[Port], ships: Sequence[Ship], needs_positions: bool) -> None:
     names = [port.name for port in ports]
-    if repeated := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"two ports are named {repeated[0]}")
+    for port in ports:
+        if names.count(port.name) > 1:
+            raise InputError(f"two ports are named {port.name}")
     for ship in ships:
-        if unknown := [port for port in ship.closed_ports if port not in names]:
-            raise InputError(f"ship {ship.name}: there is no port {unknown[0]}")
+        for name in ship.closed_ports:
+            if name not in names:
+                raise InputError(f"ship {ship.name}: there is no port {name}")
         if not any(port.fuel and port.name not in ship.closed_ports for port in ports):
             raise InputError(f"ship {ship.name}: no fuel port is open to it")
+    for port in ports:
+        if needs_positions and (port.x is None or port.y is None):
+            raise InputError(f"port {port.name} has no x and y, and no distances are given")
 
 
 def _fuel_per_mile(ship: Ship) -> float:

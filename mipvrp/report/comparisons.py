@@ -28,7 +28,9 @@ def gap_text(report: "GapReport") -> str:
         "given optimum": f"the given optimum, {value}",
         "given bound": f"the given bound, {value}",
         None: "nothing: the instance is infeasible",
-    }[report.reference] + ", which is beaten" * report.contradicted
+    }[report.reference]
+    if report.contradicted:
+        reference += ", which is beaten"
     rows = [
         (e.name, *map(number, (e.seed, e.vehicles, e.objective)), *_gaps(e), _seconds(e.seconds))
         for e in report.entries
@@ -49,14 +51,10 @@ def front_text(front: "Front") -> str:
     pairs = [("status", front.status), ("front", "complete" if front.complete else "incomplete")]
     body = ""
     if points:
-        pairs = [
-            ("instance", points[0].instance),
-            *pairs,
-            ("method", points[0].method),
-            ("rounding", points[0].rounding),
-        ]
+        first = points[0]
+        pairs = [("instance", first.instance), *pairs, ("method", first.method), ("rounding", first.rounding)]
         rows = [(number(p.vehicles), number(p.objective), number(p.lower_bound), p.status) for p in points]
-        body = table(("vehicles", points[0].objective_name, "lower bound", "status"), rows, left=["status"])
+        body = table(("vehicles", first.objective_name, "lower bound", "status"), rows, left=["status"])
     return paragraphs(fields([*pairs, ("seconds", _seconds(front.seconds))]), body, notes(front.notes, front.reading))
 
 
@@ -116,8 +114,8 @@ def _gaps(row: "GapEntry | StudySummary") -> tuple[str, str]:
 
 
 def _some(violations: Sequence[str]) -> str:
-    more = len(violations) - _VIOLATIONS
-    return "; ".join(violations[:_VIOLATIONS]) + f"; and {more} more" * (more > 0)
+    listed, more = "; ".join(violations[:_VIOLATIONS]), len(violations) - _VIOLATIONS
+    return f"{listed}; and {more} more" if more > 0 else listed
 
 
 def _seconds(value: float | None) -> str:

@@ -80,17 +80,17 @@ def _route_labels(sketch: Sketch) -> list[str]:
     """An entry for each route, or for each colour once routes have to share them."""
     if len(sketch.routes) > len(COLOURS):
         numbers = [str(number) for number in range(1, len(sketch.routes) + 1)]
-        groups = (numbers[first :: len(COLOURS)] for first in range(len(COLOURS)))
-        return [
-            f"Route{'s' * (len(group) > 1)} {', '.join(group[:_MOST_SHARING])}{', …' * (len(group) > _MOST_SHARING)}"
-            for group in groups
-        ]
-    return [
-        f"Route {number}: "
-        + f"{short_label(vehicle)}, " * bool(vehicle)
-        + counted(sum(stop.start is not None for stop in stops), "stop")
-        for number, (vehicle, stops) in enumerate(zip(sketch.vehicles, sketch.routes, strict=True), 1)
-    ]
+        return [_shared_label(numbers[first :: len(COLOURS)]) for first in range(len(COLOURS))]
+    labels = []
+    for number, (vehicle, stops) in enumerate(zip(sketch.vehicles, sketch.routes, strict=True), 1):
+        visits = counted(sum(stop.start is not None for stop in stops), "stop")
+        labels.append(f"Route {number}: {short_label(vehicle)}, {visits}" if vehicle else f"Route {number}: {visits}")
+    return labels
+
+
+def _shared_label(numbers: list[str]) -> str:
+    shown = [*numbers[:_MOST_SHARING], "…"] if len(numbers) > _MOST_SHARING else numbers
+    return f"{'Routes' if len(numbers) > 1 else 'Route'} {', '.join(shown)}"
 
 
 def _legend(figure: Figure, labels: list[str], columns: int, highlighted: bool) -> None:

@@ -70,9 +70,8 @@ def _details(others: dict[str, str], row: Row, width: int) -> str:
     parts = [f"<span>{_text(heading)}:</span> {_text(str(row[name]))}" for name, heading in others.items() if row[name]]
     if not parts:
         return ""
-    indent = row["stop"] is not None
-    cells = "<td></td>" * indent + f'<td class="text" colspan="{width - indent}">{" · ".join(parts)}</td>'
-    return f'<tr class="details">{cells}</tr>'
+    indent, span = ("", width) if row["stop"] is None else ("<td></td>", width - 1)
+    return f'<tr class="details">{indent}<td class="text" colspan="{span}">{" · ".join(parts)}</td></tr>'
 
 
 def _table(reading: Reading, columns: Sequence[str], bodies: Iterable[str]) -> str:

@@ -5,7 +5,7 @@ All that belongs to route N has an SVG id that begins with "route-N-", by which 
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count
-from math import atan2, cos, degrees, inf, nan, radians
+from math import atan2, cos, degrees, nan, radians
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from matplotlib.transforms import Affine2D
 
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Customer
+from mipvrp.model.parts import ALWAYS
 from mipvrp.model.units import DAY, clock_time, with_unit
 from mipvrp.report.layout import printable
 from mipvrp.report.sketch import Sketch, colour
@@ -79,13 +80,9 @@ def _timeline(axes: Axes, sketch: Sketch) -> None:
     first, windows = 0, False
     for stops, style in _styled_routes(sketch, "time"):
         visits = [(first + position, stop) for position, stop in enumerate(stops) if stop.start is not None]
-        if bands := [
-            (row, *window)
-            for row, stop in visits
-            if isinstance(stop.place, Customer)
-            for window in stop.place.open_times
-            if window != (0, inf)
-        ]:
+        customers = [(row, stop.place) for row, stop in visits if isinstance(stop.place, Customer)]
+        bands = [(row, *window) for row, customer in customers for window in customer.open_times if window != ALWAYS]
+        if bands:
             shown = (begin - 0.2 * (end - begin), end + 0.05 * (end - begin))
             _bars(axes, [(row, *np.clip(window, *shown)) for row, *window in bands], thickness, alpha=0.3, **style())
             windows = True
@@ -105,9 +102,8 @@ def _timeline(axes: Axes, sketch: Sketch) -> None:
     labelled = [row for row, name in enumerate(ids) if name] if len(ids) <= _MOST_LABELS else []
     axes.set_yticks(labelled, [short_label(ids[row]) for row in labelled], fontsize=7)
     axes.invert_yaxis()
-    axes.set(
-        title="Timeline" + ", with windows as pale bands" * windows, ylabel="" if labelled else "stops, route by route"
-    )
+    axes.set_title("Timeline, with windows as pale bands" if windows else "Timeline")
+    axes.set_ylabel("" if labelled else "stops, route by route")
     axes.set_xlabel("time of day" if sketch.reading.clock else with_unit("time", sketch.reading, "time"))
     if sketch.reading.clock:
         _clock_axis(axes)
@@ -130,13 +126,9 @@ def _loads(axes: Axes, sketch: Sketch) -> None:
     axes.autoscale_view()
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_ylim(bottom=0)
-    axes.set(
-        title="Load" + ", with capacity dashed" * bool(sketch.capacities),
-        xlabel="stop (0 is the depot)",
-        ylabel="fullest kind of load on leaving (%)"
-        if sketch.in_percent
-        else with_unit("load on leaving", sketch.reading, "load"),
-    )
+    axes.set(title="Load, with capacity dashed" if sketch.capacities else "Load", xlabel="stop (0 is the depot)")
+    plain_label = with_unit("load on leaving", sketch.reading, "load")
+    axes.set_ylabel("fullest kind of load on leaving (%)" if sketch.in_percent else plain_label)
 
 
 def _progress(axes: Axes, sketch: Sketch) -> None:

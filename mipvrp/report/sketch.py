@@ -83,4 +83,5 @@ def headline(result: Result) -> str:
     parts = [result.status, f"{result.objective_name} {number(result.objective)}", counted(len(result.routes), "route")]
     if result.status == "feasible" and result.gap is not None:
         parts.append(f"gap {percent(result.gap)}")
-    return f"{printable(result.instance)}: " * bool(result.instance) + ", ".join(parts)
+    line = ", ".join(parts)
+    return f"{printable(result.instance)}: {line}" if result.instance else line

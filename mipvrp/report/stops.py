@@ -4,14 +4,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import fsum, inf
 
-import numpy as np
-
 from mipvrp.model.goods import Load, as_load, parts
-from mipvrp.model.instance import Customer, Depot, Instance, end_of, matrix_arcs
-from mipvrp.model.network.arcs import link_duration
-from mipvrp.model.parts import span
+from mipvrp.model.instance import Customer, Depot, Instance, end_of
+from mipvrp.model.parts import ALWAYS, span
 from mipvrp.model.runs.result import Result
-from mipvrp.model.solution import ScheduledRoute, nodes_of, trips_of
+from mipvrp.model.solution import ScheduledRoute, trips_of
+from mipvrp.model.verification.drive import Legs
 
 Cell = str | float | None
 Row = dict[str, Cell]
@@ -46,7 +44,8 @@ class Stop:
 def stops_of(instance: Instance, route: ScheduledRoute) -> list[Stop]:
     """From the depot to the end depot, or to the last customer of an open route, with the depot at each reload."""
     vehicle, depot = instance.vehicle_types[route.vehicle_type], instance.depots[route.depot]
-    distances, travel = _legs(instance, route)
+    legs = Legs(instance, route)
+    distances, travel = legs.distances, [duration / vehicle.speed for duration in legs.durations]
     stops: list[Stop] = []
     index = 0
     for trip in trips_of(route):
@@ -70,18 +69,6 @@ def stops_of(instance: Instance, route: ScheduledRoute) -> list[Stop]:
     return stops
 
 
-def _legs(instance: Instance, route: ScheduledRoute) -> tuple[list[float], list[float]]:
-    """Each leg's distance and travel time."""
-    vehicle = instance.vehicle_types[route.vehicle_type]
-    places = [node - 1 + len(instance.depots) if node else route.depot for node in nodes_of(route)[:-1]]
-    path = np.array([*places, end_of(instance, vehicle, route.depot)])
-    distances, durations = (legs.tolist() for legs in matrix_arcs(instance, path[:-1], path[1:], vehicle))
-    for leg, link in enumerate(route.links or ()):
-        if link is not None:
-            distances[leg], durations[leg] = instance.links[link].distance, link_duration(instance.links[link])
-    return distances, [duration / vehicle.speed for duration in durations]
-
-
 def load_columns(instance: Instance, names: Iterable[str]) -> list[str]:
     """The columns, with one such as "load_2" for each further dimension of a load."""
     return [column for name in names for column in (_of_load(instance, name, 0.0) if name in _LOADS else [name])]
@@ -89,12 +76,13 @@ def load_columns(instance: Instance, names: Iterable[str]) -> list[str]:
 
 def _of_load(instance: Instance, name: str, load: Load | None) -> Row:
     values = () if load is None else parts(load, instance.dimensions)
-    return {name + f"_{dimension + 1}" * bool(dimension): value for dimension, value in enumerate(values)}
+    return {name if dimension == 1 else f"{name}_{dimension}": value for dimension, value in enumerate(values, 1)}
 
 
 def stop_columns(instance: Instance) -> list[str]:
     """Our columns, and then the user's own."""
-    return [*load_columns(instance, _STOP_COLUMNS), *["link"] * bool(instance.links), *other_columns(instance)]
+    ours = (*_STOP_COLUMNS, "link") if instance.links else _STOP_COLUMNS
+    return [*load_columns(instance, ours), *other_columns(instance)]
 
 
 def route_columns(instance: Instance) -> list[str]:
@@ -124,12 +112,9 @@ def stop_rows(instance: Instance, result: Result) -> Iterator[Row]:
         # Of several windows, the one that is used.
         windows = place.open_times if isinstance(place, Customer) and start is not None else ()
         opens, closes = next((each for each in reversed(windows) if each[0] <= (start or 0.0)), span(place))
-        cells["start"] = start
-        cells |= {"id": place.id, "x": place.x, "y": place.y}
-        cells |= {
-            "earliest": None if (opens, closes) == (0, inf) else opens,
-            "latest": None if closes == inf else closes,
-        }
+        cells |= {"id": place.id, "x": place.x, "y": place.y, "start": start}
+        cells["earliest"] = None if (opens, closes) == ALWAYS else opens
+        cells["latest"] = None if closes == inf else closes
         cells |= {name: " ".join(column.get(place.id, "").split()) or None for name, column in texts.items()}
         return blank | {name: _tidy(cell) for name, cell in cells.items()}
 

@@ -15,7 +15,7 @@ from mipvrp.report.positions import map_positions
 from mipvrp.report.stops import TIME_COLUMNS, Cell, Row, route_columns, route_rows, stop_columns, stop_rows, stops_of
 from mipvrp.report.text import summary
 
-_COLUMN_WIDTHS = (10, 60)
+_LEAST_WIDTH, _MOST_WIDTH = 10, 60
 _MEASURED_COLUMNS = ("distance", "leg_distance", "duration", "cost")
 
 
@@ -48,8 +48,7 @@ def workbook(instance: Instance, result: Result) -> bytes:
 def _fill(sheet: Any, columns: Sequence[str], rows: Iterable[Row], clock: bool) -> None:
     from openpyxl.styles import Font
 
-    narrowest, widest = _COLUMN_WIDTHS
-    widths = dict.fromkeys(columns, narrowest)
+    widths = dict.fromkeys(columns, _LEAST_WIDTH)
     header: Row = {name: name for name in columns}
     for line, row in enumerate((header, *rows), 1):
         for position, (name, value) in enumerate(row.items(), 1):
@@ -67,7 +66,7 @@ def _fill(sheet: Any, columns: Sequence[str], rows: Iterable[Row], clock: bool) 
                     cell.number_format = "0.00"
     for cell, width in zip(sheet[1], widths.values(), strict=True):
         cell.font = Font(bold=True)
-        sheet.column_dimensions[cell.column_letter].width = min(width, widest)
+        sheet.column_dimensions[cell.column_letter].width = min(width, _MOST_WIDTH)
     sheet.freeze_panes = "A2"
 
 

@@ -98,6 +98,8 @@ def _routes(instance: Instance, routes: Sequence[ScheduledRoute]) -> str:
 
 def _stops(route: ScheduledRoute) -> Sequence[str]:
     if route.quantities is None:
-        reloads = set(accumulate(route.trips or ()))
-        return [word for stop, name in enumerate(route.ids) for word in [*["[reload]"] * (stop in reloads), name]]
+        words = list(route.ids)
+        for end in reversed(list(accumulate(route.trips or ()))[:-1]):
+            words.insert(end, "[reload]")
+        return words
     return [f"{stop}({number(left)})" for stop, left in zip(route.ids, route.quantities, strict=True)]

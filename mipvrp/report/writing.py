@@ -66,20 +66,16 @@ def write(instance: Instance, result: Result, output: File, *, view: str | Seque
     verdict = check_solution(instance, Solution(result.routes, timetables), Objective())
     if result.objective is not None and (verdict.routes, verdict.skipped) != (result.routes, result.skipped):
         raise InputError(f"{output}: the result is for another instance, or was solved with other options")
-    write_verified(instance, result, checked_path(output), view)
-
-
-def write_verified(instance: Instance, result: Result, path: File, view: str | Sequence[str] | None = None) -> None:
-    """As `write`, for a result that is known to be the instance's."""
-    write_all(instance, result, [path], view)
+    write_all(instance, result, [checked_path(output)], view)
 
 
 def write_all(
     instance: Instance, result: Result, paths: Sequence[File], view: str | Sequence[str] | None = None
 ) -> None:
-    """The same for several files, which share one drawing. One that fails does not cost the others."""
+    """Writes a result that is known to be the instance's. The files share one drawing, and a failure costs only one."""
     views = [choice("view", name, VIEWS) for name in listed(view or None)]
-    kinds = {_PICTURES[suffix] for path in paths if (suffix := Path(path).suffix.lower()) in _PICTURES}
+    suffixes = {Path(path).suffix.lower() for path in paths}
+    kinds = {kind for suffix, kind in _PICTURES.items() if suffix in suffixes}
     drawn = cache(lambda: pictures(instance, result, kinds, views))
     errors = []
     for path in paths:

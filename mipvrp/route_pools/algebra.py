@@ -45,7 +45,8 @@ def reduced_costs(arrays: PoolArrays, duals: Duals, by_type: bool) -> Floats:
         per_visit += duals.arcs[before, arrays.visits]
         costs = costs + duals.arcs[arrays.visits[offsets[1:] - 1], 0]
     if by_type:
-        if (last := arrays.vehicle_types.max()) >= len(duals.vehicles):
+        last = arrays.vehicle_types.max()
+        if last >= len(duals.vehicles):
             raise InputError(f"vehicle_duals has no entry for vehicle type {last}, which routes of the pool use")
         costs = costs - duals.vehicles[arrays.vehicle_types]
     return np.asarray(costs + np.add.reduceat(per_visit, offsets[:-1]))

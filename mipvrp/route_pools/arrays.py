@@ -13,6 +13,7 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX, ways_of
 from mipvrp.model.network.arcs import NO_LEG as NO_LEG
 from mipvrp.model.solution import Route
+from mipvrp.model.specs.building import spec_of
 
 PER_VISIT = ("visits", "links", "quantities", "reloads")
 
@@ -84,8 +85,11 @@ def stored(arrays: PoolArrays) -> dict[str, Any]:
 
 def optional_arrays(instance: Instance) -> set[str]:
     """Which of the arrays that a pool may lack this instance's has."""
-    has_trips = any(vehicle.max_trips > 1 for vehicle in instance.vehicle_types)
-    return {name for name, needed in (("quantities", instance.split_deliveries), ("reloads", has_trips)) if needed}
+    needed = {
+        "quantities": spec_of(instance).divisible,
+        "reloads": any(vehicle.max_trips > 1 for vehicle in instance.vehicle_types),
+    }
+    return {name for name in needed if needed[name]}
 
 
 def pack(routes: Sequence[Route], costs: ArrayLike, sources: ArrayLike, instance: Instance) -> PoolArrays:

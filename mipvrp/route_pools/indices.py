@@ -28,7 +28,8 @@ def checked_indices(given: Any, size: int) -> Ints:
         if len(array) != size:
             raise InputError(f"a mask needs True or False for each of the pool's {size} routes, got {len(array)}")
         return np.flatnonzero(array)
-    if len(outside := array[(array < -size) | (array >= size)]):
+    outside = array[(array < -size) | (array >= size)]
+    if len(outside):
         raise InputError(f"there is no route {outside[0]} in a pool of {size}")
     indices = array.astype(np.int64) % max(size, 1)
     distinct, first_places = np.unique(indices, return_index=True)

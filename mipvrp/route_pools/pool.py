@@ -22,7 +22,17 @@ from mipvrp.model.solution import Route
 from mipvrp.model.verification.batch_verifier import route_values
 from mipvrp.model.verification.verifier import check_route
 from mipvrp.route_pools import algebra
-from mipvrp.route_pools.arrays import PoolArrays, PooledRoute, cheapest, leading, pack, stored, take, unpack
+from mipvrp.route_pools.arrays import (
+    PoolArrays,
+    PooledRoute,
+    cheapest,
+    leading,
+    optional_arrays,
+    pack,
+    stored,
+    take,
+    unpack,
+)
 from mipvrp.route_pools.indices import checked_index, checked_indices
 
 if TYPE_CHECKING:
@@ -50,7 +60,8 @@ class PoolHeader:
 
     def check_instance(self, instance: Instance) -> None:
         """Raises InputError unless the pool was built for this instance."""
-        if (other := fingerprint(instance)) != self.fingerprint:
+        other = fingerprint(instance)
+        if other != self.fingerprint:
             raise InputError(
                 f"the pool is for another instance: {self}, not {instance.name!r} ({other[:12]}); "
                 "the data, the rounding and the number of customers must be the same"
@@ -263,7 +274,7 @@ def add_found(pool: RoutePool, found: Iterable[tuple[Route, str]]) -> int:
     instance, remaining, valid, dropped = pool._instance, iter(found), 0, 0
     assert instance is not None
     while batch := list(islice(remaining, _BATCH)):
-        if instance.split_deliveries:
+        if "quantities" in optional_arrays(instance):
             batch = [(_with_quantities(instance, route), source) for route, source in batch]
         routes, names = zip(*batch, strict=True)
         pool.sources = tuple(dict.fromkeys((*pool.sources, *names)))

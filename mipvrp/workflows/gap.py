@@ -197,7 +197,8 @@ def _open(source: Source, given: Reference | None, options: MethodOptions) -> It
         return
     check_names(options, MethodOptions)
     shared = only(options, RunOptions)
-    if idle := [name for name, value in options.items() if name not in shared and value is not None]:
+    idle = [name for name, value in options.items() if name not in shared and value is not None]
+    if idle:
         raise InputError(f"{idle[0]} is for the solve, which the {given.kind} replaces; leave one of them out")
     with open_run(source, **shared) as run:
         yield run, None

@@ -128,5 +128,6 @@ def _what_is_missing(run: Run, points: list[Result]) -> str:
     opening = f"Stopped {reason}: the front is incomplete." if reason else "The front is not proved to be complete."
     if not points:
         return opening
-    unproved = " A point that is not optimal may be improved." * any(point.status != "optimal" for point in points)
-    return f"{opening} Points may be missing, such as one with fewer than {points[0].vehicles} vehicles.{unproved}"
+    note = f"{opening} Points may be missing, such as one with fewer than {points[0].vehicles} vehicles."
+    all_proved = all(point.status == "optimal" for point in points)
+    return note if all_proved else f"{note} A point that is not optimal may be improved."
