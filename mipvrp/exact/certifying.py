@@ -14,7 +14,7 @@ from mipvrp.certificates import document
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.pricing.network import Network
-from mipvrp.exact.pricing.resources import IDLE
+from mipvrp.exact.pricing.sums import IDLE
 from mipvrp.exact.tree.branching_candidates import ArcFlow, Flow
 from mipvrp.exact.tree.trail import Trail
 from mipvrp.exact.tuning import Tuning

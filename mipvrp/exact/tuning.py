@@ -16,7 +16,7 @@ class Tuning:
     most_neighbours: int = 24  # and after it has grown against cycles.
     shrink_from: float = 4e4  # The first ng-sets are halved if a slow exact pass takes this much work for each arc.
     heuristic_pricing: bool = True
-    # Arcs for each vertex and labels for each bucket, in the greedy, narrow, wide and exact passes. 0 is all.
+    # Arcs for each vertex and labels for each bucket, in the greedy, quick, thorough and exact passes. 0 is all.
     pass_limits: tuple[tuple[int, int], ...] = ((12, 1), (16, 4), (40, 24), (0, 0))
     # The same with shipments or groups together, where the cheapest labels are those that have the most left to do.
     pass_limits_with_groups: tuple[tuple[int, int], ...] = ((10, 6), (16, 20), (40, 100), (0, 0))

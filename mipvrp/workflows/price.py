@@ -137,7 +137,7 @@ class Pricer:
         if not isinstance(heuristic, bool | np.bool_):
             raise InputError(f"heuristic must be True or False, got {heuristic!r}")
         context = self._for_one_call(limits_from({"time_limit": time_limit, "threads": threads}), limit)
-        found, finished = _search(context, given, [Effort.NARROW, Effort.WIDE if heuristic else Effort.EXACT])
+        found, finished = _search(context, given, [Effort.QUICK, Effort.THOROUGH if heuristic else Effort.EXACT])
         if not finished and not heuristic and time_limit is None:
             raise MemoryError("exact pricing ran out of memory under these duals; give a time_limit, or heuristic=True")
         verified = map(context.lazy_rows.allowed, dict.fromkeys(context.network.routes(found)))

@@ -60,10 +60,10 @@ class ColumnGeneration:
             following = effort
             if len(columns):
                 held_back = region.observe(least)
-                following = min(effort, Effort.NARROW) if held_back else self._next_effort(effort, len(columns), least)
+                following = min(effort, Effort.QUICK) if held_back else self._next_effort(effort, len(columns), least)
             elif master.uses_artificials and region.active and effort > Effort.GREEDY:
                 region.widen()
-                following = Effort.NARROW
+                following = Effort.QUICK
             elif effort is not Effort.EXACT:
                 following = Effort(effort + 1)
             elif master.uses_artificials and master.penalty < most_penalty:
@@ -73,7 +73,7 @@ class ColumnGeneration:
                 break
             if following > effort:
                 region.forget()
-                if following is Effort.WIDE and cut():
+                if following is Effort.THOROUGH and cut():
                     following = effort
             self._add(columns)
             effort = following
@@ -87,7 +87,7 @@ class ColumnGeneration:
         """The master's value after a few rounds of cheap pricing. It is no bound."""
         self._solve_master()
         for _ in range(rounds):
-            if not len(columns := self._price(Effort.NARROW)[0]):
+            if not len(columns := self._price(Effort.QUICK)[0]):
                 break
             self._add(columns)
             self._solve_master()
@@ -110,10 +110,10 @@ class ColumnGeneration:
     def _next_effort(self, effort: Effort, found: int, least: float) -> Effort:
         """A heuristic pass that finds little is not worth repeating. After an exact one, heuristics go on."""
         if effort is Effort.EXACT:
-            return Effort.WIDE
+            return Effort.THOROUGH
         tuning = self._context.tuning
         slight = -least * self._master.primal.sum() < tuning.slight_gain * self._master.value
-        return Effort(effort + 1) if found < tuning.few_columns or (slight and effort < Effort.WIDE) else effort
+        return Effort(effort + 1) if found < tuning.few_columns or (slight and effort < Effort.THOROUGH) else effort
 
     def _round_work(self, effort: Effort) -> float:
         return self._master.work + self._pricer.work[effort]

@@ -13,7 +13,7 @@ from mipvrp.exact.master.restricted_master import INTEGRALITY
 from mipvrp.exact.master.rows import model_constraints
 from mipvrp.exact.pricing.inspection import PoolPricer
 from mipvrp.exact.pricing.network import Network
-from mipvrp.exact.pricing.resources import IDLE
+from mipvrp.exact.pricing.sums import IDLE
 from mipvrp.kernels._exact import ArcRow
 from mipvrp.model.network.paths import tours_on_edges
 from mipvrp.model.solution import Route, Solution

@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Indices, Ints
-from mipvrp.exact.pricing.resources import Resource, is_wide, limiting_resources
+from mipvrp.exact.pricing.sums import Resource, is_wide, limiting_resources
 from mipvrp.exact.pricing.wide import wide_rules
 from mipvrp.kernels import _exact
 from mipvrp.model.instance import Instance

@@ -19,8 +19,8 @@ from mipvrp.kernels import _exact
 
 class Effort(IntEnum):
     GREEDY = 0
-    NARROW = 1
-    WIDE = 2
+    QUICK = 1
+    THOROUGH = 2
     EXACT = 3
 
 

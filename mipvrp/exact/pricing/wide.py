@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.exact.pricing.resources import Resource
+from mipvrp.exact.pricing.sums import Resource
 from mipvrp.kernels import _exact
 from mipvrp.model.goods import parts
 from mipvrp.model.network.fleets import Fleet

@@ -10,7 +10,7 @@ import numpy as np
 
 from mipvrp.basics.arrays import Floats, Indices, Ints
 from mipvrp.exact.pricing.graph import RouteGraph, kernel_graph
-from mipvrp.exact.pricing.resources import IDLE, Resource
+from mipvrp.exact.pricing.sums import IDLE, Resource
 from mipvrp.exact.split.portions import Portions
 from mipvrp.model.goods import part
 from mipvrp.model.network.arcs import MATRIX, Arcs

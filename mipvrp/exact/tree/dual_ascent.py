@@ -31,7 +31,7 @@ def ascend(context: Context, root: Node) -> None:
     master.add_columns(root.start.columns)
     # A root that was stopped here holds all the ascent's columns, which are too many for the linear program.
     given = context.network.columns_of(list(context.run.routes)) if history.ascent_passes else root.start.columns
-    effort = Effort.NARROW if tuning.heuristic_pricing else Effort.EXACT
+    effort = Effort.QUICK if tuning.heuristic_pricing else Effort.EXACT
     while history.ascent_passes < tuning.ascent_passes:
         context.check_time()
         history.ascent_passes += 1

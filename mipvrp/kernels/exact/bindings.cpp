@@ -5,8 +5,8 @@
 #include <nanobind/stl/vector.h>
 
 #include "../arrays.hpp"
-#include "pass.hpp"
-#include "separation.hpp"
+#include "labelling/pass.hpp"
+#include "separation/separation.hpp"
 
 using namespace mipvrp;
 using namespace nb::literals;

@@ -1,7 +1,7 @@
 // The labels of one vertex, in the order of their buckets.
 #pragma once
 
-#include "budget.hpp"
+#include "../budget.hpp"
 #include "dominance_filter.hpp"
 
 namespace mipvrp {

@@ -3,9 +3,9 @@
 
 #include <memory>
 
-#include "budget.hpp"
+#include "../budget.hpp"
+#include "../rows.hpp"
 #include "neighbourhoods.hpp"
-#include "rows.hpp"
 
 namespace mipvrp {
 

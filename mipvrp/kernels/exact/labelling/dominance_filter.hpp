@@ -3,7 +3,7 @@
 
 #include <cmath>
 
-#include "rows.hpp"
+#include "../rows.hpp"
 
 namespace mipvrp {
 

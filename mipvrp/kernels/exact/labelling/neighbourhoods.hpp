@@ -3,7 +3,7 @@
 
 #include <bit>
 
-#include "graph.hpp"
+#include "../graph.hpp"
 
 namespace mipvrp {
 

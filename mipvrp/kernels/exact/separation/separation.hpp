@@ -1,8 +1,8 @@
 // Heuristic searches for violated cuts.
 #pragma once
 
-#include "budget.hpp"
-#include "cut_states.hpp"
+#include "../budget.hpp"
+#include "../cut_states.hpp"
 
 namespace mipvrp {
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <type_traits>
 
-#include "graph.hpp"
+#include "../graph.hpp"
 
 namespace mipvrp {
 
