@@ -8,8 +8,7 @@ import numpy as np
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.model.instance import Instance, VehicleType, matrices
-from mipvrp.model.network.rule_rows import banned_arcs
-from mipvrp.model.side_constraints.expressions import Legs
+from mipvrp.model.network.rule_rows import banned_pairs
 from mipvrp.model.side_constraints.rulebook import Rules
 
 
@@ -18,11 +17,7 @@ def steering(instance: Instance, rules: Rules, tolls: Floats | None) -> Instance
     if not rules.constraints and tolls is None:
         return instance
     nodes, depots = len(instance.customers) + 1, len(instance.depots)
-    tail, head = np.indices((nodes, nodes)).reshape(2, -1)
-    homes = [(kind, depot) for kind, v in enumerate(instance.vehicle_types) for depot in instance.depots_of(v)]
-    kinds, bases = np.repeat(homes, len(tail), axis=0).T
-    everywhere = Legs(np.tile(tail, len(homes)), np.tile(head, len(homes)), kinds, bases, np.zeros_like(kinds))
-    banned = banned_arcs(rules, everywhere).reshape(-1, nodes, nodes).all(axis=0)
+    banned = banned_pairs(rules, instance)
     if not banned.any() and tolls is None:
         return instance
     extra = np.where(banned, inf, 0.0 if tolls is None else tolls)

@@ -15,7 +15,7 @@ from mipvrp.exact.master.column_generation import ColumnGeneration, Pricer
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.lp import NumericalError
 from mipvrp.exact.master.restricted_master import Master, Snapshot
-from mipvrp.exact.master.rows import Constraint, Kind, arc_row, route_row, type_row, visit_row
+from mipvrp.exact.master.rows import Constraint, Kind, route_row, type_row, visit_row
 from mipvrp.exact.master.stabilisation import TrustRegion, guess_duals
 from mipvrp.exact.pricing.elementary import ElementaryPricer
 from mipvrp.exact.pricing.inspection import PoolPricer
@@ -25,7 +25,7 @@ from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels import _exact
 from mipvrp.model.duals import Duals
 from mipvrp.model.runs.run import Run
-from mipvrp.model.side_constraints.expressions import driven
+from mipvrp.model.side_constraints.legs import driven
 from mipvrp.model.solution import Route
 
 
@@ -58,7 +58,7 @@ def kernel_duals(network: Network, duals: Duals) -> _exact.Duals:
     values = [*duals.customers, *duals.vehicles]
     if duals.arcs is not None:
         legs, owners = driven(network.legs)
-        rows.append(arc_row(network, np.bincount(owners, duals.arcs[legs.tail, legs.head]).astype(float)))
+        rows.append(network.arc_row(np.bincount(owners, duals.arcs[legs.tail, legs.head]).astype(float)))
         values.append(-1.0)
     return _exact.Duals(_exact.RowSet(tuple(rows), network.vertices, len(network.graphs)), np.array(values, float))
 
@@ -139,6 +139,6 @@ def _duals_of(master: Master) -> Duals:
         if isinstance(cut.row, _exact.FlowRow):
             arcs[np.ix_(cut.row.tails, cut.row.heads)] -= dual
         elif isinstance(cut.row, _exact.ArcRow):
-            at = np.searchsorted(network.all_arcs[0], cut.row.entries[0]) + cut.row.entries[1]
+            at = network.first_arcs[cut.row.entries[0]] + cut.row.entries[1]
             arcs[network.legs.tail[at], network.legs.head[at]] -= dual
     return Duals(customers, vehicles + routes, arcs)

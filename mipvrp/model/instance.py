@@ -15,6 +15,7 @@ from mipvrp.basics import checks
 from mipvrp.basics.arrays import Floats, Ints
 from mipvrp.basics.checks import check_fields, each, flag, identifier, optional, shown, whole
 from mipvrp.basics.errors import InputError, PartError
+from mipvrp.basics.stopping import heed_limits
 from mipvrp.model.geometry import METRICS, ROUNDINGS, measure
 from mipvrp.model.goods import Load, parts
 from mipvrp.model.parts import Checks, same_fields
@@ -287,6 +288,7 @@ def matrices(instance: Instance, vehicle: VehicleType | None = None) -> tuple[Fl
         pair = distances, distances if _own(instance, vehicle, "durations") is None else np.empty_like(distances)
         # Some rows at a time, since a metric's intermediate arrays are several times the size of its result.
         for rows in np.array_split(index, 1 + size**2 // 250_000):
+            heed_limits()
             pair[0][rows], pair[1][rows] = matrix_arcs(instance, rows[:, None], index[None, :], vehicle)
         for matrix in pair:
             np.fill_diagonal(matrix, 0)

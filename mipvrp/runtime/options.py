@@ -8,6 +8,7 @@ from typing import Any, TypedDict
 
 from mipvrp.basics.errors import InputError
 from mipvrp.basics.keywords import keyword_group
+from mipvrp.basics.stopping import Overtime
 from mipvrp.instances.read import ReadOptions
 from mipvrp.model.runs.run import Limits
 from mipvrp.model.side_constraints.rulebook import Accept, Constraints, Separate
@@ -100,16 +101,19 @@ def only(options: Mapping[str, object], group: type) -> dict[str, Any]:
 
 def check_names(options: Mapping[str, object], known: type) -> None:
     """Raises TypeError, as any function would, for a keyword that is not a key of the typed dictionary `known`."""
-    if unknown := sorted(options.keys() - known.__annotations__.keys()):
+    unknown = sorted(options.keys() - known.__annotations__.keys())
+    if unknown:
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
 
 
 def limits_from(options: LimitOptions) -> Limits:
     """The limits that the options ask for, with a clock that starts now."""
     began = time.monotonic()
+    deadline = began + checked_number("time limit", options.get("time_limit"), default=inf)
     return Limits(
         began=began,
-        deadline=began + checked_number("time limit", options.get("time_limit"), default=inf),
+        deadline=deadline,
+        overtime=Overtime(deadline),
         threads=checked_count("threads", options.get("threads"), min(cores(), _DEFAULT_THREADS), least=1),
         seed=checked_seed(options.get("seed")),
         memory=checked_number("memory limit", options.get("memory_limit"), default=inf) * 2**30,

@@ -14,8 +14,9 @@ from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.search.searcher import WARM, Searcher
 from mipvrp.kernels._search import Plan
 from mipvrp.model.runs.run import Run
-from mipvrp.model.side_constraints.expressions import Legs, sides, weights
-from mipvrp.model.side_constraints.flow import flow_of, legs_of
+from mipvrp.model.side_constraints.expressions import sides
+from mipvrp.model.side_constraints.flow import flow_of
+from mipvrp.model.side_constraints.legs import distinct_fleets, legs_of, pair_weights
 from mipvrp.model.side_constraints.rulebook import breach
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
 from mipvrp.model.verification.verifier import check_route, route_value
@@ -74,13 +75,12 @@ def _pressure(run: Run, routes: Sequence[ScheduledRoute]) -> Floats:
     """For each pair of nodes, from −1 to 1 for each broken rule: whether to use its arcs less or more."""
     rules, nodes = run.rules, len(run.instance.customers) + 1
     flow, pressure = flow_of(run.instance, routes), np.zeros((nodes, nodes))
-    tail, head = np.indices((nodes, nodes)).reshape(2, -1)
     fleets = {(route.vehicle_type, route.depot) for route in routes}
     for rule in (*rules.constraints.values(), *rules.broken_rows(flow)):
-        if excess := breach(rule, flow):
-            every = (Legs(tail, head, *(np.full(len(tail), number) for number in (*fleet, 0))) for fleet in fleets)
-            total = sum((weights(sides(rule)[0], legs) for legs in every), np.zeros(len(tail)))
-            pressure += np.sign(excess) * total.reshape(nodes, nodes) / (np.abs(total).max() or 1.0)
+        excess, expression = breach(rule, flow), sides(rule)[0]
+        if excess and not run.finished:
+            at, values = pair_weights(expression, nodes, distinct_fleets([expression], fleets))
+            pressure.flat[at] += np.sign(excess) * values / np.abs(values).max(initial=0.0)
     refused = legs_of([route for route in routes if not rules.accepts(route)])
     pressure[refused.tail, refused.head] += 0.2
     pressure[refused.head, refused.tail] += 0.2

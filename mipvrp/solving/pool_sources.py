@@ -15,8 +15,8 @@ from mipvrp.heuristics.search.variation import RouteMemory, vary
 from mipvrp.model.network.rule_rows import banned_arcs
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
-from mipvrp.model.side_constraints.flow import legs_of
-from mipvrp.model.solution import Route
+from mipvrp.model.side_constraints.legs import legs_of
+from mipvrp.model.solution import Route, nodes_of
 from mipvrp.model.verification.verifier import check_route
 from mipvrp.route_pools.pool import RoutePool, add_found
 from mipvrp.seeding.heuristic_runs import search
@@ -106,7 +106,7 @@ def _within_rules(run: Run, found: list[tuple[Route, str]]) -> Iterator[tuple[Ro
     """Without the routes that a rule bans by themselves, and those that a pool would take for the incumbent's."""
     taken = {(route.vehicle_type, frozenset(route.visits)) for route in (run.best.solution.routes if run.best else ())}
     banned = banned_arcs(run.rules, legs_of([route for route, _ in found]))
-    starts = np.cumsum([0, *(len(route.visits) + 1 for route, _ in found)])
+    starts = np.cumsum([0, *(len(nodes_of(route)) - 1 for route, _ in found)])
     for (route, source), first, end in zip(found, starts, starts[1:], strict=False):
         if banned[first:end].any() or (route.vehicle_type, frozenset(route.visits)) in taken:
             continue

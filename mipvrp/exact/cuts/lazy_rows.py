@@ -6,12 +6,11 @@ They come from a user's `separate`, and from routes that pricing allows but the 
 from collections.abc import Collection
 from math import inf
 
-import numpy as np
-
 from mipvrp.basics.arrays import Floats, Mask
 from mipvrp.exact.master.columns import Columns
-from mipvrp.exact.master.rows import Constraint, Kind, arc_row, rule_constraint
+from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.pricing.network import Network
+from mipvrp.model.network.rule_rows import rule_row
 from mipvrp.model.side_constraints.expressions import Rule, content
 from mipvrp.model.side_constraints.flow import Flow, flow_of
 from mipvrp.model.solution import Route, ScheduledRoute
@@ -62,17 +61,20 @@ class LazyRows:
         return [row for row in dict.fromkeys(map(self._row, self._rules.broken_rows(flow))) if row not in present]
 
     def _row(self, rule: Rule) -> Constraint:
-        if (key := content(rule)) not in self._made:
-            self._made[key] = rule_constraint(self._network, rule, Kind.LAZY)
+        key = content(rule)
+        if key not in self._made:
+            at, weights, lower, upper = rule_row(rule, self._network.leg_index)
+            self._made[key] = Constraint(self._network.arc_row(weights, at), lower, upper, Kind.LAZY)
         return self._made[key]
 
     def _forbidding(self, routes: tuple[Route, ...], alone: bool = False) -> Constraint:
         """A solution that has all the arcs of some routes has those routes. If `alone`, further routes excuse it."""
-        if (key := (frozenset(routes), alone)) not in self._made:
+        key = frozenset(routes), alone
+        if key not in self._made:
             network, chosen = self._network, self._network.columns_of(routes)
             weights = -1.0 * (alone & (network.legs.tail == 0))
             for column, number in enumerate(chosen.graph.tolist()):
                 arcs = network.graphs[number].twins_of(chosen.arcs[chosen.span(column)])
-                weights[np.searchsorted(network.all_arcs[0], number) + arcs] = 1
-            self._made[key] = Constraint(arc_row(network, weights), -inf, len(chosen.arcs) - 1, Kind.LAZY)
+                weights[network.first_arcs[number] + arcs] = 1
+            self._made[key] = Constraint(network.arc_row(weights), -inf, len(chosen.arcs) - 1, Kind.LAZY)
         return self._made[key]

@@ -7,7 +7,7 @@ import numpy as np
 from mipvrp.basics.arrays import Floats
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
-from mipvrp.exact.master.rows import Constraint, Kind, arc_row
+from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels import _exact
 
@@ -102,5 +102,5 @@ def _capacity_row(network: Network, customers: list[int], vehicles: int, on_edge
     row: _exact.FlowRow | _exact.ArcRow = network.flow_row(customers, customers)
     if network.has_reloads:
         legs, inside = network.legs, np.isin(np.arange(network.nodes), customers)
-        row = arc_row(network, (inside[legs.tail] & inside[legs.head] & (legs.reloads == 0)).astype(float))
+        row = network.arc_row((inside[legs.tail] & inside[legs.head] & (legs.reloads == 0)).astype(float))
     return Constraint(row, -inf, len(customers) - vehicles, Kind.CAPACITY)

@@ -10,8 +10,6 @@ import numpy as np
 from mipvrp.basics.arrays import Floats
 from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels._exact import ArcRow, FlowRow, RankOneRow, RowSet
-from mipvrp.model.network.rule_rows import rule_row
-from mipvrp.model.side_constraints.expressions import Rule
 
 
 class Kind(Enum):
@@ -72,14 +70,6 @@ def type_row(network: Network, vehicle_type: int) -> FlowRow:
     return route_row(network, graphs) if graphs else FlowRow([], [])
 
 
-def arc_row(network: Network, weights: Floats) -> ArcRow:
-    """Adds a weight for each of the network's `all_arcs`."""
-    (graphs, arcs), used = network.all_arcs, weights != 0
-    mirrored = ((weights[graphs == number], graph.reverse) for number, graph in enumerate(network.graphs))
-    directed = any(reverse is not None and not np.array_equal(own, own[reverse]) for own, reverse in mirrored)
-    return ArcRow(graphs[used], arcs[used], weights[used], directed)
-
-
 def model_constraints(network: Network) -> list[Constraint]:
     """A row for each customer's visits, in order, then the fleet's, then the user's."""
     most_visits = inf if network.instance.split_deliveries else 1
@@ -98,13 +88,4 @@ def model_constraints(network: Network) -> list[Constraint]:
             constraints.append(
                 Constraint(type_row(network, kind), vehicle.min_count or -inf, most, Kind.MODEL, ("type", kind))
             )
-    for rule in network.rules.constraints.values():
-        if not rule_row(rule, network.legs).always_holds:
-            constraints.append(rule_constraint(network, rule, Kind.RULE))
-    return constraints
-
-
-def rule_constraint(network: Network, rule: Rule, kind: Kind) -> Constraint:
-    """A user's rule as a row."""
-    weights, lower, upper = rule_row(rule, network.legs)
-    return Constraint(arc_row(network, weights), lower, upper, kind)
+    return constraints + [Constraint(*row, Kind.RULE) for row in network.rule_rows]

@@ -1,27 +1,30 @@
 """An instance as the engine sees it: pricing graphs, fleet limits and the size of its costs."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from math import ceil, inf
 
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Indices, Ints
+from mipvrp.basics.stopping import heed_limits, heeding
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.pricing.graph import RouteGraph, build_graph
-from mipvrp.kernels._exact import Exhausted, FlowRow
+from mipvrp.kernels._exact import ArcRow, Exhausted, FlowRow
 from mipvrp.model.goods import part
 from mipvrp.model.network.fleets import Fleet, fleets
-from mipvrp.model.network.rule_rows import legs_on, without_banned_arcs
+from mipvrp.model.network.rule_rows import legs_on, rule_row, without_banned_arcs
 from mipvrp.model.network.shares import route_shares
 from mipvrp.model.network.vehicle_limits import enough_vehicles
-from mipvrp.model.runs.run import Run
-from mipvrp.model.side_constraints.expressions import Legs
+from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.side_constraints.flow import Flow
+from mipvrp.model.side_constraints.legs import LegIndex, Legs
 from mipvrp.model.solution import Route, plain
 from mipvrp.model.specs.building import spec_of
 
 _JUMP, _HUGE = 1e4, 1e8
+# A weight of a constraint, in the kernels' tables of several masters; and the share of the memory for all of them.
+_BYTES_PER_WEIGHT, _SHARE_FOR_WEIGHTS = 64, 0.25
 
 
 class Network:
@@ -38,12 +41,9 @@ class Network:
         self.rules, self._known_fewest = run.rules, run.fewest_vehicles
         self.graphs: list[RouteGraph] = []
         self.fleets: list[Fleet] = []
-        for whole in without_banned_arcs(fleets(instance, run.objective), run.rules):
-            if run.limits.remaining() == 0:
-                raise Exhausted
-            if graph := self._graph(fleet := whole.within(dearest), len(self.graphs)):
-                self.graphs.append(graph)
-                self.fleets.append(fleet)
+        with heeding(partial(_check_limits, run.limits)):
+            self._add_graphs(without_banned_arcs(fleets(instance, run.objective), run.rules), dearest)
+            self.rule_rows = self._binding_constraints()
         penalties = spec_of(instance).skip_penalties[1:].tolist()
         self.skip_costs = np.array([run.objective.cost * penalty if penalty < inf else inf for penalty in penalties])
         self.optional = np.isfinite(self.skip_costs)
@@ -53,6 +53,26 @@ class Network:
         self.most_routes = int(
             min(inf if instance.split_deliveries else self.customers, sum(self.most_per_graph), limit)
         )
+
+    def _add_graphs(self, candidates: list[Fleet], dearest: float) -> None:
+        for whole in candidates:
+            heed_limits()
+            fleet = whole.within(dearest)
+            graph = self._graph(fleet, len(self.graphs))
+            if graph:
+                self.graphs.append(graph)
+                self.fleets.append(fleet)
+
+    def _binding_constraints(self) -> list[tuple[ArcRow, float, float]]:
+        """The user's constraints that can be broken on these arcs, each with its two sides."""
+        rows, weights = [], 0
+        for rule in self.rules.constraints.values():
+            row = rule_row(rule, self.leg_index)
+            if not row.always_holds:
+                weights += len(row.at)
+                heed_limits(_BYTES_PER_WEIGHT * weights)
+                rows.append((self.arc_row(row.weights, row.at), row.lower, row.upper))
+        return rows
 
     def _graph(self, fleet: Fleet, number: int) -> RouteGraph | None:
         return build_graph(fleet, number)
@@ -65,6 +85,17 @@ class Network:
     def flow_row(self, tails: Iterable[int], heads: Iterable[int], graphs: Iterable[int] = ()) -> FlowRow:
         """Counts the arcs from some nodes to others, on some graphs or on all."""
         return FlowRow(self.exits[list(tails)].tolist(), list(heads), list(graphs), directed=self.vertices > self.nodes)
+
+    def arc_row(self, weights: Floats, at: Ints | None = None) -> ArcRow:
+        """Adds a weight for each of `all_arcs`, or for those `at` some ascending positions."""
+        if at is None:
+            at = np.flatnonzero(weights)
+            weights = weights[at]
+        images = self._mirror_images[at]
+        order = np.argsort(images)
+        symmetric = np.array_equal(images[order], at) and np.array_equal(weights[order], weights)
+        graphs, arcs = self.all_arcs
+        return ArcRow(graphs[at], arcs[at], weights, not symmetric)
 
     def flows(self, columns: Columns, values: Floats) -> Floats:
         """The flow from each node to each other."""
@@ -103,9 +134,27 @@ class Network:
         """`all_arcs` as a user's rules see them."""
         return legs_on([(graph.arcs, graph.vehicle_type, graph.depot) for graph in self.graphs])
 
+    @cached_property
+    def leg_index(self) -> LegIndex:
+        return LegIndex(self.legs)
+
+    @cached_property
+    def first_arcs(self) -> Ints:
+        """Where each graph's arcs begin among `all_arcs`."""
+        return np.cumsum([0, *(len(graph.arcs) for graph in self.graphs)])[:-1]
+
+    @cached_property
+    def _mirror_images(self) -> Ints:
+        """For each of `all_arcs`, the position of its reverse; its own in a graph that is not symmetric."""
+        images = np.arange(len(self.all_arcs[0]))
+        for first, graph in zip(self.first_arcs, self.graphs, strict=True):
+            if graph.reverse is not None:
+                images[first : first + len(graph.arcs)] = first + graph.reverse
+        return images
+
     def legs_of(self, columns: Columns) -> Legs:
         """The arcs of some columns, likewise."""
-        at = np.searchsorted(self.all_arcs[0], columns.graph[columns.owners]) + columns.arcs
+        at = self.first_arcs[columns.graph[columns.owners]] + columns.arcs
         return Legs(*(values[at] for values in self.legs))
 
     def least_total(self, least: list[float]) -> float:
@@ -181,6 +230,11 @@ class Network:
 
     def routes(self, columns: Columns) -> list[Route]:
         return [self.graphs[number].route(columns.arcs[columns.span(k)]) for k, number in enumerate(columns.graph)]
+
+
+def _check_limits(limits: Limits, wanted_bytes: float) -> None:
+    if limits.remaining() == 0 or wanted_bytes > _SHARE_FOR_WEIGHTS * limits.memory:
+        raise Exhausted
 
 
 def _typical(costs: Floats) -> float:

@@ -9,12 +9,12 @@ from math import inf
 
 import numpy as np
 
-from mipvrp.basics.arrays import Floats, Ints, Mask
+from mipvrp.basics.arrays import Floats, Mask
 from mipvrp.exact.context import Context
 from mipvrp.exact.cuts.separation import capacity_cuts
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import INTEGRALITY
-from mipvrp.exact.master.rows import Constraint, Kind, arc_row
+from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.split.network import SplitNetwork
 from mipvrp.exact.tree.incumbents import SOURCE
 from mipvrp.mip.program import Stopped
@@ -42,7 +42,7 @@ class Supports:
             return cuts
         joined = flows + flows.T > 0.5
         support = np.ones(len(network.all_arcs[0]), bool)
-        for first, roads in zip(self._starts, network.roads, strict=True):
+        for first, roads in zip(network.first_arcs, network.roads, strict=True):
             support[first : first + len(roads.arcs)] = joined[roads.arcs.tail, roads.arcs.head]
         for known, row in self._settled:
             if not (support & ~known).any():
@@ -54,15 +54,11 @@ class Supports:
             self._may_unite = False
         return self._settle(support, tuning.routes_on_support)
 
-    @property
-    def _starts(self) -> Ints:
-        return np.searchsorted(self._network.all_arcs[0], np.arange(len(self._network.graphs)))
-
     def _settle(self, support: Mask, most_routes: int) -> list[Constraint]:
         network, run = self._network, self._context.run
         fleets = [
             _on_arcs(replace(fleet, instance=network.unloaded), support[first : first + len(fleet.arcs)])
-            for first, fleet in zip(self._starts, network.fleets, strict=True)
+            for first, fleet in zip(network.first_arcs, network.fleets, strict=True)
         ]
         try:
             with run.timing("enumeration"):
@@ -71,7 +67,7 @@ class Supports:
             return []
         if bound <= self._context.target:
             return []
-        row = Constraint(arc_row(network, (~support).astype(float)), 1, inf, Kind.LAZY)
+        row = Constraint(network.arc_row((~support).astype(float)), 1, inf, Kind.LAZY)
         self._settled.append((support, row))
         return [row]
 

@@ -9,8 +9,9 @@ from mipvrp.basics.arrays import Floats, Ints
 from mipvrp.mip.model import Model
 from mipvrp.mip.program import Row
 from mipvrp.model.network.rule_rows import rule_row
-from mipvrp.model.side_constraints.expressions import Legs, Rule
+from mipvrp.model.side_constraints.expressions import Rule
 from mipvrp.model.side_constraints.flow import Flow
+from mipvrp.model.side_constraints.legs import LegIndex, Legs, summed
 from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.model.verification.verifier import check_route
 
@@ -54,17 +55,20 @@ class UsersRules:
         table = np.array(list(self._model.legs()), np.int64).reshape(-1, 5).T
         return table[0], Legs(table[1], table[2], table[3], table[4], 0 * table[0])
 
+    @cached_property
+    def _index(self) -> LegIndex:
+        return LegIndex(self._legs[1])
+
     def _rows(self, name: str, rule: Rule) -> list[Row]:
-        columns, legs = self._legs
-        weights, lower, upper = row = rule_row(rule, legs)
+        at, weights, lower, upper = row = rule_row(rule, self._index)
         if row.always_holds:
             return []
-        totals = np.bincount(columns, weights)
+        columns, totals = summed([(self._legs[0][at], weights)])
         # Weights that cancel on a route leave a speck.
         used = np.flatnonzero(np.abs(totals) > 1e-13)
         if not len(used):
             return [] if lower <= 0 <= upper else [Row(name, {self._model.routes: 1.0}, upper=-1)]
-        terms = dict(zip(used.tolist(), totals[used].tolist(), strict=True))
+        terms = dict(zip(columns[used].tolist(), totals[used].tolist(), strict=True))
         if lower == upper or inf in (-lower, upper):
             return [Row(name, terms, lower, upper)]
         return [Row(f"{name}_least", terms, lower=lower), Row(f"{name}_most", terms, upper=upper)]

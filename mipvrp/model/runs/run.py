@@ -5,7 +5,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
@@ -13,6 +13,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
+from mipvrp.basics.stopping import Overtime, heeding
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.granularity import granularity
@@ -59,6 +60,11 @@ class Limits:
     memory: float = inf
     interrupt: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(1, np.uint8))
     ctrl_c: bytearray = field(default_factory=lambda: bytearray(1))
+    overtime: Overtime = field(default_factory=Overtime)
+
+    def setting_up(self) -> AbstractContextManager[None]:
+        """Work inside raises CutShort soon after the whole call's time is up, whatever share of it this run has."""
+        return heeding(self.overtime.check(lambda: bool(self.interrupt[0])))
 
     def elapsed(self) -> float:
         """Seconds since the run began."""

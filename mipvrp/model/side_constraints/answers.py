@@ -11,7 +11,7 @@ import numpy as np
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.model.runs.packed import Packed, Packer, route_data, route_from
-from mipvrp.model.side_constraints.expressions import Legs
+from mipvrp.model.side_constraints.legs import Legs
 from mipvrp.model.solution import Route
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
+from itertools import islice
 from math import inf
 from numbers import Real
 from typing import NamedTuple, NoReturn
@@ -19,24 +20,9 @@ from mipvrp.model.instance import Instance
 Nodes = int | Iterable[int] | None
 
 _MOST_SHOWN = 6
-# Above any node's number, so that a pair of nodes is one number.
-_RADIX = 2**31
 
 
-class Legs(NamedTuple):
-    """Arcs as parallel arrays: their two nodes, and the numbers of the vehicle type and the depot that drive them.
-
-    Where `reloads` is 1, a solver's arc goes by way of the depot, and counts as the two arcs that it drives.
-    """
-
-    tail: Ints
-    head: Ints
-    vehicle_type: Ints
-    depot: Ints
-    reloads: Ints
-
-
-class _Match(NamedTuple):
+class Match(NamedTuple):
     """The arguments of `arcs`. None matches any."""
 
     origins: tuple[int, ...] | None
@@ -45,11 +31,19 @@ class _Match(NamedTuple):
     depot: int | None
 
     def __str__(self) -> str:
-        ends = ["None" if n is None else str(n[0]) if len(n) == 1 else checks.shown(list(n)) for n in self[:2]]
+        ends = [_nodes_text(self.origins), _nodes_text(self.destinations)]
         named = [f"{name}={value}" for name, value in zip(self._fields[2:], self[2:], strict=True) if value is not None]
         while ends[-1:] == ["None"]:
             ends.pop()
         return f"arcs({', '.join(ends + named)})"
+
+
+class Term(NamedTuple):
+    """A factor on the arcs that match. A fleet's single arcs are one term, with a factor for each of its `pairs`."""
+
+    match: Match
+    factors: Floats
+    pairs: Ints | None = None
 
 
 class Expression:
@@ -61,7 +55,7 @@ class Expression:
     # NumPy's numbers then leave the arithmetic to this class.
     __array_ufunc__ = None
 
-    def __init__(self, *parts: "tuple[float, Expression | _Match | None]") -> None:
+    def __init__(self, *parts: "tuple[float, Expression | Match | None]") -> None:
         # A tree, so that a long sum takes linear time. None stands for the number 1.
         self._parts = parts
 
@@ -111,8 +105,8 @@ class Expression:
         return Expression, ((constant, None), *((factor, match) for match, factor in terms.items()))
 
     @cached_property
-    def _flat(self) -> tuple[dict[_Match, float], float]:
-        terms: dict[_Match | None, float] = defaultdict(float)
+    def _flat(self) -> tuple[dict[Match, float], float]:
+        terms: dict[Match | None, float] = defaultdict(float)
         waiting = list(reversed(self._parts))
         while waiting:
             factor, part = waiting.pop()
@@ -123,19 +117,19 @@ class Expression:
         return {match: factor for match, factor in terms.items() if match and factor}, terms[None]
 
     @cached_property
-    def _grouped(self) -> list[tuple[_Match, Ints | None, Floats]]:
-        """Terms on single pairs of nodes become one table for each vehicle type and depot; the others stay apart."""
-        pairs: dict[_Match, dict[int, float]] = defaultdict(dict)
-        groups: list[tuple[_Match, Ints | None, Floats]] = []
+    def _terms(self) -> list[Term]:
+        tables: dict[Match, dict[tuple[int, int], float]] = defaultdict(dict)
+        terms = []
         for match, factor in self._flat[0].items():
             if match.origins and match.destinations and len(match.origins) == len(match.destinations) == 1:
-                pairs[_Match(None, None, *match[2:])][match.origins[0] * _RADIX + match.destinations[0]] = factor
+                fleet = Match(None, None, match.vehicle_type, match.depot)
+                tables[fleet][match.origins[0], match.destinations[0]] = factor
             else:
-                groups.append((match, None, np.array(factor)))
-        for match, table in pairs.items():
-            keys = sorted(table)
-            groups.append((match, np.array(keys), np.array([table[key] for key in keys])))
-        return groups
+                terms.append(Term(match, np.array(factor)))
+        for fleet, table in tables.items():
+            pairs = sorted(table)
+            terms.append(Term(fleet, np.array([table[pair] for pair in pairs]), np.array(pairs)))
+        return terms
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -177,39 +171,12 @@ def arcs(
     """
     whole = checks.optional(checks.whole)
     fleet = checks.named("vehicle_type", whole, vehicle_type), checks.named("depot", whole, depot)
-    return Expression((1.0, _Match(_nodes("origin", origin), _nodes("destination", destination), *fleet)))
+    return Expression((1.0, Match(_nodes("origin", origin), _nodes("destination", destination), *fleet)))
 
 
-def weights(expression: Expression, legs: Legs) -> Floats:
-    """What each of some arcs adds to an expression."""
-    if legs.reloads.any():
-        (direct, owners), count = driven(legs), len(legs.tail)
-        return np.bincount(owners, weights(expression, direct), count).astype(float)
-    total = np.zeros(len(legs.tail))
-    for match, keys, factors in expression._grouped:
-        matching = np.ones(len(total), bool)
-        for wanted, values in zip(match, legs[:-1], strict=True):
-            if isinstance(wanted, tuple):
-                member = np.zeros(max((*wanted[-1:], values.max(initial=0))) + 1, bool)
-                member[list(wanted)] = True
-                matching &= member[values]
-            elif wanted is not None:
-                matching &= values == wanted
-        if keys is not None:
-            pairs = legs.tail.astype(np.int64) * _RADIX + legs.head
-            at = np.minimum(np.searchsorted(keys, pairs), len(keys) - 1)
-            factors = np.where(keys[at] == pairs, factors[at], 0.0)
-        total += matching * factors
-    return total
-
-
-def driven(legs: Legs) -> tuple[Legs, Ints]:
-    """The same legs with each reload as two, and the position of the leg that each comes from."""
-    owners = np.r_[np.arange(len(legs.tail)), np.flatnonzero(legs.reloads)]
-    tail, head, vehicle_type, depot, reloads = (values[owners] for values in legs)
-    head[: len(legs.tail)] *= 1 - legs.reloads
-    tail[len(legs.tail) :] = 0
-    return Legs(tail, head, vehicle_type, depot, 0 * reloads), owners
+def terms_of(expression: Expression) -> list[Term]:
+    """An expression without its constant."""
+    return expression._terms
 
 
 def constant(expression: Expression) -> float:
@@ -244,7 +211,8 @@ def check_numbers(expression: Expression, instance: Instance) -> None:
     counts = (len(instance.customers) + 1,) * 2 + (len(instance.vehicle_types), len(instance.depots))
     for match in expression._flat[0]:
         for name, wanted, count in zip(("node", "node", "vehicle type", "depot"), match, counts, strict=True):
-            if (last := max(wanted, default=0) if isinstance(wanted, tuple) else wanted or 0) >= count:
+            last = max(wanted, default=0) if isinstance(wanted, tuple) else wanted or 0
+            if last >= count:
                 raise InputError(f"{match} names the {name} {last}, but they are numbered from 0 to {count - 1}")
 
 
@@ -259,7 +227,7 @@ def _nodes(name: str, given: Nodes) -> tuple[int, ...] | None:
 
 
 def _number(value: object) -> float:
-    plain = bool(value) * 1.0 if isinstance(value, bool | np.bool_) else value
+    plain = float(value) if isinstance(value, bool | np.bool_) else value
     return checks.named("a number in a rule", checks.finite, plain)
 
 
@@ -269,9 +237,19 @@ def _part(sign: float, other: object) -> tuple[float, Expression | None]:
     return (sign, other) if isinstance(other, Expression) else (sign * _number(other), None)
 
 
-def _text(terms: dict[_Match, float], number: float) -> str:
-    parts = [(factor, f"{abs(factor):.12g} * " * (abs(factor) != 1) + str(match)) for match, factor in terms.items()]
-    if len(parts) > _MOST_SHOWN:
-        parts[_MOST_SHOWN:] = [(1, f"{len(parts) - _MOST_SHOWN} more terms")]
-    parts += [(number, f"{abs(number):.12g}")] * bool(number or not parts)
+def _nodes_text(nodes: tuple[int, ...] | None) -> str:
+    if nodes is None:
+        return "None"
+    return str(nodes[0]) if len(nodes) == 1 else checks.shown(list(nodes))
+
+
+def _text(terms: dict[Match, float], number: float) -> str:
+    parts = [
+        (factor, str(match) if abs(factor) == 1 else f"{abs(factor):.12g} * {match}")
+        for match, factor in islice(terms.items(), _MOST_SHOWN)
+    ]
+    if len(terms) > _MOST_SHOWN:
+        parts.append((1, f"{len(terms) - _MOST_SHOWN} more terms"))
+    if number or not parts:
+        parts.append((number, f"{abs(number):.12g}"))
     return "".join(f" {'-' if factor < 0 else '+'} {text}" for factor, text in parts).removeprefix(" +").strip()

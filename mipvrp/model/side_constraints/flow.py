@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -10,16 +9,18 @@ from mipvrp.basics.arrays import Floats
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
 from mipvrp.model.instance import Instance
-from mipvrp.model.side_constraints.expressions import Expression, Legs, check_numbers, constant, driven, weights
-from mipvrp.model.solution import Route, nodes_of
+from mipvrp.model.side_constraints.expressions import Expression, check_numbers, constant
+from mipvrp.model.side_constraints.legs import LegIndex, Legs, driven, legs_of
+from mipvrp.model.solution import Route
 
 
 class Flow:
     """What `separate` is given: the use of each arc, which is whole in a solution and may be fractional otherwise."""
 
     def __init__(self, instance: Instance, legs: Legs, amounts: Floats) -> None:
-        self._instance, (self._legs, owners) = instance, driven(legs)
-        self._amounts = amounts[owners]
+        self._instance = instance
+        self._legs, owners = driven(legs)
+        self._amounts, self._index = amounts[owners], LegIndex(self._legs)
 
     @cached_property
     def matrix(self) -> Floats:
@@ -46,18 +47,13 @@ class Flow:
 
 def counted(flow: Flow, expression: Expression) -> float:
     """An expression's value without its constant."""
-    return float(weights(expression, flow._legs) @ flow._amounts)
+    at, values = flow._index.weights(expression)
+    return float(values @ flow._amounts[at])
 
 
 def arrays_of(flow: Flow) -> tuple[Legs, Floats]:
     """What makes the same flow again."""
     return flow._legs, flow._amounts
-
-
-def legs_of(routes: Sequence[Route]) -> Legs:
-    """The arcs of some routes, each route's way home included."""
-    rows = [(*leg, route.vehicle_type, route.depot, 0) for route in routes for leg in pairwise(nodes_of(route))]
-    return Legs(*np.array(rows, np.int64).reshape(-1, 5).T)
 
 
 def flow_of(instance: Instance, routes: Sequence[Route]) -> Flow:

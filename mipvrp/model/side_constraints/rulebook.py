@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
+from mipvrp.basics.stopping import heed_limits
 from mipvrp.model.instance import Instance
 from mipvrp.model.side_constraints.answers import Answer, Separation, Verdict
 from mipvrp.model.side_constraints.expressions import (
@@ -111,7 +112,8 @@ class Rules:
 
     def judged(self, verdict: Verification, names: Sequence[str] = ()) -> Verification:
         """The verifier's verdict, with the rules that are broken. `names` are the user's for the routes."""
-        if verdict.objective is None or not (broken := self.violations(verdict.routes, names)):
+        broken = [] if verdict.objective is None else self.violations(verdict.routes, names)
+        if not broken:
             return verdict
         return replace(verdict, feasible=False, violations=(*verdict.violations, *broken))
 
@@ -124,7 +126,7 @@ class Rules:
         """Some of the `names` alone. An exception in a function still ends the run that has them all."""
         separate = self.broken_rows if "separate" in names else None
         fewer = Rules(self._instance, None, separate, self.accepts if "accept" in names else None)
-        fewer.constraints = {name: rule for name, rule in self.constraints.items() if name in names}
+        fewer.constraints = {name: self.constraints[name] for name in names if name in self.constraints}
         return fewer
 
     def rely_on(self, routes: Sequence[Route]) -> None:
@@ -134,7 +136,8 @@ class Rules:
 
     def _ask(self, route: ScheduledRoute) -> bool:
         assert self.accept is not None
-        if (verdict := self.accept(route)) is None:
+        verdict = self.accept(route)
+        if verdict is None:
             raise InputError("accept returned None; it must return True or False for each route")
         if self.answers is not None and (not verdict or len(self._verdicts) < _SAMPLE):
             self.answers.append(Verdict(plain(route), bool(verdict)))
@@ -143,7 +146,8 @@ class Rules:
     def _separate(self, flow: Flow) -> list[Rule]:
         assert self.separate is not None
         rules = [self._checked("what separate returns", rule) for rule in _listed(self.separate(flow))]
-        new = {key: rule for rule in rules if (key := content(rule)) not in self._known}
+        by_content = {content(rule): rule for rule in rules}
+        new = {key: rule for key, rule in by_content.items() if key not in self._known}
         for rule in new.values():
             if any(breach(rule, earlier) for earlier in self._passed):
                 raise InputError(
@@ -152,7 +156,8 @@ class Rules:
                 )
         # Other threads use a rule as soon as it is among the separated ones, so it is recorded first.
         if self.answers is not None and new:
-            self.answers.append(answer := Separation(*arrays_of(flow), list(map(digest, new.values()))))
+            answer = Separation(*arrays_of(flow), list(map(digest, new.values())))
+            self.answers.append(answer)
             self._digests.update(answer.rules)
         self._known.update(new)
         self.separated += new.values()
@@ -170,6 +175,7 @@ class Rules:
                 raise
 
     def _checked(self, name: str, rule: Any) -> Rule:
+        heed_limits()
         # A sum over nothing is 0, so comparing it gives a plain truth value.
         rule = Expression() >= (not rule) if isinstance(rule, bool) else rule
         if not isinstance(rule, Rule):
@@ -195,6 +201,6 @@ def breach(rule: Rule, flow: Flow) -> float:
 
 
 def _listed(given: Any) -> list[Any]:
-    return (
-        [] if given is None else list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    )
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
