@@ -128,9 +128,12 @@ void bind_rows(nb::module_& module) {
             },
             "graphs"_a, "arcs"_a, "weights"_a, "directed"_a)
         .def_ro("directed", &ArcRow::directed)
-        .def_prop_ro("entries", [](const ArcRow& row) {
-            return std::tuple(to_numpy(row.graphs), to_numpy(row.arcs), to_numpy(row.weights));
-        });
+        .def_prop_ro(
+            "entries",
+            [](const ArcRow& row) {
+                return std::tuple(to_numpy(row.graphs), to_numpy(row.arcs), to_numpy(row.weights));
+            },
+            nb::rv_policy::move);
     nb::class_<RankOneRow>(module, "RankOneRow")
         .def(nb::init<std::vector<int>, std::vector<int>, int, std::vector<int32_t>>())
         .def_ro("customers", &RankOneRow::customers)
