@@ -107,7 +107,10 @@ class VehicleRow:
         return len(self.types)
 
     def assign(self, routes: Sequence[PlannedRoute]) -> list[list[int]]:
-        """Each vehicle's customers. Those for whom no vehicle is left join the last."""
+        """Each vehicle's customers, each once even if its delivery is split.
+
+        Those for whom no vehicle is left join the last.
+        """
         orders: list[list[int]] = [[] for _ in self.types]
         free, placed = list(range(len(self))), set[int]()
         for route in routes:
@@ -115,7 +118,7 @@ class VehicleRow:
             slot = next((slot for slot in free if self.types[slot] == kind), None)
             if slot is not None:
                 free.remove(slot)
-                orders[slot] = [customer for customer in route.visits if customer not in placed]
+                orders[slot] = [customer for customer in dict.fromkeys(route.visits) if customer not in placed]
                 placed.update(route.visits)
         orders[-1] += (customer for customer in giant_tour(self._problem, routes) if customer not in placed)
         return orders
