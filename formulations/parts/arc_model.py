@@ -73,7 +73,13 @@ class ArcModel(Model):
         """See `Model`."""
         minimums = (spec_of(self.instance).routes[route.vehicle_type].cargo[0].minimum for route in verdict.routes)
         light = {k for k, least in enumerate(minimums) if part(verdict.routes[k].load) + TOLERANCE < least}
-        return super().agrees(values, verdict) and light == self.underloaded(values)
+        return super().agrees(values, verdict) and light == self.underloaded(values) and self._only_routes(values)
+
+    def _only_routes(self, values: Floats) -> bool:
+        """Whether the chosen arcs are those of whole routes and no others, as they need not be once rows are gone."""
+        paths = [path for _, path in self.driven(values)]
+        chosen = sum(abs(round(values[arc.column])) for arc in self.graph.arcs)
+        return chosen == sum(map(len, paths)) and all(path[-1].head == 0 for path in paths)
 
     def separate(self, values: Floats) -> list[Row]:
         """See `Model`."""

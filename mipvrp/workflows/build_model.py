@@ -218,7 +218,8 @@ class EditableModel:
         InputError
             If an option is bad, or `initial` is not a valid solution of the instance.
         UnsupportedError
-            If you changed the objective or added special ordered sets. Solve `problem` yourself, and `decode`.
+            If you changed the objective, added special ordered sets, or loosened the model's own rows or variables so
+            that no valid routes reach its optimum. Solve `problem` yourself, and `decode`.
         """
         if self._backend.objective() != self._objective:
             raise UnsupportedError(

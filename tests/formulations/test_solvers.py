@@ -1,12 +1,17 @@
 """Seeding, limits, refusals and the choice of solver."""
 
 import time
+from math import inf
+from types import SimpleNamespace
 
+import numpy as np
 import pulp
 import pytest
 
 from mipvrp.basics.errors import InputError, UnsupportedError
-from mipvrp.mip.solvers.session import Budget, watch
+from mipvrp.mip.program import Column
+from mipvrp.mip.solvers.pulp_solvers import PulpSession
+from mipvrp.mip.solvers.session import Budget, News, watch
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Limits, Run
@@ -67,7 +72,35 @@ def test_bounds_arrive_on_the_way_and_an_interrupt_ends_the_search(method):
 def test_a_solver_that_ignores_a_stop_is_left_behind():
     run = Run(scattered(1), Objective())
     run.limits.interrupt.fill(1)
-    assert watch(lambda send: time.sleep(30) or "late", lambda: None, Budget(run), print) is None
+    assert watch(lambda send: time.sleep(30) or News(bound=9), lambda: None, Budget(run)) == News()
+
+
+@pytest.mark.parametrize("verdict", [News(bound=inf, complete=True), News(np.ones(1), 9, complete=True)])
+def test_a_solver_that_was_cut_short_proves_nothing(verdict):
+    run, heard = Run(scattered(1), Objective()), []
+
+    def work(send):
+        send(News(bound=1))
+        run.limits.interrupt.fill(1)
+        send(News(bound=9))
+        return verdict
+
+    assert watch(work, lambda: None, Budget(run), heard.append) == News(verdict.values)
+    assert max(news.bound for news in heard) == 1
+
+
+@pytest.mark.parametrize(("name", "bound"), [("CPLEX_CMD", -inf), ("GUROBI", inf)])
+def test_only_what_pulp_really_learns_of_a_solver_is_believed(name, bound, monkeypatch):
+    given = {}
+
+    def solver_without_a_solution(name, **options):
+        given.update(options)
+        return SimpleNamespace(solve=lambda problem: pulp.LpStatusInfeasible)
+
+    monkeypatch.setattr(pulp, "getSolver", solver_without_a_solution)
+    session = PulpSession(name, [Column("x", 0, 1, 1, None)], [], lambda: None)
+    assert session.solve(None, Budget(Run(scattered(1), Objective())), print).bound == bound
+    assert 0 < given["gapRel"] < 1e-11  # PuLP takes 0 for none.
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from math import fsum, inf
 from mipvrp.basics.arrays import Floats
 from mipvrp.mip.program import Column, Row, Terms
 from mipvrp.mip.solvers.highs import HighsSession
-from mipvrp.mip.solvers.session import Budget, News
+from mipvrp.mip.solvers.session import Budget, News, ignore
 
 _TOLERANCE, _ROUNDING = 1e-6, 1e-14
 
@@ -54,7 +54,7 @@ def _minimise(
     outcome = News()
     for aim in aims:
         aimed = [column._replace(cost=aim.get(index, 0.0)) for index, column in enumerate(narrowed)]
-        following = HighsSession(aimed, remaining).solve(None, budget, lambda _: None)
+        following = HighsSession(aimed, remaining).solve(None, budget, ignore)
         if following.values is None:
             return following if outcome.values is None else outcome
         outcome = following

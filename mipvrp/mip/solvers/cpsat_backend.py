@@ -2,8 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterable, Sequence
 from math import inf
 from typing import Any
 
@@ -16,7 +15,7 @@ from mipvrp.basics.errors import InputError
 from mipvrp.mip.program import Circuit, Program, Row, Terms
 from mipvrp.mip.solvers.edits import Edit, Edits
 from mipvrp.mip.solvers.scaling import Scaling
-from mipvrp.mip.solvers.session import Budget, News, Report, Session, watch
+from mipvrp.mip.solvers.session import Budget, News, Report, Session, ignore, watch
 
 _HINT_SECONDS = 5.0
 
@@ -42,6 +41,7 @@ class CpSatBackend:
         for circuit in program.circuits:
             self._add_circuit(circuit)
         costs, self.objective_factor = self.scaling.objective()
+        self.costs: Terms = dict(costs)
         self.problem.minimize(self._expression(costs))
         self._unedited: Any = self.problem.clone() if program.editable else self.problem
 
@@ -57,16 +57,26 @@ class CpSatBackend:
         self.variables = [problem.get_int_var_from_proto_index(index) for index in range(len(self.variables))]
 
     def edits(self) -> Edits:
-        """See `Backend`."""
         now, was = self.problem.proto, self._unedited.proto
-        own = set(map(str, was.constraints))
-        rows = [_as_edit(constraint) for constraint in now.constraints if str(constraint) not in own]
+        present, own = self._by_text(now.constraints), self._by_text(was.constraints)
+        rows = [_as_edit(constraint) for text, constraint in present.items() if text not in own]
         rows += [Edit({max(literal, ~literal): 1.0}, linear=False) for literal in now.assumptions]
+        loosened = [f"the row {row.name or 'that makes routes'}" for text, row in own.items() if text not in present]
         domains = [list(variable.domain) for variable in now.variables]
         for index, (domain, variable) in enumerate(zip(domains, was.variables, strict=False)):
-            if domain != (before := list(variable.domain)):
+            before = list(variable.domain)
+            if domain != before:
                 rows.append(Edit({index: 1.0}, domain[0] if domain[0] > before[0] else -inf, inf, len(domain) == 2))
-        return Edits(rows, [(domain[0], domain[-1]) for domain in domains])
+            if domain[0] < before[0] or domain[-1] > before[-1]:
+                loosened.append(f"the variable {variable.name}")
+        return Edits(rows, [(domain[0], domain[-1]) for domain in domains], loosened)
+
+    def _by_text(self, constraints: Iterable[Any]) -> dict[str, Any]:
+        texts = {}
+        for constraint in constraints:
+            self.program.tick()
+            texts[str(constraint)] = constraint
+        return texts
 
     def broken_row(self, values: Floats) -> str | None:
         """None: CP-SAT checks each solution against its whole model, in whole numbers."""
@@ -82,14 +92,33 @@ class CpSatBackend:
         for aim in aims:
             expression = self._expression({column: round(cost) for column, cost in aim.items()})
             problem.minimize(expression)
-            solver = _solver(budget, budget.seconds())
-            solver.parameters.num_workers = 1
-            status = watch(partial(_solve, solver, problem), solver.stop_search, budget, lambda _: None)
-            if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-                return outcome if outcome.values is not None else News(complete=status == cp_model.INFEASIBLE)
-            outcome = News(self.values(solver), complete=status == cp_model.OPTIMAL)
+            solver = _solver(budget, threads=1)
+            following = self.solve(problem, solver, budget)
+            if following.values is None:
+                return following if outcome.values is None else outcome
+            outcome = following
+            if not outcome.complete:
+                break
             problem.add(expression <= solver.value(expression))
         return outcome
+
+    def solve(self, problem: Any, solver: Any, budget: Budget, report: Report | None = None) -> News:
+        """Runs a `CpSolver` on a clone of the model."""
+
+        def work(send: Report) -> News:
+            if report:
+                solver.best_bound_callback = lambda bound: send(News(bound=bound / self.objective_factor))
+            status = solver.solve(problem, _Listener(self, send) if report else None)
+            if status == cp_model.MODEL_INVALID:
+                raise InputError(f"CP-SAT refuses the model: {solver.solution_info()}")
+            if status == cp_model.INFEASIBLE:
+                return News(bound=inf, complete=True)
+            if status == cp_model.UNKNOWN:
+                return News()
+            bound = solver.best_objective_bound / self.objective_factor
+            return News(self.values(solver), bound, complete=status == cp_model.OPTIMAL)
+
+        return watch(work, solver.stop_search, budget, report or ignore)
 
     def assign(self, values: Floats) -> None:
         """CP-SAT keeps no values in its variables."""
@@ -111,7 +140,7 @@ class CpSatBackend:
         solution = list(solver.response_proto.solution) if solver else []
         return np.array(solution[: len(self.variables)]) / self._factors if solution else None
 
-    def session(self) -> Session:
+    def session(self, as_given: bool = False) -> Session:
         """See `Backend`."""
         return _Session(self)
 
@@ -163,10 +192,6 @@ def _as_edit(constraint: Any) -> Edit:
     return Edit(terms, -inf if lower == cp_model.INT_MIN else lower, inf if upper == cp_model.INT_MAX else upper)
 
 
-def _solve(solver: Any, problem: Any, _: Report) -> Any:
-    return solver.solve(problem)
-
-
 class _Listener(cp_model.CpSolverSolutionCallback):
     def __init__(self, backend: CpSatBackend, send: Report) -> None:
         super().__init__()
@@ -188,30 +213,15 @@ class _Session:
     def solve(self, start: Terms | None, budget: Budget, report: Report) -> News:
         if start:
             self._hint(start, budget)
-        solver = _solver(budget, budget.seconds())
-        factor = self.backend.objective_factor
-
-        def work(send: Report) -> News:
-            solver.best_bound_callback = lambda bound: send(News(bound=bound / factor))
-            status = solver.solve(self.problem, _Listener(self.backend, send))
-            if status == cp_model.MODEL_INVALID:
-                raise InputError(f"CP-SAT refuses the model: {solver.solution_info()}")
-            if status == cp_model.INFEASIBLE:
-                return News(bound=inf, complete=True)
-            if status == cp_model.UNKNOWN:
-                return News()
-            return News(self.backend.values(solver), solver.best_objective_bound / factor, status == cp_model.OPTIMAL)
-
-        return watch(work, solver.stop_search, budget, report) or News()
+        return self.backend.solve(self.problem, _solver(budget, budget.run.limits.threads), budget, report)
 
     def _hint(self, start: Terms, budget: Budget) -> None:
         """Hints every variable, since CP-SAT takes only a complete hint as a solution. It finds the rest itself."""
         self._set_hint({column: round(value) for column, value in start.items()})
-        solver = _solver(budget, min(_HINT_SECONDS, budget.seconds() / 4))
+        solver = _solver(budget, threads=1)
+        solver.parameters.max_time_in_seconds = min(_HINT_SECONDS, budget.seconds() / 4)
         solver.parameters.fix_variables_to_their_hinted_value = True
-        solver.parameters.num_workers = 1
-        status = watch(partial(_solve, solver, self.problem), solver.stop_search, budget, lambda _: None)
-        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        if self.backend.solve(self.problem, solver, budget).values is not None:
             self._set_hint(dict(enumerate(solver.response_proto.solution)))
 
     def _set_hint(self, values: dict[int, int]) -> None:
@@ -220,12 +230,12 @@ class _Session:
         self.problem.proto.solution_hint.values.extend(list(values.values()))
 
 
-def _solver(budget: Budget, seconds: float) -> Any:
+def _solver(budget: Budget, threads: int) -> Any:
+    """It has no time limit of its own, which it would heed early, while `watch` still believes it."""
     solver: Any = cp_model.CpSolver()
-    parameters, limits = solver.parameters, budget.run.limits
-    parameters.max_time_in_seconds = seconds
-    parameters.num_workers = limits.threads
-    parameters.random_seed = limits.seed % 2**31
+    parameters = solver.parameters
+    parameters.num_workers = threads
+    parameters.random_seed = budget.run.limits.seed % 2**31
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0
     # Presolve in OR-Tools 9.15 can drop the optimum of a model with large coefficients, and then proves a worse one.

@@ -16,10 +16,14 @@ class Edit(NamedTuple):
 
 
 class Edits(NamedTuple):
-    """`bounds` are those of every column, the user's after the model's own."""
+    """`rows` are what is new, and `bounds` are those of every column, the user's after the model's own.
+
+    `loosened` names the program's rows and columns that are gone, or may now allow more than they did.
+    """
 
     rows: list[Edit]
     bounds: list[tuple[float, float]]
+    loosened: list[str]
 
     def mention(self, columns: set[int]) -> bool:
         """Whether any row has one of the columns."""

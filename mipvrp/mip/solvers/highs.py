@@ -24,6 +24,8 @@ _LARGEST = 2.0**13
 _SMALLEST = 1e-8
 # The largest cost is scaled into this range, so that those tolerances neither swallow nor refuse the objective.
 _COSTS = (2.0**7, 2.0**30)
+# As many nodes as HiGHS itself would spend on completing a start.
+_NODES_FOR_A_START = 500
 # With a good start the work is all proof, which HiGHS's own heuristics and strong branching only delay.
 _WHEN_SEEDED = {
     "mip_heuristic_effort": 0.0,
@@ -64,12 +66,14 @@ class _Highs:
     def configure(self, **options: float | str) -> None:
         configure(self.highs, **options)
 
-    def run(self) -> None:
-        """Solves, on the thread that `watch` has started. After an error, no model status is to be believed."""
+    def run(self) -> News:
+        """The values found, on the thread that `watch` has started. After an error, no model status is believed."""
         claim_thread()
         if run(self.highs) == highspy.HighsStatus.kError:
             logger.warning("HiGHS failed on a model, with the status %s", self.highs.getModelStatus().name)
             check(self.highs.clearSolver(), "start afresh")
+        found = self.highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        return News(self.values() if found else None)
 
     def add(self, rows: Sequence[Row]) -> None:
         """Adds linear rows."""
@@ -115,7 +119,7 @@ class Relaxation(_Highs):
     def solve(self, budget: Budget) -> News:
         """The optimal values, with a bound that holds whatever HiGHS's tolerances did."""
         self.configure(time_limit=inf)
-        watch(lambda _: self.run(), self.cancel, budget, lambda _: None)
+        watch(lambda _: self.run(), self.cancel, budget)
         if budget.spent() or self.highs.getModelStatus() != _STATUS.kOptimal:
             return News()
         bound, self.reduced_costs = self._dual_bound()
@@ -169,16 +173,43 @@ class HighsSession(_Highs):
         return outcome
 
     def _attempt(self, start: Terms | None, budget: Budget, report: Report) -> News:
-        check(self.highs.clearSolver(), "start afresh")
-        self.configure(time_limit=budget.seconds())
-        if start:
-            columns, values = np.fromiter(start, np.int32), np.fromiter(start.values(), float)
-            # A start outside the bounds that a user has set is passed over.
-            if ((self.lower[columns] <= values) & (values <= self.upper[columns])).all():
-                check(self.highs.setSolution(len(start), columns, values), "take the start")
-        return watch(lambda send: self._run(budget, send), self.cancel, budget, report) or News()
+        def work(send: Report) -> News:
+            whole = self._completed(start, budget) if start else None
+            self._start_afresh(budget)
+            if whole is not None:
+                columns = np.flatnonzero(self.integer).astype(np.int32)
+                check(self.highs.setSolution(len(columns), columns, whole[columns]), "take the start")
+            return self._search(budget, send)
 
-    def _run(self, budget: Budget, send: Report) -> News:
+        return watch(work, self.cancel, budget, report)
+
+    def _start_afresh(self, budget: Budget) -> None:
+        check(self.highs.clearSolver(), "start afresh")
+        # Its clock may go on from the last run.
+        self.configure(time_limit=budget.seconds() + self.highs.getRunTime())
+
+    def _completed(self, start: Terms, budget: Budget) -> Floats | None:
+        """The start with a value for every integer column, or None if a user's bounds or rows rule it out.
+
+        Given fewer, HiGHS would find the rest by a smaller MIP, and report that one's bounds as the program's.
+        """
+        columns = np.array([column for column in start if self.integer[column]], np.int32)
+        values = np.zeros(len(self.integer))
+        values[list(start)] = list(start.values())
+        given, lower, upper = values[columns], self.lower[columns], self.upper[columns]
+        if not len(columns) or (given < lower).any() or (given > upper).any():
+            return None
+        if len(columns) == self.integer.sum():
+            return values
+        self._start_afresh(budget)
+        check(self.highs.changeColsBounds(len(columns), columns, given, given), "fix the start")
+        self.configure(mip_max_nodes=_NODES_FOR_A_START)
+        found = self.run().values
+        self.configure(mip_max_nodes=highspy.kHighsIInf)
+        check(self.highs.changeColsBounds(len(columns), columns, lower, upper), "free the start")
+        return None if found is None else np.rint(found)
+
+    def _search(self, budget: Budget, send: Report) -> News:
         bound = -inf
 
         def on_solution(event: Any) -> None:
@@ -193,12 +224,11 @@ class HighsSession(_Highs):
 
         self.highs.cbMipSolution.subscribe(on_solution)
         self.highs.cbMipInterrupt.subscribe(on_check)
-        self.run()
+        values = self.run().values
         self.highs.clearCallbacks()
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
-        found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        if status == _STATUS.kOptimal and found:
-            return News(self.values(), info.mip_dual_bound / self.cost_scale, complete=True)
-        if status == _STATUS.kInfeasible and not budget.spent():
-            return News(bound=inf, complete=True)
-        return News(self.values() if found else None)
+        if status == _STATUS.kOptimal and values is not None:
+            # Without integer columns HiGHS solves a linear program, and leaves the bound unset.
+            optimum = info.mip_dual_bound if self.integer.any() else info.objective_function_value
+            return News(values, optimum / self.cost_scale, complete=True)
+        return News(bound=inf, complete=True) if status == _STATUS.kInfeasible else News(values)

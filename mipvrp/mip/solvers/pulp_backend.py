@@ -1,5 +1,6 @@
 """A program as a PuLP problem, which a user may edit or replace, and the way back from it."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from math import inf
 from typing import Any
@@ -23,8 +24,11 @@ class PulpBackend:
     def __init__(self, program: Program, solver: str | None = None) -> None:
         self.program = program
         self.solver = find_solver(solver)
-        rows = [program.linear(row) for row in program.rows]
+        rows = map(program.linear, program.rows)
         self.problem, self.variables = as_problem(program.name.replace("-", "_"), program.columns, rows, program.tick)
+        self.costs = {index: column.cost for index, column in enumerate(program.columns) if column.cost}
+        # The problem as it was last read: its columns as given, the same within the program's own, and its rows.
+        self._given: list[Column] = []
         self._columns: list[Column] = []
         self._rows: list[Row] = []
 
@@ -64,24 +68,38 @@ class PulpBackend:
         for variable, column, value in zip(self._all_variables(), self._columns, values.tolist(), strict=True):
             variable.varValue = float(round(value)) if column.unit is None else value
 
-    def session(self) -> Session:
+    def session(self, as_given: bool = False) -> Session:
         """See `Backend`."""
         self._read()
         columns = [_without_huge_bounds(column) for column in self._columns]
+        for index, was in enumerate(self.program.columns if as_given else ()):
+            if _allows_more(self._given[index], was):
+                columns[index] = _without_huge_bounds(self._given[index])
         if self.solver == DEFAULT_SOLVER:
             return HighsSession(columns, self._rows)
         return PulpSession(self.solver, columns, self._rows, self.program.tick)
 
     def edits(self) -> Edits:
-        """See `Backend`."""
         self._read()
-        own = {_content(self.program.linear(row)) for row in self.program.rows}
+        sides_now: dict[object, set[tuple[float, float]]] = defaultdict(set)
+        for row in self._rows:
+            self.program.tick()
+            sides_now[frozenset(row.terms.items())].add((row.lower, row.upper))
+        own, loosened = set(), []
+        for row in map(self.program.linear, self.program.rows):
+            self.program.tick()
+            own.add(_content(row))
+            sides = sides_now[frozenset(row.terms.items())]
+            if not any(lower >= row.lower and upper <= row.upper for lower, upper in sides):
+                loosened.append(f"the row {row.name}")
         rows = [Edit(row.terms, row.lower, row.upper) for row in self._rows if _content(row) not in own]
         for index, (was, now) in enumerate(zip(self.program.columns, self._columns, strict=False)):
             if now != was:
-                lower, upper = now.lower if now.lower > was.lower else -inf, now.upper
-                rows.append(Edit({index: 1.0}, lower, upper, linear=now.unit == was.unit))
-        return Edits(rows, [(column.lower, column.upper) for column in self._columns])
+                lower = now.lower if now.lower > was.lower else -inf
+                rows.append(Edit({index: 1.0}, lower, now.upper, linear=now.unit == was.unit))
+            if _allows_more(self._given[index], was):
+                loosened.append(f"the variable {was.name}")
+        return Edits(rows, [(column.lower, column.upper) for column in self._given], loosened)
 
     def broken_row(self, values: Floats) -> str | None:
         """See `Backend`."""
@@ -103,20 +121,29 @@ class PulpBackend:
             raise UnsupportedError("solve cannot honour special ordered sets; solve `problem` yourself and `decode`")
         variables = self._all_variables()
         index = {hash(variable): number for number, variable in enumerate(variables)}
-        self._columns, self._rows = [], []
+        self._given, self._rows = [], []
         for number, variable in enumerate(variables):
             self.program.tick()
-            # The rows' big-Ms rest on the program's own bounds, so those can only be narrowed.
-            was = own[number] if number < len(own) else Column(variable.name, -inf, inf, 0.0, FREE)
-            lower, upper = _sides(variable.lowBound, variable.upBound)
-            unit = None if variable.cat == pulp.LpInteger else was.unit if number < len(own) else FREE
-            self._columns.append(was._replace(lower=max(lower, was.lower), upper=min(upper, was.upper), unit=unit))
+            name, cost = (own[number].name, own[number].cost) if number < len(own) else (variable.name, 0.0)
+            unit = None if variable.cat == pulp.LpInteger else FREE
+            self._given.append(Column(name, *_sides(variable.lowBound, variable.upBound), cost, unit))
+        self._columns = [*map(_narrowed, own, self._given), *self._given[len(own) :]]
         for number, constraint in enumerate(problem.constraints(), 1):
             self.program.tick()
             terms = {index[hash(variable)]: value for variable, value in constraint.items() if value}
             self._rows.append(
                 Row(constraint.name or f"number {number}", terms, *_sides(constraint.getLb(), constraint.getUb()))
             )
+
+
+def _allows_more(now: Column, was: Column) -> bool:
+    return now.lower < was.lower or now.upper > was.upper or (was.unit is None and now.unit is not None)
+
+
+def _narrowed(was: Column, now: Column) -> Column:
+    """What both allow. The rows' big-Ms rest on the program's own bounds."""
+    unit = None if now.unit is None else was.unit
+    return was._replace(lower=max(was.lower, now.lower), upper=min(was.upper, now.upper), unit=unit)
 
 
 def _content(row: Row) -> object:

@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import inf
 from typing import Any
 
@@ -17,8 +17,14 @@ from mipvrp.mip.solvers.workspace import Workspace
 
 DEFAULT_SOLVER = "HiGHS"
 _CBC = ("PULP_CBC_CMD", "COIN_CMD")
-# PuLP passes on no bound. These solvers take a gap of zero, so a search that they complete has closed it.
+# PuLP passes on no bound. These solvers take a gap, so a search that they complete has closed it.
 _CLOSES_GAP = (*_CBC, "CPLEX_CMD", "CPLEX_PY", "GUROBI", "GUROBI_CMD", "HiGHS_CMD", "SCIP_CMD", "SCIP_PY")
+# Within the allowance on every bound. PuLP would not hand Gurobi a gap of 0, and leave it at 1e-4.
+_GAP = 1e-12
+# PuLP says "infeasible" whenever this one writes no solution, as when its licence refuses the model's size.
+_BLAMES_THE_MODEL = "CPLEX_CMD"
+# This one first solves the start's linear program, and PuLP takes the first status in its log.
+_MISREAD_AFTER_A_START = "HiGHS_CMD"
 
 
 def find_solver(name: str | None) -> str:
@@ -35,7 +41,7 @@ def find_solver(name: str | None) -> str:
 
 
 def as_problem(
-    name: str, columns: Sequence[Column], rows: Sequence[Row], tick: Callable[[], None] = lambda: None
+    name: str, columns: Sequence[Column], rows: Iterable[Row], tick: Callable[[], None]
 ) -> tuple[Any, list[Any]]:
     """A `pulp.LpProblem`, and its variable for each column."""
     problem, variables = pulp.LpProblem(name, pulp.LpMinimize), []
@@ -83,15 +89,16 @@ class PulpSession:
         solver = self._solver(seconds, budget, seeded=bool(start))
         with Workspace() as workspace:
             solver.tmpDir = workspace.path
-            return watch(lambda _: self._run(solver, seconds), workspace.clear, budget, report) or News()
+            return watch(lambda _: self._run(solver, seconds), workspace.clear, budget, report)
 
     def _solver(self, seconds: float, budget: Budget, seeded: bool) -> Any:
         limits = budget.run.limits
         options: dict[str, Any] = {"msg": False, "timeLimit": None if seconds == inf else max(1, int(seconds))}
         if self.name in _CLOSES_GAP:
-            options |= {"gapRel": 0}
+            options |= {"gapRel": _GAP}
         if self.name in _CLOSES_GAP and not self.name.startswith("SCIP"):
-            options |= {"warmStart": seeded, "threads": limits.threads if limits.threads > 1 else None}
+            options["warmStart"] = seeded and self.name != _MISREAD_AFTER_A_START
+            options["threads"] = limits.threads if limits.threads > 1 else None
         if self.name in _CBC:
             # By default CBC passes over solutions that are better by less than 1e-5.
             options["options"] = ["increment 1e-7", f"randomCbcSeed {limits.seed % 2**30 + 1}"]
@@ -107,10 +114,10 @@ class PulpSession:
         # After a time-out PuLP may say either.
         trusted = self.name in _CLOSES_GAP and time.monotonic() - began < 0.9 * max(1, np.floor(seconds))
         if infeasible:
-            return News(bound=inf, complete=True) if trusted else News()
+            return News(bound=inf, complete=True) if trusted and self.name != _BLAMES_THE_MODEL else News()
         values = values_of(self.variables)
         whole = np.array([column.unit is None for column in self.columns])
-        if values is None or np.abs(values - np.rint(values))[whole].max() > 1e-4:
+        if values is None or np.abs(values - np.rint(values))[whole].max(initial=0.0) > 1e-4:
             return News()
         objective = float(np.where(whole, np.rint(values), values) @ [column.cost for column in self.columns])
         return News(values, objective if optimal and trusted else -inf, complete=optimal)

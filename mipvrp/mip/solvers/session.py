@@ -6,14 +6,12 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.mip.program import Row, Terms
 from mipvrp.mip.solvers.edits import Edits
 from mipvrp.model.runs.run import Run
-
-T = TypeVar("T")
 
 _POLL_SECONDS = 0.02
 # How long a solver may take to obey a stop before it is left to end on its own.
@@ -56,6 +54,10 @@ class News:
 Report = Callable[[News], None]
 
 
+def ignore(news: News) -> None:
+    """The `Report` of a solve that nobody follows."""
+
+
 class Session(Protocol):
     """A solver that holds a program."""
 
@@ -67,10 +69,11 @@ class Session(Protocol):
 
 
 class Backend(Protocol):
-    """A program in PuLP or CP-SAT. `variables` has one of the library's for each column."""
+    """A program in PuLP or CP-SAT. `variables` has one of the library's for each column, and `costs` their costs."""
 
     problem: Any
     variables: list[Any]
+    costs: Terms
 
     def adopt(self, problem: Any) -> None:
         """Takes a user's copy in place of `problem`. Raises InputError if it lacks the model's variables."""
@@ -90,8 +93,11 @@ class Backend(Protocol):
     def assign(self, values: Floats) -> None:
         """Leaves a solution's values in the variables, if the library keeps them there."""
 
-    def session(self) -> Session:
-        """A solver that holds the problem as it now stands."""
+    def session(self, as_given: bool = False) -> Session:
+        """A solver that holds the problem as it now stands.
+
+        Unless `as_given`, the program's columns may be kept whole and within their first bounds, as valid routes are.
+        """
 
     def edits(self) -> Edits:
         """How the problem differs from the program."""
@@ -103,18 +109,25 @@ class Backend(Protocol):
         """Values that keep every row with some integer columns fixed, and minimise each aim in turn."""
 
 
-def watch(work: Callable[[Report], T], cancel: Callable[[], object], budget: Budget, report: Report) -> T | None:
+def watch(
+    work: Callable[[Report], News], cancel: Callable[[], object], budget: Budget, report: Report = ignore
+) -> News:
     """Runs a solver on a thread of its own, so that this one sees Ctrl-C and the clock, and passes on its news.
 
-    Returns what `work` returns, or None if it outlasts the budget and does not obey `cancel`.
+    Returns what `work` returns, or nothing new if it outlasts the budget and does not obey `cancel`. Solvers that are
+    cut short have said "optimal" and "infeasible" falsely, so once the budget is spent only their values are passed on.
     """
     inbox: queue.SimpleQueue[News | None] = queue.SimpleQueue()
-    results: list[T] = []
+    results: list[News] = []
     errors: list[Exception] = []
+
+    def believed(news: News) -> News:
+        return News(news.values) if budget.spent() else news
 
     def attempt() -> None:
         try:
-            results.append(work(inbox.put))
+            outcome = work(lambda news: inbox.put(believed(news)))
+            results.append(believed(outcome))
         except Exception as error:
             errors.append(error)
         inbox.put(None)
@@ -140,4 +153,4 @@ def watch(work: Callable[[Report], T], cancel: Callable[[], object], budget: Bud
         raise
     if errors and not budget.spent():
         raise errors[0]
-    return results[0] if results else None
+    return results[0] if results else News()

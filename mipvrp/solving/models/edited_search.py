@@ -20,6 +20,7 @@ from mipvrp.model.solution import ScheduledRoute, Solution, Timetable
 from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.verifier import check_solution
 from mipvrp.solving.models.horizon import clock_columns, fit_the_horizon
+from mipvrp.solving.models.loosened import LoosenedProblem
 from mipvrp.solving.models.split_search import bound_with_more_vehicles
 
 # Times this close are the same but for the solvers' tolerances and the limits' leeway.
@@ -43,6 +44,7 @@ class EditedSearch(Search):
         self._binaries = [index for index in self._whole if index != model.routes]
         # For each choice of binaries tried: whether it is valid, or None if that or its best price is open.
         self._tried: dict[bytes, bool | None] = {}
+        self._loosened: LoosenedProblem | None = None
         self._beyond, self._cap = self._beyond_the_caps(plain_bound) if self._edits.rows else (inf, "")
         if self._edits.rows and proves and isinstance(model, SetPartitioning):
             self.run.notes.append("The model has only the cheapest order and depot for each set of customers.")
@@ -51,9 +53,30 @@ class EditedSearch(Search):
 
     def search(self, start: Terms | None) -> None:
         """Solves from the integer columns' values in `start`."""
+        if self._edits.loosened and self.proves:
+            self._solve_as_given(start)
         self.iterate(lambda _: self._backend.session(), start)
+        if self._loosened and self._is_undercut():
+            optimum = self._loosened.outcome.bound
+            raise self._loosened.refusal(f"no routes that the verifier accepts reach the optimum, {optimum:.8g}")
         if self.bound > self._beyond and not self.run.proved:
             self.run.notes.append(self._cap)
+
+    def _solve_as_given(self, start: Terms | None) -> None:
+        """The search proper cuts off what the verifier refuses, so its bounds do not hold for a loosened problem."""
+        self._loosened = problem = LoosenedProblem(self._backend, self._edits, self.budget.share(0.5), start)
+        if problem.bound < self._beyond:
+            self._beyond, self._cap = problem.bound, f"The bound is that of `problem` alone, since {problem.cause}."
+        if problem.outcome.values is not None:
+            self._try(problem.outcome.values)
+        self.publish(problem.bound)
+
+    def _is_undercut(self) -> bool:
+        return self._loosened is not None and self._loosened.is_below(min(self.bound, self.run.upper))
+
+    @property
+    def settled(self) -> bool:
+        return super().settled or self._is_undercut()
 
     def _beyond_the_caps(self, plain_bound: float) -> tuple[float, str]:
         """A bound on the solutions that the model has no room for, and a note on them."""
@@ -122,16 +145,19 @@ class EditedSearch(Search):
         return settled or None
 
     def _aims(self, values: Floats) -> list[Terms]:
-        """As in the verifier's own schedule: the shortest routes, and then the earliest."""
+        """The cheapest times, and then as in the verifier's own schedule: the shortest routes, and the earliest."""
         if not self._timed or not isinstance(self.model, ArcModel):
             return [{}]
+        whole = set(self._whole)
         durations: Terms = {}
         moments: Terms = {}
         for graph, path in self.model.driven(values):
             times = self.model.schedules[graph]
             durations |= times.duration_terms(path)
             moments |= ones(times.start[arc.head] for arc in path[:-1])
-        return [durations, moments]
+        # Only waiting has a cost that the routes leave open.
+        waiting = {column: cost for column, cost in self._backend.costs.items() if column not in whole}
+        return [waiting, durations, moments] if waiting else [durations, moments]
 
     def _keeps_quantities(self, solution: Solution, values: Floats) -> bool:
         """Whether mending has left the quantities as the user's rows saw them."""
