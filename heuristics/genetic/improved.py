@@ -11,8 +11,8 @@ from mipvrp.heuristics.genetic.population import Genes, Population, scores_of
 from mipvrp.heuristics.genetic.route_exchange import route_exchange
 from mipvrp.heuristics.genetic.settings import Settings
 from mipvrp.heuristics.genetic.survivors import Survivors
-from mipvrp.heuristics.search.problem import UNLIMITED
 from mipvrp.heuristics.search.searcher import HOT
+from mipvrp.heuristics.search.vehicle_types import UNLIMITED
 from mipvrp.kernels._search import Plan, PlannedRoute
 
 # The individuals that a generation adds.

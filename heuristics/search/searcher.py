@@ -8,8 +8,9 @@ from math import inf
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.heuristics.search.problem import UNLIMITED, SearchProblem
+from mipvrp.heuristics.search.problem import SearchProblem
 from mipvrp.heuristics.search.tolls import steering
+from mipvrp.heuristics.search.vehicle_types import UNLIMITED
 from mipvrp.kernels._search import Plan, PlannedRoute, Search
 from mipvrp.model.runs.run import Incumbent, Run
 from mipvrp.model.solution import Route
@@ -34,7 +35,7 @@ class Searcher:
         # Tolls are on distances, which must then cost something.
         objective = run.objective if tolls is None or run.objective.cost else replace(run.objective, cost=1.0)
         self.violations: tuple[str, ...] = ()
-        self.problem = SearchProblem(steering(run.instance, run.rules, tolls), objective)
+        self.problem = SearchProblem(steering(run.instance, run.rules, tolls), objective, run.limits)
         self.rng = np.random.default_rng(run.limits.seed)
         self._search = Search(self.problem.native, run.limits.seed)
         self.iterations = 0
@@ -44,7 +45,8 @@ class Searcher:
 
     def insert(self, routes: Sequence[PlannedRoute], customers: Sequence[int], may_open: bool = True) -> Plan:
         """Moves or adds each customer in turn to its cheapest feasible place, which is a new route only if need be."""
-        return self._search.insert(routes, customers, may_open)
+        limits = self.run.limits
+        return self._search.insert(routes, customers, may_open, limits.remaining(), limits.interrupt)
 
     def assess(self, routes: Sequence[PlannedRoute]) -> Plan:
         """The routes as they are, with their cost and violations."""
@@ -124,7 +126,7 @@ class Searcher:
         best = self.run.best
         if best is None:
             return True
-        if self.problem.objective.vehicles_first and (extra := plan.route_count - len(best.solution.routes)):
-            return extra < 0
+        if self.problem.objective.vehicles_first and plan.route_count != len(best.solution.routes):
+            return plan.route_count < len(best.solution.routes)
         cost = plan.cost if self.problem.objective is self.run.objective else inf
         return cost < best.objective * (1 - 1e-12)

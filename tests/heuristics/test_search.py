@@ -17,6 +17,7 @@ from support.brute_force import optimum
 from support.data import edge_cases, public
 from support.random_instances import FEATURES, random_instance, random_objective
 from support.searchers import plane, searcher_for, visits
+from support.wide_instances import WIDE, wide_instance
 
 seeds = st.integers(0, 10**6)
 
@@ -29,19 +30,16 @@ def assert_judged_rightly(searcher, plan):
         assert plan.cost == pytest.approx(verdict.objective, abs=1e-7)
 
 
-@settings(max_examples=300)
-@given(seeds, st.booleans())
-def test_every_plan_is_judged_as_the_verifier_judges_it(seed, split):
-    instance = random_instance(seed, [name for name in FEATURES if not split or name != "pickups"], customers=9)
-    searcher = searcher_for(replace(instance, split_deliveries=split), random_objective(seed), seed=seed)
-    native, rng = searcher.problem.native, random.Random(seed)
-    tour = rng.sample(range(1, 10), 9)
-    types = [rng.randrange(len(instance.vehicle_types)) for _ in range(4)]
-    cut = native.decode_giant(tour, [rng.random() for _ in range(10)])
+def assert_all_judged_rightly(searcher, seed):
+    """The plans of each decoder, of insertion, of descent and of annealing."""
+    problem, rng = searcher.problem, random.Random(seed)
+    native, tour = problem.native, rng.sample(range(1, problem.size + 1), problem.size)
+    types = [rng.randrange(len(problem.instance.vehicle_types)) for _ in range(4)]
+    cut = native.decode_giant(tour, [rng.random() for _ in range(problem.size + 1)])
     for plan in (
         cut,
         native.decode_giant(tour, ()),
-        native.decode_parted(rng.sample([*tour, 0, 0, 0], 12), types),
+        native.decode_parted(rng.sample([*tour, 0, 0, 0], problem.size + 3), types),
         searcher.insert([], tour),
         searcher.improve(cut.routes, 0),
         searcher.improve([], 100),
@@ -49,10 +47,40 @@ def test_every_plan_is_judged_as_the_verifier_judges_it(seed, split):
         assert_judged_rightly(searcher, plan)
 
 
-def test_annealing_finds_nearly_every_optimum_whatever_the_features():
+@settings(max_examples=300)
+@given(seeds, st.booleans())
+def test_every_plan_is_judged_as_the_verifier_judges_it(seed, split):
+    instance = random_instance(seed, [name for name in FEATURES if not split or name != "pickups"], customers=9)
+    searcher = searcher_for(replace(instance, split_deliveries=split), random_objective(seed), seed=seed)
+    assert_all_judged_rightly(searcher, seed)
+
+
+def with_some_rules(seed, customers=None):
+    rng = random.Random(seed)
+    rules = rng.sample([*WIDE, "time_cost"], rng.randint(1, 4))
+    return wide_instance(seed, rules, rng.choice([0, 0.1, 0.25]), customers)
+
+
+@settings(max_examples=300)
+@given(seeds)
+def test_folded_resources_are_judged_as_the_verifier_judges_them(seed):
+    assert_all_judged_rightly(searcher_for(with_some_rules(seed, 7), random_objective(seed), seed=seed), seed)
+
+
+@settings(max_examples=100)
+@given(seeds)
+def test_each_type_pays_its_own_cost_of_time(seed):
+    instance = wide_instance(seed, ["time_cost"], share=0.3, customers=7)
+    assert_all_judged_rightly(searcher_for(instance, random_objective(seed), seed=seed), seed)
+
+
+@pytest.mark.parametrize(
+    "draw", [random_instance, with_some_rules, lambda seed: wide_instance(seed, ["time_cost"], 0.3)]
+)
+def test_annealing_finds_nearly_every_optimum_whatever_the_features(draw):
     missed = []
     for seed in range(200):
-        instance, objective = random_instance(seed), random_objective(seed)
+        instance, objective = draw(seed), random_objective(seed)
         searcher = searcher_for(instance, objective)
         searcher.report(searcher.improve([], 1500), "test")
         best = optimum(instance, objective)

@@ -32,7 +32,8 @@ def main(folder):
 
     changed = 0
     for seed in range(25):
-        free = replace(mixed_instance(seed), links=())
+        drawn = mixed_instance(seed)
+        free = replace(drawn, links=(), customers=[replace(each, service=4) for each in drawn.customers])
         limited = replace(free, vehicle_types=[replace(each, max_service=9) for each in free.vehicle_types])
         routes = [pair for pair in all_routes(free, Objective()) if keeps_it(free, pair[0])]
         expected = optimum(free, Objective(), routes)

@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -47,6 +48,23 @@ private:
     Clock::time_point began_ = Clock::now();
     double seconds_;
     const volatile std::uint8_t* interrupt_;
+};
+
+// The deadline of work without which there is no plan at all. It passes a moment after the real one.
+class Grace {
+public:
+    explicit Grace(const Deadline& deadline) : deadline_(deadline) {}
+
+    bool passed() {
+        if (!extension_ && deadline_.passed()) extension_.emplace(seconds, &never);
+        return extension_ && extension_->passed();
+    }
+
+private:
+    static constexpr double seconds = 0.5;
+    static constexpr std::uint8_t never = 0;
+    Deadline deadline_;
+    std::optional<Deadline> extension_;
 };
 
 }  // namespace search

@@ -2,38 +2,19 @@
 
 #include <tuple>
 
-#include "judging/inspection.hpp"
 #include "solution/state.hpp"
 
 namespace search {
 namespace {
 
-// Reloads wherever the next customer's own goods would not fit, and no shipment is on board.
-void add_reloads(const SearchData& data, const Vehicle& vehicle, std::vector<Stop>& stops) {
-    std::vector<Load> loads(data.wide.goods.size());
-    int trips = 1, on_board = 0;
-    for (std::size_t at = 1; at + 1 < stops.size(); ++at) {
-        const int place = stops[at].place;
-        const auto with = [&](std::size_t dimension) {
-            const Goods& goods = data.wide.goods[dimension];
-            const double delivery = goods.deliveries[place], gain = goods.gains[place];
-            return loads[dimension].then({delivery, gain, std::max(delivery, gain)});
-        };
-        bool full = false;
-        for (std::size_t each = 0; each < loads.size(); ++each)
-            full |= excess(with(each).peak, vehicle.capacities[each]) > 0;
-        stops[at].reload = full && at > 1 && on_board == 0 && trips < vehicle.max_trips;
-        if (stops[at].reload) ++trips, std::ranges::fill(loads, Load{});
-        for (std::size_t each = 0; each < loads.size(); ++each) loads[each] = with(each);
-        on_board += (data.wide.destinations[place] > 0) - (data.wide.origins[place] > 0);
-    }
-}
-
 // Brings companions behind the first of them, unless zeros put them on one route already, and loads before unloading.
 std::vector<int> gathered(const SearchData& data, std::span<const int> tour, bool parted) {
     std::vector<int> part(data.customers + 1, -1), position(data.customers + 1, -1), result;
     int parts = 0;
-    for (const int customer : tour) part[customer] = parts += customer == 0 || !parted;
+    for (const int customer : tour) {
+        if (customer == 0 || !parted) ++parts;
+        part[customer] = parts;
+    }
     const auto add = [&](int customer) {
         if (customer && position[customer] >= 0) return;
         position[customer] = int(result.size());
@@ -41,32 +22,79 @@ std::vector<int> gathered(const SearchData& data, std::span<const int> tour, boo
     };
     for (const int customer : tour) {
         add(customer);
-        for (const int other : data.wide.companions[customer])
+        for (const int other : data.ties[customer].companions)
             if (part[other] > part[customer]) add(other);
     }
     for (const int customer : tour)
-        if (const int origin = data.wide.origins[customer]; origin && position[origin] > position[customer])
+        if (const int origin = data.ties[customer].origin; origin && position[origin] > position[customer])
             std::swap(result[position[origin]], result[position[customer]]);
     return result;
 }
 
+// A route that grows at its end.
 struct Draft {
+    // All that a further visit changes, but for what it appends.
+    struct Front {
+        Segment head;
+        std::size_t trip_start = 0;
+        int trips = 1, shipments_on_board = 0;
+    };
+
     int vehicle = -1;
-    std::vector<Stop> stops;  // with both ends
-    std::vector<int> links;
+    std::vector<Stop> stops;  // from the start, and with the end once it is finished
+    std::vector<int> links;   // by leg, if turns choose the streets
+    Front front;
     Verdict verdict;
 
     void start(const SearchData& data, int index) {
         vehicle = index;
         stops.assign(1, {data.vehicles[index].start, 0});
         links.clear();
+        front = {data.departure(data.vehicles[index])};
     }
-    void finish(const SearchData& data, const Segment& whole, bool streets_chosen) {
+    // It reloads first if the customer's goods would not fit, and no shipment is on board.
+    void add(const SearchData& data, Stop stop, const double* turn = nullptr) {
         const Vehicle& driver = data.vehicles[vehicle];
+        stops.push_back(stop);
+        if (front.trips < driver.most_trips && front.head.visits > 0 && front.shipments_on_board == 0 &&
+            is_overloaded(data)) {
+            front.trip_start = stops.size() - 1;
+            stops.insert(stops.end() - 1, {driver.start, 0});
+            front.head = data.join(driver, front.head, data.reload(driver));
+            ++front.trips;
+        }
+        const Tie& tie = data.ties[stop.place];
+        front.shipments_on_board += (tie.destination > 0) - (tie.origin > 0);
+        front.head = driven_to(data, data.visit(driver, stop), turn);
+    }
+    // Unless it is `exact`, the verdict may be that of the segment alone.
+    void finish(const SearchData& data, bool exact, const double* turn = nullptr) {
+        const Vehicle& driver = data.vehicles[vehicle];
+        const Segment whole = driven_to(data, data.arrival(driver), turn);
         stops.push_back({driver.end, 0});
-        if (data.wide.reloads) add_reloads(data, driver, stops);
-        if (!streets_chosen) links.clear();
-        verdict = streets_chosen ? data.judge(driver, whole) : appraise(data, driver, stops, whole);
+        verdict = exact && !turn ? appraise(data, driver, stops, whole) : data.judge(driver, whole);
+    }
+    // Goes back to an earlier front, at which it had so many stops.
+    void reopen(const Front& earlier, std::size_t size) {
+        front = earlier;
+        stops.resize(size);
+        links.resize(std::min(links.size(), size - 1));
+    }
+
+private:
+    bool is_overloaded(const SearchData& data) const {
+        const Itinerary trip{data, data.vehicles[vehicle], std::span(stops).subspan(front.trip_start)};
+        Verdict so_far;
+        for (const auto& fold : trip.vehicle.folds) fold->judge(trip, true, so_far);
+        return so_far.faults[Overload] > 0;
+    }
+    Segment driven_to(const SearchData& data, const Segment& next, const double* turn) {
+        const Vehicle& driver = data.vehicles[vehicle];
+        if (!turn) return data.join(driver, front.head, next);
+        const std::span<const Street> streets = driver.network.streets_between(front.head.last, next.first);
+        const Street* street = streets.empty() ? nullptr : &streets[std::size_t(*turn * double(streets.size()))];
+        links.push_back(street ? street->link : -1);
+        return street ? data.join(driver, front.head, street->leg, next) : data.join(driver, front.head, next);
     }
 };
 
@@ -109,48 +137,32 @@ struct Progress {
     double given = 0;
 };
 
+// Takes customers until the next would break a limit. Companions, who follow each other, are taken or left as one.
 Progress fill(const SearchData& data, std::span<const int> tour, std::span<const double> turns, Progress at,
               Draft& draft) {
-    const Vehicle& vehicle = data.vehicles[draft.vehicle];
-    const auto travel = [&](const Segment& from, const Segment& to, std::size_t gap) {
-        const std::vector<Street>* streets = turns.empty() ? nullptr : data.streets_between(from.last, to.first);
-        if (!streets) return std::pair(data.join(vehicle, from, to), -1);
-        const Street& street = (*streets)[std::size_t(turns[gap] * double(streets->size()))];
-        return std::pair(data.join(vehicle, from, {street.distance, street.duration}, to), street.link);
-    };
-    Segment head = data.departure(vehicle), whole = head;
-    int last_link = -1;
-    while (at.next < tour.size()) {
+    const auto turn_before = [&](std::size_t position) { return turns.empty() ? nullptr : &turns[position]; };
+    std::size_t last_gap = at.next;
+    for (bool full = false; !full && at.next < tour.size();) {
+        const Draft::Front before = draft.front;
+        const std::size_t size = draft.stops.size();
+        const std::size_t end = std::min(tour.size(), at.next + data.ties[tour[at.next]].companions.size());
         Stop stop{tour[at.next], data.sites[tour[at.next]].delivery - at.given};
-        const double room = vehicle.capacity - head.load.delivery;
-        const bool splits = data.splits && room > tolerance && excess(stop.quantity, room) > 0;
-        if (splits) stop.quantity = room;
-        const auto [longer, link] = travel(head, data.visit(vehicle, stop), at.next);
-        const auto [closed, link_home] = travel(longer, data.arrival(vehicle), at.next + 1);
-        if (head.visits > 0 && data.judge(vehicle, closed).overfull()) break;
-        head = longer, whole = closed, last_link = link_home;
-        draft.stops.push_back(stop);
-        if (!data.streets.empty()) draft.links.push_back(link);
-        at = splits ? Progress{at.next, at.given + room} : Progress{at.next + 1};
-        if (splits) break;
-    }
-    if (!data.streets.empty()) draft.links.push_back(last_link);
-    draft.finish(data, whole, !turns.empty());
-    return at;
-}
+        const double room = data.vehicles[draft.vehicle].limits.capacity - before.head.load.delivery;
+        full = data.splits && room > tolerance && excess(stop.quantity, room) > 0;
+        if (full) stop.quantity = room;
+        draft.add(data, stop, turn_before(at.next));
+        for (std::size_t next = at.next + 1; next < end; ++next) draft.add(data, data.whole(tour[next]));
 
-// The same where every route must be inspected. Companions, who follow each other, are taken or left as one.
-Progress fill_wide(const SearchData& data, std::span<const int> tour, Progress at, Draft& draft) {
-    thread_local Draft longer;
-    for (const std::size_t first = at.next; at.next < tour.size();) {
-        const std::size_t end = std::min(tour.size(), at.next + data.group_of(tour[at.next]).size());
-        longer.start(data, draft.vehicle);
-        for (std::size_t next = first; next < end; ++next) longer.stops.push_back(data.whole(tour[next]));
-        longer.finish(data, {}, false);
-        if (at.next > first && longer.verdict.overfull()) break;
-        std::swap(draft, longer);
-        at.next = end;
+        draft.finish(data, data.folded, turn_before(end));
+        if (before.head.visits > 0 && draft.verdict.overfull()) {
+            draft.reopen(before, size);
+            break;
+        }
+        draft.reopen(draft.front, draft.stops.size() - 1);
+        at = full ? Progress{at.next, at.given + room} : Progress{end};
+        last_gap = end;
     }
+    draft.finish(data, true, turn_before(last_gap));
     return at;
 }
 
@@ -161,19 +173,16 @@ Score decode_parted(const SearchData& data, std::span<const int> tour, std::span
     Tally tally(data, routes);
     thread_local Draft draft, best;
     std::vector<int> reordered;
-    if (data.wide.grouped) tour = reordered = gathered(data, tour, true);
+    if (data.grouped) tour = reordered = gathered(data, tour, true);
     auto from = tour.begin();
     for (const int type : types) {
         const auto to = std::find(from, tour.end(), 0);
         best.vehicle = -1;
         for (int index = 0; from != to && index < int(data.vehicles.size()); ++index) {
-            const Vehicle& vehicle = data.vehicles[index];
-            if (vehicle.type != type) continue;
+            if (data.vehicles[index].type != type) continue;
             draft.start(data, index);
-            Segment head = data.departure(vehicle);
-            for (const int customer : std::span(from, to))
-                head = data.join(vehicle, head, data.visit(vehicle, draft.stops.emplace_back(data.whole(customer))));
-            draft.finish(data, data.join(vehicle, head, data.arrival(vehicle)), false);
+            for (const int customer : std::span(from, to)) draft.add(data, data.whole(customer));
+            draft.finish(data, true);
             const auto rank = [](const Draft& d) { return std::pair(d.verdict.broken(), d.verdict.value); };
             if (best.vehicle < 0 || rank(draft) < rank(best)) std::swap(draft, best);
         }
@@ -191,19 +200,18 @@ Score decode_giant(const SearchData& data, std::span<const int> tour, std::span<
     Tally tally(data, routes);
     thread_local Draft draft, best;
     std::vector<int> reordered;
-    if (data.wide.grouped) tour = reordered = gathered(data, tour, false);
-    if (data.wide.used) turns = {};
+    if (data.grouped) tour = reordered = gathered(data, tour, false);
+    if (data.folded || !data.inspected) turns = {};
     for (Progress at; at.next < tour.size();) {
         std::tuple<bool, bool, bool, double, double> best_rank;
         Progress reached;
         best.vehicle = -1;
         for (int index = 0; index < int(data.vehicles.size()); ++index) {
             draft.start(data, index);
-            const Progress end =
-                data.wide.used && !data.splits ? fill_wide(data, tour, at, draft) : fill(data, tour, turns, at, draft);
+            const Progress end = fill(data, tour, turns, at, draft);
             const int type = data.vehicles[index].type, used = tally.used[type];
-            const std::tuple rank(draft.verdict.overfull(), used >= data.types[type].max_count,
-                                  used >= data.types[type].min_count, -double(end.next), draft.verdict.value);
+            const std::tuple rank(draft.verdict.overfull(), used >= data.types[type].most,
+                                  used >= data.types[type].fewest, -double(end.next), draft.verdict.value);
             if (best.vehicle < 0 || rank < best_rank) std::swap(draft, best), best_rank = rank, reached = end;
         }
         if (best.vehicle < 0 ||

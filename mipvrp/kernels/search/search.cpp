@@ -32,16 +32,15 @@ Search::Search(const SearchData& data, std::uint64_t seed)
     prices_ = usual_prices_;
 }
 
-Plan Search::insert(const std::vector<PlannedRoute>& routes, const std::vector<int>& customers, bool may_open) {
+Plan Search::insert(const std::vector<PlannedRoute>& routes, const std::vector<int>& customers, bool may_open,
+                    const Deadline& deadline) {
     state_.prices = {};
     state_.prices[FleetSize] = stern_price * usual_prices_[FleetSize];
     state_.load(routes);
     state_.remove(customers);
-    Inserter inserter(state_, random_);
-    for (const int customer : customers) {
-        std::erase(state_.absent, customer);
-        inserter.insert(customer, {.strict = true, .may_open = may_open, .overdraw = true});
-    }
+    for (const int customer : customers) std::erase(state_.absent, customer);
+    const InsertionRules rules{.strict = true, .may_open = may_open, .overdraw = true};
+    Inserter(state_, random_).insert_all(customers, rules, Grace(deadline));
     return state_.plan();
 }
 
@@ -54,7 +53,7 @@ Plan Search::improve(const std::vector<PlannedRoute>& routes, long iterations, d
     if (data_.customers == 0 || data_.vehicles.empty()) return state_.plan();
     // Before annealing, feasibility can wait: mending a tight plan at any price would ruin it.
     if (iterations > 0) state_.set_prices(moderate_prices());
-    ruiner_.complete({});
+    if (!ruiner_.complete(Grace(deadline))) return state_.plan();
     record(state_.verdict());
     descend(state_, random_, deadline);
     record(state_.verdict());
@@ -110,13 +109,14 @@ void Search::load_within_fleet(const std::vector<PlannedRoute>& routes, int most
     std::ranges::stable_sort(lightest_first, {}, [&](int index) { return state_.routes[index].whole().load.peak; });
     for (const int index : lightest_first) {
         const int type = state_.vehicle_of(state_.routes[index]).type;
-        if (state_.route_count > state_.route_limit || state_.used[type] > data_.types[type].max_count) dissolve(index);
+        if (state_.route_count > state_.route_limit || state_.used[type] > data_.types[type].most) dissolve(index);
     }
 }
 
 void Search::dissolve(int route) {
     std::vector<int> customers;
-    for (const Stop& stop : state_.routes[route].visits()) customers.push_back(stop.place);
+    for (const Stop& stop : state_.routes[route].inner())
+        if (data_.is_customer(stop.place)) customers.push_back(stop.place);
     state_.remove(customers);
     state_.absent.insert(state_.absent.end(), customers.begin(), customers.end());
     state_.commit();
@@ -184,8 +184,8 @@ double Search::mean_leg_cost() const {
         const Vehicle& vehicle = state_.vehicle_of(route);
         const Schedule& times = route.whole().schedule;
         double travel = times.busy;
-        for (const Stop& stop : route.visits()) travel -= data_.timed ? data_.sites[stop.place].service : 0;
-        cost += vehicle.distance_cost * route.whole().distance + (data_.per_busy_time + data_.per_duration) * travel;
+        for (const Stop& stop : route.inner()) travel -= data_.timed ? vehicle.sites[stop.place].service : 0;
+        cost += vehicle.costs.per_distance * route.whole().distance + vehicle.costs.per_driving_time() * travel;
         legs += route.size() + 1;
     }
     return cost > 0 ? cost / legs : data_.short_leg_cost;
@@ -197,7 +197,7 @@ int Search::fewest_conceivable_routes() const {
     for (int customer = 1; customer <= data_.customers; ++customer)
         if (data_.required(customer))
             total.delivery += data_.sites[customer].delivery, total.pickup += data_.sites[customer].pickup;
-    for (const VehicleType& type : data_.types) must_leave += type.min_count;
+    for (const VehicleType& type : data_.types) must_leave += type.fewest;
     const double load = std::max(total.delivery, total.pickup);
     return std::max(must_leave, load > 0 ? int(std::ceil(load / (data_.largest_capacity + tolerance))) : 0);
 }

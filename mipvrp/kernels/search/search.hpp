@@ -13,7 +13,8 @@ public:
     const SearchData& data() const { return data_; }
 
     // Takes the customers off the routes, then inserts them in turn where they break no limit and cost least.
-    Plan insert(const std::vector<PlannedRoute>& routes, const std::vector<int>& customers, bool may_open);
+    Plan insert(const std::vector<PlannedRoute>& routes, const std::vector<int>& customers, bool may_open,
+                const Deadline& deadline);
 
     // Completes the routes, descends, anneals and descends again. The temperature falls from `heat` to `chill`, in
     // units of the mean cost of a leg. Returns the best feasible plan seen, or else the last plan. It looks only at

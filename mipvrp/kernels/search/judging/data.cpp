@@ -7,13 +7,14 @@ namespace {
 
 constexpr std::size_t neighbour_count = 100;
 constexpr std::size_t close_neighbour = 5;
+constexpr double distant_future = 1e9;  // The clock's horizon must be finite.
 
 std::vector<int> by_distance(const SearchData& data, int customer) {
+    const Matrix& distances = data.network.distances;
     std::vector<std::pair<double, int>> others;
     for (int other = 1; other <= data.customers; ++other) {
-        const std::size_t arc = data.cell(customer, other);
-        if (other == customer) continue;
-        others.emplace_back(std::min(data.distances.values[arc], data.distances.transposed[arc]), other);
+        const std::size_t arc = data.network.cell(customer, other);
+        if (other != customer) others.emplace_back(std::min(distances.values[arc], distances.transposed[arc]), other);
     }
     const auto last = others.begin() + std::min(neighbour_count, others.size());
     std::nth_element(others.begin(), last, others.end());
@@ -30,31 +31,90 @@ double typical(std::vector<double> values) {
     return values.empty() ? 1 : values[(values.size() - 1) / 2];
 }
 
+void find_neighbours(SearchData& data, Grace grace) {
+    data.neighbours.resize(data.customers + 1);
+    std::vector<double> lengths, times, loads;
+    for (int customer = 1; customer <= data.customers && !grace.passed(); ++customer) {
+        const std::vector<int>& near = data.neighbours[customer] = by_distance(data, customer);
+        const int other = near.empty() ? data.customers + 1 : near[std::min(close_neighbour, near.size() / 2)];
+        lengths.push_back(data.network.distance(customer, other));
+        times.push_back(data.network.duration(customer, other));
+        loads.push_back(std::max(data.sites[customer].delivery, data.sites[customer].gain));
+    }
+    data.short_leg = {typical(lengths), typical(times)};
+    data.typical_load = typical(loads);
+}
+
+// What a type's sites have that concerns the choice between segments and folds.
+struct Survey {
+    bool gains = false, several_windows = false;
+    double last_opening = 0, last_release = 0;
+
+    explicit Survey(std::span<const Site> sites) {
+        for (const Site& site : sites) {
+            gains |= site.gain != 0;
+            several_windows |= !site.windows.empty();
+            last_opening = std::max(last_opening, site.windows.empty() ? site.opens : site.windows.back().low);
+            last_release = std::max(last_release, site.release);
+        }
+    }
+};
+
+// It only measures the duration, at a cost of 1 for waiting. `judge` prices that, and holds it to its limit.
+auto clock_of(const Vehicle& vehicle, const Survey& survey) {
+    const bool minds_duration = vehicle.costs.per_duration > 0 || vehicle.limits.duration < infinity;
+    const resources::ClockData::Rules rules{.sum = 0,
+                                            .longest = infinity,
+                                            .waiting_cost = double(minds_duration),
+                                            .latest_start = vehicle.latest_start,
+                                            .depot_closes = vehicle.sites[vehicle.start].closes,
+                                            .reload_time = vehicle.reload_time,
+                                            .slack = 0};
+    // Steps are made on the spot, so one site stands for the extremes of all.
+    const double horizon = std::min(vehicle.closes, survey.last_opening + survey.last_release + distant_future);
+    resources::ClockData clock(rules, {}, {{{0, horizon}, survey.last_release}});
+    clock.last_opening = survey.last_opening;
+    return std::make_shared<const resources::ClockData>(std::move(clock));
+}
+
 }  // namespace
 
-void SearchData::prepare(const std::vector<Street>& parallel) {
-    for (const Street& street : parallel) streets[cell(street.tail, street.head)].push_back(street);
-    neighbours.resize(customers + 1);
-    std::vector<double> lengths, times, loads, costs;
-    for (int customer = 1; customer <= customers; ++customer) {
-        const std::vector<int>& near = neighbours[customer] = by_distance(*this, customer);
-        const int other = near.empty() ? customers + 1 : near[std::min(close_neighbour, near.size() / 2)];
-        lengths.push_back(distance(customer, other));
-        times.push_back(durations.values[cell(customer, other)]);
-        loads.push_back(
-            std::max(sites[customer].delivery, wide.used ? wide.goods[0].gains[customer] : sites[customer].pickup));
+void SearchData::prepare(const std::vector<Base>& bases, const Groups& shipments, const Groups& companions,
+                         Grace grace) {
+    find_neighbours(*this, grace);
+    ties.resize(sites.size());
+    for (int customer = 1; customer <= customers; ++customer) ties[customer].companions = {customer};
+    for (const std::vector<int>& group : companions)
+        for (const int member : group) ties.at(member).companions = group;
+    for (const std::vector<int>& ends : shipments) {
+        ties.at(ends.at(0)).destination = ends.at(1);
+        ties.at(ends.at(1)).origin = ends.at(0);
     }
-    short_leg = {typical(lengths), typical(times)};
-    typical_load = typical(loads);
-    pickups = std::ranges::any_of(sites, [](const Site& site) { return site.pickup > 0; });
-    plain = !wide.used && !pickups && streets.empty() && per_busy_time == 0 && per_duration == 0;
-    for (const Vehicle& vehicle : vehicles) {
-        plain &= std::min(vehicle.max_duration, vehicle.max_distance) == infinity && vehicle.max_stops >= customers;
+    grouped = !companions.empty();
+
+    std::unordered_map<const Site*, Survey> surveys;
+    std::vector<double> leg_costs;
+    plain = true;
+    for (const Base& base : bases) {
+        Vehicle& vehicle = vehicles.emplace_back(Vehicle{types.at(base.type), base});
+        const Survey& survey = surveys.try_emplace(vehicle.sites.data(), vehicle.sites).first->second;
+        const bool folds_clock = timed && (survey.several_windows || survey.last_release > 0);
+        if (folds_clock || vehicle.network.streets) vehicle.clock = clock_of(vehicle, survey);
+        pickups |= survey.gains;
+        reloads |= vehicle.most_trips > 1;
+        trips_matter |= reloads || survey.last_release > 0;
+        folded |= folds_clock || !vehicle.folds.empty();
+        inspected |= folded || vehicle.clock;
+
+        const Costs& costs = vehicle.costs;
+        const Limits& limits = vehicle.limits;
+        const bool limited = std::min(limits.duration, limits.distance) < infinity || limits.visits < customers;
+        plain &= !(inspected || pickups || limited || costs.per_driving_time() > 0);
         const double time = short_leg.duration * vehicle.pace;
-        costs.push_back(vehicle.distance_cost * short_leg.distance + (per_busy_time + per_duration) * time);
-        largest_capacity = std::max(largest_capacity, vehicle.capacity * vehicle.max_trips);
+        leg_costs.push_back(costs.per_distance * short_leg.distance + costs.per_driving_time() * time);
+        largest_capacity = std::max(largest_capacity, vehicle.trip_capacity * vehicle.most_trips);
     }
-    short_leg_cost = typical(costs);
+    short_leg_cost = typical(leg_costs);
 }
 
 }  // namespace search

@@ -19,6 +19,7 @@ struct Schedule {
     double warp = 0;
     double earliest = 0, latest = infinity;
 
+    double earliest_end() const { return earliest + duration - warp; }
     Schedule then(double travel, const Schedule& next) const {
         const double offset = duration - warp + travel;
         const double wait = std::max(next.earliest - offset - latest, 0.0);

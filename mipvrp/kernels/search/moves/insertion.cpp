@@ -1,41 +1,83 @@
 #include "insertion.hpp"
 
-#include "../judging/inspection.hpp"
+#include <utility>
 
 namespace search {
 namespace {
 
 // With windows, the routes that pass in time are further away.
 constexpr std::size_t nearby_customers = 40, nearby_with_windows = 100;
-constexpr std::size_t most_shares = 4, routes_to_relieve = 3;
 // So small that waiting only breaks ties.
 constexpr double waiting_weight = 1e-9;
 constexpr double prohibitive = 1e100;
 
+// What a better option must stay below.
+double ceiling(const auto& best) { return std::min(best.cost, prohibitive); }
+
 }  // namespace
 
-void Inserter::insert(int customer, const InsertionRules& rules) {
+void Inserter::insert(std::span<const int> customers, const InsertionRules& rules) {
     rules_ = rules;
-    excluded_.clear();
-    const Stop stop = data_.whole(customer);
-    const double worth = data_.sites[customer].skip_cost * rules.eagerness;
-    if (data_.splits) {
-        detours_.clear();
-        if (!rules.strict) make_room_nearby(stop);
-        if (insert_split(stop, worth)) return add_short_cuts(customer);
-        state_.remove({&customer, 1});
-    } else if (data_.wide.used) {
-        if (wide_.insert(customer, rules)) return;
-    } else if (const Option best = cheapest(stop, worth); best.found()) {
-        apply(best);
-        return;
+    prices_ = rules.strict ? GapPrices{prohibitive / tolerance, prohibitive / tolerance, tolerance}
+                           : GapPrices{state_.prices[Lateness], state_.prices[Overload], 0};
+    for (const int customer : customers) {
+        const bool served = data_.splits    ? insert_shares(customer)
+                            : data_.grouped ? insert_group(customer)
+                                            : insert_whole(customer);
+        if (!served) state_.absent.push_back(customer);
     }
-    state_.absent.push_back(customer);
 }
 
-Inserter::Option Inserter::cheapest(Stop stop, double limit) {
+bool Inserter::insert_all(std::span<const int> customers, const InsertionRules& rules, Grace grace) {
+    bool in_time = true;
+    for (const int customer : customers) {
+        in_time = in_time && !grace.passed();
+        if (in_time)
+            insert({&customer, 1}, rules);
+        else if (state_.where[customer].route < 0)
+            state_.absent.push_back(customer);
+    }
+    state_.commit();
+    return in_time;
+}
+
+bool Inserter::insert_whole(int customer) {
+    const Site& site = data_.sites[customer];
+    const Option best = cheapest({customer, 0, site.delivery}, site.skip_cost * rules_.eagerness);
+    if (best.found()) apply(best);
+    return best.found();
+}
+
+// The customer's companions who are on no route come with it. If any is on a route, all go there.
+bool Inserter::insert_group(int customer) {
+    const auto waits = [&](int other) { return other && state_.where[other].route < 0; };
+    if (!waits(customer)) return true;
+    int tied_route = -1;
+    double worth = 0;
+    units_.clear();
+    for (const int member : data_.ties[customer].companions) {
+        if (!waits(member)) {
+            tied_route = state_.where[member].route;
+            continue;
+        }
+        worth += data_.sites[member].skip_cost * rules_.eagerness;
+        const Tie& tie = data_.ties[member];
+        if (waits(tie.origin)) continue;
+        const int second = waits(tie.destination) ? tie.destination : 0;
+        units_.push_back({member, second, data_.sites[member].delivery + data_.sites[second].delivery});
+    }
+    several_units_ = units_.size() > 1;
+    const Option best = tied_route >= 0 ? cheapest_on(tied_route, units_[0], infinity) : cheapest(units_[0], worth);
+    if (!best.found()) return false;
+    const int route = apply(best);
+    for (std::size_t step = 1; step < units_.size(); ++step) state_.insert(route, best_steps_[step]);
+    std::erase_if(state_.absent, [&](int other) { return !waits(other); });
+    return true;
+}
+
+Inserter::Option Inserter::cheapest(Unit unit, double limit) {
     Option best{limit};
-    const auto near = data_.nearest(stop.place, data_.timed ? nearby_with_windows : nearby_customers);
+    const auto near = data_.nearest(unit.first, data_.timed ? nearby_with_windows : nearby_customers);
     if (rules_.nearby) {
         // Without branches, which could not be predicted. Entry 0 stands for no route.
         scanned_.resize(state_.routes.size() + 1);
@@ -46,108 +88,171 @@ Inserter::Option Inserter::cheapest(Stop stop, double limit) {
             routes[count] = state_.where[neighbour].route;
             count += std::exchange(scanned_[routes[count] + 1], scan_) != scan_;
         }
-        for (const int index : std::span(routes).first(count)) try_route(index, stop, best);
+        for (const int index : std::span(routes).first(count)) try_route(index, unit, best);
     }
     if (!best.found()) {
         // A near neighbour's route gives a good first bound.
         const auto routed = std::ranges::find_if(near, [&](int other) { return state_.where[other].route >= 0; });
         const int first = routed == near.end() ? -1 : state_.where[*routed].route;
-        if (first >= 0) try_route(first, stop, best);
+        if (first >= 0) try_route(first, unit, best);
         for (int index = 0; index < int(state_.routes.size()); ++index)
-            if (index != first) try_route(index, stop, best);
+            if (index != first) try_route(index, unit, best);
     }
     if (rules_.strict && best.found()) return best;
-    for (int vehicle = 0; vehicle < int(data_.vehicles.size()); ++vehicle) try_new_route(vehicle, stop, best);
+    for (int vehicle = 0; vehicle < int(data_.vehicles.size()); ++vehicle) try_new_route(vehicle, unit, best);
     return best;
 }
 
-inline void Inserter::try_route(int index, Stop stop, Option& best) {
-    const Route& route = state_.routes[index];
-    if (route.empty()) return;
-    const Vehicle& vehicle = state_.vehicle_of(route);
-    const Segment& whole = route.whole();
-    const double delivery = whole.load.delivery + stop.quantity;
-    // What the insertion costs at least, apart from its detour and lateness.
-    const double floor =
-        vehicle.fixed_cost + vehicle.distance_cost * whole.distance + state_.load_cost(vehicle, delivery) +
-        (data_.per_busy_time + data_.per_duration) * whole.schedule.busy - route.cost - waiting_cost(whole);
-    if (excess(delivery, vehicle.capacity) > 0 && (rules_.strict || floor >= best.cost)) return;
-    if (!data_.types[vehicle.type].barred[stop.place] && std::ranges::find(excluded_, index) == excluded_.end())
-        try_gaps(index, stop, floor, best);
+Inserter::Option Inserter::cheapest_on(int route, Unit unit, double limit) {
+    Option best{limit};
+    try_route(route, unit, best);
+    return best;
 }
 
-void Inserter::try_gaps(int index, Stop stop, double floor, Option& best) {
+inline void Inserter::try_route(int index, Unit unit, Option& best) {
     const Route& route = state_.routes[index];
+    if (route.empty()) return;
+    if (several_units_)
+        try_units(route, index, 0, best);
+    else
+        try_unit(route, index, unit, best);
+}
+
+void Inserter::try_new_route(int index, Unit unit, Option& best) {
+    const Vehicle& vehicle = data_.vehicles[index];
+    const bool spare = state_.may_open(vehicle.type);
+    if (!rules_.may_open || !(spare || rules_.overdraw)) return;
+    const double fleet_cost = state_.prices[FleetSize] * (spare ? -int(state_.lacks(vehicle.type)) : 1);
+    if (several_units_) {
+        growing_.vehicle = index;
+        growing_.stops.resize(2);
+        growing_.refresh(data_, 0, 0);
+        growing_.cost = 0;
+        return try_units(growing_, -1, fleet_cost, best);
+    }
+    const int last = unit.second ? unit.second : unit.first;
+    const double distance =
+        vehicle.network.distance(vehicle.start, unit.first) + vehicle.network.distance(last, vehicle.end);
+    if (fleet_cost + vehicle.costs.per_route + vehicle.costs.per_distance * distance >= best.cost) return;
+    const Option option{fleet_cost, -1, index, {unit}};
+    Segment head =
+        data_.join(vehicle, data_.departure(vehicle), data_.visit(vehicle, option.insertion.first_stop(data_)));
+    if (unit.second) head = data_.join(vehicle, head, data_.visit(vehicle, data_.whole(unit.second)));
+    consider(option, nullptr, data_.join(vehicle, head, data_.arrival(vehicle)), best);
+}
+
+// The units of a group go in one after the other, each at its best place. `cost` is what the route costs beside them.
+void Inserter::try_units(const Route& route, int index, double cost, Option& best) {
+    const Route* grown = &route;
+    steps_.clear();
+    for (const Unit& unit : units_) {
+        unfinished_ = &unit != &units_.back();
+        // More customers may lift a route to its minimum load.
+        const bool may_get_cheaper = unfinished_ && state_.vehicle_of(route).limits.min_load > 0;
+        Option step{may_get_cheaper ? infinity : best.cost - cost};
+        try_unit(*grown, index, unit, step);
+        const bool goes_on = std::exchange(unfinished_, false);
+        if (!step.found()) return;
+        cost += step.cost;
+        steps_.push_back(step.insertion);
+        if (!goes_on) break;
+        growing_.vehicle = grown->vehicle;
+        growing_.stops = grown->stops;
+        step.insertion.apply(data_, growing_.stops);
+        growing_.refresh(data_, 0, 0, true);
+        growing_.cost = growing_.verdict.priced(state_.prices);
+        grown = &growing_;
+    }
+    best = {cost, index, route.vehicle, steps_[0]};
+    std::swap(steps_, best_steps_);
+}
+
+inline void Inserter::try_unit(const Route& route, int index, Unit unit, Option& best) {
     const Vehicle& vehicle = state_.vehicle_of(route);
-    const auto promising = [&](double bound) { return floor + bound < std::min(best.cost, prohibitive); };
-    if (!promising(bound_gaps(route, stop.place))) return;
-    const auto try_gap = [&](int after) {
-        if (!promising(bounds_[after]) || (best.found() && random_.chance(rules_.blink))) return;
-        if (data_.plain && !rules_.strict) {
-            best = {floor + bounds_[after], index, after, route.vehicle, stop};
-        } else {
-            const Segment head = data_.join(vehicle, route.heads[after], data_.visit(vehicle, stop));
-            consider({0, index, after, route.vehicle, stop}, &route, data_.join(vehicle, head, route.tail(after + 1)),
-                     best);
-        }
+    const Costs& costs = vehicle.costs;
+    const Segment& whole = route.whole();
+    const double delivery = whole.load.delivery + unit.quantity;
+    // What the insertion costs at least, apart from what depends on its gap.
+    double floor = costs.per_route + costs.per_distance * whole.distance + state_.load_cost(vehicle, delivery) +
+                   costs.per_driving_time() * whole.schedule.busy - route.cost - waiting_cost(whole);
+    if (excess(delivery, vehicle.limits.capacity) > 0 && (rules_.strict || floor >= best.cost)) return;
+    if (vehicle.barred[unit.first] || std::ranges::find(excluded_, index) != excluded_.end()) return;
+    if (data_.folded) return try_reloads(route, index, unit, floor, best);
+    const Segment visit = data_.visit(vehicle, {unit.first, unit.quantity});
+    if (first_bounds_.measure(vehicle, route, visit, data_.timed, prices_) + floor < ceiling(best))
+        try_gaps(route, {0, index, route.vehicle, {unit}}, visit, nullptr, floor, best);
+}
+
+// Tries a unit without a reload and, if the route may have one more, with it.
+void Inserter::try_reloads(const Route& route, int index, Unit unit, double floor, Option& best) {
+    const Vehicle& vehicle = state_.vehicle_of(route);
+    const double joined_overload = excess(route.whole().load.peak, vehicle.limits.capacity);
+    floor += state_.prices[Overload] * (route.verdict.faults[Overload] - joined_overload);
+    const auto is_promising = [&](GapBounds& bounds, const Segment& piece, Reload reload, double limit) {
+        return limit > (data_.trips_matter ? bounds.measure_trips(data_, vehicle, route, piece, reload, prices_, limit)
+                                           : bounds.measure(vehicle, route, piece, data_.timed, prices_));
     };
-    const int likeliest = int(std::min_element(bounds_.begin(), bounds_.begin() + route.size() + 1) - bounds_.begin());
+    for (const Reload reload : {Reload::None, Reload::Before, Reload::After}) {
+        if (reload != Reload::None && route.trips() >= vehicle.most_trips) break;
+        const Option option{0, index, route.vehicle, {.unit = unit, .reload = reload}};
+        // A shipment's reload comes before its origin, or after its destination.
+        const Reload second_reload = unit.second && reload == Reload::After ? reload : Reload::None;
+        const Reload first_reload = second_reload == Reload::None ? reload : Reload::None;
+        const Segment first = piece(vehicle, option.insertion.first_stop(data_), first_reload);
+        if (!is_promising(first_bounds_, first, first_reload, ceiling(best) - floor)) continue;
+        if (!unit.second) {
+            try_gaps(route, option, first, nullptr, floor, best);
+            continue;
+        }
+        const Segment second = piece(vehicle, data_.whole(unit.second), second_reload);
+        is_promising(second_bounds_, second, second_reload, infinity);
+        try_gaps(route, option, first, &second, floor, best);
+    }
+}
+
+// `first` and `second` are the unit's pieces, whose bounds have been measured.
+void Inserter::try_gaps(const Route& route, Option option, const Segment& first, const Segment* second, double floor,
+                        Option& best) {
+    const Vehicle& vehicle = state_.vehicle_of(route);
+    const auto try_gap = [&](int after) {
+        if (floor + first_bounds_[after] >= ceiling(best)) return;
+        if (best.found() && random_.chance(rules_.blink)) return;
+        option.insertion.after = option.insertion.last_after = after;
+        if (data_.plain && !rules_.strict) {
+            best = option;
+            best.cost = floor + first_bounds_[after];
+            return;
+        }
+        const Segment head = data_.join(vehicle, route.heads[after], first);
+        if (second)
+            try_destinations(route, option, head, *second, floor, best);
+        else
+            consider(option, &route, data_.join(vehicle, head, route.tail(after + 1)), best);
+    };
+    const int likeliest = first_bounds_.likeliest();
     try_gap(likeliest);
     for (int after = 0; after <= route.size(); ++after)
         if (after != likeliest) try_gap(after);
 }
 
-// Prices the detour and the lateness of each gap, and returns the least. The search spends most of its time here, so
-// the loops have no branches.
-double Inserter::bound_gaps(const Route& route, int place) {
+// `head` ends with a shipment's origin. Its destination, `last`, may follow anywhere on the same trip.
+void Inserter::try_destinations(const Route& route, Option option, Segment head, const Segment& last, double floor,
+                                Option& best) {
     const Vehicle& vehicle = state_.vehicle_of(route);
-    const Segment* heads = route.heads.data();
-    const std::size_t row = data_.cell(place, 0);
-    const int gaps = route.size() + 1;
-    if (int(bounds_.size()) < gaps) bounds_.resize(gaps);
-    double* bounds = bounds_.data();
-    double least = infinity;
-    const double *to = data_.distances.transposed + row, *from = data_.distances.values + row;
-    const double rate = vehicle.distance_cost;
-    const auto detour = [&](const Segment& head, const Segment& next) {
-        return rate * (to[head.last] + from[next.last] - (next.distance - head.distance));
-    };
-    if (!data_.timed) {
-        for (int gap = 0; gap < gaps; ++gap) least = std::min(least, bounds[gap] = detour(heads[gap], heads[gap + 1]));
-        return least;
+    const int after = option.insertion.after;
+    const double onward = vehicle.network.distance(head.last, route.stops[after + 1].place);
+    floor += vehicle.costs.per_distance * (head.distance + onward - route.heads[after + 1].distance);
+    int reached = after;
+    for (int gap = after; gap == after || data_.is_customer(route.stops[gap].place); ++gap) {
+        if (gap > after && floor + second_bounds_[gap] >= ceiling(best)) continue;
+        while (reached < gap) head = data_.join(vehicle, head, data_.visit(vehicle, route.stops[++reached]));
+        option.insertion.last_after = gap;
+        consider(option, &route, data_.join(vehicle, data_.join(vehicle, head, last), route.tail(gap + 1)), best);
     }
-    const double *time_to = data_.durations.transposed + row, *time_from = data_.durations.values + row;
-    const double price = rules_.strict ? prohibitive / tolerance : state_.prices[Lateness], pace = vehicle.pace;
-    const double allowance = rules_.strict ? tolerance : 0;
-    const Site site = data_.sites[place];
-    for (int gap = 0; gap < gaps; ++gap) {
-        const Schedule &before = heads[gap].schedule, &after = route.tails[gaps - 1 - gap].schedule;
-        const double arrival = before.earliest + before.duration - before.warp + pace * time_to[heads[gap].last];
-        const double in_time = std::min(arrival, site.closes);
-        const double onward = std::max(in_time, site.opens) + site.service + pace * time_from[heads[gap + 1].last];
-        const double warp = before.warp + after.warp + (arrival - in_time) + (onward - std::min(onward, after.latest));
-        bounds[gap] = detour(heads[gap], heads[gap + 1]) + price * (warp - std::min(warp, allowance));
-        least = std::min(least, bounds[gap]);
-    }
-    return least;
 }
 
-double Inserter::waiting_cost(const Segment& route) const {
-    return rules_.strict ? waiting_weight * (route.schedule.duration - route.schedule.busy) : 0;
-}
-
-void Inserter::try_new_route(int index, Stop stop, Option& best) {
-    const Vehicle& vehicle = data_.vehicles[index];
-    const bool spare = state_.may_open(vehicle.type);
-    if (!rules_.may_open || !(spare || rules_.overdraw)) return;
-    const double fleet_cost = state_.prices[FleetSize] * (spare ? -int(state_.lacks(vehicle.type)) : 1);
-    const double distance = data_.distance(vehicle.start, stop.place) + data_.distance(stop.place, vehicle.end);
-    if (fleet_cost + vehicle.fixed_cost + vehicle.distance_cost * distance >= best.cost) return;
-    const Segment out = data_.join(vehicle, data_.departure(vehicle), data_.visit(vehicle, stop));
-    consider({fleet_cost, -1, 0, index, stop}, nullptr, data_.join(vehicle, out, data_.arrival(vehicle)), best);
-}
-
-void Inserter::consider(Option option, const Route* route, Segment whole, Option& best) {
+// `whole` is the segment of the route with the insertion. A new route is null.
+void Inserter::consider(Option option, const Route* route, const Segment& whole, Option& best) {
     const Vehicle& vehicle = data_.vehicles[option.vehicle];
     const double base = option.cost - (route ? route->cost + waiting_cost(route->whole()) : 0);
     const auto beats_best = [&](const Verdict& verdict) {
@@ -155,88 +260,31 @@ void Inserter::consider(Option option, const Route* route, Segment whole, Option
         return option.cost < best.cost && !(rules_.strict && verdict.overfull());
     };
     if (!beats_best(data_.judge(vehicle, whole))) return;
-    if (!data_.streets.empty() || data_.wide.used) {
-        std::vector<Stop> stops = route ? route->stops : std::vector<Stop>{{vehicle.start, 0}, {vehicle.end, 0}};
-        stops.insert(stops.begin() + option.after + 1, option.stop);
-        if (!beats_best(appraise(data_, vehicle, stops, whole))) return;
+    if (data_.inspected) {
+        if (route)
+            trial_ = route->stops;
+        else
+            trial_ = {{vehicle.start, 0}, {vehicle.end, 0}};
+        option.insertion.apply(data_, trial_);
+        if (!beats_best(inspect(data_, vehicle, trial_, whole, unfinished_))) return;
     }
     best = option;
 }
 
-// The ways to fill a vehicle with a part of the quantity, cheapest for each unit first.
-std::vector<Inserter::Option> Inserter::partial_options(Stop stop) {
-    std::vector<Option> options;
-    const auto partial = [&](double room) { return room > tolerance && excess(stop.quantity, room) > 0; };
-    for (int index = 0; index < int(state_.routes.size()); ++index) {
-        const double room = state_.room(index);
-        Option option;
-        if (partial(room)) try_route(index, {stop.place, room}, option);
-        if (option.found()) options.push_back(option);
-    }
-    Option fresh;
-    for (int vehicle = 0; vehicle < int(data_.vehicles.size()); ++vehicle)
-        if (const double room = data_.vehicles[vehicle].capacity; partial(room))
-            try_new_route(vehicle, {stop.place, room}, fresh);
-    if (fresh.found()) options.push_back(fresh);
-    std::ranges::stable_sort(options, {}, [](const Option& option) { return option.cost / option.stop.quantity; });
-    return options;
+inline Segment Inserter::piece(const Vehicle& vehicle, Stop stop, Reload reload) const {
+    const Segment visit = data_.visit(vehicle, stop);
+    if (reload == Reload::None) return visit;
+    if (reload == Reload::After) return data_.join(vehicle, visit, data_.reload(vehicle));
+    return data_.join(vehicle, data_.reload(vehicle, vehicle.sites[stop.place].release), visit);
 }
 
-// On one of the routes that pass nearest, which costs nothing even if another then gets the customer.
-void Inserter::make_room_nearby(Stop stop) {
-    for (int index = 0; index < int(state_.routes.size()); ++index)
-        if (!state_.routes[index].empty()) detours_.emplace_back(bound_gaps(state_.routes[index], stop.place), index);
-    const std::size_t few = std::min(routes_to_relieve, detours_.size());
-    if (few == 0) return;
-    std::partial_sort(detours_.begin(), detours_.begin() + few, detours_.end());
-    const int route = detours_[std::size_t(random_.unit() * random_.unit() * double(few))].second;
-    sharing_.make_room(route, stop.quantity - state_.room(route));
-}
-
-// Without the triangle inequality, a route may gain by calling at a customer and leaving nothing.
-void Inserter::add_short_cuts(int customer) {
-    for (const auto& [detour, index] : detours_) {
-        Option option{0};
-        if (detour < 0) try_route(index, {customer, 0}, option);
-        if (option.found()) apply(option);
-    }
-}
-
-// Fills the few vehicles that are cheapest for each unit, as far as that pays, and puts the rest on one more.
-bool Inserter::insert_split(Stop stop, double limit) {
-    while (true) {
-        const std::vector<Option> shares = partial_options(stop);
-        const bool too_large = excess(stop.quantity, data_.largest_capacity) > 0;
-        double best = too_large ? infinity : cheapest(stop, infinity).cost, spent = 0;
-        std::size_t take = best == infinity && !shares.empty();
-        const std::size_t served = excluded_.size();
-        Stop rest = stop;
-        for (std::size_t k = 0; !too_large && k < std::min(shares.size(), most_shares); ++k) {
-            spent += shares[k].cost;
-            rest.quantity -= shares[k].stop.quantity;
-            if (rest.quantity <= tolerance || spent > best) break;
-            excluded_.push_back(shares[k].route);
-            const double total = spent + cheapest(rest, infinity).cost;
-            // A split that gains nothing now may leave room that pays later.
-            if (total < best + data_.short_leg_cost * rules_.blink * (random_.unit() - 0.3)) best = total, take = k + 1;
-        }
-        excluded_.resize(served);
-        if (take == 0) break;
-        for (const Option& share : std::span(shares).first(take)) {
-            excluded_.push_back(apply(share));
-            stop.quantity -= share.stop.quantity;
-            limit -= share.cost;
-        }
-        if (!too_large && best < infinity) break;
-    }
-    const Option last = cheapest(stop, limit);
-    if (last.found()) excluded_.push_back(apply(last));
-    return last.found();
+double Inserter::waiting_cost(const Segment& route) const {
+    return rules_.strict ? waiting_weight * (route.schedule.duration - route.schedule.busy) : 0;
 }
 
 int Inserter::apply(const Option& option) {
     const int route = option.route >= 0 ? option.route : state_.empty_route(option.vehicle);
-    state_.insert(route, option.after, option.stop);
+    state_.insert(route, option.insertion);
     return route;
 }
 

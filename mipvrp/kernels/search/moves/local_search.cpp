@@ -44,6 +44,15 @@ Segment drive(const SearchData& data, int index, std::initializer_list<Piece> pi
     return data.join(vehicle, whole, data.arrival(vehicle));
 }
 
+Verdict driven_by(const SearchData& data, int vehicle, const Route& route) {
+    if (!data.inspected) return data.judge(data.vehicles[vehicle], drive(data, vehicle, {{route, 1, route.size()}}));
+    thread_local Route other;
+    other.vehicle = vehicle;
+    other.stops = route.stops;
+    other.refresh(data, 0, 0);
+    return other.verdict;
+}
+
 class Descent {
 public:
     Descent(State& state, Random& random) : state_(state), data_(state.data), inserter_(state, random) {}
@@ -84,10 +93,10 @@ public:
 
     // Serves, skips or splits a customer afresh, on a new route if that is best.
     bool reinsert(int customer) {
-        const std::span<const int> group = data_.group_of(customer);
+        const std::span<const int> group = data_.ties[customer].companions;
         state_.remove(group);
         for (const int member : group) std::erase(state_.absent, member);
-        for (const int member : group) inserter_.insert(member, {.nearby = true});
+        inserter_.insert(group, {.nearby = true});
         return keep_if_better();
     }
 
@@ -154,7 +163,7 @@ private:
         return keep_if_better();
     }
 
-    // A reversed piece is taken to be as long as it was.
+    // A piece is taken to be as long as it was, even if reversed or driven by another type.
     double floor(const Proposal& proposal) const {
         const Vehicle& vehicle = state_.vehicle_of(state_.routes[proposal.route]);
         double distance = 0, delivery = 0;
@@ -162,19 +171,20 @@ private:
         for (const Piece& piece : proposal.pieces) {
             if (piece.size() <= 0) continue;
             const std::vector<Segment>& heads = piece.route.heads;
-            distance +=
-                data_.distance(place, piece.stop(0).place) + heads[piece.to].distance - heads[piece.from].distance;
+            distance += vehicle.network.distance(place, piece.stop(0).place) + heads[piece.to].distance -
+                        heads[piece.from].distance;
             delivery += heads[piece.to].load.delivery - heads[piece.from - 1].load.delivery;
             place = piece.stop(piece.size() - 1).place;
         }
         if (place == vehicle.start) return 0;
-        distance += data_.distance(place, vehicle.end);
-        return vehicle.fixed_cost + vehicle.distance_cost * distance + state_.load_cost(vehicle, delivery);
+        distance += vehicle.network.distance(place, vehicle.end);
+        return vehicle.costs.per_route + vehicle.costs.per_distance * distance + state_.load_cost(vehicle, delivery);
     }
 
     double detour(const Route& route, int before, int place, int after) const {
         const int tail = route.stops[before].place, head = route.stops[after].place;
-        return data_.distance(tail, place) + data_.distance(place, head) - data_.distance(tail, head);
+        const Network& network = state_.vehicle_of(route).network;
+        return network.distance(tail, place) + network.distance(place, head) - network.distance(tail, head);
     }
 
     // Removing a visit spoils two gaps, so the best three hold the best that is left.
@@ -200,7 +210,7 @@ private:
         const double saved = detour(route, leaving - 1, route.stops[leaving].place, leaving + 1);
         const double delivery = route.whole().load.delivery, shift = newcomer.quantity - route.stops[leaving].quantity;
         const double loading = state_.load_cost(vehicle, delivery + shift) - state_.load_cost(vehicle, delivery);
-        return {vehicle.distance_cost * (best.first - saved) + loading, best.second};
+        return {vehicle.costs.per_distance * (best.first - saved) + loading, best.second};
     }
 
     double noise() const { return 1e-12 * std::abs(cost_); }
@@ -218,22 +228,19 @@ void refit(State& state, int index) {
     const Route& route = state.routes[index];
     if (route.empty() || data.vehicles.size() == 1) return;
     const int type = state.vehicle_of(route).type;
-    const int needed = state.used[type] <= data.types[type].min_count;
+    const int needed = state.used[type] <= data.types[type].fewest;
     std::pair best{route.cost, route.vehicle};
     for (int other = 0; other < int(data.vehicles.size()); ++other) {
         const Vehicle& vehicle = data.vehicles[other];
         if (other == route.vehicle || (vehicle.type != type && !state.has_spare(vehicle.type))) continue;
         const double fleet = vehicle.type == type ? 0 : state.prices[FleetSize] * (needed - state.lacks(vehicle.type));
-        const double loading = data.wide.reloads ? 0 : state.load_cost(vehicle, route.whole().load.delivery);
-        if (fleet + vehicle.fixed_cost + loading >= best.first) continue;
-        const Segment whole = drive(data, other, {{route, 1, route.size()}});
-        const Verdict verdict =
-            data.wide.used ? appraise(data, vehicle, route.stops, whole) : data.judge(vehicle, whole);
-        const double cost = fleet + verdict.priced(state.prices);
+        const double loading = state.load_cost(vehicle, route.whole().load.delivery);
+        if (fleet + vehicle.costs.per_route + loading >= best.first) continue;
+        const double cost = fleet + driven_by(data, other, route).priced(state.prices);
         if (cost < best.first) best = {cost, other};
     }
     if (best.second != route.vehicle)
-        state.assign(index, best.second, std::vector(route.visits().begin(), route.visits().end()));
+        state.assign(index, best.second, std::vector(route.inner().begin(), route.inner().end()));
 }
 
 void descend(State& state, Random& random, const Deadline& deadline) {
@@ -242,7 +249,7 @@ void descend(State& state, Random& random, const Deadline& deadline) {
     std::iota(order.begin(), order.end(), 1);
     random.shuffle(order);
     // Segments screen moves badly where there are reloads or companions.
-    const bool screened = !state.data.wide.reloads && !state.data.wide.grouped;
+    const bool screened = !state.data.reloads && !state.data.grouped;
     std::vector<std::uint64_t> tested(order.size() + 1);
     for (bool improved = true; improved;) {
         improved = false;
@@ -264,6 +271,7 @@ void descend(State& state, Random& random, const Deadline& deadline) {
         for (const auto& [first, second] : adjacent_routes)
             improved |= !deadline.passed() && descent.swap_star(first, second);
         for (int route = 0; route < int(state.routes.size()); ++route) {
+            if (deadline.passed()) return;
             refit(state, route);
             if (!state.touched().empty()) improved |= descent.keep_if_better();
         }

@@ -13,8 +13,8 @@ constexpr std::size_t tail_partners = 10;
 constexpr double whole_trips_chance = 0.6;
 
 // The first visit of the trip that holds this position. The route's end stands for a further trip.
-int trip_start(const Route& route, int position) {
-    while (position > 1 && position <= route.size() && !route.stops[position].reload) --position;
+int trip_start(const SearchData& data, const Route& route, int position) {
+    while (position > 1 && position <= route.size() && data.is_customer(route.stops[position - 1].place)) --position;
     return position;
 }
 
@@ -28,20 +28,17 @@ void Ruiner::step(const InsertionRules& rules) {
     if (!rules.strict && mixed && random_.chance(change_vehicle_chance)) change_vehicle();
     sort_removed();
     if (!rules.strict && random_.chance(open_route_chance)) open_route();
-    for (const int customer : removed_) inserter_.insert(customer, rules);
+    inserter_.insert(removed_, rules);
     for (std::size_t entry = 0; data_.splits && entry < state_.touched().size(); ++entry)
         sharing_.make_room(state_.touched()[entry], -state_.room(state_.touched()[entry]));
     for (std::size_t entry = 0; mixed && entry < state_.touched().size(); ++entry)
         refit(state_, state_.touched()[entry]);
 }
 
-void Ruiner::complete(const InsertionRules& rules) {
+bool Ruiner::complete(Grace grace) {
     removed_ = std::exchange(state_.absent, {});
     sort_removed();
-    for (const int customer : removed_) {
-        inserter_.insert(customer, rules);
-        state_.commit();
-    }
+    return inserter_.insert_all(removed_, {}, grace);
 }
 
 // Continues the seed's route with a neighbour's tail or, if they share a route, gives its own tail to a new vehicle.
@@ -51,13 +48,13 @@ void Ruiner::swap_tails(int seed) {
     Position u = state_.where[seed];
     Position v = state_.where[near[random_.below(near.size())]];
     if (u.route < 0 || v.route < 0) return;
-    const bool whole_trips = data_.wide.reloads && random_.chance(whole_trips_chance);
+    const bool whole_trips = data_.reloads && random_.chance(whole_trips_chance);
     if (whole_trips) {
         v.route = random_.below(state_.routes.size());
         v.index = 1 + random_.below(state_.routes[v.route].size() + 1);
         if (state_.routes[v.route].empty()) v.route = u.route;
-        u.index = trip_start(state_.routes[u.route], u.index) - 1;
-        if (u.route != v.route) v.index = trip_start(state_.routes[v.route], v.index);
+        u.index = trip_start(data_, state_.routes[u.route], u.index) - 1;
+        if (u.route != v.route) v.index = trip_start(data_, state_.routes[v.route], v.index);
     }
     if (u.route == v.route) {
         const int vehicle = state_.routes[u.route].vehicle;
@@ -65,21 +62,22 @@ void Ruiner::swap_tails(int seed) {
         v = {state_.empty_route(vehicle), 1};
     }
     const Route &a = state_.routes[u.route], &b = state_.routes[v.route];
-    first_.assign(a.stops.begin() + 1, a.stops.begin() + u.index + 1);
-    first_.insert(first_.end(), b.stops.begin() + v.index, b.stops.end() - 1);
-    second_.assign(b.stops.begin() + 1, b.stops.begin() + v.index);
-    second_.insert(second_.end(), a.stops.begin() + u.index + 1, a.stops.end() - 1);
-    if (whole_trips && u.index < int(first_.size())) first_[u.index].reload = true;
-    if (whole_trips && v.index <= int(second_.size())) second_[v.index - 1].reload = true;
+    const auto splice = [&](std::vector<Stop>& stops, const Route& head, int last, const Route& tail, int first) {
+        stops.assign(head.stops.begin() + 1, head.stops.begin() + last + 1);
+        if (whole_trips) stops.push_back(any_depot);
+        stops.insert(stops.end(), tail.stops.begin() + first, tail.stops.end() - 1);
+    };
+    splice(first_, a, u.index, b, v.index);
+    splice(second_, b, v.index - 1, a, u.index + 1);
     state_.assign(u.route, a.vehicle, first_);
     state_.assign(v.route, b.vehicle, second_);
-    if (data_.wide.grouped && a.verdict.faults[Barred] > 0) state_.rollback();
+    if (data_.grouped && a.verdict.faults[Barred] > 0) state_.rollback();
 }
 
 void Ruiner::remove_strings(int seed) {
     int trips = state_.route_count;
-    for (std::size_t route = 0; data_.wide.reloads && route < state_.routes.size(); ++route)
-        trips += int(std::ranges::count_if(state_.routes[route].visits(), &Stop::reload));
+    for (std::size_t route = 0; data_.reloads && route < state_.routes.size(); ++route)
+        trips += state_.routes[route].trips() - 1;
     const double mean_size = double(data_.customers - state_.absent.size()) / std::max(trips, 1);
     const double longest = std::clamp(mean_size, 1.0, longest_string);
     // A split customer leaves other routes too.
@@ -93,17 +91,17 @@ void Ruiner::remove_strings(int seed) {
         const Position at = state_.where[customer];
         if (at.route < 0) {
             if (rank < 2 * mean_removed) removed_.push_back(customer);
-        } else if (data_.wide.reloads ? std::ranges::find(removed_, customer) == removed_.end()
-                                      : std::ranges::find(ruined_, at.route) == ruined_.end()) {
+        } else if (data_.reloads ? std::ranges::find(removed_, customer) == removed_.end()
+                                 : std::ranges::find(ruined_, at.route) == ruined_.end()) {
             ruined_.push_back(at.route);
             take_string(state_.routes[at.route], at.index, longest);
         }
     }
     for (const int customer : state_.absent)
         if (data_.required(customer)) removed_.push_back(customer);
-    for (std::size_t entry = 0, taken = removed_.size(); data_.wide.grouped && entry < taken; ++entry)
-        for (const int companion : data_.wide.companions[removed_[entry]]) removed_.push_back(companion);
-    if (data_.splits || data_.wide.used || !state_.absent.empty()) {
+    for (std::size_t entry = 0, taken = removed_.size(); data_.grouped && entry < taken; ++entry)
+        for (const int companion : data_.ties[removed_[entry]].companions) removed_.push_back(companion);
+    if (data_.splits || data_.reloads || data_.grouped || !state_.absent.empty()) {
         std::ranges::sort(removed_);
         removed_.erase(std::unique(removed_.begin(), removed_.end()), removed_.end());
         std::erase_if(state_.absent, [&](int customer) { return std::ranges::binary_search(removed_, customer); });
@@ -116,22 +114,25 @@ void Ruiner::take_string(const Route& route, int position, double longest) {
     const int size = route.size();
     const int length = std::min(size, 1 + int(random_.unit() * std::min<double>(size, longest)));
     int spared = 0;
-    if (length > 1 && length < size && random_.chance(split_string_chance)) do
-            ++spared;
-        while (length + spared < size && random_.chance(split_growth_chance));
+    if (length > 1 && length < size && random_.chance(split_string_chance)) {
+        spared = 1;
+        while (length + spared < size && random_.chance(split_growth_chance)) ++spared;
+    }
     const int span = length + spared;
     const int lowest = std::max(1, position - span + 1), highest = std::min(position, size - span + 1);
     const int from = lowest + random_.below(highest - lowest + 1);
     const int gap = spared ? 1 + random_.below(length - 1) : length;
-    for (int step = 0; step < length; ++step)
-        removed_.push_back(route.stops[from + step + (step >= gap ? spared : 0)].place);
+    for (int step = 0; step < length; ++step) {
+        const int place = route.stops[from + step + (step >= gap ? spared : 0)].place;
+        if (data_.is_customer(place)) removed_.push_back(place);
+    }
 }
 
 // Gives a ruined route a random vehicle: a spare one, or else that of another route.
 void Ruiner::change_vehicle() {
     if (ruined_.empty()) return;
     const auto reassign = [&](int route, int vehicle) {
-        first_.assign(state_.routes[route].visits().begin(), state_.routes[route].visits().end());
+        first_.assign(state_.routes[route].inner().begin(), state_.routes[route].inner().end());
         state_.assign(route, vehicle, first_);
     };
     const int route = ruined_.front(), own = state_.routes[route].vehicle;
@@ -146,7 +147,8 @@ void Ruiner::change_vehicle() {
 void Ruiner::open_route() {
     const int vehicle = random_.below(data_.vehicles.size());
     if (removed_.empty() || !state_.may_open(data_.vehicles[vehicle].type)) return;
-    state_.insert(state_.empty_route(vehicle), 0, data_.whole(removed_.front()));
+    const int customer = removed_.front();
+    state_.insert(state_.empty_route(vehicle), {{customer, 0, data_.sites[customer].delivery}});
     removed_.erase(removed_.begin());
 }
 
@@ -157,7 +159,7 @@ void Ruiner::sort_removed() {
     if (rule < 4) return;
     std::ranges::sort(removed_, {}, [&](int customer) {
         const Site& site = data_.sites[customer];
-        const double away = data_.distance(depot, customer), size = std::max(site.delivery, site.pickup);
+        const double away = data_.network.distance(depot, customer), size = std::max(site.delivery, site.pickup);
         return std::pair(rule < 8 ? -size : rule < 10 ? -away : rule < 11 ? away : site.closes - site.opens, customer);
     });
 }

@@ -12,8 +12,8 @@ public:
 
     // Removes strings of visits near a random customer, and inserts them again with the absent customers nearby.
     void step(const InsertionRules& rules);
-    // Inserts the absent customers.
-    void complete(const InsertionRules& rules);
+    // Inserts the absent customers. False if time ran out first.
+    bool complete(Grace grace);
 
 private:
     void swap_tails(int seed);

@@ -4,7 +4,7 @@ namespace search {
 
 // Augmenting paths, shortest first.
 void Sharing::make_room(int route, double wanted) {
-    if (wanted <= tolerance || std::ranges::none_of(state_.routes[route].visits(), [&](Stop s) { return is_share(s); }))
+    if (wanted <= tolerance || std::ranges::none_of(state_.routes[route].inner(), [&](Stop s) { return is_share(s); }))
         return;
     list_shares();
     relieved_.clear();
@@ -52,13 +52,14 @@ int Sharing::nearest_with_room(int route) {
 // A visit that leaves nothing stays only as a short cut.
 void Sharing::drop_idle_visits(int index) {
     const Route& route = state_.routes[index];
+    const Network& network = state_.vehicle_of(route).network;
     kept_.clear();
     for (int position = 1; position <= route.size(); ++position) {
         const Stop& stop = route.stops[position];
         const int before = (kept_.empty() ? route.stops[0] : kept_.back()).place,
                   after = route.stops[position + 1].place;
-        const double via = data_.distance(before, stop.place) + data_.distance(stop.place, after);
-        if (stop.quantity > 0 || !is_share(stop) || via < data_.distance(before, after)) kept_.push_back(stop);
+        const double via = network.distance(before, stop.place) + network.distance(stop.place, after);
+        if (stop.quantity > 0 || !is_share(stop) || via < network.distance(before, after)) kept_.push_back(stop);
     }
     if (int(kept_.size()) == route.size()) return;
     state_.assign(index, route.vehicle, kept_);

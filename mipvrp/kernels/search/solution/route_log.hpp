@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "../control.hpp"
-#include "../judging/inspection.hpp"
 #include "state.hpp"
 
 namespace search {
@@ -14,14 +13,14 @@ class RouteLog {
 public:
     explicit RouteLog(const SearchData& data) : data_(data), words_(data.sites.size()) {
         Random random(0);
-        for (std::uint64_t& word : words_) word = random.bits();
+        for (int place = 0; place <= data.customers; ++place) words_[place] = random.bits();
     }
 
     // Keeps a route if it is the cheapest so far for its vehicle and its customers.
     void note(const Route& route) {
         if (route.empty() || fresh_.size() >= most_fresh || route.verdict.broken()) return;
         std::uint64_t key = std::uint64_t(route.vehicle);
-        for (const Stop& stop : route.visits()) key += words_[stop.place];
+        for (const Stop& stop : route.inner()) key += words_[stop.place];
         if (cheapest_.size() >= most_known) cheapest_.clear();
         double& cheapest = cheapest_.try_emplace(key, infinity).first->second;
         if (route.verdict.value >= cheapest * (1 - 1e-12)) return;

@@ -4,14 +4,12 @@
 #include <numeric>
 #include <utility>
 
-#include "../judging/inspection.hpp"
-
 namespace search {
 
 int fleet_faults(const SearchData& data, const std::vector<int>& used) {
     int faults = std::max(std::reduce(used.begin(), used.end()) - data.max_routes, 0);
     for (std::size_t type = 0; type < used.size(); ++type)
-        faults += std::max({data.types[type].min_count - used[type], used[type] - data.types[type].max_count, 0});
+        faults += std::max({data.types[type].fewest - used[type], used[type] - data.types[type].most, 0});
     return faults;
 }
 
@@ -20,22 +18,22 @@ State::State(const SearchData& data) : data(data), marked_(data.sites.size()) {}
 void State::load(const std::vector<PlannedRoute>& given) {
     routes.clear();
     absent.clear();
-    where.assign(data.customers + 1, {});
+    where.assign(data.sites.size(), {});
     used.assign(data.types.size(), 0);
     route_count = 0;
     route_limit = data.max_routes;
     std::vector<double> received(data.customers + 1);
-    std::vector<Stop> visits;
+    std::vector<Stop> inner;
     for (const PlannedRoute& route : given) {
-        visits.clear();
-        for (const int customer : route.visits) {
-            const double quantity =
-                route.quantities.empty() ? data.sites[customer].delivery : route.quantities[visits.size()];
-            visits.push_back({customer, quantity, !route.reloads.empty() && route.reloads[visits.size()]});
-            received[customer] += quantity;
+        inner.clear();
+        for (std::size_t at = 0; at < route.visits.size(); ++at) {
+            if (data.reloads && !route.reloads.empty() && route.reloads[at]) inner.push_back(any_depot);
+            Stop& stop = inner.emplace_back(data.whole(route.visits[at]));
+            if (!route.quantities.empty()) stop.quantity = route.quantities[at];
+            received[stop.place] += stop.quantity;
         }
         commit();
-        assign(empty_route(route.vehicle), route.vehicle, visits);
+        assign(empty_route(route.vehicle), route.vehicle, inner);
     }
     for (int customer = 1; customer <= data.customers; ++customer)
         if (where[customer].route < 0 || std::abs(received[customer] - data.sites[customer].delivery) > 9 * tolerance)
@@ -86,18 +84,19 @@ int State::empty_route(int vehicle) {
     return index;
 }
 
-void State::assign(int index, int vehicle, std::span<const Stop> visits) {
+void State::assign(int index, int vehicle, std::span<const Stop> inner) {
     Route& route = edit(index);
     route.vehicle = vehicle;
-    route.stops.resize(visits.size() + 2);
-    std::ranges::copy(visits, route.stops.begin() + 1);
+    route.stops.resize(inner.size() + 2);
+    std::ranges::copy(inner, route.stops.begin() + 1);
     update(index, 0, 0);
 }
 
-void State::insert(int index, int after, Stop stop) {
+void State::insert(int index, const Insertion& insertion) {
     Route& route = edit(index);
-    route.stops.insert(route.stops.begin() + after + 1, stop);
-    update(index, after + 1, route.size() - after);
+    const int back = route.size() + 1 - insertion.last_after;
+    insertion.apply(data, route.stops);
+    update(index, insertion.after + 1, back);
 }
 
 void State::set_quantity(int index, int position, double quantity) {
@@ -117,11 +116,10 @@ void State::remove(std::span<const int> customers) {
         const int front = int(std::ranges::find_if(stops, is_marked) - stops.begin());
         if (front == int(stops.size())) return;
         const int back = int(std::find_if(stops.rbegin(), stops.rend(), is_marked) - stops.rbegin());
-        std::vector<Stop>& edited = edit(index).stops;
-        // A reload stays for as long as its trip has a visit.
-        for (std::size_t at = front; data.wide.reloads && at + 2 < edited.size(); ++at)
-            edited[at + 1].reload |= is_marked(edited[at]) && edited[at].reload;
-        std::erase_if(edited, [&](const Stop& stop) { return is_marked(stop) && (where[stop.place] = {}, true); });
+        std::erase_if(edit(index).stops, [&](const Stop& stop) {
+            if (is_marked(stop)) where[stop.place] = {};
+            return is_marked(stop);
+        });
         update(index, front, back);
     };
     for (const int customer : customers) marked_[customer] = 1;
@@ -164,25 +162,7 @@ Route& State::edit(int index) {
 
 void State::update(int index, int front, int back) {
     Route& route = routes[index];
-    const Vehicle& vehicle = vehicle_of(route);
-    const int end = route.size() + 1;
-    std::vector<Segment>&heads = route.heads, &tails = route.tails;
-    route.stops[0] = {vehicle.start, 0};
-    route.stops[end] = {vehicle.end, 0};
-    heads.resize(end + 1);
-    heads[0] = data.departure(vehicle);
-    for (int at = std::max(front, 1); at < end; ++at)
-        heads[at] = data.join(vehicle, heads[at - 1], data.visit(vehicle, route.stops[at]));
-    heads[end] = data.join(vehicle, heads[end - 1], data.arrival(vehicle));
-    if (data.timed || data.pickups) {
-        tails.resize(end);
-        tails[0] = data.arrival(vehicle);
-        for (int at = std::max(back, 1); at < end; ++at)
-            tails[at] = data.join(vehicle, data.visit(vehicle, route.stops[end - at]), tails[at - 1]);
-    }
-
-    route.stops[1].reload = false;
-    route.verdict = appraise(data, vehicle, route.stops, route.whole());
+    route.refresh(data, front, back);
     if (data.splits) route.verdict.faults[Barred] += repeats(route);
     route.cost = route.verdict.priced(prices);
     route.changed = ++clock;
@@ -202,8 +182,8 @@ void State::locate(int index, int from) {
 
 int State::repeats(const Route& route) {
     int found = 0;
-    for (const Stop& stop : route.visits()) found += std::exchange(marked_[stop.place], 1);
-    for (const Stop& stop : route.visits()) marked_[stop.place] = 0;
+    for (const Stop& stop : route.inner()) found += std::exchange(marked_[stop.place], 1);
+    for (const Stop& stop : route.inner()) marked_[stop.place] = 0;
     return found;
 }
 

@@ -1,0 +1,102 @@
+"""The matrices and links in the search's order of places: where open routes end, the customers, then the depots."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from mipvrp.basics.arrays import Floats
+from mipvrp.basics.stopping import heed_limits
+from mipvrp.kernels._search import Network
+from mipvrp.model.instance import Instance, matrices
+from mipvrp.model.network.arcs import MATRIX, link_duration
+from mipvrp.model.specs.building import spec_of
+
+
+class _Tables(NamedTuple):
+    distances: Floats
+    durations: Floats
+    streets: Floats  # A row has the tail, the head, the link, the distance and the duration.
+
+    def native(self) -> Network:
+        heed_limits()
+        backwards = _transposed(self.distances)
+        times_backwards = backwards if self.durations is self.distances else _transposed(self.durations)
+        return Network(self.distances, backwards, self.durations, times_backwards, self.streets)
+
+
+class Networks:
+    """The network `of_type` for each vehicle type, and the `shortest` legs of all, with its matrices.
+
+    A missing arc is longer than `longest_route`, which no other route reaches.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        given = [matrices(instance, vehicle) for vehicle in instance.vehicle_types]
+        distinct = {id(pair): pair for pair in given}
+        tables = {key: _tables(instance, *pair) for key, pair in distinct.items()}
+        self.longest_route = _longest_route(instance, list(tables.values()))
+        if self.longest_route < inf:
+            for each in tables.values():
+                missing = np.isinf(each.distances)
+                each.durations[missing] = 0
+                each.distances[missing] = 2 * self.longest_route
+        native = {key: each.native() for key, each in tables.items()}
+        self.of_type = [native[id(pair)] for pair in given]
+
+        least, *others = tables.values()
+        for other in others:
+            distances = np.minimum(least.distances, other.distances)
+            least = _Tables(distances, np.minimum(least.durations, other.durations), np.empty((0, 5)))
+        self.distances, self.durations = least.distances, least.durations
+        self.shortest = least.native() if others else self.of_type[0]
+
+
+def place_of(instance: Instance, index: int) -> int:
+    """Where one of the instance's places is in the search's order."""
+    depots = len(instance.depots)
+    return len(instance.customers) + 1 + index if index < depots else index - depots + 1
+
+
+def _tables(instance: Instance, distances: Floats, durations: Floats) -> _Tables:
+    """Between places with several streets, the matrices get the least values."""
+    heed_limits()
+    streets = _streets(instance, distances, durations)
+    lengths = _reordered(instance, distances)
+    times = lengths if durations is distances and not instance.links else _reordered(instance, durations)
+    ends = streets[:, 0].astype(int), streets[:, 1].astype(int)
+    np.minimum.at(lengths, ends, streets[:, 3])
+    np.minimum.at(times, ends, streets[:, 4])
+    return _Tables(lengths, times, streets)
+
+
+def _streets(instance: Instance, distances: Floats, durations: Floats) -> Floats:
+    """For each pair of places with a link: the matrix's arc, if there is one, and then the links."""
+    ends = [(instance.place_index[link.origin], instance.place_index[link.destination]) for link in instance.links]
+    arcs = [(*pair, MATRIX, distances[pair], durations[pair]) for pair in sorted(set(ends)) if distances[pair] < inf]
+    links = [(*ends[number], number, link.distance, link_duration(link)) for number, link in enumerate(instance.links)]
+    rows = [(place_of(instance, tail), place_of(instance, head), *rest) for tail, head, *rest in arcs + links]
+    return np.array(rows, dtype=float).reshape(-1, 5)
+
+
+def _reordered(instance: Instance, matrix: Floats) -> Floats:
+    depots = len(instance.depots)
+    # One copy, since on a large instance these matrices are nearly all the memory.
+    order = np.r_[0, depots : len(matrix), :depots]
+    reordered: Floats = matrix[np.ix_(order, order)]
+    reordered[0] = reordered[:, 0] = 0
+    return reordered
+
+
+def _longest_route(instance: Instance, tables: list[_Tables]) -> float:
+    """More than any route drives; `inf` if no arc is missing."""
+    if all(each.distances.max() < inf for each in tables):
+        return inf
+    lengths = [values for each in tables for values in (each.distances, each.streets[:, 3])]
+    longest_leg = max(values.max(initial=0, where=values < inf) for values in lengths) or 1.0
+    most_legs = len(instance.customers) + 1 + max(route.most_trips for route in spec_of(instance).routes)
+    return float(longest_leg) * most_legs
+
+
+def _transposed(matrix: Floats) -> Floats:
+    return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)

@@ -1,0 +1,77 @@
+// A kind of resource, walked along a whole route with the `extend` that labelling uses.
+#pragma once
+
+#include "data.hpp"
+
+namespace search {
+
+// A route's stops with both its ends, and the street that leads to each. Without streets, it takes the matrix's arcs.
+struct Itinerary {
+    const SearchData& data;
+    const Vehicle& vehicle;
+    std::span<const Stop> stops;
+    std::span<const Street* const> streets{};
+
+    double distance_to(std::size_t at) const {
+        if (!streets.empty() && streets[at]) return streets[at]->leg.distance;
+        return vehicle.network.distance(stops[at - 1].place, stops[at].place);
+    }
+};
+
+// A leg as a kind's `step` gets it. Vertex 0 is the depot, and the arcs are numbered as the cells of a matrix.
+struct DrivenLeg : resources::Leg {
+    const Itinerary& itinerary;
+    std::size_t at;
+
+    double distance() const { return itinerary.distance_to(at) + (reloads ? itinerary.distance_to(at - 1) : 0); }
+};
+
+class Fold {
+public:
+    virtual ~Fold() = default;
+    // Adds what the route costs and breaks. If it is `unfinished`, further visits may yet give it a proper end.
+    virtual void judge(const Itinerary& itinerary, bool unfinished, Verdict& verdict) const = 0;
+};
+
+// Each unit by which a limit is passed counts `weight` of the `fault`, and so does an improper end.
+template <class Kind>
+class FoldOf final : public Fold {
+public:
+    FoldOf(typename Kind::Data data, Fault fault, double weight)
+        : data_(std::move(data)), fault_(fault), weight_(weight) {}
+
+    void judge(const Itinerary& itinerary, bool unfinished, Verdict& verdict) const override {
+        typename Kind::State state = kind_.start();
+        resources::Lenient judge{.tolerance = 0};
+        const SearchData& data = itinerary.data;
+        int tail = 0;
+        bool reloads = false;
+        for (std::size_t at = 1; at < itinerary.stops.size(); ++at) {
+            const int place = itinerary.stops[at].place, head = data.is_customer(place) ? place : 0;
+            if (head == 0 && at + 1 < itinerary.stops.size()) {
+                reloads = true;
+                continue;
+            }
+            const DrivenLeg leg{{tail * (data.customers + 1) + head, tail, head, reloads}, itinerary, at};
+            kind_.extend(state, kind_.step(leg), judge);
+            tail = head;
+            reloads = false;
+        }
+        const double ending = unfinished ? 0 : kind_.join(state, end_, 0);
+        if (ending < infinity)
+            judge.charge(ending);
+        else
+            judge.holds(false);
+        verdict.value += judge.cost;
+        verdict.faults[fault_] += weight_ * excess(judge.excess, 0);
+    }
+
+private:
+    typename Kind::Data data_;
+    Fault fault_;
+    double weight_;
+    Kind kind_{data_, false};
+    typename Kind::State end_ = Kind{data_, true}.start();
+};
+
+}  // namespace search

@@ -1,0 +1,84 @@
+#include "route.hpp"
+
+namespace search {
+namespace {
+
+// That of the trip which leaves the depot at this position.
+double release_after(const SearchData& data, const Vehicle& vehicle, std::span<const Stop> stops, int at) {
+    double release = 0;
+    while (data.is_customer(stops[++at].place)) release = std::max(release, vehicle.sites[stops[at].place].release);
+    return release;
+}
+
+// Every reload is at the route's own depot, and between two customers.
+void tidy_reloads(const SearchData& data, std::vector<Stop>& stops) {
+    std::size_t kept = 1;
+    for (std::size_t at = 1; at + 1 < stops.size(); ++at) {
+        if (data.is_customer(stops[at].place))
+            stops[kept++] = stops[at];
+        else if (data.is_customer(stops[kept - 1].place))
+            stops[kept++] = stops[0];
+    }
+    const bool ends_with_reload = kept > 1 && !data.is_customer(stops[kept - 1].place);
+    stops.erase(stops.begin() + kept - ends_with_reload, stops.end() - 1);
+}
+
+}  // namespace
+
+void Insertion::apply(const SearchData& data, std::vector<Stop>& stops) const {
+    const auto add = [&](int position, Stop stop) { stops.insert(stops.begin() + position + 1, stop); };
+    if (reload == Reload::After) add(last_after, stops[0]);
+    if (unit.second) add(last_after, data.whole(unit.second));
+    add(after, first_stop(data));
+    if (reload == Reload::Before) add(after, stops[0]);
+}
+
+void Route::refresh(const SearchData& data, int front, int back, bool unfinished) {
+    const Vehicle& driver = data.vehicles[vehicle];
+    stops.front() = {driver.start, 0};
+    stops.back() = {driver.end, 0};
+    const auto join_all = [&](const Segment& departure, auto segment_at) {
+        const int end = size() + 1;
+        heads.resize(end + 1);
+        heads[0] = departure;
+        for (int at = std::max(front, 1); at < end; ++at) heads[at] = data.join(driver, heads[at - 1], segment_at(at));
+        heads[end] = data.join(driver, heads[end - 1], data.arrival(driver));
+        if (!data.timed && !data.pickups) return;
+        tails.resize(end);
+        tails[0] = data.arrival(driver);
+        for (int at = std::max(back, 1); at < end; ++at)
+            tails[at] = data.join(driver, segment_at(end - at), tails[at - 1]);
+    };
+    if (data.trips_matter) {
+        tidy_reloads(data, stops);
+        // A change may move the release of its trip, and so reach back to the trip's start.
+        front = std::min(front, size() + 1);
+        while (front > 0 && data.is_customer(stops[front - 1].place)) --front;
+        front = std::max(front - 1, 0);
+        join_all(data.departure(driver, release_after(data, driver, stops, 0)), [&](int at) {
+            if (data.is_customer(stops[at].place)) return data.visit(driver, stops[at]);
+            return data.reload(driver, release_after(data, driver, stops, at));
+        });
+    } else {
+        join_all(data.departure(driver), [&](int at) { return data.visit(driver, stops[at]); });
+    }
+    verdict = appraise(data, driver, stops, whole(), unfinished);
+}
+
+PlannedRoute planned(const SearchData& data, int index, std::span<const Stop> stops) {
+    PlannedRoute route{index, {}};
+    for (std::size_t at = 1; at + 1 < stops.size(); ++at) {
+        if (!data.is_customer(stops[at].place)) continue;
+        route.visits.push_back(stops[at].place);
+        if (data.splits) route.quantities.push_back(stops[at].quantity);
+        if (data.reloads) route.reloads.push_back(at > 1 && !data.is_customer(stops[at - 1].place));
+    }
+    if (const Vehicle& vehicle = data.vehicles[index]; vehicle.network.streets) {
+        Segment whole{.first = vehicle.start, .last = vehicle.end, .visits = int(route.visits.size())};
+        for (const Street* street : choose_ways(data, vehicle, stops, whole).subspan(1))
+            route.links.push_back(street ? street->link : -1);
+    }
+    return route;
+}
+
+}  // namespace search
