@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
 from mipvrp.basics.keywords import shows_keywords
+from mipvrp.instances.graph import direct_arcs, shortest_paths
 from mipvrp.instances.read import ReadOptions, read
-from mipvrp.io.graph import direct_arcs, shortest_paths
-from mipvrp.io.options import begin, checked_options, complete
-from mipvrp.io.tables.instance.stops import parse_stops
+from mipvrp.io.instances import complete
+from mipvrp.io.options import checked_options
+from mipvrp.io.tables.account import Account
+from mipvrp.io.tables.cells.row import as_text
 from mipvrp.io.tables.layout.sources import records_table
-from mipvrp.io.tables.layout.table import as_text
 from mipvrp.model.instance import Instance, Link
 
 
@@ -45,12 +46,8 @@ def from_records(stops: Iterable[Mapping[str, Any]], *, name: str = "", **option
 
 
 def _from_table(stops: Any, name: str, options: ReadOptions, plain_times: bool) -> Instance:
-    given = checked_options(options)
-    account = begin(given)
-    account.plain_times = plain_times
-    draft = parse_stops(records_table("stops", stops), account, given)
-    draft.settings["name"] = name
-    return complete(draft, account, given)
+    account = Account(checked_options(options) | {"name": name}, plain_times=plain_times)
+    return complete(records_table("stops", stops), account)
 
 
 @shows_keywords

@@ -8,8 +8,9 @@ from mipvrp.basics.errors import InputError
 from mipvrp.basics.keywords import keyword_group, shows_keywords
 from mipvrp.io.draft import Draft
 from mipvrp.io.files.paths import File, is_file
-from mipvrp.io.instances import read_draft
-from mipvrp.io.options import begin, checked_options, complete
+from mipvrp.io.instances import complete, read_places
+from mipvrp.io.options import checked_options
+from mipvrp.io.tables.account import Account
 from mipvrp.model.instance import Instance
 
 Source = Instance | File
@@ -91,10 +92,9 @@ def read(source: Source, **options: Unpack[ReadOptions]) -> Instance:
     InputError
         If the file cannot be read or an option is bad. The message names the file, the line and the cause.
     """
-    given = checked_options(options)
+    account = Account(checked_options(options))
     if isinstance(source, Instance):
-        return complete(Draft.of(source), begin(given), given) if given else source
+        return complete(Draft.of(source), account) if account.options else source
     if not is_file(source):
         raise InputError(f"expected an Instance or a path, got {shown(source)}; see from_records and from_frame")
-    account = begin(given)
-    return complete(read_draft(source, account, given), account, given)
+    return complete(read_places(source, account), account)

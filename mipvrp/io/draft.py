@@ -12,6 +12,7 @@ from mipvrp.basics.errors import InputError, PartError, UnsupportedError
 from mipvrp.io.benchmarks.backhauls import Backhauls
 from mipvrp.io.tables.account import Account
 from mipvrp.model.instance import Customer, Depot, Instance, Link, Shipment, VehicleType
+from mipvrp.model.parts import span
 
 Part = TypeVar("Part", Depot, Customer, VehicleType, Link, Shipment)
 
@@ -48,10 +49,40 @@ class Draft:
         ]
         return cls(instance.name or "instance", settings, *parts)
 
+    def continued_in(self, account: Account) -> "Draft":
+        """The draft of another format than a table, ready for the tables that options add."""
+        self.account = account
+        if "reading" in self.settings:
+            account.resume(self.settings["reading"])
+        for remark in self.notes:
+            account.note(self.source, remark)
+        return self
+
+    @property
+    def places(self) -> list[Depot | Customer]:
+        """The places in the order of a matrix."""
+        return [*self.depots, *self.customers]
+
     @property
     def ids(self) -> list[str]:
-        """The places' ids in the order of a matrix."""
-        return [place.id for places in (self.depots, self.customers) for place in places]
+        """Their ids."""
+        return [place.id for place in self.places]
+
+    @property
+    def is_on_earth(self) -> bool:
+        """Whether places are latitudes and longitudes."""
+        return self.settings.get("metric") == "great-circle"
+
+    @property
+    def has_durations(self) -> bool:
+        """Whether a matrix gives the travel times."""
+        return self.settings.get("durations") is not None
+
+    @property
+    def times_bind(self) -> bool:
+        """Whether a window closes, or a vehicle's time is limited."""
+        limits = [min(vehicle.max_duration, vehicle.window[1]) for vehicle in self.vehicle_types]
+        return min(limits + [span(place)[1] for place in self.places]) < inf
 
     def add(self, where: object, parts: list[Part], kind: Callable[..., Part], *values: Any, **named: Any) -> None:
         """Makes a part and appends it to one of the draft's lists."""
@@ -67,7 +98,8 @@ class Draft:
             self.add(where, self.customers, Customer, name, **values)
             return
         for key in ("delivery", "pickup", "service", "skip_penalty", "release", "windows"):
-            if np.any(value := values.pop(key, None)):
+            value = values.pop(key, None)
+            if np.any(value):
                 raise UnsupportedError(
                     f"{where}: {shown(name)} is a depot, which can have no {key}, got {shown(value)}; "
                     "set it to 0, or mark another place as the depot"

@@ -2,8 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
@@ -19,10 +18,12 @@ from mipvrp.io.files.json_document import looks_like_json
 from mipvrp.io.files.paths import File, output_suffix
 from mipvrp.io.files.text import Text, located
 from mipvrp.io.json_instance import parse_json, render_json
+from mipvrp.io.options import first_customers
 from mipvrp.io.tables.account import Account
-from mipvrp.io.tables.choices import check_sheet, spelling_of
-from mipvrp.io.tables.instance.stops import parse_stops, stop_headings
-from mipvrp.io.tables.layout.files import find_table, read_content
+from mipvrp.io.tables.layout.sources import find_table, read_content
+from mipvrp.io.tables.layout.table import Table
+from mipvrp.io.tables.pipeline import read_tables
+from mipvrp.io.tables.roles.stops import stops_subject
 from mipvrp.model.instance import Instance
 
 logger = logging.getLogger(__name__)
@@ -36,10 +37,16 @@ _WRITERS: dict[str, Callable[[Instance], str]] = {".json": render_json, ".vrp": 
 _HEAD_CHARACTERS = 10_000
 
 
-def read_draft(path: File, account: Account, options: Mapping[str, Any]) -> Draft:
+def complete(places: Table | Draft, account: Account) -> Instance:
+    """The instance that the account's options make of these places."""
+    instance, count = read_tables(places, account), account.options.get("customers")
+    return instance if count is None else first_customers(instance, count)
+
+
+def read_places(path: File, account: Account) -> Table | Draft:
     """What a file of any known format holds."""
-    spelling = spelling_of(options)
-    content = read_content(path, spelling.encoding)
+    options = account.options
+    content = read_content(path, options.get("encoding"))
     if isinstance(content, Text):
         head = content.content[:_HEAD_CHARACTERS]
         if looks_like_json(content):
@@ -48,12 +55,12 @@ def read_draft(path: File, account: Account, options: Mapping[str, Any]) -> Draf
             return parse_vrplib(content, options.get("matrix_format"))
         if looks_like_solomon(head):
             return parse_solomon(content)
-    if table := find_table(content, stop_headings(account), spelling, "stops"):
-        check_sheet(table, options, "stops", account)
-        # A title such as "Customers" above rows of numbers is no header.
-        if table.width > 1 or "distances" in options:
-            return parse_stops(table, account, options)
-    if isinstance(content, Text) and (draft := parse_numeric(content)):
+    table = find_table(content, stops_subject(account), account)
+    # A title such as "Customers" above rows of numbers is no header.
+    if table and (table.width > 1 or "distances" in options):
+        return table
+    draft = parse_numeric(content) if isinstance(content, Text) else None
+    if draft:
         return draft
     first = next(content.lines(), None) if isinstance(content, Text) else None
     raise InputError(

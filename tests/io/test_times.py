@@ -169,3 +169,14 @@ def test_hours_without_their_pm_are_refused_with_the_mend(tmp_path):
 
 def test_orders_of_several_days_are_noted(tmp_path):
     assert "2 different days" in notes(read_rows(tmp_path, day(date=["Delivery day", None, "Mon", "Tue", "Mon"])))
+
+
+def test_the_longest_word_before_a_time_is_taken(tmp_path):
+    rows = day(earliest=None, latest=["window", "7:00-18:00", "desde 8:30", "dès 9h", "hasta las 12:00"])
+    windows = [customer.window for customer in read_rows(tmp_path, rows).customers]
+    assert windows == [(510, inf), (540, inf), (0, 720)]
+
+
+def test_a_window_that_never_opens_is_refused(tmp_path):
+    with pytest.raises(InputError, match="line 3"):
+        read_rows(tmp_path, day(earliest=["earliest", "7:00", "inf", "11:00", "13:30"]))

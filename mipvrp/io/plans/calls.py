@@ -10,14 +10,14 @@ from itertools import pairwise
 from mipvrp.basics.checks import finite, shown
 from mipvrp.basics.errors import InputError
 from mipvrp.io.files.text import located
-from mipvrp.io.plans.columns import ORDINAL, Column, PlanColumns
+from mipvrp.io.plans.columns import ORDINAL, PlanColumn, PlanColumns
 from mipvrp.io.plans.places import loosely
-from mipvrp.io.tables.layout.table import Row, Table, as_text, is_numeral
-from mipvrp.io.tables.roles.headings import has_word
-from mipvrp.io.tables.values.times import parse_moment
+from mipvrp.io.tables.account import such_rows
+from mipvrp.io.tables.cells.row import Row, as_text, is_numeral
+from mipvrp.io.tables.cells.times import parse_moment
+from mipvrp.io.tables.cells.words import has_word, spellings
+from mipvrp.io.tables.layout.table import Table
 from mipvrp.model.units import DAY
-
-_NO_ROUTE = ("-", "none", "n/a", "skipped", "unassigned", "unplanned", "not planned")
 
 Key = tuple[str, ...]
 
@@ -29,7 +29,7 @@ class Call:
     row: Row
     place: int
 
-    def text(self, column: Column | None) -> str:
+    def text(self, column: PlanColumn | None) -> str:
         """The row's cell in a column that the plan may lack."""
         return as_text(self.row.cells[column.index]) if column else ""
 
@@ -37,27 +37,29 @@ class Call:
 def calls_by_route(table: Table, columns: PlanColumns, depots: int, notes: list[str]) -> dict[Key, list[Call]]:
     """Each route's calls, in the order of the rows."""
     routes: dict[Key, list[Call]] = defaultdict(list)
-    unplanned, placeless = [], []
+    unplanned, placeless, deciding = [], [], columns.deciding()
     for row, key in zip(table.rows, _keys(table, columns), strict=True):
-        texts = [text for column in columns.places if (text := as_text(row.cells[column.index]))]
+        texts = filter(None, (as_text(row.cells[column.index]) for column in columns.places))
         names = [name for text in texts for name in _names(columns, text)]
         known = bool(names) and all(map(columns.directory.matches, names))
         if not known and not (names and _is_numbered(row, columns)) and _says_total(row):
             continue
+        for column in deciding:
+            row.require_calculated(str(column), row.cells[column.index])
         if not names and _is_numbered(row, columns):
-            raise InputError(f"{row}: the stop has nothing under {columns.places[0]}")
-        placeless += [row] * (not names)
+            raise row.error(f"the stop has nothing under {columns.places[0]}")
+        if not names:
+            placeless.append(row)
         with located(row):
             calls = [Call(row, columns.directory.find(name)) for name in names]
         if key is None:
-            unplanned += [
-                row for call in calls if call.place >= depots and call.text(columns.roles.get("kind")) != "skipped"
-            ]
+            kind = columns.roles.get("kind")
+            unplanned += [row for call in calls if call.place >= depots and call.text(kind) != "skipped"]
         elif calls:
             routes[key] += calls
     for rows, cause in ((unplanned, "names no route"), (placeless, "names no place")):
         if rows:
-            notes.append(f"{rows[0]}: left out, since it {cause}" + f" ({len(rows)} such rows)" * (len(rows) > 1) + ".")
+            notes.append(f"{rows[0]}: left out, since it {cause}{such_rows(rows)}.")
     return routes
 
 
@@ -89,8 +91,9 @@ def _keys(table: Table, columns: PlanColumns) -> Iterator[Key | None]:
     for position, key in enumerate(keys):
         if not any(key):
             yield above if (numbers[position] if numbers else once) else None
-        elif loosely(key[0]) in _NO_ROUTE:
-            yield (above := None)
+        elif loosely(key[0]) in spellings("no_route"):
+            above = None
+            yield None
         else:
             # A driver may stand only beside the route's first stop, and a route only beside its driver's first.
             earlier = latest.get(loosely(key[0])) if key[0] else above
@@ -100,21 +103,21 @@ def _keys(table: Table, columns: PlanColumns) -> Iterator[Key | None]:
             yield key
 
 
-def in_order(table: Table, calls: list[Call], column: Column, timed: bool, depots: int) -> list[Call]:
+def in_order(table: Table, calls: list[Call], column: PlanColumn, timed: bool, depots: int) -> list[Call]:
     """The calls by their numbers or times. A depot needs neither."""
     ranked: list[tuple[float, Call]] = []
     for call in calls:
         cell = call.row.cells[column.index]
         if cell is None and call.place >= depots and any(other.text(column) for other in calls):
-            raise InputError(f"{call.row}: {column} is blank, so the stop has no place in its route")
-        if not timed and isinstance(cell, str) and (ordinal := ORDINAL.fullmatch(cell)):
-            cell = ordinal[1]
+            raise call.row.error(f"{column} is blank, so the stop has no place in its route")
+        ordinal = ORDINAL.fullmatch(cell) if isinstance(cell, str) else None
         try:
             if cell is not None:
-                ranked.append((_moment(table, cell) if timed else finite(table.number(cell)), call))
+                rank = _moment(table, cell) if timed else finite(table.notation.number(ordinal[1] if ordinal else cell))
+                ranked.append((rank, call))
         except InputError as error:
             if call.place >= depots:
-                raise InputError(f"{call.row}: {column} {error}") from None
+                raise call.row.error(f"{column} {error}") from None
     if not ranked:
         return calls
     drops = [before - after for (before, _), (after, _) in pairwise(ranked) if after < before]
@@ -124,8 +127,8 @@ def in_order(table: Table, calls: list[Call], column: Column, timed: bool, depot
     ranked.sort(key=lambda entry: entry[0])
     for (before, first), (after, second) in pairwise(ranked):
         if before == after and not timed and min(first.place, second.place) >= depots and first.row is not second.row:
-            raise InputError(
-                f"{second.row}: {column} is {second.text(column)} for a second stop of this route; "
+            raise second.row.error(
+                f"{column} is {second.text(column)} for a second stop of this route; "
                 "number the stops again, or tell the routes apart in a column 'route'"
             )
     if timed and not drops:
@@ -137,7 +140,7 @@ def in_order(table: Table, calls: list[Call], column: Column, timed: bool, depot
 def _moment(table: Table, cell: object) -> float:
     """Minutes, which only need to be in the right order."""
     later = re.fullmatch(r"(.+) \+(\d{1,3})d", cell) if isinstance(cell, str) else None
-    moment = parse_moment(table, later[1] if later else cell)
+    moment = parse_moment(table.notation, later[1] if later else cell)
     if moment is None:
         raise InputError(f"must be a time, got {shown(cell)}")
     day = moment.day.toordinal() if isinstance(moment.day, date) else int(later[2]) if later else 0

@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
 from mipvrp.io.plans.places import Directory, loosely
-from mipvrp.io.tables.layout.table import Row, Table, as_text
-from mipvrp.io.tables.roles.headings import PLAN, STOPS, words
+from mipvrp.io.tables.cells.row import Row, as_text
+from mipvrp.io.tables.cells.words import LONGEST, words
+from mipvrp.io.tables.layout.table import Table
+from mipvrp.io.tables.roles.headings import PLAN, STOPS
 from mipvrp.model.instance import Instance
 
 _OWN_HEADER = ["route", "vehicle_type", "stop", "kind", "id", "arrival", "start", "departure", "delivery"]
@@ -19,7 +21,7 @@ _NUMBER = re.compile(r"[-\d.,]*")
 
 
 @dataclass(frozen=True)
-class Column:
+class PlanColumn:
     """A column that is not empty, with its cells as text. `role` is what its heading suggests."""
 
     index: int
@@ -35,16 +37,23 @@ class Column:
 class PlanColumns:
     """`keys` together tell the routes apart. `places` has several if each holds one stop of a row's route."""
 
-    places: list[Column]
+    places: list[PlanColumn]
     directory: Directory
-    keys: list[Column]
-    roles: dict[str, Column] = field(default_factory=dict)
-    unread: list[Column] = field(default_factory=list)
+    keys: list[PlanColumn]
+    roles: dict[str, PlanColumn] = field(default_factory=dict)
+    unread: list[PlanColumn] = field(default_factory=list)
+
+    def deciding(self) -> list[PlanColumn]:
+        """The columns that are read, and those that would be if their cells were others."""
+        by_cells = ("type", "depot") if "sequence" in self.roles else ("type", "depot", "stop", "order")
+        may_name_routes = [column for column in self.unread if not self.keys and not column.role and not column.index]
+        read = [column for role, column in self.roles.items() if role != "kind"]
+        return [*self.places, *self.keys, *read, *may_name_routes, *(c for c in self.unread if c.role in by_cells)]
 
 
-def role_of(heading: object) -> str | None:
+def _role_of(heading: object) -> str | None:
     """What a heading means, without a number at its end as in "Stop 2"."""
-    text = re.sub(r"(?<=\D)[\s#_]*\d+$", "", as_text(heading)[:200])
+    text = re.sub(r"(?<=\D)[\s#_]*\d+$", "", as_text(heading)[:LONGEST])
     if matches := PLAN.matches(text):
         return matches[0].role
     return "place" if any(match.role == "id" and not match.unit for match in STOPS.matches(text)) else None
@@ -52,7 +61,7 @@ def role_of(heading: object) -> str | None:
 
 def count_headings(row: Row) -> int:
     """How well a row would do as a plan's header. Routes beside places tell it from a list of stops, or a title."""
-    roles = [role for cell in row.cells if isinstance(cell, str) and (role := role_of(cell))]
+    roles = list(filter(None, (_role_of(cell) for cell in row.cells if isinstance(cell, str))))
     routed = not set(roles).isdisjoint(_KEY_ROLES) and not set(roles).isdisjoint(("place", "stop"))
     return len(set(roles)) + (len(roles) > 1) + 3 * routed
 
@@ -65,7 +74,7 @@ def is_own(table: Table) -> bool:
 def find_columns(table: Table, instance: Instance) -> PlanColumns:
     """Raises InputError if the places, the routes or the order cannot be told."""
     columns = [
-        Column(index, as_text(heading), role_of(heading), [as_text(row.cells[index]) for row in table.rows])
+        PlanColumn(index, as_text(heading), _role_of(heading), [as_text(row.cells[index]) for row in table.rows])
         for index, heading in enumerate(table.header.cells)
     ]
     if is_own(table):
@@ -92,11 +101,12 @@ def find_columns(table: Table, instance: Instance) -> PlanColumns:
     return found
 
 
-def _place_columns(columns: list[Column], instance: Instance) -> tuple[list[Column], Directory]:
+def _place_columns(columns: list[PlanColumn], instance: Instance) -> tuple[list[PlanColumn], Directory]:
     """The column that names the most customers, by their ids or by another column of the stop list."""
     ids = Directory(instance)
     numbered = [column for column in columns if re.search(r"\d$", column.heading)]
-    if len(routes := [column for column in numbered if column.role in _KEY_ROLES]) > 1:
+    routes = [column for column in numbered if column.role in _KEY_ROLES]
+    if len(routes) > 1:
         raise InputError(f"{routes[0]} and {routes[1]} look like routes; give each stop a row, with 'route' and 'id'")
     numbered = [column for column in numbered if column.role in ("stop", "place")]
     if len(numbered) > 1 and all(_customers(column, ids, instance) for column in numbered[:2]):
@@ -112,12 +122,15 @@ def _place_columns(columns: list[Column], instance: Instance) -> tuple[list[Colu
         else:
             suited = not numeric and column.role in (None, "order", "sequence", "route")
         twin = named.get(loosely(column.heading))
-        for directory in (ids, *(each for each in named.values() if each is twin or not numeric)) if suited else ():
-            if found := _customers(column, directory, instance):
+        directories = [ids, *(each for each in named.values() if each is twin or not numeric)]
+        for directory in directories if suited else ():
+            found = _customers(column, directory, instance)
+            if found:
                 rank = (len(found), column.role == "place", directory is twin, directory is ids, -column.index)
                 candidates.append((rank, column, directory, found))
     if not candidates:
-        if guesses := headed or [column for column in columns if column.role == "stop" and not _numbers_stops(column)]:
+        guesses = headed or [column for column in columns if column.role == "stop" and not _numbers_stops(column)]
+        if guesses:
             return guesses[:1], ids
         raise InputError("no column names the customers; give their ids under the heading 'id'")
     _, best, directory, found = max(candidates, key=lambda candidate: candidate[0])
@@ -127,7 +140,7 @@ def _place_columns(columns: list[Column], instance: Instance) -> tuple[list[Colu
     return [best], directory
 
 
-def _customers(column: Column, directory: Directory, instance: Instance) -> set[int]:
+def _customers(column: PlanColumn, directory: Directory, instance: Instance) -> set[int]:
     """The customers in the cells that hold nothing but places."""
     found: set[int] = set()
     for cell in set(column.cells) - {""}:
@@ -137,7 +150,7 @@ def _customers(column: Column, directory: Directory, instance: Instance) -> set[
     return {place for place in found if place >= len(instance.depots)}
 
 
-def _numbers_stops(column: Column) -> bool:
+def _numbers_stops(column: PlanColumn) -> bool:
     """Whether a column counts along routes: its numbers ascend, or come again."""
     cells = [cell for cell in column.cells if cell]
     if not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
@@ -151,7 +164,7 @@ def _counts_up(cells: list[str]) -> bool:
     return any(names == set(map(str, range(first, first + len(cells)))) for first in (0, 1))
 
 
-def _by_cells(column: Column, instance: Instance) -> str | None:
+def _by_cells(column: PlanColumn, instance: Instance) -> str | None:
     """A column with the names of vehicle types or depots gives those. Any other "type" is that of a stop."""
     names = {loosely(cell) for cell in column.cells if cell}
     for role, parts in (("type", instance.vehicle_types), ("depot", instance.depots)):
@@ -180,7 +193,7 @@ def _settle_sequence(found: PlanColumns) -> None:
         key: tuple[str, ...] = ()
         for cell, place, *parts in zip(column.cells, places.cells, *(key.cells for key in found.keys), strict=True):
             key = tuple(parts) if any(parts) else key
-            routes[key] += [cell] * bool(cell and place)
+            routes[key] += [cell] if cell and place else []
         runs = list(routes.values())
         cells = [cell for run in runs for cell in run]
         if 2 * sum(map(bool, map(ORDINAL.fullmatch, cells))) <= len(cells):

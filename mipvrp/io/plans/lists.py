@@ -53,6 +53,7 @@ def plan_of_numbers(instance: Instance, routes: Sequence[Route]) -> Plan:
             kept.append(route)
         elif len(instance.depots) > 1:
             raise InputError(f"route {number}: with several depots, 0 names none; leave it out, or give ids as text")
-        elif inner := visits[closed or all_begin : len(visits) - (closed or all_end)]:
-            kept.append(replace(route, visits=inner))
+        else:
+            inner = visits[1 if closed or all_begin else 0 : -1 if closed or all_end else None]
+            kept += [replace(route, visits=inner)] if inner else []
     return Plan(Solution(tuple(with_reloads(instance, route) for route in kept)))

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from itertools import chain, groupby
@@ -10,10 +10,10 @@ from itertools import chain, groupby
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
 from mipvrp.io.files.text import visible
+from mipvrp.io.tables.cells.words import spellings
 from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Route, with_trips
 
-_DEPOT_WORDS = ("depot", "dépôt", "depósito", "warehouse", "lager", "base", "start", "end", "return")
 _SEPARATOR = re.compile(r"(\s*(?:-+>|=>|[,;|>→/–—-])\s*|\s+)")
 # What a spreadsheet makes of a number that was text: 007 becomes 7, and through pandas 7.0.
 _WHOLE = re.compile(r"0*(\d+?)(?:\.0+)?")
@@ -23,7 +23,8 @@ _MOST_WORDS = 12
 def loosely(name: str) -> str:
     """A name without what typing it again or saving it in a spreadsheet may change."""
     name = " ".join(unicodedata.normalize("NFKC", visible(name)).removeprefix("'").casefold().split()).rstrip(".")
-    return match[1] if (match := _WHOLE.fullmatch(name)) else name
+    whole = _WHOLE.fullmatch(name)
+    return whole[1] if whole else name
 
 
 class Directory:
@@ -33,13 +34,14 @@ class Directory:
         self._exact: dict[str, list[int]] = {}
         self._loose: dict[str, list[int]] = {}
         for index, place in enumerate(instance.places):
-            if name := place.id if names is None else names.get(place.id):
+            name = place.id if names is None else names.get(place.id)
+            if name:
                 self._exact.setdefault(name, []).append(index)
                 self._loose.setdefault(loosely(name), []).append(index)
         for index, depot in enumerate(instance.depots):
             self._loose.setdefault(loosely(depot.id), [index])
         if len(instance.depots) == 1:
-            self._loose = {word: [0] for word in _DEPOT_WORDS} | self._loose
+            self._loose = {word: [0] for word in spellings("the_depot")} | self._loose
 
     def matches(self, name: str) -> list[int]:
         """The positions in `Instance.places` of all that go by a name."""
@@ -70,14 +72,15 @@ class Directory:
         return [name for name in names if name]
 
 
+def trips_between(nodes: Iterable[int]) -> list[tuple[int, ...]]:
+    """The runs of customers between calls at a depot, which is 0."""
+    return [tuple(run) for away, run in groupby(nodes, bool) if away]
+
+
 def route_through(instance: Instance, kind: int, places: Sequence[int]) -> Route:
     """The route of a vehicle type along places, which may have depots at the ends and at each reload."""
     depots, vehicle = len(instance.depots), instance.vehicle_types[kind]
-    trips = [
-        tuple(place - depots + 1 for place in run)
-        for away, run in groupby(places, lambda place: place >= depots)
-        if away
-    ]
+    trips = trips_between(0 if place < depots else place - depots + 1 for place in places)
     if not trips:
         return Route((), kind)
     calls = [position for position, place in enumerate(places) if place >= depots]
@@ -107,5 +110,5 @@ def with_reloads(instance: Instance, route: Route) -> Route:
     """Where vehicles may reload, a 0 between two visits says so."""
     if route.trips or 0 not in route.visits[1:-1] or all(vehicle.max_trips == 1 for vehicle in instance.vehicle_types):
         return route
-    trips = [tuple(run) for away, run in groupby(route.visits, bool) if away]
+    trips = trips_between(route.visits)
     return replace(route, visits=tuple(chain(*trips)), trips=tuple(map(len, trips)))

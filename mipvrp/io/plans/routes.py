@@ -14,9 +14,9 @@ from mipvrp.io.plans.calls import Call, Key, calls_by_route, in_order
 from mipvrp.io.plans.columns import PlanColumns, find_columns, is_own
 from mipvrp.io.plans.places import loosely, route_through
 from mipvrp.io.plans.plan import Plan
+from mipvrp.io.tables.cells.units import unit_of
 from mipvrp.io.tables.layout.table import Table
 from mipvrp.io.tables.roles.headings import stated_unit
-from mipvrp.io.tables.values.units import unit_of
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Route, Solution
@@ -26,8 +26,11 @@ def plan_of_table(table: Table, instance: Instance) -> Plan:
     """Raises InputError where the table leaves doubt."""
     if not table.rows:
         if instance.customers:
-            raise InputError(f"{table.header}: there are no stops below the header")
+            raise table.header.error("there are no stops below the header")
         return Plan(Solution(()))
+    for index, heading in enumerate(table.header.cells):
+        if any(row.cells[index] is not None for row in table.rows):
+            table.header.require_calculated("a heading", heading)
     with located(table.header):
         columns = find_columns(table, instance)
     return _Reader(instance, table, columns).plan()
@@ -44,26 +47,26 @@ class _Reader:
         self._drop_needless_roles()
         roles = self.columns.roles
         self.table.settle_decimal_mark([roles[role].index for role in ("sequence", "quantity") if role in roles])
-        trips = [(key, calls) for key, calls in self._trips() if any(map(self._is_visit, calls))]
-        routes = tuple(self._route(key, calls) for key, calls in trips)
+        found = [(key, calls) for key, calls in self._calls_in_order() if any(map(self._is_visit, calls))]
+        routes = tuple(self._route(key, calls) for key, calls in found)
         self._check_sharing(routes)
-        self._note_vehicles_used_twice([key for key, _ in trips])
-        self._note_late_first_stop([calls for _, calls in trips])
+        self._note_vehicles_used_twice([key for key, _ in found])
+        self._note_late_first_stop([calls for _, calls in found])
         if self.columns.unread:
             self.notes.append(f"{self.table.header}: not used: {', '.join(map(str, self.columns.unread))}.")
-        names = tuple(", ".join(filter(None, key)) for key, _ in trips)
-        numbered = not self.columns.keys or names == tuple(str(number) for number in range(1, len(names) + 1))
-        names = () if numbered else names
-        return Plan(
-            Solution(routes), names, (self._reading(),), tuple(self.notes), is_users_table=not is_own(self.table)
-        )
+        names = tuple(", ".join(filter(None, key)) for key, _ in found)
+        if not self.columns.keys or names == tuple(str(number) for number in range(1, len(names) + 1)):
+            names = ()
+        reading, notes = (self._reading(),), tuple(self.notes)
+        return Plan(Solution(routes), names, reading, notes, is_users_table=not is_own(self.table))
 
     def _drop_needless_roles(self) -> None:
         roles = self.columns.roles
-        if (day := roles.get("day")) and len(days := list(dict.fromkeys(c[:10] for c in day.cells if c))) > 1:
-            raise InputError(
-                f"{self.table.header}: {day} has both {shown(days[0])} and {shown(days[1])}, but a plan is for one "
-                "day; keep one day's rows, or remove the column"
+        days = list(dict.fromkeys(cell[:10] for cell in roles["day"].cells if cell)) if "day" in roles else []
+        if len(days) > 1:
+            raise self.table.header.error(
+                f"{roles['day']} has both {shown(days[0])} and {shown(days[1])}, but a plan is for one day; "
+                "keep one day's rows, or remove the column"
             )
         needless = {
             "day": True,
@@ -71,16 +74,16 @@ class _Reader:
             "quantity": not self.instance.split_deliveries,
             "link": not self.instance.links,
         }
-        for role in (role for role, dropped in needless.items() if dropped):
-            if (column := roles.pop(role, None)) and not is_own(self.table):
-                self.columns.unread.append(column)
+        dropped = [roles.pop(role) for role in needless if needless[role] and role in roles]
+        if not is_own(self.table):
+            self.columns.unread += dropped
         if self.instance.links and "link" not in roles:
             self.notes.append(f"{self.table.name} has no column 'link', so no route takes a parallel link.")
 
     def _is_visit(self, call: Call) -> bool:
         return call.place >= len(self.instance.depots)
 
-    def _trips(self) -> Iterator[tuple[Key, list[Call]]]:
+    def _calls_in_order(self) -> Iterator[tuple[Key, list[Call]]]:
         depots, roles = len(self.instance.depots), self.columns.roles
         routes = calls_by_route(self.table, self.columns, depots, self.notes)
         order = roles.get("sequence") or roles.get("time")
@@ -91,9 +94,8 @@ class _Reader:
                 reordered |= list(filter(self._is_visit, ordered)) != list(filter(self._is_visit, calls))
                 yield key, ordered
         if reordered:
-            self.notes.append(
-                f"{self.table.name}: the stops are in the order of {order}, which is not that of the rows."
-            )
+            remark = f"the stops are in the order of {order}, which is not that of the rows"
+            self.notes.append(f"{self.table.name}: {remark}.")
 
     def _unnamed_routes(self, calls: list[Call]) -> list[list[Call]]:
         """A route to a row if rows list several places, and else one from each call at a depot to the next."""
@@ -109,9 +111,10 @@ class _Reader:
 
     def _route(self, key: Key, calls: list[Call]) -> Route:
         instance, roles = self.instance, self.columns.roles
-        with located(f"{calls[0].row}, the route" + f" {shown(', '.join(filter(None, key)))}" * any(key)):
+        name = ", ".join(filter(None, key))
+        with located(f"{calls[0].row}, the route {shown(name)}" if name else f"{calls[0].row}, the route"):
             kind = self._vehicle_type(key, calls)
-            named = {self.columns.directory.find(text) for call in calls if (text := call.text(roles.get("depot")))}
+            named = set(map(self.columns.directory.find, self._stated(calls, "depot")))
             if any(place >= len(instance.depots) for place in named):
                 raise InputError(f"{roles['depot']} names a customer, not a depot")
             route = route_through(instance, kind, [*sorted(named), *(call.place for call in calls)])
@@ -119,49 +122,43 @@ class _Reader:
         quantities = tuple(map(self._quantity, stops)) if "quantity" in roles else None
         links = None
         if "link" in roles:
-            ends = [
-                call for before, call in pairwise([calls[0], *calls]) if self._is_visit(before) or self._is_visit(call)
-            ]
+            ends = [leg[1] for leg in pairwise([calls[0], *calls]) if any(map(self._is_visit, leg))]
             legs = len(stops) + len(route.trips or [0]) - instance.vehicle_types[kind].open
-            links = (*map(self._link, ends), None)[:legs]
+            links = (*(self._number(call, "link", "link", checks.whole) for call in ends), None)[:legs]
         return replace(route, quantities=quantities, links=links)
+
+    def _stated(self, calls: list[Call], role: str) -> list[str]:
+        """The different texts that a route's rows have in a column."""
+        return list(filter(None, dict.fromkeys(call.text(self.columns.roles.get(role)) for call in calls)))
 
     def _vehicle_type(self, key: Key, calls: list[Call]) -> int:
         """By its own column, or else by a vehicle's name that holds a type's, such as "Van 2"."""
         ids = [vehicle.id for vehicle in self.instance.vehicle_types]
-        column = self.columns.roles.get("type")
-        stated = list(dict.fromkeys(text for call in calls if (text := call.text(column))))
-        for texts in (stated, *([name] for name in key if not stated)):
-            found = {_type_named(text, ids) for text in texts}
-            if stated and None in found:
-                unknown = next(text for text in texts if _type_named(text, ids) is None)
-                raise InputError(f"there is no vehicle type {shown(unknown)}; {checks.suggestion(unknown, ids)}")
-            if len(found) > 1:
-                raise InputError(f"it has several vehicle types under {column}")
-            if found and (kind := found.pop()) is not None and (stated or not self._only_a_number(key, texts[0])):
+        stated = {text: _type_named(text, ids) for text in self._stated(calls, "type")}
+        for text, kind in stated.items():
+            if kind is None:
+                raise InputError(f"there is no vehicle type {shown(text)}; {checks.suggestion(text, ids)}")
+        if len(set(stated.values())) > 1:
+            raise InputError(f"it has several vehicle types under {self.columns.roles['type']}")
+        # Route 1 need not be driven by vehicle type 1.
+        named = zip(key, self.columns.keys, strict=True)
+        names = [name for name, column in named if column.role == "vehicle" or not name.isdigit()]
+        for kind in (*stated.values(), *(_type_named(name, ids) for name in names)):
+            if kind is not None:
                 return kind
         if len(ids) > 1:
-            raise InputError(
-                f"it does not say which vehicle type drives it; add a column 'type' with names such as {shown(ids[0])}"
-            )
+            mend = f"add a column 'type' with names such as {shown(ids[0])}"
+            raise InputError(f"it does not say which vehicle type drives it; {mend}")
         return 0
 
-    def _only_a_number(self, key: Key, name: str) -> bool:
-        """Route 1 need not be driven by vehicle type 1."""
-        return name.isdigit() and self.columns.keys[key.index(name)].role != "vehicle"
-
     def _quantity(self, call: Call) -> float:
-        column = self.columns.roles["quantity"]
-        cell = call.row.cells[column.index]
-        if cell is None:
-            return part(self.instance.customers[call.place - len(self.instance.depots)].delivery)
-        with located(call.row):
-            return checks.named(column.heading, lambda cell: checks.amount(self.table.number(cell)), cell)
+        given = self._number(call, "quantity", self.columns.roles["quantity"].heading, checks.amount)
+        customer = self.instance.customers[call.place - len(self.instance.depots)]
+        return part(customer.delivery) if given is None else given
 
-    def _link(self, call: Call) -> int | None:
-        cell = call.row.cells[self.columns.roles["link"].index]
-        with located(call.row):
-            return None if cell is None else checks.named("link", lambda n: checks.whole(self.table.number(n)), cell)
+    def _number(self, call: Call, role: str, name: str, check: checks.Check[checks.T]) -> checks.T | None:
+        cell, number = call.row.cells[self.columns.roles[role].index], self.table.notation.number
+        return None if cell is None else checks.named(f"{call.row}: {name}", lambda cell: check(number(cell)), cell)
 
     def _check_sharing(self, routes: tuple[Route, ...]) -> None:
         if not self.instance.split_deliveries:
@@ -169,7 +166,7 @@ class _Reader:
         if column := self.columns.roles.get("quantity"):
             unit, ours = unit_of(stated_unit(column.heading), "load"), self.instance.reading.units.get("load")
             if unit and ours and unit.symbol != ours:
-                raise InputError(f"{self.table.header}: {column} must be in {ours}, as the orders are")
+                raise self.table.header.error(f"{column} must be in {ours}, as the orders are")
             return
         for visit, times in Counter(visit for route in routes for visit in set(route.visits)).items():
             if times > 1:
@@ -182,20 +179,22 @@ class _Reader:
         types = {loosely(vehicle.id) for vehicle in self.instance.vehicle_types}
         for position, column in enumerate(self.columns.keys):
             used = Counter(key[position] for key in keys if key[position] and loosely(key[position]) not in types)
-            if column.role in ("vehicle", "driver") and (again := [name for name in used if used[name] > 1]):
+            again = [name for name in used if used[name] > 1]
+            if again and column.role in ("vehicle", "driver"):
                 self.notes.append(
                     f"{self.table.name}: {shown(again[0])} has {used[again[0]]} routes. Each counts as a vehicle of "
                     "its own, and it was not checked that one ends before the next begins."
                 )
                 return
 
-    def _note_late_first_stop(self, trips: list[list[Call]]) -> None:
+    def _note_late_first_stop(self, routes: list[list[Call]]) -> None:
         """A misspelt route's name cuts a route in two, and one part then begins after stop 1."""
         column = self.columns.roles.get("sequence")
-        numbers = [next(filter(self._is_visit, calls)).text(column) for calls in trips]
-        starts = [calls for calls, number in zip(trips, numbers, strict=True) if number not in ("0", "1")]
-        if starts and numbers.count("1") > 1 and self._is_visit(first := starts[0][0]):
-            self.notes.append(f"{first.row}: a route begins with stop {first.text(column)}; is its name spelt right?")
+        numbers = [next(filter(self._is_visit, calls)).text(column) for calls in routes]
+        late = [calls[0] for calls, number in zip(routes, numbers, strict=True) if number not in ("0", "1")]
+        if late and numbers.count("1") > 1 and self._is_visit(late[0]):
+            remark = f"a route begins with stop {late[0].text(column)}; is its name spelt right?"
+            self.notes.append(f"{late[0].row}: {remark}")
 
     def _reading(self) -> str:
         columns = self.columns
@@ -204,16 +203,19 @@ class _Reader:
             f"routes from {' and '.join(map(str, columns.keys))}" if columns.keys else "no column of routes",
             f"stops from {', '.join(map(str, columns.places))}",
             *(f"{words.get(role, role)} from {column}" for role, column in columns.roles.items() if role != "kind"),
-            *["order as in the rows"] * columns.roles.keys().isdisjoint(("sequence", "time")),
         ]
+        if columns.roles.keys().isdisjoint(("sequence", "time")):
+            parts.append("order as in the rows")
         return f"Plan: {self.table.place}, with {', '.join(parts)}."
 
 
 def _type_named(text: str, ids: list[str]) -> int | None:
     """The type of this name, or the one whose name is followed by a vehicle's number."""
-    if (exact := text if text in ids else text.removeprefix("'")) in ids:
+    exact = text if text in ids else text.removeprefix("'")
+    if exact in ids:
         return ids.index(exact)
     for name in (loosely(text), re.sub(r"(?<=\D)[-\s_#]*\d+$", "", loosely(text)).rstrip(" -_#")):
-        if len(found := [index for index, id in enumerate(ids) if loosely(id) == name]) == 1:
+        found = [index for index, id in enumerate(ids) if loosely(id) == name]
+        if len(found) == 1:
             return found[0]
     return None

@@ -48,7 +48,8 @@ def parse_sol(text: Text, instance: Instance) -> Plan:
     lines, stated = [], None
     for line in text.rows():
         if match := _ROUTE.fullmatch(line.text):
-            if stops := match[2].strip(" \t,"):
+            stops = match[2].strip(" \t,")
+            if stops:
                 lines.append(_RouteLine(line, _vehicle_type(line, int(match[1]), order), stops))
         elif _LIKE_A_ROUTE.match(line.text):
             raise line.error(f"expected a line such as 'Route #1: 3 1 2', got {checks.shown(line.text)}")
@@ -68,7 +69,7 @@ def _routes(lines: list[_RouteLine], instance: Instance) -> tuple[tuple[Route, .
     if _are_ids(lines, instance, directory, by_ids):
         numbers = all(word.isdecimal() for each in lines for word in each.words)
         remark = "the numbers were read as the places' ids, since they do not fit as positions."
-        return by_ids or _by_ids(lines, instance, directory), remark * numbers
+        return by_ids or _by_ids(lines, instance, directory), remark if numbers else ""
     routes = []
     for each in lines:
         places = [each.line.value("a visit", word, checks.whole) for word in each.words]
@@ -134,7 +135,8 @@ def _route(line: Line, instance: Instance, places: list[int], vehicle_type: int)
     if len(choices) > 1:
         raise line.error("the route does not say which of its vehicle's depots it leaves; give the solution as JSON")
     reload = choices[0] if instance.vehicle_types[vehicle_type].max_trips > 1 else None
-    if depots > 1 and (strays := [place for place in places if place < depots and place != reload]):
+    strays = [place for place in places if place < depots and place != reload]
+    if depots > 1 and strays:
         raise line.error(f"place {min(strays)} is a depot; with {depots} depots, a .sol counts customers from {depots}")
     route = Route(tuple(0 if place == reload else place - depots + 1 for place in places), vehicle_type, choices[0])
     return with_reloads(instance, route) if depots > 1 else route
@@ -147,7 +149,8 @@ def check_sol_holds(instance: Instance) -> None:
         "the choice of parallel links": bool(instance.links),
         "a vehicle's choice of depot": any(len(instance.depots_of(kind)) > 1 for kind in instance.vehicle_types),
     }
-    if lost := [name for name, present in beyond.items() if present]:
+    lost = [name for name, present in beyond.items() if present]
+    if lost:
         raise UnsupportedError(f"a .sol cannot hold {' or '.join(lost)}; write .json instead")
 
 
@@ -155,15 +158,10 @@ def render_sol(instance: Instance, solution: Solution, cost: float) -> str:
     """The routes and their cost."""
     routes: list[Route | None] = list(solution.routes)
     if len(instance.vehicle_types) > 1:
-        waiting = [
-            iter([r for r in solution.routes if r.vehicle_type == k]) for k in range(len(instance.vehicle_types))
-        ]
+        waiting = [iter([r for r in routes if r and r.vehicle_type == k]) for k in range(len(instance.vehicle_types))]
         routes = [next(waiting[vehicle_type], None) for vehicle_type in vehicle_order(instance)]
-    shift = len(instance.depots) - 1
-    lines = [
-        f"Route #{number}:" + "".join(f" {node + shift if node else route.depot}" for node in nodes_of(route)[1:-1])
-        if route
-        else f"Route #{number}:"
-        for number, route in enumerate(routes, 1)
-    ]
+    shift, lines = len(instance.depots) - 1, []
+    for number, route in enumerate(routes, 1):
+        places = [node + shift if node else route.depot for node in nodes_of(route)[1:-1]] if route else []
+        lines.append(" ".join([f"Route #{number}:", *map(str, places)]))
     return "\n".join([*lines, f"Cost {numeral(cost)}"]) + "\n"

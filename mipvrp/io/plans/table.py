@@ -8,12 +8,17 @@ from mipvrp.io.files.text import Text
 from mipvrp.io.plans.columns import count_headings, is_own
 from mipvrp.io.plans.plan import Plan
 from mipvrp.io.plans.routes import plan_of_table
-from mipvrp.io.tables.layout.files import find_table
-from mipvrp.io.tables.layout.table import MERGED, Spelling, Table
-from mipvrp.io.tables.layout.workbook import Workbook
-from mipvrp.io.tables.roles.headings import has_word
+from mipvrp.io.tables.account import Account
+from mipvrp.io.tables.cells.row import MERGED
+from mipvrp.io.tables.cells.words import has_word
+from mipvrp.io.tables.cells.xlsx import Workbook
+from mipvrp.io.tables.layout.header import Subject
+from mipvrp.io.tables.layout.sources import find_table, sheet_table
+from mipvrp.io.tables.layout.table import Table
 from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Solution
+
+_PLAN = Subject("plan", count_headings)
 
 
 def parse_plan_table(content: Text | Workbook, instance: Instance) -> Plan:
@@ -34,7 +39,8 @@ def _of_sheets(content: Text | Workbook, instance: Instance) -> Plan:
             if not any(_visits(part) & _visits(other) for other in parts.values()):
                 parts[rival.sheet] = part
     plan = _joined(parts) if len(parts) > 1 else plan
-    if unread := [shown(rival.sheet) for rival in rivals if rival.sheet not in parts]:
+    unread = [shown(rival.sheet) for rival in rivals if rival.sheet not in parts]
+    if unread:
         note = f"{table.name}: reading the sheet {shown(table.sheet)}, not {' or '.join(unread)}, as the plan."
         return replace(plan, notes=(*plan.notes, note))
     return plan
@@ -61,15 +67,15 @@ def _joined(parts: dict[str, Plan]) -> Plan:
 
 def _tables(content: Text | Workbook) -> list[Table]:
     """The table that fits best, and then those on other sheets that fit about as well."""
-    best = find_table(content, count_headings, Spelling(), "plan")
+    best = find_table(content, _PLAN, Account())
     if best is None:
         raise InputError(
             f"{content.name}: not a solution; expected a table with headings such as 'route' and 'id', JSON, a tour, "
             "or lines such as 'Route #1: 3 1 2'"
         )
-    if is_own(best):
+    if is_own(best) or isinstance(content, Text):
         return [_tidied(best)]
-    rivals = (find_table(content, count_headings, Spelling(sheets=(sheet,)), "plan") for sheet in best.rivals)
+    rivals = (sheet_table(content, _PLAN, [sheet]) for sheet in best.rivals)
     tables = [_tidied(table) for table in (best, *rivals) if table]
     return sorted(tables, key=lambda table: not has_word(table.sheet, "plan_sheet"))
 
@@ -80,5 +86,6 @@ def _tidied(table: Table) -> Table:
     for row in table.rows:
         cells = [upper if cell == MERGED else cell for upper, cell in zip(above.cells, row.cells, strict=True)]
         above = replace(row, cells=cells)
-        rows += [above] * (cells != list(table.header.cells))
+        if cells != list(table.header.cells):
+            rows.append(above)
     return replace(table, rows=rows)

@@ -1,11 +1,11 @@
 """TSPLIB's tour files, in which LKH also writes several routes: a node past the last is a copy of the depot."""
 
 import re
-from itertools import groupby
 
 from mipvrp.basics import checks
 from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.io.files.text import Text
+from mipvrp.io.plans.places import trips_between
 from mipvrp.io.plans.plan import Plan, StatedCost
 from mipvrp.model.given_routes import index
 from mipvrp.model.instance import Instance
@@ -29,24 +29,21 @@ def parse_tour(text: Text, instance: Instance) -> Plan:
     assert section is not None
     head = text.content[: section.start()]
     nodes = _nodes(text, section.end())
-    if (dimension := _DIMENSION.search(head)) and len(nodes) < int(dimension[1]):
+    dimension, length = _DIMENSION.search(head), _LENGTH.search(head)
+    if dimension and len(nodes) < int(dimension[1]):
         raise InputError(f"{text.name}: DIMENSION is {dimension[1]}, but the tour has {len(nodes)} nodes")
     size = len(instance.places)
     numbered = instance.place_index.keys() == {str(node) for node in range(1, size + 1)}
     places = [0 if node > size else instance.place_index[str(node)] if numbered else node - 1 for node in nodes]
     start = places.index(0) if 0 in places else 0
-    trips = groupby(places[start:] + places[:start], bool)
+    routes = tuple(map(Route, trips_between(places[start:] + places[:start])))
     notes = []
     if not numbered:
         notes.append(f"{text.name}: the nodes were read as positions in the instance, the depot being 1, not as ids.")
     if max(nodes, default=0) > size:
         notes.append(f"{text.name}: each node above {size} was read as a return to the depot, as LKH writes them.")
-    length = _LENGTH.search(head)
-    return Plan(
-        Solution(tuple(Route(tuple(visits)) for away, visits in trips if away)),
-        notes=tuple(notes),
-        stated=StatedCost(text.name, float(length[1])) if length else None,
-    )
+    stated = StatedCost(text.name, float(length[1])) if length else None
+    return Plan(Solution(routes), notes=tuple(notes), stated=stated)
 
 
 def _nodes(text: Text, start: int) -> list[int]:

@@ -1,31 +1,45 @@
 """What the user said about the tables of one instance, and the account of how they were read."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
-from mipvrp.io.tables.layout.table import Table
-from mipvrp.io.tables.values.doubts import Doubt
-from mipvrp.io.tables.values.units import MINUTE, Unit, units_spelled
+from mipvrp.io.tables.cells.row import Row
+from mipvrp.io.tables.cells.units import MINUTE, Unit, units_spelled
 from mipvrp.model.reading import Reading
 
 logger = logging.getLogger(__name__)
 
+MATRICES = ("distances", "durations")
+SUBJECTS = ("stops", "fleet", *MATRICES)
 _NAMED_AT_MOST = 5
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Plain numbers that may be in another unit. They stay as written, unless only the other reading has routes.
+
+    It has the error for that case, and the other reading of a window, a `max_duration` or the travel times.
+    """
+
+    refusal: InputError
+    window: Callable[[tuple[float, float]], tuple[float, float]] = lambda ends: ends
+    limit: Callable[[float], float] | None = None
+    travel: float = 1.0
 
 
 @dataclass
 class Account:
     """Grows as the stops, the matrices and the fleet are read, and ends as the instance's `Reading`.
 
-    `chosen` and `ignored` are `--column` and `--ignore`; `found` are those of their entries that some table had.
+    `options` are those of `read`, checked; `found` are their roles, headings and sheets that some table had.
     `units` hold the unit of "load", "distance", "time" and "cost" once one is stated; others are converted to it.
     """
 
-    chosen: dict[str, str] = field(default_factory=dict)
-    ignored: list[str] = field(default_factory=list)
+    options: Mapping[str, Any] = field(default_factory=dict)
     found: set[str] = field(default_factory=set)
     lines: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -48,6 +62,16 @@ class Account:
     # Whether the stops' ids are only the numbers of their rows.
     numbered: bool = False
 
+    @property
+    def in_minutes(self) -> bool:
+        """Whether times are known to count in minutes."""
+        return self.units.get("time") == MINUTE
+
+    @property
+    def has_capacity(self) -> bool:
+        """Whether an option gives the vehicles a capacity."""
+        return "capacity" in self.options or "fleet" in self.options
+
     def resume(self, reading: Reading) -> None:
         """Goes on from an earlier reading."""
         self.lines, self.notes, self.clock = list(reading.lines), list(reading.notes), reading.clock
@@ -60,19 +84,22 @@ class Account:
         self.notes.append(f"{where}: {remark}")
         logger.warning("%s", self.notes[-1])
 
-    def note_table(self, table: Table, about: str) -> None:
-        """Notes what a workbook could keep from a reader's eye: other sheets that fit, and hidden rows."""
-        if table.rivals:
-            option = "--sheet NAME" if about == "stops" else f"--sheet {about}=NAME"
-            rivals = " or ".join(map(repr, table.rivals))
-            self.note(table.name, f"reading the sheet {table.sheet!r}, not {rivals}; choose another with {option}")
-        if hidden := [row for row in table.rows if row.hidden]:
-            self.note(hidden[0], f"a hidden or filtered row is read like any other ({len(hidden)} such rows)")
+    def note_rows(self, rows: Sequence[Row], remark: str) -> None:
+        """One remark for all these rows, if there are any."""
+        if rows:
+            self.note(rows[0], remark + such_rows(rows))
 
-    @property
-    def in_minutes(self) -> bool:
-        """Whether times are known to count in minutes."""
-        return self.units.get("time") == MINUTE
+    def check_all_found(self, source: str) -> None:
+        """A choice that no table took is a slip, which must not pass unseen."""
+        for key, heading in self.options.get("columns", {}).items():
+            if key not in self.found:
+                raise InputError(f"{source}: --column {key} names {shown(heading)}, but no table has such a column")
+        for _, name in self.options.get("sheet", ()):
+            if f"sheet {name}" not in self.found:
+                raise InputError(f"{source}: --sheet names {shown(name)}, but no table was found on such a sheet")
+        for heading in self.options.get("ignore", ()):
+            if heading not in self.found:
+                self.note(source, f"--ignore names {shown(heading)}, but no table has such a column")
 
     def reading(self) -> Reading:
         """The account so far."""
@@ -87,4 +114,9 @@ def some(names: Iterable[object]) -> str:
     """The first few names, for a message."""
     listed = list(map(shown, names))
     more = len(listed) - _NAMED_AT_MOST
-    return ", ".join(listed[:_NAMED_AT_MOST]) + f" and {more} more" * (more > 0)
+    return ", ".join(listed[:_NAMED_AT_MOST]) + (f" and {more} more" if more > 0 else "")
+
+
+def such_rows(rows: Sequence[Row]) -> str:
+    """The end of a remark about the first of these rows."""
+    return f" ({len(rows)} such rows)" if len(rows) > 1 else ""

@@ -1,1 +1,1 @@
-"""Step 1: a file as rows of cells, whatever they are about."""
+"""Step 1: a file as rows of cells, and what one cell can be, whatever its table is about."""

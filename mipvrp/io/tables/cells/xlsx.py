@@ -4,30 +4,42 @@ openpyxl makes an object of every formatted cell and loads the texts of all shee
 with few data. So it is asked only what a number's format means.
 """
 
+import html
 import io
 import posixpath
 import re
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache, cached_property
 from typing import Any
 from xml.etree.ElementTree import Element, XMLPullParser, fromstring
 
+from mipvrp.basics.errors import InputError
 from mipvrp.io.files import limits
-from mipvrp.io.tables.layout.table import MERGED, UNCALCULATED, NumberWithUnit, Row
-from mipvrp.io.tables.values.units import states_no_unit, units_spelled
+from mipvrp.io.tables.cells.numbers import NumberWithUnit
+from mipvrp.io.tables.cells.row import MERGED, Row, Uncalculated
+from mipvrp.io.tables.cells.units import states_no_unit, units_spelled
 
 _CHUNK = 2**20
 _PIECE = 2**14
-# A cell with only a format, or a formula that gives an empty text; and a row that is left without cells.
+_YES = ("1", "true")
+# A cell with only a format; the same, or a formula that gives an empty text; and a row that is left without cells.
+_FORMAT_ONLY = re.compile(rb'<c r="[^>]*+(?:(?<=/)>|></c>)')
 _EMPTY_CELL = re.compile(
     rb'<c r="[^>]*+(?:(?<=/)>|></c>|(?<=t="str")><f[^>]*+(?:(?<=/)>|>[^<]*+</f>)<v(?: ?/>|></v>)</c>)'
 )
 _EMPTY_ROW = re.compile(rb'<row r="[^>]*+(?:(?<=/)>|></row>)')
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
+_ARRAY = re.compile(rb't="array" ref="(([A-Z]+)(\d+):([A-Z]+)(\d+))"')
+# A formula, with its column, whose stored result is neither 0 nor empty.
+_WITH_RESULT = re.compile(rb'<c r="([A-Z]+)\d+"[^>]*+><f[^>]*+>([^<]*+)</f><v>(?!0<|0\.0<|<)')
 _SHOWN_UNIT = re.compile(r'"([^"]+)"|\[\$([^-\]]+)')
+
+# Cells that stand in for what is stored: by their range's first row and their column, the rows and the cell.
+_Covers = dict[int, dict[int, tuple[range, Any]]]
 
 
 @dataclass(frozen=True)
@@ -39,20 +51,27 @@ class Sheet:
     visible: bool
 
 
-class Xlsx:
-    """An open workbook. A damaged one raises whatever zipfile or the XML parser raise."""
+class Workbook:
+    """An open workbook."""
 
     def __init__(self, name: str, data: bytes) -> None:
-        self.name, self._archive = name, zipfile.ZipFile(io.BytesIO(data))
-        main = next(part for kind, part in self._related("").values() if kind == "officeDocument")
-        book, related = self._xml(main), self._related(main)
+        self.name = name
+        self.sheets: list[Sheet] = []
+        with self._damage_reported():
+            self._archive = zipfile.ZipFile(io.BytesIO(data))
+            main = next(part for kind, part in self._related("").values() if kind == "officeDocument")
+            book, related = self._xml(main), self._related(main)
+            for item in book.iterfind("{*}sheets/{*}sheet"):
+                kind, part = related[next(value for key, value in item.items() if key.endswith("}id"))]
+                if kind == "worksheet":
+                    self.sheets.append(Sheet(item.attrib["name"], part, item.get("state", "visible") == "visible"))
         self._parts = dict(related.values())
-        self._from_1904 = any(item.get("date1904") in ("1", "true") for item in book.iterfind("{*}workbookPr"))
-        self.sheets = []
-        for item in book.iterfind("{*}sheets/{*}sheet"):
-            kind, part = related[next(value for key, value in item.items() if key.endswith("}id"))]
-            if kind == "worksheet":
-                self.sheets.append(Sheet(item.attrib["name"], part, item.get("state", "visible") == "visible"))
+        flags = {key for item in book for key, value in item.items() if value in _YES}
+        self._from_1904 = "date1904" in flags
+        # A library that cannot calculate stores 0 or nothing for a formula, and asks whoever opens the file to do it.
+        # Excel and LibreOffice drop that request when they save, and Excel leaves its chain of calculation.
+        self._never_calculated = "fullCalcOnLoad" in flags and "calcChain" not in self._parts
+        self._with_results: set[tuple[Sheet, int, str]] = set()
         self._texts: list[str] = []
         self._more_texts = self._shared_texts()
         self._styled = cache(self._number_reader)
@@ -64,22 +83,34 @@ class Xlsx:
     def all_rows(self, sheet: Sheet, most: int) -> Iterator[Row]:
         """The same with merged cells marked. A sheet of over `most` filled rows is refused before it is parsed."""
         chunks, filled = [], 0
-        for chunk in self._compacted(sheet):
-            chunks.append(chunk)
-            filled += chunk.count(b"</row>")
-            # The header and a title come on top of the limit, which the table checks exactly.
-            if filled > most + 100:
-                limits.check_size(filled, most, "rows", f"{self.name}, sheet {sheet.title!r}")
-        merges: dict[int, dict[int, int]] = {}
-        for column, first, last in _MERGE.findall(b"".join(chunks)):
-            merges.setdefault(int(first), {})[_column_index(column.decode())] = int(last)
-        return self._rows(sheet, iter(chunks), merges)
+        with self._damage_reported():
+            for chunk in self._compacted(sheet):
+                chunks.append(chunk)
+                filled += chunk.count(b"</row>")
+                # The header and a title come on top of the limit, which the table checks exactly.
+                if filled > most + 100:
+                    limits.check_size(filled, most, "rows", f"{self.name}, sheet {sheet.title!r}")
+            xml = b"".join(chunks)
+            # Such a library may have been given the results. Then a 0 among the copies of one formula is a true one.
+            for column, formula in _WITH_RESULT.findall(xml) if self._never_calculated else ():
+                self._with_results.add((sheet, _column_index(column.decode()), _shape(html.unescape(formula.decode()))))
+            return self._rows(sheet, iter(chunks), self._covers(xml))
 
     def hidden_columns(self, sheet: Sheet) -> list[range]:
         """The indices of the columns that are hidden, which a sheet lists before its cells."""
         start = next(self._chunks(sheet.part, limits.SHEET_BYTES), b"").partition(b"sheetData")[0]
         spans = (dict(re.findall(rb'(\w+)="(\w+)"', tag)) for tag in re.findall(rb"[<:]col [^>]*", start))
-        return [range(int(s[b"min"]) - 1, int(s[b"max"])) for s in spans if s.get(b"hidden") in (b"1", b"true")]
+        with self._damage_reported():
+            return [range(int(s[b"min"]) - 1, int(s[b"max"])) for s in spans if s.get(b"hidden") in (b"1", b"true")]
+
+    @contextmanager
+    def _damage_reported(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:  # A damaged file can fail in zipfile, zlib or the XML parser, or lack any part.
+            raise InputError(f"{self.name}: not a readable .xlsx workbook ({error})") from None
 
     def _xml(self, part: str) -> Element:
         self._check_part(part, limits.FILE_BYTES)
@@ -106,42 +137,69 @@ class Xlsx:
 
     def _compacted(self, sheet: Sheet) -> Iterator[bytes]:
         """A sheet's XML without its empty cells and rows, which a pattern drops far faster than a parser."""
-        size = 0
+        size, empty_cell = 0, _FORMAT_ONLY if self._never_calculated else _EMPTY_CELL
         for chunk in self._chunks(sheet.part, limits.SHEET_BYTES):
-            size += len(kept := _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", chunk)))
+            kept = _EMPTY_ROW.sub(b"", empty_cell.sub(b"", chunk))
+            size += len(kept)
             limits.check_size(size, limits.FILE_BYTES, "bytes when unpacked", self.name)
             yield kept
 
     def _shared_texts(self) -> Iterator[str]:
         yield from map(_text, _elements(self._chunks(self._parts["sharedStrings"], limits.FILE_BYTES), "}si"))
 
-    def _rows(self, sheet: Sheet, chunks: Iterator[bytes], merges: dict[int, dict[int, int]]) -> Iterator[Row]:
-        number, last_filled, merged_until = 0, 0, dict[int, int]()
-        for element in _elements(chunks, "}row"):
-            number = int(float(element.get("r", number + 1)))
-            values: list[Any] = []
-            for cell in element:
-                index = _column_index(cell.get("r", "").rstrip("0123456789")) if "r" in cell.attrib else len(values)
-                values += [None] * (index + 1 - len(values))
-                values[index] = self._value(cell)
-            if any(value is not None for value in values):
+    def _covers(self, xml: bytes) -> _Covers:
+        """The cells below a merged one, and those of an uncalculated array formula, which are stored as plain zeros."""
+        covers: _Covers = {}
+        for column, first, last in _MERGE.findall(xml):
+            below = range(int(first) + 1, int(last) + 1)
+            covers.setdefault(int(first), {})[_column_index(column.decode())] = below, MERGED
+        for address, left, first, right, last in _ARRAY.findall(xml) if self._never_calculated else ():
+            cover = range(int(first), int(last) + 1), Uncalculated(address.decode())
+            for index in range(_column_index(left.decode()), _column_index(right.decode()) + 1):
+                covers.setdefault(int(first), {})[index] = cover
+        return covers
+
+    def _rows(self, sheet: Sheet, chunks: Iterator[bytes], covers: _Covers) -> Iterator[Row]:
+        number, last_filled = 0, 0
+        covering: dict[int, tuple[range, Any]] = {}
+        with self._damage_reported():
+            for element in _elements(chunks, "}row"):
+                number = int(float(element.get("r", number + 1)))
+                values = self._values(sheet, element, number)
+                if all(value is None for value in values.values()):
+                    continue
+                covering |= covers.get(number, {})
+                values |= {index: cell for index, (rows, cell) in covering.items() if number in rows}
                 where = f"{self.name}, sheet {sheet.title!r}, row {number}"
                 if number > last_filled + 1:
                     yield Row(where, [None])
-                merged_until = {index: last for index, last in merged_until.items() if last >= number}
-                for index in merged_until:
-                    values += [None] * (index + 1 - len(values))
-                    values[index] = MERGED
-                merged_until |= merges.get(number, {})
                 last_filled = number
-                yield Row.of(where, values, hidden=element.get("hidden") in ("1", "true"))
+                yield Row.of(where, map(values.get, range(max(values) + 1)), hidden=element.get("hidden") in _YES)
 
-    def _value(self, cell: Element) -> Any:
-        kind, space = cell.get("t", "n"), cell.tag[:-1]
+    def _values(self, sheet: Sheet, row: Element, number: int) -> dict[int, Any]:
+        values, index, space = {}, -1, row.tag.removesuffix("row")
+        for cell in row:
+            address, formula = cell.get("r"), cell.findtext(f"{space}f")
+            index = _column_index(address.rstrip("0123456789")) if address else index + 1
+            values[index] = self._value(cell, space)
+            if formula is not None and self._lacks_result(cell, (sheet, index, _shape(formula))):
+                values[index] = Uncalculated(address or f"cell {index + 1} of row {number}")
+        return values
+
+    def _lacks_result(self, cell: Element, formula: tuple[Sheet, int, str]) -> bool:
+        kind, text = cell.get("t", "n"), cell.findtext("{*}v")
+        if kind in ("s", "inlineStr"):
+            return False
+        if text is None or (not text and kind != "str"):
+            return True
+        return self._never_calculated and text in ("", "0", "0.0") and formula not in self._with_results
+
+    def _value(self, cell: Element, space: str) -> Any:
+        kind, text = cell.get("t", "n"), cell.findtext(f"{space}v")
         if kind == "inlineStr":
             return "".join(map(_text, cell.iterfind(f"{space}is")))
-        if not (text := cell.findtext(f"{space}v")):
-            return UNCALCULATED if kind == "n" and cell.find(f"{space}f") is not None else None
+        if not text:
+            return None
         if kind == "s":
             while len(self._texts) <= int(text):
                 self._texts.append(next(self._more_texts))
@@ -182,6 +240,11 @@ class Xlsx:
         literals = ("".join(groups).strip() for groups in _SHOWN_UNIT.findall(shown))
         unit = next((text for text in literals if units_spelled(text) and not states_no_unit(text)), "")
         return lambda value: NumberWithUnit.of(value, unit) if unit and isinstance(code, str) else value
+
+
+def _shape(formula: str) -> str:
+    """What the copies of a formula down a column have in common."""
+    return re.sub(r"[\d.]+", "", formula)
 
 
 def _moment(value: float, epoch: datetime, is_span: bool) -> Any:

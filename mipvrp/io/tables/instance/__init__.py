@@ -1,1 +1,1 @@
-"""Step 5: the values as parts of an instance: places, vehicle types and matrices."""
+"""Step 5: the values as parts of an instance, and a last look at the whole."""

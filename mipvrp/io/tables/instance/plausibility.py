@@ -3,13 +3,14 @@
 from math import inf
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.basics.errors import InputError
-from mipvrp.io.tables.account import Account, some
-from mipvrp.io.tables.values.doubts import Doubt
+from mipvrp.io.draft import Draft
+from mipvrp.io.tables.account import MATRICES, Account, Doubt, some
 from mipvrp.model.geometry import measure
-from mipvrp.model.instance import Instance
+from mipvrp.model.instance import Instance, matrix_arcs
 
 # A place is far off if it is this many times as far from the middle as is usual, and this many km.
 _FAR_TIMES, _FAR_KM = 15, 400
@@ -18,24 +19,23 @@ _DETOUR = 100
 _SLOWEST, _FASTEST = 2, 1000
 # Few days have most of their drives longer than this many minutes.
 _LONG_DRIVE = 300
+_SLACK = 1e-6
 
 
-def check_plausible(instance: Instance, account: Account, source: str) -> None:
+def check_plausible(instance: Instance, draft: Draft) -> None:
     """Notes what looks like a slip, and refuses a unit that would make up a proof."""
-    points = instance.coordinates
-    if points is not None and instance.metric == "great-circle":
+    points, account, source = instance.coordinates, draft.account, draft.source
+    if points is not None and draft.is_on_earth:
         if instance.distances is None:
             _note_far_places(instance, points, account, source)
-        _check_matrices(instance, points, account, source)
+        _check_matrices(instance, points, draft)
     elif points is not None and instance.distances is None and _look_like_degrees(points):
-        account.note(
-            source,
-            "x and y look like degrees, but are taken as a plane; if they are, add --column lat=y --column lon=x",
-        )
+        mend = "if they are, add --column lat=y --column lon=x"
+        account.note(source, f"x and y look like degrees, but are taken as a plane; {mend}")
     if instance.durations is not None and account.clock and "durations" not in account.stated_matrices:
         _doubt_durations(instance.durations, account, source)
     for doubt in account.doubts:
-        doubt.check(instance)
+        _check_doubt(doubt, instance)
 
 
 def _look_like_degrees(points: Floats) -> bool:
@@ -53,15 +53,15 @@ def _note_far_places(instance: Instance, points: Floats, account: Account, sourc
         account.note(source, f"{remark}; look for a 0,0, a lost sign, or lat and lon the wrong way round")
 
 
-def _check_matrices(instance: Instance, points: Floats, account: Account, source: str) -> None:
+def _check_matrices(instance: Instance, points: Floats, draft: Draft) -> None:
     """Compares the arcs from the first place with the straight lines."""
-    straight = measure(points[0], points, instance.metric, "exact")
-    ratios = {}
-    for name, matrix in (("distances", instance.distances), ("durations", instance.durations)):
-        if matrix is not None and (usable := (straight > 0.5) & (matrix[0] > 0) & (matrix[0] < inf)).any():
-            ratios[name] = float(np.median(matrix[0][usable] / straight[usable]))
-    timed = min(place.window[1] for place in instance.places) < inf
-    timed |= any(min(vehicle.max_duration, vehicle.window[1]) < inf for vehicle in instance.vehicle_types)
+    account, source, timed = draft.account, draft.source, draft.times_bind
+    straight, ratios = measure(points[0], points, instance.metric, "exact"), {}
+    for name in (name for name in MATRICES if getattr(instance, name) is not None):
+        arcs = getattr(instance, name)[0]
+        usable = (straight > 0.5) & (arcs > 0) & (arcs < inf)
+        if usable.any():
+            ratios[name] = float(np.median(arcs[usable] / straight[usable]))
     doubts = []
     if ratios.get("distances", 0) > _DETOUR:
         account.units.pop("distance", None)
@@ -87,3 +87,42 @@ def _doubt_durations(durations: Floats, account: Account, source: str) -> None:
         account.note(source, f"the durations are taken as minutes, though most would be many hours; {mend}")
     elif times.size and np.median(times) < 1:
         account.note(source, f"the durations are taken as minutes, though most are below 1; {mend}")
+
+
+def _check_doubt(doubt: Doubt, instance: Instance) -> None:
+    """Refuses numbers that leave a required customer unserved or a vehicle idle, if the other reading does not."""
+    written, other = _served(instance, Doubt(doubt.refusal)), _served(instance, doubt)
+    idle = doubt.limit and (other.any(axis=1) & ~written.any(axis=1)).any()
+    reached = written.any(axis=0)
+    required = np.array([customer.skip_penalty is None for customer in instance.customers], dtype=bool)
+    missed = ~reached & (required | ~reached.any())
+    if idle or (missed.any() and other.any(axis=0).all()):
+        raise doubt.refusal
+
+
+def _served(instance: Instance, reading: Doubt) -> NDArray[np.bool_]:
+    """For each vehicle type and customer, whether the times allow a route to that customer alone."""
+    first = len(instance.depots)
+    opens, closes = np.array([reading.window(place.window) for place in instance.places]).T
+    service = np.array([customer.service for customer in instance.customers])
+    served = np.zeros((len(instance.vehicle_types), len(service)), dtype=bool)
+    for depot in range(first):
+        ways = [_quickest(instance, depot, outward)[first:] * reading.travel for outward in (True, False)]
+        for row, vehicle in zip(served, instance.vehicle_types, strict=True):
+            there, back = ways[0] / vehicle.speed, 0 if vehicle.open else ways[1] / vehicle.speed
+            begins, ends = reading.window(vehicle.window)
+            longest = reading.limit(vehicle.max_duration) if reading.limit else vehicle.max_duration
+            start = np.maximum(max(opens[depot], begins) + there, opens[first:])
+            in_time = (start <= closes[first:] + _SLACK) & (start + service + back <= min(closes[depot], ends) + _SLACK)
+            row |= in_time & (there + service + back <= longest + _SLACK)
+    return served
+
+
+def _quickest(instance: Instance, depot: int, outward: bool) -> Floats:
+    """The travel times from or to a depot. In a given matrix, a detour may be quicker than the arc."""
+    matrix = instance.distances if instance.durations is None else instance.durations
+    if matrix is None:
+        return matrix_arcs(instance, np.array([[depot]]), np.arange(len(instance.places))[None, :])[1].ravel()
+    from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
+    return np.asarray(dijkstra(csgraph_from_dense(matrix if outward else matrix.T, null_value=inf), indices=depot))

@@ -1,1 +1,1 @@
-"""Step 2: the table among the cells: its sheet or separator, its header, and its rows of data."""
+"""Step 2: the table among the cells: its sheet or separator, and its header."""

@@ -4,19 +4,17 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from enum import IntEnum
 from functools import cache, cached_property, lru_cache
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from mipvrp.io.tables.values.units import states_no_unit, unaccented, unit_of, units_spelled
+from mipvrp.io.tables.cells.units import states_no_unit, unit_of, units_spelled
+from mipvrp.io.tables.cells.words import LONGEST, joined, spellings, stem, words
 
-_LONGEST = 200
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[a-zA-Z]{3})(?=\d)")
-_WORD = re.compile(r"[^\W_]+|[€$£%°/]")
-_SMALL_WORDS = {"of", "the", "in", "at", "der", "de", "du", "des", "la", "le", "del", "el", "en", "/", "1"}
 _UNIT_WORDS = 4
 # Outside brackets, these are no units.
 _ALSO_WORDS = ("to", "no", "number", "max", "count")
@@ -40,34 +38,16 @@ class Match:
     unit: str = ""
 
 
-def words(text: str) -> list[str]:
-    """The words of a heading, in small letters and without accents."""
-    text = re.sub(r"#|\b[nN][°º]", " no ", text[:_LONGEST])
-    return _WORD.findall(re.sub(r"\b[dl]['’]", "", _CAMEL_CASE.sub(" ", unaccented(text)).casefold()))
-
-
-@lru_cache(maxsize=4096)
-def _stem(word: str) -> str:
-    return re.sub("ies$", "y", word).removesuffix("s") if len(word) > 2 else word
-
-
-def _stems(phrase: Sequence[str]) -> list[str]:
-    return [_stem(word) for word in [word for word in phrase if word not in _SMALL_WORDS] or phrase]
-
-
-def _joined(stems: Sequence[str]) -> str:
-    """Without spaces, and with an umlaut's two spellings alike."""
-    return "".join(stems).replace("ae", "a").replace("oe", "o").replace("ue", "u")
-
-
 def _keys(phrase: Sequence[str]) -> tuple[str, str, str]:
     """A phrase as written, by its stems, and by its stems in any order."""
-    stems = _stems(phrase)
-    return "=" + " ".join(phrase), _joined(stems), "~" + _joined(sorted(stems))
+    telling = [word for word in phrase if word not in spellings("small")]
+    stems = list(map(stem, telling or phrase))
+    return "=" + " ".join(phrase), joined(stems), "~" + joined(sorted(stems))
 
 
 def _expanded(phrase: str) -> Iterator[list[str]]:
-    choices = [[*word.rstrip("?").split("/"), *[""] * word.endswith("?")] for word in phrase.split()]
+    """Each way to choose among `a/b`, and to leave out `a?`."""
+    choices = [word.replace("?", "/").split("/") for word in phrase.split()]
     return ([word for word in chosen if word not in ("", "-")] for chosen in product(*choices))
 
 
@@ -76,19 +56,9 @@ def _data() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 
 
-@cache
-def _word_list(name: str) -> frozenset[str]:
-    return frozenset(_joined([_stem(word.strip())]) for word in _data()["words"].get(name, "").split(",")) - {""}
-
-
-def has_word(text: str, name: str) -> bool:
-    """Whether a text has any word of a list under [words] in headings.toml."""
-    return any(_joined([_stem(word)]) in _word_list(name) for word in words(text))
-
-
 def name_and_unit(heading: str) -> tuple[str, str]:
     """A heading without its brackets, and what they hold, but for remarks such as `optional`."""
-    heading = heading[:_LONGEST]
+    heading = heading[:LONGEST]
     inside = [text.strip() for text in _BRACKETS.findall(heading) if not states_no_unit(text)]
     return _BRACKETS.sub(" ", heading).strip(), " ".join(inside)
 
@@ -96,7 +66,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
 def _readings(heading: str) -> Iterator[tuple[list[str], str]]:
     """The ways to take a heading as a name and a unit, the likeliest first."""
     name, unit = name_and_unit(heading)
-    names = [words(name), *[words(name.lstrip("# "))] * name.startswith("#")]
+    names = [words(name), words(name.lstrip("# "))] if name.startswith("#") else [words(name)]
     # Brackets may hold a part of the name, as in "Time window (start)".
     if not units_spelled(unit):
         yield names[0] + words(unit), ""
@@ -134,6 +104,10 @@ class Vocabulary:
         roles: dict[str, dict[str, str]] = _data()[self.name]
         return roles
 
+    def kind(self, role: str) -> str:
+        """What the cells of a role hold."""
+        return self.roles[role]["kind"]
+
     @cached_property
     def _index(self) -> dict[str, dict[str, str]]:
         """For each key of a phrase, its roles and the list in which each has it."""
@@ -144,7 +118,7 @@ class Vocabulary:
                     for chosen in _expanded(phrase.lstrip("=")):
                         exact, *loose = _keys(chosen)
                         # A compound keeps the "s" between its parts, as in Arbeitszeit.
-                        for key in [exact] if phrase.startswith("=") else [*loose, _joined([_stem("".join(chosen))])]:
+                        for key in [exact] if phrase.startswith("=") else [*loose, joined([stem("".join(chosen))])]:
                             index.setdefault(key, {}).setdefault(role, level)
         return index
 
@@ -153,7 +127,7 @@ class Vocabulary:
         found, misfits = [], []
         for phrase, stated in _readings(heading):
             for role, level in (pair for key in _keys(phrase) for pair in self._index.get(key, {}).items()):
-                kind = self.roles[role]["kind"]
+                kind = self.kind(role)
                 in_km = kind == "rate" and any(word.startswith(("km", "kilomet")) for word in phrase)
                 unit = f"{stated} per km".strip() if in_km and units_spelled(f"{stated} per km") else stated
                 known = unit_of(unit, kind)
@@ -168,10 +142,8 @@ class Vocabulary:
                     misfits.append(Match(role, Rank.OWN, unit))
         return found + misfits
 
-    def resembled(self, heading: str) -> Iterator[tuple[str, str]]:
-        """Each role whose words are part of a heading or nearly spell it, with those words."""
-        from difflib import get_close_matches
-
+    def resembled(self, heading: str) -> Iterator[str]:
+        """Each role whose words are part of a heading or nearly spell it."""
         phrase = words(name_and_unit(heading)[0])
         parts = [phrase[start : start + size] for size in (3, 2, 1) for start in range(len(phrase) - size + 1)]
         # Shorter names are too like other words for a near miss to mean anything.
@@ -179,7 +151,7 @@ class Vocabulary:
         whole = _keys(phrase)[1]
         keys = [*get_close_matches(whole, names, n=1, cutoff=0.8), *(_keys(part)[1] for part in parts)]
         for key in (*keys, *(name for name in names if len(name) > 5 and name in whole)):
-            yield from ((role, key) for role, level in self._index.get(key, {}).items() if level in ("own", "usual"))
+            yield from (role for role, level in self._index.get(key, {}).items() if level in ("own", "usual"))
 
 
 STOPS, FLEET, ARCS, PLAN = map(Vocabulary, ("stops", "fleet", "arcs", "plan"))

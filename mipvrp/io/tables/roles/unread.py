@@ -1,31 +1,30 @@
 """Columns that were not recognised. One that could fill an empty role and change the answer is refused."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
-from mipvrp.io.tables.layout.table import as_text, is_mark, is_numeral
-from mipvrp.io.tables.roles.column import Column
-from mipvrp.io.tables.roles.columns import Roles, column_flag, ignore_flag
-from mipvrp.io.tables.roles.headings import Rank, has_word, name_and_unit, stated_unit, words
-from mipvrp.io.tables.roles.kinds import fits, is_clock_time
-from mipvrp.io.tables.values.amounts import is_amount, split_unit
-from mipvrp.io.tables.values.units import unit_of
+from mipvrp.io.tables.cells.numbers import is_amount, split_unit
+from mipvrp.io.tables.cells.row import as_text, is_mark, is_numeral, is_uncalculated
+from mipvrp.io.tables.cells.units import unit_of
+from mipvrp.io.tables.cells.words import any_of, has_word, words
+from mipvrp.io.tables.roles.column import SAMPLE, Column
+from mipvrp.io.tables.roles.headings import STOPS, Rank, name_and_unit, stated_unit
+from mipvrp.io.tables.roles.matching import Roles
 
 _WINDOW_ROLES = ("earliest", "latest", "window")
-_SECOND = re.compile(r"(?<!\d)[2-9](?!\d)|second|2nd|zweite[sr]?", re.IGNORECASE)
-_TIME = re.compile("time|dura[tc]|zeit|dauer|temps|dur[eé]e|tiempo", re.IGNORECASE)
+_FURTHER = re.compile(rf"(?<!\d)([2-9])(?!\d)|{any_of('second')}", re.IGNORECASE)
 _MOST_VEHICLES = 200
 
 
 def refusal(column: Column, doubt: str, role: str) -> InputError:
     """The error for a column that may have a role, with both mends."""
-    return InputError(
-        f"{column.table.header}: unknown column {shown(column.heading)}{doubt} "
-        f"Read it with {column_flag(role, column)}, or leave it out with {ignore_flag(column)}"
+    return column.table.header.error(
+        f"unknown column {shown(column.heading)}{doubt} "
+        f"Read it with --column {role}={column.argument}, or leave it out with --ignore {column.argument}"
     )
 
 
@@ -41,17 +40,18 @@ def holds_amounts(column: Column) -> bool:
     """Whether a column without a role holds numbers that could be amounts, and not only zeros."""
     cells = column.filled
     amounts = [cell for cell in cells if is_amount(cell) and not re.match(r"0\d|\+", as_text(cell))]
+    amounts += filter(is_uncalculated, cells)
     some_above_zero = any(as_text(cell).strip("0.,") for cell in amounts)
     return not column.role and not _is_label(column) and 2 * len(amounts) > len(cells) and some_above_zero
 
 
 def holds_clock_times(column: Column) -> bool:
     """Whether most cells are times of day, or all are as in 0830."""
-    cells = column.filled[:200]
+    cells = column.filled[:SAMPLE]
     texts = " ".join(map(as_text, cells))
     if re.fullmatch(r"([012]\d\.?[0-5][05] ?)+", texts) and re.search(r"(^| )0", texts):
         return not _is_label(column)
-    clocks = sum(is_clock_time(column.table, cell) for cell in cells)
+    clocks = sum(map(column.is_clock_time, cells))
     return 2 * clocks >= len(cells) > 0 and not (_is_label(column) and "date" not in words(column.heading))
 
 
@@ -60,71 +60,63 @@ def _states(column: Column, kind: str) -> bool:
     return any(unit_of(text, kind) for text in (stated_unit(column.heading), split_unit(column.filled[0])[1]))
 
 
-def _unknown(roles: Roles, read: Mapping[str, Column], empty: Collection[str]) -> Iterator[Column]:
+def _unknown(roles: Roles, empty: Collection[str]) -> Iterator[Column]:
     """The filled columns without a role, after refusing any whose heading is close to that of an empty role."""
-    for column in roles.unread(read):
+    for column in roles.unread():
         if column.role or not column.filled:
             continue
-        for role, _ in () if _is_label(column) else roles.vocabulary.resembled(column.heading):
-            entry = roles.vocabulary.roles[role]
-            marks_alone = entry["kind"] != "mark" and len(column.filled) > 2 and all(map(is_mark, column.filled))
-            if role in empty and not marks_alone and fits(replace(column, kind=entry["kind"], rank=Rank.VAGUE)):
+        only_marks = len(column.filled) > 2 and all(map(is_mark, column.filled))
+        for role in () if _is_label(column) else roles.vocabulary.resembled(column.heading):
+            guess = roles.in_role(column, role, Rank.VAGUE)
+            if role in empty and (guess.kind == "mark" or not only_marks) and guess.fits():
                 name = "demand" if role == "delivery" and column.heading.lower().startswith("dem") else role
                 raise refusal(column, f"; did you mean {name!r}?", role)
         yield column
 
 
-def further_windows(roles: Roles) -> dict[str, Column]:
-    """Columns such as "Window 2" or "Second opening", by a key such as "window 2"."""
-    found: dict[str, Column] = {}
-    taken = {column.index for columns in roles.candidates.values() for column in columns}
-    for column in roles.unread({}):
-        mark = _SECOND.search(column.heading) if column.filled and column.index not in taken else None
-        for match in roles.vocabulary.matches(_SECOND.sub("", column.heading)) if mark else ():
-            further = replace(
-                column,
-                role=match.role,
-                kind=roles.vocabulary.roles[match.role]["kind"],
-                rank=match.rank,
-                unit=match.unit,
-            )
-            if mark and match.role in _WINDOW_ROLES and fits(further):
-                if found.setdefault(f"{match.role} {mark[0] if mark[0].isdigit() else 2}", further) is not further:
-                    raise refusal(column, " gives a further window a second time.", match.role)
-                break
-    return found
-
-
-def check_unread_stops(roles: Roles, read: Mapping[str, Column]) -> None:
-    """Refuses a column of stops that may be a window, a service time or a misspelt heading."""
-    given = {role for role, column in read.items() if column.filled or column.rank <= Rank.OWN}
-    empty = {"depot", "delivery", "pickup", "service", "skip_penalty", *_WINDOW_ROLES} - given
-    empty -= set(_WINDOW_ROLES) if "window" in given else {"window"} if given & set(_WINDOW_ROLES) else set()
-    unknown = list(_unknown(roles, read, empty))
-    for column in unknown:
-        matches = roles.vocabulary.matches(_SECOND.sub("", column.heading)) if _SECOND.search(column.heading) else ()
-        if any(match.role in _WINDOW_ROLES for match in matches) and fits(replace(column, kind="times")):
+def choose_further_windows(roles: Roles) -> None:
+    """Reads the columns such as "Window 2" or "Second opening" that have no other role."""
+    for column in roles.unread():
+        number = _FURTHER.search(column.heading)
+        if not number or column.role or not column.filled:
+            continue
+        matches = [match for match in STOPS.matches(_FURTHER.sub("", column.heading)) if match.role in _WINDOW_ROLES]
+        guesses = (roles.in_role(column, match.role, match.rank, match.unit) for match in matches)
+        if further := next(filter(Column.fits, guesses), None):
+            if roles.read.setdefault(f"{further.role} {number[1] or 2}", further) is not further:
+                raise refusal(column, " gives a further window a second time.", further.role)
+        elif matches and any(replace(column, kind=kind).fits() for kind in ("moment", "window")):
             raise refusal(column, " may belong to a further window, but not as its cells are written.", "window")
-    if empty & {"earliest", "latest"}:
-        _check_no_plain_window(unknown, [read[role] for role in given & {"earliest", "latest"}])
+
+
+def check_unread_stops(roles: Roles) -> None:
+    """Refuses a column of stops that may be a window, a service time or a misspelt heading."""
+    given = {role for role, column in roles.read.items() if column.filled or column.rank <= Rank.OWN}
+    empty = {"depot", "delivery", "pickup", "service", "skip_penalty", *_WINDOW_ROLES} - given
+    has_times = not given.isdisjoint(_WINDOW_ROLES)
+    if has_times:
+        empty -= set(_WINDOW_ROLES) if "window" in given else {"window"}
+    unknown, ends = list(_unknown(roles, empty)), [role for role in _WINDOW_ROLES if role in empty]
+    if ends:
+        _check_no_plain_window(unknown, [roles.read[role] for role in given & {"earliest", "latest"}])
     for column in unknown:
-        if (ends := [role for role in _WINDOW_ROLES if role in empty]) and holds_clock_times(column):
-            role = "window" if "window" in empty and fits(replace(column, kind="window")) else ends[0]
+        if ends and holds_clock_times(column):
+            role = "window" if "window" in empty and replace(column, kind="window").fits() else ends[0]
             raise refusal(column, f" holds clock times, and no column gives {' or '.join(ends)}.", role)
-        if ends and _names_a_window(roles, column):
+        if ends and _names_a_window(column):
             role = "service" if "service" in empty and holds_amounts(column) else ends[-1]
             raise refusal(column, " may say when to deliver, but not as a window such as 8:00-12:00.", role)
         # A bare "m" is more likely metres.
         timed = _states(column, "duration") and not _states(column, "distance")
-        timed = timed or (bool(given & set(_WINDOW_ROLES)) and bool(_TIME.search(column.heading)))
+        timed = timed or (has_times and bool(re.search(any_of("time"), column.heading.lower())))
         if "service" in empty and timed and holds_amounts(column):
             raise refusal(column, " holds lengths of time, and no column gives the service time.", "service")
 
 
-def _names_a_window(roles: Roles, column: Column) -> bool:
+def _names_a_window(column: Column) -> bool:
     """Whether the heading is one of a window, over cells such as Morning or 10."""
-    ranks = [match.rank for match in roles.vocabulary.matches(column.heading) if match.role in _WINDOW_ROLES]
-    in_words = any(has_word(as_text(cell), "part_of_day") for cell in column.filled[:200])
+    ranks = [match.rank for match in STOPS.matches(column.heading) if match.role in _WINDOW_ROLES]
+    in_words = any(has_word(as_text(cell), "part_of_day") for cell in column.filled[:SAMPLE])
     return (bool(ranks) and in_words) or (Rank.USUAL in ranks and holds_amounts(column))
 
 
@@ -136,7 +128,7 @@ def _check_no_plain_window(unknown: Sequence[Column], ends: Sequence[Column]) ->
     for opens, closes in pairwise(sorted([*filter(holds_amounts, unknown), *ends], key=lambda column: column.index)):
         cells = [(row.cells[opens.index], row.cells[closes.index]) for row in opens.table.rows]
         try:
-            pairs = [list(map(opens.table.number, pair)) for pair in cells if all(map(is_numeral, pair))]
+            pairs = [list(map(opens.notation.number, pair)) for pair in cells if all(map(is_numeral, pair))]
         except InputError:
             continue
         if closes.index > opens.index + 1 or len(pairs) < 3 or any(early >= late for early, late in pairs):
@@ -147,20 +139,20 @@ def _check_no_plain_window(unknown: Sequence[Column], ends: Sequence[Column]) ->
             raise refusal(column, f" and {shown(other.heading)} look like the ends of a window.", role)
 
 
-def check_unread_fleet(roles: Roles, read: Mapping[str, Column]) -> None:
+def check_unread_fleet(roles: Roles) -> None:
     """Refuses a column of a fleet that may be a count, a cost or a limit."""
     entries = roles.vocabulary.roles
-    empty = [role for role, entry in entries.items() if role not in read and entry["kind"] not in ("text", "ids")]
+    empty = [role for role, entry in entries.items() if role not in roles.read and entry["kind"] not in ("text", "ids")]
     empty = [role for role in empty if "refused" not in entries[role]]
-    for column in _unknown(roles, read, empty):
+    for column in _unknown(roles, empty):
         if holds_clock_times(column):
             role = next((role for role in ("max_duration", "latest_start") if role in empty), "ROLE")
             raise refusal(column, " holds times, which may limit the vehicles.", role)
         if holds_amounts(column):
             measured = [role for role in empty if _states(column, entries[role]["kind"])]
-            is_size = unit_of(stated_unit(column.heading), "distance") and stated_unit(column.heading) in ("m", "ft")
+            is_size = stated_unit(column.heading) in ("m", "ft")
             if (measured and not is_size) or has_word(column.heading, "limits"):
                 raise refusal(column, " may be a cost or a limit.", measured[0] if measured else "ROLE")
-            small = all(as_text(cell).isdigit() and int(as_text(cell)) <= _MOST_VEHICLES for cell in column.filled)
+            small = all(text.isdecimal() and int(text) <= _MOST_VEHICLES for text in column.texts)
             if "count" in empty and small and not stated_unit(column.heading):
                 raise refusal(column, " holds whole numbers, and no column gives the count of vehicles.", "count")

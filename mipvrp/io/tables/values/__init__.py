@@ -1,1 +1,1 @@
-"""Step 4: what the cells of a column mean: amounts with their units, times and coordinates."""
+"""Step 4: what the cells of the columns mean together, in the units of the instance."""

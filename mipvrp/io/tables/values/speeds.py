@@ -5,32 +5,21 @@ from math import inf
 
 from mipvrp.basics.checks import shown
 from mipvrp.io.draft import Draft
+from mipvrp.io.tables.cells.numbers import Amount
+from mipvrp.io.tables.cells.times import HOURS_IN_A_DAY
+from mipvrp.io.tables.cells.units import HOUR, KILOMETRE, KM_AN_HOUR, MINUTE, Unit, scaled, unit_of
 from mipvrp.io.tables.roles.column import Column
-from mipvrp.io.tables.roles.columns import ignore_flag
-from mipvrp.io.tables.values.amounts import amounts_with_units
-from mipvrp.io.tables.values.time_columns import HOURS_IN_A_DAY
-from mipvrp.io.tables.values.units import HOUR, KILOMETRE, KM_AN_HOUR, MINUTE, Unit, scaled, unit_of
 
 # No vehicle is this many times as fast as its matrix says, or covers this many km in a minute.
 _TOO_FAST = 5
 _LENGTHS = {"mph": "miles", "knots": "nmi"}
 
 
-def is_on_earth(draft: Draft) -> bool:
-    """Whether places are latitudes and longitudes."""
-    return draft.settings.get("metric") == "great-circle"
-
-
-def horizon(draft: Draft) -> float:
-    """The latest time that a window names, or 0."""
-    ends = (end for places in (draft.depots, draft.customers) for place in places for end in place.window)
-    return max((end for end in ends if end < inf), default=0.0)
-
-
 def time_unit(draft: Draft, stated: Unit) -> Unit:
     """The instance's unit of time: minutes, unless its plain windows can only be in the `stated` unit as well."""
     if "time" not in draft.account.units:
-        last, minutes = horizon(draft), 2 * 60 * HOURS_IN_A_DAY
+        ends = (end for place in draft.places for end in place.window if end < inf)
+        last, minutes = max(ends, default=0.0), 2 * 60 * HOURS_IN_A_DAY
         alike = 0 < last <= 2 * HOURS_IN_A_DAY if stated == HOUR else stated.symbol == "s" and last > minutes
         draft.account.units["time"] = stated if alike else MINUTE
     return draft.account.units["time"]
@@ -40,10 +29,10 @@ def model_speed(draft: Draft, value: float, unit: Unit | None = None) -> float:
     """A speed in the instance's units. Without a unit it is km/h on the earth, or where nothing else makes sense."""
     account = draft.account
     if unit is None:
-        if draft.settings.get("durations") is not None:
+        if draft.has_durations:
             return value
         in_km = account.units.get("distance") == KILOMETRE and account.in_minutes and value >= _TOO_FAST
-        if not is_on_earth(draft) and not in_km:
+        if not draft.is_on_earth and not in_km:
             if account.clock and value >= _TOO_FAST:
                 remark = f"the speed {shown(value)} is taken as units of distance a minute; for km/h, divide it by 60"
                 account.note(draft.source, remark)
@@ -55,26 +44,25 @@ def model_speed(draft: Draft, value: float, unit: Unit | None = None) -> float:
     return scaled(value, unit.size * time.size / distance.size)
 
 
-def _check_factors(draft: Draft, column: Column, speeds: Sequence[tuple[float, Unit | None] | None]) -> None:
+def _check_factors(draft: Draft, column: Column, speeds: Sequence[Amount | None]) -> None:
     """Beside durations a speed is a divisor. A large one is likely km/h, which would make every window easy."""
     rows = zip(column.table.rows, speeds, strict=True)
-    if odd := [(row, *speed) for row, speed in rows if speed and (speed[1] or speed[0] >= _TOO_FAST)]:
+    odd = [(row, *speed) for row, speed in rows if speed and (speed[1] or speed[0] >= _TOO_FAST)]
+    if odd:
         row, value, _ = odd[0]
-        cause = f"the given durations, which are travel times already; add {ignore_flag(column)}"
+        cause = f"the given durations, which are travel times already; add --ignore {column.argument}"
         by_clock = draft.account.clock and not column.is_literal
         if by_clock or not column.is_documented or any(unit for *_, unit in odd):
             raise column.error(f"{shown(value)} would divide {cause}, or give each speed as a factor such as 0.8", row)
         draft.account.note(row, f"the speed {shown(value)} divides {cause} if it is in km/h")
 
 
-def read_speeds(draft: Draft, column: Column | None, default: float | None, rows: int) -> list[float | None]:
-    """The speed of each row of a fleet. `default` fills in for blank cells, in the unit of the others."""
-    given = amounts_with_units(column) if column else [None] * rows
-    if column and draft.settings.get("durations") is not None:
+def read_speeds(draft: Draft, column: Column | None, rows: int) -> list[float | None]:
+    """The speed of each row of a fleet. `--speed` fills in for blank cells, in the unit of the others."""
+    given, default = column.amounts() if column else [None] * rows, draft.account.options.get("speed")
+    if column and draft.has_durations:
         _check_factors(draft, column, given)
     unit = next((speed[1] for speed in given if speed), None)
     speeds = [speed or (None if default is None else (default, unit)) for speed in given]
-    known = {
-        speed: model_speed(draft, *speed) if speed[0] > 0 else speed[0] for speed in dict.fromkeys(speeds) if speed
-    }
-    return [speed and known[speed] for speed in speeds]
+    known = {speed: model_speed(draft, *speed) for speed in dict.fromkeys(speeds) if speed and speed[0] > 0}
+    return [speed and known.get(speed, speed[0]) for speed in speeds]

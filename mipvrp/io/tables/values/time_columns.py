@@ -4,203 +4,216 @@ import datetime as dt
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import inf
+from typing import Any
 
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
-from mipvrp.io.tables.account import Account
-from mipvrp.io.tables.layout.table import Row
+from mipvrp.io.tables.account import Account, Doubt
+from mipvrp.io.tables.cells.numbers import Notation
+from mipvrp.io.tables.cells.row import Row
+from mipvrp.io.tables.cells.times import HOURS_IN_A_DAY, Moment, parse_duration
+from mipvrp.io.tables.cells.units import HOUR, MINUTE, factor, scaled
+from mipvrp.io.tables.cells.words import WORDS
 from mipvrp.io.tables.roles.column import Column
-from mipvrp.io.tables.values.amounts import heading_unit
-from mipvrp.io.tables.values.doubts import Doubt
-from mipvrp.io.tables.values.times import DAY, Moment, parse_duration
-from mipvrp.io.tables.values.units import HOUR, MINUTE, factor, scaled
+from mipvrp.model.units import DAY
 
-HOURS_IN_A_DAY, EARLY_MORNING = 24, 4
+EARLY_MORNING = 4
 # Spreadsheets count days from 1900; these are the years 2000 and 2100.
 _SERIAL_DAYS = (36526, 73051)
-_DATE_FORMATS = (
-    "%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d.%m.%y", "%d/%m/%Y", "%m/%d/%Y", "%d/%m/%y", "%m/%d/%y", "%d-%m-%Y",
-    "%m-%d-%Y", "%d-%b-%Y", "%d-%b-%y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y",
-)  # fmt: skip
 _DAYS_IN_A_PLAN = 14
 
 
-@dataclass(slots=True)
-class Entry:
+@dataclass(kw_only=True)
+class Entry(Moment):
     """A time and its place in the table."""
 
     column: Column
     row: Row
-    moment: Moment
+
+    @classmethod
+    def of(cls, column: Column, row: Row, moment: Moment | None) -> "Entry | None":
+        """The entry for a cell's time, if it has one."""
+        return cls(**vars(moment), column=column, row=row) if moment else None
+
+    def error(self, cause: str) -> InputError:
+        """An error about the cell."""
+        return self.column.error(cause, self.row)
 
     def ambiguous(self, doubt: str) -> InputError:
         """The error for a number that could be read in two ways."""
         mend = "write clock times as 8:30, or add the unit to the heading: (min), (h) or (hhmm)"
-        return InputError(f"{self.row}: {shown(self.moment.text)} is ambiguous {doubt}; {mend}")
+        return self.row.error(f"{shown(self.text)} is ambiguous {doubt}; {mend}")
+
+
+def read_entries(column: Column, parser: Callable[[Notation, Any], Moment | None]) -> list[Entry | None]:
+    """Each row's time as it is written."""
+    return [Entry.of(column, *pair) for pair in zip(column.table.rows, column.parsed(parser), strict=True)]
+
+
+def read_durations(column: Column, account: Account) -> list[Entry | None]:
+    """A column of lengths of time. Those with a unit, in the cell or the heading, are in the instance's unit."""
+    unit, entries = column.heading_unit(), read_entries(column, parse_duration)
+    for entry in filter(None, entries):
+        if entry.is_plain and unit and unit.quantity == "time":
+            entry.value, entry.is_stated = scaled(entry.value, factor(unit, account.units.get("time", MINUTE))), True
+        elif not entry.is_plain:
+            if unit and unit.quantity == "stopwatch" and entry.text.count(":") == 1:
+                entry.value, entry.is_clock, entry.is_stated = entry.value / 60, False, True
+            entry.value = scaled(entry.value, factor(MINUTE, account.units.setdefault("time", MINUTE)))
+    if unit:
+        account.units.setdefault("time", MINUTE)
+    return entries
 
 
 def settle_times(entries: Sequence[Entry], account: Account, in_minutes: bool) -> None:
     """Turns each entry's value into minutes. `in_minutes` says that travel or service is known to count in them."""
     for column in {entry.column.index: entry.column for entry in entries}.values():
-        _apply_heading(column, [entry for entry in entries if entry.column is column], account)
-    plain = [entry for entry in entries if entry.moment.is_plain and 0 < entry.moment.value < inf]
+        _apply_heading(column, [e for e in entries if e.column is column and e.is_plain and e.value < inf], account)
+    plain = [entry for entry in entries if entry.is_plain and 0 < entry.value < inf]
     if plain and not account.plain_times:
-        if account.clock or any(entry.moment.is_clock for entry in entries):
+        if account.clock or any(entry.is_clock for entry in entries):
             _among_clock_times(plain, account)
-        else:
-            _all_plain(plain, account, in_minutes, len(plain) == len(entries))
+        elif taken := _all_plain(plain, account, in_minutes, never_zero=len(plain) == len(entries)):
+            account.note(plain[0].row, f"times such as {plain[0].text} are taken as {taken}")
     _count_days(entries, account)
-    account.clock |= any(entry.moment.is_clock for entry in entries)
-    if account.clock or any(entry.moment.is_stated for entry in entries):
+    account.clock |= any(entry.is_clock for entry in entries)
+    if account.clock or any(entry.is_stated for entry in entries):
         account.units["time"] = MINUTE
 
 
-def _to_clock(entries: Sequence[Entry], minutes: Callable[[Moment], float]) -> None:
+def _take_digits(entries: Sequence[Entry]) -> None:
     for entry in entries:
-        entry.moment = replace(entry.moment, value=minutes(entry.moment), is_clock=True)
+        if entry.by_digits is None:
+            raise entry.error(f"must be a clock time such as 8:30, got {shown(entry.text)}")
+        entry.set_clock(entry.by_digits)
 
 
-def _by_digits(moment: Moment) -> float:
-    return (moment.as_clock() or moment).value
-
-
-def _of_a_day(moment: Moment) -> float:
+def _take_days(entries: Sequence[Entry], first_day: int = 0) -> None:
     """Spreadsheets show a fraction rounded, so 0.2917 is 7:00."""
-    return float(round(moment.value * DAY))
+    for entry in entries:
+        entry.set_clock(float(round(entry.value * DAY) - first_day * DAY))
 
 
-def _is_day_fraction(moment: Moment) -> bool:
-    digits = len(moment.text.replace(",", ".").partition(".")[2])
-    return abs(moment.value * DAY - round(moment.value * DAY)) <= (DAY * 10.0**-digits if digits > 3 else 0) + 1e-4
+def _is_day_fraction(entry: Entry) -> bool:
+    digits = len(entry.text.replace(",", ".").partition(".")[2])
+    return abs(entry.value * DAY - round(entry.value * DAY)) <= (DAY * 10.0**-digits if digits > 3 else 0) + 1e-4
 
 
 def _is_dotted(entries: Sequence[Entry]) -> bool:
     """Whether numbers are written as 08.30, which no one would write for 8.3 hours."""
-    texts = [entry.moment.text for entry in entries]
+    texts = [entry.text for entry in entries]
     if not all(re.fullmatch(r"([01]?\d|2[0-4])([.,][0-5]\d)?", text) for text in texts):
         return False
-    ends = {text[-2:] for text in texts if len(text) > 2}
-    return bool(ends) and (any(re.match(r"0\d[.,]", text) for text in texts) or bool(ends & {"15", "30", "45"}))
+    return any(re.match(r"0\d[.,]|.+[.,](15|30|45)", text) for text in texts)
 
 
-def _apply_heading(column: Column, entries: Sequence[Entry], account: Account) -> None:
-    if (unit := heading_unit(column)) is None:
+def _is_hhmm(entry: Entry) -> bool:
+    return bool(re.fullmatch(r"\d{3,4}|0", entry.text)) and entry.by_digits is not None
+
+
+def _is_padded_hhmm(entries: Sequence[Entry]) -> bool:
+    return all(map(_is_hhmm, entries)) and any(re.fullmatch(r"0\d{3}", entry.text) for entry in entries)
+
+
+def _may_lack_colon(entry: Entry) -> bool:
+    """Whether a number such as 830 is a quarter of an hour of the working day."""
+    return entry.value >= 500 and entry.value % 100 % 15 == 0 and _is_hhmm(entry)
+
+
+def _unlike_minutes(entry: Entry) -> bool:
+    """Minutes would come in quarters of an hour too, and end within the day."""
+    return entry.value > DAY or entry.value % 15 != 0
+
+
+def _apply_heading(column: Column, plain: Sequence[Entry], account: Account) -> None:
+    unit = column.heading_unit()
+    if unit is None:
         return
-    plain = [entry for entry in entries if entry.moment.is_plain and entry.moment.value < inf]
-    by_digits = all(entry.moment.as_clock() for entry in plain)
-    if unit.quantity == "clock" and not by_digits and all(entry.moment.value <= 1 for entry in plain):
-        _to_clock(plain, _of_a_day)
-    elif unit.quantity == "clock" or (unit == HOUR and (_is_dotted(plain) or (by_digits and _is_hhmm(plain)))):
-        if unfit := [entry for entry in plain if not entry.moment.as_clock()]:
-            raise column.error(f"must be a clock time such as 8:30, got {shown(unfit[0].moment.text)}", unfit[0].row)
-        _to_clock(plain, _by_digits)
+    account.units["time"] = MINUTE
+    if unit.quantity == "clock" and all(e.value <= 1 for e in plain) and any(e.by_digits is None for e in plain):
+        _take_days(plain)
+    elif unit.quantity == "clock" or (unit == HOUR and (_is_dotted(plain) or all(map(_is_hhmm, plain)))):
+        _take_digits(plain)
     else:
         for entry in plain:
-            value = scaled(entry.moment.value, factor(unit, MINUTE))
-            entry.moment = replace(entry.moment, value=value, is_stated=True, is_clock=unit == HOUR)
-    account.units["time"] = MINUTE
-
-
-def _is_hhmm(entries: Sequence[Entry]) -> bool:
-    return all(re.fullmatch(r"\d{3,4}|0", entry.moment.text) and entry.moment.as_clock() for entry in entries)
-
-
-def _has_leading_zero(entries: Sequence[Entry]) -> bool:
-    return any(re.fullmatch(r"0\d{3}", entry.moment.text) for entry in entries)
-
-
-def _on_the_quarter(entry: Entry) -> bool:
-    return _is_hhmm([entry]) and entry.moment.value % 100 % 15 == 0
-
-
-def _unlike_minutes(values: Sequence[float]) -> bool:
-    """Minutes would come in quarters of an hour too, and end within the day."""
-    return any(value > DAY or value % 15 for value in values)
+            entry.value, entry.is_stated, entry.is_clock = scaled(entry.value, factor(unit, MINUTE)), True, unit == HOUR
 
 
 def _among_clock_times(plain: Sequence[Entry], account: Account) -> None:
     """Here 9 or 830 is more likely a clock time than the minutes that it would count as."""
-    if (_has_leading_zero(plain) and _is_hhmm(plain)) or (
-        _is_dotted(plain) and all(len(e.moment.text) > 3 for e in plain)
-    ):
-        _to_clock(plain, _by_digits)
+    if _is_padded_hhmm(plain) or (_is_dotted(plain) and all(len(entry.text) > 3 for entry in plain)):
+        _take_digits(plain)
         return
-    minutes = []
-    for entry in plain:
-        value, column = entry.moment.value, entry.column
-        if column.kind == "window" and value <= HOURS_IN_A_DAY and entry.moment.as_clock():
-            _to_clock([entry], _by_digits)
-        elif value < 1 and _is_day_fraction(entry.moment):
-            _to_clock([entry], _of_a_day)
-        elif value <= HOURS_IN_A_DAY:
-            raise entry.ambiguous("among clock times")
+    for entry in (entry for entry in plain if entry.value <= HOURS_IN_A_DAY):
+        if entry.column.kind == "window" and entry.by_digits is not None:
+            _take_digits([entry])
+        elif entry.value < 1 and _is_day_fraction(entry):
+            _take_days([entry])
         else:
-            minutes.append(entry)
-    doubtful = [e for e in minutes if _on_the_quarter(e) and e.moment.value >= 500 and not e.column.is_literal]
+            raise entry.ambiguous("among clock times")
+    minutes = [entry for entry in plain if entry.is_plain]
+    doubtful = [entry for entry in minutes if _may_lack_colon(entry) and not entry.column.is_literal]
     for entry in doubtful:
-        if _unlike_minutes([entry.moment.value]) or not entry.column.is_documented:
+        if _unlike_minutes(entry) or not entry.column.is_documented:
             raise entry.ambiguous("among clock times")
     if doubtful:
-        clocks = {entry.moment.value: _by_digits(entry.moment) for entry in doubtful}
         # As clock times they are earlier, which can only help where a window opens.
-        refusal = doubtful[0].ambiguous("among clock times")
-        account.doubts.append(Doubt(refusal, lambda ends: (clocks.get(ends[0], ends[0]), ends[1])))
+        clocks, refusal = {e.value: e.by_digits for e in doubtful}, doubtful[0].ambiguous("among clock times")
+        account.doubts.append(Doubt(refusal, lambda ends: (clocks.get(ends[0]) or ends[0], ends[1])))
     if minutes:
-        account.note(minutes[0].row, f"{minutes[0].moment.text} among clock times is taken as minutes after midnight")
+        account.note(minutes[0].row, f"{minutes[0].text} among clock times is taken as minutes after midnight")
 
 
-def _all_plain(plain: Sequence[Entry], account: Account, in_minutes: bool, never_zero: bool) -> None:
-    """Plain numbers are in the unit of the travel times, unless their form or their size says otherwise."""
-    values = [entry.moment.value for entry in plain]
+def _all_plain(plain: Sequence[Entry], account: Account, in_minutes: bool, never_zero: bool) -> str:
+    """Plain numbers are in the unit of the travel times, unless their form or their size says otherwise.
+
+    Returns how they are taken, if that is in doubt.
+    """
+    values = [entry.value for entry in plain]
     low, high, first = min(values), max(values), plain[0]
-    literal, padded = all(e.column.is_literal for e in plain), any(re.match(r"0\d", e.moment.text) for e in plain)
-    fractions = not literal and all(_is_day_fraction(e.moment) for e in plain) and any(value % 1 for value in values)
-    recurring = any(len(entry.moment.text) > 7 for entry in plain)
-    taken = ""
-    if (_is_hhmm(plain) and _has_leading_zero(plain)) or (
-        _is_dotted(plain) and (padded or (in_minutes and not literal))
-    ):
-        _to_clock(plain, _by_digits)
+    literal, padded = all(e.column.is_literal for e in plain), any(re.match(r"0\d", e.text) for e in plain)
+    fractions = not literal and all(map(_is_day_fraction, plain)) and any(value % 1 for value in values)
+    recurring = any(len(entry.text) > 7 for entry in plain)
+    if _is_padded_hhmm(plain) or (_is_dotted(plain) and (padded or (in_minutes and not literal))):
+        _take_digits(plain)
     elif fractions and high < 2 and (in_minutes or recurring):
-        _to_clock(plain, _of_a_day)
-        taken = "a spreadsheet's fractions of a day"
+        _take_days(plain)
+        return "a spreadsheet's fractions of a day"
     elif fractions and _SERIAL_DAYS[0] < low and high < min(low + _DAYS_IN_A_PLAN, _SERIAL_DAYS[1]):
-        _to_clock(plain, lambda moment: _of_a_day(moment) - int(low) * DAY)
-        taken = "a spreadsheet's dates and times"
+        _take_days(plain, first_day=int(low))
+        return "a spreadsheet's dates and times"
     elif high <= HOURS_IN_A_DAY:
-        taken = _small_numbers(plain, account, in_minutes, literal)
+        return _small_numbers(plain, account, in_minutes, literal)
     elif in_minutes and low >= 10 * DAY:
         if not literal and not any(value % 60 for value in values):
             raise first.ambiguous("as a time, since so many minutes would be weeks; if they are seconds, say (s)")
-        taken = "minutes, which makes them weeks; add (s) to the headings if they are seconds"
-    elif all(map(_on_the_quarter, plain)) and low >= 500 and len(set(values)) > 1:
+        return "minutes, which makes them weeks; add (s) to the headings if they are seconds"
+    elif all(map(_may_lack_colon, plain)) and low < high:
         # Round hundreds are as likely to be plain numbers, above all if they count from 0.
         signs = (in_minutes, never_zero and high > DAY, any(value % 100 for value in values))
-        if not literal and _unlike_minutes(values) and sum(signs) >= 2:
+        if not literal and any(map(_unlike_minutes, plain)) and sum(signs) >= 2:
             raise first.ambiguous("as a time, which may be minutes or a clock time without its colon")
-        taken = "plain numbers; add (hhmm) to the headings if they are clock times"
-    if taken:
-        account.note(first.row, f"times such as {first.moment.text} are taken as {taken}")
+        return "plain numbers; add (hhmm) to the headings if they are clock times"
+    return ""
 
 
 def _small_numbers(plain: Sequence[Entry], account: Account, in_minutes: bool, literal: bool) -> str:
-    """Settles numbers up to 24, which may be hours of the day, and says how they are taken if that is in doubt."""
-    first = plain[0]
-    like_a_day = min(e.moment.value for e in plain) >= EARLY_MORNING and any(e.column.role != "latest" for e in plain)
+    """The same for numbers up to 24, which may be hours of the day."""
+    like_a_day = min(e.value for e in plain) >= EARLY_MORNING and any(e.column.role != "latest" for e in plain)
     if not in_minutes and (literal or not like_a_day):
         return ""
     if not literal:
-        odd = [entry for entry in plain if entry.moment.value % 0.25]
         if in_minutes and like_a_day:
-            if odd:
-                raise odd[0].ambiguous("as a time, which may be hours and minutes, or hours with decimals")
-            _to_clock(plain, lambda moment: 60 * moment.value)
+            for entry in plain:
+                if entry.value % 0.25:
+                    raise entry.ambiguous("as a time, which may be hours and minutes, or hours with decimals")
+                entry.set_clock(60 * entry.value)
             return "hours of the day; add (min) to the headings if they are minutes"
         if in_minutes and not all(entry.column.is_documented for entry in plain):
-            raise first.ambiguous("as a time, which may be hours of the day or minutes from the start")
-        refusal = first.ambiguous("as a time, since the windows can only be kept if they are hours of the day")
+            raise plain[0].ambiguous("as a time, which may be hours of the day or minutes from the start")
+        refusal = plain[0].ambiguous("as a time, since the windows can only be kept if they are hours of the day")
         account.doubts.append(Doubt(refusal, lambda ends: (60 * ends[0], 60 * ends[1])))
     unit = "minutes" if in_minutes else "plain numbers, in the unit of the travel and service times"
     return f"{unit}; add (h) to the headings if they are hours of the day"
@@ -208,57 +221,36 @@ def _small_numbers(plain: Sequence[Entry], account: Account, in_minutes: bool, l
 
 def _count_days(entries: Sequence[Entry], account: Account) -> None:
     """Times with dates count from the midnight that begins the first of them."""
-    dated = [entry for entry in entries if entry.moment.day]
+    dated = [entry for entry in entries if entry.day]
     if not dated:
         return
-    if other := next((entry for entry in dated if entry.moment.zone != dated[0].moment.zone), None):
-        raise other.column.error(f"{shown(other.moment.text)} has another time zone than the first; use one", other.row)
-    if not any(entry.moment.value for entry in dated):
-        raise dated[0].column.error(f"must be a time of day, got only the date {dated[0].moment.day}", dated[0].row)
+    for entry in dated:
+        if entry.zone != dated[0].zone:
+            raise entry.error(f"{shown(entry.text)} has another time zone than the first; use one")
+    if not any(entry.value for entry in dated):
+        raise dated[0].error(f"must be a time of day, got only the date {dated[0].day}")
     days = _day_numbers(dated)
     last = max(days.values())
-    undated = [entry for entry in entries if not entry.moment.day and entry.moment.value < inf]
-    if undated and (last or not all(entry.moment.is_clock for entry in undated)):
-        raise undated[0].column.error(
-            "has no date, while other times have one; give all or none a date", undated[0].row
-        )
+    undated = [entry for entry in entries if not entry.day and entry.value < inf]
+    if undated and (last or not all(entry.is_clock for entry in undated)):
+        raise undated[0].error("has no date, while other times have one; give all or none a date")
     for entry in dated:
-        entry.moment = replace(entry.moment, value=entry.moment.value + DAY * days[entry.moment.day])
+        entry.value += DAY * days[entry.day]
     if last:
         account.note(dated[0].row, f"the times span {last + 1} dates, and are planned as one period from the first")
 
 
-def _day_numbers(dated: Sequence[Entry]) -> dict[object, int]:
+def _day_numbers(dated: Sequence[Entry]) -> dict[Any, int]:
     """Each date's days after the first. Of 1/2 and 2/1, the reading counts that keeps the dates close together."""
-    days = {entry.moment.day for entry in dated}
+    days = {entry.day for entry in dated if entry.day}
     if len(days) == 1:
         return dict.fromkeys(days, 0)
     readings = []
-    for form in _DATE_FORMATS:
+    for form in WORDS["dates"]["formats"]:
         with suppress(ValueError):
             dates = {day: dt.datetime.strptime(day, form).date() if isinstance(day, str) else day for day in days}
-            numbers = {day: date.toordinal() for day, date in dates.items() if date}
-            readings.append({day: number - min(numbers.values()) for day, number in numbers.items()})
+            readings.append({day: (date - min(dates.values())).days for day, date in dates.items()})
     close = [reading for reading in readings if max(reading.values()) <= _DAYS_IN_A_PLAN] or readings
     if not close or any(reading != close[0] for reading in close):
-        raise dated[0].column.error(
-            f"{shown(dated[0].moment.text)} is ambiguous; write dates as 2026-03-02", dated[0].row
-        )
-    return dict(close[0].items())
-
-
-def read_durations(column: Column, account: Account) -> list[Moment | None]:
-    """A column of lengths of time. Those with a unit, in the cell or the heading, are in the instance's unit."""
-    unit, moments = heading_unit(column), column.read(lambda cell: parse_duration(column.table, cell))
-    if unit or any(moment and not moment.is_plain for moment in moments):
-        account.units.setdefault("time", MINUTE)
-    common = account.units.get("time", MINUTE)
-
-    def converted(moment: Moment) -> Moment:
-        if moment.is_plain and unit and unit.quantity == "time":
-            return replace(moment, value=scaled(moment.value, factor(unit, common)), is_stated=True)
-        if unit and unit.quantity == "stopwatch" and moment.text.count(":") == 1:
-            moment = replace(moment, value=moment.value / 60, is_clock=False, is_stated=True)
-        return moment if moment.is_plain else replace(moment, value=scaled(moment.value, factor(MINUTE, common)))
-
-    return [moment and converted(moment) for moment in moments]
+        raise dated[0].error(f"{shown(dated[0].text)} is ambiguous; write dates as 2026-03-02")
+    return close[0]

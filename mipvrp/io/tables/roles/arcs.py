@@ -6,15 +6,22 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from mipvrp.basics.checks import shown
-from mipvrp.basics.errors import InputError
+from mipvrp.io.files import limits
+from mipvrp.io.files.paths import is_file
 from mipvrp.io.files.text import visible
 from mipvrp.io.tables.account import Account
-from mipvrp.io.tables.layout.header import Headings
-from mipvrp.io.tables.layout.table import Row, Table, as_text, is_numeral
-from mipvrp.io.tables.roles.columns import heading_counter
+from mipvrp.io.tables.cells.row import Row, as_text, is_numeral, is_uncalculated
+from mipvrp.io.tables.cells.words import spellings
+from mipvrp.io.tables.layout.header import Headings, Subject
+from mipvrp.io.tables.layout.sources import check_sheet, file_table, frame_table, is_frame
+from mipvrp.io.tables.layout.table import Table
+from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.headings import ARCS
+from mipvrp.io.tables.roles.matching import heading_counter
 
-NO_ARC = ("-", "–", "null", "none", "x", "na", "n/a", "nan")
+# The stops' ids in the order of their rows under "", and under its heading each other column that tells them apart.
+Namings = dict[str, list[str]]
+
 # How well a row does as the header. The steps keep a sheet of stops from passing for a rival.
 _WHOLE, _POSSIBLE = 12, 6
 _LIST_COLUMNS = 30
@@ -31,14 +38,16 @@ def _loose(label: Any) -> str:
     return (text.lstrip("0") or "0") if text.isdigit() else _NO_LETTER.sub(".", text)
 
 
-def key_for(ids: Sequence[str], labels: Sequence[Any]) -> Callable[[Any], str]:
+def _key_for(ids: Sequence[str], labels: Sequence[Any]) -> Callable[[Any], str]:
     """The strictest spelling by which the labels hold the most ids, of those that keep the ids apart."""
     keys = [key for key in (as_text, _folded, _loose) if len(set(map(key, ids))) == len(set(ids))]
     return max(keys, key=lambda key: len(set(map(key, ids)) & set(map(key, labels))))
 
 
 def _is_entry(cell: Any) -> bool:
-    return cell is None or is_numeral(cell) or _folded(cell) in (*NO_ARC, "inf") or ":" in as_text(cell)
+    if cell is None or is_numeral(cell) or is_uncalculated(cell):
+        return True
+    return _folded(cell) in (*spellings("no_arc"), "inf") or ":" in as_text(cell)
 
 
 def _counts(labels: Sequence[Any]) -> bool:
@@ -54,15 +63,34 @@ def is_list(row: Row, ids: Sequence[str], account: Account) -> bool:
     return all(heading_counter(ARCS, account, (end,))(row) >= 2 for end in ("from", "to"))
 
 
-def arc_headings(namings: Sequence[Sequence[str]], account: Account) -> Headings:
+def find_arcs(name: str, namings: Namings, account: Account) -> Table | None:
+    """The table of `--distances` or `--durations`; None for an array."""
+    source, ids = account.options[name], namings[""]
+    if is_file(source):
+        expected = f"the places' ids, such as {shown(ids[0])}, or with from and to"
+        return file_table(source, Subject(name, _arc_headings(namings, account)), account, expected)
+    if not is_frame(source):
+        return None
+    # An index that only counts the rows says nothing, if the columns have ids.
+    counts = list(source.index) == list(range(len(source)))
+    is_idle = counts and set(ids) <= set(map(str, source.columns)) and not set(ids) <= set(map(str, source.index))
+    with_index = not is_idle and not is_list(Row.of(name, source.columns), ids, account)
+    table = frame_table(name, source, with_index, limits.SHEET_ROWS)
+    check_sheet(table, name, account)
+    return table
+
+
+def _arc_headings(namings: Namings, account: Account) -> Headings:
     """Finds the first row of a matrix or a list. A row below it can at best do as well."""
-    known, size = [set(map(_loose, ids)) for ids in namings], len(namings[0])
+    known, size = [set(map(_loose, ids)) for ids in namings.values()], len(namings[""])
 
     def count(row: Row) -> int:
-        filled = [cell for cell in row.cells if cell is not None]
+        filled = row.filled
         labels = set(map(_loose, filled))
         found = max(len(ids & labels) for ids in known)
-        if any(ids <= labels for ids in known) or is_list(row, namings[0], account):
+        if any(ids <= labels for ids in known) or is_list(row, namings[""], account):
+            return _WHOLE
+        if sum(map(is_uncalculated, filled)) >= size:
             return _WHOLE
         unlabelled = len(filled) >= size and (all(map(_is_entry, filled[1:])) or _counts(filled[-size:]))
         return _POSSIBLE if unlabelled or found > 1 else found
@@ -80,8 +108,8 @@ class Grid:
     how: str
 
 
-def find_grid(table: Table, namings: dict[str, list[str]], account: Account) -> Grid:
-    """Matches a matrix to the stops. `namings` hold their ids under "", and under its heading any other naming."""
+def find_grid(table: Table, namings: Namings, account: Account) -> Grid:
+    """Matches a matrix to the stops."""
     size, headings = len(namings[""]), list(table.header.cells)
     block = [*(row for row in table.above if _is_entries(row, len(headings))), table.header, *table.rows]
     if _is_square(block, size, margin=0):
@@ -91,15 +119,12 @@ def find_grid(table: Table, namings: dict[str, list[str]], account: Account) -> 
         table = replace(table, header=replace(table.header, cells=headings), rows=block)
     heading = _naming(table, namings, headings, account)
     ids = namings[heading]
-    key = key_for(ids, headings)
+    key = _key_for(ids, headings)
     known = set(map(key, ids))
+    starts_with_id, ends_with_id = key(headings[0]) in known, key(headings[-1]) in known
+    edge: int | None = len(headings) - 1 if starts_with_id and not ends_with_id else 0
     # With as many columns as rows, and ids or counts from the first on, no column is left for the rows' ids.
-    edge: int | None = len(headings) - 1 if key(headings[0]) in known and key(headings[-1]) not in known else 0
-    if (
-        len(headings) == len(table.rows)
-        and headings[0] is not None
-        and (key(headings[0]) in known or _counts(headings))
-    ):
+    if len(headings) == len(table.rows) and headings[0] is not None and (starts_with_id or _counts(headings)):
         edge = None
     top_labels = [None if k == edge else cell for k, cell in enumerate(headings)]
     side_labels = top_labels if edge is None else [row.cells[edge] for row in table.rows]
@@ -127,42 +152,45 @@ def _is_square(block: Sequence[Row], size: int, margin: int) -> bool:
     return len({as_text(row.cells[k + margin]).strip("0.,e+-") for k, row in enumerate(block)}) == 1
 
 
-def _naming(table: Table, namings: dict[str, list[str]], labels: Sequence[Any], account: Account) -> str:
+def _naming(table: Table, namings: Namings, labels: Sequence[Any], account: Account) -> str:
     """The naming that the labels follow. Rows' numbers must not pass for ids that another column holds."""
     present = set(map(_loose, labels))
     whole = [heading for heading, ids in namings.items() if set(map(_loose, ids)) <= present]
     rivals = [heading for heading in whole if list(map(_loose, namings[heading])) != namings[""]]
     if account.numbered and "" in whole and rivals:
-        raise InputError(
-            f"{table.header}: these labels may be the stops' row numbers or their column {shown(rivals[0])}; "
+        raise table.header.error(
+            f"these labels may be the stops' row numbers or their column {shown(rivals[0])}; "
             f'say which with --column id="{rivals[0]}" or --ignore "{rivals[0]}"'
         )
     return whole[0] if whole else ""
 
 
-def list_positions(
-    table: Table, ends: Sequence[int], namings: dict[str, list[str]], account: Account
-) -> list[list[int]]:
-    """For both ends of each row of a list, the place's position, or -1 for an id that is not among the stops."""
-    labels = list({as_text(row.cells[end]) for row in table.rows for end in ends})
+def list_positions(ends: Sequence[Column], namings: Namings, account: Account) -> list[list[int]]:
+    """For both ends, each row's place by its position, or -1 for an id that is not among the stops."""
+    table, texts = ends[0].table, [end.as_texts() for end in ends]
+    labels = list({*texts[0], *texts[1]})
     ids = namings[_naming(table, namings, labels, account)]
-    key = key_for(ids, labels)
+    key = _key_for(ids, labels)
     index = {key(id): position for position, id in enumerate(ids)}
     places = {label: index.get(key(label), -1) for label in labels}
-    if absent := sorted(set(range(len(ids))) - set(places.values())):
-        raise InputError(f"{table.header}: the list has no row for {shown(ids[absent[0]])}")
-    return [[places[as_text(row.cells[end])] for end in ends] for row in table.rows]
+    absent = set(range(len(ids))) - set(places.values())
+    if absent:
+        raise table.header.error(f"the list has no row for {shown(ids[min(absent)])}")
+    return [[places[label] for label in end] for end in texts]
 
 
 def _positions(table: Table, edge: str, labels: list[tuple[Row, Any]], ids: Sequence[str]) -> list[int]:
     """Where each id stands on an edge."""
-    key = key_for(ids, [cell for _, cell in labels if cell is not None])
+    key = _key_for(ids, [cell for _, cell in labels if cell is not None])
     found: dict[str, int] = {}
     for index, (row, cell) in enumerate(labels):
         if cell is not None and found.setdefault(key(cell), index) != index:
-            raise InputError(f"{row}: the {edge} {shown(as_text(cell))} is repeated")
-    if absent := [id for id in ids if key(id) not in found]:
-        others = f" or {len(absent) - 1} other ids" * (len(absent) > 1)
-        bare = f"; without ids, it must be {len(ids)} by {len(ids)}" * (2 * len(absent) > len(ids))
-        raise InputError(f"{table.header}: the matrix has no {edge} for {shown(absent[0])}{others}{bare}")
-    return [found[key(id)] for id in ids]
+            raise row.error(f"the {edge} {shown(as_text(cell))} is repeated")
+    absent = [id for id in ids if key(id) not in found]
+    if not absent:
+        return [found[key(id)] for id in ids]
+    for row, cell in labels:
+        row.require_calculated(f"the id of a {edge}", cell)
+    others = f" or {len(absent) - 1} other ids" if len(absent) > 1 else ""
+    bare = f"; without ids, it must be {len(ids)} by {len(ids)}" if 2 * len(absent) > len(ids) else ""
+    raise table.header.error(f"the matrix has no {edge} for {shown(absent[0])}{others}{bare}")
