@@ -12,6 +12,7 @@ import numpy as np
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.basics.errors import InputError
+from mipvrp.basics.stopping import heed_limits
 
 T = TypeVar("T")
 Check = Callable[[Any], T]
@@ -47,6 +48,7 @@ def named(name: str, check: Check[T], value: object) -> T:
 
 def check_fields(part: object, kind: str, checks: Mapping[str, Check[object]]) -> None:
     """Replaces each field of a frozen dataclass by its checked form."""
+    heed_limits()
     values = vars(part)
     for name, check in checks.items():
         try:

@@ -15,29 +15,37 @@ Check = Callable[[float], None]
 
 # A small problem is set up within this much processor time, so it gets its answer however short the limit is.
 GRACE_SECONDS = 1.0
+# What Python and our libraries take of a memory limit.
+INTERPRETER_BYTES = 60 * 2**20
+# No limit is a reason to refuse work that takes as little as this.
+_LEAST_ROOM = 64 * 2**20
+_SECONDS_BETWEEN_MEASURES = 0.01
 
-_CHECK: ContextVar[Check | None] = ContextVar("mipvrp_check", default=None)
+_CHECKS: ContextVar[tuple[Check, ...]] = ContextVar("mipvrp_checks", default=())
 
 
 class CutShort(BaseException):
     """Set-up was given up. Like KeyboardInterrupt, it passes the handlers that readers have for bad input."""
 
 
+class NoRoom(CutShort):
+    """It was the memory limit."""
+
+
 def heed_limits(wanted_bytes: float = 0) -> None:
     """Lets the limits end the work here. A step that takes much memory at once says beforehand how much."""
-    check = _CHECK.get()
-    if check is not None:
+    for check in _CHECKS.get():
         check(wanted_bytes)
 
 
 @contextmanager
-def heeding(check: Check) -> Iterator[None]:
-    """Inside, and on this thread, `heed_limits` calls `check`. No function of a user may be called there."""
-    token = _CHECK.set(check)
+def heeding(*checks: Check) -> Iterator[None]:
+    """Inside, and on this thread, `heed_limits` calls the checks. No function of a user may be called there."""
+    token = _CHECKS.set(checks)
     try:
         yield
     finally:
-        _CHECK.reset(token)
+        _CHECKS.reset(token)
 
 
 @dataclass
@@ -49,16 +57,36 @@ class Overtime:
 
     def check(self, is_interrupted: Callable[[], bool]) -> Check:
         """For one piece of set-up. It raises CutShort once all pieces together have used up the grace."""
-        last: float | None = None
+        last = time.thread_time()
 
         def check(_: float) -> None:
             nonlocal last
             if time.monotonic() < self.deadline and not is_interrupted():
+                last = inf
                 return
             now = time.thread_time()
-            self.spent += 0.0 if last is None else now - last
+            self.spent += max(now - last, 0.0)
             last = now
             if self.spent >= GRACE_SECONDS:
                 raise CutShort
 
         return check
+
+
+def memory_check(limit: float) -> Check:
+    """Raises NoRoom if the process grows by more than a limit leaves. What a host program holds does not count."""
+    if limit == inf:
+        return lambda _: None
+    import psutil
+
+    process, due = psutil.Process(), 0.0
+    most = process.memory_info().rss + max(limit - INTERPRETER_BYTES, _LEAST_ROOM)
+
+    def check(wanted_bytes: float) -> None:
+        nonlocal due
+        if wanted_bytes or time.monotonic() >= due:
+            due = time.monotonic() + _SECONDS_BETWEEN_MEASURES
+            if process.memory_info().rss + wanted_bytes > most:
+                raise NoRoom
+
+    return check

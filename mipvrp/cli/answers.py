@@ -33,7 +33,10 @@ def answer(arguments: argparse.Namespace, workflow: Callable[..., "Result"], **e
             show(progress)
 
         result = workflow(arguments.file, **keywords(arguments), **extra, callback=callback)
-    assert outputs.instance is not None, "a run reports before it ends"
+    if outputs.instance is None:
+        # The time limit ended before the instance had been read.
+        emit(arguments, result.to_dict(), notes(result.notes))
+        return NO_ANSWER
     try:
         outputs.finish(result)
     finally:

@@ -1,5 +1,7 @@
 """A lower bound that needs no pricing, for the first moments of a run and for instances too large to price."""
 
+from collections.abc import Iterable, Sequence
+from functools import reduce
 from math import ceil, inf
 
 import numpy as np
@@ -13,6 +15,7 @@ from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Solution
 from mipvrp.model.specs.building import spec_of
 from mipvrp.model.specs.costs import Costs
+from mipvrp.model.specs.resources import Cargo
 from mipvrp.model.specs.spec import Spec
 from mipvrp.model.verification.verifier import check_solution
 
@@ -32,7 +35,8 @@ def cheap_bound(instance: Instance, objective: Objective, with_matrix: bool = Tr
     routes = ceil(trips / max(route.most_trips for route in spec.routes))
     prices = [route.costs.under(objective) for route in spec.routes]
     bound = routes * min(each.per_route for each in prices)
-    bound += min(each.per_driving_time for each in prices) * spec.routes[0].clock.service[1:][required].sum()
+    service = least_of(route.clock.service for route in spec.routes)[1:]
+    bound += min(each.per_driving_time for each in prices) * service[required].sum()
     if not with_matrix or len(instance.places) > _MOST_PLACES:
         return float(bound * _ROUNDING)
     costs = _arc_costs(instance, prices)
@@ -51,20 +55,30 @@ def settle_without_routes(run: Run) -> bool:
     return True
 
 
+def least_of(by_type: Iterable[Floats]) -> Floats:
+    """The least of some arrays at each node. Vehicle types mostly share one."""
+    return reduce(np.minimum, {id(amounts): amounts for amounts in by_type}.values())
+
+
+def least_goods(cargoes: Sequence[Cargo]) -> tuple[Floats, Floats]:
+    """The least deliveries and the least pickups of one dimension, on any vehicle type."""
+    return least_of(cargo.deliveries for cargo in cargoes), least_of(cargo.pickups for cargo in cargoes)
+
+
 def _shares_of_a_trip(spec: Spec, required: Mask) -> list[Floats]:
     """By each limit that all vehicle types have: the least share of it that each customer takes."""
     shares = []
     for cargoes in zip(*(route.cargo for route in spec.routes), strict=True):
         largest = max(cargo.capacity for cargo in cargoes)
         room = largest + spec.slack.of_load(largest)
-        shares += [cargoes[0].deliveries / room, cargoes[0].pickups / room]
+        shares += [goods / room for goods in least_goods(cargoes)]
     on_visits = [
         {each.name: each.per_visit / each.widened for each in route.sums if each.per_visit is not None and each.limit}
         for route in spec.routes
     ]
     for name in () if spec.divisible else on_visits[0]:
         if all(name in own for own in on_visits):
-            shares.append(np.min([own[name] for own in on_visits], axis=0))
+            shares.append(least_of(own[name] for own in on_visits))
     return [each[1:] * required for each in shares]
 
 

@@ -5,6 +5,7 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from mipvrp.basics.arrays import Floats
+from mipvrp.basics.stopping import INTERPRETER_BYTES
 from mipvrp.exact.cuts.lazy_rows import LazyRows
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import MOST_FOR_DENSE
@@ -18,14 +19,12 @@ from mipvrp.model.runs.run import Run
 if TYPE_CHECKING:
     from mipvrp.exact.tree.trail import Trail
 
-_INTERPRETER_BYTES = 60 * 2**20
-
 Watch = Callable[[float, float], None]
 
 
 def memory_share(limit: float) -> float:
     """What arcs, labels and open nodes may each take of a limit, once the interpreter has had its part."""
-    return max(limit - _INTERPRETER_BYTES, limit / 2) / 3
+    return max(limit - INTERPRETER_BYTES, limit / 2) / 3
 
 
 class Context:

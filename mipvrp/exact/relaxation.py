@@ -27,11 +27,12 @@ from mipvrp.model.duals import Duals
 from mipvrp.model.runs.run import Run
 from mipvrp.model.side_constraints.legs import driven
 from mipvrp.model.solution import Route
+from mipvrp.model.specs.building import spec_of
 
 
 @dataclass(frozen=True)
 class Relaxed:
-    """`bound` is the LP's value if `solved`, `inf` if the LP has no solution, and otherwise below its value."""
+    """`bound` is the LP's value if `solved`, `inf` if the LP has no solution, and otherwise what `duals` prove."""
 
     solved: bool
     bound: float
@@ -64,43 +65,61 @@ def kernel_duals(network: Network, duals: Duals) -> _exact.Duals:
 
 
 def solve_relaxation(context: Context, pool: Columns | None = None, cuts: bool = False) -> Relaxed:
-    """The LP over all elementary routes, or over a pool. The run's incumbent, if any, only speeds it up."""
+    """The LP over all elementary routes, or over a pool. The run hears of each better bound.
+
+    Its incumbent, if any, only speeds this up.
+    """
     network, run, tuning = context.network, context.run, context.tuning
     start = network.columns_of(run.best.solution.routes if run.best and pool is None else ())
     master = Master(network, run, Snapshot(tuple(_constraints(network, cuts)), start, penalty=3 * network.unit))
     pricer: Pricer = LabelPricer(context) if pool is None else PoolPricer(context, pool)
     centre, share = guess_duals(network, start) if len(start) else None, tuning.box_around_guess
-    bounds, solved = [0.0], False
-    last = (
-        Duals(np.zeros(network.customers), np.zeros(len(run.instance.vehicle_types)), None),
-        start,
-        np.ones(len(start)),
-    )
+    duals = _first_duals(network)
+    bound, columns, values, solved = float(duals.customers.sum()), start, np.ones(len(start)), False
+
+    def keep_if_better(new_bound: float) -> None:
+        nonlocal bound, duals
+        if new_bound > bound:
+            bound, duals = new_bound, _duals_of(master)
+            run.raise_bound(bound)
+
+    run.raise_bound(bound)
     with suppress(_exact.Exhausted, NumericalError):
-        while not solved and max(bounds) <= network.ceiling:
-            generation = ColumnGeneration(context, master, pricer, bounds.append)
-            generation.converge(TrustRegion(master, centre, share, tuning))
-            last, value = (_duals_of(master), *master.support()), master.value
+        while not solved and bound <= network.ceiling:
+            ColumnGeneration(context, master, pricer, keep_if_better).converge(
+                TrustRegion(master, centre, share, tuning)
+            )
+            columns, values = master.support()
             centre, share = master.duals, tuning.box_around_last
             if master.uses_artificials:
                 break
-            if found := capacity_cuts(context, *last[1:], on_edges=False) if cuts else []:
+            found = capacity_cuts(context, columns, values, on_edges=False) if cuts else []
+            if found:
                 master.add_constraints(found)
-            elif context.lazy_rows.allows(last[1]).all():
-                solved = True
+            elif context.lazy_rows.allows(columns).all():
+                solved, bound, duals = True, master.value, _duals_of(master)
             else:
-                pricer = _stricter(context, pricer, *last[1:])
+                pricer = _stricter(context, pricer, columns, values)
                 master.ban(~pricer.allows(master.columns))
-    bound = value if solved else inf if max(bounds) > network.ceiling else max(bounds)
-    duals, columns, values = last
+    if not solved and bound > network.ceiling:
+        bound = inf
     valid = context.lazy_rows.allows(columns)
     return Relaxed(solved, bound, duals, network.routes(columns.take(valid)), values[valid])
+
+
+def _first_duals(network: Network) -> Duals:
+    """Each customer's cheapest way in, or its penalty. No route is negative under these, so their sum is a bound."""
+    entering = np.r_[0, network.skip_costs]
+    for graph in network.graphs:
+        np.minimum.at(entering, graph.arcs.head, graph.costs)
+    return Duals(np.nan_to_num(entering[1:], posinf=0), np.zeros(len(network.instance.vehicle_types)), None)
 
 
 def _stricter(context: Context, pricer: Pricer, columns: Columns, values: Floats) -> LabelPricer:
     """Larger ng-sets are the cheap way to an elementary solution. Only where they fail is pricing itself elementary."""
     assert isinstance(pricer, LabelPricer)
-    if grown := pricer.neighbourhoods.against_cycles(columns, values, context.tuning.most_neighbours):
+    grown = pricer.neighbourhoods.against_cycles(columns, values, context.tuning.most_neighbours)
+    if grown:
         pricer.neighbourhoods = grown
         return pricer
     elementary = ElementaryPricer(context)
@@ -118,14 +137,15 @@ def _constraints(network: Network, cuts: bool) -> list[Constraint]:
     """The plain rows and `max_routes`; with cuts, also the capacity cut on all customers."""
     instance = network.instance
     sides = [(1.0, 1.0)] * network.customers
-    sides += [(kind.min_count or -inf, inf if kind.count is None else kind.count) for kind in instance.vehicle_types]
+    sides += [(route.fewest or -inf, route.most) for route in spec_of(instance).routes]
     constraints = [Constraint(row, *side, Kind.MODEL) for row, side in zip(_plain_rows(network), sides, strict=True)]
     # Without `max_routes`, a limit that never binds keeps the master bounded while its duals are confined.
     most = network.vertices if instance.max_routes is None else instance.max_routes
     constraints.append(Constraint(route_row(network), -inf, most, Kind.MODEL))
     # With reloads, its dual would be no cost on the arcs from the depot.
-    everyone = Constraint(route_row(network), network.fewest_routes, inf, Kind.CAPACITY)
-    return constraints + [everyone] * (cuts and not network.has_reloads)
+    if cuts and not network.has_reloads:
+        constraints.append(Constraint(route_row(network), network.fewest_routes, inf, Kind.CAPACITY))
+    return constraints
 
 
 def _duals_of(master: Master) -> Duals:

@@ -5,6 +5,7 @@ from itertools import islice
 from math import inf
 
 from mipvrp.basics.errors import InputError
+from mipvrp.basics.stopping import CutShort, heed_limits
 from mipvrp.heuristics.catalogue import GENETIC
 from mipvrp.heuristics.genetic.improved import founding_steps
 from mipvrp.heuristics.genetic.settings import normalised
@@ -27,7 +28,26 @@ def run_heuristic(
     run: Run, algorithm: Heuristic, improve: bool = False, settings: Mapping[str, object] | None = None
 ) -> None:
     """As `search`. The routes of its best solutions land in `run.routes`."""
-    keep_routes(search(run, algorithm, improve, settings or {}))
+    searcher = search(run, algorithm, improve, settings or {})
+    if searcher:
+        keep_routes(searcher)
+
+
+def violations_in(run: Run, algorithm: Heuristic, improve: bool, changes: Mapping[str, object]) -> tuple[str, ...]:
+    """As `search`. Returns what was wrong with the last invalid answer of a user's function."""
+    searcher = search(run, algorithm, improve, changes)
+    return searcher.violations if searcher else ()
+
+
+def searcher_for(run: Run, remember: bool = False) -> Searcher | None:
+    """None, with a note, if the limits ended its set-up."""
+    try:
+        with run.limits.setting_up():
+            heed_limits()
+            return Searcher(run, remember)
+    except CutShort:
+        run.notes.append("The heuristics could not be set up in time.")
+        return None
 
 
 def take(run: Run, steps: Steps, most: int | None) -> None:
@@ -46,15 +66,17 @@ def keep_routes(searcher: Searcher) -> None:
 
 def search(
     run: Run, algorithm: Heuristic, improve: bool, changes: Mapping[str, object], remember: bool = False
-) -> Searcher:
-    """Runs a heuristic with `changes` to its settings, and offers the run what it finds."""
+) -> Searcher | None:
+    """Runs a heuristic with `changes` to its settings, and offers the run what it finds. See `searcher_for`."""
     run.method = name_of(algorithm)
     name = None if callable(algorithm) else algorithm
     if changes and name not in GENETIC:
         raise InputError(f"{name or 'a function'} has no settings, got {', '.join(changes)}")
     run.announce("heuristics")
     with run.timing("heuristics"):
-        searcher = Searcher(SideRun(run), remember)
+        searcher = searcher_for(SideRun(run), remember)
+        if searcher is None:
+            return None
         timed = run.limits.deadline < inf
         if callable(algorithm):
             take(run, heuristic_steps.users_function(searcher, algorithm), None)

@@ -11,7 +11,7 @@ from mipvrp.model.runs.run import Run
 from mipvrp.seeding import heuristic_steps
 from mipvrp.seeding.background import Background
 from mipvrp.seeding.heuristic_names import INSERTION, PRINTED, Heuristic
-from mipvrp.seeding.heuristic_runs import keep_routes, take
+from mipvrp.seeding.heuristic_runs import keep_routes, searcher_for, take
 from mipvrp.seeding.heuristic_steps import Steps
 from mipvrp.seeding.rounding import with_rounding
 from mipvrp.seeding.rule_repair import with_repairs
@@ -32,16 +32,17 @@ def warm_start(run: Run, chosen: Sequence[Heuristic] | None = None) -> Iterator[
     Without `chosen` heuristics, the default runs. It goes on in the background if the run may use two threads; the
     function then returns at once.
     """
-    if not run.instance.customers:
-        yield lambda: None
-        return
     unaided = run.method == "heuristic"
     beside = not chosen and run.limits.threads > 1 and not unaided
     run.announce("heuristics")
     side = SideRun(run)
     with run.timing("heuristics"):
-        searcher = Searcher(side)
-        started = _start_named(searcher, side, chosen) if chosen else [_start_default(searcher, side, beside)]
+        searcher = searcher_for(side) if run.instance.customers else None
+        if searcher:
+            started = _start_named(searcher, side, chosen) if chosen else [_start_default(searcher, side, beside)]
+    if searcher is None:
+        yield lambda: None
+        return
     if beside:
         searcher.run = side = SideRun(run, detached=True)
         background = Background(run, side, started[0])
@@ -73,7 +74,10 @@ def _start_named(searcher: Searcher, side: SideRun, chosen: Sequence[Heuristic])
     started = [with_repairs(searcher, _steps(searcher, heuristic)) for heuristic in chosen]
     for heuristic, steps in zip(chosen, started, strict=True):
         side.allow(_SHARE / len(chosen))
-        take(side, steps, _USERS_STEPS if callable(heuristic) else None if PRINTED in heuristic else _NAMED_STEPS)
+        if callable(heuristic):
+            take(side, steps, _USERS_STEPS)
+        else:
+            take(side, steps, None if PRINTED in heuristic else _NAMED_STEPS)
     keep_routes(searcher)
     return started
 

@@ -18,24 +18,26 @@ from mipvrp.model.solution import Solution
 from mipvrp.model.specs.building import spec_of
 from mipvrp.model.variants.variant import without_added_costs
 from mipvrp.model.verification.verifier import check_solution
-from mipvrp.solving.infeasibility import spoken
+from mipvrp.solving.infeasibility import first_few, spoken
 from mipvrp.solving.method import Method
 from mipvrp.solving.method_choice import settle
 
-# A repair may take as long as the proof of infeasibility did, or this many seconds if that is longer.
+# A variant may take as long as the proof of infeasibility did, or this many seconds if that is longer.
 _SECONDS = 5.0
-_MOST_NAMED = 10
+_NO_MEND = "No mend was found in the time available."
 
 
 def repairs(run: Run, unservable: Collection[str], *, cold: bool) -> list[str]:
     """A sentence for each kind of repair that was found in time. No more vehicles can help the `unservable` ids."""
+    if run.limits.remaining() == 0:
+        return [_NO_MEND]
     search = _Search(run, cold)
     instance = run.instance
     limited = instance.max_routes is not None or any(vehicle.count is not None for vehicle in instance.vehicle_types)
     found = [_more_vehicles(search) if limited and not unservable else None, _fewer_customers(search, unservable)]
     if not any(found) and any(vehicle.min_count for vehicle in instance.vehicle_types):
         found.append(_without_min_count(search, unservable))
-    return [sentence for sentence in found if sentence] or ["No mend was found in the time available."]
+    return [sentence for sentence in found if sentence] or [_NO_MEND]
 
 
 class _Search:
@@ -78,12 +80,13 @@ def _more_vehicles(search: _Search) -> str | None:
         replace(instance, vehicle_types=fleet, max_routes=None), Solution(routes), Objective()
     ).feasible:
         return None
-    total = f"{len(routes)} vehicle{'s' * (len(routes) != 1)}"
+    total = "1 vehicle" if len(routes) == 1 else f"{len(routes)} vehicles"
     if len(types) == 1 and stage.proved:
         return f"The fleet is too small: the instance needs {total}."
     more = ", ".join(f"{count} more of {types[kind].id}" for kind, count in extra.items()) if len(types) > 1 else ""
+    fleet_size = f"{total} ({more})" if more else total
     doubt = "" if stage.proved and extra else "; fewer may do"
-    return f"The fleet is too small: the instance is feasible with {total}{more and f' ({more})'}{doubt}."
+    return f"The fleet is too small: the instance is feasible with {fleet_size}{doubt}."
 
 
 def _fewer_customers(search: _Search, unservable: Collection[str]) -> str | None:
@@ -147,5 +150,4 @@ def _free(instance: Instance) -> tuple[VehicleType, ...]:
 
 
 def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(map(spoken, names[:_MOST_NAMED])) + more
+    return first_few(list(map(spoken, names)))

@@ -7,6 +7,7 @@ from functools import partial
 from math import inf
 from typing import TYPE_CHECKING, Literal
 
+from mipvrp.basics.stopping import CutShort
 from mipvrp.exact.cheap_bound import cheap_bound, settle_without_routes
 from mipvrp.heuristics.search import memory
 from mipvrp.model.runs.run import Run
@@ -121,7 +122,8 @@ class Method:
         search = partial(branch_cut_price, run, improve, bookmark=bookmark, grow=self.grow)
         if self.recorder or not (self.automatic and has_rival(run)):
             return search(recorder=self.recorder)
-        with (rival := Rival(run)).racing():
+        rival = Rival(run)
+        with rival.racing():
             return search(watch=rival.watch)
 
     def _solve_model(self, run: Run, routes: Sequence[Route] | None = None) -> None:
@@ -148,9 +150,17 @@ class Method:
 
 def raise_cheap_bound(run: Run) -> None:
     """Raises the bound by what takes no search, and settles a problem whose only candidate has no routes."""
-    if not settle_without_routes(run):
-        roomy = memory.fits(run, _BOUND_MATRICES)
-        run.raise_bound(inf if evidently_infeasible(run.instance) else cheap_bound(run.instance, run.objective, roomy))
+    if settle_without_routes(run):
+        return
+    if evidently_infeasible(run.instance):
+        run.raise_bound(inf)
+        return
+    try:
+        with run.limits.setting_up():
+            bound = cheap_bound(run.instance, run.objective, with_matrix=memory.fits(run, _BOUND_MATRICES))
+    except CutShort:
+        bound = cheap_bound(run.instance, run.objective, with_matrix=False)
+    run.raise_bound(bound)
 
 
 def _start_from_pool(run: Run, routes: Sequence[Route]) -> None:

@@ -4,18 +4,18 @@ import re
 from dataclasses import replace
 from math import inf
 
+import numpy as np
+
 from mipvrp.basics.errors import memory_ran_out
 from mipvrp.model.runs.result import PoolStatus, Result, result_of
 from mipvrp.model.runs.run import Run
+from mipvrp.model.specs.building import spec_of
 from mipvrp.runtime.run_setup import why_stopped
 from mipvrp.solving.feasibility_repairs import repairs
-from mipvrp.solving.infeasibility import infeasibility_causes
+from mipvrp.solving.infeasibility import first_few, infeasibility_causes
 from mipvrp.solving.method import Method
 from mipvrp.solving.rule_conflicts import conflicting_rules
 from mipvrp.solving.vehicles_first import vehicles_then_cost
-
-# How many of the customers that a pool misses are named.
-_NAMED = 10
 
 
 def optimise(run: Run, method: Method) -> Result:
@@ -35,7 +35,8 @@ def optimise(run: Run, method: Method) -> Result:
     elif not run.proved:
         _note_missing_proof(run, method)
     suggested = re.search(r"-k(\d+)\b", run.instance.name)
-    if run.best and suggested and (used := len(run.best.solution.routes)) > int(suggested[1]):
+    used = len(run.best.solution.routes) if run.best else 0
+    if suggested and used > int(suggested[1]):
         run.notes.append(
             f"The answer uses {used} vehicles. The {suggested[0]} in the name is no fleet limit; "
             f"--vehicles {suggested[1]} sets one."
@@ -46,9 +47,11 @@ def optimise(run: Run, method: Method) -> Result:
 def explain(run: Run, method: Method) -> None:
     """Notes why an infeasible instance has no solution, and what would give it one."""
     run.announce("explaining")
-    sentences, unservable = infeasibility_causes(run.instance)
+    with run.limits.setting_up():
+        sentences, unservable = infeasibility_causes(run.instance)
     if run.rules:
-        if not sentences and (conflict := conflicting_rules(run, cold=method.cold)):
+        conflict = None if sentences else conflicting_rules(run, cold=method.cold)
+        if conflict:
             run.notes.append(conflict)
             return
         run.notes.append("There is no solution even without your rules, and what follows leaves them out.")
@@ -64,11 +67,12 @@ def _pool_status(run: Run, method: Method) -> PoolStatus | None:
 
 
 def _note_missing_proof(run: Run, method: Method) -> None:
-    if reason := why_stopped(run):
+    reason, status = why_stopped(run), _pool_status(run, method)
+    if reason:
         run.notes.append(f"Stopped {reason}, before a proof.")
     elif run.finished:
         run.notes.append("Stopped within the gap that was asked for, before a proof.")
-    if (status := _pool_status(run, method)) == "stopped":
+    if status == "stopped":
         run.notes.append("The search of the pool did not finish, so its routes may make a better answer.")
     elif status == "finished":
         run.notes.append("Routes outside the pool may do better; --method bcp searches all routes.")
@@ -82,9 +86,8 @@ def _uncovered(run: Run, method: Method) -> str:
     if method.pool is None:
         return ""
     covered = {number for route in method.pool for number in route.visits}
-    customers = enumerate(run.instance.customers, 1)
-    missing = [str(number) for number, each in customers if number not in covered and each.skip_penalty is None]
+    required = np.flatnonzero(~spec_of(run.instance).optional)[1:]
+    missing = [str(number) for number in required if number not in covered]
     if not missing:
         return ": no choice of them serves each customer once with the vehicles there are"
-    more = f" and {len(missing) - _NAMED} more" if len(missing) > _NAMED else ""
-    return f": none visits customer{'s' * (len(missing) > 1)} {', '.join(missing[:_NAMED])}{more}"
+    return f": none visits {'customers' if len(missing) > 1 else 'customer'} {first_few(missing)}"

@@ -120,7 +120,10 @@ def _heuristic_routes(run: Run, job: Job, entrant: Entrant) -> list[tuple[Route,
     if job.size:
         run.limits = replace(limits, deadline=time.monotonic() + _SEARCH_SHARE * limits.remaining())
     searcher = search(run, entrant.algorithm, job.improve, entrant.changes, remember=True)
-    run.limits = searcher.run.limits = limits
+    run.limits = limits
+    if searcher is None:
+        return []
+    searcher.run.limits = limits
     memory = RouteMemory(searcher)
     memory.remember([searcher.assess(searcher.incumbent())] if run.best else [], job.name)
     memory.remember(searcher.reported or (), job.name)

@@ -7,12 +7,12 @@ from math import inf
 from mipvrp.basics.errors import InputError
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
+from mipvrp.solving.infeasibility import first_few
 from mipvrp.solving.method import Method
 from mipvrp.solving.method_choice import settle
 
 # The search may take as long as the proof of infeasibility did, or this many seconds if that is longer.
 _SECONDS = 5.0
-_MOST_NAMED = 10
 
 
 def conflicting_rules(run: Run, *, cold: bool) -> str | None:
@@ -39,11 +39,11 @@ def conflicting_rules(run: Run, *, cold: bool) -> str | None:
     if plain.best is None:
         return "No solution keeps your rules. Whether there is one without them was not found out in time."
     names, size = run.rules.names, len(run.rules.names)
-    while size > 1:
+    while size > 1 and limits.remaining():
         size = (size + 1) // 2
-        for batch in [names[first : first + size] for first in range(0, len(names), size)]:
-            rest = [name for name in names if name not in batch]
-            if rest and limits.remaining() and attempt(rest).bound == inf:
+        for batch in [set(names[first : first + size]) for first in range(0, len(names), size)]:
+            rest = [name for name in names if name not in batch] if limits.remaining() else []
+            if rest and attempt(rest).bound == inf:
                 names = rest
-    listed = ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-    return f"The instance has solutions, but none keeps {'all of ' * (len(names) > 1)}{listed}."
+    kept = f"all of {first_few(names)}" if len(names) > 1 else names[0]
+    return f"The instance has solutions, but none keeps {kept}."

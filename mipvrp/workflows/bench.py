@@ -28,7 +28,7 @@ from mipvrp.runtime.parcel import Parcel, place_in
 from mipvrp.runtime.progress import check_callback
 from mipvrp.runtime.recipes import described, recipe_of
 from mipvrp.runtime.run_setup import open_run
-from mipvrp.seeding.heuristic_runs import search
+from mipvrp.seeding.heuristic_runs import violations_in
 from mipvrp.seeding.lineup import Entrant, Lineup, Settings, lineup
 from mipvrp.seeding.repeated_runs import Seeds, seed_list
 from mipvrp.solving.method_choice import method_name
@@ -233,7 +233,7 @@ def _run_case(case: _Case) -> StudyRecord:
     entrant = case.contender.heuristic.open()
     with open_run(case.instance, **only(case.options, LimitOptions)) as run:
         try:
-            violations = search(run, entrant.algorithm, case.contender.improve, entrant.changes).violations
+            violations = violations_in(run, entrant.algorithm, case.contender.improve, entrant.changes)
         except Exception as error:
             place = place_in(entrant.algorithm, error)
             if place:

@@ -22,7 +22,7 @@ from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route
 from mipvrp.runtime.options import RunOptions, check_names, only
 from mipvrp.runtime.run_setup import open_run
-from mipvrp.seeding.heuristic_runs import search
+from mipvrp.seeding.heuristic_runs import violations_in
 from mipvrp.seeding.lineup import Entrant, Lineup, Settings, lineup
 from mipvrp.seeding.repeated_runs import Seeds, seed_list, trial
 from mipvrp.solving.method import Method
@@ -228,7 +228,7 @@ def _trial_entries(run: Run, trials: list[tuple[Entrant, int]], improve: bool, s
             return
         began = time.monotonic()
         stage = trial(run, seed, (limits.remaining() - reserved) / (len(trials) - done))
-        violations = search(stage, entrant.algorithm, improve, entrant.changes).violations
+        violations = violations_in(stage, entrant.algorithm, improve, entrant.changes)
         if stage.best:
             entry = _entry(run, entrant.name, Plan(stage.best.solution))
             run.notes += [note for note in stage.notes if note not in run.notes]

@@ -9,7 +9,7 @@ from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
 from mipvrp.model.runs.result import Result, result_of
 from mipvrp.runtime.options import RunOptions
-from mipvrp.runtime.run_setup import open_run
+from mipvrp.runtime.run_setup import UnreadError, open_run
 from mipvrp.seeding.heuristic_names import Heuristic, checked_heuristic
 from mipvrp.seeding.heuristic_runs import search
 
@@ -53,9 +53,12 @@ def heuristic(
     algorithm = checked_heuristic(algorithm)
     if not isinstance(settings, Mapping | None):
         raise InputError(f"settings must map names to values, got {shown(settings)}")
-    with open_run(source, **options) as run:
-        search(run, algorithm, improve, settings or {})
-        if run.best is None:
-            hint = "`solve` finds one or proves that there is none" if improve else "--improve searches harder"
-            run.notes.append(f"{run.method} found no feasible solution; {hint}.")
-        return result_of(run, run.method, exact=False)
+    try:
+        with open_run(source, **options) as run:
+            searched = search(run, algorithm, improve, settings or {})
+            if searched and run.best is None:
+                hint = "`solve` finds one or proves that there is none" if improve else "--improve searches harder"
+                run.notes.append(f"{run.method} found no feasible solution; {hint}.")
+            return result_of(run, run.method, exact=False)
+    except UnreadError as error:
+        return error.result

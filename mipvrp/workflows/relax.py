@@ -16,10 +16,12 @@ from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.duals import Duals
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route, ScheduledRoute
+from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.verifier import check_route
 from mipvrp.route_pools.pool import RoutePool
 from mipvrp.route_pools.pool_file import as_pool
 from mipvrp.runtime.options import LimitOptions, check_names
+from mipvrp.runtime.progress import Callback
 from mipvrp.runtime.run_setup import open_run, why_stopped
 from mipvrp.seeding.heuristic_names import INSERTION
 from mipvrp.seeding.heuristic_runs import run_heuristic
@@ -34,9 +36,10 @@ class Relaxation:
     status : str
         "optimal" if the LP was solved, "infeasible" if it has no solution, and "unknown" if the work was cut short.
     bound : float
-        The LP's value; `inf` if it is infeasible, and a valid bound on its value if the status is "unknown".
+        The LP's value; `inf` if it is infeasible, and the best valid bound on it if the status is "unknown".
     duals : numpy.ndarray
-        `duals[i - 1]` belongs to customer i. Those of an infeasible LP are large where routes are missing.
+        `duals[i - 1]` belongs to customer i. Those of an infeasible LP are large where routes are missing. If the
+        status is "unknown", all three kinds of duals are those under which the bound was proved.
     vehicle_duals : numpy.ndarray
         `vehicle_duals[k]` belongs to the count of vehicle type k. It includes the dual of `max_routes`.
     arc_costs : numpy.ndarray
@@ -49,6 +52,8 @@ class Relaxation:
         The time taken.
     notes : tuple of str
         What a reader could otherwise mistake.
+    interrupted : bool
+        Whether Ctrl-C came during the run.
     """
 
     status: Literal["optimal", "infeasible", "unknown"]
@@ -60,11 +65,18 @@ class Relaxation:
     values: Floats
     seconds: float
     notes: tuple[str, ...]
+    interrupted: bool = False
 
 
 @shows_keywords
 def relax(
-    source: Source, *, pool: RoutePool | File | None = None, cuts: bool = False, **options: Unpack[LimitOptions]
+    source: Source,
+    *,
+    pool: RoutePool | File | None = None,
+    cuts: bool = False,
+    callback: Callback | None = None,
+    raise_on_interrupt: bool = True,
+    **options: Unpack[LimitOptions],
 ) -> Relaxation:
     """Solves the linear relaxation of set partitioning over all elementary routes, and gives its duals.
 
@@ -76,6 +88,10 @@ def relax(
         Use these routes alone. The value is then no bound for the instance, since other routes may do better.
     cuts : bool
         Add rounded capacity cuts. Their duals come back as `arc_costs`.
+    callback : callable, optional
+        Gets a `Progress` at each better bound and at least once a second. Returning True stops the work.
+    raise_on_interrupt : bool
+        With False, Ctrl-C returns the best bound so far, as a time limit does.
 
     Returns
     -------
@@ -84,14 +100,15 @@ def relax(
     Raises
     ------
     InputError
-        For bad data or options.
+        For bad data or options, or a time limit that ends while the file is being read.
     UnsupportedError
         For split deliveries, the objective vehicles-then-cost, and an instance too large to price.
     KeyboardInterrupt
-        At Ctrl-C, so that a loop around this function ends.
+        At Ctrl-C, so that a loop around this function ends. Its attribute `relaxation` is the answer so far, once the
+        instance has been read.
     """
     check_names(options, LimitOptions)
-    with open_run(source, **options, raise_on_interrupt=True) as run:
+    with open_run(source, **options, callback=callback) as run:
         routes = None if pool is None else _verified(run, list(as_pool(pool, run.instance)))
         relaxed = _solve(run, routes, cuts)
         if routes is not None:
@@ -102,7 +119,7 @@ def relax(
             reason = why_stopped(run) or "at the limits on memory or precision"
             run.notes.append(f"Stopped {reason}: the bound is valid, but the duals and the routes are not optimal.")
         nodes, duals = len(run.instance.customers) + 1, relaxed.duals
-        return Relaxation(
+        answer = Relaxation(
             status=status,
             bound=relaxed.bound,
             duals=duals.customers + 0.0,
@@ -112,19 +129,26 @@ def relax(
             values=relaxed.values,
             seconds=round(run.limits.elapsed(), 3),
             notes=(*run.instance.reading.notes, *run.notes),
+            interrupted=bool(run.limits.ctrl_c[0]),
         )
+    if raise_on_interrupt and run.limits.ctrl_c[0]:
+        interrupt = KeyboardInterrupt()
+        vars(interrupt)["relaxation"] = answer
+        raise interrupt
+    return answer
 
 
 def _solve(run: Run, routes: list[ScheduledRoute] | None, cuts: bool) -> Relaxed:
     instance = run.instance
     zeros = Duals(np.zeros(len(instance.customers)), np.zeros(len(instance.vehicle_types)), None)
     if not instance.customers:
-        forced = any(vehicle.min_count for vehicle in instance.vehicle_types)
+        forced = any(route.fewest for route in spec_of(instance).routes)
         return Relaxed(not forced, inf if forced else 0.0, zeros, [], np.empty(0))
     with suppress(Exhausted):
         context = pricing_context(run)
         if routes is None:
             run_heuristic(run, INSERTION)
+        run.announce("relaxation")
         return solve_relaxation(context, None if routes is None else context.network.columns_of(routes), cuts)
     return Relaxed(False, 0.0, zeros, [], np.empty(0))
 

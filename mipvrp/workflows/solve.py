@@ -7,12 +7,14 @@ from typing import Unpack
 
 from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.basics.keywords import shows_keywords
+from mipvrp.basics.stopping import CutShort
 from mipvrp.instances.read import Source
 from mipvrp.io.files.paths import File, check_not_input, check_writable, checked_path
 from mipvrp.io.plans.given_plans import Routes, as_plan, check_plan
 from mipvrp.model.runs.result import Result
 from mipvrp.model.runs.run import Run
 from mipvrp.runtime.options import checked_number
+from mipvrp.runtime.run_setup import UnreadError
 from mipvrp.runtime.termination import tidy_termination
 from mipvrp.solving.method_choice import MethodOptions, open_method
 from mipvrp.solving.optimise import optimise
@@ -77,23 +79,32 @@ def solve(
     long_options = [name for name, given in (("checkpoint", checkpoint), ("scheduler", scheduler)) if given is not None]
     if long_options and certificate is not None:
         raise UnsupportedError(f"a certificate cannot honour a {long_options[0]}; it needs the whole tree in one run")
-    with nullcontext() if checkpoint is None else tidy_termination(), open_method(source, **options) as (run, method):
-        run.limits = replace(run.limits, gap=gap)
-        if initial is not None:
-            _start_from(run, initial, options.get("encoding"))
-        if long_options:
-            from mipvrp.solving.long_proofs.setup import optimise_long
+    termination = nullcontext() if checkpoint is None else tidy_termination()
+    try:
+        with termination, open_method(source, **options) as (run, method):
+            run.limits = replace(run.limits, gap=gap)
+            if initial is not None:
+                _start_from(run, initial, options.get("encoding"))
+            if long_options:
+                from mipvrp.solving.long_proofs.setup import optimise_long
 
-            return optimise_long(run, method, checkpoint, scheduler)
-        if certificate is not None:
-            from mipvrp.solving.certified import optimise_certified
+                return optimise_long(run, method, checkpoint, scheduler)
+            if certificate is not None:
+                from mipvrp.solving.certified import optimise_certified
 
-            return optimise_certified(run, method, certificate)
-        return optimise(run, method)
+                return optimise_certified(run, method, certificate)
+            return optimise(run, method)
+    except UnreadError as error:
+        return error.result
 
 
 def _start_from(run: Run, initial: Routes | File, encoding: str | None) -> None:
-    plan = as_plan(initial, run.instance, encoding)
+    try:
+        with run.limits.setting_up():
+            plan = as_plan(initial, run.instance, encoding)
+    except CutShort:
+        run.notes.append("The initial solution was not read in time.")
+        return
     verdict = check_plan(run.instance, plan, run.objective, run.rules)
     run.notes += [*verdict.reading, *verdict.notes]
     if verdict.feasible:

@@ -8,11 +8,13 @@ from typing import Any
 
 from mipvrp.basics import checks
 from mipvrp.basics.errors import InputError
+from mipvrp.basics.stopping import heed_limits
 from mipvrp.io.files import limits
 from mipvrp.io.files.text import Text, located
 
 _START = re.compile(r'\s*(?:\{|\[\s*[-\[\]{"\d])')
 _PUNCTUATION = re.compile(r"[\s,:]*")
+_BYTES_PER_VALUE = 40
 
 
 def looks_like_json(text: Text) -> bool:
@@ -45,10 +47,11 @@ class Node:
     @classmethod
     def parse(cls, text: Text) -> "Node":
         """The document's root. Keys are taken in any letter case."""
-        content = text.content
+        content, values = text.content, text.content.count(",")
         with located(text.name):
             limits.check_size(content.count("{") + content.count("["), 2 * limits.ROWS, "objects and lists")
-            limits.check_size(content.count(","), limits.VALUES, "values")
+            limits.check_size(values, limits.VALUES, "values")
+        heed_limits(_BYTES_PER_VALUE * values)
         try:
             return cls(text, json.loads(content, object_pairs_hook=_Object, strict=False))
         except json.JSONDecodeError as error:
@@ -66,6 +69,7 @@ class Node:
         return f"{self.text.name}, line {self.text.line_number(self._position())}" + f", {path[:80]}" * bool(path)
 
     def __getitem__(self, step: str | int) -> "Node":
+        heed_limits()
         return Node(self.text, self.value[step], (*self.path, step))
 
     def error(self, cause: str) -> InputError:

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from mipvrp.basics import checks
 from mipvrp.basics.errors import InputError
+from mipvrp.basics.stopping import heed_limits
 from mipvrp.io.files import limits
 from mipvrp.io.files.numerals import parse_number, parse_plain
 from mipvrp.io.files.paths import File
@@ -52,7 +53,9 @@ def read_bytes(path: File) -> bytes:
     with located(os.fspath(path)):
         try:
             with open(path, "rb") as file:
-                limits.check_size(os.fstat(file.fileno()).st_size, limits.FILE_BYTES, "bytes")
+                size = os.fstat(file.fileno()).st_size
+                limits.check_size(size, limits.FILE_BYTES, "bytes")
+                heed_limits(2 * size)  # The bytes, and their text.
                 # A pipe has no size to ask for.
                 data = file.read(limits.FILE_BYTES + 1)
         except OSError as error:
@@ -153,6 +156,7 @@ class Text:
         for match in _FILLED_LINE.finditer(self.content, start, len(self.content) if end is None else end):
             number += self.content.count("\n", start, match.start())
             start = match.start()
+            heed_limits()
             if (text := visible(match[0])) and not text.startswith(("#", "//")):
                 yield Line(self.name, number, text)
 

@@ -1,14 +1,18 @@
 """Ways through a network. Shortest ones stand in for the triangle inequality wherever a rule needs a least amount."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import inf
 
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Indices
+from mipvrp.basics.stopping import heed_limits
 from mipvrp.model.instance import Instance, matrices
 from mipvrp.model.network.arcs import link_duration
+
+# Up to here, `earliest_starts` finds all shortest paths sooner than SciPy is imported.
+_FEW_PLACES = 600
 
 
 def profiles(instance: Instance) -> list[tuple[Floats, Floats]]:
@@ -21,6 +25,7 @@ def cheapest_arcs(instance: Instance, per_distance: float, per_duration: float) 
     """The least weighted length of an arc or link between each two places, for any vehicle; `inf` if there is none."""
     lengths: Floats | None = None
     for distances, durations in profiles(instance):
+        heed_limits()
         with np.errstate(invalid="ignore"):
             own = per_distance * distances + per_duration * durations
         own[np.isnan(own)] = inf
@@ -32,16 +37,23 @@ def cheapest_arcs(instance: Instance, per_distance: float, per_duration: float) 
     return lengths
 
 
-def shortest_paths(lengths: Floats, origins: Iterable[int]) -> Floats:
-    """Dijkstra's algorithm on a dense matrix: the length of the way to each place from its nearest origin."""
-    reached: Floats = np.full(len(lengths), inf)
-    reached[list(origins)] = 0
-    settled = np.zeros(len(lengths), bool)
-    for _ in range(len(lengths)):
-        place = np.where(settled, inf, reached).argmin()
-        settled[place] = True
-        np.minimum(reached, reached[place] + lengths[place], out=reached)
-    return reached
+def shortest_paths(lengths: Floats, origins: Sequence[int]) -> Floats:
+    """The length of the way to each place from its nearest origin. In the matrix, 0 is an arc and `inf` is none."""
+    size = len(lengths)
+    if size <= _FEW_PLACES:
+        # A new vertex 0 leads to the origins.
+        extended = np.pad(lengths, (1, 0), constant_values=inf)
+        extended[0, np.add(origins, 1)] = 0
+        tails, heads = (ends.astype(np.int32) for ends in np.nonzero(extended < inf))
+        return earliest_starts(tails, heads, extended[tails, heads], np.zeros(size + 1))[1:]
+    heed_limits()
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    # Every entry is stored, since SciPy takes a 0 in a dense matrix for no arc.
+    places = np.arange(size + 1, dtype=np.int32)
+    graph = csr_array((lengths.ravel(), np.tile(places[:-1], size), size * places))
+    return np.asarray(dijkstra(graph, indices=origins, min_only=True))
 
 
 def earliest_starts(tails: Indices, heads: Indices, use: Floats, opens: Floats, closes: Floats | None = None) -> Floats:
@@ -52,6 +64,7 @@ def earliest_starts(tails: Indices, heads: Indices, use: Floats, opens: Floats, 
     earliest: Floats = np.full(len(opens), inf)
     earliest[0] = opens[0]
     while True:
+        heed_limits()
         start = np.maximum(earliest[tails] + use, opens[heads])
         better = (heads > 0) & (start < earliest[heads])
         if closes is not None:

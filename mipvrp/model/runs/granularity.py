@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mipvrp.basics.arrays import Floats
+from mipvrp.basics.stopping import heed_limits
 from mipvrp.model.instance import Instance, VehicleType, matrices
 from mipvrp.model.network.arcs import link_duration
 from mipvrp.model.objective import Objective
@@ -31,6 +32,7 @@ def common_step(terms: Iterable[ArrayLike]) -> float:
     """The largest step of which all finite numbers among the terms are multiples, likewise."""
     scale, step = 10**_DECIMALS, 0
     for term in terms:
+        heed_limits()
         values = np.asarray(term, dtype=float).ravel()
         values = values[np.isfinite(values)]
         large = np.abs(values) * scale > _LARGEST_SCALED

@@ -8,6 +8,7 @@ from typing import Any
 
 from mipvrp.basics import checks
 from mipvrp.basics.errors import InputError
+from mipvrp.basics.stopping import heed_limits
 from mipvrp.io.files.numerals import decimal_marks, parse_marked, parse_number, parse_plain
 from mipvrp.io.tables.cells.row import is_numeral
 from mipvrp.io.tables.cells.units import Unit, known_unit, units_spelled
@@ -65,6 +66,7 @@ class Notation:
 
     def number(self, cell: Any) -> float:
         """A cell as a number."""
+        heed_limits()
         if not isinstance(cell, str):
             return checks.number(cell)
         if cell.lower() in spellings("unlimited"):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+from mipvrp.basics.stopping import heed_limits
 from mipvrp.io.files import limits
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.numbers import Notation
@@ -35,6 +36,7 @@ class Table:
         """A table of the rows that are not blank, of which there may be `most`."""
         kept, cells, after_gap = [], 0, False
         for row in rows:
+            heed_limits()
             if row.is_blank:
                 after_gap = True
                 continue
