@@ -121,7 +121,7 @@ SHAPES: dict[str, Callable[[], Keywords | Instance | Path]] = {
     "fleets-of-few-customers": lambda: problem(5, depots=50, types=200),
     "forbidden": lambda: with_types(problem(2000, types=100), forbidden=ids(0, 1999)),
     "links": lambda: problem(1000, links=[Link(f"c{k % 500}", f"c{500 + k // 500}", 9) for k in range(100_000)]),
-    "shipments": lambda: problem(3000, shipments=[Shipment(*ids(k, 2, 1500), 1) for k in range(1500)]),
+    "shipments": lambda: problem(3000, shipments=[Shipment(f"c{k}", f"c{k + 1500}", 1) for k in range(1500)]),
     "together": lambda: problem(3000, each={"delivery": 0}, together=[ids(k, 2) for k in range(2999)]),
     "apart": lambda: problem(2000, apart=[ids(k % 1000, 3, 1 + k // 1000) for k in range(10_000)]),
     "windows": lambda: problem(500, each={"windows": [(100 * k, 100 * k + 50) for k in range(50)]}),
@@ -135,6 +135,10 @@ SHAPES: dict[str, Callable[[], Keywords | Instance | Path]] = {
     "whole-fleets": lambda: ruled([arcs(vehicle_type=k) == 0 for k in range(29)], types=30),
     "forced-arcs": lambda: ruled([arcs(k, k + 1) == 1 for k in range(1, 500, 2)]),
     "large-sets": lambda: ruled([arcs(range(k, k + 200), range(k, k + 200)) <= 190 for k in range(1, 300)]),
+    "many-rows": lambda: {
+        "source": problem(100),
+        "constraints": [arcs(1 + k % 100, k // 100) + arcs(1 + k % 97, k % 89) <= 1 for k in range(5000)],
+    },
     "long-sum": lambda: ruled(sum((k % 7) * arcs(k % 500, k // 500) for k in range(100_000)) <= 900),
     "initial": lambda: {"source": problem(4000), "initial": [[k] for k in range(1, 4001)]},
     "pool": lambda: with_pool(1000, 300_000),
@@ -160,7 +164,8 @@ CALLS: dict[str, tuple[Callable[..., object], set[str]]] = {
 def measure(shape: str, call: str, ctrl_c: bool) -> None:
     """Exits with 1 if a target was missed."""
     given = SHAPES[shape]()
-    keywords = {"threads": 1, "memory_limit": LIMIT_MIB / 1024, "time_limit": None if ctrl_c else LIMIT_SECONDS}
+    keywords: Keywords = {"threads": 1, "memory_limit": LIMIT_MIB / 1024}
+    keywords["time_limit"] = None if ctrl_c else LIMIT_SECONDS
     keywords |= given if isinstance(given, dict) else {"source": given}
     function, not_taken = CALLS[call]
     if not_taken.intersection(keywords):

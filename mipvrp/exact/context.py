@@ -8,18 +8,23 @@ from mipvrp.basics.arrays import Floats
 from mipvrp.basics.stopping import INTERPRETER_BYTES
 from mipvrp.exact.cuts.lazy_rows import LazyRows
 from mipvrp.exact.master.columns import Columns
-from mipvrp.exact.master.restricted_master import MOST_FOR_DENSE
+from mipvrp.exact.master.restricted_master import MOST_FOR_DENSE, Master
 from mipvrp.exact.master.rows import Constraint, model_constraints
 from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Budget, Exhausted
 from mipvrp.model.runs.granularity import round_up
 from mipvrp.model.runs.run import Run
+from mipvrp.model.solution import Solution
 
 if TYPE_CHECKING:
     from mipvrp.exact.tree.trail import Trail
 
+SOURCE = "bcp"
+
 Watch = Callable[[float, float], None]
+# The solution that some columns with their values make, if they are whole.
+Decode = Callable[[Network, Columns, Floats], Solution | None]
 
 
 def memory_share(limit: float) -> float:
@@ -43,7 +48,8 @@ class Context:
     ) -> None:
         self.run = run
         self.tuning = tuning
-        self.dearest = dearest or 1.001 * (run.upper if fixed_target is None else fixed_target) + 1e-3
+        most = run.upper if fixed_target is None else fixed_target
+        self.dearest = dearest or 1.001 * most + 1e-3
         self.network = self._network(self.dearest)
         self.step = run.step
         self.spare_threads: Callable[[], int] = lambda: run.limits.threads - 1
@@ -88,9 +94,15 @@ class Context:
         """Cuts that strengthen those rows."""
         return []
 
-    def against_whole_flows(self, columns: Columns, values: Floats) -> list[Constraint] | None:
-        """Where whole flows need not be a solution: rows that cut them off, or None if they are fractional."""
-        raise NotImplementedError
+    def against_whole(self, master: Master, decode: Decode) -> list[Constraint] | None:
+        """Offers a true solution of the master. Returns new rows against a false one; None if it is fractional."""
+        solution = decode(self.network, *master.support())
+        if solution is None:
+            return None
+        rows = self.lazy_rows.against_solution(solution.routes, master.constraints)
+        if rows is None:
+            self.run.offer(solution, SOURCE)
+        return rows or []
 
     @property
     def target(self) -> float:

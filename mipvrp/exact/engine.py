@@ -20,8 +20,10 @@ from mipvrp.exact.tree.search import Tree
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.gate import EVERY_VARIANT, Gate
+from mipvrp.model.instance import Instance
 from mipvrp.model.runs.run import Run, proof_tolerance
 from mipvrp.model.solution import Route
+from mipvrp.model.specs.building import spec_of
 
 if TYPE_CHECKING:
     from mipvrp.exact.certifying import Recorder
@@ -31,10 +33,20 @@ GATE = Gate("bcp", EVERY_VARIANT)
 Grow = Callable[[Tree], None]
 
 
+def has_whole_orders(run: Run) -> bool:
+    """Whether each customer is on one route, so that a solution is a choice among routes that stand by themselves."""
+    return not spec_of(run.instance).divisible
+
+
+def honours_rules(run: Run) -> bool:
+    """Whether routes as columns can keep the run's rules. On shared orders they may call for any number of vehicles."""
+    return not run.rules or has_whole_orders(run)
+
+
 def check_supported(run: Run) -> None:
-    """Raises UnsupportedError for rules on split deliveries, which may call for any number of vehicles."""
+    """Raises UnsupportedError for what the engine cannot honour."""
     GATE.require(run.instance)
-    if run.instance.split_deliveries and run.rules:
+    if not honours_rules(run):
         raise UnsupportedError("bcp cannot honour your rules together with split deliveries; use --method mip or cpsat")
 
 
@@ -55,16 +67,17 @@ def branch_cut_price(
     check_supported(run)
     if settle_without_routes(run) or run.finished:
         return
-    tuning = tuning or Tuning()
+    tuning, grow = tuning or Tuning(), grow or Tree.search
     if can_price(run, tuning):
         with suppress(Exhausted, MemoryError):
             resumed = bookmark.resume(tuning) if bookmark else None
-            context = resumed.context if resumed else (recorder.context if recorder else context_for)(run, tuning)
+            new_context = recorder.context if recorder else context_for
+            context = resumed.context if resumed else new_context(run, tuning)
             context.watch, context.keeps_progress = watch or context.watch, bookmark is not None
             for frontier in frontiers(context, resumed):
                 if bookmark:
                     bookmark.frontier = frontier
-                (grow or Tree.search)(prepared_tree(frontier, improve or (lambda: None)))
+                grow(prepared_tree(frontier, improve or (lambda: None)))
     if not run.finished:
         run.notes.append("Exact pricing could not finish within its limits on size, memory or precision.")
         if improve:
@@ -73,7 +86,8 @@ def branch_cut_price(
 
 def priced_routes(run: Run) -> list[Route]:
     """Solves the root alone, raises the run's bound, and returns the feasible routes that were priced on the way."""
-    if (context := _root_context(run, None)) is None:
+    context = _root_context(run, None)
+    if context is None:
         return []
     # Without a guess the duals wander, which is slower but gives more varied routes.
     node = replace(Node.on_routes(context), guess=None)
@@ -90,10 +104,11 @@ def routes_within_gap(run: Run) -> list[Route]:
 
     Without an incumbent, those of any solution. Raises InputError if they cannot all be listed.
     """
-    if run.instance.split_deliveries:
+    if not has_whole_orders(run):
         raise UnsupportedError("enumeration cannot honour split deliveries; use pricing or heuristics")
     try:
-        if context := _root_context(run, run.upper + proof_tolerance(run.upper)):
+        context = _root_context(run, run.upper + proof_tolerance(run.upper))
+        if context:
             return _enumerate(context)
         if settle_without_routes(run):
             return []
@@ -139,8 +154,13 @@ def _root_context(run: Run, target: float | None) -> Context | None:
 
 def can_price(run: Run, tuning: Tuning) -> bool:
     """Whether the pricing graphs fit into memory."""
-    instance = run.instance
-    graphs = sum(len(instance.depots_of(vehicle)) * min(vehicle.max_trips, 2) for vehicle in instance.vehicle_types)
-    heads = 1 + sum(len(customer.open_times) for customer in instance.customers)
-    arcs = graphs * (len(instance.customers) + 1) * heads
+    by_node = {id(route.clock.windows): route.clock.windows for route in spec_of(run.instance).routes}
+    heads = max(sum(map(len, windows)) for windows in by_node.values())
+    arcs = arcs_per_pair(run.instance) * (len(run.instance.customers) + 1) * heads
     return arcs <= min(tuning.most_arcs, memory_share(run.limits.memory) / tuning.bytes_per_arc)
+
+
+def arcs_per_pair(instance: Instance) -> int:
+    """Between two customers: one for each vehicle type at each depot, and another if it may reload."""
+    types = zip(instance.vehicle_types, spec_of(instance).routes, strict=True)
+    return sum(len(instance.depots_of(vehicle)) * min(route.most_trips, 2) for vehicle, route in types)

@@ -10,7 +10,7 @@ from mipvrp.basics.arrays import Floats
 from mipvrp.basics.errors import UnsupportedError
 from mipvrp.exact.context import Context
 from mipvrp.exact.cuts.separation import capacity_cuts
-from mipvrp.exact.engine import can_price
+from mipvrp.exact.engine import can_price, has_whole_orders
 from mipvrp.exact.master.column_generation import ColumnGeneration, Pricer
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.lp import NumericalError
@@ -27,7 +27,6 @@ from mipvrp.model.duals import Duals
 from mipvrp.model.runs.run import Run
 from mipvrp.model.side_constraints.legs import driven
 from mipvrp.model.solution import Route
-from mipvrp.model.specs.building import spec_of
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class Relaxed:
 
 def pricing_context(run: Run, tuning: Tuning | None = None) -> Context:
     """A context that prunes nothing. Raises UnsupportedError for a problem that is no sum over whole routes."""
-    if run.instance.split_deliveries:
+    if not has_whole_orders(run):
         raise UnsupportedError("set partitioning over whole routes cannot honour split deliveries")
     if run.objective.vehicles_first:
         raise UnsupportedError("an LP cannot honour the objective vehicles-then-cost; take vehicles, or cost")
@@ -137,7 +136,7 @@ def _constraints(network: Network, cuts: bool) -> list[Constraint]:
     """The plain rows and `max_routes`; with cuts, also the capacity cut on all customers."""
     instance = network.instance
     sides = [(1.0, 1.0)] * network.customers
-    sides += [(route.fewest or -inf, route.most) for route in spec_of(instance).routes]
+    sides += [(route.fewest or -inf, route.most) for route in network.spec.routes]
     constraints = [Constraint(row, *side, Kind.MODEL) for row, side in zip(_plain_rows(network), sides, strict=True)]
     # Without `max_routes`, a limit that never binds keeps the master bounded while its duals are confined.
     most = network.vertices if instance.max_routes is None else instance.max_routes

@@ -13,11 +13,12 @@ from mipvrp.exact.tree.search import Tree
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.runs.run import Run
+from mipvrp.model.specs.building import spec_of
 
 
 def context_for(run: Run, tuning: Tuning, target: float | None = None, dearest: float | None = None) -> Context:
     """The kind of `Context` that suits the instance."""
-    if not run.instance.split_deliveries:
+    if not spec_of(run.instance).divisible:
         return Context(run, tuning, target, dearest)
     from mipvrp.exact.split.context import SplitContext
 
@@ -59,9 +60,9 @@ def prepared_tree(frontier: Frontier, improve: Callable[[], None]) -> Tree:
 
 
 def _prepare_root(context: Context, root: Node) -> None:
-    run, history = context.run, root.history
+    run, history, ties = context.run, root.history, context.network.spec.ties
     # A user's functions must not be asked about routes that the instance does not have.
-    if (run.instance.shipments or run.instance.together) and not run.rules.has_functions and not history.tried_loosely:
+    if (ties.pairs or ties.together) and not run.rules.has_functions and not history.tried_loosely:
         bound_if_slow(context, root)
         if run.finished:
             return

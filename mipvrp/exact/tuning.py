@@ -61,7 +61,7 @@ class Tuning:
     rank_one_seeds: float = 0.8  # For each customer, the starts of the search for cuts on four and five.
     least_violation: float = 0.05
     few_cuts: int = 5  # Rank-1 cuts wait while a round finds more capacity cuts than this.
-    wide_gap: float = 0.03  # Beyond this share of the bound, they and the ng-sets wait for the last one.
+    large_gap: float = 0.03  # Beyond this share of the bound, they and the ng-sets wait for the last one.
     early_rounds: int = 8  # Rounds of capacity cuts before the root's first exact pass.
     dear_pricing: float = 3e7  # From this work for an exact pass, rank-1 cuts get the smallest memories.
     slow_pricing: float = 1.5e8  # From this, they and the ng-sets stop growing.
@@ -73,7 +73,7 @@ class Tuning:
     # Branch-and-cut on edges
     long_route: float = 14  # It goes first from this many customers a route.
     most_routes_on_edges: int = 5  # With many customers, its root ends below the ascent's bound beyond these.
-    trial_rounds_on_edges: int = 25  # After these, a root with more routes than that stops at twice a wide gap.
+    trial_rounds_on_edges: int = 25  # After these, a root with more routes than that stops at twice a large gap.
     stall_on_edges: float = 0.01
     stalls_at_edge_root: int = 20
     patience_on_edges: int = 8  # The rounds that a cut may stay slack, since such cuts come back often.
@@ -112,6 +112,8 @@ class Tuning:
     dive_from: float = 1.015  # The ratio of the incumbent to the master's value from which to dive,
     mip_from: float = 1.02  # and from which to solve the master as a MIP,
     mip_columns: int = 500  # over this many columns.
+    mip_is_timed: bool = False  # Whether that MIP has a time limit also on one thread, where runs then do not repeat.
+    dives: bool = True
     dive_rounds: int = 6  # Rounds of pricing at each step of a dive.
     patience_seconds: float = 10  # Where pricing fails and there is no time limit, heuristics stop after this stall.
 

@@ -50,7 +50,8 @@ class _Watcher(threading.Thread):
     def take_signals(self) -> None:
         self._hosts_descriptor = signal.set_wakeup_fd(self._sender.fileno(), warn_on_full_buffer=False)
         # None is a handler that was set outside Python, and could not be put back.
-        if (handler := signal.getsignal(signal.SIGINT)) not in (None, signal.SIG_IGN):
+        handler = signal.getsignal(signal.SIGINT)
+        if handler not in (None, signal.SIG_IGN):
             self._hosts_handler = handler
             signal.signal(signal.SIGINT, self._interrupt)
 

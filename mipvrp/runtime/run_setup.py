@@ -62,18 +62,18 @@ def open_run(source: Source, **options: Unpack[RunOptions]) -> Iterator[Run]:
 
 def _read_within(limits: Limits, source: Source, options: RunOptions) -> Run:
     """Ctrl-C raises KeyboardInterrupt here, since there is no answer to lose yet."""
-    path = os.fspath(source) if is_file(source) else None
+    what = f"the problem of {os.fspath(source)}" if is_file(source) else "the problem"
     try:
         with limits.setting_up(memory_check(limits.memory)):
             instance, objective = read_problem(source, **only(options, ProblemOptions))
             return Run(instance, objective, limits, Rules(instance, **only(options, RuleOptions)))
     except NoRoom:
         raise InputError(
-            f"reading {path or 'the problem'} needs more than the memory limit of {limits.memory / 2**20:.0f} MiB; "
+            f"reading {what} needs more than the memory limit of {limits.memory / 2**20:.0f} MiB; "
             "use a larger --memory-limit"
         ) from None
     except CutShort:
-        error = UnreadError(f"the time limit ended while {path or 'the problem'} was being read; allow more time")
+        error = UnreadError(f"the time limit ended while {what} was being read; allow more time")
     name = source.name if isinstance(source, Instance) else file_stem(os.fspath(source))
     nothing = Instance((Depot("depot", 0, 0),), (), (VehicleType("vehicle", 1),), name)
     unread = Run(nothing, Objective.named(options.get("objective"), options.get("weights")), limits)

@@ -27,23 +27,16 @@ def heuristic_names() -> tuple[str, ...]:
     return (*GENETIC, INSERTION, pyvrp_search.NAME)
 
 
-def heuristics_in(given: Algorithms, checked: Callable[[object], Heuristic] = checked_heuristic) -> list[Heuristic]:
-    """Names and functions as a list without repeats, all checked before any time is spent on one."""
-    entries = [checked(entry) for entry in listed(given)]
-    # A user's callable object need not be hashable.
-    return [entry for position, entry in enumerate(entries) if entry not in entries[:position]]
-
-
 def warm_starts_in(given: Algorithms) -> list[Heuristic] | None:
-    """As `heuristics_in`, but "none" gives an empty list, and None, the default, stays."""
+    """Names and functions, checked and without repeats. "none" gives an empty list, and None, the default, stays."""
     if given is None:
         return None
     entries = listed(given)
-    return (
-        []
-        if [str(entry).strip().lower() for entry in entries] == ["none"]
-        else heuristics_in(entries, _checked_warm_start)
-    )
+    if [str(entry).strip().lower() for entry in entries] == ["none"]:
+        return []
+    checked = list(map(_checked_warm_start, entries))
+    # A user's callable object need not be hashable.
+    return [entry for position, entry in enumerate(checked) if entry not in checked[:position]]
 
 
 def _checked_warm_start(given: object) -> Heuristic:

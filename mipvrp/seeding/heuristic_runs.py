@@ -12,7 +12,6 @@ from mipvrp.heuristics.genetic.settings import normalised
 from mipvrp.heuristics.search import pyvrp_search
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.runs.run import Run
-from mipvrp.model.verification.verifier import check_route
 from mipvrp.seeding import heuristic_steps
 from mipvrp.seeding.heuristic_names import INSERTION, Heuristic, name_of
 from mipvrp.seeding.heuristic_steps import Steps
@@ -21,16 +20,6 @@ from mipvrp.seeding.side_run import SideRun
 
 # Without a time limit: the generations of an improved algorithm, the rounds of annealing, and PyVRP's iterations.
 _GENERATIONS, _ROUNDS, _PYVRP_ITERATIONS = 15, 4, 5000
-_KEPT_ROUTES = 500
-
-
-def run_heuristic(
-    run: Run, algorithm: Heuristic, improve: bool = False, settings: Mapping[str, object] | None = None
-) -> None:
-    """As `search`. The routes of its best solutions land in `run.routes`."""
-    searcher = search(run, algorithm, improve, settings or {})
-    if searcher:
-        keep_routes(searcher)
 
 
 def violations_in(run: Run, algorithm: Heuristic, improve: bool, changes: Mapping[str, object]) -> tuple[str, ...]:
@@ -55,13 +44,6 @@ def take(run: Run, steps: Steps, most: int | None) -> None:
     for _ in islice(steps, most):
         if run.finished:
             return
-
-
-def keep_routes(searcher: Searcher) -> None:
-    """Verifies the routes of the best plans, and adds them to the run's."""
-    run = searcher.run
-    checked = (check_route(run.instance, route) for route in searcher.elite_routes(_KEPT_ROUTES))
-    run.routes += [route for route, faults in checked if route and not faults]
 
 
 def search(

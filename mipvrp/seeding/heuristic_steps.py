@@ -17,7 +17,8 @@ from mipvrp.heuristics.genetic.settings import Settings
 from mipvrp.heuristics.search import memory, pyvrp_search
 from mipvrp.heuristics.search.searcher import HOT, WARM, Searcher
 from mipvrp.io.plans.given_plans import as_solution
-from mipvrp.model.goods import part
+from mipvrp.model.runs.run import Run
+from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.verifier import check_solution
 from mipvrp.seeding.heuristic_names import INSERTION, name_of
 
@@ -66,9 +67,9 @@ def pyvrp(searcher: Searcher) -> Steps:
 
 def as_published(searcher: Searcher, algorithm: Genetic, settings: Settings) -> Steps:
     """A genetic algorithm, a generation at a time."""
-    instance = searcher.run.instance
-    largest = max((part(vehicle.capacity) for vehicle in instance.vehicle_types), default=0)
-    if instance.split_deliveries and not algorithm.splits and searcher.problem.deliveries.max() > largest:
+    spec = spec_of(searcher.run.instance)
+    needs_sharing = all(route.cargo[0].deliveries.max() > route.cargo[0].capacity for route in spec.routes)
+    if spec.divisible and needs_sharing and not algorithm.splits:
         raise UnsupportedError(f"{algorithm.name} cannot honour split deliveries unless it is improved")
     return (None for _ in evolve(algorithm(searcher, settings)))
 
@@ -81,7 +82,7 @@ def improved(searcher: Searcher, algorithm: Genetic, settings: Settings, between
     if searcher.run.best is None:
         # The first generation of a large instance may outlast the time limit.
         searcher.report(searcher.anneal([], _FIRST_STEPS, WARM), algorithm.name)
-    recombines = settings.recombination and not searcher.run.instance.split_deliveries
+    recombines = settings.recombination and can_recombine(searcher.run)
     generations, steps_before = count(1), searcher.iterations
     while True:
         for _ in ImprovedEvolution(algorithm(searcher, settings)).steps():
@@ -96,13 +97,15 @@ def improved(searcher: Searcher, algorithm: Genetic, settings: Settings, between
         settings = replace(settings, effort=max(settings.effort, min(settings.effort * _EFFORT_GROWTH, _MOST_EFFORT)))
 
 
-def recombine(searcher: Searcher, steps: int = 0) -> None:
-    """Offers the best solution that the routes of good plans make up, after local search.
+def can_recombine(run: Run) -> bool:
+    """Not with split deliveries: the shares of different plans seldom add up, and a search is slow to find that out."""
+    return not spec_of(run.instance).divisible
 
-    Split deliveries are left alone: the shares of different plans seldom add up, and a search is slow to find that out.
-    """
+
+def recombine(searcher: Searcher, steps: int = 0) -> None:
+    """Offers the best solution that the routes of good plans make up, after local search."""
     run = searcher.run
-    if run.finished or run.instance.split_deliveries or len(searcher.elite()) < 2:
+    if run.finished or not can_recombine(run) or len(searcher.elite()) < 2:
         return
     from mipvrp.exact import recombination
 
@@ -156,7 +159,8 @@ def users_function(searcher: Searcher, function: Callable[..., Any]) -> Steps:
     answer = function(run.instance, **{name: value for name, value in offered.items() if name in wanted})
     source = name_of(function)
     for proposal in answer if inspect.isgenerator(answer) else [answer]:
-        if proposal is not None and (violations := _offer(searcher, proposal, source)):
+        violations = () if proposal is None else _offer(searcher, proposal, source)
+        if violations:
             searcher.violations = violations
             note = f"A solution from {source} is invalid and was dropped: {'; '.join(violations[:3])}"
             logger.warning("%s", note)
@@ -172,7 +176,7 @@ def _offer(searcher: Searcher, proposal: Any, source: str) -> tuple[str, ...]:
         solution = as_solution(proposal, run.instance)
     except InputError as error:
         return (str(error),)
-    if violations := run.rules.judged(check_solution(run.instance, solution, run.objective)).violations:
-        return violations
-    run.offer(solution, source)
-    return ()
+    violations = run.rules.judged(check_solution(run.instance, solution, run.objective)).violations
+    if not violations:
+        run.offer(solution, source)
+    return violations

@@ -29,7 +29,8 @@ def with_rounding(searcher: Searcher, steps: Steps) -> Steps:
 
     while True:
         before, share = effort(), _SHARE_WITH_SUBPROBLEMS if subproblems.fit() else _SHARE
-        if own > share * (own + others) or (latest := searcher.run.fractional()) is None:
+        latest = None if own > share * (own + others) else searcher.run.fractional()
+        if latest is None:
             next(steps)
             others += effort() - before
         else:

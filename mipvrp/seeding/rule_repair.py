@@ -6,7 +6,7 @@ of all good plans are then recombined under the rules. None of this proves anyth
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations, islice
+from itertools import chain, islice
 
 import numpy as np
 
@@ -19,7 +19,8 @@ from mipvrp.model.side_constraints.flow import flow_of
 from mipvrp.model.side_constraints.legs import distinct_fleets, legs_of, pair_weights
 from mipvrp.model.side_constraints.rulebook import breach
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
-from mipvrp.model.verification.verifier import check_route, route_value
+from mipvrp.model.verification.verifier import check_route, route_value, valid_route
+from mipvrp.seeding.heuristic_steps import can_recombine
 
 SOURCE = "repair"
 
@@ -36,7 +37,7 @@ def repair(searcher: Searcher) -> None:
     if not run.rules or run.finished or not searcher.elite() or not searcher.beats_incumbent(searcher.elite()[0]):
         return
     _steer(searcher, searcher.elite()[0])
-    if run.finished or run.instance.split_deliveries or not searcher.beats_incumbent(searcher.elite()[0]):
+    if run.finished or not can_recombine(run) or not searcher.beats_incumbent(searcher.elite()[0]):
         return
     from mipvrp.mip.routes.recombination import recombine
 
@@ -63,7 +64,8 @@ def _steer(searcher: Searcher, plan: Plan) -> None:
             if run.offer(Solution(tuple(routes)), SOURCE):
                 return
             legs = sum(len(route.visits) + 1 for route in routes)
-            toll = toll * _TOLL_GROWTH or _FIRST_TOLL * sum(route.distance for route in routes) / max(legs, 1) or 1.0
+            first_toll = _FIRST_TOLL * sum(route.distance for route in routes) / max(legs, 1) or 1.0
+            toll = toll * _TOLL_GROWTH if toll else first_toll
             tolls += toll * _pressure(run, routes)
         if run.finished or not tolls.any():
             return
@@ -94,15 +96,11 @@ def _best_accepted(run: Run, route: Route) -> ScheduledRoute:
     if run.rules.accepts(given):
         return given
     size = len(route.visits)
-    reversals = (
-        [*range(first), *range(end - 1, first - 1, -1), *range(end, size)]
-        for first, end in sorted(
-            combinations(range(size + 1), 2), key=lambda ends: (ends != (0, size), ends[1] - ends[0])
-        )
-        if end - first > 1
-    )
-    checked = (check_route(run.instance, _in_order(route, order)) for order in islice(reversals, _MOST_ORDERS))
-    valid = sorted((r for r, faults in checked if r and not faults), key=lambda r: route_value(r, run.objective))
+    # The whole route first, and then the shortest stretches.
+    stretches = chain([(0, size)], ((first, first + n) for n in range(2, size) for first in range(size - n + 1)))
+    orders = ([*range(first), *reversed(range(first, end)), *range(end, size)] for first, end in stretches)
+    checked = (valid_route(run.instance, _in_order(route, order)) for order in islice(orders, _MOST_ORDERS))
+    valid = sorted(filter(None, checked), key=lambda each: route_value(each, run.objective))
     return next(filter(run.rules.accepts, valid), given)
 
 

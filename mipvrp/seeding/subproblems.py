@@ -65,7 +65,8 @@ class Subproblems:
     def _solve(self, kept: Sequence[Route], start: Sequence[Route]) -> None:
         searcher, served = self._searcher, {number for route in kept for number in route.visits}
         run, numbers = searcher.run, [k for k in range(1, searcher.problem.size + 1) if k not in served]
-        if not numbers or run.finished or (rest := _rest(run.instance, numbers, kept)) is None:
+        rest = _rest(run.instance, numbers, kept) if numbers and not run.finished else None
+        if rest is None:
             return
         part = Run(rest, run.objective, replace(run.limits, threads=1, gap=0.0))
         helper, position = Searcher(part), {number: k for k, number in enumerate(numbers, 1)}

@@ -8,10 +8,11 @@ from mipvrp.heuristics.catalogue import GENETIC
 from mipvrp.heuristics.search import pyvrp_search
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.runs.run import Run
+from mipvrp.model.verification.verifier import valid_route
 from mipvrp.seeding import heuristic_steps
 from mipvrp.seeding.background import Background
 from mipvrp.seeding.heuristic_names import INSERTION, PRINTED, Heuristic
-from mipvrp.seeding.heuristic_runs import keep_routes, searcher_for, take
+from mipvrp.seeding.heuristic_runs import searcher_for, take
 from mipvrp.seeding.heuristic_steps import Steps
 from mipvrp.seeding.rounding import with_rounding
 from mipvrp.seeding.rule_repair import with_repairs
@@ -23,6 +24,8 @@ _SHARE = 0.3
 _SOLO_STEPS, _NAMED_STEPS, _USERS_STEPS = 3, 5, 1000
 # Without an exact method, a turn is worth more.
 _UNAIDED_STEPS = 10
+# The routes of a named heuristic's best plans that become first columns.
+_KEPT_ROUTES = 500
 
 
 @contextmanager
@@ -66,7 +69,7 @@ def _start_default(searcher: Searcher, side: SideRun, beside: bool) -> Steps:
     # The first solution may take all the time that there is, since a late exact method would have none.
     next(steps)
     side.allow(_SHARE)
-    take(side, steps, 0 if beside else _SOLO_STEPS - 1)
+    take(side, steps, 0 if beside or side.finished else _SOLO_STEPS - 1)
     return steps
 
 
@@ -78,7 +81,8 @@ def _start_named(searcher: Searcher, side: SideRun, chosen: Sequence[Heuristic])
             take(side, steps, _USERS_STEPS)
         else:
             take(side, steps, None if PRINTED in heuristic else _NAMED_STEPS)
-    keep_routes(searcher)
+    checked = (valid_route(side.instance, route) for route in searcher.elite_routes(_KEPT_ROUTES))
+    side.routes += filter(None, checked)
     return started
 
 

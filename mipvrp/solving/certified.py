@@ -24,7 +24,8 @@ def optimise_certified(run: Run, method: Method, path: File) -> Result:
         "your rules": bool(run.rules),
         f"the method {method.name}": method.name != "bcp",
     }
-    if refused := [name for name, present in beyond.items() if present]:
+    refused = [name for name, present in beyond.items() if present]
+    if refused:
         raise UnsupportedError(f"a certificate cannot honour {', '.join(refused)}")
     method.recorder = Recorder()
     result = optimise(run, method)

@@ -15,7 +15,7 @@ from mipvrp.io.files.paths import File
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route
-from mipvrp.model.verification.verifier import check_route
+from mipvrp.model.verification.verifier import valid_route
 from mipvrp.route_pools.pool import RoutePool
 from mipvrp.route_pools.pool_file import as_pool
 from mipvrp.runtime.options import RunOptions, check_names, only
@@ -88,7 +88,7 @@ def settle(method: Method, run: Run) -> Method:
     left_to_us = method.name == "auto" and not (method.formulation or method.solver or method.vehicle_index)
     if method.name == "auto":
         method.automatic = left_to_us
-        method.name = "bcp" if left_to_us and not (run.instance.split_deliveries and run.rules) else "mip"
+        method.name = "bcp" if left_to_us and _columns_keep_rules(run) else "mip"
     if method.formulation:
         from mipvrp.solving.models.selection import FORMULATIONS
 
@@ -110,8 +110,14 @@ def settle(method: Method, run: Run) -> Method:
     return method
 
 
+def _columns_keep_rules(run: Run) -> bool:
+    from mipvrp.exact.engine import honours_rules
+
+    return honours_rules(run)
+
+
 def _check(method: Method, run: Run) -> None:
-    if run.instance.split_deliveries and run.rules and (method.name == "pool" or method.pool is not None):
+    if (method.name == "pool" or method.pool is not None) and not _columns_keep_rules(run):
         raise UnsupportedError("a route pool cannot honour your rules together with split deliveries")
     if method.name == "bcp":
         from mipvrp.exact.engine import check_supported
@@ -148,13 +154,14 @@ def _verified_routes(run: Run, given: RoutePool | File, all_wanted: bool) -> tup
     routes: list[Route] = []
     invalid = 0
     for route in pool:
-        if (left := run.limits.remaining()) == 0 or left < half_time:
+        left = run.limits.remaining()
+        if left == 0 or left < half_time:
             break
-        checked, faults = check_route(run.instance, route)
-        if checked is None or faults:
-            invalid += 1
-        else:
+        checked = valid_route(run.instance, route)
+        if checked:
             routes.append(checked)
+        else:
+            invalid += 1
     if invalid:
         logger.warning("dropped %d invalid routes of the pool", invalid)
     if len(routes) < size:

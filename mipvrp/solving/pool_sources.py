@@ -17,7 +17,7 @@ from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
 from mipvrp.model.side_constraints.legs import legs_of
 from mipvrp.model.solution import Route, nodes_of
-from mipvrp.model.verification.verifier import check_route
+from mipvrp.model.verification.verifier import valid_route
 from mipvrp.route_pools.pool import RoutePool, add_found
 from mipvrp.seeding.heuristic_runs import search
 from mipvrp.seeding.lineup import Entrant, Lineup, Settings, lineup
@@ -99,7 +99,9 @@ def harvest(run: Run, job: Job, empty: RoutePool) -> Harvest:
             logger.warning("time ran out after %d of the %d routes from %s", first, len(found), job.name)
             break
         add_found(pool, found[first : first + _BATCH])
-    return Harvest(pool, solution, (len(best) * vehicles_first if run.best else inf, run.upper))
+    if run.best is None:
+        return Harvest(pool, solution)
+    return Harvest(pool, solution, (len(best) if vehicles_first else 0, run.upper))
 
 
 def _within_rules(run: Run, found: list[tuple[Route, str]]) -> Iterator[tuple[Route, str]]:
@@ -110,8 +112,8 @@ def _within_rules(run: Run, found: list[tuple[Route, str]]) -> Iterator[tuple[Ro
     for (route, source), first, end in zip(found, starts, starts[1:], strict=False):
         if banned[first:end].any() or (route.vehicle_type, frozenset(route.visits)) in taken:
             continue
-        scheduled, faults = check_route(run.instance, route)
-        if scheduled and not faults and run.rules.accepts(scheduled):
+        scheduled = valid_route(run.instance, route)
+        if scheduled and run.rules.accepts(scheduled):
             yield route, source
 
 

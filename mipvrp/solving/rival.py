@@ -8,8 +8,9 @@ from dataclasses import replace
 from math import inf
 
 from mipvrp.basics.errors import InputError
-from mipvrp.model.gate import variants_of
+from mipvrp.exact.engine import arcs_per_pair, has_whole_orders
 from mipvrp.model.runs.run import Run
+from mipvrp.model.specs.building import spec_of
 from mipvrp.seeding.side_run import SideRun
 
 # Up to this many customers any instance gets a rival. Beyond, it takes long routes, and no more than these arcs.
@@ -21,8 +22,6 @@ _HEAD_START_ON_LONG, _HEAD_START = 0.2, 1.5
 _TRIAL_ON_SMALL, _TRIAL, _LAG_ON_SMALL, _LAG = 3.0, 1.0, 2.0, 0.9
 # On one thread it gets a turn after this much of the engine's work, and again each time that has grown fourfold.
 _FIRST_TURN_WORK, _SHORTEST_TURN = 4e8, 2.0
-# With split deliveries the engine is the faster unless it has to relax these.
-_WEAK_WHEN_SPLIT = frozenset(("optional customers", "min_load_factor"))
 _LEAST_MEMORY = 2**30
 _POLL_SECONDS = 0.05
 
@@ -92,7 +91,8 @@ class Rival:
         best, size = self._run.best, len(self._run.instance.customers)
         long = best is not None and size - len(best.skipped) >= _LONG_ROUTE * len(best.solution.routes)
         waited = time.monotonic() - self._began
-        return waited > _HEAD_START_ON_LONG if long and self._small else waited > _HEAD_START and (long or self._small)
+        head_start = _HEAD_START_ON_LONG if long and self._small else _HEAD_START
+        return (long or self._small) and waited > head_start
 
     def _search(self, seconds: float) -> None:
         from mipvrp.solving.models.methods import solve_model
@@ -103,9 +103,7 @@ class Rival:
         self._trial_ends = min(self._trial_ends, now + (_TRIAL_ON_SMALL if self._small else _TRIAL))
         # A rival that cannot run costs only speed.
         with self._run.working_beside("rival"), suppress(InputError, ImportError, MemoryError):
-            solve_model(
-                side, "mip" if side.instance.split_deliveries else "cpsat", on_arcs(side.instance, side.objective)
-            )
+            solve_model(side, "cpsat" if has_whole_orders(side) else "mip", on_arcs(side.instance, side.objective))
 
     def _is_outrun(self, own_bound: float) -> bool:
         upper, lag = self._run.upper, _LAG_ON_SMALL if self._small else _LAG
@@ -115,12 +113,9 @@ class Rival:
 
 def has_rival(run: Run) -> bool:
     """Whether a model on arcs is small enough to be worth a try."""
-    instance = run.instance
-    if instance.split_deliveries and not _WEAK_WHEN_SPLIT.intersection(variants_of(instance)):
+    spec = spec_of(run.instance)
+    # With split deliveries the engine is the faster unless it has to relax optional customers or minimum loads.
+    if not (has_whole_orders(run) or spec.optional.any() or any(route.cargo[0].minimum for route in spec.routes)):
         return False
-    graphs = sum(len(instance.depots_of(vehicle)) * min(vehicle.max_trips, 2) for vehicle in instance.vehicle_types)
-    return (
-        graphs * len(instance.customers) ** 2 <= _MOST_ARCS
-        and run.limits.memory >= _LEAST_MEMORY
-        and not run.rules.has_functions
-    )
+    is_small = arcs_per_pair(run.instance) * len(run.instance.customers) ** 2 <= _MOST_ARCS
+    return is_small and run.limits.memory >= _LEAST_MEMORY and not run.rules.has_functions

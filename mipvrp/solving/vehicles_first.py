@@ -31,7 +31,8 @@ def vehicles_then_cost(run: Run, method: Method) -> None:
             stage.fewest_vehicles = run.fewest_vehicles
             raise_cheap_bound(stage)
             method.search(stage, improve)
-    if (used := len(run.best.solution.routes)) > run.fewest_vehicles:
+    used = len(run.best.solution.routes)
+    if used > run.fewest_vehicles:
         run.notes.append(
             f"The bound holds for {used} vehicles. Fewer may do: only {run.fewest_vehicles} are proved to be needed."
         )

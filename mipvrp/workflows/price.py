@@ -164,12 +164,8 @@ def _search(context: Context, duals: Duals, efforts: list[Effort]) -> tuple[Colu
     """The columns of each pass, and whether all of them finished. Raises KeyboardInterrupt at Ctrl-C."""
     if not context.network.graphs:
         return Columns.joined([]), True
-    pricer, prices, interrupt = (
-        ElementaryPricer(context),
-        kernel_duals(context.network, duals),
-        context.run.limits.interrupt,
-    )
-    parts = []
+    pricer, prices = ElementaryPricer(context), kernel_duals(context.network, duals)
+    interrupt, parts = context.run.limits.interrupt, []
     with watching(lambda: interrupt.fill(1), tick=lambda: None), suppress(Exhausted):
         for effort in efforts:
             parts.append(pricer.price(prices, effort).columns)

@@ -1,5 +1,6 @@
 """The set-partitioning LP, with its duals."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
@@ -9,6 +10,7 @@ import numpy as np
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.basics.keywords import shows_keywords
+from mipvrp.basics.stopping import CutShort
 from mipvrp.exact.relaxation import Relaxed, pricing_context, solve_relaxation
 from mipvrp.instances.read import Source
 from mipvrp.io.files.paths import File
@@ -17,14 +19,14 @@ from mipvrp.model.duals import Duals
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route, ScheduledRoute
 from mipvrp.model.specs.building import spec_of
-from mipvrp.model.verification.verifier import check_route
+from mipvrp.model.verification.verifier import valid_route
 from mipvrp.route_pools.pool import RoutePool
 from mipvrp.route_pools.pool_file import as_pool
 from mipvrp.runtime.options import LimitOptions, check_names
 from mipvrp.runtime.progress import Callback
 from mipvrp.runtime.run_setup import open_run, why_stopped
 from mipvrp.seeding.heuristic_names import INSERTION
-from mipvrp.seeding.heuristic_runs import run_heuristic
+from mipvrp.seeding.heuristic_runs import search
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -109,9 +111,8 @@ def relax(
     """
     check_names(options, LimitOptions)
     with open_run(source, **options, callback=callback) as run:
-        routes = None if pool is None else _verified(run, list(as_pool(pool, run.instance)))
-        relaxed = _solve(run, routes, cuts)
-        if routes is not None:
+        relaxed = _solve(run, None if pool is None else as_pool(pool, run.instance), cuts)
+        if pool is not None:
             run.notes.append("Only the pool's routes were used, so the value is no bound for the instance.")
         status: Literal["optimal", "infeasible", "unknown"] = "optimal" if relaxed.solved else "infeasible"
         if not relaxed.solved and relaxed.bound < inf:
@@ -138,21 +139,23 @@ def relax(
     return answer
 
 
-def _solve(run: Run, routes: list[ScheduledRoute] | None, cuts: bool) -> Relaxed:
+def _solve(run: Run, pool: RoutePool | None, cuts: bool) -> Relaxed:
     instance = run.instance
     zeros = Duals(np.zeros(len(instance.customers)), np.zeros(len(instance.vehicle_types)), None)
     if not instance.customers:
         forced = any(route.fewest for route in spec_of(instance).routes)
         return Relaxed(not forced, inf if forced else 0.0, zeros, [], np.empty(0))
-    with suppress(Exhausted):
-        context = pricing_context(run)
-        if routes is None:
-            run_heuristic(run, INSERTION)
+    with suppress(Exhausted, CutShort):
+        context, columns = pricing_context(run), None
+        if pool is None:
+            search(run, INSERTION, improve=False, changes={})
+        else:
+            with run.limits.setting_up():
+                columns = context.network.columns_of(_verified(run, pool))
         run.announce("relaxation")
-        return solve_relaxation(context, None if routes is None else context.network.columns_of(routes), cuts)
+        return solve_relaxation(context, columns, cuts)
     return Relaxed(False, 0.0, zeros, [], np.empty(0))
 
 
-def _verified(run: Run, routes: list[Route]) -> list[ScheduledRoute]:
-    checked = (check_route(run.instance, route) for route in routes)
-    return [route for route, faults in checked if route and not faults]
+def _verified(run: Run, routes: Iterable[Route]) -> Iterator[ScheduledRoute]:
+    return filter(None, (valid_route(run.instance, route) for route in routes))

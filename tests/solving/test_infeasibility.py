@@ -2,11 +2,15 @@ import re
 from dataclasses import replace
 from itertools import combinations
 
+import numpy as np
 import pytest
 
 import mipvrp
 from mipvrp import Customer, Depot, Instance, VehicleType
+from mipvrp.exact.cheap_bound import cheap_bound
 from mipvrp.model.objective import Objective
+from mipvrp.model.specs.building import spec_of
+from mipvrp.model.specs.resources import Sum
 from mipvrp.solving.infeasibility import evidently_infeasible, infeasibility_causes
 
 from support.brute_force import all_routes, best_by_route_count, optimum
@@ -121,3 +125,43 @@ def test_mends_are_true_and_smallest():
             assert int(found[1]) == min(best_by_route_count(unlimited, Objective())), seed
             checked["needs"] += 1
     assert min(checked.values()) >= 3
+
+
+def overloaded():
+    customers = [Customer("a", 3, 0, delivery=9), Customer("b", 4, 0, delivery=1)]
+    return Instance([Depot("D", 0, 0)], customers, [VehicleType(name, 5, count=1) for name in ("van", "car")])
+
+
+def excuse_the_customer(spec):
+    spec.skip_penalties[1] = 0
+
+
+def lighten_the_load_for_one_type(spec):
+    spec.routes[1].cargo[0].deliveries = np.array([0, 1.0, 1.0])
+
+
+def enlarge_one_type(spec):
+    spec.routes[1].cargo[0].capacity = 10
+
+
+@pytest.mark.parametrize("new_rule", [excuse_the_customer, lighten_the_load_for_one_type, enlarge_one_type])
+def test_proofs_follow_the_spec_that_a_new_rule_changes(new_rule):
+    assert evidently_infeasible(overloaded())
+    instance = overloaded()
+    new_rule(spec_of(instance))
+    assert not evidently_infeasible(instance)
+    assert infeasibility_causes(instance) == ([], [])
+    assert cheap_bound(instance, Objective()) <= 8
+
+
+def test_a_new_sum_is_an_obstacle_by_its_name():
+    instance = replace(overloaded(), vehicle_types=[VehicleType("van", 10)])
+    spec_of(instance).routes[0].sums.append(Sum("risk", 2, per_visit=np.array([0, 3.0, 1.0]), widened=2.001))
+    sentence = "No vehicle can serve a: a route to it counts at least 3 in risk, over the limit 2."
+    assert infeasibility_causes(instance) == ([sentence], ["a"])
+
+
+def test_the_reasons_of_many_vehicle_types_are_cut_short():
+    instance = replace(overloaded(), vehicle_types=[VehicleType(f"v{k}", 5) for k in range(200)])
+    (sentence,), _ = infeasibility_causes(instance)
+    assert sentence.endswith("v4: its delivery of 9 exceeds the capacity 5; and so on.")

@@ -1,5 +1,6 @@
 """`relax` and `Pricer` against an LP, and a plain minimum, over all routes."""
 
+import signal
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import pairwise
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import mipvrp
+from mipvrp.exact.cheap_bound import cheap_bound
 from mipvrp.exact.tuning import Tuning
 
 from support.brute_force import all_routes, optimum
@@ -38,6 +40,11 @@ def tuned(seed):
 def reduced_cost(route, value, duals, vehicle_duals, arc_costs):
     on_arcs = sum(arc_costs[leg] for leg in pairwise((0, *route.visits, 0)))
     return value - sum(duals[number - 1] for number in route.visits) - vehicle_duals[route.vehicle_type] + on_arcs
+
+
+def identity(route):
+    """A pool leaves out the links of a route that takes none."""
+    return route.visits, route.vehicle_type, route.depot, route.links if set(route.links or ()) - {None} else None
 
 
 def lp_value(instance, objective, routes):
@@ -109,9 +116,11 @@ def test_relax_over_a_pool_uses_that_pool_alone(seed):
     instance, objective, options = problem(seed)
     routes, pool = list(all_routes(instance, objective))[:: 1 + seed % 3], mipvrp.RoutePool(instance)
     pool.add([route for route, _ in routes])
-    kept = {mipvrp.Route(r.visits, r.vehicle_type, r.depot, links=r.links) for r in pool}
+    kept = set(map(identity, pool))
     lp = mipvrp.relax(instance, pool=pool, **options)
-    assert lp.bound == pytest.approx(lp_value(instance, objective, [p for p in routes if p[0] in kept]), abs=1e-5)
+    assert lp.bound == pytest.approx(
+        lp_value(instance, objective, [p for p in routes if identity(p[0]) in kept]), abs=1e-5
+    )
     assert "no bound for the instance" in lp.notes[0]
 
 
@@ -145,3 +154,71 @@ def test_what_is_no_sum_over_whole_routes_is_refused_by_name(function):
 def test_an_instance_without_customers():
     instance = replace(random_instance(1, ()), customers=())
     assert (mipvrp.relax(instance).bound, mipvrp.Pricer(instance).price([]).routes) == (0, ())
+
+
+def long_routes():
+    """Windows that hardly bind, as in Solomon's second series, so that the bound rises over many passes."""
+    instance = mipvrp.generate("vrptw", customers=18, capacity=1000, seed=2)
+    customers = [replace(each, window=(each.window[0] / 2, 300)) for each in instance.customers]
+    return replace(instance, customers=customers)
+
+
+def test_relax_tells_of_rising_bounds_and_a_stop_gives_the_best_with_its_duals():
+    instance, heard = long_routes(), []
+    lp = mipvrp.relax(instance, threads=1, callback=lambda progress: heard.append(progress.lower_bound))
+    bounds = list(dict.fromkeys(filter(None, heard)))
+    assert len(bounds) > 3
+    assert bounds == sorted(bounds)
+    assert bounds[-1] == pytest.approx(lp.bound)
+    pricer = mipvrp.Pricer(instance)
+    for wanted in bounds[:3]:
+        stopped = mipvrp.relax(instance, threads=1, callback=lambda progress, at=wanted: progress.lower_bound == at)
+        assert (stopped.status, stopped.bound, stopped.interrupted) == ("unknown", wanted, False)
+        assert stopped.notes[0].startswith("Stopped on request: the bound is valid")
+        # No solution has more routes than customers, so the duals prove at least as much by themselves.
+        least = min(pricer.price(stopped.duals, stopped.vehicle_duals).reduced_costs, default=0)
+        assert stopped.bound <= stopped.duals.sum() + len(instance.customers) * least + 1e-4
+
+
+def test_a_time_limit_gives_the_best_bound_of_relax():
+    heard = []
+
+    def remaining(limits):
+        return 0.0 if len(set(filter(None, heard))) > 1 else inf
+
+    with patch("mipvrp.model.runs.run.Limits.remaining", remaining):
+        stopped = mipvrp.relax(long_routes(), threads=1, callback=lambda progress: heard.append(progress.lower_bound))
+    assert (stopped.status, stopped.bound) == ("unknown", max(filter(None, heard)))
+    assert stopped.notes[0].startswith("Stopped at the time limit")
+
+
+def test_ctrl_c_gives_the_best_bound_of_relax():
+    def press(progress):
+        if progress.lower_bound and not pressed:
+            pressed.append(progress.lower_bound)
+            signal.raise_signal(signal.SIGINT)
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        pressed = []
+        returned = mipvrp.relax(long_routes(), callback=press, raise_on_interrupt=False)
+        pressed = []
+        with pytest.raises(KeyboardInterrupt) as raised:
+            mipvrp.relax(long_routes(), callback=press)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    for answer in (returned, raised.value.relaxation):
+        assert (answer.status, answer.bound, answer.interrupted) == ("unknown", pressed[0], True)
+
+
+@given(SEEDS)
+@settings(max_examples=EXAMPLES // 2)
+def test_every_bound_on_the_way_is_valid_also_with_a_cost_of_time_for_one_type(seed):
+    instance, objective, options = problem(seed)
+    first, *others = instance.vehicle_types
+    instance, heard = replace(instance, vehicle_types=[replace(first, time_cost=0.5), *others]), []
+    lp = mipvrp.relax(instance, callback=lambda progress: heard.append(progress.lower_bound or 0), **options)
+    assert lp.bound == pytest.approx(lp_value(instance, objective, list(all_routes(instance, objective))), abs=1e-5)
+    assert max(heard) <= lp.bound + 1e-5
+    best = optimum(instance, objective)
+    assert best is None or cheap_bound(instance, objective) <= best + 1e-6

@@ -13,7 +13,8 @@ from mipvrp.heuristics.catalogue import GENETIC
 from mipvrp.heuristics.genetic.evolution import evolve
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
-from mipvrp.seeding.heuristic_runs import run_heuristic
+from mipvrp.seeding.heuristic_runs import search
+from mipvrp.seeding.warm_start import warm_start
 
 from support.brute_force import optimum
 from support.data import ROOT, edge_cases
@@ -36,7 +37,7 @@ def test_every_algorithm_copes_with_every_feature(name, improve, caplog):
     for seed in range(30):
         instance, objective = random_instance(seed), random_objective(seed)
         run = Run(instance, objective)
-        run_heuristic(run, name, improve, IMPROVED if improve else SMALL)
+        search(run, name, improve, IMPROVED if improve else SMALL)
         best = optimum(instance, objective)
         feasible += best is not None
         found += run.best is not None
@@ -59,7 +60,7 @@ def test_every_algorithm_solves_split_deliveries(name, improve, caplog):
     found = optimal = feasible = 0
     for instance, objective, best in cases:
         run = Run(instance, objective)
-        run_heuristic(run, name, improve, IMPROVED if improve else SMALL)
+        search(run, name, improve, IMPROVED if improve else SMALL)
         assert run.best is None or run.upper >= best - 1e-6
         feasible += best is not None
         found += run.best is not None
@@ -156,7 +157,8 @@ def test_a_users_function_gets_the_seed_and_can_be_improved():
 
 def test_good_routes_are_kept_for_pools():
     run = Run(CVRP, Objective())
-    run_heuristic(run, "pareto-ga", settings=SMALL)
+    with warm_start(run, ["pareto-ga"]):
+        pass
     assert len({route.visits for route in run.routes}) > 2 * len(run.best.solution.routes)
     assert all(isinstance(route, mipvrp.ScheduledRoute) for route in run.routes)
 

@@ -14,7 +14,7 @@ from mipvrp.model.network.rule_rows import rule_row
 from mipvrp.model.side_constraints.expressions import Rule, content
 from mipvrp.model.side_constraints.flow import Flow, flow_of
 from mipvrp.model.solution import Route, ScheduledRoute
-from mipvrp.model.verification.verifier import check_route
+from mipvrp.model.verification.verifier import valid_route
 
 
 class LazyRows:
@@ -29,8 +29,8 @@ class LazyRows:
     def allowed(self, route: Route) -> ScheduledRoute | None:
         """A route's schedule, unless the verifier or the user refuses it."""
         if route not in self._schedules:
-            scheduled, faults = check_route(self._network.instance, route)
-            self._schedules[route] = scheduled if scheduled and not faults and self._rules.accepts(scheduled) else None
+            scheduled = valid_route(self._network.instance, route)
+            self._schedules[route] = scheduled if scheduled and self._rules.accepts(scheduled) else None
         return self._schedules[route]
 
     def allows(self, columns: Columns) -> Mask:

@@ -26,13 +26,13 @@ class CutRounds:
         self._history.rounds += 1
         support = master.support()
         found = self._capacity_cuts(*support)
-        # Across a wide gap, a few capacity cuts may do more than anything that slows pricing.
-        is_wide = self._context.target > (1 + self._tuning.wide_gap) * master.value
-        self._history.burdens_pricing = not (
-            self._node.is_on_edges or self._history.spares_pricing or (found and is_wide and not self._history.stalls)
-        )
-        grown = self._history.burdens_pricing and self._forbid_cycles(master, *support)
+        # Across a large gap, a few capacity cuts may do more than anything that slows pricing.
+        is_far = self._context.target > (1 + self._tuning.large_gap) * master.value
+        cheap_cuts_first = bool(found) and is_far and not self._history.stalls
+        self._history.burdens_pricing = not (self._node.is_on_edges or self._history.spares_pricing or cheap_cuts_first)
+        grown = False
         if self._history.burdens_pricing:
+            grown = self._forbid_cycles(master, *support)
             found += self._rank_one_cuts(master, *support, len(found))
         if grown or found:
             master.drop_slack_cuts(self._tuning.patience_on_edges if self._node.is_on_edges else 1)
@@ -80,13 +80,14 @@ class CutRounds:
         tuning = self._tuning
         is_late = self._history.rounds >= tuning.trial_rounds_on_edges and not self._node.depth
         has_many_routes = self._context.network.fewest_routes > tuning.most_routes_on_edges
-        return is_late and has_many_routes and self._context.target > (1 + 2 * tuning.wide_gap) * master.value
+        return is_late and has_many_routes and self._context.target > (1 + 2 * tuning.large_gap) * master.value
 
     def _forbid_cycles(self, master: Master, columns: Columns, values: Floats) -> bool:
         pricer = self._node.pricer
         if not isinstance(pricer, LabelPricer) or pricer.work[Effort.EXACT] > self._tuning.slow_pricing:
             return False
-        if grown := pricer.neighbourhoods.against_cycles(columns, values, self._context.tuning.most_neighbours):
+        grown = pricer.neighbourhoods.against_cycles(columns, values, self._tuning.most_neighbours)
+        if grown:
             pricer.neighbourhoods = grown
             master.ban(~grown.allows(master.columns))
         return grown is not None

@@ -2,23 +2,15 @@
 
 from math import inf
 
-import numpy as np
-
 from mipvrp.basics.arrays import Floats
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.rows import Constraint, Kind
-from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels import _exact
 
 
 def capacity_cuts(context: Context, columns: Columns, values: Floats, *, on_edges: bool) -> list[Constraint]:
-    """Rounded capacity cuts: a set S that needs k trips is entered k times, so it holds at most |S| − k arcs.
-
-    The second form holds in every variant, since k counts only loads that must be carried, in the largest vehicle.
-    The first needs a customer in S who must be served. It is far sparser on edges, and the only one that holds with
-    split deliveries.
-    """
+    """Rounded capacity cuts. They hold in every variant, since they count only loads that must be carried."""
     network = context.network
 
     def extent(cut: _exact.CapacityCut) -> int:
@@ -33,7 +25,10 @@ def capacity_cuts(context: Context, columns: Columns, values: Floats, *, on_edge
             chosen[members] = cut
         if len(chosen) == context.tuning.capacity_cuts_per_round:
             break
-    return [_capacity_row(network, cut.customers, cut.vehicles, on_edges) for cut in chosen.values()]
+    return [
+        Constraint(*network.capacity_row(cut.customers, cut.vehicles, on_edges), Kind.CAPACITY)
+        for cut in chosen.values()
+    ]
 
 
 def nearly_tight_sets(context: Context, columns: Columns, values: Floats) -> list[tuple[int, ...]]:
@@ -89,18 +84,8 @@ def merge_memories(cuts: list[Constraint], present: list[Constraint]) -> list[Co
 
 def _capacity_sets(context: Context, columns: Columns, values: Floats, violation: float) -> list[_exact.CapacityCut]:
     network = context.network
-    flows, split = network.trip_flows(columns, values), network.instance.split_deliveries
-    visits = flows.sum(axis=0) if split else np.ones(network.nodes)
-    found = _exact.separate_capacity_cuts(flows + flows.T, visits, *network.loads, violation, context.budget())
-    return [cut for cut in found if not (split and network.optional[np.array(cut.customers) - 1].all())]
-
-
-def _capacity_row(network: Network, customers: list[int], vehicles: int, on_edges: bool) -> Constraint:
-    if network.instance.split_deliveries or (on_edges and len(customers) > 8):
-        outside = sorted(set(range(network.nodes)).difference(customers))
-        return Constraint(network.flow_row(outside, customers), vehicles, inf, Kind.CAPACITY)
-    row: _exact.FlowRow | _exact.ArcRow = network.flow_row(customers, customers)
-    if network.has_reloads:
-        legs, inside = network.legs, np.isin(np.arange(network.nodes), customers)
-        row = network.arc_row((inside[legs.tail] & inside[legs.head] & (legs.reloads == 0)).astype(float))
-    return Constraint(row, -inf, len(customers) - vehicles, Kind.CAPACITY)
+    flows = network.trip_flows(columns, values)
+    found = _exact.separate_capacity_cuts(
+        flows + flows.T, network.visits(flows), *network.loads, violation, context.budget()
+    )
+    return [cut for cut in found if network.has_capacity_row(cut.customers)]

@@ -25,7 +25,8 @@ class Bookmark:
         if self._saved is None:
             return None
         outline, packed = self._saved
-        if frontier := outline.empty_frontier(self._run, tuning):
+        frontier = outline.empty_frontier(self._run, tuning)
+        if frontier:
             frontier.started = Unpacker(frontier).settle((), packed)
             frontier.context.bound = self._run.bound
         else:

@@ -67,7 +67,8 @@ class Unpacker:
         nodes = self._reader.nodes(data["tree"], packed)
         for each, down, up in data["unit_gains"]:
             # The latest come last, since only those are passed on to workers.
-            frontier.unit_gains.pop(quantity := quantity_from(each), None)
+            quantity = quantity_from(each)
+            frontier.unit_gains.pop(quantity, None)
             frontier.unit_gains[quantity] = down, up
         frontier.root_bound = max(frontier.root_bound, data["root_bound"])
         frontier.context.work_at_next_turn = max(frontier.context.work_at_next_turn, data["next_turn"])

@@ -86,8 +86,8 @@ class _Writer:
         }
 
     def _columns(self, columns: Columns) -> list[Place]:
-        arrays = _narrow(columns.arcs), _narrow(columns.stops), columns.offsets, _narrow(columns.graph), columns.cost
-        return [self._packer.array(each) for each in arrays]
+        arcs, stops, graph = map(_compact, (columns.arcs, columns.stops, columns.graph))
+        return [self._packer.array(each) for each in (arcs, stops, columns.offsets, graph, columns.cost)]
 
     def _pricer(self, pricer: Pricer) -> dict[str, Any]:
         if isinstance(pricer, PoolPricer):
@@ -125,6 +125,10 @@ class NodeReader:
         rows = [constraint_from(each, packed) for each in data.get("rows", ())]
         starts = [self._start(each, rows, packed) for each in data.get("starts", ())]
         pricer = self._pricers(data, packed)
+
+        def trial(start: int, own_pricer: dict[str, Any], value: float, work_limit: float) -> Trial:
+            return Trial(starts[start], pricer(own_pricer), value, work_limit)
+
         return [
             Node(
                 starts[each["start"]],
@@ -133,7 +137,7 @@ class NodeReader:
                 branch=None if each["branch"] is None else rows[each["branch"]],
                 guess=each["guess"] and packed.array(each["guess"]),
                 history=History(**each["history"]),
-                trial=(trial := each["trial"]) and Trial(starts[trial[0]], pricer(trial[1]), *trial[2:]),
+                trial=each["trial"] and trial(*each["trial"]),
                 **{name: each[name] for name in _FIGURES},
             )
             for each in data["nodes"]
@@ -169,7 +173,7 @@ class NodeReader:
         return pricer
 
 
-def _narrow(numbers: Indices) -> NDArray[Any]:
+def _compact(numbers: Indices) -> NDArray[Any]:
     return numbers.astype(np.min_scalar_type(numbers.max(initial=0)))
 
 

@@ -87,7 +87,8 @@ class ColumnGeneration:
         """The master's value after a few rounds of cheap pricing. It is no bound."""
         self._solve_master()
         for _ in range(rounds):
-            if not len(columns := self._price(Effort.QUICK)[0]):
+            columns, _ = self._price(Effort.QUICK)
+            if not len(columns):
                 break
             self._add(columns)
             self._solve_master()

@@ -25,19 +25,19 @@ class DenseProgram:
         self.work = 0.0
 
     def add_columns(self, costs: Floats, columns: Indices | Ints, rows: Indices | Ints, values: Floats) -> None:
-        self._program.add_columns(costs * self._scale, _narrow(columns), _narrow(rows), values)
+        self._program.add_columns(costs * self._scale, _int32(columns), _int32(rows), values)
 
     def add_rows(self, rows: Rows) -> None:
         _add_rows(self._program, rows)
 
     def delete_columns(self, columns: Ints) -> None:
-        self._program.remove(_narrow(columns), _NONE)
+        self._program.remove(_int32(columns), _NONE)
 
     def delete_rows(self, rows: Ints) -> None:
-        self._program.remove(_NONE, _narrow(rows))
+        self._program.remove(_NONE, _int32(rows))
 
     def fix_at_zero(self, columns: Ints) -> None:
-        self._program.fix_at_zero(_narrow(columns))
+        self._program.fix_at_zero(_int32(columns))
 
     def set_costs(self, costs: Floats) -> None:
         self._program.set_costs(costs * self._scale)
@@ -57,7 +57,8 @@ class DenseProgram:
         self.work = 0.0
         # Bounds rest on the duals alone, not on their being optimal, so looser tolerances are safe.
         for tolerance in (DUAL_TOLERANCE, 1e-7, 1e-5):
-            if (value := self._optimum(tolerance)) is not None:
+            value = self._optimum(tolerance)
+            if value is not None:
                 return LpSolution(
                     value / scale, program.values(), program.reduced_costs() / scale, program.duals() / scale
                 )
@@ -85,8 +86,8 @@ class DenseProgram:
 
 
 def _add_rows(program: Program, rows: Rows) -> None:
-    program.add_rows(rows.lower, rows.upper, _narrow(rows.columns), _narrow(rows.rows), rows.values)
+    program.add_rows(rows.lower, rows.upper, _int32(rows.columns), _int32(rows.rows), rows.values)
 
 
-def _narrow(numbers: Indices | Ints) -> Indices:
+def _int32(numbers: Indices | Ints) -> Indices:
     return np.ascontiguousarray(numbers, np.int32)

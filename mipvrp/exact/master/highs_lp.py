@@ -133,7 +133,8 @@ class HighsProgram:
             self._set(simplex_strategy=self._strategy, simplex_iteration_limit=iterations)
             if highs_calls.run(highs) == highspy.HighsStatus.kError:
                 return highspy.HighsModelStatus.kSolveError
-            if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kTimeLimit:
+            status = highs.getModelStatus()
+            if status != highspy.HighsModelStatus.kTimeLimit:
                 # The count is only a measure of effort, and HiGHS has none after some failures.
                 known, count = highs.getInfoValue("simplex_iteration_count")
                 steps = count if known == highspy.HighsStatus.kOk else 0

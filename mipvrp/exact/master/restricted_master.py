@@ -17,6 +17,8 @@ from mipvrp.model.runs.run import Run
 INTEGRALITY = 1e-6
 # Beyond this many customers, sparse factors beat a dense inverse.
 MOST_FOR_DENSE = 320
+# So they do beyond this many rows of a user, and there a slice of dense pivots would outlast any time limit.
+_MOST_RULES_FOR_DENSE = 500
 
 
 @dataclass(frozen=True)
@@ -175,7 +177,7 @@ class Master:
 
 
 def _linear_program(network: Network, scale: float, run: Run) -> LinearProgram:
-    if network.customers <= MOST_FOR_DENSE:
+    if network.customers <= MOST_FOR_DENSE and len(network.rule_rows) <= _MOST_RULES_FOR_DENSE:
         return DenseProgram(scale, run.limits)
     from mipvrp.exact.master.highs_lp import HighsProgram
 

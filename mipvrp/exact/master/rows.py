@@ -72,9 +72,8 @@ def type_row(network: Network, vehicle_type: int) -> FlowRow:
 
 def model_constraints(network: Network) -> list[Constraint]:
     """A row for each customer's visits, in order, then the fleet's, then the user's."""
-    most_visits = inf if network.instance.split_deliveries else 1
     constraints = [
-        Constraint(visit_row(network, each), 1, most_visits, Kind.MODEL, ("customer", each))
+        Constraint(visit_row(network, each), 1, network.most_visits, Kind.MODEL, ("customer", each))
         for each in range(1, network.nodes)
     ]
     fewest = network.fewest_routes
@@ -82,10 +81,10 @@ def model_constraints(network: Network) -> list[Constraint]:
         constraints.append(Constraint(FlowRow([], []), 1, inf, Kind.MODEL))
     else:
         constraints.append(Constraint(route_row(network), fewest, network.most_routes, Kind.MODEL, "routes"))
-    for kind, vehicle in enumerate(network.instance.vehicle_types):
-        most = inf if vehicle.count is None or vehicle.count >= network.most_routes else vehicle.count
-        if vehicle.min_count or most < inf:
+    for kind, route in enumerate(network.spec.routes):
+        most = route.most if route.most < network.most_routes else inf
+        if route.fewest or most < inf:
             constraints.append(
-                Constraint(type_row(network, kind), vehicle.min_count or -inf, most, Kind.MODEL, ("type", kind))
+                Constraint(type_row(network, kind), route.fewest or -inf, most, Kind.MODEL, ("type", kind))
             )
     return constraints + [Constraint(*row, Kind.RULE) for row in network.rule_rows]

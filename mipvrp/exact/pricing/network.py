@@ -1,5 +1,6 @@
 """An instance as the engine sees it: pricing graphs, fleet limits and the size of its costs."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property, partial
 from math import ceil, inf
@@ -11,7 +12,6 @@ from mipvrp.basics.stopping import heed_limits, heeding
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.pricing.graph import RouteGraph, build_graph
 from mipvrp.kernels._exact import ArcRow, Exhausted, FlowRow
-from mipvrp.model.goods import part
 from mipvrp.model.network.fleets import Fleet, fleets
 from mipvrp.model.network.rule_rows import legs_on, rule_row, without_banned_arcs
 from mipvrp.model.network.shares import route_shares
@@ -26,16 +26,22 @@ _JUMP, _HUGE = 1e4, 1e8
 # A weight of a constraint, in the kernels' tables of several masters; and the share of the memory for all of them.
 _BYTES_PER_WEIGHT, _SHARE_FOR_WEIGHTS = 64, 0.25
 
+# A row with its lower and its upper side.
+BoundedRow = tuple[FlowRow | ArcRow, float, float]
+
 
 class Network:
     """`skip_costs` has an entry for each customer, `inf` if it must be served. No arc costs more than `dearest`.
 
     The `nodes` are the depot and the customers. A graph enters node i at vertex i, and leaves it from `exits[i]`.
+    Where a subclass lets routes share a customer, it overrides `most_visits` and the methods that rest on it.
     """
+
+    most_visits: float = 1
 
     def __init__(self, run: Run, dearest: float = inf) -> None:
         instance = self.instance = run.instance
-        self.customers = len(instance.customers)
+        self.spec, self.customers = spec_of(instance), len(instance.customers)
         self.nodes = self.vertices = self.customers + 1
         self.exits = np.arange(self.nodes)
         self.rules, self._known_fewest = run.rules, run.fewest_vehicles
@@ -44,14 +50,14 @@ class Network:
         with heeding(partial(_check_limits, run.limits)):
             self._add_graphs(without_banned_arcs(fleets(instance, run.objective), run.rules), dearest)
             self.rule_rows = self._binding_constraints()
-        penalties = spec_of(instance).skip_penalties[1:].tolist()
+        penalties = self.spec.skip_penalties[1:].tolist()
         self.skip_costs = np.array([run.objective.cost * penalty if penalty < inf else inf for penalty in penalties])
         self.optional = np.isfinite(self.skip_costs)
-        self.total_delivery = sum(part(customer.delivery) for customer in instance.customers)
+        self.total_delivery = max(sum(route.cargo[0].deliveries.tolist()) for route in self.spec.routes)
         self.most_per_graph = [enough_vehicles(instance, graph.vehicle_type) for graph in self.graphs]
         limit = inf if instance.max_routes is None else instance.max_routes
         self.most_routes = int(
-            min(inf if instance.split_deliveries else self.customers, sum(self.most_per_graph), limit)
+            min(self.most_visits * self.customers if self.customers else 0, sum(self.most_per_graph), limit)
         )
 
     def _add_graphs(self, candidates: list[Fleet], dearest: float) -> None:
@@ -63,9 +69,10 @@ class Network:
                 self.graphs.append(graph)
                 self.fleets.append(fleet)
 
-    def _binding_constraints(self) -> list[tuple[ArcRow, float, float]]:
-        """The user's constraints that can be broken on these arcs, each with its two sides."""
-        rows, weights = [], 0
+    def _binding_constraints(self) -> list[BoundedRow]:
+        """The user's constraints that can be broken on these arcs."""
+        rows: list[BoundedRow] = []
+        weights = 0
         for rule in self.rules.constraints.values():
             row = rule_row(rule, self.leg_index)
             if not row.always_holds:
@@ -102,6 +109,44 @@ class Network:
         pairs = columns.tails.astype(np.int64) * self.vertices + columns.stops
         flows = np.bincount(pairs, values[columns.owners], self.vertices**2).astype(float).reshape(self.vertices, -1)
         return np.ascontiguousarray(flows[self.exits, : self.nodes])
+
+    def visits(self, flows: Floats) -> Floats:
+        """How often each node is visited."""
+        return np.ones(self.nodes)
+
+    def counted_tails(self, inside: Floats) -> Floats:
+        """For sets of nodes as rows of 0 and 1: the tails of the arcs into a set that tell how often it is entered.
+
+        With one visit to each customer, the flow inside does, and is sparser.
+        """
+        return inside
+
+    def has_capacity_row(self, customers: list[int]) -> bool:
+        """Whether `capacity_row` holds for a set."""
+        return True
+
+    def capacity_row(self, customers: list[int], trips: int, on_edges: bool) -> BoundedRow:
+        """A set S that needs k trips holds at most |S| − k arcs. On edges, a large set's `entering_row` is sparser."""
+        if on_edges and len(customers) > 8:
+            return self.entering_row(customers, trips)
+        if not self.has_reloads:
+            return self.flow_row(customers, customers), -inf, len(customers) - trips
+        legs, inside = self.legs, np.isin(np.arange(self.nodes), customers)
+        within_a_trip = inside[legs.tail] & inside[legs.head] & (legs.reloads == 0)
+        return self.arc_row(within_a_trip.astype(float)), -inf, len(customers) - trips
+
+    def entering_row(self, customers: list[int], trips: int) -> BoundedRow:
+        """A set that needs k trips is entered k times, if one of its customers must be served."""
+        outside = sorted(set(range(self.nodes)).difference(customers))
+        return self.flow_row(outside, customers), trips, inf
+
+    def served_shares(self, columns: Columns, values: Floats) -> dict[int, float]:
+        """The share of its order that each optional customer gets, where its visits do not tell."""
+        return {}
+
+    def share_row(self, customer: int) -> FlowRow | ArcRow:
+        """Adds the share of a customer's order that a route leaves."""
+        return FlowRow(range(self.vertices), [customer])
 
     @cached_property
     def has_reloads(self) -> bool:
@@ -218,13 +263,19 @@ class Network:
 
     def columns_of(self, routes: Iterable[Route]) -> Columns:
         """The distinct routes as columns."""
-        distinct = dict.fromkeys(map(plain, routes))
+        by_fleet: dict[tuple[int, int], dict[Route, None]] = defaultdict(dict)
+        for route in routes:
+            heed_limits()
+            by_fleet[route.vehicle_type, route.depot][plain(route)] = None
         parts = []
         for number, graph in enumerate(self.graphs):
-            own = (
-                route for route in distinct if (route.vehicle_type, route.depot) == (graph.vehicle_type, graph.depot)
-            )
-            if paths := [arcs for arcs in map(graph.arcs_of, own) if arcs is not None]:
+            paths = []
+            for route in by_fleet.get((graph.vehicle_type, graph.depot), ()):
+                heed_limits()
+                arcs = graph.arcs_of(route)
+                if arcs is not None:
+                    paths.append(arcs)
+            if paths:
                 parts.append(self.columns(number, np.concatenate(paths), np.cumsum([0, *map(len, paths)])))
         return Columns.joined(parts)
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 from math import inf
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.exact.context import Context
+from mipvrp.exact.context import Context, Decode
 from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.restricted_master import Master
 from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.split.network import SplitNetwork
 from mipvrp.exact.split.supports import Supports
@@ -14,12 +15,17 @@ from mipvrp.model.runs.run import Run
 
 
 class SplitContext(Context):
-    """Rank-1 cuts, enumeration and dual ascent all take each customer to be on one route, so they are off."""
+    """Rank-1 cuts, enumeration, dual ascent and diving take each customer to be on one route, so they are off.
+
+    The MIP over the master's columns may never end, so it is timed.
+    """
 
     network: SplitNetwork
 
     def __init__(self, run: Run, tuning: Tuning, dearest: float | None = None) -> None:
-        tuning = replace(tuning, rank_one_cuts=False, enumeration_depth=inf, ascent_from=inf)
+        tuning = replace(
+            tuning, rank_one_cuts=False, enumeration_depth=inf, ascent_from=inf, dives=False, mip_is_timed=True
+        )
         super().__init__(run, tuning, dearest=dearest)
         # Without enumeration no route stands in for another, so lazy rows always hold.
         self.orders_matter = True
@@ -58,6 +64,6 @@ class SplitContext(Context):
                 cuts.append(Constraint(network.portion_row(customer, covers[covered.argmin()]), least, inf, Kind.COVER))
         return cuts
 
-    def against_whole_flows(self, columns: Columns, values: Floats) -> list[Constraint] | None:
-        """See `Supports`."""
-        return self.supports.cut_off(columns, values)
+    def against_whole(self, master: Master, decode: Decode) -> list[Constraint] | None:
+        """Whole flows need not be a solution: see `Supports`."""
+        return self.supports.cut_off(*master.support())

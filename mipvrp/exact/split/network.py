@@ -9,7 +9,7 @@ import numpy as np
 from mipvrp.basics.arrays import Floats, Indices
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.pricing.graph import RouteGraph, build_graph
-from mipvrp.exact.pricing.network import Network
+from mipvrp.exact.pricing.network import BoundedRow, Network
 from mipvrp.exact.split.graph import SplitGraph, with_portions
 from mipvrp.exact.split.portions import portions_of
 from mipvrp.exact.tuning import Tuning
@@ -24,15 +24,17 @@ from mipvrp.model.variants.split_deliveries.unloaded import unloaded
 class SplitNetwork(Network):
     """Its limits on routes, and so its bounds, hold for some optimal solution rather than for every solution."""
 
+    most_visits = inf
+
     def __init__(self, run: Run, dearest: float, tuning: Tuning) -> None:
         instance = run.instance
         self.unloaded = unloaded(instance)
         most_routes = sum(enough_vehicles(instance, kind) for kind in range(len(instance.vehicle_types)))
-        self.portions = portions_of(instance, most_routes, tuning.most_exact_portions, tuning.rough_portions)
+        self.portions = portions_of(spec_of(instance), most_routes, tuning.most_exact_portions, tuning.rough_portions)
         super().__init__(run, dearest)
         self.vertices = self.nodes + self.customers
         self.exits = np.r_[0, self.nodes : self.vertices]
-        self.total_delivery += most_routes * spec_of(instance).slack.of_load(self.total_delivery)
+        self.total_delivery += most_routes * self.spec.slack.of_load(self.total_delivery)
 
     @cached_property
     def split_graphs(self) -> list[SplitGraph]:
@@ -62,6 +64,18 @@ class SplitNetwork(Network):
         """Where a customer is left, a path also remembers that customer itself."""
         entered, own = super().neighbours(size), np.arange(1, self.nodes, dtype=np.int32)
         return np.block([[entered, np.full((self.customers, 1), -1, np.int32)], [entered, own[:, None]]])
+
+    def visits(self, flows: Floats) -> Floats:
+        return np.asarray(flows.sum(axis=0))
+
+    def counted_tails(self, inside: Floats) -> Floats:
+        return 1 - inside
+
+    def has_capacity_row(self, customers: list[int]) -> bool:
+        return not self.optional[np.array(customers) - 1].all()
+
+    def capacity_row(self, customers: list[int], trips: int, on_edges: bool) -> BoundedRow:
+        return self.entering_row(customers, trips)
 
     def portion_row(self, customer: int, weights: Floats) -> ArcRow:
         """Adds a weight for each portion of a customer."""

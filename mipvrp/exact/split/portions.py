@@ -7,10 +7,8 @@ from math import ceil, floor
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Ints
-from mipvrp.model.goods import part
-from mipvrp.model.instance import Instance
 from mipvrp.model.runs.granularity import common_step
-from mipvrp.model.specs.building import spec_of
+from mipvrp.model.specs.spec import Spec
 
 _MOST_COVERS = 200
 # Rough portions have covers only for the divisors of their ticks, of which these have many.
@@ -54,16 +52,17 @@ class Portions:
         return np.clip(np.floor(amounts / (self.size or 1) + 1e-9), 0, self.largest).astype(np.int64)
 
 
-def portions_of(instance: Instance, most_routes: int, most_exact: int, rough_ticks: int) -> list[Portions]:
+def portions_of(spec: Spec, most_routes: int, most_exact: int, rough_ticks: int) -> list[Portions]:
     """Each customer's portions: exact ones if at most `most_exact` ticks fill a vehicle, or else up to `rough_ticks`.
 
     Given the routes, the amounts are a transportation problem. If all its data are multiples of one step, so are the
     amounts of some solution. That needs no triangle inequality, only a step far above the verifier's tolerance.
     """
-    orders = [part(customer.delivery) for customer in instance.customers]
-    capacities = [min(part(vehicle.capacity), sum(orders)) for vehicle in instance.vehicle_types]
-    step = common_step([orders, capacities, [route.cargo[0].minimum for route in spec_of(instance).routes]])
-    leeway = spec_of(instance).slack.of_load(max(capacities))
+    cargoes = [route.cargo[0] for route in spec.routes]
+    orders: list[float] = cargoes[0].deliveries[1:].tolist()
+    capacities = [min(cargo.capacity, sum(orders)) for cargo in cargoes]
+    step = common_step([orders, capacities, [cargo.minimum for cargo in cargoes]])
+    leeway = spec.slack.of_load(max(capacities))
     room, noise = max(capacities) + leeway, 2 * leeway * most_routes
     exact = step > noise and max(capacities) <= most_exact * step
 
@@ -77,7 +76,7 @@ def portions_of(instance: Instance, most_routes: int, most_exact: int, rough_tic
             ticks = vehicles * max(
                 each for each in _ROUGH_TICKS if each <= max(rough_ticks * order / vehicles / room, 1)
             )
-            size = (order - spec_of(instance).slack.of(order)) / ticks
+            size = (order - spec.slack.of(order)) / ticks
         return Portions(size, ticks, min(ticks, floor(room / size)), exact)
 
     return [of_order(order) for order in orders]

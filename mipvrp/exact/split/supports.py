@@ -10,13 +10,12 @@ from math import inf
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Mask
-from mipvrp.exact.context import Context
+from mipvrp.exact.context import SOURCE, Context
 from mipvrp.exact.cuts.separation import capacity_cuts
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import INTEGRALITY
 from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.split.network import SplitNetwork
-from mipvrp.exact.tree.incumbents import SOURCE
 from mipvrp.mip.program import Stopped
 from mipvrp.mip.routes.enumeration import TooManyRoutes
 from mipvrp.mip.routes.split_routes import best_on_arcs
@@ -38,7 +37,8 @@ class Supports:
         counts = np.r_[(flows + flows.T).ravel(), flows.sum(axis=0), [*network.served_shares(columns, values).values()]]
         if np.abs(counts - np.rint(counts)).max() > INTEGRALITY:
             return None
-        if cuts := capacity_cuts(self._context, columns, values, on_edges=False):
+        cuts = capacity_cuts(self._context, columns, values, on_edges=False)
+        if cuts:
             return cuts
         joined = flows + flows.T > 0.5
         support = np.ones(len(network.all_arcs[0]), bool)
@@ -49,7 +49,8 @@ class Supports:
                 return [row]
         # While it stays small, one growing support is settled in fewer steps than its many parts.
         if self._may_unite and self._settled:
-            if rows := self._settle(support | self._settled[-1][0], tuning.routes_on_united_supports):
+            rows = self._settle(support | self._settled[-1][0], tuning.routes_on_united_supports)
+            if rows:
                 return rows
             self._may_unite = False
         return self._settle(support, tuning.routes_on_support)

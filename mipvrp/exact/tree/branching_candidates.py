@@ -11,7 +11,6 @@ from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import INTEGRALITY
 from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.pricing.network import Network
-from mipvrp.exact.split.network import SplitNetwork
 from mipvrp.kernels._exact import ArcRow, FlowRow
 
 
@@ -44,8 +43,7 @@ class Served:
 
     customer: int
 
-    def row(self, network: Network) -> ArcRow:
-        assert isinstance(network, SplitNetwork)
+    def row(self, network: Network) -> FlowRow | ArcRow:
         return network.share_row(self.customer)
 
 
@@ -82,8 +80,8 @@ def clusters(network: Network) -> list[tuple[int, ...]]:
         a, b = divmod(int(apart.argmin()), network.customers)
         apart[a] = apart[:, a] = np.average(apart[[a, b]], axis=0, weights=[len(groups[a]), len(groups[b])])
         apart[b] = apart[:, b] = inf
-        formed.append(merged := tuple(sorted((*groups[a], *groups[b]))))
-        groups[a] = merged
+        groups[a] = tuple(sorted((*groups[a], *groups[b])))
+        formed.append(groups[a])
     return [group for group in formed if len(group) > 2]
 
 
@@ -91,21 +89,19 @@ def fractional(
     network: Network, sets: dict[str, list[tuple[int, ...]]], columns: Columns, values: Floats
 ) -> list[Candidate]:
     """Vehicle counts, assignments, sets and edges."""
-    flows, split = network.flows(columns, values), network.instance.split_deliveries
+    flows = network.flows(columns, values)
     found = [*_fleet(network, columns, values), *_edges(network, flows)]
-    if isinstance(network, SplitNetwork):
-        found += (Candidate("served", Served(c), share) for c, share in network.served_shares(columns, values).items())
+    found += (Candidate("served", Served(c), share) for c, share in network.served_shares(columns, values).items())
     tails, heads = np.nonzero(flows)
     for family, members in sets.items():
         inside = np.zeros((len(members), network.nodes))
         for row, customers in zip(inside, members, strict=True):
             row[list(customers)] = 1
-        # Where each customer is visited once, the flow inside a set tells how often it is entered, and is sparser.
-        origins = 1 - inside if split else inside
+        origins = network.counted_tails(inside)
         # A matrix product would leave BLAS's threads spinning on our cores.
         totals = (origins[:, tails] * inside[:, heads] * flows[tails, heads]).sum(axis=1).tolist()
         for customers, origin, total in zip(members, origins, totals, strict=True):
-            flow = Flow(tuple(np.flatnonzero(origin).tolist()) if split else customers, customers)
+            flow = Flow(tuple(np.flatnonzero(origin).tolist()), customers)
             found.append(Candidate(family, flow, total, min(len(customers), network.nodes - len(customers))))
     return [candidate for candidate in found if min(candidate.moves) > INTEGRALITY]
 

@@ -24,7 +24,8 @@ def ascend(context: Context, root: Node) -> None:
     """
     tuning, customers, history = context.tuning, context.network.customers, root.history
     guess = rough_duals(context.network)[1:] if root.guess is None else root.guess
-    if (typical := float(np.median(np.abs(guess)))) == 0:
+    typical = float(np.median(np.abs(guess)))
+    if typical == 0:
         return
     assert isinstance(root.pricer, LabelPricer)
     pricer, master = root.pricer, SmoothMaster(RowTable(context.network, root.start.constraints), guess)

@@ -61,7 +61,8 @@ class Frontier:
     def take(self) -> Node:
         """An open node, which stays in hand until it is settled."""
         with self.changed:
-            node = (waiting := self._pop()).copy()
+            waiting = self._pop()
+            node = waiting.copy()
             node.kept, self._in_hand[id(node)] = waiting, node
             return node
 

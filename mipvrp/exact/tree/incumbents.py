@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.exact.context import Context
+from mipvrp.exact.context import SOURCE, Context
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import INTEGRALITY, Master
 from mipvrp.exact.master.rows import Constraint
@@ -13,21 +13,12 @@ from mipvrp.exact.pricing.edges import solution_on_edges
 from mipvrp.exact.pricing.network import Network
 from mipvrp.model.solution import Solution
 
-SOURCE = "bcp"
-
 
 def offer_if_integral(context: Context, master: Master, *, on_edges: bool) -> list[Constraint] | None:
-    """Offers the master's solution if it is a true one. Returns new rows against a false one; None if fractional."""
+    """See `Context.against_whole`."""
     if master.uses_artificials:
         return None
-    if context.run.instance.split_deliveries:
-        return context.against_whole_flows(*master.support())
-    decode = solution_on_edges if on_edges else _solution_on_routes
-    if (solution := decode(context.network, *master.support())) is None:
-        return None
-    if (rows := context.lazy_rows.against_solution(solution.routes, master.constraints)) is None:
-        context.run.offer(solution, SOURCE)
-    return rows or []
+    return context.against_whole(master, solution_on_edges if on_edges else _solution_on_routes)
 
 
 def _solution_on_routes(network: Network, columns: Columns, values: Floats) -> Solution | None:
@@ -51,8 +42,8 @@ def solve_pool_mip(context: Context, columns: Columns) -> None:
     from mipvrp.mip.routes.recombination import recombine
 
     run = context.run
-    # On one thread, a clock must not decide what is found. With split deliveries, though, this MIP may never end.
-    timed = run.limits.threads > 1 or run.instance.split_deliveries
+    # On one thread, a clock must not decide what is found.
+    timed = run.limits.threads > 1 or context.tuning.mip_is_timed
     seconds = max(0.5, run.limits.elapsed() / 4) if timed else inf
     routes = context.network.routes(columns.take(columns.elementary()))
     with run.timing("heuristics"):

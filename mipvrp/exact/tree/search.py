@@ -112,7 +112,8 @@ class Tree:
         with self.frontier.changed:
             run.counters["nodes"] += 1
             number = self.frontier.started = self.frontier.started + 1
-        if (phase := "branching" if node.depth else "root") != self._phase:
+        phase = "branching" if node.depth else "root"
+        if phase != self._phase:
             self._phase = phase
             run.announce(phase)
         solver = NodeSolver(context, node, self.report)
@@ -139,12 +140,12 @@ class Tree:
         self.improve()
 
     def _seek_incumbent(self, solver: NodeSolver) -> None:
-        """The wider the gap, the likelier that the incumbent is to blame, and the more is tried."""
+        """The larger the gap, the likelier that the incumbent is to blame, and the more is tried."""
         context, master = self._context, solver.master
         self._give_a_turn()
         if solver.node.is_on_edges or not context.tuning.primal_heuristics:
             return
-        if context.target > context.tuning.dive_from * master.value and not context.run.instance.split_deliveries:
+        if context.tuning.dives and context.target > context.tuning.dive_from * master.value:
             with context.run.timing("heuristics"):
                 dive(context, master.snapshot(), solver.node.pricer)
         if context.target > context.tuning.mip_from * master.value:

@@ -6,6 +6,7 @@ from math import inf
 
 from mipvrp.basics.checks import UNLIMITED, shown
 from mipvrp.basics.errors import InputError
+from mipvrp.basics.stopping import heed_limits
 
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?")
 _PLAIN_CHARACTERS = re.compile(r"[-+.0-9eE \t\n]*")
@@ -58,6 +59,7 @@ def parse_marked(text: str, mark: str) -> float:
 
 def parse_plain(text: str) -> list[float] | None:
     """All the numbers between spaces at once, which is many times as quick; None unless each is plainly written."""
+    heed_limits()
     try:
         return list(map(float, text.split())) if _PLAIN_CHARACTERS.fullmatch(text) else None
     except ValueError:

@@ -74,7 +74,12 @@ class Ties:
 def joined_groups(groups: Sequence[Sequence[int]]) -> list[list[int]]:
     """Groups that share a customer become one."""
     group_of: dict[int, set[int]] = {}
-    for group in groups:
-        joined = set(group).union(*(group_of.get(member, ()) for member in group))
-        group_of |= dict.fromkeys(joined, joined)
-    return [sorted(group) for member, group in sorted(group_of.items()) if member == min(group)]
+    for group in filter(len, groups):
+        parts = [group_of.setdefault(member, {member}) for member in group]
+        # Only the members of the smaller ones move, so that a long chain of groups takes little time.
+        largest = max(parts, key=len)
+        smaller = {id(part): part for part in parts if part is not largest}
+        moving = set[int]().union(*smaller.values())
+        largest |= moving
+        group_of |= dict.fromkeys(moving, largest)
+    return sorted(map(sorted, {id(group): group for group in group_of.values()}.values()))

@@ -104,6 +104,12 @@ def check_route(
     return _scheduled(drive, len(legs.distances)), faults
 
 
+def valid_route(instance: Instance, route: Route) -> ScheduledRoute | None:
+    """A route's schedule, if it has no fault."""
+    scheduled, faults = check_route(instance, route)
+    return None if faults else scheduled
+
+
 def _scheduled(drive: Drive, legs: int) -> ScheduledRoute:
     instance, route, vehicle = drive.instance, drive.route, drive.vehicle
     quantities = route.quantities or [part(customer.delivery) for customer in drive.customers]
