@@ -8,16 +8,12 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 
 NAME = "load-flow"
-# Without windows nobody waits, so `latest_start` and duration are plain.
-HONOURED = (
-    "pickups", "optional customers", "several depots", "several vehicle types", "parallel links", "missing arcs",
-    "open routes", "forbidden customers", "min_count", "min_load_factor", "latest_start", "time objective",
-    "duration objective",
-)  # fmt: skip
 
 
 class LoadFlow(ArcModel):
     """Identical vehicles share their variables, so there is no index k."""
+
+    load_rows = "zhu1d", "zhu1g"
 
     def __init__(self, instance: Instance, objective: Objective, program: Program) -> None:
         super().__init__(instance, objective, program, len(instance.customers))
@@ -34,22 +30,27 @@ class LoadFlow(ArcModel):
 
         # (1b) to (1g). CP-SAT searches a load at each customer far better than one on each arc.
         if program.has_circuits:
-            loads.propagate(self, "zhu1d", "zhu1g")
-        if not program.has_circuits or any(fleet.min_load for fleet in graph.fleets):
-            add_flows(self, "zhu1d", "zhu1g")
+            loads.hand_on(self)
+        else:
+            add_flows(self)
         # No flow ties a customer without goods to the depot.
         self.forbid_subtours(loads.negligible(self))
 
 
-def add_flows(model: ArcModel, balance: str, capacity: str, tighten: bool = True) -> None:
+def add_flows(model: ArcModel, tighten: bool = True, unit: str = "load", most: float | None = None) -> None:
     """Adds the load y_ij as two flows: what is still to deliver, and what has been picked up.
 
-    `balance` and `capacity` are the equations that lead the rows' names. `tighten` needs each customer served once.
+    `tighten` needs each customer served once. A flow is at `most` the largest capacity, unless that is given.
     """
-    program, graph, (d, p) = model.program, model.graph, loads.goods(model.instance)
+    program, graph, (balance, capacity) = model.program, model.graph, model.load_rows
+    d, p = model.goods[0].deliveries.tolist(), model.goods[0].pickups.tolist()
+    most = graph.capacity if most is None else most
+
     # (1b), (1c) Vehicles leave with all deliveries and return with all pickups: no other flow touches the depot.
-    delivery = loads.flow_variables(model, "delivery", d, [(i, j) for i, j in graph.between if j])
-    pickup = loads.flow_variables(model, "pickup", p, [(i, j) for i, j in graph.between if i])
+    delivering, collecting = (list(graph.between) if any(amounts) else [] for amounts in (d, p))
+    delivery = {(i, j): program.continuous(f"delivery_{i}_{j}", unit, most) for i, j in delivering if j}
+    pickup = {(i, j): program.continuous(f"pickup_{i}_{j}", unit, most) for i, j in collecting if i}
+    model.delivery_flow = delivery
 
     # (1d) Σ_i y_ij + p_j − d_j = Σ_i y_ji, for each flow by itself.
     for name, y, amounts, sign in (("delivery", delivery, d, 1.0), ("pickup", pickup, p, -1.0)):
@@ -60,7 +61,8 @@ def add_flows(model: ArcModel, balance: str, capacity: str, tighten: bool = True
 
     # (1g) 0 ≤ y_ij ≤ Q x_ij, of which (1e) and (1f) are the cases at the depot.
     for (i, j), arcs in graph.between.items():
-        if aboard := ones(y[i, j] for y in (delivery, pickup) if (i, j) in y):
+        aboard = ones(y[i, j] for y in (delivery, pickup) if (i, j) in y)
+        if aboard:
             # Room that was in use just before the arc, or is needed just after it.
             reserved = max(0.0, d[i] - p[i], p[j] - d[j]) if tighten else 0.0
             room = {arc.column: reserved - arc.fleet.capacity for arc in arcs}
@@ -69,7 +71,3 @@ def add_flows(model: ArcModel, balance: str, capacity: str, tighten: bool = True
         for name, y, own in (("own_delivery", delivery, d[j]), ("own_pickup", pickup, p[i])):
             if tighten and own:
                 program.at_least(name, graph.key(i, j), {y[i, j]: 1.0} | columns(arcs, -own), 0)
-
-    # Beyond the paper: the minimum load, on the first arc of each route.
-    for j in () if model.instance.split_deliveries else dict.fromkeys(arc.head for arc in graph.out_of[0]):
-        model.underloads |= loads.add_min_load(graph, j, {delivery[0, j]: 1.0} if delivery else {})

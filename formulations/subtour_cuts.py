@@ -7,8 +7,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice, pairwise
 
-import numpy as np
-
 from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.load_flow import add_flows
 from mipvrp.formulations.parts import loads
@@ -19,13 +17,12 @@ from mipvrp.formulations.parts.each_vehicle import EachVehicle, enough_of_each
 from mipvrp.mip.model import Model
 from mipvrp.mip.program import Program, Row, Terms
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
+from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.paths import tours_on_edges
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, Solution
 
 NAME = "subtour-cuts"
-HONOURED = ("missing arcs", "min_count", "latest_start", "time objective", "duration objective")
 # A model that must be complete by itself lists (6) for up to this many sets.
 _MOST_LISTED_SETS = 1000
 
@@ -37,7 +34,7 @@ class SubtourCutsByVehicle(EachVehicle):
 
     def __init__(self, instance: Instance, objective: Objective, program: Program) -> None:
         # (8) The binaries x_ijk. Their costs make up the objective (1), Σ_i Σ_j Σ_k c_ij x_ijk.
-        super().__init__(instance, objective, program, enough_of_each(instance, objective))
+        super().__init__(instance, objective, program, enough_of_each(instance, objective, program))
 
         # (2) Σ_k Σ_j x_0jk ≤ K
         self.limit_fleet(self.graph.departures(), most="lima2_fleet")
@@ -59,7 +56,7 @@ class SubtourCutsByVehicle(EachVehicle):
         # without it, and given (7), only the sets that fit a vehicle can be subtours.
         if program.has_circuits or program.editable:
             room = 1.0001 * self.graph.capacity  # A solver's tolerance stretches (7).
-            sets = list(islice(_sets_within(loads.goods(instance)[0], room), _MOST_LISTED_SETS + 1))
+            sets = list(islice(_sets_within(self.goods[0].deliveries.tolist(), room), _MOST_LISTED_SETS + 1))
             if program.has_circuits or len(sets) > _MOST_LISTED_SETS:
                 self.forbid_subtours(self.graph.customers)
             else:
@@ -67,14 +64,14 @@ class SubtourCutsByVehicle(EachVehicle):
 
         # (7) Σ_i d_i Σ_j x_ijk ≤ cv
         for k, fleet in self.vehicles.items():
-            load = loads.delivered(instance, k)
-            program.at_most("lima7_capacity", k.key(0), load | columns(k.out_of[0], -fleet.capacity), 0)
+            program.at_most("lima7_capacity", k.key(0), self.load_of(k) | columns(k.out_of[0], -fleet.capacity), 0)
 
 
 class SubtourCuts(ArcModel):
     """The model without the index k, since the vehicles are identical."""
 
     cut_name = "lima6_subtour"
+    load_rows = "lima7", "lima7"
 
     def __init__(self, instance: Instance, objective: Objective, program: Program) -> None:
         super().__init__(instance, objective, program, len(instance.customers))
@@ -92,9 +89,9 @@ class SubtourCuts(ArcModel):
         _list_subtour_rows(self, combinations(graph.customers, 2))
         # (7) needs k. Loads take its place, and make the model complete without the rest of (6).
         if program.has_circuits:
-            loads.propagate(self, "lima7", "lima7")
+            loads.hand_on(self)
         else:
-            add_flows(self, "lima7", "lima7", tighten=False)
+            add_flows(self, tighten=False)
         self.forbid_subtours(loads.negligible(self))
 
 
@@ -121,34 +118,21 @@ class SubtourCutsOnEdges(Model):
             program.equal("lima4_visit", i, degrees[i], 2)
         # (6), which implies (7), comes from `separate`.
         variables = ((column, *edge) for edge, column in self.edges.items())
-        self._cuts = CapacityCuts("lima6_subtour", instance, [fleet], variables)
+        self._cuts = CapacityCuts("lima6_subtour", self, [fleet], variables)
 
     def decisions(self) -> list[int]:
-        """See `Model`."""
         return [column for (i, _), column in self.edges.items() if i]
 
     def separate(self, values: Floats) -> list[Row]:
-        """See `Model`."""
         return self._cuts.separate(values)
 
     def decode(self, values: Floats) -> Solution:
-        """See `Model`."""
         tours = tours_on_edges((i, j, round(values[column])) for (i, j), column in self.edges.items())
         return Solution(tuple(map(Route, tours)))
 
     def route_columns(self, solution: Solution) -> list[int]:
-        """See `Model`."""
         legs = (leg for route in solution.routes for leg in pairwise((0, *route.visits, 0)))
         return [self.edges[min(leg), max(leg)] for leg in legs]
-
-
-def without_vehicle_index(instance: Instance, objective: Objective, program: Program) -> Model:
-    """The model on edges where that will do, else on arcs. Only the latter is complete without cuts."""
-    symmetric = all(np.array_equal(m, m.T) for m in (instance.distance_matrix, instance.duration_matrix))
-    fleets = symmetric and not (program.editable or program.has_circuits) and fleets_with_arcs(instance, objective)
-    if fleets:
-        return SubtourCutsOnEdges(instance, objective, program, fleets[0])
-    return SubtourCuts(instance, objective, program)
 
 
 def _list_subtour_rows(model: ArcModel, sets: Iterable[Sequence[int]]) -> None:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.arc_variables import Arc, Graph, columns
 from mipvrp.formulations.parts.capacity_cuts import CapacityCuts
-from mipvrp.formulations.parts.schedule import Times
+from mipvrp.formulations.parts.times import Times
 from mipvrp.mip.model import Model
 from mipvrp.mip.program import Program, Row, Terms
 from mipvrp.model.goods import part
@@ -15,47 +15,45 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import route_along, ways_of
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
-from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.verifier import TOLERANCE, Verification, check_route
 
 
 class ArcModel(Model):
     """A model whose `graph` holds all its arcs. `underloads` maps an arc from the depot to its penalty's binary.
 
-    `schedules` has the times of each graph of routes that has any. `cut_name` names the rows that `separate` finds.
+    `schedules` has the times of each graph of routes that has any, and `delivery_flow` the columns of that flow.
+    `cut_name` names the rows that `separate` finds, and `load_rows` leads the names of those on balance and capacity.
     """
 
     graph: Graph
+    load_rows: tuple[str, str]
     cut_name = "subtour"
 
     def __init__(self, instance: Instance, objective: Objective, program: Program, most_routes: int) -> None:
         super().__init__(instance, objective, program, most_routes)
         self.underloads: dict[int, int] = {}
         self.schedules: dict[Graph, Times] = {}
+        self.delivery_flow: dict[tuple[int, int], int] | None = None
 
     def forbid_subtours(self, unguarded: Collection[int]) -> None:
         """See `Graph.forbid_subtours`; for customers that are served once."""
         self.graph.forbid_subtours(1 + len(self.customers), self.skips, sorted(unguarded))
 
     def decisions(self) -> list[int]:
-        """See `Model`."""
         return [*columns(self.graph.arcs), *self.skips.values(), *self.underloads.values()]
 
     def decode(self, values: Floats) -> Solution:
-        """See `Model`."""
         return Solution(tuple(self.route_of(path) for _, path in self.driven(values)))
 
     def legs(self) -> Iterator[tuple[int, int, int, int, int]]:
-        """See `Model`."""
         return ((arc.column, *leg, arc.fleet.kind, arc.fleet.depot) for arc in self.graph.arcs for leg in arc.legs)
 
     def route_terms(self, values: Floats) -> list[Terms]:
-        """See `Model`."""
         return [columns(path) for _, path in self.driven(values)]
 
     def exclude(self, values: Floats) -> list[Row]:
-        """An infeasible route is cut off wherever it appears, unless other quantities might mend it."""
-        paths = [] if self.instance.split_deliveries else [path for _, path in self.driven(values)]
+        """An infeasible route is cut off wherever it appears."""
+        paths = [path for _, path in self.driven(values)]
         infeasible = [path for path in paths if check_route(self.instance, self.route_of(path))[1]]
         rows = [Row("infeasible_route", columns(path), upper=len(path) - 1) for path in infeasible]
         return rows or super().exclude(values)
@@ -65,13 +63,11 @@ class ArcModel(Model):
         return [(self.graph, path) for path in self.graph.paths(values)]
 
     def underloaded(self, values: Floats) -> set[int]:
-        """See `Model`."""
         penalties = (self.underloads.get(path[0].column) for _, path in self.driven(values))
         return {position for position, column in enumerate(penalties) if column is not None and values[column] > 0.5}
 
     def agrees(self, values: Floats, verdict: Verification) -> bool:
-        """See `Model`."""
-        minimums = (spec_of(self.instance).routes[route.vehicle_type].cargo[0].minimum for route in verdict.routes)
+        minimums = (self.spec.routes[route.vehicle_type].cargo[0].minimum for route in verdict.routes)
         light = {k for k, least in enumerate(minimums) if part(verdict.routes[k].load) + TOLERANCE < least}
         return super().agrees(values, verdict) and light == self.underloaded(values) and self._only_routes(values)
 
@@ -82,17 +78,15 @@ class ArcModel(Model):
         return chosen == sum(map(len, paths)) and all(path[-1].head == 0 for path in paths)
 
     def separate(self, values: Floats) -> list[Row]:
-        """See `Model`."""
         return self._cuts.separate(values)
 
     def route_columns(self, solution: Solution) -> list[int]:
-        """See `Model`."""
         return [column for route in solution.routes for column in self.columns_of(route, self.graph)]
 
     @cached_property
     def _cuts(self) -> CapacityCuts:
         variables = ((arc.column, *leg) for arc in self.graph.arcs for leg in arc.legs)
-        return CapacityCuts(self.cut_name, self.instance, self.graph.fleets, variables)
+        return CapacityCuts(self.cut_name, self, self.graph.fleets, variables)
 
     def route_of(self, path: Sequence[Arc], quantities: Sequence[float] = ()) -> Route:
         """The route along some arcs."""
@@ -102,15 +96,15 @@ class ArcModel(Model):
         )
 
     def columns_of(self, route: Route, graph: Graph) -> Iterator[int]:
-        """The integer columns of a route in a graph. KeyError if an arc is missing."""
-        quantities = route.quantities or [part(self.instance.customers[number - 1].delivery) for number in route.visits]
+        """The integer columns of a route in a graph. LookupError if an arc is missing."""
+        load = sum(route.quantities or self.goods[0].deliveries[list(route.visits)])
         starts = [*(route.starts if isinstance(route, ScheduledRoute) else [0.0] * len(route.visits)), 0.0]
         for pair, way, start in zip(pairwise((0, *route.visits, 0)), ways_of(route), starts, strict=True):
+            wanted = (route.vehicle_type, route.depot, *way)
+            alike = [a for a in graph.between.get(pair, ()) if (a.fleet.kind, a.fleet.depot, a.link, a.back) == wanted]
             # Of the arcs into a customer's windows, the first that is still open.
-            late = (arc for arc in reversed(graph.between.get(pair, ())) if start <= arc.window[1] + TOLERANCE)
-            arc = {(a.fleet.kind, a.fleet.depot, a.link, a.back): a for a in late}[
-                route.vehicle_type, route.depot, *way
-            ]
+            still_open = [arc for arc in alike if start <= arc.window[1] + TOLERANCE]
+            arc = still_open[0]
             yield arc.column
-            if arc.column in self.underloads and sum(quantities) + TOLERANCE < arc.fleet.spec.cargo[0].minimum:
+            if arc.column in self.underloads and load + TOLERANCE < arc.fleet.spec.cargo[0].minimum:
                 yield self.underloads[arc.column]

@@ -1,15 +1,15 @@
 """Arc variables, and the rows that make routes of them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from math import inf
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from mipvrp.basics.arrays import Floats
+from mipvrp.mip.model import driving_fleets
 from mipvrp.mip.program import Circuit, Program, Terms, ones
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX, NO_LEG
-from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
+from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.objective import Objective
 
 
@@ -63,16 +63,21 @@ def add_arcs(program: Program, fleet: Fleet, suffix: str = "", upper: int = 1) -
     fields = arcs.tail, arcs.head, arcs.link, arcs.distance, fleet.times, arcs.back, to_depot
     table = (part.tolist() for part in (fleet.values, arcs.window, *fleet.arc_windows, *fields))
     for value, window, opens, closes, tail, head, link, distance, time, back, away in zip(*table, strict=True):
-        key = f"{tail}_{head}{suffix}" + ("" if link == MATRIX else f"_l{link}")
-        if back != NO_LEG or window:
-            key += {NO_LEG: "", MATRIX: "_r"}.get(back, f"_r{back}") + f"_w{window}" * bool(window)
+        key = f"{tail}_{head}{suffix}"
+        if link != MATRIX:
+            key += f"_l{link}"
+        if back != NO_LEG:
+            key += "_r" if back == MATRIX else f"_r{back}"
+        if window:
+            key += f"_w{window}"
         column = program.integer(f"x_{key}", value, upper)
         yield Arc(column, key, fleet, tail, head, link, distance, time, back, away, (opens, closes))
 
 
 def shared_arcs(instance: Instance, objective: Objective, program: Program) -> "Graph":
     """Adds a variable for each arc of each fleet, which all of that fleet's vehicles share."""
-    return Graph(program, (arc for fleet in fleets_with_arcs(instance, objective) for arc in add_arcs(program, fleet)))
+    fleets = driving_fleets(instance, objective, program)
+    return Graph(program, (arc for fleet in fleets for arc in add_arcs(program, fleet)))
 
 
 class Graph:
@@ -88,12 +93,14 @@ class Graph:
         self.into: dict[int, list[Arc]] = defaultdict(list)
         self.out_of: dict[int, list[Arc]] = defaultdict(list)
         self.between: dict[tuple[int, int], list[Arc]] = defaultdict(list)
+        self.of_fleet: dict[Fleet, list[Arc]] = defaultdict(list)
         for arc in self.arcs:
+            self.of_fleet[arc.fleet].append(arc)
             self.into[arc.head].append(arc)
             self.out_of[arc.tail].append(arc)
             self.between[arc.tail, arc.head].append(arc)
         self.customers = sorted((self.into.keys() | self.out_of.keys()) - {0})
-        self.fleets = list(dict.fromkeys(arc.fleet for arc in self.arcs))
+        self.fleets = list(self.of_fleet)
         self.capacity = max((fleet.capacity for fleet in self.fleets), default=0.0)
 
     def key(self, *nodes: int) -> str:
@@ -110,11 +117,16 @@ class Graph:
     def conserve(self, name: str, nodes: Iterable[int]) -> None:
         """A fleet leaves each of the nodes as often as it arrives, so a route keeps its type and its depot."""
         for node in nodes:
-            balances: dict[Fleet, Terms] = defaultdict(dict)
-            for arc in (*self.into[node], *self.out_of[node]):
-                balances[arc.fleet][arc.column] = 1.0 if arc.head == node else -1.0
-            for fleet, terms in balances.items():
-                self.program.equal(name, self.fleet_key(fleet, node), terms, 0)
+            self.balance(name, self.into[node], self.out_of[node], node)
+
+    def balance(self, name: str, some: Iterable[Arc], others: Iterable[Arc], *nodes: int) -> None:
+        """Each fleet drives as many of some arcs as of the others. `nodes` go into the rows' names."""
+        balances: dict[Fleet, Terms] = defaultdict(dict)
+        for sign, arcs in ((1.0, some), (-1.0, others)):
+            for arc in arcs:
+                balances[arc.fleet][arc.column] = sign
+        for fleet, terms in balances.items():
+            self.program.equal(name, self.fleet_key(fleet, *nodes), terms, 0)
 
     def fleet_key(self, fleet: Fleet, *nodes: int) -> str:
         """The end of the name of a fleet's row."""
@@ -134,34 +146,6 @@ class Graph:
                 reverse = columns(self.between.get((head, tail), ()), size - 2)
                 terms = {rank[tail]: 1.0, rank[head]: -1.0} | columns(arcs, size) | reverse
                 self.program.at_most("order", self.key(tail, head), terms, size - 1)
-
-    def limit_total(self, name: str, use: Callable[[Arc], float], limit: Callable[[Fleet], float]) -> None:
-        """Limits what a fleet's routes use together, which for a single vehicle is all there is to it."""
-        for fleet in self.fleets:
-            if limit(fleet) < inf:
-                own = (arc for arc in self.arcs if arc.fleet is fleet)
-                terms = {arc.column: use(arc) - (limit(fleet) if arc.tail == 0 else 0) for arc in own}
-                self.program.at_most(f"total_{name}", self.fleet_key(fleet), terms, 0)
-
-    def limit_each(self, name: str, use: Callable[[Arc], float], limit: Callable[[Fleet], float]) -> None:
-        """Limits what each route uses, through a variable for what it has used on reaching each customer."""
-        if all(limit(fleet) == inf for fleet in self.fleets):
-            return
-        program = self.program
-        arcs = [arc for arc in self.arcs if limit(arc.fleet) < inf or program.editable]
-        all_there_is = sum(max(map(use, entering)) for entering in self.into.values() if entering)
-        most = min(max(limit(arc.fleet) for arc in arcs), all_there_is)
-        least = {node: min(map(use, self.into[node]), default=0.0) for node in self.customers}
-        used = {
-            node: program.continuous(f"{name}_{self.key(node)}", name, most, 0.0 if program.editable else least[node])
-            for node in self.customers
-        }
-        for arc in arcs:
-            if arc.head:
-                terms = {used[arc.head]: 1.0} | ({used[arc.tail]: -1.0} if arc.tail else {})
-                program.define(name, arc.key, terms, use(arc), arc.column)
-            elif limit(arc.fleet) < inf:
-                program.at_most(name, arc.key, {used[arc.tail]: 1.0}, limit(arc.fleet) - use(arc), arc.column)
 
     def paths(self, values: Floats) -> Iterator[Sequence[Arc]]:
         """The chosen arcs of each route."""

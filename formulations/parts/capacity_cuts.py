@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mipvrp.basics.arrays import Floats
+from mipvrp.mip.model import Model
 from mipvrp.mip.program import Row, ones
-from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.shares import route_shares
 
@@ -25,14 +25,11 @@ _APPETITES = (0.0, 0.5, 1.0, 2.0, -0.5)
 class CapacityCuts:
     """Separates the inequalities over variables given as (column, tail, head), whether arcs or edges."""
 
-    def __init__(
-        self, name: str, instance: Instance, fleets: Sequence[Fleet], variables: Iterable[Sequence[int]]
-    ) -> None:
-        self.name = name
+    def __init__(self, name: str, model: Model, fleets: Sequence[Fleet], variables: Iterable[Sequence[int]]) -> None:
+        self.name, self.program, self.visited_once = name, model.program, model.visits_once
         self.columns, self.tails, self.heads = np.array(list(variables), dtype=np.int64).reshape(-1, 3).T
-        self.required = np.array([False, *(customer.skip_penalty is None for customer in instance.customers)])
-        self.shares = route_shares(instance, fleets).T
-        self.visited_once = not instance.split_deliveries
+        self.required = np.r_[False, ~model.spec.optional[1:]]
+        self.shares = route_shares(model.instance, fleets).T
 
     def separate(self, values: Floats) -> list[Row]:
         """The most violated inequalities found. It finds one in any integer solution with a subtour or overload."""
@@ -52,14 +49,12 @@ class CapacityCuts:
         if len(weights) > 1:
             yield np.vstack([_components(weights), self._grown(weights, _APPETITES[0])])
             yield np.vstack([self._grown(weights, appetite) for appetite in _APPETITES[1:]])
-            yield np.array(
-                [_beyond_minimum_cut(weights, share) for share in self.shares.T if share.any()], bool
-            ).reshape(-1, len(weights))
+            beyond_cuts = [_beyond_minimum_cut(weights, share) for share in self.shares.T if share.any()]
+            yield np.array(beyond_cuts, bool).reshape(-1, len(weights))
 
     def _vehicles(self, sets: Sets) -> Floats:
-        return np.asarray(
-            np.maximum(np.ceil((sets @ self.shares).max(axis=1) - _ROUNDING), (sets & self.required).any(axis=1))
-        )
+        filled = np.ceil((sets @ self.shares).max(axis=1) - _ROUNDING)
+        return np.asarray(np.maximum(filled, (sets & self.required).any(axis=1)))
 
     def _grown(self, weights: Floats, appetite: float) -> Sets:
         """From each customer, adds the most attached one again and again; keeps the most violated set on the way."""
@@ -68,6 +63,7 @@ class CapacityCuts:
         attached, boundary, goods = weights[1:].copy(), degrees[1:].copy(), self.shares[1:].copy()
         best, best_violation = sets.copy(), 2 * self._vehicles(sets) - boundary
         for _ in range(len(sets) - 1):
+            self.program.tick(len(sets))
             score = np.where(sets, -np.inf, attached + bonus * (attached > 0) - degrees / 2)
             chosen = 1 + score[:, 1:].argmax(axis=1)
             sets[rows, chosen] = True

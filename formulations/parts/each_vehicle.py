@@ -6,17 +6,18 @@ from itertools import pairwise
 from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.arc_variables import Arc, Graph, add_arcs
+from mipvrp.mip.model import driving_fleets
 from mipvrp.mip.program import Program, Terms
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
+from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Solution
 
 
-def enough_of_each(instance: Instance, objective: Objective) -> dict[Fleet, int]:
+def enough_of_each(instance: Instance, objective: Objective, program: Program) -> dict[Fleet, int]:
     """`enough_vehicles` for each fleet."""
-    return {fleet: enough_vehicles(instance, fleet.kind) for fleet in fleets_with_arcs(instance, objective)}
+    return {fleet: enough_vehicles(instance, fleet.kind) for fleet in driving_fleets(instance, objective, program)}
 
 
 class EachVehicle(ArcModel):
@@ -36,12 +37,15 @@ class EachVehicle(ArcModel):
                 program.at_least("symmetry", later.key(0), _first_customer(earlier, 1) | _first_customer(later, -1), 0)
         self.graph = Graph(program, (arc for graph in self.vehicles for arc in graph.arcs))
 
+    def load_of(self, vehicle: Graph) -> Terms:
+        """What a vehicle delivers."""
+        deliveries = self.goods[0].deliveries.tolist()
+        return {arc.column: deliveries[arc.tail] for arc in vehicle.arcs if arc.tail}
+
     def driven(self, values: Floats) -> list[tuple[Graph, Sequence[Arc]]]:
-        """See `ArcModel`."""
         return [(graph, path) for graph in self.vehicles for path in graph.paths(values)]
 
     def route_columns(self, solution: Solution) -> list[int]:
-        """See `Model`."""
         idle: dict[tuple[int, int], list[Graph]] = {}
         for graph, fleet in reversed(self.vehicles.items()):
             idle.setdefault((fleet.kind, fleet.depot), []).append(graph)

@@ -3,13 +3,31 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from math import inf
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.mip.program import Program, Row, Terms, ones
+from mipvrp.mip.solvers.session import Budget
 from mipvrp.model.instance import Instance
+from mipvrp.model.network.fleets import Fleet, fleets
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Solution
-from mipvrp.model.verification.verifier import Verification
+from mipvrp.model.specs.building import spec_of
+from mipvrp.model.verification.verifier import Verification, check_solution
+
+
+def driving_fleets(instance: Instance, objective: Objective, program: Program) -> Iterator[Fleet]:
+    """The fleets that have any arc to drive. Finding a fleet's arcs takes time, so this heeds the program's stop."""
+    for fleet in fleets(instance, objective):
+        program.check_stop()
+        if len(fleet.arcs):
+            yield fleet
+
+
+def excluding(binaries: Sequence[int], values: Floats) -> list[Row]:
+    """The row against just these values of some binaries, if there are any."""
+    chosen = [column for column in binaries if values[column] > 0.5]
+    return [Row("excluded", ones(binaries, -1.0) | ones(chosen), upper=len(chosen) - 1)] if binaries else []
 
 
 class Model(ABC):
@@ -18,15 +36,20 @@ class Model(ABC):
     `skips` are the optional customers' columns, and `routes` is the column that counts routes.
     """
 
+    visits_once = True
+
     def __init__(self, instance: Instance, objective: Objective, program: Program, most_routes: int) -> None:
         self.instance = instance
         self.objective = objective
         self.program = program
+        self.spec = spec_of(instance)
+        # The gates admit no vehicle types that differ in what the customers receive and send.
+        self.goods = self.spec.routes[0].cargo
         self.customers = range(1, len(instance.customers) + 1)
         self.skips = {
-            number: program.integer(f"skip_{number}", objective.cost * customer.skip_penalty)
-            for number, customer in enumerate(instance.customers, 1)
-            if customer.skip_penalty is not None
+            number: program.integer(f"skip_{number}", objective.cost * penalty)
+            for number, penalty in enumerate(self.spec.skip_penalties.tolist())
+            if penalty < inf
         }
         limit = most_routes if instance.max_routes is None else min(most_routes, instance.max_routes)
         self.routes = program.integer("routes", upper=limit)
@@ -42,6 +65,11 @@ class Model(ABC):
     @abstractmethod
     def decisions(self) -> list[int]:
         """The binaries that fix a solution's routes and objective."""
+
+    def valid_solution(self, values: Floats, budget: Budget) -> Solution | None:
+        """The values' solution, if the verifier accepts it."""
+        solution = self.decode(values)
+        return solution if check_solution(self.instance, solution, self.objective).feasible else None
 
     def legs(self) -> Iterator[tuple[int, int, int, int, int]]:
         """For each arc that a column drives: the column, the arc's two nodes, the vehicle type and the depot."""
@@ -66,9 +94,7 @@ class Model(ABC):
 
     def exclude(self, values: Floats) -> list[Row]:
         """Rows that cut off the one solution of these values, and perhaps invalid ones."""
-        chosen = [column for column in self.decisions() if values[column] > 0.5]
-        terms = ones(self.decisions(), -1.0) | ones(chosen)
-        return [Row("excluded", terms, upper=len(chosen) - 1)] if terms else []
+        return excluding(self.decisions(), values)
 
     def agrees(self, values: Floats, verdict: Verification) -> bool:
         """Whether the values claim just the penalties that the verifier found for their solution."""
@@ -84,19 +110,21 @@ class Model(ABC):
 
     def surcharge(self, values: Sequence[float], most_routes: float) -> float:
         """If vehicles come first, a price for each route that no saving among routes of these values makes up for."""
+        if not self.objective.vehicles_first:
+            return 0.0
         penalties = sum(self.program.columns[column].cost for column in self.skips.values())
-        return (1 + penalties + (1 + most_routes) * max(values, default=0.0)) * self.objective.vehicles_first
+        return 1 + penalties + (1 + most_routes) * max(values, default=0.0)
 
     def limit_fleet(
         self, departures: Mapping[int, Terms], most: str = "fleet", least: str = "min_count", total: str = "routes"
     ) -> None:
         """Bounds the routes of each type, given the terms that count them, and defines `routes`, in rows so named."""
         everyone: Terms = {}
-        for kind, vehicle in enumerate(self.instance.vehicle_types):
+        for kind, route in enumerate(self.spec.routes):
             terms = departures.get(kind, {})
             everyone |= terms
-            if vehicle.count is not None:
-                self.program.at_most(most, kind, terms, vehicle.count)
-            if vehicle.min_count:
-                self.program.at_least(least, kind, terms, vehicle.min_count)
+            if route.most < inf:
+                self.program.at_most(most, kind, terms, route.most)
+            if route.fewest:
+                self.program.at_least(least, kind, terms, route.fewest)
         self.program.equal(total, "used", everyone | {self.routes: -1.0}, 0)

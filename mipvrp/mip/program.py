@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from math import inf
 from typing import NamedTuple
 
+from mipvrp.mip.size import BYTES_PER_COLUMN, BYTES_PER_ROW, BYTES_PER_TERM, bytes_for_a_model
+
 Terms = dict[int, float]
 Key = int | str
 
@@ -12,10 +14,15 @@ FREE = ""
 
 # Coefficients as small as a solver's tolerances have led it to false proofs, so rows are loosened to do without them.
 _NEGLIGIBLE = 3e-6
+_STEPS_BETWEEN_CHECKS = 256
 
 
 class Stopped(Exception):
     """Time ran out, or the user interrupted, while a model was being built."""
+
+
+class OutOfRoom(Stopped):
+    """A model would pass the memory limit."""
 
 
 class Column(NamedTuple):
@@ -61,7 +68,12 @@ class Program:
     """
 
     def __init__(
-        self, name: str, has_circuits: bool = False, stop: Callable[[], bool] = lambda: False, editable: bool = False
+        self,
+        name: str,
+        has_circuits: bool = False,
+        stop: Callable[[], bool] = lambda: False,
+        editable: bool = False,
+        memory: float = inf,
     ) -> None:
         self.name = name
         self.has_circuits = has_circuits
@@ -70,25 +82,38 @@ class Program:
         self.circuits: list[Circuit] = []
         self.stop = stop
         self.editable = editable
+        self.memory = memory
+        self._bytes_left = bytes_for_a_model(memory)
         self._steps = 0
 
-    def tick(self) -> None:
-        """Counts a step of building or translating, and raises Stopped once it is time to stop."""
-        self._steps += 1
-        if self._steps % 256 == 0 and self.stop():
+    def check_stop(self) -> None:
+        """Raises Stopped if it is time to stop."""
+        self._steps = 0
+        if self.stop():
             raise Stopped
+
+    def tick(self, steps: int = 1) -> None:
+        """Counts small steps of building or translating, and checks now and then."""
+        self._steps += steps
+        if self._steps >= _STEPS_BETWEEN_CHECKS:
+            self.check_stop()
+
+    def _take(self, size: int) -> None:
+        self._bytes_left -= size
+        if self._bytes_left < 0:
+            raise OutOfRoom
 
     def integer(self, name: str, cost: float = 0.0, upper: float = 1, lower: float = 0) -> int:
         """Adds an integer column, binary by default, and returns its number."""
-        return self.append(Column(name, lower, upper, cost, None))
+        return self._append(Column(name, lower, upper, cost, None))
 
     def continuous(self, name: str, unit: str, upper: float, lower: float = 0.0, cost: float = 0.0) -> int:
         """Adds a continuous column and returns its number."""
-        return self.append(Column(name, lower, max(lower, upper), cost, unit))
+        return self._append(Column(name, lower, max(lower, upper), cost, unit))
 
-    def append(self, column: Column) -> int:
-        """Adds any column and returns its number."""
+    def _append(self, column: Column) -> int:
         self.tick()
+        self._take(BYTES_PER_COLUMN)
         self.columns.append(column)
         return len(self.columns) - 1
 
@@ -112,7 +137,7 @@ class Program:
 
     def add(self, row: Row) -> None:
         """Adds a row, unless it plainly always holds."""
-        self.tick()
+        self.tick(1 + len(row.terms))
         row = self._without_specks(row)
         if not row.terms:
             if row.lower <= 0 <= row.upper:
@@ -120,6 +145,7 @@ class Program:
             # Model files cannot hold a row without variables.
             row.terms[self.integer(f"nothing_{len(self.rows)}", upper=0)] = 1.0
         if row.when is None or self._big_m(row) > _NEGLIGIBLE:
+            self._take(BYTES_PER_ROW + BYTES_PER_TERM * len(row.terms))
             self.rows.append(row)
 
     def _without_specks(self, row: Row) -> Row:

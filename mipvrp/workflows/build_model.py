@@ -14,7 +14,7 @@ from mipvrp.instances.read import Source
 from mipvrp.io.files.paths import File
 from mipvrp.io.plans.given_plans import Routes, as_solution
 from mipvrp.mip.model import Model
-from mipvrp.mip.program import Stopped
+from mipvrp.mip.program import Program, Stopped
 from mipvrp.mip.search.root import strengthen
 from mipvrp.mip.solvers.session import Budget
 from mipvrp.model.runs.result import Result, result_of
@@ -26,8 +26,8 @@ from mipvrp.route_pools.pool_file import as_pool
 from mipvrp.runtime.options import ProblemOptions
 from mipvrp.runtime.progress import Callback
 from mipvrp.runtime.run_setup import open_run, read_problem, why_stopped
-from mipvrp.solving.models.edited_search import EditedSearch
-from mipvrp.solving.models.methods import formulate, new_program, translate
+from mipvrp.solving.models.methods import translate
+from mipvrp.solving.models.orders import orders_of
 from mipvrp.solving.models.selection import METHODS, check_model
 
 # A model with up to this many variables comes with its cuts; separating them for a larger one takes many seconds.
@@ -239,10 +239,11 @@ class EditableModel:
             self._model.program.stop = budget.spent
             start, plain_bound = self._start(initial), cheap_bound(self.instance, run.objective)
             with suppress(Stopped):
-                EditedSearch(
+                orders_of(self.instance, run.objective).edited_search(
                     self._model, self._backend, budget, self._method, proves=self._proves, plain_bound=plain_bound
                 ).search(start)
-            if not run.proved and (reason := why_stopped(run)):
+            reason = why_stopped(run)
+            if reason and not run.proved:
                 run.notes.append(f"Stopped {reason}, before a proof.")
             return result_of(run, self._method, self.formulation)
 
@@ -304,14 +305,12 @@ def build_model(
     instance, objective = read_problem(source, **options)
     if objective.vehicles_first:
         raise UnsupportedError("vehicles-then-cost takes two models: build one for vehicles, then one for cost")
-    if pool is not None and instance.split_deliveries:
-        raise UnsupportedError("an editable model over a pool cannot honour split deliveries; use the method pool")
     routes = None if pool is None else list(as_pool(pool, instance))
     name = check_model(
         instance, objective, method, formulation, solver, routes, standalone=True, vehicle_index=vehicle_index
     )
-    program = new_program(name, method, lambda: False, editable=True)
-    model = formulate(instance, objective, program, routes, vehicle_index)
+    orders, program = orders_of(instance, objective), Program(name, method == "cpsat", editable=True)
+    model = orders.model(program, vehicle_index) if routes is None else orders.model_on(routes, program)
     if len(model.program.columns) <= _MOST_COLUMNS_FOR_CUTS:
         strengthen(model.program, model.separate, Budget(Run(instance, objective)), lambda _: None)
     return EditableModel(model, method, solver, proves=routes is None)

@@ -36,8 +36,12 @@ def built(instance, objective, method, formulation="time-windows", **options):
     return mipvrp.build_model(instance, formulation, method=method, weights=weights, **options)
 
 
-def least_duration(instance, routes, rows):
-    """The least total duration of scheduled routes under rows on their times, or None. It is a linear program."""
+def price_of_time(instance, objective, route):
+    return objective.duration + objective.cost * instance.vehicle_types[route.vehicle_type].time_cost
+
+
+def least_price(instance, objective, routes, rows):
+    """The least price of the durations of routes under rows on their times, or None. It is a linear program."""
     lp, times, durations = pywraplp.Solver.CreateSolver("GLOP"), {}, []
     for route in routes:
         vehicle, depot = instance.vehicle_types[route.vehicle_type], instance.depots[route.depot]
@@ -52,7 +56,7 @@ def least_duration(instance, routes, rows):
         end = clock + (route.departure + route.duration - ready)
         lp.Add(end <= min(1e9, inf if vehicle.open else depot.window[1]))
         lp.Add(end - left <= min(1e9, vehicle.max_duration))
-        durations.append(end - left)
+        durations.append(price_of_time(instance, objective, route) * (end - left))
     for terms, lower in rows:
         lp.Add(sum(a * times[name] for name, a in terms.items()) >= lower)
     lp.Minimize(sum(durations))
@@ -91,8 +95,10 @@ def assert_proves_with_times(model, objective, rows):
     instance, candidates = model.instance, []
     for routes, value in all_solutions(instance, objective):
         scheduled = [check_route(instance, route)[0] for route in routes]
-        if (duration := least_duration(instance, scheduled, rows)) is not None:
-            candidates.append(value + objective.duration * (duration - sum(route.duration for route in scheduled)))
+        price = least_price(instance, objective, scheduled, rows)
+        if price is not None:
+            unedited = sum(price_of_time(instance, objective, route) * route.duration for route in scheduled)
+            candidates.append(value + price - unedited)
     result = model.solve(threads=1)
     assert_proves(result, figures(instance, result.routes), rows, min(candidates, default=None))
 
@@ -103,6 +109,10 @@ def test_rows_on_times(seed, method):
     rng, objective = random.Random(seed), random_objective(seed, ("cost", "duration", "duration", "weighted"))
     instance = random_instance(seed, [*SERVED, "windows", "windows"], customers=rng.randint(2, 4), share=0.2)
     instance = replace(instance, rounding="nearest" if method == "cpsat" else instance.rounding)
+    if seed % 3 == 0:
+        van = instance.vehicle_types[0]
+        wages = replace(van, time_cost=0.5, fixed_cost=25), replace(van, id="other", min_count=0, time_cost=2)
+        instance = replace(instance, vehicle_types=wages)
     model, rows = built(instance, objective, method), []
     names = [name for name in model.variables if name.startswith(("start", "wait", "departure"))]
     starts = [name for name in names if name.startswith("start")]

@@ -1,6 +1,7 @@
 """Seeding, limits, refusals and the choice of solver."""
 
 import time
+from dataclasses import replace
 from math import inf
 from types import SimpleNamespace
 
@@ -8,15 +9,20 @@ import numpy as np
 import pulp
 import pytest
 
+from mipvrp import arcs
 from mipvrp.basics.errors import InputError, UnsupportedError
-from mipvrp.mip.program import Column
+from mipvrp.mip.program import Column, Program, Stopped
 from mipvrp.mip.solvers.pulp_solvers import PulpSession
 from mipvrp.mip.solvers.session import Budget, News, watch
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
+from mipvrp.model.network import fleets
+from mipvrp.model.network.arcs import drivable_arcs
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Limits, Run
+from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.model.solution import Route, Solution
-from mipvrp.solving.models.methods import formulate, new_program, solve_model, translate
+from mipvrp.solving.models.methods import solve_model, translate
+from mipvrp.solving.models.orders import orders_of
 from mipvrp.solving.models.selection import METHODS, check_model
 
 from support.brute_force import optimum
@@ -38,7 +44,7 @@ def test_the_solvers_first_solution_is_the_seed(formulation, method):
     instance = scattered(9, capacity=15)
     # Nothing would find this solution by chance: it is poor, and not the trivial one.
     seed = Solution((Route((1, 7)), Route((2, 9, 4)), Route((3,)), Route((5, 6)), Route((8,))))
-    model = formulate(instance, Objective(), new_program(formulation, method, lambda: False), None)
+    model = orders_of(instance, Objective()).model(Program(formulation, method == "cpsat"))
     run, found = Run(instance, Objective()), []
 
     def hear(news):
@@ -98,7 +104,7 @@ def test_only_what_pulp_really_learns_of_a_solver_is_believed(name, bound, monke
         return SimpleNamespace(solve=lambda problem: pulp.LpStatusInfeasible)
 
     monkeypatch.setattr(pulp, "getSolver", solver_without_a_solution)
-    session = PulpSession(name, [Column("x", 0, 1, 1, None)], [], lambda: None)
+    session = PulpSession(name, [Column("x", 0, 1, 1, None)], [], lambda steps: None)
     assert session.solve(None, Budget(Run(scattered(1), Objective())), print).bound == bound
     assert 0 < given["gapRel"] < 1e-11  # PuLP takes 0 for none.
 
@@ -128,6 +134,24 @@ def test_a_model_beyond_the_memory_limit_is_refused():
     assert check_model(scattered(200), Objective(), "mip") == "subtour-cuts"
     with pytest.raises(InputError, match=r"40,200 variables.*the limit is 0\.25 GiB"):
         solved(scattered(200), Objective(), "mip", memory=2**28)
+
+
+def test_rules_whose_rows_pass_the_memory_limit_end_the_building():
+    instance = scattered(40)
+    run = Run(instance, Objective(), Limits(memory=170 * 2**20))
+    run.rules = Rules(instance, [arcs() + arcs(1) * (1 + k) <= 1000 + k for k in range(100)])
+    solve_model(run, "mip")
+    assert not run.proved and "too large to build within 0.166 GiB" in run.notes[-1]
+
+
+@pytest.mark.parametrize("formulation", ["load-flow", "time-windows", "set-partitioning"])
+def test_a_stop_is_heeded_between_the_arcs_of_any_two_fleets(formulation, monkeypatch):
+    types = tuple(VehicleType(f"van{k}", 1) for k in range(50))
+    instance, found = replace(scattered(2), vehicle_types=types), []
+    monkeypatch.setattr(fleets, "drivable_arcs", lambda *fleet: found.append(fleet) or drivable_arcs(*fleet))
+    with pytest.raises(Stopped):
+        orders_of(instance, Objective()).model(Program(formulation, stop=lambda: len(found) >= 3))
+    assert len(found) == 3
 
 
 @pytest.mark.parametrize(

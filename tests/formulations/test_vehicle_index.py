@@ -13,9 +13,11 @@ import mipvrp
 from mipvrp import Customer, Depot, Instance, VehicleType
 from mipvrp.cli.main import main
 from mipvrp.formulations import subtour_cuts
+from mipvrp.mip.program import Program
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
-from mipvrp.solving.models.methods import formulate, new_program, solve_model
+from mipvrp.solving.models.methods import solve_model
+from mipvrp.solving.models.orders import orders_of
 from mipvrp.solving.models.selection import METHODS
 
 from support.brute_force import optimum
@@ -130,8 +132,8 @@ def test_the_commands_take_the_flag(tmp_path, capsys):
 @pytest.mark.parametrize("method", METHODS)
 def test_no_two_papers_give_the_same_rows_on_a_capacitated_instance(method, editable):
     def rows(formulation):
-        program = new_program(formulation, method, lambda: False, editable)
-        formulate(mipvrp.read(INSTANCES / "cvrp-12.vrp"), Objective(), program, None)
+        program = Program(formulation, method == "cpsat", editable=editable)
+        orders_of(mipvrp.read(INSTANCES / "cvrp-12.vrp"), Objective()).model(program)
         return {(frozenset((program.columns[j].name, a) for j, a in r.terms.items()), *r[2:4]) for r in program.rows}
 
     for one, other in combinations(map(rows, (*INDEXED, "load-flow")), 2):

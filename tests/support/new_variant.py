@@ -17,12 +17,15 @@ def main(folder):
     import pytest
 
     import mipvrp
+    from mipvrp.formulations.catalogue import GATES
     from mipvrp.model.fingerprint import fingerprint
     from mipvrp.model.objective import Objective
     from mipvrp.model.verification.verifier import check_route
 
     from support.brute_force import all_routes, optimum
     from support.engine import assert_proves, solved
+    from support.model_cases import assert_proved
+    from support.model_cases import solved as solved_by_model
     from support.tunings import FORCED
     from support.wide_instances import mixed_instance
 
@@ -30,7 +33,7 @@ def main(folder):
         service = sum(instance.customers[number - 1].service for number in route.visits)
         return service + check_route(instance, route)[0].distance / 10 <= 9 + 1e-9
 
-    changed = 0
+    changed = listed = 0
     for seed in range(25):
         drawn = mixed_instance(seed)
         free = replace(drawn, links=(), customers=[replace(each, service=4) for each in drawn.customers])
@@ -40,9 +43,16 @@ def main(folder):
         changed += expected is not None and expected != optimum(free, Objective())
         for tuning in FORCED.values():
             assert_proves(solved(limited, Objective(), tuning), expected)
+        for method in ("mip", "cpsat"):
+            assert_proved(solved_by_model(limited, Objective(), method, "time-windows"), expected)
+            if GATES["set-partitioning"].admits(free):
+                assert_proved(solved_by_model(limited, Objective(), method, "set-partitioning"), expected)
+                assert_proved(solved_by_model(limited, Objective(), method, vehicle_index=True), expected)
+                listed += 1
+        assert mipvrp.build_model(limited).solve(threads=1).objective == pytest.approx(expected, abs=1e-4)
         found = mipvrp.heuristic(limited, "pareto-ga", improve=True, settings={"generations": 3}).objective
         assert found == (expected and pytest.approx(expected, abs=1e-4))
-    assert changed >= 3
+    assert changed >= 3 and listed >= 6
 
     mipvrp.convert(limited, folder / "limited.json")
     assert mipvrp.read(folder / "limited.json").vehicle_types == limited.vehicle_types

@@ -13,7 +13,7 @@ from support.random_instances import random_instance
 
 WIDE = (
     "capacities", "windows", "release", "shipments", "together", "apart", "shifts", "end_depot", "trips", "matrices",
-    "backhauls",
+    "backhauls", "time_cost",
 )  # fmt: skip
 
 

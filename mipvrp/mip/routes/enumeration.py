@@ -9,12 +9,9 @@ from mipvrp.basics.arrays import Floats, Ints
 from mipvrp.basics.errors import InputError
 from mipvrp.mip.program import Stopped
 from mipvrp.mip.size import ADVICE, room
-from mipvrp.model.gate import TIMED_OBJECTIVES
-from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import route_along
-from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
-from mipvrp.model.objective import Objective
+from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.solution import Route
 from mipvrp.model.specs.building import spec_of
 
@@ -25,17 +22,9 @@ _EXTENSIONS_AT_ONCE = 200_000
 # A path is compared with this many of the best that serve the same customers and end at the same one.
 _RIVALS = 8
 
-# What a path keeps track of.
-HONOURED = TIMED_OBJECTIVES | {
-    "time windows", "several windows", "pickups", "optional customers", "several depots", "several vehicle types",
-    "parallel links", "missing arcs", "matrices of vehicle types", "open routes", "end depots", "forbidden customers",
-    "min_count", "min_load_factor", "shifts", "latest_start", "max_duration", "max_distance", "max_cost", "max_stops",
-    "time_cost",
-}  # fmt: skip
-
 Paths = NDArray[np.void]
 # Less is better in each: `busy` is time without waiting, `ready` the earliest start at the last node, `hurry` the
-# negative of the latest departure, and `peak` the highest load.
+# negative of the latest departure, and `peak` the highest load. On the same customers, sums go by the distance.
 _RESOURCES = ("distance", "busy", "ready", "hurry", "peak")
 
 
@@ -54,9 +43,14 @@ def most_routes(memory: float) -> int:
 
 
 def loadable_sets(instance: Instance) -> float:
-    """About how many sets of customers fit a vehicle, over all types and depots. Other limits make the routes fewer."""
+    """About how many sets of customers fit a vehicle, over all types and depots. Other limits make the routes fewer.
+
+    No further types are counted once the sets are more than could be listed.
+    """
     total = 0.0
     for vehicle, route in zip(instance.vehicle_types, spec_of(instance).routes, strict=True):
+        if total > _MOST_ROUTES:
+            break
         cargo = route.cargo[0]
         goods = max((cargo.deliveries[1:], cargo.pickups[1:]), key=np.sum)
         capacity = min(cargo.capacity, goods.sum())
@@ -70,17 +64,13 @@ def loadable_sets(instance: Instance) -> float:
     return total
 
 
-def all_routes(
-    instance: Instance, objective: Objective, stop: Callable[[], bool], memory: float, every_order: bool = False
-) -> list[tuple[Route, float]]:
-    """For each fleet and set of customers the best route, or `every_order`, with its share of the objective."""
-    return routes_of(fleets_with_arcs(instance, objective), stop, most_routes(memory), every_order)
-
-
 def routes_of(
     fleets: Iterable[Fleet], stop: Callable[[], bool], limit: int, every_order: bool = False
 ) -> list[tuple[Route, float]]:
-    """The same for some fleets. Raises TooManyRoutes beyond `limit`."""
+    """For each fleet and set of customers the best route, or `every_order`, with its share of the objective.
+
+    Raises TooManyRoutes beyond `limit`.
+    """
     routes: list[tuple[Route, float]] = []
     for fleet in fleets:
         for route in _Enumeration(fleet, stop, every_order).routes(_PATHS_PER_ROUTE * limit):
@@ -96,29 +86,30 @@ class _Enumeration:
     def __init__(self, fleet: Fleet, stop: Callable[[], bool], every_order: bool) -> None:
         self.every_order = every_order
         self.thinned: Callable[[Paths], Paths] = np.asarray if every_order else _undominated
-        instance = self.instance = fleet.instance
         self.fleet, self.stop = fleet, stop
-        self.delivery, self.pickup = fleet.spec.cargo[0].deliveries, fleet.spec.cargo[0].pickups
-        self.nodes, (self.opens, self.closes) = len(self.delivery), fleet.arc_windows
-        self.capacity, self.time_slack = (
-            spec_of(instance).slack.widened(part(fleet.vehicle.capacity)),
-            fleet.time_slack,
-        )
-        self.longest = next((each.widened for each in fleet.spec.sums if each.name == "distance"), np.inf)
+        cargo, sums = fleet.spec.cargo[0], fleet.spec.sums
+        self.delivery, self.pickup = cargo.deliveries, cargo.pickups
+        self.capacity = fleet.problem.slack.widened(cargo.capacity)
+        self.opens, self.closes = fleet.arc_windows
+        # What each arc adds to each of the spec's sums, and their limits.
+        added = [each.on_legs(fleet.arcs.distance, fleet.arcs.head) for each in sums]
+        self.added = np.reshape(added, (len(sums), len(fleet.arcs))).T
+        self.limits = np.array([each.widened for each in sums])
         self.by_tail = np.argsort(fleet.arcs.tail, kind="stable")
-        self.first_arc = np.searchsorted(fleet.arcs.tail[self.by_tail], np.arange(self.nodes + 1))
+        self.first_arc = np.searchsorted(fleet.arcs.tail[self.by_tail], np.arange(fleet.nodes + 1))
         numbers = [(name, float) for name in (*_RESOURCES, "delivery", "pickup")]
-        words = self.nodes // 64 + 1
-        start = np.zeros(1, [("served", np.uint64, (words,)), ("node", int), ("arc", int), ("parent", int), *numbers])
+        arrays = [("served", np.uint64, (fleet.nodes // 64 + 1,)), ("sums", float, (len(sums),))]
+        start = np.zeros(1, [*arrays, ("node", int), ("arc", int), ("parent", int), *numbers])
         start["ready"], start["hurry"] = fleet.earliest[0], -fleet.spec.clock.latest_start
         self.levels: list[Paths] = [start]
 
     def routes(self, most_paths: int) -> Iterator[tuple[Route, float]]:
         """Yields the routes, shortest first. Raises TooManyRoutes once partial ones are more than `most_paths`."""
         paths = 0
-        while len(level := self.levels[-1]):
-            parts = []
-            for chunk in np.array_split(np.arange(len(level)), 1 + len(level) * self.nodes // _EXTENSIONS_AT_ONCE):
+        while len(self.levels[-1]):
+            level, parts = self.levels[-1], []
+            chunks = 1 + len(level) * self.fleet.nodes // _EXTENSIONS_AT_ONCE
+            for chunk in np.array_split(np.arange(len(level)), chunks):
                 if self.stop():
                     raise Stopped
                 parts.append(self.thinned(self._extend(level, chunk)))
@@ -127,8 +118,7 @@ class _Enumeration:
             extended = np.concatenate(parts)
             finished, values = self._best_finished(extended[extended["node"] == 0])
             yield from zip(self._trace(finished), values.tolist(), strict=True)
-            full = len(self.levels) - 1 == self.fleet.vehicle.max_stops
-            self.levels.append(extended[:0] if full else self.thinned(extended[extended["node"] > 0]))
+            self.levels.append(self.thinned(extended[extended["node"] > 0]))
             paths += len(self.levels[-1])
 
     def _extend(self, level: Paths, chunk: Ints) -> Paths:
@@ -147,6 +137,7 @@ class _Enumeration:
         new["node"], new["arc"], new["parent"] = head, arc, parent
         new["served"][np.arange(len(new)), head // 64] |= bit
         new["distance"] += fleet.arcs.distance[arc]
+        new["sums"] += self.added[arc]
         new["busy"] += fleet.times[arc]
         new["ready"] = np.maximum(new["ready"] + fleet.times[arc], self.opens[arc])
         new["hurry"] = np.maximum(new["hurry"], new["busy"] - self.closes[arc])
@@ -154,10 +145,10 @@ class _Enumeration:
         new["pickup"] += self.pickup[head]
         new["peak"] = np.maximum(new["peak"] + self.delivery[head], new["pickup"])
         feasible = (
-            (new["ready"] <= np.minimum(self.closes[arc], fleet.latest[head]) + self.time_slack)
+            (new["ready"] <= np.minimum(self.closes[arc], fleet.latest[head]) + fleet.time_slack)
             & (new["peak"] <= self.capacity)
-            & (new["distance"] <= self.longest)
-            & (self._duration(new) <= fleet.spec.clock.longest + self.time_slack)
+            & (new["sums"] <= self.limits).all(axis=1)
+            & (self._duration(new) <= fleet.spec.clock.longest + fleet.time_slack)
         )
         return np.asarray(new.compress(feasible))
 
@@ -185,7 +176,7 @@ class _Enumeration:
             legs.append(paths["arc"])
         arcs = np.array(legs[::-1]).T
         for visits, links in zip(fleet.arcs.head[arcs[:, :-1]].tolist(), fleet.arcs.link[arcs].tolist(), strict=True):
-            yield route_along(self.instance, fleet.kind, fleet.depot, visits, links)
+            yield route_along(fleet.instance, fleet.kind, fleet.depot, visits, links)
 
 
 def _grouped(paths: Paths, rank: Floats) -> tuple[Ints, Ints]:

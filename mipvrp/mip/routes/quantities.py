@@ -4,14 +4,14 @@ from collections import defaultdict
 from dataclasses import replace
 from math import fsum, inf
 
+from mipvrp.basics.arrays import Floats
+from mipvrp.mip.model import Model, excluding
 from mipvrp.mip.program import FREE, Column, Row, Terms
 from mipvrp.mip.solvers.highs import Relaxation
 from mipvrp.mip.solvers.session import Budget
-from mipvrp.model.goods import part
-from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Solution
-from mipvrp.model.specs.building import spec_of
-from mipvrp.model.verification.verifier import TOLERANCE
+from mipvrp.model.specs.spec import Spec
+from mipvrp.model.verification.verifier import TOLERANCE, check_solution
 
 # The linear program counts changes in this unit: just under the tolerance, and far above the solver's own.
 _UNIT = 0.999 * TOLERANCE
@@ -20,7 +20,28 @@ _OVERSTEPPING, _NEGATIVE = 1e3, 1e6
 _LARGEST_CHANGE = 1e12
 
 
-def mend_quantities(instance: Instance, solution: Solution, underloaded: set[int], budget: Budget) -> Solution | None:
+class SharedOrders(Model):
+    """A model in which several routes may share an order, so that a solution is routes and their quantities."""
+
+    visits_once = False
+
+    def valid_solution(self, values: Floats, budget: Budget) -> Solution | None:
+        """The quantities are mended if the verifier refuses them, or finds other penalties than the values claim."""
+        solution = self.decode(values)
+        verdict = check_solution(self.instance, solution, self.objective)
+        if verdict.feasible and self.agrees(values, verdict):
+            return solution
+        mended = _mended(self.spec, solution, self.underloaded(values), budget)
+        if mended is not None and check_solution(self.instance, mended, self.objective).feasible:
+            return mended
+        return solution if verdict.feasible else None
+
+    def exclude(self, values: Floats) -> list[Row]:
+        """No route is cut off by itself, since other quantities might mend it."""
+        return excluding(self.decisions(), values)
+
+
+def _mended(spec: Spec, solution: Solution, underloaded: set[int], budget: Budget) -> Solution | None:
     """The same routes with the nearest quantities that the verifier accepts, or None if there are none.
 
     The routes at the positions `underloaded` need not reach their minimum load.
@@ -39,25 +60,20 @@ def mend_quantities(instance: Instance, solution: Solution, underloaded: set[int
     changes: list[list[Terms]] = []
     calls: dict[int, list[tuple[Terms, float]]] = defaultdict(list)
     for position, route in enumerate(solution.routes):
-        vehicle, quantities = instance.vehicle_types[route.vehicle_type], route.quantities or ()
+        cargo, quantities = spec.routes[route.vehicle_type].cargo[0], route.quantities or ()
         changes.append(
             [
                 {column(1, _LARGEST_CHANGE): 1.0, column(1, quantity / _UNIT): -1.0, column(_NEGATIVE, 1): -1.0}
                 for quantity in quantities
             ]
         )
-        minimum = spec_of(instance).routes[route.vehicle_type].cargo[0].minimum
-        least = -inf if position in underloaded or not minimum else minimum
-        limit(_sum(changes[-1]), fsum(quantities), least, part(vehicle.capacity))
+        least = -inf if position in underloaded or not cargo.minimum else cargo.minimum
+        limit(_sum(changes[-1]), fsum(quantities), least, cargo.capacity)
         for number, change, quantity in zip(route.visits, changes[-1], quantities, strict=True):
             calls[number].append((change, quantity))
     for number, shares in calls.items():
-        customer, received = instance.customers[number - 1], fsum(quantity for _, quantity in shares)
-        due = (
-            0.0
-            if customer.skip_penalty is not None and received < part(customer.delivery) / 2
-            else part(customer.delivery)
-        )
+        order, received = spec.routes[0].cargo[0].deliveries[number], fsum(quantity for _, quantity in shares)
+        due = 0.0 if spec.optional[number] and received < order / 2 else order
         limit(_sum([change for change, _ in shares]), received, due, due)
     values = Relaxation(columns, rows).solve(budget).values if columns else None
     if values is None:

@@ -23,7 +23,7 @@ def recombine(run: Run, routes: Sequence[Route], seconds: float, source: str) ->
     budget = Budget(run, time.monotonic() + seconds)
     routes = [*(run.best.solution.routes if run.best else ()), *routes]
     with suppress(Stopped):
-        model = _choice_among(routes, run, Program("recombination", stop=budget.spent))
+        model = _choice_among(routes, run, Program("recombination", stop=budget.spent, memory=run.limits.memory))
         if model is not None:
             # Straight to HiGHS: this runs in most solves, and importing PuLP 4 imports OR-Tools and pandas.
             search = Search(model, budget, source, proves=False)

@@ -8,13 +8,13 @@ from math import ceil
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Mask
-from mipvrp.mip.model import Model
 from mipvrp.mip.program import Program, Row, Terms, ones
 from mipvrp.mip.routes import enumeration
+from mipvrp.mip.routes.quantities import SharedOrders
+from mipvrp.mip.routes.whole_routes import by_customers, cheapest_of
 from mipvrp.mip.search.verified_search import Search
 from mipvrp.mip.solvers.highs import HighsSession
 from mipvrp.mip.solvers.session import Budget
-from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.shares import route_shares
@@ -25,7 +25,6 @@ from mipvrp.model.solution import Route, Solution
 from mipvrp.model.variants.split_deliveries.unloaded import unloaded
 from mipvrp.model.verification.verifier import Verification, check_route, route_value
 
-NAME = "set-partitioning"
 _LEAST_VIOLATION = 0.05
 
 
@@ -38,21 +37,18 @@ class _Choice:
     underloaded: bool
 
 
-class SplitRoutes(Model):
+class SplitRoutes(SharedOrders):
     """An integer column counts the vehicles that drive a route. They share its quantities evenly.
 
     The routes' own quantities are ignored. Where a low load has a penalty, each route has a second column that pays it.
     """
 
     def __init__(self, instance: Instance, objective: Objective, program: Program, routes: Iterable[Route]) -> None:
-        cheapest: dict[Hashable, tuple[Route, float]] = {}
-        for route, value in without_loads(instance, objective, routes):
-            program.tick()
-            if (key := _key(route)) not in cheapest or value < cheapest[key][1]:
-                cheapest[key] = route, value
+        cheapest = cheapest_of(without_loads(instance, objective, routes), by_customers, program)
         kinds = range(len(instance.vehicle_types))
         super().__init__(instance, objective, program, sum(enough_vehicles(instance, kind) for kind in kinds))
         self._fleets = [Fleet(instance, objective, kind, 0) for kind in kinds]
+        self._orders: list[float] = self.goods[0].deliveries.tolist()
         self._choices: dict[int, _Choice] = {}
         self._columns: dict[Hashable, int] = {}
         surcharge = self.surcharge([value for _, value in cheapest.values()], program.columns[self.routes].upper)
@@ -69,22 +65,21 @@ class SplitRoutes(Model):
             departures[choice.route.vehicle_type][u] = 1.0
             for i, quantity in zip(choice.route.visits, choice.quantities, strict=True):
                 calls[i][u] = received[i][quantity] = 1.0
-        for i, customer in enumerate(instance.customers, 1):
+        for i in self.customers:
             program.at_least("visit", i, calls[i] | self.skip_term(i), 1)
-            program.equal(
-                "demand", i, received[i] | self.skip_term(i, part(customer.delivery)), part(customer.delivery)
-            )
+            program.equal("demand", i, received[i] | self.skip_term(i, self._orders[i]), self._orders[i])
         self.limit_fleet(departures)
 
     def _add_route(self, route: Route, value: float, underloaded: bool) -> int:
         """More vehicles than the route's orders fill are needed only for `min_count`."""
         program, fleet, key = self.program, self._fleets[route.vehicle_type], len(self._choices)
-        orders = [part(self.instance.customers[i - 1].delivery) for i in route.visits]
-        useful = max(ceil(sum(orders) / part(fleet.vehicle.capacity)), fleet.vehicle.min_count, 1)
+        orders = [self._orders[i] for i in route.visits]
+        useful = max(ceil(sum(orders) / fleet.spec.cargo[0].capacity), fleet.spec.fewest, 1)
         u = program.integer(f"u_{key}", value, min(useful, enough_vehicles(self.instance, fleet.kind)))
         quantities = []
         for i, order in zip(route.visits, orders, strict=True):
-            quantities.append(left := program.continuous(f"quantity_{key}_{i}", "quantity", order))
+            left = program.continuous(f"quantity_{key}_{i}", "quantity", order)
+            quantities.append(left)
             if order < fleet.capacity:
                 program.at_most("quantity", f"{key}_{i}", {left: 1.0, u: -order}, 0)
         if sum(orders) >= fleet.capacity:
@@ -104,15 +99,11 @@ class SplitRoutes(Model):
         flows, loads = calls[:, used] * values[columns[used]], route_shares(self.instance, self._fleets)[0]
         found = {}
         for seed in self.customers:
-            if (members := _most_violated_set(flows, loads, seed)) is not None:
-                found[members.tobytes()] = members
-        return [
-            Row(
-                "routes_into_set", ones(columns[calls[members].any(axis=0)].tolist()), _routes_for(loads[members].sum())
-            )
-            for members in found.values()
-            if calls[members].any()
-        ]
+            members = _most_violated_set(flows, loads, seed)
+            if members is not None and calls[members].any():
+                calling = ones(columns[calls[members].any(axis=0)].tolist())
+                found[members.tobytes()] = Row("routes_into_set", calling, lower=_routes_for(loads[members].sum()))
+        return list(found.values())
 
     def decisions(self) -> list[int]:
         """None unless all are binaries, since no row cuts off one solution in other integers."""
@@ -123,7 +114,6 @@ class SplitRoutes(Model):
         return [u for u in self._choices for _ in range(round(values[u]))]
 
     def decode(self, values: Floats) -> Solution:
-        """See `Model`."""
 
         def route(u: int) -> Route:
             shares = np.maximum(values[self._choices[u].quantities] / round(values[u]), 0).round(9)
@@ -132,23 +122,16 @@ class SplitRoutes(Model):
         return Solution(tuple(map(route, self._driven(values))))
 
     def underloaded(self, values: Floats) -> set[int]:
-        """See `Model`."""
         return {position for position, u in enumerate(self._driven(values)) if self._choices[u].underloaded}
 
     def agrees(self, values: Floats, verdict: Verification) -> bool:
-        """See `Model`."""
         claimed = sum(column.cost * round(value) for column, value in zip(self.program.columns, values, strict=True))
         return super().agrees(values, verdict) and (verdict.objective or 0) <= claimed + proof_tolerance(claimed)
 
     def route_columns(self, solution: Solution) -> list[int]:
-        """See `Model`."""
         if any(choice.underloaded for choice in self._choices.values()):
             raise LookupError("which routes pay for a low load is left to the solver")
-        return [self._columns[_key(route)] for route in solution.routes]
-
-
-def _key(route: Route) -> Hashable:
-    return route.vehicle_type, frozenset(route.visits)
+        return [self._columns[by_customers(route)] for route in solution.routes]
 
 
 def _routes_for(load: float) -> int:
@@ -163,7 +146,8 @@ def _most_violated_set(flows: Floats, loads: Floats, seed: int) -> Mask | None:
         members[following] = True
         routes += flows[following, uncounted].sum()
         uncounted &= flows[following] == 0
-        if (violation := _routes_for(loads[members].sum()) - routes) > most:
+        violation = _routes_for(loads[members].sum()) - routes
+        if violation > most:
             best, most = members.copy(), violation
         neighbours = np.flatnonzero(~members & flows[:, ~uncounted].any(axis=1))
         if not len(neighbours) or routes > loads[members].sum() + 2:
@@ -191,7 +175,7 @@ def best_on_arcs(run: Run, fleets: Sequence[Fleet], most_routes: int, source: st
         # At the edge of a tolerance, an invalid order may have stood in for a valid one.
         routes = [route for route, _ in enumeration.routes_of(fleets, budget.spent, most_routes, every_order=True)]
     routes += run.best.solution.routes if run.best else ()
-    model = SplitRoutes(run.instance, run.objective, Program(NAME, stop=budget.spent), routes)
+    model = SplitRoutes(run.instance, run.objective, Program("split routes", stop=budget.spent), routes)
     search = Search(model, budget, source, proves=False)
     search.solve(lambda program: HighsSession(program.columns, program.rows))
     return search.bound

@@ -1,7 +1,7 @@
 """A binary for each of some routes."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -16,7 +16,7 @@ from mipvrp.model.solution import Route, ScheduledRoute, Solution, nodes_of, tri
 from mipvrp.model.verification.verifier import check_route, route_value
 
 
-def _by_customers(route: Route) -> Hashable:
+def by_customers(route: Route) -> Hashable:
     """What a route does for the rows. Of two routes that do the same, the cheaper is enough."""
     return route.vehicle_type, frozenset(route.visits)
 
@@ -24,6 +24,19 @@ def _by_customers(route: Route) -> Hashable:
 def _by_arcs(route: Route) -> Hashable:
     """Under a user's rules no route can stand in for another."""
     return route.vehicle_type, route.depot, route.visits, route.links, tuple(trips_of(route))
+
+
+def cheapest_of(
+    routes: Iterable[tuple[Route, float]], key: Callable[[Route], Hashable], program: Program
+) -> dict[Hashable, tuple[Route, float]]:
+    """For each key, the route with the least value."""
+    cheapest: dict[Hashable, tuple[Route, float]] = {}
+    for route, value in routes:
+        program.tick()
+        own = key(route)
+        if own not in cheapest or value < cheapest[own][1]:
+            cheapest[own] = route, value
+    return cheapest
 
 
 class WholeRoutes(Model):
@@ -40,15 +53,10 @@ class WholeRoutes(Model):
         routes: Iterable[tuple[Route, float]],
         rules: Rules | None = None,
     ) -> None:
-        self._key = _by_arcs if rules else _by_customers
-        cheapest: dict[Hashable, tuple[Route, float]] = {}
-        for route, value in routes:
-            program.tick()
-            key = self._key(route)
-            if rules and rules.accept and not _accepted(instance, rules, route):
-                continue
-            if key not in cheapest or value < cheapest[key][1]:
-                cheapest[key] = route, value
+        self._key = _by_arcs if rules else by_customers
+        if rules and rules.accept:
+            routes = (pair for pair in routes if _accepted(instance, rules, pair[0], program))
+        cheapest = cheapest_of(routes, self._key, program)
         super().__init__(instance, objective, program, len(cheapest))
 
         surcharge = self.surcharge([value for _, value in cheapest.values()], len(instance.customers))
@@ -64,25 +72,20 @@ class WholeRoutes(Model):
                 self.calls[i][u] = 1.0
 
     def decisions(self) -> list[int]:
-        """See `Model`."""
         return list(self.pool)
 
     def decode(self, values: Floats) -> Solution:
-        """See `Model`."""
         used = [column for column in np.flatnonzero(values > 0.5).tolist() if column in self.pool]
         return Solution(tuple(self.pool[column] for column in used))
 
     def route_columns(self, solution: Solution) -> list[int]:
-        """See `Model`."""
         return [self._columns[self._key(route)] for route in solution.routes]
 
     def legs(self) -> Iterator[tuple[int, int, int, int, int]]:
-        """See `Model`."""
         for column, route in self.pool.items():
             yield from ((column, *leg, route.vehicle_type, route.depot) for leg in pairwise(nodes_of(route)))
 
     def route_terms(self, values: Floats) -> list[Terms]:
-        """See `Model`."""
         return [{column: 1.0} for column in self.pool if values[column] > 0.5]
 
     def exclude(self, values: Floats) -> list[Row]:
@@ -98,7 +101,8 @@ def _if_valid(instance: Instance, route: Route) -> ScheduledRoute | None:
     return None if faults else scheduled
 
 
-def _accepted(instance: Instance, rules: Rules, route: Route) -> bool:
+def _accepted(instance: Instance, rules: Rules, route: Route, program: Program) -> bool:
+    program.tick()
     scheduled = _if_valid(instance, route)
     return scheduled is not None and rules.accepts(scheduled)
 

@@ -26,12 +26,14 @@ def strengthen(
     cuts: list[Row] = []
     bounds: list[float] = []
     if_used = np.zeros(len(program.columns))
-    while (optimum := relaxation.solve(budget)).values is not None:
+    while True:
+        optimum = relaxation.solve(budget)
+        if optimum.values is None:
+            break
         on_bound(optimum.bound)
         bounds.append(optimum.bound)
-        stalled = len(bounds) > _STALL_ROUNDS and bounds[-1] - bounds[-1 - _STALL_ROUNDS] <= _STALL_GAIN * abs(
-            bounds[-1]
-        )
+        gain = optimum.bound - bounds[-1 - _STALL_ROUNDS] if len(bounds) > _STALL_ROUNDS else np.inf
+        stalled = gain <= _STALL_GAIN * abs(optimum.bound)
         violated = [] if stalled or budget.spent() else separate(optimum.values)
         if_used = optimum.bound + np.maximum(relaxation.reduced_costs, 0.0)
         if sum(len(cut.terms) for cut in cuts) > _MOST_COEFFICIENTS:
@@ -48,5 +50,5 @@ def strengthen(
 def fix_columns(program: Program, if_used: Floats, upper: float) -> None:
     """Fixes at 0 the integer columns that no solution as good as `upper` uses."""
     for index in np.flatnonzero(if_used > upper + proof_tolerance(upper)).tolist():
-        if (column := program.columns[index]).unit is None:
-            program.columns[index] = column._replace(upper=0)
+        if program.columns[index].unit is None:
+            program.columns[index] = program.columns[index]._replace(upper=0)

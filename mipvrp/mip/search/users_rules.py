@@ -25,6 +25,7 @@ class UsersRules:
     def add_constraints(self) -> None:
         """Adds the rules that were given as a list."""
         for number, rule in enumerate(self._rules.constraints.values(), 1):
+            self._model.program.check_stop()
             for row in self._rows(f"rule_{number}", rule):
                 self._model.program.add(row)
 

@@ -9,7 +9,6 @@ from math import inf, isfinite
 from mipvrp.basics.arrays import Floats
 from mipvrp.mip.model import Model
 from mipvrp.mip.program import Program, Row, Terms
-from mipvrp.mip.routes.quantities import mend_quantities
 from mipvrp.mip.search.root import fix_columns, strengthen
 from mipvrp.mip.search.users_rules import UsersRules
 from mipvrp.mip.solvers.session import Budget, News, Session
@@ -41,7 +40,7 @@ class Search:
     solutions that it leaves out.
     """
 
-    def __init__(self, model: Model, budget: Budget, source: str, *, proves: bool, elsewhere: float = inf) -> None:
+    def __init__(self, model: Model, budget: Budget, source: str, *, proves: bool) -> None:
         self.model = model
         self.budget = budget
         self.run = budget.run
@@ -49,7 +48,7 @@ class Search:
         self.proves = proves
         self.bound = 0.0
         self.users_rules = UsersRules(model, self.run.rules)
-        self._elsewhere = elsewhere
+        self.elsewhere = inf
         self._step = self.run.step if proves else 0.0
         self._if_used: Floats | None = None
         self._cuts: dict[object, Row] = {}
@@ -70,7 +69,7 @@ class Search:
         """Solves until the bound meets a verified solution. `start` is the seed while the run has no incumbent."""
         while not self.settled:
             cuts_before = len(self._cuts)
-            outcome, recalled = self._turn(connect, start)
+            outcome, recalled = self.turn(connect, start)
             if self.settled or self._contradicted:
                 return
             if recalled and not outcome.complete:
@@ -96,15 +95,12 @@ class Search:
         allowance = bound - safe_bound(bound, 0.0)
         return self.proves and self.run.upper - bound <= allowance and allowance > 2 * self.run.tolerance
 
-    def _turn(self, connect: Connect, start: Terms | None) -> tuple[News, bool]:
+    def turn(self, connect: Connect, start: Terms | None) -> tuple[News, bool]:
         """One solve from the incumbent. Also says whether it was cut short for the sake of a better one."""
-        if (self._cuts or self._exclusions) and self.run.rules.accept and self.run.instance.split_deliveries:
-            # A row against a refused route also cuts off other quantities on it, which the user might accept.
-            self._elsewhere = min(self._elsewhere, self.bound)
         with self.run.timing("building"):
             seed, upper = self._seed()
             session = connect(self.model.program)
-            session.add([*self._cuts.values(), *self._exclusions])
+            session.add(self.added_rows)
         self._seen = upper if seed else inf
         began, recalled = time.monotonic(), False
 
@@ -120,6 +116,11 @@ class Search:
         self.run.counters["solves"] += 1
         self._hear(outcome)
         return outcome, recalled
+
+    @property
+    def added_rows(self) -> list[Row]:
+        """The rows that earlier solves have called for."""
+        return [*self._cuts.values(), *self._exclusions]
 
     @property
     def settled(self) -> bool:
@@ -138,11 +139,7 @@ class Search:
             return
         self.bound = max(self.bound, bound)
         if self.proves:
-            self.publish(bound)
-
-    def publish(self, bound: float) -> None:
-        """Hands the run a bound on the model's solutions."""
-        self.run.raise_bound(min(bound, self._elsewhere))
+            self.run.raise_bound(min(bound, self.elsewhere))
 
     def _seed(self) -> tuple[Terms | None, float]:
         """The incumbent's values, if the model admits it, and its objective. Rules out the columns that it beats."""
@@ -166,20 +163,8 @@ class Search:
 
     def verify(self, values: Floats) -> bool:
         """Offers the values' solution if it is valid."""
-        solution = self.valid_solution(values)
+        solution = self.model.valid_solution(values, self.budget)
         return solution is not None and self.offer(solution)
-
-    def valid_solution(self, values: Floats) -> Solution | None:
-        """The values' solution if the verifier accepts it, after mending split quantities if it does not."""
-        instance, objective = self.run.instance, self.run.objective
-        solution = self.model.decode(values)
-        verdict = check_solution(instance, solution, objective)
-        if not instance.split_deliveries or (verdict.feasible and self.model.agrees(values, verdict)):
-            return solution if verdict.feasible else None
-        mended = mend_quantities(instance, solution, self.model.underloaded(values), self.budget)
-        if mended is not None and check_solution(instance, mended, objective).feasible:
-            return mended
-        return solution if verdict.feasible else None
 
     def offer(self, solution: Solution) -> bool:
         """Hands the run a valid solution. Returns whether it keeps the user's rules."""

@@ -36,7 +36,7 @@ class CpSatBackend:
             )
         self._factors = np.array([self.scale(index) for index in range(len(program.columns))])
         for row in program.rows:
-            program.tick()
+            program.tick(1 + len(row.terms))
             self.add_row(self.problem, row)
         for circuit in program.circuits:
             self._add_circuit(circuit)
@@ -46,7 +46,6 @@ class CpSatBackend:
         self._unedited: Any = self.problem.clone() if program.editable else self.problem
 
     def adopt(self, problem: Any) -> None:
-        """See `Backend`."""
         if not isinstance(problem, cp_model.CpModel):
             raise InputError(f"problem must be a CpModel, got {shown(problem)}")
         names = [variable.name for variable in problem.proto.variables]
@@ -83,7 +82,6 @@ class CpSatBackend:
         return None
 
     def complete(self, fixed: Terms, aims: Sequence[Terms], budget: Budget) -> News:
-        """See `Backend`."""
         problem: Any = self.problem.clone()
         problem.clear_hints()
         for column, value in fixed.items():
@@ -124,15 +122,12 @@ class CpSatBackend:
         """CP-SAT keeps no values in its variables."""
 
     def total(self, columns: Sequence[int]) -> Any:
-        """See `Backend`."""
         return cp_model.LinearExpr.sum([self.variables[column] for column in columns])
 
     def scale(self, column: int) -> float:
-        """See `Backend`."""
         return self.scaling.of(column).factor
 
     def objective(self) -> object:
-        """See `Backend`."""
         return str(self.problem.proto.objective)
 
     def values(self, solver: Any = None) -> Floats | None:
@@ -141,7 +136,6 @@ class CpSatBackend:
         return np.array(solution[: len(self.variables)]) / self._factors if solution else None
 
     def session(self, as_given: bool = False) -> Session:
-        """See `Backend`."""
         return _Session(self)
 
     def add_row(self, problem: cp_model.CpModel, row: Row) -> None:

@@ -159,7 +159,6 @@ class HighsSession(_Highs):
         self.configure(mip_rel_gap=0.0, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-7)
 
     def solve(self, start: Terms | None, budget: Budget, report: Report) -> News:
-        """See `Session`."""
         # Presolve has lost optima among big-M rows. It stays on for models that are all integers, which need it.
         presolve = bool(self.integer.all())
         self.configure(random_seed=budget.run.limits.seed % 2**31, presolve="on" if presolve else "off")

@@ -33,26 +33,23 @@ class PulpBackend:
         self._rows: list[Row] = []
 
     def adopt(self, problem: Any) -> None:
-        """See `Backend`."""
         if not isinstance(problem, pulp.LpProblem):
             raise InputError(f"problem must be a pulp.LpProblem, got {shown(problem)}")
         present = problem.variables()
         by_hash, by_name = {(hash(v), v.name): v for v in present}, {v.name: v for v in reversed(present)}
         found = [by_hash.get((hash(own), own.name), by_name.get(own.name)) for own in self.variables]
-        if missing := [own.name for own, variable in zip(self.variables, found, strict=True) if variable is None]:
+        missing = [own.name for own, variable in zip(self.variables, found, strict=True) if variable is None]
+        if missing:
             raise InputError(f"the new problem lacks the model's variable {missing[0]}; start from a copy of `problem`")
         self.problem, self.variables = problem, found
 
     def total(self, columns: Sequence[int]) -> Any:
-        """See `Backend`."""
         return pulp.lpSum(self.variables[column] for column in columns)
 
     def scale(self, column: int) -> float:
-        """See `Backend`."""
         return 1
 
     def objective(self) -> object:
-        """See `Backend`."""
         if self.problem.objective is None:
             return None
         index = {hash(variable): number for number, variable in enumerate(self.variables)}
@@ -60,16 +57,13 @@ class PulpBackend:
         return self.problem.sense, self.problem.objective.constant, terms
 
     def values(self, solver: Any = None) -> Floats | None:
-        """See `Backend`."""
         return values_of(self.variables)
 
     def assign(self, values: Floats) -> None:
-        """See `Backend`."""
         for variable, column, value in zip(self._all_variables(), self._columns, values.tolist(), strict=True):
             variable.varValue = float(round(value)) if column.unit is None else value
 
     def session(self, as_given: bool = False) -> Session:
-        """See `Backend`."""
         self._read()
         columns = [_without_huge_bounds(column) for column in self._columns]
         for index, was in enumerate(self.program.columns if as_given else ()):
@@ -83,11 +77,11 @@ class PulpBackend:
         self._read()
         sides_now: dict[object, set[tuple[float, float]]] = defaultdict(set)
         for row in self._rows:
-            self.program.tick()
+            self.program.tick(1 + len(row.terms))
             sides_now[frozenset(row.terms.items())].add((row.lower, row.upper))
         own, loosened = set(), []
         for row in map(self.program.linear, self.program.rows):
-            self.program.tick()
+            self.program.tick(1 + len(row.terms))
             own.add(_content(row))
             sides = sides_now[frozenset(row.terms.items())]
             if not any(lower >= row.lower and upper <= row.upper for lower, upper in sides):
@@ -102,11 +96,9 @@ class PulpBackend:
         return Edits(rows, [(column.lower, column.upper) for column in self._given], loosened)
 
     def broken_row(self, values: Floats) -> str | None:
-        """See `Backend`."""
         return completion.broken_row(self._columns, self._rows, values)
 
     def complete(self, fixed: Terms, aims: Sequence[Terms], budget: Budget) -> News:
-        """See `Backend`."""
         outcome = completion.complete(list(map(_without_huge_bounds, self._columns)), self._rows, fixed, aims, budget)
         return News() if outcome.values is not None and self.broken_row(outcome.values) else outcome
 
@@ -129,7 +121,7 @@ class PulpBackend:
             self._given.append(Column(name, *_sides(variable.lowBound, variable.upBound), cost, unit))
         self._columns = [*map(_narrowed, own, self._given), *self._given[len(own) :]]
         for number, constraint in enumerate(problem.constraints(), 1):
-            self.program.tick()
+            self.program.tick(1 + len(constraint))
             terms = {index[hash(variable)]: value for variable, value in constraint.items() if value}
             self._rows.append(
                 Row(constraint.name or f"number {number}", terms, *_sides(constraint.getLb(), constraint.getUb()))

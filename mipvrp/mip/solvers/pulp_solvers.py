@@ -41,19 +41,19 @@ def find_solver(name: str | None) -> str:
 
 
 def as_problem(
-    name: str, columns: Sequence[Column], rows: Iterable[Row], tick: Callable[[], None]
+    name: str, columns: Sequence[Column], rows: Iterable[Row], tick: Callable[[int], None]
 ) -> tuple[Any, list[Any]]:
     """A `pulp.LpProblem`, and its variable for each column."""
     problem, variables = pulp.LpProblem(name, pulp.LpMinimize), []
     for column in columns:
-        tick()
+        tick(1)
         bounds = (None if abs(bound) == inf else bound for bound in (column.lower, column.upper))
         category = pulp.LpInteger if column.unit is None else pulp.LpContinuous
         variables.append(problem.add_variable(column.name, *bounds, category))
     # Zero costs too: PuLP 3 knows only the variables that some expression names.
     problem.setObjective(_expression(variables, dict(enumerate(column.cost for column in columns))))
     for row in rows:
-        tick()
+        tick(1 + len(row.terms))
         problem.addConstraint(_constraint(variables, row), row.name)
     return problem, variables
 
@@ -67,7 +67,9 @@ def values_of(variables: Sequence[Any]) -> Floats | None:
 class PulpSession:
     """Any solver but HiGHS, on a problem of its own whose names cannot clash. It reports nothing until it ends."""
 
-    def __init__(self, solver: str, columns: Sequence[Column], rows: Sequence[Row], tick: Callable[[], None]) -> None:
+    def __init__(
+        self, solver: str, columns: Sequence[Column], rows: Sequence[Row], tick: Callable[[int], None]
+    ) -> None:
         self.name, self.columns = solver, columns
         numbered = [column._replace(name=f"v{index}") for index, column in enumerate(columns)]
         self.problem, self.variables = as_problem("model", numbered, (), tick)
@@ -75,13 +77,11 @@ class PulpSession:
         self.add(rows)
 
     def add(self, rows: Sequence[Row]) -> None:
-        """See `Session`."""
         for number, row in enumerate(rows, self.problem.numConstraints()):
-            self._tick()
+            self._tick(1 + len(row.terms))
             self.problem.addConstraint(_constraint(self.variables, row), f"r{number}")
 
     def solve(self, start: Terms | None, budget: Budget, report: Report) -> News:
-        """See `Session`."""
         for index, variable in enumerate(self.variables):
             variable.varValue = start.get(index) if start else None
         # A solver that is late is abandoned with all it has found, so it is told to end a little early.

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from math import ceil, floor, inf, log10
+from fractions import Fraction
+from math import ceil, floor, inf, lcm, log10
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,10 @@ from numpy.typing import ArrayLike
 from mipvrp.mip.program import Program, Row
 
 _DECIMALS = 5
-_FINEST = 10**9
+_FINEST, _FINEST_PART = 10**9, 10**4
 # CP-SAT refuses a sum that could overflow 64 bits, and computes its relaxations in doubles.
 _LARGEST_NUMBER, _LARGEST_OBJECTIVE = 2.0**40, 2.0**56
-# Flows over wide domains stall CP-SAT. Loads have no cost, and the rare overload that this lets through is cut off.
+# Flows over large domains stall CP-SAT. Loads have no cost, and the rare overload that this lets through is cut off.
 _COARSE = {"load": 2.0**17}
 
 
@@ -58,8 +59,9 @@ class Scaling:
             if column.unit is not None:
                 numbers[column.unit] += column.lower, column.upper
         for row in program.rows:
-            program.tick()
-            if (unit := self._unit(row)) is not None:
+            program.tick(1 + len(row.terms))
+            unit = self._unit(row)
+            if unit is not None:
                 numbers[unit] += row.lower, row.upper, *row.terms.values()
         coarse = {} if program.editable else _COARSE
         scales = {unit: scale_for(values, coarse.get(unit, _LARGEST_NUMBER)) for unit, values in numbers.items()}
@@ -93,11 +95,16 @@ class Scaling:
         if continuous and not (scale.exact and min(continuous) * scale.factor > 0.5):
             # The cost of one scaled step of waiting must come out whole, or most of it would be rounded away.
             step, finest = min(continuous), min(_FINEST, _LARGEST_OBJECTIVE / total)
-            scale = Scale(max(1, floor(finest * step)) / step * (1 + 1e-15), exact=False)
+            # Waiting may have several prices, which a part of the least one divides.
+            parts = lcm(*(Fraction(cost / step).limit_denominator(_FINEST_PART).denominator for cost in continuous))
+            if total * parts / step <= _LARGEST_OBJECTIVE:
+                step /= parts
+            scale = Scale(max(1, floor(finest * step)) / step * (1 + 1e-14), exact=False)
         return {j: scale.down(cost) for j, cost in costs.items()}, scale.factor
 
     def _unit(self, row: Row) -> str | None:
-        return next((unit for column in row.terms if (unit := self.columns[column].unit) is not None), None)
+        units = (self.columns[column].unit for column in row.terms)
+        return next((unit for unit in units if unit is not None), None)
 
     def _coefficients(self, row: Row, sign: int, scale: Scale) -> dict[int, int]:
         return {

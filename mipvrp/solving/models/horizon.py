@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from math import inf
 
-from mipvrp.formulations.parts.schedule import Times
+from mipvrp.formulations.parts.times import Times
 from mipvrp.mip.solvers.edits import Edits
 
 
@@ -28,12 +28,11 @@ def fit_the_horizon(edits: Edits, schedules: Sequence[Times], scale: float) -> b
     opening = scale * min(times.opening for times in schedules)
     horizon = scale * min(times.horizon for times in schedules if times.capped)
     mentioned = {index for row in edits.rows for index in row.terms}
-    # A user's variable with so wide a range may be a time too.
-    wide = {
-        index for index in mentioned - clocks if edits.bounds[index][1] - edits.bounds[index][0] > horizon - opening
-    }
-    moments = clocks | wide
-    latest = max([opening, *(edits.bounds[index][0] for index in wide)])
+    # A user's variable with a longer range than the clock's may be a time too.
+    ranges = {index: edits.bounds[index][1] - edits.bounds[index][0] for index in mentioned - clocks}
+    own_times = {index for index, length in ranges.items() if length > horizon - opening}
+    moments = clocks | own_times
+    latest = max([opening, *(edits.bounds[index][0] for index in own_times)])
     pauses: dict[int, float] = defaultdict(float)
     for row in edits.rows:
         if not row.linear and not moments.isdisjoint(row.terms):

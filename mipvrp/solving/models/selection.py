@@ -6,6 +6,7 @@ from math import inf
 from mipvrp.basics.checks import choice
 from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.formulations import load_flow, set_partitioning, subtour_cuts, time_windows
+from mipvrp.formulations.catalogue import GATES, VEHICLE_INDEX
 from mipvrp.mip.routes import enumeration
 from mipvrp.mip.size import arcs_of, check_size, room
 from mipvrp.mip.solvers.pulp_solvers import find_solver
@@ -14,28 +15,15 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
+from mipvrp.model.specs.building import spec_of
+from mipvrp.solving.models.orders import orders_of
 
 METHODS = ("mip", "cpsat")
 FORMULATIONS = (time_windows.NAME, subtour_cuts.NAME, load_flow.NAME, set_partitioning.NAME)
-_ON_ARCS = {
-    model.NAME: Gate(f"formulation {model.NAME}", model.HONOURED) for model in (subtour_cuts, load_flow, time_windows)
-}
-GATES = _ON_ARCS | {set_partitioning.NAME: Gate(f"formulation {set_partitioning.NAME}", enumeration.HONOURED)}
-_VEHICLE_INDEX = Gate("a model with a vehicle index", enumeration.HONOURED | {"split deliveries"})
 # The verifier has passed and priced a pool's routes.
 _POOL = Gate("a model on a pool", EVERY_VARIANT)
 # With so few sets of customers, listing every route beats any model on arcs. Pickups weaken those models.
 _FEW_SETS, _FEW_SETS_WITH_PICKUPS = 20_000, 60_000
-# Under these, far fewer routes may exist than sets that fit a vehicle, and only listing them tells.
-_THINNING = {
-    "time windows",
-    "missing arcs",
-    "forbidden customers",
-    "max_duration",
-    "max_distance",
-    "max_cost",
-    "max_stops",
-}
 
 
 def check_model(
@@ -55,6 +43,7 @@ def check_model(
     A `standalone` model is one that a user edits or exports, and so is complete without the search's help.
     """
     _check_solver(method, solver)
+    orders = orders_of(instance, objective)
     formulation = choice("formulation", formulation, FORMULATIONS) if formulation else None
     if vehicle_index:
         formulation = _with_vehicle_index(instance, objective, formulation if routes is None else set_partitioning.NAME)
@@ -62,20 +51,19 @@ def check_model(
         if formulation not in (None, set_partitioning.NAME):
             raise InputError(f"a pool of routes is for the formulation {set_partitioning.NAME}, not {formulation}")
         _POOL.require(instance)
-        check_size(set_partitioning.NAME, len(routes), memory, instance)
+        check_size(set_partitioning.NAME, len(routes), memory, orders.advice)
         return set_partitioning.NAME
     by_routes = not formulation and not standalone and _has_few_routes(instance, memory)
     name = formulation or (set_partitioning.NAME if by_routes else on_arcs(instance, objective))
     GATES[name].require(instance, objective)
     if vehicle_index:
-        _VEHICLE_INDEX.require(instance)
+        VEHICLE_INDEX.require(instance)
     if name == set_partitioning.NAME:
         _check_enumeration(instance, memory)
-    each_vehicle = standalone if instance.split_deliveries else vehicle_index
-    vehicles = (
-        [enough_vehicles(instance, kind) for kind in range(len(instance.vehicle_types))] if each_vehicle else None
-    )
-    check_size(name, arcs_of(instance, vehicles), memory, instance)
+    vehicles = None
+    if orders.has_every_vehicle(vehicle_index, standalone):
+        vehicles = [enough_vehicles(instance, kind) for kind in range(len(instance.vehicle_types))]
+    check_size(name, arcs_of(instance, vehicles), memory, orders.advice)
     return name
 
 
@@ -102,10 +90,15 @@ def _has_few_routes(instance: Instance, memory: float) -> bool:
 
 def on_arcs(instance: Instance, objective: Objective) -> str:
     """The most special formulation on arcs that honours the instance."""
-    return next((name for name, gate in _ON_ARCS.items() if gate.admits(instance, objective)), time_windows.NAME)
+    special = subtour_cuts.NAME, load_flow.NAME
+    return next((name for name in special if GATES[name].admits(instance, objective)), time_windows.NAME)
 
 
 def _check_enumeration(instance: Instance, memory: float) -> None:
     sets, limit = enumeration.loadable_sets(instance), enumeration.most_routes(memory)
-    if sets > limit and not _THINNING & set(variants_of(instance)):
-        raise enumeration.TooManyRoutes(f"it has about {sets:.2g} routes, and the limit is {limit:,}")
+    # Far fewer routes may exist than sets that fit a vehicle, and then only listing them tells.
+    thinned = {"time windows", "missing arcs"}.intersection(variants_of(instance)) or any(
+        route.sums or route.barred or route.clock.longest < inf for route in spec_of(instance).routes
+    )
+    if sets > limit and not thinned:
+        raise enumeration.TooManyRoutes(f"it has about {sets:.2g} routes or more, and the limit is {limit:,}")

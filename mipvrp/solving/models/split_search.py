@@ -1,6 +1,5 @@
 """Proofs with split deliveries, where a model of K vehicles proves nothing until K is shown to be enough."""
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from math import floor, inf
@@ -8,21 +7,26 @@ from math import floor, inf
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.formulations.split_deliveries import Pooled, SplitDeliveries
-from mipvrp.mip.program import Program, Row
+from mipvrp.formulations import catalogue
+from mipvrp.formulations.parts.arc_model import ArcModel
+from mipvrp.formulations.parts.arc_variables import columns
+from mipvrp.formulations.split_time_windows import Pooled, SplitDeliveries
+from mipvrp.mip.model import driving_fleets
+from mipvrp.mip.program import Program, Row, Terms
 from mipvrp.mip.search.users_rules import UsersRules
 from mipvrp.mip.search.verified_search import Connect, Search, safe_bound
 from mipvrp.mip.size import room
 from mipvrp.mip.solvers.highs import Relaxation
-from mipvrp.mip.solvers.session import Budget
+from mipvrp.mip.solvers.session import Budget, News
 from mipvrp.model.gate import variants_of
-from mipvrp.model.network.fleets import Fleet, fleets_with_arcs
+from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.vehicle_limits import enough_vehicles
 from mipvrp.model.runs.run import Run, proof_tolerance
 from mipvrp.model.side_constraints.rulebook import Rules
+from mipvrp.model.solution import Solution
+from mipvrp.model.verification.verifier import Verification
+from mipvrp.solving.models.edited_search import EditedSearch
 
-# What the pooled model does not see. With any of these its optimum is seldom a solution, so it gets less of the time.
-_UNSEEN = {"time windows", "max_duration", "max_distance", "max_cost", "max_stops", "min_load_factor"}
 # As good as no limit.
 _SPARE_VEHICLES = 10**6
 _SPARES_UNDER_RULES = (2, 6, 18)
@@ -41,12 +45,17 @@ class SplitSearch:
         self.new_program = new_program
         self.connect = connect
         self.budget = Budget(run)
-        self.fleets = fleets_with_arcs(run.instance, run.objective)
-        self.pooled = Pooled(run.instance, run.objective, new_program(), self.fleets)
+        program = new_program()
+        self.fleets = list(driving_fleets(run.instance, run.objective, program))
+        self.pooled = catalogue.pooled(run.instance, run.objective, program, self.fleets)
 
     def solve(self) -> None:
         """Runs until the run is finished, or the next model would be too large."""
-        share = 0.3 if _UNSEEN & set(variants_of(self.run.instance)) else 0.9
+        # The pooled model sees no single route. Where those have limits, its optimum is seldom a solution.
+        routes_are_limited = "time windows" in variants_of(self.run.instance) or any(
+            route.sums or route.clock.longest < inf or route.cargo[0].minimum for route in self.pooled.spec.routes
+        )
+        share = 0.3 if routes_are_limited else 0.9
         _PooledSearch(self.pooled, self.budget.share(share), self._untangle).solve(self.connect)
         vehicles = len(self.run.best.solution.routes) if self.run.best else self._routes_between(+1)
         while not self.run.finished:
@@ -70,7 +79,8 @@ class SplitSearch:
         for spare in _SPARES_UNDER_RULES:
             counts = {fleet: enough_vehicles(self.run.instance, fleet.kind, spare) for fleet in self.fleets}
             if counts != tried and self._fits(counts) and not self.run.finished:
-                self._search(tried := counts, self.budget, proves=True, spare=spare)
+                self._search(counts, self.budget, proves=True, spare=spare)
+                tried = counts
         if not self.run.finished:
             self.run.notes.append(_OPEN_UNDER_RULES)
 
@@ -78,22 +88,19 @@ class SplitSearch:
         return sum(len(fleet.arcs) * count for fleet, count in counts.items()) <= room(self.run.limits.memory)
 
     def _search(self, counts: dict[Fleet, int], budget: Budget, proves: bool, spare: int = 0) -> None:
-        model = SplitDeliveries(self.run.instance, self.run.objective, self.new_program(), counts)
-        elsewhere = (
-            safe_bound(bound_with_more_vehicles(model, budget, spare), 0.0) if proves and self.run.rules else inf
-        )
-        Search(model, budget, self.source, proves=proves, elsewhere=elsewhere).solve(self.connect)
+        model = catalogue.split(self.run.instance, self.run.objective, self.new_program(), counts)
+        search = _VehicleSearch(model, budget, self.source, proves=proves)
+        if proves and self.run.rules:
+            search.elsewhere = _bound_with_more_vehicles(model, budget, spare)
+        search.solve(self.connect)
 
     def _untangle(self, values: Floats) -> None:
         """Looks for routes on just the arcs of a pooled solution."""
-        used = [arc for arc in self.pooled.graph.arcs if values[arc.column] > 0.5]
-        departures: Counter[Fleet] = Counter()
-        for arc in used:
-            departures[arc.fleet] += round(values[arc.column]) * (arc.tail == 0)
         counts = {}
-        for fleet, count in (+departures).items():
-            chosen = np.array([values[arc.column] > 0.5 for arc in self.pooled.graph.arcs if arc.fleet is fleet])
-            counts[replace(fleet, only=chosen)] = count
+        for fleet, arcs in self.pooled.graph.of_fleet.items():
+            departures = sum(round(values[arc.column]) for arc in arcs if not arc.tail)
+            if departures:
+                counts[replace(fleet, only=values[list(columns(arcs))] > 0.5)] = departures
         if self._fits(counts):
             self._search(counts, self.budget.share(0.1), proves=False)
 
@@ -104,23 +111,57 @@ class SplitSearch:
         if upper < inf:
             costs = {index: column.cost for index, column in enumerate(program.columns) if column.cost}
             rows.append(Row("as_good", costs, upper=upper + proof_tolerance(upper)))
-        columns = [column._replace(cost=sign * (index == routes)) for index, column in enumerate(program.columns)]
-        bound = Relaxation(columns, rows).solve(self.budget).bound
+        counting = [column._replace(cost=sign if j == routes else 0) for j, column in enumerate(program.columns)]
+        bound = Relaxation(counting, rows).solve(self.budget).bound
         if sign > 0:
             return floor(max(0.0, bound))
         return floor(min(program.columns[routes].upper, 1e-6 - bound))
 
 
-def bound_with_more_vehicles(model: SplitDeliveries, budget: Budget, spare: int = 0) -> float:
+def _bound_with_more_vehicles(model: ArcModel, budget: Budget, spare: int = 0) -> float:
     """A bound on the solutions that use more vehicles of some type than the model has; `inf` if none may."""
-    instance, bounds = model.instance, [inf]
-    for kind in {fleet.kind for fleet in model.graph.fleets}:
-        enough = enough_vehicles(instance, kind, spare)
-        if enough not in (instance.vehicle_types[kind].count, instance.max_routes):
-            pooled = Pooled(instance, model.objective, Program("pooled"), model.graph.fleets, _SPARE_VEHICLES)
-            more = Row("more", pooled.graph.departures()[kind], lower=enough + 1)
-            bounds.append(Relaxation(pooled.program.columns, [*pooled.program.rows, more]).solve(budget).bound)
-    return min(bounds)
+    instance, fleets = model.instance, model.graph.fleets
+    enough = {fleet.kind: enough_vehicles(instance, fleet.kind, spare) for fleet in fleets}
+    short = [kind for kind, count in enough.items() if count not in (model.spec.routes[kind].most, instance.max_routes)]
+    if not short:
+        return inf
+    program = Program("pooled", stop=model.program.stop)
+    departures = catalogue.pooled(instance, model.objective, program, fleets, _SPARE_VEHICLES).graph.departures()
+    bound = inf
+    for kind in short:
+        program.check_stop()
+        more = Row("more", departures[kind], lower=enough[kind] + 1)
+        bound = min(bound, Relaxation(program.columns, [*program.rows, more]).solve(budget).bound)
+    return safe_bound(bound, 0.0)
+
+
+class _VehicleSearch(Search):
+    def turn(self, connect: Connect, start: Terms | None) -> tuple[News, bool]:
+        if self.added_rows and self.run.rules.accept:
+            # A row against a refused route also cuts off other quantities on it, which the user might accept.
+            self.elsewhere = min(self.elsewhere, self.bound)
+        return super().turn(connect, start)
+
+
+class EditedSplitSearch(EditedSearch):
+    """A user's rows may call for more vehicles than the model has, and may be about the quantities."""
+
+    model: SplitDeliveries
+
+    def mind_the_routes(self) -> None:
+        self.cap(
+            max(self.plain_bound, _bound_with_more_vehicles(self.model, self.budget)),
+            f"Nothing is proved, because the model has {len(self.model.vehicles)} vehicles and your rows may need "
+            "more. Give each vehicle type a count.",
+        )
+
+    def is_as_claimed(self, solution: Solution, verdict: Verification, values: Floats) -> bool | None:
+        """Mending must have left the quantities as the user's rows saw them."""
+        given = self.model.decode(values).routes
+        room = 2 * len(given) * self.model.spec.slack.of_load(self.model.goods[0].deliveries.sum())
+        pairs = zip(solution.routes, given, strict=True)
+        same = all(np.allclose(a.quantities or (), b.quantities or (), rtol=0, atol=room) for a, b in pairs)
+        return True if same and self.model.agrees(values, verdict) else None
 
 
 class _PooledSearch(Search):
