@@ -21,16 +21,11 @@ class Backhauls:
     def of(cls, instance: Instance) -> "Backhauls | None":
         """The backhauls that explain all of an instance's missing arcs, if any do."""
         ids = frozenset(customer.id for customer in instance.customers if any(parts(customer.pickup)))
-        if (
-            instance.distances is None
-            or not ids
-            or any(c.id in ids and any(parts(c.delivery)) for c in instance.customers)
-        ):
+        delivered = {customer.id for customer in instance.customers if any(parts(customer.delivery))}
+        if instance.distances is None or not ids or ids & delivered:
             return None
-        missing = np.isinf(instance.distance_matrix)
-        return next(
-            (each for each in (cls(ids, False), cls(ids, True)) if (each._banned(instance) == missing).all()), None
-        )
+        missing, readings = np.isinf(instance.distance_matrix), (cls(ids, alone=False), cls(ids, alone=True))
+        return next((reading for reading in readings if (reading._banned(instance) == missing).all()), None)
 
     def imposed_on(self, instance: Instance) -> Instance:
         """The instance without those arcs."""

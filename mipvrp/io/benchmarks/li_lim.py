@@ -1,16 +1,28 @@
-"""Li and Lim's format for paired pickups and deliveries."""
+"""Li and Lim's format for shipments, whose columns LKH has too: a signed load, and each end names the other."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from mipvrp.basics.errors import UnsupportedError
-from mipvrp.io.benchmarks.pairs import End, add_shipments, paired_columns
 from mipvrp.io.draft import Draft
 from mipvrp.io.files import limits
 from mipvrp.io.files.numerals import numeral
 from mipvrp.io.files.text import Line
 from mipvrp.io.representable import require_representable
 from mipvrp.model.goods import part
-from mipvrp.model.instance import Instance, VehicleType
+from mipvrp.model.instance import Instance, Shipment, VehicleType
+from mipvrp.model.parts import span
 
 _COLUMNS = ("number", "x", "y", "load", "earliest", "latest", "service", "its pickup", "its delivery")
+
+
+class End(NamedTuple):
+    """A node's row. `origin` and `destination` are node numbers, or 0."""
+
+    line: Line
+    load: float
+    origin: float
+    destination: float
 
 
 def parse_li_lim(draft: Draft, head: Line, rows: list[Line]) -> None:
@@ -24,9 +36,41 @@ def parse_li_lim(draft: Draft, head: Line, rows: list[Line]) -> None:
     ends = {}
     for row in rows:
         number, x, y, load, earliest, latest, service, *partners = row.numbers(*_COLUMNS)
-        ends[node := row.whole("number", number)] = End(row, load, *partners)
+        node = row.whole("number", number)
+        ends[node] = End(row, load, *partners)
         draft.add_place(row, row is rows[0], str(node), x=x, y=y, service=service, window=(earliest, latest))
     add_shipments(draft, ends)
+
+
+def add_shipments(draft: Draft, ends: Mapping[int, End]) -> None:
+    """Adds a shipment for each pair, after checking that its two rows agree."""
+    for number, (line, load, origin, destination) in ends.items():
+        if not (load or origin or destination):
+            continue
+        if bool(origin) == bool(destination):
+            raise line.error(f"node {number} must name either its pickup or its delivery")
+        partner = line.whole("its partner", origin or destination)
+        other = ends.get(partner)
+        if other is None or (other.destination if origin else other.origin) != number:
+            raise line.error(f"node {number} names node {partner}, which does not name it back")
+        if other.load != -load or (destination and load < 0):
+            raise line.error(
+                f"node {number} has the load {load:g} and node {partner} has {other.load:g}; "
+                "a delivery unloads what its pickup loads"
+            )
+        if destination:
+            draft.add(line, draft.shipments, Shipment, str(number), str(partner), load)
+
+
+def paired_columns(instance: Instance, first: int) -> Iterator[tuple[float, ...]]:
+    """For each place its load, window, service and two partners, if places are numbered from `first`."""
+    ends: dict[str, tuple[float, int, int]] = {}
+    for each in instance.shipments:
+        ends[each.origin] = part(each.load), 0, first + instance.place_index[each.destination]
+        ends[each.destination] = -part(each.load), first + instance.place_index[each.origin], 0
+    for place in instance.places:
+        load, *partners = ends.get(place.id, (0, 0, 0))
+        yield load, *span(place), getattr(place, "service", 0), *partners
 
 
 def render_li_lim(instance: Instance) -> str:

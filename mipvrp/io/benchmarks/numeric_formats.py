@@ -27,11 +27,12 @@ def parse_numeric(text: Text) -> Draft | None:
         if len(words) == 3 and rows and len(rows[0].text.split()) == 2:
             line = replace(line, text=f"{_cordeau_type(rows)} {line.text}")
             words = line.text.split()
-        if parse := {2: _split_deliveries, 3: parse_li_lim, 4: _cordeau, 6: _taillard}.get(len(words)):
-            draft = Draft(text.name, {"name": text.stem})
-            parse(draft, line, rows)
-            return draft
-        break
+        parse = {2: _split_deliveries, 3: parse_li_lim, 4: _cordeau, 6: _taillard}.get(len(words))
+        if parse is None:
+            return None
+        draft = Draft(text.name, {"name": text.stem})
+        parse(draft, line, rows)
+        return draft
     return None
 
 
@@ -44,7 +45,7 @@ def _customer_count(head: Line, value: float) -> int:
 def _expect_rows(head: Line, rows: list[Line], count: int, what: str) -> None:
     if len(rows) != count:
         line = rows[count] if len(rows) > count else [head, *rows][-1]
-        hint = "; is the file cut short?" * (len(rows) < count)
+        hint = "; is the file cut short?" if len(rows) < count else ""
         raise line.error(f"line {head.number} announces {count} rows of {what}, but there are {len(rows)}{hint}")
 
 
@@ -53,12 +54,13 @@ def _split_deliveries(draft: Draft, head: Line, rows: list[Line]) -> None:
     customers, capacity = head.numbers("customers", "capacity")
     count = _customer_count(head, customers)
     demands: list[tuple[Line, float]] = []
-    remaining = iter(rows)
-    while len(demands) < count and (row := next(remaining, None)):
-        demands += [(row, demand) for demand in row.numbers(more="demand")]
+    used = 0
+    while len(demands) < count and used < len(rows):
+        demands += [(rows[used], demand) for demand in rows[used].numbers(more="demand")]
+        used += 1
     if len(demands) != count:
         raise head.error(f"announces {count} customers for split deliveries, but {len(demands)} demands follow")
-    rows = list(remaining)
+    rows = rows[used:]
     _expect_rows(head, rows, count + 1, "coordinates (the format for split deliveries)")
     for number, (row, (origin, demand)) in enumerate(zip(rows, [(head, 0.0), *demands], strict=True)):
         x, y = row.numbers("x", "y")
@@ -95,7 +97,7 @@ def _add_cordeau_place(draft: Draft, row: Line, is_depot: bool, windows: bool) -
     number, x, y, service, demand, *rest = row.numbers("number", "x", "y", "service", "demand", more="a value")
     # The visit frequency and a counted list of visit patterns come next; they matter only to periodic problems.
     if (rest or windows) and (len(rest) < 2 or len(rest) != 2 + rest[1] + 2 * windows):
-        expected = "a frequency, a count, that many visit patterns" + " and a time window" * windows
+        expected = "a frequency, a count, that many visit patterns" + (" and a time window" if windows else "")
         raise row.error(f"expected {expected} after the demand, found {len(rest)} values")
     window = rest[-2:] if windows else (0, inf)
     name = str(row.whole("number", number))

@@ -66,7 +66,8 @@ class Node:
 
     def __str__(self) -> str:
         path = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in self.path).lstrip(".")
-        return f"{self.text.name}, line {self.text.line_number(self._position())}" + f", {path[:80]}" * bool(path)
+        line = f"{self.text.name}, line {self.text.line_number(self._position())}"
+        return f"{line}, {path[:80]}" if path else line
 
     def __getitem__(self, step: str | int) -> "Node":
         heed_limits()

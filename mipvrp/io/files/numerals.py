@@ -53,7 +53,8 @@ def parse_marked(text: str, mark: str) -> float:
         return float(text)
     text = text.replace("−", "-")
     if not _WITH_MARK[mark].fullmatch(text):
-        raise InputError(f"must be a number{f' with the decimal mark {mark!r}' * is_number(text)}, got {shown(text)}")
+        expected = f"a number with the decimal mark {mark!r}" if is_number(text) else "a number"
+        raise InputError(f"must be {expected}, got {shown(text)}")
     return float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
 
 

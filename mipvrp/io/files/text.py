@@ -91,10 +91,7 @@ class Line:
 
     def value(self, name: str, word: str, check: checks.Check[checks.T]) -> checks.T:
         """A word of this line as a number that passes the check."""
-        try:
-            return check(parse_number(word))
-        except InputError as error:
-            raise self.error(f"{name} {error}") from None
+        return checks.named(f"{self}: {name}", lambda text: check(parse_number(text)), word)
 
     def numbers(self, *names: str, more: str | None = None) -> list[float]:
         """A number for each name. Further numbers are allowed only if `more` names them."""
@@ -107,10 +104,7 @@ class Line:
 
     def whole(self, name: str, value: float) -> int:
         """A number of this line as a count."""
-        try:
-            return checks.whole(value)
-        except InputError as error:
-            raise self.error(f"{name} {error}") from None
+        return checks.named(f"{self}: {name}", checks.whole, value)
 
 
 @dataclass(frozen=True)
@@ -119,11 +113,6 @@ class Text:
 
     name: str
     content: str
-
-    @classmethod
-    def read(cls, path: File, encoding: str | None = None) -> "Text":
-        """Reads and decodes a file."""
-        return cls.decode(os.fspath(path), read_bytes(path), encoding)
 
     @classmethod
     def decode(cls, name: str, data: bytes, encoding: str | None = None) -> "Text":
@@ -157,7 +146,8 @@ class Text:
             number += self.content.count("\n", start, match.start())
             start = match.start()
             heed_limits()
-            if (text := visible(match[0])) and not text.startswith(("#", "//")):
+            text = visible(match[0])
+            if text and not text.startswith(("#", "//")):
                 yield Line(self.name, number, text)
 
     def rows(self, start: int = 0, end: int | None = None) -> list[Line]:

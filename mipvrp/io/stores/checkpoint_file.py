@@ -39,8 +39,8 @@ def _parts(file: BinaryIO) -> dict[str, Packed]:
     try:
         with zipfile.ZipFile(file) as archive:
             header = json.loads(archive.read(_HEADER))
-            if (version := header["format"]) != FORMAT:
-                raise InputError(f"has the format {version!r}; this version of mipvrp reads {FORMAT!r}")
+            if header["format"] != FORMAT:
+                raise InputError(f"has the format {header['format']!r}; this version of mipvrp reads {FORMAT!r}")
             parts = {
                 name: Packed(archive.read(f"{name}.json"), archive.read(f"{name}.bin")) for name in header["parts"]
             }

@@ -67,9 +67,8 @@ def _matrix(document: Document, size: int, layout: str | None) -> Floats:
     values = _values(document, section, size * size)
     if len(values) != _entries(layout, size):
         fitting = [other for other in LAYOUTS if _entries(other, size) == len(values)]
-        hint = (
-            f"if it is one of {', '.join(fitting)}, say which with --matrix-format" if fitting else "is it cut short?"
-        )
+        mend = f"if it is one of {', '.join(fitting)}, say which with --matrix-format"
+        hint = mend if fitting else "is it cut short?"
         raise section.heading.error(
             f"{layout} needs {_entries(layout, size)} numbers for {size} places, but there are {len(values)}; {hint}"
         )
@@ -105,7 +104,8 @@ def _chunks(content: str, section: Section) -> Iterator[tuple[int, int]]:
 
 
 def _chunk_values(document: Document, start: int, end: int) -> Floats:
-    if (plain := parse_plain(document.text.content[start:end])) is not None:
+    plain = parse_plain(document.text.content[start:end])
+    if plain is not None:
         values = np.array(plain)
         if ((values >= 0) & (values <= checks.LARGEST)).all():
             return values

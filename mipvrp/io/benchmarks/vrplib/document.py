@@ -52,7 +52,8 @@ class Document:
         for line, start, end in _word_lines(text):
             if line.text.upper() == "EOF":
                 document.has_eof = True
-                if extra := next((row for row in text.lines(start) if row.text.upper() != "EOF"), None):
+                extra = next((row for row in text.lines(start) if row.text.upper() != "EOF"), None)
+                if extra:
                     raise extra.error(f"{shown(extra.text)} stands after EOF")
                 break
             document._add(line, start, end)
@@ -60,6 +61,11 @@ class Document:
             last = text.line_number(len(text.content.rstrip()))
             raise InputError(f"{text.name}, line {last}: the file ends without EOF; is it cut short?")
         return document
+
+    @property
+    def kind(self) -> str:
+        """The TYPE, or an empty text."""
+        return self.word("TYPE")
 
     @property
     def is_closed(self) -> bool:
@@ -70,14 +76,15 @@ class Document:
     def _is_whole_tour(self) -> bool:
         """A tour has one section, whose rows DIMENSION counts; the line's end shows that its last number is whole."""
         is_last = next(reversed(self.sections), None) in ("NODE_COORD", "EDGE_WEIGHT")
-        return self.word("TYPE") in ("TSP", "ATSP") and is_last and self.text.content.rstrip(" \t").endswith("\n")
+        return self.kind in ("TSP", "ATSP") and is_last and self.text.content.rstrip(" \t").endswith("\n")
 
     def _add(self, line: Line, start: int, end: int) -> None:
         match = _KEYWORD.fullmatch(line.text)
         word, colon, value = (match[1].upper(), match[2], match[3]) if match else ("", "", "")
         if word.endswith("_SECTION"):
             keywords.check_known(line, word)
-            if (name := word.removesuffix("_SECTION")) in self.sections:
+            name = word.removesuffix("_SECTION")
+            if name in self.sections:
                 raise line.error(f"{word} is repeated")
             self.sections[name] = Section(line, start - len(value), end)
             return
@@ -118,6 +125,13 @@ class Document:
     def rows(self, name: str) -> list[Line]:
         """A section's lines."""
         return self.text.rows(self.sections[name].start, self.sections[name].end)
+
+    def listed_nodes(self, name: str, what: str) -> list[tuple[Line, int]]:
+        """The nodes of a section that lists some and may end with -1, each by its line and its position."""
+        entries = [(line, number) for line in self.rows(name) for number in line.numbers(more=what)]
+        if entries and entries[-1][1] == -1:
+            entries.pop()
+        return [(line, line.whole(what, number) - self.first_node) for line, number in entries]
 
     def numbered(self, name: str, size: int, *columns: str, more: str | None = None) -> list[tuple[Line, list[float]]]:
         """The rows of a section that has one for each of `size` nodes or vehicles, in the order of their numbers.

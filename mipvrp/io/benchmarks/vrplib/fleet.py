@@ -20,7 +20,7 @@ def add_fleet(document: Document, draft: Draft) -> None:
     shared = _shared_fields(document)
     count = document.number("VEHICLES", checks.positive(checks.whole))
     sections = [name for name in document.sections if keywords.is_about_vehicles(name)]
-    if document.word("TYPE") in keywords.TOURS:
+    if document.kind in keywords.TOURS:
         if count not in (None, 1):
             raise document.refuse(document.keys["VEHICLES"], f"a tour with {count} salesmen")
         count = 1
@@ -51,30 +51,25 @@ def _max_trips(document: Document, draft: Draft, fields: dict[str, Any]) -> int:
     if not depots or not reloads:
         return 1
     if len({*depots, *fields.get("depots", [depot.id for depot in draft.depots])}) > 1:
-        raise document.refuse(
-            document.sections["VEHICLES_RELOAD_DEPOT"].heading,
-            "a reload at another depot than the vehicle's VEHICLES_DEPOT",
-        )
+        heading = document.sections["VEHICLES_RELOAD_DEPOT"].heading
+        raise document.refuse(heading, "a reload at another depot than the vehicle's VEHICLES_DEPOT")
     return int(min(reloads + 1, max(len(draft.customers), 1)))
 
 
-def _load(line: Line, words: list[str], key: str) -> Load:
-    """A vehicle's value. Only a capacity may have several."""
-    if key == "CAPACITY" and len(words) > 1:
+def _value(line: Line, words: list[str], key: str, name: str) -> Load:
+    """A vehicle's value under a key, which errors call `name`. Only a capacity may have several numbers."""
+    if key != "CAPACITY":
+        return line.value(name, " ".join(words), checks.amount if "COST" in key else checks.limit)
+    if len(words) > 1:
         return as_load(line.value(key, word, checks.limit) for word in words)
-    return line.value(
-        keywords.VEHICLE_FIELDS[key] if " ".join(words) != line.text else key, " ".join(words), _check_of(key)
-    )
-
-
-def _check_of(key: str) -> checks.Check[float]:
-    return checks.positive(checks.limit) if key == "CAPACITY" else checks.amount if "COST" in key else checks.limit
+    return line.value(name, " ".join(words), checks.positive(checks.limit))
 
 
 def _shared_fields(document: Document) -> dict[str, Any]:
-    fields: dict[str, Any] = {"open": document.word("TYPE") in keywords.OPEN}
+    fields: dict[str, Any] = {"open": document.kind in keywords.OPEN}
     # LKH and CVRPLIB count service time in DISTANCE.
-    if (distance := document.number("DISTANCE", checks.limit)) is not None:
+    distance = document.number("DISTANCE", checks.limit)
+    if distance is not None:
         fields["max_duration"] = zero_is_unlimited(distance)
     for key, name in keywords.VEHICLE_FIELDS.items():
         givers = [document.keys[key]] if key in document.keys else []
@@ -83,7 +78,7 @@ def _shared_fields(document: Document) -> dict[str, Any]:
         if len(givers) > 1:
             raise givers[0].error(f"{key} is also set by line {givers[1].number}; keep one of the two")
         if key in document.keys:
-            fields[name] = _load(document.keys[key], document.keys[key].text.split(), key)
+            fields[name] = _value(document.keys[key], document.keys[key].text.split(), key, key)
     if "VEHICLES_MAX_RELOADS" in document.keys:
         fields["max_reloads"] = document.number("VEHICLES_MAX_RELOADS", checks.whole)
     return fields
@@ -93,14 +88,11 @@ def _column(document: Document, draft: Draft, name: str, count: int) -> list[tup
     """For each vehicle, the field that a section sets and its value."""
     depots = {depot.id for depot in draft.depots}
     if name == "VEHICLES_RELOAD_DEPOT":
-        return [
-            ("reload_depots", frozenset(_ids(*row, depots, "depot")))
-            for row in document.numbered(name, count, more="a depot")
-        ]
+        rows = document.numbered(name, count, more="a depot")
+        return [("reload_depots", frozenset(_ids(*row, depots, "depot"))) for row in rows]
     if name == "VEHICLES_MAX_RELOADS":
-        return [
-            ("max_reloads", line.whole("reloads", most)) for line, (most,) in document.numbered(name, count, "reloads")
-        ]
+        rows = document.numbered(name, count, "reloads")
+        return [("max_reloads", line.whole("reloads", most)) for line, (most,) in rows]
     if name == "VEHICLES_DEPOT":
         return [("depots", tuple(_ids(*row, depots, "depot"))) for row in document.numbered(name, count, "depot")]
     if name == "VEHICLES_ALLOWED_CLIENTS":
@@ -109,11 +101,11 @@ def _column(document: Document, draft: Draft, name: str, count: int) -> list[tup
         return [("forbidden", tuple(c.id for c in draft.customers if c.id not in ids)) for ids in allowed]
     field = keywords.VEHICLE_FIELDS[name]
     rows = document.numbered(name, count, field, more=field if name == "CAPACITY" else None)
-    return [(field, _load(line, line.text.split()[1 : 1 + len(values)], name)) for line, values in rows]
+    return [(field, _value(line, line.text.split()[1:], name, field)) for line, _ in rows]
 
 
 def _ids(line: Line, numbers: list[float], known: set[str], kind: str) -> set[str]:
     ids = {str(line.whole(f"a {kind}", number)) for number in numbers}
-    if unknown := sorted(ids - known):
-        raise line.error(f"there is no {kind} {unknown[0]}")
+    if ids - known:
+        raise line.error(f"there is no {kind} {min(ids - known)}")
     return ids

@@ -1,13 +1,12 @@
 """From a VRPLIB file to an instance. A place's id is its node number."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from mipvrp.basics import checks
 from mipvrp.basics.errors import InputError
 from mipvrp.io.benchmarks.backhauls import Backhauls
-from mipvrp.io.benchmarks.pairs import End, add_shipments
+from mipvrp.io.benchmarks.li_lim import End, add_shipments
 from mipvrp.io.benchmarks.vrplib import keywords
 from mipvrp.io.benchmarks.vrplib.distances import distance_settings
 from mipvrp.io.benchmarks.vrplib.document import Document
@@ -58,13 +57,13 @@ def parse_vrplib(text: Text, layout: str | None = None) -> Draft:
             values.setdefault("service", service)
         window = values.pop("earliest", None), values.pop("latest", None)
         draft.add_place(lines.get(node, text.name), node in depots, str(node + first), window=window, **values)
-    if document.word("TYPE") in keywords.PAIRED:
+    if document.kind in keywords.PAIRED:
         rows = enumerate(document.numbered("PICKUP_AND_DELIVERY", size, *_COLUMNS["PICKUP_AND_DELIVERY"]), first)
         add_shipments(draft, {node: End(line, values[0], *values[4:]) for node, (line, values) in rows})
     add_fleet(document, draft)
-    if document.word("TYPE") in keywords.BACKHAULS:
+    if document.kind in keywords.BACKHAULS:
         _order_backhauls(document, draft, None if listed is None else [str(node + first) for node in listed])
-    if document.word("TYPE") not in keywords.TOURS and not document.sections.keys() & set(_LOADS):
+    if document.kind not in keywords.TOURS and not document.sections.keys() & set(_LOADS):
         draft.notes.append("there is no DEMAND_SECTION, so no customer has a load")
     return draft
 
@@ -77,8 +76,7 @@ def _lists_backhauls(document: Document) -> bool:
 def _listed_backhauls(document: Document, size: int, depots: dict[int, None]) -> set[int] | None:
     if not _lists_backhauls(document):
         return None
-    *entries, _ = ((line, number) for line in document.rows("BACKHAUL") for number in line.numbers(more="a node"))
-    nodes = [(line, line.whole("a backhaul node", number) - document.first_node) for line, number in entries]
+    nodes = document.listed_nodes("BACKHAUL", "a backhaul node")
     for line, node in nodes:
         if not 0 <= node < size or node in depots:
             raise line.error(f"the backhaul node {node + document.first_node} is no customer")
@@ -88,9 +86,10 @@ def _listed_backhauls(document: Document, size: int, depots: dict[int, None]) ->
 def _order_backhauls(document: Document, draft: Draft, listed: list[str] | None) -> None:
     """Each type is read as its benchmarks are solved: LKH's VRPB uses every vehicle."""
     collecting = [customer for customer in draft.customers if any(parts(customer.pickup))]
-    if both := [customer.id for customer in collecting if any(parts(customer.delivery))]:
+    both = [customer.id for customer in collecting if any(parts(customer.delivery))]
+    if both:
         raise document.keys["TYPE"].error(f"node {both[0]} has both a delivery and a backhaul; for that, write VRPSPD")
-    alone = document.word("TYPE") == "VRPBTW"
+    alone = document.kind == "VRPBTW"
     draft.backhauls = Backhauls(frozenset(listed or (customer.id for customer in collecting)), alone)
     if listed is not None and not alone:
         draft.vehicle_types = [replace(vehicle, min_count=vehicle.count or 0) for vehicle in draft.vehicle_types]
@@ -98,11 +97,11 @@ def _order_backhauls(document: Document, draft: Draft, listed: list[str] | None)
 
 def _counted_nodes(document: Document) -> int:
     """Without DIMENSION, the rows of the first section about nodes, or else those of a full matrix."""
-    names = list(_node_sections(document))
-    names += ["EDGE_WEIGHT"] * (
-        "EDGE_WEIGHT" in document.sections and document.word("EDGE_WEIGHT_FORMAT") == "FULL_MATRIX"
-    )
-    if not names or not document.is_closed or not (size := len(document.rows(names[0]))):
+    names = _node_sections(document)
+    if "EDGE_WEIGHT" in document.sections and document.word("EDGE_WEIGHT_FORMAT") == "FULL_MATRIX":
+        names.append("EDGE_WEIGHT")
+    size = len(document.rows(names[0])) if names and document.is_closed else 0
+    if not size:
         raise document.missing("DIMENSION")
     limits.check_size(size, limits.PLACES, "places", document.text.name)
     return size
@@ -110,11 +109,10 @@ def _counted_nodes(document: Document) -> int:
 
 def _check_complete(document: Document) -> None:
     """A TYPE promises sections. Without them we would solve another problem."""
-    kind = document.word("TYPE")
+    kind = document.kind
+    may_be_cut = kind not in keywords.TOURS and not document.has_eof
     promised = {
-        _LOADS: "CVRP" in kind
-        or kind in keywords.WITH_PICKUPS
-        or (kind not in keywords.TOURS and not document.has_eof),
+        _LOADS: "CVRP" in kind or kind in keywords.WITH_PICKUPS or may_be_cut,
         ("TIME_WINDOW", "PICKUP_AND_DELIVERY"): kind.endswith(("TW", "TWR")),
         ("PICKUP_AND_DELIVERY", "BACKHAUL"): kind in keywords.WITH_PICKUPS,
         ("PRIZE",): kind.startswith("PC"),
@@ -125,16 +123,15 @@ def _check_complete(document: Document) -> None:
     }
     for names, needed in promised.items():
         if needed and not any(name in document.sections for name in names):
-            raise document.missing(f"{names[0]}_SECTION" + f", which TYPE {kind} needs," * bool(kind))
+            raise document.missing(f"{names[0]}_SECTION" + (f", which TYPE {kind} needs," if kind else ""))
     if kind in keywords.SITE_DEPENDENT and "VEHICLES_ALLOWED_CLIENTS" not in document.sections:
         raise document.keys["TYPE"].error(
             f"{kind} means site-dependent, but VEHICLES_ALLOWED_CLIENTS_SECTION is missing; "
             "for split deliveries, write another TYPE and set --split-deliveries"
         )
     if _lists_backhauls(document) and kind not in keywords.BACKHAULS:
-        raise document.sections["BACKHAUL"].heading.error(
-            "a BACKHAUL_SECTION that lists nodes needs the TYPE VRPB or VRPBTW"
-        )
+        heading = document.sections["BACKHAUL"].heading
+        raise heading.error("a BACKHAUL_SECTION that lists nodes needs the TYPE VRPB or VRPBTW")
 
 
 def _nodes(document: Document, size: int) -> tuple[list[_Node], dict[int, Line]]:
@@ -144,42 +141,36 @@ def _nodes(document: Document, size: int) -> tuple[list[_Node], dict[int, Line]]
     for section in _node_sections(document):
         columns = _COLUMNS[section]
         rows = document.numbered(section, size, *columns, more=columns[0] if section in _WITH_DIMENSIONS else None)
-        ignored = ["earliest", "latest"] * _has_placeholder_windows(document, section, rows)
-        ignored += ["paired demand", "pickup", "delivery"] * (
-            section == "PICKUP_AND_DELIVERY" and document.word("TYPE") in keywords.PAIRED
-        )
+        ignored = _ignored_columns(document, rows) if section == "PICKUP_AND_DELIVERY" else ()
         for index, (line, values) in enumerate(rows):
-            if len(values) != len(rows[0][1]):
-                raise line.error(
-                    f"expected {1 + len(rows[0][1])} values, as in the first row, but found {1 + len(values)}"
-                )
+            expected, found = 1 + len(rows[0][1]), 1 + len(values)
+            if found != expected:
+                raise line.error(f"expected {expected} values, as in the first row, but found {found}")
             loads: list[Load] = [as_load(values)] if section in _WITH_DIMENSIONS else list(values)
             for column, value in zip(columns, loads, strict=True):
                 if column not in ignored and (any(parts(value)) or column in _CHECKS):
-                    _set(document, nodes[index], line, column, value)
+                    _set(nodes[index], line, column, value)
                     lines[index] = line
     return nodes, lines
 
 
-def _node_sections(document: Document) -> Iterator[str]:
+def _node_sections(document: Document) -> list[str]:
     left_out = {"DISPLAY_DATA": "NODE_COORD" in document.sections, "BACKHAUL": _lists_backhauls(document)}
-    for section in _COLUMNS:
-        if section in document.sections and not left_out.get(section):
-            yield section
+    return [section for section in _COLUMNS if section in document.sections and not left_out.get(section)]
 
 
-def _has_placeholder_windows(document: Document, section: str, rows: list[tuple[Line, list[float]]]) -> bool:
-    """LKH's section has columns for windows also when the problem has none, and fills them all alike."""
-    if section != "PICKUP_AND_DELIVERY" or document.word("TYPE") not in ("VRPSPD", "MVRPB"):
-        return False
-    return all(values[1:3] == [0, rows[0][1][2]] for _, values in rows)
+def _ignored_columns(document: Document, rows: list[tuple[Line, list[float]]]) -> tuple[str, ...]:
+    """Shipments take their columns of LKH's section later. A problem without windows fills theirs all alike."""
+    if document.kind in keywords.PAIRED:
+        return "paired demand", "pickup", "delivery"
+    all_alike = all(values[1:3] == [0, rows[0][1][2]] for _, values in rows)
+    return ("earliest", "latest") if all_alike and document.kind in ("VRPSPD", "MVRPB") else ()
 
 
-def _set(document: Document, node: _Node, line: Line, column: str, value: Load) -> None:
+def _set(node: _Node, line: Line, column: str, value: Load) -> None:
     if column == "paired demand":
-        raise line.error(
-            "a demand in PICKUP_AND_DELIVERY_SECTION pairs a pickup with a delivery, and needs the TYPE PDPTW"
-        )
+        cause = "a demand in PICKUP_AND_DELIVERY_SECTION pairs a pickup with a delivery"
+        raise line.error(f"{cause}, and needs the TYPE PDPTW")
     try:
         value = checks.named(column, load_of(_CHECKS.get(column, checks.amount)), value)
         if node.setdefault(_FIELDS.get(column, column), value) != value:
@@ -194,16 +185,12 @@ def _depots(document: Document, size: int) -> dict[int, None]:
     """The depots' positions among the nodes, in file order; the first node if there is no DEPOT_SECTION."""
     if "DEPOT" not in document.sections:
         return {0: None}
-    first = document.first_node
-    entries = [(line, number) for line in document.rows("DEPOT") for number in line.numbers(more="a depot")]
-    if entries and entries[-1][1] == -1:
-        entries.pop()
-    if not entries:
-        raise document.sections["DEPOT"].heading.error("DEPOT_SECTION names no depot")
-    depots = set()
-    for line, number in entries:
-        node = line.whole("a depot", number) - first
+    first, depots = document.first_node, set()
+    for line, node in document.listed_nodes("DEPOT", "a depot"):
         if not 0 <= node < size or node in depots:
-            raise line.error(f"the depot {number:g} is repeated, or outside the nodes {first} to {first + size - 1}")
+            nodes = f"the nodes {first} to {first + size - 1}"
+            raise line.error(f"the depot {node + first} is repeated, or outside {nodes}")
         depots.add(node)
+    if not depots:
+        raise document.sections["DEPOT"].heading.error("DEPOT_SECTION names no depot")
     return dict.fromkeys(sorted(depots))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mipvrp.io.benchmarks.backhauls import Backhauls
-from mipvrp.io.benchmarks.pairs import paired_columns
+from mipvrp.io.benchmarks.li_lim import paired_columns
 from mipvrp.io.benchmarks.vehicle_numbers import vehicle_order
 from mipvrp.io.benchmarks.vrplib.distances import WEIGHT_TYPES
 from mipvrp.io.benchmarks.vrplib.keywords import VEHICLE_FIELDS
@@ -38,7 +38,7 @@ def render_vrplib(instance: Instance) -> str:
     if not types[0].open:
         held += ["missing arcs"] if backhauls else ["shipments"]
     uses_all = bool(backhauls and not backhauls.alone and all(v.min_count == v.count for v in types))
-    require_representable("VRPLIB", instance, held + ["min_count"] * uses_all)
+    require_representable("VRPLIB", instance, [*held, "min_count"] if uses_all else held)
     # The vrplib package takes these words for the end of the header, wherever they stand.
     name = " ".join(instance.name.split()).replace("EOF", "Eof").replace("_SECTION", "_Section")
     keys = {"NAME": name, "TYPE": _problem_type(instance, backhauls), "DIMENSION": str(len(instance.places))}
@@ -61,8 +61,10 @@ def _problem_type(instance: Instance, backhauls: Backhauls | None) -> str:
     if backhauls or instance.shipments:
         return "PDPTW" if not backhauls else "VRPBTW" if backhauls.alone else "VRPB"
     kinds = {"open routes": "OVRP", "pickups": "VRPSPD", "several trips": "MTVRP"}
-    kind = next((kinds[name] for name in kinds if name in used), "CVRP") + "TW" * ("time windows" in used)
-    return kind + "R" * (kind == "MTVRPTW" and "release times" in used)
+    kind = next((kinds[name] for name in kinds if name in used), "CVRP")
+    if "time windows" not in used:
+        return kind
+    return "MTVRPTWR" if kind == "MTVRP" and "release times" in used else f"{kind}TW"
 
 
 def _numbered(rows: Iterable[Iterable[float]]) -> list[str]:
@@ -104,9 +106,8 @@ def _list_backhauls(instance: Instance, backhauls: Backhauls, sections: _Section
     """As LKH has them: a list of nodes, whose demands are collected."""
     loads = (getattr(place, "pickup" if place.id in backhauls.ids else "delivery", 0) for place in instance.places)
     sections["DEMAND"] = _numbered(parts(load, instance.dimensions) for load in loads)
-    sections["BACKHAUL"] = [
-        " ".join([*map(str, sorted(instance.place_index[name] + 1 for name in backhauls.ids)), "-1"])
-    ]
+    nodes = sorted(instance.place_index[name] + 1 for name in backhauls.ids)
+    sections["BACKHAUL"] = [" ".join(map(str, [*nodes, -1]))]
 
 
 def _add_fleet(instance: Instance, keys: _Keys, sections: _Sections) -> None:

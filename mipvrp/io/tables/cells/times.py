@@ -82,7 +82,8 @@ def _stored(cell: Any) -> Moment | None:
         if cell.tzinfo is None and _DAY_ZERO <= cell < _DAY_ZERO.replace(year=1901):
             cell = cell - _DAY_ZERO
         else:
-            day, zone, cell = cell.date() if cell.year > _DAY_ZERO.year else None, cell.strftime("%z"), cell.time()
+            day = cell.date() if cell.year > _DAY_ZERO.year else None
+            zone, cell = cell.strftime("%z"), cell.time()
     elif isinstance(cell, dt.date):
         raise InputError(f"must be a time of day, got only the date {cell}")
     if isinstance(cell, dt.time):
@@ -97,7 +98,7 @@ def _typed_clock(text: str) -> Moment | None:
         if text in spellings(name):
             return Moment(minutes, text, is_clock=True, half=half)
     match = _CLOCK.fullmatch(text)
-    if not match or not (match["mark"] not in (None, ".") or match["half"] or match["word"] or match["seconds"]):
+    if not match or (match["mark"] in (None, ".") and not any(match.group("half", "word", "seconds"))):
         return None
     hours, minutes = int(match["hours"]), int(match["minutes"] or 0)
     if match["mark"] == "." and match["word"] not in (None, "uhr") and minutes in (25, 50):

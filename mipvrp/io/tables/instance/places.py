@@ -86,8 +86,8 @@ def _keep_other_columns(roles: Roles, stops: list[Stop]) -> None:
     """Their texts go into the plans that we write, and may name the places in a matrix or a plan."""
     account = roles.account
     for column in roles.unread():
-        known = [stop for stop in stops if not is_uncalculated(stop.row.cells[column.index])]
-        texts = {stop.id: "" for stop in stops} | {stop.id: as_text(stop.row.cells[column.index]) for stop in known}
+        cells = {stop.id: stop.row.cells[column.index] for stop in stops}
+        texts = {id: "" if is_uncalculated(cell) else as_text(cell) for id, cell in cells.items()}
         is_repeated = column.heading in account.other_columns
         account.other_columns[f"{column.heading} ({column.index + 1})" if is_repeated else column.heading] = texts
         days = len(column.texts & set(texts.values()))

@@ -87,8 +87,9 @@ def _finish(draft: Draft, has_speed: bool) -> None:
     """Applies `--vehicles`, and refuses what the stops lack for these vehicles."""
     account, count = draft.account, draft.account.options.get("vehicles")
     if count:
+        # LKH's backhauls use every vehicle.
         uses_all = draft.backhauls and draft.vehicle_types[0].min_count
-        _change(draft, "--vehicles", **dict.fromkeys(("count", "min_count") if uses_all else ("count",), count))
+        _change(draft, "--vehicles", count=count, **({"min_count": count} if uses_all else {}))
     if draft.is_on_earth and not draft.has_durations and not has_speed and draft.times_bind:
         mend = "set --speed in km/h, or --durations"
         raise InputError(f"{draft.source}: times need a speed to go with lat and lon; {mend}")

@@ -8,7 +8,7 @@ from functools import partial
 from math import inf
 from typing import Any, TypeVar
 
-from mipvrp.basics.checks import shown
+from mipvrp.basics import checks
 from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.cells.numbers import Amount, Notation, NumberWithUnit, is_amount, parse_degrees, parse_pair
 from mipvrp.io.tables.cells.row import MERGED, Row, as_text, is_mark, is_numeral, is_uncalculated
@@ -111,7 +111,8 @@ class Column:
         return cell is None or (isinstance(cell, str) and cell in _DASHES and self.kind != "text")
 
     def _cell(self, row: Row) -> Any:
-        cell, unit = row.cells[self.index], None if self.units_at is None else row.cells[self.units_at]
+        cell = row.cells[self.index]
+        unit = None if self.units_at is None else row.cells[self.units_at]
         if is_uncalculated(cell):
             raise InputError(cell.cause)
         if self._is_blank(unit) or not is_numeral(cell):
@@ -122,10 +123,7 @@ class Column:
 
     def heading_unit(self) -> Unit | None:
         """The unit that the heading states or implies."""
-        try:
-            unit = known_unit(self.unit, self.kind)
-        except InputError as error:
-            raise self.error(str(error)) from None
+        unit = checks.named(f"{self.table.header}: {self.heading}", partial(known_unit, kind=self.kind), self.unit)
         return unit or (implied_unit(self.heading) if self.kind == "load" else None)
 
     def amounts(self) -> list[Amount | None]:
@@ -138,7 +136,7 @@ class Column:
             default, several = units[0], len(set(units)) > 1
             for row, amount in zip(self.table.rows, amounts, strict=True):
                 if amount and not amount[1] and 0 < amount[0] < inf and (several or not low <= amount[0] <= high):
-                    raise self.error(f"{shown(amount[0])} has no unit, while other cells have one; add it", row)
+                    raise self.error(f"{checks.shown(amount[0])} has no unit, while other cells have one; add it", row)
         return [amount and (amount[0], amount[1] or default) for amount in amounts]
 
     def quantity(self) -> str:

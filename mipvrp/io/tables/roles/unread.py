@@ -82,7 +82,8 @@ def choose_further_windows(roles: Roles) -> None:
             continue
         matches = [match for match in STOPS.matches(_FURTHER.sub("", column.heading)) if match.role in _WINDOW_ROLES]
         guesses = (roles.in_role(column, match.role, match.rank, match.unit) for match in matches)
-        if further := next(filter(Column.fits, guesses), None):
+        further = next(filter(Column.fits, guesses), None)
+        if further:
             if roles.read.setdefault(f"{further.role} {number[1] or 2}", further) is not further:
                 raise refusal(column, " gives a further window a second time.", further.role)
         elif matches and any(replace(column, kind=kind).fits() for kind in ("moment", "window")):

@@ -34,7 +34,8 @@ def matrix_values(table: Table, name: str, namings: Namings, draft: Draft) -> Fl
     account, kind = draft.account, name.removesuffix("s")
     limits.check_size(len(namings[""]), limits.MATRIX_PLACES, "places for a matrix", table.name)
     table.note_unseen(name, account)
-    cells, read = _Entries(table, kind), _from_list if is_list(table.header, namings[""], account) else _from_grid
+    cells = _Entries(table, kind)
+    read = _from_list if is_list(table.header, namings[""], account) else _from_grid
     matrix = _without_stand_ins(read(table, namings, cells, account), table, account)
     if cells.unit is None:
         return matrix
@@ -148,7 +149,7 @@ def _from_list(table: Table, namings: Namings, cells: _Entries, account: Account
     roles.ignored += roles.surest(*others)
     roles.choose_others(but=others)
     *ends, column = (roles.read[role] for role in needed)
-    unit = checks.named(f"{table.header}: {column.heading}", lambda text: known_unit(text, cells.kind), column.unit)
+    unit = column.heading_unit()
     cells.unit = unit if unit and unit.quantity in ("time", "length") else None
     table.settle_decimal_mark([column.index])
     size = len(namings[""])

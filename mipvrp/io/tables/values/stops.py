@@ -93,7 +93,8 @@ def _unmarked_depot(roles: Roles, ids: list[str], loaded: list[bool]) -> list[bo
     if loaded[0] and len(named) == 1:
         (depot,) = named
         roles.account.lines.append(f"{shown(ids[depot])} is taken as the depot, by its name.")
-    elif other := next(filter(None, named), None):
+    elif any(named):
+        other = next(k for k in named if k > 0)
         remark = f"{shown(ids[other])} is a customer, since only the first row is a depot"
         roles.account.note(roles.table.rows[other], f"{remark}; to change that, mark the depots in a column 'depot'")
     return [k == depot for k in range(len(ids))]

@@ -103,7 +103,7 @@ def read_shifts(columns: Mapping[str, Column], rows: Sequence[Row], hours: Windo
         opens, closes = shift.times
         # A shift that is over before the depots open belongs to the next day.
         if in_night_shift(closes, hours, account) > closes:
-            shift.times = opens and opens + DAY, closes + DAY
+            shift.times = (opens + DAY if opens else 0.0, closes + DAY)
     return [shift.times for shift in shifts]
 
 

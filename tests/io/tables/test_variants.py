@@ -1,4 +1,4 @@
-"""The wider model in tables."""
+"""Several loads, windows, shifts, trips, groups and shipments in tables."""
 
 from math import inf
 

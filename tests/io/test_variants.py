@@ -1,4 +1,4 @@
-"""The wider model in instance files, plans and reports."""
+"""The variants of routing in instance files, plans and reports."""
 
 import csv
 import json
@@ -35,7 +35,7 @@ TRIPS += "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\nEOF\n"
 @given(SEEDS)
 @settings(max_examples=60)
 def test_json_holds_everything_and_fits_the_schema(tmp_path_factory, seed):
-    instance, path = mixed_instance(seed), tmp_path_factory.mktemp("json") / "wide.json"
+    instance, path = mixed_instance(seed), tmp_path_factory.mktemp("json") / "mixed.json"
     mipvrp.convert(instance, path)
     jsonschema.validate(json.loads(path.read_text()), SCHEMA)
     assert mipvrp.read(path) == instance
@@ -46,7 +46,7 @@ def test_json_holds_everything_and_fits_the_schema(tmp_path_factory, seed):
 def test_a_benchmark_format_keeps_the_optimum_or_refuses(tmp_path_factory, seed):
     features = ["capacities", "release", "shipments", "trips", "backhauls", "shifts"]
     instance = wide_instance(seed, {features[seed % 6], features[seed // 6 % 6]}, 0.05, customers=4)
-    for name in ("wide.vrp", "wide.txt"):
+    for name in ("mixed.vrp", "mixed.txt"):
         path = tmp_path_factory.mktemp("text") / name
         try:
             mipvrp.convert(instance, path)
