@@ -14,7 +14,7 @@ from mipvrp.certificates import document
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.pricing.network import Network
-from mipvrp.exact.pricing.sums import IDLE
+from mipvrp.exact.pricing.sums import Role
 from mipvrp.exact.tree.branching_candidates import ArcFlow, Flow
 from mipvrp.exact.tree.trail import Trail
 from mipvrp.exact.tuning import Tuning
@@ -114,10 +114,10 @@ class _Writer:
 
     def counted(self) -> list[document.Counted]:
         return [
-            document.Counted(graph.vehicle_type, graph.depot, np.flatnonzero(resource.low).tolist())
+            document.Counted(graph.vehicle_type, graph.depot, np.flatnonzero(each.low).tolist())
             for graph in self._network.graphs
-            for resource in graph.resources
-            if resource.name == IDLE
+            for each in graph.sums
+            if each.role is Role.IDLE
         ]
 
     def node(self, trail: Trail, path: tuple[Constraint, ...], is_leaf: bool) -> document.TreeNode:

@@ -54,7 +54,8 @@ class Context:
         self.step = run.step
         self.spare_threads: Callable[[], int] = lambda: run.limits.threads - 1
         share = memory_share(run.limits.memory if run.limits.memory < inf else tuning.default_memory)
-        self.max_labels = int(share / tuning.bytes_per_label / run.limits.threads)
+        self.label_memory = share / run.limits.threads
+        self.max_paths = int(self.label_memory / tuning.bytes_per_path)
         self.max_open_nodes = share / (
             tuning.bytes_per_node + 16 * sum(len(graph.arcs) for graph in self.network.graphs)
         )

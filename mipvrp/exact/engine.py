@@ -139,7 +139,7 @@ def _enumerate(context: Context) -> list[Route]:
     assert isinstance(node.pricer, LabelPricer)
     node.pricer.fix_arcs(certificate.priced, context.target - certificate.bound, inf)
     columns = node.pricer.enumerate(
-        certificate.priced, solver.master.constraints, min(context.tuning.pool_width, context.max_labels)
+        certificate.priced, solver.master.constraints, min(context.tuning.pool_width, context.max_paths)
     )
     return context.network.routes(columns)
 

@@ -121,5 +121,5 @@ class Tuning:
     most_arcs: int = 3_000_000  # Over all graphs. A larger instance is not priced.
     default_memory: float = 4.5e9
     bytes_per_arc: float = 400
-    bytes_per_label: float = 250
+    bytes_per_path: float = 250  # Of an enumeration, once it is a column. The kernel measures its own labels.
     bytes_per_node: float = 100_000

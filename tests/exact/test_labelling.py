@@ -1,6 +1,8 @@
-"""The labelling kernel against plain enumeration, under random duals."""
+"""The labelling kernel against plain enumeration, under random duals, for each pack of resources."""
 
 import random
+from contextlib import suppress
+from dataclasses import replace
 from itertools import combinations, pairwise, product
 from math import inf
 
@@ -11,29 +13,113 @@ from hypothesis import strategies as st
 
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.rows import route_row, visit_row
+from mipvrp.exact.pricing.edges import suits_edges
 from mipvrp.exact.pricing.labelling import Effort, LabelPricer
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels import _exact
+from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
+from mipvrp.model.specs.building import spec_of
+from mipvrp.model.specs.resources import Sum
+from mipvrp.model.specs.spec import by_node
 
 from support.brute_force import all_routes
 from support.engine import EXAMPLES
 from support.random_instances import OBJECTIVES, random_instance, random_objective
+from support.wide_instances import WIDE, wide_instance
 
 SEEDS = st.integers(0, 10**9)
 CUSTOMERS = 6
-VERTICES = CUSTOMERS + 1
 
 
-def random_cut(rng):
+def capacity_alone(seed, rng):
+    return random_instance(seed, ("matrix", "types", "costs", "fractions", "open", "links"), CUSTOMERS)
+
+
+def one_more_limit(seed, rng):
+    limit = rng.choice(["windows", "windows", "max_distance", "max_duration", "max_stops", "no_demand"])
+    return random_instance(seed, (limit, *rng.sample(["matrix", "costs", "fractions", "depots"], 1)), CUSTOMERS, 1)
+
+
+def waiting(seed, rng):
+    """Each of two types has its own price of time."""
+    others = rng.sample(["max_duration", "latest_start", "fractions", "matrix", "open"], 2)
+    instance = random_instance(seed, ("windows", "types", *others), CUSTOMERS, 1)
+    prices = zip(instance.vehicle_types, rng.sample([0, 0.25, 1, 3], 2), strict=True)
+    return replace(instance, vehicle_types=tuple(replace(each, time_cost=price) for each, price in prices))
+
+
+def loads_and_limits(seed, rng):
+    limits = ["pickups", "min_load", "max_distance", "max_stops", "windows", "fractions", "no_demand"]
+    return random_instance(seed, (rng.choice(limits[:2]), *rng.sample(limits, 2)), CUSTOMERS, 1)
+
+
+def trips_and_ties(seed, rng):
+    features = {rng.choice(["trips", "release", "windows", "shipments"]), *rng.sample(WIDE, rng.randint(0, 3))}
+    # Trips multiply the routes to try.
+    customers = 4 if "trips" in features else 5
+    return wide_instance(seed, features | {rng.choice(["time_cost", "shifts"])}, rng.choice([0, 0.2]), customers)
+
+
+def any_mix(seed, rng):
+    return random_instance(seed, customers=CUSTOMERS, share=0.3)
+
+
+def with_sums(instance, rng, names):
+    """Adds sums to the spec, as a variant's rule would. `keeps_sums` is their check."""
+    for route in spec_of(instance).routes:
+        for name in names:
+            amounts = by_node(rng.choice([0, 1, 2, 3]) for _ in instance.customers)
+            limit = max(amounts.max(), amounts.sum() - rng.randint(1, 4))
+            route.sums.append(Sum(name, limit, per_visit=amounts, widened=limit + 1e-6))
+    return instance
+
+
+def keeps_sums(instance, route):
+    sums = spec_of(instance).routes[route.vehicle_type].sums
+    return all(each.per_visit[list(route.visits)].sum() <= each.limit for each in sums if not each.per_distance)
+
+
+def many_of_a_kind(seed, rng):
+    instance, many = trips_and_ties(seed, rng), rng.choice(["sums", "bits", "dimensions"])
+    if many == "sums":
+        return with_sums(instance, rng, ["time", "delivery", "pickup", "stops", "idle stops", "reloads", "a", "b"])
+    if many == "bits":
+        one, other = (tuple(each.id for each in rng.sample(instance.customers, 2)) for _ in range(2))
+        return replace(instance, apart=(*[one] * rng.choice([130, 400]), other))
+
+    def extended(load, most):
+        return (*(load if isinstance(load, tuple) else [load] * instance.dimensions), *map(rng.randint, *most))
+
+    small, nothing, room = ([0, 0], [5, 5]), ([0, 0], [0, 0]), ([7, 7], [14, 14])
+    customers = (
+        replace(c, delivery=extended(c.delivery, small), pickup=extended(c.pickup, small if c.pickup else nothing))
+        for c in instance.customers
+    )
+    return replace(
+        instance,
+        customers=tuple(customers),
+        vehicle_types=tuple(replace(v, capacity=extended(v.capacity, room)) for v in instance.vehicle_types),
+        shipments=tuple(replace(s, load=extended(s.load, small)) for s in instance.shipments),
+    )
+
+
+# What leads to each pack, in their order.
+FOR_PACKS = (capacity_alone, one_more_limit, waiting, loads_and_limits, trips_and_ties, many_of_a_kind)
+each_pack = pytest.mark.parametrize("draw", [*FOR_PACKS, any_mix])
+# The share of the main sum up to which labels grow forwards: backwards alone, both ways, and forwards alone.
+MIDDLES = st.sampled_from([1e-9, 0.5, 0.5, 1])
+
+
+def random_cut(rng, vertices):
     denominator = rng.randint(2, 4)
-    customers = rng.sample(range(1, VERTICES), rng.randint(3, 5))
-    memory = [a * VERTICES + b for a, b in combinations(range(1, VERTICES), 2) if rng.random() < 0.6]
+    customers = rng.sample(range(1, vertices), rng.randint(3, min(5, vertices - 1)))
+    memory = [a * vertices + b for a, b in combinations(range(1, vertices), 2) if rng.random() < 0.6]
     multipliers = [rng.randint(1, denominator - 1) for _ in customers]
     return _exact.RankOneRow(customers, multipliers, denominator, rng.choice([memory, []]))
 
 
-def counter(row):
+def counter(row, vertices):
     """A function from a route's visits to its coefficient in the row."""
     if isinstance(row, _exact.FlowRow):
         arcs = set(product(row.tails, row.heads))
@@ -44,7 +130,7 @@ def counter(row):
     def coefficient(visits):
         count = remainder = 0
         for tail, head in pairwise((0, *visits)):
-            if memory and min(tail, head) * VERTICES + max(tail, head) not in memory:
+            if memory and min(tail, head) * vertices + max(tail, head) not in memory:
                 remainder = 0
             whole, remainder = divmod(remainder + multipliers.get(head, 0), denominator)
             count += whole
@@ -56,26 +142,34 @@ def counter(row):
 class Problem:
     """A random instance under random duals, with every route's reduced cost."""
 
-    def __init__(self, seed, neighbours=CUSTOMERS):
+    def __init__(self, draw, seed, middle, neighbours=CUSTOMERS):
         rng = random.Random(seed)
-        instance = random_instance(seed, customers=CUSTOMERS, share=rng.choice([0.05, 0.3]))
-        objective = random_objective(seed, OBJECTIVES[:-1])
+        instance = draw(seed, rng)
+        objective = random_objective(seed, ("cost", *OBJECTIVES[:-1]))
         context = Context(Run(instance, objective), Tuning(neighbours=neighbours))
         network = self.network = context.network
         assume(network.graphs)
-        edge = rng.sample(range(VERTICES), 2)
-        flows = [*(visit_row(network, c) for c in range(1, VERTICES)), route_row(network), _exact.FlowRow(edge, edge)]
-        flows += [_exact.FlowRow([1], [2], directed=True)] * (rng.random() < 0.3)
-        cuts = [random_cut(rng) for _ in range(rng.choice([0, 0, 4, 4, 4, 70]))]
+        vertices = network.vertices
+        edge = rng.sample(range(vertices), 2)
+        flows = [*(visit_row(network, c) for c in range(1, vertices)), route_row(network), _exact.FlowRow(edge, edge)]
+        # A symmetric search always turns half way.
+        if middle != 0.5 or rng.random() < 0.3:
+            flows.append(_exact.FlowRow([1], [2], directed=True))
+        cuts = [random_cut(rng, vertices) for _ in range(rng.choice([0, 0, 4, 4, 4, 70]))]
         values = [rng.uniform(-0.2, 0.8) * network.unit for _ in flows]
         values += [-rng.random() * network.unit / len(cuts) for _ in cuts]
         self.rows = (*flows, *cuts)
-        self.counters = [counter(row) for row in self.rows]
-        self.row_set = _exact.RowSet(self.rows, VERTICES, len(network.graphs))
+        self.counters = [counter(row, vertices) for row in self.rows]
+        self.row_set = _exact.RowSet(self.rows, vertices, len(network.graphs))
         self.duals = _exact.Duals(self.row_set, np.array(values))
-        self.pricer = LabelPricer(context)
+        pricer = LabelPricer(context)
+        self.pricer = pricer.in_state(pricer.state._replace(middle=[middle * g.horizon for g in network.graphs]))
         homes = {(graph.vehicle_type, graph.depot) for graph in network.graphs}
-        self.costs = {r: cost for r, cost in all_routes(instance, objective) if (r.vehicle_type, r.depot) in homes}
+        self.costs = {
+            route: cost
+            for route, cost in all_routes(instance, objective)
+            if (route.vehicle_type, route.depot) in homes and keeps_sums(instance, route)
+        }
         prices = {
             visits: sum(value * count(visits) for count, value in zip(self.counters, values, strict=True))
             for visits in {route.visits for route in self.costs}
@@ -84,16 +178,30 @@ class Problem:
         self.least = min([0, *self.reduced.values()])
 
 
-@given(SEEDS)
-@settings(max_examples=EXAMPLES // 2)
-def test_exact_pricing_finds_the_least_reduced_cost(seed):
-    problem = Problem(seed)
+@pytest.mark.parametrize("pack", range(_exact.Graph.pack_count))
+def test_each_pack_is_reached(pack):
+    instances = (FOR_PACKS[pack](seed, random.Random(seed)) for seed in range(10))
+    networks = (Context(Run(instance, Objective.named("cost")), Tuning()).network for instance in instances)
+    assert sum(any(graph.kernel.pack == pack for graph in network.graphs) for network in networks) >= 7
+
+
+@each_pack
+@given(SEEDS, MIDDLES)
+@settings(max_examples=EXAMPLES // 4)
+def test_exact_pricing_finds_the_least_reduced_cost(draw, seed, middle):
+    problem = Problem(draw, seed, middle)
     problem.pricer._relaxed = [False] * len(problem.network.graphs)
     priced = problem.pricer.price(problem.duals, Effort.EXACT)
     assert min(priced.least) == pytest.approx(problem.least, abs=1e-7)
     routes = problem.network.routes(priced.columns)
-    assert priced.columns.cost == pytest.approx([problem.costs[route] for route in routes])
-    reduced = priced.columns.cost - problem.duals.prices(*priced.columns.paths)
+    costs = np.array([problem.costs[route] for route in routes])
+    if any(graph.arcs.window.any() for graph in problem.network.graphs):
+        # A column need not have chosen the best windows for its route.
+        assert (priced.columns.cost >= costs - 1e-7).all()
+    else:
+        assert priced.columns.cost == pytest.approx(costs)
+    assert priced.columns.reduced_costs(problem.duals).min(initial=0) == pytest.approx(problem.least, abs=1e-7)
+    reduced = costs - problem.duals.prices(*priced.columns.paths)
     assert reduced == pytest.approx([problem.reduced[route] for route in routes])
     matrix = np.zeros((len(routes), len(problem.rows)))
     columns, rows, values = problem.row_set.coefficients(*priced.columns.paths)
@@ -101,10 +209,11 @@ def test_exact_pricing_finds_the_least_reduced_cost(seed):
     assert matrix.tolist() == [[count(route.visits) for count in problem.counters] for route in routes]
 
 
-@given(SEEDS, st.integers(0, 3))
-@settings(max_examples=EXAMPLES // 2)
-def test_fixing_and_enumeration_keep_every_route_inside_the_gap(seed, neighbours):
-    problem = Problem(seed, neighbours)
+@each_pack
+@given(SEEDS, MIDDLES, st.integers(0, 3))
+@settings(max_examples=EXAMPLES // 4)
+def test_fixing_and_enumeration_keep_every_route_inside_the_gap(draw, seed, middle, neighbours):
+    problem = Problem(draw, seed, middle, neighbours)
     priced = problem.pricer.price(problem.duals, Effort.EXACT)
     assert min(priced.least) <= problem.least + 1e-7
     gap = problem.least + 0.4 * problem.network.unit
@@ -121,7 +230,7 @@ def test_fixing_and_enumeration_keep_every_route_inside_the_gap(seed, neighbours
     def key(route):
         return route.vehicle_type, route.depot, frozenset(route.visits)
 
-    cheapest = {key(route): problem.costs[route] for route in listed}
+    cheapest = {key(route): problem.costs[route] for route in sorted(listed, key=problem.costs.get, reverse=True)}
     # A route may give way to a cheaper one with the same customers, which may itself fall outside the gap.
     outside = {}
     for route, cost in problem.costs.items():
@@ -129,3 +238,42 @@ def test_fixing_and_enumeration_keep_every_route_inside_the_gap(seed, neighbours
             outside[key(route)] = min(cost, outside.get(key(route), inf))
     for route in inside:
         assert min(cheapest.get(key(route), inf), outside.get(key(route), inf)) <= problem.costs[route] + 1e-7
+
+
+def context_with_sums(names):
+    instance = with_sums(random_instance(1, (), CUSTOMERS), random.Random(1), names)
+    return Context(Run(instance, Objective.named("cost")), Tuning())
+
+
+def test_sums_beyond_the_general_pack_are_refused_and_not_dropped():
+    (graph,) = context_with_sums(map(str, range(11))).network.graphs
+    assert len(graph.sums) == 12
+    with pytest.raises(_exact.Exhausted):
+        context_with_sums(map(str, range(12)))
+
+
+@pytest.mark.parametrize("name", ["time", "delivery", "stops", "risk"])
+def test_the_name_of_a_sum_decides_nothing(name):
+    one, two = (context_with_sums(names).network for names in ([name], [name, "other"]))
+    assert (suits_edges(one), suits_edges(two)) == (True, False)
+    assert not one.graphs[0].can_relax_load
+
+
+def test_larger_labels_run_out_of_memory_sooner():
+    def least_memory(names):
+        """Sums that nothing adds to change the labels' size, and not their number."""
+        instance = random_instance(1, ("windows",), 12, share=1)
+        nothing = np.zeros(len(instance.customers) + 1)
+        spec_of(instance).routes[0].sums += [Sum(name, 1, per_visit=nothing) for name in names]
+        context = Context(Run(instance, Objective.named("cost")), Tuning())
+        network, pricer = context.network, LabelPricer(context)
+        rows = _exact.RowSet([visit_row(network, c) for c in range(1, network.vertices)], network.vertices, 1)
+        duals = _exact.Duals(rows, np.full(network.customers, network.unit))
+        for memory in 2 ** np.arange(8, 30, 0.5):
+            context.label_memory = memory
+            with suppress(_exact.Exhausted):
+                pricer.fork().price(duals, Effort.THOROUGH)
+                return memory
+        return inf
+
+    assert 2**8 < 3 * least_memory("") < least_memory("abcdefgh") < inf

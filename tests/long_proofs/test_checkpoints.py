@@ -231,7 +231,7 @@ def test_a_tree_on_other_arcs_is_dropped_and_its_bound_kept(state):
 
 
 def test_nodes_abandoned_for_lack_of_memory_get_another_try(state):
-    with tuned(replace(TUNINGS["default"], bytes_per_label=1e9, heuristic_pricing=False)):
+    with tuned(replace(TUNINGS["default"], default_memory=100, heuristic_pricing=False)):
         assert mipvrp.solve(SMALL, checkpoint=state, **COLD).status != "optimal"
     assert mipvrp.solve(SMALL, checkpoint=state, **COLD).status == "optimal"
 

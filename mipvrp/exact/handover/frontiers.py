@@ -82,7 +82,7 @@ def _digest(network: Network) -> str:
     """Of what gives an arc's number and its reach their meaning. The last digits of a sum may differ by machine."""
     digest = sha256()
     for graph in network.graphs:
-        arcs, main = graph.arcs, graph.resources[0]
+        arcs, main = graph.arcs, graph.sums[0]
         digest.update(f"{graph.vehicle_type} {graph.depot} {len(arcs)} {main.name} {main.horizon:.13g};".encode())
         for values in (arcs.tail, arcs.head, arcs.link, arcs.back, arcs.window):
             digest.update(np.ascontiguousarray(values, "<i4").data)

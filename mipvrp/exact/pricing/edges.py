@@ -13,7 +13,6 @@ from mipvrp.exact.master.restricted_master import INTEGRALITY
 from mipvrp.exact.master.rows import model_constraints
 from mipvrp.exact.pricing.inspection import PoolPricer
 from mipvrp.exact.pricing.network import Network
-from mipvrp.exact.pricing.sums import IDLE
 from mipvrp.kernels._exact import ArcRow
 from mipvrp.model.network.paths import tours_on_edges
 from mipvrp.model.solution import Route, Solution
@@ -31,7 +30,7 @@ class EdgePricer(PoolPricer):
 
     def _total(self, least: list[float]) -> float:
         network = self._context.network
-        visits = network.customers * (network.most_routes if network.instance.split_deliveries else 1)
+        visits = network.customers * network.graphs[0].most_visits(network.most_routes)
         return least[0] * (visits + network.most_routes) / 2
 
 
@@ -41,9 +40,7 @@ def suits_edges(network: Network) -> bool:
         return False
     if any(isinstance(row.row, ArcRow) and row.row.directed for row in model_constraints(network)):
         return False
-    plain = network.roads[0].reverse is not None and not network.graphs[0].kernel.rich
-    limits = {"delivery", IDLE} if network.instance.split_deliveries else {"delivery", IDLE, "stops"}
-    return plain and {resource.name for resource in network.graphs[0].resources} <= limits
+    return network.roads[0].reverse is not None and network.graphs[0].is_kept_by_capacity_cuts
 
 
 def whole_edges(values: Floats) -> bool:

@@ -42,10 +42,10 @@ class ElementaryPricer(LabelPricer):
                 self._context.check_time()
                 values = -priced.columns.reduced_costs(duals)
                 grown = self.neighbourhoods.against_cycles(priced.columns, values, _exact.Neighbourhoods.width)
-                if grown is None and width >= self._context.max_labels:
+                if grown is None and width >= self._context.max_paths:
                     raise _exact.Exhausted
                 self.neighbourhoods = grown or self.neighbourhoods
-                width = min(width * (2 if grown else 16), self._context.max_labels)
+                width = min(width * (2 if grown else 16), self._context.max_paths)
         finally:
             # The arcs were fixed for these duals alone.
             self._reach = reach

@@ -1,5 +1,6 @@
 """The pricing graph of one vehicle type at one depot."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
@@ -7,13 +8,14 @@ from math import inf
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Indices, Ints
-from mipvrp.exact.pricing.sums import Resource, is_wide, limiting_resources
-from mipvrp.exact.pricing.wide import wide_rules
+from mipvrp.exact.pricing.resources import Other, bits_of, clock_of, load_of, quota_of
+from mipvrp.exact.pricing.sums import Role, WindowedSum, minds_waiting, position_of, suits_load_sums, sums_of
 from mipvrp.kernels import _exact
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX, Arcs, route_along, ways_of
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.solution import Route
+from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.verifier import TOLERANCE, check_route
 
 
@@ -21,7 +23,8 @@ from mipvrp.model.verification.verifier import TOLERANCE, check_route
 class RouteGraph:
     """`costs` are the arcs' shares of the objective; a route costs at most `most_extra` beyond them.
 
-    `reverse` is each arc's mirror image, if every route costs and uses the same backwards.
+    The first of the `sums`, the main one, orders the labels. `reverse` is each arc's mirror image, if every route
+    costs and uses the same backwards.
     """
 
     instance: Instance
@@ -30,19 +33,29 @@ class RouteGraph:
     arcs: Arcs
     costs: Floats
     most_extra: float
-    resources: tuple[Resource, ...]
+    sums: Sequence[WindowedSum]
     reverse: Indices | None
     kernel: _exact.Graph
 
     @property
     def horizon(self) -> float:
-        return self.resources[0].horizon
+        return self.sums[0].horizon
 
     @property
     def can_relax_load(self) -> bool:
         """Whether pricing still ends if it watches time alone."""
-        names = [resource.name for resource in self.resources]
-        return names == ["time", "delivery"] and not self.kernel.rich and bool(self.resources[0].use.min() > 0)
+        roles = [each.role for each in self.sums]
+        return roles == [Role.TIME, Role.DELIVERY] and self.kernel.has_only_sums and bool(self.sums[0].use.min() > 0)
+
+    @property
+    def is_kept_by_capacity_cuts(self) -> bool:
+        """Whether those cuts, which watch two limits on visits, enforce all its resources."""
+        limits = [each.role for each in self.sums if each.role is not Role.IDLE]
+        return self.kernel.has_only_sums and len(limits) <= 2 and set(limits) <= {Role.DELIVERY, Role.VISITS}
+
+    def most_visits(self, routes: int) -> int:
+        """How often so many routes of a solution can visit one customer."""
+        return 1
 
     def route(self, arcs: Indices) -> Route:
         """The route that drives these arcs."""
@@ -70,16 +83,13 @@ class RouteGraph:
 
     def _windows_of(self, route: Route) -> list[int]:
         """For each arc, the window that the verifier's schedule takes."""
-        if not self._has_windows_to_choose or (scheduled := check_route(self.instance, route)[0]) is None:
+        scheduled = check_route(self.instance, route)[0] if self._has_windows_to_choose else None
+        if scheduled is None:
             return [0] * (len(route.visits) + 1)
-        times = (self.instance.customers[number - 1].open_times for number in route.visits)
-        return [
-            *(
-                sum(start > closes + TOLERANCE for _, closes in own)
-                for own, start in zip(times, scheduled.starts, strict=True)
-            ),
-            0,
-        ]
+        windows = spec_of(self.instance).routes[self.vehicle_type].clock.windows
+        starts = zip(route.visits, scheduled.starts, strict=True)
+        missed = [sum(start > closes + TOLERANCE for _, closes in windows[number]) for number, start in starts]
+        return [*missed, 0]
 
     @cached_property
     def _has_windows_to_choose(self) -> bool:
@@ -102,75 +112,49 @@ class RouteGraph:
         }
 
 
-def build_graph(fleet: Fleet, number: int) -> RouteGraph | None:
-    """A fleet's graph, or None if no route can leave and return."""
-    instance, prices, arcs = fleet.instance, fleet.costs, fleet.arcs
+def build_graph(fleet: Fleet, number: int, loads_as_sums: bool = False) -> RouteGraph | None:
+    """A fleet's graph, or None if no route can leave and return. Its loads are sums if asked, or where that suits."""
+    prices, arcs = fleet.costs, fleet.arcs
     if not (arcs.tail == 0).any() or not (arcs.head == 0).any():
         return None
-    resources = limiting_resources(fleet)
-    # Wide labels pay for waiting alone, and others for the whole duration.
-    tracks_waiting, wide = _tracks_waiting(fleet), is_wide(fleet)
-    time_weight = prices.per_busy_time if tracks_waiting and not wide else prices.per_driving_time
-    per_route = np.r_[fleet.costs.per_route, np.zeros(len(instance.customers))]
-    costs = fleet.costs.per_distance * arcs.distance + time_weight * arcs.travel
-    costs += arcs.halves(per_route + time_weight * fleet.spec.clock.service)
+    at_vertices = prices.per_driving_time * fleet.spec.clock.service
+    at_vertices[0] += prices.per_route
+    costs = prices.per_distance * arcs.distance + prices.per_driving_time * arcs.travel + arcs.halves(at_vertices)
 
-    by_name = {resource.name: resource for resource in resources}
-    time = by_name["time"] if tracks_waiting else None
-    reverse = _mirror_images(arcs, costs, resources) if time is None and "pickup" not in by_name and not wide else None
-    kernel = kernel_graph(fleet, number, arcs, costs, resources, reverse)
-    if wide:
-        kernel.widen(wide_rules(fleet, resources))
-    penalty = fleet.costs.underload if fleet.costs.underload < inf else 0
-    most_extra = penalty + (prices.per_duration * time.horizon if time else 0)
-    return RouteGraph(instance, fleet.kind, fleet.depot, arcs, costs, most_extra, tuple(resources), reverse, kernel)
-
-
-def kernel_graph(
-    fleet: Fleet,
-    number: int,
-    arcs: Arcs,
-    costs: Floats,
-    resources: list[Resource],
-    reverse: Indices | None,
-    minds_min_load: bool = True,
-) -> _exact.Graph:
-    """A graph as labelling takes it."""
-    position = {resource.name: index for index, resource in enumerate(resources)}
-    time = resources[position["time"]] if "time" in position else None
-    use, low, high = (np.column_stack([getattr(r, part) for r in resources]) for part in ("use", "low", "high"))
-    return _exact.Graph(
-        number, arcs.tail, arcs.head, costs, use, low, high, np.empty(0, np.int32) if reverse is None else reverse,
-        _load_rules(fleet, position, minds_min_load), _duration_rules(fleet, time, position),
-    )  # fmt: skip
-
-
-def _tracks_waiting(fleet: Fleet) -> bool:
-    return fleet.may_wait and bool(fleet.costs.per_duration or fleet.spec.clock.longest < inf)
-
-
-def _load_rules(fleet: Fleet, position: dict[str, int], minds_min_load: bool) -> _exact.LoadRules:
-    cargo, slack = fleet.spec.cargo[0], fleet.problem.slack
-    matters = minds_min_load and cargo.minimum and fleet.costs.underload
-    return _exact.LoadRules(
-        delivery=position.get("delivery", -1),
-        pickup=position.get("pickup", -1),
-        deliveries=cargo.deliveries.tolist(),
-        pickups=cargo.pickups.tolist(),
-        capacity=slack.widened(cargo.capacity),
-        minimum=cargo.minimum - slack.of(cargo.capacity) if matters else 0,
-        underload_cost=fleet.costs.underload,
+    loads_as_sums = loads_as_sums or suits_load_sums(fleet)
+    sums = sums_of(fleet, loads_as_sums)
+    # Sums of deliveries and of pickups do not tell the peak of the two together.
+    load = None if loads_as_sums and position_of(Role.PICKUP, sums) is None else load_of(fleet)
+    directed = [load, clock_of(fleet, arcs, sums), bits_of(fleet, sums)]
+    reverse = None if any(directed) else _mirror_images(arcs, costs, sums)
+    quota = quota_of(fleet, arcs.halves(fleet.spec.cargo[0].deliveries))
+    kernel = kernel_graph(number, arcs, costs, reverse, sums, [*directed, quota])
+    return RouteGraph(
+        fleet.instance, fleet.kind, fleet.depot, arcs, costs, most_extra(fleet, sums), sums, reverse, kernel
     )
 
 
-def _duration_rules(fleet: Fleet, time: Resource | None, position: dict[str, int]) -> _exact.DurationRules:
-    leeway = fleet.time_slack
-    latest_start = max(0, min(fleet.spec.clock.latest_start - fleet.windows[0][0], time.horizon if time else 0))
-    if not _tracks_waiting(fleet):
-        return _exact.DurationRules(time=-1, limit=inf, cost=0, latest_start=latest_start, slack=leeway)
-    # A route that is late within the tolerance seems to wait that much longer, as if it had left before the opening.
-    limit = fleet.spec.clock.longest + 2 * leeway
-    return _exact.DurationRules(position["time"], limit, fleet.costs.per_duration, latest_start, leeway)
+def most_extra(fleet: Fleet, sums: Sequence[WindowedSum]) -> float:
+    """The most that a route can pay for an underload and for waiting."""
+    prices = fleet.costs
+    longest_wait = sum(each.horizon for each in sums if each.role is Role.TIME) if minds_waiting(fleet) else 0
+    return (prices.underload if prices.underload < inf else 0) + prices.per_duration * longest_wait
+
+
+def kernel_graph(
+    number: int,
+    arcs: Arcs,
+    costs: Floats,
+    reverse: Indices | None,
+    sums: Sequence[WindowedSum],
+    others: Sequence[Other | None],
+) -> _exact.Graph:
+    """A graph as labelling takes it. Raises Exhausted if no label has room for its resources."""
+    use = np.column_stack([each.use for each in sums])
+    windows = np.stack([np.column_stack([each.low, each.high]) for each in sums], axis=1)
+    mirror = np.empty(0, np.int32) if reverse is None else reverse
+    present = [each for each in others if each]
+    return _exact.Graph(number, arcs.tail, arcs.head, costs, arcs.reloads, mirror, _exact.Sums(use, windows), present)
 
 
 def _matrix_arcs(arcs: Arcs, vertices: int) -> Indices:
@@ -181,10 +165,10 @@ def _matrix_arcs(arcs: Arcs, vertices: int) -> Indices:
     return table
 
 
-def _mirror_images(arcs: Arcs, costs: Floats, resources: list[Resource]) -> Indices | None:
+def _mirror_images(arcs: Arcs, costs: Floats, sums: Sequence[WindowedSum]) -> Indices | None:
     """Each arc's reverse, if every route costs and uses the same backwards."""
-    reverse: Indices = _matrix_arcs(arcs, len(resources[0].low))[arcs.head, arcs.tail]
+    reverse: Indices = _matrix_arcs(arcs, len(sums[0].low))[arcs.head, arcs.tail]
     if (arcs.link != MATRIX).any() or (reverse < 0).any() or not np.array_equal(costs, costs[reverse]):
         return None
-    mirrored = (np.array_equal(r.use, r.use[reverse]) and np.array_equal(r.high, r.horizon - r.low) for r in resources)
+    mirrored = (np.array_equal(s.use, s.use[reverse]) and np.array_equal(s.high, s.horizon - s.low) for s in sums)
     return reverse if all(mirrored) else None

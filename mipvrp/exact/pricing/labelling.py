@@ -14,7 +14,9 @@ from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.pricing.ng_sets import Neighbourhoods
+from mipvrp.exact.pricing.sums import Role
 from mipvrp.kernels import _exact
+from mipvrp.model.specs.building import spec_of
 
 
 class Effort(IntEnum):
@@ -38,7 +40,7 @@ class Priced:
 
 
 class _Result(NamedTuple):
-    """A pass over one graph. No route with at most `light` of the main resource is below `least_light`."""
+    """A pass over one graph. No route with at most `light` of the main sum is below `least_light`."""
 
     columns: Columns
     least: float
@@ -68,7 +70,8 @@ class LabelPricer:
         self.neighbourhoods = self._first_sets = Neighbourhoods.nearest(context.network, context.tuning.neighbours)
         self.work = dict.fromkeys(Effort, inf)
         self.work_limit = inf
-        has_open_ends = context.run.instance.shipments or context.run.instance.together
+        ties = spec_of(context.run.instance).ties
+        has_open_ends = ties.pairs or ties.together
         self._pass_limits = context.tuning.pass_limits_with_groups if has_open_ends else context.tuning.pass_limits
         # Near-ties count as dominance, which may hide this much reduced cost at each stop.
         self._tie = 1e-13 * context.network.unit
@@ -123,9 +126,8 @@ class LabelPricer:
         """A solution may have a route for each customer, but few heavy ones, and light ones are seldom negative."""
         network = self._context.network
         total = network.least_total([result.least for result in results])
-        if self._context.tuning.few_heavy_routes and all(
-            graph.resources[0].name == "delivery" for graph in network.graphs
-        ):
+        is_ordered_by_load = all(graph.sums[0].role is Role.DELIVERY for graph in network.graphs)
+        if self._context.tuning.few_heavy_routes and is_ordered_by_load:
             heavy = network.total_delivery / min((result.light for result in results), default=inf)
             by_heavy = heavy * min((result.least for result in results), default=0)
             total = max(total, by_heavy + network.least_total([result.least_light for result in results]))
@@ -155,12 +157,11 @@ class LabelPricer:
         """After `fix_arcs`, the elementary routes inside its gap. Raises Exhausted if they are too many."""
         network = self._context.network
         signatures = _signatures(self._context, constraints)
-        budget = self._context.budget()
+        budget, memory = self._context.budget(), self._context.label_memory
         parts = []
         for number, labelling in enumerate(exact.passes):
-            parts.append(
-                network.columns(number, *labelling.enumerate(signatures[number], width, self._by_reduced_cost, budget))
-            )
+            paths = labelling.enumerate(signatures[number], width, memory, self._by_reduced_cost, budget)
+            parts.append(network.columns(number, *paths))
             width = max(0, width - len(parts[-1]) // 4)
         return Columns.joined(parts)
 
@@ -170,14 +171,13 @@ class LabelPricer:
         context, exact = self._context, effort is Effort.EXACT
         graph = context.network.graphs[number]
         relaxed = exact and self._relaxed[number]
-        threads = (
-            1 + context.spare_threads() if self.work[effort] > context.tuning.parallel_work * len(self._reach) else 1
-        )
-        enforced = 1 if relaxed else len(graph.resources)
+        is_slow = self.work[effort] > context.tuning.parallel_work * len(self._reach)
+        threads = 1 + context.spare_threads() if is_slow else 1
+        arcs_per_vertex, bucket_limit = self._pass_limits[effort]
+        memory = context.label_memory / len(self._reach)
         settings = _exact.Settings(
-            self._middle[number], enforced, *self._pass_limits[effort], self._tie,
-            context.max_labels // len(self._reach), threads,
-        )  # fmt: skip
+            self._middle[number], relaxed, arcs_per_vertex, bucket_limit, self._tie, memory, threads
+        )
         labelling = _exact.make_pass(graph.kernel, duals, self.neighbourhoods.kernel, self._reach[number], settings)
         (arcs, offsets), least, least_light, light, forward, backward = labelling.price(count, budget)
         columns = context.network.columns(number, arcs, offsets)

@@ -1,32 +1,50 @@
-"""A vehicle type's limits, as resources that arcs use and that vertices bound."""
+"""A fleet's limits, as sums that arcs add to and that vertices bound, in the order in which labelling takes them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 from math import inf
 
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Mask
-from mipvrp.model.goods import part, parts
-from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import Arcs
 from mipvrp.model.network.fleets import Fleet
-from mipvrp.model.specs.building import spec_of
+from mipvrp.model.specs.resources import Sum
 from mipvrp.model.verification.verifier import TOLERANCE
 
-# The resource that counts visits which use no other.
-IDLE = "idle stops"
-# Beside time, distance and stops, labelling has room for so many more sums.
+# Beyond so many, loads are compared faster as a `Load`, behind the time.
 _MOST_LOAD_SUMS = 2
 
 
-@dataclass(frozen=True)
-class Resource:
-    """Starts at 0 at the depot, grows by `use` on each arc, waits for `low` and may not pass `high`."""
+class Role(Enum):
+    """What the engine may take a sum for."""
 
+    TIME = auto()
+    DELIVERY = auto()  # In the first dimension.
+    PICKUP = auto()
+    VISITS = auto()  # One of the spec's sums, to which only visits add.
+    IDLE = auto()  # It counts the visits that add to no other sum, so that every cycle ends.
+    OTHER = auto()
+
+
+@dataclass(frozen=True)
+class WindowedSum:
+    """Starts at 0 at the depot, grows by `use` on each arc, waits for `low` and may not pass `high`.
+
+    Its `name` means nothing to the engine, but checkpoints know a graph by that of its first sum.
+    """
+
+    role: Role
     name: str
     use: Floats
     low: Floats
     high: Floats
+
+    @classmethod
+    def up_to(cls, role: Role, name: str, use: Floats, horizon: float, vertices: int) -> "WindowedSum":
+        """A sum with the same limit everywhere."""
+        return cls(role, name, use, np.zeros(vertices), np.full(vertices, horizon))
 
     @property
     def horizon(self) -> float:
@@ -35,130 +53,135 @@ class Resource:
     @property
     def has_windows(self) -> bool:
         """Whether it is time, and most vertices close early."""
-        return self.name == "time" and bool(np.mean(self.high < self.horizon) > 0.5)
+        return self.role is Role.TIME and bool(np.mean(self.high < self.horizon) > 0.5)
 
 
-def is_wide(fleet: Fleet) -> bool:
-    """Whether sums along the arcs cannot say all. With split deliveries, pricing may relax what is left."""
-    instance = fleet.instance
-    if instance.split_deliveries:
-        return False
-    collects = any(any(parts(customer.pickup)) for customer in instance.customers)
-    has_groups = instance.shipments or instance.together or instance.apart
-    many_loads = instance.dimensions > (1 if collects else _MOST_LOAD_SUMS)
-    return bool(has_groups or many_loads or fleet.spec.most_trips > 1 or fleet.waits_beyond_windows)
+def position_of(role: Role, sums: Sequence[WindowedSum]) -> int | None:
+    return next((position for position, each in enumerate(sums) if each.role is role), None)
 
 
-def limiting_resources(fleet: Fleet) -> list[Resource]:
-    """The resources that can bind, or that a cost depends on, in the order of labelling."""
-    instance, vehicle, arcs, wide = fleet.instance, fleet.vehicle, fleet.arcs, is_wide(fleet)
-    deliveries, time = fleet.spec.cargo[0].deliveries, _time(fleet, wide)
-    if not wide:
-        resources = _loads(fleet)
-    elif fleet.spec.most_trips > 1:
-        reloads = _sum_over_arcs("reloads", arcs.reloads.astype(float), fleet.spec.most_trips - 0.5, len(deliveries))
-        resources = [reloads] * (fleet.spec.most_trips < len(instance.customers))
-    else:
-        # It only orders the labels.
-        resources = [] if time else [_sum_over_visits(instance, "delivery", arcs, deliveries, part(vehicle.capacity))]
+def minds_waiting(fleet: Fleet) -> bool:
+    """Whether a route can wait, and that has a price or counts towards a limit."""
+    return fleet.may_wait and bool(fleet.costs.per_duration or fleet.spec.clock.longest < inf)
+
+
+def suits_load_sums(fleet: Fleet) -> bool:
+    """Whether to keep the loads as sums. If not, they are a `Load` alone, and time orders the labels in their place.
+
+    Trips and shipments leave no choice. With other ties, and with releases or several windows, time does it better.
+    """
+    cargo = fleet.spec.cargo
+    most_dimensions = 1 if any(each.pickups.any() for each in cargo) else _MOST_LOAD_SUMS
+    is_one_trip = fleet.spec.most_trips == 1
+    return is_one_trip and len(cargo) <= most_dimensions and not fleet.problem.ties and not fleet.waits_beyond_windows
+
+
+def sums_of(fleet: Fleet, with_loads: bool) -> list[WindowedSum]:
+    """The sums that can bind, or that a cost or the order of the labels depends on."""
+    time, cargo, most_trips = _time(fleet, leads=not with_loads), fleet.spec.cargo[0], fleet.spec.most_trips
+    sums = []
+    if with_loads:
+        sums += _loads(fleet)
+    elif most_trips == 1 and time is None:
+        sums.append(_over_visits(fleet, Role.DELIVERY, "delivery", cargo.deliveries, cargo.capacity))
+    elif 1 < most_trips < fleet.nodes - 1:
+        reloads = fleet.arcs.reloads.astype(float)
+        sums.append(WindowedSum.up_to(Role.OTHER, "reloads", reloads, most_trips - 0.5, fleet.nodes))
     if time:
-        resources.append(time)
-    for each in fleet.spec.sums:
-        if each.per_visit is not None and not each.per_distance:
-            resources.append(_sum_over_visits(instance, each.name, arcs, each.per_visit, each.limit))
-        else:
-            use = each.per_distance * arcs.distance + (0 if each.per_visit is None else arcs.halves(each.per_visit))
-            resources.append(_sum_over_arcs(each.name, use, each.widened, fleet.nodes))
-    return _in_labelling_order(instance, resources, arcs)
+        sums.append(time)
+    sums += [_of_spec(fleet, each) for each in fleet.spec.sums]
+    sums += _against_cycles(fleet, sums)
+    return sorted(sums, key=lambda each: _pace(each, fleet.arcs), reverse=True)
 
 
-def _loads(fleet: Fleet) -> list[Resource]:
-    instance, arcs = fleet.instance, fleet.arcs
-    resources = []
+def _of_spec(fleet: Fleet, given: Sum) -> WindowedSum:
+    if given.per_visit is not None and not given.per_distance:
+        return _over_visits(fleet, Role.VISITS, given.name, given.per_visit, given.limit)
+    use = given.per_distance * fleet.arcs.distance
+    if given.per_visit is not None:
+        use += fleet.arcs.halves(given.per_visit)
+    return WindowedSum.up_to(Role.OTHER, given.name, use, given.widened, fleet.nodes)
+
+
+def _over_visits(fleet: Fleet, role: Role, name: str, amounts: Floats, limit: float) -> WindowedSum:
+    horizon = fleet.problem.slack.widened(min(limit, float(amounts.sum())))
+    return WindowedSum(role, name, fleet.arcs.halves(amounts), amounts / 2, horizon - amounts / 2)
+
+
+def _loads(fleet: Fleet) -> list[WindowedSum]:
+    sums = []
     for dimension, cargo in enumerate(fleet.spec.cargo):
         capacity, deliveries, pickups = cargo.capacity, cargo.deliveries, cargo.pickups
         can_overload = np.maximum(deliveries, pickups).sum() > capacity
         if can_overload or cargo.minimum:
-            name = f"delivery {dimension + 1}" if dimension else "delivery"
-            resources.append(_sum_over_visits(instance, name, arcs, deliveries, capacity))
+            role, name = (Role.OTHER, f"delivery {dimension + 1}") if dimension else (Role.DELIVERY, "delivery")
+            sums.append(_over_visits(fleet, role, name, deliveries, capacity))
         if can_overload and pickups.any():
-            resources.append(_sum_over_visits(instance, "pickup", arcs, pickups, capacity))
-            if not fleet.spec.cargo[0].minimum and not deliveries[later := _after_pickups(arcs, pickups)].any():
-                return [_one_after_the_other(resources[0], resources[1], later)]
-    return resources
+            sums.append(_over_visits(fleet, Role.PICKUP, "pickup", pickups, capacity))
+            later = _after_pickups(fleet.arcs, pickups)
+            if not cargo.minimum and not deliveries[later].any():
+                return [_one_after_the_other(sums[0], sums[1], later)]
+    return sums
 
 
 def _after_pickups(arcs: Arcs, pickups: Floats) -> Mask:
     """The customers that a route can be at with a pickup on board."""
     reached = pickups > 0
-    while not reached[following := arcs.head[reached[arcs.tail] & (arcs.head > 0)]].all():
+    while True:
+        following = arcs.head[reached[arcs.tail] & (arcs.head > 0)]
+        if reached[following].all():
+            return reached
         reached[following] = True
-    return reached
 
 
-def _one_after_the_other(first: Resource, second: Resource, later: Mask) -> Resource:
+def _one_after_the_other(first: WindowedSum, second: WindowedSum, later: Mask) -> WindowedSum:
     """Backhauls: where all pickups follow all deliveries, they count on from a full vehicle in the same sum."""
-    low, high = (np.where(later, first.horizon + getattr(second, end), getattr(first, end)) for end in ("low", "high"))
+    low = np.where(later, first.horizon + second.low, first.low)
+    high = np.where(later, first.horizon + second.high, first.high)
     high[0] = first.horizon + second.horizon
-    return Resource("load", first.use + second.use, low, high)
+    return WindowedSum(Role.OTHER, "load", first.use + second.use, low, high)
 
 
-def _in_labelling_order(instance: Instance, resources: list[Resource], arcs: Arcs) -> list[Resource]:
-    """Puts first the resource that best orders the labels, after adding one against endless cycles if needed."""
-    vertices = len(instance.customers) + 1
-    between_customers = (arcs.tail > 0) & (arcs.head > 0)
-    progress = sum((resource.use / resource.horizon for resource in resources), np.zeros(len(arcs)))
-    idle = np.zeros(vertices)
-    idle[arcs.head[between_customers & (progress < 1e-5)]] = 1
-    if not resources:
+def _against_cycles(fleet: Fleet, sums: list[WindowedSum]) -> list[WindowedSum]:
+    """A count of the visits that can add next to nothing to the sums, if there are any."""
+    arcs, idle = fleet.arcs, np.zeros(fleet.nodes)
+    progress = sum((each.use / each.horizon for each in sums), np.zeros(len(arcs)))
+    idle[arcs.head[(arcs.tail > 0) & (arcs.head > 0) & (progress < 1e-5)]] = 1
+    if not sums:
         idle[1:] = 1
-    if idle.any() and all(resource.name != "stops" for resource in resources):
-        resources = [*resources, _sum_over_visits(instance, IDLE, arcs, idle, inf)]
-
-    def pace(resource: Resource) -> float:
-        """The share of the resource that a typical stop takes; windows order labels best of all."""
-        if resource.has_windows:
-            return inf
-        if resource.horizon < 2 * TOLERANCE:
-            return 0
-        least = np.full(vertices, resource.horizon)
-        np.minimum.at(least, arcs.head, resource.use)
-        return float(
-            max(least[1:].mean(), 0 if resource.name == "time" else 2 * resource.low.mean()) / resource.horizon
-        )
-
-    return sorted(resources, key=pace, reverse=True)
+    return [_over_visits(fleet, Role.IDLE, "idle stops", idle, inf)] if idle.any() else []
 
 
-def _sum_over_visits(instance: Instance, name: str, arcs: Arcs, amounts: Floats, limit: float) -> Resource:
-    horizon = spec_of(instance).slack.widened(min(limit, float(amounts.sum())))
-    return Resource(name, arcs.halves(amounts), amounts / 2, horizon - amounts / 2)
+def _pace(given: WindowedSum, arcs: Arcs) -> float:
+    """How well a sum orders the labels: the share of it that a typical stop takes. Windows do it best of all."""
+    if given.has_windows:
+        return inf
+    if given.horizon < 2 * TOLERANCE:
+        return 0
+    least = np.full(len(given.low), given.horizon)
+    np.minimum.at(least, arcs.head, given.use)
+    by_visit = 0 if given.role is Role.TIME else 2 * given.low.mean()
+    return float(max(least[1:].mean(), by_visit) / given.horizon)
 
 
-def _sum_over_arcs(name: str, use: Floats, horizon: float, vertices: int) -> Resource:
-    return Resource(name, use, np.zeros(vertices), np.full(vertices, horizon))
-
-
-def _time(fleet: Fleet, wide: bool) -> Resource | None:
-    """Time since the depot opened, at the start of each service."""
+def _time(fleet: Fleet, leads: bool) -> WindowedSum | None:
+    """Time since the first departure, at the start of each service. If it `leads` the labels, any opening counts."""
     clock, arcs, (opens, closes) = fleet.spec.clock, fleet.arcs, fleet.windows
-    service, leeway = fleet.spec.clock.service, fleet.time_slack
-    low, high = np.maximum(opens - opens[0], 0), closes - opens[0] + leeway
-    waits = fleet.may_wait
+    origin, slack, waits = fleet.first_departure, fleet.time_slack, fleet.may_wait
+    low, high = np.maximum(opens - origin, 0), closes - origin + slack
     if not waits:
-        high[0] = min(high[0], clock.longest + leeway)
-    minds_waiting = waits and (wide or fleet.costs.per_duration or clock.longest < inf)
-    if np.isinf(high).all() and not minds_waiting and not (arcs.reloads.any() and fleet.depot_window[1] < inf):
+        high[0] = min(high[0], clock.longest + slack)
+    closes_to_reloads = arcs.reloads.any() and fleet.depot_window[1] < inf
+    if not (np.isfinite(high).any() or closes_to_reloads or minds_waiting(fleet) or (waits and leads)):
         return None
-    if not waits and not wide and (high[1:] >= high[0]).all():
-        return _sum_over_arcs("time", arcs.travel + arcs.halves(service), high[0], len(service))
+    if not waits and not leads and (high[1:] >= high[0]).all():
+        # Only the total counts, so it may be spread in the way that keeps a graph symmetric.
+        return WindowedSum.up_to(Role.TIME, "time", arcs.travel + arcs.halves(clock.service), high[0], fleet.nodes)
 
-    use = fleet.times
-    longest = np.zeros(len(service))
+    use, longest = fleet.times, np.zeros(fleet.nodes)
     np.maximum.at(longest, arcs.tail, use)
-    home = arcs.head == 0
+    openings = np.maximum(fleet.arc_windows[0], fleet.releases[arcs.head]) - origin
     # No elementary route needs to end later than either of these.
-    openings = np.maximum(fleet.arc_windows[0], fleet.releases[arcs.head]) - opens[0]
-    by_openings = max(low.max(), openings.max()) + longest.sum() + leeway
-    horizon = min(by_openings, np.maximum(high[arcs.tail] + use, openings + leeway)[home].max(initial=leeway))
-    return Resource("time", use, low, np.minimum(high, min(horizon, high[0])))
+    by_openings = max(low.max(), openings.max()) + longest.sum() + slack
+    by_closings = np.maximum(high[arcs.tail] + use, openings + slack)[arcs.head == 0].max(initial=slack)
+    return WindowedSum(Role.TIME, "time", use, low, np.minimum(high, min(by_openings, by_closings, high[0])))

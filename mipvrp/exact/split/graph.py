@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Indices, Ints
-from mipvrp.exact.pricing.graph import RouteGraph, kernel_graph
-from mipvrp.exact.pricing.sums import IDLE, Resource
+from mipvrp.exact.pricing.graph import RouteGraph, kernel_graph, most_extra
+from mipvrp.exact.pricing.resources import clock_of, quota_of
+from mipvrp.exact.pricing.sums import Role, WindowedSum
 from mipvrp.exact.split.portions import Portions
-from mipvrp.model.goods import part
 from mipvrp.model.network.arcs import MATRIX, Arcs
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.solution import Route
@@ -30,13 +30,23 @@ class SplitGraph(RouteGraph):
     first_portion: Ints
     amounts: Floats
 
+    @property
+    def is_kept_by_capacity_cuts(self) -> bool:
+        """Here those cuts watch the load alone."""
+        return super().is_kept_by_capacity_cuts and all(each.role is not Role.VISITS for each in self.sums)
+
+    def most_visits(self, routes: int) -> int:
+        """See `RouteGraph`."""
+        return routes
+
     def route(self, arcs: Indices) -> Route:
         """The route that drives these arcs, with the least that its portions stand for."""
         return replace(self.roads.route(arcs[::2]), quantities=tuple(self.amounts[arcs[1::2]].tolist()))
 
     def arcs_of(self, route: Route) -> Indices | None:
         """See `RouteGraph`."""
-        if (driven := self.roads.arcs_of(route)) is None or route.quantities is None:
+        driven = self.roads.arcs_of(route)
+        if driven is None or route.quantities is None:
             return None
         arcs = np.repeat(driven, 2)[:-1]
         arcs[1::2] = [
@@ -62,35 +72,33 @@ def with_portions(fleet: Fleet, roads: RouteGraph, portions: Sequence[Portions],
     amounts: Floats = np.concatenate(
         [np.zeros(len(driven)), *(each.size * np.arange(each.largest + 1) for each in portions)]
     )
-    costs, resources = np.r_[roads.costs, nothing], _resources(fleet, roads, amounts)
+    costs, sums = np.r_[roads.costs, nothing], _sums(fleet, roads, amounts)
     # Rough portions look lighter than they are, so they cannot tell that a route is underloaded.
-    knows_loads = all(
-        each.exact or not customer.delivery for each, customer in zip(portions, fleet.instance.customers, strict=True)
-    )
-    kernel = kernel_graph(fleet, number, arcs, costs, resources, None, minds_min_load=knows_loads)
+    orders = fleet.spec.cargo[0].deliveries[1:]
+    knows_loads = all(each.exact or not order for each, order in zip(portions, orders, strict=True))
+    others = [clock_of(fleet, arcs, sums), quota_of(fleet, amounts) if knows_loads else None]
+    kernel = kernel_graph(number, arcs, costs, None, sums, others)
     first_portion = len(driven) + np.cumsum([0, *counts[:-1]])
-    most_extra = roads.most_extra + (fleet.costs.underload if fleet.costs.underload < np.inf else 0)
     return SplitGraph(
-        fleet.instance, fleet.kind, fleet.depot, arcs, costs, most_extra, tuple(resources), None, kernel,
+        fleet.instance, fleet.kind, fleet.depot, arcs, costs, most_extra(fleet, sums), sums, None, kernel,
         roads, portions, first_portion, amounts,
     )  # fmt: skip
 
 
-def _resources(fleet: Fleet, roads: RouteGraph, amounts: Floats) -> list[Resource]:
-    """The roads' own resources, and the load. Visits that leave next to nothing are counted, against long cycles."""
-    customers, on_portion = len(fleet.instance.customers), np.arange(len(amounts)) >= len(roads.arcs)
+def _sums(fleet: Fleet, roads: RouteGraph, amounts: Floats) -> list[WindowedSum]:
+    """The roads' own sums, and the load. Visits that leave next to nothing are counted, against long cycles."""
+    customers, cargo = fleet.nodes - 1, fleet.spec.cargo[0]
+    vertices, on_portion = 2 * customers + 1, np.arange(len(amounts)) >= len(roads.arcs)
+    capacity = min(cargo.capacity, float(cargo.deliveries.sum()))
+    capacity += fleet.problem.slack.of_load(capacity)
 
-    def of_portions(name: str, use: Floats, horizon: float) -> Resource:
-        return Resource(name, use, np.zeros(2 * customers + 1), np.full(2 * customers + 1, horizon))
+    def doubled(own: WindowedSum) -> WindowedSum:
+        if own.role is Role.IDLE:
+            light = on_portion & (amounts < _LIGHT * capacity)
+            return WindowedSum.up_to(own.role, own.name, light.astype(float), customers + 0.5, vertices)
+        use = np.r_[own.use, np.zeros(on_portion.sum())]
+        return replace(own, use=use, low=np.r_[own.low, own.low[1:]], high=np.r_[own.high, own.high[1:]])
 
-    def doubled(resource: Resource) -> Resource:
-        if resource.name == IDLE:
-            return of_portions(IDLE, (on_portion & (amounts < _LIGHT * load.horizon)).astype(float), customers + 0.5)
-        use = np.r_[resource.use, np.zeros(on_portion.sum())]
-        return Resource(resource.name, use, *(np.r_[ends, ends[1:]] for ends in (resource.low, resource.high)))
-
-    capacity = min(part(fleet.vehicle.capacity), float(fleet.spec.cargo[0].deliveries.sum()))
-    load = of_portions("delivery", amounts, capacity + fleet.problem.slack.of_load(capacity))
-    resources = [doubled(resource) for resource in roads.resources]
-    resources.insert(int(resources[0].has_windows), load)
-    return resources
+    sums = [doubled(each) for each in roads.sums]
+    load = WindowedSum.up_to(Role.DELIVERY, "delivery", amounts, capacity, vertices)
+    return [sums[0], load, *sums[1:]] if sums[0].has_windows else [load, *sums]

@@ -45,7 +45,7 @@ class SplitNetwork(Network):
         return [graph.roads for graph in self.split_graphs]
 
     def _graph(self, fleet: Fleet, number: int) -> RouteGraph | None:
-        roads = build_graph(replace(fleet, instance=self.unloaded), number)
+        roads = build_graph(replace(fleet, instance=self.unloaded), number, loads_as_sums=True)
         return roads and with_portions(fleet, roads, self.portions, number)
 
     @cached_property

@@ -34,4 +34,4 @@ def _width(context: Context, node: Node, master: Master, pricer: LabelPricer) ->
     """A failure should cost little beside the node's work so far, and a pool little more to price than labels do."""
     tuning, stops = context.tuning, context.network.customers / max(master.primal.sum(), 1)
     inspectable = (pricer.work[Effort.EXACT] + master.work) / (tuning.work_per_stop * stops)
-    return int(min(max(tuning.least_width, min(inspectable, node.work / tuning.work_per_path)), context.max_labels / 2))
+    return int(min(max(tuning.least_width, min(inspectable, node.work / tuning.work_per_path)), context.max_paths / 2))

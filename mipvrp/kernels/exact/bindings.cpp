@@ -1,4 +1,5 @@
-// The extension mipvrp.kernels._exact.
+// The extension mipvrp.kernels._exact: labelling, enumeration and cut separation.
+// Vertex 0 is the depot, and routes come end to end, cut at `offsets`. The headers describe each class.
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/unique_ptr.h>
 #include <nanobind/stl/variant.h>
@@ -19,83 +20,81 @@ auto to_numpy(ArcPaths paths) {
     return std::tuple(to_numpy(std::move(paths.arcs)), to_numpy(std::move(paths.offsets)));
 }
 
-std::vector<Amounts> amounts(const In<double>& table) {
-    std::vector<Amounts> rows(table.shape(0));
-    for (size_t row = 0; row < rows.size(); ++row)
-        std::copy_n(table.data() + row * table.shape(1), table.shape(1), rows[row].begin());
+// An array whose rows are records that hold nothing but doubles.
+template <class Record>
+std::vector<Record> records(const In<double>& table) {
+    if (table.shape(table.ndim() - 1) * sizeof(double) != sizeof(Record))
+        throw nb::value_error("a column for each field");
+    std::vector<Record> rows(table.nbytes() / sizeof(Record));
+    std::copy_n(reinterpret_cast<const char*>(table.data()), table.nbytes(), reinterpret_cast<char*>(rows.data()));
     return rows;
 }
 
-void make_wide_rules(WideRules* self, int time, double depot_closes, double reload_time, In<int32_t> heads,
-                     In<double> steps, In<double> releases, In<double> goods, std::vector<double> capacities,
-                     const std::vector<std::vector<int>>& shipments, In<double> deadlines,
-                     const std::vector<std::vector<int>>& together, const std::vector<std::vector<int>>& apart) {
-    WideRules& rules = *new (self) WideRules{time, depot_closes, reload_time, std::move(capacities), copied(deadlines)};
-    rules.dimensions = static_cast<int>(rules.capacities.size());
-    for (size_t arc = 0; arc < heads.size(); ++arc) {
-        const double* step = steps.data() + 3 * arc;
-        rules.steps.push_back({step[0], step[1], step[2], heads.data()[arc]});
-    }
-    for (const double* each = goods.data(); each != goods.data() + goods.size(); each += 3) {
-        rules.goods.push_back({each[0], each[1], each[2]});
-        rules.only_deliveries &= each[1] == 0 && each[2] == 0;
-    }
-    for (const double release : view(releases)) {
-        rules.sites.push_back({release});
-        rules.last_release = std::max(rules.last_release, release);
-    }
-    for (const std::vector<int>& ends : shipments) {
-        rules.sites.at(ends.at(0)).loads = true;
-        rules.sites.at(ends.at(0)).shipment = rules.sites.at(ends.at(1)).shipment = rules.bits++;
-    }
-    rules.shipments = rules.bits;
-    for (const std::vector<int>& group : together) {
-        std::vector<int>& bits = rules.together.emplace_back();
-        for (const int member : group) {
-            rules.sites.at(member).group = static_cast<int>(rules.together.size()) - 1;
-            bits.push_back(rules.sites.at(member).member = rules.bits++);
-        }
-    }
-    for (const std::vector<int>& group : apart) {
-        for (const int member : group) rules.sites.at(member).apart.push_back(rules.bits);
-        ++rules.bits;
-    }
+// The headers in ../resources say what each field means.
+void bind_resources(nb::module_& module) {
+    using namespace resources;
+    nb::class_<SumsData>(module, "Sums", "`use` is arcs × sums, and `windows` is vertices × sums × (low, high).")
+        .def(
+            "__init__",
+            [](SumsData* self, In<double> use, In<double> windows) {
+                if (use.ndim() != 2 || use.shape(1) == 0)
+                    throw nb::value_error("a column for each of one or more sums");
+                new (self) SumsData{static_cast<int>(use.shape(1)), copied(use), records<Window>(windows)};
+            },
+            "use"_a, "windows"_a);
+    nb::class_<LoadData>(module, "Load", "`goods` is vertices × dimensions × (delivery, pickup, shipped).")
+        .def(
+            "__init__",
+            [](LoadData* self, std::vector<double> capacities, In<double> goods) {
+                new (self) LoadData{std::move(capacities), records<Goods>(goods)};
+            },
+            "capacities"_a, "goods"_a);
+    nb::class_<QuotaData>(module, "Quota")
+        .def(
+            "__init__",
+            [](QuotaData* self, double minimum, double penalty, In<double> use) {
+                new (self) QuotaData{minimum, penalty, copied(use)};
+            },
+            "minimum"_a, "penalty"_a, "use"_a);
+    nb::class_<ClockData>(
+        module, "Clock",
+        "`ways` is arcs × (time, to_depot, low, high), and `sites` is vertices × (low, high, release).")
+        .def(
+            "__init__",
+            [](ClockData* self, In<double> ways, In<double> sites, int sum, double longest, double waiting_cost,
+               double latest_start, double depot_closes, double reload_time, double slack) {
+                new (self) ClockData({sum, longest, waiting_cost, latest_start, depot_closes, reload_time, slack},
+                                     records<ClockData::Way>(ways), records<ClockData::Site>(sites));
+            },
+            "ways"_a, "sites"_a, "sum"_a, "longest"_a, "waiting_cost"_a, "latest_start"_a, "depot_closes"_a,
+            "reload_time"_a, "slack"_a);
+    using Groups = const BitsData::Groups&;
+    nb::class_<BitsData>(module, "Bits")
+        .def(nb::init<int, Groups, Groups, Groups>(), "vertices"_a, "pairs"_a, "together"_a, "apart"_a)
+        .def(
+            "set_deadlines",
+            [](BitsData& self, int time, In<double> deadlines) {
+                self.time = time;
+                self.deadlines = copied(deadlines);
+            },
+            "time"_a, "deadlines"_a);
+}
+
+void make_graph(Graph* self, int number, In<int32_t> tails, In<int32_t> heads, In<double> costs, In<bool> reloads,
+                In<int32_t> reverse, resources::SumsData sums, std::vector<resources::Other> others) {
+    std::vector<Graph::Arc> arcs(tails.size());
+    for (size_t arc = 0; arc < arcs.size(); ++arc)
+        arcs[arc] = {tails.data()[arc], heads.data()[arc], costs.data()[arc], reloads.data()[arc]};
+    new (self) Graph(number, std::move(arcs), copied(reverse), std::move(sums), std::move(others));
 }
 
 void bind_graph(nb::module_& module) {
-    nb::class_<LoadRules>(module, "LoadRules")
-        .def(nb::init<int, int, std::vector<double>, std::vector<double>, double, double, double>(), "delivery"_a,
-             "pickup"_a, "deliveries"_a, "pickups"_a, "capacity"_a, "minimum"_a, "underload_cost"_a);
-    nb::class_<DurationRules>(module, "DurationRules")
-        .def(nb::init<int, double, double, double, double>(), "time"_a, "limit"_a, "cost"_a, "latest_start"_a,
-             "slack"_a);
-    nb::class_<WideRules>(module, "WideRules")
-        .def("__init__", make_wide_rules, "time"_a, "depot_closes"_a, "reload_time"_a, "heads"_a, "steps"_a,
-             "releases"_a, "goods"_a, "capacities"_a, "shipments"_a, "deadlines"_a, "together"_a, "apart"_a)
-        .def_ro_static("most_dimensions", &WideRules::most_dimensions)
-        .def_ro_static("most_bits", &WideRules::most_bits);
-    nb::class_<Graph>(module, "Graph")
-        .def("__init__",
-             [](Graph* self, int number, In<int32_t> tails, In<int32_t> heads, In<double> costs, In<double> use,
-                In<double> low, In<double> high, In<int32_t> reverse, LoadRules loads, DurationRules duration) {
-                 if (low.shape(1) < 1 || low.shape(1) > max_resources) throw nb::value_error("1 to 5 resources");
-                 std::vector<Arc> arcs;
-                 for (const Amounts& used : amounts(use)) {
-                     const size_t arc = arcs.size();
-                     arcs.push_back({tails.data()[arc], heads.data()[arc], costs.data()[arc], used});
-                 }
-                 new (self) Graph{number,
-                                  static_cast<int>(low.shape(1)),
-                                  std::move(arcs),
-                                  amounts(low),
-                                  amounts(high),
-                                  copied(reverse),
-                                  std::move(loads),
-                                  duration,
-                                  {}};
-             })
-        .def("widen", [](Graph& graph, WideRules rules) { graph.wide = std::move(rules); })
-        .def_prop_ro("rich", &Graph::rich)
+    nb::class_<Graph>(module, "Graph", "See labelling/graph.hpp. Raises Exhausted if no pack holds the resources.")
+        .def("__init__", make_graph, "number"_a, "tails"_a, "heads"_a, "costs"_a, "reloads"_a, "reverse"_a, "sums"_a,
+             "others"_a)
+        .def_ro("pack", &Graph::pack)
+        .def_ro_static("pack_count", &resources::pack_count)
+        .def_prop_ro("has_only_sums", [](const Graph& graph) { return graph.others.empty(); })
         .def("route_costs", [](const Graph& graph, In<int32_t> arcs, In<int64_t> offsets) {
             return to_numpy(route_costs(graph, {view(arcs), view(offsets)}));
         });
@@ -163,8 +162,8 @@ void bind_rows(nb::module_& module) {
 
 void bind_pass(nb::module_& module) {
     nb::class_<Settings>(module, "Settings")
-        .def(nb::init<double, int, int, int, double, int64_t, int>(), "middle"_a, "enforced"_a, "arcs_per_vertex"_a,
-             "bucket_limit"_a, "tie"_a, "max_labels"_a, "threads"_a);
+        .def(nb::init<double, bool, int, int, double, double, int>(), "middle"_a, "relaxed"_a, "arcs_per_vertex"_a,
+             "bucket_limit"_a, "tie"_a, "memory"_a, "threads"_a);
     nb::class_<Pass>(module, "Pass")
         .def("price",
              [](Pass& pass, int count, Budget& budget) {
@@ -174,8 +173,10 @@ void bind_pass(nb::module_& module) {
              })
         .def("fix_arcs", [](Pass& pass, double gap,
                             Budget& budget) { return to_numpy(unlocked([&] { return pass.fix_arcs(gap, budget); })); })
-        .def("enumerate", [](Pass& pass, In<uint64_t> signatures, size_t width, bool by_reduced_cost, Budget& budget) {
-            return to_numpy(unlocked([&] { return pass.enumerate(view(signatures), width, by_reduced_cost, budget); }));
+        .def("enumerate", [](Pass& pass, In<uint64_t> signatures, size_t width, double memory, bool by_reduced_cost,
+                             Budget& budget) {
+            return to_numpy(
+                unlocked([&] { return pass.enumerate(view(signatures), width, memory, by_reduced_cost, budget); }));
         });
     module.def(
         "make_pass",
@@ -224,6 +225,7 @@ NB_MODULE(_exact, module) {
             },
             "seconds"_a, "interrupt"_a.noconvert(), "work"_a = infinity, nb::keep_alive<1, 3>())
         .def_prop_ro("spent", &Budget::spent);
+    bind_resources(module);
     bind_graph(module);
     bind_rows(module);
     bind_pass(module);

@@ -12,9 +12,10 @@
 namespace mipvrp {
 
 struct Exhausted : std::exception {
-    const char* what() const noexcept override { return "out of time, work or labels"; }
+    const char* what() const noexcept override { return "out of time, work or memory"; }
 };
 
+// Ends a kernel after `seconds`, after so much `work`, or when `interrupt` is set.
 class Budget {
 public:
     Budget(double seconds, const volatile uint8_t* interrupt, double work)

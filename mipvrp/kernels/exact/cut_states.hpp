@@ -3,7 +3,7 @@
 
 #include <bit>
 
-#include "graph.hpp"
+#include "paths.hpp"
 
 namespace mipvrp {
 

@@ -147,7 +147,7 @@ private:
 
     // The path learns only now in which of the head's windows it began.
     bool step_back(State& state, const Step& step, auto& judge) const {
-        if (!pass(state, 0, step.way.window, judge)) return false;
+        if (step.way.window != step.head.window && !pass(state, 0, step.way.window, judge)) return false;
         double time = step.way.time;
         double& release = state.trip;
         release = std::max(release, step.head.release);

@@ -20,6 +20,7 @@ inline bool is_above(double amount, double other) { return amount > other + nois
 struct Window {
     double low, high;
 
+    bool operator==(const Window&) const = default;
     // As a path sees it that runs backwards from `horizon`.
     Window mirrored(double horizon) const { return {horizon - high, horizon - low}; }
 };

@@ -34,7 +34,7 @@ public:
 
     // Only the first `enforced` sums bind: fewer than all give a relaxation.
     Sums(const Data& data, bool backward, int enforced = N)
-        : data_(data), backward_(backward), enforced_(std::min(enforced, data.count)) {
+        : data_(data), backward_(backward), count_(data.count), enforced_(std::min(enforced, data.count)) {
         windows_.resize(data.windows.size() / data.count);
         for (int sum = 0; sum < data.count; ++sum) {
             horizons_[sum] = data.windows[sum].high;
@@ -53,32 +53,35 @@ public:
     Step step(const Leg& leg) const {
         Step step{{}, &windows_[backward_ ? leg.tail : leg.head]};
         const double* use = &data_.use[static_cast<size_t>(leg.arc) * data_.count];
-        for (int sum = 0; sum < N && (sum == 0 || sum < data_.count); ++sum) step.use[sum] = use[sum];
+        for (int sum = 0; sum < N && (sum == 0 || sum < count_); ++sum) step.use[sum] = use[sum];
         return step;
     }
 
     bool extend(State& levels, const Step& step, auto& judge) const {
-        for (int sum = 0; binds(sum); ++sum)
-            if (!extend_sum(levels[sum], step.use[sum], (*step.windows)[sum], judge)) return false;
+        for (int sum = 0; has(sum); ++sum)
+            if (!extend_sum(levels[sum], step.use[sum], (*step.windows)[sum], judge) && binds(sum)) return false;
         return true;
     }
 
     double handicap(const State& a, const State& b) const {
-        for (int sum = 0; binds(sum); ++sum)
-            if (is_above(a[sum], b[sum])) return infinity;
+        for (int sum = 0; has(sum); ++sum)
+            if (is_above(a[sum], b[sum]) && binds(sum)) return infinity;
         return 0;
     }
 
     double join(const State& front, const State& back, int) const {
-        for (int sum = 0; binds(sum); ++sum)
-            if (front[sum] + back[sum] > horizons_[sum]) return infinity;
+        for (int sum = 0; has(sum); ++sum)
+            if (front[sum] + back[sum] > horizons_[sum] && binds(sum)) return infinity;
         return 0;
     }
 
 private:
+    // A sum that the data lack stays 0. Among one or two, going through it is faster than asking.
+    bool has(int sum) const { return sum < N && (N <= 2 || sum < count_); }
+
     const Data& data_;
     bool backward_;
-    int enforced_;
+    int count_, enforced_;
     State horizons_{};
     std::vector<Windows> windows_;
 };

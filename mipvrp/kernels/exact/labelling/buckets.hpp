@@ -1,4 +1,4 @@
-// The labels of one direction, in buckets of the main resource, and the two searches among them: for a label that
+// The labels of one direction, in buckets of the main sum, and the two searches among them: for a label that
 // dominates a path, and for one that completes a path of the other direction.
 #pragma once
 
@@ -6,18 +6,29 @@
 
 namespace mipvrp {
 
-template <class R>
-class Buckets : public Extension<R> {
+// Four of the top eight bits, chosen by a key. One tag lies within another only if they are equal.
+inline uint32_t tag_of(uint64_t key) {
+    static constexpr auto tags = [] {
+        std::array<uint8_t, 70> all{};
+        for (unsigned value = 0, found = 0; value < 256; ++value)
+            if (std::popcount(value) == 4) all[found++] = static_cast<uint8_t>(value);
+        return all;
+    }();
+    return uint32_t{tags[(key >> 32) * tags.size() >> 32]} << 24;
+}
+
+template <class Pack>
+class Buckets : public Extension<Pack> {
 public:
-    using typename Extension<R>::State, typename Extension<R>::Path, typename Extension<R>::Move;
-    using Extension<R>::resources;
+    using typename Extension<Pack>::State, typename Extension<Pack>::Path, typename Extension<Pack>::Move;
+    using Extension<Pack>::pack;
 
     Buckets(const Context& context, bool backward, std::span<const double> reach)
-        : Extension<R>(context, backward, reach),
+        : Extension<Pack>(context, backward, reach),
           stored_(vertices_, VertexLabels<State>(cuts_.words())),
           buckets_(static_cast<size_t>(vertices_) * context.steps) {
         const std::vector<Remainders> none(cuts_.words());
-        stored_[0].add({0, resources.start(), 0, -1, -1}, none.data(), 0, 0, tag(resources.start()));
+        stored_[0].add({0, pack.start(), 0, -1, -1}, none.data(), 0, 0, tag(pack.start()));
     }
 
     const VertexLabels<State>& labels_at(int vertex) const { return stored_[vertex]; }
@@ -32,14 +43,14 @@ public:
                   Found found) const {
         const VertexLabels<State>& own = stored_[vertex];
         const LocalCuts& local = context_.local_cuts[vertex];
-        const double spare = resources.second_limit() - resources.second(path.state);
+        const double spare = pack.gauge_limit() - pack.gauge(path.state, vertex);
         const uint32_t own_tag = tag(path.state),
                        other_tags = own_tag ? ~own_tag & context_.neighbourhoods.spare_bits() : 0;
         Query query{rounded_up(limit - path.cost), rounded_up(spare), path.memory | other_tags,
                     local.digest([&](int word) { return cuts_.brimming(cuts[word], word); }), &local};
         meter.add(40);
         return own.any(0, room(vertex, path.state).end, query, meter, [&](int slot) {
-            double total = path.cost + own[slot].cost + resources.join(own[slot].state, path.state, vertex);
+            double total = path.cost + own[slot].cost + pack.join(own[slot].state, path.state, vertex);
             for (int word = 0; word < cuts_.words() && total < limit; ++word) {
                 Remainders sum = cuts[word];
                 for_each_bit(cuts_.add(sum, own.cuts(slot)[word], word), word,
@@ -68,7 +79,7 @@ public:
     }
 
 protected:
-    using Extension<R>::context_, Extension<R>::cuts_, Extension<R>::vertices_, Extension<R>::moves_;
+    using Extension<Pack>::context_, Extension<Pack>::cuts_, Extension<Pack>::vertices_, Extension<Pack>::moves_;
 
     struct Bucket {
         double least = infinity, least_pending = infinity;  // `least` and `end` include the earlier buckets.
@@ -77,40 +88,39 @@ protected:
 
     Bucket& bucket(int vertex, int step) { return buckets_[static_cast<size_t>(step) * vertices_ + vertex]; }
     const Bucket& room(int vertex, const State& state) const {
-        return buckets_[static_cast<size_t>(context_.step(resources.horizon(0) - state.used[0])) * vertices_ + vertex];
+        return buckets_[static_cast<size_t>(context_.step(pack.horizon() - state.main())) * vertices_ + vertex];
     }
-    // It shares the filter's word with the memory.
-    uint32_t tag(const State& state) const { return resources.tag(state) & context_.neighbourhoods.spare_bits(); }
+    // Labels with different tags neither dominate nor complete each other. It shares the filter's word with the memory.
+    uint32_t tag(const State& state) const {
+        return Pack::has_keys ? tag_of(pack.key(state)) & context_.neighbourhoods.spare_bits() : 0;
+    }
 
-    bool dominated(int vertex, int begin, const Path& label, uint32_t digest, const Remainders* cuts,
-                   Meter& meter) const {
+    [[gnu::always_inline]] bool dominated(int vertex, int begin, const Path& label, uint32_t digest,
+                                          const Remainders* cuts, Meter& meter) const {
         const VertexLabels<State>& own = stored_[vertex];
         const double limit = label.cost + context_.settings.tie;
         if (context_.settings.bucket_limit == 1) return own.least() <= limit;
-        const Query query{rounded_up(limit), rounded_up(resources.second(label.state)),
+        const Query query{rounded_up(limit), rounded_up(pack.gauge(label.state, vertex)),
                           ~(label.memory | tag(label.state)), ~digest, &context_.local_cuts[vertex]};
         return own.any(begin, own.size(), query, meter, [&](int slot) {
-            return with_cuts(own[slot].cost + resources.handicap(own[slot].state, label.state), own.cuts(slot), cuts,
+            return with_cuts(own[slot].cost + pack.handicap(own[slot].state, label.state), own.cuts(slot), cuts,
                              limit) <= limit;
         });
     }
 
     // Whether an earlier label is at least as good as the one in `slot`, if both reload next.
     bool dominated_at_reload(int vertex, int slot, Meter& meter) const {
-        if constexpr (Extension<R>::may_reload) {
-            const VertexLabels<State>& own = stored_[vertex];
-            const LocalCuts& local = context_.local_cuts[vertex];
-            const Path& label = own[slot];
-            const double limit = label.cost + context_.settings.tie;
-            const uint32_t digest = local.digest([&](int word) { return own.cuts(slot)[word].nonzero(); });
-            const Query query{rounded_up(limit), std::numeric_limits<float>::infinity(),
-                              ~(label.memory | tag(label.state)), ~digest, &local};
-            return own.any(0, slot, query, meter, [&](int other) {
-                const double handicap = resources.handicap_at_reload(own[other].state, label.state, vertex);
-                return with_cuts(own[other].cost + handicap, own.cuts(other), own.cuts(slot), limit) <= limit;
-            });
-        }
-        return false;
+        const VertexLabels<State>& own = stored_[vertex];
+        const LocalCuts& local = context_.local_cuts[vertex];
+        const Path& label = own[slot];
+        const double limit = label.cost + context_.settings.tie;
+        const uint32_t digest = local.digest([&](int word) { return own.cuts(slot)[word].nonzero(); });
+        const Query query{rounded_up(limit), std::numeric_limits<float>::infinity(), ~(label.memory | tag(label.state)),
+                          ~digest, &local};
+        return own.any(0, slot, query, meter, [&](int other) {
+            const double handicap = pack.handicap_at_reload(own[other].state, label.state);
+            return with_cuts(own[other].cost + handicap, own.cuts(other), own.cuts(slot), limit) <= limit;
+        });
     }
 
     // A label's cost after paying for the cuts in which it is ahead of a rival. It stops counting above `limit`.

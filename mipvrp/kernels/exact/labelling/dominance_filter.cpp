@@ -29,7 +29,7 @@ namespace {
 uint32_t portable_filter(const Block& block, const Query& query) {
     uint32_t passed = 0;
     for (int k = 0; k < Block::size; ++k) {
-        const bool fits = (block.cost[k] <= query.cost) & (block.second[k] <= query.second);
+        const bool fits = (block.cost[k] <= query.cost) & (block.gauge[k] <= query.gauge);
         passed |= static_cast<uint32_t>(fits & !(block.memory[k] & query.forbidden)) << k;
     }
     return passed;
@@ -48,8 +48,8 @@ __attribute__((target("avx2"))) uint32_t avx2_filter(const Block& block, const Q
         const __m256i clash = _mm256_and_si256(memory, _mm256_set1_epi32(static_cast<int>(query.forbidden)));
         __m256 pass = _mm256_castsi256_ps(_mm256_cmpeq_epi32(clash, _mm256_setzero_si256()));
         pass = _mm256_and_ps(pass, _mm256_cmp_ps(cost[half], limit, _CMP_LE_OQ));
-        const __m256 second = _mm256_loadu_ps(block.second + first);
-        pass = _mm256_and_ps(pass, _mm256_cmp_ps(second, _mm256_set1_ps(query.second), _CMP_LE_OQ));
+        const __m256 gauge = _mm256_loadu_ps(block.gauge + first);
+        pass = _mm256_and_ps(pass, _mm256_cmp_ps(gauge, _mm256_set1_ps(query.gauge), _CMP_LE_OQ));
         passed |= static_cast<uint32_t>(_mm256_movemask_ps(pass)) << first;
     }
     if (!passed || !query.charged || !query.cuts->used_groups) return passed;

@@ -13,7 +13,7 @@ inline float rounded_up(double value) { return static_cast<float>(value + 4e-6 *
 
 struct Block {
     static constexpr int size = 16;
-    float cost[size], second[size];  // `second` is the use of resource 1, or a load.
+    float cost[size], gauge[size];  // See resources/pack.hpp.
     uint32_t memory[size], cuts[size];
     float least;  // The least cost in this block and those before it.
 };
@@ -41,7 +41,7 @@ struct LocalCuts {
 
 // A label passes if it remembers nothing `forbidden`, and keeps both limits after paying for its `charged` cuts.
 struct Query {
-    float cost, second;
+    float cost, gauge;
     uint32_t forbidden, charged;
     const LocalCuts* cuts;
 };

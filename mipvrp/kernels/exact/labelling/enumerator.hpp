@@ -9,10 +9,10 @@ namespace mipvrp {
 
 // A path gives way to a cheaper one with the same end, customers and signature. Swapping them keeps a solution
 // feasible, inside its branch and no dearer, so some best solution is made of listed routes.
-template <class R>
+template <class Pack>
 class Enumerator {
 public:
-    Enumerator(const Context& context, const Labeller<R>& forward, const Labeller<R>& backward,
+    Enumerator(const Context& context, const Labeller<Pack>& forward, const Labeller<Pack>& backward,
                std::span<const uint64_t> signatures, double gap, bool by_reduced_cost)
         : context_(context),
           forward_(forward),
@@ -20,8 +20,8 @@ public:
           signatures_(signatures),
           gap_(gap),
           by_reduced_cost_(by_reduced_cost),
-          resources_(context.graph, false, R::count),
-          home_(R(context.graph, true, R::count).start()),
+          pack_(context.graph.sums, context.graph.others, false),
+          home_(Pack(context.graph.sums, context.graph.others, true).start()),
           vertices_(context.graph.vertices()),
           set_words_((vertices_ + 63) / 64),
           cut_words_(context.duals.cuts.words()),
@@ -32,9 +32,9 @@ public:
         for (uint64_t& key : keys_) key = random();
     }
 
-    ArcPaths run(size_t width, Meter& meter) {
+    ArcPaths run(size_t width, double memory, Meter& meter) {
         Layer layer;
-        layer.partials.push_back({0, 0, resources_.start(), 0, 0, 0, {-1, -1}, false});
+        layer.partials.push_back({0, 0, pack_.start(), 0, 0, 0, {-1, -1}, false});
         layer.sets.resize(set_words_);
         layer.cuts.resize(cut_words_);
         while (!layer.partials.empty()) {
@@ -47,6 +47,7 @@ public:
                 else
                     branch(layer, index, next, meter);
                 if (next.partials.size() > width || steps_.size() > 10 * width) throw Exhausted{};
+                if (bytes(layer.partials.size() + next.partials.size()) > memory) throw Exhausted{};
             }
             layer = std::move(next);
         }
@@ -54,8 +55,8 @@ public:
     }
 
 private:
-    using State = typename R::State;
-    using Move = typename Labeller<R>::Move;
+    using State = typename Pack::State;
+    using Move = typename Labeller<Pack>::Move;
 
     struct Step {
         int arc, previous;
@@ -76,6 +77,13 @@ private:
         std::vector<int> table = std::vector<int>(64, -1);
     };
 
+    // The memory in use with so many paths in the layers. A growing vector may be half empty.
+    size_t bytes(size_t paths) const {
+        const size_t each =
+            sizeof(Partial) + set_words_ * sizeof(uint64_t) + cut_words_ * sizeof(Remainders) + 4 * sizeof(int);
+        return 2 * (paths * each + steps_.size() * sizeof(Step) + routes_.arcs.size() * sizeof(int32_t));
+    }
+
     static bool contains(const uint64_t* set, int vertex) { return set[vertex / 64] >> vertex % 64 & 1; }
     static size_t place(const Partial& partial, const Layer& layer) {
         return (partial.hash + partial.signature + partial.vertex * 0x9e3779b97f4a7c15) & (layer.table.size() - 1);
@@ -92,7 +100,7 @@ private:
             if (contains(set, move.to)) continue;
             State state = partial.state;
             double extra = 0;
-            if (!resources_.extend(state, move.use, move.to, extra) || state.used[0] > move.reach) continue;
+            if (!pack_.extend(state, move.step, extra) || state.main() > move.reach) continue;
             Label<State> path{partial.reduced + move.cost + extra, state, 0, -1, -1};
             if (path.cost + backward_.least_completion(move.to, state) >= gap_) continue;
             for (int k = 0; k < Neighbourhoods::width && context_.neighbourhoods.member(move.to, k) >= 0; ++k)
@@ -104,7 +112,7 @@ private:
             if (move.to)
                 set_[move.to / 64] |= uint64_t{1} << move.to % 64;
             else
-                extra += resources_.join(state, home_, 0);
+                extra += pack_.join(state, home_, 0);
             const uint64_t signature = signatures_.empty() ? 0 : signatures_[move.arc];
             const double cost =
                 partial.cost + (by_reduced_cost_ ? move.cost : context_.graph.arcs[move.arc].cost) + extra;
@@ -123,7 +131,7 @@ private:
     }
 
     bool beats(const Partial& a, const Partial& b) const {
-        return a.cost + (a.vertex ? resources_.handicap(a.state, b.state) : 0) <= b.cost;
+        return a.cost + (a.vertex ? pack_.handicap(a.state, b.state) : 0) <= b.cost;
     }
 
     // Adds a path whose customers and cuts are in `set_` and `cuts_`, unless it is beaten.
@@ -162,11 +170,11 @@ private:
     }
 
     const Context& context_;
-    const Labeller<R>&forward_, &backward_;
+    const Labeller<Pack>&forward_, &backward_;
     std::span<const uint64_t> signatures_;
     double gap_;
     bool by_reduced_cost_;
-    R resources_;  // Enforces every resource, also where pricing relaxed some.
+    Pack pack_;  // Enforces every sum, also where pricing relaxed some.
     State home_;
     size_t vertices_, set_words_, cut_words_;
     std::vector<uint64_t> keys_;

@@ -1,11 +1,8 @@
 // How a label moves along an arc, in one direction.
 #pragma once
 
-#include <functional>
-
 #include "pass.hpp"
 #include "vertex_labels.hpp"
-#include "wide_resources.hpp"
 
 namespace mipvrp {
 
@@ -15,6 +12,7 @@ struct Context {
     const Duals& duals;
     const Neighbourhoods& neighbourhoods;
     Settings settings;
+    int directions;  // 1 if the forward labels serve as backward ones too.
     std::vector<LocalCuts> local_cuts;
     int steps;  // Buckets for each vertex.
     double steps_per_unit;
@@ -22,21 +20,21 @@ struct Context {
     int step(double used) const { return std::clamp(static_cast<int>(used * steps_per_unit), 0, steps - 1); }
 };
 
-template <class R>
+template <class Pack>
 class Extension {
 public:
-    using State = typename R::State;
+    using State = typename Pack::State;
     using Path = Label<State>;
 
     struct Move {
         double cost, reach;
-        typename R::Use use;
+        typename Pack::Step step;
         uint32_t revisit;  // The bit of `to` in a memory at `from`.
         int from, to, arc;
     };
 
     Extension(const Context& context, bool backward, std::span<const double> reach)
-        : resources(context.graph, backward, context.settings.enforced),
+        : pack(context.graph.sums, context.graph.others, backward, context.settings.relaxed),
           context_(context),
           cuts_(context.duals.cuts),
           vertices_(context.graph.vertices()),
@@ -44,13 +42,9 @@ public:
         collect_moves(backward, reach);
     }
 
-    static constexpr bool may_reload = requires { R::reloads; };
-    static bool reloads(const Move& move) {
-        if constexpr (may_reload) return R::reloads(move.use);
-        return false;
-    }
+    static bool reloads(const Move& move) { return Pack::reloads(move.step); }
 
-    const R resources;
+    const Pack pack;
     // The reloads come last.
     std::span<const Move> moves(int from) const {
         return {moves_.data() + moves_of_[from], moves_.data() + moves_of_[from + 1]};
@@ -61,7 +55,7 @@ public:
         if (from.memory & move.revisit) return false;
         to.cost = from.cost + move.cost;
         to.state = from.state;
-        return resources.extend(to.state, move.use, move.to, to.cost) && to.state.used[0] <= move.reach;
+        return pack.extend(to.state, move.step, to.cost) && to.state.main() <= move.reach;
     }
 
     // The rest of a move from the label in `slot`, short of counting the visit in the cuts.
@@ -83,31 +77,36 @@ protected:
     std::vector<Move> moves_;
 
 private:
+    struct Choice {
+        double cost;
+        int arc, to;
+
+        // The way home comes first, so that it always stays.
+        bool operator<(const Choice& other) const { return (to == 0) == (other.to == 0) ? cost < other.cost : to == 0; }
+    };
+
     void collect_moves(bool backward, std::span<const double> reach) {
         const Graph& graph = context_.graph;
-        std::vector<std::vector<Move>> lists(vertices_);
-        for (int index = 0; index < static_cast<int>(graph.arcs.size()); ++index) {
-            if (reach[index] < 0) continue;
-            const Arc& arc = graph.arcs[index];
-            const int from = backward ? arc.head : arc.tail, to = backward ? arc.tail : arc.head;
-            const double cost = arc.cost - context_.duals.arc_price(graph.number, arc.tail, arc.head, index);
-            lists[from].push_back(
-                {cost, reach[index], R::use_of(graph, index), context_.neighbourhoods.bit(from, to), from, to, index});
-        }
         const size_t kept = context_.settings.arcs_per_vertex;
+        std::vector<Choice> choices;
         for (int from = 0; from < vertices_; ++from) {
-            std::vector<Move>& list = lists[from];
             // Reloads are dearer than other moves and would all be dropped, so they are counted apart.
-            const auto first_reload = std::stable_partition(list.begin(), list.end(), std::not_fn(reloads));
-            for (std::span<Move> some : {std::span(list.begin(), first_reload), std::span(first_reload, list.end())}) {
-                if (from && kept && some.size() > kept) {
-                    // The way home comes first, so that it always stays.
-                    std::nth_element(some.begin(), some.begin() + kept, some.end(), [](const Move& a, const Move& b) {
-                        return std::pair(a.to != 0, a.cost) < std::pair(b.to != 0, b.cost);
-                    });
-                    some = some.first(kept);
+            for (const std::vector<int>& arcs : graph.onward[backward][from]) {
+                choices.clear();
+                for (const int arc : arcs) {
+                    if (reach[arc] < 0) continue;
+                    const auto& [tail, head, cost, reloads] = graph.arcs[arc];
+                    const double price = context_.duals.arc_price(graph.number, tail, head, arc);
+                    choices.push_back({cost - price, arc, backward ? tail : head});
                 }
-                moves_.insert(moves_.end(), some.begin(), some.end());
+                if (from && kept && choices.size() > kept) {
+                    std::nth_element(choices.begin(), choices.begin() + kept, choices.end());
+                    choices.resize(kept);
+                }
+                for (const auto& [cost, arc, to] : choices) {
+                    const uint32_t revisit = context_.neighbourhoods.bit(from, to);
+                    moves_.push_back({cost, reach[arc], pack.step(graph.leg(arc)), revisit, from, to, arc});
+                }
             }
             moves_of_[from + 1] = moves_.size();
         }

@@ -8,14 +8,14 @@
 
 namespace mipvrp {
 
-template <class R>
-class Labeller : public Buckets<R> {
+template <class Pack>
+class Labeller : public Buckets<Pack> {
 public:
-    using typename Buckets<R>::State, typename Buckets<R>::Path, typename Buckets<R>::Move;
-    using Buckets<R>::moves, Buckets<R>::advance;
+    using typename Buckets<Pack>::State, typename Buckets<Pack>::Path, typename Buckets<Pack>::Move;
+    using Buckets<Pack>::moves, Buckets<Pack>::advance;
 
     Labeller(const Context& context, bool backward, std::span<const double> reach)
-        : Buckets<R>(context, backward, reach),
+        : Buckets<Pack>(context, backward, reach),
           pending_(context.steps),
           survivors_(vertices_),
           sure_(vertices_),
@@ -23,7 +23,7 @@ public:
 
     int64_t labels() const { return labels_; }
 
-    // Makes the labels that use more than `above` and at most `up_to` of the main resource.
+    // Makes the labels that use more than `above` and at most `up_to` of the main sum.
     // With `other`, only those that one of its labels completes for less than `gap`.
     void grow(double above, double up_to, int threads, Meter& meter, const Labeller* other = nullptr,
               double gap = infinity) {
@@ -39,15 +39,16 @@ public:
                 Bucket& closed = bucket(vertex, step);
                 closed.end = stored_[vertex].size();
                 closed.least = stored_[vertex].least();
-                if (this->resources.is_ordered_by_main()) note_labels(vertex);
+                if (this->pack.is_ordered_by_main()) note_labels(vertex);
             }
         }
     }
 
 private:
-    using typename Buckets<R>::Bucket;
-    using Buckets<R>::context_, Buckets<R>::cuts_, Buckets<R>::vertices_, Buckets<R>::moves_, Buckets<R>::stored_;
-    using Buckets<R>::bucket, Buckets<R>::dominated;
+    using typename Buckets<Pack>::Bucket;
+    using Buckets<Pack>::context_, Buckets<Pack>::cuts_, Buckets<Pack>::vertices_, Buckets<Pack>::moves_,
+        Buckets<Pack>::stored_;
+    using Buckets<Pack>::bucket, Buckets<Pack>::dominated;
 
     struct Candidate {
         int move, parent;
@@ -68,6 +69,10 @@ private:
         const Labeller* other;
     };
 
+    size_t bytes() const {
+        return labels_ * VertexLabels<State>::bytes_per_label(cuts_.words()) + waiting_ * 2 * sizeof(Candidate);
+    }
+
     // The moves on which a label of this cost, or a dearer one, may not be beaten at once.
     void select_moves(int vertex, double cost, Meter& meter) {
         selected_.clear();
@@ -76,7 +81,7 @@ private:
         meter.add(static_cast<int64_t>(moves(vertex).size()));
     }
 
-    // Only labels of closed steps are noted, since every later path uses more of the main resource.
+    // Only labels of closed steps are noted, since every later path uses more of the main sum.
     void note_labels(int vertex) {
         const VertexLabels<State>& own = stored_[vertex];
         for (int& slot = noted_[vertex]; slot < own.size(); ++slot) {
@@ -100,7 +105,7 @@ private:
         for (const Move* selected : tried) {
             const Move& move = *selected;
             if (sure_.beats_any_memory(move.to, label.cost + move.cost) || !advance(label, move, next)) continue;
-            const double used = next.state.used[0];
+            const double used = next.state.main();
             if (used <= above || used > growth_.up_to) continue;
             if (growth_.other && next.cost + growth_.other->least_completion(move.to, next.state) >= growth_.gap)
                 continue;
@@ -137,8 +142,7 @@ private:
             if (ends[vertex] == ends[vertex - 1]) continue;
             if (threads == 1) screen_vertex(vertex - 1, meter);
             admit(vertex, bucket(vertex, step), meter);
-            // A waiting candidate takes about a tenth of a label's memory.
-            if (labels_ + waiting_ / 10 > context_.settings.max_labels) throw Exhausted{};
+            if (bytes() > context_.settings.memory / context_.directions) throw Exhausted{};
         }
     }
 
@@ -188,7 +192,7 @@ private:
             const Remainders* cuts = survivors.cuts.data() + static_cast<size_t>(survivor.index) * cuts_.words();
             if (dominated(vertex, first, survivor.label, survivor.digest, cuts, meter)) continue;
             if (own.size() == first) select_moves(vertex, survivor.label.cost, meter);
-            own.add(survivor.label, cuts, survivor.digest, this->resources.second(survivor.label.state),
+            own.add(survivor.label, cuts, survivor.digest, this->pack.gauge(survivor.label.state, vertex),
                     this->tag(survivor.label.state));
             ++into.admitted;
             ++labels_;

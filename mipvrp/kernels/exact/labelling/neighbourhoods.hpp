@@ -3,7 +3,7 @@
 
 #include <bit>
 
-#include "../graph.hpp"
+#include "../paths.hpp"
 
 namespace mipvrp {
 
@@ -24,7 +24,7 @@ public:
     uint32_t spare_bits() const { return used_ >> 24 ? 0 : 0xff000000; }
     int member(int at, int position) const { return lists_[at * width + position]; }
 
-    uint32_t carry(uint32_t memory, int from, int to) const {
+    [[gnu::always_inline]] uint32_t carry(uint32_t memory, int from, int to) const {
         uint32_t carried = bit(to, from);
         for (; memory; memory &= memory - 1) carried |= bit(to, member(from, std::countr_zero(memory)));
         return carried;

@@ -11,19 +11,6 @@ namespace {
 
 constexpr int most_steps = 200;
 
-Context make_context(const Graph& graph, const Duals& duals, const Neighbourhoods& neighbourhoods,
-                     const Settings& settings) {
-    // Buckets narrower than every arc need no second round.
-    double narrowest = graph.horizon();
-    for (const Arc& arc : graph.arcs)
-        if (arc.tail && arc.head) narrowest = std::min(narrowest, arc.use[0]);
-    const double width = std::max(narrowest, graph.horizon() / most_steps);
-    Context context{graph,    duals, neighbourhoods, settings, {}, static_cast<int>(graph.horizon() / width) + 1,
-                    1 / width};
-    for (int vertex = 0; vertex < graph.vertices(); ++vertex) context.local_cuts.emplace_back(duals, vertex);
-    return context;
-}
-
 bool is_symmetric(const Graph& graph, const Duals& duals, std::span<const double> reach) {
     if (graph.reverse.empty() || duals.directed) return false;
     for (size_t arc = 0; arc < graph.arcs.size(); ++arc)
@@ -31,16 +18,30 @@ bool is_symmetric(const Graph& graph, const Duals& duals, std::span<const double
     return true;
 }
 
+Context make_context(const Graph& graph, const Duals& duals, const Neighbourhoods& neighbourhoods,
+                     std::span<const double> reach, const Settings& settings) {
+    // Buckets that no arc fits into need no second round.
+    double shortest = graph.horizon();
+    for (size_t arc = 0; arc < graph.arcs.size(); ++arc)
+        if (graph.arcs[arc].tail && graph.arcs[arc].head) shortest = std::min(shortest, graph.main_use(arc));
+    const double width = std::max(shortest, graph.horizon() / most_steps);
+    const int directions = is_symmetric(graph, duals, reach) ? 1 : 2;
+    const int steps = static_cast<int>(graph.horizon() / width) + 1;
+    Context context{graph, duals, neighbourhoods, settings, directions, {}, steps, 1 / width};
+    for (int vertex = 0; vertex < graph.vertices(); ++vertex) context.local_cuts.emplace_back(duals, vertex);
+    return context;
+}
+
 // Labels grow from both ends to the middle and are joined across it. On a symmetric graph one set serves as both.
-template <class R>
+template <class Pack>
 class BidirectionalPass final : public Pass {
 public:
     BidirectionalPass(const Graph& graph, const Duals& duals, const Neighbourhoods& neighbourhoods,
                       std::span<const double> reach, const Settings& settings)
         : graph_(graph),
-          context_(make_context(graph, duals, neighbourhoods, settings)),
+          context_(make_context(graph, duals, neighbourhoods, reach, settings)),
           forward_(context_, false, reach.first(graph.arcs.size())) {
-        if (!is_symmetric(graph, duals, reach)) backward_.emplace(context_, true, reach.last(graph.arcs.size()));
+        if (directions() == 2) backward_.emplace(context_, true, reach.last(graph.arcs.size()));
         const double middle = backward_ ? settings.middle : graph.horizon() / 2;
         halves_ = {middle, graph.horizon() - middle};
     }
@@ -99,15 +100,16 @@ public:
         return reach;
     }
 
-    ArcPaths enumerate(std::span<const uint64_t> signatures, size_t width, bool by_reduced_cost,
+    ArcPaths enumerate(std::span<const uint64_t> signatures, size_t width, double memory, bool by_reduced_cost,
                        Budget& budget) override {
         Meter meter(budget);
-        return Enumerator<R>(context_, labeller(0), labeller(1), signatures, gap_, by_reduced_cost).run(width, meter);
+        return Enumerator<Pack>(context_, labeller(0), labeller(1), signatures, gap_, by_reduced_cost)
+            .run(width, memory, meter);
     }
 
 private:
-    using Move = typename Labeller<R>::Move;
-    using Path = typename Labeller<R>::Path;
+    using Move = typename Labeller<Pack>::Move;
+    using Path = typename Labeller<Pack>::Path;
 
     struct Join {
         double total;
@@ -116,13 +118,13 @@ private:
         bool operator<(const Join& other) const { return total < other.total; }
     };
 
-    int directions() const { return backward_ ? 2 : 1; }
+    int directions() const { return context_.directions; }
     int threads() const { return context_.settings.threads; }
-    Labeller<R>& labeller(int side) { return side && backward_ ? *backward_ : forward_; }
+    Labeller<Pack>& labeller(int side) { return side && backward_ ? *backward_ : forward_; }
 
     // The best routes that cross the middle, or end, on leaving `vertex`.
     std::vector<Join> best_joins(int vertex, size_t quota, Meter& meter) {
-        const Labeller<R>& backward = labeller(1);
+        const Labeller<Pack>& backward = labeller(1);
         std::vector<Join> heap;
         std::vector<Remainders> cuts(context_.duals.cuts.words());
         double limit = 0;
@@ -139,7 +141,7 @@ private:
                 meter.add(5);
                 const Move& move = *chosen;
                 if (!forward_.advance(forward_.labels_at(vertex)[slot], move, next)) continue;
-                if (move.to && next.state.used[0] <= halves_[0]) continue;
+                if (move.to && next.state.main() <= halves_[0]) continue;
                 if (next.cost + backward.least_completion(move.to, next.state) >= limit) continue;
                 forward_.carry(forward_.labels_at(vertex), slot, move, next, cuts.data());
                 Join best{limit, slot, -1, &move};
@@ -183,9 +185,9 @@ private:
         return std::min(route, mirrored({route.rbegin(), route.rend()}));
     }
 
-    // The least main resource before the move on any route inside the gap.
+    // The least main sum before the move on any route inside the gap.
     double earliest_use(int side, const Move& move, Meter& meter) {
-        const Labeller<R>&own = labeller(side), &other = labeller(1 - side);
+        const Labeller<Pack>&own = labeller(side), &other = labeller(1 - side);
         const auto& labels = own.labels_at(move.from);
         std::vector<Remainders> cuts(context_.duals.cuts.words());
         double earliest = infinity;
@@ -193,7 +195,7 @@ private:
         for (int slot = 0; slot < labels.size(); ++slot) {
             meter.add(6);
             meter.check();
-            const double used = labels[slot].state.used[0];
+            const double used = labels[slot].state.main();
             if (earliest < infinity && context_.step(used) > context_.step(earliest)) break;
             if (used >= earliest || !own.advance(labels[slot], move, next)) continue;
             if (next.cost + other.least_completion(move.to, next.state) >= gap_) continue;
@@ -205,26 +207,25 @@ private:
 
     const Graph& graph_;
     Context context_;
-    Labeller<R> forward_;
-    std::optional<Labeller<R>> backward_;
+    Labeller<Pack> forward_;
+    std::optional<Labeller<Pack>> backward_;
     std::array<double, 2> halves_;
     double gap_ = 0;
 };
 
-template <class R>
+template <class Pack>
 std::vector<double> costs_under(const Graph& graph, const Paths& routes) {
-    const R resources(graph, false, R::count);
-    const auto home = R(graph, true, R::count).start();
+    const Pack pack(graph.sums, graph.others, false);
+    const auto home = Pack(graph.sums, graph.others, true).start();
     std::vector<double> costs(routes.size());
     for (size_t route = 0; route < routes.size(); ++route) {
-        auto state = resources.start();
+        auto state = pack.start();
         double& cost = costs[route];
-        for (const int32_t index : routes[route]) {
-            const Arc& arc = graph.arcs[index];
-            cost += arc.cost;
-            if (!resources.extend(state, R::use_of(graph, index), arc.head, cost)) cost = infinity;
+        for (const int32_t arc : routes[route]) {
+            cost += graph.arcs[arc].cost;
+            if (!pack.extend(state, pack.step(graph.leg(arc)), cost)) cost = infinity;
         }
-        cost += resources.join(state, home, 0);
+        cost += pack.join(state, home, 0);
     }
     return costs;
 }
@@ -233,13 +234,14 @@ std::vector<double> costs_under(const Graph& graph, const Paths& routes) {
 
 std::unique_ptr<Pass> make_pass(const Graph& graph, const Duals& duals, const Neighbourhoods& neighbourhoods,
                                 std::span<const double> reach, const Settings& settings) {
-    return with_resources(graph, [&]<class R>(std::type_identity<R>) -> std::unique_ptr<Pass> {
-        return std::make_unique<BidirectionalPass<R>>(graph, duals, neighbourhoods, reach, settings);
+    return resources::with_pack(graph.pack, [&]<class Pack>(std::type_identity<Pack>) -> std::unique_ptr<Pass> {
+        return std::make_unique<BidirectionalPass<Pack>>(graph, duals, neighbourhoods, reach, settings);
     });
 }
 
 std::vector<double> route_costs(const Graph& graph, const Paths& arcs) {
-    return with_resources(graph, [&]<class R>(std::type_identity<R>) { return costs_under<R>(graph, arcs); });
+    return resources::with_pack(graph.pack,
+                                [&]<class Pack>(std::type_identity<Pack>) { return costs_under<Pack>(graph, arcs); });
 }
 
 }  // namespace mipvrp

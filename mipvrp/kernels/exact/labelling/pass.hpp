@@ -5,28 +5,29 @@
 
 #include "../budget.hpp"
 #include "../rows.hpp"
+#include "graph.hpp"
 #include "neighbourhoods.hpp"
 
 namespace mipvrp {
 
 struct Settings {
-    double middle;        // Forward labels grow up to this much of the main resource, and backward ones the rest.
-    int enforced;         // How many resources bind.
+    double middle;        // Forward labels grow up to this much of the main sum, and backward ones the rest.
+    bool relaxed;         // Whether the main sum is the only sum that binds.
     int arcs_per_vertex;  // Heuristic: try only the cheapest arcs. 0 for all.
     int bucket_limit;     // Heuristic: keep only the cheapest labels of a bucket; 1 also ignores all else. 0 for all.
     double tie;           // A label that is this much dearer still dominates.
-    int64_t max_labels;
+    double memory;        // The bytes that the labels may take.
     int threads;
 };
 
 struct Priced {
     ArcPaths routes;
     double least;               // The least reduced cost, or 0 if none is negative.
-    double least_light, light;  // At most that of the routes that use no more than `light` of the main resource.
+    double least_light, light;  // At most that of the routes that use no more than `light` of the main sum.
     int64_t forward_labels, backward_labels;
 };
 
-// Each method throws Exhausted when its budget or its labels run out, and the pass is then spent.
+// Each method throws Exhausted when its budget or its memory runs out, and the pass is then spent.
 class Pass {
 public:
     virtual ~Pass() = default;
@@ -39,12 +40,12 @@ public:
 
     // After `fix_arcs`: the elementary routes within its gap. Of those with the same customers and the same sum of
     // `signatures` over their arcs, only the cheapest is kept, by its cost or its reduced cost. It gives up at `width`
-    // paths of one length.
-    virtual ArcPaths enumerate(std::span<const uint64_t> signatures, size_t width, bool by_reduced_cost,
+    // paths of one length, or when its paths take `memory` bytes.
+    virtual ArcPaths enumerate(std::span<const uint64_t> signatures, size_t width, double memory, bool by_reduced_cost,
                                Budget& budget) = 0;
 };
 
-// `reach` gives for each arc, forwards and then backwards, the most main resource on arrival; negative if removed.
+// `reach` gives for each arc, forwards and then backwards, the most main sum on arrival; negative if removed.
 // The graph, the duals and the neighbourhoods must outlive the pass.
 std::unique_ptr<Pass> make_pass(const Graph& graph, const Duals& duals, const Neighbourhoods& neighbourhoods,
                                 std::span<const double> reach, const Settings& settings);

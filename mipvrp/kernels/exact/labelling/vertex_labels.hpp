@@ -19,18 +19,23 @@ class VertexLabels {
 public:
     explicit VertexLabels(int words) : words_(words) {}
 
+    // The memory that a label takes, with its cuts and its part of a block. A growing vector may be half empty.
+    static size_t bytes_per_label(int words) {
+        return 2 * (sizeof(Label<State>) + words * sizeof(Remainders) + sizeof(Block) / Block::size);
+    }
+
     int size() const { return static_cast<int>(labels_.size()); }
     double least() const { return least_; }
     const Label<State>& operator[](int slot) const { return labels_[slot]; }
     const Remainders* cuts(int slot) const { return cuts_.data() + static_cast<size_t>(slot) * words_; }
 
-    void add(const Label<State>& label, const Remainders* cuts, uint32_t digest, double second, uint32_t tag) {
+    void add(const Label<State>& label, const Remainders* cuts, uint32_t digest, double gauge, uint32_t tag) {
         const int at = size() % Block::size;
         if (at == 0) blocks_.emplace_back();
         least_ = std::min(least_, label.cost);
         Block& block = blocks_.back();
         block.cost[at] = rounded_down(label.cost);
-        block.second[at] = rounded_down(second);
+        block.gauge[at] = rounded_down(gauge);
         block.memory[at] = label.memory | tag;
         block.cuts[at] = digest;
         block.least = rounded_down(least_);

@@ -1,0 +1,91 @@
+"""What a fleet's spec says beyond sums, as data for the kinds of resource in kernels/resources/."""
+
+from collections.abc import Sequence
+from math import inf
+
+import numpy as np
+
+from mipvrp.basics.arrays import Floats
+from mipvrp.exact.pricing.sums import Role, WindowedSum, minds_waiting, position_of
+from mipvrp.kernels import _exact
+from mipvrp.model.network.arcs import Arcs
+from mipvrp.model.network.fleets import Fleet
+from mipvrp.model.specs.resources import joined_groups
+
+Other = _exact.Load | _exact.Quota | _exact.Clock | _exact.Bits
+
+# Beyond this, shortest paths between all vertices take longer than they save.
+_MOST_FOR_PATHS = 600
+
+
+def load_of(fleet: Fleet) -> _exact.Load:
+    """The load on board, in every dimension."""
+    cargo = fleet.spec.cargo
+    goods = [(each.deliveries, each.pickups, each.shipped) for each in cargo]
+    capacities = [fleet.problem.slack.widened(each.capacity) for each in cargo]
+    return _exact.Load(capacities, np.ascontiguousarray(np.transpose(goods, (2, 0, 1))))
+
+
+def quota_of(fleet: Fleet, delivered: Floats) -> _exact.Quota | None:
+    """The minimum load, if it counts, where each arc delivers so much."""
+    cargo, penalty = fleet.spec.cargo[0], fleet.costs.underload
+    if not cargo.minimum or not penalty:
+        return None
+    return _exact.Quota(cargo.minimum - fleet.problem.slack.of(cargo.capacity), penalty, delivered)
+
+
+def clock_of(fleet: Fleet, arcs: Arcs, sums: Sequence[WindowedSum]) -> _exact.Clock | None:
+    """The clock, if the sum of time does not say all.
+
+    The graph may have further arcs and vertices after the fleet's own. These keep to the windows of that sum.
+    """
+    position, reloads = position_of(Role.TIME, sums), arcs.reloads.any()
+    if position is None or not (minds_waiting(fleet) or fleet.waits_beyond_windows or reloads):
+        return None
+    time, clock, origin, slack = sums[position], fleet.spec.clock, fleet.first_departure, fleet.time_slack
+
+    own, (own_opens, own_closes) = slice(len(fleet.arcs)), fleet.arc_windows
+    opens, closes, releases = time.low[arcs.head], time.high[arcs.head], np.zeros(len(time.low))
+    opens[own] = np.maximum(opens[own], own_opens - origin)
+    closes[own] = np.minimum(closes[own], own_closes - origin + slack)
+    releases[: fleet.nodes] = fleet.releases - origin
+    return _exact.Clock(
+        ways=np.column_stack([time.use, time.use - arcs.travel + arcs.to_depot, opens, closes]),
+        sites=np.column_stack([time.low, time.high, releases]),
+        sum=position,
+        # A route that is late within the tolerance seems to wait that much longer, as if it had left too early.
+        longest=clock.longest + 2 * slack if fleet.may_wait else inf,
+        waiting_cost=fleet.costs.per_duration if fleet.may_wait else 0,
+        latest_start=max(0, min(clock.latest_start - origin, time.horizon)),
+        depot_closes=fleet.depot_window[1] - origin + slack if reloads else inf,
+        reload_time=clock.reload_time,
+        slack=slack,
+    )
+
+
+def bits_of(fleet: Fleet, sums: Sequence[WindowedSum]) -> _exact.Bits | None:
+    """The ties between customers, if there are any."""
+    ties, time = fleet.problem.ties, position_of(Role.TIME, sums)
+    if not ties:
+        return None
+    bits = _exact.Bits(fleet.nodes, ties.pairs, joined_groups(ties.together), ties.apart)
+    if ties.pairs and time is not None:
+        bits.set_deadlines(time, _deadlines(fleet, sums[time]))
+    return bits
+
+
+def _deadlines(fleet: Fleet, time: WindowedSum) -> Floats:
+    """By vertex, direction and shipment: the most time used with which an open shipment can reach its other end."""
+    arcs, vertices = fleet.arcs, fleet.nodes
+    least: Floats = np.zeros((vertices, vertices))
+    if vertices <= _MOST_FOR_PATHS:
+        least += inf
+        np.minimum.at(least, (arcs.tail, arcs.head), time.use)
+        np.fill_diagonal(least, 0)
+        for via in range(1, vertices):
+            np.minimum(least, least[:, via, None] + least[via], out=least)
+    origins, destinations = np.array(fleet.problem.ties.pairs).T
+    closes, opens = np.minimum(time.high, time.horizon - least[:, 0]), np.maximum(time.low, least[0])
+    forward = closes[destinations] - least[:, destinations]
+    backward = time.horizon - opens[origins] - least[origins].T
+    return np.stack([forward, backward], axis=1) + fleet.time_slack
