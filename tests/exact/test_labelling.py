@@ -61,6 +61,18 @@ def trips_and_ties(seed, rng):
     return wide_instance(seed, features | {rng.choice(["time_cost", "shifts"])}, rng.choice([0, 0.2]), customers)
 
 
+def whole_clock(seed, rng):
+    """Reloads at a depot that closes early, with all else that concerns time."""
+    features = {"trips", "release", "end_depot", "time_cost", *rng.sample(["windows", "shifts", "shipments"], 1)}
+    instance = wide_instance(seed, features, 0.1, 4)
+    depots = (replace(instance.depots[0], window=(0, rng.randint(30, 90))), *instance.depots[1:])
+    types = (
+        replace(each, max_duration=rng.choice([inf, 50, 80]), latest_start=rng.choice([inf, 25, 40]))
+        for each in instance.vehicle_types
+    )
+    return replace(instance, depots=depots, vehicle_types=tuple(types))
+
+
 def any_mix(seed, rng):
     return random_instance(seed, customers=CUSTOMERS, share=0.3)
 
@@ -106,7 +118,7 @@ def many_of_a_kind(seed, rng):
 
 # What leads to each pack, in their order.
 FOR_PACKS = (capacity_alone, one_more_limit, waiting, loads_and_limits, trips_and_ties, many_of_a_kind)
-each_pack = pytest.mark.parametrize("draw", [*FOR_PACKS, any_mix])
+each_pack = pytest.mark.parametrize("draw", [*FOR_PACKS, whole_clock, any_mix])
 # The share of the main sum up to which labels grow forwards: backwards alone, both ways, and forwards alone.
 MIDDLES = st.sampled_from([1e-9, 0.5, 0.5, 1])
 

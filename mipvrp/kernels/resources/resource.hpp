@@ -77,7 +77,8 @@ concept Resource = requires(const Kind kind, const typename Kind::Data data, boo
     // The most that a completion can cost the first state beyond the second; infinite if one may fit the second alone.
     { kind.handicap(state, state) } -> std::same_as<double>;
     // What it costs to join a forward and a backward path that both end at a vertex; infinite if they don't fit.
-    // A whole route is joined to the backward start.
+    // A whole route is joined to the backward start. A kind that can't run backwards may give a lower bound for all
+    // other joins, if the search then turns at the horizon.
     { kind.join(state, state, vertex) } -> std::same_as<double>;
 };
 
