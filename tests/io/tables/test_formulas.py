@@ -139,6 +139,11 @@ def test_a_calculated_zero_is_read(tmp_path, edit):
     assert names_cell(refusal(book(tmp_path, with_formula(day(), "D3"), "", edits=[edit]), **VAN), "D3")
 
 
+def test_a_workbook_that_waits_to_be_calculated_by_hand_is_refused(tmp_path):
+    by_hand = ('fullCalcOnLoad="1"', 'calcMode="manual" calcOnSave="0"')
+    assert names_cell(refusal(book(tmp_path, with_formula(day(), "D3"), edits=[by_hand]), **VAN), "D3")
+
+
 def test_a_zero_among_results_that_the_writer_was_given_is_read(tmp_path):
     rows = day(demand=["demand", None, "=2*5", "=0*5", "=1*5"])
     path = book(tmp_path, rows, lambda formula: 5 * int(formula[0]))

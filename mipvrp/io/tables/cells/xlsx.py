@@ -66,11 +66,12 @@ class Workbook:
                 if kind == "worksheet":
                     self.sheets.append(Sheet(item.attrib["name"], part, item.get("state", "visible") == "visible"))
         self._parts = dict(related.values())
-        flags = {key for item in book for key, value in item.items() if value in _YES}
-        self._from_1904 = "date1904" in flags
-        # A library that cannot calculate stores 0 or nothing for a formula, and asks whoever opens the file to do it.
-        # Excel and LibreOffice drop that request when they save, and Excel leaves its chain of calculation.
-        self._never_calculated = "fullCalcOnLoad" in flags and "calcChain" not in self._parts
+        settings = {key: value in _YES for item in book for key, value in item.items()}
+        self._from_1904 = settings.get("date1904", False)
+        # A library that cannot calculate stores 0 or nothing for a formula, and leaves the work to whoever opens the
+        # file. Excel and LibreOffice drop that request when they save, and Excel adds its chain of calculation.
+        left_to_reader = settings.get("fullCalcOnLoad", False) or not settings.get("calcOnSave", True)
+        self._never_calculated = left_to_reader and "calcChain" not in self._parts
         self._with_results: set[tuple[Sheet, int, str]] = set()
         self._texts: list[str] = []
         self._more_texts = self._shared_texts()
