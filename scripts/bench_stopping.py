@@ -130,6 +130,7 @@ SHAPES: dict[str, Callable[[], Keywords | Instance | Path]] = {
     "split": lambda: problem(2000, split_deliveries=True),
     "unreachable": lambda: with_types(problem(2000, depots=50, types=200, each={"pickup": 150}), count=1),
     "too-heavy": lambda: problem(3000, types=200, each={"delivery": 999}),
+    "one-ban": lambda: {"source": problem(4000), "constraints": arcs(1, 2) == 0, "time_limit": 6},
     "bans": lambda: ruled([arcs(1 + k % 499, k // 499) == 0 for k in range(5000)]),
     "bans-by-type": lambda: ruled([arcs(k, vehicle_type=k % 30) == 0 for k in range(1, 1000)], types=30),
     "whole-fleets": lambda: ruled([arcs(vehicle_type=k) == 0 for k in range(29)], types=30),
