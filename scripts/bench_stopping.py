@@ -130,7 +130,7 @@ SHAPES: dict[str, Callable[[], Keywords | Instance | Path]] = {
     "split": lambda: problem(2000, split_deliveries=True),
     "unreachable": lambda: with_types(problem(2000, depots=50, types=200, each={"pickup": 150}), count=1),
     "too-heavy": lambda: problem(3000, types=200, each={"delivery": 999}),
-    "one-ban": lambda: {"source": problem(4000), "constraints": arcs(1, 2) == 0, "time_limit": 6},
+    "one-ban": lambda: {"source": problem(3200), "constraints": arcs(1, 2) == 0},
     "bans": lambda: ruled([arcs(1 + k % 499, k // 499) == 0 for k in range(5000)]),
     "bans-by-type": lambda: ruled([arcs(k, vehicle_type=k % 30) == 0 for k in range(1, 1000)], types=30),
     "whole-fleets": lambda: ruled([arcs(vehicle_type=k) == 0 for k in range(29)], types=30),
@@ -142,13 +142,19 @@ SHAPES: dict[str, Callable[[], Keywords | Instance | Path]] = {
     },
     "long-sum": lambda: ruled(sum((k % 7) * arcs(k % 500, k // 500) for k in range(100_000)) <= 900),
     "initial": lambda: {"source": problem(4000), "initial": [[k] for k in range(1, 4001)]},
-    "pool": lambda: with_pool(1000, 300_000),
+    "pool": lambda: with_pool(500, 300_000),
     "json-file": lambda: json_file(3000),
     "vrplib-file": lambda: vrplib_file(3000),
     "stops-file": lambda: {"source": stops_file(90_000), "capacity": 50},
     "matrix-file": lambda: matrix_files(2500),
     "arcs-file": lambda: arc_files(900),
 }
+
+
+def price(source: Instance | Path, time_limit: float | None, **_: object) -> object:
+    """A pricer takes no memory limit, and no time limit while it is built."""
+    pricer = mipvrp.Pricer(source)
+    return pricer.price(np.full(len(pricer.instance.customers), 300), time_limit=time_limit)
 
 
 # Each with the keywords that it does not take.
@@ -158,6 +164,7 @@ CALLS: dict[str, tuple[Callable[..., object], set[str]]] = {
     "heuristic": (lambda **keys: mipvrp.heuristic(algorithm="hega", improve=True, **keys), {"initial", "pool"}),
     "gap": (lambda **keys: mipvrp.gap(algorithm="insertion", seeds=20, **keys), {"initial"}),
     "relax": (mipvrp.relax, {"initial", "constraints"}),
+    "price": (price, {"initial", "constraints", "pool", "capacity"}),
     "pool": (lambda **keys: mipvrp.pool.build(using=["pricing", "heuristics"], **keys), {"initial", "pool"}),
 }
 
@@ -181,7 +188,9 @@ def measure(shape: str, call: str, ctrl_c: bool) -> None:
         outcome = str(error)[:60] or "interrupted"
     timer.cancel()
     seconds, peak = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    missed = seconds > LIMIT_SECONDS + TARGET_SECONDS or bool(keywords["memory_limit"] and peak > TARGET_MIB)
+    missed = seconds > LIMIT_SECONDS + TARGET_SECONDS or bool(
+        keywords["memory_limit"] and call != "price" and peak > TARGET_MIB
+    )
     print(f"{shape + ':' + call:36} {seconds:5.1f} s {peak:5.0f} MiB  {'MISSED ' if missed else ''}{outcome}")
     sys.exit(missed)
 

@@ -55,22 +55,27 @@ class Overtime:
     deadline: float = inf
     spent: float = 0.0
 
-    def check(self, is_interrupted: Callable[[], bool]) -> Check:
-        """For one piece of set-up. It raises CutShort once all pieces together have used up the grace."""
-        last = time.thread_time()
+    @contextmanager
+    def counted(self, is_interrupted: Callable[[], bool], *more_checks: Check) -> Iterator[None]:
+        """`heeding` for one piece of set-up, which raises CutShort once all pieces together have used up the grace."""
+        since = inf
+
+        def count() -> None:
+            nonlocal since
+            if time.monotonic() >= self.deadline or is_interrupted():
+                now = time.thread_time()
+                self.spent += max(now - since, 0.0)
+                since = now
 
         def check(_: float) -> None:
-            nonlocal last
-            if time.monotonic() < self.deadline and not is_interrupted():
-                last = inf
-                return
-            now = time.thread_time()
-            self.spent += max(now - last, 0.0)
-            last = now
-            if self.spent >= GRACE_SECONDS:
+            count()
+            if since < inf and self.spent >= GRACE_SECONDS:
                 raise CutShort
 
-        return check
+        count()
+        with heeding(check, *more_checks):
+            yield
+        count()
 
 
 def memory_check(limit: float) -> Check:

@@ -131,6 +131,21 @@ def test_constraints_that_name_too_many_arcs_for_the_memory_are_not_priced():
         Network(ruled_run(many, memory=1e6))
 
 
+def test_the_copies_that_a_constraint_needs_count_against_the_memory_limit():
+    instance, keywords = mipvrp.generate("cvrp", customers=1000), {"memory_limit": 90 / 1024, "time_limit": 0}
+    mipvrp.solve(instance, **keywords)
+    with pytest.raises(mipvrp.InputError, match="1,001 places need about"):
+        mipvrp.solve(instance, constraints=arcs(1, 2) == 0, **keywords)
+
+
+def test_set_up_after_its_last_check_counts_against_the_grace(monkeypatch):
+    limits = Limits(overtime=stopping.Overtime(deadline=0))
+    monkeypatch.setattr("time.thread_time", iter([10, 13]).__next__)
+    with limits.setting_up():
+        pass
+    assert limits.overtime.spent == 3
+
+
 def test_a_master_of_many_constraints_is_sparse():
     run = ruled_run([arcs(1 + k % 30) <= 2 + k for k in range(501)])
     assert isinstance(_linear_program(Network(run), 1.0, run), HighsProgram)

@@ -13,7 +13,7 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from mipvrp.basics.stopping import Check, Overtime, heeding
+from mipvrp.basics.stopping import Check, Overtime
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.granularity import granularity
@@ -64,7 +64,7 @@ class Limits:
 
     def setting_up(self, *more_checks: Check) -> AbstractContextManager[None]:
         """Work inside raises CutShort soon after the whole call's time is up, whatever share of it this run has."""
-        return heeding(self.overtime.check(lambda: bool(self.interrupt[0])), *more_checks)
+        return self.overtime.counted(lambda: bool(self.interrupt[0]), *more_checks)
 
     def elapsed(self) -> float:
         """Seconds since the run began."""
