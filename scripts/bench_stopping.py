@@ -151,9 +151,8 @@ SHAPES: dict[str, Callable[[], Keywords | Instance | Path]] = {
 }
 
 
-def price(source: Instance | Path, time_limit: float | None, **_: object) -> object:
-    """A pricer takes no memory limit, and no time limit while it is built."""
-    pricer = mipvrp.Pricer(source)
+def price(source: Any, time_limit: float | None, **_: object) -> object:
+    pricer = source if isinstance(source, mipvrp.Pricer) else mipvrp.Pricer(source)
     return pricer.price(np.full(len(pricer.instance.customers), 300), time_limit=time_limit)
 
 
@@ -183,6 +182,10 @@ def measure(shape: str, call: str, ctrl_c: bool) -> None:
         timer.start()
     began = time.perf_counter()
     try:
+        # A pricer takes no memory limit, and no time limit while it is built.
+        if call == "price" and not ctrl_c:
+            keywords["source"] = mipvrp.Pricer(keywords["source"])
+            began = time.perf_counter()
         outcome = getattr(function(**keywords), "status", "done")
     except (mipvrp.InputError, KeyboardInterrupt) as error:
         outcome = str(error)[:60] or "interrupted"

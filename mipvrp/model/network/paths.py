@@ -6,13 +6,15 @@ from math import inf
 
 import numpy as np
 
-from mipvrp.basics.arrays import Floats, Indices
+from mipvrp.basics.arrays import Floats, Indices, Ints
 from mipvrp.basics.stopping import heed_limits
 from mipvrp.model.instance import Instance, matrices
 from mipvrp.model.network.arcs import link_duration
 
 # Up to here, `earliest_starts` finds all shortest paths sooner than SciPy is imported.
 _FEW_PLACES = 600
+# Sweeps over all arcs at once. Where the triangle inequality nearly holds, a few are enough.
+_MOST_SWEEPS = 8
 
 
 def profiles(instance: Instance) -> list[tuple[Floats, Floats]]:
@@ -63,15 +65,28 @@ def earliest_starts(tails: Indices, heads: Indices, use: Floats, opens: Floats, 
     """
     earliest: Floats = np.full(len(opens), inf)
     earliest[0] = opens[0]
-    while True:
+
+    def improved_by(arcs: slice | Ints) -> Indices:
         heed_limits()
-        start = np.maximum(earliest[tails] + use, opens[heads])
-        better = (heads > 0) & (start < earliest[heads])
+        ends = heads[arcs]
+        start = np.maximum(earliest[tails[arcs]] + use[arcs], opens[ends])
+        better = (ends > 0) & (start < earliest[ends])
         if closes is not None:
-            better &= start <= closes[heads]
-        if not better.any():
+            better &= start <= closes[ends]
+        np.minimum.at(earliest, ends[better], start[better])
+        return ends[better]
+
+    for _ in range(_MOST_SWEEPS):
+        if not len(improved_by(slice(None))):
             return earliest
-        np.minimum.at(earliest, heads[better], start[better])
+    # Where the best ways have many legs, take the vertices in order, and so each arc once more.
+    by_tail = np.split(np.argsort(tails, kind="stable"), np.bincount(tails, minlength=len(opens)).cumsum())
+    waiting = earliest < inf
+    while waiting.any():
+        vertex = np.where(waiting, earliest, inf).argmin()
+        waiting[vertex] = False
+        waiting[improved_by(by_tail[vertex])] = True
+    return earliest
 
 
 def tours_on_edges(edges: Iterable[tuple[int, int, int]]) -> list[tuple[int, ...]]:
