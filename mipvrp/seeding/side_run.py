@@ -1,6 +1,9 @@
-"""A heuristic's view of a run, whose time can end before the run's does."""
+"""A heuristic's or a rival's view of a run, whose time can end before the run's does, and a thread for it."""
 
+import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -43,3 +46,44 @@ class SideRun(Run):
     def allow(self, share: float) -> None:
         """From now on it may take that share of the time that the main run has left."""
         self.limits = replace(self.limits, deadline=time.monotonic() + share * self._main.limits.remaining())
+
+
+class SideThread:
+    """Does `work` on a detached `SideRun`. Its exception waits for the thread that owns it.
+
+    The work gets an event to rest on, which is set by `wake` and at the end.
+    """
+
+    def __init__(self, name: str, side: SideRun, work: Callable[[threading.Event], None]) -> None:
+        self._name, self._side, self._work = name, side, work
+        self._woken = threading.Event()
+        self._error: BaseException | None = None
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Keeps the thread alive while open."""
+        thread = threading.Thread(target=self._guarded, name=f"mipvrp-{self._name}", daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            self._side.limits.interrupt[0] = 1
+            self._woken.set()
+            thread.join()
+        self._raise_error()
+
+    def wake(self) -> None:
+        """Ends a rest. Raises what the thread has raised."""
+        self._woken.set()
+        self._raise_error()
+
+    def _guarded(self) -> None:
+        try:
+            self._work(self._woken)
+        except BaseException as error:
+            self._error = error
+
+    def _raise_error(self) -> None:
+        error, self._error = self._error, None
+        if error:
+            raise error

@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from itertools import count
+from threading import Event
+from time import monotonic
 
 from mipvrp.heuristics.catalogue import GENETIC
 from mipvrp.heuristics.search import pyvrp_search
@@ -10,13 +13,12 @@ from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.runs.run import Run
 from mipvrp.model.verification.verifier import valid_route
 from mipvrp.seeding import heuristic_steps
-from mipvrp.seeding.background import Background
 from mipvrp.seeding.heuristic_names import INSERTION, PRINTED, Heuristic
 from mipvrp.seeding.heuristic_runs import searcher_for, take
 from mipvrp.seeding.heuristic_steps import Steps
 from mipvrp.seeding.rounding import with_rounding
 from mipvrp.seeding.rule_repair import with_repairs
-from mipvrp.seeding.side_run import SideRun
+from mipvrp.seeding.side_run import SideRun, SideThread
 
 # The share of the time left that heuristics may take at a stretch while an exact method waits.
 _SHARE = 0.3
@@ -48,7 +50,7 @@ def warm_start(run: Run, chosen: Sequence[Heuristic] | None = None) -> Iterator[
         return
     if beside:
         searcher.run = side = SideRun(run, detached=True)
-        background = Background(run, side, started[0])
+        background = SideThread("heuristics", side, partial(_work_beside, run, side, started[0]))
         with background.running():
             yield background.wake
         return
@@ -62,6 +64,24 @@ def warm_start(run: Run, chosen: Sequence[Heuristic] | None = None) -> Iterator[
                 take(side, steps, length)
 
     yield improve
+
+
+def _work_beside(run: Run, side: SideRun, steps: Steps, woken: Event) -> None:
+    """Takes steps beside the exact method, and gives the core back once they stall."""
+    # The seconds without a better solution after which it starts to rest.
+    patience = 0.5 + (len(run.instance.customers) / 70) ** 2
+    best, hopeful_since = run.best, monotonic() - run.inherited_stall
+    while not side.finished:
+        began = monotonic()
+        with run.working_beside("heuristics"):
+            next(steps)
+        now = monotonic()
+        # It works for the share patience ÷ stall of the time.
+        rest = (now - began) * ((now - hopeful_since) / patience - 1)
+        if run.best is not best:
+            best, hopeful_since = run.best, monotonic()
+        elif woken.wait(max(rest, 0)) and not side.finished:
+            woken.clear()
 
 
 def _start_default(searcher: Searcher, side: SideRun, beside: bool) -> Steps:

@@ -22,7 +22,6 @@ from mipvrp.solving.infeasibility import first_few, spoken
 from mipvrp.solving.method import Method
 from mipvrp.solving.method_choice import settle
 
-# A variant may take as long as the proof of infeasibility did, or this many seconds if that is longer.
 _SECONDS = 5.0
 _NO_MEND = "No mend was found in the time available."
 
@@ -40,20 +39,30 @@ def repairs(run: Run, unservable: Collection[str], *, cold: bool) -> list[str]:
     return [sentence for sentence in found if sentence] or [_NO_MEND]
 
 
+def seconds_for_a_variant(run: Run) -> float:
+    """As long as the proof of infeasibility took, or a few seconds if that is longer; at most half of the time left."""
+    return min(max(_SECONDS, run.limits.elapsed()), run.limits.remaining() / 2)
+
+
+def prove_variant(stage: Run, cold: bool) -> None:
+    """By the default method. Raises InputError if there is none for it."""
+    settle(Method("auto", warm_start=[] if cold else None), stage).prove(stage)
+
+
 class _Search:
-    """Solves variants of a run's instance, each in at most half of the time left."""
+    """Solves variants of a run's instance."""
 
     def __init__(self, run: Run, cold: bool) -> None:
         self.instance = run.instance
         self._run, self._cold = run, cold
-        self._seconds = max(_SECONDS, run.limits.elapsed())
+        self._seconds = seconds_for_a_variant(run)
 
     def __call__(self, variant: Instance, objective: Objective) -> Run:
         limits = self._run.limits
         deadline = time.monotonic() + min(self._seconds, limits.remaining() / 2)
         stage = Run(variant, objective, replace(limits, deadline=deadline, gap=0.0))
         try:
-            settle(Method("auto", warm_start=[] if self._cold else None), stage).prove(stage)
+            prove_variant(stage, self._cold)
         except InputError as error:
             self._run.notes.append(f"A mend could not be tried: {error}")
         return stage

@@ -2,8 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from math import inf
 
@@ -11,7 +11,7 @@ from mipvrp.basics.errors import InputError
 from mipvrp.exact.engine import arcs_per_pair, has_whole_orders
 from mipvrp.model.runs.run import Run
 from mipvrp.model.specs.building import spec_of
-from mipvrp.seeding.side_run import SideRun
+from mipvrp.seeding.side_run import SideRun, SideThread
 
 # Up to this many customers any instance gets a rival. Beyond, it takes long routes, and no more than these arcs.
 _SMALL, _LONG_ROUTE, _MOST_ARCS = 60, 12, 15_000
@@ -52,8 +52,6 @@ class Rival:
         self._engines_bound, self._next_turn = 0.0, _FIRST_TURN_WORK
         self._began, self._trial_ends = time.monotonic(), inf
         self._side = _RivalRun(run, self._is_outrun)
-        self._over = threading.Event()
-        self._error: BaseException | None = None
 
     def watch(self, bound: float, work: float) -> None:
         """On one thread, this is where the rival takes its turns."""
@@ -62,30 +60,15 @@ class Rival:
             self._next_turn = 4 * work
             self._search(max(_SHORTEST_TURN, (time.monotonic() - self._began) / 2))
 
-    @contextmanager
-    def racing(self) -> Iterator[None]:
+    def racing(self) -> AbstractContextManager[None]:
         """Hold it open around the engine."""
-        thread = threading.Thread(target=self._race, name="mipvrp-rival", daemon=True)
-        if self._run.limits.threads > 1:
-            thread.start()
-        try:
-            yield
-        finally:
-            self._over.set()
-            self._side.limits.interrupt[0] = 1
-            if thread.is_alive():
-                thread.join()
-        if self._error:
-            raise self._error
+        return SideThread("rival", self._side, self._race).running() if self._run.limits.threads > 1 else nullcontext()
 
-    def _race(self) -> None:
-        try:
-            while not self._over.wait(_POLL_SECONDS):
-                if self._is_due():
-                    return self._search(inf)
-        except BaseException as error:
-            self._error = error
-        return None
+    def _race(self, over: threading.Event) -> None:
+        while not over.wait(_POLL_SECONDS):
+            if self._is_due():
+                self._search(inf)
+                return
 
     def _is_due(self) -> bool:
         best, size = self._run.best, len(self._run.instance.customers)

@@ -7,12 +7,8 @@ from math import inf
 from mipvrp.basics.errors import InputError
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
+from mipvrp.solving.feasibility_repairs import prove_variant, seconds_for_a_variant
 from mipvrp.solving.infeasibility import first_few
-from mipvrp.solving.method import Method
-from mipvrp.solving.method_choice import settle
-
-# The search may take as long as the proof of infeasibility did, or this many seconds if that is longer.
-_SECONDS = 5.0
 
 
 def conflicting_rules(run: Run, *, cold: bool) -> str | None:
@@ -20,14 +16,13 @@ def conflicting_rules(run: Run, *, cold: bool) -> str | None:
 
     Rules are left out, first many at a time, for as long as the others are proved to leave no solution.
     """
-    seconds = min(max(_SECONDS, run.limits.elapsed()), run.limits.remaining() / 2)
     # Any solution will do, so any gap is small enough.
-    limits = replace(run.limits, deadline=time.monotonic() + seconds, gap=1.0)
+    limits = replace(run.limits, deadline=time.monotonic() + seconds_for_a_variant(run), gap=1.0)
 
     def attempt(names: list[str]) -> Run:
         stage = Run(run.instance, Objective(), limits, run.rules.among(names))
         try:
-            settle(Method("auto", warm_start=[] if cold else None), stage).prove(stage)
+            prove_variant(stage, cold)
         except InputError:
             if run.rules.error:
                 raise

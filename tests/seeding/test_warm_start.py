@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -13,10 +14,9 @@ from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.solution import Solution
 from mipvrp.seeding import heuristic_steps
-from mipvrp.seeding.background import Background
 from mipvrp.seeding.heuristic_names import heuristic_names, warm_starts_in
-from mipvrp.seeding.side_run import SideRun
-from mipvrp.seeding.warm_start import warm_start
+from mipvrp.seeding.side_run import SideRun, SideThread
+from mipvrp.seeding.warm_start import _work_beside, warm_start
 from mipvrp.solving.method_choice import open_method
 
 from support.brute_force import optimum
@@ -87,6 +87,11 @@ def test_the_thread_improves_and_ends_with_the_context():
     assert not run.limits.interrupt[0]
 
 
+def beside(run, steps):
+    side = SideRun(run, detached=True)
+    return SideThread("heuristics", side, partial(_work_beside, run, side, steps))
+
+
 def test_the_threads_error_reaches_the_caller():
     run, reached = Run(CVRP, Objective()), threading.Event()
 
@@ -95,13 +100,13 @@ def test_the_threads_error_reaches_the_caller():
         reached.set()
         raise ZeroDivisionError
 
-    with pytest.raises(ZeroDivisionError), Background(run, SideRun(run, detached=True), failing()).running():
+    with pytest.raises(ZeroDivisionError), beside(run, failing()).running():
         assert reached.wait(PATIENCE)
 
 
 def test_a_stalled_thread_rests_until_it_is_woken(monkeypatch):
     run, clock, taken = Run(CVRP, Objective()), [0.0], threading.Semaphore(0)
-    monkeypatch.setattr("mipvrp.seeding.background.monotonic", lambda: clock[0])
+    monkeypatch.setattr("mipvrp.seeding.warm_start.monotonic", lambda: clock[0])
 
     def fruitless():
         while True:
@@ -109,7 +114,7 @@ def test_a_stalled_thread_rests_until_it_is_woken(monkeypatch):
             taken.release()
             yield
 
-    background = Background(run, SideRun(run, detached=True), fruitless())
+    background = beside(run, fruitless())
     with background.running():
         assert taken.acquire(timeout=PATIENCE) and not taken.acquire(timeout=0.1)
         background.wake()
