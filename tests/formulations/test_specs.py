@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 import mipvrp
+from mipvrp import Customer, Depot, Instance, VehicleType
 from mipvrp.formulations.catalogue import GATES
 from mipvrp.model.objective import Objective
 from mipvrp.model.specs.building import spec_of
@@ -16,7 +17,7 @@ from mipvrp.model.specs.resources import Sum
 
 from support.brute_force import optimum
 from support.engine import EXAMPLES, SEEDS
-from support.model_cases import assert_proved, solved
+from support.model_cases import assert_proved, solved, solved_by_highs_alone
 from support.random_instances import FEATURES, random_instance, random_objective
 from support.wide_instances import wide_instance
 
@@ -40,15 +41,26 @@ def test_each_vehicle_type_pays_its_own_price_for_waiting(method, seed):
         instance = wide_instance(seed, ["windows", rng.choice(["end_depot", "trips", "release", "shifts"])], 0.1, 3)
     instance = with_wages(instance, rng)
     expected = optimum(instance, objective)
-    run = solved(instance, objective, method, "time-windows")
-    assert_proved(run, expected)
-    assert run.counters["solves"] <= 3  # A model that left waiting unpaid would still get there, by exclusions.
+    assert_proved(solved(instance, objective, method, "time-windows"), expected)
     if GATES["set-partitioning"].admits(instance):
         assert_proved(solved(instance, objective, method, "set-partitioning"), expected)
         assert_proved(solved(instance, objective, method, "time-windows", vehicle_index=True), expected)
     weights = [objective.cost, objective.time, objective.duration, objective.vehicles]
     result = mipvrp.build_model(instance, "time-windows", method=method, weights=weights).solve(threads=1)
     assert (result.objective, result.status in ("optimal", "infeasible")) == (pytest.approx(expected, abs=1e-4), True)
+
+
+@pytest.mark.parametrize("vehicle_index", [False, True])
+@pytest.mark.parametrize(("fixed_cost", "expected"), [(20, 20 + 20 + 0.5 * 100), (500, 20 + 3 * 100)])
+def test_the_rows_alone_price_waiting(fixed_cost, expected, vehicle_index, tmp_path):
+    """Our search would make up for unpaid waiting by exclusions, but another solver cannot."""
+    customers = Customer("early", 5, 0, 1, window=(5, 5)), Customer("late", 10, 0, 1, window=(90, 99))
+    types = VehicleType("cheap", 2, fixed_cost=fixed_cost, time_cost=0.5), VehicleType("dear", 2, time_cost=3)
+    instance = Instance([Depot("D", 0, 0)], customers, types, max_routes=1)
+    mipvrp.export(instance, tmp_path / "model.lp", vehicle_index=vehicle_index)
+    assert solved_by_highs_alone(tmp_path / "model.lp") == pytest.approx(expected)
+    run = solved(instance, Objective(), "cpsat", "time-windows", vehicle_index=vehicle_index)
+    assert (run.upper, run.proved, run.counters["solves"]) == (expected, True, 1)
 
 
 def two_types(**limits):

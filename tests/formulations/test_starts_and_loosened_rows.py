@@ -135,7 +135,7 @@ def own_optimum(model):
 
 @pytest.mark.parametrize(("method", "solver"), WAYS)
 @given(SEEDS)
-@settings(max_examples=EXAMPLES // 3)
+@settings(max_examples=EXAMPLES // 4)
 def test_a_loosened_model_is_solved_or_refused(method, solver, seed):
     rng = random.Random(seed)
     formulation = rng.choice(list(HONOURED))
@@ -143,10 +143,11 @@ def test_a_loosened_model_is_solved_or_refused(method, solver, seed):
     instance = replace(random_instance(seed, features, customers=4, share=0.25), rounding="nearest")
     by_vehicle = formulation in ("time-windows", "subtour-cuts") and rng.random() < 0.25
     model = mipvrp.build_model(instance, formulation, method=method, solver=solver, vehicle_index=by_vehicle)
+    start = model.solve(threads=1).routes if seed % 3 == 0 else None
     (loosen_in_pulp if method == "mip" else loosen_in_cpsat)(model.problem, rng)
     expected, is_valid = own_optimum(model)
     try:
-        result = model.solve(threads=1, time_limit=60)
+        result = model.solve(initial=start or None, threads=1, time_limit=60)
     except mipvrp.UnsupportedError as error:
         assert "loosened" in str(error) and not is_valid
         return

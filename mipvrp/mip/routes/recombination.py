@@ -35,8 +35,11 @@ def _choice_among(routes: Sequence[Route], run: Run, program: Program) -> Model 
     if instance.split_deliveries:
         # Rules may call for more vehicles on a route than that model allows.
         return None if run.rules else SplitRoutes(instance, objective, program, routes)
-    model = WholeRoutes(instance, objective, program, valued(instance, objective, routes), run.rules)
-    for customer in model.customers:
-        program.equal("visit", customer, model.calls[customer] | model.skip_term(customer), 1)
-    model.limit_fleet(model.departures)
-    return model
+    return _Partition(instance, objective, program, valued(instance, objective, routes), run.rules)
+
+
+class _Partition(WholeRoutes):
+    def add_rows(self) -> None:
+        for customer in self.customers:
+            self.program.equal("visit", customer, self.calls[customer] | self.skip_term(customer), 1)
+        self.limit_fleet(self.departures)

@@ -1,5 +1,6 @@
 """A binary for each of some routes."""
 
+from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from itertools import pairwise
@@ -40,7 +41,7 @@ def cheapest_of(
 
 
 class WholeRoutes(Model):
-    """A column for each route, given with its share of the objective. It has no rows yet.
+    """A column for each route, given with its share of the objective. A subclass states the rows.
 
     `pool` maps columns to routes. `calls` counts the routes at each customer, and `departures` those of each type.
     """
@@ -70,6 +71,11 @@ class WholeRoutes(Model):
             self.departures[route.vehicle_type][u] = 1.0
             for i in route.visits:
                 self.calls[i][u] = 1.0
+        self.add_rows()
+
+    @abstractmethod
+    def add_rows(self) -> None:
+        """Puts each customer on one route, and limits the fleet."""
 
     def decisions(self) -> list[int]:
         return list(self.pool)

@@ -44,7 +44,7 @@ def complete(
 def _minimise(
     columns: Sequence[Column], rows: Sequence[Row], fixed: Terms, aims: Sequence[Terms], budget: Budget
 ) -> News:
-    narrowed = [
+    pinned = [
         column._replace(lower=max(column.lower, fixed[index]), upper=min(column.upper, fixed[index]))
         if index in fixed
         else column
@@ -53,7 +53,7 @@ def _minimise(
     remaining = [_without(row, fixed) for row in rows]
     outcome = News()
     for aim in aims:
-        aimed = [column._replace(cost=aim.get(index, 0.0)) for index, column in enumerate(narrowed)]
+        aimed = [column._replace(cost=aim.get(index, 0.0)) for index, column in enumerate(pinned)]
         following = HighsSession(aimed, remaining).solve(None, budget, ignore)
         if following.values is None:
             return following if outcome.values is None else outcome

@@ -119,7 +119,7 @@ class PulpBackend:
             name, cost = (own[number].name, own[number].cost) if number < len(own) else (variable.name, 0.0)
             unit = None if variable.cat == pulp.LpInteger else FREE
             self._given.append(Column(name, *_sides(variable.lowBound, variable.upBound), cost, unit))
-        self._columns = [*map(_narrowed, own, self._given), *self._given[len(own) :]]
+        self._columns = [*map(_within_both, own, self._given), *self._given[len(own) :]]
         for number, constraint in enumerate(problem.constraints(), 1):
             self.program.tick(1 + len(constraint))
             terms = {index[hash(variable)]: value for variable, value in constraint.items() if value}
@@ -132,7 +132,7 @@ def _allows_more(now: Column, was: Column) -> bool:
     return now.lower < was.lower or now.upper > was.upper or (was.unit is None and now.unit is not None)
 
 
-def _narrowed(was: Column, now: Column) -> Column:
+def _within_both(was: Column, now: Column) -> Column:
     """What both allow. The rows' big-Ms rest on the program's own bounds."""
     unit = None if now.unit is None else was.unit
     return was._replace(lower=max(was.lower, now.lower), upper=min(was.upper, now.upper), unit=unit)

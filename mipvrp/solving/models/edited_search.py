@@ -55,7 +55,7 @@ class EditedSearch(Search):
         if self._loosened and self._is_undercut():
             optimum = self._loosened.outcome.bound
             raise self._loosened.refusal(f"no routes that the verifier accepts reach the optimum, {optimum:.8g}")
-        if self.bound > self.elsewhere and not self.run.proved:
+        if (self._loosened or self.bound > self.elsewhere) and not self.run.proved:
             self.run.notes.append(self._why_capped)
 
     def cap(self, bound: float, note: str) -> None:
