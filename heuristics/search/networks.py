@@ -7,6 +7,7 @@ import numpy as np
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.basics.stopping import heed_limits
+from mipvrp.heuristics.search.tolls import Steering
 from mipvrp.kernels._search import Network
 from mipvrp.model.instance import Instance, matrices
 from mipvrp.model.network.arcs import MATRIX, link_duration
@@ -31,10 +32,10 @@ class Networks:
     A missing arc is longer than `longest_route`, which no other route reaches.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, steering: Steering) -> None:
         given = [matrices(instance, vehicle) for vehicle in instance.vehicle_types]
         distinct = {id(pair): pair for pair in given}
-        tables = {key: _tables(instance, *pair) for key, pair in distinct.items()}
+        tables = {key: _tables(instance, steering, *pair) for key, pair in distinct.items()}
         self.longest_route = _longest_route(instance, list(tables.values()))
         if self.longest_route < inf:
             for each in tables.values():
@@ -45,9 +46,11 @@ class Networks:
         self.of_type = [native[id(pair)] for pair in given]
 
         least, *others = tables.values()
+        if others:
+            least = _Tables(least.distances.copy(), least.durations.copy(), streets=np.empty((0, 5)))
         for other in others:
-            distances = np.minimum(least.distances, other.distances)
-            least = _Tables(distances, np.minimum(least.durations, other.durations), np.empty((0, 5)))
+            np.minimum(least.distances, other.distances, out=least.distances)
+            np.minimum(least.durations, other.durations, out=least.durations)
         self.distances, self.durations = least.distances, least.durations
         self.shortest = least.native() if others else self.of_type[0]
 
@@ -58,12 +61,14 @@ def place_of(instance: Instance, index: int) -> int:
     return len(instance.customers) + 1 + index if index < depots else index - depots + 1
 
 
-def _tables(instance: Instance, distances: Floats, durations: Floats) -> _Tables:
+def _tables(instance: Instance, steering: Steering, distances: Floats, durations: Floats) -> _Tables:
     """Between places with several streets, the matrices get the least values."""
     heed_limits()
-    streets = _streets(instance, distances, durations)
     lengths = _reordered(instance, distances)
-    times = lengths if durations is distances and not instance.links else _reordered(instance, durations)
+    are_equal = durations is distances and not instance.links and steering.tolls is None
+    times = lengths if are_equal else _reordered(instance, durations)
+    steering.apply(lengths)
+    streets = _streets(instance, lengths, times)
     ends = streets[:, 0].astype(int), streets[:, 1].astype(int)
     np.minimum.at(lengths, ends, streets[:, 3])
     np.minimum.at(times, ends, streets[:, 4])
@@ -72,11 +77,11 @@ def _tables(instance: Instance, distances: Floats, durations: Floats) -> _Tables
 
 def _streets(instance: Instance, distances: Floats, durations: Floats) -> Floats:
     """For each pair of places with a link: the matrix's arc, if there is one, and then the links."""
-    ends = [(instance.place_index[link.origin], instance.place_index[link.destination]) for link in instance.links]
+    place = {each.id: place_of(instance, index) for index, each in enumerate(instance.places)}
+    ends = [(place[link.origin], place[link.destination]) for link in instance.links]
     arcs = [(*pair, MATRIX, distances[pair], durations[pair]) for pair in sorted(set(ends)) if distances[pair] < inf]
     links = [(*ends[number], number, link.distance, link_duration(link)) for number, link in enumerate(instance.links)]
-    rows = [(place_of(instance, tail), place_of(instance, head), *rest) for tail, head, *rest in arcs + links]
-    return np.array(rows, dtype=float).reshape(-1, 5)
+    return np.array(arcs + links, dtype=float).reshape(-1, 5)
 
 
 def _reordered(instance: Instance, matrix: Floats) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from mipvrp.heuristics.search.networks import Networks, place_of
+from mipvrp.heuristics.search.tolls import Steering
 from mipvrp.heuristics.search.vehicle_types import UNLIMITED, minds_time, native_types, sites_by_type
 from mipvrp.kernels import _search
 from mipvrp.kernels._search import Plan, PlannedRoute
@@ -26,10 +27,10 @@ class SearchProblem:
     """An instance with an objective. Arrays are indexed by customer number; the depots follow the customers.
 
     `vehicles` are the pairs of vehicle type and depot that can leave; a route's `vehicle` is a position among them.
-    `routes_cost` says that each route less is a saving.
+    `routes_cost` says that each route less is a saving, and `bans_arcs` that a user's constraints do so.
     """
 
-    def __init__(self, instance: Instance, objective: Objective, limits: Limits) -> None:
+    def __init__(self, instance: Instance, objective: Objective, steering: Steering, limits: Limits) -> None:
         GATE.require(instance)
         if not (objective.cost or objective.time or objective.duration):
             objective = _FEWEST_THEN_CHEAPEST
@@ -38,9 +39,10 @@ class SearchProblem:
         self.vehicles = [(fleet.kind, fleet.depot) for fleet in able]
         self._numbers = {vehicle: number for number, vehicle in enumerate(self.vehicles)}
         one_price = len(spec.routes) == 1 and spec.routes[0].costs.under(objective).per_route
+        self.bans_arcs = steering.banned is not None
         self.routes_cost = bool(objective.vehicles_first or objective.vehicles or one_price)
 
-        networks, sites = Networks(instance), sites_by_type(spec, objective)
+        networks, sites = Networks(instance, steering), sites_by_type(spec, objective)
         self.distances, self.durations = networks.distances, networks.durations
         self.deliveries, self.pickups, self.services = sites[0].deliveries, sites[0].pickups, sites[0].services
         self.opens, self.closes = sites[0].opens, sites[0].closes

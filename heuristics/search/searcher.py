@@ -9,7 +9,7 @@ import numpy as np
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.search.problem import SearchProblem
-from mipvrp.heuristics.search.tolls import steering
+from mipvrp.heuristics.search.tolls import Steering
 from mipvrp.heuristics.search.vehicle_types import UNLIMITED
 from mipvrp.kernels._search import Plan, PlannedRoute, Search
 from mipvrp.model.runs.run import Incumbent, Run
@@ -35,7 +35,7 @@ class Searcher:
         # Tolls are on distances, which must then cost something.
         objective = run.objective if tolls is None or run.objective.cost else replace(run.objective, cost=1.0)
         self.violations: tuple[str, ...] = ()
-        self.problem = SearchProblem(steering(run.instance, run.rules, tolls), objective, run.limits)
+        self.problem = SearchProblem(run.instance, objective, Steering(run.instance, run.rules, tolls), run.limits)
         self.rng = np.random.default_rng(run.limits.seed)
         self._search = Search(self.problem.native, run.limits.seed)
         self.iterations = 0

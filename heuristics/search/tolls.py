@@ -1,39 +1,37 @@
-"""An instance whose distances steer the local search toward a user's rules. Its plans are verified on the real one."""
+"""Changes to the search's distances that steer it toward a user's rules. Its plans are verified on the real ones."""
 
-from dataclasses import replace
 from math import inf
-from typing import Any
 
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.model.instance import Instance, VehicleType, matrices
+from mipvrp.model.instance import Instance
 from mipvrp.model.network.rule_rows import banned_pairs
 from mipvrp.model.side_constraints.rulebook import Rules
 
 
-def steering(instance: Instance, rules: Rules, tolls: Floats | None) -> Instance:
-    """The instance without the arcs that the constraints ban, and with a toll between each two nodes, if given."""
-    if not rules.constraints and tolls is None:
-        return instance
-    nodes, depots = len(instance.customers) + 1, len(instance.depots)
-    banned = banned_pairs(rules, instance)
-    if not banned.any() and tolls is None:
-        return instance
-    extra = np.where(banned, inf, 0.0 if tolls is None else tolls)
-    # No distance may be negative. Each customer is entered once, so the same toll on all its arcs changes no ranking.
-    extra[:, 1:] -= np.minimum(extra[:, 1:].min(axis=0), 0)
-    node = np.r_[np.zeros(depots, int), 1:nodes]
+class Steering:
+    """The arcs that the constraints ban, and a toll between each two nodes. Either may be None."""
 
-    def tolled(vehicle: VehicleType | None) -> dict[str, Any]:
-        distances, durations = matrices(instance, vehicle)
-        timed_apart = tolls is not None or durations is not distances
-        return {
-            "distances": np.maximum(distances + extra[np.ix_(node, node)], 0),
-            "durations": durations if timed_apart else None,
-        }
+    def __init__(self, instance: Instance, rules: Rules, tolls: Floats | None) -> None:
+        banned = banned_pairs(rules, instance) if rules.constraints else None
+        self.banned = banned if banned is not None and banned.any() else None
+        self.tolls = tolls
+        self._nodes = len(instance.customers) + 1
 
-    types = tuple(
-        v if v.distances is None and v.durations is None else replace(v, **tolled(v)) for v in instance.vehicle_types
-    )
-    return replace(instance, vehicle_types=types, **tolled(None))
+    def apply(self, distances: Floats) -> None:
+        """Changes a matrix over the search's places. Each depot is node 0."""
+        customers, depots, node_0 = slice(1, self._nodes), slice(self._nodes, None), slice(0, 1)
+        ends = (customers, customers), (depots, node_0)
+        for origins, tails in ends:
+            for destinations, heads in ends:
+                block = distances[origins, destinations]
+                if self.tolls is not None:
+                    block += self.tolls[tails, heads]
+                if self.banned is not None:
+                    np.copyto(block, inf, where=self.banned[tails, heads])
+        if self.tolls is not None:
+            # Each customer is entered once, so the same toll on all its arcs changes no ranking.
+            distances[1:, customers] -= np.minimum(self.tolls[:, customers].min(axis=0), 0)
+            np.maximum(distances, 0, out=distances)
+        np.fill_diagonal(distances, 0)

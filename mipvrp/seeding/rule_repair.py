@@ -29,8 +29,6 @@ _MOST_ORDERS = 200
 _ROUNDS, _STEPS_PER_CUSTOMER = 8, 20
 # The first toll, in mean costs of a leg, and its growth in each round.
 _FIRST_TOLL, _TOLL_GROWTH = 0.5, 1.6
-# What the tolls, and a second search on the distances with them, take of the memory.
-_STEERING_MATRICES = 8
 _RECOMBINED_ROUTES, _RECOMBINING_SECONDS, _RECOMBINING_SHARE = 600, 5.0, 0.2
 
 
@@ -70,7 +68,7 @@ def _steer(searcher: Searcher, plan: Plan) -> None:
             first_toll = _FIRST_TOLL * sum(route.distance for route in routes) / max(legs, 1) or 1.0
             toll = toll * _TOLL_GROWTH if toll else first_toll
             tolls += toll * _pressure(run, routes)
-        if run.finished or not tolls.any() or not memory.fits(run, _STEERING_MATRICES):
+        if run.finished or not tolls.any() or not memory.fits(run, memory.tolled_matrices(run.instance)):
             return
         steered = Searcher(run, tolls=tolls).anneal(plan.routes, _STEPS_PER_CUSTOMER * nodes, WARM)
         plan = searcher.assess(steered.routes)

@@ -1,16 +1,25 @@
 """The native search agrees with the verifier and with brute force."""
 
 import random
+import tracemalloc
 from dataclasses import replace
 from itertools import combinations
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mipvrp
+from mipvrp.heuristics.search import memory
+from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import PlannedRoute
+from mipvrp.model.instance import matrices
 from mipvrp.model.objective import Objective
+from mipvrp.model.runs.run import Run
+from mipvrp.model.side_constraints.rulebook import Rules
+from mipvrp.model.specs.building import spec_of
+from mipvrp.model.specs.resources import Sum
 from mipvrp.model.verification.verifier import check_solution
 
 from support.brute_force import optimum
@@ -57,7 +66,7 @@ def test_every_plan_is_judged_as_the_verifier_judges_it(seed, split):
 
 def with_some_rules(seed, customers=None):
     rng = random.Random(seed)
-    rules = rng.sample([*WIDE, "time_cost"], rng.randint(1, 4))
+    rules = rng.sample(WIDE, rng.randint(1, 4))
     return wide_instance(seed, rules, rng.choice([0, 0.1, 0.25]), customers)
 
 
@@ -176,3 +185,57 @@ def test_the_kernel_refuses_routes_that_do_not_fit_the_problem(routes):
 @pytest.mark.parametrize(("name", "vehicles"), [("P-n55-k15", 15), ("P-n50-k8", 8), ("A-n45-k6", 6), ("B-n57-k7", 7)])
 def test_tight_fleets_get_a_solution(name, vehicles):
     assert searcher_for(mipvrp.read(public(f"cvrp/{name}.vrp"), vehicles=vehicles)).improve([], 3000).violations == 0
+
+
+def test_an_interrupt_ends_a_first_insertion_that_would_take_minutes():
+    instance = plane([(k % 50, k // 50, {"delivery": 0}) for k in range(1500)])
+    ids = [customer.id for customer in instance.customers]
+    fleet = [replace(instance.vehicle_types[0], id=f"v{k}", fixed_cost=1000 - k) for k in range(1000)]
+    searcher = searcher_for(replace(instance, vehicle_types=fleet, together=[ids]))
+    searcher.run.limits.interrupt[0] = 1
+    plan = searcher.anneal([], 10**15)
+    assert all(route.vehicle < 999 for route in plan.routes), "it went on until it had tried the cheapest type"
+    assert_judged_rightly(searcher, plan)
+
+
+@pytest.mark.parametrize(("per_distance", "limit", "routes"), [(0, 7, 1), (0, 6, 2), (1, 15, 1), (1, 14, 2)])
+def test_a_sum_with_unequal_visits_is_kept(per_distance, limit, routes):
+    instance = plane([(3, 0), (4, 0)])
+    spec_of(instance).routes[0].sums += [Sum("a", 99, 1, np.ones(3)), Sum("b", limit, per_distance, np.r_[0.0, 3, 4])]
+    plan = searcher_for(instance).anneal([], 100)
+    assert (plan.violations, plan.route_count) == (0, routes)
+
+
+def test_bans_and_tolls_steer_the_search():
+    instance = plane([(0, 5), (5, 5), (5, 0)])
+    for banned, order in (((0, 1), [3, 2, 1]), ((1, 0), [1, 2, 3]), ((2, 3), [3, 2, 1])):
+        run = Run(instance, Objective(), rules=Rules(instance, [mipvrp.arcs(*banned) == 0]))
+        assert visits(Searcher(run).anneal([], 100)) == [order]
+        tolls = np.zeros((4, 4))
+        tolls[banned[::-1]] = -1
+        assert visits(Searcher(Run(instance, Objective()), tolls=tolls).anneal([], 100)) == [order]
+
+
+@pytest.mark.parametrize("own_matrices", [0, 1, 3])
+@pytest.mark.parametrize("steered_by", ["nothing", "bans", "tolls"])
+def test_the_memory_counted_is_the_memory_taken(own_matrices, steered_by):
+    instance, rng = mipvrp.generate("cvrp", customers=599, seed=1), np.random.default_rng(0)
+    van, shape = instance.vehicle_types[0], (600, 600)
+    others = [
+        replace(van, id=f"own {k}", distances=rng.random(shape), durations=rng.random(shape))
+        for k in range(own_matrices)
+    ]
+    instance = replace(instance, vehicle_types=[van, *others])
+    run = Run(instance, Objective(), rules=Rules(instance, [mipvrp.arcs(1, 2) == 0] if steered_by == "bans" else None))
+    tolls = rng.random(shape) if steered_by == "tolls" else None
+    for vehicle in instance.vehicle_types:
+        matrices(instance, vehicle)
+    tracemalloc.start()
+    try:
+        Searcher(run, tolls=tolls)
+        taken = tracemalloc.get_traced_memory()[1] / (8 * 600**2)
+    finally:
+        tracemalloc.stop()
+    counted = memory.search_matrices(instance, bans=steered_by == "bans", tolls=steered_by == "tolls")
+    # What grows only with the places is counted apart.
+    assert counted - 1.5 <= taken <= counted + 0.2

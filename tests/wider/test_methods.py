@@ -1,6 +1,8 @@
 """Every method against brute force, for each feature of the wider model and for mixtures."""
 
 from dataclasses import replace
+from functools import cache
+from itertools import count, islice
 
 import pytest
 from hypothesis import given, settings
@@ -8,9 +10,12 @@ from hypothesis import given, settings
 import mipvrp
 from mipvrp.exact.cheap_bound import cheap_bound
 from mipvrp.heuristics.catalogue import GENETIC
+from mipvrp.heuristics.genetic.evolution import evolve
+from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.objective import Objective
+from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import nodes_of
-from mipvrp.model.verification.verifier import check_route, route_value
+from mipvrp.model.verification.verifier import check_route, check_solution, route_value
 
 from support.brute_force import all_routes, all_solutions, optimum
 from support.engine import EXAMPLES, SEEDS, SUMS, assert_proves, solved
@@ -112,13 +117,30 @@ def test_an_improved_algorithm_reaches_tiny_optima(seed):
     assert result.objective == (None if expected is None else pytest.approx(expected, abs=1e-4))
 
 
-@pytest.mark.parametrize("algorithm", GENETIC)
+@cache
+def solvable_cases(feature):
+    """Ten instances with their optima."""
+    instances = (wide_instance(seed, [feature], customers=4) for seed in count())
+    cases = ((instance, optimum(instance, Objective())) for instance in instances)
+    return list(islice((case for case in cases if case[1] is not None), 10))
+
+
+@pytest.mark.parametrize("name", GENETIC)
 @pytest.mark.parametrize("feature", WIDE)
-def test_an_algorithm_as_printed_finds_a_solution(algorithm, feature):
-    solvable = (i for seed in range(99) if optimum(i := wide_instance(seed, [feature], customers=4), Objective()))
-    instances = [next(solvable) for _ in range(3)]
-    results = [mipvrp.heuristic(each, algorithm, settings={"generations": 3, "population": 20}) for each in instances]
-    assert any(result.routes for result in results)
+def test_an_algorithm_as_printed_finds_a_solution(name, feature):
+    algorithm, solved_cases, optimal_cases = GENETIC[name], 0, 0
+    for instance, least in solvable_cases(feature):
+        searcher = Searcher(Run(instance, Objective()), remember=True)
+        list(evolve(algorithm(searcher, algorithm.defaults.changed({"generations": 3, "population": 20}, name))))
+        for plan in searcher.reported:
+            verdict = check_solution(instance, searcher.problem.solution(plan), Objective())
+            assert verdict.feasible, verdict.violations
+            assert plan.cost == pytest.approx(verdict.objective, abs=1e-7)
+            assert plan.cost >= least - 1e-6
+        solved_cases += searcher.run.best is not None
+        optimal_cases += searcher.run.upper <= least + 1e-6
+    assert solved_cases >= 9
+    assert optimal_cases >= 4
 
 
 @given(SEEDS)

@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -53,6 +54,7 @@ private:
 // The deadline of work without which there is no plan at all. It passes a moment after the real one.
 class Grace {
 public:
+    Grace() = default;
     explicit Grace(const Deadline& deadline) : deadline_(deadline) {}
 
     bool passed() {
@@ -63,7 +65,7 @@ public:
 private:
     static constexpr double seconds = 0.5;
     static constexpr std::uint8_t never = 0;
-    Deadline deadline_;
+    Deadline deadline_{std::numeric_limits<double>::infinity(), &never};
     std::optional<Deadline> extension_;
 };
 

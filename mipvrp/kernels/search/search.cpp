@@ -34,18 +34,20 @@ Search::Search(const SearchData& data, std::uint64_t seed)
 
 Plan Search::insert(const std::vector<PlannedRoute>& routes, const std::vector<int>& customers, bool may_open,
                     const Deadline& deadline) {
+    state_.grace = Grace(deadline);
     state_.prices = {};
     state_.prices[FleetSize] = stern_price * usual_prices_[FleetSize];
     state_.load(routes);
     state_.remove(customers);
     for (const int customer : customers) std::erase(state_.absent, customer);
     const InsertionRules rules{.strict = true, .may_open = may_open, .overdraw = true};
-    Inserter(state_, random_).insert_all(customers, rules, Grace(deadline));
+    Inserter(state_, random_).insert_all(customers, rules);
     return state_.plan();
 }
 
 Plan Search::improve(const std::vector<PlannedRoute>& routes, long iterations, double heat, double chill,
                      int most_routes, const Deadline& deadline) {
+    state_.grace = Grace(deadline);
     best_ = {{}, infinity, 1};
     state_.prices = scaled(usual_prices_, stern_price);
     load_within_fleet(routes, std::max({most_routes, fewest_conceivable_routes(), 1}));
@@ -53,7 +55,7 @@ Plan Search::improve(const std::vector<PlannedRoute>& routes, long iterations, d
     if (data_.customers == 0 || data_.vehicles.empty()) return state_.plan();
     // Before annealing, feasibility can wait: mending a tight plan at any price would ruin it.
     if (iterations > 0) state_.set_prices(moderate_prices());
-    if (!ruiner_.complete(Grace(deadline))) return state_.plan();
+    if (!ruiner_.complete()) return state_.plan();
     record(state_.verdict());
     descend(state_, random_, deadline);
     record(state_.verdict());
@@ -68,6 +70,7 @@ Plan Search::improve(const std::vector<PlannedRoute>& routes, long iterations, d
 
 // Christiaens and Vanden Berghe's rule: a step is kept if it leaves out fewer customers, or ones left out less often.
 Plan Search::shrink(const std::vector<PlannedRoute>& routes, long iterations, const Deadline& deadline) {
+    state_.grace = Grace(deadline);
     state_.prices = usual_prices_;
     state_.load(routes);
     best_ = state_.plan();

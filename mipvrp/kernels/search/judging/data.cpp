@@ -1,5 +1,6 @@
 #include "data.hpp"
 
+#include <numeric>
 #include <utility>
 
 namespace search {
@@ -83,9 +84,16 @@ void SearchData::prepare(const std::vector<Base>& bases, const Groups& shipments
                          Grace grace) {
     find_neighbours(*this, grace);
     ties.resize(sites.size());
-    for (int customer = 1; customer <= customers; ++customer) ties[customer].companions = {customer};
-    for (const std::vector<int>& group : companions)
-        for (const int member : group) ties.at(member).companions = group;
+    // Each customer alone, and then the groups.
+    members.resize(customers + 1);
+    std::iota(members.begin(), members.end(), 0);
+    for (const std::vector<int>& group : companions) members.insert(members.end(), group.begin(), group.end());
+    for (int customer = 1; customer <= customers; ++customer) ties[customer].companions = {&members[customer], 1};
+    std::span<const int> rest = std::span(members).subspan(customers + 1);
+    for (const std::vector<int>& group : companions) {
+        for (const int member : group) ties.at(member).companions = rest.first(group.size());
+        rest = rest.subspan(group.size());
+    }
     for (const std::vector<int>& ends : shipments) {
         ties.at(ends.at(0)).destination = ends.at(1);
         ties.at(ends.at(1)).origin = ends.at(0);

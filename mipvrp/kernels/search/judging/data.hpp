@@ -17,7 +17,7 @@ struct Stop {
 // What the moves know of a customer's ties, so that they seldom break one.
 struct Tie {
     int origin = 0, destination = 0;  // the other end of its shipment
-    std::vector<int> companions;      // who must be on its route, itself included
+    std::span<const int> companions;  // who must be on its route, itself included
 };
 
 struct SearchData {
@@ -30,7 +30,8 @@ struct SearchData {
     bool timed, splits, fewest_routes;
 
     std::vector<Vehicle> vehicles{};
-    std::vector<Tie> ties{};  // by place
+    std::vector<Tie> ties{};     // by place
+    std::vector<int> members{};  // what the ties' companions point to
     bool pickups = false, reloads = false, grouped = false;
     bool trips_matter = false;  // whether there are reloads or releases
     bool folded = false;        // whether any resource has to be folded along a route

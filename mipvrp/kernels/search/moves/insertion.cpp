@@ -7,6 +7,8 @@ namespace {
 
 // With windows, the routes that pass in time are further away.
 constexpr std::size_t nearby_customers = 40, nearby_with_windows = 100;
+// The units of a larger group take long enough to look at the clock.
+constexpr std::size_t small_group = 8;
 // So small that waiting only breaks ties.
 constexpr double waiting_weight = 1e-9;
 constexpr double prohibitive = 1e100;
@@ -28,10 +30,10 @@ void Inserter::insert(std::span<const int> customers, const InsertionRules& rule
     }
 }
 
-bool Inserter::insert_all(std::span<const int> customers, const InsertionRules& rules, Grace grace) {
+bool Inserter::insert_all(std::span<const int> customers, const InsertionRules& rules) {
     bool in_time = true;
     for (const int customer : customers) {
-        in_time = in_time && !grace.passed();
+        in_time = in_time && !state_.grace.passed();
         if (in_time)
             insert({&customer, 1}, rules);
         else if (state_.where[customer].route < 0)
@@ -52,6 +54,7 @@ bool Inserter::insert_whole(int customer) {
 bool Inserter::insert_group(int customer) {
     const auto waits = [&](int other) { return other && state_.where[other].route < 0; };
     if (!waits(customer)) return true;
+    if (data_.ties[customer].companions.size() > small_group && state_.grace.passed()) return false;
     int tied_route = -1;
     double worth = 0;
     units_.clear();
@@ -146,6 +149,7 @@ void Inserter::try_units(const Route& route, int index, double cost, Option& bes
     const Route* grown = &route;
     steps_.clear();
     for (const Unit& unit : units_) {
+        if (steps_.size() >= small_group && state_.grace.passed()) return;
         unfinished_ = &unit != &units_.back();
         // More customers may lift a route to its minimum load.
         const bool may_get_cheaper = unfinished_ && state_.vehicle_of(route).limits.min_load > 0;

@@ -25,7 +25,7 @@ public:
     // Inserts each customer with its companions, or adds it to the absent ones.
     void insert(std::span<const int> customers, const InsertionRules& rules);
     // The same for many, and for good. False if time ran out, which leaves the rest absent.
-    bool insert_all(std::span<const int> customers, const InsertionRules& rules, Grace grace);
+    bool insert_all(std::span<const int> customers, const InsertionRules& rules);
 
 private:
     struct Option {

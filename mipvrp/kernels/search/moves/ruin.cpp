@@ -35,10 +35,10 @@ void Ruiner::step(const InsertionRules& rules) {
         refit(state_, state_.touched()[entry]);
 }
 
-bool Ruiner::complete(Grace grace) {
+bool Ruiner::complete() {
     removed_ = std::exchange(state_.absent, {});
     sort_removed();
-    return inserter_.insert_all(removed_, {}, grace);
+    return inserter_.insert_all(removed_, {});
 }
 
 // Continues the seed's route with a neighbour's tail or, if they share a route, gives its own tail to a new vehicle.

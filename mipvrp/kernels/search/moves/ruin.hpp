@@ -13,7 +13,7 @@ public:
     // Removes strings of visits near a random customer, and inserts them again with the absent customers nearby.
     void step(const InsertionRules& rules);
     // Inserts the absent customers. False if time ran out first.
-    bool complete(Grace grace);
+    bool complete();
 
 private:
     void swap_tails(int seed);

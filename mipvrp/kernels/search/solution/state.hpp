@@ -27,6 +27,7 @@ public:
     int route_count = 0, route_limit = 0;
     Faults prices{};
     std::uint64_t clock = 0;
+    Grace grace;  // Once it has passed, insertions give up.
 
     // Customers who get only part of their delivery are taken off their routes.
     void load(const std::vector<PlannedRoute>& given);
