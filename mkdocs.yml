@@ -27,39 +27,26 @@ nav:
       - tutorials/side-constraint.md
       - tutorials/*.md
   - Guides:
-      - prove.md
-      - long-proofs.md
-      - certificates.md
-      - gap.md
-      - pools.md
-      - plans.md
-      - wider-model.md
-      - heuristics.md
-      - warm-start.md
-      - studies.md
-      - output.md
-      - embedding.md
-      - "*.md"
-  - The papers' models:
-      - models/time-windows.md
-      - models/subtour-cuts.md
-      - models/load-flow.md
-      - models/set-partitioning.md
-      - models/*.md
+      - guides/prove.md
+      - guides/gap.md
+      - guides/studies.md
+      - guides/pools.md
+      - guides/plans.md
+      - guides/output.md
+      - guides/heuristics.md
+      - guides/*.md
   - Reference:
-      - glossary.md
-      - commands.md
-      - formats.md
-      - tables.md
-      - api.md
+      - reference/model.md
+      - reference/methods.md
+      - reference/commands.md
+      - reference/*.md
       - Functions: [reference/functions/*.md]
       - Classes: [reference/classes/*.md]
-  - Inside mipvrp:
-      - architecture.md
-      - engine.md
-      - benchmarks.md
-      - heuristic-results.md
-      - papers/results.md
+  - Background:
+      - background/architecture.md
+      - background/engine.md
+      - background/models.md
+      - background/*.md
 
 validation:
   omitted_files: warn

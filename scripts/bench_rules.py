@@ -1,4 +1,4 @@
-"""Measures what a user's rules cost, and the speed of `relax`. See docs/benchmarks.md."""
+"""Measures what a user's rules cost, and the speed of `relax`. See docs/background/benchmarks.md."""
 
 import argparse
 import statistics

@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import shutil
 from pathlib import Path
 
@@ -53,8 +54,14 @@ def test_links_lead_to_files(page):
 
 
 def test_the_reference_pages_name_every_public_name_and_flag():
-    api, commands = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "commands.md"))
+    api, commands = ((ROOT / "docs" / "reference" / name).read_text("utf-8") for name in ("api.md", "commands.md"))
     assert [name for name in mipvrp.__all__ if not re.search(rf"`{name}\b", api)] == []
     names = re.findall(r"^    (\w+)", call("--help").out, re.MULTILINE)
     helps = [call(*command.split(), "--help").out for command in (*names, "pool build")]
     assert {flag for flag in re.findall(r"--[a-z-]+[a-z]\b", " ".join(helps)) if flag not in commands} == set()
+
+
+def test_the_page_of_methods_is_that_of_the_gates():
+    """If not, run the script."""
+    script = runpy.run_path(str(ROOT / "scripts" / "manual" / "methods.py"))
+    assert script["PAGE"].read_text("utf-8") == script["page"]()

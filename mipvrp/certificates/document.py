@@ -1,4 +1,4 @@
-"""The certificate as data, and its strict parser. docs/certificates.md is the specification."""
+"""The certificate as data, and its strict parser. docs/reference/certificates.md is the specification."""
 
 import json
 import os

@@ -41,8 +41,8 @@ def report(studies: Studies) -> Iterator[str]:
         improved = studies.improved(instances, algorithm, OBJECTIVE)
         proofs = studies.proofs(instances, OBJECTIVE, f"proof-{title.lower()}")
         rows = [
-            [name, *(f"{count} / {length:,}" for count, length in (figures[0], figures[column])),
-             _cell(printed[name]), _cell(improved[name]), f"{proofs[name].vehicles} / {proved(proofs[name])}"]
+            [name, *(f"{count}/{length:,}" for count, length in (figures[0], figures[column])),
+             _cell(printed[name]), _cell(improved[name]), f"{proofs[name].vehicles}/{proved(proofs[name])}"]
             for name, figures in PUBLISHED.items()
         ]  # fmt: skip
         means = [
@@ -57,7 +57,7 @@ def report(studies: Studies) -> Iterator[str]:
 
 
 def _cell(record: StudyRecord) -> str:
-    return f"{record.vehicles} / {number(record.objective)}"
+    return f"{record.vehicles}/{number(record.objective)}"
 
 
 def _running_times(studies: Studies) -> str:

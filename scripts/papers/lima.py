@@ -64,11 +64,11 @@ def report(studies: Studies) -> Iterator[str]:
     yield table(["Case", *heads, "Optimum"], [*rows, gaps])
 
     rows = [
-        [name, *(f"{value} / {number(best(runs[name]))}" for value, runs in zip(bests, variants, strict=True))]
+        [name, *(f"{value}/{number(best(runs[name]))}" for value, runs in zip(bests, variants, strict=True))]
         for name, (_, _, bests) in PUBLISHED.items()
     ]
     gaps = [
-        f"{their_gap(column)} / {our_gap({name: best(records) for name, records in runs.items()})}"
+        f"{their_gap(column)}/{our_gap({name: best(records) for name, records in runs.items()})}"
         for column, runs in enumerate(variants)
     ]
     yield "**Table 2.** The best run with each part: the paper's, and then ours as printed. The runs are as in Table 1."

@@ -113,7 +113,7 @@ def proved(record: StudyRecord, decimals: int = 0, unit: float = 1) -> str:
     """The optimum, or else the bound, rounded down."""
     if record.status == "optimal":
         return number(best([record]) / unit, decimals)
-    return f"≥ {number(floor((record.lower_bound or 0) / unit * 10**decimals) / 10**decimals, decimals)}"
+    return f"≥{number(floor((record.lower_bound or 0) / unit * 10**decimals) / 10**decimals, decimals)}"
 
 
 def table(heads: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -35,14 +35,14 @@ def report(studies: Studies) -> Iterator[str]:
     general, hybrid = (studies.printed(instances, ALGORITHM, RUNS, improvement=step) for step in (False, True))
     improved, proofs = studies.improved(instances, ALGORITHM), studies.proofs(instances)
     rows = [
-        [name, " / ".join(number(litres / 1000) for litres in theirs),
+        [name, "/".join(number(litres / 1000) for litres in theirs),
          *(number(mean(runs[name]) / 1000) + solved(runs[name]) for runs in (first, general, hybrid)),
          number(mean([improved[name]]) / 1000), proved(proofs[name], unit=1000)]
         for name, theirs in PUBLISHED.items()
     ]  # fmt: skip
     caption = studies.caption(ALGORITHM, RUNS)
     yield f"**Table II.** Thousands of litres, as the mean of the runs with a solution. {caption}"
-    heads = ["Shape", "Paper: heuristic / GA / hGA", "Heuristic", "GA", "hGA", "Improved", "Optimum or bound"]
+    heads = ["Shape", "Paper: heuristic/GA/hGA", "Heuristic", "GA", "hGA", "Improved", "Optimum or bound"]
     yield table(heads, rows)
 
     rises = {

@@ -13,6 +13,7 @@ from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance, Shipment, VehicleType
 from mipvrp.model.parts import span
 
+HELD = ("time windows", "shipments", "speed")
 _COLUMNS = ("number", "x", "y", "load", "earliest", "latest", "service", "its pickup", "its delivery")
 
 
@@ -75,7 +76,7 @@ def paired_columns(instance: Instance, first: int) -> Iterator[tuple[float, ...]
 
 def render_li_lim(instance: Instance) -> str:
     """The instance with its places numbered from 0. An unlimited fleet is written as a vehicle for each customer."""
-    require_representable("Li and Lim's format", instance, ["time windows", "shipments", "speed"])
+    require_representable("Li and Lim's format", instance, HELD)
     if instance.rounding != "exact":
         raise UnsupportedError(
             f"Li and Lim's format means the rounding exact, not {instance.rounding}; set --rounding exact"

@@ -13,6 +13,7 @@ from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.parts import span
 
+HELD = ("time windows",)
 _FLEET_HEADING = re.compile(r"^[^\S\n]*VEHICLES?\s+NUMBER\s[\s\d:]*CAPACITY\b", re.IGNORECASE | re.MULTILINE)
 _FLEET_START = re.compile(r"VEHICLES?(\s+NUMBER\b.*)?", re.IGNORECASE)
 _COLUMNS = ("number", "x", "y", "demand", "ready time", "due date", "service time")
@@ -70,7 +71,7 @@ def _add_fleet(draft: Draft, lines: list[Line]) -> None:
 
 def render_solomon(instance: Instance) -> str:
     """The instance in Solomon's layout. An unlimited fleet is written as a vehicle for each customer."""
-    require_representable("Solomon's format", instance, ["time windows"])
+    require_representable("Solomon's format", instance, HELD)
     if instance.rounding != "trunc1":
         raise UnsupportedError(
             f"Solomon's format means the rounding trunc1, not {instance.rounding}; set --rounding trunc1"

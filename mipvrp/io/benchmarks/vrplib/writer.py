@@ -18,7 +18,7 @@ from mipvrp.model.goods import parts
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.parts import span
 
-_HELD = (
+HELD = (
     "time windows", "pickups", "optional customers", "several depots", "several vehicle types", "open routes",
     "forbidden customers", "max_duration", "max_distance", "fixed_cost", "distance_cost", "a distance matrix",
     "distances that are not Euclidean", "several capacities", "release times", "several trips",
@@ -33,7 +33,7 @@ _Sections = dict[str, list[str]]
 def render_vrplib(instance: Instance) -> str:
     """The instance with its places numbered from 1, depots first."""
     types, backhauls = instance.vehicle_types, Backhauls.of(instance)
-    held = list(_HELD)
+    held = list(HELD)
     # Each of these takes the TYPE, which open routes need too.
     if not types[0].open:
         held += ["missing arcs"] if backhauls else ["shipments"]

@@ -90,7 +90,7 @@ def known_unit(text: str, kind: str) -> Unit | None:
         return unit
     if kind in ("load", "cost", "rate") and not units_spelled(text) and not re.search(r"/|\bper\b|\d", text):
         return Unit(text, text.casefold())
-    raise InputError(f"cannot be in {shown(text)}; write it in a unit that docs/tables.md lists")
+    raise InputError(f"cannot be in {shown(text)}; write it in a unit that docs/reference/tables.md lists")
 
 
 def implied_unit(heading: str) -> Unit | None:
