@@ -221,7 +221,8 @@ def matrix(values: Any, ids: Sequence[str], order: str = "depots and then custom
         array = array.copy()
         np.fill_diagonal(array, 0)
         array.flags.writeable = False
-    if (bad := ~(array >= 0) | ((array > LARGEST) & (array < inf))).any():
+    bad = ~(array >= 0) | ((array > LARGEST) & (array < inf))
+    if bad.any():
         row, column = np.argwhere(bad)[0]
         named(f"from {shown(ids[row])} to {shown(ids[column])}", amount, array[row, column])
     return array

@@ -65,7 +65,8 @@ def _later_values(instance: Instance) -> Iterator[tuple[str, object]]:
                     yield f"{group}[{index}].{name}", getattr(item, name)
     for index, vehicle in enumerate(instance.vehicle_types):
         for name in ("distances", "durations"):
-            if (matrix := getattr(vehicle, name)) is not None:
+            matrix = getattr(vehicle, name)
+            if matrix is not None:
                 yield f"vehicle_types[{index}].{name}", matrix
     yield from (("shipment", (each.origin, each.destination, each.load)) for each in instance.shipments)
     yield from ((name, group) for name in ("together", "apart") for group in getattr(instance, name))

@@ -19,7 +19,8 @@ def load_of(check: Check[float]) -> Check[Load]:
             or getattr(value, "ndim", 1) == 0
         ):
             return check(value)
-        if not (parts := each(check)(value)):
+        parts = each(check)(value)
+        if not parts:
             raise InputError("must have at least one dimension, got an empty list")
         return parts if len(parts) > 1 else parts[0]
 

@@ -154,9 +154,8 @@ class Instance(InstanceKeys):
         for owner, label, load in self._loads():
             size = len(parts(load))
             if size != self.dimensions and load != (inf if isinstance(owner, VehicleType) else 0):
-                raise PartError(
-                    f"{label} has {size} dimension{'s' * (size > 1)}, but other loads have {self.dimensions}", owner
-                )
+                dimensions = "1 dimension" if size == 1 else f"{size} dimensions"
+                raise PartError(f"{label} has {dimensions}, but other loads have {self.dimensions}", owner)
 
     def _loads(self) -> Iterator[tuple[object, str, Load]]:
         """The loads that could have the wrong number of dimensions, each with its owner and its name."""
@@ -172,9 +171,11 @@ class Instance(InstanceKeys):
             yield shipment, f"the shipment from {shown(shipment.origin)}: load", shipment.load
 
     def _check_vehicles(self) -> None:
+        size = len(self.places)
         for vehicle in self.vehicle_types:
             for name in ("distances", "durations"):
-                if (matrix := getattr(vehicle, name)) is not None and len(matrix) != (size := len(self.places)):
+                matrix = getattr(vehicle, name)
+                if matrix is not None and len(matrix) != size:
                     raise PartError(
                         f"vehicle type {shown(vehicle.id)}: {name} must be {size} by {size}, for depots and then "
                         f"customers, but has the shape {matrix.shape}",
@@ -183,7 +184,8 @@ class Instance(InstanceKeys):
 
     def _check_places(self) -> None:
         for place in self.places:
-            if fault := self._place_fault(place):
+            fault = self._place_fault(place)
+            if fault:
                 raise PartError(f"{type(place).__name__.lower()} {shown(place.id)}: {fault}", place)
 
     def _place_fault(self, place: Depot | Customer) -> str | None:
@@ -247,18 +249,14 @@ class Instance(InstanceKeys):
         return {}
 
     @property
-    def _matrices(self) -> tuple[Floats, Floats]:
-        return matrices(self)
-
-    @property
     def distance_matrix(self) -> Floats:
         """Distances between all places, computed on first use. A vehicle type may have its own."""
-        return self._matrices[0]
+        return matrices(self)[0]
 
     @property
     def duration_matrix(self) -> Floats:
         """Durations between all places at speed 1, computed on first use."""
-        return self._matrices[1]
+        return matrices(self)[1]
 
 
 def remembered(derive: Callable[[Instance], T]) -> Callable[[Instance], T]:
@@ -302,14 +300,15 @@ def matrix_arcs(
     instance: Instance, tails: Ints, heads: Ints, vehicle: VehicleType | None = None
 ) -> tuple[Floats, Floats]:
     """Distances and durations of the matrix's arcs between places; both are `inf` where an arc is missing."""
-    if (distances := _own(instance, vehicle, "distances")) is not None:
+    distances, durations = _own(instance, vehicle, "distances"), _own(instance, vehicle, "durations")
+    if distances is not None:
         distance = distances[tails, heads]
     elif instance.coordinates is not None:
         distance = measure(instance.coordinates[tails], instance.coordinates[heads], instance.metric, instance.rounding)
     else:
         # Every type has its own, and the shortest of them serve for pictures and neighbours.
         distance = np.min([matrix_arcs(instance, tails, heads, each)[0] for each in instance.vehicle_types], axis=0)
-    if (durations := _own(instance, vehicle, "durations")) is None:
+    if durations is None:
         return distance, distance
     duration = durations[tails, heads]
     missing = np.isinf(distance) | np.isinf(duration)

@@ -47,7 +47,8 @@ class Objective:
 
 def _four(weights: Sequence[float] | None) -> tuple[float, ...]:
     with suppress(InputError):
-        if len(four := checks.each(checks.amount)(weights)) == 4:
+        four = checks.each(checks.amount)(weights)
+        if len(four) == 4:
             return four
     raise InputError(
         "objective 'weighted' needs four weights of 0 or more (cost, time, duration, vehicles), "

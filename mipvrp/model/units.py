@@ -33,8 +33,9 @@ def moments(reading: Reading, first: float, second: float) -> tuple[str, str]:
     """Two times that a message compares, with as many digits as tell them apart."""
     if reading.clock and isfinite(first) and isfinite(second):
         for digits in (None, 0, 2, 5):
-            if (pair := (clock_time(first, digits), clock_time(second, digits)))[0] != pair[1]:
-                return pair
+            one, other = clock_time(first, digits), clock_time(second, digits)
+            if one != other:
+                return one, other
     return amounts(reading, "time", first, second)
 
 
@@ -58,7 +59,8 @@ def unit_of(reading: Reading, kind: str) -> str:
 
 def with_unit(name: str, reading: Reading, kind: str) -> str:
     """A heading such as "distance (km)"."""
-    return f"{name} ({unit})" if (unit := unit_of(reading, kind)) else name
+    unit = unit_of(reading, kind)
+    return f"{name} ({unit})" if unit else name
 
 
 def customer_name(instance: Instance, number: int) -> str:
