@@ -13,7 +13,6 @@ from mipvrp.io.files.text import Text, located, read_bytes
 from mipvrp.io.plans.lists import is_list_of_ids, plan_of_ids, plan_of_numbers
 from mipvrp.io.plans.plan import Plan, StatedCost
 from mipvrp.io.plans.sol import looks_like_sol, parse_sol
-from mipvrp.io.plans.table import parse_plan_table
 from mipvrp.io.plans.tour import looks_like_tour, parse_tour
 from mipvrp.io.tables.layout.sources import read_content
 from mipvrp.model.given_routes import ROUTE_FIELDS, index
@@ -37,6 +36,9 @@ def read_plan(path: File, instance: Instance, encoding: str | None = None) -> Pl
             return parse_tour(content, instance)
         if looks_like_sol(content):
             return parse_sol(content, instance)
+    # Imported late, since every solve would pay for it.
+    from mipvrp.io.plans.table import parse_plan_table
+
     return parse_plan_table(content, instance)
 
 
