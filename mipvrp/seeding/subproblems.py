@@ -7,13 +7,14 @@ from math import inf
 
 import numpy as np
 
+from mipvrp.basics.errors import InputError
 from mipvrp.exact.engine import branch_cut_price
 from mipvrp.exact.tuning import Tuning
 from mipvrp.heuristics.search.searcher import Searcher
-from mipvrp.model.gate import Gate
 from mipvrp.model.instance import Instance
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route
+from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.verifier import check_route, route_value
 
 SOURCE = "subproblem"
@@ -25,13 +26,6 @@ _STEPS_PER_CUSTOMER = 30
 # What a step of annealing costs, in the engine's units of work.
 _WORK_PER_STEP = 3000
 _TUNING = Tuning(primal_heuristics=False, branching_candidates=6, finalists=1, stalls=2, long_route=inf)
-# `_rest` can cut these down to some of the customers.
-_GATE = Gate("a subproblem", (
-    "time windows", "several windows", "release times", "pickups", "several capacities", "optional customers",
-    "several depots", "several vehicle types", "missing arcs", "open routes", "end depots", "forbidden customers",
-    "min_count", "min_load_factor", "shifts", "latest_start", "max_duration", "max_distance", "max_cost", "max_stops",
-    "several trips", "time_cost",
-))  # fmt: skip
 
 
 class Subproblems:
@@ -45,7 +39,11 @@ class Subproblems:
         """Whether the instance is large, and its routes are short."""
         run = self._searcher.run
         instance, best = run.instance, run.best
-        if best is None or run.rules or run.objective.vehicles_first or not _GATE.admits(instance):
+        if best is None or run.rules or run.objective.vehicles_first:
+            return False
+        spec = spec_of(instance)
+        # A shared order or a tie would join the kept routes to the rest, and links would need other numbers.
+        if spec.divisible or spec.ties or instance.links:
             return False
         return 1.5 * _FIRST_SIZE <= len(instance.customers) <= _LONGEST_ROUTES * len(best.solution.routes)
 
@@ -106,7 +104,10 @@ def _renumbered(route: Route, numbers: dict[int, int]) -> Route:
 
 
 def _rest(instance: Instance, numbers: list[int], kept: Sequence[Route]) -> Instance | None:
-    """Some customers, with the vehicles that the kept routes leave. None if those take too many."""
+    """Some customers, with the vehicles that the kept routes leave.
+
+    None if those take too many, or if a key that is not cut down here speaks of the other customers.
+    """
     used, customers = Counter(route.vehicle_type for route in kept), [instance.customers[k - 1] for k in numbers]
     left = [None if v.count is None else v.count - used[kind] for kind, v in enumerate(instance.vehicle_types)]
     routes = None if instance.max_routes is None else instance.max_routes - len(kept)
@@ -121,11 +122,14 @@ def _rest(instance: Instance, numbers: list[int], kept: Sequence[Route]) -> Inst
     )
     places = np.ix_(*[np.r_[:depots, depots - 1 + np.array(numbers)]] * 2)
     distances, durations = (None if m is None else m[places] for m in (instance.distances, instance.durations))
-    return replace(
-        instance,
-        customers=tuple(customers),
-        vehicle_types=types,
-        max_routes=routes,
-        distances=distances,
-        durations=durations,
-    )
+    try:
+        return replace(
+            instance,
+            customers=tuple(customers),
+            vehicle_types=types,
+            max_routes=routes,
+            distances=distances,
+            durations=durations,
+        )
+    except InputError:
+        return None
