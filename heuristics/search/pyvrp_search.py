@@ -13,7 +13,6 @@ from mipvrp.heuristics.search.problem import SearchProblem
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.kernels._search import PlannedRoute
 from mipvrp.model.gate import Gate
-from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.specs.building import spec_of
@@ -35,12 +34,13 @@ _NO_LIMIT = 2**44
 def check_supported(instance: Instance, objective: Objective) -> None:
     """Raises UnsupportedError naming what PyVRP cannot express."""
     GATE.require(instance, objective)
-    types = instance.vehicle_types
-    bases = [len(instance.depots_of(vehicle)) for vehicle in types]
+    routes = spec_of(instance).routes
+    bases = [len(instance.depots_of(vehicle)) for vehicle in instance.vehicle_types]
+    counted_bases = [homes for route, homes in zip(routes, bases, strict=True) if 0 < route.most < inf]
     refused = {
         f"the objective {objective.name}": objective.vehicles_first or not objective.cost,
-        "a distance_cost of 0": not all(vehicle.distance_cost for vehicle in types),
-        "a count shared by several depots": any(v.count and homes > 1 for v, homes in zip(types, bases, strict=True)),
+        "a distance_cost of 0": not all(route.costs.per_distance for route in routes),
+        "a count shared by several depots": max(counted_bases, default=0) > 1,
         "max_routes over several types or depots": instance.max_routes is not None and sum(bases) > 1,
     }
     if any(refused.values()):
@@ -49,7 +49,13 @@ def check_supported(instance: Instance, objective: Objective) -> None:
 
 def matrices_needed(instance: Instance) -> int:
     """How many matrices PyVRP adds to the search's own: two for each profile, its copies of them, and workspace."""
-    return 4 * len({(vehicle.distance_cost, vehicle.speed) for vehicle in instance.vehicle_types}) + 1
+    return 4 * len(set(_profiles(instance))) + 1
+
+
+def _profiles(instance: Instance) -> list[tuple[float, float]]:
+    """Each vehicle type's cost of distance, and its speed."""
+    types = zip(spec_of(instance).routes, instance.vehicle_types, strict=True)
+    return [(route.costs.per_distance, vehicle.speed) for route, vehicle in types]
 
 
 def search(searcher: Searcher, iterations: float, start: list[PlannedRoute]) -> None:
@@ -103,45 +109,46 @@ def _problem_data(problem: SearchProblem) -> "pyvrp.ProblemData":
     """PyVRP's distance is our cost of distance, with a profile for each rate and speed."""
     import pyvrp
 
-    instance, weights, types = problem.instance, problem.objective, problem.instance.vehicle_types
-    profiles = sorted({(vehicle.distance_cost, vehicle.speed) for vehicle in types})
+    instance, weights, spec = problem.instance, problem.objective, spec_of(problem.instance)
+    profile_of = _profiles(instance)
+    profiles, optional, depot_windows = sorted(set(profile_of)), spec.optional, spec.routes[0].clock.depot_windows
     cost = _Scale(instance.distance_matrix.max() * profiles[-1][0])
     time = _Scale(instance.duration_matrix.max() / min(speed for _, speed in profiles))
     load = _Scale(max(problem.deliveries.max(), problem.pickups.max()))
     clients = [
         pyvrp.Client(
             place,
-            [load.up(part(customer.delivery))],
-            [load.up(part(customer.pickup))],
-            time.up(customer.service),
-            prize=cost.up(customer.skip_penalty or 0),
-            required=customer.skip_penalty is None,
-            **time.window(*customer.window),
+            [load.up(problem.deliveries[number])],
+            [load.up(problem.pickups[number])],
+            time.up(problem.services[number]),
+            prize=cost.up(spec.skip_penalties[number] if optional[number] else 0),
+            required=not optional[number],
+            **time.window(problem.opens[number], problem.closes[number]),
         )
-        for place, customer in enumerate(instance.customers, len(instance.depots))
+        for place, number in enumerate(range(1, problem.size + 1), len(instance.depots))
     ]
     vehicles = []
     for kind, depot in problem.vehicles:
-        vehicle, (opens, closes) = types[kind], instance.depots[depot].window
+        route, (opens, closes) = spec.routes[kind], depot_windows[depot]
         shift = time.window(opens, closes)
         vehicles.append(
             pyvrp.VehicleType(
-                int(min(problem.size, vehicle.count or inf, instance.max_routes or inf)),
-                [load.down(part(vehicle.capacity))],
+                int(min(problem.size, route.most, instance.max_routes or inf)),
+                [load.down(route.cargo[0].capacity)],
                 depot,
                 depot,
-                cost.up(vehicle.fixed_cost + weights.vehicles / weights.cost),
-                shift_duration=time.down(vehicle.max_duration),
-                max_distance=cost.down(spec_of(instance).routes[kind].distance_limit * vehicle.distance_cost),
-                profile=profiles.index((vehicle.distance_cost, vehicle.speed)),
-                start_late=max(shift["tw_early"], time.down(min(vehicle.latest_start, closes))),
+                cost.up(route.costs.per_route + weights.vehicles / weights.cost),
+                shift_duration=time.down(route.clock.longest),
+                max_distance=cost.down(route.distance_limit * route.costs.per_distance),
+                profile=profiles.index(profile_of[kind]),
+                start_late=max(shift["tw_early"], time.down(min(route.clock.latest_start, closes))),
                 **shift,
             )
         )
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in instance.places],
         clients,
-        [pyvrp.Depot(place, **time.window(*depot.window)) for place, depot in enumerate(instance.depots)],
+        [pyvrp.Depot(place, **time.window(*window)) for place, window in enumerate(depot_windows)],
         vehicles,
         [cost.up(rate * instance.distance_matrix) for rate, _ in profiles],
         [time.up(instance.duration_matrix / speed) for _, speed in profiles],

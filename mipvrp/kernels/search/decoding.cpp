@@ -33,68 +33,47 @@ std::vector<int> gathered(const SearchData& data, std::span<const int> tour, boo
 
 // A route that grows at its end.
 struct Draft {
-    // All that a further visit changes, but for what it appends.
-    struct Front {
-        Segment head;
-        std::size_t trip_start = 0;
-        int trips = 1, shipments_on_board = 0;
-    };
-
     int vehicle = -1;
     std::vector<Stop> stops;  // from the start, and with the end once it is finished
     std::vector<int> links;   // by leg, if turns choose the streets
-    Front front;
     Verdict verdict;
 
     void start(const SearchData& data, int index) {
         vehicle = index;
         stops.assign(1, {data.vehicles[index].start, 0});
         links.clear();
-        front = {data.departure(data.vehicles[index])};
     }
-    // It reloads first if the customer's goods would not fit, and no shipment is on board.
-    void add(const SearchData& data, Stop stop, const double* turn = nullptr) {
-        const Vehicle& driver = data.vehicles[vehicle];
-        stops.push_back(stop);
-        if (front.trips < driver.most_trips && front.head.visits > 0 && front.shipments_on_board == 0 &&
-            is_overloaded(data)) {
-            front.trip_start = stops.size() - 1;
-            stops.insert(stops.end() - 1, {driver.start, 0});
-            front.head = data.join(driver, front.head, data.reload(driver));
-            ++front.trips;
-        }
-        const Tie& tie = data.ties[stop.place];
-        front.shipments_on_board += (tie.destination > 0) - (tie.origin > 0);
-        front.head = driven_to(data, data.visit(driver, stop), turn);
+    void add(const SearchData& data, int customer) {
+        stops.push_back(data.whole(customer));
+        if (data.reloads && needs_reload(data)) stops.insert(stops.end() - 1, stops[0]);
     }
-    // Unless it is `exact`, the verdict may be that of the segment alone.
-    void finish(const SearchData& data, bool exact, const double* turn = nullptr) {
+    void finish(const SearchData& data) {
         const Vehicle& driver = data.vehicles[vehicle];
-        const Segment whole = driven_to(data, data.arrival(driver), turn);
+        Segment head = data.departure(driver);
+        for (const Stop& stop : std::span(stops).subspan(1))
+            head =
+                data.join(driver, head, data.is_customer(stop.place) ? data.visit(driver, stop) : data.reload(driver));
         stops.push_back({driver.end, 0});
-        verdict = exact && !turn ? appraise(data, driver, stops, whole) : data.judge(driver, whole);
-    }
-    // Goes back to an earlier front, at which it had so many stops.
-    void reopen(const Front& earlier, std::size_t size) {
-        front = earlier;
-        stops.resize(size);
-        links.resize(std::min(links.size(), size - 1));
+        verdict = appraise(data, driver, stops, data.join(driver, head, data.arrival(driver)));
     }
 
 private:
-    bool is_overloaded(const SearchData& data) const {
-        const Itinerary trip{data, data.vehicles[vehicle], std::span(stops).subspan(front.trip_start)};
+    // Before the last customer: if its goods don't fit, a trip is left, and no shipment is on board.
+    bool needs_reload(const SearchData& data) const {
+        std::size_t trip_start = 0;
+        int trips = 0, on_board = 0;
+        for (std::size_t at = 0; at + 1 < stops.size(); ++at) {
+            const Tie& tie = data.ties[stops[at].place];
+            on_board += (tie.destination > 0) - (tie.origin > 0);
+            if (data.is_customer(stops[at].place)) continue;
+            trip_start = at;
+            ++trips;
+        }
+        const Itinerary trip{data, data.vehicles[vehicle], std::span(stops).subspan(trip_start)};
+        if (stops.size() == 2 || on_board != 0 || trips >= trip.vehicle.most_trips) return false;
         Verdict so_far;
         for (const auto& fold : trip.vehicle.folds) fold->judge(trip, true, so_far);
         return so_far.faults[Overload] > 0;
-    }
-    Segment driven_to(const SearchData& data, const Segment& next, const double* turn) {
-        const Vehicle& driver = data.vehicles[vehicle];
-        if (!turn) return data.join(driver, front.head, next);
-        const std::span<const Street> streets = driver.network.streets_between(front.head.last, next.first);
-        const Street* street = streets.empty() ? nullptr : &streets[std::size_t(*turn * double(streets.size()))];
-        links.push_back(street ? street->link : -1);
-        return street ? data.join(driver, front.head, street->leg, next) : data.join(driver, front.head, next);
     }
 };
 
@@ -138,31 +117,50 @@ struct Progress {
 };
 
 // Takes customers until the next would break a limit. Companions, who follow each other, are taken or left as one.
-Progress fill(const SearchData& data, std::span<const int> tour, std::span<const double> turns, Progress at,
-              Draft& draft) {
-    const auto turn_before = [&](std::size_t position) { return turns.empty() ? nullptr : &turns[position]; };
-    std::size_t last_gap = at.next;
-    for (bool full = false; !full && at.next < tour.size();) {
-        const Draft::Front before = draft.front;
+Progress fill(const SearchData& data, std::span<const int> tour, Progress at, Draft& draft) {
+    while (at.next < tour.size()) {
         const std::size_t size = draft.stops.size();
         const std::size_t end = std::min(tour.size(), at.next + data.ties[tour[at.next]].companions.size());
-        Stop stop{tour[at.next], data.sites[tour[at.next]].delivery - at.given};
-        const double room = data.vehicles[draft.vehicle].limits.capacity - before.head.load.delivery;
-        full = data.splits && room > tolerance && excess(stop.quantity, room) > 0;
-        if (full) stop.quantity = room;
-        draft.add(data, stop, turn_before(at.next));
-        for (std::size_t next = at.next + 1; next < end; ++next) draft.add(data, data.whole(tour[next]));
-
-        draft.finish(data, data.folded, turn_before(end));
-        if (before.head.visits > 0 && draft.verdict.overfull()) {
-            draft.reopen(before, size);
-            break;
-        }
-        draft.reopen(draft.front, draft.stops.size() - 1);
-        at = full ? Progress{at.next, at.given + room} : Progress{end};
-        last_gap = end;
+        for (std::size_t next = at.next; next < end; ++next) draft.add(data, tour[next]);
+        draft.finish(data);
+        const bool too_many = size > 1 && draft.verdict.overfull();
+        draft.stops.resize(too_many ? size : draft.stops.size() - 1);
+        if (too_many) break;
+        at.next = end;
     }
-    draft.finish(data, true, turn_before(last_gap));
+    draft.finish(data);
+    return at;
+}
+
+// The same in constant time for each customer, where nothing is folded. It also splits deliveries, and takes turns.
+Progress fill_by_segments(const SearchData& data, std::span<const int> tour, std::span<const double> turns, Progress at,
+                          Draft& draft) {
+    const Vehicle& vehicle = data.vehicles[draft.vehicle];
+    const auto travel = [&](const Segment& from, const Segment& to, std::size_t gap) {
+        std::span<const Street> streets;
+        if (!turns.empty()) streets = vehicle.network.streets_between(from.last, to.first);
+        if (streets.empty()) return std::pair(data.join(vehicle, from, to), -1);
+        const Street& street = streets[std::size_t(turns[gap] * double(streets.size()))];
+        return std::pair(data.join(vehicle, from, street.leg, to), street.link);
+    };
+    Segment head = data.departure(vehicle), whole = head;
+    int last_link = -1;
+    for (bool splits = false; !splits && at.next < tour.size();) {
+        Stop stop{tour[at.next], data.sites[tour[at.next]].delivery - at.given};
+        const double room = vehicle.limits.capacity - head.load.delivery;
+        splits = data.splits && room > tolerance && excess(stop.quantity, room) > 0;
+        if (splits) stop.quantity = room;
+        const auto [longer, link] = travel(head, data.visit(vehicle, stop), at.next);
+        const auto [closed, link_home] = travel(longer, data.arrival(vehicle), at.next + 1);
+        if (head.visits > 0 && data.judge(vehicle, closed).overfull()) break;
+        std::tie(head, whole, last_link) = std::tie(longer, closed, link_home);
+        draft.stops.push_back(stop);
+        if (!turns.empty()) draft.links.push_back(link);
+        at = splits ? Progress{at.next, at.given + room} : Progress{at.next + 1};
+    }
+    if (!turns.empty()) draft.links.push_back(last_link);
+    draft.stops.push_back({vehicle.end, 0});
+    draft.verdict = turns.empty() ? appraise(data, vehicle, draft.stops, whole) : data.judge(vehicle, whole);
     return at;
 }
 
@@ -181,8 +179,8 @@ Score decode_parted(const SearchData& data, std::span<const int> tour, std::span
         for (int index = 0; from != to && index < int(data.vehicles.size()); ++index) {
             if (data.vehicles[index].type != type) continue;
             draft.start(data, index);
-            for (const int customer : std::span(from, to)) draft.add(data, data.whole(customer));
-            draft.finish(data, true);
+            for (const int customer : std::span(from, to)) draft.add(data, customer);
+            draft.finish(data);
             const auto rank = [](const Draft& d) { return std::pair(d.verdict.broken(), d.verdict.value); };
             if (best.vehicle < 0 || rank(draft) < rank(best)) std::swap(draft, best);
         }
@@ -208,7 +206,8 @@ Score decode_giant(const SearchData& data, std::span<const int> tour, std::span<
         best.vehicle = -1;
         for (int index = 0; index < int(data.vehicles.size()); ++index) {
             draft.start(data, index);
-            const Progress end = fill(data, tour, turns, at, draft);
+            const Progress end = data.folded && !data.splits ? fill(data, tour, at, draft)
+                                                             : fill_by_segments(data, tour, turns, at, draft);
             const int type = data.vehicles[index].type, used = tally.used[type];
             const std::tuple rank(draft.verdict.overfull(), used >= data.types[type].most,
                                   used >= data.types[type].fewest, -double(end.next), draft.verdict.value);
