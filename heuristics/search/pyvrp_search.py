@@ -31,13 +31,14 @@ _DIGITS = 5
 _NO_LIMIT = 2**44
 
 
-def check_supported(instance: Instance, objective: Objective) -> None:
-    """Raises UnsupportedError naming what PyVRP cannot express."""
+def check_supported(instance: Instance, objective: Objective, bans_arcs: bool = False) -> None:
+    """Raises UnsupportedError naming what PyVRP cannot express. An arc that a constraint bans is a missing one."""
     GATE.require(instance, objective)
     routes = spec_of(instance).routes
     bases = [len(instance.depots_of(vehicle)) for vehicle in instance.vehicle_types]
     counted_bases = [homes for route, homes in zip(routes, bases, strict=True) if 0 < route.most < inf]
     refused = {
+        "missing arcs": bans_arcs,
         f"the objective {objective.name}": objective.vehicles_first or not objective.cost,
         "a distance_cost of 0": not all(route.costs.per_distance for route in routes),
         "a count shared by several depots": max(counted_bases, default=0) > 1,

@@ -125,8 +125,8 @@ def portfolio(searcher: Searcher) -> Steps:
         yield
     between = None
     with suppress(UnsupportedError):
-        pyvrp_search.check_supported(run.instance, run.objective)
-        if not searcher.problem.bans_arcs and memory.fits(run, pyvrp_search.matrices_needed(run.instance)):
+        pyvrp_search.check_supported(run.instance, run.objective, searcher.problem.bans_arcs)
+        if memory.fits(run, pyvrp_search.matrices_needed(run.instance)):
             between = pyvrp(searcher)
     algorithm = fitting(run.instance)
     yield from improved(searcher, algorithm, improved_settings(algorithm, {"stall": _STALL_IN_PORTFOLIO}), between)

@@ -112,7 +112,7 @@ def _steps(searcher: Searcher, heuristic: Heuristic) -> Steps:
     if heuristic == INSERTION:
         return heuristic_steps.construction(searcher)
     if heuristic == pyvrp_search.NAME:
-        pyvrp_search.check_supported(searcher.problem.instance, searcher.run.objective)
+        pyvrp_search.check_supported(searcher.problem.instance, searcher.run.objective, searcher.problem.bans_arcs)
         return heuristic_steps.pyvrp(searcher)
     algorithm = GENETIC[heuristic.removesuffix(PRINTED)]
     if PRINTED in heuristic:
