@@ -26,7 +26,7 @@ from mipvrp.model.specs.spec import by_node
 from support.brute_force import all_routes
 from support.engine import EXAMPLES
 from support.random_instances import OBJECTIVES, random_instance, random_objective
-from support.wide_instances import WIDE, wide_instance
+from support.variant_instances import FURTHER_VARIANTS, instance_with
 
 SEEDS = st.integers(0, 10**9)
 CUSTOMERS = 6
@@ -55,16 +55,19 @@ def loads_and_limits(seed, rng):
 
 
 def trips_and_ties(seed, rng):
-    features = {rng.choice(["trips", "release", "windows", "shipments"]), *rng.sample(WIDE, rng.randint(0, 3))}
+    features = {
+        rng.choice(["trips", "release", "windows", "shipments"]),
+        *rng.sample(FURTHER_VARIANTS, rng.randint(0, 3)),
+    }
     # Trips multiply the routes to try.
     customers = 4 if "trips" in features else 5
-    return wide_instance(seed, features | {rng.choice(["time_cost", "shifts"])}, rng.choice([0, 0.2]), customers)
+    return instance_with(seed, features | {rng.choice(["time_cost", "shifts"])}, rng.choice([0, 0.2]), customers)
 
 
 def whole_clock(seed, rng):
     """Reloads at a depot that closes early, with all else that concerns time."""
     features = {"trips", "release", "end_depot", "time_cost", *rng.sample(["windows", "shifts", "shipments"], 1)}
-    instance = wide_instance(seed, features, 0.1, 4)
+    instance = instance_with(seed, features, 0.1, 4)
     depots = (replace(instance.depots[0], window=(0, rng.randint(30, 90))), *instance.depots[1:])
     types = (
         replace(each, max_duration=rng.choice([inf, 50, 80]), latest_start=rng.choice([inf, 25, 40]))

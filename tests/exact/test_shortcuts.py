@@ -23,7 +23,7 @@ from support.engine import EXAMPLES, SEEDS, SUMS, assert_proves, solved
 from support.random_instances import random_instance, random_objective
 from support.searchers import plane
 from support.tunings import FORCED
-from support.wide_instances import wide_instance
+from support.variant_instances import instance_with
 
 
 def solved_from_the_worst(instance, objective, tuning):
@@ -106,6 +106,6 @@ def test_a_short_fleet_with_dear_skipping(seed):
 
 
 def test_dual_ascent_follows_the_loose_bound():
-    cases = (wide_instance(seed, ("shipments",), customers=5) for seed in range(10))
+    cases = (instance_with(seed, ("shipments",), customers=5) for seed in range(10))
     for instance in cases:
         assert_proves(solved(instance, Objective(), Tuning(ascent_from=0)), optimum(instance, Objective()))

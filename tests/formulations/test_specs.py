@@ -19,7 +19,7 @@ from support.brute_force import optimum
 from support.engine import EXAMPLES, SEEDS
 from support.model_cases import assert_proved, solved, solved_by_highs_alone
 from support.random_instances import FEATURES, random_instance, random_objective
-from support.wide_instances import wide_instance
+from support.variant_instances import instance_with
 
 
 def with_wages(instance, rng):
@@ -38,7 +38,7 @@ def test_each_vehicle_type_pays_its_own_price_for_waiting(method, seed):
     if rng.random() < 0.5:
         instance = random_instance(seed, [*FEATURES, *["windows", "latest_start"] * 6], customers=4, share=0.2)
     else:
-        instance = wide_instance(seed, ["windows", rng.choice(["end_depot", "trips", "release", "shifts"])], 0.1, 3)
+        instance = instance_with(seed, ["windows", rng.choice(["end_depot", "trips", "release", "shifts"])], 0.1, 3)
     instance = with_wages(instance, rng)
     expected = optimum(instance, objective)
     assert_proved(solved(instance, objective, method, "time-windows"), expected)

@@ -26,7 +26,7 @@ from support.brute_force import optimum
 from support.data import edge_cases, public
 from support.random_instances import FEATURES, random_instance, random_objective
 from support.searchers import plane, searcher_for, visits
-from support.wide_instances import WIDE, wide_instance
+from support.variant_instances import FURTHER_VARIANTS, instance_with
 
 seeds = st.integers(0, 10**6)
 
@@ -66,8 +66,8 @@ def test_every_plan_is_judged_as_the_verifier_judges_it(seed, split):
 
 def with_some_rules(seed, customers=None):
     rng = random.Random(seed)
-    rules = rng.sample(WIDE, rng.randint(1, 4))
-    return wide_instance(seed, rules, rng.choice([0, 0.1, 0.25]), customers)
+    rules = rng.sample(FURTHER_VARIANTS, rng.randint(1, 4))
+    return instance_with(seed, rules, rng.choice([0, 0.1, 0.25]), customers)
 
 
 @settings(max_examples=300)
@@ -79,12 +79,12 @@ def test_folded_resources_are_judged_as_the_verifier_judges_them(seed):
 @settings(max_examples=100)
 @given(seeds)
 def test_each_type_pays_its_own_cost_of_time(seed):
-    instance = wide_instance(seed, ["time_cost"], share=0.3, customers=7)
+    instance = instance_with(seed, ["time_cost"], share=0.3, customers=7)
     assert_all_judged_rightly(searcher_for(instance, random_objective(seed), seed=seed), seed)
 
 
 @pytest.mark.parametrize(
-    "draw", [random_instance, with_some_rules, lambda seed: wide_instance(seed, ["time_cost"], 0.3)]
+    "draw", [random_instance, with_some_rules, lambda seed: instance_with(seed, ["time_cost"], 0.3)]
 )
 def test_annealing_finds_nearly_every_optimum_whatever_the_features(draw):
     missed = []

@@ -18,7 +18,7 @@ from support.brute_force import optimum
 from support.data import ROOT, public
 from support.engine import SEEDS
 from support.files import saved
-from support.wide_instances import mixed_instance, wide_instance
+from support.variant_instances import instance_with, mixed_instance
 
 SCHEMA = json.loads((ROOT / "mipvrp/io/instance.schema.json").read_text())
 LI_LIM = "2 10 1\n0 0 0 0 0 99 0 0 0\n1 3 0 -4 0 99 1 2 0\n2 3 4 4 0 99 1 0 1\n"
@@ -45,7 +45,7 @@ def test_json_holds_everything_and_fits_the_schema(tmp_path_factory, seed):
 @settings(max_examples=150)
 def test_a_benchmark_format_keeps_the_optimum_or_refuses(tmp_path_factory, seed):
     features = ["capacities", "release", "shipments", "trips", "backhauls", "shifts"]
-    instance = wide_instance(seed, {features[seed % 6], features[seed // 6 % 6]}, 0.05, customers=4)
+    instance = instance_with(seed, {features[seed % 6], features[seed // 6 % 6]}, 0.05, customers=4)
     for name in ("mixed.vrp", "mixed.txt"):
         path = tmp_path_factory.mktemp("text") / name
         try:

@@ -20,7 +20,7 @@ from support.random_instances import OBJECTIVES, random_instance, random_objecti
 from support.random_rules import RandomRules
 from support.split_brute_force import split_optimum
 from support.tunings import FORCED
-from support.wide_instances import mixed_instance
+from support.variant_instances import mixed_instance
 
 COLD = {"method": "bcp", "warm_start": "none", "threads": 1}
 TUNINGS = FORCED | {"dual ascent": replace(FORCED["branching"], ascent_from=0, ascent_passes=5, loosen_from=0)}
@@ -43,7 +43,7 @@ def _tight(seed):
     return _case(instance, objective, optimum(instance, objective))
 
 
-def _wide(seed):
+def _mixed(seed):
     instance, objective = mixed_instance(seed), random_objective(seed)
     return _case(instance, objective, optimum(instance, objective))
 
@@ -60,7 +60,7 @@ def _ruled(seed):
 
 
 # Each gives an instance, the keywords of its problem, and its optimum or None.
-CASES = {"features": _features, "tight": _tight, "wide": _wide, "split": _split, "rules": _ruled}
+CASES = {"features": _features, "tight": _tight, "mixed": _mixed, "split": _split, "rules": _ruled}
 
 
 def tuned(tuning):

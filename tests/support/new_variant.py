@@ -27,7 +27,7 @@ def main(folder):
     from support.model_cases import assert_proved
     from support.model_cases import solved as solved_by_model
     from support.tunings import FORCED
-    from support.wide_instances import mixed_instance
+    from support.variant_instances import mixed_instance
 
     def keeps_it(instance, route):
         service = sum(instance.customers[number - 1].service for number in route.visits)

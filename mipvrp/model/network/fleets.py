@@ -275,11 +275,6 @@ def fleets(instance: Instance, objective: Objective) -> list[Fleet]:
     ]
 
 
-def fleets_with_arcs(instance: Instance, objective: Objective) -> list[Fleet]:
-    """The fleets that have any arc to drive."""
-    return [fleet for fleet in fleets(instance, objective) if len(fleet.arcs)]
-
-
 def _leeway(slack: float, *data: ArrayLike) -> float:
     """A limit's slack; 0 if the data have so few decimals that no sum can fall inside it."""
     numbers = np.concatenate([np.ravel(part) for part in data])

@@ -1,4 +1,4 @@
-"""Every method against brute force, for each feature of the wider model and for mixtures."""
+"""Every method against brute force, for each further variant and for mixtures."""
 
 from dataclasses import replace
 from functools import cache
@@ -21,7 +21,7 @@ from support.brute_force import all_routes, all_solutions, optimum
 from support.engine import EXAMPLES, SEEDS, SUMS, assert_proves, solved
 from support.random_instances import random_objective
 from support.tunings import FORCED
-from support.wide_instances import WIDE, mixed_instance, wide_instance
+from support.variant_instances import FURTHER_VARIANTS, instance_with, mixed_instance
 
 NAMED = ("cost", "time", "duration", "vehicles", "vehicles-then-cost")
 WAYS = [(method, start) for method in ("bcp", "mip", "cpsat") for start in ("none", None)]
@@ -34,11 +34,11 @@ def assert_solves(instance, expected, **options):
 
 
 @pytest.mark.parametrize(("method", "start"), WAYS)
-@pytest.mark.parametrize("feature", WIDE)
+@pytest.mark.parametrize("feature", FURTHER_VARIANTS)
 @given(SEEDS)
 @settings(max_examples=max(EXAMPLES // 40, 1))
 def test_each_feature_alone(feature, method, start, seed):
-    instance, objective = wide_instance(seed, [feature]), random_objective(seed, NAMED)
+    instance, objective = instance_with(seed, [feature]), random_objective(seed, NAMED)
     assert_solves(instance, optimum(instance, objective), method=method, warm_start=start, objective=objective.name)
 
 
@@ -63,8 +63,8 @@ def test_every_part_of_the_engine(seed):
 @given(SEEDS)
 @settings(max_examples=EXAMPLES // 10)
 def test_the_engines_parts_agree_beyond_brute_force(seed):
-    features = [WIDE[seed % len(WIDE)], WIDE[seed // 11 % len(WIDE)]]
-    instance, objective = wide_instance(seed, set(features), 0.1, customers=8), random_objective(seed, SUMS)
+    features = [FURTHER_VARIANTS[seed % len(FURTHER_VARIANTS)], FURTHER_VARIANTS[seed // 11 % len(FURTHER_VARIANTS)]]
+    instance, objective = instance_with(seed, set(features), 0.1, customers=8), random_objective(seed, SUMS)
     reference = solved(instance, objective)
     for name in ("rank-1 cuts", "enumeration in the tree"):
         tuning = replace(FORCED[name], neighbours=3, capacity_cuts=True)
@@ -75,7 +75,7 @@ def test_the_engines_parts_agree_beyond_brute_force(seed):
 @given(SEEDS)
 @settings(max_examples=EXAMPLES // 5)
 def test_a_papers_model_is_right_or_refuses_by_name(formulation, seed):
-    instance = wide_instance(seed, [WIDE[seed % len(WIDE)]])
+    instance = instance_with(seed, [FURTHER_VARIANTS[seed % len(FURTHER_VARIANTS)]])
     try:
         assert_solves(instance, optimum(instance, Objective()), formulation=formulation, warm_start="none")
     except mipvrp.UnsupportedError as error:
@@ -99,7 +99,7 @@ def test_the_verifier_prices_routes_as_brute_force_does(seed):
 @given(SEEDS)
 @settings(max_examples=EXAMPLES // 10)
 def test_a_rule_sees_a_reload_as_two_arcs(method, seed):
-    instance = wide_instance(seed, ["trips"], customers=4)
+    instance = instance_with(seed, ["trips"], customers=4)
     values = [
         value
         for routes, value in all_solutions(instance, Objective())
@@ -120,13 +120,13 @@ def test_an_improved_algorithm_reaches_tiny_optima(seed):
 @cache
 def solvable_cases(feature):
     """Ten instances with their optima."""
-    instances = (wide_instance(seed, [feature], customers=4) for seed in count())
+    instances = (instance_with(seed, [feature], customers=4) for seed in count())
     cases = ((instance, optimum(instance, Objective())) for instance in instances)
     return list(islice((case for case in cases if case[1] is not None), 10))
 
 
 @pytest.mark.parametrize("name", GENETIC)
-@pytest.mark.parametrize("feature", WIDE)
+@pytest.mark.parametrize("feature", FURTHER_VARIANTS)
 def test_an_algorithm_as_printed_finds_a_solution(name, feature):
     algorithm, solved_cases, optimal_cases = GENETIC[name], 0, 0
     for instance, least in solvable_cases(feature):

@@ -1,4 +1,4 @@
-"""Seeded tiny instances with the wider model's features, on top of the others."""
+"""Seeded tiny instances with further variants, on top of those of `random_instances`."""
 
 import random
 from dataclasses import replace
@@ -11,23 +11,23 @@ from mipvrp.io.benchmarks.backhauls import Backhauls
 
 from support.random_instances import random_instance
 
-WIDE = (
+FURTHER_VARIANTS = (
     "capacities", "windows", "release", "shipments", "together", "apart", "shifts", "end_depot", "trips", "matrices",
     "backhauls", "time_cost",
 )  # fmt: skip
 
 
 def mixed_instance(seed):
-    """Some of the wider features, and some of the others."""
+    """Some of the further variants, and some of the others."""
     rng = random.Random(f"mixture {seed}")
-    return wide_instance(seed, rng.sample(WIDE, rng.randint(1, 5)), rng.choice([0, 0.1, 0.25]))
+    return instance_with(seed, rng.sample(FURTHER_VARIANTS, rng.randint(1, 5)), rng.choice([0, 0.1, 0.25]))
 
 
-def wide_instance(seed, wide, share=0.0, customers=None):
-    """An instance with each of the `wide` features, and each other one with probability `share`."""
+def instance_with(seed, variants, share=0.0, customers=None):
+    """An instance with each of these variants, and each other one with probability `share`."""
     rng = random.Random(f"wide {seed}")
     instance = random_instance(seed, customers=customers or rng.randint(2, 5), share=share)
-    for feature in sorted(wide, key=list(_ADDERS).index):
+    for feature in sorted(variants, key=list(_ADDERS).index):
         instance = _ADDERS[feature](instance, rng)
     return instance
 
