@@ -132,7 +132,7 @@ def test_constraints_that_name_too_many_arcs_for_the_memory_are_not_priced():
 
 
 def test_the_copies_that_a_constraint_needs_count_against_the_memory_limit():
-    instance, keywords = mipvrp.generate("cvrp", customers=1000), {"memory_limit": 90 / 1024, "time_limit": 0}
+    instance, keywords = mipvrp.generate("cvrp", customers=1000), {"memory_limit": 85 / 1024, "time_limit": 0}
     mipvrp.solve(instance, **keywords)
     with pytest.raises(mipvrp.InputError, match="1,001 places need about"):
         mipvrp.solve(instance, constraints=arcs(1, 2) == 0, **keywords)
