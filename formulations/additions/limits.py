@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from mipvrp.formulations.parts.arc_variables import Graph, columns
 from mipvrp.mip.program import Terms
-from mipvrp.model.gate import variants_of
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.specs.resources import Sum
 
@@ -73,10 +72,6 @@ def _on_sums(graph: Graph) -> Iterator[Limit]:
             use.update(zip(columns(arcs), each.on_legs(fleet.arcs.distance, fleet.arcs.head).tolist(), strict=True))
         most = {fleet: fleet.sum_limits[name] for fleet in sums}
         yield Limit(name if name in _DOCUMENTED else f"sum_{name}", use, most)
-    # The spec drops a limit that no route can reach, but users' rows may name `stops_i` whenever stops are limited.
-    limits_stops = any("max_stops" in variants_of(fleet.instance) for fleet in graph.fleets)
-    if limits_stops and graph.program.editable and "stops" not in by_name:
-        yield Limit("stops", {arc.column: float(arc.head > 0) for arc in graph.arcs}, {})
 
 
 def _on_reloads(graph: Graph) -> Iterator[Limit]:

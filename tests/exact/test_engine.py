@@ -7,10 +7,12 @@ from unittest.mock import patch
 import pytest
 from hypothesis import given, settings
 
+from mipvrp import Customer, Depot, Instance, VehicleType
 from mipvrp.exact.cheap_bound import cheap_bound
 from mipvrp.exact.engine import branch_cut_price, priced_routes, routes_within_gap
 from mipvrp.exact.tuning import Tuning
 from mipvrp.instances.read import read
+from mipvrp.model.network.fleets import fleets
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.verification.verifier import check_route
@@ -119,3 +121,12 @@ def test_an_instance_too_large_to_price_is_left_to_the_heuristics():
     run, best = Run(instance, Objective(), Limits(memory=1)), solved(instance, Objective()).best
     branch_cut_price(run, lambda: run.offer(best.solution, "heuristic"), Tuning(patience_seconds=0.2))
     assert (run.upper, run.proved) == (best.objective, False)
+
+
+def test_a_limit_on_stops_that_cannot_bind_still_removes_the_arcs_that_checkpoints_expect():
+    # A route from c to a would go around the ring twice, and so pass the limit.
+    ring = [[0, 1, inf, inf], [inf, 0, 1, inf], [inf, inf, 0, 1], [1, 1, inf, 0]]
+    van = VehicleType("van", 9, max_stops=3)
+    instance = Instance([Depot("D")], [Customer(name) for name in "abc"], [van], distances=ring)
+    (fleet,) = fleets(instance, Objective())
+    assert len(fleet.arcs) == 4

@@ -89,9 +89,13 @@ def sums_of(fleet: Fleet, with_loads: bool) -> list[WindowedSum]:
         sums.append(WindowedSum.up_to(Role.OTHER, "reloads", reloads, most_trips - 0.5, fleet.nodes))
     if time:
         sums.append(time)
-    sums += [_of_spec(fleet, each) for each in fleet.spec.sums]
+    sums += [_of_spec(fleet, each) for each in fleet.spec.sums if _can_bind(each)]
     sums += _against_cycles(fleet, sums)
     return sorted(sums, key=lambda each: _pace(each, fleet.arcs), reverse=True)
+
+
+def _can_bind(given: Sum) -> bool:
+    return given.per_visit is None or given.per_distance > 0 or given.per_visit.sum() > given.limit
 
 
 def _of_spec(fleet: Fleet, given: Sum) -> WindowedSum:

@@ -54,12 +54,12 @@ def _plain(instance: Instance) -> Spec:
 
 
 def _simplified(sums: list[Sum], slack: Slack) -> list[Sum]:
-    """The sums that can bind, from 0 and with their slack. Those on distance alone become one, which comes first."""
+    """The sums that can grow to a limit, from 0 and with their slack. Those on distance alone become one."""
     on_distance, others = [], []
     for each in sums:
         room, widened = (max(limit - each.start, 0.0) for limit in (each.limit, slack.widened(each.limit)))
         all_visits = 0.0 if each.per_visit is None else each.per_visit.sum()
-        if room == inf or (not each.per_distance and all_visits <= room):
+        if room == inf or not (each.per_distance or all_visits):
             continue
         if all_visits:
             others.append(replace(each, limit=room, start=0.0, widened=widened))

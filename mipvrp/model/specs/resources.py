@@ -13,7 +13,7 @@ class Sum:
     """An amount that only grows along a route, and may not pass its `limit`. Nothing in it is negative.
 
     `per_visit` is by node, with 0 for the depot. A rule leaves `widened` alone: it becomes the limit with its slack.
-    Solvers get only sums that start at 0 and can reach their limit, and those on distance alone as one, "distance".
+    Solvers get only sums that start at 0 and have a limit, and those on distance alone as one, "distance".
     """
 
     name: str
