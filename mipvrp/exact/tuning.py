@@ -63,7 +63,7 @@ class Tuning:
     few_cuts: int = 5  # Rank-1 cuts wait while a round finds more capacity cuts than this.
     large_gap: float = 0.03  # Beyond this share of the bound, they and the ng-sets wait for the last one.
     early_rounds: int = 8  # Rounds of capacity cuts before the root's first exact pass.
-    dear_pricing: float = 3e7  # From this work for an exact pass, rank-1 cuts get the smallest memories.
+    dear_pricing: float = 3e7  # From this burden of an exact pass, rank-1 cuts get the smallest memories.
     slow_pricing: float = 1.5e8  # From this, they and the ng-sets stop growing.
     rollback_work: float = 8e8  # From this, and thrice the work before it, a round is taken back.
     separation_rounds: int = 100  # At a node, for a user's `separate` on fractional solutions.

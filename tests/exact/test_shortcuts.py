@@ -23,7 +23,7 @@ from support.engine import EXAMPLES, SEEDS, SUMS, assert_proves, solved
 from support.random_instances import random_instance, random_objective
 from support.searchers import plane
 from support.tunings import FORCED
-from support.variant_instances import instance_with
+from support.variant_instances import instance_with, mixed_instance
 
 
 def solved_from_the_worst(instance, objective, tuning):
@@ -109,3 +109,16 @@ def test_dual_ascent_follows_the_loose_bound():
     cases = (instance_with(seed, ("shipments",), customers=5) for seed in range(10))
     for instance in cases:
         assert_proves(solved(instance, Objective(), Tuning(ascent_from=0)), optimum(instance, Objective()))
+
+
+@given(SEEDS)
+@settings(max_examples=EXAMPLES // 3)
+def test_screening_without_the_minimum_load_loses_no_route(seed):
+    instance = mixed_instance(seed) if seed % 3 == 0 else random_instance(seed, share=0.15)
+    loaded = (
+        replace(v, min_load_factor=0.7, underload_penalty=(None, 3, 25)[seed % 7 % 3]) for v in instance.vehicle_types
+    )
+    instance, objective = replace(instance, vehicle_types=tuple(loaded)), random_objective(seed, SUMS)
+    expected = optimum(instance, objective)
+    for name in ("default", "branching", "fixing", "rank-1 cuts", "enumeration in the tree"):
+        assert_proves(solved(instance, objective, FORCED[name]), expected)

@@ -7,7 +7,7 @@ from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.restricted_master import Master
 from mipvrp.exact.master.rows import Constraint
 from mipvrp.exact.pricing.edges import whole_edges
-from mipvrp.exact.pricing.labelling import Effort, LabelPricer
+from mipvrp.exact.pricing.labelling import LabelPricer
 from mipvrp.exact.tree.node import Node
 
 
@@ -84,7 +84,7 @@ class CutRounds:
 
     def _forbid_cycles(self, master: Master, columns: Columns, values: Floats) -> bool:
         pricer = self._node.pricer
-        if not isinstance(pricer, LabelPricer) or pricer.work[Effort.EXACT] > self._tuning.slow_pricing:
+        if not isinstance(pricer, LabelPricer) or pricer.burden > self._tuning.slow_pricing:
             return False
         grown = pricer.neighbourhoods.against_cycles(columns, values, self._tuning.most_neighbours)
         if grown:
@@ -105,7 +105,7 @@ class CutRounds:
         too_early = capacity_cuts > self._tuning.few_cuts and not (
             self._history.rank_one_rounds or self._history.stalls or node.depth
         )
-        work = node.pricer.work[Effort.EXACT]
+        work = node.pricer.burden
         if too_early or not context.tuning.rank_one_cuts or work > self._tuning.slow_pricing:
             return []
         if not self._history.rank_one_rounds:

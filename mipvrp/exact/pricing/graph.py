@@ -1,7 +1,7 @@
 """The pricing graph of one vehicle type at one depot."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
 
@@ -24,7 +24,7 @@ class RouteGraph:
     """`costs` are the arcs' shares of the objective; a route costs at most `most_extra` beyond them.
 
     The first of the `sums`, the main one, orders the labels. `reverse` is each arc's mirror image, if every route
-    costs and uses the same backwards.
+    costs and uses the same backwards. `without_quota` is the kernel without its minimum load, if it has one.
     """
 
     instance: Instance
@@ -36,6 +36,7 @@ class RouteGraph:
     sums: Sequence[WindowedSum]
     reverse: Indices | None
     kernel: _exact.Graph
+    without_quota: _exact.Graph | None = field(default=None, kw_only=True)
 
     @property
     def horizon(self) -> float:
@@ -129,9 +130,11 @@ def build_graph(fleet: Fleet, number: int, loads_as_sums: bool = False) -> Route
     reverse = None if any(directed) else _mirror_images(arcs, costs, sums)
     quota = quota_of(fleet, arcs.halves(fleet.spec.cargo[0].deliveries))
     kernel = kernel_graph(number, arcs, costs, reverse, sums, [*directed, quota])
+    without_quota = kernel_graph(number, arcs, costs, reverse, sums, directed) if quota else None
     return RouteGraph(
-        fleet.instance, fleet.kind, fleet.depot, arcs, costs, most_extra(fleet, sums), sums, reverse, kernel
-    )
+        fleet.instance, fleet.kind, fleet.depot, arcs, costs, most_extra(fleet, sums), sums, reverse, kernel,
+        without_quota=without_quota,
+    )  # fmt: skip
 
 
 def most_extra(fleet: Fleet, sums: Sequence[WindowedSum]) -> float:

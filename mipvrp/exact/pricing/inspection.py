@@ -35,6 +35,11 @@ class PoolPricer:
         return len(self.members)
 
     @property
+    def burden(self) -> float:
+        """See `LabelPricer`."""
+        return self.work[Effort.EXACT]
+
+    @property
     def pool(self) -> Columns:
         if self._pool is None:
             self._pool = self.enumeration.take(self.members)

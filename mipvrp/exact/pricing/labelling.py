@@ -3,7 +3,7 @@
 from copy import copy
 from dataclasses import dataclass, field
 from enum import IntEnum
-from math import inf
+from math import inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.pricing.ng_sets import Neighbourhoods
+from mipvrp.exact.pricing.screening import ScreenedPass, narrowed
 from mipvrp.exact.pricing.sums import Role
 from mipvrp.kernels import _exact
 from mipvrp.model.specs.building import spec_of
@@ -36,7 +37,7 @@ class Priced:
     columns: Columns
     least: list[float]
     total: float
-    passes: list[_exact.Pass] = field(default_factory=list)
+    passes: list[_exact.Pass | ScreenedPass] = field(default_factory=list)
 
 
 class _Result(NamedTuple):
@@ -46,7 +47,7 @@ class _Result(NamedTuple):
     least: float
     least_light: float
     light: float
-    labelling: _exact.Pass
+    labelling: _exact.Pass | ScreenedPass | None  # Only an exact pass is kept.
 
 
 class LabelState(NamedTuple):
@@ -102,6 +103,11 @@ class LabelPricer:
         """How many arcs are left."""
         return sum(int((reach >= 0).sum()) for reach in self._reach) // 2
 
+    @property
+    def burden(self) -> float:
+        """An exact pass's work, as the limits on cuts weigh it: many light graphs bear cuts better than a heavy one."""
+        return self.work[Effort.EXACT] / sqrt(len(self._reach))
+
     def price(self, duals: _exact.Duals, effort: Effort, most: int = 0) -> Priced:
         """`most` asks for more columns than usual. Raises Exhausted if time, `work_limit` or memory runs out."""
         context, tuning = self._context, self._context.tuning
@@ -119,7 +125,7 @@ class LabelPricer:
         results = [self._price_graph(number, duals, effort, count, budget) for number in range(graphs)]
         self.work[effort] = budget.spent
         columns, least = Columns.joined([result.columns for result in results]), [result.least for result in results]
-        passes = [result.labelling for result in results if effort is Effort.EXACT]
+        passes = [result.labelling for result in results if result.labelling]
         return Priced(columns, least, self._total(results), passes)
 
     def _total(self, results: list[_Result]) -> float:
@@ -151,7 +157,7 @@ class LabelPricer:
         """Removes what is only on routes whose reduced cost exceeds `gap`. Raises Exhausted, changing nothing."""
         budget = self._context.budget(work)
         fixed = [labelling.fix_arcs(gap, budget) for labelling in exact.passes]
-        self._reach = [_on_both_directions(np.minimum(*pair)) for pair in zip(self._reach, fixed, strict=True)]
+        self._reach = [narrowed(*pair) for pair in zip(self._reach, fixed, strict=True)]
 
     def enumerate(self, exact: Priced, constraints: list[Constraint], width: int) -> Columns:
         """After `fix_arcs`, the elementary routes inside its gap. Raises Exhausted if they are too many."""
@@ -171,14 +177,7 @@ class LabelPricer:
         context, exact = self._context, effort is Effort.EXACT
         graph = context.network.graphs[number]
         relaxed = exact and self._relaxed[number]
-        is_slow = self.work[effort] > context.tuning.parallel_work * len(self._reach)
-        threads = 1 + context.spare_threads() if is_slow else 1
-        arcs_per_vertex, bucket_limit = self._pass_limits[effort]
-        memory = context.label_memory / len(self._reach)
-        settings = _exact.Settings(
-            self._middle[number], relaxed, arcs_per_vertex, bucket_limit, self._tie, memory, threads
-        )
-        labelling = _exact.make_pass(graph.kernel, duals, self.neighbourhoods.kernel, self._reach[number], settings)
+        labelling = self._pass(number, duals, effort, relaxed)
         (arcs, offsets), least, least_light, light, forward, backward = labelling.price(count, budget)
         columns = context.network.columns(number, arcs, offsets)
         if relaxed and len(columns) < len(offsets) - 1:
@@ -189,13 +188,27 @@ class LabelPricer:
         if exact and max(forward, backward) > 1.2 * min(forward, backward):
             middle = self._middle[number]
             self._middle[number] += 0.05 * (graph.horizon - middle if forward < backward else -middle)
-        return _Result(columns, least, least_light, light, labelling)
+        return _Result(columns, least, least_light, light, labelling if exact else None)
 
+    def _pass(self, number: int, duals: _exact.Duals, effort: Effort, relaxed: bool) -> _exact.Pass | ScreenedPass:
+        context, graphs = self._context, len(self._reach)
+        graph, reach, neighbourhoods = context.network.graphs[number], self._reach[number], self.neighbourhoods.kernel
+        screen = graph.without_quota if effort >= Effort.THOROUGH else None
+        is_slow = self.work[effort] > context.tuning.parallel_work * graphs
+        threads = 1 + context.spare_threads() if is_slow else 1
+        # The labels of a plain exact pass stay until every graph has had its turn.
+        is_kept = effort is Effort.EXACT and screen is None
+        memory = context.label_memory / (graphs if is_kept else min(graphs, 2))
+        settings = _exact.Settings(
+            self._middle[number], relaxed, *self._pass_limits[effort], self._tie, memory, threads
+        )
 
-def _on_both_directions(reach: Floats) -> Floats:
-    """An arc that one direction cannot use is of no use to the other."""
-    forward, backward = reach.reshape(2, -1)
-    return np.where(np.tile((forward < 0) | (backward < 0), 2), -1.0, reach)
+        def make(kernel: _exact.Graph, reach: Floats) -> _exact.Pass:
+            return _exact.make_pass(kernel, duals, neighbourhoods, reach, settings)
+
+        if screen is None:
+            return make(graph.kernel, reach)
+        return ScreenedPass(graph.kernel, screen, reach, make, self._hidden)
 
 
 def _signatures(context: Context, constraints: list[Constraint]) -> list[NDArray[np.uint64]]:
