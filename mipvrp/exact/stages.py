@@ -67,7 +67,7 @@ def _prepare_root(context: Context, root: Node) -> None:
         if run.finished:
             return
     history.tried_loosely = True
-    if context.network.customers >= context.tuning.ascent_from and not history.ascended:
+    if _suits_ascent(context) and not history.ascended:
         from mipvrp.exact.tree.dual_ascent import ascend
 
         with suppress(Exhausted):
@@ -76,3 +76,12 @@ def _prepare_root(context: Context, root: Node) -> None:
             return
     history.ascended = True
     root.keep(root.start, root.guess, root.box)
+
+
+def _suits_ascent(context: Context) -> bool:
+    """Whether the simplex method would be slow. It stalls much sooner where long routes all cost the same."""
+    network, tuning = context.network, context.tuning
+    if network.customers >= tuning.ascent_from:
+        return True
+    is_large = network.customers >= tuning.ascent_share_for_counts * tuning.ascent_from
+    return is_large and network.only_counts_routes and network.customers >= tuning.long_route * network.fewest_routes

@@ -41,7 +41,8 @@ class Tuning:
     box_shrinkage: float = 0.95  # When the duals get no better.
 
     # Dual ascent, before the root's first linear program
-    ascent_from: float = 150  # Customers.
+    ascent_from: float = 150  # Customers,
+    ascent_share_for_counts: float = 1 / 3  # or this share of them, if routes are long and only their number costs.
     ascent_passes: int = 100  # At most.
     first_softness: float = 0.05  # Of the master's corners, as a share of a typical dual: at first,
     last_softness: float = 0.008  # at last,

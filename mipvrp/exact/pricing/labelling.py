@@ -74,6 +74,9 @@ class LabelPricer:
         ties = spec_of(context.run.instance).ties
         has_open_ends = ties.pairs or ties.together
         self._pass_limits = context.tuning.pass_limits_with_groups if has_open_ends else context.tuning.pass_limits
+        if context.network.only_counts_routes:
+            # The cheapest arcs are then those to the highest duals, however far away, so none is left out.
+            self._pass_limits = tuple((0, labels) for _, labels in self._pass_limits)
         # Near-ties count as dominance, which may hide this much reduced cost at each stop.
         self._tie = 1e-13 * context.network.unit
         self._hidden = 4 * context.network.vertices * self._tie

@@ -149,6 +149,11 @@ class Network:
         return FlowRow(range(self.vertices), [customer])
 
     @cached_property
+    def only_counts_routes(self) -> bool:
+        """Whether no arc between customers costs anything, as when vehicles are minimised."""
+        return not any(graph.costs[(graph.arcs.tail > 0) & (graph.arcs.head > 0)].any() for graph in self.roads)
+
+    @cached_property
     def has_reloads(self) -> bool:
         return any(graph.arcs.reloads.any() for graph in self.graphs)
 
