@@ -61,7 +61,10 @@ class Searcher:
         """
         limits = self.run.limits
         self.iterations += iterations
-        return self._search.improve(routes, iterations, heat, _COLD, most_routes, limits.remaining(), limits.interrupt)
+        # A first plan may run past the limit, and with many seeds those moments must not add up.
+        with limits.setting_up():
+            seconds = limits.remaining()
+            return self._search.improve(routes, iterations, heat, _COLD, most_routes, seconds, limits.interrupt)
 
     def improve(
         self, routes: Sequence[PlannedRoute], iterations: int, heat: float = HOT, most_routes: int = UNLIMITED

@@ -8,7 +8,7 @@ import numpy as np
 
 from mipvrp.model import units
 from mipvrp.model.goods import part
-from mipvrp.model.instance import Instance, end_of, matrix_arcs
+from mipvrp.model.instance import Customer, Instance, Shipment, end_of, matrix_arcs, remembered
 from mipvrp.model.solution import Route, Timetable, nodes_of, trips_of
 from mipvrp.model.verification.timing import Call, best_departure, drive_through
 
@@ -47,12 +47,14 @@ class Drive:
     `departure`, `arrivals`, `starts` and `duration` follow the timetable, or else the shortest schedule. The `soonest`
     times are those of leaving at once, when all in `waits_for` has happened: what is late then is always late.
     `on_board` has, by dimension and trip, the load on leaving the depot and then each visit.
+    `shipments` are those with an end on the route.
     """
 
     def __init__(self, instance: Instance, route: Route, legs: Legs, timetable: Timetable | None) -> None:
         self.instance, self.route, self.trips = instance, route, trips_of(route)
         self.vehicle = vehicle = instance.vehicle_types[route.vehicle_type]
         self.customers = [instance.customers[number - 1] for number in route.visits]
+        self.shipments = _shipments_of(instance, self.customers)
         self.distance = fsum(legs.distances)
         self.on_board = [self._on_board(dimension) for dimension in range(instance.dimensions)]
 
@@ -122,8 +124,8 @@ class Drive:
 
     def _on_board(self, dimension: int) -> list[list[float]]:
         instance, quantities = self.instance, self.route.quantities
-        shipped = {each.origin: part(each.load, dimension) for each in instance.shipments}
-        shipped |= {each.destination: -part(each.load, dimension) for each in instance.shipments}
+        shipped = {each.origin: part(each.load, dimension) for each in self.shipments}
+        shipped |= {each.destination: -part(each.load, dimension) for each in self.shipments}
         given = iter(quantities if quantities and instance.dimensions == 1 else ())
         loads = []
         for trip in self.trips:
@@ -135,3 +137,14 @@ class Drive:
             )
             loads.append(list(accumulate(changes, initial=fsum(left))))
         return loads
+
+
+def _shipments_of(instance: Instance, customers: Sequence[Customer]) -> list[Shipment]:
+    position_at = _shipment_positions(instance)
+    positions = {position_at[customer.id] for customer in customers if customer.id in position_at}
+    return [instance.shipments[position] for position in sorted(positions)]
+
+
+@remembered
+def _shipment_positions(instance: Instance) -> dict[str, int]:
+    return {end: k for k, each in enumerate(instance.shipments) for end in (each.origin, each.destination)}

@@ -6,10 +6,10 @@ from mipvrp.model.verification.drive import Drive
 
 def faults(drive: Drive) -> Iterator[str]:
     instance = drive.instance
-    if not instance.shipments:
+    if not drive.shipments:
         return
     where = {number: (trip, stop) for trip, visits in enumerate(drive.trips) for stop, number in enumerate(visits)}
-    for shipment in instance.shipments:
+    for shipment in drive.shipments:
         origin, destination = number_of(instance, shipment.origin), number_of(instance, shipment.destination)
         cause = _what_is_wrong(where.get(origin), where.get(destination))
         if cause:
