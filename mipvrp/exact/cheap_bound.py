@@ -1,7 +1,5 @@
 """A lower bound that needs no pricing, for the first moments of a run and for instances too large to price."""
 
-from collections.abc import Iterable, Sequence
-from functools import reduce
 from math import ceil, inf
 
 import numpy as np
@@ -15,7 +13,7 @@ from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Solution
 from mipvrp.model.specs.building import spec_of
 from mipvrp.model.specs.costs import Costs
-from mipvrp.model.specs.resources import Cargo
+from mipvrp.model.specs.resources import least_goods, least_of
 from mipvrp.model.specs.spec import Spec
 from mipvrp.model.verification.verifier import check_solution
 
@@ -53,16 +51,6 @@ def settle_without_routes(run: Run) -> bool:
         run.offer(Solution(()), "no routes")
     run.raise_bound(inf)
     return True
-
-
-def least_of(by_type: Iterable[Floats]) -> Floats:
-    """The least of some arrays at each node. Vehicle types mostly share one."""
-    return reduce(np.minimum, {id(amounts): amounts for amounts in by_type}.values())
-
-
-def least_goods(cargoes: Sequence[Cargo]) -> tuple[Floats, Floats]:
-    """The least deliveries and the least pickups of one dimension, on any vehicle type."""
-    return least_of(cargo.deliveries for cargo in cargoes), least_of(cargo.pickups for cargo in cargoes)
 
 
 def _shares_of_a_trip(spec: Spec, required: Mask) -> list[Floats]:

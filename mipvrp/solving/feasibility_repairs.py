@@ -134,12 +134,13 @@ def _fewest_dropped(search: _Search, instance: Instance, unservable: Collection[
 
 
 def _charging(instance: Instance, charged: Collection[str]) -> Instance:
-    """Skipping an optional customer costs 1 if its id is `charged`, and nothing otherwise."""
+    """Skipping an optional customer costs 1 if its id is `charged`. Nothing else costs but the vehicles."""
     customers = (
         customer if customer.skip_penalty is None else replace(customer, skip_penalty=float(customer.id in charged))
         for customer in instance.customers
     )
-    return replace(instance, customers=tuple(customers))
+    depots = tuple(map(without_added_costs, instance.depots))
+    return replace(without_added_costs(instance), depots=depots, customers=tuple(map(without_added_costs, customers)))
 
 
 def _free(instance: Instance) -> tuple[VehicleType, ...]:

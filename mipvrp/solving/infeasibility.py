@@ -7,9 +7,9 @@ from math import fsum, inf
 import numpy as np
 
 from mipvrp.basics.stopping import CutShort
-from mipvrp.exact.cheap_bound import least_goods
 from mipvrp.model.instance import Instance
 from mipvrp.model.specs.building import spec_of
+from mipvrp.model.specs.resources import least_goods
 from mipvrp.model.specs.spec import RouteSpec
 from mipvrp.model.units import amounts, load_kind
 from mipvrp.model.verification.verifier import TOLERANCE

@@ -165,3 +165,10 @@ def test_the_reasons_of_many_vehicle_types_are_cut_short():
     instance = replace(overloaded(), vehicle_types=[VehicleType(f"v{k}", 5) for k in range(200)])
     (sentence,), _ = infeasibility_causes(instance)
     assert sentence.endswith("v4: its delivery of 9 exceeds the capacity 5; and so on.")
+
+
+def test_a_cost_of_time_does_not_count_among_the_changes_of_a_mend():
+    customers = [mipvrp.Customer(name, x, 0, delivery=1) for name, x in (("a", 10), ("b", 11), ("c", 12))]
+    van = mipvrp.VehicleType("van", 2, count=1, time_cost=5)
+    notes = mipvrp.solve(mipvrp.Instance([mipvrp.Depot("D", 0, 0)], customers, [van]), threads=1).notes
+    assert notes[-1] in {f"The instance is feasible without {name}." for name in "abc"}

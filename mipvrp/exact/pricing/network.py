@@ -53,7 +53,7 @@ class Network:
         penalties = self.spec.skip_penalties[1:].tolist()
         self.skip_costs = np.array([run.objective.cost * penalty if penalty < inf else inf for penalty in penalties])
         self.optional = np.isfinite(self.skip_costs)
-        self.total_delivery = max(sum(route.cargo[0].deliveries.tolist()) for route in self.spec.routes)
+        self.total_delivery = sum(np.max([route.cargo[0].deliveries for route in self.spec.routes], axis=0).tolist())
         self.most_per_graph = [enough_vehicles(instance, graph.vehicle_type) for graph in self.graphs]
         limit = inf if instance.max_routes is None else instance.max_routes
         self.most_routes = int(

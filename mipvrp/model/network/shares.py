@@ -9,6 +9,7 @@ from mipvrp.basics.arrays import Floats
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.specs.building import spec_of
+from mipvrp.model.specs.resources import least_goods
 
 
 def route_shares(instance: Instance, fleets: Sequence[Fleet], trips: int = 1) -> Floats:
@@ -18,10 +19,10 @@ def route_shares(instance: Instance, fleets: Sequence[Fleet], trips: int = 1) ->
     the routes that serve a set together.
     """
     spec, rows = spec_of(instance), []
-    for dimension, cargo in enumerate(spec.routes[0].cargo):
+    for dimension, cargoes in enumerate(zip(*(route.cargo for route in spec.routes), strict=True)):
         largest = max((fleet.spec.cargo[dimension].capacity for fleet in fleets), default=inf)
         room = (largest + spec.slack.of_load(largest)) * trips
-        rows += [cargo.deliveries / room, cargo.pickups / room]
+        rows += [goods / room for goods in least_goods(cargoes)]
     if fleets and not spec.divisible:
         by_fleet = [_beyond_load(fleet) for fleet in fleets]
         common = (name for name in by_fleet[0] if all(name in own for own in by_fleet))

@@ -1,8 +1,11 @@
 """The kinds of resource in which every rule is stated. Arrays run over the nodes: the depot, then the customers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from math import inf
+
+import numpy as np
 
 from mipvrp.basics.arrays import Floats, Indices
 from mipvrp.model.parts import ALWAYS, Window
@@ -69,6 +72,16 @@ class Ties:
     def companions(self) -> list[list[int]]:
         """The sets of customers that pairs and groups tie to one route."""
         return joined_groups([*self.pairs, *self.together])
+
+
+def least_of(by_type: Iterable[Floats]) -> Floats:
+    """The least of some arrays at each node. Vehicle types mostly share one."""
+    return reduce(np.minimum, {id(amounts): amounts for amounts in by_type}.values())
+
+
+def least_goods(cargoes: Sequence[Cargo]) -> tuple[Floats, Floats]:
+    """The least deliveries and the least pickups of one dimension, on any vehicle type."""
+    return least_of(cargo.deliveries for cargo in cargoes), least_of(cargo.pickups for cargo in cargoes)
 
 
 def joined_groups(groups: Sequence[Sequence[int]]) -> list[list[int]]:

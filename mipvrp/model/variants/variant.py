@@ -61,8 +61,8 @@ def added_checks(kind: Any) -> dict[str, Check[object]]:
 def without_added_costs(part: T) -> T:
     """A part with 0 for each key that `is_cost`."""
     dataclass: Any = part
-    free: T = replace(dataclass, **{item.name: 0.0 for item in fields(dataclass) if item.metadata.get("is_cost")})
-    return free
+    zeros = {item.name: 0.0 for item in fields(dataclass) if item.metadata.get("is_cost")}
+    return replace(dataclass, **zeros) if zeros else part
 
 
 def parts_in(instance: "Instance", group: str) -> tuple[Any, ...]:
