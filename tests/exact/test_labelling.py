@@ -276,10 +276,9 @@ def test_the_name_of_a_sum_decides_nothing(name):
 
 def test_larger_labels_run_out_of_memory_sooner():
     def least_memory(names):
-        """Sums that nothing adds to change the labels' size, and not their number."""
+        """Sums that next to nothing adds to change the labels' size, and hardly their number."""
         instance = random_instance(1, ("windows",), 12, share=1)
-        nothing = np.zeros(len(instance.customers) + 1)
-        spec_of(instance).routes[0].sums += [Sum(name, 1, per_visit=nothing) for name in names]
+        spec_of(instance).routes[0].sums += [Sum(name, 1, per_distance=1e-15) for name in names]
         context = Context(Run(instance, Objective.named("cost")), Tuning())
         network, pricer = context.network, LabelPricer(context)
         rows = _exact.RowSet([visit_row(network, c) for c in range(1, network.vertices)], network.vertices, 1)

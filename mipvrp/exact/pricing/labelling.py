@@ -170,7 +170,8 @@ class LabelPricer:
         parts = []
         for number, labelling in enumerate(exact.passes):
             paths = labelling.enumerate(signatures[number], width, memory, self._by_reduced_cost, budget)
-            parts.append(network.columns(number, *paths))
+            listed = network.columns(number, *paths)
+            parts.append(labelling.inside_gap(listed) if isinstance(labelling, ScreenedPass) else listed)
             width = max(0, width - len(parts[-1]) // 4)
         return Columns.joined(parts)
 
@@ -211,7 +212,7 @@ class LabelPricer:
 
         if screen is None:
             return make(graph.kernel, reach)
-        return ScreenedPass(graph.kernel, screen, reach, make, self._hidden)
+        return ScreenedPass(graph.kernel, screen, duals, reach, make, self._hidden)
 
 
 def _signatures(context: Context, constraints: list[Constraint]) -> list[NDArray[np.uint64]]:

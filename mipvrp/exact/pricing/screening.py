@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mipvrp.basics.arrays import Floats
+from mipvrp.exact.master.columns import Columns
 from mipvrp.kernels import _exact
 
 # A pass over a graph, as far as `reach` lets each arc be used.
@@ -23,8 +24,17 @@ class ScreenedPass:
     Fixing and enumeration use the `screen` alone. They look far beyond the best routes, where true labels are many.
     """
 
-    def __init__(self, graph: _exact.Graph, screen: _exact.Graph, reach: Floats, make: MakePass, noise: float) -> None:
-        self._graph, self._screen, self._reach, self._make, self._noise = graph, screen, reach, make, noise
+    def __init__(
+        self,
+        graph: _exact.Graph,
+        screen: _exact.Graph,
+        duals: _exact.Duals,
+        reach: Floats,
+        make: MakePass,
+        noise: float,
+    ) -> None:
+        self._graph, self._screen, self._duals = graph, screen, duals
+        self._reach, self._make, self._noise = reach, make, noise
         self._gap = 0.0
 
     def price(self, count: int, budget: _exact.Budget) -> Any:
@@ -53,6 +63,10 @@ class ScreenedPass:
         loose = self._priced_screen(budget)
         loose.fix_arcs(self._gap, budget)
         return loose.enumerate(signatures, width, memory, by_reduced_cost, budget)
+
+    def inside_gap(self, listed: Columns) -> Columns:
+        """What `enumerate` listed, less the routes whose underload takes them beyond the gap."""
+        return listed.take(listed.reduced_costs(self._duals) <= self._gap + self._noise)
 
     def _priced_screen(self, budget: _exact.Budget) -> _exact.Pass:
         loose = self._make(self._screen, self._reach)
