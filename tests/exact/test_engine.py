@@ -19,7 +19,7 @@ from mipvrp.model.verification.verifier import check_route
 
 from support.brute_force import all_routes, optimum
 from support.data import ROOT, edge_cases
-from support.engine import EXAMPLES, SEEDS, SUMS, assert_proves, solved
+from support.engine import EXAMPLES, SEEDS, SUMS, assert_every_part_proves, assert_proves, solved
 from support.random_instances import FEATURES, random_instance, random_objective
 from support.tunings import FORCED
 
@@ -29,8 +29,7 @@ from support.tunings import FORCED
 def test_every_part_agrees_with_brute_force_on_all_features(seed):
     instance, objective = random_instance(seed), random_objective(seed, SUMS)
     expected = optimum(instance, objective)
-    for tuning in FORCED.values():
-        assert_proves(solved(instance, objective, tuning), expected)
+    assert_every_part_proves(instance, objective, expected)
 
 
 @given(SEEDS)
@@ -38,8 +37,7 @@ def test_every_part_agrees_with_brute_force_on_all_features(seed):
 def test_every_part_agrees_with_brute_force_on_tight_fleets(seed):
     instance = random_instance(seed, ("windows", "count", "fractions"), customers=8, share=0.6)
     expected = optimum(instance, Objective())
-    for tuning in FORCED.values():
-        assert_proves(solved(instance, Objective(), tuning), expected)
+    assert_every_part_proves(instance, Objective(), expected)
 
 
 @given(SEEDS)
@@ -58,8 +56,7 @@ def test_routes_that_only_the_slack_allows_are_forbidden(seed):
     instance = random_instance(seed, [name for name in FEATURES if name != "min_load"], customers=3)
     expected = optimum(instance, Objective())
     with patch("mipvrp.model.specs.slack.TOLERANCE", 1.1):
-        for tuning in FORCED.values():
-            assert_proves(solved(instance, Objective(), tuning), expected)
+        assert_every_part_proves(instance, Objective(), expected)
 
 
 @pytest.mark.parametrize(("path", "expected"), edge_cases())

@@ -18,7 +18,7 @@ from mipvrp.model.solution import nodes_of
 from mipvrp.model.verification.verifier import check_route, check_solution, route_value
 
 from support.brute_force import all_routes, all_solutions, optimum
-from support.engine import EXAMPLES, SEEDS, SUMS, assert_proves, solved
+from support.engine import EXAMPLES, SEEDS, SUMS, assert_every_part_proves, assert_proves, solved
 from support.random_instances import random_objective
 from support.tunings import FORCED
 from support.variant_instances import FURTHER_VARIANTS, instance_with, mixed_instance
@@ -55,8 +55,7 @@ def test_mixtures(method, start, seed):
 def test_every_part_of_the_engine(seed):
     instance, objective = mixed_instance(seed), random_objective(seed, SUMS)
     expected = optimum(instance, objective)
-    for tuning in FORCED.values():
-        assert_proves(solved(instance, objective, tuning), expected)
+    assert_every_part_proves(instance, objective, expected)
     assert expected is None or cheap_bound(instance, objective) <= expected + 1e-6
 
 

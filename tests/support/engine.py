@@ -10,6 +10,7 @@ from mipvrp.exact.engine import branch_cut_price
 from mipvrp.model.runs.run import Limits, Run
 
 from support.random_instances import OBJECTIVES
+from support.tunings import FORCED
 
 EXAMPLES = int(os.environ.get("MIPVRP_EXAMPLES", 100))
 SEEDS = st.integers(0, 10**9)
@@ -29,3 +30,8 @@ def assert_proves(run, expected):
     else:
         assert run.upper == pytest.approx(expected, abs=1e-5)
         assert max(bound for _, _, bound in run.history or [(0, 0, 0)]) <= expected + 1e-6
+
+
+def assert_every_part_proves(instance, objective, expected):
+    for tuning in FORCED.values():
+        assert_proves(solved(instance, objective, tuning), expected)

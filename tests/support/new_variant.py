@@ -23,10 +23,9 @@ def main(folder):
     from mipvrp.model.verification.verifier import check_route
 
     from support.brute_force import all_routes, optimum
-    from support.engine import assert_proves, solved
+    from support.engine import assert_every_part_proves
     from support.model_cases import assert_proved
     from support.model_cases import solved as solved_by_model
-    from support.tunings import FORCED
     from support.variant_instances import mixed_instance
 
     def keeps_it(instance, route):
@@ -41,8 +40,7 @@ def main(folder):
         routes = [pair for pair in all_routes(free, Objective()) if keeps_it(free, pair[0])]
         expected = optimum(free, Objective(), routes)
         changed += expected is not None and expected != optimum(free, Objective())
-        for tuning in FORCED.values():
-            assert_proves(solved(limited, Objective(), tuning), expected)
+        assert_every_part_proves(limited, Objective(), expected)
         for method in ("mip", "cpsat"):
             assert_proved(solved_by_model(limited, Objective(), method, "time-windows"), expected)
             if GATES["set-partitioning"].admits(free):
