@@ -112,6 +112,7 @@ def native_types(
         prices = asdict(route.costs.under(objective))
         prices["per_distance"] += guidance
         level_weight = prices.pop("per_level_cost")
+        del prices["per_overtime"], prices["per_soft_cost"]
         levels = [level for level in route.levels if level.is_limited or level_weight]
         folds += [_level_fold(level, len(instance.depots), level_weight) for level in levels]
         if prices["per_start"]:

@@ -1,7 +1,7 @@
 """The step between objective values, which lets a bound be rounded up."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from math import ceil, gcd, isfinite
 from typing import Any
 
@@ -14,7 +14,7 @@ from mipvrp.model.instance import Instance, VehicleType, matrices
 from mipvrp.model.network.arcs import link_duration
 from mipvrp.model.objective import Objective
 from mipvrp.model.specs.building import spec_of
-from mipvrp.model.specs.resources import Level
+from mipvrp.model.specs.resources import Level, SoftWindows
 from mipvrp.model.specs.spec import RouteSpec
 
 _DECIMALS = 4
@@ -25,7 +25,7 @@ _LARGEST_SCALED = 2.0**47
 
 
 class _NoStep(Exception):
-    """A level that has a price can take values without a common step."""
+    """Something that has a price can take values without a common step."""
 
 
 def granularity(instance: Instance, objective: Objective) -> float:
@@ -91,12 +91,17 @@ def _paid_for(
         return [pair for level in priced for pair in _steps_of_costs(level, [distances, links[0]])]
     clock = route.clock
     travel = [(vehicle.speed, durations), (vehicle.speed, links[1])]
-    # Waiting is a difference between any of the clock's times. Its limit on the duration only moves the starts.
-    times = [(1.0, getattr(clock, item.name)) for item in fields(clock) if item.name != "longest"]
+    # Waiting is a difference between any of the clock's times. The limit on the duration only moves the starts.
+    times = [(1.0, getattr(clock, item.name)) for item in fields(clock) if item.name not in ("longest", "soft")]
+    if clock.soft:
+        times += [(1.0, clock.soft.opens), (1.0, clock.soft.closes), (1.0, clock.longest)]
+    if price == "per_soft_cost":
+        return _steps_of_soft_costs(clock.soft, [*travel, *times]) if clock.soft else []
     paid_for: dict[str, list[tuple[float, Any]]] = {
         "per_distance": [(1.0, distances), (1.0, links[0])],
         "per_busy_time": [*travel, (1.0, clock.service), (1.0, clock.reload_time)],
         "per_duration": [*travel, *times],
+        "per_overtime": [*travel, *times],
         "per_start": [*travel, *times, (1.0, clock.longest)],
     }
     return paid_for[price]
@@ -112,13 +117,23 @@ def _steps_of_costs(level: Level, distances: list[Floats]) -> list[tuple[float, 
     return [(1.0, each) for each in _times(step, prices)]
 
 
+def _steps_of_soft_costs(soft: SoftWindows, times: list[tuple[float, Any]]) -> list[tuple[float, Any]]:
+    """In a cheapest schedule, every start is a multiple of the times' common step."""
+    step = common_step(_numbers_in(amounts) / divisor for divisor, amounts in times)
+    if not step:
+        raise _NoStep
+    return [(1.0, step * soft.early), (1.0, step * soft.late)]
+
+
 def _times(factor: float, arrays: list[Floats]) -> list[Floats]:
     """Nothing for a factor of 0, since an array may hold `inf`."""
     return [factor * each for each in arrays] if factor else []
 
 
 def _numbers_in(amounts: Any) -> Floats:
-    """Of an array, a number, or lists of any depth."""
+    """Of an array, a number, or lists and records of any depth."""
+    if is_dataclass(amounts):
+        return _numbers_in([getattr(amounts, item.name) for item in fields(amounts)])
     if isinstance(amounts, list | tuple):
         return np.concatenate([np.empty(0), *map(_numbers_in, amounts)])
     return np.ravel(amounts)

@@ -24,6 +24,8 @@ class Costs:
     underload: float = inf  # For a route below its minimum load; `inf` if there may be none.
     per_start: float = 0.0  # For each unit of the time at which a service starts.
     per_level_cost: float = 0.0  # For each unit that the route's levels cost by their own prices.
+    per_overtime: float = 0.0  # For each unit of the duration beyond the clock's `overtime_after`.
+    per_soft_cost: float = 0.0  # For each unit that soft windows cost by their own prices.
 
     def under(self, objective: Objective) -> "Costs":
         """What each thing adds to an objective, which is weights on these prices."""
@@ -35,6 +37,8 @@ class Costs:
             underload=objective.cost * self.underload if self.underload < inf else inf,
             per_start=objective.cost * self.per_start,
             per_level_cost=objective.cost * self.per_level_cost,
+            per_overtime=objective.cost * self.per_overtime,
+            per_soft_cost=objective.cost * self.per_soft_cost,
         )
         for weigh in _objectives_of_variants():
             weigh(objective, prices)

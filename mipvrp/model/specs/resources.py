@@ -93,6 +93,32 @@ class Cargo:
     minimum: float = 0.0  # A route that delivers less over all its trips is underloaded.
 
 
+@dataclass(frozen=True)
+class TimedBreak:
+    """A pause that starts inside its window, anywhere but in a service or a reload. It may lie outside the route."""
+
+    duration: float
+    window: Window
+
+
+@dataclass(frozen=True)
+class DrivingLimit:
+    """A route never drives for more than `driving` without an unbroken pause as long as `pause`."""
+
+    driving: float
+    pause: float
+
+
+@dataclass(frozen=True, eq=False)
+class SoftWindows:
+    """By node: each unit by which service starts before `opens` has the price `early`, and after `closes`, `late`."""
+
+    opens: Floats
+    closes: Floats
+    early: Floats
+    late: Floats
+
+
 @dataclass(eq=False)
 class Clock:
     """All that concerns time. It is one resource, because its parts constrain each other."""
@@ -105,6 +131,10 @@ class Clock:
     latest_start: float = inf
     reload_time: float = 0.0
     longest: float = inf  # From the departure, which is free, to the end.
+    overtime_after: float = inf  # Likewise.
+    breaks: tuple[TimedBreak, ...] = ()  # In this order, and without overlaps.
+    driving_limits: tuple[DrivingLimit, ...] = ()
+    soft: SoftWindows | None = None
 
 
 @dataclass
