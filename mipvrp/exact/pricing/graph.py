@@ -8,7 +8,8 @@ from math import inf
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Indices, Ints
-from mipvrp.exact.pricing.levels import charges_of
+from mipvrp.exact.pricing.day import day_of, needs_day
+from mipvrp.exact.pricing.levels import levels_of
 from mipvrp.exact.pricing.resources import Other, bits_of, clock_of, load_of, quota_of
 from mipvrp.exact.pricing.sums import Role, WindowedSum, minds_waiting, position_of, suits_load_sums, sums_of
 from mipvrp.kernels import _exact
@@ -128,14 +129,18 @@ def build_graph(fleet: Fleet, number: int, loads_as_sums: bool = False) -> Route
     at_vertices = prices.per_driving_time * fleet.spec.clock.service
     at_vertices[0] += prices.per_route
     costs = prices.per_distance * arcs.distance + prices.per_driving_time * arcs.travel + arcs.halves(at_vertices)
-    charges = charges_of(fleet)
+    has_day = needs_day(fleet)
+    charges = levels_of(fleet, with_starts=not has_day)
+    if has_day:
+        charges = charges.plus(day_of(fleet))
     costs += charges.least
 
     loads_as_sums = loads_as_sums or suits_load_sums(fleet)
     sums = sums_of(fleet, loads_as_sums)
     # Sums of deliveries and of pickups do not tell the peak of the two together.
     load = None if loads_as_sums and position_of(Role.PICKUP, sums) is None else load_of(fleet, sums)
-    directed = [load, clock_of(fleet, arcs, sums), bits_of(fleet, sums, costs), *charges.kinds]
+    clock = None if has_day else clock_of(fleet, arcs, sums)
+    directed = [load, clock, bits_of(fleet, sums, costs), *charges.kinds]
     reverse = None if any(directed) else _mirror_images(arcs, costs, sums)
     quota = quota_of(fleet, arcs.halves(fleet.spec.cargo[0].deliveries))
     kernel = kernel_graph(number, arcs, costs, reverse, sums, [*directed, quota])

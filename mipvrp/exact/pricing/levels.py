@@ -1,6 +1,5 @@
 """A fleet's levels, and the price on the starts of its services, as data for kernels/resources/."""
 
-from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
@@ -16,22 +15,20 @@ from mipvrp.model.network.paths import earliest_starts
 class Charges(NamedTuple):
     """Each arc costs `least` on any route, which belongs into its own cost. The `kinds` charge at `most` this more."""
 
-    kinds: list[_exact.Levels | _exact.Starts]
+    kinds: list[_exact.Levels | _exact.Day]
     least: Floats | float
     most: Floats | float
 
+    def plus(self, other: "Charges") -> "Charges":
+        return Charges([*self.kinds, *other.kinds], self.least + other.least, self.most + other.most)
 
-def charges_of(fleet: Fleet) -> Charges:
-    """What levels and starts add to a fleet's graph."""
-    levels, parts = levels_on_arcs(fleet), []
-    if fleet.costs.per_start and _may_be_held_back(fleet):
-        parts.append(_held_starts(fleet))
-    elif fleet.costs.per_start:
+
+def levels_of(fleet: Fleet, with_starts: bool) -> Charges:
+    """What the levels add to a fleet's graph. If asked, time is one more where the starts of services have a price."""
+    levels = levels_on_arcs(fleet)
+    if with_starts and fleet.costs.per_start:
         levels.append(_time_as_level(fleet))
-    if levels:
-        parts.append(_levels(levels))
-    kinds = [kind for part in parts for kind in part.kinds]
-    return Charges(kinds, sum(part.least for part in parts), sum(part.most for part in parts))
+    return _levels(levels) if levels else Charges([], 0.0, 0.0)
 
 
 def _levels(levels: list[LevelOnArcs]) -> Charges:
@@ -84,12 +81,6 @@ def _lowest(level: LevelOnArcs) -> Floats:
     return np.where(lowest < inf, lowest, 0.0)
 
 
-def _may_be_held_back(fleet: Fleet) -> bool:
-    """Whether a later visit can delay an earlier one: by its release, or by waiting that makes the route too long."""
-    has_releases = fleet.releases.max() > fleet.first_departure
-    return bool(has_releases) or (fleet.may_wait and fleet.spec.clock.longest < inf)
-
-
 def _time_as_level(fleet: Fleet) -> LevelOnArcs:
     """The time since the first departure. Its limits repeat the windows, to tell a backward label what is in reach."""
     arcs, origin, (opens, closes) = fleet.arcs, fleet.first_departure, fleet.arc_windows
@@ -103,28 +94,3 @@ def _time_as_level(fleet: Fleet) -> LevelOnArcs:
         resets=np.zeros(len(arcs), bool),
     )
     return LevelOnArcs("time", fleet, moves)
-
-
-def _held_starts(fleet: Fleet) -> Charges:
-    arcs, clock, origin, time = fleet.arcs, fleet.spec.clock, fleet.first_departure, _time_as_level(fleet)
-    prices, releases = time.onward.price, fleet.releases - origin
-    to_depot = fleet.times - arcs.travel + arcs.to_depot
-
-    # A service starts no sooner than its release and the shortest way to it on one trip.
-    on_trip = np.where(arcs.reloads, fleet.times - to_depot - clock.reload_time, fleet.times)
-    trip_tails = np.where(arcs.reloads, 0, arcs.tail).astype(np.int32)
-    released = releases + earliest_starts(trip_tails, arcs.head, np.maximum(on_trip, 0), np.zeros(fleet.nodes))
-    opens = time.onward.floor
-    earliest = _lowest(replace(time, onward=time.onward._replace(floor=np.maximum(opens, released[arcs.head]))))
-
-    latest = time.unlimited_highest + releases.max()
-    kind = _exact.Starts(
-        ways=np.column_stack([fleet.times, to_depot, opens]),
-        sites=np.column_stack([releases, earliest]),
-        price=fleet.costs.per_start,
-        reload_time=clock.reload_time,
-        longest=clock.longest,
-        last_delay=max(releases.max(), opens.max() if clock.longest < inf else 0.0),
-        latest=latest,
-    )
-    return Charges([kind], prices * (origin + earliest[arcs.head]), prices * latest)

@@ -76,21 +76,20 @@ void bind_resources(nb::module_& module) {
                 new (self) LevelsData(records<LevelMove>(onward), records<LevelMove>(back), std::move(highest));
             },
             "onward"_a, "back"_a, "highest"_a);
-    nb::class_<StartsData>(module, "Starts",
-                           "`ways` is arcs × (time, to_depot, opens), and `sites` is vertices × (release, earliest).")
+    nb::class_<DayData>(module, "Day", "Each array has a row for each record, and a column for each of its numbers.")
         .def(
             "__init__",
-            [](StartsData* self, In<double> ways, In<double> sites, double price, double reload_time, double longest,
-               double last_delay, double latest) {
-                new (self) StartsData{records<StartsData::Way>(ways),
-                                      records<StartsData::Site>(sites),
-                                      price,
-                                      reload_time,
-                                      longest,
-                                      last_delay,
-                                      latest};
+            [](DayData* self, In<double> rules, In<double> breaks, In<double> driving_limits, In<double> sites,
+               In<double> ways, In<double> reloads, In<int32_t> reloads_of) {
+                new (self) DayData{records<DayData::Rules>(rules).at(0),
+                                   records<DayData::Break>(breaks),
+                                   records<DayData::DrivingLimit>(driving_limits),
+                                   records<DayData::Site>(sites),
+                                   records<DayData::Way>(ways),
+                                   records<DayData::Reload>(reloads),
+                                   copied(reloads_of)};
             },
-            "ways"_a, "sites"_a, "price"_a, "reload_time"_a, "longest"_a, "last_delay"_a, "latest"_a);
+            "rules"_a, "breaks"_a, "driving_limits"_a, "sites"_a, "ways"_a, "reloads"_a, "reloads_of"_a);
     using Groups = const BitsData::Groups&;
     nb::class_<BitsData>(module, "Bits")
         .def(nb::init<int, Groups, Groups, Groups>(), "vertices"_a, "pairs"_a, "together"_a, "apart"_a)

@@ -5,6 +5,8 @@
 //   can_finish(state, sums, vertex)  then says false if no completion can fit;
 //   handicap_at_reload(a, b)         a smaller handicap, for two paths that both reload next;
 //   key(state)                       a hash that is equal for states that can dominate or complete each other;
+//   heap_bytes(state)                the memory that it holds beyond its size;
+//   work(state)                      what a step or a join takes in the meter's units, if that is far from nothing;
 //   words(state)                     its bits, the first of which are the open shipments;
 //   gauge(state, vertex)             a number that is no greater for a state that dominates, and of which two states
 //                                    that join have at most `gauge_limit()` together; unless that is infinite.
@@ -31,6 +33,7 @@ class Pack {
 
 public:
     static constexpr bool has_only_sums = sizeof...(Kinds) == 0;
+    static constexpr bool raises_sums = (requires { &Kinds::raise; } || ...);
     static constexpr bool has_keys = (requires { &Kinds::key; } || ...);
 
     struct State : Part<Sums<N>>, Part<Kinds>... {
@@ -83,12 +86,17 @@ public:
 
     // Adds to `cost` what the arcs' costs cannot hold. False if a limit is passed.
     [[gnu::always_inline]] bool extend(State& state, const Step& step, double& cost) const {
-        Strict judge{cost};
-        if (!sums_.extend(state.sums(), step.sums, judge)) return false;
+        if (!extend_sums(state, step, cost)) return false;
         if constexpr (has_only_sums)
             return true;
         else
-            return extend_others(state, step.leg, judge);
+            return extend_others(state, step.leg, Strict{cost});
+    }
+
+    // The same for the sums alone.
+    [[gnu::always_inline]] bool extend_sums(State& state, const Step& step, double& cost) const {
+        Strict judge{cost};
+        return sums_.extend(state.sums(), step.sums, judge);
     }
 
     double handicap(const State& a, const State& b) const {
@@ -126,6 +134,22 @@ public:
             if constexpr (requires { &Kind::words; }) found = Kind::words(of<Kind>(state));
         });
         return found;
+    }
+
+    size_t heap_bytes(const State& state) const {
+        size_t bytes = 0;
+        for_each([&]<class Kind>(const Kind&) {
+            if constexpr (requires { &Kind::heap_bytes; }) bytes += Kind::heap_bytes(of<Kind>(state));
+        });
+        return bytes;
+    }
+
+    int64_t work(const State& state) const {
+        int64_t units = 0;
+        for_each([&]<class Kind>(const Kind&) {
+            if constexpr (requires { &Kind::work; }) units += Kind::work(of<Kind>(state));
+        });
+        return units;
     }
 
     // A kind's gauge, or else the second sum.

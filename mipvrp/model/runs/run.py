@@ -159,7 +159,7 @@ class Run:
     def _running_cost(self, route: ScheduledRoute, prices: Costs) -> float:
         """At most what a route adds to the objective beyond its fixed cost and any penalty."""
         by_distance_and_time = prices.running(route.distance, route.time, route.duration)
-        if not (prices.per_start or prices.per_level_cost):
+        if not (prices.per_start or prices.per_level_cost or prices.per_overtime or prices.per_soft_cost):
             return by_distance_and_time
         lump_sums = prices.per_route + (prices.underload if prices.underload < inf else 0.0)
         return max(by_distance_and_time, route_value(route, self.objective) - lump_sums)

@@ -38,7 +38,7 @@ public:
     size_t set_words() const { return set_words_; }
     size_t bytes() const {
         const size_t own = sizeof(Half) + set_words_ * sizeof(uint64_t) + cuts_.words() * sizeof(Remainders);
-        return size() * (2 * own + VertexLabels<State>::bytes_per_label(cuts_.words()));
+        return size() * (2 * own + VertexLabels<State>::bytes_per_label(cuts_.words())) + heap_;
     }
     const Half& operator[](size_t index) const { return halves_[index]; }
     const uint64_t* customers(size_t index) const { return sets_.data() + index * set_words_; }
@@ -87,9 +87,11 @@ public:
         meter.check();
         Half next;
         for (const Move& move : this->moves(half.key.vertex)) {
-            if (!this->advance(half.label, move, next.label)) continue;
-            if (next.label.cost + other_.least_completion(move.to, next.label.state) >= listing_.gap) continue;
-            if (contains(customers(index), leader(move.to))) continue;
+            const auto may_fit = [&](const Path& path) {
+                return path.cost + other_.least_completion(move.to, path.state) < listing_.gap &&
+                       !contains(customers(index), leader(move.to));
+            };
+            if (!this->advance_if(half.label, move, next.label, meter, may_fit)) continue;
             const double extra = next.label.cost - (half.label.cost + move.cost);
             next.cost = half.cost + (listing_.by_reduced_cost ? move.cost : context_.graph.arcs[move.arc].cost) + extra;
             next.label.move = static_cast<int>(&move - moves_.data());
@@ -131,6 +133,7 @@ private:
 
     void keep(const Half& half, const uint64_t* set, const Remainders* remainders) {
         halves_.push_back(half);
+        heap_ += this->pack.heap_bytes(half.label.state);
         sets_.insert(sets_.end(), set, set + set_words_);
         remainders_.insert(remainders_.end(), remainders, remainders + cuts_.words());
     }
@@ -154,7 +157,7 @@ private:
 
     const Buckets<Pack>& other_;
     const Listing& listing_;
-    size_t set_words_;
+    size_t set_words_, heap_ = 0;
     std::vector<uint64_t> hashes_;
     std::vector<Half> halves_;  // The first is the empty one.
     std::vector<uint64_t> sets_;

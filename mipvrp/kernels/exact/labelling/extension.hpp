@@ -58,6 +58,19 @@ public:
         return pack.extend(to.state, move.step, to.cost) && to.state.main() <= move.reach;
     }
 
+    // The same, if the result `is_wanted`. That may look at the sums, and may ask for a low cost.
+    [[gnu::always_inline]] bool advance_if(const Path& from, const Move& move, Path& to, Meter& meter,
+                                           auto is_wanted) const {
+        if constexpr (!Pack::has_only_sums && !Pack::raises_sums) {
+            to.cost = from.cost + move.cost;
+            to.state.sums() = from.state.sums();
+            if ((from.memory & move.revisit) || !pack.extend_sums(to.state, move.step, to.cost)) return false;
+            if (to.state.main() > move.reach || !is_wanted(to)) return false;
+        }
+        meter.add(pack.work(from.state));
+        return advance(from, move, to) && is_wanted(to);
+    }
+
     // The rest of a move from the label in `slot`, short of counting the visit in the cuts.
     void carry(const VertexLabels<State>& origin, int slot, const Move& move, Path& to, Remainders* cuts) const {
         to.memory = context_.neighbourhoods.carry(origin[slot].memory, move.from, move.to);

@@ -80,7 +80,7 @@ private:
         std::vector<std::vector<Candidate>> pending;  // By step.
         std::vector<const Move*> selected;
         std::vector<std::pair<const Move*, uint32_t>> hopeful;  // Moves of one label, each with the memory after it.
-        int64_t new_labels = 0, new_candidates = 0;
+        int64_t new_labels = 0, new_candidates = 0, new_heap = 0;
     };
     struct Growth {
         double up_to, gap;
@@ -95,7 +95,7 @@ private:
         const size_t labels = labels_ + desks_.size() * desk.new_labels;
         const size_t candidates = std::max<int64_t>(waiting_ + std::ssize(desks_) * desk.new_candidates, 0);
         return labels * (VertexLabels<State>::bytes_per_label(cuts_.words()) + key) +
-               candidates * 2 * sizeof(Candidate);
+               candidates * 2 * sizeof(Candidate) + heap_ + desks_.size() * desk.new_heap;
     }
 
     // The moves on which a label of this cost, or a dearer one, may not be beaten at once.
@@ -148,12 +148,12 @@ private:
         }
         for (const auto& [selected, memory] : std::span(desk.hopeful).first(kept)) {
             const Move& move = *selected;
-            if (!advance(label, move, next)) continue;
-            const double used = next.state.main();
-            if (used <= above || used > growth_.up_to) continue;
-            if (growth_.other && next.cost + growth_.other->least_completion(move.to, next.state) >= growth_.gap)
-                continue;
-            const int step = context_.step(used);
+            const auto is_wanted = [&](const Path& path) {
+                if (path.state.main() <= above || path.state.main() > growth_.up_to) return false;
+                return !growth_.other || path.cost + growth_.other->least_completion(move.to, path.state) < growth_.gap;
+            };
+            if (!this->advance_if(label, move, next, meter, is_wanted)) continue;
+            const int step = context_.step(next.state.main());
             if (greedy) {
                 double& least = bucket(move.to, step).least_pending;
                 if (next.cost >= std::min(least, stored_[move.to].least())) continue;
@@ -217,6 +217,7 @@ private:
         }
         for (Desk& desk : desks_) {
             labels_ += std::exchange(desk.new_labels, 0);
+            heap_ += std::exchange(desk.new_heap, 0);
             waiting_ += std::exchange(desk.new_candidates, 0);
         }
     }
@@ -240,6 +241,7 @@ private:
             const Move& move = moves_[candidate.move];
             Survivor survivor{{}, 0, static_cast<int>(survivors.labels.size())};
             advance(stored_[move.from][candidate.parent], move, survivor.label);
+            meter.add(this->pack.work(survivor.label.state));
             survivor.label.memory = candidate.memory;
             survivor.label.move = candidate.move;
             survivor.label.parent = candidate.parent;
@@ -278,6 +280,7 @@ private:
             this->store(vertex, survivor.label, cuts, survivor.digest);
             ++into.admitted;
             ++desk.new_labels;
+            desk.new_heap += this->pack.heap_bytes(survivor.label.state);
             spread(vertex, own.size() - 1, -infinity, desk, meter);
         }
     }
@@ -291,7 +294,7 @@ private:
     double ceiling_;
     std::optional<Outlook> outlook_;
     Growth growth_{};
-    int64_t labels_ = 0, waiting_ = 0;
+    int64_t labels_ = 0, waiting_ = 0, heap_ = 0;
 };
 
 }  // namespace mipvrp

@@ -3,16 +3,16 @@
 
 #include "../../resources/bits.hpp"
 #include "../../resources/clock.hpp"
+#include "../../resources/day/day.hpp"
 #include "../../resources/levels.hpp"
 #include "../../resources/load.hpp"
 #include "../../resources/pack.hpp"
 #include "../../resources/quota.hpp"
-#include "../../resources/starts.hpp"
 
 namespace mipvrp::resources {
 
 // The data of a resource that is not a sum.
-using Other = std::variant<LoadData, QuotaData, ClockData, BitsData, LevelsData, StartsData>;
+using Other = std::variant<LoadData, QuotaData, ClockData, BitsData, LevelsData, DayData>;
 
 // The leanest come first, and the last is the general one. In each, the kinds that turn most paths down come first.
 using Packs = std::tuple<Pack<1>,                                  // Capacity alone.
@@ -22,7 +22,8 @@ using Packs = std::tuple<Pack<1>,                                  // Capacity a
                          Pack<5, Bits<2>, Load<2>, Clock, Quota>,  // Shipments, groups, trips and releases.
                          Pack<2, Levels<1>>,                       // A user's resource, a cost on the load, or latency.
                          Pack<3, Load<1>, Levels<3>>,              // A few of those, perhaps with pickups.
-                         Pack<12, Bits<8>, Load<8>, Clock, Quota, Levels<any_size>, Starts>>;
+                         Pack<3, Day>,                             // Overtime, breaks or soft windows.
+                         Pack<12, Bits<8>, Load<8>, Clock, Quota, Levels<any_size>, Day>>;
 inline constexpr int pack_count = std::tuple_size_v<Packs>;
 
 // Calls `visit` with the type of the pack that has this number.

@@ -156,9 +156,11 @@ private:
                 if (forward_->labels_at(vertex)[slot].cost + least >= limit) break;
                 meter.add(5);
                 const Move& move = *chosen;
-                if (!forward_->advance(forward_->labels_at(vertex)[slot], move, next)) continue;
-                if (move.to && next.state.main() <= halves_[0]) continue;
-                if (next.cost + backward.least_completion(move.to, next.state) >= limit) continue;
+                const auto may_join = [&](const Path& path) {
+                    if (move.to && path.state.main() <= halves_[0]) return false;
+                    return path.cost + backward.least_completion(move.to, path.state) < limit;
+                };
+                if (!forward_->advance_if(forward_->labels_at(vertex)[slot], move, next, meter, may_join)) continue;
                 forward_->carry(forward_->labels_at(vertex), slot, move, next, cuts.data());
                 Join best{limit, slot, -1, &move};
                 backward.complete(move.to, next, cuts.data(), best.total, meter, [&](int back, double total) {
@@ -206,6 +208,9 @@ private:
         const Labeller<Pack>&own = labeller(side), &other = labeller(1 - side);
         const auto& labels = own.labels_at(move.from);
         std::vector<Remainders> cuts(context_.duals.cuts.words());
+        const auto may_fit = [&](const Path& path) {
+            return path.cost + other.least_completion(move.to, path.state) < gap;
+        };
         double earliest = infinity;
         Path next;
         for (int slot = 0; slot < labels.size(); ++slot) {
@@ -213,8 +218,7 @@ private:
             meter.check();
             const double used = labels[slot].state.main();
             if (earliest < infinity && context_.step(used) > context_.step(earliest)) break;
-            if (used >= earliest || !own.advance(labels[slot], move, next)) continue;
-            if (next.cost + other.least_completion(move.to, next.state) >= gap) continue;
+            if (used >= earliest || !own.advance_if(labels[slot], move, next, meter, may_fit)) continue;
             own.carry(labels, slot, move, next, cuts.data());
             if (other.can_complete(move.to, next, cuts.data(), gap, meter)) earliest = used;
         }

@@ -1,0 +1,102 @@
+"""Overtime, breaks and prices on the starts of services, as data for kernels/resources/day/."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from mipvrp.basics.arrays import Floats
+from mipvrp.exact.pricing.levels import Charges
+from mipvrp.kernels import _exact
+from mipvrp.model.network.fleets import Fleet
+from mipvrp.model.specs.resources import SoftWindows
+
+# The verifier lets each limit be passed by its tolerance, and this many can hold up one moment together.
+_LIMITS_AT_ONCE = 4
+
+
+class _Prices(NamedTuple):
+    """By arc, those of the service at its head: the fields of `DayData::Prices`."""
+
+    opens: Floats
+    closes: Floats
+    early: Floats
+    late: Floats
+    delay: Floats
+
+    def at(self, starts: Floats) -> Floats:
+        """What the soft windows cost."""
+        return self.early * np.maximum(self.opens - starts, 0) + self.late * np.maximum(starts - self.closes, 0)
+
+
+def needs_day(fleet: Fleet) -> bool:
+    """Whether sums, levels and the clock cannot say all about the fleet's times."""
+    clock, costs = fleet.spec.clock, fleet.costs
+    if clock.breaks or clock.driving_limits or _overtime_cost(fleet) or (clock.soft and costs.per_soft_cost):
+        return True
+    # A later visit can delay an earlier one: by its release, or by waiting that makes the route too long.
+    may_be_held_back = fleet.releases.max() > fleet.first_departure or (fleet.may_wait and clock.longest < inf)
+    return bool(costs.per_start and may_be_held_back)
+
+
+def day_of(fleet: Fleet) -> Charges:
+    """What the day adds to a fleet's graph. The kernel's times count from the first departure."""
+    arcs, clock, origin, horizon = fleet.arcs, fleet.spec.clock, fleet.first_departure, _horizon(fleet)
+    earliest, latest = np.minimum(fleet.earliest, horizon), np.clip(fleet.latest, origin, horizon)
+    opens, closes = fleet.arc_windows
+    opens = np.maximum.reduce([opens, earliest[arcs.tail] + fleet.times, fleet.releases[arcs.head]])
+    closes = np.minimum(closes, latest[arcs.head])
+
+    # What an arc's window makes certain goes into its own cost, where a backward path sees it at once.
+    given = _prices(fleet)
+    least = given.at(np.clip(given.opens, opens, closes)) + given.delay * opens
+    prices = given._replace(opens=np.clip(given.opens, opens, closes), closes=np.clip(given.closes, opens, closes))
+    most = prices.at(opens) + prices.at(closes) + prices.delay * np.abs(closes - opens)
+    most[arcs.head == 0] += (fleet.costs.per_duration + _overtime_cost(fleet)) * (horizon - origin)
+
+    reloads = arcs.where(arcs.reloads)
+    at_depot = [-inf, fleet.depot_window[1] - origin, clock.reload_time]
+    last_legs = arcs.travel - np.where(arcs.reloads, arcs.to_depot + clock.reload_time, 0)
+    times = np.array([opens, closes, prices.opens, prices.closes]) - origin
+    kind = _exact.Day(
+        rules=_rules(fleet),
+        breaks=np.reshape([(each.duration, *np.subtract(each.window, origin)) for each in clock.breaks], (-1, 3)),
+        driving_limits=np.reshape([(each.driving, each.pause) for each in clock.driving_limits], (-1, 2)),
+        sites=np.column_stack([earliest - origin, latest - origin, clock.service, fleet.releases - origin]),
+        ways=np.column_stack([last_legs, *times, prices.early, prices.late, prices.delay]),
+        reloads=np.column_stack([reloads.to_depot, np.tile(at_depot, (len(reloads), 1))]),
+        reloads_of=np.r_[0, np.cumsum(arcs.reloads)].astype(np.int32),
+    )
+    return Charges([kind], least, most)
+
+
+def _overtime_cost(fleet: Fleet) -> float:
+    clock = fleet.spec.clock
+    return fleet.costs.per_overtime if clock.overtime_after < clock.longest else 0.0
+
+
+def _rules(fleet: Fleet) -> Floats:
+    clock, slack = fleet.spec.clock, _LIMITS_AT_ONCE * fleet.time_slack
+    limits = [max(clock.latest_start - fleet.first_departure, 0), clock.longest]
+    return np.array([*limits, fleet.costs.per_duration, clock.overtime_after, _overtime_cost(fleet), slack])
+
+
+def _prices(fleet: Fleet) -> _Prices:
+    heads, costs, nothing = fleet.arcs.head, fleet.costs, np.zeros(fleet.nodes)
+    soft = fleet.spec.clock.soft or SoftWindows(nothing, nothing, nothing, nothing)
+    early, late = costs.per_soft_cost * soft.early, costs.per_soft_cost * soft.late
+    return _Prices(soft.opens[heads], soft.closes[heads], early[heads], late[heads], costs.per_start * (heads > 0))
+
+
+def _horizon(fleet: Fleet) -> float:
+    """Every elementary route has a cheapest schedule that ends by then."""
+    arcs, clock = fleet.arcs, fleet.spec.clock
+    openings = [fleet.arc_windows[0].max(), fleet.releases.max(), *(each.window[0] for each in clock.breaks)]
+    if clock.soft:
+        openings.append(clock.soft.opens.max())
+    slowest = np.zeros(fleet.nodes)
+    np.maximum.at(slowest, arcs.tail, fleet.times)
+    busy = slowest.sum()
+    pauses = sum(each.duration for each in clock.breaks)
+    pauses += sum(each.pause * (busy // each.driving + fleet.nodes) for each in clock.driving_limits)
+    return float(min(fleet.end_window[1], max(openings) + busy + pauses))

@@ -1,0 +1,269 @@
+// How the day's states begin and grow.
+#include "day.hpp"
+
+namespace mipvrp::resources {
+
+namespace {
+
+constexpr int zero = Zone::zero;
+
+void require(Day::Timing& timing, int x, int y, double bound) {
+    timing.shortfall = std::max(timing.shortfall, timing.zone.require(x, y, bound));
+}
+
+void hold_within(Day::Timing& timing, int x, const Window& window) {
+    require(timing, zero, x, -window.low);
+    require(timing, x, zero, window.high);
+}
+
+}  // namespace
+
+Day::Day(const Data& data, bool backward)
+    : outer_(first_driven + static_cast<int>(data.driving_limits.size())),
+      data_(data),
+      rules_(data.rules),
+      backward_(backward),
+      minds_duration_(rules_.longest < infinity || rules_.time_cost > 0 || rules_.overtime_cost > 0),
+      day_(seen(data.sites[0].window)),
+      breaks_(data.breaks) {
+    const auto is_released_late = [&](const Data::Site& site) { return site.release > data.sites[0].window.low; };
+    if (std::ranges::any_of(data.sites, is_released_late)) trip_leaves_ = outer_++;
+    if (!data.breaks.empty() && !data.driving_limits.empty()) room_ = outer_++;
+    list_pauses();
+    find_last_opening();
+    start_ = first_state();
+}
+
+void Day::list_pauses() {
+    const int count = static_cast<int>(breaks_.size());
+    for (int k = 1; k < count; ++k)
+        breaks_[k].window.low = std::max(breaks_[k].window.low, breaks_[k - 1].window.low + breaks_[k - 1].duration);
+    for (int k = count - 2; k >= 0; --k)
+        breaks_[k].window.high = std::min(breaks_[k].window.high, breaks_[k + 1].window.high - breaks_[k].duration);
+    if (backward_) {
+        std::ranges::reverse(breaks_);
+        for (auto& [duration, window] : breaks_) window = window.mirrored(-duration);
+    }
+
+    pauses_.resize(count + 1);
+    for (int taken = 0; taken <= count; ++taken) {
+        // Breaks side by side, or drawn out by waiting, are of use only to a limit on the driving.
+        const int most = std::min(count - taken, data_.driving_limits.empty() ? 1 : count);
+        Pause pause{0, 0, infinity, -infinity};
+        for (; pause.breaks <= most; ++pause.breaks) {
+            if (pause.breaks) {
+                const auto& [duration, window] = breaks_[taken + pause.breaks - 1];
+                pause = {pause.length + duration, pause.breaks, breaks_[taken].window.high, window.low + duration};
+                pauses_[taken].push_back(pause);
+            }
+            for (const Data::DrivingLimit& limit : data_.driving_limits)
+                if (limit.pause > pause.length) pauses_[taken].emplace_back(pause).length = limit.pause;
+        }
+    }
+}
+
+void Day::find_last_opening() {
+    // A release can hold a path back until any time, and nothing is known of steps that are made on the spot.
+    last_opening_ = (trip_leaves_ && !backward_) || data_.ways.empty() ? day_.high : day_.low;
+    const auto note = [&](const Window& real) { last_opening_ = std::max(last_opening_, seen(real).low); };
+    note({-infinity, rules_.latest_start});
+    for (const Data::Site& site : data_.sites) note(site.window);
+    for (const Data::Reload& reload : data_.reloads) note(reload.call.window);
+    for (const auto& [call, prices] : data_.ways) {
+        note(call.window);
+        note({prices.early > 0 ? prices.soft.low : -infinity, prices.late > 0 ? prices.soft.high : infinity});
+        if (prices.delay > 0) note({-infinity, call.window.low});
+    }
+    for (const Data::Break& each : breaks_) last_opening_ = std::max(last_opening_, each.window.low);
+}
+
+// Any number of the breaks may lie before the route.
+Day::State Day::first_state() const {
+    Timings timings;
+    for (int taken = 0; taken <= std::ssize(breaks_); ++taken) {
+        Timing& timing = timings.emplace_back(Timing{Zone(outer_), taken});
+        hold_within(timing, now, {day_.low, backward_ ? day_.high : std::min(day_.high, rules_.latest_start)});
+        if (taken) require(timing, zero, now, -breaks_[taken - 1].window.low - breaks_[taken - 1].duration);
+        if (minds_duration_) require(timing, departure, now, 0);
+        if (trip_leaves_ && !backward_) require(timing, trip_leaves_, now, 0);
+        for (int k = 0; k < std::ssize(data_.driving_limits); ++k) require(timing, zero, first_driven + k, 0);
+        timing.zone.let_rise(now);
+    }
+    keep_the_best(timings);
+    return {std::make_shared<const Timings>(std::move(timings)), day_.low, 0, -infinity};
+}
+
+Day::Outcome Day::advance(State& state, const Step& step) const {
+    Timings timings = *state.timings;
+    for (Timing& timing : timings) timing.shortfall = 0;
+    if (backward_)
+        step_back(timings, state.release, step);
+    else
+        step_forward(timings, step);
+    for (Timing& timing : timings) finish(timing);
+    keep_the_best(timings);
+
+    double busy = step.tail.service + step.way.call.travel;
+    for (const auto& [call, service] : step.reloads) busy += call.travel + service;
+    state.paid += rules_.time_cost * busy;
+    double least = infinity, shortfall = infinity;
+    state.earliest = infinity;
+    for (const Timing& timing : timings) {
+        least = std::min(least, timing.zone.certain_cost() + wages(shortest_duration(timing.zone)));
+        shortfall = std::min(shortfall, timing.shortfall);
+        state.earliest = std::min(state.earliest, timing.zone.lowest(now));
+    }
+    const double charge = std::max(0.0, least - state.paid);
+    state.paid += charge;
+    state.timings = std::make_shared<const Timings>(std::move(timings));
+    return {charge, shortfall};
+}
+
+void Day::step_forward(Timings& timings, const Step& step) const {
+    for (Timing& timing : timings) timing.zone.shift(now, step.tail.service);
+    for (const auto& [reload, service] : step.reloads) {
+        drive(timings, reload.travel, reload.window.high);
+        call(timings, reload.window);
+        for (Timing& timing : timings) {
+            timing.zone.shift(now, service);
+            if (!trip_leaves_) continue;
+            timing.zone.set_free(trip_leaves_);
+            require(timing, trip_leaves_, now, 0);
+        }
+    }
+    if (trip_leaves_ && step.head.release > day_.low)
+        for (Timing& timing : timings) {
+            require(timing, zero, trip_leaves_, -step.head.release);
+            timing.zone.let_fall(trip_leaves_);
+        }
+    drive(timings, step.way.call.travel, step.way.call.window.high);
+    call(timings, step.way.call.window, step.way.prices);
+}
+
+// A service is priced as the path leaves it, so that a join does not price it twice.
+void Day::step_back(Timings& timings, double& release, const Step& step) const {
+    release = std::max(release, step.head.release);
+    call(timings, step.way.call.window, step.way.prices);
+    double travel = step.way.call.travel;
+    for (size_t k = step.reloads.size(); k-- > 0;) {
+        const auto& [reload, service] = step.reloads[k];
+        drive(timings, travel, -release);
+        call(timings, {std::exchange(release, -infinity), infinity});
+        for (Timing& timing : timings) timing.zone.shift(now, service);
+        call(timings, reload.window);
+        travel = reload.travel;
+    }
+    drive(timings, travel, -step.tail.window.low - step.tail.service);
+    for (Timing& timing : timings) timing.zone.shift(now, step.tail.service);
+    call(timings, {std::max(step.tail.window.low, release), step.tail.window.high});
+}
+
+// The whole leg is driven first, and pauses are then put into it, one after the other. None may end after `deadline`.
+void Day::drive(Timings& timings, double travel, double deadline) const {
+    for (Timing& timing : timings) {
+        timing.zone.shift(now, travel);
+        for (int k = 0; k < std::ssize(data_.driving_limits); ++k) timing.zone.shift(first_driven + k, travel);
+        if (room_) require(timing, room_, zero, travel);
+    }
+    for (size_t next = 0; next < timings.size(); ++next)
+        for (const Pause& pause : pauses_[timings[next].breaks_taken]) {
+            if (!is_worth_trying(timings[next], pause, travel, deadline)) continue;
+            Timing paused = timings[next];
+            take(paused, pause, travel);
+            if (paused.shortfall > std::max(timings[next].shortfall, rules_.slack)) continue;
+            const auto is_no_worse = [&](const Timing& other) {
+                return other.shortfall <= paused.shortfall && most_above(other, paused, infinity) <= 0;
+            };
+            if (std::ranges::none_of(timings, is_no_worse)) timings.push_back(std::move(paused));
+        }
+    for (Timing& timing : timings) end_leg(timing);
+}
+
+bool Day::is_worth_trying(const Timing& timing, const Pause& pause, double travel, double deadline) const {
+    const double arrival = timing.zone.lowest(now);
+    if (std::max(arrival + pause.length, pause.ends_from) > deadline + rules_.slack) return false;
+    if (pause.breaks) return arrival - travel <= pause.starts_by + rules_.slack;
+    for (int k = 0; k < std::ssize(data_.driving_limits); ++k)
+        if (data_.driving_limits[k].pause == pause.length &&
+            timing.zone.highest_wanted(first_driven + k, room_) > noise)
+            return true;
+    return false;
+}
+
+// The pause begins at `now` - `ahead`, where `ahead` is the driving that is left of the leg.
+void Day::take(Timing& timing, const Pause& pause, double travel) const {
+    Zone& zone = timing.zone;
+    const int ahead = zone.add_unknown();
+    hold_within(timing, ahead, {0, travel});
+    if (room_) require(timing, ahead, room_, 0);
+    require(timing, now, ahead, pause.starts_by);
+    for (int k = 0; k < std::ssize(data_.driving_limits); ++k) {
+        if (is_above(data_.driving_limits[k].pause, pause.length)) continue;
+        require(timing, first_driven + k, ahead, data_.driving_limits[k].driving);
+        zone.set_free(first_driven + k);
+        require(timing, ahead, first_driven + k, 0);
+    }
+    zone.let_rise(now);
+    zone.shift(now, pause.length);
+    require(timing, ahead, now, -pause.ends_from);
+    if (room_) {
+        zone.set_free(room_);
+        require(timing, room_, ahead, 0);
+    }
+    timing.breaks_taken += pause.breaks;
+    zone.tidy(outer_);
+}
+
+void Day::end_leg(Timing& timing) const {
+    if (room_) timing.zone.set_free(room_);
+    for (int k = 0; k < std::ssize(data_.driving_limits); ++k) {
+        require(timing, first_driven + k, zero, data_.driving_limits[k].driving);
+        timing.zone.let_rise(first_driven + k);
+    }
+}
+
+void Day::call(Timings& timings, const Window& real, const Data::Prices& prices) const {
+    const double sign = backward_ ? -1 : 1;
+    for (Timing& timing : timings) {
+        Zone& zone = timing.zone;
+        hold_within(timing, now, seen(real));
+        zone.add_cost({now, sign * prices.soft.low, -sign * prices.early});
+        zone.add_cost({now, sign * prices.soft.high, sign * prices.late});
+        zone.add_cost({now, sign * real.low, sign * prices.delay});
+        zone.let_rise(now);
+        zone.tidy(outer_);
+    }
+}
+
+// Notes the limits that no completion can keep any more, and forgets what can no longer matter to one.
+void Day::finish(Timing& timing) const {
+    Zone& zone = timing.zone;
+    if (minds_duration_ && rules_.longest == infinity)
+        zone.stop_at_slope(departure, rules_.time_cost + rules_.overtime_cost);
+    const double too_long = shortest_duration(zone) - rules_.longest;
+    timing.shortfall = std::max(timing.shortfall, too_long);
+    for (; timing.breaks_taken < std::ssize(breaks_); ++timing.breaks_taken) {
+        const double missed_by = zone.lowest(now) - breaks_[timing.breaks_taken].window.high;
+        if (missed_by <= rules_.slack) break;
+        timing.shortfall = std::max(timing.shortfall, missed_by);
+    }
+    const double time_left = std::min(day_.high - zone.lowest(now), -too_long) + rules_.slack;
+    for (int k = 0; k < std::ssize(data_.driving_limits); ++k)
+        if (zone.highest_wanted(first_driven + k, room_) + time_left <= data_.driving_limits[k].driving)
+            zone.set_free(first_driven + k);
+    zone.tidy(outer_);
+}
+
+// Those that keep the limits, or else pass them least; and of these, those that no other beats.
+void Day::keep_the_best(Timings& timings) const {
+    const double least = std::ranges::min_element(timings, {}, &Timing::shortfall)->shortfall;
+    std::erase_if(timings, [&](const Timing& timing) { return timing.shortfall > std::max(least, rules_.slack); });
+    for (size_t k = timings.size(); k-- > 0;) {
+        const auto beats = [&](const Timing& other) {
+            return &other != &timings[k] && most_above(other, timings[k], last_opening_) <= noise;
+        };
+        if (std::ranges::any_of(timings, beats)) timings.erase(timings.begin() + k);
+    }
+}
+
+}  // namespace mipvrp::resources
