@@ -16,6 +16,7 @@ from mipvrp.kernels import _exact
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX, Arcs, route_along, ways_of
 from mipvrp.model.network.fleets import Fleet
+from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
 from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.verifier import TOLERANCE, check_route
@@ -38,6 +39,7 @@ class RouteGraph:
     sums: Sequence[WindowedSum]
     reverse: Indices | None
     kernel: _exact.Graph
+    objective: Objective | None = field(default=None, kw_only=True)
     most_charges: Floats | float = field(default=0.0, kw_only=True)
     without_quota: _exact.Graph | None = field(default=None, kw_only=True)
 
@@ -92,7 +94,7 @@ class RouteGraph:
 
     def _windows_of(self, route: Route) -> list[int]:
         """For each arc, the window that the verifier's schedule takes."""
-        scheduled = check_route(self.instance, route)[0] if self._has_windows_to_choose else None
+        scheduled = check_route(self.instance, route, self.objective)[0] if self._has_windows_to_choose else None
         if scheduled is None:
             return [0] * (len(route.visits) + 1)
         windows = spec_of(self.instance).routes[self.vehicle_type].clock.windows
@@ -147,7 +149,7 @@ def build_graph(fleet: Fleet, number: int, loads_as_sums: bool = False) -> Route
     without_quota = kernel_graph(number, arcs, costs, reverse, sums, directed) if quota else None
     return RouteGraph(
         fleet.instance, fleet.kind, fleet.depot, arcs, costs, most_extra(fleet, sums), sums, reverse, kernel,
-        most_charges=charges.most, without_quota=without_quota,
+        objective=fleet.objective, most_charges=charges.most, without_quota=without_quota,
     )  # fmt: skip
 
 
