@@ -9,6 +9,7 @@ _NAMES = {
     "io.stores.study_file": ("StudyRecord",),
     "basics.errors": ("InputError", "UnsupportedError"),
     "model.instance": ("Customer", "Depot", "Instance", "Link", "Shipment", "VehicleType"),
+    "model.variants.breaks.pause": ("Break",),
     "model.variants.resources.resource": ("Resource",),
     "route_pools.pool": ("RoutePool",),
     "route_pools.arrays": ("PoolArrays", "PooledRoute"),
@@ -71,6 +72,7 @@ if TYPE_CHECKING:
     from mipvrp.model.side_constraints.flow import Flow as Flow
     from mipvrp.model.solution import Route as Route
     from mipvrp.model.solution import ScheduledRoute as ScheduledRoute
+    from mipvrp.model.variants.breaks.pause import Break as Break
     from mipvrp.model.variants.resources.resource import Resource as Resource
     from mipvrp.model.verification.verifier import Verification as Verification
     from mipvrp.report.plot import plot as plot

@@ -2,7 +2,7 @@
 
 import json
 from contextlib import suppress
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, is_dataclass
 from math import inf
 from typing import Any
 
@@ -143,6 +143,8 @@ def _changed(part: Any, names: list[str] | None = None) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return _plain(value.tolist())
+    if is_dataclass(value):
+        return _changed(value)
     if isinstance(value, tuple | list):
         return [_plain(item) for item in value]
     if isinstance(value, float):

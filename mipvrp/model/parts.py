@@ -108,6 +108,14 @@ class Customer(CustomerKeys):
         Several windows. Service starts inside one of them, and inside `window` too.
     release : float, optional
         The trip that serves the customer leaves the depot no earlier.
+    skills : tuple of str, optional
+        What a vehicle must offer to serve it: all of these words. This and the following are given by keyword.
+    vehicle_types : tuple of str, optional
+        The ids of the only vehicle types that may serve it. By default, any may.
+    soft_window : tuple of float, optional
+        The times between which service should start. `window` still holds.
+    early_cost, late_cost : float, optional
+        The cost of each unit of time by which service starts before the soft window, and after it.
 
     Raises
     ------
@@ -210,6 +218,12 @@ class VehicleType(VehicleTypeKeys):
         The cost of a unit of time from a route's departure to its end, waiting included. It is given by keyword.
     load_cost : float, optional
         The cost of carrying a unit of load, in the first dimension, over a unit of distance. It is given by keyword.
+    overtime_after, overtime_cost : float, optional
+        The duration of a normal day, and the further cost of each unit beyond it. They are given by keyword.
+    breaks : tuple of Break, optional
+        The pauses that the driver takes, each a `Break` or a dict of its fields. They are given by keyword.
+    skills : tuple of str, optional
+        What its vehicles offer to the customers who need it, as words. They are given by keyword.
 
     Raises
     ------

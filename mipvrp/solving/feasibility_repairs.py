@@ -119,7 +119,9 @@ def _and_spares(names: tuple[str, ...] | None) -> tuple[str, ...] | None:
 def _without_a_limit(search: _Search) -> str | None:
     """The first of the variants' limits that is to blame."""
     for variant in VARIANTS:
-        for words, loosened in variant.loosenings(search.instance) if variant.loosenings else ():
+        if not (variant.loosenings and variant.is_in(search.instance)):
+            continue
+        for words, loosened in variant.loosenings(search.instance):
             stage = search(_charging(replace(loosened, vehicle_types=_free(loosened)), ()), Objective())
             if stage.best and check_solution(loosened, stage.best.solution, Objective()).feasible:
                 return f"The instance is feasible without {words}."
@@ -178,8 +180,7 @@ def _charging(instance: Instance, charged: Collection[str]) -> Instance:
         customer if customer.skip_penalty is None else replace(customer, skip_penalty=float(customer.id in charged))
         for customer in instance.customers
     )
-    depots = tuple(map(without_added_costs, instance.depots))
-    return replace(without_added_costs(instance), depots=depots, customers=tuple(map(without_added_costs, customers)))
+    return without_added_costs(replace(instance, customers=tuple(customers)))
 
 
 def _free(instance: Instance) -> tuple[VehicleType, ...]:

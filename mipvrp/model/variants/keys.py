@@ -3,14 +3,31 @@
 They are given by keyword only, so the positions of the other fields stay.
 """
 
-from mipvrp.model.variants import depot_capacity, load_cost, one_of, opening_cost, resources, time_cost
+from mipvrp.model.variants import (
+    breaks,
+    depot_capacity,
+    load_cost,
+    one_of,
+    opening_cost,
+    overtime,
+    resources,
+    skills,
+    soft_windows,
+    time_cost,
+)
 
 
-class VehicleTypeKeys(load_cost.VehicleTypeKeys, time_cost.VehicleTypeKeys):
+class VehicleTypeKeys(
+    skills.VehicleTypeKeys,
+    breaks.VehicleTypeKeys,
+    overtime.VehicleTypeKeys,
+    load_cost.VehicleTypeKeys,
+    time_cost.VehicleTypeKeys,
+):
     """What variants add to a `VehicleType`."""
 
 
-class CustomerKeys:
+class CustomerKeys(soft_windows.CustomerKeys, skills.CustomerKeys):
     """What variants add to a `Customer`."""
 
 

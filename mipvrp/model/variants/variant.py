@@ -1,7 +1,7 @@
 """How a variant declares itself and its keys."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import MISSING, Field, dataclass, field, fields, replace
+from dataclasses import MISSING, Field, dataclass, field, fields, is_dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -30,7 +30,7 @@ class Variant:
     leave out without a `skip_penalty`.
 
     `cut_down` gives its keys of the instance for a copy with only the places at some positions. `loosenings` gives
-    copies that each lack a limit, with the words for that limit, to try if the instance is infeasible.
+    copies that each lack a limit, with the words for that limit, to try if an instance that uses it is infeasible.
     """
 
     name: str
@@ -84,11 +84,13 @@ def without_added_costs(part: T) -> T:
 
 
 def with_keys_changed(part: T, flag: str, change: Callable[[Any], object]) -> T:
-    """A part with a change to each key that has one of the flags of `key`, also within the parts that its keys hold."""
+    """A part with a change to each key that has one of the flags of `key`, also within the parts that it holds."""
     dataclass: Any = part
     changed = {item.name: change(getattr(part, item.name)) for item in fields(dataclass) if item.metadata.get(flag)}
-    for name in added_parts(dataclass):
-        changed[name] = tuple(with_keys_changed(inner, flag, change) for inner in getattr(part, name))
+    for item in fields(dataclass):
+        held = getattr(part, item.name)
+        if isinstance(held, tuple) and held and is_dataclass(held[0]):
+            changed[item.name] = tuple(with_keys_changed(inner, flag, change) for inner in held)
     return replace(dataclass, **changed) if changed else part
 
 

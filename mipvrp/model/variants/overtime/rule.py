@@ -1,0 +1,8 @@
+from mipvrp.model.instance import Instance, VehicleType
+from mipvrp.model.specs.spec import RouteSpec
+
+
+def apply_to_type(instance: Instance, vehicle: VehicleType, route: RouteSpec) -> None:
+    if vehicle.overtime_cost:
+        route.clock.overtime_after = vehicle.overtime_after
+        route.costs.per_overtime += vehicle.overtime_cost
