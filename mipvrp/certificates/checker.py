@@ -31,6 +31,8 @@ class CertificateVerdict:
         No solution costs less, but for the tolerance of a proof.
     reason : str or None
         Why the certificate is not valid.
+    unread : tuple of dict
+        What the instance's tables hold and the claim does not cover, as in a `Result`.
     """
 
     valid: bool
@@ -38,6 +40,7 @@ class CertificateVerdict:
     objective: float | None = None
     lower_bound: float | None = None
     reason: str | None = None
+    unread: tuple[dict[str, str], ...] = ()
 
 
 def judge(instance: Instance, certificate: Certificate, tick: Callable[[], None] = lambda: None) -> CertificateVerdict:
@@ -58,7 +61,7 @@ def judge(instance: Instance, certificate: Certificate, tick: Callable[[], None]
     except Refuted as refusal:
         return CertificateVerdict(False, reason=str(refusal))
     objective, bound = (None if value is None else float(value) for value in (cost, claim))
-    return CertificateVerdict(True, certificate.status, objective, bound)
+    return CertificateVerdict(True, certificate.status, objective, bound, unread=instance.reading.unread)
 
 
 def _check_form(certificate: Certificate) -> None:

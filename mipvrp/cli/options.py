@@ -11,6 +11,7 @@ _READING = (
     "rounding", "vehicles", "customers", "split_deliveries", "matrix_format",
     "min_vehicles", "distance_cost", "load_cost", "time_cost",
     "capacity", "speed", "fleet", "distances", "durations", "encoding", "decimal", "columns", "ignore", "sheet",
+    "strict",
 )  # fmt: skip
 _SHARED = (*_READING, "objective", "weights", "time_limit", "seed", "threads", "memory_limit")
 _METHOD = ("method", "formulation", "vehicle_index", "solver", "warm_start", "pool")
@@ -65,7 +66,8 @@ def add_instance(parser: argparse.ArgumentParser, nargs: str | None = None) -> N
         action=_Column,
         help="read a column in this role; repeatable",
     )
-    add("--ignore", metavar="HEADING", action="append", help="leave this column out; repeatable")
+    add("--ignore", metavar="NAME", action="append", help="leave this column or sheet out; repeatable")
+    add("--strict", action="store_true", default=None, help="refuse what would be listed as unread")
     add(
         "--sheet", metavar="[TABLE=]NAME", action="append", help="the sheet of the stops, fleet, distances or durations"
     )

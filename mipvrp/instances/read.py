@@ -58,7 +58,9 @@ class ReadOptions(TypedDict, total=False):
     columns : mapping of str to str, optional
         The heading of the column that has each role, as in `{"delivery": "Gewicht"}`.
     ignore : str or sequence of str, optional
-        The headings of columns to leave out.
+        The headings of columns, and the names of sheets, to leave out.
+    strict : bool, optional
+        Whether to refuse what an answer would list as `unread`.
     sheet : str or mapping of str to str, optional
         The sheet of a workbook to read, or a sheet for each of "stops", "fleet", "distances" and "durations".
     """
@@ -81,6 +83,7 @@ class ReadOptions(TypedDict, total=False):
     decimal: str | None
     columns: Mapping[str, str] | None
     ignore: str | Sequence[str] | None
+    strict: bool | None
     sheet: str | Sequence[str] | Mapping[str, str] | None
 
 

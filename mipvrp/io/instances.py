@@ -55,6 +55,7 @@ def complete(places: "Table | Draft", account: Account) -> Instance:
         from mipvrp.io.tables.pipeline import read_tables
 
         instance = read_tables(places, account)
+    account.check_strict()
     if account.lines or account.notes:
         instance = replace(instance, reading=account.reading())
     instance = with_vehicle_keys(instance, account.options)

@@ -43,7 +43,7 @@ _CHECKS: dict[str, checks.Check[Any]] = {
     "vehicles": checks.positive(checks.whole),
     **dict.fromkeys(_VEHICLE_KEYS, checks.amount),
     **dict.fromkeys(("customers", "min_vehicles"), checks.whole),
-    "split_deliveries": checks.flag,
+    **dict.fromkeys(("split_deliveries", "strict"), checks.flag),
     "matrix_format": lambda layout: checks.one_of([name.lower() for name in LAYOUTS])(layout).upper(),
     "capacity": checks.positive(checks.limit),
     "speed": checks.positive(checks.amount),

@@ -3,12 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+# Each is such as {"table": "stops", "column": "Zone"} or {"sheet": "Holidays"}.
+Unread = tuple[dict[str, str], ...]
+
 
 @dataclass(frozen=True)
 class Reading:
     """What a reader took from a user's tables, beyond the problem itself.
 
-    `lines` say which sheet, columns and units were read, and `notes` what was left unread or looks suspicious.
+    `lines` say which sheet, columns and units were read, and `notes` what was not used or looks suspicious.
+    `unread` is what could change the plan and was not understood.
     With `clock`, times are minutes from the midnight that begins the first day. `units` name those of "distance",
     "time", "load" and "cost", where they are known. `other_columns` hold, by heading and then by a place's id, the
     text of each column that has no role.
@@ -19,3 +23,10 @@ class Reading:
     clock: bool = False
     units: Mapping[str, str] = field(default_factory=dict)
     other_columns: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    unread: Unread = ()
+
+
+def qualified(status: str, unread: Unread) -> str:
+    """A status as people are shown it, which claims nothing about what was not read."""
+    names = dict.fromkeys(entry.get("column") or f"sheet {entry['sheet']}" for entry in unread)
+    return f"{status} for what was read; unread: {', '.join(names)}" if names else status

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from mipvrp.model.reading import qualified
 from mipvrp.report.layout import UNKNOWN, counted, fields, notes, number, paragraphs, percent, printable, table
 
 if TYPE_CHECKING:
@@ -39,7 +40,13 @@ def gap_text(report: "GapReport") -> str:
     if any(entry.gap is None and entry.vehicles not in (None, result.vehicles) for entry in report.entries):
         remarks.append(f"A solution with more than {counted(result.vehicles or 0, 'vehicle')} has no gap in cost.")
     return paragraphs(
-        fields([("instance", result.instance), ("gaps to", reference), ("rounding", result.rounding)]),
+        fields(
+            [
+                ("instance", result.instance),
+                ("gaps to", qualified(reference, report.unread)),
+                ("rounding", result.rounding),
+            ]
+        ),
         table(("entry", "seed", "vehicles", result.objective_name, *_GAPS, "seconds"), rows, left=["entry"]),
         notes([*dict.fromkeys(remarks), *report.notes], report.reading),
     )
@@ -48,7 +55,10 @@ def gap_text(report: "GapReport") -> str:
 def front_text(front: "Front") -> str:
     """A row for each point."""
     points = front.front
-    pairs = [("status", front.status), ("front", "complete" if front.complete else "incomplete")]
+    pairs = [
+        ("status", qualified(front.status, front.unread)),
+        ("front", "complete" if front.complete else "incomplete"),
+    ]
     body = ""
     if points:
         first = points[0]

@@ -8,7 +8,7 @@ import numpy as np
 from mipvrp.basics.arrays import Floats
 from mipvrp.model.goods import Load, part, parts
 from mipvrp.model.instance import Instance
-from mipvrp.model.reading import Reading
+from mipvrp.model.reading import Reading, qualified
 from mipvrp.model.runs.result import Result
 from mipvrp.report.layout import counted, number, percent, printable
 from mipvrp.report.positions import GEOGRAPHIC, map_positions
@@ -83,5 +83,5 @@ def headline(result: Result) -> str:
     parts = [result.status, f"{result.objective_name} {number(result.objective)}", counted(len(result.routes), "route")]
     if result.status == "feasible" and result.gap is not None:
         parts.append(f"gap {percent(result.gap)}")
-    line = ", ".join(parts)
+    line = printable(qualified(", ".join(parts), result.unread))
     return f"{printable(result.instance)}: {line}" if result.instance else line

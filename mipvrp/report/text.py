@@ -5,6 +5,7 @@ from itertools import accumulate
 
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
+from mipvrp.model.reading import qualified
 from mipvrp.model.runs.result import Result
 from mipvrp.model.solution import ScheduledRoute
 from mipvrp.model.units import clock_time, hours_and_minutes, load_kind, unit_of, with_unit
@@ -23,7 +24,7 @@ def summary(instance: Instance, result: Result) -> list[tuple[str, str]]:
     """The names and values that describe a result, without those that are unknown."""
     pairs = [
         ("instance", result.instance),
-        ("status", result.status),
+        ("status", qualified(result.status, result.unread)),
         ("objective", UNKNOWN if result.objective is None else f"{number(result.objective)} ({result.objective_name})"),
         ("lower bound", number(result.lower_bound)),
         ("gap", percent(result.gap)),
@@ -43,7 +44,7 @@ def summary(instance: Instance, result: Result) -> list[tuple[str, str]]:
 def verification_text(instance: Instance, verdict: Verification, objective_name: str) -> str:
     """The verdict, and each violation or else the routes."""
     pairs = [
-        ("solution", "feasible" if verdict.feasible else "infeasible"),
+        ("solution", qualified("feasible" if verdict.feasible else "infeasible", verdict.unread)),
         ("objective", f"{number(verdict.objective)} ({objective_name})"),
         ("depots opened", _opened(instance, verdict.routes)),
         ("skipped", _skipped(instance, verdict.skipped) if verdict.feasible else ""),

@@ -17,6 +17,7 @@ from mipvrp.io.files.paths import File, is_file
 from mipvrp.io.plans.given_plans import Routes, as_plan, check_plan
 from mipvrp.io.plans.plan import Plan
 from mipvrp.model.objective import Objective
+from mipvrp.model.reading import Unread
 from mipvrp.model.runs.result import Result, Status, result_of
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route
@@ -90,7 +91,7 @@ class GapReport:
         The solutions, and then the heuristics' runs.
     result : Result
         The exact method's answer. With a given value it is the best entry, and has no bound.
-    status, objective, lower_bound, notes, interrupted
+    status, objective, lower_bound, notes, unread, interrupted
         Those of `result`.
     reading : tuple of str
         How the tables were read, those of plans too.
@@ -106,6 +107,7 @@ class GapReport:
     result: Result
     notes: tuple[str, ...] = ()
     reading: tuple[str, ...] = ()
+    unread: Unread = ()
     interrupted: bool = False
 
     def to_dict(self) -> dict[str, Any]:
@@ -184,6 +186,7 @@ def gap(
         result=result,
         notes=result.notes,
         reading=(*result.reading, *(line for _, plan in named for line in plan.reading)),
+        unread=result.unread,
         interrupted=result.interrupted,
     )
 

@@ -8,6 +8,7 @@ from mipvrp.basics.errors import InputError
 from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
 from mipvrp.model.objective import Objective
+from mipvrp.model.reading import Unread
 from mipvrp.model.runs.result import Result, Status, result_of
 from mipvrp.model.runs.run import Run
 from mipvrp.runtime.run_setup import why_stopped
@@ -35,6 +36,8 @@ class Front:
         Remarks for the reader.
     reading : tuple of str
         Which sheets, columns and units of your tables were read.
+    unread : tuple of dict
+        What could change the answer and was not understood, as in a `Result`.
     interrupted : bool
         Whether Ctrl-C came during the run.
     """
@@ -45,6 +48,7 @@ class Front:
     seconds: float
     notes: tuple[str, ...]
     reading: tuple[str, ...] = ()
+    unread: Unread = ()
     interrupted: bool = False
 
     def to_dict(self) -> dict[str, Any]:
@@ -94,6 +98,7 @@ def pareto(source: Source, **options: Unpack[MethodOptions]) -> Front:
             seconds=round(run.limits.elapsed(), 3),
             notes=(*run.instance.reading.notes, *run.notes),
             reading=run.instance.reading.lines,
+            unread=run.instance.reading.unread,
             interrupted=bool(run.limits.ctrl_c[0]),
         )
 

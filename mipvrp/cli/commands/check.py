@@ -16,17 +16,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from mipvrp.model.reading import qualified
     from mipvrp.report.layout import fields, number
 
     verdict = mipvrp.check(arguments.file, arguments.certificate, **options.keywords(arguments))
     figures = {"objective": verdict.objective, "lower bound": verdict.lower_bound}
     if verdict.valid:
-        pairs = [("certificate", "valid"), ("status", verdict.status or "")]
+        pairs = [("certificate", "valid"), ("status", qualified(verdict.status or "", verdict.unread))]
     else:
         pairs = [("certificate", "not valid"), ("reason", verdict.reason or "")]
     pairs += [(name, number(value)) for name, value in figures.items() if value is not None]
     data = asdict(verdict)
     if not verdict.reason:
         del data["reason"]
+    if not verdict.unread:
+        del data["unread"]
     emit(arguments, data, fields(pairs))
     return ANSWER if verdict.valid else NO_ANSWER

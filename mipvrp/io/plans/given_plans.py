@@ -68,7 +68,8 @@ def check_plan(instance: Instance, plan: Plan, objective: Objective, rules: Rule
 def with_reading(instance: Instance, verdict: Verification) -> Verification:
     """A verdict that also says how the instance was read."""
     reading = instance.reading
-    return replace(verdict, notes=(*reading.notes, *verdict.notes), reading=(*reading.lines, *verdict.reading))
+    notes, lines = (*reading.notes, *verdict.notes), (*reading.lines, *verdict.reading)
+    return replace(verdict, notes=notes, reading=lines, unread=reading.unread)
 
 
 def _on_stated_cost(stated: StatedCost | None, value: float | None, name: str, rounding: str) -> list[str]:

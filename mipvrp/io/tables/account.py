@@ -43,6 +43,8 @@ class Account:
     found: set[str] = field(default_factory=set)
     lines: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # What could change the plan and was not understood, each with its cause and its mend.
+    unread: list[tuple[dict[str, str], str]] = field(default_factory=list)
     clock: bool = False
     units: dict[str, Unit] = field(default_factory=dict)
     other_columns: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -75,6 +77,7 @@ class Account:
     def resume(self, reading: Reading) -> None:
         """Goes on from an earlier reading."""
         self.lines, self.notes, self.clock = list(reading.lines), list(reading.notes), reading.clock
+        self.unread = [(entry, f"{', '.join(entry.values())} was not read") for entry in reading.unread]
         self.other_columns = {heading: dict(texts) for heading, texts in reading.other_columns.items()}
         for name, symbol in reading.units.items():
             self.units[name] = next(iter(units_spelled(symbol)), Unit(symbol, symbol))
@@ -88,6 +91,16 @@ class Account:
         """One remark for all these rows, if there are any."""
         if rows:
             self.note(rows[0], remark + such_rows(rows))
+
+    def leave_unread(self, where: object, cause: str, **entry: str) -> None:
+        """Lists a `sheet`, or the `column` of a `table`, beside the answer's status."""
+        if all(entry != known for known, _ in self.unread):
+            self.unread.append((entry, f"{where}: {cause}"))
+
+    def check_strict(self) -> None:
+        """Under `--strict`, refuses all that is unread."""
+        if self.unread and self.options.get("strict"):
+            raise InputError("--strict refuses what is unread. " + ". ".join(cause for _, cause in self.unread))
 
     def check_all_found(self, source: str) -> None:
         """A choice that no table took is a slip, which must not pass unseen."""
@@ -107,7 +120,8 @@ class Account:
         lines = [line for line in self.lines if not line.startswith("Units: ")]
         if units and lines:
             lines.append("Units: " + ", ".join(f"{name} in {symbol}" for name, symbol in sorted(units.items())) + ".")
-        return Reading(tuple(lines), tuple(self.notes), self.clock, units, self.other_columns)
+        unread = tuple(entry for entry, _ in self.unread)
+        return Reading(tuple(lines), tuple(self.notes), self.clock, units, self.other_columns, unread)
 
 
 def some(names: Iterable[object]) -> str:

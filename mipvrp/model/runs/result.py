@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from math import inf, isfinite
 from typing import Any, Literal
 
+from mipvrp.model.reading import Unread
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import ScheduledRoute
 
@@ -52,6 +53,9 @@ class Result:
         Remarks for the reader.
     reading : tuple of str
         Which sheets, columns and units of your tables were read.
+    unread : tuple of dict
+        What could change the plan and was not understood, such as `{"table": "stops", "column": "Zone"}` or
+        `{"sheet": "Holidays"}`. The answer holds only for the rest.
     statistics : dict
         "seconds" by part of the search; the counters "nodes", "columns" and "root_bound"; and "history", a list of
         [seconds, objective, bound] as they changed.
@@ -78,6 +82,7 @@ class Result:
     skipped: tuple[int, ...]
     notes: tuple[str, ...] = ()
     reading: tuple[str, ...] = ()
+    unread: Unread = ()
     statistics: dict[str, Any] = field(default_factory=dict)
     interrupted: bool = False
     pool_status: PoolStatus | None = None
@@ -121,6 +126,7 @@ def result_of(run: Run, method: str, formulation: str | None = None, *, exact: b
         skipped=best.skipped if best else (),
         notes=(*run.instance.reading.notes, *run.notes),
         reading=run.instance.reading.lines,
+        unread=run.instance.reading.unread,
         statistics=_statistics(run),
         interrupted=bool(run.limits.ctrl_c[0]),
     )

@@ -12,6 +12,7 @@ from mipvrp.model.gate import EVERY_VARIANT, Gate
 from mipvrp.model.goods import as_load, part
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
+from mipvrp.model.reading import Unread
 from mipvrp.model.solution import Route, ScheduledRoute, Solution, Timetable
 from mipvrp.model.variants.registry import hooks
 from mipvrp.model.verification.coverage import Coverage
@@ -46,6 +47,8 @@ class Verification:
         Remarks for the reader.
     reading : tuple of str
         Which sheets, columns and units of your tables were read.
+    unread : tuple of dict
+        What could change the answer and was not understood, as in a `Result`.
     """
 
     feasible: bool
@@ -55,6 +58,7 @@ class Verification:
     skipped: tuple[int, ...]
     notes: tuple[str, ...] = field(default=(), kw_only=True)
     reading: tuple[str, ...] = field(default=(), kw_only=True)
+    unread: Unread = field(default=(), kw_only=True)
 
 
 def check_solution(

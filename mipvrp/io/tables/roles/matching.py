@@ -15,6 +15,7 @@ from mipvrp.io.tables.layout.header import Headings
 from mipvrp.io.tables.layout.table import Table
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.headings import ARCS, FLEET, STOPS, Rank, Vocabulary, name_and_unit, stated_unit
+from mipvrp.io.tables.roles.leftovers import is_descriptive
 
 _VOCABULARIES = {vocabulary.name: vocabulary for vocabulary in (STOPS, FLEET, ARCS)}
 _MOST_HEADINGS = 200
@@ -204,6 +205,11 @@ class Roles:
             self.note(f"hidden, and read like any other column: {some(hidden)}")
         if unread := self.unread():
             self.note("not used: " + ", ".join(shown(column.heading) for column in unread))
+        rows = len(self.table.rows) - (subject == "stops")
+        for column in unread:
+            if column.role != "id" and not is_descriptive(column, rows, of_vehicles=subject == "fleet"):
+                cause = f"{shown(column.heading)} is not understood; leave it out with --ignore {column.argument}"
+                self.account.leave_unread(self.table.header, cause, table=subject, column=column.heading)
 
 
 def load_key(role: str, dimension: int) -> str:

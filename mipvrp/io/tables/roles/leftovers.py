@@ -1,0 +1,92 @@
+"""Whether a column that has no role is plainly descriptive. Its cells decide, since no list of headings is complete."""
+
+import datetime as dt
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from statistics import mean
+
+from mipvrp.io.tables.cells.numbers import is_amount, split_unit
+from mipvrp.io.tables.cells.row import as_text, is_mark, is_uncalculated, yes_or_no
+from mipvrp.io.tables.cells.words import has_word, words
+from mipvrp.io.tables.roles.column import SAMPLE, Column
+from mipvrp.io.tables.roles.headings import stated_unit
+
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d{2,4}$|\d\d?[ -][^\W\d]{3,9}[ -]\d{2,4}$")
+_PHONE = re.compile(r"(?=.*[ ()+/-]|0)[+(]?\d[\d ()/.-]{6,}\d|(?:ext|tel)\.? ?\d+", re.IGNORECASE)
+_ON_THE_NET = re.compile(r"\S+@\S+\.\w+|(?:https?://|www\.)\S+")
+_CODE = re.compile(r"(?=.*\d)[\w /#.-]{4,}")
+_ADDRESS = re.compile(r"\d+\w?,? [^\W\d]{2,}.* [^\W\d]{2,}.*|[^\W\d].{5,} \d+ ?\w?(?:,.*)?")
+_MEASURE = re.compile(r"\d[:h]\d\d|\d ?(?:t|m|kg|ft|am|pm|°c?)\b", re.IGNORECASE)
+_DIGITS_OF_A_REFERENCE = 5
+# Fewer rows than this show neither that cells differ throughout nor that they are all alike.
+_ENOUGH_ROWS = 3
+
+
+def is_descriptive(column: Column, rows: int, of_vehicles: bool = False) -> bool:
+    """Whether no plan could depend on the column. `rows` counts those that may be expected to have a cell."""
+    cells = [cell for cell in column.filled if as_text(cell) not in ("-", "–", "—")]
+    texts = list(map(as_text, cells[:SAMPLE]))
+    asks_nothing = not of_vehicles and all(is_mark(cell) and not yes_or_no(cell) for cell in cells)
+    if not cells or asks_nothing:
+        return True
+    restricts = has_word(column.heading, "restrictive")
+    says_so = has_word(column.heading, "descriptive") and not restricts
+    is_constant = len(cells) >= rows and len(column.texts) == 1
+    if any(map(is_uncalculated, cells)):
+        return says_so
+    if _most(isinstance(cell, dt.date) or _DATE.match(as_text(cell)) for cell in cells[:SAMPLE]):
+        return is_constant or has_word(column.heading, "past")
+    if _most(map(column.is_clock_time, cells[:SAMPLE])):
+        return has_word(column.heading, "past")
+    if all(map(is_mark, cells)) and not (says_so and _most(map(is_amount, cells))):
+        return is_constant and rows >= _ENOUGH_ROWS and not restricts
+    if _most(_PHONE.fullmatch(text) or _ON_THE_NET.fullmatch(text) for text in texts):
+        return True
+    if _most(map(is_amount, cells[:SAMPLE])):
+        if stated_unit(column.heading) or split_unit(cells[0])[1] or restricts:
+            return False
+        # What all vehicles have in common may still be a limit or a cost.
+        is_idle = is_constant and rows >= _ENOUGH_ROWS and not of_vehicles
+        return says_so or is_idle or _are_references(texts, column.heading)
+    if says_so or (is_constant and rows > 1 and not restricts):
+        return True
+    return not restricts and _are_names_or_remarks(texts, is_full=len(cells) >= rows > _ENOUGH_ROWS)
+
+
+def _most(signs: Iterable[object]) -> bool:
+    found = list(map(bool, signs))
+    return 2 * sum(found) > len(found)
+
+
+def _are_references(texts: Sequence[str], heading: str) -> bool:
+    """Whole numbers that count the rows, or that are long and not round, or that differ under a heading such as No."""
+    if not all(text.isdecimal() for text in texts):
+        return False
+    numbers = list(map(int, texts))
+    counts = len(numbers) > _ENOUGH_ROWS and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    are_long = len(set(map(len, texts))) == 1 and len(texts[0]) >= _DIGITS_OF_A_REFERENCE
+    is_numbering = has_word(" ".join(words(heading)[-1:]), "numbering") and len(set(numbers)) == len(numbers)
+    return counts or is_numbering or (are_long and _most(number % 10 for number in numbers))
+
+
+def _are_names_or_remarks(texts: Sequence[str], is_full: bool) -> bool:
+    """As against labels, which are short and come again, and against what speaks of vehicles, sizes or times."""
+    different = set(texts)
+    mostly_differ = len(different) >= 0.75 * len(texts)
+    if _most(_ADDRESS.fullmatch(text) and not _MEASURE.search(text) for text in different) and mostly_differ:
+        return True
+    if _most(_MEASURE.search(text) or has_word(text, "telling") for text in different):
+        return False
+    if mostly_differ and (is_full or all(map(_CODE.fullmatch, different))):
+        return mean(map(len, different)) > 2
+    return _are_people(different) or mean(len(text.split()) for text in different) > 2
+
+
+def _are_people(names: set[str]) -> bool:
+    """Two or three words with capitals. Labels such as Zone East and Zone West share a word, which people seldom do."""
+    parts = [name.replace(",", " ").replace(".", ". ").split() for name in names]
+    if not all(2 <= len(own) <= 4 and own[0].istitle() and own[-1][0].isupper() for own in parts):
+        return False
+    commonest = max(Counter(part for own in parts for part in own).values())
+    return commonest == 1 or 2 * commonest <= len(names)
