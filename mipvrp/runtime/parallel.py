@@ -1,4 +1,4 @@
-"""Runs independent calls, each in a process of its own: on a Dask cluster while it has workers, or else here."""
+"""Runs independent calls, in processes that stay alive: on a Dask cluster while it has workers, or else here."""
 
 import logging
 import threading
@@ -10,9 +10,10 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from math import ceil, inf
 from typing import Any, TypeVar
+from uuid import uuid4
 
 from mipvrp.runtime.cluster import Cluster, NoWorkers, SchedulerLost, connected
-from mipvrp.runtime.isolation import Failure, isolated
+from mipvrp.runtime.isolation import Failure, dismiss, isolated
 from mipvrp.runtime.on_worker import is_cancelled
 
 logger = logging.getLogger(__name__)
@@ -35,7 +36,7 @@ class Workers:
         self._jobs, self._cluster, self._announce = jobs, cluster, announce
         self._executor, self._closed = ThreadPoolExecutor(jobs), threading.Event()
         self._running_here: list[Future[Any]] = []
-        self._phase = ""
+        self._phase, self._team = "", uuid4().hex
 
     @property
     def notes(self) -> list[str]:
@@ -52,23 +53,29 @@ class Workers:
             running |= self._start_some(waiting, prepare)
             if not running:
                 time.sleep(_POLL_SECONDS)
+            outcomes: list[tuple[int, T | Failure]] = []
             for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
                 index = running.pop(future)
                 try:
-                    outcome = future.result()
+                    outcomes.append((index, future.result()))
                 except NoWorkers:
                     waiting.appendleft(index)
-                    continue
                 except SchedulerLost:
                     raise
                 except Exception as error:
-                    outcome = Failure(f"{type(error).__name__}: {error}")
-                yield index, outcome
+                    outcomes.append((index, Failure(f"{type(error).__name__}: {error}")))
+            # The workers go on while the caller looks at the outcomes.
+            if outcomes and not (self._cluster and self._cluster.is_lost):
+                running |= self._start_some(waiting, prepare)
+            yield from outcomes
 
     def close(self) -> None:
-        """Kills the processes that still run here."""
+        """Kills the processes that still run here, and ends those that wait, here and on the cluster."""
         self._closed.set()
         self._executor.shutdown(cancel_futures=True)
+        dismiss(self._team)
+        if self._cluster and not self._cluster.is_lost:
+            self._cluster.tell_workers(dismiss, self._team)
 
     def _start_some(self, waiting: deque[int], prepare: Prepare[T]) -> dict[Future[T | Failure], int]:
         """Moves as many calls out of `waiting` as there is room for."""
@@ -82,7 +89,7 @@ class Workers:
         for _ in range(min(idle, len(waiting))):
             call, time_limit = prepare(waiting[0], ceil(len(waiting) / slots))
             # A call that runs far past its time limit has hung.
-            guarded = partial(isolated, call, 2 * time_limit + _SLACK_SECONDS)
+            guarded = partial(isolated, call, 2 * time_limit + _SLACK_SECONDS, team=self._team)
             if cluster:
                 future = cluster.submit(partial(guarded, is_cancelled))
             else:

@@ -45,10 +45,10 @@ class Progress:
 Callback = Callable[[Progress], bool | None]
 
 
-def check_callback(callback: object) -> None:
+def check_callback(callback: object, name: str = "callback") -> None:
     """Raises InputError now, rather than TypeError at the first event."""
     if callback is not None and not callable(callback):
-        raise InputError(f"callback must be a function, got {shown(callback)}")
+        raise InputError(f"{name} must be a function, got {shown(callback)}")
 
 
 class Reporter:
