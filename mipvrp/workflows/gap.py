@@ -14,6 +14,7 @@ from mipvrp.basics.errors import InputError
 from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
 from mipvrp.io.files.paths import File, is_file
+from mipvrp.io.plans.flat_tour import are_whole_tours, is_flat_tour
 from mipvrp.io.plans.given_plans import Routes, as_plan, check_plan
 from mipvrp.io.plans.plan import Plan
 from mipvrp.model.objective import Objective
@@ -165,7 +166,7 @@ def gap(
     entrants = lineup(algorithm, settings)
     given = given_reference(optimum, bound, Objective.named(options.get("objective"), options.get("weights")))
     with _open(source, given, options) as (run, method):
-        named = [(name, as_plan(each, run.instance, options.get("encoding"))) for name, each in _named(solutions)]
+        named = [(name, as_plan(each, run.instance, options.get("encoding"))) for name, each in _named(solutions, run)]
         trials = [(each, seed) for each in entrants for seed in seed_list(seeds, run.limits.seed)]
         if not named and not trials:
             raise InputError("there is nothing to measure: give a solution or an algorithm")
@@ -207,11 +208,11 @@ def _open(source: Source, given: Reference | None, options: MethodOptions) -> It
         yield run, None
 
 
-def _named(solutions: Solutions | None) -> list[tuple[str, Routes | File]]:
+def _named(solutions: Solutions | None, run: Run) -> list[tuple[str, Routes | File]]:
     if isinstance(solutions, Mapping):
         return list(solutions.items())
-    given: list[Any] = [solutions] if is_file(solutions) else listed(solutions)
-    if any(map(_is_route, given)):
+    given: list[Any] = [solutions] if is_file(solutions) or is_flat_tour(solutions) else listed(solutions)
+    if any(map(_is_route, given)) and not are_whole_tours(run.instance, given):
         given = [given]
     return [(os.fspath(each) if is_file(each) else f"solution {number}", each) for number, each in enumerate(given, 1)]
 

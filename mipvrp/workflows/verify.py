@@ -26,7 +26,8 @@ def verify(source: Source, solution: Routes | File, **options: Unpack[VerifyOpti
         The instance, or a file in any format that `read` knows.
     solution : path, Result or sequence of routes
         A file holds JSON, a `.sol`, a tour or a plan as a table. A route is a `Route`, a list of customer numbers
-        counted from 1, or a list of ids as text. PyVRP's `Solution` or `Result` is taken too.
+        counted from 1, or a list of ids as text. PyVRP's `Solution` or `Result` is taken too, and so is a flat tour:
+        one row of numbers with the depot between routes, padded with the depot or -1.
 
     Returns
     -------

@@ -8,6 +8,7 @@ from typing import Any
 
 from mipvrp.io.files.paths import File, is_file
 from mipvrp.io.files.text import located
+from mipvrp.io.plans.flat_tour import is_flat_tour, plan_of_flat_tour
 from mipvrp.io.plans.lists import is_list_of_ids, plan_of_ids, plan_of_numbers
 from mipvrp.io.plans.plan import Plan, StatedCost
 from mipvrp.io.plans.pyvrp_plan import is_pyvrp_solution, plan_of_pyvrp
@@ -21,7 +22,7 @@ from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verification.verifier import Verification, check_solution
 
-Routes = Result | Route | Iterable[Route | Sequence[int] | Sequence[str]]
+Routes = Result | Route | Iterable[Route | Sequence[int] | Sequence[str]] | Iterable[int]
 
 _BATCH = 20_000
 
@@ -34,6 +35,8 @@ def as_plan(given: Routes | File, instance: Instance, encoding: str | None = Non
         return Plan(Solution(given.routes))
     if is_pyvrp_solution(given):
         return plan_of_pyvrp(instance, given)
+    if is_flat_tour(given):
+        return plan_of_flat_tour(instance, given)
     if is_list_of_ids(given):
         return plan_of_ids(instance, given)
     return plan_of_numbers(instance, list(checked_routes([given] if isinstance(given, Route) else given)))
@@ -46,7 +49,7 @@ def as_solution(given: Routes | File, instance: Instance) -> Solution:
 
 def streamed_routes(given: Routes | File, instance: Instance) -> Iterator[Route]:
     """The same, a batch at a time where they come one by one, so that millions take little memory."""
-    if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
+    if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable) or is_flat_tour(given):
         yield from as_solution(given, instance).routes
         return
     remaining: Iterator[Any] = iter(given)
