@@ -22,6 +22,7 @@ nav:
       - tutorials/prove-an-instance.md
       - tutorials/measure-a-heuristic.md
       - tutorials/gap-table.md
+      - tutorials/score-a-batch.md
       - tutorials/own-variant.md
       - tutorials/build-a-pool.md
       - tutorials/plan-from-a-spreadsheet.md

@@ -33,10 +33,12 @@ _NAMES = {
     "workflows.price": ("PricedRoutes", "Pricer"),
     "workflows.relax": ("Relaxation", "relax"),
     "runtime.progress": ("Progress",),
+    "instances.batch": ("read_batch",),
+    "workflows.solve_batch": ("solve_batch",),
     "instances.read": ("read",),
     "instances.ships": ("Port", "Ship", "ships_instance"),
     "workflows.solve": ("solve",),
-    "studies.rows": ("StudyRun", "StudySummary"),
+    "studies.rows": ("StudyRun", "StudyScore", "StudySummary"),
     "studies.study": ("Study",),
     "workflows.verify": ("verify",),
 }
@@ -47,6 +49,7 @@ if TYPE_CHECKING:
     from mipvrp.basics.errors import InputError as InputError
     from mipvrp.basics.errors import UnsupportedError as UnsupportedError
     from mipvrp.certificates.checker import CertificateVerdict as CertificateVerdict
+    from mipvrp.instances.batch import read_batch as read_batch
     from mipvrp.instances.builders import from_arrays as from_arrays
     from mipvrp.instances.builders import from_frame as from_frame
     from mipvrp.instances.builders import from_graph as from_graph
@@ -82,6 +85,7 @@ if TYPE_CHECKING:
     from mipvrp.route_pools.pool import RoutePool as RoutePool
     from mipvrp.runtime.progress import Progress as Progress
     from mipvrp.studies.rows import StudyRun as StudyRun
+    from mipvrp.studies.rows import StudyScore as StudyScore
     from mipvrp.studies.rows import StudySummary as StudySummary
     from mipvrp.studies.study import Study as Study
     from mipvrp.workflows.bench import bench as bench
@@ -100,6 +104,7 @@ if TYPE_CHECKING:
     from mipvrp.workflows.relax import Relaxation as Relaxation
     from mipvrp.workflows.relax import relax as relax
     from mipvrp.workflows.solve import solve as solve
+    from mipvrp.workflows.solve_batch import solve_batch as solve_batch
     from mipvrp.workflows.verify import verify as verify
 else:
     __all__ = sorted([*_HOMES, "pool"])

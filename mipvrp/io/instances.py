@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
+from mipvrp.io.batches.numpy_files import is_archive
 from mipvrp.io.benchmarks.li_lim import render_li_lim
 from mipvrp.io.benchmarks.numeric_formats import parse_numeric
 from mipvrp.io.benchmarks.orienteering import looks_like_orienteering, parse_orienteering
@@ -65,6 +66,8 @@ def complete(places: "Table | Draft", account: Account) -> Instance:
 
 def read_places(path: File, account: Account) -> "Table | Draft":
     """What a file of any known format holds."""
+    if is_archive(path):
+        raise InputError(f"{os.fspath(path)}: holds a batch of instances; use the command bench, or read_batch")
     options = account.options
     content = read_content(path, options.get("encoding"))
     if isinstance(content, Text):

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 _GAPS = ("gap/objective", "gap/reference")
 # How many of a solution's violations are spelt out.
 _VIOLATIONS = 3
+# And how many of a batch's bad rows.
+_FAULTS = 10
 
 
 def gap_text(report: "GapReport") -> str:
@@ -89,7 +91,49 @@ def record_text(record: "StudyRecord") -> str:
 
 
 def study_text(study: "Study") -> str:
-    """The references, the summary table, and what failed or is still to do."""
+    """The scores of batches, or else the references and the summary; then what failed or is still to do."""
+    from mipvrp.studies.study import has_batch
+
+    faults: dict[tuple[str, str, str | None], str] = {}
+    for record in study.results:
+        if record.error is not None or record.violations:
+            # A stored tour was not run, so it has neither a time nor a seed.
+            seed = "" if record.seconds is None else f" with seed {record.seed}"
+            fault = record.error or f"an invalid answer{seed}: {_some(record.violations or ())}"
+            faults.setdefault((record.file, record.method, record.error), f"{record.file}, {record.method}: {fault}")
+    remarks = list(faults.values())
+    if has_batch(study) and len(remarks) > _FAULTS:
+        remarks[_FAULTS:] = [f"{len(remarks) - _FAULTS} more are invalid or failed; --report runs.csv lists all."]
+    remarks += study.notes
+    if not study.complete:
+        remarks.append(f"Stopped after {len(study.results)} of {study.cases} cases. Run the command again to resume.")
+    return paragraphs(_scores_text(study) if has_batch(study) else _summary_text(study), notes(remarks))
+
+
+def _scores_text(study: "Study") -> str:
+    rows = [
+        (
+            row.batch or "(others)",
+            row.method,
+            *map(number, (row.runs, row.invalid, row.failed, row.mean_objective)),
+            _range(row.gap_low, row.gap_high),
+            _range(row.optimal_low, row.optimal_high),
+            _seconds(row.seconds),
+        )
+        for row in study.scores
+    ]
+    mean = f"mean {study.objective_name}"
+    header = ("batch", "method", "runs", "invalid", "failed", mean, "mean gap", "optimal", "seconds")
+    return table(header, rows, left=["batch", "method"])
+
+
+def _range(low: float | None, high: float | None) -> str:
+    if low is None or low == high:
+        return percent(low)
+    return f"{percent(low)} or more" if high is None else f"{percent(low)} to {percent(high)}"
+
+
+def _summary_text(study: "Study") -> str:
     references = dict.fromkeys(
         (row.file, row.reference, number(row.reference_value)) for row in study.summary if row.file and row.reference
     )
@@ -103,19 +147,10 @@ def study_text(study: "Study") -> str:
         )
         for row in study.summary
     ]
-    faults: dict[tuple[str, str, str | None], str] = {}
-    for record in study.results:
-        if record.error is not None or record.violations:
-            fault = record.error or f"an invalid answer with seed {record.seed}: {_some(record.violations or ())}"
-            faults.setdefault((record.file, record.method, record.error), f"{record.file}, {record.method}: {fault}")
-    remarks = [*faults.values(), *study.notes]
-    if not study.complete:
-        remarks.append(f"Stopped after {len(study.results)} of {study.cases} cases. Run the command again to resume.")
     header = ("file", "method", "runs", "solved", "proved", "failed", "best", *_GAPS, "seconds")
     return paragraphs(
         table(("file", "reference", "value"), references, left=["file", "reference"]) if references else "",
         table(header, rows, left=["file", "method"]),
-        notes(remarks),
     )
 
 

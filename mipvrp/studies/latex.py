@@ -1,9 +1,9 @@
-"""A study's summary as a table for a paper."""
+"""A study's summary and scores as tables for a paper."""
 
 from collections.abc import Iterator, Sequence
 
 from mipvrp.io.files.safe_text import printable
-from mipvrp.studies.rows import StudySummary
+from mipvrp.studies.rows import StudyRun, StudyScore, StudySummary
 
 _ESCAPES = str.maketrans(
     {char: f"\\{char}" for char in "&%$#_{}"}
@@ -33,17 +33,56 @@ def latex_table(rows: Sequence[StudySummary], contradicted: bool) -> str:
         remarks.append("A mean gap is over only the runs that have one.")
     if contradicted:
         remarks.append("The study contradicts a given value.")
+    return _tabular("lrlrrrrr", [*_HEADER, *_body(rows)], remarks)
+
+
+def latex_scores(rows: Sequence[StudyScore], objective_name: str, runs: Sequence[StudyRun]) -> str:
+    """A `tabular` of means. A figure that rests on an optimum which is not proved is a range."""
+    header = rf"Batch & Method & Mean {_text(objective_name)} & Gap (\%) & Optimal (\%) & Invalid & Seconds \\"
+    lines = [header]
+    for before, row in zip([None, *rows], rows, strict=False):
+        first = before is None or before.batch != row.batch
+        if first:
+            lines.append(r"\midrule")
+        cells = (
+            _text(row.batch or "Instances") if first else "",
+            _text(row.method),
+            _decimals(row.mean_objective, digits=3),
+            _range(row.gap_low, row.gap_high, digits=2),
+            _range(row.optimal_low, row.optimal_high, digits=1),
+            str(row.invalid),
+            _decimals(row.seconds),
+        )
+        lines.append(" & ".join(cells) + r" \\")
+    remarks = []
+    if any((row.gap_low, row.optimal_low) != (row.gap_high, row.optimal_high) for row in rows):
+        remarks.append("A range holds the true figure where some optima are not proved.")
+    if any(row.valid < row.runs for row in rows):
+        remarks.append("Means are over the valid solutions.")
+    if any(run.reference in ("given optimum", "given bound") for run in runs):
+        remarks.append("Some optima or bounds were given, and not proved in this study.")
+    return _tabular("llrrrrr", lines, remarks)
+
+
+def _tabular(columns: str, rows: Sequence[str], remarks: Sequence[str]) -> str:
     lines = [
         r"% Needs \usepackage{booktabs}.",
-        r"\begin{tabular}{lrlrrrrr}",
+        rf"\begin{{tabular}}{{{columns}}}",
         r"\toprule",
-        *_HEADER,
-        *_body(rows),
+        *rows,
         r"\bottomrule",
-        *(rf"\multicolumn{{8}}{{l}}{{\footnotesize {remark}}} \\" for remark in remarks),
+        *(rf"\multicolumn{{{len(columns)}}}{{l}}{{\footnotesize {remark}}} \\" for remark in remarks),
         r"\end{tabular}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _range(low: float | None, high: float | None, digits: int) -> str:
+    """Of shares, in per cent."""
+    least, most = (_decimals(share, scale=100, digits=digits) for share in (low, high))
+    if low is None or low == high:
+        return least
+    return rf"$\geq$ {least}" if high is None else f"{least}--{most}"
 
 
 def _body(rows: Sequence[StudySummary]) -> Iterator[str]:
@@ -79,5 +118,5 @@ def _value(value: float | None) -> str:
     return _decimals(value).removesuffix(".00")
 
 
-def _decimals(value: float | None, scale: float = 1) -> str:
-    return _UNKNOWN if value is None else f"{value * scale:z.2f}".replace("-", "$-$")
+def _decimals(value: float | None, scale: float = 1, digits: int = 2) -> str:
+    return _UNKNOWN if value is None else f"{value * scale:z.{digits}f}".replace("-", "$-$")

@@ -1,12 +1,14 @@
 """The records of a study while it runs, and which of an earlier call's still hold."""
 
-import json
 import logging
-from collections.abc import Callable, Mapping
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from mipvrp.basics.errors import InputError
+from mipvrp.io.files.atomic import sole_writer
 from mipvrp.io.files.paths import File
 from mipvrp.io.stores.study_file import StudyRecord, read_study, write_study
 
@@ -14,14 +16,16 @@ logger = logging.getLogger(__name__)
 
 RecordCallback = Callable[[StudyRecord], bool | None]
 
+# The whole file is written each time. A pause of so many times as long keeps that cheap beside thousands of cases.
+_PAUSE_AFTER_SAVING = 50
+
 
 class Results:
-    """The records, and their file if there is one, which is written again with each."""
+    """The records, and their file if there is one. `options` are as the file holds them."""
 
-    def __init__(self, path: File | None, options: Mapping[str, object], callback: RecordCallback | None) -> None:
-        given = {name: value for name, value in options.items() if value is not None and name != "seed"}
-        self._path, self._callback = path, callback
-        self._options: dict[str, Any] = json.loads(json.dumps(given, default=str))
+    def __init__(self, path: File | None, options: dict[str, Any], callback: RecordCallback | None) -> None:
+        self._path, self._options, self._callback = path, options, callback
+        self._is_saved, self._next_saving = True, 0.0
         earlier = self._earlier(path) if path is not None and Path(path).exists() else []
         self._records = {_key(record): record for record in earlier}
         self.stopped = self.interrupted = False
@@ -62,10 +66,23 @@ class Results:
     def add(self, record: StudyRecord) -> None:
         """Stores a record, and shows it to the callback."""
         self._records[_key(record)] = record
-        if self._path is not None:
-            write_study(self._path, self._options, self._records.values())
+        self._is_saved = False
+        self.save_if_due()
         if self._callback and self._callback(record):
             self.stopped = True
+
+    def save_if_due(self) -> None:
+        """Call it often."""
+        if time.monotonic() >= self._next_saving:
+            self.save()
+
+    def save(self) -> None:
+        """Writes the file, if it lacks a record."""
+        if self._path is not None and not self._is_saved:
+            began = time.monotonic()
+            write_study(self._path, self._options, self._records.values())
+            ended = time.monotonic()
+            self._is_saved, self._next_saving = True, ended + _PAUSE_AFTER_SAVING * (ended - began)
 
     def _earlier(self, path: File) -> list[StudyRecord]:
         before, records = read_study(path)
@@ -75,6 +92,17 @@ class Results:
             changes = ", ".join(f"{name} was {before.get(name)} and is now {now.get(name)}" for name in changed)
             raise InputError(f"{path}: holds a study with other options ({changes}); choose another results file")
         return records
+
+
+@contextmanager
+def open_results(path: File | None, options: dict[str, Any], callback: RecordCallback | None) -> Iterator[Results]:
+    """Keeps other writers from the file, and saves it however the block ends."""
+    with nullcontext() if path is None else sole_writer(path, "study"):
+        results = Results(path, options, callback)
+        try:
+            yield results
+        finally:
+            results.save()
 
 
 def _key(record: StudyRecord) -> tuple[str, str, int]:

@@ -1,4 +1,4 @@
-"""The rows of a study's two tables."""
+"""The rows of a study's tables."""
 
 from dataclasses import dataclass
 
@@ -90,4 +90,41 @@ class StudySummary:
     reference_value: float | None = None
     gap: float | None
     gap_over_reference: float | None = None
+    seconds: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyScore:
+    """A method's means over a batch. Where an optimum is not proved, the truth lies between a low and a high figure.
+
+    Attributes
+    ----------
+    batch : str or None
+        The batch's name in the study, or None for the instances that are in no batch.
+    method : str
+        The exact method, the heuristic, or the name of stored tours.
+    runs, valid, invalid, failed : int
+        How many runs there were; how many gave a valid solution; only an invalid one; or ended in an error.
+    mean_objective : float or None
+        The mean over the valid runs.
+    gap_low, gap_high : float or None
+        Their mean of (objective − optimum) ÷ optimum, so 0.01 is 1%. The low one takes the study's best solution for an
+        optimum that is not proved, and the high one its bound; it is None if some instance has none.
+    optimal_low, optimal_high : float
+        The share of all runs that are known to be optimal, and the share that no run has beaten.
+    seconds : float or None
+        The mean time on the clock. Stored tours have none.
+    """
+
+    batch: str | None
+    method: str
+    runs: int
+    valid: int
+    invalid: int
+    failed: int
+    mean_objective: float | None
+    gap_low: float | None
+    gap_high: float | None
+    optimal_low: float
+    optimal_high: float
     seconds: float | None

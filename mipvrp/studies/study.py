@@ -3,13 +3,14 @@
 from dataclasses import asdict, dataclass, fields
 from typing import TYPE_CHECKING, Any
 
+from mipvrp.basics.errors import InputError
 from mipvrp.io.files.atomic import atomic_write
 from mipvrp.io.files.paths import File, output_suffix
 from mipvrp.io.files.safe_text import csv_content, csv_text
 from mipvrp.io.stores.study_file import StudyRecord
 from mipvrp.studies.gap_plot import PICTURE_SUFFIXES, gap_curves, picture
-from mipvrp.studies.latex import latex_table
-from mipvrp.studies.rows import StudyRun, StudySummary
+from mipvrp.studies.latex import latex_scores, latex_table
+from mipvrp.studies.rows import StudyRun, StudyScore, StudySummary
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -24,13 +25,15 @@ class Study:
     complete : bool
         Whether every case has a result. If not, the same call goes on with the rest.
     cases : int
-        How many cases were asked for: instances × methods × seeds.
+        How many cases were asked for: instances × methods × seeds, and the stored tours.
     results : tuple of StudyRecord
         What the results file holds for each case, with its routes.
     runs : tuple of StudyRun
         For each of those, its gaps to the instance's reference.
     summary : tuple of StudySummary
         A row for each instance and method, and then one for each method.
+    scores : tuple of StudyScore
+        A row of means for each batch and method, as papers print them.
     objective_name : str
         What was minimised.
     contradicted : bool
@@ -50,19 +53,20 @@ class Study:
     objective_name: str = "cost"
     contradicted: bool = False
     notes: tuple[str, ...] = ()
+    scores: tuple[StudyScore, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        tables = {name: [asdict(row) for row in getattr(self, name)] for name in ("summary", "runs")}
+        tables = {name: [asdict(row) for row in getattr(self, name)] for name in ("summary", "runs", "scores")}
         return {**vars(self), "results": [record.to_dict() for record in self.results], **tables}
 
-    def to_frame(self, *, summary: bool = False) -> "DataFrame":
+    def to_frame(self, *, summary: bool = False, scores: bool = False) -> "DataFrame":
         """The study as a data frame.
 
         Parameters
         ----------
-        summary : bool, optional
-            Whether the rows are those of `summary`. By default they are those of `runs`.
+        summary, scores : bool, optional
+            Whether the rows are those of `summary`, or of `scores`. By default they are those of `runs`.
 
         Returns
         -------
@@ -71,20 +75,20 @@ class Study:
         """
         from pandas import DataFrame
 
-        kind, rows = self._table(summary)
+        kind, rows = self._table(summary, scores)
         frame = DataFrame(map(asdict, rows), columns=[column.name for column in fields(kind)])
         optional_numbers = [column.name for column in fields(kind) if column.type in (float | None, int | None)]
         return frame.astype(dict.fromkeys(optional_numbers, float))
 
-    def to_csv(self, path: File | None = None, *, summary: bool = False) -> str:
+    def to_csv(self, path: File | None = None, *, summary: bool = False, scores: bool = False) -> str:
         """The same table as CSV. Text that a spreadsheet would take for a formula gets an apostrophe before it.
 
         Parameters
         ----------
         path : path, optional
             A `.csv` file to write.
-        summary : bool, optional
-            Whether the rows are those of `summary`. By default they are those of `runs`.
+        summary, scores : bool, optional
+            Whether the rows are those of `summary`, or of `scores`. By default they are those of `runs`.
 
         Returns
         -------
@@ -95,18 +99,20 @@ class Study:
         InputError
             For another suffix, or a file that cannot be written.
         """
-        kind, rows = self._table(summary)
+        kind, rows = self._table(summary, scores)
         text = csv_text([[column.name for column in fields(kind)], *(asdict(row).values() for row in rows)])
         _write(path, ".csv", csv_content(text))
         return text
 
-    def to_latex(self, path: File | None = None) -> str:
-        """The summary as a LaTeX `tabular`, with the rules of the package booktabs. Names are escaped.
+    def to_latex(self, path: File | None = None, *, scores: bool | None = None) -> str:
+        """The summary or the scores as a LaTeX `tabular`, with the rules of the package booktabs. Names are escaped.
 
         Parameters
         ----------
         path : path, optional
             A `.tex` file to write.
+        scores : bool, optional
+            Whether the rows are those of `scores`. By default they are if the study has a batch.
 
         Returns
         -------
@@ -117,7 +123,10 @@ class Study:
         InputError
             For another suffix, or a file that cannot be written.
         """
-        text = latex_table(self.summary, self.contradicted)
+        if has_batch(self) if scores is None else scores:
+            text = latex_scores(self.scores, self.objective_name, self.runs)
+        else:
+            text = latex_table(self.summary, self.contradicted)
         _write(path, ".tex", text.encode())
         return text
 
@@ -140,8 +149,17 @@ class Study:
         curves = gap_curves(self.runs, self.results, self.objective_name)
         _write(path, suffix, picture(curves, self.runs, suffix))
 
-    def _table(self, summary: bool) -> tuple[Any, tuple[Any, ...]]:
+    def _table(self, summary: bool, scores: bool) -> tuple[Any, tuple[Any, ...]]:
+        if summary and scores:
+            raise InputError("ask for the summary or the scores, and not both")
+        if scores:
+            return StudyScore, self.scores
         return (StudySummary, self.summary) if summary else (StudyRun, self.runs)
+
+
+def has_batch(study: Study) -> bool:
+    """Whether it is shown by its scores, since a row for each instance would be too many."""
+    return any(score.batch is not None for score in study.scores)
 
 
 def _write(path: File | None, suffix: str, content: bytes) -> None:

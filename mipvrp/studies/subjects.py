@@ -1,45 +1,75 @@
 """The instances of a study: what its records call each, and what the user knows of its optimum."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 from mipvrp.basics.checks import identifier, named, shown
 from mipvrp.basics.errors import InputError
+from mipvrp.instances.batch import Batch, BatchRow, read_batch
 from mipvrp.instances.read import Source, read
+from mipvrp.io.batches.numpy_files import is_archive
 from mipvrp.io.files.paths import File, is_file
+from mipvrp.io.stores.study_file import StudyRecord
 from mipvrp.model.fingerprint import fingerprint
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.studies.references import Reference, given_reference
 
-Sources = Source | Sequence[Source] | Mapping[str, Source]
+Sources = Source | Sequence[Source] | Mapping[str, Source | Sequence[Instance]]
 KnownValues = float | Mapping[str, float] | None
 
 
 @dataclass(frozen=True)
 class Subject:
-    """An instance, or the `error` that kept it from being read. The user may also know it by its `aliases`."""
+    """An instance or a row of a `batch`, or the `error` that kept it from being read.
+
+    The user may also know it by its `aliases`.
+    """
 
     name: str
     digest: str
     aliases: tuple[str, ...]
-    instance: Instance | None = None
+    source: Instance | BatchRow | None = None
     error: str | None = None
+    batch: str | None = None
+
+    def instance(self) -> Instance:
+        """Raises InputError if it is bad."""
+        if self.source is None:
+            raise InputError(self.error)
+        return self.source.instance() if isinstance(self.source, BatchRow) else self.source
+
+    def planned(self, method: str, seed: int, **known: Any) -> StudyRecord:
+        """The record of a case that has yet to run. If the instance could not be read, it has failed already."""
+        return StudyRecord(
+            file=self.name, digest=self.digest, method=method, seed=seed, status="failed", error=self.error, **known
+        )
 
 
 def subjects_of(given: Sources, output: File | None, reading: Mapping[str, Any]) -> list[Subject]:
     """Reads each source once. A file goes by its path from the folder of `output`, and an instance by its name."""
-    sources: dict[str, Source] = {}
+    sources: dict[str, Source | Batch] = {}
     for name, source in _named(given, Path(output or "anything").absolute().parent):
         known = sources.setdefault(name, source)
         if not (is_file(known) and is_file(source)) and known != source:
             raise InputError(f"two instances are named {shown(name)}; give them as a mapping from distinct names")
-    return [_subject(name, source, reading) for name, source in sources.items()]
+    return [subject for name, source in sources.items() for subject in _subjects_in(name, source, reading)]
+
+
+def subjects_in_order(given: Any, reading: Mapping[str, Any]) -> list[Subject]:
+    """Those of a batch, or of a list. In a list they go by their positions, so their names need not differ."""
+    if hasattr(given, "keys"):
+        return list(_rows(None, read_batch(given, **reading), {}))
+    if isinstance(given, Batch) or is_archive(given):
+        return list(_subjects_in(None, given, reading))
+    if is_file(given) or not isinstance(given, Iterable):
+        raise InputError(f"expected a batch or a list of instances, got {shown(given)}")
+    return [_subject(f"instance {number}", source, reading) for number, source in enumerate(given, 1)]
 
 
 def given_references(
@@ -58,13 +88,15 @@ def given_references(
     return references
 
 
-def _named(given: Sources, folder: Path) -> Iterable[tuple[str, Source]]:
-    if isinstance(given, Mapping) and all(isinstance(each, Instance) or is_file(each) for each in given.values()):
+def _named(given: Any, folder: Path) -> Iterator[tuple[str, Source | Batch]]:
+    if isinstance(given, Mapping) and all(map(_is_source, given.values())):
         yield from ((named("the name of an instance", identifier, name), each) for name, each in given.items())
         return
-    sources = given if isinstance(given, Iterable) and not is_file(given) else [given]
+    if hasattr(given, "keys") and "locs" in given:
+        given = read_batch(given)
+    sources = given if isinstance(given, Iterable) and not _is_source(given) else [given]
     for number, source in enumerate(sources, 1):
-        if isinstance(source, Instance):
+        if isinstance(source, Instance | Batch):
             yield source.name or f"instance {number}", source
         elif is_file(source):
             yield Path(os.path.relpath(source, folder)).as_posix(), source
@@ -72,12 +104,34 @@ def _named(given: Sources, folder: Path) -> Iterable[tuple[str, Source]]:
             raise InputError(f"expected a path or an Instance, got {shown(source)}")
 
 
+def _is_source(given: object) -> bool:
+    return isinstance(given, Instance | Batch) or is_file(given)
+
+
+def _subjects_in(name: str | None, source: Any, reading: Mapping[str, Any]) -> Iterable[Subject]:
+    """A batch that cannot be read at all raises InputError, since nothing says how many cases it has."""
+    if isinstance(source, Batch):
+        return _rows(name, source, reading)
+    if is_archive(source):
+        return _rows(name, read_batch(source, **reading), {})
+    return [_subject(name or "", source, reading)]
+
+
+def _rows(name: str | None, batch: Sequence[Instance], reading: Mapping[str, Any]) -> Iterator[Subject]:
+    assert isinstance(batch, Batch)
+    given = {option: value for option, value in reading.items() if value is not None}
+    batch, name = replace(batch, options=batch.options | given), name or batch.name
+    for number in batch.numbers:
+        row, own_name = batch.row(number), f"{name}[{number}]"
+        yield Subject(own_name, row.digest(), (own_name, row.name), row, batch=name)
+
+
 def _subject(name: str, source: Source, reading: Mapping[str, Any]) -> Subject:
     digest, aliases = "", [name]
     if isinstance(source, Instance):
         fleet = [(vehicle.count, vehicle.min_count) for vehicle in source.vehicle_types]
         digest = sha256(repr((fingerprint(source), fleet, source.max_routes)).encode()).hexdigest()
-    else:
+    elif is_file(source):
         aliases += [os.fspath(source), Path(source).name, Path(source).stem]
         with suppress(OSError):
             digest = sha256(Path(source).read_bytes()).hexdigest()

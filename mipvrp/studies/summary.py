@@ -9,13 +9,18 @@ from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import meets, stated_tolerance
 from mipvrp.studies.references import Reference
 from mipvrp.studies.rows import StudyRun, StudySummary
+from mipvrp.studies.scores import scores_of
 from mipvrp.studies.study import Study
 
 
 def summarise(
-    records: Sequence[StudyRecord], cases: int, objective: Objective, given: Mapping[str, Reference]
+    records: Sequence[StudyRecord],
+    cases: int,
+    objective: Objective,
+    given: Mapping[str, Reference],
+    batches: Mapping[str, str] | None = None,
 ) -> Study:
-    """Measures each record, and gives a row for each file and method, then one for each method."""
+    """Measures each record, and makes the tables. `batches` names the batch of each instance that has one."""
 
     def peers(record: StudyRecord) -> tuple[str, int | None]:
         """With vehicles first, a bound holds only for its own number of vehicles."""
@@ -39,6 +44,7 @@ def summarise(
         results=tuple(records),
         summary=tuple(_row(file, method, group, objective) for (file, method), group in groups.items()),
         runs=tuple(runs),
+        scores=scores_of(runs, batches or {}, objective),
         objective_name=objective.name,
         contradicted=bool(doubts),
         notes=(*doubts, *_on_references(runs)),

@@ -1,29 +1,28 @@
 """Runs instances × methods × seeds into one results file, and resumes where an earlier call stopped."""
 
 import json
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext
-from dataclasses import dataclass, fields, replace
+import os
+import pickle
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from hashlib import sha256
 from itertools import product
+from pathlib import Path
 from typing import Any, Unpack
 
-from mipvrp.basics.checks import listed, shown
+from mipvrp.basics.checks import identifier, listed, named, shown
 from mipvrp.basics.errors import InputError
 from mipvrp.basics.keywords import keyword_group, shows_keywords
 from mipvrp.instances.read import ReadOptions
-from mipvrp.io.files.atomic import sole_writer
-from mipvrp.io.files.paths import File, output_suffix
+from mipvrp.io.batches.tours import one_for_each
+from mipvrp.io.files.paths import File, is_file, output_suffix
+from mipvrp.io.plans.given_plans import as_plan, check_plan
 from mipvrp.io.stores.study_file import StudyRecord
-from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
-from mipvrp.model.runs.result import Result, result_of
-from mipvrp.model.solution import Route
-from mipvrp.runtime.cores import cores
-from mipvrp.runtime.interrupts import watching
-from mipvrp.runtime.isolation import Failure
-from mipvrp.runtime.options import LimitOptions, check_names, checked_count, limits_from, only
-from mipvrp.runtime.parallel import open_workers
+from mipvrp.model.runs.result import result_of
+from mipvrp.model.side_constraints.rulebook import Rules
+from mipvrp.runtime.options import LimitOptions, RuleOptions, RunOptions, check_names, only
 from mipvrp.runtime.parcel import Parcel, place_in
 from mipvrp.runtime.progress import check_callback
 from mipvrp.runtime.recipes import described, recipe_of
@@ -32,7 +31,10 @@ from mipvrp.seeding.heuristic_runs import violations_in
 from mipvrp.seeding.lineup import Entrant, Lineup, Settings, lineup
 from mipvrp.seeding.repeated_runs import Seeds, seed_list
 from mipvrp.solving.method_choice import method_name
-from mipvrp.studies.results import RecordCallback, Results
+from mipvrp.studies.cases import Case, run_cases
+from mipvrp.studies.records import with_result, with_verdict
+from mipvrp.studies.results import RecordCallback, open_results
+from mipvrp.studies.shared_options import SharedOptions
 from mipvrp.studies.study import Study
 from mipvrp.studies.subjects import KnownValues, Sources, Subject, given_references, subjects_of
 from mipvrp.studies.summary import summarise
@@ -42,7 +44,7 @@ _IMPROVED = "+improve"
 
 
 @keyword_group
-class BenchOptions(LimitOptions, total=False):
+class BenchOptions(LimitOptions, RuleOptions, total=False):
     """The options of every case.
 
     Attributes
@@ -74,16 +76,6 @@ class _Contender:
     recipe: str | None = None
 
 
-@dataclass(frozen=True)
-class _Case:
-    """A record that has yet to get its figures, and what to compute them with."""
-
-    record: StudyRecord
-    instance: Instance | None
-    contender: _Contender
-    options: dict[str, Any]
-
-
 @shows_keywords
 def bench(
     files: Sources,
@@ -93,21 +85,24 @@ def bench(
     algorithm: Lineup = None,
     settings: Settings = None,
     improve: bool = False,
+    solutions: Any = None,
     seeds: Seeds = None,
     optimum: KnownValues = None,
     bound: KnownValues = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    progress: bool = False,
     callback: RecordCallback | None = None,
     raise_on_interrupt: bool = False,
     **options: Unpack[BenchOptions],
 ) -> Study:
-    """Runs a study: each instance with each exact method and heuristic, for each seed. Each case has its own process.
+    """Runs a study: each instance with each exact method and heuristic, for each seed, in other processes.
 
     Parameters
     ----------
     files : path, Instance, list or dict
-        The instances: files, `Instance`s, or a mapping from names of your choice to either.
+        The instances: files, `Instance`s, batches as `.npz` or from `read_batch`, or a mapping from names of your
+        choice to those.
     output : path or None, optional
         The results file, "bench.json" by default, or None for none. Cases that it already holds are not run again,
         unless they failed, or their instance or function has changed.
@@ -119,6 +114,9 @@ def bench(
         Parameters of the heuristics, as for `gap`.
     improve : bool, optional
         Whether to add local search and recombination to each heuristic. Its name then ends in "+improve".
+    solutions : dict, array or path, optional
+        Stored answers to score, by the name that each gets as its method, as in `{"mine": "tours.npy"}`. Each has a
+        flat tour for every instance, in order; a list may hold any solutions that `verify` takes.
     seeds : int or list of int, optional
         Each method runs with that many seeds from `seed` on, or with those listed.
     optimum, bound : dict or float, optional
@@ -129,6 +127,8 @@ def bench(
     scheduler : str, optional
         The address of a Dask scheduler, whose workers then run the cases. If it has none that can for 10 seconds, the
         cases run on this machine until it has, and a note says so.
+    progress : bool, optional
+        Whether to show a progress bar on standard error.
     callback : callable, optional
         Gets each new `StudyRecord`. Returning True stops the study, which is then not `complete`.
     raise_on_interrupt : bool, optional
@@ -142,47 +142,32 @@ def bench(
     Raises
     ------
     InputError
-        For bad options, two things of one name, a scheduler out of reach, a worker with another build or Python, or a
-        results file that another study is writing, that is damaged, or that has other options or settings.
+        For bad options, two things of one name, a batch or tours that cannot be read at all, a scheduler out of reach,
+        a worker with another build or Python, or a results file that another study is writing, that is damaged, or that
+        has other options or settings.
     """
     check_names(options, BenchOptions)
     check_callback(callback)
     if output is not None:
         output_suffix(output, [".json"])
-    options["threads"] = checked_count("threads", options.get("threads"), default=1, least=1)
-    limits, objective = limits_from(options), Objective.named(options.get("objective"), options.get("weights"))
-    jobs = checked_count("jobs", jobs, default=max(1, cores() // limits.threads), least=1)
+    shared = SharedOptions(options, jobs)
     contenders = _contenders(method, lineup(algorithm, settings), improve)
-    chosen_seeds = seed_list(seeds, limits.seed)
-    with nullcontext() if output is None else sole_writer(output, "study"):
-        results = Results(output, options, callback)
+    stored = _named_solutions(solutions, contenders)
+    chosen_seeds = seed_list(seeds, shared.seed)
+    with open_results(output, shared.stored, callback) as results:
         for contender in contenders:
             results.check_settings(contender.label, contender.settings)
         subjects = subjects_of(files, output, only(options, ReadOptions))
-        given = given_references(subjects, optimum, bound, objective)
-        plan = [_case(*combination, options) for combination in product(subjects, contenders, chosen_seeds)]
-        cases = [case for case in plan if not results.settled(case.record)]
-        notes = _run_cases(cases, results, jobs, scheduler, time_limit=limits.deadline - limits.began)
+        given = given_references(subjects, optimum, bound, shared.objective)
+        tours = {name: one_for_each(each, len(subjects), name) for name, each in stored.items()}
+        plan = list(_plan(subjects, contenders, chosen_seeds, tours, shared))
+        notes = run_cases(plan, results, shared.jobs, scheduler, shared.time_limit, progress)
     if raise_on_interrupt and results.interrupted:
         raise KeyboardInterrupt
     records = [results.record_of(case.record) for case in plan]
-    study = summarise([record for record in records if record], len(plan), objective, given)
+    batches = {subject.name: subject.batch for subject in subjects if subject.batch is not None}
+    study = summarise([record for record in records if record], len(plan), shared.objective, given, batches)
     return replace(study, interrupted=results.interrupted, notes=(*study.notes, *notes))
-
-
-def _run_cases(cases: list[_Case], results: Results, jobs: int, scheduler: str | None, time_limit: float) -> list[str]:
-    """Adds each case's record to the results. Returns the notes on the cluster."""
-
-    def prepare(index: int, rounds: int) -> tuple[Callable[[], StudyRecord], float]:
-        return partial(_run_case, cases[index]), time_limit
-
-    with open_workers(jobs, scheduler) as workers, watching(results.interrupt, tick=lambda: None):
-        for index, outcome in workers.completed(len(cases), prepare, lambda: results.stopped):
-            if isinstance(outcome, Failure):
-                results.add(replace(cases[index].record, error=outcome.message))
-            else:
-                results.add(outcome)
-    return workers.notes
 
 
 def _contenders(method: str | Sequence[str] | None, entrants: list[Entrant], improve: bool) -> list[_Contender]:
@@ -207,47 +192,79 @@ def _recipe(entrant: Entrant) -> str | None:
     return None if entrant.algorithm == entrant.name else entrant.algorithm
 
 
-def _case(subject: Subject, contender: _Contender, seed: int, options: BenchOptions) -> _Case:
-    """If its instance could not be read, its record has failed already."""
-    record = StudyRecord(
-        file=subject.name,
-        digest=subject.digest,
-        method=contender.label,
-        seed=seed,
-        status="failed",
-        error=subject.error,
-        settings=contender.settings,
-        recipe=contender.recipe,
-    )
-    passed = {name: value for name, value in options.items() if name not in ReadOptions.__annotations__}
-    return _Case(record, subject.instance, contender, passed | {"seed": seed})
+def _named_solutions(given: Any, contenders: list[_Contender]) -> dict[str, Any]:
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        given = {Path(given).stem if is_file(given) else "tours": given}
+    solutions = {named("the name of stored tours", identifier, name): each for name, each in given.items()}
+    for contender in contenders:
+        if contender.label in solutions:
+            raise InputError(f"two methods are named {shown(contender.label)}; give the stored tours another name")
+    return solutions
 
 
-def _run_case(case: _Case) -> StudyRecord:
-    assert case.instance is not None
-    if case.contender.heuristic is None:
-        name, _, formulation = case.contender.label.partition(":")
+def _plan(
+    subjects: list[Subject],
+    contenders: list[_Contender],
+    seeds: Sequence[int],
+    tours: dict[str, list[Any]],
+    shared: SharedOptions,
+) -> Iterator[Case]:
+    """A stored tour is scored once, whatever the seeds."""
+    rules = only(shared.parcel.open(), RuleOptions)
+    for position, subject in enumerate(subjects):
+        for contender, seed in product(contenders, seeds):
+            record = subject.planned(contender.label, seed, settings=contender.settings, recipe=contender.recipe)
+            yield Case(record, partial(_run, record, subject, contender, shared.parcel))
+        for name, solutions in tours.items():
+            record = subject.planned(name, seed=0, recipe=_digest(solutions[position]))
+            score = partial(_score, record, subject, solutions[position], shared.objective, rules)
+            yield Case(record, score, quick=True)
+
+
+def _digest(solution: Any) -> str:
+    if is_file(solution) and os.path.isfile(solution):
+        return sha256(Path(solution).read_bytes()).hexdigest()
+    return sha256(pickle.dumps(solution.tolist() if hasattr(solution, "tolist") else solution)).hexdigest()
+
+
+def _score(
+    record: StudyRecord, subject: Subject, solution: Any, objective: Objective, rules: dict[str, Any]
+) -> StudyRecord:
+    try:
+        instance = subject.instance()
+        own_rules = Rules(instance, **rules)
+    except InputError as error:
+        return replace(record, error=str(error))
+    try:
+        verdict = check_plan(instance, as_plan(solution, instance), objective, own_rules)
+    except InputError as error:
+        return replace(record, status="invalid", violations=[str(error)])
+    except Exception as error:  # A user's rule can raise anything.
+        return replace(record, error=f"{type(error).__name__}: {error}")
+    return with_verdict(record, verdict)
+
+
+def _run(record: StudyRecord, subject: Subject, contender: _Contender, shared: Parcel[dict[str, Any]]) -> StudyRecord:
+    instance, options = subject.instance(), shared.open()
+    options["seed"] = record.seed
+    if contender.heuristic is None:
+        name, _, formulation = contender.label.partition(":")
         # One study may set a solver for mip beside methods that take none.
-        options = case.options | {"solver": case.options.get("solver") if name not in ("bcp", "cpsat") else None}
-        return _filled(case.record, solve(case.instance, method=name, formulation=formulation or None, **options))
-    entrant = case.contender.heuristic.open()
-    with open_run(case.instance, **only(case.options, LimitOptions)) as run:
+        if name in ("bcp", "cpsat"):
+            options.pop("solver", None)
+        return with_result(record, solve(instance, method=name, formulation=formulation or None, **options))
+    entrant = contender.heuristic.open()
+    with open_run(instance, **only(options, RunOptions)) as run:
         try:
-            violations = violations_in(run, entrant.algorithm, case.contender.improve, entrant.changes)
+            violations = violations_in(run, entrant.algorithm, contender.improve, entrant.changes)
         except Exception as error:
             place = place_in(entrant.algorithm, error)
             if place:
-                return replace(case.record, error=f"{type(error).__name__}: {error} ({place})")
+                return replace(record, error=f"{type(error).__name__}: {error} ({place})")
             raise
-        record = _filled(case.record, result_of(run, run.method, exact=False))
+        record = with_result(record, result_of(run, run.method, exact=False))
     if not violations:
         return record
     return replace(record, violations=list(violations), status=record.status if run.best else "invalid")
-
-
-def _filled(record: StudyRecord, result: Result) -> StudyRecord:
-    data = result.to_dict()
-    kept = [field.name for field in fields(Route)]
-    figures = {name: data[name] for name in ("status", "objective", "lower_bound", "gap", "vehicles", "seconds")}
-    routes = [{name: route[name] for name in kept if name in route} for route in data["routes"]]
-    return replace(record, **figures, routes=json.loads(json.dumps(routes)), statistics=data["statistics"])

@@ -69,9 +69,7 @@ def solve(
         If the method cannot honour a feature of the instance. A checkpoint and a scheduler need the method "bcp", and
         neither goes with a certificate.
     """
-    gap = checked_number("gap", gap, default=0.0)
-    if gap > 1:
-        raise InputError(f"gap is a share from 0 to 1, got {gap:g}; {gap:g}% is {gap / 100:g}")
+    gap = checked_gap(gap)
     for output in (certificate, checkpoint):
         if output is not None:
             check_not_input(checked_path(output), options, source, initial)
@@ -96,6 +94,14 @@ def solve(
             return optimise(run, method)
     except UnreadError as error:
         return error.result
+
+
+def checked_gap(gap: float | None) -> float:
+    """The option `gap`."""
+    gap = checked_number("gap", gap, default=0.0)
+    if gap > 1:
+        raise InputError(f"gap is a share from 0 to 1, got {gap:g}; {gap:g}% is {gap / 100:g}")
+    return gap
 
 
 def _start_from(run: Run, initial: Routes | File, encoding: str | None) -> None:

@@ -21,15 +21,17 @@ class StudyRecord:
     Attributes
     ----------
     file : str
-        A file's path from the results file, an `Instance`'s name, or the name that you gave either.
+        A file's path from the results file, an `Instance`'s name, or the name that you gave either. A batch's
+        instances add their row, as in "test.npz[17]".
     digest : str
         The SHA-256 of the file's content or the instance's data.
     method : str
-        The exact method or the heuristic. With `file` and `seed`, it identifies the case.
+        The exact method, the heuristic or the name of stored tours. With `file` and `seed`, it identifies the case.
     seed : int
         The run's seed.
     status : str
-        A `Result`'s status; "invalid" if your function gave only invalid answers; or "failed" after an `error`.
+        A `Result`'s status; "invalid" for an invalid tour, or if your function gave only invalid answers; or "failed"
+        after an `error`.
     objective, lower_bound, gap, vehicles, statistics
         As in the run's own `Result`, so a heuristic has no bound and no gap here. `Study.runs` has its gaps.
     seconds : float or None
@@ -39,11 +41,13 @@ class StudyRecord:
     error : str or None
         Why the case failed.
     violations : list of str or None
-        The rules broken by your function's last invalid answer.
+        The rules broken by your tour, or by your function's last invalid answer.
     settings : dict or None
         The settings that the heuristic got.
     recipe : str or None
-        What ran under a name of your own: one of our heuristics, or the SHA-256 of your function's code.
+        What ran under a name of your own: one of our heuristics, or the SHA-256 of your function's code or your tour.
+    details : dict or None
+        In a checkpoint of `solve_batch`, the other attributes of the `Result`.
     """
 
     file: str
@@ -62,6 +66,7 @@ class StudyRecord:
     violations: list[str] | None = None
     settings: dict[str, Any] | None = None
     recipe: str | None = None
+    details: dict[str, Any] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The record as the file holds it."""
@@ -69,7 +74,7 @@ class StudyRecord:
 
     @cached_property
     def _line(self) -> str:
-        """Kept, because the file is written again after every case."""
+        """Kept, because the file is written again and again."""
         return json.dumps(self.to_dict())
 
 

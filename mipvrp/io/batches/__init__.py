@@ -1,0 +1,1 @@
+"""Many small instances in arrays, as RL4CO and RouteFinder keep them, and their tours."""
