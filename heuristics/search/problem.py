@@ -6,10 +6,11 @@ from itertools import pairwise
 
 from mipvrp.heuristics.search.networks import Networks, place_of
 from mipvrp.heuristics.search.rows import distance_guidance, native_rows
+from mipvrp.heuristics.search.timekeepers import timekeeper_of
 from mipvrp.heuristics.search.tolls import Steering
 from mipvrp.heuristics.search.vehicle_types import UNLIMITED, minds_time, native_types, searched_spec, sites_by_type
 from mipvrp.kernels import _search
-from mipvrp.kernels._search import Plan, PlannedRoute
+from mipvrp.kernels._search import Fold, Plan, PlannedRoute
 from mipvrp.model.gate import EVERY_VARIANT, Gate
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import route_along
@@ -49,16 +50,18 @@ class SearchProblem:
         self.opens, self.closes = sites[0].opens, sites[0].closes
         guidance = distance_guidance(instance, objective, networks.distances)
         self.is_guided = guidance > 0
+        timekeepers = [timekeeper_of(fleet, objective) for fleet in able]
+        timed_types = (minds_time(route, own, objective) for route, own in zip(spec.routes, sites, strict=True))
         self.native = _search.SearchData(
             networks.shortest,
             sites[0].native,
             native_types(instance, spec, objective, networks, sites, guidance),
-            [self._base(fleet) for fleet in able],
+            [self._base(fleet, keeper) for fleet, keeper in zip(able, timekeepers, strict=True)],
             customers=self.size,
             shipments=spec.ties.pairs,
             companions=spec.ties.companions,
             max_routes=UNLIMITED if instance.max_routes is None else min(instance.max_routes, UNLIMITED),
-            timed=any(minds_time(route, own, objective) for route, own in zip(spec.routes, sites, strict=True)),
+            timed=any(timekeepers) or any(timed_types),
             splits=spec.divisible,
             fewest_routes=objective.vehicles_first,
             rows=native_rows(instance, objective, guidance),
@@ -94,7 +97,7 @@ class SearchProblem:
         """Where one of the instance's places is in the arrays."""
         return place_of(self.instance, index)
 
-    def _base(self, fleet: Fleet) -> _search.Base:
+    def _base(self, fleet: Fleet, timekeeper: Fold | None) -> _search.Base:
         end, opens = fleet.spec.end_from(fleet.depot), fleet.first_departure
         return _search.Base(
             type=fleet.kind,
@@ -103,6 +106,7 @@ class SearchProblem:
             opens=opens,
             latest_start=max(fleet.spec.clock.latest_start, opens),
             closes=fleet.end_window[1],
+            timekeeper=timekeeper,
         )
 
 

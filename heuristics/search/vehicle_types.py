@@ -93,12 +93,20 @@ def sites_by_type(spec: Spec, objective: Objective) -> list[Sites]:
 
 
 def minds_time(route: RouteSpec, sites: Sites, objective: Objective) -> bool:
-    """Whether a type's times can cost anything, or break a limit."""
+    """Whether a type's times can cost anything, or break a limit, as far as segments can see."""
     clock = route.clock
     may_leave_late = clock.releases.max() > clock.latest_start
     limited = min(clock.longest, clock.shift[1], sites.closes.min()) < inf
     prices = route.costs.under(objective)
-    return bool(prices.per_driving_time or prices.per_start or limited or may_leave_late)
+    return bool(prices.per_driving_time or prices.per_overtime or limited or may_leave_late)
+
+
+def native_costs(route: RouteSpec, objective: Objective, guidance: float = 0.0) -> _search.Costs:
+    """The weights on levels and on soft windows go to their folds."""
+    prices = asdict(route.costs.under(objective))
+    prices["per_distance"] += guidance
+    del prices["per_level_cost"], prices["per_soft_cost"]
+    return _search.Costs(**prices, overtime_after=route.clock.overtime_after)
 
 
 def native_types(
@@ -109,20 +117,15 @@ def native_types(
     shared = list(_tie_folds(spec))
     for kind, route in enumerate(spec.routes):
         limits, folds = _limits_and_folds(route, networks.longest_route)
-        prices = asdict(route.costs.under(objective))
-        prices["per_distance"] += guidance
-        level_weight = prices.pop("per_level_cost")
-        del prices["per_overtime"], prices["per_soft_cost"]
+        level_weight = route.costs.under(objective).per_level_cost
         levels = [level for level in route.levels if level.is_limited or level_weight]
         folds += [_level_fold(level, len(instance.depots), level_weight) for level in levels]
-        if prices["per_start"]:
-            folds.append(_search.fold_starts())
         native = _search.VehicleType(
             networks.of_type[kind],
             sites[kind].native,
             fewest=route.fewest,
             most=int(min(route.most, UNLIMITED)),
-            costs=_search.Costs(**prices),
+            costs=native_costs(route, objective, guidance),
             limits=limits,
             pace=1 / instance.vehicle_types[kind].speed,
             most_trips=route.most_trips,

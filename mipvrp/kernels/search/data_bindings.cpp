@@ -4,8 +4,9 @@
 
 #include "../resources/bits.hpp"
 #include "bindings.hpp"
-#include "judging/level_folds.hpp"
+#include "judging/level_fold.hpp"
 #include "judging/shared_kinds.hpp"
+#include "times/day_fold.hpp"
 
 using namespace nb::literals;
 
@@ -21,6 +22,25 @@ void bind_fold(nb::module_& module, const char* name, auto... names) {
         return std::make_shared<FoldOf<Kind>>(typename Kind::Data{arguments...}, fault, weight);
     };
     module.def(name, make, "fault"_a, "weight"_a, names...);
+}
+
+// A row of `breaks`, `driving_limits` or `prices` has the numbers of that part of `DayData`.
+std::shared_ptr<Fold> fold_day(double opens, double latest_start, double closes, double longest, const Costs& costs,
+                               const Table<double>& breaks, const Table<double>& driving_limits,
+                               const Table<double>& prices) {
+    const DayData::Rules rules{latest_start,       longest,  costs.per_duration, costs.overtime_after,
+                               costs.per_overtime, tolerance};
+    DayData day{rules, {}, {}, {{{opens, closes}, 0, 0}}};
+    for (std::size_t k = 0; k < breaks.shape(0); ++k)
+        day.breaks.push_back({breaks(k, 0), {breaks(k, 1), breaks(k, 2)}});
+    for (std::size_t k = 0; k < driving_limits.shape(0); ++k)
+        day.driving_limits.push_back({driving_limits(k, 0), driving_limits(k, 1)});
+    std::vector<DayData::Prices> by_place;
+    for (std::size_t place = 0; place < prices.shape(0); ++place) {
+        const auto p = row(prices, place);
+        by_place.push_back({{p[0], p[1]}, p[2], p[3], p[4]});
+    }
+    return std::make_shared<DayFold>(std::move(day), std::move(by_place));
 }
 
 // A line for each kind of resource.
@@ -40,7 +60,8 @@ void bind_folds(nb::module_& module) {
         },
         "fault"_a, "weight"_a, "per_leg"_a, "leg_cost"_a, "sites"_a, "per_distance"_a, "distance_cost"_a,
         "cost_weight"_a, "has_growing_cost"_a);
-    module.def("fold_starts", []() -> std::shared_ptr<Fold> { return std::make_shared<StartsFold>(); });
+    module.def("fold_day", fold_day, "opens"_a, "latest_start"_a, "closes"_a, "longest"_a, "costs"_a, "breaks"_a,
+               "driving_limits"_a, "prices"_a);
 }
 
 struct Sites {
@@ -115,8 +136,9 @@ nb::class_<SearchData> bind_data(nb::module_& module) {
              "durations"_a.noconvert(), "durations_transposed"_a.noconvert(), "streets"_a, nb::keep_alive<1, 2>(),
              nb::keep_alive<1, 3>(), nb::keep_alive<1, 4>(), nb::keep_alive<1, 5>());
     nb::class_<Costs>(module, "Costs")
-        .def(nb::init<double, double, double, double, double, double>(), "per_route"_a, "per_distance"_a,
-             "per_busy_time"_a, "per_duration"_a, "underload"_a, "per_start"_a);
+        .def(nb::init<double, double, double, double, double, double, double, double>(), "per_route"_a,
+             "per_distance"_a, "per_busy_time"_a, "per_duration"_a, "underload"_a, "per_start"_a, "per_overtime"_a,
+             "overtime_after"_a);
     nb::class_<Limits>(module, "Limits")
         .def(nb::init<double, double, double, double, double>(), "capacity"_a, "min_load"_a, "duration"_a, "distance"_a,
              "visits"_a);
@@ -125,8 +147,8 @@ nb::class_<SearchData> bind_data(nb::module_& module) {
              "most_trips"_a, "trip_capacity"_a, "reload_time"_a, "barred"_a, "folds"_a, nb::keep_alive<1, 2>(),
              nb::keep_alive<1, 3>());
     nb::class_<Base>(module, "Base")
-        .def(nb::init<int, int, int, double, double, double>(), "type"_a, "start"_a, "end"_a, "opens"_a,
-             "latest_start"_a, "closes"_a);
+        .def(nb::init<int, int, int, double, double, double, std::shared_ptr<Fold>>(), "type"_a, "start"_a, "end"_a,
+             "opens"_a, "latest_start"_a, "closes"_a, "timekeeper"_a.none());
     using Numbers = std::vector<double>;
     nb::class_<Alternatives>(module, "Alternatives").def(nb::init<std::vector<int>, bool>(), "members"_a, "required"_a);
     nb::class_<Stock>(module, "Stock")

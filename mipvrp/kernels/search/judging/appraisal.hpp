@@ -8,10 +8,11 @@ namespace search {
 
 // `stops` has both ends of the route, and `whole` is their segment. An `unfinished` route may still lack companions.
 inline Verdict inspect(const SearchData& data, const Vehicle& vehicle, std::span<const Stop> stops, Segment whole,
-                       bool unfinished = false) {
+                       bool unfinished = false, const Cutoff& cutoff = {}) {
     if (whole.visits == 0) return {};
-    Itinerary itinerary{data, vehicle, stops};
+    Itinerary itinerary{data, vehicle, stops, {}, cutoff};
     if (vehicle.clock && data.timed) itinerary.streets = choose_ways(data, vehicle, stops, whole);
+    if (vehicle.timekeeper) whole.schedule = {};
     Verdict verdict = data.judge(vehicle, whole);
     for (const auto& fold : vehicle.folds) fold->judge(itinerary, unfinished, verdict);
     const int trips = int(stops.size()) - 1 - whole.visits;

@@ -48,6 +48,13 @@ void find_neighbours(SearchData& data, Grace grace) {
     data.typical_load = typical(loads);
 }
 
+// What the times of a lone visit cost, as far as segments can see.
+double cost_by_segments(const SearchData& data, const Vehicle& vehicle, Stop stop) {
+    const Segment outward = data.join(vehicle, data.departure(vehicle), data.visit(vehicle, stop));
+    const Schedule times = data.join(vehicle, outward, data.arrival(vehicle)).schedule;
+    return vehicle.costs.per_busy_time * times.busy + vehicle.costs.wages(times.duration);
+}
+
 // What the folds charge for serving a typical customer alone. That is about what a short leg costs a whole route.
 double typical_charge(const SearchData& data, const Vehicle& vehicle) {
     if (vehicle.folds.empty() || data.customers == 0) return 0;
@@ -56,7 +63,7 @@ double typical_charge(const SearchData& data, const Vehicle& vehicle) {
         const Stop stops[] = {{vehicle.start, 0}, data.whole(customer), {vehicle.end, 0}};
         Verdict verdict;
         for (const auto& fold : vehicle.folds) fold->judge({data, vehicle, stops}, true, verdict);
-        charges.push_back(verdict.value);
+        charges.push_back(verdict.value - (vehicle.timekeeper ? cost_by_segments(data, vehicle, stops[1]) : 0));
     }
     std::ranges::sort(charges);
     return charges[charges.size() / 2];
@@ -79,7 +86,8 @@ struct Survey {
 
 // It only measures the duration, at a cost of 1 for waiting. `judge` prices that, and holds it to its limit.
 auto clock_of(const Vehicle& vehicle, const Survey& survey) {
-    const bool minds_duration = vehicle.costs.per_duration > 0 || vehicle.limits.duration < infinity;
+    const Costs& costs = vehicle.costs;
+    const bool minds_duration = costs.per_duration > 0 || costs.per_overtime > 0 || vehicle.limits.duration < infinity;
     const resources::ClockData::Rules rules{.sum = 0,
                                             .longest = infinity,
                                             .waiting_cost = double(minds_duration),
@@ -123,7 +131,9 @@ void SearchData::prepare(const std::vector<Base>& bases, const Groups& shipments
     for (const Base& base : bases) {
         Vehicle& vehicle = vehicles.emplace_back(Vehicle{types.at(base.type), base});
         const Survey& survey = surveys.try_emplace(vehicle.sites.data(), vehicle.sites).first->second;
-        const bool folds_clock = timed && (survey.several_windows || survey.last_release > 0);
+        // It is the dearest fold, and comes last so that the others' verdicts can cut it short.
+        if (vehicle.timekeeper) vehicle.folds.push_back(vehicle.timekeeper);
+        const bool folds_clock = timed && !vehicle.timekeeper && (survey.several_windows || survey.last_release > 0);
         if (folds_clock || vehicle.network.streets) vehicle.clock = clock_of(vehicle, survey);
         pickups |= survey.gains;
         reloads |= vehicle.most_trips > 1;
@@ -135,10 +145,11 @@ void SearchData::prepare(const std::vector<Base>& bases, const Groups& shipments
         const Costs& costs = vehicle.costs;
         const Limits& limits = vehicle.limits;
         const bool limited = std::min(limits.duration, limits.distance) < infinity || limits.visits < customers;
-        plain &= !(inspected || pickups || limited || costs.per_driving_time() > 0);
+        plain &= !(inspected || pickups || limited || costs.per_driving_time() > 0 || costs.per_overtime > 0);
         const double time = short_leg.duration * vehicle.pace;
         vehicle.typical_charge = typical_charge(*this, vehicle);
         charges_lead |= vehicle.typical_charge > costs.per_distance * short_leg.distance;
+        charges_lead |= std::ranges::any_of(vehicle.folds, &Fold::has_steep_cost);
         leg_costs.push_back(costs.per_distance * short_leg.distance + costs.per_driving_time() * time +
                             vehicle.typical_charge);
         largest_capacity = std::max(largest_capacity, vehicle.trip_capacity * vehicle.most_trips);

@@ -106,7 +106,7 @@ struct SearchData {
         const Costs& costs = vehicle.costs;
         const Limits& limits = vehicle.limits;
         Verdict verdict{costs.per_route + costs.per_distance * route.distance};
-        verdict.value += costs.per_busy_time * times.busy + costs.per_duration * times.duration;
+        verdict.value += costs.per_busy_time * times.busy + costs.wages(times.duration);
         verdict.faults[Overload] = excess(route.load.peak, limits.capacity);
         verdict.faults[Lateness] = excess(times.warp, 0) + excess(times.duration, limits.duration);
         verdict.faults[Length] = excess(route.distance, limits.distance);

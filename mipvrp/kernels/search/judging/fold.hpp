@@ -5,12 +5,24 @@
 
 namespace search {
 
+// A route is of no use from this `cost` on, so a dear fold may stop at a lower bound that reaches it.
+struct Cutoff {
+    const Faults* prices = nullptr;  // Without them, every route is of use.
+    double cost = infinity;
+    bool is_strict = false;  // Whether an overfull route is of no use either.
+
+    bool rules_out(const Verdict& verdict) const {
+        return prices && (verdict.priced(*prices) >= cost || (is_strict && verdict.overfull()));
+    }
+};
+
 // A route's stops with both its ends, and the street that leads to each. Without streets, it takes the matrix's arcs.
 struct Itinerary {
     const SearchData& data;
     const Vehicle& vehicle;
     std::span<const Stop> stops;
     std::span<const Street* const> streets{};
+    Cutoff cutoff{};
 
     double distance_to(std::size_t at) const {
         if (!streets.empty() && streets[at]) return streets[at]->leg.distance;
@@ -42,8 +54,10 @@ public:
     // Adds what the route costs and breaks. If it is `unfinished`, further visits may yet give it a proper end.
     virtual void judge(const Itinerary& itinerary, bool unfinished, Verdict& verdict) const = 0;
 
-    // Whether it has a price, which one more visit seldom lowers. Only then do the next two do anything.
+    // Whether it has a price, which one more visit seldom lowers. Only then do the others below do anything.
     virtual bool has_growing_cost() const { return false; }
+    // Whether that price can outweigh the distance, however little it is for a lone visit.
+    virtual bool has_steep_cost() const { return false; }
     // Fills in a tangent for each stop of a route without reloads.
     virtual void differentiate(const Itinerary&, std::span<Tangent>) const {}
     // Adds to each gap of that route the least that a visit to the customer there would be charged.

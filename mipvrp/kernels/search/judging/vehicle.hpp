@@ -58,9 +58,12 @@ struct Site {
 struct Costs {
     double per_route, per_distance, per_busy_time, per_duration;
     double underload;  // infinite if the minimum load is a hard limit
-    double per_start;  // A fold charges it.
+    double per_start;  // The timekeeper charges it.
+    double per_overtime, overtime_after;
 
     double per_driving_time() const { return per_busy_time + per_duration; }
+    double overtime(double duration) const { return per_overtime * std::max(duration - overtime_after, 0.0); }
+    double wages(double duration) const { return per_duration * duration + overtime(duration); }
 };
 
 // The limits that segments can judge.
@@ -86,10 +89,12 @@ struct VehicleType {
 struct Base {
     int type, start, end;
     double opens, latest_start, closes;  // the earliest and the latest departure, and the latest end
+    // A fold that judges the times in place of the segments, which then only bound them from below. It may be null.
+    std::shared_ptr<Fold> timekeeper;
 };
 
 struct Vehicle : VehicleType, Base {
-    std::shared_ptr<const resources::ClockData> clock{};  // null if segments judge its times exactly
+    std::shared_ptr<const resources::ClockData> clock{};  // null unless it has to choose streets or windows
     double typical_charge = 0;                            // what its folds add to the cost of a leg
 };
 

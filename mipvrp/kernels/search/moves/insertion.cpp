@@ -206,8 +206,8 @@ inline void Inserter::try_unit(const Route& route, int index, Unit unit, Option&
     const double delivery = whole.load.delivery + unit.quantity;
     // What the insertion costs at least, apart from what depends on its gap.
     double floor = costs.per_route + costs.per_distance * whole.distance +
-                   state_.cost_of_deliveries(vehicle, delivery) + costs.per_driving_time() * whole.schedule.busy -
-                   route.cost - waiting_cost(whole);
+                   state_.cost_of_deliveries(vehicle, delivery) + costs.per_driving_time() * whole.schedule.busy +
+                   costs.overtime(whole.schedule.busy) - route.cost - waiting_cost(whole);
     if (data_.charges_grow) floor += route.charged;
     if (excess(delivery, vehicle.limits.capacity) > 0 && (rules_.strict || floor >= best.cost)) return;
     if (vehicle.barred[unit.first] || std::ranges::find(excluded_, index) != excluded_.end()) return;
@@ -302,7 +302,8 @@ void Inserter::consider(Option option, const Route* route, const Segment& whole,
         else
             trial_ = {{vehicle.start, 0}, {vehicle.end, 0}};
         option.insertion.apply(data_, trial_);
-        if (!beats_best(inspect(data_, vehicle, trial_, whole, unfinished_))) return;
+        const Cutoff cutoff{&state_.prices, best.cost - base, rules_.strict};
+        if (!beats_best(inspect(data_, vehicle, trial_, whole, unfinished_, cutoff))) return;
     }
     best = option;
 }

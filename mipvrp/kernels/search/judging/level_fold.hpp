@@ -1,4 +1,4 @@
-// The folds that have a price: a level, and the times at which services start.
+// A level as the search folds it, with its price.
 #pragma once
 
 #include "../../arrays.hpp"
@@ -108,83 +108,6 @@ private:
     Data data_;
     Fault fault_;
     double weight_;
-};
-
-// Charges the vehicle's `per_start`. The route leaves as early as its releases and its longest duration allow.
-class StartsFold final : public Fold {
-public:
-    void judge(const Itinerary& itinerary, bool, Verdict& verdict) const override {
-        verdict.value += itinerary.vehicle.costs.per_start * schedule(itinerary, {}).starts;
-    }
-
-    bool has_growing_cost() const override { return true; }
-
-    // The level is the time at which a stop is left. A delay goes on until the route next waits.
-    void differentiate(const Itinerary& itinerary, std::span<Tangent> tangents) const override {
-        schedule(itinerary, tangents);
-        for (std::size_t at = tangents.size() - 2; at > 0; --at) {
-            const Site& site = itinerary.vehicle.sites[itinerary.stops[at].place];
-            const double arrival = tangents[at - 1].level + itinerary.travel_to(at);
-            tangents[at - 1].slope = start_at(site, arrival) > arrival ? 0 : 1 + tangents[at].slope;
-        }
-    }
-
-    void charge_gaps(const Itinerary& itinerary, std::span<const Tangent> tangents, int customer,
-                     std::span<double> gaps) const override {
-        const Vehicle& vehicle = itinerary.vehicle;
-        const auto travel = [&](int tail, int head) { return vehicle.pace * vehicle.network.duration(tail, head); };
-        const Site& site = vehicle.sites[customer];
-        for (std::size_t gap = 0; gap < gaps.size(); ++gap) {
-            const int tail = itinerary.stops[gap].place, head = itinerary.stops[gap + 1].place;
-            const double start = start_at(site, tangents[gap].level + travel(tail, customer));
-            const double delay =
-                start + site.service + travel(customer, head) - tangents[gap].level - travel(tail, head);
-            gaps[gap] += vehicle.costs.per_start * (start + tangents[gap].slope * delay);
-        }
-    }
-
-private:
-    struct Times {
-        double starts = 0, busy = 0, end = 0;
-    };
-
-    // Notes in the `tangents`, if there are any, when each stop is left.
-    static Times schedule(const Itinerary& itinerary, std::span<Tangent> tangents) {
-        double departure = itinerary.vehicle.opens;
-        Times times = drive(itinerary, departure, tangents);
-        const double longest = std::max(itinerary.vehicle.limits.duration, times.busy);
-        // Leaving later may miss a window, and the route then ends later too.
-        while (times.end - longest > departure + 1e-13 * times.end) {
-            departure = times.end - longest;
-            times = drive(itinerary, departure, tangents);
-        }
-        return times;
-    }
-
-    static Times drive(const Itinerary& itinerary, double now, std::span<Tangent> tangents) {
-        const Vehicle& vehicle = itinerary.vehicle;
-        const std::span<const Stop> stops = itinerary.stops;
-        Times times;
-        for (std::size_t at = 0; at + 1 < stops.size(); ++at) {
-            const bool is_visit = itinerary.data.is_customer(stops[at].place);
-            const double stay = is_visit ? vehicle.sites[stops[at].place].service : at > 0 ? vehicle.reload_time : 0;
-            if (is_visit) times.starts += now;
-            now += stay;
-            if (!is_visit) now = std::max(now, release_after(itinerary.data, vehicle, stops, int(at)));
-            if (!tangents.empty()) tangents[at].level = now;
-            const double travel = itinerary.travel_to(at + 1);
-            now = start_at(vehicle.sites[stops[at + 1].place], now + travel);
-            times.busy += stay + travel;
-        }
-        times.end = now;
-        return times;
-    }
-
-    static double start_at(const Site& site, double arrival) {
-        for (const resources::Window& window : site.windows)
-            if (excess(arrival, window.high) == 0) return std::max(arrival, window.low);
-        return std::max(arrival, site.opens);
-    }
 };
 
 }  // namespace search
