@@ -89,7 +89,12 @@ def _start_default(searcher: Searcher, side: SideRun, beside: bool) -> Steps:
     # The first solution may take all the time that there is, since a late exact method would have none.
     next(steps)
     side.allow(_SHARE)
-    take(side, steps, 0 if beside or side.finished else _SOLO_STEPS - 1)
+    for _ in range(0 if beside else _SOLO_STEPS - 1):
+        before = side.best
+        take(side, steps, 0 if side.finished else 1)
+        # Once a step finds nothing better, the exact method is likely to end sooner than a longer one would.
+        if before is not None and side.best is before:
+            break
     return steps
 
 
