@@ -32,7 +32,8 @@ class BatchRow:
     def instance(self) -> Instance:
         """Raises InputError for bad values."""
         with located(self.name):
-            return read(instance_of(self.arrays, self.name), **self.options)
+            instance = instance_of(self.arrays, self.name, self.options.get("rounding", "exact"))
+            return read(instance, **self.options)
 
     def digest(self) -> str:
         """The SHA-256 of the data, and of the options for reading it."""
@@ -104,13 +105,17 @@ def read_batch(source: File | Mapping[str, Any], **options: Unpack[ReadOptions])
             arrays = unified(arrays)
     elif hasattr(source, "keys"):
         given: Any = source
-        name, arrays = "batch", unified({key: _copied(key, given[key]) for key in choose(list(given.keys()))})
+        name, arrays = "batch", unified({key: _copied(given, key) for key in choose(list(given.keys()))})
     else:
         raise InputError(f"expected an .npz file or a mapping of arrays, got {shown(source)}")
     return Batch(name, arrays, range(len(arrays["locs"])), reading)
 
 
-def _copied(name: str, given: object) -> Array:
+def _copied(arrays: Mapping[str, Any], name: str) -> Array:
     """A training loop may fill its tensors again."""
     with located(name):
+        try:
+            given = arrays[name]
+        except ValueError as error:  # What `numpy.load` returns reads an array only now, and refuses a pickle.
+            raise InputError(str(error)) from None
         return as_array(given).copy()

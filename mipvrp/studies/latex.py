@@ -59,6 +59,8 @@ def latex_scores(rows: Sequence[StudyScore], objective_name: str, runs: Sequence
         remarks.append("A range holds the true figure where some optima are not proved.")
     if any(row.valid < row.runs for row in rows):
         remarks.append("Means are over the valid solutions.")
+    if any(row.failed for row in rows):
+        remarks.append("Some runs failed, and count as not optimal.")
     if any(run.reference in ("given optimum", "given bound") for run in runs):
         remarks.append("Some optima or bounds were given, and not proved in this study.")
     return _tabular("llrrrrr", lines, remarks)

@@ -57,7 +57,7 @@ class Study:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        tables = {name: [asdict(row) for row in getattr(self, name)] for name in ("summary", "runs", "scores")}
+        tables = {name: [dict(vars(row)) for row in getattr(self, name)] for name in ("summary", "runs", "scores")}
         return {**vars(self), "results": [record.to_dict() for record in self.results], **tables}
 
     def to_frame(self, *, summary: bool = False, scores: bool = False) -> "DataFrame":

@@ -53,6 +53,8 @@ class Subject:
 
 def subjects_of(given: Sources, output: File | None, reading: Mapping[str, Any]) -> list[Subject]:
     """Reads each source once. A file goes by its path from the folder of `output`, and an instance by its name."""
+    if _holds_arrays(given):
+        return subjects_in_order(given, reading)
     sources: dict[str, Source | Batch] = {}
     for name, source in _named(given, Path(output or "anything").absolute().parent):
         known = sources.setdefault(name, source)
@@ -63,9 +65,7 @@ def subjects_of(given: Sources, output: File | None, reading: Mapping[str, Any])
 
 def subjects_in_order(given: Any, reading: Mapping[str, Any]) -> list[Subject]:
     """Those of a batch, or of a list. In a list they go by their positions, so their names need not differ."""
-    if hasattr(given, "keys"):
-        return list(_rows(None, read_batch(given, **reading), {}))
-    if isinstance(given, Batch) or is_archive(given):
+    if isinstance(given, Batch) or is_archive(given) or hasattr(given, "keys"):
         return list(_subjects_in(None, given, reading))
     if is_file(given) or not isinstance(given, Iterable):
         raise InputError(f"expected a batch or a list of instances, got {shown(given)}")
@@ -92,8 +92,6 @@ def _named(given: Any, folder: Path) -> Iterator[tuple[str, Source | Batch]]:
     if isinstance(given, Mapping) and all(map(_is_source, given.values())):
         yield from ((named("the name of an instance", identifier, name), each) for name, each in given.items())
         return
-    if hasattr(given, "keys") and "locs" in given:
-        given = read_batch(given)
     sources = given if isinstance(given, Iterable) and not _is_source(given) else [given]
     for number, source in enumerate(sources, 1):
         if isinstance(source, Instance | Batch):
@@ -104,6 +102,10 @@ def _named(given: Any, folder: Path) -> Iterator[tuple[str, Source | Batch]]:
             raise InputError(f"expected a path or an Instance, got {shown(source)}")
 
 
+def _holds_arrays(given: Any) -> bool:
+    return hasattr(given, "keys") and "locs" in list(given.keys()) and not _is_source(given["locs"])
+
+
 def _is_source(given: object) -> bool:
     return isinstance(given, Instance | Batch) or is_file(given)
 
@@ -112,7 +114,7 @@ def _subjects_in(name: str | None, source: Any, reading: Mapping[str, Any]) -> I
     """A batch that cannot be read at all raises InputError, since nothing says how many cases it has."""
     if isinstance(source, Batch):
         return _rows(name, source, reading)
-    if is_archive(source):
+    if is_archive(source) or hasattr(source, "keys"):
         return _rows(name, read_batch(source, **reading), {})
     return [_subject(name or "", source, reading)]
 

@@ -66,6 +66,13 @@ def test_a_full_vehicle_fits_and_one_unit_more_does_not(capacity, is_told):
         assert mipvrp.verify(instance, list(range(1, 21))).feasible == (not excess)
 
 
+@pytest.mark.parametrize("features", ["", "B"])
+def test_rounding_holds_with_and_without_backhauls(features):
+    distances = read_batch(drawn(0, features=features), rounding="ceil")[0].distance_matrix
+    assert set(distances.flat) <= {0, 1, 2, inf}
+    assert (inf in distances) == (features == "B")
+
+
 def test_a_bad_row_changes_no_other():
     arrays = {name: np.repeat(array, 4, axis=0) for name, array in rl4co([0.1, 0.5], [30]).items()}
     arrays["demand"][0, 0], arrays["demand"][1, 0] = np.nan, 2

@@ -19,8 +19,11 @@ Row = Mapping[str, Array]
 _DELIVERIES_FIRST, _MIXED = 1, 2
 
 
-def instance_of(row: Row, name: str) -> Instance:
-    """A place's id is its position in `locs`, which is also its number in a tour."""
+def instance_of(row: Row, name: str, rounding: str) -> Instance:
+    """A place's id is its position in `locs`, which is also its number in a tour.
+
+    Backhauls fix the distances in a matrix, so the `rounding` cannot be set later.
+    """
     xs, ys = row["locs"].T.tolist()
     depot_count = named("num_depots", positive(whole), _value(row, "num_depots", 1))
     windows = row["time_windows"].tolist() if "time_windows" in row else [(0.0, inf)] * len(xs)
@@ -50,7 +53,7 @@ def instance_of(row: Row, name: str) -> Instance:
     )
     is_rescaled = given_capacity == 1 and capacity != 1
     lines = (f"Demands were shares of a vehicle, and are now of a capacity of {capacity:g}.",) if is_rescaled else ()
-    instance = Instance(tuple(depots), tuple(customers), (vehicle,), name, reading=Reading(lines))
+    instance = Instance(tuple(depots), tuple(customers), (vehicle,), name, rounding, reading=Reading(lines))
     if loads[1].any() and _one_of(row, "backhaul_class", (_DELIVERIES_FIRST, _MIXED)) == _DELIVERIES_FIRST:
         return _with_deliveries_first(instance)
     return instance
