@@ -67,7 +67,8 @@ def on_shared_arcs(instance: Instance, objective: Objective, program: Program, d
             add_rest_of_clock(times)
             add_price_of_starts(model, times)
         add_levels(model.graph)
-        limits.limit_totals(model.graph)
+        if program.strengthened:
+            limits.limit_totals(model.graph)
         limits.limit_each_route(model.graph)
         add_ties(model)
     if any(fleet.min_load for fleet in model.graph.fleets):

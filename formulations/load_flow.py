@@ -45,6 +45,7 @@ def add_flows(model: ArcModel, tighten: bool = True, unit: str = "load", most: f
     program, graph, (balance, capacity) = model.program, model.graph, model.load_rows
     d, p = model.goods[0].deliveries.tolist(), model.goods[0].pickups.tolist()
     most = graph.capacity if most is None else most
+    tighten = tighten and program.strengthened
 
     # (1b), (1c) Vehicles leave with all deliveries and return with all pickups: no other flow touches the depot.
     delivering, collecting = (list(graph.between) if any(amounts) else [] for amounts in (d, p))

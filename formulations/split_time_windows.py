@@ -39,7 +39,7 @@ class SplitDeliveries(SharedOrders, EachVehicle):
                 calls = columns(k.into[i]) | columns(k.out_of[0], -1) | columns(k.between.get((0, i), ()), 0.0)
                 program.at_most("one_call", k.key(i), calls, 0)
             # (3) Σ_i quantity_ik ≤ q
-            program.at_most("korablev3_capacity", k.key(0), self.load_of(k) | columns(k.out_of[0], -fleet.capacity), 0)
+            self.limit_load("korablev3_capacity", k)
             # (4) Σ_j x_0jk ≤ 1. (5) follows from (6).
             program.at_most("korablev4_one_route", k.key(0), columns(k.out_of[0]), 1)
             # (6) Σ_i x_ihk − Σ_j x_hjk = 0
@@ -98,4 +98,5 @@ def _add_rows_on_all_vehicles(model: ArcModel) -> None:
     for i in model.customers:
         model.program.at_least("korablev2_visit", i, columns(model.graph.into[i]) | model.skip_term(i), 1)
     model.limit_fleet(model.graph.departures(), most="korablev4_fleet", total="korablev11_routes")
-    add_flows(model, tighten=False, unit="quantity", most=sum(model.goods[0].deliveries.tolist()))
+    if model.program.strengthened:
+        add_flows(model, tighten=False, unit="quantity", most=sum(model.goods[0].deliveries.tolist()))

@@ -63,8 +63,8 @@ class SubtourCutsByVehicle(EachVehicle):
                 _list_subtour_rows(self, sets)
 
         # (7) Σ_i d_i Σ_j x_ijk ≤ cv
-        for k, fleet in self.vehicles.items():
-            program.at_most("lima7_capacity", k.key(0), self.load_of(k) | columns(k.out_of[0], -fleet.capacity), 0)
+        for k in self.vehicles:
+            self.limit_load("lima7_capacity", k)
 
 
 class SubtourCuts(ArcModel):

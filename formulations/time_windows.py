@@ -30,9 +30,9 @@ class TimeWindowsByVehicle(EachVehicle):
         for i in self.customers:
             program.equal("korablev2_visit", i, columns(self.graph.out_of[i]) | self.skip_term(i), 1)
 
-        for k, fleet in self.vehicles.items():
+        for k in self.vehicles:
             # (3) Σ_i Σ_j d_i x_ijk ≤ q
-            program.at_most("korablev3_capacity", k.key(0), self.load_of(k) | columns(k.out_of[0], -fleet.capacity), 0)
+            self.limit_load("korablev3_capacity", k)
             # (4) Σ_j x_0jk ≤ 1: a vehicle drives one route, or stays home.
             program.at_most("korablev4_one_route", k.key(0), columns(k.out_of[0]), 1)
             # (5) Σ_i x_i0k = Σ_j x_0jk: if it leaves, it returns.

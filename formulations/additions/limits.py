@@ -24,7 +24,7 @@ class Limit(NamedTuple):
 
 def limit_totals(graph: Graph) -> None:
     """Limits what a fleet's routes use together, which for a single vehicle is all there is to it."""
-    longest = {fleet: fleet.longest_time for fleet in graph.fleets}
+    longest = {fleet: fleet.longest_time for fleet in graph.fleets} if graph.program.strengthened else {}
     for name, use, most in (*_on_sums(graph), *_on_reloads(graph), *_on_time(graph, longest)):
         for fleet, limit in most.items():
             terms = {arc.column: use[arc.column] - (0 if arc.tail else limit) for arc in graph.of_fleet[fleet]}

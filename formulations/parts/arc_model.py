@@ -78,13 +78,13 @@ class ArcModel(Model):
         return chosen == sum(map(len, paths)) and all(path[-1].head == 0 for path in paths)
 
     def separate(self, values: Floats) -> list[Row]:
-        return self._cuts.separate(values)
+        return self.cuts.separate(values)
 
     def route_columns(self, solution: Solution) -> list[int]:
         return [column for route in solution.routes for column in self.columns_of(route, self.graph)]
 
     @cached_property
-    def _cuts(self) -> CapacityCuts:
+    def cuts(self) -> CapacityCuts:
         variables = ((arc.column, *leg) for arc in self.graph.arcs for leg in arc.legs)
         return CapacityCuts(self.cut_name, self, self.graph.fleets, variables)
 

@@ -8,13 +8,15 @@ from numpy.typing import NDArray
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.mip.model import Model
-from mipvrp.mip.program import Row, ones
+from mipvrp.mip.program import FREE, Program, Row, ones
+from mipvrp.mip.solvers.highs import HighsSession
+from mipvrp.mip.solvers.session import Budget, News
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.shares import route_shares
 
 Sets = NDArray[np.bool_]
 
-_VIOLATION = 1e-3
+_VIOLATION, _EXACT_VIOLATION = 1e-3, 1e-5
 _MOST_CUTS = 60
 # Keeps a sum that is a whole number of vehicles from rounding up.
 _ROUNDING = 1e-13
@@ -33,16 +35,31 @@ class CapacityCuts:
 
     def separate(self, values: Floats) -> list[Row]:
         """The most violated inequalities found. It finds one in any integer solution with a subtour or overload."""
-        nodes = len(self.required)
-        weights = np.zeros((nodes, nodes))
-        np.add.at(weights, (self.tails, self.heads), values[self.columns])
-        weights += weights.T
+        weights = self._weights(values)
         for sets in self._candidates(weights):
-            violation = 2 * self._vehicles(sets) - ((sets @ weights) * ~sets).sum(axis=1)
-            violated = {sets[k].tobytes(): sets[k] for k in np.argsort(-violation) if violation[k] > _VIOLATION}
-            if violated:
-                return [self._row(members) for members in list(violated.values())[:_MOST_CUTS]]
+            rows = self._violated(sets, weights, _VIOLATION)
+            if rows:
+                return rows
         return []
+
+    def separate_exactly(self, values: Floats, budget: Budget) -> list[Row]:
+        """Finds one whenever there is one, if no customer is optional and only the deliveries limit a route."""
+        rows = self.separate(values)
+        if rows:
+            return rows
+        weights = self._weights(values)
+        return self._violated(_most_violated(weights, self.shares[:, 0], budget), weights, _EXACT_VIOLATION)
+
+    def _weights(self, values: Floats) -> Floats:
+        """How much is driven between each two nodes, either way."""
+        weights = np.zeros((len(self.required), len(self.required)))
+        np.add.at(weights, (self.tails, self.heads), values[self.columns])
+        return weights + weights.T
+
+    def _violated(self, sets: Sets, weights: Floats, least: float) -> list[Row]:
+        violation = 2 * self._vehicles(sets) - ((sets @ weights) * ~sets).sum(axis=1)
+        violated = {sets[k].tobytes(): sets[k] for k in np.argsort(-violation) if violation[k] > least}
+        return [self._row(members) for members in list(violated.values())[:_MOST_CUTS]]
 
     def _candidates(self, weights: Floats) -> Iterator[Sets]:
         """Families of sets, the cheapest to find first."""
@@ -84,6 +101,23 @@ class CapacityCuts:
             return Row(self.name, ones(inside.tolist()), upper=int(members.sum()) - vehicles)
         # A reload between two members crosses the border twice.
         return Row(self.name, {x: float(times) for x, times in Counter(border.tolist()).items()}, lower=2 * vehicles)
+
+
+def _most_violated(weights: Floats, shares: Floats, budget: Budget) -> Sets:
+    """The sets that a solver meets while it minimises the weight across a set's border, less twice its vehicles."""
+    program, nodes = Program("separation"), len(weights)
+    member = [program.integer(f"member_{node}", upper=1 if node else 0) for node in range(nodes)]
+    program.at_least("some", 0, ones(member), 1)
+    # The set's goods overflow so many vehicles, and it needs one more.
+    full = program.integer("full", cost=-2.0, upper=nodes)
+    program.at_least("overflow", 0, dict(zip(member, shares.tolist(), strict=True)) | {full: -1 - 1e-6}, 0)
+    for i, j in np.argwhere(np.triu(weights) > 1e-9).tolist():
+        crosses = program.continuous(f"crosses_{i}_{j}", FREE, 1, cost=weights[i, j])
+        for inside, outside in ((i, j), (j, i)):
+            program.at_least("crosses", crosses, {crosses: 1.0, member[inside]: -1.0, member[outside]: 1.0}, 0)
+    heard: list[News] = []
+    heard.append(HighsSession(program.columns, program.rows).solve(None, budget, heard.append))
+    return np.array([news.values[member] > 0.5 for news in heard if news.values is not None], bool).reshape(-1, nodes)
 
 
 def _components(weights: Floats) -> Sets:

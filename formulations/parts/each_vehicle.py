@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.arc_model import ArcModel
-from mipvrp.formulations.parts.arc_variables import Arc, Graph, add_arcs
+from mipvrp.formulations.parts.arc_variables import Arc, Graph, add_arcs, columns
 from mipvrp.mip.model import driving_fleets
 from mipvrp.mip.program import Program, Terms
 from mipvrp.model.instance import Instance
@@ -41,6 +41,14 @@ class EachVehicle(ArcModel):
         """What a vehicle delivers."""
         deliveries = self.goods[0].deliveries.tolist()
         return {arc.column: deliveries[arc.tail] for arc in vehicle.arcs if arc.tail}
+
+    def limit_load(self, name: str, vehicle: Graph) -> None:
+        """A vehicle delivers at most its capacity. The stronger form gives it none unless it leaves the depot."""
+        load, capacity = self.load_of(vehicle), self.vehicles[vehicle].capacity
+        if self.program.strengthened:
+            self.program.at_most(name, vehicle.key(0), load | columns(vehicle.out_of[0], -capacity), 0)
+        else:
+            self.program.at_most(name, vehicle.key(0), load, capacity)
 
     def driven(self, values: Floats) -> list[tuple[Graph, Sequence[Arc]]]:
         return [(graph, path) for graph in self.vehicles for path in graph.paths(values)]

@@ -96,18 +96,25 @@ class Times:
 
     def left_in_no_time(self) -> set[int]:
         """The customers from which another is reached so soon that a solver's tolerance could hide it."""
-        threshold = 1e-4 * max(self.horizon - self.opening, 1.0)
+        share = 1e-4 if self.program.strengthened else 1e-6
+        threshold = share * max(self.horizon - self.opening, 1.0)
         return {arc.tail for arc in self.between_customers if arc.time <= threshold}
 
     def _earliest_by(self, arc: Arc) -> float:
         fleet = arc.fleet
         released = fleet.releases[arc.head] + arc.outward if arc.reloads or not arc.tail else 0.0
-        return float(max(fleet.earliest[arc.head], fleet.earliest[arc.tail] + arc.time, arc.window[0], released))
+        reached = fleet.earliest[arc.tail] + arc.time if self._narrows(arc) else 0.0
+        return float(max(fleet.earliest[arc.head], reached, arc.window[0], released))
 
     def _latest_by(self, arc: Arc) -> float:
         fleet = arc.fleet
         back = fleet.depot_window[1] + fleet.time_leeway - arc.to_depot if arc.reloads else inf
-        return float(min(fleet.latest[arc.tail], fleet.latest[arc.head] - arc.time, back, self.horizon))
+        in_time = fleet.latest[arc.head] - arc.time if self._narrows(arc) else inf
+        return float(min(fleet.latest[arc.tail], in_time, back, self.horizon))
+
+    def _narrows(self, arc: Arc) -> bool:
+        """Whether one end's window narrows the other's. Between customers, that only strengthens (7)."""
+        return self.program.strengthened or not (arc.tail and arc.head)
 
     def add_waits(self) -> dict[int, int]:
         """The variables for waiting, at the least price of any fleet."""

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -22,8 +23,9 @@ def driving_fleets(instance: Instance, objective: Objective, program: Program) -
     """The fleets that have any arc to drive. Finding a fleet's arcs takes time, so this heeds the program's stop."""
     for fleet in fleets(instance, objective):
         program.check_stop()
-        if len(fleet.arcs):
-            yield fleet
+        modelled = replace(fleet, tightened=program.strengthened)
+        if len(modelled.arcs):
+            yield modelled
 
 
 def excluding(binaries: Sequence[int], values: Floats) -> list[Row]:

@@ -65,7 +65,8 @@ class Program:
 
     `has_circuits` says that the back end has a circuit constraint. In an `editable` program every variable means
     exactly what its name says, and may take every value that the instance allows, since a user's row can depend on
-    either. A row is named by its kind and a key, as in `korablev2_visit_7`.
+    either. One that is not `strengthened` has nothing that only raises the bound of its relaxation.
+    A row is named by its kind and a key, as in `korablev2_visit_7`.
     The continuous columns of a row share a unit and have coefficients of ±1.
     """
 
@@ -76,6 +77,7 @@ class Program:
         stop: Callable[[], bool] = lambda: False,
         editable: bool = False,
         memory: float = inf,
+        strengthened: bool = True,
     ) -> None:
         self.name = name
         self.has_circuits = has_circuits
@@ -85,6 +87,7 @@ class Program:
         self.stop = stop
         self.editable = editable
         self.memory = memory
+        self.strengthened = strengthened
         self._bytes_left = bytes_for_a_model(memory)
         self._steps = 0
 

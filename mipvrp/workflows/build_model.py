@@ -1,24 +1,31 @@
 """A formulation as a PuLP problem or CP-SAT model that a user can read, add to and solve."""
 
+import itertools
 from contextlib import suppress
+from functools import partial
 from typing import Any, Unpack
 
-from mipvrp.basics.checks import choice, flag, named, shown
+from mipvrp.basics.checks import choice, flag, named, optional, shown
 from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.basics.keywords import shows_keywords
 from mipvrp.exact.cheap_bound import cheap_bound
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.each_vehicle import EachVehicle
 from mipvrp.formulations.set_partitioning import SetPartitioning
+from mipvrp.formulations.subtour_cuts import SubtourCuts, SubtourCutsByVehicle
 from mipvrp.instances.read import Source
 from mipvrp.io.files.paths import File
 from mipvrp.io.plans.given_plans import Routes, as_solution
 from mipvrp.mip.model import Model
-from mipvrp.mip.program import Program, Stopped
-from mipvrp.mip.search.root import strengthen
-from mipvrp.mip.solvers.session import Budget
+from mipvrp.mip.program import FREE, Program, Stopped
+from mipvrp.mip.search import root
+from mipvrp.mip.search.users_rules import UsersRules
+from mipvrp.mip.solvers.highs import HighsSession
+from mipvrp.mip.solvers.session import Budget, ignore
 from mipvrp.model.runs.result import Result, result_of
 from mipvrp.model.runs.run import Run
+from mipvrp.model.side_constraints.expressions import Rule
+from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verification.verifier import check_solution
 from mipvrp.route_pools.pool import RoutePool
@@ -28,7 +35,7 @@ from mipvrp.runtime.progress import Callback
 from mipvrp.runtime.run_setup import open_run, read_problem, why_stopped
 from mipvrp.solving.models.methods import translate
 from mipvrp.solving.models.orders import orders_of
-from mipvrp.solving.models.selection import METHODS, check_model
+from mipvrp.solving.models.selection import METHODS, check_model, needs_index_as_printed
 
 # A model with up to this many variables comes with its cuts; separating them for a larger one takes many seconds.
 _MOST_COLUMNS_FOR_CUTS = 3000
@@ -44,7 +51,8 @@ class EditableModel:
     formulation : str
         The formulation's name, such as ``"time-windows"``.
     variables : dict
-        The variables of `problem` by name, such as ``"x_3_7"``. An arc that no valid route can use has none.
+        The variables of `problem` by name, such as ``"x_3_7"``. An arc that no valid route can use has none,
+        unless the model is built with ``strengthen=False``.
     routes : dict of str to Route
         For set partitioning, the route that each variable stands for. It is empty in the other models.
     vehicles : tuple of (int, int)
@@ -65,6 +73,7 @@ class EditableModel:
         self.routes: dict[str, Route] = {names[column]: route for column, route in pool.items()}
         self._vehicles = model.vehicles if isinstance(model, EachVehicle) else {}
         self.vehicles = tuple((fleet.kind, fleet.depot) for fleet in self._vehicles.values())
+        self._users_rules, self._rule_numbers = UsersRules(model, Rules(model.instance)), itertools.count(1)
 
     @property
     def problem(self) -> Any:
@@ -114,10 +123,7 @@ class EditableModel:
         UnsupportedError
             If the model is set partitioning, or `vehicle` is given and the model has no vehicle index.
         """
-        if not isinstance(self._model, ArcModel):
-            raise UnsupportedError(
-                "set partitioning has one order for each set of customers, and no arcs; use `routes`"
-            )
+        model = self._on_arcs()
         if vehicle is not None and not isinstance(self._model, EachVehicle):
             raise UnsupportedError("vehicles share their arcs in this model; build it with vehicle_index=True")
         wanted, nodes = (origin, destination, vehicle_type, depot), 1 + len(self.instance.customers)
@@ -129,11 +135,69 @@ class EditableModel:
         ):
             if value is not None and value not in range(count):
                 raise InputError(f"{name} must be a number from 0 to {count - 1}, got {value!r}")
-        graph = self._model.graph if vehicle is None else list(self._vehicles)[int(vehicle)]
+        graph = model.graph if vehicle is None else list(self._vehicles)[int(vehicle)]
         arcs = ((arc.column, (arc.tail, arc.head, arc.fleet.kind, arc.fleet.depot)) for arc in graph.arcs)
         return self._backend.total(
             [column for column, has in arcs if all(w in (None, h) for w, h in zip(wanted, has, strict=True))]
         )
+
+    def add(self, rule: Rule) -> None:
+        """Adds a rule to `problem`, as a row named ``rule_1``, ``rule_2`` and so on.
+
+        Parameters
+        ----------
+        rule
+            A rule such as ``mipvrp.arcs(3, 7) == 1``, as in the `constraints` of `mipvrp.solve`.
+
+        Raises
+        ------
+        InputError
+            If it is no such rule, or names a node, a vehicle type or a depot that the instance lacks.
+        UnsupportedError
+            If the model is set partitioning.
+        """
+        if not isinstance(rule, Rule | bool):
+            raise InputError(
+                f"add takes one rule such as mipvrp.arcs(3, 7) >= 1, got {shown(rule)}; "
+                "a row on the model's own variables is added to `problem`"
+            )
+        self._on_arcs()
+        (checked,) = Rules(self.instance, [rule]).constraints.values()
+        for row in self._users_rules.rows(f"rule_{next(self._rule_numbers)}", checked):
+            self._backend.add(row)
+
+    def relax(self) -> float:
+        """The optimum of the linear relaxation of `problem` as it now stands, which this leaves unchanged.
+
+        Returns
+        -------
+        float
+            The value, not rounded up to a whole cost. It is infinite if even the relaxation has no solution. A CP-SAT
+            model is relaxed with big-Ms for its conditions, and without its circuit constraint.
+
+        Raises
+        ------
+        UnsupportedError
+            If you changed the objective, added special ordered sets, made the relaxation unbounded, or edited a CP-SAT
+            model other than by `add`.
+        """
+        if self._backend.objective() != self._objective:
+            raise UnsupportedError("relax cannot honour a changed objective; solve `problem` yourself")
+        budget = _unlimited(self._model)
+        self._model.program.stop = budget.spent
+        columns, rows = self._backend.linear_program()
+        continuous = [column._replace(unit=column.unit or FREE) for column in columns]
+        outcome = HighsSession(continuous, rows).solve(None, budget, ignore)
+        if not outcome.complete:
+            raise UnsupportedError("HiGHS finds no optimum of the relaxation; have your edits made it unbounded?")
+        return float(f"{outcome.bound:.12g}")
+
+    def _on_arcs(self) -> ArcModel:
+        if not isinstance(self._model, ArcModel):
+            raise UnsupportedError(
+                "set partitioning has one order for each set of customers, and no arcs; use `routes`"
+            )
+        return self._model
 
     def scale(self, name: str) -> float:
         """A variable's value for one unit of the instance's time, distance or load.
@@ -263,7 +327,8 @@ def build_model(
     *,
     method: str = "mip",
     solver: str | None = None,
-    vehicle_index: bool = False,
+    vehicle_index: bool | None = None,
+    strengthen: bool = True,
     pool: RoutePool | File | None = None,
     **options: Unpack[ProblemOptions],
 ) -> EditableModel:
@@ -282,7 +347,10 @@ def build_model(
         For ``"mip"``, the PuLP solver that `EditableModel.solve` uses. The default is HiGHS.
     vehicle_index
         Whether each vehicle has its own arc variables, as in the papers. Only ``"time-windows"`` and
-        ``"subtour-cuts"`` have this form.
+        ``"subtour-cuts"`` have this form. By default only ``"time-windows"`` with ``strengthen=False`` takes it.
+    strengthen
+        With False, the model has its paper's rows and what else the instance needs, so that `EditableModel.relax` is
+        the paper's bound. No arc is left out, no window or load is tightened, and no cut is added.
     pool
         A `RoutePool` or its file. The model is then set partitioning over those routes, and its optimum proves nothing
         about the instance.
@@ -300,18 +368,37 @@ def build_model(
         If the formulation cannot honour a feature of the instance or a vehicle index, or the objective is
         ``vehicles-then-cost`` or ``longest``, which take several models.
     """
-    vehicle_index = named("vehicle_index", flag, vehicle_index or False)
+    vehicle_index = named("vehicle_index", optional(flag), vehicle_index)
+    strengthen = named("strengthen", flag, strengthen)
     method = choice("method", method, METHODS)
     instance, objective = read_problem(source, **options)
     objective.require_sum("one model")
     if objective.vehicles_first:
         raise UnsupportedError("vehicles-then-cost takes two models: build one for vehicles, then one for cost")
     routes = None if pool is None else list(as_pool(pool, instance))
+    if vehicle_index is None:
+        vehicle_index = not strengthen and routes is None and needs_index_as_printed(instance, objective, formulation)
     name = check_model(
         instance, objective, method, formulation, solver, routes, standalone=True, vehicle_index=vehicle_index
     )
-    orders, program = orders_of(instance, objective), Program(name, method == "cpsat", editable=True)
+    # No paper has a circuit constraint.
+    program = Program(name, has_circuits=method == "cpsat" and strengthen, editable=True, strengthened=strengthen)
+    orders = orders_of(instance, objective)
     model = orders.model(program, vehicle_index) if routes is None else orders.model_on(routes, program)
-    if len(model.program.columns) <= _MOST_COLUMNS_FOR_CUTS:
-        strengthen(model.program, model.separate, Budget(Run(instance, objective)), lambda _: None)
+    _add_cuts(model)
     return EditableModel(model, method, solver, proves=routes is None)
+
+
+def _add_cuts(model: Model) -> None:
+    """Lima's paper has a row for every set of customers, so there the cuts that give that bound are the model's own."""
+    program, budget = model.program, _unlimited(model)
+    if program.strengthened and len(program.columns) > _MOST_COLUMNS_FOR_CUTS:
+        return
+    if isinstance(model, SubtourCuts | SubtourCutsByVehicle):
+        root.strengthen(program, partial(model.cuts.separate_exactly, budget=budget), budget, may_stall=False)
+    elif program.strengthened:
+        root.strengthen(program, model.separate, budget)
+
+
+def _unlimited(model: Model) -> Budget:
+    return Budget(Run(model.instance, model.objective))

@@ -22,7 +22,8 @@ def export(
     output: File,
     formulation: str | None = None,
     *,
-    vehicle_index: bool = False,
+    vehicle_index: bool | None = None,
+    strengthen: bool = True,
     pool: RoutePool | File | None = None,
     **options: Unpack[ProblemOptions],
 ) -> EditableModel:
@@ -34,7 +35,7 @@ def export(
         An `Instance`, or the path of an instance file.
     output
         The file to write. Its suffix, ``.lp`` or ``.mps``, chooses the format.
-    formulation, vehicle_index, pool
+    formulation, vehicle_index, strengthen, pool
         Which model to write, as for `build_model`. With a pool, the file's optimum is only the best within that pool.
 
     Returns
@@ -52,7 +53,7 @@ def export(
     """
     suffix = output_suffix(output, _WRITERS)
     check_not_input(output, options, source, pool)
-    model = build_model(source, formulation, vehicle_index=vehicle_index, pool=pool, **options)
+    model = build_model(source, formulation, vehicle_index=vehicle_index, strengthen=strengthen, pool=pool, **options)
     # PuLP writes only to a path.
     with atomic_write(output) as file, tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, f"model{suffix}")

@@ -17,7 +17,11 @@ _MOST_COEFFICIENTS = 30_000
 
 
 def strengthen(
-    program: Program, separate: Callable[[Floats], list[Row]], budget: Budget, on_bound: Callable[[float], None]
+    program: Program,
+    separate: Callable[[Floats], list[Row]],
+    budget: Budget,
+    on_bound: Callable[[float], None] = lambda _: None,
+    may_stall: bool = True,
 ) -> Floats:
     """Adds cuts until none is violated. Returns for each column a bound on the solutions that use it."""
     # Big-M rows add next to nothing to a relaxation but time.
@@ -33,10 +37,12 @@ def strengthen(
         on_bound(optimum.bound)
         bounds.append(optimum.bound)
         gain = optimum.bound - bounds[-1 - _STALL_ROUNDS] if len(bounds) > _STALL_ROUNDS else np.inf
-        stalled = gain <= _STALL_GAIN * abs(optimum.bound)
+        stalled = may_stall and gain <= _STALL_GAIN * abs(optimum.bound)
         violated = [] if stalled or budget.spent() else separate(optimum.values)
         if_used = optimum.bound + np.maximum(relaxation.reduced_costs, 0.0)
-        if sum(len(cut.terms) for cut in cuts) > _MOST_COEFFICIENTS:
+        # Dropping cuts while the bound stands still could go round in circles.
+        is_moving = may_stall or len(bounds) < 2 or bounds[-1] > bounds[-2] * (1 + 1e-9)
+        if is_moving and sum(len(cut.terms) for cut in cuts) > _MOST_COEFFICIENTS:
             cuts = [cut for cut, stays in zip(cuts, relaxation.drop_slack_rows(len(rows)), strict=True) if stays]
         if not violated:
             break

@@ -26,7 +26,7 @@ class UsersRules:
         """Adds the rules that were given as a list."""
         for number, rule in enumerate(self._rules.constraints.values(), 1):
             self._model.program.check_stop()
-            for row in self._rows(f"rule_{number}", rule):
+            for row in self.rows(f"rule_{number}", rule):
                 self._model.program.add(row)
 
     def separate(self, values: Floats) -> list[Row]:
@@ -37,7 +37,7 @@ class UsersRules:
         # A solver's noise must not make a whole solution look fractional.
         amounts = np.where(np.abs(values - np.rint(values)) < 1e-5, np.rint(values), values)[columns]
         flow = Flow(self._model.instance, Legs(*(part[amounts > 0] for part in legs)), amounts[amounts > 0])
-        return [row for rule in self._rules.broken_rows(flow) for row in self._rows("separated", rule)]
+        return [row for rule in self._rules.broken_rows(flow) for row in self.rows("separated", rule)]
 
     def against_refused(self, values: Floats) -> list[Row]:
         """A row against each valid route of a whole solution that `accept` refuses."""
@@ -60,7 +60,8 @@ class UsersRules:
     def _index(self) -> LegIndex:
         return LegIndex(self._legs[1])
 
-    def _rows(self, name: str, rule: Rule) -> list[Row]:
+    def rows(self, name: str, rule: Rule) -> list[Row]:
+        """A rule as rows, of which there are none if it always holds."""
         at, weights, lower, upper = row = rule_row(rule, self._index)
         if row.always_holds:
             return []

@@ -11,8 +11,8 @@ from ortools.sat.python import cp_model
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.basics.checks import shown
-from mipvrp.basics.errors import InputError
-from mipvrp.mip.program import Circuit, Program, Row, Terms
+from mipvrp.basics.errors import InputError, UnsupportedError
+from mipvrp.mip.program import Circuit, Column, Program, Row, Terms
 from mipvrp.mip.solvers.edits import Edit, Edits
 from mipvrp.mip.solvers.scaling import Scaling
 from mipvrp.mip.solvers.session import Budget, News, Report, Session, ignore, watch
@@ -44,6 +44,7 @@ class CpSatBackend:
         self.costs: Terms = dict(costs)
         self.problem.minimize(self._expression(costs))
         self._unedited: Any = self.problem.clone() if program.editable else self.problem
+        self._added: list[Row] = []
 
     def adopt(self, problem: Any) -> None:
         if not isinstance(problem, cp_model.CpModel):
@@ -123,6 +124,19 @@ class CpSatBackend:
 
     def total(self, columns: Sequence[int]) -> Any:
         return cp_model.LinearExpr.sum([self.variables[column] for column in columns])
+
+    def add(self, row: Row) -> None:
+        self.add_row(self.problem, row)
+        self._added.append(row)
+
+    def linear_program(self) -> tuple[Sequence[Column], Sequence[Row]]:
+        """Without the circuit constraint."""
+        known = self._unedited.clone()
+        for row in self._added:
+            self.add_row(known, row)
+        if str(known.proto) != str(self.problem.proto):
+            raise UnsupportedError("relax cannot honour edits to a CP-SAT model; use `add`, or the method mip")
+        return self.program.columns, [*map(self.program.linear, self.program.rows), *self._added]
 
     def scale(self, column: int) -> float:
         return self.scaling.of(column).factor

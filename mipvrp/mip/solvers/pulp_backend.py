@@ -14,7 +14,14 @@ from mipvrp.mip.program import FREE, Column, Program, Row, Terms
 from mipvrp.mip.solvers import completion
 from mipvrp.mip.solvers.edits import Edit, Edits
 from mipvrp.mip.solvers.highs import HighsSession
-from mipvrp.mip.solvers.pulp_solvers import DEFAULT_SOLVER, PulpSession, as_problem, find_solver, values_of
+from mipvrp.mip.solvers.pulp_solvers import (
+    DEFAULT_SOLVER,
+    PulpSession,
+    as_constraint,
+    as_problem,
+    find_solver,
+    values_of,
+)
 from mipvrp.mip.solvers.session import Budget, News, Session
 
 
@@ -45,6 +52,13 @@ class PulpBackend:
 
     def total(self, columns: Sequence[int]) -> Any:
         return pulp.lpSum(self.variables[column] for column in columns)
+
+    def add(self, row: Row) -> None:
+        self.problem.addConstraint(as_constraint(self.variables, row), row.name)
+
+    def linear_program(self) -> tuple[Sequence[Column], Sequence[Row]]:
+        self._read()
+        return list(map(_without_huge_bounds, self._given)), self._rows
 
     def scale(self, column: int) -> float:
         return 1

@@ -54,7 +54,7 @@ def as_problem(
     problem.setObjective(_expression(variables, dict(enumerate(column.cost for column in columns))))
     for row in rows:
         tick(1 + len(row.terms))
-        problem.addConstraint(_constraint(variables, row), row.name)
+        problem.addConstraint(as_constraint(variables, row), row.name)
     return problem, variables
 
 
@@ -79,7 +79,7 @@ class PulpSession:
     def add(self, rows: Sequence[Row]) -> None:
         for number, row in enumerate(rows, self.problem.numConstraints()):
             self._tick(1 + len(row.terms))
-            self.problem.addConstraint(_constraint(self.variables, row), f"r{number}")
+            self.problem.addConstraint(as_constraint(self.variables, row), f"r{number}")
 
     def solve(self, start: Terms | None, budget: Budget, report: Report) -> News:
         for index, variable in enumerate(self.variables):
@@ -135,7 +135,7 @@ def _expression(variables: Sequence[Any], terms: Terms) -> Any:
     return getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)(pairs)
 
 
-def _constraint(variables: Sequence[Any], row: Row) -> Any:
+def as_constraint(variables: Sequence[Any], row: Row) -> Any:
     expression = _expression(variables, row.terms)
     if row.lower == row.upper:
         return expression == float(row.lower)

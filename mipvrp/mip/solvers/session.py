@@ -9,7 +9,7 @@ from math import inf
 from typing import Any, Protocol
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.mip.program import Row, Terms
+from mipvrp.mip.program import Column, Row, Terms
 from mipvrp.mip.solvers.edits import Edits
 from mipvrp.model.runs.run import Run
 
@@ -80,6 +80,12 @@ class Backend(Protocol):
 
     def total(self, columns: Sequence[int]) -> Any:
         """The sum of some columns, as an expression."""
+
+    def add(self, row: Row) -> None:
+        """Adds a row to the problem, as a user might."""
+
+    def linear_program(self) -> tuple[Sequence[Column], Sequence[Row]]:
+        """The problem as it now stands, in the instance's units and without conditions on rows."""
 
     def scale(self, column: int) -> float:
         """A variable's value for one unit of the instance."""

@@ -23,13 +23,16 @@ from mipvrp.model.specs.resources import Cargo, Sum
 from mipvrp.model.specs.spec import RouteSpec, Spec
 from mipvrp.model.verification.verifier import TOLERANCE
 
+# A capacity of more than so many times all the goods stands for none, and would harm a solver's arithmetic.
+_MOST_SPARE_CAPACITY = 100
+
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
     """Vehicle type number `kind` at depot number `depot`. Arcs are built on first use, and then limited to `only`.
 
     The limits, from `capacity` on, include their slack only if the data have enough decimals to fall inside it, so
-    that whole data give whole limits.
+    that whole data give whole limits. Unless it is `tightened`, it keeps every arc, window and capacity as given.
     """
 
     instance: Instance
@@ -37,6 +40,7 @@ class Fleet:
     kind: int
     depot: int
     only: Mask | None = None
+    tightened: bool = True
 
     @property
     def vehicle(self) -> VehicleType:
@@ -139,7 +143,8 @@ class Fleet:
     @cached_property
     def capacities(self) -> list[float]:
         """The greatest load that a vehicle can have on board, in each dimension."""
-        return [_greatest_load(cargo) + self._load_leeway(cargo) for cargo in self.spec.cargo]
+        spare = 1 if self.tightened else _MOST_SPARE_CAPACITY
+        return [_greatest_load(cargo, spare) + self._load_leeway(cargo) for cargo in self.spec.cargo]
 
     @property
     def capacity(self) -> float:
@@ -221,6 +226,8 @@ class Fleet:
         """The arcs that pass each test in turn, with the earliest and the latest start at each node."""
         arcs = drivable_arcs(self.instance, self.kind, self.depot)
         slack, (opens, closes) = self._time_slack(arcs), self.windows
+        if not self.tightened:
+            return arcs, np.maximum(opens, opens[0]), np.minimum(closes, closes[0])
         arcs = arcs.where(self._loadable(arcs) & _keeps_ties(self.problem, arcs, self.nodes))
         for each in self.spec.sums:
             arcs = _within(arcs, self.use_of(each, arcs, arcs.head), self.nodes, each.widened)
@@ -252,8 +259,8 @@ class Fleet:
         return fits
 
 
-def _greatest_load(cargo: Cargo) -> float:
-    return min(cargo.capacity, float(np.maximum([cargo.deliveries, cargo.pickups, cargo.shipped], 0).sum()))
+def _greatest_load(cargo: Cargo, spare: float = 1) -> float:
+    return min(cargo.capacity, spare * float(np.maximum([cargo.deliveries, cargo.pickups, cargo.shipped], 0).sum()))
 
 
 def _keeps_ties(spec: Spec, arcs: Arcs, nodes: int) -> Mask:

@@ -1,6 +1,7 @@
 """Whether routes may share an order decides which models are built, and how they are searched."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from mipvrp.basics.errors import UnsupportedError
 from mipvrp.formulations import catalogue
@@ -41,7 +42,9 @@ class Orders:
         """Fills a program with the formulation that it is named after."""
         instance, objective, has_rules = self.instance, self.objective, bool(self.rules)
         if program.name == SET_PARTITIONING:
-            fleets, limit = driving_fleets(instance, objective, program), enumeration.most_routes(program.memory)
+            # Tightening only speeds up the listing, so even a model that is not strengthened has it.
+            fleets = (replace(fleet, tightened=True) for fleet in driving_fleets(instance, objective, program))
+            limit = enumeration.most_routes(program.memory)
             routes = enumeration.routes_of(fleets, program.stop, limit, every_order=has_rules)
             return SetPartitioning(instance, objective, program, routes, self.rules)
         if vehicle_index:

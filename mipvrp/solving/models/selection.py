@@ -75,6 +75,12 @@ def _with_vehicle_index(instance: Instance, objective: Objective, formulation: s
     return name if name in indexed else time_windows.NAME
 
 
+def needs_index_as_printed(instance: Instance, objective: Objective, formulation: str | None) -> bool:
+    """Only Korablev's rows change when vehicles share their variables. The other papers' are merely summed."""
+    name = choice("formulation", formulation, FORMULATIONS) if formulation else on_arcs(instance, objective)
+    return name == time_windows.NAME and VEHICLE_INDEX.admits(instance, objective)
+
+
 def _check_solver(method: str, solver: str | None) -> None:
     if method == "mip":
         find_solver(solver)
