@@ -15,6 +15,7 @@ from mipvrp.io.batches.numpy_files import is_archive
 from mipvrp.io.benchmarks.li_lim import render_li_lim
 from mipvrp.io.benchmarks.numeric_formats import parse_numeric
 from mipvrp.io.benchmarks.orienteering import looks_like_orienteering, parse_orienteering
+from mipvrp.io.benchmarks.sartori_buriol import looks_like_sartori_buriol, parse_sartori_buriol
 from mipvrp.io.benchmarks.solomon import looks_like_solomon, parse_solomon, render_solomon
 from mipvrp.io.benchmarks.vrplib.document import looks_like_vrplib
 from mipvrp.io.benchmarks.vrplib.reader import parse_vrplib
@@ -74,6 +75,8 @@ def read_places(path: File, account: Account) -> "Table | Draft":
         head = content.content[:_HEAD_CHARACTERS]
         if looks_like_json(content):
             return parse_json(content)
+        if looks_like_sartori_buriol(head):
+            return parse_sartori_buriol(content)
         if looks_like_vrplib(head):
             return parse_vrplib(content, options.get("matrix_format"))
         if looks_like_solomon(head):
@@ -93,7 +96,8 @@ def read_places(path: File, account: Account) -> "Table | Draft":
     first = next(content.lines(), None) if isinstance(content, Text) else None
     raise InputError(
         f"{first or content.name}: not an instance in a known format (JSON, VRPLIB, Solomon, Cordeau, Taillard, Li "
-        "and Lim, split deliveries, Chao, Prodhon), nor a table with a header such as 'id,x,y,demand'"
+        "and Lim, Sartori and Buriol, split deliveries, Chao, Prodhon), nor a table with a header such as "
+        "'id,x,y,demand'"
         + (f": {shown(first.text)}" if first else "")
         + ". Name other headings with --column ROLE=HEADING; a matrix goes beside a table of stops, as --distances"
     )

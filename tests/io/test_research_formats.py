@@ -1,4 +1,4 @@
-"""Team orienteering, the generalised problem and location routing, on samples made for these tests."""
+"""The formats of research benchmarks, on samples made for these tests."""
 
 import pytest
 
@@ -24,6 +24,39 @@ DEMAND_SECTION
 EOF
 """
 PRODHON = "2\n2\n\n0 0\n9 0\n\n1 1\n8 0\n\n10\n\n6\n20\n\n4\n5\n\n50\n900\n\n30\n\n0\n"
+SARTORI = """NAME: town-n2-1
+LOCATION: Town
+TYPE: PDPTW
+SIZE: 3
+DEPOT: central
+ROUTE-TIME: 40
+TIME-WINDOW: 20
+CAPACITY: 10
+NODES
+0 51.7 -1.1 0 0 60 0 0 0
+1 51.8 -1.2 7 0 20 5 0 2
+2 51.6 -1.3 -7 10 30 5 1 0
+EDGES
+0 8 1
+1 0 9
+10 1 0
+EOF
+"""
+MIXED = """TYPE : VRPMPD
+DIMENSION : 3
+CAPACITY : 10
+DISTANCE : 32
+EDGE_WEIGHT_TYPE : EXACT_2D
+NODE_COORD_SECTION
+1 0 0
+2 3 0
+3 3 4
+PICKUP_AND_DELIVERY_SECTION
+1 0 0 10000000 10 0 0
+2 0 0 10000000 10 8 0
+3 0 0 10000000 10 0 9
+EOF
+"""
 
 
 @pytest.fixture
@@ -54,9 +87,35 @@ def test_location_routing_rounds_a_hundred_times_the_distance_up_unless_its_cost
     assert real.objective == pytest.approx(1 + 50**0.5 + 65**0.5 + 30 + 900)
 
 
+def test_sartori_and_buriols_routes_cost_their_minutes_and_end_by_the_route_time(read, tmp_path):
+    instance, solution = read(SARTORI), tmp_path / "town-n2-1.1_27.txt"
+    solution.write_text("Instance name : town-n2-1\nAuthors       : A. B.\nDate : 2020\nSolution\nRoute 1 : 1 2\n")
+    assert (instance.customers[0].x, instance.customers[0].y, instance.shipments[0].load) == (-1.2, 51.8, 7)
+    verdict = mipvrp.verify(instance, solution)
+    assert (verdict.feasible, verdict.objective) == (True, 27)
+    assert not mipvrp.verify(read(SARTORI.replace("ROUTE-TIME: 40", "ROUTE-TIME: 36")), solution).feasible
+
+
+def test_lkhs_mixed_loads_count_no_service_at_the_depot(read):
+    instance = read(MIXED)
+    result = mipvrp.solve(instance, threads=1)
+    assert [(route.ids, route.duration) for route in result.routes] == [(("3", "2"), 32)]
+    assert "not counted, as in LKH" in instance.reading.notes[0]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        (SARTORI[:-6], "EOF is missing; is the file cut short"),
+        (SARTORI + "5\n", "line 18: '5' stands after EOF"),
+        (SARTORI.replace("10 1 0\n", ""), "line 13: EDGES needs 9 numbers for 3 places, but there are 6"),
+        (SARTORI.replace("10 1 0\n", "10 -1 0\n"), "line 16: a distance must not be negative"),
+        (SARTORI.replace("SIZE: 3", "SIZE: 4"), "line 4 announces 4 rows of nodes"),
+        (SARTORI.replace("1 51.8", "2 51.8"), "line 11: expected node 1"),
+        (SARTORI.replace("-7 10", "-6 10"), "a delivery unloads what its pickup loads"),
+        (SARTORI.replace("CAPACITY: 10\n", ""), "CAPACITY is missing"),
+        (SARTORI.replace("DEPOT:", "VEHICLES:"), "line 5: the key 'VEHICLES' is not supported"),
+        (SARTORI.replace("PDPTW", "CVRP"), "line 3: the TYPE 'CVRP' is not supported"),
         (CHAO[:-6], "line 7: line 1 announces 5 rows of places .* cut short"),
         (CHAO.replace("tmax 11.0\n", ""), "line 3: .* tmax is missing"),
         (CHAO.replace("m 1", "m 0"), "line 2: m must be"),

@@ -1,15 +1,14 @@
 """VRPLIB's distance types and matrix layouts."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from mipvrp.basics import checks
 from mipvrp.basics.arrays import Floats
-from mipvrp.io.benchmarks.vrplib.document import Document, Section
+from mipvrp.io.benchmarks.matrices import matrix_entries
+from mipvrp.io.benchmarks.vrplib.document import Document
 from mipvrp.io.files import limits
-from mipvrp.io.files.numerals import parse_plain
 
 LAYOUTS = (
     "FULL_MATRIX", "UPPER_ROW", "LOWER_ROW", "UPPER_DIAG_ROW", "LOWER_DIAG_ROW",
@@ -27,7 +26,6 @@ WEIGHT_TYPES = {
     "ATT": ("tsplib-att", "nearest"),
 }
 _SCALE_DECIMALS = {1: "", 10: "1", 100: "2", 1000: "3", 10000: "4"}
-_CHUNK = 2**20
 
 
 def distance_settings(document: Document, order: list[int], layout: str | None) -> dict[str, Any]:
@@ -64,7 +62,7 @@ def _matrix(document: Document, size: int, layout: str | None) -> Floats:
     if layout not in LAYOUTS:
         line = document.keys.get("EDGE_WEIGHT_FORMAT", section.heading)
         raise line.error(f"EDGE_WEIGHT_FORMAT must be one of {', '.join(LAYOUTS)}, got {checks.shown(layout)}")
-    values = _values(document, section, size * size)
+    values = matrix_entries(document.text, section.heading, section.start, section.end, size * size)
     if len(values) != _entries(layout, size):
         fitting = [other for other in LAYOUTS if _entries(other, size) == len(values)]
         mend = f"if it is one of {', '.join(fitting)}, say which with --matrix-format"
@@ -79,36 +77,3 @@ def _matrix(document: Document, size: int, layout: str | None) -> Floats:
     matrix = np.zeros((size, size))
     matrix[triangle if layout.startswith("LOWER") == layout.endswith("ROW") else triangle.T] = values
     return matrix + matrix.T
-
-
-def _values(document: Document, section: Section, most: int) -> Floats:
-    parts, count = [np.empty(0)], 0
-    for start, end in _chunks(document.text.content, section):
-        parts.append(_chunk_values(document, start, end))
-        count += len(parts[-1])
-        if count > most + _CHUNK:
-            raise section.heading.error(f"there are over {count:,} numbers, and a full matrix has only {most:,}")
-    return np.concatenate(parts)
-
-
-def _chunks(content: str, section: Section) -> Iterator[tuple[int, int]]:
-    """Spans that end between numbers, so that the words of a large matrix are never all in memory."""
-    start = section.start
-    while start < section.end:
-        end = min(start + _CHUNK, section.end)
-        if end < section.end:
-            cuts = (content.rfind(space, start + 1, end) for space in "\n \t")
-            end = next((cut for cut in cuts if cut > 0), section.end)
-        yield start, end
-        start = end
-
-
-def _chunk_values(document: Document, start: int, end: int) -> Floats:
-    plain = parse_plain(document.text.content[start:end])
-    if plain is not None:
-        values = np.array(plain)
-        if ((values >= 0) & (values <= checks.LARGEST)).all():
-            return values
-    # Word by word is slower, but takes every spelling of a number and finds the line of a fault.
-    lines = document.text.lines(start, end)
-    return np.array([line.value("a distance", word, checks.amount) for line in lines for word in line.text.split()])

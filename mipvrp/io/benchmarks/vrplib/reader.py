@@ -50,6 +50,8 @@ def parse_vrplib(text: Text, layout: str | None = None) -> Draft:
     draft = Draft(text.name, {"name": name, **distance_settings(document, order, layout)})
     service = document.number("SERVICE_TIME", checks.amount)
     first, listed = document.first_node, _listed_backhauls(document, size, depots)
+    if "PICKUP_AND_DELIVERY" in document.sections and "SERVICE_TIME" not in document.sections:
+        _drop_service([nodes[depot] for depot in depots], draft)
     for node in order:
         values = nodes[node]
         if listed and node in listed:
@@ -69,6 +71,13 @@ def parse_vrplib(text: Text, layout: str | None = None) -> Draft:
     if document.kind not in keywords.TOURS and not whole.sections.keys() & set(_LOADS):
         draft.notes.append("there is no DEMAND_SECTION, so no customer has a load")
     return draft
+
+
+def _drop_service(depots: list[_Node], draft: Draft) -> None:
+    """LKH's own files may repeat the customers' service time at the depot, where it and its tours count none."""
+    dropped = [depot.pop("service", 0) for depot in depots]
+    if any(dropped):
+        draft.notes.append("the depot's service time in PICKUP_AND_DELIVERY_SECTION is not counted, as in LKH")
 
 
 def _lists_backhauls(document: Document) -> bool:
@@ -167,7 +176,7 @@ def _ignored_columns(document: Document, rows: list[tuple[Line, list[float]]]) -
     if document.kind in keywords.PAIRED:
         return "paired demand", "pickup", "delivery"
     all_alike = all(values[1:3] == [0, rows[0][1][2]] for _, values in rows)
-    return ("earliest", "latest") if all_alike and document.kind in ("VRPSPD", "MVRPB") else ()
+    return ("earliest", "latest") if all_alike and document.kind in ("VRPSPD", "VRPMPD", "MVRPB") else ()
 
 
 def _set(node: _Node, line: Line, column: str, value: Load) -> None:
