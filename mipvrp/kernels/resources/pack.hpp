@@ -6,6 +6,8 @@
 //   handicap_at_reload(a, b)         a smaller handicap, for two paths that both reload next;
 //   key(state)                       a hash that is equal for states that can dominate or complete each other;
 //   heap_bytes(state)                the memory that it holds beyond its size;
+//   least_charge(state, step)        a quick lower bound on what a step charges;
+//   a `limit` for handicap and join  above which their result may be infinite;
 //   work(state)                      what a step or a join takes in the meter's units, if that is far from nothing;
 //   words(state)                     its bits, the first of which are the open shipments;
 //   gauge(state, vertex)             a number that is no greater for a state that dominates, and of which two states
@@ -33,7 +35,9 @@ class Pack {
 
 public:
     static constexpr bool has_only_sums = sizeof...(Kinds) == 0;
-    static constexpr bool raises_sums = (requires { &Kinds::raise; } || ...);
+    // Whether a step takes so long that `preview` should go first, and that gives the sums as they will be.
+    static constexpr bool has_preview =
+        (requires { &Kinds::least_charge; } || ...) && !(requires { &Kinds::raise; } || ...);
     static constexpr bool has_keys = (requires { &Kinds::key; } || ...);
 
     struct State : Part<Sums<N>>, Part<Kinds>... {
@@ -86,22 +90,33 @@ public:
 
     // Adds to `cost` what the arcs' costs cannot hold. False if a limit is passed.
     [[gnu::always_inline]] bool extend(State& state, const Step& step, double& cost) const {
-        if (!extend_sums(state, step, cost)) return false;
+        Strict judge{cost};
+        if (!sums_.extend(state.sums(), step.sums, judge)) return false;
         if constexpr (has_only_sums)
             return true;
         else
-            return extend_others(state, step.leg, Strict{cost});
+            return extend_others(state, step.leg, judge);
     }
 
-    // The same for the sums alone.
-    [[gnu::always_inline]] bool extend_sums(State& state, const Step& step, double& cost) const {
+    // Gives `to` its sums alone, and adds to `cost` no more than `extend` would.
+    bool preview(const State& from, State& to, const Step& step, double& cost) const {
         Strict judge{cost};
-        return sums_.extend(state.sums(), step.sums, judge);
+        to.sums() = from.sums();
+        if (!sums_.extend(to.sums(), step.sums, judge)) return false;
+        for_each([&]<class Kind>(const Kind& kind) {
+            if constexpr (requires { &Kind::least_charge; })
+                cost += kind.least_charge(of<Kind>(from), kind.step(step.leg));
+        });
+        return true;
     }
 
-    double handicap(const State& a, const State& b) const {
-        return total(sums_.handicap(a.sums(), b.sums()),
-                     [&]<class Kind>(const Kind& kind) { return kind.handicap(of<Kind>(a), of<Kind>(b)); });
+    double handicap(const State& a, const State& b, double limit = infinity) const {
+        return total(sums_.handicap(a.sums(), b.sums()), [&]<class Kind>(const Kind& kind) {
+            if constexpr (requires { kind.handicap(of<Kind>(a), of<Kind>(b), limit); })
+                return kind.handicap(of<Kind>(a), of<Kind>(b), limit);
+            else
+                return kind.handicap(of<Kind>(a), of<Kind>(b));
+        });
     }
 
     double handicap_at_reload(const State& a, const State& b) const {
@@ -114,10 +129,14 @@ public:
     }
 
     // Of a path in this pack's direction, and one in the other.
-    double join(const State& own, const State& other, int vertex) const {
+    double join(const State& own, const State& other, int vertex, double limit = infinity) const {
         const State &front = backward_ ? other : own, &back = backward_ ? own : other;
-        return total(sums_.join(own.sums(), other.sums(), vertex),
-                     [&]<class Kind>(const Kind& kind) { return kind.join(of<Kind>(front), of<Kind>(back), vertex); });
+        return total(sums_.join(own.sums(), other.sums(), vertex), [&]<class Kind>(const Kind& kind) {
+            if constexpr (requires { kind.join(of<Kind>(front), of<Kind>(back), vertex, limit); })
+                return kind.join(of<Kind>(front), of<Kind>(back), vertex, limit);
+            else
+                return kind.join(of<Kind>(front), of<Kind>(back), vertex);
+        });
     }
 
     uint64_t key(const State& state) const {

@@ -50,8 +50,9 @@ public:
                     local.digest([&](int word) { return cuts_.brimming(cuts[word], word); }), &local};
         meter.add(40);
         return any_alike(own, path.state, 0, room(vertex, path.state).end, query, meter, [&](int slot) {
-            meter.add(pack.work(path.state));
-            double total = path.cost + own[slot].cost + pack.join(own[slot].state, path.state, vertex);
+            meter.add(pack.work(path.state) / comparisons_per_step);
+            double total = path.cost + own[slot].cost;
+            total += pack.join(own[slot].state, path.state, vertex, limit - total);
             for (int word = 0; word < cuts_.words() && total < limit; ++word) {
                 Remainders sum = cuts[word];
                 for_each_bit(cuts_.add(sum, own.cuts(slot)[word], word), word,
@@ -126,8 +127,8 @@ protected:
                           ~(label.memory | tag(label.state)), ~digest, &context_.local_cuts[vertex]};
         return any_alike(own, label.state, begin, own.size(), query, meter, [&](int slot) {
             meter.add(pack.work(label.state) / comparisons_per_step);
-            return with_cuts(own[slot].cost + pack.handicap(own[slot].state, label.state), own.cuts(slot), cuts,
-                             limit) <= limit;
+            const double handicap = pack.handicap(own[slot].state, label.state, limit - own[slot].cost);
+            return with_cuts(own[slot].cost + handicap, own.cuts(slot), cuts, limit) <= limit;
         });
     }
 
@@ -157,7 +158,7 @@ protected:
     const bool is_keyed_ = context_.graph.ties() && context_.graph.ties()->shipments > 0;
 
 private:
-    static constexpr int comparisons_per_step = 16;  // That take as long, for a kind that counts its work.
+    static constexpr int comparisons_per_step = 8;  // That take as long, for a kind that counts its work.
 
     std::vector<Bucket> buckets_;
 };

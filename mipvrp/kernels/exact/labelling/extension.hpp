@@ -58,17 +58,22 @@ public:
         return pack.extend(to.state, move.step, to.cost) && to.state.main() <= move.reach;
     }
 
-    // The same, if the result `is_wanted`. That may look at the sums, and may ask for a low cost.
+    // The same, but a slow pack may leave all of the state but its sums unset, and the cost too low.
+    [[gnu::always_inline]] bool preview(const Path& from, const Move& move, Path& to) const {
+        if constexpr (Pack::has_preview) {
+            if (from.memory & move.revisit) return false;
+            to.cost = from.cost + move.cost;
+            return pack.preview(from.state, to.state, move.step, to.cost) && to.state.main() <= move.reach;
+        }
+        return advance(from, move, to);
+    }
+
+    // Advances if the result `is_wanted`. That may look at the sums, and may ask for a low cost.
     [[gnu::always_inline]] bool advance_if(const Path& from, const Move& move, Path& to, Meter& meter,
                                            auto is_wanted) const {
-        if constexpr (!Pack::has_only_sums && !Pack::raises_sums) {
-            to.cost = from.cost + move.cost;
-            to.state.sums() = from.state.sums();
-            if ((from.memory & move.revisit) || !pack.extend_sums(to.state, move.step, to.cost)) return false;
-            if (to.state.main() > move.reach || !is_wanted(to)) return false;
-        }
+        if (!preview(from, move, to) || !is_wanted(to)) return false;
         meter.add(pack.work(from.state));
-        return advance(from, move, to) && is_wanted(to);
+        return !Pack::has_preview || (advance(from, move, to) && is_wanted(to));
     }
 
     // The rest of a move from the label in `slot`, short of counting the visit in the cuts.

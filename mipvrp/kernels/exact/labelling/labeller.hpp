@@ -148,12 +148,12 @@ private:
         }
         for (const auto& [selected, memory] : std::span(desk.hopeful).first(kept)) {
             const Move& move = *selected;
-            const auto is_wanted = [&](const Path& path) {
-                if (path.state.main() <= above || path.state.main() > growth_.up_to) return false;
-                return !growth_.other || path.cost + growth_.other->least_completion(move.to, path.state) < growth_.gap;
-            };
-            if (!this->advance_if(label, move, next, meter, is_wanted)) continue;
-            const int step = context_.step(next.state.main());
+            if (!this->preview(label, move, next)) continue;
+            const double used = next.state.main();
+            if (used <= above || used > growth_.up_to) continue;
+            if (growth_.other && next.cost + growth_.other->least_completion(move.to, next.state) >= growth_.gap)
+                continue;
+            const int step = context_.step(used);
             if (greedy) {
                 double& least = bucket(move.to, step).least_pending;
                 if (next.cost >= std::min(least, stored_[move.to].least())) continue;
@@ -240,8 +240,9 @@ private:
             meter.check();
             const Move& move = moves_[candidate.move];
             Survivor survivor{{}, 0, static_cast<int>(survivors.labels.size())};
-            advance(stored_[move.from][candidate.parent], move, survivor.label);
-            meter.add(this->pack.work(survivor.label.state));
+            const Path& parent = stored_[move.from][candidate.parent];
+            meter.add(this->pack.work(parent.state));
+            if (!advance(parent, move, survivor.label)) continue;
             survivor.label.memory = candidate.memory;
             survivor.label.move = candidate.move;
             survivor.label.parent = candidate.parent;

@@ -3,26 +3,25 @@
 
 namespace mipvrp::resources {
 
-double Day::wages(double duration) const {
-    return rules_.time_cost * duration + rules_.overtime_cost * std::max(0.0, duration - rules_.overtime_after);
-}
-
-double Day::most_above(const State& a, const State& b) const {
-    double most = a.paid - b.paid;
+double Day::most_above(const State& a, const State& b, double limit) const {
+    const double paid_ahead = a.paid - b.paid;
+    double most = paid_ahead;
     for (const Timing& rival : *b.timings) {
         double least = infinity;
         for (auto own = a.timings->begin(); own != a.timings->end() && least > most; ++own)
-            least = std::min(least, most_above(*own, rival, last_opening_));
+            least = std::min(least, most_above(*own, rival, last_opening_, std::min(least, paid_ahead + limit)));
         if (least == infinity) return infinity;
         most = std::max(most, least);
     }
-    return most - (a.paid - b.paid);
+    return most - paid_ahead;
 }
 
 // The first does whatever the second does from now on, but leaves earlier by a lead, which may be negative.
-double Day::most_above(const Timing& a, const Timing& b, double last_opening) const {
+double Day::most_above(const Timing& a, const Timing& b, double last_opening, double limit) const {
     if (a.breaks_taken < b.breaks_taken || is_above(a.zone.lowest(now), b.zone.lowest(now))) return infinity;
-    if (!minds_duration_) return a.zone.most_above(b.zone, {departure, 0, 0});
+    for (int driven = first_driven; driven < first_driven + std::ssize(data_.driving_limits); ++driven)
+        if (is_above(a.zone.lowest(driven), b.zone.lowest(driven))) return infinity;
+    if (!minds_duration_) return a.zone.most_above(b.zone, {departure, 0, 0}, limit);
 
     // A route that would be here after the last opening does as well by leaving sooner.
     double cap = b.zone.highest(departure);
@@ -34,28 +33,36 @@ double Day::most_above(const Timing& a, const Timing& b, double last_opening) co
     const double dearer =
         lead > 0 ? (rules_.time_cost + rules_.overtime_cost) * lead : wages(duration) - wages(duration - lead);
     if (dearer == 0) lead = std::max(lead, 0.0);
-    return dearer + a.zone.most_above(b.zone, {departure, lead, cap});
+    return dearer + a.zone.most_above(b.zone, {departure, lead, cap}, limit - dearer);
 }
 
-double Day::join(const State& front, const State& back, int) const {
+double Day::join(const State& front, const State& back, int, double limit) const {
     if (front.earliest + back.earliest > rules_.slack) return infinity;
+    const double paid = front.paid + back.paid;
     double least = infinity;
     for (const Timing& first : *front.timings)
         for (const Timing& second : *back.timings)
-            least = std::min(least, joined_cost(first, second, back.release, least));
-    return std::max(0.0, least - front.paid - back.paid);
+            least = std::min(least, joined_cost(first, second, back.release, std::min(least, paid + limit)));
+    return std::max(0.0, least - paid);
 }
 
-// It may be infinite if it is not below `to_beat`.
-double Day::joined_cost(const Timing& front, const Timing& back, double release, double to_beat) const {
-    const auto are_above = [&](int x, double limit) {
-        return front.zone.lowest(x) + back.zone.lowest(x) > limit + rules_.slack;
+// It may be infinite if it is above `limit`.
+double Day::joined_cost(const Timing& front, const Timing& back, double release, double limit) const {
+    const auto are_above = [&](int x, double most) {
+        return front.zone.lowest(x) + back.zone.lowest(x) > most + rules_.slack;
     };
     if (front.breaks_taken + back.breaks_taken < std::ssize(breaks_) || are_above(now, 0)) return infinity;
     for (int k = 0; k < std::ssize(data_.driving_limits); ++k)
         if (are_above(first_driven + k, data_.driving_limits[k].driving)) return infinity;
     const double certain = front.zone.certain_cost() + back.zone.certain_cost();
-    if (certain + wages(shortest_duration(front.zone) + shortest_duration(back.zone)) >= to_beat) return infinity;
+    const double duration = std::max(shortest_duration(front.zone) + shortest_duration(back.zone),
+                                     -front.zone.highest(departure) - back.zone.highest(departure));
+    double least = certain + wages(duration);
+    if (least > limit) return infinity;
+    least += front.zone.least_cost_of_meeting(back.zone, now);
+    if (least > limit) return infinity;
+    const bool only_meet = outer_ == first_driven && front.zone.size() == outer_ && back.zone.size() == outer_;
+    if (only_meet && !minds_duration_) return least;
 
     Zone route = front.zone.beside_mirrored(back.zone);
     const int behind = front.zone.size() - 1, end = behind + departure;
@@ -68,7 +75,9 @@ double Day::joined_cost(const Timing& front, const Timing& back, double release,
     if (minds_duration_) shortfall = std::max(shortfall, route.require(end, departure, rules_.longest));
     if (shortfall > rules_.slack) return infinity;
 
-    if (!route.has_costs()) return certain + (minds_duration_ ? wages(-route.most(departure, end)) : 0);
+    least = certain + (minds_duration_ ? wages(-route.most(departure, end)) : 0);
+    if (!route.has_costs()) return least;
+    if (least > limit) return infinity;
     const Zone::Span spans[] = {{end, departure, 0, rules_.time_cost},
                                 {end, departure, rules_.overtime_after, rules_.overtime_cost}};
     return route.least_cost(std::span(spans).first(minds_duration_ ? 1 + (rules_.overtime_cost > 0) : 0));

@@ -80,6 +80,12 @@ public:
         const Data::Way& way;
         std::span<const Data::Reload> reloads;
         const Data::Site &tail, &head;
+
+        double busy_time() const {
+            double time = tail.service + way.call.travel;
+            for (const auto& [call, service] : reloads) time += call.travel + service;
+            return time;
+        }
     };
 
     static bool can_hold(const Data&) { return true; }
@@ -102,12 +108,14 @@ public:
         return judge.within(shortfall, rules_.slack);
     }
 
-    double handicap(const State& a, const State& b) const {
-        return is_above(a.earliest, b.earliest) || a.release > b.release ? infinity : most_above(a, b);
-    }
-    double join(const State& front, const State& back, int vertex) const;
+    double least_charge(const State& state, const Step& step) const;
 
-    static int64_t work(const State& state) { return 150 * std::ssize(*state.timings); }
+    double handicap(const State& a, const State& b, double limit = infinity) const {
+        return is_above(a.earliest, b.earliest) || a.release > b.release ? infinity : most_above(a, b, limit);
+    }
+    double join(const State& front, const State& back, int vertex, double limit = infinity) const;
+
+    static int64_t work(const State& state) { return 250 * std::ssize(*state.timings); }
     static size_t heap_bytes(const State& state);
 
 private:
@@ -145,10 +153,12 @@ private:
     void keep_the_best(Timings& timings) const;
 
     double shortest_duration(const Zone& zone) const { return minds_duration_ ? -zone.most(departure, now) : 0; }
-    double wages(double duration) const;
-    double most_above(const State& a, const State& b) const;
-    double most_above(const Timing& a, const Timing& b, double last_opening) const;
-    double joined_cost(const Timing& front, const Timing& back, double release, double to_beat) const;
+    double wages(double duration) const {
+        return rules_.time_cost * duration + rules_.overtime_cost * std::max(0.0, duration - rules_.overtime_after);
+    }
+    double most_above(const State& a, const State& b, double limit) const;
+    double most_above(const Timing& a, const Timing& b, double last_opening, double limit) const;
+    double joined_cost(const Timing& front, const Timing& back, double release, double limit) const;
 
     const Data& data_;
     Data::Rules rules_;

@@ -93,6 +93,23 @@ Day::State Day::first_state() const {
     return {std::make_shared<const Timings>(std::move(timings)), day_.low, 0, -infinity};
 }
 
+// By the step's windows alone, without any pause.
+double Day::least_charge(const State& state, const Step& step) const {
+    const double busy = step.busy_time(), opens = seen(step.way.call.window).low;
+    const Data::Prices& prices = step.way.prices;
+    double least = infinity;
+    for (const Timing& timing : *state.timings) {
+        const Zone& zone = timing.zone;
+        const double start = std::max(zone.lowest(now) + (backward_ ? 0 : busy), opens);
+        const double lateness =
+            (backward_ ? prices.early : prices.late) * std::max(0.0, start - seen(prices.soft).high);
+        const double end = backward_ ? std::max(start + busy, -step.tail.window.high) : start;
+        const double duration = std::max(shortest_duration(zone) + busy, end - zone.highest(departure));
+        least = std::min(least, zone.certain_cost() + lateness + wages(duration));
+    }
+    return std::max(0.0, least - state.paid - rules_.time_cost * busy);
+}
+
 Day::Outcome Day::advance(State& state, const Step& step) const {
     Timings timings = *state.timings;
     for (Timing& timing : timings) timing.shortfall = 0;
@@ -103,9 +120,7 @@ Day::Outcome Day::advance(State& state, const Step& step) const {
     for (Timing& timing : timings) finish(timing);
     keep_the_best(timings);
 
-    double busy = step.tail.service + step.way.call.travel;
-    for (const auto& [call, service] : step.reloads) busy += call.travel + service;
-    state.paid += rules_.time_cost * busy;
+    state.paid += rules_.time_cost * step.busy_time();
     double least = infinity, shortfall = infinity;
     state.earliest = infinity;
     for (const Timing& timing : timings) {
@@ -172,7 +187,7 @@ void Day::drive(Timings& timings, double travel, double deadline) const {
             take(paused, pause, travel);
             if (paused.shortfall > std::max(timings[next].shortfall, rules_.slack)) continue;
             const auto is_no_worse = [&](const Timing& other) {
-                return other.shortfall <= paused.shortfall && most_above(other, paused, infinity) <= 0;
+                return other.shortfall <= paused.shortfall && most_above(other, paused, infinity, 0) <= 0;
             };
             if (std::ranges::none_of(timings, is_no_worse)) timings.push_back(std::move(paused));
         }
@@ -260,7 +275,7 @@ void Day::keep_the_best(Timings& timings) const {
     std::erase_if(timings, [&](const Timing& timing) { return timing.shortfall > std::max(least, rules_.slack); });
     for (size_t k = timings.size(); k-- > 0;) {
         const auto beats = [&](const Timing& other) {
-            return &other != &timings[k] && most_above(other, timings[k], last_opening_) <= noise;
+            return &other != &timings[k] && most_above(other, timings[k], last_opening_, noise) <= noise;
         };
         if (std::ranges::any_of(timings, beats)) timings.erase(timings.begin() + k);
     }

@@ -145,12 +145,12 @@ double Zone::least_lead(const Zone& other, int moved, double cap) const {
     return lead;
 }
 
-double Zone::most_above(const Zone& other, const Move& move) const {
-    if (size_ > other.size_) return infinity;
+double Zone::most_above(const Zone& other, const Move& move, double limit) const {
+    double above = cost_ - other.cost_;
+    if (size_ > other.size_ || above > limit) return infinity;
     for (int x = 0; x < size_; ++x)
         for (int y = 0; y < size_ && x != move.moved; ++y)
             if (is_above(other.most(x, y), most(x, y))) return infinity;
-    double above = cost_ - other.cost_;
     for (int x = 1; x < size_ && !hinges_.empty(); ++x) {
         if (!has_cost(x)) continue;
         const double lead = x == move.moved ? move.lead : 0;
@@ -163,8 +163,22 @@ double Zone::most_above(const Zone& other, const Move& move) const {
         for (const Hinge& hinge : other.hinges_)
             if (hinge.unknown == x && low < hinge.at && hinge.at < high) peak = std::max(peak, difference(hinge.at));
         above += peak;
+        if (above > limit) return infinity;
     }
     return above;
+}
+
+double Zone::least_cost_of_meeting(const Zone& other, int x) const {
+    const double low = lowest(x), high = std::max(low, -other.lowest(x));
+    const auto both = [&](double value) { return cost_at(x, value) + other.cost_at(x, -value); };
+    // One falls and the other rises, so the least is at the lower end or where either bends.
+    double least = both(low);
+    for (const Hinge& hinge : hinges_)
+        if (hinge.unknown == x && hinge.at > low) least = std::min(least, both(std::min(hinge.at, high)));
+    if (!has_cost(x)) return least;
+    for (const Hinge& hinge : other.hinges_)
+        if (hinge.unknown == x && low < -hinge.at && -hinge.at < high) least = std::min(least, both(-hinge.at));
+    return least;
 }
 
 bool Zone::has_cost(int x) const {

@@ -59,15 +59,19 @@ public:
     void tidy(int outer);
 
     // The most that this costs beyond another, at any point of that; infinite if it lacks one. This zone has `moved`
-    // lower by `lead`, and the other's points are taken to have it at `cap` at most.
+    // lower by `lead`, and the other's points are taken to have it at `cap` at most. A result
+    // above `limit` may be infinite too.
     struct Move {
         int moved;
         double lead, cap;
     };
-    double most_above(const Zone& other, const Move& move) const;
+    double most_above(const Zone& other, const Move& move, double limit) const;
     // The least lead with which this zone has room for the other's `moved`.
     double least_lead(const Zone& other, int moved, double cap) const;
 
+    // The least that the costs on x in two zones add up to, where it may rise in both and the two are at most 0
+    // together.
+    double least_cost_of_meeting(const Zone& other, int x) const;
     // The least cost of any point, with further costs on differences.
     double least_cost(std::span<const Span> spans) const;
 
