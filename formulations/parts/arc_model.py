@@ -91,9 +91,8 @@ class ArcModel(Model):
     def route_of(self, path: Sequence[Arc], quantities: Sequence[float] = ()) -> Route:
         """The route along some arcs."""
         fleet, visits, links = path[0].fleet, [arc.head for arc in path[:-1]], [arc.link for arc in path]
-        return route_along(
-            self.instance, fleet.kind, fleet.depot, visits, links, quantities, [arc.back for arc in path]
-        )
+        detours = [arc.detour for arc in path]
+        return route_along(self.instance, fleet.kind, fleet.depot, visits, links, quantities, detours)
 
     def columns_of(self, route: Route, graph: Graph) -> Iterator[int]:
         """The integer columns of a route in a graph. LookupError if an arc is missing."""
@@ -101,7 +100,9 @@ class ArcModel(Model):
         starts = [*(route.starts if isinstance(route, ScheduledRoute) else [0.0] * len(route.visits)), 0.0]
         for pair, way, start in zip(pairwise((0, *route.visits, 0)), ways_of(route), starts, strict=True):
             wanted = (route.vehicle_type, route.depot, *way)
-            alike = [a for a in graph.between.get(pair, ()) if (a.fleet.kind, a.fleet.depot, a.link, a.back) == wanted]
+            alike = [
+                a for a in graph.between.get(pair, ()) if (a.fleet.kind, a.fleet.depot, a.link, a.detour) == wanted
+            ]
             # Of the arcs into a customer's windows, the first that is still open.
             still_open = [arc for arc in alike if start <= arc.window[1] + TOLERANCE]
             arc = still_open[0]

@@ -8,7 +8,7 @@ from mipvrp.basics.arrays import Floats
 from mipvrp.mip.model import driving_fleets
 from mipvrp.mip.program import Circuit, Program, Terms, ones
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import MATRIX, NO_LEG
+from mipvrp.model.network.arcs import MATRIX, NO_LEG, Detour
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.objective import Objective
 
@@ -34,6 +34,11 @@ class Arc(NamedTuple):
     @property
     def reloads(self) -> bool:
         return self.back != NO_LEG
+
+    @property
+    def detour(self) -> Detour:
+        """The models know one kind: a reload at the route's own depot."""
+        return ((self.fleet.depot, self.back),) if self.reloads else ()
 
     @property
     def outward(self) -> float:

@@ -1,8 +1,6 @@
 """The instance in the native search's terms, and the way from its plans back to solutions."""
 
 from collections.abc import Iterable
-from dataclasses import replace
-from itertools import pairwise
 
 from mipvrp.heuristics.search.networks import Networks, place_of
 from mipvrp.heuristics.search.rows import distance_guidance, native_rows
@@ -17,7 +15,7 @@ from mipvrp.model.network.arcs import route_along
 from mipvrp.model.network.fleets import Fleet, fleets
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Limits
-from mipvrp.model.solution import Route, Solution, trips_of
+from mipvrp.model.solution import Route, Solution, calls_of, with_calls
 
 GATE = Gate("local search", EVERY_VARIANT)
 # Stands in where an objective leaves the order of visits free: the search needs something to descend on.
@@ -77,10 +75,9 @@ class SearchProblem:
         """A route as the verifier takes it."""
         kind, depot = self.vehicles[planned.vehicle]
         route = route_along(self.instance, kind, depot, planned.visits, planned.links, planned.quantities)
-        reloads = [stop for stop, reload in enumerate(planned.reloads) if reload]
-        if not reloads:
-            return route
-        return replace(route, trips=tuple(end - start for start, end in pairwise([0, *reloads, len(route.visits)])))
+        first_depot = self.place(0)
+        calls = [(stop, place - first_depot) for stop, place in enumerate(planned.reloads) if place]
+        return with_calls(route, calls, len(self.instance.depots)) if calls else route
 
     def solution(self, plan: Plan) -> Solution:
         """A plan as the verifier takes it."""
@@ -89,7 +86,7 @@ class SearchProblem:
     def planned(self, routes: Iterable[Route]) -> list[PlannedRoute]:
         """Verified routes as the search takes them."""
         return [
-            PlannedRoute(self._numbers[r.vehicle_type, r.depot], r.visits, r.quantities or (), _reloads(r))
+            PlannedRoute(self._numbers[r.vehicle_type, r.depot], r.visits, r.quantities or (), self._reloads(r))
             for r in routes
         ]
 
@@ -101,15 +98,17 @@ class SearchProblem:
         end, opens = fleet.spec.end_from(fleet.depot), fleet.first_departure
         return _search.Base(
             type=fleet.kind,
-            start=self.place(fleet.depot),
+            start=self.place(fleet.depot) if fleet.spec.leaves else 0,
             end=0 if end is None else self.place(end),
             opens=opens,
-            latest_start=max(fleet.spec.clock.latest_start, opens),
+            latest_start=max(fleet.latest_start, opens),
             closes=fleet.end_window[1],
             timekeeper=timekeeper,
+            depot=self.place(fleet.depot),
+            reload_places=[self.place(depot) for depot in fleet.spec.reload_depots or (fleet.depot,)],
         )
 
-
-def _reloads(route: Route) -> list[int]:
-    trips = trips_of(route) if route.trips else ()
-    return [int(number > 0 and stop == 0) for number, trip in enumerate(trips) for stop in range(len(trip))]
+    def _reloads(self, route: Route) -> list[int]:
+        """The search makes no empty trips, so of reloads in a row it keeps the last."""
+        places = {after: self.place(place) for after, place in calls_of(route) if after}
+        return [places.get(stop, 0) for stop in range(len(route.visits))] if places else []

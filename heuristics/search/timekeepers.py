@@ -28,7 +28,7 @@ def _day(fleet: Fleet, objective: Objective) -> Fold:
     clock, opens = fleet.spec.clock, fleet.first_departure
     return _search.fold_day(
         opens=opens,
-        latest_start=max(clock.latest_start, opens),
+        latest_start=max(fleet.latest_start, opens),
         closes=min(fleet.end_window[1], max(opens, _last_opening(clock)) + _DISTANT_FUTURE),
         longest=clock.longest,
         costs=native_costs(fleet.spec, objective),

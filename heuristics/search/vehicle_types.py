@@ -36,6 +36,8 @@ class Sites:
         by_node = [cargo.deliveries, cargo.pickups, cargo.shipped, clock.service, clock.releases, skip_costs]
         by_place = np.pad(by_node, [(0, 0), (0, len(clock.depot_windows))])
         self.deliveries, self.pickups, shipped, self.services, releases, skip_costs = by_place
+        if clock.loading:
+            self.services[len(clock.service) :] = clock.loading
         loads = self.deliveries, self.pickups, self.pickups + shipped
         table = np.column_stack([*loads, self.services, self.opens, self.closes, releases, skip_costs])
         self.native = _search.Sites(table, windows)
@@ -120,6 +122,8 @@ def native_types(
         level_weight = route.costs.under(objective).per_level_cost
         levels = [level for level in route.levels if level.is_limited or level_weight]
         folds += [_level_fold(level, len(instance.depots), level_weight) for level in levels]
+        if not route.leaves and _may_open_too_late(route):
+            folds.append(_search.fold_open_start())
         native = _search.VehicleType(
             networks.of_type[kind],
             sites[kind].native,
@@ -136,6 +140,13 @@ def native_types(
         )
         types.append(native)
     return types
+
+
+def _may_open_too_late(route: RouteSpec) -> bool:
+    """Whether some customer's window opens after the last moment at which a route can begin."""
+    clock = route.clock
+    latest_start = min(clock.latest_start, *(closes for _, closes in clock.depot_windows))
+    return any(windows[-1][0] > latest_start for windows in clock.windows)
 
 
 def _limits_and_folds(route: RouteSpec, longest_route: float) -> tuple[_search.Limits, list[Fold]]:
@@ -159,7 +170,9 @@ def _limits_and_folds(route: RouteSpec, longest_route: float) -> tuple[_search.L
 def _load_fold(cargo: Cargo, first: Cargo) -> Fold:
     """Its overload counts in units of the first dimension."""
     weight = _volume(first) / _volume(cargo)
-    return _search.fold_load(Fault.OVERLOAD, weight, cargo.capacity, cargo.deliveries, cargo.pickups, cargo.shipped)
+    return _search.fold_load(
+        Fault.OVERLOAD, weight, cargo.capacity, cargo.initial, cargo.deliveries, cargo.pickups, cargo.shipped
+    )
 
 
 def _volume(cargo: Cargo) -> float:

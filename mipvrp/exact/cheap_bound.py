@@ -103,6 +103,8 @@ def _arc_costs(instance: Instance, prices: list[Costs]) -> Floats:
     np.fill_diagonal(costs, inf)
     if not all(route.returns for route in spec_of(instance).routes):
         costs[:, : len(instance.depots)] = 0
+    if not all(route.leaves for route in spec_of(instance).routes):
+        costs[: len(instance.depots)] = 0
     return costs
 
 
@@ -111,6 +113,8 @@ def _earliest_starts(instance: Instance) -> Floats:
     depots, clocks = len(instance.depots), [route.clock for route in spec_of(instance).routes]
     pace = 1 / max(vehicle.speed for vehicle in instance.vehicle_types)
     travel = shortest_paths(cheapest_arcs(instance, 0, pace), range(depots))[depots:]
+    if not all(route.leaves for route in spec_of(instance).routes):
+        travel[:] = 0
     opens = least_of(np.array([own[0][0] for own in clock.windows[1:]]) for clock in clocks)
     return np.asarray(np.maximum(np.where(travel < inf, travel, 0), opens))
 

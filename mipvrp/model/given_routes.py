@@ -19,6 +19,13 @@ def index(value: object) -> int:
     return -whole(-finite(value)) if finite(value) < 0 else whole(value)
 
 
+def _call(value: object) -> tuple[int, ...]:
+    pair = each(index)(value)
+    if len(pair) != 2:
+        raise InputError(f"a call is the number of visits made and a place, got {shown(value)}")
+    return pair
+
+
 ROUTE_FIELDS: dict[str, Check[Any]] = {
     "visits": each(index),
     "vehicle_type": index,
@@ -26,6 +33,7 @@ ROUTE_FIELDS: dict[str, Check[Any]] = {
     "quantities": optional(each(finite)),
     "links": optional(each(optional(index))),
     "trips": optional(each(index)),
+    "via": optional(each(_call)),
 }
 
 
@@ -41,7 +49,7 @@ def _checked(route: object, number: int) -> Route:
         return Route(tuple(route.tolist()))
     try:
         if isinstance(route, Route):
-            return Route(*(named(name, check, getattr(route, name)) for name, check in ROUTE_FIELDS.items()))
+            return Route(**{name: named(name, check, getattr(route, name)) for name, check in ROUTE_FIELDS.items()})
         return Route(named("visits", each(index), route))
     except InputError as error:
         raise InputError(f"route {number}: {error}; a route is a Route or a list of customer numbers") from None

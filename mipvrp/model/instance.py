@@ -97,6 +97,8 @@ class Instance(InstanceKeys):
     one_of : tuple of tuple of str, optional
         Groups of customers, by their ids, which may overlap. Exactly one of each is served. The others need no
         `skip_penalty`, but pay one that they have. It is given by keyword.
+    at_most_one : tuple of tuple of str, optional
+        The same, but a group may also go unserved. It is given by keyword.
 
     Raises
     ------

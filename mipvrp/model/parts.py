@@ -67,6 +67,9 @@ class Depot(DepotKeys):
     capacity : float or tuple of float, optional
         The most that the routes from it deliver in all: in the first dimension, or with a number for each. It is given
         by keyword.
+    service : float, optional
+        The time that each trip from here takes before it drives off, once its goods are released. It is part of the
+        route. It is given by keyword.
 
     Raises
     ------
@@ -208,8 +211,8 @@ class VehicleType(VehicleTypeKeys):
     end_depot : str, optional
         The id of the depot where a route ends, within that depot's window. By default, the one that it left.
     max_trips : int, optional
-        The most trips of a route. Between two, the vehicle is back at the depot that it left. The capacity holds for
-        each trip; all other limits and the fixed cost, for the route.
+        The most trips of a route. Between two, the vehicle reloads at a depot. The capacity holds for each
+        trip; all other limits and the fixed cost, for the route.
     reload_time : float, optional
         The time at the depot between two trips.
     distances, durations : array_like, optional
@@ -218,6 +221,16 @@ class VehicleType(VehicleTypeKeys):
         The cost of a unit of time from a route's departure to its end, waiting included. It is given by keyword.
     load_cost : float, optional
         The cost of carrying a unit of load, in the first dimension, over a unit of distance. It is given by keyword.
+    open_start : bool, optional
+        Whether a route begins with its first service, and has no first leg. That service starts inside the shift and
+        the depot's window, and by `latest_start`. It is given by keyword.
+    reload_depots : tuple of str, optional
+        The ids of the depots where it may reload, within their windows. By default, the one that it left. It is given
+        by keyword.
+    empty_trips : bool, optional
+        Whether a trip may serve nobody, and only lead from one depot to another. It is given by keyword.
+    initial_load : float or tuple of float, optional
+        What is on board at the start, and takes room until the first trip ends. It is given by keyword.
     overtime_after, overtime_cost : float, optional
         The duration of a normal day, and the further cost of each unit beyond it. They are given by keyword.
     breaks : tuple of Break, optional

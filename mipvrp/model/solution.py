@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, chain
+from itertools import accumulate, chain, pairwise
 
 from mipvrp.model.goods import Load
 
@@ -26,6 +26,10 @@ class Route:
         leg more than visits, unless it is open, and one more for each reload.
     trips : tuple of int, optional
         How many visits each trip has, as in (3, 2). By default there is one trip.
+    via : tuple of tuple of int, optional
+        Where it calls between its visits, in order, as in ((3, 1),): how many visits it has made by then, and the
+        position of the place, such as a depot for each reload. By default it reloads at its own depot. It is given by
+        keyword.
     """
 
     visits: tuple[int, ...]
@@ -34,11 +38,14 @@ class Route:
     quantities: tuple[float, ...] | None = None
     links: tuple[int | None, ...] | None = None
     trips: tuple[int, ...] | None = None
+    via: tuple[tuple[int, int], ...] | None = field(default=None, kw_only=True)
 
 
 def plain(route: Route) -> Route:
     """A route without what a subclass adds to it."""
-    return Route(route.visits, route.vehicle_type, route.depot, route.quantities, route.links, route.trips)
+    return Route(
+        route.visits, route.vehicle_type, route.depot, route.quantities, route.links, route.trips, via=route.via
+    )
 
 
 def trips_of(route: Route) -> list[tuple[int, ...]]:
@@ -52,9 +59,22 @@ def with_trips(route: Route, trips: Sequence[Sequence[int]]) -> Route:
     return replace(route, visits=tuple(chain(*trips)), trips=tuple(map(len, trips)) if len(trips) > 1 else None)
 
 
+def calls_of(route: Route) -> Sequence[tuple[int, int]]:
+    """Its `via`, or else the reloads that its `trips` imply."""
+    return route.via or [(after, route.depot) for after in accumulate((route.trips or ())[:-1])]
+
+
+def with_calls(route: Route, calls: Sequence[tuple[int, int]], depots: int) -> Route:
+    """The route with these calls between its visits. Those at the first `depots` places are reloads."""
+    ends = [0, *(after for after, place in calls if place < depots), len(route.visits)]
+    trips = tuple(end - start for start, end in pairwise(ends))
+    trips_say_all = all(place == route.depot for _, place in calls)
+    return replace(route, trips=trips if len(trips) > 1 else None, via=None if trips_say_all else tuple(calls))
+
+
 def nodes_of(route: Route) -> tuple[int, ...]:
-    """The visits, with a 0 at both ends and for each reload."""
-    return (0, *(node for trip in trips_of(route) for node in (*trip, 0)))
+    """The visits, with a 0 at both ends and between two trips. Empty trips are left out."""
+    return (0, *(node for trip in trips_of(route) if trip for node in (*trip, 0)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +109,8 @@ class ScheduledRoute(Route):
     levels : dict of str to tuple of float, or None
         By the name of each resource that it carries, the level at each visit, before any reset. None if the instance
         has no resources.
+    reload_depots : tuple of str or None
+        The id of the depot of each reload. None if no vehicle type has `reload_depots`.
     """
 
     ids: tuple[str, ...]
@@ -102,6 +124,7 @@ class ScheduledRoute(Route):
     duration: float
     cost: float
     levels: dict[str, tuple[float, ...]] | None = field(default=None, hash=False)
+    reload_depots: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)

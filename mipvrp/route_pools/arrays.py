@@ -12,10 +12,12 @@ from mipvrp.basics.arrays import Floats, Indices, Ints
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX, ways_of
 from mipvrp.model.network.arcs import NO_LEG as NO_LEG
-from mipvrp.model.solution import Route
+from mipvrp.model.solution import Route, calls_of
 from mipvrp.model.specs.building import spec_of
 
 PER_VISIT = ("visits", "links", "quantities", "reloads")
+PER_CALL = ("call_stops", "call_places", "call_links")
+OPTIONAL = ("quantities", "reloads", "call_counts", *PER_CALL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +61,10 @@ class PoolArrays:
     reloads : ndarray of int or None
         If a vehicle may make several trips: for each visit that follows a reload, the link taken back to the depot or
         -1, as in `links`; for any other visit, -2.
+    call_counts : ndarray of int or None
+        If routes may need a `via`: how many calls each makes between its visits, reloads included.
+    call_stops, call_places, call_links : ndarray of int or None
+        For those calls, route after route: the visits made by then, the place, and the link taken to it.
     """
 
     lengths: Indices
@@ -71,6 +77,10 @@ class PoolArrays:
     return_links: Indices
     quantities: Floats | None = None
     reloads: Indices | None = None
+    call_counts: Indices | None = None
+    call_stops: Indices | None = None
+    call_places: Indices | None = None
+    call_links: Indices | None = None
 
     @property
     def offsets(self) -> Ints:
@@ -85,7 +95,9 @@ def stored(arrays: PoolArrays) -> dict[str, Any]:
 
 def optional_arrays(instance: Instance) -> set[str]:
     """Which of the arrays that a pool may lack this instance's has."""
+    needs_via = any(route.reload_depots or route.empty_trips for route in spec_of(instance).routes)
     needed = {
+        **dict.fromkeys(("call_counts", *PER_CALL), needs_via),
         "quantities": spec_of(instance).divisible,
         "reloads": any(vehicle.max_trips > 1 for vehicle in instance.vehicle_types),
     }
@@ -96,7 +108,11 @@ def pack(routes: Sequence[Route], costs: ArrayLike, sources: ArrayLike, instance
     """The arrays of some routes, each with a cost and the index of its source."""
     legs, wanted = [_legs(route) for route in routes], optional_arrays(instance)
     quantities = chain.from_iterable(route.quantities or () for route in routes)
-    reloads = (back for route in routes for _, back in ways_of(route)[:-1])
+    reloads = (
+        detour[0][1] if detour and stop else NO_LEG
+        for route in routes
+        for stop, (_, detour) in enumerate(ways_of(route)[:-1])
+    )
     return PoolArrays(
         lengths=np.array([len(route.visits) for route in routes], np.int32),
         visits=np.fromiter(chain.from_iterable(route.visits for route in routes), np.int32),
@@ -108,17 +124,26 @@ def pack(routes: Sequence[Route], costs: ArrayLike, sources: ArrayLike, instance
         return_links=np.array([links[-1] for links in legs], np.int32),
         quantities=np.fromiter(quantities, float) if "quantities" in wanted else None,
         reloads=np.fromiter(reloads, np.int32) if "reloads" in wanted else None,
+        **(_call_arrays(routes) if "call_counts" in wanted else {}),
     )
+
+
+def _call_arrays(routes: Sequence[Route]) -> dict[str, Any]:
+    by_route = [
+        [(stop, *call) for stop, (_, detour) in enumerate(ways_of(route)) for call in detour] for route in routes
+    ]
+    columns = np.array(list(chain(*by_route)), np.int32).reshape(-1, len(PER_CALL)).T.copy()
+    return {"call_counts": np.array(list(map(len, by_route)), np.int32), **dict(zip(PER_CALL, columns, strict=True))}
 
 
 def unpack(arrays: PoolArrays, sources: Sequence[str], index: int, first_visit: int) -> PooledRoute:
     """One route of the arrays."""
     span = slice(first_visit, first_visit + int(arrays.lengths[index]))
-    legs, trips = [*arrays.links[span].tolist(), int(arrays.return_links[index])], None
-    if arrays.reloads is not None:
-        backs = arrays.reloads[span]
-        legs = [leg for pair in zip([*backs.tolist(), NO_LEG], legs, strict=True) for leg in pair]
-        trips = tuple(np.diff([0, *np.flatnonzero(backs != NO_LEG), len(backs)]).tolist())
+    calls = _calls(arrays, index, span)
+    last_legs = enumerate([*arrays.links[span].tolist(), int(arrays.return_links[index])])
+    legs = [link for stop, last in last_legs for link in (*(own for after, _, own in calls if after == stop), last)]
+    trip_ends = [0, *(after for after, _, _ in calls), int(arrays.lengths[index])]
+    needs_via = any(place != arrays.depots[index] for _, place, _ in calls)
     links = tuple(None if leg == MATRIX else leg for leg in legs if leg != NO_LEG) if max(legs) >= 0 else None
     return PooledRoute(
         tuple(arrays.visits[span].tolist()),
@@ -126,28 +151,51 @@ def unpack(arrays: PoolArrays, sources: Sequence[str], index: int, first_visit: 
         int(arrays.depots[index]),
         None if arrays.quantities is None else tuple(arrays.quantities[span].tolist()),
         links=links,
-        trips=trips,
+        trips=None if arrays.reloads is None else tuple(np.diff(trip_ends).tolist()),
+        via=tuple((after, place) for after, place, _ in calls) if needs_via else None,
         cost=float(arrays.costs[index]),
         source=sources[arrays.sources[index]],
     )
 
 
+def _calls(arrays: PoolArrays, index: int, span: slice) -> list[tuple[int, int, int]]:
+    """For each call of the route with the visits in `span`: the visits made by then, the place, and the link to it."""
+    if arrays.call_counts is not None:
+        first = int(arrays.call_counts[:index].sum())
+        columns = (getattr(arrays, name)[first : first + arrays.call_counts[index]].tolist() for name in PER_CALL)
+        return list(zip(*columns, strict=True))
+    backs = [] if arrays.reloads is None else arrays.reloads[span].tolist()
+    return [(stop, int(arrays.depots[index]), link) for stop, link in enumerate(backs) if link != NO_LEG]
+
+
+def entries_per_route(arrays: PoolArrays, name: str) -> Indices | None:
+    """How many entries each route has in one of the arrays; None for one each."""
+    if name in PER_VISIT:
+        return arrays.lengths
+    return arrays.call_counts if name in PER_CALL else None
+
+
 def select(arrays: PoolArrays, keep: NDArray[np.bool_]) -> PoolArrays:
     """The routes that a mask marks, in their order."""
-    keep_visit = np.repeat(keep, arrays.lengths)
-    return PoolArrays(
-        **{name: array[keep_visit if name in PER_VISIT else keep] for name, array in stored(arrays).items()}
-    )
+    chosen = dict.fromkeys(PER_VISIT, np.repeat(keep, arrays.lengths))
+    if arrays.call_counts is not None:
+        chosen |= dict.fromkeys(PER_CALL, np.repeat(keep, arrays.call_counts))
+    return PoolArrays(**{name: array[chosen.get(name, keep)] for name, array in stored(arrays).items()})
 
 
 def take(arrays: PoolArrays, indices: Ints, offsets: Ints) -> PoolArrays:
     """The routes at some indices, in the order of those. `offsets` are those of the arrays."""
-    lengths = arrays.lengths[indices]
+    chosen = dict.fromkeys(PER_VISIT, _runs(offsets[indices], arrays.lengths[indices]))
+    if arrays.call_counts is not None:
+        firsts = np.cumsum(arrays.call_counts, dtype=np.int64) - arrays.call_counts
+        chosen |= dict.fromkeys(PER_CALL, _runs(firsts[indices], arrays.call_counts[indices]))
+    return PoolArrays(**{name: array[chosen.get(name, indices)] for name, array in stored(arrays).items()})
+
+
+def _runs(firsts: Ints, lengths: Indices) -> Ints:
+    """Runs of consecutive positions, end to end."""
     ends = np.cumsum(lengths, dtype=np.int64)
-    visits = np.repeat(offsets[indices] - (ends - lengths), lengths) + np.arange(lengths.sum(dtype=np.int64))
-    return PoolArrays(
-        **{name: array[visits if name in PER_VISIT else indices] for name, array in stored(arrays).items()}
-    )
+    return np.asarray(np.repeat(firsts - (ends - lengths), lengths) + np.arange(lengths.sum(dtype=np.int64)))
 
 
 def leading(parts: Sequence[PoolArrays], ranks: Sequence[Ints], most: int, by_depot: bool) -> PoolArrays:
@@ -200,5 +248,5 @@ def _legs(route: Route) -> list[int]:
     if route.links is None:
         return [MATRIX] * (len(route.visits) + 1)
     legs = [link for link, _ in ways_of(route)]
-    is_open = len(route.links) < len(route.visits) + len(route.trips or [0])
+    is_open = len(route.links) < len(route.visits) + len(calls_of(route)) + 1
     return [*legs[:-1], NO_LEG] if is_open else legs

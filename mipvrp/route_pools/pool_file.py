@@ -14,7 +14,7 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX
 from mipvrp.model.objective import Objective
 from mipvrp.model.verification.verifier import TOLERANCE
-from mipvrp.route_pools.arrays import NO_LEG, PER_VISIT, PoolArrays, optional_arrays, stored
+from mipvrp.route_pools.arrays import NO_LEG, OPTIONAL, PoolArrays, entries_per_route, optional_arrays, stored
 from mipvrp.route_pools.pool import PoolHeader, RoutePool, header_of, restored
 
 FORMAT = "mipvrp-pool/1"
@@ -42,7 +42,7 @@ def read_pool(path: File, instance: Instance | None = None) -> RoutePool:
         _check(arrays, header.customers, len(sources))
         if instance is not None:
             header.check_instance(instance)
-            if optional_arrays(instance) != {"quantities", "reloads"}.intersection(names):
+            if optional_arrays(instance) != set(OPTIONAL).intersection(names):
                 raise ValueError("its arrays are not those of its instance")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -81,12 +81,13 @@ def _check(arrays: PoolArrays, customers: int, sources: int) -> None:
         "lengths": (1, customers),
         "visits": (1, customers),
         "sources": (0, sources - 1),
-        "links": (MATRIX, largest),
+        **dict.fromkeys(("links", "call_links"), (MATRIX, largest)),
         "quantities": (-TOLERANCE, largest),
         **dict.fromkeys(("return_links", "reloads"), (NO_LEG, largest)),
     }
     for name, array in stored(arrays).items():
-        size = arrays.lengths.sum(dtype=np.int64) if name in PER_VISIT else arrays.lengths.size
+        counts = entries_per_route(arrays, name)
+        size = arrays.lengths.size if counts is None else counts.sum(dtype=np.int64)
         if array.shape != (size,) or array.dtype != (np.float64 if name in ("costs", "quantities") else np.int32):
             raise ValueError(f"its {name} have the wrong shape or type")
         least, most = ranges.get(name, (0, largest))

@@ -13,7 +13,7 @@ from mipvrp.exact.tuning import Tuning
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.instance import Instance
 from mipvrp.model.runs.run import Run
-from mipvrp.model.solution import Route
+from mipvrp.model.solution import Route, plain
 from mipvrp.model.specs.building import spec_of
 from mipvrp.model.variants.registry import keys_among
 from mipvrp.model.verification.verifier import check_route, route_value
@@ -101,7 +101,7 @@ def _count_within(routes: Sequence[Route], customers: float) -> int:
 
 
 def _renumbered(route: Route, numbers: dict[int, int]) -> Route:
-    return Route(tuple(numbers[number] for number in route.visits), route.vehicle_type, route.depot, trips=route.trips)
+    return replace(plain(route), visits=tuple(numbers[number] for number in route.visits))
 
 
 def _rest(instance: Instance, numbers: list[int], kept: Sequence[Route]) -> Instance | None:

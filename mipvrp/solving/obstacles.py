@@ -116,17 +116,22 @@ class Obstacles:
     def _way_obstacles(self, fleet: Fleet) -> list[_Obstacle]:
         assert self._ways
         route, clock, vehicle = fleet.spec, fleet.spec.clock, fleet.vehicle
-        out = self._ways[fleet.depot]
+        out = self._ways[fleet.depot] if route.leaves else _Ways(*np.zeros((4, self._nodes)))
         back = self._ways[_last_depot(fleet)] if route.returns else _Ways(*np.zeros((4, self._nodes)))
         time_out, time_back = out.duration_out / vehicle.speed, back.duration_back / vehicle.speed
         distance = out.distance_out + back.distance_back
         arrival = fleet.releases + time_out
+        if route.reload_depots:
+            # A later trip may leave from a nearer depot.
+            arrival = np.maximum(fleet.releases, fleet.first_departure + time_out)
         start, due = self._start_and_due(clock, arrival)
         end = np.maximum(start + clock.service + time_back, fleet.end_window[0])
         latest_start = clock.latest_start
         duration = np.fmax(time_out + clock.service + time_back, end - max(latest_start, fleet.first_departure))
         closing = clock.depot_windows[_last_depot(fleet)][1] if route.returns else inf
         first_release = clock.releases if route.most_trips == 1 else 0.0
+        # At an open start, somebody has to be the first.
+        first_start = 0.0 if route.leaves else min(start[1:], default=0.0)
         released_late = np.where(clock.releases > fleet.first_departure, arrival, -inf)
         cost = vehicle.fixed_cost + vehicle.distance_cost * distance
         too_late = "its window closes at {1}, and no vehicle from {depot}%s arrives before {0}"
@@ -136,7 +141,9 @@ class Obstacles:
             ("", back.distance_back, sys.float_info.max, "no path leads from it back to depot {last}"),
             ("clock", fleet.depot_window[0], latest_start, "depot {depot} opens at {0}, after the latest start {1}"),
             ("clock", clock.shift[0], latest_start, "the shift begins at {0}, after the latest start {1}"),
+            ("clock", clock.shift[0], fleet.latest_start, "the shift begins at {0}, after depot {depot} closes at {1}"),
             ("clock", first_release, latest_start, "it is released at {0}, after the latest start {1}"),
+            ("clock", first_start, fleet.latest_start, "no first service is before {0}, after the latest start {1}"),
             ("clock", released_late, due, too_late % ", leaving after its release,"),
             ("clock", arrival, due, too_late % ""),
             ("clock", end, closing, "depot {last} closes at {1}, and no return is before {0}"),
@@ -172,8 +179,9 @@ def _level_obstacles(fleet: Fleet, level: Level) -> Iterator[_Obstacle]:
     """The least level at each node; and if it never falls, at the end of a route through that node."""
     nodes, end = slice(len(fleet.instance.depots) - 1, None), fleet.spec.end_from(fleet.depot)
     label = level.label.replace("{", "{{").replace("}", "}}")
-    if len(level.per_leg) * len(fleet.instance.depots) > _MOST_PATHS:
-        least = np.maximum(level.per_leg.min(axis=0) + level.per_stop, level.floor)
+    if len(level.per_leg) * len(fleet.instance.depots) > _MOST_PATHS or not fleet.spec.leaves:
+        least_leg = level.per_leg.min(axis=0, initial=inf if fleet.spec.leaves else 0)
+        least = np.maximum(least_leg + level.per_stop, level.floor)
         yield _Obstacle("", least[nodes], level.limit[nodes], f"{label} is at least {{0}} there, over its limit {{1}}")
         return
     added = level.per_leg + level.per_stop

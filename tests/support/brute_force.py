@@ -1,6 +1,6 @@
 """The optimum of a tiny instance without split deliveries, by trying everything. It uses no solver and no verifier."""
 
-from itertools import pairwise, product
+from itertools import accumulate, pairwise, permutations, product
 from math import inf
 
 import numpy as np
@@ -19,13 +19,49 @@ def all_routes(instance, objective):
             for trips in _trips(instance, vehicle, ((),)):
                 if not _keeps_groups(instance, trips) or not all(_fits(instance, vehicle, trip) for trip in trips):
                     continue
-                path = [place for trip in trips for place in (depot, *(n + len(instance.depots) - 1 for n in trip))]
-                for legs in product(*(ways[leg] for leg in pairwise(path + [end] * (not vehicle.open)))):
-                    value = _value(instance, objective, vehicle, (depot, end), trips, legs)
-                    if value < inf:
-                        links = tuple(leg[0] for leg in legs) if instance.links else None
-                        sizes = tuple(map(len, trips)) if len(trips) > 1 else None
-                        yield Route(sum(trips, ()), kind, depot, links=links, trips=sizes), value
+                for homes, padded in _with_depots(instance, vehicle, depot, trips):
+                    yield from _on_each_street(instance, objective, kind, ways, (*homes, end), padded)
+
+
+def _with_depots(instance, vehicle, depot, trips):
+    """Each choice of a depot for every trip, with the trips. Empty ones in a row are at different depots."""
+    allowed = [instance.place_index[name] for name in vehicle.reload_depots or ()] or [depot]
+    rows = [row for size in range(len(allowed) + 1) for row in permutations(allowed, size)]
+    between = [row for row in rows if len(row) == 1 or (row and vehicle.empty_trips)]
+    first, last = (
+        rows if vehicle.empty_trips and not is_open else [()] for is_open in (vehicle.open_start, vehicle.open)
+    )
+    for gaps in product(first, *[between] * (len(trips) - 1), last):
+        if sum(map(len, gaps)) < vehicle.max_trips:
+            padded = [()]
+            for gap, trip in zip(gaps, (*trips, ()), strict=True):
+                padded += [()] * len(gap)
+                padded[-1] += trip
+            yield (depot, *sum(gaps, ())), tuple(padded)
+
+
+def _on_each_street(instance, objective, kind, ways, depots, trips):
+    """`depots` has that of each trip, and then the end."""
+    vehicle, (*homes, end) = instance.vehicle_types[kind], depots
+    first_trip = [instance.customers[number - 1] for number in trips[0]]
+    for k in range(instance.dimensions):
+        if max(_loads(instance, first_trip, k)) + _part(vehicle.initial_load, k) > _part(vehicle.capacity, k) + SLACK:
+            return
+    path = [
+        p
+        for home, trip in zip(homes, trips, strict=True)
+        for p in (home, *(n + len(instance.depots) - 1 for n in trip))
+    ]
+    streets = [ways[leg] for leg in pairwise(path + [end] * (not vehicle.open))]
+    if vehicle.open_start:
+        streets[0] = [(None, 0, 0)]
+    sizes = tuple(map(len, trips)) if len(trips) > 1 else None
+    via = tuple(zip(accumulate(sizes), homes[1:], strict=False)) if len(set(homes)) > 1 else None
+    for legs in product(*streets):
+        value = _value(instance, objective, vehicle, depots, trips, legs)
+        if value < inf:
+            links = tuple(leg[0] for leg in legs) if instance.links else None
+            yield Route(sum(trips, ()), kind, homes[0], links=links, trips=sizes, via=via), value
 
 
 def _ways(instance, vehicle):
@@ -72,7 +108,8 @@ def _keeps_groups(instance, trips):
         if (one or other) and not (one and other and one[0] == other[0] and one < other):
             return False
     whole = all(sum(name in where for name in group) in (0, len(group)) for group in instance.together)
-    return whole and all(sum(name in where for name in group) <= 1 for group in (*instance.apart, *instance.one_of))
+    exclusive = (*instance.apart, *instance.one_of, *instance.at_most_one)
+    return whole and all(sum(name in where for name in group) <= 1 for group in exclusive)
 
 
 def _fits(instance, vehicle, trip):
@@ -92,17 +129,19 @@ def _loads(instance, customers, k):
     return loads
 
 
-def _resource_cost(instance, resource, places):
+def _resource_cost(instance, resource, places, open_start):
     """Along the ids of some places; infinite if the limit is passed."""
 
     def at(values, *where):
         return values[where] if isinstance(values, np.ndarray) else values
 
     level = cost = 0
-    for origin, destination in pairwise(places):
+    for leg, (origin, destination) in enumerate(pairwise(places)):
         i, j = instance.place_index[origin], instance.place_index[destination]
         cost += at(resource.arc_cost, i, j) * level
-        level = max(level + at(resource.arcs, i, j) + at(resource.stops, j), at(resource.floor, j))
+        level = max(
+            level + at(resource.arcs, i, j) * (leg > 0 or not open_start) + at(resource.stops, j), at(resource.floor, j)
+        )
         if level > at(resource.limit, j) + SLACK:
             return inf
         cost += at(resource.excess_cost, j) * max(0, level - at(resource.free, j))
@@ -140,21 +179,25 @@ def _duration(stops, early, late):
 
 
 def _value(instance, objective, vehicle, depots, trips, legs):
-    home, end = (instance.depots[depot] for depot in depots)
+    *homes, end = (instance.depots[depot] for depot in depots)
     trips = [[instance.customers[number - 1] for number in trip] for trip in trips]
-    releases = [max(customer.release for customer in trip) for trip in trips]
+    releases = [max((customer.release for customer in trip), default=0) for trip in trips]
     travel, stops, visits = iter(leg[2] / vehicle.speed for leg in legs), [], []
-    for trip, release in zip(trips, releases, strict=True):
-        if stops:
-            stops += [(next(travel), [(0, home.window[1])], vehicle.reload_time), (0, [(release, inf)], 0)]
+    for position, (home, trip, release) in enumerate(zip(homes, trips, releases, strict=True)):
+        if position:
+            stops += [(next(travel), [home.window], vehicle.reload_time), (0, [(release, inf)], home.service)]
+        elif home.service and not vehicle.open_start:
+            stops.append((0, [(0, inf)], home.service))
         for c in trip:
             windows = [(max(a, c.window[0]), min(b, c.window[1])) for a, b in c.windows or [c.window]]
+            if vehicle.open_start and not stops:
+                windows = [(a, min(b, vehicle.latest_start, home.window[1])) for a, b in windows]
             visits.append(len(stops))
             stops.append((next(travel), windows, c.service))
     opens, closes = (0, inf) if vehicle.open else end.window
     stops.append((next(travel, 0), [(opens, min(closes, vehicle.window[1]))], 0))
     choices = list(product(*([(time, window, service) for window in windows] for time, windows, service in stops)))
-    earliest = max(home.window[0], vehicle.window[0], releases[0])
+    earliest = max(homes[0].window[0], vehicle.window[0], releases[0])
     elapsed = min(_duration(choice, earliest, vehicle.latest_start) for choice in choices)
     busy, distance = sum(time + service for time, _, service in stops), sum(leg[1] for leg in legs)
     cost = vehicle.fixed_cost + vehicle.distance_cost * distance
@@ -176,8 +219,9 @@ def _value(instance, objective, vehicle, depots, trips, legs):
         cost += vehicle.load_cost * sum(leg[1] * load for leg, load in zip(legs, loads, strict=False))
     for resource in instance.resources:
         if resource.vehicle_types is None or vehicle.id in resource.vehicle_types:
-            places = [place.id for trip in trips for place in (home, *trip)] + [end.id] * (not vehicle.open)
-            cost += _resource_cost(instance, resource, places)
+            places = [place.id for home, trip in zip(homes, trips, strict=True) for place in (home, *trip)]
+            places += [end.id] * (not vehicle.open)
+            cost += _resource_cost(instance, resource, places, vehicle.open_start)
     if cost == inf:
         return inf
     if objective.name == "latency":
@@ -195,6 +239,7 @@ def best_by_route_count(instance, objective, routes=None):
     """The least objective for each feasible number of routes, from all routes or the given pairs of route and value."""
     if (
         instance.one_of
+        or instance.at_most_one
         or objective.name == "longest"
         or any(d.opening_cost or d.capacity != inf for d in instance.depots)
     ):
@@ -253,7 +298,7 @@ def all_solutions(instance, objective, routes=None):
     by_first = [[] for _ in instance.places]
     for route, value in all_routes(instance, objective) if routes is None else routes:
         by_first[min(route.visits)].append((route, value))
-    alternatives = {name for group in instance.one_of for name in group}
+    alternatives = {name for group in (*instance.one_of, *instance.at_most_one) for name in group}
 
     def grow(left, chosen, values):
         if not left:
@@ -279,6 +324,8 @@ def _go_together(instance, routes):
             return False
     served = [(route.depot, instance.customers[number - 1]) for route in routes for number in route.visits]
     if any(sum(customer.id in group for _, customer in served) != 1 for group in instance.one_of):
+        return False
+    if any(sum(customer.id in group for _, customer in served) > 1 for group in instance.at_most_one):
         return False
     for position, depot in enumerate(instance.depots):
         for k, most in enumerate(depot.capacity if isinstance(depot.capacity, tuple) else [depot.capacity]):

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mipvrp.basics.arrays import Floats
+from mipvrp.basics.arrays import Floats, Indices
 from mipvrp.exact.pricing.levels import Charges
 from mipvrp.kernels import _exact
+from mipvrp.model.network.arcs import Arcs
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.specs.resources import SoftWindows
 
@@ -54,20 +55,28 @@ def day_of(fleet: Fleet) -> Charges:
     most = prices.at(opens) + prices.at(closes) + prices.delay * np.abs(closes - opens)
     most[arcs.head == 0] += (fleet.costs.per_duration + _overtime_cost(fleet)) * (horizon - origin)
 
-    reloads = arcs.where(arcs.reloads)
-    at_depot = [-inf, fleet.depot_window[1] - origin, clock.reload_time]
-    last_legs = arcs.travel - np.where(arcs.reloads, arcs.to_depot + clock.reload_time, 0)
+    calls, firsts = _calls(arcs, origin)
     times = np.array([opens, closes, prices.opens, prices.closes]) - origin
     kind = _exact.Day(
         rules=_rules(fleet),
         breaks=np.reshape([(each.duration, *np.subtract(each.window, origin)) for each in clock.breaks], (-1, 3)),
         driving_limits=np.reshape([(each.driving, each.pause) for each in clock.driving_limits], (-1, 2)),
         sites=np.column_stack([earliest - origin, latest - origin, clock.service, fleet.releases - origin]),
-        ways=np.column_stack([last_legs, *times, prices.early, prices.late, prices.delay]),
-        reloads=np.column_stack([reloads.to_depot, np.tile(at_depot, (len(reloads), 1))]),
-        reloads_of=np.r_[0, np.cumsum(arcs.reloads)].astype(np.int32),
+        ways=np.column_stack([arcs.last_travel, *times, prices.early, prices.late, prices.delay]),
+        reloads=calls,
+        reloads_of=firsts,
     )
     return Charges([kind], least, most)
+
+
+def _calls(arcs: Arcs, origin: float) -> tuple[Floats, Indices]:
+    """A row for each call of each arc in turn, and where each arc's rows begin."""
+    rows = [(x.travel, *np.subtract(x.window, origin), x.service, x.reloads) for way in arcs.ways for x in way]
+    sizes = np.array(list(map(len, arcs.ways)))
+    counts, first_rows = sizes[arcs.via], (sizes.cumsum() - sizes)[arcs.via]
+    firsts = np.r_[0, counts.cumsum()]
+    chosen = np.repeat(first_rows - firsts[:-1], counts) + np.arange(firsts[-1])
+    return np.array(rows, float).reshape(-1, 5)[chosen], firsts.astype(np.int32)
 
 
 def _overtime_cost(fleet: Fleet) -> float:
@@ -77,7 +86,7 @@ def _overtime_cost(fleet: Fleet) -> float:
 
 def _rules(fleet: Fleet) -> Floats:
     clock, slack = fleet.spec.clock, _LIMITS_AT_ONCE * fleet.time_slack
-    limits = [max(clock.latest_start - fleet.first_departure, 0), clock.longest]
+    limits = [max(fleet.latest_start - fleet.first_departure, 0), clock.longest]
     return np.array([*limits, fleet.costs.per_duration, clock.overtime_after, _overtime_cost(fleet), slack])
 
 
@@ -91,7 +100,7 @@ def _prices(fleet: Fleet) -> _Prices:
 def _horizon(fleet: Fleet) -> float:
     """Every elementary route has a cheapest schedule that ends by then."""
     arcs, clock = fleet.arcs, fleet.spec.clock
-    openings = [fleet.arc_windows[0].max(), fleet.releases.max(), *(each.window[0] for each in clock.breaks)]
+    openings = [fleet.arc_openings.max(), fleet.releases.max(), *(each.window[0] for each in clock.breaks)]
     if clock.soft:
         openings.append(clock.soft.opens.max())
     slowest = np.zeros(fleet.nodes)

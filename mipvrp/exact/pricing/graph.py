@@ -14,7 +14,7 @@ from mipvrp.exact.pricing.resources import Other, bits_of, clock_of, load_of, qu
 from mipvrp.exact.pricing.sums import Role, WindowedSum, minds_waiting, position_of, suits_load_sums, sums_of
 from mipvrp.kernels import _exact
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import MATRIX, Arcs, route_along, ways_of
+from mipvrp.model.network.arcs import MATRIX, Arcs, Detour, detour_of, route_along, ways_of
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
@@ -71,14 +71,13 @@ class RouteGraph:
     def route(self, arcs: Indices) -> Route:
         """The route that drives these arcs."""
         visits, links = self.arcs.head[arcs[:-1]].tolist(), self.arcs.link[arcs].tolist()
-        return route_along(
-            self.instance, self.vehicle_type, self.depot, visits, links, (), self.arcs.back[arcs].tolist()
-        )
+        detours = [self._detours[via] for via in self.arcs.via[arcs].tolist()]
+        return route_along(self.instance, self.vehicle_type, self.depot, visits, links, (), detours)
 
     def arcs_of(self, route: Route) -> Indices | None:
         """A route's arcs, or None if the graph lacks one."""
         tails, heads = (0, *route.visits), (*route.visits, 0)
-        if route.links or len(route.trips or ()) > 1 or self._has_windows_to_choose:
+        if route.links or route.via or len(route.trips or ()) > 1 or self._has_windows_to_choose:
             keys = zip(tails, heads, ways_of(route), self._windows_of(route), strict=True)
             arcs: Indices = np.array([self._numbers.get(key, -1) for key in keys], np.int32)
         else:
@@ -89,7 +88,7 @@ class RouteGraph:
         """The arcs that differ from these in their window at most."""
         if not self._has_windows_to_choose:
             return arcs
-        ways = np.column_stack([self.arcs.tail, self.arcs.head, self.arcs.link, self.arcs.back])
+        ways = np.column_stack([self.arcs.tail, self.arcs.head, self.arcs.link, self.arcs.via])
         return np.flatnonzero((ways[:, None] == ways[arcs]).all(axis=2).any(axis=1)).astype(np.int32)
 
     def _windows_of(self, route: Route) -> list[int]:
@@ -115,11 +114,16 @@ class RouteGraph:
         return _matrix_arcs(self.arcs, len(self.instance.customers) + 1)
 
     @cached_property
-    def _numbers(self) -> dict[tuple[int, int, tuple[int, int], int], int]:
+    def _detours(self) -> list[Detour]:
+        return [detour_of(way) for way in self.arcs.ways]
+
+    @cached_property
+    def _numbers(self) -> dict[tuple[int, int, tuple[int, Detour], int], int]:
         arcs = self.arcs
-        rows = np.column_stack([arcs.tail, arcs.head, arcs.link, arcs.back, arcs.window]).tolist()
+        rows = np.column_stack([arcs.tail, arcs.head, arcs.link, arcs.via, arcs.window]).tolist()
         return {
-            (tail, head, (link, back), window): number for number, (tail, head, link, back, window) in enumerate(rows)
+            (tail, head, (link, self._detours[via]), window): number
+            for number, (tail, head, link, via, window) in enumerate(rows)
         }
 
 
@@ -179,7 +183,7 @@ def kernel_graph(
 def _matrix_arcs(arcs: Arcs, vertices: int) -> Indices:
     """The number of the matrix's arc between each two vertices, or -1."""
     table = np.full((vertices, vertices), -1, np.int32)
-    plain = np.flatnonzero((arcs.link == MATRIX) & ~arcs.reloads)
+    plain = np.flatnonzero((arcs.link == MATRIX) & ~arcs.detours)
     table[arcs.tail[plain], arcs.head[plain]] = plain
     return table
 
@@ -187,7 +191,7 @@ def _matrix_arcs(arcs: Arcs, vertices: int) -> Indices:
 def _mirror_images(arcs: Arcs, costs: Floats, sums: Sequence[WindowedSum]) -> Indices | None:
     """Each arc's reverse, if every route costs and uses the same backwards."""
     reverse: Indices = _matrix_arcs(arcs, len(sums[0].low))[arcs.head, arcs.tail]
-    if (arcs.link != MATRIX).any() or (reverse < 0).any() or not np.array_equal(costs, costs[reverse]):
+    if ((arcs.link != MATRIX) | arcs.detours).any() or (reverse < 0).any() or not np.array_equal(costs, costs[reverse]):
         return None
     mirrored = (np.array_equal(s.use, s.use[reverse]) and np.array_equal(s.high, s.horizon - s.low) for s in sums)
     return reverse if all(mirrored) else None

@@ -7,6 +7,7 @@ import numpy as np
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.kernels import _exact
+from mipvrp.model.network.arcs import detour_of
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.levels import LevelOnArcs, Moves, levels_on_arcs
 from mipvrp.model.network.paths import earliest_starts
@@ -32,11 +33,13 @@ def levels_of(fleet: Fleet, with_starts: bool) -> Charges:
 
 
 def _levels(levels: list[LevelOnArcs]) -> Charges:
-    least, most = np.zeros((2, len(levels[0].fleet.arcs)))
+    arcs, most_legs = levels[0].fleet.arcs, max(len(level.earlier) for level in levels)
+    least, most = np.zeros((2, len(arcs)))
+    # Time as a level takes a whole arc in one step, so its earlier moves do nothing.
+    earlier = np.tile([0, 0, 0, inf, 0, 0, 0], (len(arcs), most_legs, len(levels), 1))
     onward: list[Floats] = []
-    back: list[Floats] = []
     highest = []
-    for level in levels:
+    for number, level in enumerate(levels):
         legs = [moves._replace(limit=moves.limit + level.slack) for moves in level.legs]
         before = level.highest_before(level.slack)
         highest.append(float(before.max()))
@@ -46,12 +49,10 @@ def _levels(levels: list[LevelOnArcs]) -> Charges:
         moves, certain = _beyond_the_certain(level, legs[-1])
         least += certain
         onward.append(np.column_stack(moves))
-        back += map(np.column_stack, legs[:-1])
-    onward_table = np.stack(onward, axis=1)
-    # Time as a level takes a reload in one step.
-    back += [np.broadcast_to([0, 0, 0, inf, 0, 0, 0], onward[0].shape)] * (len(onward) - len(back) if back else 0)
-    back_table = np.stack(back, axis=1) if back else onward_table[:0]
-    kind = _exact.Levels(np.ascontiguousarray(onward_table), np.ascontiguousarray(back_table), highest)
+        for position, moves in enumerate(legs[:-1]):
+            earlier[:, position, number] = np.column_stack(moves)
+    counts = np.minimum(arcs.by_way(lambda way: len(detour_of(way))), most_legs).astype(np.int32)
+    kind = _exact.Levels(np.ascontiguousarray(np.stack(onward, axis=1)), earlier, counts, highest)
     return Charges([kind], least, np.maximum(most - least, 0))
 
 
@@ -72,7 +73,7 @@ def _beyond_the_certain(level: LevelOnArcs, moves: Moves) -> tuple[Moves, Floats
 def _lowest(level: LevelOnArcs) -> Floats:
     """No path reaches a vertex with less. It is 0 at the depot, and everywhere if the level can fall."""
     arcs, moves, nodes = level.fleet.arcs, level.onward, level.fleet.nodes
-    if level.back is not None or moves.add.min() < 0 or moves.resets[arcs.head > 0].any():
+    if level.earlier or moves.add.min() < 0 or moves.resets[arcs.head > 0].any():
         return np.zeros(nodes)
     floors = np.full(nodes, inf)
     np.minimum.at(floors, arcs.head, moves.floor)
@@ -83,7 +84,7 @@ def _lowest(level: LevelOnArcs) -> Floats:
 
 def _time_as_level(fleet: Fleet) -> LevelOnArcs:
     """The time since the first departure. Its limits repeat the windows, to tell a backward label what is in reach."""
-    arcs, origin, (opens, closes) = fleet.arcs, fleet.first_departure, fleet.arc_windows
+    arcs, origin, opens, closes = fleet.arcs, fleet.first_departure, fleet.arc_openings, fleet.arc_windows[1]
     moves = Moves(
         rate=np.zeros(len(arcs)),
         add=fleet.times,

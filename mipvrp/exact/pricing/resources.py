@@ -5,12 +5,13 @@ from math import inf
 
 import numpy as np
 
-from mipvrp.basics.arrays import Floats
+from mipvrp.basics.arrays import Floats, Indices
 from mipvrp.exact.pricing.sums import Role, WindowedSum, minds_waiting, position_of
 from mipvrp.kernels import _exact
-from mipvrp.model.network.arcs import Arcs
+from mipvrp.model.network.arcs import Arcs, arrivals_on
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.paths import MOST_FOR_ALL_PATHS, all_shortest_paths
+from mipvrp.model.parts import ALWAYS
 from mipvrp.model.specs.resources import joined_groups
 
 Other = _exact.Load | _exact.Quota | _exact.Clock | _exact.Bits | _exact.Levels | _exact.Day
@@ -23,7 +24,9 @@ def load_of(fleet: Fleet, sums: Sequence[WindowedSum]) -> _exact.Load:
     capacities = [fleet.problem.slack.widened(each.capacity) for each in cargo]
     roomy = {each.role: position for position, each in enumerate(sums) if each.horizon == capacities[0]}
     peak_sums = (roomy.get(Role.DELIVERY, -1), roomy.get(Role.PICKUP, -1)) if Role.PICKUP in roomy else (-1, -1)
-    return _exact.Load(capacities, np.ascontiguousarray(np.transpose(goods, (2, 0, 1))), *peak_sums)
+    table = np.ascontiguousarray(np.transpose(goods, (2, 0, 1)))
+    table[0, :, 1] = [each.initial for each in cargo]
+    return _exact.Load(capacities, table, *peak_sums)
 
 
 def quota_of(fleet: Fleet, delivered: Floats) -> _exact.Quota | None:
@@ -39,8 +42,8 @@ def clock_of(fleet: Fleet, arcs: Arcs, sums: Sequence[WindowedSum]) -> _exact.Cl
 
     The graph may have further arcs and vertices after the fleet's own. These keep to the windows of that sum.
     """
-    position, reloads = position_of(Role.TIME, sums), arcs.reloads.any()
-    if position is None or not (minds_waiting(fleet) or fleet.waits_beyond_windows or reloads):
+    position = position_of(Role.TIME, sums)
+    if position is None or not (minds_waiting(fleet) or fleet.waits_beyond_windows or arcs.detours.any()):
         return None
     time, clock, origin, slack = sums[position], fleet.spec.clock, fleet.first_departure, fleet.time_slack
 
@@ -49,18 +52,32 @@ def clock_of(fleet: Fleet, arcs: Arcs, sums: Sequence[WindowedSum]) -> _exact.Cl
     opens[own] = np.maximum(opens[own], own_opens - origin)
     closes[own] = np.minimum(closes[own], own_closes - origin + slack)
     releases[: fleet.nodes] = fleet.releases - origin
+    calls, firsts = _timed_calls(arcs, origin, slack)
     return _exact.Clock(
-        ways=np.column_stack([time.use, time.use - arcs.travel + arcs.to_depot, opens, closes]),
+        ways=np.column_stack([time.use, time.use - arcs.travel, opens, closes]),
+        calls=calls,
+        spans=np.column_stack([firsts[arcs.via], firsts[arcs.via + 1]]),
         sites=np.column_stack([time.low, time.high, releases]),
         sum=position,
         # A route that is late within the tolerance seems to wait that much longer, as if it had left too early.
         longest=clock.longest + 2 * slack if fleet.may_wait else inf,
         waiting_cost=fleet.costs.per_duration if fleet.may_wait else 0,
-        latest_start=max(0, min(clock.latest_start - origin, time.horizon)),
-        depot_closes=fleet.depot_window[1] - origin + slack if reloads else inf,
-        reload_time=clock.reload_time,
+        latest_start=max(0, min(fleet.latest_start - origin, time.horizon)),
         slack=slack,
     )
+
+
+def _timed_calls(arcs: Arcs, origin: float, slack: float) -> tuple[Floats, Indices]:
+    """A row for each call that does more than take time, and where the rows of each of the arcs' ways begin."""
+    rows, firsts = [], [0]
+    for way in arcs.ways:
+        for call, arrival in zip(way, arrivals_on(way), strict=True):
+            opens, closes = call.window
+            if call.reloads or call.window != ALWAYS:
+                opens = opens - origin if opens > origin else -inf
+                rows.append((arrival, opens, closes - origin + slack, call.service, call.reloads))
+        firsts.append(len(rows))
+    return np.array(rows, float).reshape(-1, 5), np.array(firsts, np.int32)
 
 
 def bits_of(fleet: Fleet, sums: Sequence[WindowedSum], costs: Floats) -> _exact.Bits | None:

@@ -86,14 +86,20 @@ def sums_of(fleet: Fleet, with_loads: bool) -> list[WindowedSum]:
         sums += _loads(fleet)
     elif most_trips == 1 and time is None:
         sums.append(_over_visits(fleet, Role.DELIVERY, "delivery", cargo.deliveries, cargo.capacity))
-    elif 1 < most_trips < fleet.nodes - 1:
-        reloads = fleet.arcs.reloads.astype(float)
+    elif 1 < most_trips <= _most_reloads(fleet):
+        reloads = fleet.arcs.reload_counts.astype(float)
         sums.append(WindowedSum.up_to(Role.OTHER, "reloads", reloads, most_trips - 0.5, fleet.nodes))
     if time:
         sums.append(time)
     sums += [_of_spec(fleet, each) for each in fleet.spec.sums if _can_bind(each)]
     sums += _against_cycles(fleet, sums)
     return sorted(sums, key=lambda each: _pace(each, fleet.arcs), reverse=True)
+
+
+def _most_reloads(fleet: Fleet) -> int:
+    """On a route that visits each customer once, if nothing limited them."""
+    arcs = fleet.nodes if fleet.spec.empty_trips else fleet.nodes - 2
+    return arcs * int(fleet.arcs.reload_counts.max(initial=1))
 
 
 def _can_bind(given: Sum) -> bool:
@@ -181,8 +187,8 @@ def _time(fleet: Fleet, leads: bool) -> WindowedSum | None:
     low, high = np.maximum(opens - origin, 0), closes - origin + slack
     if not waits:
         high[0] = min(high[0], clock.longest + slack)
-    closes_to_reloads = arcs.reloads.any() and fleet.depot_window[1] < inf
-    if not (np.isfinite(high).any() or closes_to_reloads or minds_waiting(fleet) or (waits and leads)):
+    has_closing_calls = np.isfinite(fleet.call_windows[:, 1]).any()
+    if not (np.isfinite(high).any() or has_closing_calls or minds_waiting(fleet) or (waits and leads)):
         return None
     if not waits and not leads and (high[1:] >= high[0]).all():
         # Only the total counts, so it may be spread in the way that keeps a graph symmetric.
@@ -190,7 +196,7 @@ def _time(fleet: Fleet, leads: bool) -> WindowedSum | None:
 
     use, longest = fleet.times, np.zeros(fleet.nodes)
     np.maximum.at(longest, arcs.tail, use)
-    openings = np.maximum(fleet.arc_windows[0], fleet.releases[arcs.head]) - origin
+    openings = np.maximum(fleet.arc_openings, fleet.releases[arcs.head]) - origin
     # No elementary route needs to end later than either of these.
     by_openings = max(low.max(), openings.max()) + longest.sum() + slack
     by_closings = np.maximum(high[arcs.tail] + use, openings + slack)[arcs.head == 0].max(initial=slack)

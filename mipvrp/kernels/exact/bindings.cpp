@@ -58,24 +58,33 @@ void bind_resources(nb::module_& module) {
             "minimum"_a, "penalty"_a, "use"_a);
     nb::class_<ClockData>(
         module, "Clock",
-        "`ways` is arcs × (time, to_depot, low, high), and `sites` is vertices × (low, high, release).")
+        "`ways` is arcs × (time, service, low, high), `sites` is vertices × (low, high, release), `calls` has a row "
+        "(arrival, low, high, service, reloads) for each, and `spans` is arcs × (first call, end of its calls).")
         .def(
             "__init__",
-            [](ClockData* self, In<double> ways, In<double> sites, int sum, double longest, double waiting_cost,
-               double latest_start, double depot_closes, double reload_time, double slack) {
-                new (self) ClockData({sum, longest, waiting_cost, latest_start, depot_closes, reload_time, slack},
-                                     records<ClockData::Way>(ways), records<ClockData::Site>(sites));
+            [](ClockData* self, In<double> ways, In<double> sites, In<double> calls, In<int32_t> spans, int sum,
+               double longest, double waiting_cost, double latest_start, double slack) {
+                std::vector<ClockData::Span> by_arc;
+                for (size_t at = 0; calls.size() && at < spans.size(); at += 2)
+                    by_arc.push_back({spans.data()[at], spans.data()[at + 1]});
+                new (self)
+                    ClockData({sum, longest, waiting_cost, latest_start, slack}, records<ClockData::Way>(ways),
+                              records<ClockData::Site>(sites), records<ClockData::Call>(calls), std::move(by_arc));
             },
-            "ways"_a, "sites"_a, "sum"_a, "longest"_a, "waiting_cost"_a, "latest_start"_a, "depot_closes"_a,
-            "reload_time"_a, "slack"_a);
-    nb::class_<LevelsData>(module, "Levels", "`onward` and `back` are arcs × levels × the fields of a LevelMove.")
+            "ways"_a, "sites"_a, "calls"_a, "spans"_a, "sum"_a, "longest"_a, "waiting_cost"_a, "latest_start"_a,
+            "slack"_a);
+    nb::class_<LevelsData>(
+        module, "Levels",
+        "`onward` is arcs × levels × the fields of a LevelMove, and `earlier` has that for each of an arc's `calls`.")
         .def(
             "__init__",
-            [](LevelsData* self, In<double> onward, In<double> back, std::vector<double> highest) {
+            [](LevelsData* self, In<double> onward, In<double> earlier, In<int32_t> calls,
+               std::vector<double> highest) {
                 if (highest.empty()) throw nb::value_error("one or more levels");
-                new (self) LevelsData(records<LevelMove>(onward), records<LevelMove>(back), std::move(highest));
+                new (self) LevelsData(records<LevelMove>(onward), records<LevelMove>(earlier), copied(calls),
+                                      std::move(highest));
             },
-            "onward"_a, "back"_a, "highest"_a);
+            "onward"_a, "earlier"_a, "calls"_a, "highest"_a);
     nb::class_<DayData>(module, "Day", "Each array has a row for each record, and a column for each of its numbers.")
         .def(
             "__init__",

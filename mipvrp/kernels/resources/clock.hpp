@@ -1,6 +1,8 @@
-// Time, where a sum cannot say it: a duration with waiting and a free departure, several windows, releases and reloads.
+// Time, where a sum cannot say it: a duration with waiting and a free departure, several windows, releases, and calls.
 // Times count from the earliest departure, and every limit on them has been widened by `slack`.
 #pragma once
+
+#include <ranges>
 
 #include "resource.hpp"
 
@@ -10,8 +12,18 @@ struct ClockData {
     // An arc leads from the start of the service at its tail to that at its head, inside one of the head's windows.
     struct Way {
         double time;
-        double to_depot;  // If it reloads, the part of its time until it is at the depot.
+        double service;  // The part of its time that it spends at its tail.
         Window window;
+    };
+    // A stop on the way.
+    struct Call {
+        double arrival;  // Since the end of the service at the tail, without waiting.
+        Window window;
+        double service;
+        double reloads;  // Unless this is 0, a trip ends here, and the next one's releases hold after the service.
+    };
+    struct Span {
+        int first, end;
     };
     struct Site {
         Window window;  // From the first opening to the last closing. That of vertex 0 ends at the horizon.
@@ -19,22 +31,31 @@ struct ClockData {
     };
     struct Rules {
         int sum;  // The sum that keeps the same time under the sites' windows alone.
-        double longest, waiting_cost, latest_start, depot_closes, reload_time, slack;
+        double longest, waiting_cost, latest_start, slack;
     };
 
-    ClockData(const Rules& rules, std::vector<Way> by_arc, std::vector<Site> by_vertex)
-        : rules(rules), ways(std::move(by_arc)), sites(std::move(by_vertex)) {
-        first_closing = std::min(rules.latest_start, rules.depot_closes);
-        for (const Way& way : ways) {
-            last_opening = std::max(last_opening, way.window.low);
-            first_closing = std::min(first_closing, way.window.high);
-        }
+    ClockData(const Rules& rules, std::vector<Way> by_arc, std::vector<Site> by_vertex,
+              std::vector<Call> all_calls = {}, std::vector<Span> calls_by_arc = {})
+        : rules(rules),
+          ways(std::move(by_arc)),
+          sites(std::move(by_vertex)),
+          calls(std::move(all_calls)),
+          spans(std::move(calls_by_arc)) {
+        first_closing = rules.latest_start;
+        const auto note = [&](const Window& window) {
+            last_opening = std::max(last_opening, window.low);
+            first_closing = std::min(first_closing, window.high);
+        };
+        for (const Way& way : ways) note(way.window);
+        for (const Call& call : calls) note(call.window);
         for (const Site& site : sites) last_release = std::max(last_release, site.release);
     }
 
     Rules rules;
     std::vector<Way> ways;
     std::vector<Site> sites;
+    std::vector<Call> calls;
+    std::vector<Span> spans;  // Each arc's calls.
     double last_opening = 0, first_closing, last_release = 0;
 };
 
@@ -53,7 +74,7 @@ public:
     struct Step {
         const Data::Way& way;
         const Data::Site &tail, &head;
-        bool reloads;
+        std::span<const Data::Call> calls;
     };
 
     static bool can_hold(const Data&) { return true; }
@@ -76,7 +97,9 @@ public:
     }
 
     Step step(const Leg& leg) const {
-        return {data_.ways[leg.arc], data_.sites[leg.tail], data_.sites[leg.head], leg.reloads};
+        const auto [first, end] = data_.calls.empty() ? Data::Span{} : data_.spans[leg.arc];
+        return {data_.ways[leg.arc], data_.sites[leg.tail], data_.sites[leg.head],
+                std::span(data_.calls).subspan(first, end - first)};
     }
 
     bool extend(State& state, const Step& step, auto& judge) const {
@@ -121,21 +144,23 @@ private:
         return judge.within(state.duration, rules_.longest);
     }
 
-    // A later customer's release may hold back the whole trip, so the trip's own times are kept until it ends.
     bool step_forward(State& state, const Step& step, auto& judge) const {
-        double time = step.way.time;
-        if (step.reloads) {
-            if (!pass(state, step.way.to_depot, {-infinity, rules_.depot_closes}, judge)) return false;
-            time -= step.way.to_depot;
+        double passed = 0;
+        for (const Data::Call& call : step.calls) {
+            const double arrival = step.way.service + call.arrival;
+            if (!pass_on_trip(state, arrival - std::exchange(passed, arrival), call.window, 0, judge)) return false;
+            if (call.reloads != 0 && data_.last_release > 0) {
+                state.trip = -call.service;
+                state.trip_rush = -data_.last_release;
+            }
         }
-        if (data_.last_release == 0) return pass(state, time, step.way.window, judge);
+        return pass_on_trip(state, step.way.time - passed, step.way.window, step.head.release, judge);
+    }
 
-        if (step.reloads) {
-            state.trip = -rules_.reload_time;
-            state.trip_rush = -data_.last_release;
-        }
-        const auto [opens, closes] = step.way.window;
-        double release = step.head.release;
+    // A later customer's release may hold back the whole trip, so the trip's own times are kept until it ends.
+    bool pass_on_trip(State& state, double time, const Window& window, double release, auto& judge) const {
+        if (data_.last_release == 0) return pass(state, time, window, judge);
+        const auto [opens, closes] = window;
         state.trip += time;
         if (!judge.within(release, -state.trip_rush)) return false;
         if (!pass(state, time, {std::max(opens, release + state.trip), closes}, judge)) return false;
@@ -151,12 +176,14 @@ private:
         double time = step.way.time;
         double& release = state.trip;
         release = std::max(release, step.head.release);
-        if (step.reloads) {
-            const double outward = time - step.way.to_depot - rules_.reload_time;
-            if (!pass(state, outward, {release, infinity}, judge)) return false;
-            if (!pass(state, rules_.reload_time, {-infinity, rules_.depot_closes}, judge)) return false;
-            release = 0;
-            time = step.way.to_depot;
+        for (const Data::Call& call : step.calls | std::views::reverse) {
+            const double arrival = step.way.service + call.arrival;
+            double onward = std::exchange(time, arrival) - arrival;
+            if (call.reloads != 0) {
+                if (!pass(state, onward - call.service, {std::exchange(release, 0), infinity}, judge)) return false;
+                onward = call.service;
+            }
+            if (!pass(state, onward, call.window, judge)) return false;
         }
         return pass(state, time, step.tail.window, judge) && judge.within(release, horizon_ - state.now + rules_.slack);
     }

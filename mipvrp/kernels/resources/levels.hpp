@@ -24,16 +24,23 @@ struct LevelMove {
 };
 
 struct LevelsData {
-    LevelsData(std::vector<LevelMove> to_heads, std::vector<LevelMove> to_depot, std::vector<double> highest_levels)
-        : onward(std::move(to_heads)), back(std::move(to_depot)), highest(std::move(highest_levels)) {
+    LevelsData(std::vector<LevelMove> to_heads, std::vector<LevelMove> to_calls, std::vector<int> calls_by_arc,
+               std::vector<double> highest_levels)
+        : onward(std::move(to_heads)),
+          earlier(std::move(to_calls)),
+          calls(std::move(calls_by_arc)),
+          highest(std::move(highest_levels)),
+          most_calls(earlier.size() / std::max<size_t>(onward.size(), 1)) {
         for (size_t move = 0; move < onward.size(); move += highest.size())
             if (onward[move].limit < infinity) first_limit = std::max(first_limit, onward[move].limit);
     }
 
-    // By arc and level: the leg to the arc's head, and the one that a reload drives first. `back` may be empty.
-    std::vector<LevelMove> onward, back;
-    std::vector<double> highest;  // By level: no route that visits each customer once has more at a customer.
-    double first_limit = -1;      // The first level's highest finite limit, if it has any.
+    std::vector<LevelMove> onward;   // By arc and level: the leg to the arc's head.
+    std::vector<LevelMove> earlier;  // By arc, call and level: the legs to the calls on its way, of which
+    std::vector<int> calls;          // each arc has so many.
+    std::vector<double> highest;     // By level: no route that visits each customer once has more at a customer.
+    size_t most_calls;
+    double first_limit = -1;  // The first level's highest finite limit, if it has any.
 };
 
 // Room for N levels. A forward path has its levels. A backward path has, for the level with which its first vertex is
@@ -49,7 +56,8 @@ public:
     };
     using State = std::conditional_t<N == any_size, std::vector<One>, std::array<One, N>>;
     struct Step {
-        const LevelMove *back, *onward;  // By level. The first is null unless the path reloads.
+        const LevelMove *earlier, *onward;
+        int calls;
     };
 
     static bool can_hold(const Data& data) { return N == any_size || data.highest.size() <= N; }
@@ -64,17 +72,22 @@ public:
 
     Step step(const Leg& leg) const {
         const size_t first = leg.arc * count();
-        return {leg.reloads && !data_.back.empty() ? &data_.back[first] : nullptr, &data_.onward[first]};
+        const int calls = data_.most_calls ? data_.calls[leg.arc] : 0;
+        return {data_.earlier.data() + first * data_.most_calls, &data_.onward[first], calls};
     }
 
     bool extend(State& state, const Step& step, auto& judge) const {
         for (size_t k = 0; k < count(); ++k) {
             One& one = state[k];
-            const bool fits =
-                backward_
-                    ? undo(step.onward[k], one, judge) && (!step.back || undo(step.back[k], one, judge))
-                    : (!step.back || step.back[k].apply(one.level, judge)) && step.onward[k].apply(one.level, judge);
-            if (!fits) return false;
+            if (backward_) {
+                if (!undo(step.onward[k], one, judge)) return false;
+                for (int call = step.calls; call-- > 0;)
+                    if (!undo(step.earlier[call * count() + k], one, judge)) return false;
+            } else {
+                for (int call = 0; call < step.calls; ++call)
+                    if (!step.earlier[call * count() + k].apply(one.level, judge)) return false;
+                if (!step.onward[k].apply(one.level, judge)) return false;
+            }
         }
         return true;
     }

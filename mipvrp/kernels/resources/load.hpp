@@ -31,7 +31,7 @@ struct Hold {
 
 struct LoadData {
     std::vector<double> capacities;  // By dimension.
-    std::vector<Goods> goods;        // By vertex and dimension.
+    std::vector<Goods> goods;        // By vertex and dimension. The pickup at vertex 0 is the initial load.
     // The sums that a forward and a backward path raise to its peak in the first dimension, or -1: those of the
     // deliveries and of the pickups. Dominance then compares two numbers, where it would compare three.
     std::array<int, 2> peak_sums = {-1, -1};
@@ -56,9 +56,14 @@ public:
             goods_.push_back(backward ? goods.mirrored() : goods);
             only_deliveries_ &= goods.pickup == 0 && goods.shipped == 0;
         }
+        // A forward path starts with the initial load, and a backward one meets it last.
+        for (int d = 0; !backward && has(d); ++d) {
+            const double initial = std::exchange(goods_[d].pickup, 0);
+            start_[d] = {.collected = initial, .peak = initial};
+        }
     }
 
-    State start() const { return {}; }
+    State start() const { return start_; }
     Step step(const Leg& leg) const { return {&goods_[(backward_ ? leg.tail : leg.head) * dimensions_], leg.reloads}; }
 
     bool extend(State& holds, const Step& step, auto& judge) const {
@@ -105,6 +110,7 @@ private:
     bool backward_, only_deliveries_ = true;
     int dimensions_;
     std::vector<Goods> goods_;
+    State start_{};
 };
 
 static_assert(Resource<Load<1>>);

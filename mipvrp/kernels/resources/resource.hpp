@@ -35,7 +35,7 @@ struct Window {
 // A drive from one stop to the next. It has the same tail and head for a path that grows backwards.
 struct Leg {
     int arc, tail, head;
-    bool reloads;  // Whether it goes by way of the depot.
+    bool reloads;  // Whether it goes by way of a depot, which ends a trip.
 };
 
 // A step reports its costs and its limits to a judge, and ends as soon as the judge says false.

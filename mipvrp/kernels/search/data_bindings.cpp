@@ -47,8 +47,8 @@ std::shared_ptr<Fold> fold_day(double opens, double latest_start, double closes,
 void bind_folds(nb::module_& module) {
     using Ties = resources::Bits<resources::any_size>;
     bind_fold<OneSum, double, double, ByNode>(module, "fold_sum", "limit"_a, "per_distance"_a, "per_visit"_a);
-    bind_fold<OneLoad, double, ByNode, ByNode, ByNode>(module, "fold_load", "capacity"_a, "deliveries"_a, "pickups"_a,
-                                                       "shipped"_a);
+    bind_fold<OneLoad, double, double, ByNode, ByNode, ByNode>(module, "fold_load", "capacity"_a, "initial"_a,
+                                                               "deliveries"_a, "pickups"_a, "shipped"_a);
     bind_fold<Ties, int, Groups, Groups, Groups>(module, "fold_ties", "nodes"_a, "pairs"_a, "together"_a, "apart"_a);
     module.def(
         "fold_level",
@@ -62,6 +62,7 @@ void bind_folds(nb::module_& module) {
         "cost_weight"_a, "has_growing_cost"_a);
     module.def("fold_day", fold_day, "opens"_a, "latest_start"_a, "closes"_a, "longest"_a, "costs"_a, "breaks"_a,
                "driving_limits"_a, "prices"_a);
+    module.def("fold_open_start", []() -> std::shared_ptr<Fold> { return std::make_shared<OpenStartFold>(); });
 }
 
 struct Sites {
@@ -147,8 +148,9 @@ nb::class_<SearchData> bind_data(nb::module_& module) {
              "most_trips"_a, "trip_capacity"_a, "reload_time"_a, "barred"_a, "folds"_a, nb::keep_alive<1, 2>(),
              nb::keep_alive<1, 3>());
     nb::class_<Base>(module, "Base")
-        .def(nb::init<int, int, int, double, double, double, std::shared_ptr<Fold>>(), "type"_a, "start"_a, "end"_a,
-             "opens"_a, "latest_start"_a, "closes"_a, "timekeeper"_a.none());
+        .def(nb::init<int, int, int, double, double, double, std::shared_ptr<Fold>, int, std::vector<int>>(), "type"_a,
+             "start"_a, "end"_a, "opens"_a, "latest_start"_a, "closes"_a, "timekeeper"_a.none(), "depot"_a,
+             "reload_places"_a);
     using Numbers = std::vector<double>;
     nb::class_<Alternatives>(module, "Alternatives").def(nb::init<std::vector<int>, bool>(), "members"_a, "required"_a);
     nb::class_<Stock>(module, "Stock")

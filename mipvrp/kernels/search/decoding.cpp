@@ -45,14 +45,15 @@ struct Draft {
     }
     void add(const SearchData& data, int customer) {
         stops.push_back(data.whole(customer));
-        if (data.reloads && needs_reload(data)) stops.insert(stops.end() - 1, stops[0]);
+        if (!data.reloads || !needs_reload(data)) return;
+        stops.insert(stops.end() - 1, data.nearest_reload(data.vehicles[vehicle], stops.end()[-2].place, customer));
     }
     void finish(const SearchData& data) {
         const Vehicle& driver = data.vehicles[vehicle];
         Segment head = data.departure(driver);
         for (const Stop& stop : std::span(stops).subspan(1))
-            head =
-                data.join(driver, head, data.is_customer(stop.place) ? data.visit(driver, stop) : data.reload(driver));
+            head = data.join(driver, head,
+                             data.is_customer(stop.place) ? data.visit(driver, stop) : data.reload(driver, stop.place));
         stops.push_back({driver.end, 0});
         verdict = appraise(data, driver, stops, data.join(driver, head, data.arrival(driver)));
     }

@@ -13,7 +13,7 @@ from mipvrp.mip.program import Program, Row, Terms
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.side_constraints.rulebook import Rules
-from mipvrp.model.solution import Route, ScheduledRoute, Solution, nodes_of, trips_of
+from mipvrp.model.solution import Route, ScheduledRoute, Solution, calls_of, nodes_of
 from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.verifier import check_route, route_value, valid_route
 
@@ -29,7 +29,7 @@ def _by_depot_and_customers(route: Route) -> Hashable:
 
 def _by_arcs(route: Route) -> Hashable:
     """Under a user's rules no route can stand in for another."""
-    return route.vehicle_type, route.depot, route.visits, route.links, tuple(trips_of(route))
+    return route.vehicle_type, route.depot, route.visits, route.links, tuple(calls_of(route))
 
 
 def cheapest_of(

@@ -1,31 +1,73 @@
-"""The arcs that one vehicle type may drive from one depot. Vertex 0 is that depot, and 1..n are the customers.
+"""Arcs between the vertices of one vehicle type from one depot. Vertex 0 is that depot, and 1..n are the customers.
 
-A reload is an arc between two customers by way of the depot. A customer with several windows has arcs into each.
+An arc may make calls on its way, as a reload does at a depot. A customer with several windows has arcs into each.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mipvrp.basics.arrays import Floats, Indices, Ints, Mask
 from mipvrp.model.instance import Instance, Link, matrices
-from mipvrp.model.solution import Route, trips_of
+from mipvrp.model.parts import ALWAYS, Window
+from mipvrp.model.solution import Route, calls_of, with_calls
 from mipvrp.model.specs.building import spec_of
 
 # In place of a link's number: the matrix's arc, and no leg at all.
 MATRIX, NO_LEG = -1, -2
 
+# The place and the link of each leg that an arc drives before its last.
+Detour = tuple[tuple[int, int], ...]
+
+
+class Call(NamedTuple):
+    """A leg to one of the instance's places, and a `service` there that starts inside the `window`.
+
+    With NO_LEG for its `link`, the vehicle is there already. A call that `reloads` ends a trip, and the next one's
+    releases hold from the end of that call.
+    """
+
+    place: int
+    link: int
+    distance: float
+    travel: float
+    window: Window = ALWAYS
+    service: float = 0.0
+    reloads: bool = False
+
+
+# The calls that an arc makes between its two vertices.
+Way = tuple[Call, ...]
+
+
+def time_on(way: Way) -> float:
+    """Until the end of its last call, without waiting."""
+    return sum(call.travel + call.service for call in way)
+
+
+def arrivals_on(way: Way) -> list[float]:
+    """The time until each call, without waiting."""
+    ends = accumulate(call.travel + call.service for call in way)
+    return [end - call.service for end, call in zip(ends, way, strict=True)]
+
+
+def detour_of(way: Way) -> Detour:
+    """What a route has to say about the calls."""
+    return tuple((call.place, call.link) for call in way if call.link != NO_LEG)
+
 
 @dataclass(frozen=True)
 class Arcs:
-    """Parallel arrays. `link` is an index into the instance's links, or MATRIX; `travel` is at the type's speed.
+    """Parallel arrays, and the `ways` that they share. The first of those has no calls.
 
-    On a reload, `link` is that of the leg from the depot and `back` that of the leg to it, which takes `to_depot`;
-    `travel` is both legs and the reloading. Other arcs have NO_LEG for `back`. `window` is a position among the
-    head's windows.
+    An arc makes the calls of `ways[via]`, and then drives to its head on `link`: an index into the instance's links,
+    or MATRIX. `distance` and `travel` are of all its legs, and `travel`, at the type's speed, includes the calls'
+    services. `window` is a position among the head's windows.
     """
 
     tail: Indices
@@ -33,37 +75,79 @@ class Arcs:
     link: Indices
     distance: Floats
     travel: Floats
-    back: Indices
-    to_depot: Floats
+    via: Indices
     window: Indices
+    ways: tuple[Way, ...] = ((),)
 
     @classmethod
     def direct(cls, tail: Ints, head: Ints, link: Ints, distance: Floats, travel: Floats) -> "Arcs":
-        """Arcs without reloads, into each head's first window. The further arrays take no memory."""
-        back, window = (np.broadcast_to(np.int32(value), len(tail)) for value in (NO_LEG, 0))
+        """Arcs without calls, into each head's first window. The further arrays take no memory."""
+        zeros = np.broadcast_to(np.int32(0), len(tail))
         tails, heads, links = (values.astype(np.int32) for values in (tail, head, link))
-        return cls(tails, heads, links, distance, travel, back, np.broadcast_to(0.0, len(tail)), window)
+        return cls(tails, heads, links, distance, travel, zeros, zeros)
 
     def __len__(self) -> int:
         return len(self.tail)
 
     def __add__(self, other: "Arcs") -> "Arcs":
-        return Arcs(*(np.concatenate([getattr(arcs, item.name) for arcs in (self, other)]) for item in fields(self)))
-
-    @cached_property
-    def reloads(self) -> Mask:
-        return np.asarray(self.back != NO_LEG)
+        renumbered = np.where(other.via, other.via + len(self.ways) - 1, 0).astype(np.int32)
+        theirs = other._arrays | {"via": renumbered}
+        joined: dict[str, Any] = {name: np.concatenate([own, theirs[name]]) for name, own in self._arrays.items()}
+        return Arcs(**joined, ways=self.ways + other.ways[1:])
 
     def where(self, kept: Mask | Ints) -> "Arcs":
         size = len(self.tail[kept])
-        columns = (getattr(self, item.name) for item in fields(self))
-        return Arcs(
-            *(values[kept] if values.strides[0] or not size else np.broadcast_to(values[0], size) for values in columns)
-        )
+        chosen = {
+            name: values[kept] if values.strides[0] or not size else np.broadcast_to(values[0], size)
+            for name, values in self._arrays.items()
+        }
+        return Arcs(**chosen, ways=self.ways)
 
     def halves(self, per_vertex: Floats) -> Floats:
         """Spreads an amount per vertex over the arcs, half to each side, so that symmetry survives."""
         return (per_vertex[self.tail] + per_vertex[self.head]) / 2
+
+    def by_way(self, measure: Callable[[Way], float]) -> NDArray[Any]:
+        """A measure of each arc's calls. Where there are none, it takes no memory."""
+        values = np.array([measure(way) for way in self.ways])
+        return values[self.via] if len(values) > 1 else np.broadcast_to(values[0], len(self))
+
+    @cached_property
+    def reload_counts(self) -> Ints:
+        """How many trips end on each arc."""
+        return self.by_way(lambda way: sum(call.reloads for call in way))
+
+    @cached_property
+    def reloads(self) -> Mask:
+        return np.asarray(self.reload_counts > 0)
+
+    @cached_property
+    def detours(self) -> Mask:
+        """Whether each arc drives more than one leg."""
+        return self.by_way(lambda way: bool(detour_of(way)))
+
+    @property
+    def last_travel(self) -> Floats:
+        """The time of each arc's last leg."""
+        return np.asarray(np.maximum(self.travel - self.by_way(time_on), 0))
+
+    @property
+    def back(self) -> Ints:
+        """The link of each arc's first leg if it has several, and else NO_LEG."""
+        return self.by_way(lambda way: next((link for _, link in detour_of(way)), NO_LEG))
+
+    @property
+    def to_depot(self) -> Floats:
+        """The part of `travel` until an arc's last reload begins; 0 without one."""
+
+        def until_last_reload(way: Way) -> float:
+            return max((time for time, call in zip(arrivals_on(way), way, strict=True) if call.reloads), default=0.0)
+
+        return self.by_way(until_last_reload)
+
+    @property
+    def _arrays(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("tail", "head", "link", "distance", "travel", "via", "window")}
 
 
 def link_duration(link: Link) -> float:
@@ -71,61 +155,16 @@ def link_duration(link: Link) -> float:
     return link.distance if link.duration is None else link.duration
 
 
-def drivable_arcs(instance: Instance, kind: int, depot: int) -> Arcs:
-    """The matrix's arcs, the links and the reloads. An open route goes home on an arc that takes nothing."""
-    spec = spec_of(instance).routes[kind]
-    arcs = _legs(instance, kind, depot, spec.end_from(depot))
-    if spec.most_trips > 1:
-        arcs += _reloads(_legs(instance, kind, depot, depot), spec.clock.reload_time)
-    counts = np.array(list(map(len, spec.clock.windows)))
-    if counts.max() == 1:
-        return arcs
-    copies = np.repeat(np.arange(len(arcs)), counts[arcs.head])
-    window = np.arange(len(copies)) - np.searchsorted(copies, copies)
-    return replace(arcs.where(copies), window=window.astype(np.int32))
-
-
-def _legs(instance: Instance, kind: int, start: int, end: int | None) -> Arcs:
-    vehicle, customers = instance.vehicle_types[kind], np.arange(len(instance.depots), len(instance.places))
-    origins, destinations = np.r_[start, customers], np.r_[start if end is None else end, customers]
-    distance, duration = (matrix[np.ix_(origins, destinations)] for matrix in matrices(instance, vehicle))
-    if end is None:
-        distance[:, 0] = duration[:, 0] = 0
-    tail, head = np.nonzero(np.isfinite(distance))
-    table = [tail, head, np.full(len(tail), MATRIX), distance[tail, head], duration[tail, head]]
-
-    tails, heads = (
-        {instance.places[place].id: k for k, place in enumerate(ends.tolist())} for ends in (origins, destinations)
-    )
-    links = [
-        (tails[x.origin], heads[x.destination], index, x.distance, link_duration(x))
-        for index, x in enumerate(instance.links)
-        if x.origin in tails and x.destination in heads and (end is not None or heads[x.destination])
-    ]
-    if links:
-        table = [np.r_[old, new] for old, new in zip(table, zip(*links, strict=True), strict=True)]
-    arcs = Arcs.direct(table[0], table[1], table[2], table[3], table[4] / vehicle.speed)
-
-    barred = np.zeros(len(origins), bool)
-    barred[spec_of(instance).routes[kind].barred] = True
-    return arcs.where((arcs.tail != arcs.head) & ~barred[arcs.tail] & ~barred[arcs.head])
-
-
-def _reloads(legs: Arcs, reload_time: float) -> Arcs:
-    """Each leg to the depot, followed by each leg from it to another customer."""
-    home, out = legs.where(legs.head == 0), legs.where(legs.tail == 0)
-    first, second = np.nonzero(home.tail[:, None] != out.head)
-    home, out = home.where(first), out.where(second)
-    travel = home.travel + reload_time + out.travel
-    return Arcs(home.tail, out.head, out.link, home.distance + out.distance, travel, home.link, home.travel, out.window)
-
-
 class PlacedLegs(NamedTuple):
-    """A leg for each arc, between the instance's places. Its entries mean nothing unless it is `driven`."""
+    """A leg for each arc, between the instance's places. Its entries mean nothing unless it `arrives` somewhere.
+
+    One that arrives is also `driven`, but at an open start.
+    """
 
     origins: Ints
     destinations: Ints
     distances: Floats
+    arrives: Mask
     driven: Mask
 
     def of(self, matrix: Floats) -> Floats:
@@ -133,21 +172,30 @@ class PlacedLegs(NamedTuple):
         return np.where(self.driven, matrix[self.origins, self.destinations], 0.0)
 
 
-def placed_legs(instance: Instance, kind: int, depot: int, arcs: Arcs) -> tuple[PlacedLegs, PlacedLegs]:
-    """Each arc as two legs: the one to the depot, which only a reload drives, and the one to the arc's head."""
-    end, before_customers = spec_of(instance).routes[kind].end_from(depot), len(instance.depots) - 1
-    tails = np.where(arcs.tail, arcs.tail + before_customers, depot).astype(np.int64)
+def placed_legs(instance: Instance, kind: int, depot: int, arcs: Arcs) -> list[PlacedLegs]:
+    """The arcs' legs in order: to their first calls, to their second calls and so on, and last to their heads."""
+    spec, before_customers = spec_of(instance).routes[kind], len(instance.depots) - 1
+    end = spec.end_from(depot)
+    origins = np.where(arcs.tail, arcs.tail + before_customers, depot).astype(np.int64)
+    legs = []
+    to_calls = [[call for call in way if call.link != NO_LEG] for way in arcs.ways]
+    for position in range(max(map(len, to_calls))):
+        rows = [
+            (calls[position].place, calls[position].distance) if calls[position:] else (-1, 0) for calls in to_calls
+        ]
+        places, distances = np.array(rows, float)[arcs.via].T
+        driven = places >= 0
+        destinations = np.where(driven, places.astype(np.int64), origins)
+        legs.append(PlacedLegs(origins, destinations, distances, driven, driven))
+        origins = destinations
+
     heads = np.where(arcs.head, arcs.head + before_customers, depot if end is None else end).astype(np.int64)
-    matrix = matrices(instance, instance.vehicle_types[kind])[0]
-    link_distances = np.array([link.distance for link in instance.links])
-
-    def legs(origins: Ints, destinations: Ints, links: Indices, driven: Mask) -> PlacedLegs:
-        distances = np.where(driven, matrix[origins, destinations], 0.0)
-        distances[links >= 0] = link_distances[links[links >= 0]]
-        return PlacedLegs(origins, destinations, distances, driven)
-
-    back = legs(tails, np.full(len(arcs), depot), arcs.back, arcs.reloads)
-    return back, legs(np.where(arcs.reloads, depot, tails), heads, arcs.link, (arcs.head > 0) | (end is not None))
+    arrives = (arcs.head > 0) | spec.returns
+    driven = arrives & ((arcs.tail > 0) | spec.leaves)
+    distances = np.where(driven, matrices(instance, instance.vehicle_types[kind])[0][origins, heads], 0.0)
+    on_links = arcs.link >= 0
+    distances[on_links] = np.array([link.distance for link in instance.links])[arcs.link[on_links]]
+    return [*legs, PlacedLegs(origins, heads, distances, arrives, driven)]
 
 
 def route_along(
@@ -157,25 +205,24 @@ def route_along(
     visits: Sequence[int],
     links: Sequence[int],
     quantities: Sequence[float] = (),
-    backs: Sequence[int] = (),
+    detours: Sequence[Detour] = (),
 ) -> Route:
-    """The route whose arcs have these entries of `Arcs.link` and `Arcs.back`, the way home included."""
-    ends = [stop for stop, back in enumerate(backs) if back != NO_LEG]
-    legs = (
-        [leg for pair in zip(backs, links, strict=True) for leg in pair if leg != NO_LEG] if ends and links else links
-    )
+    """The route whose arcs have these links and detours, the way home included."""
+    calls = [(after, place) for after, detour in enumerate(detours) for place, _ in detour]
+    legs = links
+    if calls and links:
+        legs = [leg for detour, last in zip(detours, links, strict=True) for _, leg in (*detour, (0, last))]
     legs = legs if spec_of(instance).routes[kind].returns else legs[:-1]
     chosen = tuple(None if link == MATRIX else link for link in legs) if instance.links else None
-    trips = tuple(np.diff([0, *ends, len(visits)]).tolist()) if ends else None
-    return Route(tuple(visits), kind, depot, tuple(quantities) or None, chosen or None, trips)
+    route = Route(tuple(visits), kind, depot, tuple(quantities) or None, chosen or None)
+    return with_calls(route, calls, len(instance.depots)) if calls else route
 
 
-def ways_of(route: Route) -> list[tuple[int, int]]:
-    """The entries of `Arcs.link` and `Arcs.back` for each of a route's arcs, the way home included."""
-    legs = iter(MATRIX if link is None else link for link in route.links or ())
+def ways_of(route: Route) -> list[tuple[int, Detour]]:
+    """The link and the detour of each of a route's arcs, the way home included."""
+    legs, calls = iter(MATRIX if link is None else link for link in route.links or ()), calls_of(route)
     ways = []
-    for number, trip in enumerate(trips_of(route)):
-        for stop in range(len(trip)):
-            back = next(legs, MATRIX) if number and not stop else NO_LEG
-            ways.append((next(legs, MATRIX), back))
-    return [*ways, (next(legs, MATRIX), NO_LEG)]
+    for stop in range(len(route.visits) + 1):
+        detour = tuple((place, next(legs, MATRIX)) for after, place in calls if after == stop)
+        ways.append((next(legs, MATRIX), detour))
+    return ways

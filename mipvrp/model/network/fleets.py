@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from mipvrp.basics.arrays import Floats, Indices, Mask
 from mipvrp.model.instance import Instance, VehicleType
-from mipvrp.model.network.arcs import Arcs, drivable_arcs, placed_legs
+from mipvrp.model.network.arcs import Arcs, Way, arrivals_on, placed_legs, time_on
+from mipvrp.model.network.drivable import drivable_arcs
 from mipvrp.model.network.paths import earliest_starts
 from mipvrp.model.objective import Objective
 from mipvrp.model.parts import ALWAYS, Window
@@ -92,7 +93,7 @@ class Fleet:
 
     @property
     def depot_window(self) -> Window:
-        """That of the depot where a route starts and reloads."""
+        """That of the depot where a route starts."""
         return self.spec.clock.depot_windows[self.depot]
 
     @property
@@ -107,6 +108,11 @@ class Fleet:
         """The earliest time at which a route may leave."""
         return max(self.depot_window[0], self.spec.clock.shift[0])
 
+    @property
+    def latest_start(self) -> float:
+        """The latest time at which a route may leave. At an open start, its depot must not have closed."""
+        return min(self.spec.clock.latest_start, inf if self.spec.leaves else self.depot_window[1])
+
     @cached_property
     def windows(self) -> tuple[Floats, Floats]:
         """When each node first opens, and when it last closes. At node 0, these limit the departure and the end."""
@@ -120,15 +126,29 @@ class Fleet:
         return self._arc_windows(self.arcs)
 
     @cached_property
+    def arc_openings(self) -> Floats:
+        """For each arc, the time before which neither its head nor the calls on its way let service start there."""
+        arcs = self.arcs
+        if not arcs.via.any():
+            return self.arc_windows[0]
+        return np.asarray(np.maximum(self.arc_windows[0], arcs.by_way(_earliest_end) + arcs.last_travel))
+
+    @cached_property
+    def call_windows(self) -> Floats:
+        """A row with the opening and the closing of each call that an arc makes."""
+        ways = (self.arcs.ways[via] for via in np.unique(self.arcs.via)) if self.arcs.ways[1:] else ()
+        return np.array([call.window for way in ways for call in way]).reshape(-1, 2)
+
+    @cached_property
     def releases(self) -> Floats:
         """When a trip to each node may leave."""
         return np.asarray(np.maximum(self.spec.clock.releases, self.first_departure))
 
     @cached_property
     def waits_beyond_windows(self) -> bool:
-        """Whether a vehicle may wait for more than a customer's only window: a release, a later window or its end."""
-        opening = self.first_departure
-        return bool(self.releases.max() > opening or self.end_window[0] > opening or self.arcs.window.any())
+        """Whether a vehicle may wait for more than a customer's only window: a release, a later window or a depot."""
+        last_opening = max(self.releases.max(), self.end_window[0], self.call_windows[:, 0].max(initial=0))
+        return bool(last_opening > self.first_departure or self.arcs.window.any())
 
     @cached_property
     def may_wait(self) -> bool:
@@ -179,8 +199,9 @@ class Fleet:
         use = total.on_legs(arcs.distance, visited)
         if total.per_leg is None:
             return use
-        back, onward = placed_legs(self.instance, self.kind, self.depot, arcs)
-        return use + back.of(total.per_leg) + onward.of(total.per_leg)
+        for legs in placed_legs(self.instance, self.kind, self.depot, arcs):
+            use = use + legs.of(total.per_leg)
+        return use
 
     @cached_property
     def sum_limits(self) -> dict[str, float]:
@@ -202,7 +223,8 @@ class Fleet:
     def time_leeway(self) -> float:
         """What the limits on time above include."""
         limits = [self.spec.clock.longest, self.spec.clock.latest_start, self.depot_window[1]]
-        data = self.times, self.arcs.to_depot, *self.windows, *self.arc_windows, self.releases, limits
+        calls = [time for way in self.arcs.ways for time in arrivals_on(way)], self.call_windows
+        data = self.times, *calls, *self.windows, *self.arc_windows, self.releases, limits
         return leeway(self.time_slack, *data)
 
     def _load_leeway(self, cargo: Cargo) -> float:
@@ -216,7 +238,9 @@ class Fleet:
         by_node = [[self.end_window], *self.spec.clock.windows[1:]]
         rows = np.cumsum([0, *map(len, by_node)])[arcs.head] + arcs.window
         opens, closes = np.array([window for windows in by_node for window in windows]).T
-        return opens[rows], closes[rows]
+        if self.spec.leaves:
+            return opens[rows], closes[rows]
+        return opens[rows], np.minimum(closes[rows], np.where(arcs.tail, inf, self.latest_start))
 
     def _times(self, arcs: Arcs) -> Floats:
         return self.spec.clock.service[arcs.tail] + arcs.travel
@@ -237,11 +261,11 @@ class Fleet:
         latest = -earliest_starts(arcs.head, arcs.tail, times, -closes, 2 * slack - opens)
         start = np.maximum(earliest[arcs.tail] + times, opens[arcs.head] * (arcs.head > 0))
         in_time = (start < inf) & (start <= latest[arcs.head] + slack)
-        if arcs.window.any():
-            in_time &= start <= self._arc_windows(arcs)[1] + slack
-        if self.spec.most_trips > 1:
-            back = earliest[arcs.tail] + times - arcs.travel + arcs.to_depot
-            in_time &= ~arcs.reloads | (back <= self.depot_window[1] + slack)
+        if arcs.window.any() or not self.spec.leaves:
+            arc_opens, arc_closes = self._arc_windows(arcs)
+            in_time &= np.maximum(start, arc_opens * (arcs.head > 0)) <= arc_closes + slack
+        if arcs.via.any():
+            in_time &= earliest[arcs.tail] + times - arcs.travel <= arcs.by_way(_latest_beginning) + slack
         return arcs.where(in_time), earliest, latest
 
     def _loadable(self, arcs: Arcs) -> Mask:
@@ -259,8 +283,20 @@ class Fleet:
         return fits
 
 
+def _earliest_end(way: Way) -> float:
+    """By the calls' openings alone."""
+    waits = (call.window[0] - arrival for call, arrival in zip(way, arrivals_on(way), strict=True))
+    return max(waits, default=-inf) + time_on(way)
+
+
+def _latest_beginning(way: Way) -> float:
+    """By the calls' closings alone."""
+    return min((call.window[1] - arrival for call, arrival in zip(way, arrivals_on(way), strict=True)), default=inf)
+
+
 def _greatest_load(cargo: Cargo, spare: float = 1) -> float:
-    return min(cargo.capacity, spare * float(np.maximum([cargo.deliveries, cargo.pickups, cargo.shipped], 0).sum()))
+    goods = np.maximum([cargo.deliveries, cargo.pickups, cargo.shipped], 0).sum()
+    return min(cargo.capacity, spare * (cargo.initial + float(goods)))
 
 
 def _keeps_ties(spec: Spec, arcs: Arcs, nodes: int) -> Mask:
@@ -285,11 +321,7 @@ def fleets(instance: Instance, objective: Objective) -> list[Fleet]:
         for kind, vehicle in enumerate(instance.vehicle_types)
         for depot in instance.depots_of(vehicle)
     )
-    return [
-        fleet
-        for fleet in every
-        if fleet.spec.most and fleet.first_departure <= fleet.spec.clock.latest_start + TOLERANCE
-    ]
+    return [fleet for fleet in every if fleet.spec.most and fleet.first_departure <= fleet.latest_start + TOLERANCE]
 
 
 def leeway(slack: float, *data: ArrayLike) -> float:

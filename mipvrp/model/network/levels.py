@@ -35,16 +35,16 @@ class Moves(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LevelOnArcs:
-    """`onward` is the leg to each arc's head. A reload first drives `back`, which does nothing on any other arc."""
+    """`onward` is the leg to each arc's head. Those to its calls come `earlier`, and do nothing on an arc without."""
 
     name: str
     fleet: Fleet
     onward: Moves
-    back: Moves | None = None
+    earlier: tuple[Moves, ...] = ()
 
     @property
     def legs(self) -> list[Moves]:
-        return [self.onward] if self.back is None else [self.back, self.onward]
+        return [*self.earlier, self.onward]
 
     @cached_property
     def unlimited_highest(self) -> float:
@@ -55,10 +55,10 @@ class LevelOnArcs:
 
     @cached_property
     def slack(self) -> float:
-        """By how much to widen its limits. A reload takes two steps."""
+        """By how much to widen its limits. An arc takes a step for each leg."""
         limits = np.concatenate([moves.limit for moves in self.legs])
         sizes = [min(self.unlimited_highest, limits.max(initial=0)), *(np.abs(moves.add).max() for moves in self.legs)]
-        return self.fleet.problem.slack.of(2 * max(sizes))
+        return self.fleet.problem.slack.of(max(2, len(self.legs)) * max(sizes))
 
     def highest_before(self, slack: float) -> Floats:
         """For each arc, the highest level with which a route can enter it, if limits may be passed by `slack`."""
@@ -73,17 +73,17 @@ def levels_on_arcs(fleet: Fleet) -> list[LevelOnArcs]:
     levels = [level for level in fleet.spec.levels if level.is_limited or weight]
     if not levels:
         return []
-    back, onward = placed_legs(fleet.instance, fleet.kind, fleet.depot, fleet.arcs)
-    reloads = back.driven.any()
+    *earlier, onward = placed_legs(fleet.instance, fleet.kind, fleet.depot, fleet.arcs)
+    earlier = [legs for legs in earlier if legs.driven.any()]
     return [
-        LevelOnArcs(level.name, fleet, _moves(level, onward, weight), _moves(level, back, weight) if reloads else None)
+        LevelOnArcs(level.name, fleet, _moves(level, onward, weight), tuple(_moves(level, x, weight) for x in earlier))
         for level in levels
     ]
 
 
 def _moves(level: Level, legs: PlacedLegs, weight: float) -> Moves:
     def at_ends(by_place: Floats, otherwise: float = 0.0) -> Floats:
-        return np.where(legs.driven, by_place[legs.destinations], otherwise)
+        return np.where(legs.arrives, by_place[legs.destinations], otherwise)
 
     return Moves(
         rate=weight * (legs.of(level.leg_cost) + level.distance_cost * legs.distances),
@@ -92,5 +92,5 @@ def _moves(level: Level, legs: PlacedLegs, weight: float) -> Moves:
         limit=at_ends(level.limit, inf),
         price=weight * at_ends(level.excess_cost),
         free=at_ends(level.free),
-        resets=legs.driven & level.resets[legs.destinations],
+        resets=legs.arrives & level.resets[legs.destinations],
     )

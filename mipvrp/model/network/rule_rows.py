@@ -101,7 +101,11 @@ def without_banned_arcs(fleets: list[Fleet], rules: Rules) -> list[Fleet]:
 
 def legs_on(networks: Sequence[tuple[Arcs, int, int]]) -> Legs:
     """Arcs end to end, each set given with its vehicle type and depot."""
-    tables = [np.broadcast_arrays(arcs.tail, arcs.head, kind, depot, arcs.reloads) for arcs, kind, depot in networks]
+    # An empty trip drives no arc that a rule can name.
+    tables = [
+        np.broadcast_arrays(arcs.tail, arcs.head, kind, depot, arcs.reloads & (arcs.tail > 0) & (arcs.head > 0))
+        for arcs, kind, depot in networks
+    ]
     return Legs(*np.concatenate([np.empty((5, 0), np.int64), *tables], axis=1))
 
 

@@ -99,7 +99,7 @@ def _paid_for(
         return _steps_of_soft_costs(clock.soft, [*travel, *times]) if clock.soft else []
     paid_for: dict[str, list[tuple[float, Any]]] = {
         "per_distance": [(1.0, distances), (1.0, links[0])],
-        "per_busy_time": [*travel, (1.0, clock.service), (1.0, clock.reload_time)],
+        "per_busy_time": [*travel, (1.0, clock.service), (1.0, clock.reload_time), (1.0, clock.loading)],
         "per_duration": [*travel, *times],
         "per_overtime": [*travel, *times],
         "per_start": [*travel, *times, (1.0, clock.longest)],

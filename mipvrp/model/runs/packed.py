@@ -46,12 +46,14 @@ class Packer:
 
 def route_data(route: Route) -> dict[str, Any]:
     """A route for JSON."""
-    return vars(plain(route))
+    return {name: value for name, value in vars(plain(route)).items() if name != "via" or value}
 
 
 def route_from(data: dict[str, Any]) -> Route:
     """The inverse of `route_data`."""
     fields: dict[str, Any] = {name: tuple(each) if isinstance(each, list) else each for name, each in data.items()}
+    if "via" in fields:
+        fields["via"] = tuple(map(tuple, fields["via"]))
     return Route(**fields)
 
 

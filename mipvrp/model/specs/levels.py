@@ -25,9 +25,13 @@ def _as_sum(level: Level, route: RouteSpec, depots: int) -> Sum | None:
     resets = level.resets if reloads else level.resets[depots:]
     if level.is_priced or level.per_distance or resets.any() or level.floor.any() or not level.adds_nothing_negative:
         return None
-    per_leg, per_stop = _split_by_destination(level, depots)
+    # A visit need not follow a leg at an open start, and an empty trip drives from depot to depot.
+    has_usual_legs = (route.leaves and not route.empty_trips) or not level.per_leg.any()
+    per_leg, per_stop = _split_by_destination(level, depots) if has_usual_legs else (level.per_leg, level.per_stop)
     at_depots = per_stop[:depots] * (route.returns or reloads)
-    grows_at_depots = at_depots.any() or (per_leg is not None and per_leg[depots:, :depots].any())
+    grows_at_depots = at_depots.any() or (
+        per_leg is not None and per_leg[0 if route.empty_trips else depots :, :depots].any()
+    )
 
     # Since it only grows, the limit where it stops growing must be the lowest, and the same wherever that is.
     limit = float(level.limit.min())

@@ -91,6 +91,7 @@ class Cargo:
     pickups: Floats  # On board from the node to the depot.
     shipped: Floats  # Added by a shipment at its origin, and negative at its destination.
     minimum: float = 0.0  # A route that delivers less over all its trips is underloaded.
+    initial: float = 0.0  # On board throughout the first trip.
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,7 @@ class Clock:
     shift: Window = ALWAYS
     latest_start: float = inf
     reload_time: float = 0.0
+    loading: tuple[float, ...] = ()  # By depot, if any takes time: each trip begins with it, after its releases.
     longest: float = inf  # From the departure, which is free, to the end.
     overtime_after: float = inf  # Likewise.
     breaks: tuple[TimedBreak, ...] = ()  # In this order, and without overlaps.

@@ -25,6 +25,9 @@ class RouteSpec:
     levels: list[Level] = field(default_factory=list)
     barred: list[int] = field(default_factory=list)  # The customers, by number, to whom all its arcs are banned.
     most_trips: int = 1
+    reload_depots: tuple[int, ...] = ()  # By default, the depot that it left.
+    empty_trips: bool = False  # Whether a trip may serve nobody.
+    leaves: bool = True  # Otherwise it begins with its first service.
     returns: bool = True  # Otherwise it ends with its last service.
     end_depot: int | None = None  # By default, the depot that it left.
     fewest: int = 0  # The sides of the master's row on the number of these routes.

@@ -6,14 +6,17 @@ They are given by keyword only, so the positions of the other fields stay.
 from mipvrp.model.variants import (
     breaks,
     depot_capacity,
+    initial_load,
     load_cost,
     one_of,
+    open_start,
     opening_cost,
     overtime,
     resources,
     skills,
     soft_windows,
     time_cost,
+    trips,
 )
 
 
@@ -23,6 +26,9 @@ class VehicleTypeKeys(
     overtime.VehicleTypeKeys,
     load_cost.VehicleTypeKeys,
     time_cost.VehicleTypeKeys,
+    initial_load.VehicleTypeKeys,
+    open_start.VehicleTypeKeys,
+    trips.VehicleTypeKeys,
 ):
     """What variants add to a `VehicleType`."""
 
@@ -31,7 +37,7 @@ class CustomerKeys(soft_windows.CustomerKeys, skills.CustomerKeys):
     """What variants add to a `Customer`."""
 
 
-class DepotKeys(depot_capacity.DepotKeys, opening_cost.DepotKeys):
+class DepotKeys(depot_capacity.DepotKeys, opening_cost.DepotKeys, trips.DepotKeys):
     """What variants add to a `Depot`."""
 
 

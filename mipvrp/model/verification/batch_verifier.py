@@ -55,7 +55,7 @@ def _shape(instance: Instance, route: Route) -> tuple[int, int, int] | None:
     visits, kind, depot = route.visits, route.vehicle_type, route.depot
     if (
         not visits
-        or (route.quantities, route.trips) != (None, None)
+        or (route.quantities, route.trips, route.via) != (None, None, None)
         or min(visits) < 1
         or max(visits) > len(instance.customers)
     ):

@@ -1,7 +1,7 @@
 """Drives a route: its legs, its times and its loads. The variants' checks of a route judge this."""
 
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from math import fsum, inf
 
 import numpy as np
@@ -9,19 +9,28 @@ import numpy as np
 from mipvrp.model import units
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Customer, Instance, Shipment, end_of, matrix_arcs, remembered
-from mipvrp.model.solution import Route, Timetable, nodes_of, trips_of
-from mipvrp.model.verification.timing import Call, best_departure, drive_through
+from mipvrp.model.solution import Route, Timetable, calls_of, trips_of
+from mipvrp.model.verification.timing import Call, best_departure, drive_through, exceeds
 
 
 class Legs:
-    """The `path` of places, and each leg's distance and duration. `faults` name the legs that the network lacks."""
+    """The `path` of places, and each leg's distance and duration. `faults` name the legs that the network lacks.
+
+    `trip_depots` has the depot from which each trip leaves. An open start has a first leg of no length.
+    """
 
     def __init__(self, instance: Instance, route: Route) -> None:
         vehicle = instance.vehicle_types[route.vehicle_type]
-        path = [node - 1 + len(instance.depots) if node else route.depot for node in nodes_of(route)[:-1]]
+        calls = calls_of(route)
+        self.trip_depots = [route.depot, *(place for _, place in calls)]
+        path = [route.depot, *(number - 1 + len(instance.depots) for number in route.visits)]
+        for after, place in reversed(calls):
+            path.insert(1 + after, place)
         if not vehicle.open:
             path.append(end_of(instance, vehicle, route.depot))
         distances, durations = matrix_arcs(instance, np.array(path[:-1]), np.array(path[1:]), vehicle)
+        if vehicle.open_start:
+            distances[0] = durations[0] = 0
         self.path = path
         self.distances: list[float] = distances.tolist()
         self.durations: list[float] = durations.tolist()
@@ -32,7 +41,9 @@ class Legs:
             return
         for leg, choice in enumerate(links):
             origin, destination = instance.places[path[leg]].id, instance.places[path[leg + 1]].id
-            if choice is not None:
+            if choice is not None and vehicle.open_start and not leg:
+                self.faults.append(f"takes link {choice} to {destination}, but an open start has no first leg")
+            elif choice is not None:
                 link = instance.links[choice]
                 self.distances[leg] = link.distance
                 self.durations[leg] = link.distance if link.duration is None else link.duration
@@ -61,26 +72,27 @@ class Drive:
         self.on_board = [self._on_board(dimension) for dimension in range(instance.dimensions)]
 
         travel = [duration / vehicle.speed for duration in legs.durations]
-        reloading = (len(self.trips) - 1) * vehicle.reload_time
-        self.busy_time = fsum([*travel, *(customer.service for customer in self.customers), reloading])
-        calls, served = self._calls(travel, timetable)
-        self.calls = calls
         self.waits_for = self._waits_for()
         ready = max(self.waits_for.values())
+        calls, served, reloads = self._calls(travel, timetable)
+        self.calls = calls
+        self.busy_time = fsum([*travel, *(call.service for call in calls)])
         if timetable is None:
             self.departure = best_departure(calls, ready, vehicle.latest_start)
             soonest, times = drive_through(calls, ready), drive_through(calls, self.departure)
         else:
             self.departure = max(ready, min(timetable.departure, vehicle.latest_start))
             soonest = times = drive_through(calls, self.departure)
+        if vehicle.open_start and self.trips[0]:
+            self.departure = times.arrivals[0] = times.starts[0]
         self.arrivals = [times.arrivals[call] for call in served]
         self.starts = [times.starts[call] for call in served]
         self.duration = times.starts[-1] - self.departure
 
         self.soonest_starts = [soonest.starts[call] for call in served]
         self.soonest_end = soonest.starts[-1]
-        reloads = [call + 1 for call, following in pairwise(served) if following > call + 1]
-        self.soonest_returns = [(instance.depots[route.depot], soonest.starts[call]) for call in reloads]
+        returns = zip(legs.trip_depots[1:], reloads, strict=True)
+        self.soonest_returns = [(instance.depots[depot], soonest.starts[call]) for depot, call in returns]
         if not vehicle.open:
             self.soonest_returns.append((instance.depots[end_of(instance, vehicle, route.depot)], self.soonest_end))
 
@@ -103,27 +115,44 @@ class Drive:
     def _waits_for(self) -> dict[str, float]:
         instance, depot = self.instance, self.instance.depots[self.route.depot]
         waits = {f"depot {depot.id} opens": depot.window[0], "the shift begins": self.vehicle.window[0]}
-        last = max(self.trips[0], key=lambda number: instance.customers[number - 1].release)
-        if instance.customers[last - 1].release:
+        last = max(self.trips[0], key=lambda number: instance.customers[number - 1].release, default=0)
+        if last and instance.customers[last - 1].release:
             waits[f"{self.name(last)} is released"] = instance.customers[last - 1].release
         return waits
 
-    def _calls(self, travel: Sequence[float], timetable: Timetable | None) -> tuple[list[Call], list[int]]:
-        """The calls, and the positions of the visits among them. A reload is two: the return, and the leaving."""
+    def _calls(self, travel: Sequence[float], timetable: Timetable | None) -> tuple[list[Call], list[int], list[int]]:
+        """The calls, and the positions of the visits and of the reloads among them.
+
+        A reload is followed by a call that waits for the releases, and loads.
+        """
         instance, vehicle, depot = self.instance, self.vehicle, self.route.depot
         legs, told = iter(travel), iter(timetable.starts if timetable else ())
         calls: list[Call] = []
-        served = []
-        for trip in self.trips:
+        served, reloads = [], []
+        for position, trip in enumerate(self.trips):
             customers = [instance.customers[number - 1] for number in trip]
-            if calls:
-                calls.append(Call(next(legs), [(0.0, instance.depots[depot].window[1])], vehicle.reload_time))
-                calls.append(Call(0.0, [(max(customer.release for customer in customers), inf)]))
+            origin = instance.depots[self.legs.trip_depots[position]]
+            if position:
+                reloads.append(len(calls))
+                calls.append(Call(next(legs), [origin.window], vehicle.reload_time))
+                released = max((customer.release for customer in customers), default=0.0)
+                calls.append(Call(0.0, [(released, inf)], origin.service))
+            elif origin.service and not vehicle.open_start:
+                calls.append(Call(0.0, [(0.0, inf)], origin.service))
             for customer in customers:
+                windows = self._first_windows(customer) if vehicle.open_start and not calls else customer.open_times
                 served.append(len(calls))
-                calls.append(Call(next(legs), customer.open_times, customer.service, next(told, 0.0)))
+                calls.append(Call(next(legs), windows, customer.service, next(told, 0.0)))
         opens, closes = (0.0, inf) if vehicle.open else instance.depots[end_of(instance, vehicle, depot)].window
-        return [*calls, Call(next(legs, 0.0), [(opens, min(closes, vehicle.window[1]))])], served
+        return [*calls, Call(next(legs, 0.0), [(opens, min(closes, vehicle.window[1]))])], served, reloads
+
+    def _first_windows(self, customer: Customer) -> Sequence[tuple[float, float]]:
+        """At an open start, those in which a route can begin; all, if there is none."""
+        ready = max(self.waits_for.values())
+        latest = min(self.vehicle.latest_start, self.instance.depots[self.route.depot].window[1])
+        windows = [(opens, min(closes, latest)) for opens, closes in customer.open_times]
+        usable = [(opens, closes) for opens, closes in windows if not exceeds(max(opens, ready), closes)]
+        return usable or customer.open_times
 
     def _on_board(self, dimension: int) -> list[list[float]]:
         instance, quantities = self.instance, self.route.quantities

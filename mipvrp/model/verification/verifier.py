@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import accumulate, zip_longest
 from math import fsum, isfinite
 
 import numpy as np
@@ -139,6 +139,7 @@ def _scheduled(drive: Drive) -> ScheduledRoute:
         tuple(map(float, quantities)) if instance.split_deliveries else None,
         tuple(route.links or [None] * len(drive.legs.distances)) if instance.links else None,
         tuple(map(len, drive.trips)) if has_trips else None,
+        via=tuple((int(after), int(place)) for after, place in route.via) if route.via else None,
         ids=tuple(customer.id for customer in drive.customers),
         load=as_load(map(drive.load, range(instance.dimensions))),
         loads=tuple(map(as_load, zip(*after_visits, strict=True))),
@@ -166,14 +167,25 @@ def _reference_faults(instance: Instance, route: Route) -> Iterator[str]:
     for link in route.links or ():
         if link is not None and not _within(link, 0, len(instance.links) - 1):
             yield f"there is no link {link}"
-    if route.trips is not None and (sum(route.trips) != len(route.visits) or min(route.trips, default=0) < 1):
-        yield f"trips of {list(route.trips)} visits do not make up its {len(route.visits)}, or one is empty"
+    if route.trips is not None and (sum(route.trips) != len(route.visits) or min(route.trips, default=-1) < 0):
+        yield f"trips of {list(route.trips)} visits do not make up its {len(route.visits)}"
+    elif route.via:
+        yield from _via_faults(instance, route)
     if route.quantities is not None:
         if len(route.quantities) != len(route.visits):
             yield f"{len(route.quantities)} quantities for {len(route.visits)} visits"
         for number, quantity in zip(route.visits, route.quantities, strict=False):
             if not isfinite(quantity) or exceeds(0.0, quantity):
                 yield f"leaves a quantity of {quantity} at customer {number}"
+
+
+def _via_faults(instance: Instance, route: Route) -> Iterator[str]:
+    for _, place in route.via or ():
+        if not _within(place, 0, len(instance.depots) - 1):
+            yield f"via: there is no depot {place}"
+    reloads, trip_ends = [after for after, _ in route.via or ()], list(accumulate(route.trips or ()))[:-1]
+    if reloads != trip_ends:
+        yield f"via has reloads after {reloads} visits, but trips has them after {trip_ends}"
 
 
 def _within(value: object, first: int, last: int) -> bool:

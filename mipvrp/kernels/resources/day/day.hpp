@@ -17,10 +17,11 @@ struct DayData {
         double travel;
         Window window;
     };
-    // A call between two vertices. A trip begins when its service ends.
+    // A call between two vertices. A trip begins when its service ends, unless `begins_trip` is 0, as for loading.
     struct Reload {
         Call call;
         double service;
+        double begins_trip = 1;
     };
     // The price of each unit by which a service starts before `soft.low`, after `soft.high`, and after its window
     // opens.
@@ -83,7 +84,7 @@ public:
 
         double busy_time() const {
             double time = tail.service + way.call.travel;
-            for (const auto& [call, service] : reloads) time += call.travel + service;
+            for (const Data::Reload& reload : reloads) time += reload.call.travel + reload.service;
             return time;
         }
     };

@@ -136,12 +136,12 @@ Day::Outcome Day::advance(State& state, const Step& step) const {
 
 void Day::step_forward(Timings& timings, const Step& step) const {
     for (Timing& timing : timings) timing.zone.shift(now, step.tail.service);
-    for (const auto& [reload, service] : step.reloads) {
+    for (const auto& [reload, service, begins_trip] : step.reloads) {
         drive(timings, reload.travel, reload.window.high);
         call(timings, reload.window);
         for (Timing& timing : timings) {
             timing.zone.shift(now, service);
-            if (!trip_leaves_) continue;
+            if (!trip_leaves_ || begins_trip == 0) continue;
             timing.zone.set_free(trip_leaves_);
             require(timing, trip_leaves_, now, 0);
         }
@@ -161,9 +161,9 @@ void Day::step_back(Timings& timings, double& release, const Step& step) const {
     call(timings, step.way.call.window, step.way.prices);
     double travel = step.way.call.travel;
     for (size_t k = step.reloads.size(); k-- > 0;) {
-        const auto& [reload, service] = step.reloads[k];
+        const auto& [reload, service, begins_trip] = step.reloads[k];
         drive(timings, travel, -release);
-        call(timings, {std::exchange(release, -infinity), infinity});
+        if (begins_trip != 0) call(timings, {std::exchange(release, -infinity), infinity});
         for (Timing& timing : timings) timing.zone.shift(now, service);
         call(timings, reload.window);
         travel = reload.travel;

@@ -64,13 +64,14 @@ std::span<const Label> Beam::drive(const SearchData& data, const Vehicle& vehicl
         const int tail = stops[at - 1].place, head = stops[at].place;
         const Site& site = vehicle.sites[head];
         const bool reloads = at > 1 && !data.is_customer(tail);
-        const double stay = reloads ? vehicle.reload_time : vehicle.sites[tail].service;
+        const double stay = (reloads ? vehicle.reload_time : 0) + vehicle.sites[tail].service;
+        const resources::ClockData::Call reload{0, {-infinity, infinity}, vehicle.reload_time, 1};
         const Window opening_hours{site.opens, at + 1 < stops.size() ? site.closes : vehicle.closes};
         const auto extend = [&](Label& label, Leg leg, Window window) {
             const resources::ClockData::Way way{stay + vehicle.pace * leg.duration, 0, window};
             const resources::ClockData::Site reached{opening_hours, site.release};
             resources::Lenient judge{.tolerance = tolerance, .excess = label.warp};
-            clock.extend(label.clock, {way, reached, reached, reloads}, judge);
+            clock.extend(label.clock, {way, reached, reached, std::span(&reload, reloads)}, judge);
             label.distance += leg.distance;
             label.busy += way.time;
             label.warp = judge.excess;

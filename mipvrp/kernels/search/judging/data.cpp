@@ -92,8 +92,6 @@ auto clock_of(const Vehicle& vehicle, const Survey& survey) {
                                             .longest = infinity,
                                             .waiting_cost = double(minds_duration),
                                             .latest_start = vehicle.latest_start,
-                                            .depot_closes = vehicle.sites[vehicle.start].closes,
-                                            .reload_time = vehicle.reload_time,
                                             .slack = 0};
     // Steps are made on the spot, so one site stands for the extremes of all.
     const double horizon = std::min(vehicle.closes, survey.last_opening + survey.last_release + distant_future);

@@ -9,7 +9,7 @@
 
 namespace search {
 
-// Between a route's ends, a stop at the depot is a reload.
+// Between a route's ends, a stop at a depot is a reload.
 struct Stop {
     int place;
     double quantity;
@@ -60,11 +60,21 @@ struct SearchData {
     Segment departure(const Vehicle& vehicle, double release = 0) const {
         Schedule leaving{.earliest = vehicle.opens, .latest = vehicle.latest_start};
         if (release > 0) leaving = leaving.then(0, {.earliest = release});
+        if (const double loading = vehicle.sites[vehicle.start].service) leaving = leaving.then(0, {loading, loading});
         return {.first = vehicle.start, .last = vehicle.start, .schedule = leaving};
     }
-    Segment reload(const Vehicle& vehicle, double release = 0) const {
-        const Schedule loading{vehicle.reload_time, vehicle.reload_time, 0, 0, vehicle.sites[vehicle.start].closes};
-        return {.first = vehicle.start, .last = vehicle.start, .schedule = loading.then(0, {.earliest = release})};
+    Segment reload(const Vehicle& vehicle, int place, double release = 0) const {
+        const Site& depot = vehicle.sites[place];
+        const Schedule reloading{vehicle.reload_time, vehicle.reload_time, 0, depot.opens, depot.closes};
+        return {
+            .first = place, .last = place, .schedule = reloading.then(0, {depot.service, depot.service, 0, release})};
+    }
+    // The depot at which a vehicle reloads between two places with the least detour.
+    static Stop nearest_reload(const Vehicle& vehicle, int tail, int head) {
+        const auto detour = [&](int place) {
+            return vehicle.network.distance(tail, place) + vehicle.network.distance(place, head);
+        };
+        return {std::ranges::min(vehicle.reload_places, {}, detour), 0};
     }
     Segment arrival(const Vehicle& vehicle) const {
         const double opens = vehicle.sites[vehicle.end].opens;

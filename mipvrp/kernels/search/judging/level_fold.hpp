@@ -84,9 +84,10 @@ private:
         }
         resources::LevelMove between(int tail, int head, double distance) const {
             if (head == 0) return {};  // The end of an open route.
+            const bool is_driven = tail != 0;
             const int i = index_of(tail), j = index_of(head);
             return {.rate = leg_cost_(i, j) + data_.distance_cost * distance,
-                    .add = per_leg_(i, j) + data_.per_distance * distance + sites_(j, 0),
+                    .add = (is_driven ? per_leg_(i, j) : 0) + data_.per_distance * distance + sites_(j, 0),
                     .floor = sites_(j, 1),
                     .limit = sites_(j, 2),
                     .price = sites_(j, 3),

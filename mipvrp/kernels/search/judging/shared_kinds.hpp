@@ -33,7 +33,7 @@ struct OneSum {
 
 struct OneLoad {
     struct Data {
-        double capacity;
+        double capacity, initial;
         ByNode deliveries, pickups, shipped;
     };
     using State = resources::Hold;
@@ -41,7 +41,7 @@ struct OneLoad {
     const Data& data;
     bool backward;
 
-    State start() const { return {}; }
+    State start() const { return {.collected = data.initial, .peak = data.initial}; }
     resources::Leg step(const resources::Leg& leg) const { return leg; }
     bool extend(State& hold, const resources::Leg& leg, auto& judge) const {
         if (leg.reloads) hold = {};
@@ -50,6 +50,18 @@ struct OneLoad {
                           judge);
     }
     double join(const State&, const State&, int) const { return 0; }
+};
+
+// A route with an open start cannot wait for its first customer beyond its latest start.
+class OpenStartFold final : public Fold {
+public:
+    void judge(const Itinerary& itinerary, bool, Verdict& verdict) const override {
+        const Vehicle& vehicle = itinerary.vehicle;
+        const Site& first = vehicle.sites[itinerary.stops[1].place];
+        const auto is_left = [&](const resources::Window& window) { return window.high >= vehicle.opens; };
+        const auto next = std::ranges::find_if(first.windows, is_left);
+        verdict.faults[Lateness] += excess(next == first.windows.end() ? first.opens : next->low, vehicle.latest_start);
+    }
 };
 
 }  // namespace search

@@ -87,10 +87,12 @@ struct VehicleType {
 
 // Where and when the vehicles of a type leave and end.
 struct Base {
-    int type, start, end;
+    int type, start, end;                // `start` and `end` are 0 where the route is open
     double opens, latest_start, closes;  // the earliest and the latest departure, and the latest end
     // A fold that judges the times in place of the segments, which then only bound them from below. It may be null.
     std::shared_ptr<Fold> timekeeper;
+    int depot;
+    std::vector<int> reload_places;
 };
 
 struct Vehicle : VehicleType, Base {

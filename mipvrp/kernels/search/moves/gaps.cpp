@@ -13,8 +13,8 @@ double latest_departure(const Vehicle& vehicle, const Route& route, int depot, i
     const double busy = route.heads[gap].schedule.busy - route.heads[depot].schedule.busy;
     const double latest = for_piece - travel(stops[gap].place, piece.first) - busy;
     // A reload frees the trip's later visits of the release.
-    if (piece.last == vehicle.start) return latest;
-    return std::min(latest, latest_at(depot + 1) - travel(vehicle.start, stops[depot + 1].place));
+    if (std::ranges::count(vehicle.reload_places, piece.last)) return latest;
+    return std::min(latest, latest_at(depot + 1) - travel(stops[depot].place, stops[depot + 1].place));
 }
 
 }  // namespace

@@ -226,23 +226,25 @@ void Inserter::try_reloads(const Route& route, int index, Unit unit, double floo
         return limit > (data_.trips_matter ? bounds.measure_trips(data_, vehicle, route, piece, reload, prices_, limit)
                                            : bounds.measure(vehicle, route, piece, data_.timed, prices_));
     };
-    for (const Reload reload : {Reload::None, Reload::Before, Reload::After}) {
-        if (reload != Reload::None && route.trips() >= vehicle.most_trips) break;
-        const Option option{0, index, route.vehicle, {.unit = unit, .reload = reload}};
+    const auto try_with = [&](Reload reload, int place) {
+        const Option option{0, index, route.vehicle, {.unit = unit, .reload = reload, .reload_place = place}};
         // A shipment's reload comes before its origin, or after its destination.
         const Reload second_reload = unit.second && reload == Reload::After ? reload : Reload::None;
         const Reload first_reload = second_reload == Reload::None ? reload : Reload::None;
-        const Segment first = piece(vehicle, option.insertion.first_stop(data_), first_reload);
-        if (!is_promising(first_bounds_, first, first_reload, ceiling(best) - floor)) continue;
+        const Segment first = piece(vehicle, option.insertion.first_stop(data_), first_reload, place);
+        if (!is_promising(first_bounds_, first, first_reload, ceiling(best) - floor)) return;
         if (!unit.second) {
             if (data_.charges_lead) first_bounds_.add_charges(data_, route, unit.first);
-            try_gaps(route, option, first, nullptr, floor, best);
-            continue;
+            return try_gaps(route, option, first, nullptr, floor, best);
         }
-        const Segment second = piece(vehicle, data_.whole(unit.second), second_reload);
+        const Segment second = piece(vehicle, data_.whole(unit.second), second_reload, place);
         is_promising(second_bounds_, second, second_reload, infinity);
         try_gaps(route, option, first, &second, floor, best);
-    }
+    };
+    try_with(Reload::None, 0);
+    if (route.trips() >= vehicle.most_trips) return;
+    for (const int place : vehicle.reload_places)
+        for (const Reload reload : {Reload::Before, Reload::After}) try_with(reload, place);
 }
 
 // `first` and `second` are the unit's pieces, whose bounds have been measured.
@@ -308,11 +310,11 @@ void Inserter::consider(Option option, const Route* route, const Segment& whole,
     best = option;
 }
 
-inline Segment Inserter::piece(const Vehicle& vehicle, Stop stop, Reload reload) const {
+inline Segment Inserter::piece(const Vehicle& vehicle, Stop stop, Reload reload, int place) const {
     const Segment visit = data_.visit(vehicle, stop);
     if (reload == Reload::None) return visit;
-    if (reload == Reload::After) return data_.join(vehicle, visit, data_.reload(vehicle));
-    return data_.join(vehicle, data_.reload(vehicle, vehicle.sites[stop.place].release), visit);
+    if (reload == Reload::After) return data_.join(vehicle, visit, data_.reload(vehicle, place));
+    return data_.join(vehicle, data_.reload(vehicle, place, vehicle.sites[stop.place].release), visit);
 }
 
 double Inserter::waiting_cost(const Segment& route) const {

@@ -53,7 +53,7 @@ private:
     void try_destinations(const Route& route, Option option, Segment head, const Segment& last, double floor,
                           Option& best);
     void consider(Option option, const Route* route, const Segment& whole, Option& best);
-    Segment piece(const Vehicle& vehicle, Stop stop, Reload reload) const;
+    Segment piece(const Vehicle& vehicle, Stop stop, Reload reload, int place) const;
     double waiting_cost(const Segment& route) const;
     int apply(const Option& option);
 

@@ -233,7 +233,7 @@ private:
 double cost_of_moving(const State& state, const Route& route, const Vehicle& vehicle) {
     const Vehicle& own = state.vehicle_of(route);
     const Ledger& ledger = state.ledger;
-    if (!state.data.rows.on_depots || vehicle.start == own.start) return 0;
+    if (!state.data.rows.on_depots || vehicle.depot == own.depot) return 0;
     if (ledger.is_closed(vehicle)) return infinity;
     const double overdraft = ledger.overdraft_by(vehicle, route.inner()) + ledger.overdraft_by(own, route.inner(), -1);
     return ledger.fee_to_enter(vehicle) - ledger.fee_to_stay(own) + state.prices[FleetSize] * overdraft;

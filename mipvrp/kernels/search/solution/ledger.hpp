@@ -52,7 +52,7 @@ public:
         return broken;
     }
 
-    int depot_of(const Vehicle& vehicle) const { return vehicle.start - data_.customers - 1; }
+    int depot_of(const Vehicle& vehicle) const { return vehicle.depot - data_.customers - 1; }
     bool is_used(int depot) const { return routes_[depot] > 0; }
     bool is_closed(const Vehicle& vehicle) const {
         return rows_.has_fees && access[depot_of(vehicle)] == Access::Closed;

@@ -9,8 +9,8 @@ struct PlannedRoute {
     int vehicle;
     std::vector<int> visits;
     std::vector<double> quantities{};  // empty: whole deliveries
-    std::vector<int> reloads{};        // 1 for each visit that follows a reload; may be empty
-    std::vector<int> links{};          // by leg, in results only; empty without parallel streets
+    std::vector<int> reloads{};  // for each visit that follows a reload, the depot's place or 1 for any; may be empty
+    std::vector<int> links{};    // by leg, in results only; empty without parallel streets
 };
 
 struct Plan {

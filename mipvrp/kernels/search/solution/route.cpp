@@ -3,14 +3,14 @@
 namespace search {
 namespace {
 
-// Every reload is at the route's own depot, and between two customers.
-void tidy_reloads(const SearchData& data, std::vector<Stop>& stops) {
+// Every reload is at a depot that the vehicle may use for it, and between two customers.
+void tidy_reloads(const SearchData& data, const Vehicle& vehicle, std::vector<Stop>& stops) {
     std::size_t kept = 1;
     for (std::size_t at = 1; at + 1 < stops.size(); ++at) {
-        if (data.is_customer(stops[at].place))
-            stops[kept++] = stops[at];
-        else if (data.is_customer(stops[kept - 1].place))
-            stops[kept++] = stops[0];
+        const int before = stops[kept - 1].place, place = stops[at].place;
+        if (!data.is_customer(place) && !data.is_customer(before)) continue;
+        const bool is_allowed = data.is_customer(place) || std::ranges::count(vehicle.reload_places, place);
+        stops[kept++] = is_allowed ? stops[at] : data.nearest_reload(vehicle, before, stops[at + 1].place);
     }
     const bool ends_with_reload = kept > 1 && !data.is_customer(stops[kept - 1].place);
     stops.erase(stops.begin() + kept - ends_with_reload, stops.end() - 1);
@@ -20,10 +20,10 @@ void tidy_reloads(const SearchData& data, std::vector<Stop>& stops) {
 
 void Insertion::apply(const SearchData& data, std::vector<Stop>& stops) const {
     const auto add = [&](int position, Stop stop) { stops.insert(stops.begin() + position + 1, stop); };
-    if (reload == Reload::After) add(last_after, stops[0]);
+    if (reload == Reload::After) add(last_after, {reload_place, 0});
     if (unit.second) add(last_after, data.whole(unit.second));
     add(after, first_stop(data));
-    if (reload == Reload::Before) add(after, stops[0]);
+    if (reload == Reload::Before) add(after, {reload_place, 0});
 }
 
 void Route::refresh(const SearchData& data, int front, int back, bool unfinished) {
@@ -43,14 +43,14 @@ void Route::refresh(const SearchData& data, int front, int back, bool unfinished
             tails[at] = data.join(driver, segment_at(end - at), tails[at - 1]);
     };
     if (data.trips_matter) {
-        tidy_reloads(data, stops);
+        tidy_reloads(data, driver, stops);
         // A change may move the release of its trip, and so reach back to the trip's start.
         front = std::min(front, size() + 1);
         while (front > 0 && data.is_customer(stops[front - 1].place)) --front;
         front = std::max(front - 1, 0);
         join_all(data.departure(driver, release_after(data, driver, stops, 0)), [&](int at) {
             if (data.is_customer(stops[at].place)) return data.visit(driver, stops[at]);
-            return data.reload(driver, release_after(data, driver, stops, at));
+            return data.reload(driver, stops[at].place, release_after(data, driver, stops, at));
         });
     } else {
         join_all(data.departure(driver), [&](int at) { return data.visit(driver, stops[at]); });
@@ -70,7 +70,8 @@ PlannedRoute planned(const SearchData& data, int index, std::span<const Stop> st
         if (!data.is_customer(stops[at].place)) continue;
         route.visits.push_back(stops[at].place);
         if (data.splits) route.quantities.push_back(stops[at].quantity);
-        if (data.reloads) route.reloads.push_back(at > 1 && !data.is_customer(stops[at - 1].place));
+        const int before = stops[at - 1].place;
+        if (data.reloads) route.reloads.push_back(at > 1 && !data.is_customer(before) ? before : 0);
     }
     if (const Vehicle& vehicle = data.vehicles[index]; vehicle.network.streets) {
         Segment whole{.first = vehicle.start, .last = vehicle.end, .visits = int(route.visits.size())};

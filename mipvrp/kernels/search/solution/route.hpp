@@ -22,6 +22,7 @@ struct Insertion {
     Unit unit{};
     int after = 0, last_after = 0;  // the positions that the unit's first and last visit follow
     Reload reload = Reload::None;
+    int reload_place = 0;
 
     Stop first_stop(const SearchData& data) const {
         return unit.second ? data.whole(unit.first) : Stop{unit.first, unit.quantity};

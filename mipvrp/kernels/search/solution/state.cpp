@@ -35,7 +35,8 @@ void State::load(const std::vector<PlannedRoute>& given) {
     for (const PlannedRoute& route : given) {
         inner.clear();
         for (std::size_t at = 0; at < route.visits.size(); ++at) {
-            if (data.reloads && !route.reloads.empty() && route.reloads[at]) inner.push_back(any_depot);
+            if (data.reloads && !route.reloads.empty() && route.reloads[at])
+                inner.push_back(route.reloads[at] > data.customers ? Stop{route.reloads[at], 0} : any_depot);
             Stop& stop = inner.emplace_back(data.whole(route.visits[at]));
             if (!route.quantities.empty()) stop.quantity = route.quantities[at];
             received[stop.place] += stop.quantity;

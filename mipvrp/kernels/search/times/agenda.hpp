@@ -43,7 +43,8 @@ struct Agenda {
         };
         const auto leave_depot = [&](int at) {
             const double release = data.trips_matter ? release_after(data, vehicle, stops, at) : 0;
-            if (release > vehicle.opens) add({stops[at].place, 0, 0, {release, infinity}});
+            const double loading = vehicle.sites[stops[at].place].service;
+            if (release > vehicle.opens || loading > 0) add({stops[at].place, 0, loading, {release, infinity}});
             if (at == 0) late_release = excess(release, vehicle.latest_start);
         };
         leave_depot(0);
@@ -54,9 +55,16 @@ struct Agenda {
             if (at + 1 == std::ssize(stops)) {
                 add({place, travel, 0, {site.opens, vehicle.closes}});
             } else if (data.is_customer(place)) {
-                add({place, travel, site.service, {site.opens, site.closes}, site.windows, prices[place]});
+                const bool begins_route = stops[at - 1].place == 0;
+                const double latest = begins_route ? std::max(site.opens, vehicle.latest_start) : infinity;
+                add({place,
+                     travel,
+                     site.service,
+                     {site.opens, std::min(site.closes, latest)},
+                     site.windows,
+                     prices[place]});
             } else {
-                add({place, travel, vehicle.reload_time, {0, site.closes}});
+                add({place, travel, vehicle.reload_time, {site.opens, site.closes}});
                 leave_depot(at);
             }
         }

@@ -14,6 +14,7 @@ def faults(drive: Drive) -> Iterator[str]:
             (trip, stop, load)
             for trip, loads in zip(drive.trips, drive.on_board[dimension], strict=True)
             for stop, load in enumerate(loads)
+            if trip
         )
         for trip, stop, load in stops:
             if exceeds(load, capacity):

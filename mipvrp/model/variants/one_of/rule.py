@@ -4,6 +4,7 @@ from mipvrp.model.specs.spec import Spec
 
 
 def apply(instance: Instance, spec: Spec) -> None:
-    for group in instance.one_of:
-        members = tuple(number_of(instance, name) for name in group)
-        spec.choices.append(Choice("one_of", members, required=True))
+    for key, groups, required in (("one_of", instance.one_of, True), ("at_most_one", instance.at_most_one, False)):
+        for group in filter(None, groups):
+            members = tuple(number_of(instance, name) for name in group)
+            spec.choices.append(Choice(key, members, required))

@@ -52,9 +52,10 @@ def _carried(drive: Drive) -> list[Resource]:
 
 def _arrivals(drive: Drive, resource: Resource) -> Iterator[_Arrival]:
     level = 0.0
-    for i, j in pairwise(drive.legs.path):
+    for leg, (i, j) in enumerate(pairwise(drive.legs.path)):
+        is_driven = leg > 0 or not drive.vehicle.open_start
         carrying = _at(resource.arc_cost, i, j) * level
-        level += _at(resource.arcs, i, j) + _at(resource.stops, j)
+        level += (_at(resource.arcs, i, j) if is_driven else 0.0) + _at(resource.stops, j)
         level = max(level, _at(resource.floor, j))
         excess = max(0.0, level - _at(resource.free, j))
         yield _Arrival(j, level, carrying + _at(resource.excess_cost, j) * excess)
