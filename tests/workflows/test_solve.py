@@ -129,7 +129,7 @@ def test_a_method_refuses_before_any_warm_start():
         ({"threads": 0}, "threads must be"),
         ({"seed": 1.5}, "seed must be"),
         ({"gap": 5}, "5% is 0.05"),
-        ({"initial": [1, 2]}, "route 1: visits must be a list"),
+        ({"initial": [[1], 2]}, "route 2: visits must be a list"),
     ],
 )
 def test_bad_options_are_named(options, message):
