@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from mipvrp.basics import checks
+from mipvrp.basics.arrays import Ints
 from mipvrp.basics.errors import InputError
 from mipvrp.io.benchmarks.vrplib.distances import LAYOUTS
 from mipvrp.io.tables.account import MATRICES, SUBJECTS
@@ -83,16 +84,28 @@ def with_vehicle_keys(instance: Instance, options: Mapping[str, Any]) -> Instanc
     return replace(instance, vehicle_types=(vehicle,))
 
 
+def _first_places(instance: Instance, size: int) -> Ints:
+    """The positions of so many places, and of the further calls of the shipments between them."""
+
+    def is_among_them(name: str) -> bool:
+        place = getattr(instance.places[instance.place_index[name]], "place", None)
+        return min(instance.place_index[name], instance.place_index.get(place or name, size)) < size
+
+    ends = ((each.origin, each.destination) for each in instance.shipments)
+    calls = [instance.place_index[name] for pair in ends if all(map(is_among_them, pair)) for name in pair]
+    return np.union1d(np.arange(size), np.array(calls, np.int64))
+
+
 def first_customers(instance: Instance, count: int) -> Instance:
     """The instance without all that belongs to the later customers."""
     if count > len(instance.customers):
         raise InputError(f"--customers is {count}, but there are only {len(instance.customers)}")
-    size = len(instance.depots) + count
-    kept = {place.id for place in instance.places[:size]}
+    positions = _first_places(instance, len(instance.depots) + count)
+    kept = {instance.places[position].id for position in positions}
 
     def matrices(owner: object) -> dict[str, Any]:
         given = {name: getattr(owner, name) for name in MATRICES}
-        return {name: matrix[:size, :size] for name, matrix in given.items() if matrix is not None}
+        return {name: matrix[np.ix_(positions, positions)] for name, matrix in given.items() if matrix is not None}
 
     def among_kept(ids: Iterable[str]) -> tuple[str, ...]:
         return tuple(id for id in ids if id in kept)
@@ -106,7 +119,7 @@ def first_customers(instance: Instance, count: int) -> Instance:
     }
     return replace(
         instance,
-        customers=instance.customers[:count],
+        customers=tuple(customer for customer in instance.customers if customer.id in kept),
         vehicle_types=tuple(
             replace(vehicle, forbidden=among_kept(vehicle.forbidden), **matrices(vehicle))
             for vehicle in instance.vehicle_types
@@ -114,6 +127,6 @@ def first_customers(instance: Instance, count: int) -> Instance:
         links=tuple(link for link in instance.links if {link.origin, link.destination} <= kept),
         shipments=tuple(each for each in instance.shipments if each.origin in kept),
         **groups,
-        **keys_among(instance, np.arange(size)),
+        **keys_among(instance, positions),
         **matrices(instance),
     )

@@ -4,7 +4,7 @@ Places are numbered depots first, then customers. Customers are also numbered 1.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, wraps
 from math import inf
 from typing import TypeVar
@@ -85,7 +85,8 @@ class Instance(InstanceKeys):
     max_routes : int, optional
         The most routes of all vehicle types together.
     shipments : tuple of Shipment, optional
-        Loads from one customer to another. A customer is in one shipment at most.
+        Loads from one place to another. Each end is a call of its own: for an end at a depot, or at a customer who has
+        a call already, the instance appends a customer such as "W#2" to `customers` and to its matrices.
     together : tuple of tuple of str, optional
         Groups of customers, by their ids. Those of a group are all on one route, or all skipped.
     apart : tuple of tuple of str, optional
@@ -135,6 +136,15 @@ class Instance(InstanceKeys):
         for variant in VARIANTS:
             if variant.validate:
                 variant.validate(self)
+        for variant in VARIANTS:
+            changes = variant.expand(self) if variant.expand else {}
+            if changes:
+                self._become(replace(self, **changes))
+
+    def _become(self, other: "Instance") -> None:
+        """Takes on another instance's fields, and drops all that was derived from its own."""
+        vars(self).clear()
+        vars(self).update(vars(other))
 
     def _check_ids(self) -> None:
         for kind, items in (("place", self.places), ("vehicle type", self.vehicle_types)):

@@ -111,6 +111,8 @@ class Customer(CustomerKeys):
         Several windows. Service starts inside one of them, and inside `window` too.
     release : float, optional
         The trip that serves the customer leaves the depot no earlier.
+    place : str, optional
+        The id that results show for it, if it is one of several calls at a place. It is given by keyword.
     skills : tuple of str, optional
         What a vehicle must offer to serve it: all of these words. This and the following are given by keyword.
     vehicle_types : tuple of str, optional
@@ -326,21 +328,21 @@ class Link:
 
 @dataclass(frozen=True)
 class Shipment:
-    """A load that one trip carries from one customer to another. The two are both served, or both skipped.
+    """A load that one trip carries from one place to another. Its two ends are both served, or both skipped.
 
     Parameters
     ----------
     origin : str
-        The id of the customer where it is loaded.
+        The id of the customer or depot where it is loaded.
     destination : str
-        The id of the customer where it is unloaded.
+        The id of the customer or depot where it is unloaded.
     load : float or tuple of float, optional
         The room that it takes in between.
 
     Raises
     ------
     InputError
-        If a value is bad, or the shipment leads from a customer to itself.
+        If a value is bad, or the shipment leads from a place to itself.
     """
 
     origin: str

@@ -86,7 +86,7 @@ class ScheduledRoute(Route):
     Attributes
     ----------
     ids : tuple of str
-        Your id for each visit.
+        Your id for each visit: that of its place, where several calls share one.
     load : float or tuple of float
         The load on leaving the depot, over all trips. Where loads have several dimensions, so has this.
     loads : tuple
@@ -111,6 +111,9 @@ class ScheduledRoute(Route):
         has no resources.
     reload_depots : tuple of str or None
         The id of the depot of each reload. None if no vehicle type has `reload_depots`.
+    loaded, unloaded : tuple of int or None, or None
+        For each visit, the position in the instance's `shipments` of the one that it loads, or unloads; else None.
+        None if the instance has no shipments.
     """
 
     ids: tuple[str, ...]
@@ -125,6 +128,8 @@ class ScheduledRoute(Route):
     cost: float
     levels: dict[str, tuple[float, ...]] | None = field(default=None, hash=False)
     reload_depots: tuple[str, ...] | None = None
+    loaded: tuple[int | None, ...] | None = None
+    unloaded: tuple[int | None, ...] | None = None
 
 
 @dataclass(frozen=True)

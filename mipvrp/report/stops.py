@@ -1,7 +1,7 @@
 """Routes as rows, with the user's ids: what the tables, the map file and the page all show."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import fsum, inf
 
 from mipvrp.model.goods import Load, as_load, parts
@@ -39,24 +39,31 @@ class Stop:
     load: Load
     delivery: Load | None = None
     leg_distance: float | None = None
+    link: int | None = None
 
 
 def stops_of(instance: Instance, route: ScheduledRoute) -> list[Stop]:
-    """From the depot to the end depot, or to the last customer of an open route, with the depot at each reload."""
-    vehicle, depot = instance.vehicle_types[route.vehicle_type], instance.depots[route.depot]
+    """From the depot to the end depot, with the depot at each reload. An open start or end has no depot."""
+    vehicle = instance.vehicle_types[route.vehicle_type]
     legs = Legs(instance, route)
     distances, travel = legs.distances, [duration / vehicle.speed for duration in legs.durations]
     stops: list[Stop] = []
     index = 0
-    for trip in trips_of(route):
+    for trip, home in zip(trips_of(route), legs.trip_depots, strict=True):
+        depot = instance.depots[home]
         loads = [parts(instance.customers[number - 1].delivery, instance.dimensions) for number in trip]
+        loads.append(parts(0.0, instance.dimensions))
         load = as_load(map(fsum, zip(*loads, strict=True))) if route.quantities is None else route.load
         if stops:
             leg = len(stops) - 1
-            back, leaves = (stops[-1].departure or 0.0) + travel[leg], route.arrivals[index] - travel[leg + 1]
+            back = (stops[-1].departure or 0.0) + travel[leg]
+            reloaded = max(back, depot.window[0]) + vehicle.reload_time + depot.service
+            leaves = route.arrivals[index] - travel[leg + 1] if trip else reloaded
             stops.append(Stop(depot, back, None, leaves, load, None, distances[leg]))
         else:
-            stops.append(Stop(depot, None, None, route.departure, load))
+            stops.append(
+                Stop(depot, None, route.departure if depot.service else None, route.departure + depot.service, load)
+            )
         for number in trip:
             customer, start = instance.customers[number - 1], route.starts[index]
             delivery = customer.delivery if route.quantities is None else route.quantities[index]
@@ -65,8 +72,11 @@ def stops_of(instance: Instance, route: ScheduledRoute) -> list[Stop]:
             index += 1
     if not vehicle.open:
         end = instance.depots[end_of(instance, vehicle, route.depot)]
-        stops.append(Stop(end, route.departure + route.duration, None, None, route.loads[-1], None, distances[-1]))
-    return stops
+        load = route.loads[-1] if trip else stops[-1].load
+        stops.append(Stop(end, route.departure + route.duration, None, None, load, None, distances[-1]))
+    for leg, link in enumerate(route.links or ()):
+        stops[leg + 1] = replace(stops[leg + 1], link=link)
+    return stops[1:] if vehicle.open_start else stops
 
 
 def load_columns(instance: Instance, names: Iterable[str]) -> list[str]:
@@ -120,7 +130,7 @@ def stop_rows(instance: Instance, result: Result) -> Iterator[Row]:
 
     for number, route in enumerate(result.routes, 1):
         vehicle, stops = instance.vehicle_types[route.vehicle_type].id, stops_of(instance, route)
-        for position, stop in enumerate(stops):
+        for position, stop in enumerate(stops, int(instance.vehicle_types[route.vehicle_type].open_start)):
             place = stop.place
             yield row(
                 place,
@@ -135,7 +145,7 @@ def stop_rows(instance: Instance, result: Result) -> Iterator[Row]:
                 **_of_load(instance, "delivery", stop.delivery),
                 **_of_load(instance, "pickup", place.pickup if isinstance(place, Customer) else None),
                 **_of_load(instance, "load", stop.load),
-                **({"link": route.links[position - 1]} if route.links and position else {}),
+                **({"link": stop.link} if route.links else {}),
             )
     for number in result.skipped:
         yield row(instance.customers[number - 1], kind="skipped")

@@ -1,13 +1,12 @@
 """What the commands print for people."""
 
 from collections.abc import Sequence
-from itertools import accumulate
 
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.reading import qualified
 from mipvrp.model.runs.result import Result
-from mipvrp.model.solution import ScheduledRoute
+from mipvrp.model.solution import ScheduledRoute, calls_of
 from mipvrp.model.units import clock_time, hours_and_minutes, load_kind, unit_of, with_unit
 from mipvrp.model.verification.verifier import Verification
 from mipvrp.report.layout import UNKNOWN, counted, fields, notes, number, paragraphs, percent, printable, table
@@ -108,7 +107,7 @@ def _routes(instance: Instance, routes: Sequence[ScheduledRoute]) -> str:
 def _stops(route: ScheduledRoute) -> Sequence[str]:
     if route.quantities is None:
         words = list(route.ids)
-        for end in reversed(list(accumulate(route.trips or ()))[:-1]):
-            words.insert(end, "[reload]")
+        for position, (after, _) in reversed(list(enumerate(calls_of(route)))):
+            words.insert(after, f"[reload at {route.reload_depots[position]}]" if route.reload_depots else "[reload]")
         return words
     return [f"{stop}({number(left)})" for stop, left in zip(route.ids, route.quantities, strict=True)]

@@ -97,9 +97,10 @@ def test_a_result_names_the_depot_of_each_reload(tmp_path):
     result = mipvrp.solve(instance, threads=1)
     (route,) = result.routes
     assert (result.objective, route.trips, route.via, route.reload_depots) == (22, (1, 1), ((1, 1),), ("yard",))
-    for name in ("plan.json",):
+    for name in ("plan.json", "plan.csv"):
         mipvrp.plot(instance, result, tmp_path / name)
         assert mipvrp.verify(instance, tmp_path / name).objective == 22
+    assert mipvrp.verify(instance, [["home", "a", "yard", "b", "home"]]).objective == 22
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def plan_of_ids(instance: Instance, routes: Sequence[Sequence[str]]) -> Plan:
     directory, found = Directory(instance), []
     for number, names in enumerate(routes, 1):
         with located(f"route {number}"):
-            found.append(route_through(instance, 0, [directory.find(name) for name in names]))
+            found.append(route_through(instance, 0, directory.calls_along(names)))
     return Plan(Solution(tuple(route for route in found if route.visits)))
 
 

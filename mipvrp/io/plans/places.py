@@ -10,14 +10,16 @@ from itertools import chain, groupby
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
 from mipvrp.io.files.text import visible
+from mipvrp.io.plans.shared_places import SharedPlaces
 from mipvrp.io.tables.cells.words import spellings
-from mipvrp.model.instance import Instance
-from mipvrp.model.solution import Route, with_trips
+from mipvrp.model.instance import Instance, end_of
+from mipvrp.model.solution import Route, with_calls, with_trips
 
 _SEPARATOR = re.compile(r"(\s*(?:-+>|=>|[,;|>→/–—-])\s*|\s+)")
 # What a spreadsheet makes of a number that was text: 007 becomes 7, and through pandas 7.0.
 _WHOLE = re.compile(r"0*(\d+?)(?:\.0+)?")
 _MOST_WORDS = 12
+_NO_DEPOT = "it does not say which of its vehicle's depots it leaves; begin and end it with that depot"
 
 
 def loosely(name: str) -> str:
@@ -31,6 +33,7 @@ class Directory:
     """The places by their ids, or by the `names` that another column of the stop list gives to the ids."""
 
     def __init__(self, instance: Instance, names: Mapping[str, str] | None = None) -> None:
+        self.shared = SharedPlaces(instance)
         self._exact: dict[str, list[int]] = {}
         self._loose: dict[str, list[int]] = {}
         for index, place in enumerate(instance.places):
@@ -58,6 +61,10 @@ class Directory:
             raise InputError(f"there is no place {shown(name)}" + (f"; did you mean {shown(near[0])}?" if near else ""))
         return found[0]
 
+    def calls_along(self, names: Iterable[str]) -> list[int]:
+        """The positions of the calls of a plan's next route."""
+        return self.shared.calls_along([self.find(name) for name in names])
+
     def split(self, text: str) -> list[str]:
         """The names in a list such as "a, b" or "a > b". A name may hold a separator itself, so the longest wins."""
         if self.matches(text):
@@ -83,6 +90,8 @@ def route_through(instance: Instance, kind: int, places: Sequence[int]) -> Route
     trips = trips_between(0 if place < depots else place - depots + 1 for place in places)
     if not trips:
         return Route((), kind)
+    if vehicle.max_trips > 1 and (vehicle.reload_depots or vehicle.empty_trips):
+        return _with_each_reload(instance, kind, places)
     calls = [position for position, place in enumerate(places) if place >= depots]
     if len(trips) > 1 and vehicle.max_trips == 1:
         raise InputError(
@@ -102,8 +111,32 @@ def route_through(instance: Instance, kind: int, places: Sequence[int]) -> Route
         raise InputError(f"it has the depots {first} and {second}, but a route returns to the depot that it left")
     depot, *others = homes or instance.depots_of(vehicle)
     if others:
-        raise InputError("it does not say which of its vehicle's depots it leaves; begin and end it with that depot")
+        raise InputError(_NO_DEPOT)
     return with_trips(Route((), kind, depot), trips)
+
+
+def _with_each_reload(instance: Instance, kind: int, places: Sequence[int]) -> Route:
+    """Every depot is a reload, but one at the start and the end depot at the end."""
+    depots, vehicle, stops = len(instance.depots), instance.vehicle_types[kind], list(places)
+    if not vehicle.empty_trips:
+        stops = [place for k, place in enumerate(places) if place >= depots or not k or place != places[k - 1]]
+    homes = instance.depots_of(vehicle)
+    if stops[0] < depots:
+        homes = (stops.pop(0),)
+    elif stops[-1] in homes and vehicle.end_depot is None:
+        homes = (stops[-1],)
+    if len(homes) > 1:
+        raise InputError(_NO_DEPOT)
+    if not vehicle.open and stops[-1] == end_of(instance, vehicle, homes[0]):
+        stops.pop()
+    visits: list[int] = []
+    reloads = []
+    for place in stops:
+        if place < depots:
+            reloads.append((len(visits), place))
+        else:
+            visits.append(place - depots + 1)
+    return with_calls(Route(tuple(visits), kind, homes[0]), reloads, depots)
 
 
 def with_reloads(instance: Instance, route: Route) -> Route:

@@ -117,12 +117,15 @@ class _Reader:
             named = set(map(self.columns.directory.find, self._stated(calls, "depot")))
             if any(place >= len(instance.depots) for place in named):
                 raise InputError(f"{roles['depot']} names a customer, not a depot")
-            route = route_through(instance, kind, [*sorted(named), *(call.place for call in calls)])
+            places = self.columns.directory.shared.calls_along([call.place for call in calls])
+            route = route_through(instance, kind, [*sorted(named - {places[0]}), *places])
         stops = list(filter(self._is_visit, calls))
         quantities = tuple(map(self._quantity, stops)) if "quantity" in roles else None
         links = None
         if "link" in roles:
-            ends = [leg[1] for leg in pairwise([calls[0], *calls]) if any(map(self._is_visit, leg))]
+            drives_empty = instance.vehicle_types[kind].empty_trips
+            ends = [calls[0]] if self._is_visit(calls[0]) else []
+            ends += [leg[1] for leg in pairwise(calls) if drives_empty or any(map(self._is_visit, leg))]
             legs = len(stops) + len(route.trips or [0]) - instance.vehicle_types[kind].open
             links = (*(self._number(call, "link", "link", checks.whole) for call in ends), None)[:legs]
         return replace(route, quantities=quantities, links=links)

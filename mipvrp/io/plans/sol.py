@@ -114,7 +114,7 @@ def _by_ids(lines: list[_RouteLine], instance: Instance, directory: Directory) -
     routes = []
     for each in lines:
         with located(each.line):
-            places = [directory.find(name) for name in directory.split(each.stops)]
+            places = directory.calls_along(directory.split(each.stops))
             routes.append(route_through(instance, each.vehicle_type, places))
     return tuple(route for route in routes if route.visits)
 
@@ -150,6 +150,7 @@ def check_sol_holds(instance: Instance) -> None:
     beyond = {
         "the quantities of split deliveries": instance.split_deliveries,
         "the choice of parallel links": bool(instance.links),
+        "the depots of reloads": any(kind.reload_depots or kind.empty_trips for kind in instance.vehicle_types),
         "a vehicle's choice of depot": any(len(instance.depots_of(kind)) > 1 for kind in instance.vehicle_types),
     }
     lost = [name for name, present in beyond.items() if present]

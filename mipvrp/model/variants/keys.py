@@ -13,6 +13,7 @@ from mipvrp.model.variants import (
     opening_cost,
     overtime,
     resources,
+    shipments,
     skills,
     soft_windows,
     time_cost,
@@ -33,7 +34,7 @@ class VehicleTypeKeys(
     """What variants add to a `VehicleType`."""
 
 
-class CustomerKeys(soft_windows.CustomerKeys, skills.CustomerKeys):
+class CustomerKeys(soft_windows.CustomerKeys, skills.CustomerKeys, shipments.CustomerKeys):
     """What variants add to a `Customer`."""
 
 

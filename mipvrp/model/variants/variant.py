@@ -31,6 +31,7 @@ class Variant:
 
     `cut_down` gives its keys of the instance for a copy with only the places at some positions. `loosenings` gives
     copies that each lack a limit, with the words for that limit, to try if an instance that uses it is infeasible.
+    `expand` gives the fields that a valid instance takes on in place of a shorthand, and then nothing more.
     """
 
     name: str
@@ -41,6 +42,7 @@ class Variant:
     objectives: tuple[str, ...] = ()
     cut_down: Callable[["Instance", Ints], dict[str, Any]] | None = None
     loosenings: Callable[["Instance"], Iterator[tuple[str, "Instance"]]] | None = None
+    expand: Callable[["Instance"], dict[str, Any]] | None = None
     excuses: Callable[["Instance"], Iterable[str]] = lambda _: ()
 
     def is_in(self, instance: "Instance") -> bool:

@@ -140,7 +140,7 @@ def _scheduled(drive: Drive) -> ScheduledRoute:
         tuple(route.links or [None] * len(drive.legs.distances)) if instance.links else None,
         tuple(map(len, drive.trips)) if has_trips else None,
         via=tuple((int(after), int(place)) for after, place in route.via) if route.via else None,
-        ids=tuple(customer.id for customer in drive.customers),
+        ids=tuple(customer.place or customer.id for customer in drive.customers),
         load=as_load(map(drive.load, range(instance.dimensions))),
         loads=tuple(map(as_load, zip(*after_visits, strict=True))),
         departure=drive.departure,

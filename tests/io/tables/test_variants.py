@@ -94,7 +94,7 @@ def test_releases_shipments_and_groups(tmp_path):
 
 
 def test_a_shipment_to_nowhere_names_its_line(tmp_path):
-    with pytest.raises(InputError, match=r"line 3.*no customer 'Delft'"):
+    with pytest.raises(InputError, match=r"line 3.*no customer or depot 'Delft'"):
         read_rows(tmp_path, day(b=["Shipment to", None, "Delft", "Gouda", None]))
 
 

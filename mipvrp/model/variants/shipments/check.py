@@ -1,6 +1,6 @@
 from collections.abc import Iterator
 
-from mipvrp.model.instance import number_of
+from mipvrp.model.instance import Instance, number_of, remembered
 from mipvrp.model.verification.drive import Drive
 
 
@@ -14,6 +14,22 @@ def faults(drive: Drive) -> Iterator[str]:
         cause = _what_is_wrong(where.get(origin), where.get(destination))
         if cause:
             yield f"does not carry the shipment from {drive.name(origin)} to {drive.name(destination)}: it {cause}"
+
+
+def figures(drive: Drive) -> dict[str, object]:
+    if not drive.instance.shipments:
+        return {}
+    origins, destinations = _positions_by_end(drive.instance)
+    return {
+        "loaded": tuple(origins.get(customer.id) for customer in drive.customers),
+        "unloaded": tuple(destinations.get(customer.id) for customer in drive.customers),
+    }
+
+
+@remembered
+def _positions_by_end(instance: Instance) -> tuple[dict[str, int], dict[str, int]]:
+    numbered = list(enumerate(instance.shipments))
+    return {each.origin: k for k, each in numbered}, {each.destination: k for k, each in numbered}
 
 
 def _what_is_wrong(loaded: tuple[int, int] | None, unloaded: tuple[int, int] | None) -> str | None:
