@@ -77,6 +77,14 @@ def nodes_of(route: Route) -> tuple[int, ...]:
     return (0, *(node for trip in trips_of(route) if trip for node in (*trip, 0)))
 
 
+@dataclass(frozen=True, order=True)
+class TakenBreak:
+    """When a pause starts, and how long it lasts."""
+
+    start: float
+    duration: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class ScheduledRoute(Route):
     """A `Route` with the figures that the verifier computed.
@@ -92,8 +100,8 @@ class ScheduledRoute(Route):
     loads : tuple
         The load on leaving each visit, likewise.
     departure : float
-        When the route leaves the depot: the earliest time that gives it the shortest duration. Under the
-        objective "latency", the earliest time at which it may.
+        When the route leaves the depot: so that it adds least to the objective, then so that it is shortest, and then
+        as early as it can. Under the objective "latency", early comes before short.
     arrivals : tuple of float
         When it reaches each visit.
     starts : tuple of float
@@ -103,9 +111,26 @@ class ScheduledRoute(Route):
     time : float
         The time of travel, service and reloading.
     duration : float
-        That time and the waiting.
+        That time, the waiting and the breaks.
     cost : float
         All that the route costs: the fixed cost, the distance cost, and any other cost or penalty.
+    costs : dict of str to float
+        The parts of that cost which are not 0: "fixed", "distance", "time", "overtime", "earliness", "lateness",
+        "load", "resources" and "penalties".
+    waits : tuple of float
+        How long it waits at each visit, breaks aside.
+    slacks : tuple of float or None
+        How much later each service could start before the route breaks a rule or a part of its cost rises. None for
+        no limit.
+    breaks : tuple or None
+        The `start` and `duration` of each break, in order, also before and after the route. Breaks that touch make one
+        pause. None if no vehicle type has breaks.
+    earliness, lateness : tuple of float, or None
+        By how much each service starts before and after its soft window. None if the instance has none.
+    overtime : float or None
+        The duration beyond `overtime_after`. None if no vehicle type has that.
+    reload_times : tuple of tuple of float, or None
+        For each reload, when it reaches the depot and when it leaves. None if it has none.
     levels : dict of str to tuple of float, or None
         By the name of each resource that it carries, the level at each visit, before any reset. None if the instance
         has no resources.
@@ -126,6 +151,14 @@ class ScheduledRoute(Route):
     time: float
     duration: float
     cost: float
+    costs: dict[str, float] = field(default_factory=dict, hash=False)
+    waits: tuple[float, ...] = ()
+    slacks: tuple[float | None, ...] = ()
+    breaks: tuple[TakenBreak, ...] | None = None
+    earliness: tuple[float, ...] | None = None
+    lateness: tuple[float, ...] | None = None
+    overtime: float | None = None
+    reload_times: tuple[tuple[float, float], ...] | None = None
     levels: dict[str, tuple[float, ...]] | None = field(default=None, hash=False)
     reload_depots: tuple[str, ...] | None = None
     loaded: tuple[int | None, ...] | None = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from math import isclose
 from pathlib import Path
 
 from mipvrp.basics.checks import choice, listed, named, of_type
@@ -14,7 +15,7 @@ from mipvrp.io.plans.solutions import solution_json
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.result import Result
-from mipvrp.model.solution import Solution, Timetable
+from mipvrp.model.solution import ScheduledRoute, Solution, Timetable, plain
 from mipvrp.model.verification.verifier import check_solution
 from mipvrp.report.tables import csv_table, geojson, workbook
 
@@ -62,9 +63,17 @@ def write(instance: Instance, result: Result, output: File, *, view: str | Seque
     # An edited model's rows may have delayed the routes.
     timetables = tuple(Timetable(route.departure, route.starts) for route in result.routes)
     verdict = check_solution(instance, Solution(result.routes, timetables), Objective())
-    if result.objective is not None and (verdict.routes, verdict.skipped) != (result.routes, result.skipped):
+    agrees = len(verdict.routes) == len(result.routes) and all(map(_agree, verdict.routes, result.routes))
+    if result.objective is not None and not (agrees and verdict.skipped == result.skipped):
         raise InputError(f"{output}: the result is for another instance, or was solved with other options")
     write_all(instance, result, [checked_path(output)], view)
+
+
+def _agree(route: ScheduledRoute, other: ScheduledRoute) -> bool:
+    """Whether two schedules are one, but for rounding and for where their pauses lie."""
+    times = [[each.departure, *each.starts, each.duration, each.cost] for each in (route, other)]
+    rest = [(plain(each), each.ids, each.loads, each.distance, each.time, each.levels) for each in (route, other)]
+    return rest[0] == rest[1] and all(isclose(a, b, rel_tol=1e-7, abs_tol=1e-6) for a, b in zip(*times, strict=True))
 
 
 def write_all(

@@ -7,6 +7,8 @@ import numpy as np
 
 from mipvrp.model.solution import Route
 
+from support import day_brute_force
+
 SLACK = 1e-7
 
 
@@ -89,8 +91,13 @@ def _trips(instance, vehicle, trips):
     load = sum(_first(instance.customers[number - 1].delivery) for number in trips[-1])
     for number, customer in enumerate(instance.customers, 1):
         fits = load + _first(customer.delivery) <= _first(vehicle.capacity) + SLACK
-        if fits and all(number not in trip for trip in trips) and customer.id not in vehicle.forbidden:
+        if fits and all(number not in trip for trip in trips) and _may_serve(vehicle, customer):
             yield from _trips(instance, vehicle, (*trips[:-1], (*trips[-1], number)))
+
+
+def _may_serve(vehicle, customer):
+    is_allowed = customer.vehicle_types is None or vehicle.id in customer.vehicle_types
+    return is_allowed and set(customer.skills) <= set(vehicle.skills) and customer.id not in vehicle.forbidden
 
 
 def _first(load):
@@ -213,7 +220,15 @@ def _value(instance, objective, vehicle, depots, trips, legs):
         if vehicle.underload_penalty is None:
             return inf
         cost += vehicle.underload_penalty
-    cost += vehicle.time_cost * elapsed
+    customers = [customer for trip in trips for customer in trip]
+    latency = None
+    if vehicle.breaks or any(customer.soft_window for customer in customers):
+        day = day_brute_force.best_day(vehicle, objective, stops, dict(zip(visits, customers, strict=True)), earliest)
+        if day is None:
+            return inf
+        elapsed, latency = day.duration, sum(day.starts)
+        cost += sum(map(day_brute_force.soft_cost, customers, day.starts))
+    cost += float(day_brute_force.wages(vehicle, elapsed))
     if vehicle.load_cost:
         loads = (load for trip in trips for load in _loads(instance, trip, 0))
         cost += vehicle.load_cost * sum(leg[1] * load for leg, load in zip(legs, loads, strict=False))
@@ -224,6 +239,8 @@ def _value(instance, objective, vehicle, depots, trips, legs):
             cost += _resource_cost(instance, resource, places, vehicle.open_start)
     if cost == inf:
         return inf
+    if objective.name == "latency" and latency is not None:
+        return latency
     if objective.name == "latency":
         return min(_latency(choice, visits, earliest, vehicle) for choice in choices)
     if objective.name == "longest":

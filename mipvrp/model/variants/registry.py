@@ -15,8 +15,10 @@ if TYPE_CHECKING:
 # The functions that each file of a folder may have. The architecture's page says what they do.
 _HOOKS = {
     "rule": ("apply", "apply_to_type", "weigh"),
-    "check": ("faults", "cost", "figures", "timetable", "value", "solution_faults", "solution_cost", "penalty"),
-}
+    "check": (
+        "faults", "costs", "figures", "add_terms", "weigh", "value", "solution_faults", "solution_costs", "penalty",
+    ),
+}  # fmt: skip
 _FOLDERS = sorted({f"{variants.__name__}.{found.name}" for found in iter_modules(variants.__path__) if found.ispkg})
 
 VARIANTS: tuple[Variant, ...] = tuple(variant for folder in _FOLDERS for variant in import_module(folder).VARIANTS)

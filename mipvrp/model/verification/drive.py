@@ -9,8 +9,10 @@ import numpy as np
 from mipvrp.model import units
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Customer, Instance, Shipment, end_of, matrix_arcs, remembered
-from mipvrp.model.solution import Route, Timetable, calls_of, trips_of
-from mipvrp.model.verification.timing import Call, best_departure, drive_through, exceeds
+from mipvrp.model.solution import Route, calls_of, trips_of
+from mipvrp.model.verification.schedule.terms import Terms
+from mipvrp.model.verification.schedule.walk import Schedule
+from mipvrp.model.verification.timing import Call, exceeds
 
 
 class Legs:
@@ -56,13 +58,13 @@ class Legs:
 class Drive:
     """A route as it is driven, whether or not it keeps the rules.
 
-    `departure`, `arrivals`, `starts` and `duration` follow the timetable, or else the shortest schedule. The `soonest`
-    times are those of leaving at once, when all in `waits_for` has happened: what is late then is always late.
+    It has times once it follows a `schedule`, which the variants' `terms` decide. Lateness is judged by the `soonest`
+    times: those of leaving at once, when all in `waits_for` has happened, or else those that the search found.
     `on_board` has, by dimension and trip, the load on leaving the depot and then each visit.
     `shipments` are those with an end on the route.
     """
 
-    def __init__(self, instance: Instance, route: Route, legs: Legs, timetable: Timetable | None) -> None:
+    def __init__(self, instance: Instance, route: Route, legs: Legs) -> None:
         self.instance, self.route, self.trips = instance, route, trips_of(route)
         self.legs = legs
         self.vehicle = vehicle = instance.vehicle_types[route.vehicle_type]
@@ -73,25 +75,25 @@ class Drive:
 
         travel = [duration / vehicle.speed for duration in legs.durations]
         self.waits_for = self._waits_for()
-        ready = max(self.waits_for.values())
-        calls, served, reloads = self._calls(travel, timetable)
-        self.calls = calls
-        self.busy_time = fsum([*travel, *(call.service for call in calls)])
-        if timetable is None:
-            self.departure = best_departure(calls, ready, vehicle.latest_start)
-            soonest, times = drive_through(calls, ready), drive_through(calls, self.departure)
-        else:
-            self.departure = max(ready, min(timetable.departure, vehicle.latest_start))
-            soonest = times = drive_through(calls, self.departure)
-        if vehicle.open_start and self.trips[0]:
-            self.departure = times.arrivals[0] = times.starts[0]
-        self.arrivals = [times.arrivals[call] for call in served]
-        self.starts = [times.starts[call] for call in served]
-        self.duration = times.starts[-1] - self.departure
+        self.calls, self.served, self.reloads = self._calls(travel)
+        self.busy_time = fsum([*travel, *(call.service for call in self.calls)])
+        self.terms = Terms()
 
-        self.soonest_starts = [soonest.starts[call] for call in served]
+    def follow(self, schedule: Schedule, soonest: Schedule) -> None:
+        """Takes on the times of a schedule."""
+        instance, vehicle, route = self.instance, self.vehicle, self.route
+        if vehicle.open_start and self.trips[0]:
+            begins = schedule.starts[0]
+            pauses = [pause for pause in schedule.pauses if pause.planned.call > 0]
+            schedule = schedule._replace(departure=begins, arrivals=[begins, *schedule.arrivals[1:]], pauses=pauses)
+        self.schedule, self.departure = schedule, schedule.departure
+        self.arrivals = [schedule.arrivals[call] for call in self.served]
+        self.starts = [schedule.starts[call] for call in self.served]
+        self.duration = schedule.starts[-1] - self.departure
+
+        self.soonest_starts = [soonest.starts[call] for call in self.served]
         self.soonest_end = soonest.starts[-1]
-        returns = zip(legs.trip_depots[1:], reloads, strict=True)
+        returns = zip(self.legs.trip_depots[1:], self.reloads, strict=True)
         self.soonest_returns = [(instance.depots[depot], soonest.starts[call]) for depot, call in returns]
         if not vehicle.open:
             self.soonest_returns.append((instance.depots[end_of(instance, vehicle, route.depot)], self.soonest_end))
@@ -120,13 +122,13 @@ class Drive:
             waits[f"{self.name(last)} is released"] = instance.customers[last - 1].release
         return waits
 
-    def _calls(self, travel: Sequence[float], timetable: Timetable | None) -> tuple[list[Call], list[int], list[int]]:
+    def _calls(self, travel: Sequence[float]) -> tuple[list[Call], list[int], list[int]]:
         """The calls, and the positions of the visits and of the reloads among them.
 
         A reload is followed by a call that waits for the releases, and loads.
         """
         instance, vehicle, depot = self.instance, self.vehicle, self.route.depot
-        legs, told = iter(travel), iter(timetable.starts if timetable else ())
+        legs = iter(travel)
         calls: list[Call] = []
         served, reloads = [], []
         for position, trip in enumerate(self.trips):
@@ -142,7 +144,7 @@ class Drive:
             for customer in customers:
                 windows = self._first_windows(customer) if vehicle.open_start and not calls else customer.open_times
                 served.append(len(calls))
-                calls.append(Call(next(legs), windows, customer.service, next(told, 0.0)))
+                calls.append(Call(next(legs), windows, customer.service))
         opens, closes = (0.0, inf) if vehicle.open else instance.depots[end_of(instance, vehicle, depot)].window
         return [*calls, Call(next(legs, 0.0), [(opens, min(closes, vehicle.window[1]))])], served, reloads
 

@@ -1,7 +1,7 @@
 """Recomputes loads, times and cost from the instance alone, and asks each variant's check for faults."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate, zip_longest
 from math import fsum, isfinite
@@ -17,14 +17,15 @@ from mipvrp.model.solution import Route, ScheduledRoute, Solution, Timetable
 from mipvrp.model.variants.registry import hooks
 from mipvrp.model.verification.coverage import Coverage
 from mipvrp.model.verification.drive import Drive, Legs
+from mipvrp.model.verification.schedule.walk import slacks, waits
+from mipvrp.model.verification.scheduling import schedule
 from mipvrp.model.verification.timing import TOLERANCE as TOLERANCE
 from mipvrp.model.verification.timing import exceeds
 
 GATE = Gate("the verifier", EVERY_VARIANT)
-_FAULTS, _COSTS, _SOLUTION_FAULTS, _SOLUTION_COSTS = hooks(
-    "check", "faults", "cost", "solution_faults", "solution_cost"
-)
-_FIGURES, _TIMETABLES, _VALUES, _PENALTIES = hooks("check", "figures", "timetable", "value", "penalty")
+_FAULTS, _COSTS, _FIGURES, _VALUES = hooks("check", "faults", "costs", "figures", "value")
+_SOLUTION_FAULTS, _SOLUTION_COSTS, _PENALTIES = hooks("check", "solution_faults", "solution_costs", "penalty")
+_LEAST_COST = Objective()
 
 
 @dataclass(frozen=True)
@@ -79,11 +80,19 @@ def check_solution(
     violations += (fault for faults_of in _SOLUTION_FAULTS for fault in faults_of(coverage))
     value = None
     if len(routes) == len(solution.routes):
-        beyond_routes = fsum(cost_of(coverage) for cost_of in _SOLUTION_COSTS)
+        beyond_routes = fsum(cost for costs_of in _SOLUTION_COSTS for cost in costs_of(coverage).values())
         penalties = objective.penalties * fsum(penalty(coverage) for penalty in _PENALTIES)
         shares = [objective.cost * beyond_routes, penalties, *(route_value(route, objective) for route in routes)]
         value = max(shares) if objective.is_minimax else fsum(shares)
     return Verification(not violations, value, tuple(violations), tuple(routes), tuple(coverage.skipped))
+
+
+def costs_of_solution(instance: Instance, routes: Sequence[ScheduledRoute]) -> dict[str, float]:
+    """The parts of the objective `cost`: those of the routes, and what no route pays."""
+    coverage = Coverage(instance, routes, [""] * len(routes), shared=instance.split_deliveries)
+    costs = [cost for route in routes for cost in route.costs.items()]
+    costs += (cost for costs_of in _SOLUTION_COSTS for cost in costs_of(coverage).items())
+    return _by_name([*costs, *(("penalties", penalty(coverage)) for penalty in _PENALTIES)])
 
 
 def route_value(route: ScheduledRoute, objective: Objective) -> float:
@@ -98,7 +107,7 @@ def check_route(
 ) -> tuple[ScheduledRoute | None, list[str]]:
     """A route's schedule and its faults. There is no schedule if the route names what does not exist.
 
-    The schedule follows the `timetable`, or else suits the `objective`, which decides no fault.
+    The schedule follows the `timetable`, or else suits the `objective`, by default cost, which decides no fault.
     """
     GATE.require(instance)
     faults = list(_reference_faults(instance, route))
@@ -107,15 +116,12 @@ def check_route(
     legs = Legs(instance, route)
     if legs.faults:
         return None, legs.faults
-    drive = Drive(instance, route, legs, timetable)
+    drive = Drive(instance, route, legs)
+    schedule(drive, objective or _LEAST_COST, timetable)
     faults = [
         f"visits {drive.name(number)} {times} times" for number, times in Counter(route.visits).items() if times > 1
     ]
     faults += (fault for faults_of in _FAULTS for fault in faults_of(drive))
-    for timetable_for in _TIMETABLES if objective and not timetable else ():
-        better = timetable_for(drive, objective)
-        if better:
-            drive = Drive(instance, route, legs, better)
     return _scheduled(drive), faults
 
 
@@ -130,7 +136,11 @@ def _scheduled(drive: Drive) -> ScheduledRoute:
     quantities = route.quantities or [part(customer.delivery) for customer in drive.customers]
     has_trips = len(drive.trips) > 1 or any(each.max_trips > 1 for each in instance.vehicle_types)
     after_visits = [[load for trip in trips for load in trip[1:]] for trips in drive.on_board]
-    further_costs = fsum(cost_of(drive) for cost_of in _COSTS)
+    further_costs = [cost for costs_of in _COSTS for cost in costs_of(drive).items()]
+    distance_cost = vehicle.distance_cost * drive.distance
+    times, calls = drive.schedule, drive.calls
+    wait_at, slack_at = waits(times), slacks(calls, times, drive.terms)
+    reloads = tuple((times.arrivals[call], times.starts[call + 1] + calls[call + 1].service) for call in drive.reloads)
     figures = {name: figure for figures_of in _FIGURES for name, figure in figures_of(drive).items()}
     return ScheduledRoute(
         tuple(map(int, route.visits)),
@@ -149,9 +159,22 @@ def _scheduled(drive: Drive) -> ScheduledRoute:
         distance=drive.distance,
         time=drive.busy_time,
         duration=drive.duration,
-        cost=vehicle.fixed_cost + vehicle.distance_cost * drive.distance + further_costs,
+        cost=vehicle.fixed_cost + distance_cost + fsum(cost for _, cost in further_costs),
+        costs=_by_name([("fixed", vehicle.fixed_cost), ("distance", distance_cost), *further_costs]),
+        waits=tuple(wait_at[call] for call in drive.served),
+        slacks=tuple(slack_at[call] if isfinite(slack_at[call]) else None for call in drive.served),
+        reload_times=reloads or None,
         **figures,
     )
+
+
+def _by_name(costs: Iterable[tuple[str, float]]) -> dict[str, float]:
+    """The sum for each name that costs anything."""
+    sums: dict[str, float] = {}
+    for name, cost in costs:
+        if cost:
+            sums[name] = sums.get(name, 0.0) + cost
+    return sums
 
 
 def _reference_faults(instance: Instance, route: Route) -> Iterator[str]:

@@ -3,10 +3,10 @@ from math import fsum
 from mipvrp.model.verification.drive import Drive
 
 
-def cost(drive: Drive) -> float:
+def costs(drive: Drive) -> dict[str, float]:
     if not drive.vehicle.load_cost:
-        return 0.0
+        return {}
     loads = [load for trip in drive.on_board[0] for load in trip]
     # An open route does not drive its last load anywhere.
     carried = zip(drive.legs.distances, loads, strict=False)
-    return drive.vehicle.load_cost * fsum(distance * max(load, 0.0) for distance, load in carried)
+    return {"load": drive.vehicle.load_cost * fsum(distance * max(load, 0.0) for distance, load in carried)}

@@ -1,7 +1,12 @@
 from collections.abc import Iterator
 
 from mipvrp.model.verification.drive import Drive
+from mipvrp.model.verification.schedule.terms import Terms
 from mipvrp.model.verification.timing import exceeds
+
+
+def add_terms(drive: Drive, terms: Terms) -> None:
+    terms.longest = min(terms.longest, drive.vehicle.max_duration)
 
 
 def faults(drive: Drive) -> Iterator[str]:

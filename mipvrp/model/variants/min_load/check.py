@@ -10,8 +10,8 @@ def faults(drive: Drive) -> Iterator[str]:
         yield "load {} is below the minimum load {}".format(*drive.amounts("load", drive.load(0), _least(drive)))
 
 
-def cost(drive: Drive) -> float:
-    return (drive.vehicle.underload_penalty or 0.0) if _is_underloaded(drive) else 0.0
+def costs(drive: Drive) -> dict[str, float]:
+    return {"penalties": drive.vehicle.underload_penalty or 0.0} if _is_underloaded(drive) else {}
 
 
 def _is_underloaded(drive: Drive) -> bool:

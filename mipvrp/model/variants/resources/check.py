@@ -30,8 +30,8 @@ def faults(drive: Drive) -> Iterator[str]:
                 break
 
 
-def cost(drive: Drive) -> float:
-    return fsum(arrival.cost for resource in _carried(drive) for arrival in _arrivals(drive, resource))
+def costs(drive: Drive) -> dict[str, float]:
+    return {"resources": fsum(arrival.cost for each in _carried(drive) for arrival in _arrivals(drive, each))}
 
 
 def figures(drive: Drive) -> dict[str, object]:
