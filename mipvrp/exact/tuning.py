@@ -31,6 +31,7 @@ class Tuning:
     reserve_reach: float = 0.02  # whose reduced cost is at most this share of a route's cost.
     reserve_passes: int = 4  # It holds those of so many passes,
     reserve_share: float = 0.7  # and is drawn on for at most this share of a pass's work.
+    untried_effort: float = 4  # An effort that has yet to run is taken to be so many times the dearest that has.
     few_columns: int = 10  # A heuristic pass that finds fewer gives way to the next.
     slight_gain: float = 0.01  # So does one whose columns promise less than this share of the master's value.
     close_enough: float = 0.15  # The share of the gap that a node's bound may leave unclaimed.

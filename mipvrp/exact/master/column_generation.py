@@ -4,10 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import inf
 
-import numpy as np
-
 from mipvrp.exact.context import Context
 from mipvrp.exact.master.columns import Columns
+from mipvrp.exact.master.reserve import Reserve
 from mipvrp.exact.master.restricted_master import Master
 from mipvrp.exact.master.stabilisation import TrustRegion
 from mipvrp.exact.pricing.inspection import PoolPricer
@@ -38,7 +37,7 @@ class ColumnGeneration:
         self, context: Context, master: Master, pricer: Pricer, on_bound: Callable[[float], None] = lambda _: None
     ) -> None:
         self._context, self._master, self._pricer, self._on_bound = context, master, pricer, on_bound
-        self._reserve: list[Columns] = []
+        self._reserve = Reserve(context, pricer)
         self._certificate: Certificate | None = None
         self._master_work = self._pricing_work = self._work_at_last_exact = 0.0
 
@@ -92,7 +91,7 @@ class ColumnGeneration:
             self._add(columns)
             effort = following
             self._solve_master()
-            self._draw_on_reserve(self._pricer.work[effort])
+            self._draw_on_reserve(effort)
             on_round()
         region.lift()
         assert self._certificate
@@ -115,19 +114,15 @@ class ColumnGeneration:
         self._master_work += self._master.work
         self._context.work += self._master.work
 
-    def _draw_on_reserve(self, pass_work: float) -> None:
-        """Adds what the latest passes found beside their best, while that is less work than another pass."""
-        master, tuning = self._master, self._context.tuning
-        if not self._reserve:
-            return
-        reserve, until = Columns.joined(self._reserve), self._master_work + tuning.reserve_share * pass_work
+    def _draw_on_reserve(self, effort: Effort) -> None:
+        """Adds columns from the reserve, while that is less work than the next pass."""
+        master, until = self._master, self._master_work + self._reserve.worth(effort)
         while self._master_work + master.work < until:
-            reduced = reserve.reduced_costs(master.kernel_duals())
-            wanted = np.flatnonzero(reduced < self._worth_adding)
-            if not len(wanted):
+            columns = self._reserve.draw(master.kernel_duals(), self._worth_adding)
+            if not len(columns):
                 return
-            self._add(reserve.take(wanted[np.argsort(reduced[wanted], kind="stable")[: tuning.columns_per_pass]]))
-            self._master_work += 4 * len(reserve.stops)
+            self._add(columns)
+            self._master_work += self._reserve.work
             self._solve_master()
 
     @property
@@ -179,7 +174,7 @@ class ColumnGeneration:
         master, run = self._master, self._context.run
         with run.timing("pricing"):
             duals = master.kernel_duals()
-            priced = self._pricer.price(duals, effort)
+            priced, reduced = self._reserve.price(duals, effort)
         self._pricing_work += self._pricer.work[effort]
         self._context.work += self._pricer.work[effort]
         if effort is Effort.EXACT:
@@ -187,9 +182,6 @@ class ColumnGeneration:
             self._certificate = Certificate(duals, priced, bound)
             self._on_bound(bound)
             self._work_at_last_exact = self._pricing_work
-        if priced.spare:
-            self._reserve = [priced.spare, *self._reserve][: self._context.tuning.reserve_passes]
-        reduced = priced.columns.reduced_costs(duals)
         return priced.columns.take(reduced < self._worth_adding), min(priced.least, default=0)
 
     def _is_enough(self, bound: float) -> bool:

@@ -19,9 +19,10 @@ class ElementaryPricer(LabelPricer):
     """
 
     _by_reduced_cost = True
+    finds_next_best = False
     found = Columns.joined([])
 
-    def price(self, duals: _exact.Duals, effort: Effort, most: int = 0) -> Priced:
+    def price(self, duals: _exact.Duals, effort: Effort, most: int = 0, below: float = 0) -> Priced:
         """While the best ng-route has a cycle, it lists the routes that beat the best elementary one.
 
         Where those are too many, larger ng-sets first raise the bounds that cut the list short.
@@ -30,7 +31,7 @@ class ElementaryPricer(LabelPricer):
         reach, listed = self._reach, self._context.tuning.elementary_listed
         try:
             while True:
-                priced = LabelPricer.price(self, duals, effort, most)
+                priced = LabelPricer.price(self, duals, effort, most, below)
                 best = self._collect(priced.columns, duals)
                 if effort is not Effort.EXACT or min(priced.least, default=0) >= best - self._noise:
                     return Priced(self.found, priced.least, priced.total)

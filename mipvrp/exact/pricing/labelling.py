@@ -31,14 +31,22 @@ class Effort(IntEnum):
 class Priced:
     """`least` is each graph's least reduced cost, at most 0, and `total` that of a solution's columns together.
 
-    After an exact pass, both are bounds. `spare` columns are the next best, whose reduced cost may be above 0.
+    After an exact pass, both are bounds.
     """
 
     columns: Columns
     least: list[float]
     total: float
     passes: list[_exact.Pass | ScreenedPass] = field(default_factory=list)
-    spare: Columns | None = None
+
+
+class _Request(NamedTuple):
+    """What a pass is to find on each graph: the best `count` columns whose reduced cost is `below` a value."""
+
+    duals: _exact.Duals
+    effort: Effort
+    count: int
+    below: float
 
 
 class _Result(NamedTuple):
@@ -65,6 +73,8 @@ class LabelPricer:
 
     # Whether enumeration keeps the order of least reduced cost, in place of the cheapest.
     _by_reduced_cost = False
+    # Whether a pass can return many more columns, and ones that are not negative, for little more work.
+    finds_next_best = True
 
     def __init__(self, context: Context) -> None:
         self._context = context
@@ -115,35 +125,33 @@ class LabelPricer:
         """An exact pass's work, as the limits on cuts weigh it: many light graphs bear cuts better than a heavy one."""
         return self.work[Effort.EXACT] / sqrt(len(self._reach))
 
-    def price(self, duals: _exact.Duals, effort: Effort, most: int = 0) -> Priced:
-        """`most` asks for more columns than usual. Raises Exhausted if time, `work_limit` or memory runs out."""
+    def columns_per_graph(self, most: int = 0) -> int:
+        """How many a pass returns at most, as usual or if so many are asked for in all."""
+        return max(max(most, self._context.tuning.columns_per_pass) // max(len(self._reach), 1), 20)
+
+    def price(self, duals: _exact.Duals, effort: Effort, most: int = 0, below: float = 0) -> Priced:
+        """The best columns with a reduced cost `below` a value. `most` asks for more of them than usual.
+
+        Raises Exhausted if time, `work_limit` or memory runs out.
+        """
         context, tuning = self._context, self._context.tuning
+        request = _Request(duals, effort, self.columns_per_graph(most), below)
         if effort is Effort.EXACT and self.neighbourhoods is self._first_sets and self.work_limit == inf:
             try:
-                return self._price(duals, effort, most, max(tuning.slow_pricing, tuning.shrink_from * self.arcs))
+                return self._price(request, max(tuning.slow_pricing, tuning.shrink_from * self.arcs))
             except _exact.Exhausted:
                 context.check_time()
                 self.neighbourhoods = Neighbourhoods.nearest(context.network, tuning.neighbours // 2)
-        return self._price(duals, effort, most, self.work_limit)
+        return self._price(request, self.work_limit)
 
-    def _price(self, duals: _exact.Duals, effort: Effort, most: int, work_limit: float) -> Priced:
-        budget, graphs = self._context.budget(work_limit), len(self._reach)
-        count = max(max(most, self._context.tuning.columns_per_pass) // max(graphs, 1), 20)
-        screens = self._shared_screens(duals, effort)
-        has_spare = self._has_spare(effort)
-        asked = max(count, self._context.tuning.reserve_per_pass // graphs) if has_spare else count
-        results = [self._price_graph(k, duals, effort, asked, budget, screens.get(k)) for k in range(graphs)]
-        self.work[effort] = budget.spent
+    def _price(self, request: _Request, work_limit: float) -> Priced:
+        budget = self._context.budget(work_limit)
+        screens = self._shared_screens(request.duals, request.effort)
+        results = [self._price_graph(k, request, budget, screens.get(k)) for k in range(len(self._reach))]
+        self.work[request.effort] = budget.spent
         columns, least = Columns.joined([result.columns for result in results]), [result.least for result in results]
-        spare = columns if has_spare else None
-        if has_spare:
-            columns = Columns.joined([_first_negative(result.columns, duals, count) for result in results])
         passes = [result.labelling for result in results if result.labelling]
-        return Priced(columns, least, self._total(results), passes, spare)
-
-    def _has_spare(self, effort: Effort) -> bool:
-        """Whether a pass is so dear that it should also return the next best columns."""
-        return self._context.tuning.reserve_from <= self.work[effort] < inf
+        return Priced(columns, least, self._total(results), passes)
 
     def _total(self, results: list[_Result]) -> float:
         """A solution may have a route for each customer, but few heavy ones, and light ones are seldom negative."""
@@ -193,20 +201,19 @@ class LabelPricer:
             most = max(0, most - len(parts[-1]))
         return Columns.joined(parts)
 
-    def _price_graph(
-        self, number: int, duals: _exact.Duals, effort: Effort, count: int, budget: _exact.Budget, shared: Screen | None
-    ) -> _Result:
+    def _price_graph(self, number: int, request: _Request, budget: _exact.Budget, shared: Screen | None) -> _Result:
+        duals, effort, count, _ = request
         context, exact = self._context, effort is Effort.EXACT
         graph = context.network.graphs[number]
         relaxed = self._is_relaxed(number, effort)
-        labelling = self._pass(number, duals, effort, relaxed, shared)
+        labelling = self._pass(number, request, relaxed, shared)
         (arcs, offsets), least, least_light, light, forward, backward = labelling.price(count, budget)
         columns = context.network.columns(number, arcs, offsets)
         if relaxed and len(columns) < len(offsets) - 1:
             best = columns.reduced_costs(duals).min(initial=0)
             if best > least / 4:
                 self._relaxed[number], self._relaxes_heuristics = not exact, False
-                return self._price_graph(number, duals, effort, count, budget, shared)
+                return self._price_graph(number, request, budget, shared)
         self._relaxes_heuristics |= exact and relaxed
         if exact:
             self._middle[number] = _balanced(self._middle[number], graph.horizon, forward, backward)
@@ -217,9 +224,8 @@ class LabelPricer:
             return self._relaxed[number]
         return self._relaxed[number] and self._relaxes_heuristics and effort > Effort.GREEDY
 
-    def _pass(
-        self, number: int, duals: _exact.Duals, effort: Effort, relaxed: bool, shared: Screen | None
-    ) -> _exact.Pass | ScreenedPass:
+    def _pass(self, number: int, request: _Request, relaxed: bool, shared: Screen | None) -> _exact.Pass | ScreenedPass:
+        duals, effort, _, below = request
         context, graphs = self._context, len(self._reach)
         graph, reach = context.network.graphs[number], self._reach[number]
         is_screened = shared is not None or graph.without_quota is not None
@@ -227,7 +233,6 @@ class LabelPricer:
         is_kept = effort is Effort.EXACT and not is_screened
         memory = context.label_memory / (graphs if is_kept else min(graphs, 2))
         threads = self._threads(effort, graphs)
-        below = context.tuning.reserve_reach * context.network.unit if self._has_spare(effort) else 0
         optimism = 1 if effort is Effort.EXACT else context.tuning.optimism[effort]
         settings = _exact.Settings(
             self._middle[number], relaxed, *self._pass_limits[effort], self._tie, memory, threads, below, optimism
@@ -265,10 +270,6 @@ def _balanced(middle: float, horizon: float, forward: int, backward: int) -> flo
         return middle
     share = 0.05 * min(max(log(ratio), 1), 3)
     return middle + share * (horizon - middle if forward < backward else -middle)
-
-
-def _first_negative(columns: Columns, duals: _exact.Duals, count: int) -> Columns:
-    return columns.take(np.flatnonzero(columns.reduced_costs(duals) < 0)[:count])
 
 
 def _signatures(context: Context, constraints: list[Constraint]) -> list[NDArray[np.uint64]]:
