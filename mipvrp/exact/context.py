@@ -14,7 +14,7 @@ from mipvrp.exact.pricing.network import Network
 from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels._exact import Budget, Exhausted
 from mipvrp.model.runs.granularity import round_up
-from mipvrp.model.runs.run import Run
+from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.solution import Solution
 
 if TYPE_CHECKING:
@@ -32,6 +32,28 @@ def memory_share(limit: float) -> float:
     return max(limit - INTERPRETER_BYTES, limit / 2) / 3
 
 
+class Allowance:
+    """The work that is left for kernels that one thread calls in turn."""
+
+    def __init__(self, work: float) -> None:
+        self._left = work
+        self._latest: Budget | None = None
+
+    @property
+    def left(self) -> float:
+        return self._left - (self._latest.spent if self._latest else 0)
+
+    def shorten(self, work: float) -> None:
+        """Leaves at most so much. No kernel may be running."""
+        self._left, self._latest = min(self.left, work), None
+
+    def budget(self, limits: Limits, work: float) -> Budget:
+        """For the next kernel, with at most `work` of what is left."""
+        self._left = self.left
+        self._latest = Budget(limits.remaining(), limits.interrupt, min(work, self._left))
+        return self._latest
+
+
 class Context:
     """The search looks only for solutions that cost at most `target`; whatever must cost more is pruned.
 
@@ -40,7 +62,8 @@ class Context:
     `orders_matter`, enumeration keeps every order of a set of customers, since the cheapest may be refused.
 
     The network lacks the arcs that cost more than `dearest`, so two contexts number their arcs alike only if that is
-    the same. With `keeps_progress`, a node that is stopped half way can be taken up there.
+    the same. With `keeps_progress`, a node that is stopped half way can be taken up there. An `allowance` ends the
+    search as a time limit does.
     """
 
     def __init__(
@@ -64,9 +87,10 @@ class Context:
         self.bound = self.work = 0.0
         self.work_at_next_turn = tuning.work_for_turns
         self.watch: Watch = lambda bound, work: None
-        self.lazy_rows = LazyRows(self.network)
+        self.lazy_rows = LazyRows(self.network, run.rules)
         self.orders_matter = run.rules.has_functions
         self.keeps_progress = False
+        self.allowance: Allowance | None = None
         self.trail: Trail | None = None  # The first root records its proof here.
         self._fixed_target = fixed_target
         self._first_rows: dict[bool, tuple[Constraint, ...]] = {}
@@ -123,12 +147,16 @@ class Context:
         self.run.raise_bound(self.bound)
 
     def budget(self, work: float = inf) -> Budget:
+        if self.allowance:
+            return self.allowance.budget(self.run.limits, work)
         return Budget(self.run.limits.remaining(), self.run.limits.interrupt, work)
 
     def check_time(self) -> None:
         """Raises Exhausted once the run is over."""
         self.watch(self.bound, self.work)
         if self.run.limits.remaining() == 0 or (self._fixed_target is None and self.run.finished):
+            raise Exhausted
+        if self.allowance and self.allowance.left < 0:
             raise Exhausted
 
     def _below(self, upper: float) -> float:

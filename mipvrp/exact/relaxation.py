@@ -27,6 +27,7 @@ from mipvrp.exact.master.rows import (
     visit_row,
     weighted_row,
 )
+from mipvrp.exact.master.rule_duals import RuleRows
 from mipvrp.exact.master.stabilisation import TrustRegion, guess_duals
 from mipvrp.exact.pricing.elementary import ElementaryPricer
 from mipvrp.exact.pricing.inspection import PoolPricer
@@ -36,6 +37,7 @@ from mipvrp.exact.tuning import Tuning
 from mipvrp.kernels import _exact
 from mipvrp.model.duals import Duals
 from mipvrp.model.runs.run import Run
+from mipvrp.model.side_constraints.flow import Flow
 from mipvrp.model.side_constraints.legs import driven
 from mipvrp.model.solution import Route
 
@@ -47,6 +49,7 @@ class Relaxed:
     solved: bool
     bound: float
     duals: Duals
+    rule_duals: Floats
     routes: list[Route]
     values: Floats
 
@@ -61,7 +64,10 @@ def pricing_context(run: Run, tuning: Tuning | None = None) -> Context:
     tuning = replace(tuning or Tuning(), close_enough=0)
     if not can_price(run, tuning):
         raise UnsupportedError(f"{len(run.instance.customers):,} customers are too many to price within the limits")
-    return Context(run, tuning, fixed_target=inf)
+    # The graphs keep the arcs that the constraints ban, since a ban has a dual too.
+    context = Context(Run(run.instance, run.objective, run.limits, run.rules.among(["accept"])), tuning, inf)
+    context.run = run
+    return context
 
 
 def kernel_duals(network: Network, duals: Duals) -> _exact.Duals:
@@ -87,16 +93,20 @@ def solve_relaxation(context: Context, pool: Columns | None = None, cuts: bool =
     """
     network, run, tuning = context.network, context.run, context.tuning
     start = network.columns_of(run.best.solution.routes if run.best and pool is None else ())
-    master = Master(network, run, Snapshot(tuple(_constraints(network, cuts)), start, penalty=3 * network.unit))
+    with run.limits.setting_up():
+        rules = RuleRows(network, run.rules.constraints)
+    rows = (*_constraints(network, cuts), *rules.given)
+    master = Master(network, run, Snapshot(rows, start, penalty=3 * network.unit))
     pricer: Pricer = LabelPricer(context) if pool is None else PoolPricer(context, pool)
     centre, share = guess_duals(network, start) if len(start) else None, tuning.box_around_guess
-    duals = _first_duals(network)
+    duals, rule_duals = _first_duals(network), np.zeros(len(rules.given))
     bound, columns, values, solved = float(duals.customers.sum()), start, np.ones(len(start)), False
 
     def keep_if_better(new_bound: float) -> None:
-        nonlocal bound, duals
+        nonlocal bound, duals, rule_duals
         if new_bound > bound:
-            bound, duals = new_bound, _duals_of(master)
+            bound = new_bound
+            duals, rule_duals = _duals_of(master, rules)
             run.raise_bound(bound)
 
     run.raise_bound(bound)
@@ -111,17 +121,21 @@ def solve_relaxation(context: Context, pool: Columns | None = None, cuts: bool =
                 break
             found = capacity_cuts(context, columns, values, on_edges=False) if cuts else []
             found += service_cuts(master, INTEGRALITY, tuning.capacity_cuts_per_round)
+            if run.rules.separate:
+                flow = Flow(run.instance, network.legs_of(columns), values[columns.owners])
+                found += rules.separated(run.rules.broken_rows(flow))
             if found:
                 master.add_constraints(found)
             elif context.lazy_rows.allows(columns).all():
-                solved, bound, duals = True, master.value, _duals_of(master)
+                solved, bound = True, master.value
+                duals, rule_duals = _duals_of(master, rules)
             else:
                 pricer = _stricter(context, pricer, columns, values)
                 master.ban(~pricer.allows(master.columns))
     if not solved and bound > network.ceiling:
         bound = inf
     valid = context.lazy_rows.allows(columns)
-    return Relaxed(solved, bound, duals, network.routes(columns.take(valid)), values[valid])
+    return Relaxed(solved, bound, duals, rule_duals, network.routes(columns.take(valid)), values[valid])
 
 
 def _first_duals(network: Network) -> Duals:
@@ -161,8 +175,11 @@ def _constraints(network: Network, cuts: bool) -> list[Constraint]:
     return constraints
 
 
-def _duals_of(master: Master) -> Duals:
-    """The dual of `max_routes` goes to every type, a choice's to its members, and the capacity cuts' to the arcs."""
+def _duals_of(master: Master, rules: RuleRows) -> tuple[Duals, Floats]:
+    """The prices of routes, and the duals of the user's constraints, which are folded into those too.
+
+    The dual of `max_routes` goes to every type, a choice's to its members, and the capacity cuts' to the arcs.
+    """
     network = master.network
     own, vehicles, (routes,), rest = np.split(
         master.duals, np.cumsum([network.customers, len(network.instance.vehicle_types), 1])
@@ -172,6 +189,8 @@ def _duals_of(master: Master) -> Duals:
     for counted, dual in zip(network.packing.counted[1:], own, strict=True):
         by_node[counted] += dual
     for cut, dual in zip(master.constraints[len(master.duals) - len(rest) :], rest, strict=True):
+        if cut.kind is Kind.RULE:
+            continue
         if isinstance(cut.row, _exact.FlowRow) and cut.kind is not Kind.CAPACITY:
             per_visit = np.array(cut.row.weights) if cut.row.weights else np.isin(range(network.nodes), cut.row.heads)
             if cut.row.graphs:
@@ -183,4 +202,7 @@ def _duals_of(master: Master) -> Duals:
         elif isinstance(cut.row, _exact.ArcRow):
             at = network.first_arcs[cut.row.entries[0]] + cut.row.entries[1]
             arcs[network.legs.tail[at], network.legs.head[at]] -= dual
-    return Duals(by_node[1:], vehicles + routes, arcs, depots)
+    prices = Duals(by_node[1:], vehicles + routes, arcs, depots)
+    dual_of = dict(zip(master.constraints, master.duals.tolist(), strict=True))
+    rules.fold(dual_of, prices)
+    return prices, rules.slopes(dual_of)

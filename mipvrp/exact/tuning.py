@@ -41,6 +41,9 @@ class Tuning:
     rough_artificials: float = 0.2  # The visits that the box's artificial columns may then still make up for.
     parallel_work: float = 3e6  # A pass on one graph is worth a second thread from this much work.
     elementary_listed: int = 6000  # The routes that a search for the best elementary route first lists, at most.
+    verified_batches: int = 5  # Where most of those are refused, so many passes' worth are tried for more.
+    work_for_least: float = 1.5e8  # A user's pricer that has some routes seeks the least for this much work,
+    work_when_content: float = 2e7  # or for this much if it was asked for a few and has them.
     columns_per_inspection: int = 240
     columns_to_accept: int = 60  # The same where a user's `accept` is asked about each.
     inspection_shortlist: int = 8000  # The enumerated routes that a heuristic pass looks at.

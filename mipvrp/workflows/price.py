@@ -1,19 +1,20 @@
 """Finds the routes of negative reduced cost, for a user's own column generation."""
 
+import threading
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from math import fsum
+from math import fsum, inf
 from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mipvrp.basics.arrays import Floats
-from mipvrp.basics.errors import InputError
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.basics.keywords import shows_keywords
-from mipvrp.exact.context import Context
+from mipvrp.exact.context import Allowance, Context
 from mipvrp.exact.cuts.lazy_rows import LazyRows
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.pricing.elementary import ElementaryPricer
@@ -24,14 +25,17 @@ from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.duals import Duals, checked_duals
 from mipvrp.model.instance import Instance
 from mipvrp.model.runs.run import Limits, Run
+from mipvrp.model.side_constraints.rulebook import Accept, Rules
 from mipvrp.model.solution import ScheduledRoute, nodes_of
 from mipvrp.model.verification.verifier import route_value
 from mipvrp.runtime.interrupts import watching
 from mipvrp.runtime.options import ProblemOptions, checked_count, limits_from
 from mipvrp.runtime.run_setup import read_problem
 
-# Pricing looks for this many routes even if fewer are wanted, so that a limit only shortens the list.
+# Pricing looks for this many routes even if fewer are wanted, so that it has the best to choose from.
 _SOUGHT = 100
+# Up to this limit, a caller is taken to want good routes soon more than the very best.
+_FEW = 50
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -47,7 +51,7 @@ class PricedRoutes:
     costs : numpy.ndarray
         Their shares of the pricer's objective. Under the objective cost, these are the routes' `cost`.
     complete : bool
-        Whether the first route is the least of all, and no routes prove that none is negative.
+        Whether the first route is the least of all, or no routes prove that none is negative.
     """
 
     routes: tuple[ScheduledRoute, ...]
@@ -66,6 +70,9 @@ class Pricer:
     ----------
     source : Instance or path
         The instance. The other keywords say how to read it, and what a route costs (`objective`, `weights`).
+    accept : callable, optional
+        Gets a `ScheduledRoute` and returns whether it may be used. All that `price` promises then holds among the
+        accepted routes. It is asked afresh in each call, by one thread at a time.
 
     Attributes
     ----------
@@ -79,14 +86,22 @@ class Pricer:
     InputError
         For bad data or options.
     UnsupportedError
-        For split deliveries, the objectives vehicles-then-cost and longest, and an instance too large to price.
+        For split deliveries, the objectives vehicles-then-cost and longest, an instance too large to price, and
+        `constraints` or `separate`, whose rows belong in your master.
     """
 
     @shows_keywords
-    def __init__(self, source: Source, **options: Unpack[ProblemOptions]) -> None:
+    def __init__(self, source: Source, *, accept: Accept | None = None, **options: Unpack[ProblemOptions]) -> None:
         """Builds the pricing graphs."""
+        for name in ("constraints", "separate"):
+            if name in options:
+                raise UnsupportedError(
+                    f"a Pricer cannot honour {name}: put such rows into your master, or into relax, "
+                    "and give their duals as arc_costs"
+                )
         self._shared = pricing_context(Run(*read_problem(source, **options)))
         self.instance: Instance = self._shared.run.instance
+        self._accept, self._asking = Rules(self.instance, accept=accept).accept, threading.RLock()
         unit = self._shared.network.unit
         self.tolerance: float = max(1e-6 * min(unit, 1.0), 1e-10 * unit)
 
@@ -102,7 +117,10 @@ class Pricer:
         heuristic: bool = False,
         threads: int | None = 1,
     ) -> PricedRoutes:
-        """The route of least reduced cost, if that is negative, and other negative ones found on the way.
+        """Routes of negative reduced cost. An empty answer proves that there is none.
+
+        The first is the least of all if the answer is `complete`. Where the duals are far from optimal that takes long
+        to find, so a call that has some routes returns them after a moment, unless its `limit` is 1.
 
         Parameters
         ----------
@@ -113,7 +131,7 @@ class Pricer:
         arc_costs : square array of float, optional
             `arc_costs[i, j]` is added for the arc from node i to node j. Node 0 is the depot.
         limit : int
-            The most routes to return.
+            The most routes to return. With 1, the least is sought however long it takes.
         depot_costs : array of float, optional
             `depot_costs[d, i]` is added if a route from depot d has node i. Each route has node 0 once.
         time_limit : float, optional
@@ -132,7 +150,7 @@ class Pricer:
         InputError
             If an array has the wrong shape or holds anything but finite numbers.
         MemoryError
-            If exact pricing, without a time limit, needs more than a few GiB.
+            If exact pricing, without a time limit, needs more than a few GiB for what it has promised.
         """
         instance = self.instance
         arrays = duals, vehicle_duals, arc_costs, depot_costs
@@ -141,13 +159,14 @@ class Pricer:
         if not isinstance(heuristic, bool | np.bool_):
             raise InputError(f"heuristic must be True or False, got {heuristic!r}")
         context = self._for_one_call(limits_from({"time_limit": time_limit, "threads": threads}), limit)
-        found, finished = _search(context, given, [Effort.QUICK, Effort.THOROUGH if heuristic else Effort.EXACT])
-        if not finished and not heuristic and time_limit is None:
-            raise MemoryError("exact pricing ran out of memory under these duals; give a time_limit, or heuristic=True")
+        found, finished = _search(context, given, limit, heuristic, self.tolerance)
         verified = map(context.lazy_rows.allowed, dict.fromkeys(context.network.routes(found)))
         costs = {route: route_value(route, context.run.objective) for route in verified if route}
         reduced = {route: cost - _worth(route, given) for route, cost in costs.items()}
         routes = sorted((route for route in costs if reduced[route] < -self.tolerance), key=reduced.__getitem__)[:limit]
+        keeps_promise = finished or (routes and limit > 1)
+        if not keeps_promise and not heuristic and time_limit is None:
+            raise MemoryError("exact pricing ran out of memory under these duals; give a time_limit, or heuristic=True")
         return PricedRoutes(
             routes=tuple(routes),
             reduced_costs=np.array([reduced[route] for route in routes]),
@@ -158,24 +177,49 @@ class Pricer:
     def _for_one_call(self, limits: Limits, limit: int) -> Context:
         """Calls share the graphs and nothing else, so that an answer never depends on an earlier one."""
         context, run = copy(self._shared), self._shared.run
-        context.run, context.lazy_rows = Run(run.instance, run.objective, limits), LazyRows(context.network)
+        rules = Rules(run.instance, accept=None if self._accept is None else self._ask)
+        context.run = Run(run.instance, run.objective, limits, rules)
+        context.lazy_rows = LazyRows(context.network, rules)
+        context.orders_matter = rules.has_functions
         context.tuning = replace(context.tuning, columns_per_pass=min(max(limit, _SOUGHT), 10**6))
         context.spare_threads = lambda: limits.threads - 1
         return context
 
+    def _ask(self, route: ScheduledRoute) -> bool:
+        assert self._accept is not None
+        with self._asking:
+            return self._accept(route)
 
-def _search(context: Context, duals: Duals, efforts: list[Effort]) -> tuple[Columns, bool]:
+
+def _search(context: Context, duals: Duals, limit: int, heuristic: bool, tolerance: float) -> tuple[Columns, bool]:
     """The columns of each pass, and whether all of them finished. Raises KeyboardInterrupt at Ctrl-C."""
     if not context.network.graphs:
         return Columns.joined([]), True
-    pricer, prices = ElementaryPricer(context), kernel_duals(context.network, duals)
-    interrupt, parts = context.run.limits.interrupt, []
+    tuning, prices = context.tuning, kernel_duals(context.network, duals)
+    allowance = context.allowance = Allowance(inf)
+
+    def hurry(found: Columns) -> None:
+        negative = int((found.reduced_costs(prices) < -2 * tolerance - _rounding(duals)).sum())
+        if negative and limit > 1:
+            allowance.shorten(tuning.work_when_content if limit <= min(negative, _FEW) else tuning.work_for_least)
+
+    pricer, interrupt = ElementaryPricer(context, hurry), context.run.limits.interrupt
+    parts, finished = [], False
     with watching(lambda: interrupt.fill(1), tick=lambda: None), suppress(Exhausted):
-        for effort in efforts:
-            parts.append(pricer.price(prices, effort).columns)
+        parts.append(pricer.price(prices, Effort.QUICK).columns)
+        if heuristic or not len(parts[0]):
+            parts.append(pricer.price(prices, Effort.THOROUGH).columns)
+        if not heuristic:
+            parts.append(pricer.price(prices, Effort.EXACT).columns)
+        finished = True
     if interrupt[0]:
         raise KeyboardInterrupt
-    return Columns.joined([*parts, pricer.found]), len(parts) == len(efforts)
+    return Columns.joined([*parts, pricer.found]), finished
+
+
+def _rounding(duals: Duals) -> float:
+    """More than the kernels' sums can differ from `_worth`, on a route that is about to be negative."""
+    return 1e-13 * float(np.abs(duals.customers).sum() + np.abs(duals.vehicles).sum())
 
 
 def _worth(route: ScheduledRoute, duals: Duals) -> float:

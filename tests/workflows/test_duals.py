@@ -147,8 +147,8 @@ def test_what_is_no_sum_over_whole_routes_is_refused_by_name(function):
         function(replace(instance, split_deliveries=True))
     with pytest.raises(mipvrp.UnsupportedError, match="vehicles-then-cost"):
         function(instance, objective="vehicles-then-cost")
-    with pytest.raises(TypeError, match="accept"):
-        function(instance, accept=bool)
+    with pytest.raises(TypeError, match="method"):
+        function(instance, method="bcp")
 
 
 def test_an_instance_without_customers():

@@ -14,6 +14,7 @@ from mipvrp.model.network.rule_rows import rule_row
 from mipvrp.model.objective import Objective
 from mipvrp.model.side_constraints.expressions import Rule, content
 from mipvrp.model.side_constraints.flow import Flow, flow_of
+from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
 from mipvrp.model.verification.verifier import check_solution, valid_route
 
@@ -21,8 +22,8 @@ from mipvrp.model.verification.verifier import check_solution, valid_route
 class LazyRows:
     """`were_needed` says whether the search has made any, here or before a handover."""
 
-    def __init__(self, network: Network) -> None:
-        self._network, self._rules = network, network.rules
+    def __init__(self, network: Network, rules: Rules) -> None:
+        self._network, self._rules = network, rules
         self._schedules: dict[Route, ScheduledRoute | None] = {}
         self._made: dict[object, Constraint] = {}
         self.were_needed = False

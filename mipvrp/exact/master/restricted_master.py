@@ -9,7 +9,7 @@ from mipvrp.basics.arrays import Floats, Mask
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.dense_lp import DenseProgram
 from mipvrp.exact.master.lp import DUAL_TOLERANCE, Basis, LinearProgram, LpSolution, Rows
-from mipvrp.exact.master.rows import Constraint, RowTable
+from mipvrp.exact.master.rows import Constraint, Kind, RowTable
 from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels import _exact
 from mipvrp.model.runs.run import Run
@@ -58,7 +58,7 @@ class Master:
         self._slack_calls: dict[Constraint, int] = {}
         self._fees = slice(network.customers + 1, network.customers + 1 + len(network.fees))
         self._first = self._fees.stop + network.customers
-        self._lp = _linear_program(network, scale, run)
+        self._lp = _linear_program(network, scale, run, start.constraints)
         none = np.empty(0, np.int64)
         self._lp.add_columns(np.zeros(self._fees.stop), none, none, np.empty(0))
         self.add_constraints(start.constraints)
@@ -195,8 +195,9 @@ class Master:
         self.duals = np.where(wrong | (np.abs(duals) < 1e-3 * self.tolerance), 0, duals)
 
 
-def _linear_program(network: Network, scale: float, run: Run) -> LinearProgram:
-    if network.customers <= MOST_FOR_DENSE and len(network.rule_rows) <= _MOST_RULES_FOR_DENSE:
+def _linear_program(network: Network, scale: float, run: Run, constraints: Sequence[Constraint]) -> LinearProgram:
+    rules = sum(constraint.kind is Kind.RULE for constraint in constraints)
+    if network.customers <= MOST_FOR_DENSE and rules <= _MOST_RULES_FOR_DENSE:
         return DenseProgram(scale, run.limits)
     from mipvrp.exact.master.highs_lp import HighsProgram
 

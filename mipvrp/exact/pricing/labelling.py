@@ -41,11 +41,11 @@ class Priced:
 
 
 class _Request(NamedTuple):
-    """What a pass is to find on each graph: the best `count` columns whose reduced cost is `below` a value."""
+    """What a pass is to find on each graph: the best `most` columns whose reduced cost is `below` a value."""
 
     duals: _exact.Duals
     effort: Effort
-    count: int
+    most: int
     below: float
 
 
