@@ -27,6 +27,7 @@ from mipvrp.model.specs.resources import Sum
 from mipvrp.model.specs.spec import by_node
 
 from support.brute_force import all_routes
+from support.day_instances import DAY_KEYS, day_with, mixed_day
 from support.engine import EXAMPLES
 from support.level_instances import KINDS, held_back_case, mixed_level_case, with_levels
 from support.random_instances import OBJECTIVES, random_instance, random_objective
@@ -152,6 +153,15 @@ def held_back(seed, rng):
     return held_back_case(seed)
 
 
+def working_day(seed, rng):
+    keys = {rng.choice(["overtime", "lunch", "driving", "soft"]), *rng.sample(DAY_KEYS[:7], rng.randint(0, 3))}
+    return day_with(seed, keys | set(rng.sample(["windows", "max_duration", "latest_start", "open"], 2)), 0, 4)
+
+
+def any_day(seed, rng):
+    return mixed_day(seed, 3)
+
+
 # What leads to each pack, in their order.
 FOR_PACKS = (
     capacity_alone,
@@ -161,10 +171,11 @@ FOR_PACKS = (
     trips_and_ties,
     one_level,
     few_levels,
+    working_day,
     many_of_a_kind,
 )
 each_pack = pytest.mark.parametrize(
-    "draw", [*FOR_PACKS, whole_clock, shipments_in_a_short_day, any_mix, any_levels, held_back]
+    "draw", [*FOR_PACKS, whole_clock, shipments_in_a_short_day, any_mix, any_levels, held_back, any_day]
 )
 # The share of the main sum up to which labels grow forwards: backwards alone, both ways, and forwards alone.
 MIDDLES = st.sampled_from([1e-9, 0.5, 0.5, 1])
