@@ -94,7 +94,8 @@ def _prices(fleet: Fleet) -> _Prices:
     heads, costs, nothing = fleet.arcs.head, fleet.costs, np.zeros(fleet.nodes)
     soft = fleet.spec.clock.soft or SoftWindows(nothing, nothing, nothing, nothing)
     early, late = costs.per_soft_cost * soft.early, costs.per_soft_cost * soft.late
-    return _Prices(soft.opens[heads], soft.closes[heads], early[heads], late[heads], costs.per_start * (heads > 0))
+    delay = np.where(heads > 0, costs.per_start, 0.0)
+    return _Prices(soft.opens[heads], soft.closes[heads], early[heads], late[heads], delay)
 
 
 def _horizon(fleet: Fleet) -> float:
