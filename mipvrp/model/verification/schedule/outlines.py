@@ -15,6 +15,10 @@ from mipvrp.model.verification.schedule.prefix import Prefix
 from mipvrp.model.verification.schedule.problem import FORGIVEN, Event, Problem
 
 
+# So few labels are not worth the time that their bounds take.
+_FEW = 6
+
+
 class Halt(NamedTuple):
     """A pause of at least this `length`, which holds so many of the next `breaks`."""
 
@@ -42,17 +46,23 @@ class _Label(NamedTuple):
 
 
 class Outlines:
-    """No outline is dropped for the sake of a beginning in `distrusted`, whose bound has proved too hopeful."""
+    """Those that may cost less than the `ceiling`. With a `width`, only so many beginnings go on from each call.
 
-    def __init__(self, problem: Problem, distrusted: Collection[Outline]) -> None:
-        self._problem, self._distrusted = problem, distrusted
+    No outline is dropped for the sake of a beginning in `distrusted`, whose bound has proved too hopeful.
+    """
+
+    def __init__(self, problem: Problem, distrusted: Collection[Outline], ceiling: int, width: int | None) -> None:
+        self._problem, self._distrusted, self._ceiling, self._width = problem, distrusted, ceiling, width
+        self.are_complete = True
 
     def with_bounds(self) -> list[tuple[int, Outline]]:
         """The least bound first."""
         problem = self._problem
         labels = self._at(problem.events[0], list(self._before_leaving()))
-        for event in problem.events[1:]:
+        for index, event in enumerate(problem.events[1:], 1):
             labels = self._at(event, self._on_the_way(labels, event.position))
+            if len(labels) > _FEW:
+                labels = self._promising(labels, problem.events[index + 1 :])
         found = []
         for label in labels:
             prefix: Prefix | None = label.prefix
@@ -63,6 +73,32 @@ class Outlines:
             if bound is not None:
                 found.append((bound, label.outline))
         return sorted(found, key=lambda pair: pair[0])
+
+    def _promising(self, labels: list[_Label], ahead: list[Event]) -> list[_Label]:
+        bounded = sorted(((self._least_cost(label, ahead), label) for label in labels), key=lambda pair: pair[0])
+        kept = [label for bound, label in bounded if bound < self._ceiling]
+        if self._width and len(kept) > self._width:
+            self.are_complete = False
+        return kept[: self._width]
+
+    def _least_cost(self, label: _Label, ahead: list[Event]) -> int:
+        """Of any route that begins so: it goes on at once, and takes the fewest pauses that the driving needs."""
+        problem, prefix = self._problem, label.prefix
+        pausing = pauses = 0
+        for reach, (driving, pause) in zip(label.reach, problem.rules, strict=True):
+            needed = -((reach + FORGIVEN - problem.driving) // driving)
+            pausing += max(0, needed - pauses) * pause
+            pauses = max(pauses, needed)
+        cost, lag, span = prefix.least, prefix.first_done, prefix.span + pausing
+        for event in ahead:
+            lag = max(lag, event.windows[0][0])
+            for point, price in event.late:
+                cost += price * (lag - point) if lag > point else 0
+            lag, span = lag + event.service, span + event.service
+        duration = max(span, lag - prefix.last_departure) + problem.driving
+        if duration > problem.longest + FORGIVEN:
+            return problem.dearest
+        return cost + sum(price * max(0, duration - point) for point, price in problem.on_duration)
 
     def _before_leaving(self) -> Iterator[_Label]:
         problem = self._problem

@@ -46,7 +46,8 @@ class Problem:
     """`events` are the departure and then the calls. `on_duration` is in the order of its points.
 
     `breaks` have their lengths, and windows that leave room for the others. `rules` are the limits on driving that
-    the route could pass, each with its pause. `dearest` is more than any schedule costs, and `most_saved`
+    the route could pass, each with its pause, the longest first.
+    `dearest` is more than any schedule costs, and `most_saved`
     is the most that a route gains by being a tick shorter.
     """
 
@@ -58,6 +59,7 @@ class Problem:
         self.longest = ticks(terms.longest)
         self.breaks = _leaving_room([(ticks(a), ticks(b), ticks(c)) for a, b, c in terms.breaks])
         rules = [(max(ticks(driving), 1), ticks(pause)) for driving, pause in terms.driving_rules]
+        rules.sort(key=lambda rule: -rule[1])
         self.rules = [(driving, pause) for driving, pause in rules if driving + FORGIVEN < self.driving]
 
         openings = [leaving[0], *(max(call.not_before, call.windows[-1][0]) for call in calls)]

@@ -11,6 +11,8 @@ from mipvrp.model.verification.schedule.terms import Aim, Terms
 from mipvrp.model.verification.schedule.walk import Plan
 from mipvrp.model.verification.timing import Call, exceeds
 
+_WIDTH = 30
+
 
 def best_plan(
     calls: Sequence[Call], visits: Sequence[int], leaving: tuple[float, float], terms: Terms, aim: Aim
@@ -27,10 +29,13 @@ def _search(problem: Problem) -> Plan | None:
     best, least = None, problem.dearest
     tried: set[Outline] = set()
     distrusted: set[Outline] = set()
+    # A narrow pass finds a schedule whose cost spares the full pass most of its work.
+    width: int | None = _WIDTH
     while True:
         # Nearly always the first outline costs what its bound says, and that ends the search.
         too_hopeful = []
-        for bound, outline in Outlines(problem, distrusted).with_bounds():
+        outlines = Outlines(problem, distrusted, least, width)
+        for bound, outline in outlines.with_bounds():
             if bound < least and outline not in tried:
                 tried.add(outline)
                 times = BestTimes(problem, outline)
@@ -38,8 +43,9 @@ def _search(problem: Problem) -> Plan | None:
                     best, least = times, times.cost
                 if bound < least:
                     too_hopeful.append(outline)
-        if not too_hopeful:
+        if outlines.are_complete and not too_hopeful:
             return best.plan() if best else None
+        width = None
         distrusted.update(beginning for outline in too_hopeful for beginning in _beginnings_with_breaks(outline))
 
 
