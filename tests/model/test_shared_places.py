@@ -10,10 +10,14 @@ from hypothesis import given, settings
 
 import mipvrp
 from mipvrp import Customer, Depot, Instance, Link, Resource, Shipment, VehicleType
+from mipvrp.exact.context import Context
+from mipvrp.exact.loose.one_warehouse import OneWarehouse
+from mipvrp.exact.tuning import Tuning
 from mipvrp.model.objective import Objective
+from mipvrp.model.runs.run import Run
 
 from support.brute_force import optimum
-from support.engine import EXAMPLES, SEEDS
+from support.engine import EXAMPLES, SEEDS, assert_proves, solved
 
 
 def warehouse(**changes):
@@ -110,3 +114,21 @@ def test_what_speaks_of_a_place_speaks_of_all_its_calls():
 
 def test_the_first_customers_keep_their_calls():
     assert [customer.id for customer in mipvrp.read(warehouse(), customers=3).customers] == ["W", "a", "b", "W#2"]
+
+
+@given(SEEDS)
+@settings(max_examples=EXAMPLES // 5)
+def test_one_warehouse_is_searched_as_a_depot(seed):
+    rng = random.Random(seed)
+
+    def place(kind, name, **keys):
+        hours = rng.choice([(0, 400), (rng.randint(0, 30), rng.randint(50, 120))])
+        return kind(name, rng.randint(0, 20), rng.randint(0, 20), window=hours, service=rng.choice([0, 3]), **keys)
+
+    origin, names = rng.choice("DW"), "abc"[: rng.randint(2, 3)]
+    customers = [place(Customer, name, skip_penalty=rng.choice([None, 25])) for name in names + origin.strip("D")]
+    van = VehicleType("van", 6, 2, fixed_cost=rng.choice([0, 9]), time_cost=rng.choice([0, 1]), open=rng.random() < 0.3)
+    shipments = [Shipment(origin, name, rng.randint(1, 5)) for name in names]
+    instance = Instance((place(Depot, "D"),), customers, (van,), rounding="nearest", shipments=shipments)
+    assert OneWarehouse.suits(Context(Run(instance, Objective()), Tuning()))
+    assert_proves(solved(instance, Objective()), optimum(instance, Objective()))

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from mipvrp.exact.context import Context
 from mipvrp.exact.loose.context import loose_context
+from mipvrp.exact.loose.one_warehouse import OneWarehouse
 from mipvrp.exact.loose.single_trips import SingleTrips
 from mipvrp.exact.loose.whole_orders import WholeOrders
 from mipvrp.exact.master.lp import NumericalError
@@ -18,7 +19,7 @@ def search_loosely(true: Context, tuning: Tuning, improve: Callable[[], None]) -
 
     The `tuning` is the caller's, since the true context has switched off what its own problem cannot use.
     """
-    for kind in (WholeOrders, SingleTrips):
+    for kind in (WholeOrders, SingleTrips, OneWarehouse):
         if not kind.suits(true):
             continue
         problem = kind(true)
