@@ -3,7 +3,7 @@
 import random
 from contextlib import suppress
 from functools import cache
-from itertools import combinations, combinations_with_replacement, permutations
+from itertools import combinations, combinations_with_replacement, permutations, product
 from math import inf
 
 import pytest
@@ -22,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings("ignore")
 
 
 def random_model(seed):
-    """Of three stops. What is always refused is rare, so that most models are converted."""
+    """Of three stops, with any of PyVRP's features."""
     rng, model = random.Random(seed), pyvrp.Model()
     dimensions, is_timed = rng.choice([0, 1, 1, 1, 2]), rng.random() < 0.85
 
@@ -38,7 +38,7 @@ def random_model(seed):
 
     places = [model.add_location(rng.randint(0, 12), rng.randint(0, 12)) for _ in range(5)]
     depots = [
-        model.add_depot(rng.choice(places), **window(0.4), **some(0.03, service_duration=(1, 9)))
+        model.add_depot(rng.choice(places), **window(0.4), **some(0.3, service_duration=(1, 9)))
         for _ in range(rng.randint(1, 2))
     ]
     form = rng.choice(["clients", "clients", "group", "shipment"])
@@ -51,10 +51,12 @@ def random_model(seed):
             rng.choice(places), load(0, 6), load(0, 4), **times, **prize, required=rng.random() < 0.6, name=name
         )
     if form == "group":
-        group, place, goods = model.add_client_group(required=rng.random() < 0.8), rng.choice(places), load(0, 5)
+        group, place, goods = model.add_client_group(required=rng.random() < 0.6), rng.choice(places), load(0, 5)
         for opens in rng.sample(range(0, 90, 10), 2):
-            copy = {"tw_early": opens, "tw_late": opens + 12} | some(0.04, prize=(1, 9), service_duration=(1, 9))
-            model.add_client(place, goods, **copy, required=False, group=group)
+            copy = {"tw_early": opens, "tw_late": opens + 12} | some(0.2, prize=(1, 60), service_duration=(1, 9))
+            model.add_client(
+                place if rng.random() < 0.8 else rng.choice(places), goods, **copy, required=False, group=group
+            )
     if form == "shipment":
         times = window(0.3, "pickup_") | window(0.3, "delivery_")
         times |= some(0.4, pickup_service_duration=(1, 5), delivery_service_duration=(1, 5))
@@ -72,11 +74,13 @@ def random_model(seed):
         start, keys = rng.choice(depots), window(0.3)
         keys |= some(0.3, start_late=(keys.get("tw_early", 0), 40), shift_duration=(10, 90), max_overtime=(0, 20))
         keys |= some(0.3, fixed_cost=(0, 30), unit_distance_cost=(0, 2), max_distance=(15, 70), max_reloads=(0, 2))
-        keys |= some(0.03, unit_overtime_cost=(1, 3)) | some(0.4, unit_duration_cost=(1, 3))
-        keys |= {"initial_load": load(0, 2)} if rng.random() < 0.03 else {}
-        keys["reload_depots"] = rng.choices([[], [start], depots], [8, 12, 1])[0]
+        keys.setdefault("max_reloads", 3 if len(depots) == 1 else 2)
+        keys |= some(0.5, unit_overtime_cost=(1, 3)) | some(0.4, unit_duration_cost=(1, 3))
+        capacity = load(5, 10) if rng.random() < 0.95 else load(0, 0)
+        keys |= {"initial_load": [rng.randint(0, room) for room in capacity]} if rng.random() < 0.3 else {}
+        keys["reload_depots"] = rng.choice([[], [start], depots, depots[-1:]])
         model.add_vehicle_type(
-            rng.randint(1, 2), load(5, 10), start, rng.choice(depots), profile=rng.choice(profiles), **keys
+            rng.randint(1, 2), capacity, start, rng.choice(depots), profile=rng.choice(profiles), **keys
         )
     return model
 
@@ -89,10 +93,11 @@ def all_routes(data):
     for order in orders:
         for number, kind in enumerate(data.vehicle_types()):
             for reloads in range(min(kind.max_trips, 4)):
-                for gaps in combinations_with_replacement(range(len(order), -1, -1), reloads):
+                all_gaps = combinations_with_replacement(range(len(order), -1, -1), reloads)
+                for gaps, depots in product(all_gaps, product(kind.reload_depots, repeat=reloads)):
                     names = list(order)
-                    for gap in gaps:
-                        names.insert(gap, f"D{kind.start_depot}")
+                    for gap, depot in zip(gaps, depots, strict=True):
+                        names.insert(gap, f"D{depot}")
                     # A shipment must be loaded and then unloaded on one trip.
                     with suppress(ValueError):
                         yield pyvrp.Route(data, [Activity(name) for name in names], number)
@@ -121,13 +126,10 @@ def optimum_of(data, routes):
 
 
 @given(SEEDS)
-@settings(max_examples=EXAMPLES)
+@settings(max_examples=EXAMPLES // 2)
 def test_a_conversion_is_the_same_problem(seed):
-    try:
-        data = random_model(seed).data()
-        instance = mipvrp.from_pyvrp(data)
-    except mipvrp.UnsupportedError:
-        return
+    data = random_model(seed).data()
+    instance = mipvrp.from_pyvrp(data)
     routes, theirs = list(all_routes(data)), {}
 
     @cache
@@ -136,11 +138,7 @@ def test_a_conversion_is_the_same_problem(seed):
         return inf if faults or instance.vehicle_types[route.vehicle_type].count == 0 else scheduled.cost
 
     for route in routes:
-        try:
-            (ours,) = as_solution(pyvrp.Solution(data, [route]), instance).routes
-        except mipvrp.InputError as error:
-            assert "empty trip" in str(error) and route.start_depot() != route.end_depot()
-            continue
+        (ours,) = as_solution(pyvrp.Solution(data, [route]), instance).routes
         # The clients of a group are one customer, who is served in the best of their windows.
         assert our_cost(ours) == cost_of(route) or (data.groups() and our_cost(ours) < cost_of(route)), route
         theirs[ours] = min(theirs.get(ours, inf), cost_of(route))
@@ -173,21 +171,16 @@ def two_depots(start=None, release=0, way_home=10, **vehicle):
         ({"start": {"tw_early": 50}, "start_late": 20, "shift_duration": 69}, None),
         ({"start": {"tw_early": 50}, "start_late": 20, "unit_duration_cost": 2}, 40 + 2 * 70),
         ({"release": 20, "start_late": 20}, 40),
+        ({"release": 21, "start_late": 20}, 40),
+        ({"release": 21, "start_late": 20, "max_reloads": 1}, None),
+        ({"way_home": 21}, 50),
     ],
 )
-def test_what_makes_no_difference_is_converted(keys, objective):
+def test_waits_and_empty_trips_are_pyvrps(keys, objective):
     assert mipvrp.solve(mipvrp.from_pyvrp(two_depots(**keys)), threads=1).objective == objective
 
 
-@pytest.mark.parametrize(
-    ("keys", "name"), [({"way_home": 21}, "empty last trip"), ({"release": 21, "start_late": 20}, "empty first trip")]
-)
-def test_a_use_for_an_empty_trip_is_refused_by_name(keys, name):
-    with pytest.raises(mipvrp.UnsupportedError, match=name):
-        mipvrp.from_pyvrp(two_depots(**keys))
-
-
-def test_an_empty_trip_is_dropped_only_if_that_changes_nothing():
+def test_an_empty_trip_costs_what_it_drives():
     data = two_depots()
 
     def solution(stops):
@@ -195,5 +188,4 @@ def test_an_empty_trip_is_dropped_only_if_that_changes_nothing():
 
     assert mipvrp.verify(mipvrp.from_pyvrp(data), solution("D0 C0 D0 D0 C1")).objective == 40
     assert mipvrp.RoutePool(mipvrp.from_pyvrp(data)).add(solution("C0 D0 C1")) == 1
-    with pytest.raises(mipvrp.InputError, match="route 1: it has an empty trip"):
-        mipvrp.verify(mipvrp.from_pyvrp(data), solution("C0 D0 C1 D0"))
+    assert mipvrp.verify(mipvrp.from_pyvrp(data), solution("C0 D0 C1 D0")).objective == 50

@@ -68,7 +68,9 @@ def test_a_gap_takes_one_call():
     assert report.status == "optimal" and report.entries[0].objective == result.cost() >= report.lower_bound
 
 
-@pytest.mark.parametrize("vehicle", [{"initial_load": [1, 0]}, {"unit_overtime_cost": 2, "max_overtime": 5}])
-def test_what_we_cannot_express_is_refused_by_name(vehicle):
-    with pytest.raises(mipvrp.UnsupportedError, match=next(iter(vehicle))):
-        mipvrp.from_pyvrp(random_model(1, **vehicle))
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("vehicle", [{"initial_load": [4, 0]}, {"unit_overtime_cost": 2, "max_overtime": 50}])
+def test_pyvrps_solution_is_a_start(vehicle):
+    model = random_model(1, **vehicle)
+    theirs = model.solve(MaxIterations(200), display=False)
+    assert mipvrp.solve(mipvrp.from_pyvrp(model), initial=theirs, time_limit=0).objective == theirs.cost()

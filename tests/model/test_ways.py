@@ -10,6 +10,7 @@ from hypothesis import assume, given, settings
 import mipvrp
 from mipvrp import Customer, Depot, Instance, Route, VehicleType
 from mipvrp.exact.cheap_bound import cheap_bound
+from mipvrp.heuristics.search import pyvrp_search
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
@@ -137,3 +138,19 @@ def test_an_open_start_begins_by_the_latest_start():
 def test_a_compact_model_refuses_by_name(vehicle):
     with pytest.raises(mipvrp.UnsupportedError, match=next(iter(vehicle))):
         mipvrp.solve(two_yards(**vehicle), method="mip")
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("key", KEYS)
+def test_pyvrp_helps_as_a_warm_start(key):
+    """It rounds to the safe side and has rules of its own for releases, so it may miss an optimum."""
+    hits = 0
+    for seed in range(6):
+        instance = instance_with_keys(seed, [key])
+        with suppress(mipvrp.UnsupportedError):
+            pyvrp_search.check_supported(instance, Objective())
+            searcher = Searcher(Run(instance, Objective()))
+            pyvrp_search.search(searcher, 50, [])
+            pyvrp_search.search(searcher, 50, searcher.incumbent())
+            hits += searcher.run.upper == pytest.approx(optimum(instance, Objective()))
+    assert hits

@@ -8,8 +8,7 @@ from mipvrp.basics.errors import InputError
 from mipvrp.io.files.text import located
 from mipvrp.io.plans.plan import Plan
 from mipvrp.model.instance import Instance, number_of
-from mipvrp.model.solution import Route, Solution, with_trips
-from mipvrp.model.verification.verifier import check_route
+from mipvrp.model.solution import Route, Solution, with_calls
 
 GROUP_ID = re.compile(r"clients (\d{1,9}(?:,\d{1,9})*)")
 
@@ -30,30 +29,30 @@ def plan_of_pyvrp(instance: Instance, given: Any) -> Plan:
     clients, routes = _clients(instance, set(ends)), []
     for number, route in enumerate(getattr(given, "best", given).routes(), 1):
         with located(f"route {number}"):
-            trips = [
-                [_visit(stop, clients, ends) for stop in stops]
-                for at_depot, stops in groupby(route, lambda stop: stop.is_depot())
-                if not at_depot
-            ]
-            if any(stop.is_depot() and stop.idx != route.start_depot() for stop in list(route)[:-1]):
-                raise InputError("it reloads at another depot than the one that it left")
-            routes.append(with_trips(Route((), route.vehicle_type(), route.start_depot()), trips))
-            if len(trips) < route.num_trips() and not _same_without_empty_trips(instance, route, routes[-1]):
-                raise InputError("it has an empty trip that changes its cost or times, which an instance cannot say")
+            visits: list[int] = []
+            reloads = []
+            for stop in list(route)[1:-1]:
+                if stop.is_depot():
+                    reloads.append((len(visits), stop.idx))
+                else:
+                    visits.append(_visit(stop, clients, ends))
+            routes.append(_route(instance, route, tuple(visits), reloads))
     return Plan(Solution(tuple(routes)))
 
 
-def _same_without_empty_trips(instance: Instance, theirs: Any, ours: Route) -> bool:
-    """An empty trip drives nowhere, unless it is the last and leads to another depot."""
-    if not ours.visits:
-        return False
-    if theirs.end_depot() == theirs.start_depot() or not list(theirs)[-2].is_depot():
-        return True
-    scheduled, faults = check_route(instance, ours)
-    if faults or not theirs.is_feasible():
-        return bool(faults) and not theirs.is_feasible()
-    cost = theirs.fixed_vehicle_cost() + theirs.distance_cost() + theirs.duration_cost()
-    return bool(scheduled and scheduled.cost == cost)
+def _route(instance: Instance, theirs: Any, visits: tuple[int, ...], reloads: list[tuple[int, int]]) -> Route:
+    """Unless the vehicle has empty trips, those that drive nowhere are left out."""
+    kind, start = theirs.vehicle_type(), theirs.start_depot()
+    if kind >= len(instance.vehicle_types):
+        raise InputError(f"the instance has no vehicle type {kind}; make it with from_pyvrp")
+    vehicle = instance.vehicle_types[kind]
+    if vehicle.empty_trips:
+        homes = instance.depots_of(vehicle)
+        start = start if start in homes else homes[0]
+    else:
+        at_the_ends = {(0, start), (len(visits), theirs.end_depot())}
+        reloads = [call for call, _ in groupby(reloads) if call not in at_the_ends]
+    return with_calls(Route(visits, kind, start), reloads, len(instance.depots))
 
 
 def _clients(instance: Instance, shipping: set[int]) -> dict[int, int]:
