@@ -8,10 +8,10 @@ from math import inf
 import numpy as np
 
 from mipvrp.basics.arrays import Floats, Indices, Ints
-from mipvrp.exact.pricing.day import day_of, needs_day
 from mipvrp.exact.pricing.levels import levels_of
 from mipvrp.exact.pricing.resources import Other, bits_of, clock_of, load_of, quota_of
 from mipvrp.exact.pricing.sums import Role, WindowedSum, minds_waiting, position_of, suits_load_sums, sums_of
+from mipvrp.exact.pricing.timekeepers import timekeeper_of
 from mipvrp.kernels import _exact
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX, Arcs, Detour, detour_of, route_along, ways_of
@@ -135,17 +135,17 @@ def build_graph(fleet: Fleet, number: int, loads_as_sums: bool = False) -> Route
     at_vertices = prices.per_driving_time * fleet.spec.clock.service
     at_vertices[0] += prices.per_route
     costs = prices.per_distance * arcs.distance + prices.per_driving_time * arcs.travel + arcs.halves(at_vertices)
-    has_day = needs_day(fleet)
-    charges = levels_of(fleet, with_starts=not has_day)
-    if has_day:
-        charges = charges.plus(day_of(fleet))
-    costs += charges.least
-
     loads_as_sums = loads_as_sums or suits_load_sums(fleet)
     sums = sums_of(fleet, loads_as_sums)
+    timekeeper = timekeeper_of(fleet, sums)
+    charges = levels_of(fleet, with_starts=not timekeeper)
+    if timekeeper:
+        charges = charges.plus(timekeeper)
+    costs += charges.least
+
     # Sums of deliveries and of pickups do not tell the peak of the two together.
     load = None if loads_as_sums and position_of(Role.PICKUP, sums) is None else load_of(fleet, sums)
-    clock = None if has_day else clock_of(fleet, arcs, sums)
+    clock = None if timekeeper else clock_of(fleet, arcs, sums)
     directed = [load, clock, bits_of(fleet, sums, costs), *charges.kinds]
     reverse = None if any(directed) else _mirror_images(arcs, costs, sums)
     quota = quota_of(fleet, arcs.halves(fleet.spec.cargo[0].deliveries))

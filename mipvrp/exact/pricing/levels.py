@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
+from mipvrp.exact.pricing.resources import Other
 from mipvrp.kernels import _exact
 from mipvrp.model.network.arcs import detour_of
 from mipvrp.model.network.fleets import Fleet
@@ -16,7 +17,7 @@ from mipvrp.model.network.paths import earliest_starts
 class Charges(NamedTuple):
     """Each arc costs `least` on any route, which belongs into its own cost. The `kinds` charge at `most` this more."""
 
-    kinds: list[_exact.Levels | _exact.Day]
+    kinds: list[Other]
     least: Floats | float
     most: Floats | float
 

@@ -90,6 +90,8 @@ class Drive:
         self.arrivals = [schedule.arrivals[call] for call in self.served]
         self.starts = [schedule.starts[call] for call in self.served]
         self.duration = schedule.starts[-1] - self.departure
+        if schedule.busy_time is not None:
+            self.busy_time = schedule.busy_time
 
         self.soonest_starts = [soonest.starts[call] for call in self.served]
         self.soonest_end = soonest.starts[-1]

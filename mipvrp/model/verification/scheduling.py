@@ -21,12 +21,15 @@ def schedule(drive: Drive, objective: Objective, timetable: Timetable | None) ->
         for call, start in zip(drive.served, timetable.starts, strict=False):
             drive.calls[call] = drive.calls[call]._replace(not_before=start)
         ready = latest = max(ready, min(timetable.departure, latest))
-        aim = Aim(starts=1.0, leaves_early=True)
+        aim = Aim(busy_time=objective.time, starts=1.0, leaves_early=True)
     else:
-        aim = Aim(objective.cost, objective.duration)
+        aim = Aim(objective.cost, objective.duration, objective.time)
         for weigh in _WEIGH:
             weigh(drive, objective, aim)
 
+    if drive.terms.timekeeper:
+        drive.follow(*drive.terms.timekeeper(ready, latest, aim))
+        return
     soonest = _without_pauses(drive, ready)
     unpaused = _best_without_pauses(drive, soonest, latest, aim)
     if unpaused:

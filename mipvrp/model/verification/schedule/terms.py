@@ -1,9 +1,16 @@
 """What the variants' checks ask of a route's schedule."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import inf
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from mipvrp.model.verification.schedule.walk import Schedule
+
+# From the earliest and the latest departure and the aim, the best schedule and the soonest, which judges lateness.
+Timekeeper = Callable[[float, float, "Aim"], tuple["Schedule", "Schedule"]]
 
 
 class Price(NamedTuple):
@@ -28,7 +35,10 @@ class DrivingRule(NamedTuple):
 
 @dataclass
 class Terms:
-    """The prices are parts of the route's cost, whatever the objective. `early` and `late` are by position of call."""
+    """The prices are parts of the route's cost, whatever the objective. `early` and `late` are by position of call.
+
+    A check whose legs or calls take no fixed time sets a `timekeeper`, which then schedules the route by these terms.
+    """
 
     longest: float = inf
     on_duration: list[Price] = field(default_factory=list)
@@ -36,6 +46,7 @@ class Terms:
     late: defaultdict[int, list[Price]] = field(default_factory=lambda: defaultdict(list))
     breaks: list[WindowedBreak] = field(default_factory=list)
     driving_rules: list[DrivingRule] = field(default_factory=list)
+    timekeeper: Timekeeper | None = None
 
     @property
     def has_pauses(self) -> bool:
@@ -44,7 +55,7 @@ class Terms:
 
 @dataclass
 class Aim:
-    """The objective's weights on the terms' prices, on the duration, and on the time at which each service starts.
+    """The objective's weights on the terms' prices, the duration, the busy time, and the start of each service.
 
     Ties go to the shortest schedule, then to the earliest departure, then to the earliest starts. An aim that
     `leaves_early` swaps the first two.
@@ -52,5 +63,6 @@ class Aim:
 
     cost: float = 0.0
     duration: float = 0.0
+    busy_time: float = 0.0
     starts: float = 0.0
     leaves_early: bool = False

@@ -53,13 +53,18 @@ class Pause(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """`arrivals` and `starts` are by call. `breaks` has every break's start, outside the route too."""
+    """`arrivals` and `starts` are by call. `breaks` has every break's start, outside the route too.
+
+    A timekeeper adds the `busy_time` and each call's `slacks`, where the calls' fixed times do not tell them.
+    """
 
     departure: float
     arrivals: list[float]
     starts: list[float]
     pauses: Sequence[Pause] = ()
     breaks: Sequence[tuple[float, WindowedBreak]] = ()
+    busy_time: float | None = None
+    slacks: list[float] | None = None
 
 
 def walk(calls: Sequence[Call], plan: Plan, breaks: Sequence[WindowedBreak], ready: float) -> Schedule:
@@ -107,6 +112,8 @@ def slacks(calls: Sequence[Call], schedule: Schedule, terms: Terms) -> list[floa
 
     The departure stays, each call keeps its window, and each pause its place. Waiting takes up a delay.
     """
+    if schedule.slacks is not None:
+        return schedule.slacks
     end = schedule.starts[-1]
     longest = min([terms.longest, *(price.point for price in terms.on_duration)])
     afterwards = [each for start, each in schedule.breaks if start >= end]
