@@ -7,9 +7,11 @@ import numpy as np
 
 from mipvrp.formulations import load_flow, set_partitioning, subtour_cuts, time_windows
 from mipvrp.formulations.additions import limits, min_load
+from mipvrp.formulations.additions.breaks import add_breaks
 from mipvrp.formulations.additions.clock import add_rest_of_clock
 from mipvrp.formulations.additions.levels import add_levels, add_price_of_starts
 from mipvrp.formulations.additions.ties import add_ties
+from mipvrp.formulations.additions.working_day import add_ends, add_soft_windows
 from mipvrp.formulations.parts import loads
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.each_vehicle import EachVehicle
@@ -22,31 +24,35 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.objective import Objective
 from mipvrp.model.specs.building import spec_of
-from mipvrp.model.specs.resources import Level
+from mipvrp.model.specs.resources import DrivingLimit, Level, SoftWindows, TimedBreak
 from mipvrp.model.specs.spec import Spec
 
 # Without windows nobody waits, so `latest_start` and duration are plain.
-_CAPACITATED = TIMED_OBJECTIVES | {"missing arcs", "min_count", "latest_start"}
+_CAPACITATED = TIMED_OBJECTIVES | {"missing arcs", "min_count", "latest_start", "initial_load", "depot service"}
 _BY_FLOWS = _CAPACITATED | {
     "pickups", "optional customers", "several depots", "several vehicle types", "parallel links", "open routes",
-    "forbidden customers", "min_load_factor", "one_of", "opening_cost", "depot capacity",
+    "forbidden customers", "min_load_factor", "one_of", "opening_cost", "depot capacity", "skills",
+    "allowed vehicle types", "at_most_one", "open_start",
 }  # fmt: skip
+_WHOLE_RECORDS = Level, TimedBreak, DrivingLimit, SoftWindows
 _ANY_ROUTES = SIMPLE_ROUTES | {
     SEVERAL_CARGOS, "Cargo.shipped", "Clock.releases", "RouteSpec.most_trips", "Spec.divisible", "Spec.ties",
     "Ties.pairs", "Ties.together", "Ties.apart", "RouteSpec.levels", "Costs.per_level_cost", "Sum.per_leg",
-    "Sum.source", *(f"Level.{item.name}" for item in fields(Level)),
+    "Sum.source", "RouteSpec.reload_depots", "RouteSpec.empty_trips", "Cargo.initial", "Clock.overtime_after",
+    "Clock.breaks", "Clock.driving_limits", "Clock.soft", "Costs.per_overtime", "Costs.per_soft_cost",
+    *(f"{record.__name__}.{item.name}" for record in _WHOLE_RECORDS for item in fields(record)),
 }  # fmt: skip
 # The parts of the spec decide. Leaving out the variants that fill in others only lets a refusal speak of those.
-_MODELLED_VARIANTS = EVERY_VARIANT - {"reload_depots", "empty_trips", "initial_load", "depot service", "open_start"}
-_SIMPLE_VARIANTS = _MODELLED_VARIANTS - {
+_SIMPLE_VARIANTS = EVERY_VARIANT - {
     "several capacities", "shipments", "release times", "several trips", "together", "apart", "resources",
-    "load_cost", "latency objective",
+    "load_cost", "latency objective", "reload_depots", "empty_trips", "overtime", "breaks with windows",
+    "driving breaks", "soft windows",
 }  # fmt: skip
 
 GATES = {
     subtour_cuts.NAME: Gate(f"formulation {subtour_cuts.NAME}", _CAPACITATED),
     load_flow.NAME: Gate(f"formulation {load_flow.NAME}", _BY_FLOWS),
-    time_windows.NAME: SpecGate(f"formulation {time_windows.NAME}", _MODELLED_VARIANTS, _ANY_ROUTES),
+    time_windows.NAME: SpecGate(f"formulation {time_windows.NAME}", EVERY_VARIANT, _ANY_ROUTES),
     set_partitioning.NAME: SpecGate(
         f"formulation {set_partitioning.NAME}", _SIMPLE_VARIANTS - {"split deliveries"}, SIMPLE_ROUTES
     ),
@@ -67,6 +73,9 @@ def on_shared_arcs(instance: Instance, objective: Objective, program: Program, d
         for times in model.schedules.values():
             add_rest_of_clock(times)
             add_price_of_starts(model, times)
+            add_soft_windows(model, times)
+            add_ends(times)
+            add_breaks(times)
         add_levels(model.graph)
         if program.strengthened:
             limits.limit_totals(model.graph)

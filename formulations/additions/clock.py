@@ -4,7 +4,7 @@ from collections import defaultdict
 from math import inf
 
 from mipvrp.formulations.parts.arc_variables import Arc, columns
-from mipvrp.formulations.parts.times import Times, has_releases, waiting_is_limited
+from mipvrp.formulations.parts.times import Times, has_releases, has_working_day, waiting_is_limited
 
 
 def add_rest_of_clock(times: Times) -> None:
@@ -12,7 +12,8 @@ def add_rest_of_clock(times: Times) -> None:
     _add_closings(times)
     if has_releases(times.graph):
         _add_releases(times)
-    if waiting_is_limited(times.graph) or (times.wait and times.program.editable):
+    is_timed = any(map(has_working_day, times.graph.fleets))
+    if is_timed or waiting_is_limited(times.graph) or (times.wait and times.program.editable):
         _add_departures(times)
     if times.wait:
         _add_waiting_at_the_ends(times)
@@ -20,13 +21,24 @@ def add_rest_of_clock(times: Times) -> None:
 
 
 def _add_closings(times: Times) -> None:
-    """An arc into one of several windows keeps that window's end."""
+    """An arc into one of several windows keeps that window's end. One that can never be in time is not driven."""
     for arc in times.arcs:
         closes = arc.window[1] + arc.fleet.time_leeway
-        if arc.head and arc.window[1] < arc.fleet.windows[1][arc.head]:
-            times.program.at_most("window_closes", arc.key, {times.start[arc.head]: 1.0}, closes, arc.column)
-        elif not arc.head and arc.window[0] > closes:
+        if arc.window[0] > closes or _misses_a_call(arc):
             times.program.at_most("window_closes", arc.key, {arc.column: 1.0}, 0)
+        elif arc.head and arc.window[1] < arc.fleet.windows[1][arc.head]:
+            times.program.at_most("window_closes", arc.key, {times.start[arc.head]: 1.0}, closes, arc.column)
+
+
+def _misses_a_call(arc: Arc) -> bool:
+    """Whether a depot on its way has closed, even if the arc begins when the vehicle can first leave."""
+    now = arc.fleet.first_departure
+    for call in arc.way:
+        now = max(now + call.travel, call.window[0])
+        if now > call.window[1] + arc.fleet.time_slack:
+            return True
+        now += call.service
+    return False
 
 
 def _add_releases(times: Times) -> None:
@@ -35,6 +47,7 @@ def _add_releases(times: Times) -> None:
     releases = {node: max(float(graph.fleets[0].spec.clock.releases[node]), times.opening) for node in times.start}
     last = max(releases.values(), default=times.opening)
     ready = {n: program.continuous(f"released_{graph.key(n)}", "clock", last, own) for n, own in releases.items()}
+    times.released = ready
     for arc in (arc for arc in times.arcs if arc.head):
         if arc.tail and not arc.reloads:
             program.at_least("release", arc.key, {ready[arc.tail]: 1.0, ready[arc.head]: -1.0}, 0, arc.column)
@@ -42,7 +55,7 @@ def _add_releases(times: Times) -> None:
         terms = {times.start[arc.head]: 1.0, ready[arc.head]: -1.0}
         program.at_least("release", arc.key, terms, arc.outward, arc.column)
         latest = _latest_departure(arc) + arc.fleet.time_leeway
-        if not arc.tail and latest < last:
+        if not arc.reloads and latest < last:
             program.at_most("released_in_time", arc.key, {ready[arc.head]: 1.0}, latest, arc.column)
 
 
@@ -53,11 +66,13 @@ def _add_departures(times: Times) -> None:
         left[node] = program.continuous(f"departure_{times.graph.key(node)}", "clock", times.horizon, times.opening)
     for arc in times.arcs:
         limit = arc.fleet.duration_limit
-        if limit == inf and not program.editable:
+        if limit == inf and not _departure_is_exact(times, arc):
             continue
         if not arc.tail:
             program.at_least("departure", arc.key, {start[arc.head]: 1.0, left[arc.head]: -1.0}, arc.time, arc.column)
-            if program.editable:
+            if program.editable and not arc.fleet.spec.leaves:
+                program.at_most("open_start", arc.key, {start[arc.head]: 1.0, left[arc.head]: -1.0}, 0, arc.column)
+            if _departure_is_exact(times, arc):
                 program.at_least("depot_opens", arc.key, {left[arc.head]: 1.0}, arc.fleet.earliest[0], arc.column)
             if _latest_departure(arc) < inf:
                 program.at_most("latest_start", arc.key, {left[arc.head]: 1.0}, _latest_departure(arc), arc.column)
@@ -75,11 +90,11 @@ def _add_waiting_at_the_ends(times: Times) -> None:
     for arc in times.arcs:
         if not arc.tail:
             terms = {times.wait[arc.head]: 1.0, start[arc.head]: -1.0}
-            if program.editable:
+            if _departure_is_exact(times, arc):
                 program.define(name, arc.key, terms | {times.departure[arc.head]: 1.0}, -arc.time, arc.column)
             elif _latest_departure(arc) < inf:
                 program.at_least(name, arc.key, terms, -_latest_departure(arc) - arc.time, arc.column)
-        elif not arc.head:
+        elif not arc.head and not has_working_day(arc.fleet):
             in_time_for_opening = arc.window[0] - arc.time
             longest = in_time_for_opening - program.columns[start[arc.tail]].lower
             if longest > 0:
@@ -102,5 +117,12 @@ def _add_dearer_waiting(times: Times) -> None:
             program.at_least("dearer_wait", key, {copy: 1.0, wait: -1.0} | columns(arcs, -longest), -longest)
 
 
+def _departure_is_exact(times: Times, arc: Arc) -> bool:
+    """Otherwise the variable only serves the limit on the duration."""
+    return times.program.editable or has_working_day(arc.fleet)
+
+
 def _latest_departure(arc: Arc) -> float:
-    return float(max(arc.fleet.spec.clock.latest_start, arc.fleet.earliest[0]))
+    """Of a route that begins with the arc."""
+    fleet = arc.fleet
+    return float(max(min(fleet.latest_start, arc.latest_beginning + fleet.time_leeway), fleet.earliest[0]))

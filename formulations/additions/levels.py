@@ -63,9 +63,10 @@ def _add_level(graph: Graph, level: LevelOnArcs, arcs: list[Arc]) -> None:
 
 
 def _legs(level: LevelOnArcs, highest: Floats, allowance: float) -> Iterator[tuple[_Leg, ...]]:
-    """For each arc: the leg back to the depot, if any arc reloads, and the onward one."""
+    """For each arc: the legs to as many reloads as any arc has, and the onward one."""
     by_leg = []
-    for mark, moves in zip(("at_depot", "after")[-len(level.legs) :], level.legs, strict=True):
+    at_depots = (f"at_depot{number + 1}" if number else "at_depot" for number in range(len(level.earlier)))
+    for mark, moves in zip([*at_depots, "after"], level.legs, strict=True):
         tops = moves._replace(limit=moves.limit + allowance).reached_from(highest)
         by_leg.append([_Leg(mark, *row) for row in np.column_stack([tops, *moves]).tolist()])
         highest = np.where(moves.resets, 0.0, tops)

@@ -75,7 +75,9 @@ def _on_sums(graph: Graph) -> Iterator[Limit]:
 
 
 def _on_reloads(graph: Graph) -> Iterator[Limit]:
-    limited = [fleet for fleet in graph.fleets if 1 < fleet.spec.most_trips < fleet.nodes - 1]
+    # Without empty trips, a route has no more of them than there are customers.
+    reloading = (fleet for fleet in graph.fleets if fleet.spec.most_trips > 1)
+    limited = [fleet for fleet in reloading if fleet.spec.empty_trips or fleet.spec.most_trips < fleet.nodes - 1]
     if limited:
         most = {fleet: fleet.spec.most_trips - 1.0 for fleet in limited}
         yield Limit("reloads", {arc.column: float(arc.reloads) for arc in graph.arcs}, most)

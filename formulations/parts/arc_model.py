@@ -42,6 +42,9 @@ class ArcModel(Model):
     def decisions(self) -> list[int]:
         return [*columns(self.graph.arcs), *self.skips.values(), *self.underloads.values()]
 
+    def inner_columns(self) -> set[int]:
+        return {column for times in self.schedules.values() for column in times.inner}
+
     def decode(self, values: Floats) -> Solution:
         return Solution(tuple(self.route_of(path) for _, path in self.driven(values)))
 

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from math import inf
 from typing import NamedTuple
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.mip.model import driving_fleets
 from mipvrp.mip.program import Circuit, Program, Terms, ones
 from mipvrp.model.instance import Instance
-from mipvrp.model.network.arcs import MATRIX, NO_LEG, Detour
+from mipvrp.model.network.arcs import MATRIX, Detour, Way, detour_of, latest_beginning, time_on
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.objective import Objective
 
@@ -16,7 +17,8 @@ from mipvrp.model.objective import Objective
 class Arc(NamedTuple):
     """The variable x of one arc and fleet. `key` is its part of the names of variables and rows.
 
-    `back` is as in `Arcs`. A reload is back at the depot after `to_depot` of its `time`. `window` is that at the head.
+    `time` has the service at the tail, and all on the `way`. `window` is when the arc can end, by the head's window
+    and the openings of its calls.
     """
 
     column: int
@@ -27,28 +29,38 @@ class Arc(NamedTuple):
     link: int
     distance: float
     time: float
-    back: int
-    to_depot: float
+    way: Way
     window: tuple[float, float]
 
     @property
-    def reloads(self) -> bool:
-        return self.back != NO_LEG
+    def reloads(self) -> int:
+        """How many trips end on it."""
+        return sum(call.reloads for call in self.way)
 
     @property
     def detour(self) -> Detour:
-        """The models know one kind: a reload at the route's own depot."""
-        return ((self.fleet.depot, self.back),) if self.reloads else ()
+        return detour_of(self.way)
 
     @property
     def outward(self) -> float:
-        """If a trip begins on the arc, its time from the depot."""
-        return self.time - self.to_depot - self.fleet.spec.clock.reload_time if self.reloads else self.time
+        """If a trip begins on the arc, the time from then on."""
+        ends = [number for number, call in enumerate(self.way, 1) if call.reloads]
+        return self.time - self._service - time_on(self.way[: ends[-1]]) if ends else self.time
+
+    @property
+    def latest_beginning(self) -> float:
+        """When the service at its tail must start, or the route leave, to make its calls in time."""
+        return latest_beginning(self.way) - self._service if self.way else inf
 
     @property
     def legs(self) -> list[tuple[int, int]]:
-        """The pairs of nodes that it drives between."""
-        return [(self.tail, 0), (0, self.head)] if self.reloads else [(self.tail, self.head)]
+        """The pairs of nodes that it drives between. An empty trip has none."""
+        by_way_of_depot = self.reloads and self.tail and self.head
+        return [(self.tail, 0), (0, self.head)] if by_way_of_depot else [(self.tail, self.head)]
+
+    @property
+    def _service(self) -> float:
+        return float(self.fleet.spec.clock.service[self.tail])
 
 
 def columns(arcs: Iterable[Arc], coefficient: float = 1.0) -> Terms:
@@ -59,24 +71,25 @@ def columns(arcs: Iterable[Arc], coefficient: float = 1.0) -> Terms:
 def add_arcs(program: Program, fleet: Fleet, suffix: str = "", upper: int = 1) -> Iterator[Arc]:
     """Adds a fleet's variables: `x_3_7`, with `_t0_d1` if there is a choice of type or depot, and `_l2` on a link.
 
-    A reload has `_r`, then the number of its link to the depot if it has one. An arc into a second window has `_w1`.
+    Each reload has `_r`, then the number of its link to the depot if it has one, and `_at1` at another depot than the
+    route's. An arc into a second window has `_w1`.
     """
     if len(fleet.instance.vehicle_types) > 1 or len(fleet.instance.depots) > 1:
         suffix = f"_t{fleet.kind}_d{fleet.depot}{suffix}"
     arcs = fleet.arcs
-    to_depot = (fleet.times - arcs.travel + arcs.to_depot) * arcs.reloads
-    fields = arcs.tail, arcs.head, arcs.link, arcs.distance, fleet.times, arcs.back, to_depot
-    table = (part.tolist() for part in (fleet.values, arcs.window, *fleet.arc_windows, *fields))
-    for value, window, opens, closes, tail, head, link, distance, time, back, away in zip(*table, strict=True):
-        key = f"{tail}_{head}{suffix}"
+    fields = arcs.tail, arcs.head, arcs.link, arcs.distance, fleet.times, arcs.via
+    table = (part.tolist() for part in (fleet.values, arcs.window, fleet.arc_openings, fleet.arc_windows[1], *fields))
+    for value, window, opens, closes, tail, head, link, distance, time, via in zip(*table, strict=True):
+        key, way = f"{tail}_{head}{suffix}", arcs.ways[via]
         if link != MATRIX:
             key += f"_l{link}"
-        if back != NO_LEG:
+        for place, back in detour_of(way):
             key += "_r" if back == MATRIX else f"_r{back}"
+            key += "" if place == fleet.depot else f"_at{place}"
         if window:
             key += f"_w{window}"
         column = program.integer(f"x_{key}", value, upper)
-        yield Arc(column, key, fleet, tail, head, link, distance, time, back, away, (opens, closes))
+        yield Arc(column, key, fleet, tail, head, link, distance, time, way, (opens, closes))
 
 
 def shared_arcs(instance: Instance, objective: Objective, program: Program) -> "Graph":

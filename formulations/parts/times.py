@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from math import ceil, inf
+from math import ceil, floor, inf
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.formulations.parts.arc_variables import Arc, Graph, columns
 from mipvrp.mip.program import Terms
+from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.solution import Timetable
 
 # A big-M needs a finite horizon. In multiples of the time that the unedited problem can need, a model that users edit
@@ -16,13 +17,25 @@ _FARTHEST_WINDOW, _ROOM_FOR_EDITS = 1000, 20
 
 def times_matter(graph: Graph) -> bool:
     """Whether a window, a release, a limit, the objective or a user's row can depend on the times."""
-    closes = any(
-        min(arc.window[1], arc.fleet.latest[arc.head]) < inf or (arc.reloads and arc.fleet.depot_window[1] < inf)
-        for arc in graph.arcs
-    )
+    closes = any(min(arc.window[1], arc.fleet.latest[arc.head], arc.latest_beginning) < inf for arc in graph.arcs)
     is_editable = graph.program.editable and bool(graph.arcs)
-    is_priced = waiting_matters(graph) or any(fleet.costs.per_start for fleet in graph.fleets)
+    is_priced = waiting_matters(graph) or any(
+        fleet.costs.per_start or fleet.costs.per_soft_cost or has_working_day(fleet) for fleet in graph.fleets
+    )
     return closes or is_editable or is_priced or has_releases(graph) or waiting_is_limited(graph)
+
+
+def has_pauses(fleet: Fleet) -> bool:
+    return bool(fleet.spec.clock.breaks or fleet.spec.clock.driving_limits)
+
+
+def has_overtime(fleet: Fleet) -> bool:
+    return bool(fleet.costs.per_overtime) and fleet.spec.clock.overtime_after < inf
+
+
+def has_working_day(fleet: Fleet) -> bool:
+    """Whether its routes need variables for their departure and their end."""
+    return has_pauses(fleet) or has_overtime(fleet)
 
 
 def has_releases(graph: Graph) -> bool:
@@ -40,15 +53,37 @@ def waiting_matters(graph: Graph) -> bool:
 
 
 def _may_wait(graph: Graph) -> bool:
-    """A user's row can make a vehicle wait anywhere."""
-    return graph.program.editable or any(fleet.may_wait for fleet in graph.fleets)
+    """A user's row can make a vehicle wait anywhere, and so can a soft window."""
+    return graph.program.editable or any(
+        fleet.may_wait or has_pauses(fleet) or fleet.costs.per_soft_cost for fleet in graph.fleets
+    )
+
+
+def _last_opening(fleet: Fleet) -> float:
+    """The latest time for which a break or a soft window makes it worth waiting."""
+    clock = fleet.spec.clock
+    last_break = max((each.window[0] for each in clock.breaks), default=0.0)
+    return max(last_break, float(clock.soft.opens.max()) if clock.soft else 0.0)
+
+
+def _slowest(arcs: Sequence[Arc]) -> float:
+    """The most time that one of some arcs takes, with the pauses that its driving can call for."""
+
+    def with_pauses(arc: Arc) -> float:
+        limits, legs = arc.fleet.spec.clock.driving_limits, 1 + len(arc.way)
+        return arc.time + sum(each.pause * (legs + floor(arc.time / each.driving)) for each in limits)
+
+    return max(map(with_pauses, arcs), default=0.0)
 
 
 class Times:
     """The columns `start`, `wait` and `departure` of each customer.
 
     Without edits, no time need be later than `sufficient`. `horizon` is the latest that the model allows, and it is
-    `capped` if the windows would allow later ones.
+    `capped` if the windows would allow later ones. No route need end after `last_end`.
+
+    The additions fill in `released`, `end` by the column of an arc home, the `excesses` that pay for times, and the
+    `inner` columns, which only place a route's pauses.
     """
 
     def __init__(self, graph: Graph) -> None:
@@ -62,14 +97,21 @@ class Times:
         # No route needs longer than to wait for the last opening and then take every slowest arc.
         last_opening = max(arc.fleet.earliest[node] for arc in graph.arcs for node in (0, arc.head))
         last_opening = max(last_opening, *(max(arc.window[0], arc.fleet.releases[arc.head]) for arc in graph.arcs))
-        self.sufficient = float(last_opening + sum(max(arc.time for arc in graph.into[node]) for node in nodes))
+        last_opening = max(last_opening, *map(_last_opening, graph.fleets))
+        breaks = max(sum(each.duration for each in fleet.spec.clock.breaks) for fleet in graph.fleets)
+        self.sufficient = float(last_opening + breaks + sum(_slowest(graph.into[node]) for node in nodes))
         closes = {float(arc.fleet.latest[arc.head]) for arc in self.arcs if arc.head}
         self.horizon = self._horizon_for_edits(closes) if self.program.editable else self.sufficient
         self.capped = max(closes, default=0.0) > self.horizon
+        self.last_end = max(self.horizon, self.sufficient) + breaks + _slowest(graph.into[0])
         everyone = range(1, graph.fleets[0].nodes)
         self.start = {node: self._start(node) for node in (everyone if self.program.editable else nodes)}
         self.wait: dict[int, int] = {}
         self.departure: dict[int, int] = {}
+        self.released: dict[int, int] = {}
+        self.end: dict[int, int] = {}
+        self.excesses: list[int] = []
+        self.inner: list[int] = []
 
     def _horizon_for_edits(self, closes: set[float]) -> float:
         length = max(self.sufficient - self.opening, 1.0)
@@ -108,7 +150,7 @@ class Times:
 
     def _latest_by(self, arc: Arc) -> float:
         fleet = arc.fleet
-        back = fleet.depot_window[1] + fleet.time_leeway - arc.to_depot if arc.reloads else inf
+        back = arc.latest_beginning + fleet.time_leeway
         in_time = fleet.latest[arc.head] - arc.time if self._narrows(arc) else inf
         return float(min(fleet.latest[arc.tail], in_time, back, self.horizon))
 

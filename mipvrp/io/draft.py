@@ -1,7 +1,7 @@
 """An instance while it is being read: its parts, and where each came from."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from math import inf
 from typing import Any, TypeVar
 
@@ -118,6 +118,16 @@ class Draft:
                     "set it to 0, or mark another place as the depot"
                 )
         self.add(where, self.depots, Depot, name, **values)
+
+    def add_node(self, where: object, is_depot: bool, name: str, service: float = 0.0, **values: Any) -> None:
+        """The same for a benchmark file, where a depot's service time is the loading before each trip."""
+        if not is_depot:
+            self.add_place(where, False, name, service=service, **values)
+            return
+        self.add_place(where, True, name, **values)
+        if service:
+            self.add(where, self.depots, replace, self.depots.pop(), service=service)
+            self.notes.append(f"the service time of depot {name} is spent before each trip from it; 0 leaves it out")
 
     def build(self) -> Instance:
         """The instance. An error names the place of the part at fault."""

@@ -77,6 +77,17 @@ class Model(ABC):
     def decisions(self) -> list[int]:
         """The binaries that fix a solution's routes and objective."""
 
+    def inner_columns(self) -> set[int]:
+        """The columns that a solution does not fix: any values will do that keep the rows at its cost."""
+        return set()
+
+    def whole_columns(self) -> list[int]:
+        """The integer columns that a solution fixes."""
+        inner = self.inner_columns()
+        return [
+            index for index, column in enumerate(self.program.columns) if column.unit is None and index not in inner
+        ]
+
     def valid_solution(self, values: Floats, budget: Budget) -> Solution | None:
         """The values' solution, if the verifier accepts it."""
         solution = self.decode(values)
@@ -95,14 +106,14 @@ class Model(ABC):
         return []
 
     def encode(self, solution: Solution, skipped: tuple[int, ...]) -> Terms | None:
-        """The value of each integer column in a verified solution, or None if the model cannot express it."""
+        """The value of each of the `whole_columns` in a verified solution, or None if the model cannot express it."""
         try:
             used = Counter([*self.route_columns(solution), *(self.skips[number] for number in skipped)])
         except LookupError:
             return None
         used[self.routes] = len(solution.routes)
         used.update(self._opened_by(solution.routes))
-        return {index: used[index] for index, column in enumerate(self.program.columns) if column.unit is None}
+        return {index: used[index] for index in self.whole_columns()}
 
     def exclude(self, values: Floats) -> list[Row]:
         """Rows that cut off the one solution of these values, and perhaps invalid ones."""

@@ -22,8 +22,9 @@ def arcs_of(instance: Instance, vehicles: Sequence[int] | None = None) -> int:
     for kind, route in enumerate(spec_of(instance).routes):
         copies = len(instance.depots_of(instance.vehicle_types[kind])) * (vehicles[kind] if vehicles else 1)
         heads = sum(map(len, route.clock.windows[1:]))
-        # Reloads are a second arc between each two customers.
-        total += copies * min(route.most_trips, 2) * (nodes * heads + len(instance.links))
+        # Each depot for reloads gives a further arc between each two customers.
+        ways = 1 + (max(len(route.reload_depots), 1) if route.most_trips > 1 else 0)
+        total += copies * ways * (nodes * heads + len(instance.links))
     return total
 
 

@@ -19,10 +19,10 @@ SIMPLE_ROUTES = paths(
         "Spec": "routes skip_penalties fees choices stocks",
         "Choice": "name members required",
         "Stock": "name kind per_visit limits widened",
-        "RouteSpec": "costs cargo clock sums barred returns end_depot fewest most",
+        "RouteSpec": "costs cargo clock sums barred leaves returns end_depot fewest most",
         "Costs": "per_route per_distance per_busy_time per_duration underload",
         "Cargo": "capacity deliveries pickups minimum",
-        "Clock": "service windows depot_windows shift latest_start reload_time longest",
+        "Clock": "service windows depot_windows shift latest_start reload_time loading longest",
         "Sum": "name limit per_distance per_visit widened",
     }
 )
@@ -66,6 +66,8 @@ def _complications(route: RouteSpec, first: RouteSpec) -> Iterator[str]:
         yield SEVERAL_CARGOS
     if any(cargo.minimum for cargo in route.cargo[1:]):
         yield f"the minimum of {SEVERAL_CARGOS}"
+    if route.clock.driving_limits and len(route.clock.driving_limits) + len(route.clock.breaks) > 1:
+        yield "a driving break beside another break of the same vehicle"
     if len({each.name for each in route.sums}) < len(route.sums):
         yield "two Sums of one name"
     for own, other in [(route.clock, first.clock), *zip(route.cargo, first.cargo, strict=True)]:

@@ -110,9 +110,11 @@ def has_rival(run: Run) -> bool:
     # With split deliveries the engine is the faster unless it has to relax optional customers or minimum loads.
     if not (has_whole_orders(run) or spec.optional.any() or any(route.cargo[0].minimum for route in spec.routes)):
         return False
-    # A model on arcs bounds the costs on levels and on starts too weakly to win.
+    # A model on arcs bounds the costs on levels and on times too weakly to win, and sees no pauses in its relaxation.
     prices = [route.costs.under(run.objective) for route in spec.routes]
-    if any(each.per_level_cost or each.per_start for each in prices):
+    if any(each.per_level_cost or each.per_start or each.per_soft_cost or each.per_overtime for each in prices):
+        return False
+    if any(route.clock.breaks or route.clock.driving_limits for route in spec.routes):
         return False
     is_small = arcs_per_pair(run.instance) * len(run.instance.customers) ** 2 <= _MOST_ARCS
     return is_small and run.limits.memory >= _LEAST_MEMORY and not run.rules.has_functions

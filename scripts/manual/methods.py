@@ -42,7 +42,8 @@ cannot honour, it refuses by name. A field that your own subclass adds is refuse
 
 The variants are: {variants}.
 
-With a pool, `set-partitioning` honours all. `pyvrp` and certificates need an objective of cost. A file format may also
+With a pool, `set-partitioning` honours all. `time-windows` refuses a driving break beside another break of the same
+vehicle. `pyvrp` and certificates need an objective of cost. A file format may also
 refuse a mixture or a matrix, and VRPLIB holds shipments and backhauls for closed routes.
 """
 

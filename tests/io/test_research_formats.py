@@ -103,6 +103,13 @@ def test_lkhs_mixed_loads_count_no_service_at_the_depot(read):
     assert "not counted, as in LKH" in instance.reading.notes[0]
 
 
+def test_a_depots_row_among_the_service_times_delays_each_trip(read):
+    rows = "DEMAND_SECTION\n1 0\n2 1\n3 1\nSERVICE_TIME_SECTION\n1 1\n2 10\n3 10\nEOF\n"
+    instance = read(MIXED.replace("VRPMPD", "CVRP").partition("PICKUP")[0] + rows)
+    assert sorted(route.duration for route in mipvrp.solve(instance, threads=1).routes) == [1 + 6 + 10, 1 + 10 + 10]
+    assert "spent before each trip" in instance.reading.notes[0]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

@@ -134,10 +134,10 @@ def test_an_open_start_begins_by_the_latest_start():
     assert "no first service is before 25, after the latest start 20" in " ".join(result.notes)
 
 
-@pytest.mark.parametrize("vehicle", [{"reload_depots": ("yard",)}, {"empty_trips": True}, {"initial_load": 1}])
-def test_a_compact_model_refuses_by_name(vehicle):
+@pytest.mark.parametrize("vehicle", [{"reload_depots": ("yard",)}, {"empty_trips": True}])
+def test_set_partitioning_refuses_by_name(vehicle):
     with pytest.raises(mipvrp.UnsupportedError, match=next(iter(vehicle))):
-        mipvrp.solve(two_yards(**vehicle), method="mip")
+        mipvrp.solve(two_yards(**vehicle), method="mip", formulation="set-partitioning")
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -39,7 +39,7 @@ def parse_li_lim(draft: Draft, head: Line, rows: list[Line]) -> None:
         number, x, y, load, earliest, latest, service, *partners = row.numbers(*_COLUMNS)
         node = row.whole("number", number)
         ends[node] = End(row, load, *partners)
-        draft.add_place(row, row is rows[0], str(node), x=x, y=y, service=service, window=(earliest, latest))
+        draft.add_node(row, row is rows[0], str(node), x=x, y=y, service=service, window=(earliest, latest))
     add_shipments(draft, ends)
 
 

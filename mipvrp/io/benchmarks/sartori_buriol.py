@@ -49,7 +49,7 @@ def parse_sartori_buriol(text: Text) -> Draft:
             raise row.error(f"expected node {node}, since EDGES follows the nodes' order, but found {number:g}")
         ends[node] = End(row, load, *partners)
         window = earliest, latest if node else min(latest, horizon)
-        draft.add_place(row, node == 0, str(node), x=longitude, y=latitude, service=service, window=window)
+        draft.add_node(row, node == 0, str(node), x=longitude, y=latitude, service=service, window=window)
     add_shipments(draft, ends)
     draft.notes.append("distances are minutes; the published results need --objective vehicles-then-cost")
     return draft

@@ -47,7 +47,7 @@ def parse_solomon(text: Text) -> Draft:
     for row in rows:
         number, x, y, demand, ready, due, service = row.numbers(*_COLUMNS)
         name = str(row.whole("number", number))
-        draft.add_place(row, row is rows[0], name, x=x, y=y, delivery=demand, service=service, window=(ready, due))
+        draft.add_node(row, row is rows[0], name, x=x, y=y, delivery=demand, service=service, window=(ready, due))
     return draft
 
 

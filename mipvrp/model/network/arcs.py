@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,6 +55,11 @@ def arrivals_on(way: Way) -> list[float]:
     """The time until each call, without waiting."""
     ends = accumulate(call.travel + call.service for call in way)
     return [end - call.service for end, call in zip(ends, way, strict=True)]
+
+
+def latest_beginning(way: Way) -> float:
+    """By the calls' closings alone."""
+    return min((call.window[1] - arrival for call, arrival in zip(way, arrivals_on(way), strict=True)), default=inf)
 
 
 def detour_of(way: Way) -> Detour:
@@ -135,15 +141,6 @@ class Arcs:
     def back(self) -> Ints:
         """The link of each arc's first leg if it has several, and else NO_LEG."""
         return self.by_way(lambda way: next((link for _, link in detour_of(way)), NO_LEG))
-
-    @property
-    def to_depot(self) -> Floats:
-        """The part of `travel` until an arc's last reload begins; 0 without one."""
-
-        def until_last_reload(way: Way) -> float:
-            return max((time for time, call in zip(arrivals_on(way), way, strict=True) if call.reloads), default=0.0)
-
-        return self.by_way(until_last_reload)
 
     @property
     def _arrays(self) -> dict[str, Any]:

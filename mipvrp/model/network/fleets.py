@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from mipvrp.basics.arrays import Floats, Indices, Mask
 from mipvrp.model.instance import Instance, VehicleType
-from mipvrp.model.network.arcs import Arcs, Way, arrivals_on, placed_legs, time_on
+from mipvrp.model.network.arcs import Arcs, Way, arrivals_on, latest_beginning, placed_legs, time_on
 from mipvrp.model.network.drivable import drivable_arcs
 from mipvrp.model.network.paths import earliest_starts
 from mipvrp.model.objective import Objective
@@ -224,6 +224,8 @@ class Fleet:
         """What the limits on time above include."""
         limits = [self.spec.clock.longest, self.spec.clock.latest_start, self.depot_window[1]]
         calls = [time for way in self.arcs.ways for time in arrivals_on(way)], self.call_windows
+        limits += [number for each in self.spec.clock.breaks for number in (each.duration, *each.window)]
+        limits += [number for each in self.spec.clock.driving_limits for number in (each.driving, each.pause)]
         data = self.times, *calls, *self.windows, *self.arc_windows, self.releases, limits
         return leeway(self.time_slack, *data)
 
@@ -265,7 +267,7 @@ class Fleet:
             arc_opens, arc_closes = self._arc_windows(arcs)
             in_time &= np.maximum(start, arc_opens * (arcs.head > 0)) <= arc_closes + slack
         if arcs.via.any():
-            in_time &= earliest[arcs.tail] + times - arcs.travel <= arcs.by_way(_latest_beginning) + slack
+            in_time &= earliest[arcs.tail] + times - arcs.travel <= arcs.by_way(latest_beginning) + slack
         return arcs.where(in_time), earliest, latest
 
     def _loadable(self, arcs: Arcs) -> Mask:
@@ -287,11 +289,6 @@ def _earliest_end(way: Way) -> float:
     """By the calls' openings alone."""
     waits = (call.window[0] - arrival for call, arrival in zip(way, arrivals_on(way), strict=True))
     return max(waits, default=-inf) + time_on(way)
-
-
-def _latest_beginning(way: Way) -> float:
-    """By the calls' closings alone."""
-    return min((call.window[1] - arrival for call, arrival in zip(way, arrivals_on(way), strict=True)), default=inf)
 
 
 def _greatest_load(cargo: Cargo, spare: float = 1) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mipvrp.basics.arrays import Floats
+from mipvrp.basics.errors import UnsupportedError
 from mipvrp.formulations.parts.arc_model import ArcModel
 from mipvrp.formulations.parts.each_vehicle import EachVehicle
 from mipvrp.formulations.set_partitioning import SetPartitioning
@@ -33,7 +34,13 @@ class EditedSearch(Search):
         self._schedules = list(model.schedules.values()) if isinstance(model, ArcModel) else []
         self._timed = self._edits.mention(clock_columns(self._schedules))
         columns = model.program.columns
-        self._whole = [index for index, column in enumerate(columns) if column.unit is None]
+        self._has_inner_columns = bool(model.inner_columns())
+        if self._edits.mention(model.inner_columns()):
+            raise UnsupportedError(
+                "the verifier places a route's breaks and its end itself, so solve cannot honour rows on them; "
+                "solve `problem` yourself and `decode`"
+            )
+        self._whole = model.whole_columns()
         self._binaries = [index for index in self._whole if index != model.routes]
         self._waiting_costs = {index: cost for index, cost in backend.costs.items() if columns[index].unit is not None}
         if self._timed and self._waiting_costs:
@@ -104,7 +111,8 @@ class EditedSearch(Search):
             return []
         if self.model.valid_solution(values, self.budget) is None:
             return super().exclusions(values)
-        return excluding(self._binaries, values)
+        # A timetable has no say in the pauses, so the verifier's price need not be the best under the user's rows.
+        return [] if self._timed and self._has_inner_columns else excluding(self._binaries, values)
 
     def verify(self, values: Floats) -> bool:
         choice = self._choice(values)

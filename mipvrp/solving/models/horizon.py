@@ -9,10 +9,9 @@ from mipvrp.mip.solvers.edits import Edits
 
 
 def clock_columns(schedules: Sequence[Times]) -> set[int]:
-    """The columns of all starts, waits and departures."""
-    return {
-        index for times in schedules for kind in (times.start, times.wait, times.departure) for index in kind.values()
-    }
+    """The columns of all starts, waits and departures, and of what is early, late or overtime."""
+    by_customer = (kind for times in schedules for kind in (times.start, times.wait, times.departure))
+    return {index for kind in by_customer for index in kind.values()}.union(*(times.excesses for times in schedules))
 
 
 def fit_the_horizon(edits: Edits, schedules: Sequence[Times], scale: float) -> bool:

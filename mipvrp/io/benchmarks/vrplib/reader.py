@@ -59,7 +59,7 @@ def parse_vrplib(text: Text, layout: str | None = None) -> Draft:
         if service and node not in depots and "SERVICE_TIME" not in document.sections:
             values.setdefault("service", service)
         window = values.pop("earliest", None), values.pop("latest", None)
-        draft.add_place(lines.get(node, text.name), node in depots, str(node + first), window=window, **values)
+        draft.add_node(lines.get(node, text.name), node in depots, str(node + first), window=window, **values)
     if document.kind in keywords.PAIRED:
         rows = enumerate(document.numbered("PICKUP_AND_DELIVERY", size, *_COLUMNS["PICKUP_AND_DELIVERY"]), first)
         add_shipments(draft, {node: End(line, values[0], *values[4:]) for node, (line, values) in rows})
