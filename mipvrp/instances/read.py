@@ -94,9 +94,9 @@ def read(source: Source, **options: Unpack[ReadOptions]) -> Instance:
     Parameters
     ----------
     source : Instance or path
-        A file in mipvrp's JSON, in the format of VRPLIB, Solomon, Cordeau, Golden and Taillard, Li and Lim, Sartori
-        and Buriol, Chao, Prodhon or the DIMACS challenge on split deliveries, or a table of stops as CSV or xlsx. Its
-        content tells the format.
+        A file in mipvrp's or VROOM's JSON, in the format of VRPLIB, Solomon, Cordeau, Golden and Taillard, Li and Lim,
+        Sartori and Buriol, Chao, Prodhon or the DIMACS challenge on split deliveries, or a table of stops as CSV or
+        xlsx. Its content tells the format.
 
     Returns
     -------

@@ -22,7 +22,7 @@ from mipvrp.io.benchmarks.vrplib.reader import parse_vrplib
 from mipvrp.io.benchmarks.vrplib.writer import render_vrplib
 from mipvrp.io.draft import Draft
 from mipvrp.io.files.atomic import atomic_write
-from mipvrp.io.files.json_document import looks_like_json
+from mipvrp.io.files.json_document import Node, looks_like_json
 from mipvrp.io.files.paths import File, output_suffix
 from mipvrp.io.files.text import Text, located
 from mipvrp.io.json_instance import parse_json, render_json
@@ -30,6 +30,8 @@ from mipvrp.io.options import first_customers, with_vehicle_keys
 from mipvrp.io.tables.account import SUBJECTS, Account
 from mipvrp.io.tables.cells.content import read_content
 from mipvrp.io.tables.instance.vehicles import set_vehicle
+from mipvrp.io.vroom.document import is_vroom_problem
+from mipvrp.io.vroom.reader import parse_vroom
 from mipvrp.model.instance import Instance
 
 if TYPE_CHECKING:
@@ -74,7 +76,8 @@ def read_places(path: File, account: Account) -> "Table | Draft":
     if isinstance(content, Text):
         head = content.content[:_HEAD_CHARACTERS]
         if looks_like_json(content):
-            return parse_json(content)
+            root = Node.parse(content)
+            return parse_vroom(root) if is_vroom_problem(root) else parse_json(root)
         if looks_like_sartori_buriol(head):
             return parse_sartori_buriol(content)
         if looks_like_vrplib(head):

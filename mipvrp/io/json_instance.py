@@ -14,7 +14,6 @@ from mipvrp.io.draft import Draft
 from mipvrp.io.files import limits
 from mipvrp.io.files.json_document import Node
 from mipvrp.io.files.numerals import tidy
-from mipvrp.io.files.text import Text
 from mipvrp.model.gate import EVERY_VARIANT, Gate
 from mipvrp.model.geometry import METRICS, ROUNDINGS
 from mipvrp.model.instance import Customer, Depot, Instance, Link, Shipment, VehicleType
@@ -48,9 +47,9 @@ _KEYS = {"origin": "from", "destination": "to"}
 _UNLIMITED = "unlimited"
 
 
-def parse_json(text: Text) -> Draft:
+def parse_json(root: Node) -> Draft:
     """Reads an instance. A null is a key left out, or a missing arc in a matrix."""
-    root = Node.parse(text)
+    text = root.text
     root.check_format(FORMAT)
     if "routes" in root.value:
         raise root.error("this is a solution, not an instance")

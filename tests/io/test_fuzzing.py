@@ -14,7 +14,7 @@ from mipvrp.io.plans.solutions import read_plan
 from mipvrp.model.objective import Objective
 from mipvrp.model.verification.verifier import check_solution
 
-from support.data import INSTANCES
+from support.data import INSTANCES, VROOM
 from support.files import saved
 from support.random_instances import random_instance
 
@@ -80,8 +80,9 @@ def test_damaged_instances(folder, content):
 
 @settings(max_examples=150)
 @given(st.data(), JSON)
-def test_any_json_value_in_any_place(folder, data, value):
-    node = document = json.loads(INSTANCE_TEXTS[0])
+@pytest.mark.parametrize("text", [INSTANCE_TEXTS[0], (VROOM / "day.json").read_text()], ids=["ours", "vroom"])
+def test_any_json_value_in_any_place(folder, text, data, value):
+    node = document = json.loads(text)
     while True:
         key = data.draw(st.sampled_from(list(node) if isinstance(node, dict) else range(len(node))))
         if not isinstance(node[key], dict | list) or not node[key] or data.draw(st.integers(0, 3)) == 3:

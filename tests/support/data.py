@@ -10,6 +10,7 @@ ROOT = Path(__file__).parents[2]
 INSTANCES = ROOT / "instances"
 EDGE = ROOT / "tests" / "data" / "edge"
 FORMATS = ROOT / "tests" / "data" / "formats"
+VROOM = ROOT / "tests" / "data" / "vroom"
 
 
 def edge_cases():

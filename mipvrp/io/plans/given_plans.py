@@ -13,6 +13,7 @@ from mipvrp.io.plans.lists import is_list_of_ids, plan_of_ids, plan_of_numbers
 from mipvrp.io.plans.plan import Plan, StatedCost
 from mipvrp.io.plans.pyvrp_plan import is_pyvrp_solution, plan_of_pyvrp
 from mipvrp.io.plans.solutions import read_plan
+from mipvrp.io.vroom.answer import as_document, is_vroom_answer, plan_of_vroom
 from mipvrp.model.given_routes import checked_routes
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
@@ -37,6 +38,8 @@ def as_plan(given: Routes | File, instance: Instance, encoding: str | None = Non
         return plan_of_pyvrp(instance, given)
     if is_flat_tour(given):
         return plan_of_flat_tour(instance, given)
+    if is_vroom_answer(given):
+        return plan_of_vroom(as_document(given), instance)
     if is_list_of_ids(given):
         return plan_of_ids(instance, given)
     return plan_of_numbers(instance, list(checked_routes([given] if isinstance(given, Route) else given)))

@@ -15,6 +15,7 @@ from mipvrp.io.plans.plan import Plan, StatedCost
 from mipvrp.io.plans.sol import looks_like_sol, parse_sol
 from mipvrp.io.plans.tour import looks_like_tour, parse_tour
 from mipvrp.io.tables.cells.content import read_content
+from mipvrp.io.vroom.answer import is_vroom_answer, plan_of_vroom
 from mipvrp.model.given_routes import ROUTE_FIELDS, index
 from mipvrp.model.instance import Instance
 from mipvrp.model.runs.result import Result
@@ -52,6 +53,8 @@ def _is_utf8(path: File) -> bool:
 
 def _parse_json(text: Text, instance: Instance) -> Plan:
     node, stated = Node.parse(text), None
+    if is_vroom_answer(node.value):
+        return plan_of_vroom(node, instance)
     if not isinstance(node.value, list):
         node.check_format(FORMAT)
         members = node.members(None, ["routes"])
