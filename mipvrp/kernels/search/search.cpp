@@ -15,6 +15,9 @@ constexpr int many_customers = 150;
 constexpr long price_period = 100;
 constexpr double broken_too_often = 0.95, price_rise = 1.1, price_fall = 0.9;
 constexpr double lowest_price = 0.01, highest_price = 1e7, stern_price = 100;
+// Precious customers trade places at this share of the spread of their penalties.
+constexpr double trading_heat = 0.1;
+constexpr double legs_in_unit = 3;  // The usual prices are multiples of this unit.
 
 // Under a minimax objective, the share of the total falls as annealing cools: from the first, to one between the next
 // two. At last it only breaks ties.
@@ -32,13 +35,28 @@ Faults scaled(Faults prices, double factor) {
 
 Search::Search(const SearchData& data, std::uint64_t seed)
     : data_(data), random_(seed), state_(data), ruiner_(state_, random_), log_(data) {
-    const double unit = 3 * data.short_leg_cost;
-    usual_prices_.fill(10 * unit);
-    usual_prices_[Overload] = usual_prices_[Underload] = 2 * unit / data.typical_load;
-    usual_prices_[Lateness] = unit / data.short_leg.duration;
-    usual_prices_[Length] = unit / data.short_leg.distance;
-    prices_ = usual_prices_;
+    std::vector<double> penalties;
+    for (int customer = 1; customer <= data.customers; ++customer)
+        if (is_precious(customer)) penalties.push_back(data.sites[customer].skip_cost);
+    std::ranges::sort(penalties);
+    is_crowded_ = !penalties.empty();
+    if (is_crowded_) penalty_spread_ = penalties.back() - penalties.front();
+    set_usual_prices(is_crowded_ ? penalties.back() / lowest_price : legs_in_unit * data.short_leg_cost);
     state_.set_total_share(first_share);
+}
+
+// Its penalty makes it worth breaking a rule at the usual prices.
+bool Search::is_precious(int customer) const {
+    const double usual_most = 10 * legs_in_unit * data_.short_leg_cost;
+    return !data_.required(customer) && data_.rows.guidance == 0 && data_.sites[customer].skip_cost > usual_most;
+}
+
+void Search::set_usual_prices(double unit) {
+    usual_prices_.fill(10 * unit);
+    usual_prices_[Overload] = usual_prices_[Underload] = 2 * unit / data_.typical_load;
+    usual_prices_[Lateness] = unit / data_.short_leg.duration;
+    usual_prices_[Length] = unit / data_.short_leg.distance;
+    prices_ = usual_prices_;
 }
 
 Plan Search::insert(const std::vector<PlannedRoute>& routes, const std::vector<int>& customers, bool may_open,
@@ -58,6 +76,10 @@ Plan Search::improve(const std::vector<PlannedRoute>& routes, long iterations, d
                      int most_routes, const Deadline& deadline) {
     state_.grace = Grace(deadline);
     best_ = {{}, infinity, 1};
+    if (is_crowded_ && has_served_the_precious_) {
+        is_crowded_ = false;
+        set_usual_prices(legs_in_unit * data_.short_leg_cost);
+    }
     state_.prices = scaled(usual_prices_, stern_price);
     state_.set_total_share(iterations > 0 ? first_share : low_last_share);
     // Fewer routes never make the longest shorter.
@@ -169,7 +191,9 @@ void Search::settle(const Deadline& deadline) {
 
 void Search::anneal(long iterations, double heat, double chill, const Deadline& deadline) {
     state_.set_prices(prices_ = moderate_prices());
-    const double hottest = heat * mean_leg_cost();
+    const double leg_cost = mean_leg_cost(),
+                 warming = is_crowded_ ? std::max(penalty_spread_ * trading_heat / leg_cost, 1.0) : 1;
+    const double hottest = heat * leg_cost * warming;
     InsertionRules rules{.nearby = data_.customers > many_customers, .blink = blink};
     Verdict current = state_.verdict();
     Faults broken_shares{};
@@ -196,7 +220,7 @@ void Search::anneal(long iterations, double heat, double chill, const Deadline& 
             if (spent >= 1) break;
             // The clock takes over the cooling only if the iterations would not end in time.
             const double progress = std::max(double(iteration) / double(iterations), 2 * spent - 1);
-            temperature = hottest * std::pow(chill / heat, progress);
+            temperature = hottest * std::pow(chill / (heat * warming), progress);
             if (!data_.rows.minimax) continue;
             state_.set_total_share(first_share * std::pow(last_share / first_share, progress));
             current = state_.verdict();
@@ -258,6 +282,8 @@ void Search::record(const Verdict& verdict) {
         best_distance_ = state_.distance();
     }
     was_ever_feasible_ = true;
+    if (is_crowded_ && std::ranges::none_of(state_.absent, [&](int customer) { return is_precious(customer); }))
+        has_served_the_precious_ = true;
     if (data_.fewest_routes) state_.route_limit = int(best_.routes.size());
 }
 

@@ -39,6 +39,8 @@ private:
         std::vector<double> absences;
     };
 
+    bool is_precious(int customer) const;
+    void set_usual_prices(double unit);
     void place_absent(std::vector<double>& absences);
     void load_within_fleet(const std::vector<PlannedRoute>& routes, int most_routes);
     void dissolve(int route);
@@ -59,6 +61,9 @@ private:
     Plan best_;
     double best_distance_ = infinity;
     bool was_ever_feasible_ = false;
+    // Until a feasible plan has served all precious customers, the prices of faults must outweigh their penalties.
+    bool is_crowded_ = false, has_served_the_precious_ = false;
+    double penalty_spread_ = 0;
     std::map<int, Attempt> attempts_;  // by the number of routes
     RouteLog log_;
     double logged_cost_ = -infinity;
