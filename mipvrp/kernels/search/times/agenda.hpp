@@ -13,7 +13,7 @@ struct Call {
     int place;
     double travel, stay;
     Window window;
-    std::span<const Window> choices{};  // If it has several windows, of which `window` is then the span.
+    std::span<const Window> choices{};  // If it has several windows, which `window` may cut short.
     DayData::Prices prices{};
 
     std::span<const Window> windows() const { return choices.empty() ? std::span(&window, 1) : choices; }

@@ -57,7 +57,8 @@ FullTiming::Labels FullTiming::extended(const Labels& labels, double last_stay, 
     Labels reached;
     for (const Label& label : labels)
         for (const Window& window : call.windows()) {
-            const DayData::Way way{{call.travel, {window.low, std::min(window.high, horizon_)}}, call.prices};
+            const DayData::Way way{{call.travel, {window.low, std::min({window.high, call.window.high, horizon_})}},
+                                   call.prices};
             resources::Lenient judge{.tolerance = 0, .cost = label.cost, .excess = label.lateness};
             resources::Day::State state = label.state;
             day_.extend(state, {way, {}, tail, head}, judge);
