@@ -12,7 +12,18 @@ from mipvrp.model.runs.result import Result
 from mipvrp.model.units import clock_time, hours_and_minutes, with_unit
 from mipvrp.report.layout import labelled_notes, number, printable
 from mipvrp.report.sketch import colour, headline
-from mipvrp.report.stops import TIME_COLUMNS, Row, load_columns, other_columns, route_rows, stop_rows
+from mipvrp.report.stops import (
+    COST_PART,
+    LENGTH_COLUMNS,
+    LEVEL,
+    TIME_COLUMNS,
+    Row,
+    load_columns,
+    other_columns,
+    route_rows,
+    stop_rows,
+    visit_columns,
+)
 from mipvrp.report.text import summary
 
 _ROUTE_COLUMNS = ("route", "vehicle_type", "depot", "stops", "load", "distance", "departure", "end", "duration", "cost")
@@ -23,7 +34,7 @@ _NAMES = ("id", "vehicle_type", "depot")
 _KINDS = {
     **dict.fromkeys(("delivery", "pickup", "load"), "load"),
     **dict.fromkeys(("distance", "leg_distance"), "distance"),
-    **dict.fromkeys((*TIME_COLUMNS, "duration"), "time"),
+    **dict.fromkeys((*TIME_COLUMNS, *LENGTH_COLUMNS), "time"),
     "cost": "cost",
 }
 
@@ -46,18 +57,26 @@ def page(instance: Instance, result: Result, svg: str) -> bytes:
 
 
 def _sheets(instance: Instance, result: Result, routes: Sequence[Row]) -> Iterator[str]:
-    reading, others = instance.reading, other_columns(instance)
+    reading, others = instance.reading, other_columns(instance, result)
     for route, group in groupby(stop_rows(instance, result), lambda row: row["route"]):
         rows = list(group)
         columns = [name for name in load_columns(instance, _SHEET_COLUMNS) if any(row[name] for row in rows)]
+        # A slack of 0 is just what a driver needs to know.
+        columns += [
+            name
+            for name in visit_columns(result)
+            if any(row[name] or (name, row[name]) == ("slack", 0) for row in rows)
+        ]
+        rows = [row | {"id": "(break)"} if row["kind"] == "break" else row for row in rows]
         lines = (_line(reading, columns, row) + _details(others, row, len(columns)) for row in rows)
         title, figures = "Skipped customers", ""
         if isinstance(route, int):
             totals = routes[route - 1]
             title = f"Route {route}: {_shown(reading, 'vehicle_type', totals)} from {_shown(reading, 'depot', totals)}"
+            always = load_columns(instance, _ROUTE_COLUMNS)
+            shown = [*always[3:], *(name for name in totals if name not in always and totals[name])]
             figures = " · ".join(
-                f"<span>{_heading(reading, name)}</span> {_shown(reading, name, totals)}"
-                for name in load_columns(instance, _ROUTE_COLUMNS[3:])
+                f"<span>{_heading(reading, name)}</span> {_shown(reading, name, totals)}" for name in shown
             )
         yield (
             f'<section class="sheet"><p class="instance">{_text(result.instance)}</p><h2>{title}</h2><p>{figures}</p>'
@@ -93,13 +112,17 @@ def _alignment(column: str) -> str:
 
 
 def _kind(column: str) -> str:
+    if column.startswith(LEVEL):
+        return ""
+    if column.endswith(COST_PART):
+        return "cost"
     name, _, dimension = column.rpartition("_")
     return f"{_KINDS[name]} {dimension}" if dimension.isdigit() else _KINDS.get(column, "")
 
 
 def _heading(reading: Reading, column: str) -> str:
-    kind = _kind(column)
-    return _text(with_unit(column.replace("_", " "), reading, "" if kind == "time" and reading.clock else kind))
+    kind, words = _kind(column), column if column.startswith(LEVEL) else column.replace("_", " ")
+    return _text(with_unit(words, reading, "" if kind == "time" and reading.clock else kind))
 
 
 def _shown(reading: Reading, column: str, row: Row) -> str:
@@ -107,7 +130,7 @@ def _shown(reading: Reading, column: str, row: Row) -> str:
     if cell is None or isinstance(cell, str):
         return _text(cell or "")
     if reading.clock and _KINDS.get(column) == "time":
-        return hours_and_minutes(cell) if column == "duration" else clock_time(cell)
+        return hours_and_minutes(cell) if column in LENGTH_COLUMNS else clock_time(cell)
     return number(round(cell, 2) if cell > 1 and not _kind(column).startswith("load") else cell)
 
 

@@ -18,10 +18,11 @@ from matplotlib.transforms import Affine2D
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Customer
 from mipvrp.model.parts import ALWAYS
+from mipvrp.model.solution import TakenBreak
 from mipvrp.model.units import DAY, clock_time, with_unit
 from mipvrp.report.layout import printable
 from mipvrp.report.sketch import Sketch, colour
-from mipvrp.report.stops import Stop
+from mipvrp.report.stops import Stop, with_breaks
 
 _MOST_LABELS = 40
 _MOST_NUMBERED = 120
@@ -69,44 +70,62 @@ def _routes(axes: Axes, sketch: Sketch) -> None:
 
 
 def _timeline(axes: Axes, sketch: Sketch) -> None:
-    """A row for each visit, with its window as a band and its service as a thick line."""
+    """A row for each visit and each break. A window is a band, a service a thick line, and a break a black one."""
     begin = min((stops[0].departure or 0.0 for stops in sketch.routes), default=0.0)
     end = max((stops[-1].departure or stops[-1].arrival or 0.0 for stops in sketch.routes), default=0.0)
-    ids = [
-        name for stops in sketch.routes for name in ("", *(s.place.id for s in stops[1:] if s.departure is not None))
-    ]
+    shown = (begin - 0.2 * (end - begin), end + 0.05 * (end - begin))
+    ids: list[str] = []
+    rows_by_route = [_rows(stops, breaks, ids) for stops, breaks in zip(sketch.routes, sketch.breaks, strict=True)]
     points = 72 * axes.bbox.height / axes.figure.dpi
     thickness = float(np.clip(0.9 * points / (len(ids) + 1), 0.3, 9))
-    first, windows = 0, False
-    for stops, style in _styled_routes(sketch, "time"):
-        visits = [(first + position, stop) for position, stop in enumerate(stops) if stop.start is not None]
+    windows = soft_windows = False
+    for rows, (_, style) in zip(rows_by_route, _styled_routes(sketch, "time"), strict=True):
+        stops = [(row, each) for row, each in rows if isinstance(each, Stop)]
+        visits = [(row, stop) for row, stop in stops if stop.start is not None]
         customers = [(row, stop.place) for row, stop in visits if isinstance(stop.place, Customer)]
         bands = [(row, *window) for row, customer in customers for window in customer.open_times if window != ALWAYS]
         if bands:
-            shown = (begin - 0.2 * (end - begin), end + 0.05 * (end - begin))
             _bars(axes, [(row, *np.clip(window, *shown)) for row, *window in bands], thickness, alpha=0.3, **style())
             windows = True
+        # Just above its row, so that the service does not hide it.
+        soft = [(row - 0.35, *np.clip(each.soft_window, *shown)) for row, each in customers if each.soft_window]
+        if soft:
+            _bars(axes, soft, min(0.9, thickness), linestyle=":", marker="|", markersize=thickness / 2, **style())
+            soft_windows = True
         _bars(axes, [(row, stop.start, stop.departure) for row, stop in visits], 0.6 * thickness, **style())
-        last = visits[-1][0]
-        path = [
-            (moment, min(row, last))
-            for row, stop in enumerate(stops, first)
-            for moment in (stop.arrival, stop.departure)
-            if moment is not None
-        ]
+        breaks = [(row, each.start, each.start + each.duration) for row, each in rows if isinstance(each, TakenBreak)]
+        if breaks:
+            _bars(axes, breaks, 0.6 * thickness, **style() | {"color": "black"})
+        path = [(moment, row) for row, stop in stops for moment in (stop.arrival, stop.departure) if moment is not None]
         _line(axes, path, linewidth=0.9, marker="." if thickness > 1 else "", markersize=min(4, thickness), **style())
-        first = last + 1
     # A window that goes on runs to the edge, so that it does not seem to close.
     axes.margins(x=0 if windows else 0.05)
     axes.autoscale_view()
     labelled = [row for row, name in enumerate(ids) if name] if len(ids) <= _MOST_LABELS else []
     axes.set_yticks(labelled, [short_label(ids[row]) for row in labelled], fontsize=7)
     axes.invert_yaxis()
-    axes.set_title("Timeline, with windows as pale bands" if windows else "Timeline")
+    marks = {"windows as pale bands": windows, "soft windows dotted": soft_windows, "breaks black": any(sketch.breaks)}
+    key = ", ".join(words for words, is_drawn in marks.items() if is_drawn)
+    axes.set_title(f"Timeline, with {key}" if key else "Timeline", fontsize=9 if len(key) > 45 else None)
     axes.set_ylabel("" if labelled else "stops, route by route")
     axes.set_xlabel("time of day" if sketch.reading.clock else with_unit("time", sketch.reading, "time"))
     if sketch.reading.clock:
         _clock_axis(axes)
+
+
+def _rows(stops: list[Stop], breaks: Sequence[TakenBreak], ids: list[str]) -> list[tuple[int, Stop | TakenBreak]]:
+    """A route's stops and breaks, each with its row. The rows' names are added to `ids`."""
+    rows: list[tuple[int, Stop | TakenBreak]] = []
+    if stops[0].visit is not None:
+        ids.append("")
+    for each in with_breaks(stops, breaks):
+        if isinstance(each, TakenBreak):
+            ids.append("(break)")
+        elif each.departure is not None:
+            # The depot's row keeps the routes apart, and the return shares the row before it.
+            ids.append("" if each.arrival is None else each.place.id)
+        rows.append((len(ids) - 1, each))
+    return rows
 
 
 def _clock_axis(axes: Axes) -> None:

@@ -10,6 +10,7 @@ from mipvrp.model.goods import Load, part, parts
 from mipvrp.model.instance import Instance
 from mipvrp.model.reading import Reading, qualified
 from mipvrp.model.runs.result import Result
+from mipvrp.model.solution import TakenBreak
 from mipvrp.report.layout import counted, number, percent, printable
 from mipvrp.report.positions import GEOGRAPHIC, map_positions
 from mipvrp.report.stops import Stop, stops_of
@@ -27,6 +28,7 @@ class Sketch:
 
     title: str
     routes: list[list[Stop]]
+    breaks: list[tuple[TakenBreak, ...]]
     vehicles: list[str]
     capacities: set[float]
     # Where loads have several dimensions, each stop's load is that of the fullest, in percent of its capacity.
@@ -54,6 +56,7 @@ class Sketch:
         return cls(
             title=headline(result),
             routes=routes,
+            breaks=[route.breaks or () for route in result.routes],
             in_percent=in_percent,
             vehicles=[vehicle.id if len(instance.vehicle_types) > 1 else "" for vehicle in types],
             capacities={100.0} if in_percent else {part(vehicle.capacity) for vehicle in types} - {inf},

@@ -1,16 +1,20 @@
 """Routes as rows, with the user's ids: what the tables, the map file and the page all show."""
 
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 from math import fsum, inf
 
 from mipvrp.model.goods import Load, as_load, parts
 from mipvrp.model.instance import Customer, Depot, Instance, end_of
 from mipvrp.model.parts import ALWAYS, span
 from mipvrp.model.runs.result import Result
-from mipvrp.model.solution import ScheduledRoute, trips_of
+from mipvrp.model.solution import ScheduledRoute, TakenBreak, trips_of
 from mipvrp.model.verification.drive import Legs
+from mipvrp.model.verification.verifier import Verification
 
+Answer = Result | Verification
 Cell = str | float | None
 Row = dict[str, Cell]
 
@@ -24,6 +28,11 @@ _ROUTE_COLUMNS = (
 _LOADS = ("delivery", "pickup", "load")
 # Of either kind of row, the columns that hold a moment.
 TIME_COLUMNS = frozenset(("arrival", "start", "departure", "earliest", "latest", "end"))
+# And those that hold a length of time.
+LENGTH_COLUMNS = ("duration", "wait", "slack", "waiting", "breaks", "overtime", "earliness", "lateness")
+# How the columns of a resource's level begin, and how those of a part of the cost end.
+LEVEL, COST_PART = "level of ", "_cost"
+_NOISE = 1e-6
 # Enough for any use, and it hides the noise in a sum of tenths.
 _DECIMALS = 9
 
@@ -40,43 +49,74 @@ class Stop:
     delivery: Load | None = None
     leg_distance: float | None = None
     link: int | None = None
+    visit: int | None = None  # A customer's position among the route's visits.
 
 
 def stops_of(instance: Instance, route: ScheduledRoute) -> list[Stop]:
     """From the depot to the end depot, with the depot at each reload. An open start or end has no depot."""
     vehicle = instance.vehicle_types[route.vehicle_type]
-    legs = Legs(instance, route)
-    distances, travel = legs.distances, [duration / vehicle.speed for duration in legs.durations]
+    legs, reloads = Legs(instance, route), iter(route.reload_times or ())
     stops: list[Stop] = []
-    index = 0
+    visit = 0
     for trip, home in zip(trips_of(route), legs.trip_depots, strict=True):
         depot = instance.depots[home]
         loads = [parts(instance.customers[number - 1].delivery, instance.dimensions) for number in trip]
         loads.append(parts(0.0, instance.dimensions))
         load = as_load(map(fsum, zip(*loads, strict=True))) if route.quantities is None else route.load
         if stops:
-            leg = len(stops) - 1
-            back = (stops[-1].departure or 0.0) + travel[leg]
-            reloaded = max(back, depot.window[0]) + vehicle.reload_time + depot.service
-            leaves = route.arrivals[index] - travel[leg + 1] if trip else reloaded
-            stops.append(Stop(depot, back, None, leaves, load, None, distances[leg]))
+            back, leaves = next(reloads)
+            stops.append(Stop(depot, back, None, leaves, load, None, legs.distances[len(stops) - 1]))
         else:
-            stops.append(
-                Stop(depot, None, route.departure if depot.service else None, route.departure + depot.service, load)
-            )
+            loading = route.departure if depot.service else None
+            stops.append(Stop(depot, None, loading, route.departure + depot.service, load))
         for number in trip:
-            customer, start = instance.customers[number - 1], route.starts[index]
-            delivery = customer.delivery if route.quantities is None else route.quantities[index]
-            times = route.arrivals[index], start, start + customer.service
-            stops.append(Stop(customer, *times, route.loads[index], delivery, distances[len(stops) - 1]))
-            index += 1
+            customer, start = instance.customers[number - 1], route.starts[visit]
+            delivery = customer.delivery if route.quantities is None else route.quantities[visit]
+            times = route.arrivals[visit], start, start + customer.service
+            distance = legs.distances[len(stops) - 1]
+            stops.append(Stop(customer, *times, route.loads[visit], delivery, distance, visit=visit))
+            visit += 1
     if not vehicle.open:
         end = instance.depots[end_of(instance, vehicle, route.depot)]
         load = route.loads[-1] if trip else stops[-1].load
-        stops.append(Stop(end, route.departure + route.duration, None, None, load, None, distances[-1]))
+        stops.append(Stop(end, route.departure + route.duration, None, None, load, None, legs.distances[-1]))
     for leg, link in enumerate(route.links or ()):
         stops[leg + 1] = replace(stops[leg + 1], link=link)
     return stops[1:] if vehicle.open_start else stops
+
+
+def with_breaks(stops: Sequence[Stop], breaks: Sequence[TakenBreak] | None) -> Iterator[Stop | TakenBreak]:
+    """Both in the order of time. A break during a wait comes before its stop."""
+    ahead = deque(breaks or ())
+    for stop in stops:
+        begins = next(moment for moment in (stop.start, stop.departure, stop.arrival) if moment is not None)
+        while ahead and ahead[0].start < begins:
+            yield ahead.popleft()
+        yield stop
+    yield from ahead
+
+
+def visit_figures(route: ScheduledRoute) -> dict[str, Sequence[float | None]]:
+    """By column, what only some instances have for each visit."""
+    figures = {"wait": route.waits, "slack": route.slacks, "earliness": route.earliness, "lateness": route.lateness}
+    figures |= {f"{LEVEL}{name}": levels for name, levels in (route.levels or {}).items()}
+    is_timed = any(route.waits) or any(slack is not None for slack in route.slacks)
+    return {name: values for name, values in figures.items() if values and (is_timed or name not in ("wait", "slack"))}
+
+
+def route_figures(route: ScheduledRoute) -> dict[str, float]:
+    """By column, what only some routes have: the parts of the duration, and those of the cost."""
+    own_breaks = (each for each in route.breaks or () if 0 <= each.start - route.departure < route.duration - _NOISE)
+    resting = fsum(each.duration for each in own_breaks)
+    times = {
+        "waiting": route.duration - route.time - resting,
+        "breaks": resting,
+        "overtime": route.overtime or 0.0,
+        "earliness": fsum(route.earliness or ()),
+        "lateness": fsum(route.lateness or ()),
+    }
+    figures = {name: time for name, time in times.items() if time > _NOISE}
+    return figures | {f"{name}{COST_PART}": cost for name, cost in route.costs.items()}
 
 
 def load_columns(instance: Instance, names: Iterable[str]) -> list[str]:
@@ -89,21 +129,30 @@ def _of_load(instance: Instance, name: str, load: Load | None) -> Row:
     return {name if dimension == 1 else f"{name}_{dimension}": value for dimension, value in enumerate(values, 1)}
 
 
-def stop_columns(instance: Instance) -> list[str]:
-    """Our columns, and then the user's own."""
+def stop_columns(instance: Instance, answer: Answer) -> list[str]:
+    """The columns that every table has, the user's own, and then those that only some instances have."""
     ours = (*_STOP_COLUMNS, "link") if instance.links else _STOP_COLUMNS
-    return [*load_columns(instance, ours), *other_columns(instance)]
+    return [*load_columns(instance, ours), *other_columns(instance, answer), *visit_columns(answer)]
 
 
-def route_columns(instance: Instance) -> list[str]:
-    """Those of `route_rows`."""
-    return load_columns(instance, _ROUTE_COLUMNS)
+def visit_columns(answer: Answer) -> list[str]:
+    """Those of `visit_figures`, on any route."""
+    names = {name for route in answer.routes for name in visit_figures(route)}
+    return [*(name for name in LENGTH_COLUMNS if name in names), *sorted(names.difference(LENGTH_COLUMNS))]
 
 
-def other_columns(instance: Instance) -> dict[str, str]:
+def route_columns(instance: Instance, answer: Answer) -> list[str]:
+    """Those of `route_rows`. A cost has columns for its parts only if there are several."""
+    names = dict.fromkeys(name for route in answer.routes for name in route_figures(route))
+    costs = [name for name in names if name.endswith(COST_PART)]
+    times = [name for name in LENGTH_COLUMNS if name in names]
+    return [*load_columns(instance, _ROUTE_COLUMNS), *times, *(costs if len(costs) > 1 else ())]
+
+
+def other_columns(instance: Instance, answer: Answer) -> dict[str, str]:
     """The user's heading for each column that had no role, by its name here, which differs if we use that heading."""
     names: dict[str, str] = {}
-    taken = {*load_columns(instance, _STOP_COLUMNS), *TIME_COLUMNS, "link"}
+    taken = {*load_columns(instance, _STOP_COLUMNS), *TIME_COLUMNS, "link", *map(str.lower, visit_columns(answer))}
     for heading in instance.reading.other_columns:
         name = " ".join(heading.split())
         while name.lower() in taken:
@@ -113,51 +162,62 @@ def other_columns(instance: Instance) -> dict[str, str]:
     return names
 
 
-def stop_rows(instance: Instance, result: Result) -> Iterator[Row]:
-    """A row of `stop_columns` for each stop, then one for each skipped customer."""
-    blank: Row = dict.fromkeys(stop_columns(instance))
-    texts = {name: instance.reading.other_columns[heading] for name, heading in other_columns(instance).items()}
+def stop_rows(instance: Instance, answer: Answer) -> Iterator[Row]:
+    """A row of `stop_columns` for each stop and each break, then one for each skipped customer."""
+    blank: Row = dict.fromkeys(stop_columns(instance, answer))
+    texts = {name: instance.reading.other_columns[heading] for name, heading in other_columns(instance, answer).items()}
 
-    def row(place: Depot | Customer, start: float | None = None, **cells: Cell) -> Row:
+    def place_cells(place: Depot | Customer, start: float | None = None) -> Row:
         # Of several windows, the one that is used.
         windows = place.open_times if isinstance(place, Customer) and start is not None else ()
         opens, closes = next((each for each in reversed(windows) if each[0] <= (start or 0.0)), span(place))
-        cells |= {"id": place.id, "x": place.x, "y": place.y, "start": start}
+        cells: Row = {"id": place.id, "x": place.x, "y": place.y, "start": start}
         cells["earliest"] = None if (opens, closes) == ALWAYS else opens
         cells["latest"] = None if closes == inf else closes
-        cells |= {name: " ".join(column.get(place.id, "").split()) or None for name, column in texts.items()}
+        return cells | {name: " ".join(column.get(place.id, "").split()) or None for name, column in texts.items()}
+
+    def tidied(cells: Row) -> Row:
         return blank | {name: _tidy(cell) for name, cell in cells.items()}
 
-    for number, route in enumerate(result.routes, 1):
-        vehicle, stops = instance.vehicle_types[route.vehicle_type].id, stops_of(instance, route)
-        for position, stop in enumerate(stops, int(instance.vehicle_types[route.vehicle_type].open_start)):
-            place = stop.place
-            yield row(
-                place,
-                stop.start,
-                route=number,
-                vehicle_type=vehicle,
-                stop=position,
-                kind="customer" if isinstance(place, Customer) else "depot",
-                arrival=stop.arrival,
-                departure=stop.departure,
-                leg_distance=stop.leg_distance,
-                **_of_load(instance, "delivery", stop.delivery),
-                **_of_load(instance, "pickup", place.pickup if isinstance(place, Customer) else None),
-                **_of_load(instance, "load", stop.load),
-                **({"link": stop.link} if route.links else {}),
-            )
-    for number in result.skipped:
-        yield row(instance.customers[number - 1], kind="skipped")
+    for number, route in enumerate(answer.routes, 1):
+        vehicle, figures = instance.vehicle_types[route.vehicle_type], visit_figures(route)
+        positions = count(int(vehicle.open_start))
+        for stop in with_breaks(stops_of(instance, route), route.breaks):
+            cells: Row = {"route": number, "vehicle_type": vehicle.id}
+            if isinstance(stop, TakenBreak):
+                cells |= {"kind": "break", "start": stop.start, "departure": stop.start + stop.duration}
+            else:
+                cells |= {"stop": next(positions), **place_cells(stop.place, stop.start), **_stop_cells(instance, stop)}
+                if stop.visit is not None:
+                    cells |= {name: values[stop.visit] for name, values in figures.items()}
+            yield tidied(cells)
+    for number in answer.skipped:
+        yield tidied({"kind": "skipped", **place_cells(instance.customers[number - 1])})
 
 
-def route_rows(instance: Instance, result: Result) -> Iterator[Row]:
+def _stop_cells(instance: Instance, stop: Stop) -> Row:
+    place = stop.place
+    return {
+        "kind": "customer" if isinstance(place, Customer) else "depot",
+        "arrival": stop.arrival,
+        "departure": stop.departure,
+        "leg_distance": stop.leg_distance,
+        **_of_load(instance, "delivery", stop.delivery),
+        **_of_load(instance, "pickup", place.pickup if isinstance(place, Customer) else None),
+        **_of_load(instance, "load", stop.load),
+        **({"link": stop.link} if instance.links else {}),
+    }
+
+
+def route_rows(instance: Instance, answer: Answer) -> Iterator[Row]:
     """A row of `route_columns` for each route."""
-    for number, route in enumerate(result.routes, 1):
+    columns = route_columns(instance, answer)
+    for number, route in enumerate(answer.routes, 1):
         names = instance.vehicle_types[route.vehicle_type].id, instance.depots[route.depot].id
         figures = (len(route.visits), *parts(route.load), route.distance, route.departure, route.duration, route.cost)
         cells: tuple[Cell, ...] = (number, *names, *figures, route.departure + route.duration)
-        yield dict(zip(route_columns(instance), map(_tidy, cells), strict=True))
+        row = dict(zip(columns, cells, strict=False)) | route_figures(route)
+        yield {name: _tidy(row.get(name, 0)) for name in columns}
 
 
 def _tidy(cell: Cell) -> Cell:

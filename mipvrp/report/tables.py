@@ -12,11 +12,22 @@ from mipvrp.model.runs.result import Result
 from mipvrp.model.units import DAY, clock_time, whole_minutes
 from mipvrp.report.layout import labelled_notes, printable
 from mipvrp.report.positions import map_positions
-from mipvrp.report.stops import TIME_COLUMNS, Cell, Row, route_columns, route_rows, stop_columns, stop_rows, stops_of
+from mipvrp.report.stops import (
+    COST_PART,
+    LENGTH_COLUMNS,
+    TIME_COLUMNS,
+    Cell,
+    Row,
+    route_columns,
+    route_rows,
+    stop_columns,
+    stop_rows,
+    stops_of,
+)
 from mipvrp.report.text import summary
 
 _LEAST_WIDTH, _MOST_WIDTH = 10, 60
-_MEASURED_COLUMNS = ("distance", "leg_distance", "duration", "cost")
+_MEASURED_COLUMNS = ("distance", "leg_distance", "cost", *LENGTH_COLUMNS)
 
 
 def csv_table(instance: Instance, result: Result) -> bytes:
@@ -27,7 +38,7 @@ def csv_table(instance: Instance, result: Result) -> bytes:
         return clock_time(cell) if timed and cell is not None and not isinstance(cell, str) else cell
 
     rows = ([shown(*entry) for entry in row.items()] for row in stop_rows(instance, result))
-    return csv_content(csv_text([stop_columns(instance), *rows]))
+    return csv_content(csv_text([stop_columns(instance, result), *rows]))
 
 
 def workbook(instance: Instance, result: Result) -> bytes:
@@ -37,8 +48,8 @@ def workbook(instance: Instance, result: Result) -> bytes:
     book, clock = Workbook(), instance.reading.clock
     book.remove(book.active)
     pairs = [*summary(instance, result), *labelled_notes(result.notes, result.reading)]
-    _fill(book.create_sheet("stops"), stop_columns(instance), stop_rows(instance, result), clock)
-    _fill(book.create_sheet("routes"), route_columns(instance), route_rows(instance, result), clock)
+    _fill(book.create_sheet("stops"), stop_columns(instance, result), stop_rows(instance, result), clock)
+    _fill(book.create_sheet("routes"), route_columns(instance, result), route_rows(instance, result), clock)
     _fill(book.create_sheet("summary"), ("name", "value"), ({"name": name, "value": v} for name, v in pairs), clock)
     content = io.BytesIO()
     book.save(content)
@@ -62,7 +73,7 @@ def _fill(sheet: Any, columns: Sequence[str], rows: Iterable[Row], clock: bool) 
                 cell.number_format = "hh:mm" + (f' "{minutes // DAY:+}d"' if minutes >= DAY else "")
             elif value is not None:
                 cell = sheet.cell(line, position, value)
-                if name in _MEASURED_COLUMNS and isinstance(value, float) and value > 1:
+                if (name in _MEASURED_COLUMNS or name.endswith(COST_PART)) and isinstance(value, float) and value > 1:
                     cell.number_format = "0.00"
     for cell, width in zip(sheet[1], widths.values(), strict=True):
         cell.font = Font(bold=True)
@@ -77,7 +88,7 @@ def geojson(instance: Instance, result: Result) -> bytes:
         ("LineString", [positions[stop.place.id] for stop in stops_of(instance, route)], row | {"ids": route.ids})
         for route, row in zip(result.routes, route_rows(instance, result), strict=True)
     ]
-    points = [("Point", positions[str(row["id"])], row) for row in stop_rows(instance, result)]
+    points = [("Point", positions[str(row["id"])], row) for row in stop_rows(instance, result) if row["id"]]
     features = [
         {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
         for kind, coordinates, properties in (*lines, *points)

@@ -1,6 +1,6 @@
 """What the commands print for people."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
@@ -10,13 +10,13 @@ from mipvrp.model.solution import ScheduledRoute, calls_of
 from mipvrp.model.units import clock_time, hours_and_minutes, load_kind, unit_of, with_unit
 from mipvrp.model.verification.verifier import Verification
 from mipvrp.report.layout import UNKNOWN, counted, fields, notes, number, paragraphs, percent, printable, table
+from mipvrp.report.schedules import day_columns, schedules_text
+from mipvrp.report.stops import Answer
 
 
 def result_text(instance: Instance, result: Result) -> str:
     """The summary, the routes, how the tables were read, and the notes."""
-    return paragraphs(
-        fields(summary(instance, result)), _routes(instance, result.routes), notes(result.notes, result.reading)
-    )
+    return paragraphs(fields(summary(instance, result)), _plan(instance, result), notes(result.notes, result.reading))
 
 
 def summary(instance: Instance, result: Result) -> list[tuple[str, str]]:
@@ -25,6 +25,7 @@ def summary(instance: Instance, result: Result) -> list[tuple[str, str]]:
         ("instance", result.instance),
         ("status", qualified(result.status, result.unread)),
         ("objective", UNKNOWN if result.objective is None else f"{number(result.objective)} ({result.objective_name})"),
+        ("costs", _costs(result.costs)),
         ("lower bound", number(result.lower_bound)),
         ("gap", percent(result.gap)),
         ("vehicles", number(result.vehicles)),
@@ -45,6 +46,7 @@ def verification_text(instance: Instance, verdict: Verification, objective_name:
     pairs = [
         ("solution", qualified("feasible" if verdict.feasible else "infeasible", verdict.unread)),
         ("objective", f"{number(verdict.objective)} ({objective_name})"),
+        ("costs", _costs(verdict.costs)),
         ("depots opened", _opened(instance, verdict.routes)),
         ("skipped", _skipped(instance, verdict.skipped) if verdict.feasible else ""),
         ("rounding", instance.rounding),
@@ -52,9 +54,20 @@ def verification_text(instance: Instance, verdict: Verification, objective_name:
     violations = "\n".join(f"violation: {printable(violation)}" for violation in verdict.violations)
     return paragraphs(
         fields(pair for pair in pairs if pair[1]),
-        violations or _routes(instance, verdict.routes),
+        violations or _plan(instance, verdict),
         notes(verdict.notes, verdict.reading),
     )
+
+
+def _costs(costs: Mapping[str, float]) -> str:
+    """Nothing for a plain instance."""
+    if {"fixed", "distance"}.issuperset(costs):
+        return ""
+    return ", ".join(f"{name} {number(cost)}" for name, cost in costs.items())
+
+
+def _plan(instance: Instance, answer: Answer) -> str:
+    return paragraphs(_routes(instance, answer.routes), schedules_text(instance, answer))
 
 
 def _opened(instance: Instance, routes: Sequence[ScheduledRoute]) -> str:
@@ -97,6 +110,7 @@ def _routes(instance: Instance, routes: Sequence[ScheduledRoute]) -> str:
         columns["duration"] = [hours_and_minutes(route.duration) for route in routes]
     elif durations != distances:
         columns[with_unit("duration", reading, "time")] = durations
+    columns |= day_columns(reading, routes)
     if costs != distances:
         columns[with_unit("cost", reading, "cost")] = costs
     columns["stops (ids)"] = [separator.join(_stops(route)) for route in routes]

@@ -10,7 +10,7 @@ from itertools import pairwise
 from mipvrp.basics.checks import finite, shown
 from mipvrp.basics.errors import InputError
 from mipvrp.io.files.text import located
-from mipvrp.io.plans.columns import ORDINAL, PlanColumn, PlanColumns
+from mipvrp.io.plans.columns import ORDINAL, PlanColumn, PlanColumns, is_own
 from mipvrp.io.plans.places import loosely
 from mipvrp.io.tables.account import such_rows
 from mipvrp.io.tables.cells.row import Row, as_text, is_numeral
@@ -39,6 +39,8 @@ def calls_by_route(table: Table, columns: PlanColumns, depots: int, notes: list[
     routes: dict[Key, list[Call]] = defaultdict(list)
     unplanned, placeless, deciding = [], [], columns.deciding()
     for row, key in zip(table.rows, _keys(table, columns), strict=True):
+        if is_own(table) and as_text(row.cells[columns.roles["kind"].index]) == "break":
+            continue
         texts = filter(None, (as_text(row.cells[column.index]) for column in columns.places))
         names = [name for text in texts for name in _names(columns, text)]
         known = bool(names) and all(map(columns.directory.matches, names))

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from mipvrp.model.reading import Unread
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import ScheduledRoute
+from mipvrp.model.verification.verifier import costs_of_solution
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 PoolStatus = Literal["finished", "stopped", "no cover"]
@@ -49,6 +50,9 @@ class Result:
         The routes, with their loads and times.
     skipped : tuple of int
         The numbers of the customers left out, counted from 1.
+    costs : dict of str to float
+        The parts of the cost, whatever the objective: the sums of the routes' `costs`, with the penalties for skipping
+        among "penalties", and the opening costs as "depots".
     notes : tuple of str
         Remarks for the reader.
     reading : tuple of str
@@ -80,6 +84,7 @@ class Result:
     rounding: str
     routes: tuple[ScheduledRoute, ...]
     skipped: tuple[int, ...]
+    costs: dict[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     reading: tuple[str, ...] = ()
     unread: Unread = ()
@@ -124,6 +129,7 @@ def result_of(run: Run, method: str, formulation: str | None = None, *, exact: b
         rounding=run.instance.rounding,
         routes=routes,
         skipped=best.skipped if best else (),
+        costs=costs_of_solution(run.instance, routes) if best else {},
         notes=(*run.instance.reading.notes, *run.notes),
         reading=run.instance.reading.lines,
         unread=run.instance.reading.unread,

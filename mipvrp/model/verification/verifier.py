@@ -44,6 +44,9 @@ class Verification:
         The routes, with their loads and times.
     skipped : tuple of int
         The numbers of the customers left out, counted from 1.
+    costs : dict of str to float
+        The parts of the cost, whatever the objective: the sums of the routes' `costs`, with the penalties for skipping
+        among "penalties", and the opening costs as "depots".
     notes : tuple of str
         Remarks for the reader.
     reading : tuple of str
@@ -57,6 +60,7 @@ class Verification:
     violations: tuple[str, ...]
     routes: tuple[ScheduledRoute, ...]
     skipped: tuple[int, ...]
+    costs: dict[str, float] = field(default_factory=dict, kw_only=True, hash=False)
     notes: tuple[str, ...] = field(default=(), kw_only=True)
     reading: tuple[str, ...] = field(default=(), kw_only=True)
     unread: Unread = field(default=(), kw_only=True)
@@ -84,12 +88,16 @@ def check_solution(
         penalties = objective.penalties * fsum(penalty(coverage) for penalty in _PENALTIES)
         shares = [objective.cost * beyond_routes, penalties, *(route_value(route, objective) for route in routes)]
         value = max(shares) if objective.is_minimax else fsum(shares)
-    return Verification(not violations, value, tuple(violations), tuple(routes), tuple(coverage.skipped))
+    costs = _parts_of_cost(routes, coverage)
+    return Verification(not violations, value, tuple(violations), tuple(routes), tuple(coverage.skipped), costs=costs)
 
 
 def costs_of_solution(instance: Instance, routes: Sequence[ScheduledRoute]) -> dict[str, float]:
     """The parts of the objective `cost`: those of the routes, and what no route pays."""
-    coverage = Coverage(instance, routes, [""] * len(routes), shared=instance.split_deliveries)
+    return _parts_of_cost(routes, Coverage(instance, routes, [""] * len(routes), shared=instance.split_deliveries))
+
+
+def _parts_of_cost(routes: Sequence[ScheduledRoute], coverage: Coverage) -> dict[str, float]:
     costs = [cost for route in routes for cost in route.costs.items()]
     costs += (cost for costs_of in _SOLUTION_COSTS for cost in costs_of(coverage).items())
     return _by_name([*costs, *(("penalties", penalty(coverage)) for penalty in _PENALTIES)])

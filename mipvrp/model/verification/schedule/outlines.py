@@ -14,7 +14,6 @@ from mipvrp.basics.stopping import heed_limits
 from mipvrp.model.verification.schedule.prefix import Prefix
 from mipvrp.model.verification.schedule.problem import FORGIVEN, Event, Problem
 
-
 # So few labels are not worth the time that their bounds take.
 _FEW = 6
 
