@@ -34,6 +34,7 @@ nav:
       - guides/studies.md
       - guides/pools.md
       - guides/plans.md
+      - guides/working-day.md
       - guides/output.md
       - guides/heuristics.md
       - guides/gallery.md

@@ -21,6 +21,7 @@ from mipvrp.report.stops import (
     load_columns,
     other_columns,
     route_rows,
+    says_something,
     stop_rows,
     visit_columns,
 )
@@ -57,16 +58,11 @@ def page(instance: Instance, result: Result, svg: str) -> bytes:
 
 
 def _sheets(instance: Instance, result: Result, routes: Sequence[Row]) -> Iterator[str]:
-    reading, others = instance.reading, other_columns(instance, result)
+    reading, others, further = instance.reading, other_columns(instance, result), visit_columns(result)
     for route, group in groupby(stop_rows(instance, result), lambda row: row["route"]):
         rows = list(group)
         columns = [name for name in load_columns(instance, _SHEET_COLUMNS) if any(row[name] for row in rows)]
-        # A slack of 0 is just what a driver needs to know.
-        columns += [
-            name
-            for name in visit_columns(result)
-            if any(row[name] or (name, row[name]) == ("slack", 0) for row in rows)
-        ]
+        columns += [name for name in further if any(says_something(row, name) for row in rows)]
         rows = [row | {"id": "(break)"} if row["kind"] == "break" else row for row in rows]
         lines = (_line(reading, columns, row) + _details(others, row, len(columns)) for row in rows)
         title, figures = "Skipped customers", ""

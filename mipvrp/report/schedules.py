@@ -7,7 +7,7 @@ from mipvrp.model.reading import Reading
 from mipvrp.model.solution import ScheduledRoute
 from mipvrp.model.units import clock_time, hours_and_minutes
 from mipvrp.report.layout import number, table
-from mipvrp.report.stops import LENGTH_COLUMNS, Answer, Row, route_figures, stop_rows
+from mipvrp.report.stops import LENGTH_COLUMNS, Answer, route_figures, says_something, stop_rows
 
 # More would push the summary off the screen.
 _MOST_LISTED = 60
@@ -28,7 +28,7 @@ def schedules_text(instance: Instance, answer: Answer) -> str:
     if sum(len(route.visits) for route in answer.routes) > _MOST_LISTED:
         return "Each stop's times and each break are in the files of -o, such as .csv or .html."
     rows = [row for row in stop_rows(instance, answer) if row["route"]]
-    times = [name for name in _TIMES if any(_says_something(row, name) for row in rows)]
+    times = [name for name in _TIMES if any(says_something(row, name) for row in rows)]
     lines = (
         [str(row["route"]), str(row["id"] or "(break)"), *(_time(instance.reading, name, row[name]) for name in times)]
         for row in rows
@@ -38,10 +38,6 @@ def schedules_text(instance: Instance, answer: Answer) -> str:
 
 def _has_a_day(routes: Sequence[ScheduledRoute]) -> bool:
     return any((route.breaks, route.lateness, route.overtime) != (None, None, None) for route in routes)
-
-
-def _says_something(row: Row, column: str) -> bool:
-    return row.get(column) is not None if column == "slack" else bool(row.get(column))
 
 
 def _time(reading: Reading, column: str, time: float | str | None) -> str:

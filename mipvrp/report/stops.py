@@ -220,6 +220,11 @@ def route_rows(instance: Instance, answer: Answer) -> Iterator[Row]:
         yield {name: _tidy(row.get(name, 0)) for name in columns}
 
 
+def says_something(row: Row, column: str) -> bool:
+    """Whether a cell is worth showing its column for. A slack of 0 is just what a driver needs to know."""
+    return row.get(column) is not None if column == "slack" else bool(row.get(column))
+
+
 def _tidy(cell: Cell) -> Cell:
     if not isinstance(cell, float):
         return cell

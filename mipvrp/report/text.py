@@ -60,10 +60,10 @@ def verification_text(instance: Instance, verdict: Verification, objective_name:
 
 
 def _costs(costs: Mapping[str, float]) -> str:
-    """Nothing for a plain instance."""
+    """The largest first. Nothing for a plain instance."""
     if {"fixed", "distance"}.issuperset(costs):
         return ""
-    return ", ".join(f"{name} {number(cost)}" for name, cost in costs.items())
+    return ", ".join(f"{name} {number(costs[name])}" for name in sorted(costs, key=lambda name: -costs[name]))
 
 
 def _plan(instance: Instance, answer: Answer) -> str:

@@ -16,11 +16,15 @@ from mipvrp.model.objective import Objective
 from mipvrp.model.specs.building import spec_of
 from mipvrp.model.specs.resources import Clock, Level
 from mipvrp.model.units import amounts, load_kind, moments
+from mipvrp.model.variants.registry import hooks
+from mipvrp.model.verification.lone_visit import LoneVisit
+from mipvrp.model.verification.timing import Call
 from mipvrp.model.verification.verifier import TOLERANCE
 
 MOST_NAMED = 5
 # Of places × depots. Beyond it shortest paths take too long, and zero stands in as their lower bound.
 _MOST_PATHS = 4000
+(_VARIANTS_OBSTACLES,) = hooks("check", "obstacle")
 
 
 class _Obstacle(NamedTuple):
@@ -59,7 +63,10 @@ class Obstacles:
             for fleet in self._fleets(kind):
                 if not (left & ~unfit).any():
                     break
-                left &= unfit | self._barred_by(self._way_obstacles(fleet))
+                barred = unfit | self._barred_by(self._way_obstacles(fleet))
+                others = np.flatnonzero(left & ~barred).tolist()
+                barred[others] = list(map(bool, self._variants_obstacles(fleet, others)))
+                left &= barred
             if self._ways is None:
                 left &= unfit
             if not left.any():
@@ -70,9 +77,17 @@ class Obstacles:
     def reasons(self, number: int) -> str:
         """The first obstacle of each vehicle to an `unservable` customer."""
         types, reasons = self._instance.vehicle_types, dict[str, None]()
+        customer = self._instance.customers[number - 1]
+        anywhere = [_obstacle_to(LoneVisit(self._instance, vehicle, customer)) for vehicle in types]
+        if anywhere[0] and len(set(anywhere)) == 1:
+            return anywhere[0]
         for kind, vehicle in enumerate(types):
-            on_load = self._first(self._load_obstacles(kind), number)
-            on_ways = (self._first(self._way_obstacles(fleet), number, fleet) for fleet in self._fleets(kind))
+            on_load = anywhere[kind] or self._first(self._load_obstacles(kind), number)
+            on_ways = (
+                self._first(self._way_obstacles(fleet), number, fleet)
+                or next(self._variants_obstacles(fleet, [number]))
+                for fleet in self._fleets(kind)
+            )
             for reason in [on_load] if on_load else on_ways:
                 reasons[f"{vehicle.id}: {reason}" if len(types) > 1 else reason] = None
                 if len(reasons) > MOST_NAMED:
@@ -84,6 +99,26 @@ class Obstacles:
         for depot in instance.depots_of(instance.vehicle_types[kind]) if self._ways else ():
             heed_limits()
             yield Fleet(instance, Objective(), kind, depot)
+
+    def _variants_obstacles(self, fleet: Fleet, numbers: list[int]) -> Iterator[str]:
+        """For each of some customers, what the variants' own checks find; or nothing."""
+        clock, (out, back) = fleet.spec.clock, self._out_and_back(fleet)
+        leaving = fleet.first_departure, max(clock.latest_start, fleet.first_departure)
+        for number in numbers:
+            heed_limits()
+            there, home = (float(ways[number]) / fleet.vehicle.speed for ways in (out.duration_out, back.duration_back))
+            visit = Call(there, clock.windows[number], float(clock.service[number]), float(clock.releases[number]))
+            calls = visit, Call(home, [fleet.end_window])
+            yield _obstacle_to(
+                LoneVisit(self._instance, fleet.vehicle, self._instance.customers[number - 1], calls, leaving)
+            )
+
+    def _out_and_back(self, fleet: Fleet) -> tuple[_Ways, _Ways]:
+        """Those of the depots where a route starts and ends."""
+        assert self._ways
+        no_way = _Ways(*np.zeros((4, self._nodes)))
+        out = self._ways[fleet.depot] if fleet.spec.leaves else no_way
+        return out, self._ways[_last_depot(fleet)] if fleet.spec.returns else no_way
 
     def _barred_by(self, obstacles: list[_Obstacle]) -> Mask:
         barred = np.zeros(self._nodes, bool)
@@ -114,10 +149,8 @@ class Obstacles:
 
     @np.errstate(invalid="ignore")
     def _way_obstacles(self, fleet: Fleet) -> list[_Obstacle]:
-        assert self._ways
         route, clock, vehicle = fleet.spec, fleet.spec.clock, fleet.vehicle
-        out = self._ways[fleet.depot] if route.leaves else _Ways(*np.zeros((4, self._nodes)))
-        back = self._ways[_last_depot(fleet)] if route.returns else _Ways(*np.zeros((4, self._nodes)))
+        out, back = self._out_and_back(fleet)
         time_out, time_back = out.duration_out / vehicle.speed, back.duration_back / vehicle.speed
         distance = out.distance_out + back.distance_back
         arrival = fleet.releases + time_out
@@ -173,6 +206,10 @@ class Obstacles:
         arrivals, ends = arrival.repeat(counts), counts.cumsum()
         starts = np.where(arrivals <= closes + TOLERANCE, np.maximum(arrivals, opens), inf)
         return np.minimum.reduceat(starts, ends - counts), closes[ends - 1]
+
+
+def _obstacle_to(visit: LoneVisit) -> str:
+    return next(filter(None, (obstacle(visit) for obstacle in _VARIANTS_OBSTACLES)), "")
 
 
 def _level_obstacles(fleet: Fleet, level: Level) -> Iterator[_Obstacle]:

@@ -17,6 +17,7 @@ _HOOKS = {
     "rule": ("apply", "apply_to_type", "weigh"),
     "check": (
         "faults", "costs", "figures", "add_terms", "weigh", "value", "solution_faults", "solution_costs", "penalty",
+        "obstacle",
     ),
 }  # fmt: skip
 _FOLDERS = sorted({f"{variants.__name__}.{found.name}" for found in iter_modules(variants.__path__) if found.ispkg})
