@@ -1,8 +1,10 @@
-"""Times saving, loading and merging pools of a million routes, and verifying 100,000.
+"""Times large pools, and the method "pool".
 
-The targets are 20 s and 2 GiB for the first three together, and 5 s for each way of adding routes.
+Saving, loading and merging a million routes must take 20 s and 2 GiB together, and each way of adding 100,000 must take
+5 s. The method may take three times what SciPy's `milp` takes on the same columns, plus 0.1 s, once both are imported.
+On 1,000 customers it must come within 1% of the best solution that was added in 5 s.
 
-python scripts/bench_pool.py [--routes N]
+python scripts/bench_pool.py [--only storing|solving] [--routes N]
 """
 
 import argparse
@@ -16,12 +18,24 @@ from typing import Any
 
 import numpy as np
 from benchmarks import mebibytes
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 import mipvrp
 
 CUSTOMERS, LONGEST_STEP, STOPS = 200, 12, (8, 16)
 SAMPLE = 100_000
 TARGET_SECONDS, TARGET_MIB, TARGET_ADDING_SECONDS = 20, 2048, 5
+# The kind of instance, its customers and the pool's routes.
+POOLS = [
+    ("cvrp", 12, 30),
+    ("cvrp", 50, 60),
+    ("cvrp", 50, 1000),
+    ("vrptw", 100, 150),
+    ("cvrp", 100, 500),
+    ("cvrp", 300, 300),
+    ("vrptw", 50, 5000),
+    ("cvrp", 16, 20_000),
+]
 
 
 def random_pool(instance: mipvrp.Instance, routes: int, seed: int, path: Path) -> mipvrp.RoutePool:
@@ -76,10 +90,7 @@ def slowest_adding(instance: mipvrp.Instance, sample: mipvrp.RoutePool) -> float
     return slowest
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--routes", type=int, default=1_000_000)
-    routes = parser.parse_args().routes
+def storing_meets_target(routes: int) -> bool:
     points = np.random.default_rng(0).integers(1000, size=(CUSTOMERS, 2)).tolist()
     customers = tuple(mipvrp.Customer(str(k), x, y, delivery=1) for k, (x, y) in enumerate(points, 1))
     instance = mipvrp.Instance((mipvrp.Depot("0", 500, 500),), customers, (mipvrp.VehicleType("van", STOPS[1]),))
@@ -104,7 +115,58 @@ def main() -> None:
     with timed("their sparse incidence matrix"):
         merged.incidence(sparse=True)
     print(f"{len(merged):,} routes merged in {seconds:.1f} s in all; {size:.0f} MiB a file; peak memory {peak:.0f} MiB")
-    if seconds > TARGET_SECONDS or peak > TARGET_MIB or adding > TARGET_ADDING_SECONDS:
+    return seconds <= TARGET_SECONDS and peak <= TARGET_MIB and adding <= TARGET_ADDING_SECONDS
+
+
+def keeps_up_with_milp(instance: mipvrp.Instance, pool: mipvrp.RoutePool) -> bool:
+    """The pool comes from a file, so that its routes are verified again."""
+    rows = LinearConstraint(pool.incidence(sparse=True), 1, 1)
+    began = time.perf_counter()
+    theirs = milp(pool.arrays().costs, constraints=rows, integrality=1, bounds=Bounds(0, 1))
+    their_seconds = time.perf_counter() - began
+    with tempfile.TemporaryDirectory() as folder:
+        mipvrp.pool.save(pool, Path(folder, "a.pool"))
+        ours = mipvrp.solve(instance, method="pool", pool=Path(folder, "a.pool"), threads=1)
+    print(
+        f"{instance.name:16} {len(pool):6} routes: milp {theirs.fun:.1f} in {their_seconds:.2f} s; "
+        f"pool {ours.objective:.1f} in {ours.seconds:.2f} s, bound {ours.lower_bound:.1f}"
+    )
+    return (
+        ours.seconds <= 3 * their_seconds + 0.1 and ours.objective is not None and ours.objective <= theirs.fun + 1e-6
+    )
+
+
+def is_good_in_time(instance: mipvrp.Instance) -> bool:
+    """The pool has three solutions, and then the routes of a search and their variations."""
+    results = [mipvrp.heuristic(instance, "insertion", seed=seed, time_limit=1, threads=1) for seed in range(3)]
+    pool = mipvrp.RoutePool(instance)
+    for result in results:
+        pool.add(result)
+    pool = pool.merge(mipvrp.pool.build(instance, size=20_000, time_limit=6, threads=1))
+    best = min(result.objective or np.inf for result in results)
+    ours = mipvrp.solve(instance, method="pool", pool=pool, time_limit=5, threads=1)
+    print(f"{instance.name:16} {len(pool):6} routes: pool {ours.objective} in {ours.seconds:.2f} s; insertion {best}")
+    return (ours.objective or np.inf) <= 1.01 * best
+
+
+def solving_meets_target() -> bool:
+    tiny = mipvrp.generate("cvrp", customers=8)
+    keeps_up_with_milp(tiny, mipvrp.pool.build(tiny, size=10))  # Only for the imports.
+    met = []
+    for kind, customers, size in POOLS:
+        instance = mipvrp.generate(kind, customers=customers)
+        met.append(keeps_up_with_milp(instance, mipvrp.pool.build(instance, size=size, time_limit=4, threads=1)))
+    return all([*met, is_good_in_time(mipvrp.generate("cvrp", customers=1000))])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--only", choices=("storing", "solving"))
+    parser.add_argument("--routes", type=int, default=1_000_000)
+    arguments = parser.parse_args()
+    stored = arguments.only == "solving" or storing_meets_target(arguments.routes)
+    solved = arguments.only == "storing" or solving_meets_target()
+    if not (stored and solved):
         raise SystemExit("the target was missed")
 
 

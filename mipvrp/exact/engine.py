@@ -4,12 +4,13 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 from math import inf
 from typing import TYPE_CHECKING
 
 from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.exact.cheap_bound import settle_without_routes
-from mipvrp.exact.context import Context, Watch, memory_share
+from mipvrp.exact.context import Allowance, Context, Watch, memory_share
 from mipvrp.exact.loose.search import search_loosely
 from mipvrp.exact.master.columns import Columns
 from mipvrp.exact.master.lp import NumericalError
@@ -102,6 +103,25 @@ def priced_routes(run: Run) -> list[Route]:
         NodeSolver(context, node, lambda: context.report(node.bound)).solve()
     columns = Columns.joined(priced)
     return context.network.routes(columns.take(context.network.elementary(columns)))
+
+
+def bound_within(run: Run, work: float) -> None:
+    """Raises the run's bound by as much of the root as so much work solves. Building the graphs counts too."""
+    tuning = Tuning()
+    work -= tuning.work_per_built_arc * arcs_per_pair(run.instance) * len(run.instance.places) ** 2
+    context = _root_context(run, None) if work > 0 else None
+    if context is None:
+        return
+    context.allowance, rounds = Allowance(work), count()
+
+    def watch(_: float, spent: float) -> None:
+        if spent + tuning.work_per_round * next(rounds) > work:
+            raise Exhausted
+
+    context.watch, node = watch, Node.on_routes(context)
+    with suppress(Exhausted, NumericalError):
+        NodeSolver(context, node, lambda: context.report(node.bound)).solve()
+    context.report(node.bound)
 
 
 def routes_within_gap(run: Run) -> list[Route]:

@@ -147,6 +147,10 @@ class Tuning:
     dive_rounds: int = 6  # Rounds of pricing at each step of a dive.
     patience_seconds: float = 10  # Where pricing fails and there is no time limit, heuristics stop after this stall.
 
+    # A root with a limit on its work, which then also counts what Python does
+    work_per_built_arc: float = 400
+    work_per_round: float = 3e5
+
     # Memory
     most_arcs: int = 3_000_000  # Over all graphs. A larger instance is not priced.
     default_memory: float = 4.5e9

@@ -27,7 +27,7 @@ class PooledRoute(Route):
     Attributes
     ----------
     cost : float
-        The route's share of the pool's objective, in the instance's units.
+        The route's share of the pool's objective, in the instance's units; or the cost that you gave it.
     source : str
         The name of what found the route.
     """
@@ -47,7 +47,7 @@ class PoolArrays:
     visits : ndarray of int
         The customer numbers, from 1, of one route after another.
     costs : ndarray of float
-        Each route's share of the pool's objective.
+        Each route's share of the pool's objective, or the cost that you gave it.
     vehicle_types, depots : ndarray of int
         Each route's vehicle type and depot, from 0.
     sources : ndarray of int
@@ -209,12 +209,15 @@ def leading(parts: Sequence[PoolArrays], ranks: Sequence[Ints], most: int, by_de
     return cheapest([select(arrays, np.isin(pair, np.argsort(first_place)[:most]))], by_depot)
 
 
-def cheapest(parts: Sequence[PoolArrays], by_depot: bool) -> PoolArrays:
-    """The cheapest route for each customer set and vehicle type among all parts; of equals, the first."""
+def cheapest(parts: Sequence[PoolArrays], by_depot: bool, keep_orders: bool = False) -> PoolArrays:
+    """The cheapest route for each customer set and vehicle type among all parts; of equals, the first.
+
+    With `keep_orders`, a route stands in only for a copy of itself.
+    """
     arrays = _joined(parts)
     if not len(arrays.costs):
         return arrays
-    keys = _set_keys(arrays, by_depot)
+    keys = _route_keys(arrays) if keep_orders else _set_keys(arrays, by_depot)
     order = np.lexsort((arrays.costs, arrays.vehicle_types, keys))
     keys, types = keys[order], arrays.vehicle_types[order]
     keep = np.ones(len(order), bool)
@@ -241,6 +244,24 @@ def _set_keys(arrays: PoolArrays, by_depot: bool) -> NDArray[np.uint64]:
     keys: NDArray[np.uint64] = np.add.reduceat(per_visit, arrays.offsets[:-1])
     # No customer has word 0.
     return keys + words[0] * arrays.depots.astype(np.uint64) if by_depot else keys
+
+
+def _route_keys(arrays: PoolArrays) -> NDArray[np.uint64]:
+    """Likewise, of all that a route does: a random word for each entry's array and its place in the route."""
+    random, routes = np.random.default_rng(0), len(arrays.costs)
+    keys = np.zeros(routes, np.uint64)
+    for name, array in stored(arrays).items():
+        if name in ("costs", "sources"):
+            continue
+        counts = entries_per_route(arrays, name)
+        counts = np.ones(routes, np.int32) if counts is None else counts
+        places = _runs(np.zeros(routes, np.int64), counts)
+        words = random.integers(2**64, size=int(counts.max()), dtype=np.uint64)
+        bits = (array + 0.0).view(np.uint64)
+        # Round numbers, as doubles, end in 40 zeros and more.
+        mixed = bits ^ bits >> 26 ^ bits >> 52
+        np.add.at(keys, np.repeat(np.arange(routes), counts), words[places] * (mixed << 1 | 1))
+    return keys
 
 
 def _legs(route: Route) -> list[int]:

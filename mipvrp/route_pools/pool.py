@@ -1,8 +1,8 @@
 """A pool of verified routes."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import compress, islice
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, overload
 
@@ -10,16 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mipvrp.basics.arrays import Floats, Ints
-from mipvrp.basics.checks import flag, named, of_type, text
+from mipvrp.basics.checks import amount, flag, named, of_type, shown, text
 from mipvrp.basics.errors import InputError
 from mipvrp.io.files.paths import File
 from mipvrp.io.plans.given_plans import Routes, streamed_routes
 from mipvrp.model.duals import checked_duals
-from mipvrp.model.fingerprint import fingerprint
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.solution import Route
-from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.batch_verifier import route_values
 from mipvrp.model.verification.verifier import check_route
 from mipvrp.route_pools import algebra
@@ -34,6 +32,7 @@ from mipvrp.route_pools.arrays import (
     take,
     unpack,
 )
+from mipvrp.route_pools.header import PoolHeader
 from mipvrp.route_pools.indices import checked_index, checked_indices
 
 if TYPE_CHECKING:
@@ -43,35 +42,14 @@ logger = logging.getLogger(__name__)
 
 # Routes are verified so many at a time, and their batches joined when the arrays are needed or so many have gathered.
 _BATCH, _MOST_WAITING = 20_000, 1000
+# Fewer go together where a time limit is watched between batches.
+_SMALL_BATCH = 2000
 # How many of the invalid routes of one call are explained.
 _EXPLAINED = 10
 
 
-@dataclass(frozen=True)
-class PoolHeader:
-    """Whose routes a pool holds, and what their costs measure. `by_depot`, a route stands in only for its depot's."""
-
-    name: str
-    fingerprint: str
-    customers: int
-    objective: Objective
-    by_depot: bool = False
-
-    def __str__(self) -> str:
-        return f"{self.name!r} ({self.fingerprint[:12]})"
-
-    def check_instance(self, instance: Instance) -> None:
-        """Raises InputError unless the pool was built for this instance."""
-        other = fingerprint(instance)
-        if other != self.fingerprint:
-            raise InputError(
-                f"the pool is for another instance: {self}, not {instance.name!r} ({other[:12]}); "
-                "the data, the rounding and the number of customers must be the same"
-            )
-
-
 class RoutePool:
-    """The cheapest verified route for each set of customers and vehicle type.
+    """The cheapest verified route for each set of customers and vehicle type, or with `keep_orders` every route.
 
     `len(pool)` counts the routes, and iterating gives each as a `PooledRoute`. `pool[r]` is route r, from 0; a slice,
     an index array or a mask gives a new pool, as `filter` does. Routes are in the order in which they were added, the
@@ -88,6 +66,8 @@ class RoutePool:
         What a route's cost measures, named as for `solve`; "cost" by default.
     weights : sequence of float, optional
         The weights of cost, time, duration and vehicles, for the objective "weighted".
+    keep_orders : bool, optional
+        Whether to keep every distinct route, and so several orders of one set of customers.
 
     Attributes
     ----------
@@ -96,19 +76,25 @@ class RoutePool:
     """
 
     def __init__(
-        self, instance: Instance, objective: str | None = None, weights: Sequence[float] | None = None
+        self,
+        instance: Instance,
+        objective: str | None = None,
+        weights: Sequence[float] | None = None,
+        *,
+        keep_orders: bool = False,
     ) -> None:
         named("instance", of_type(Instance), instance)
-        goal = Objective.named(objective, weights)
-        by_depot = spec_of(instance).tells_depots_apart
-        header = PoolHeader(instance.name, fingerprint(instance), len(instance.customers), goal, by_depot)
+        header = PoolHeader.of(instance, Objective.named(objective, weights), named("keep_orders", flag, keep_orders))
         self._hold(header, (), pack([], [], [], instance), instance)
+        self._verified = True
 
     def _hold(self, header: PoolHeader, sources: Sequence[str], arrays: PoolArrays, instance: Instance | None) -> None:
         self._header, self._instance, self._arrays = header, instance, arrays
         self.sources: tuple[str, ...] = tuple(sources)
         self._waiting: list[PoolArrays] = []
         self._offsets: Ints | None = None
+        # Whether this process has verified every route. A file can say anything.
+        self._verified = False
 
     def __len__(self) -> int:
         return len(self.arrays().costs)
@@ -132,7 +118,7 @@ class RoutePool:
     def __repr__(self) -> str:
         return f"<RoutePool of {len(self)} routes for {self._header.name!r}>"
 
-    def add(self, routes: Routes | File, source: str = "user") -> int:
+    def add(self, routes: Routes | File, source: str = "user", *, costs: ArrayLike | None = None) -> int:
         """Verifies routes and keeps the valid ones. One call with many routes is much faster than many calls.
 
         An invalid route is logged and dropped. Of routes with the same customers and type, the cheapest stays.
@@ -143,6 +129,8 @@ class RoutePool:
             Routes in any form that `verify` takes. A list of customer numbers has the first vehicle type and depot.
         source : str, optional
             The name that the routes carry.
+        costs : array_like, optional
+            Your own cost for each route, of 0 or more. A pool has those for all its routes or for none.
 
         Returns
         -------
@@ -152,13 +140,50 @@ class RoutePool:
         Raises
         ------
         InputError
-            If something is no route at all, or if the pool was loaded without its instance.
+            If something is no route at all, if the costs do not fit the routes or the pool, or if the pool was loaded
+            without its instance.
         """
         if self._instance is None:
             raise InputError("this pool was loaded without its instance, so it cannot verify new routes")
-        if named("source", text, source) not in self.sources:
-            self.sources += (source,)
-        return add_found(self, ((route, source) for route in streamed_routes(routes, self._instance)))
+        if (costs is not None) != self._header.own_costs and len(self):
+            has, mend = ("has", "give costs") if costs is None else ("has no", "first call with_costs")
+            raise InputError(f"this pool {has} costs of your own, and cannot compare them with the instance's; {mend}")
+        named("source", text, source)
+        found: Iterable[Route] = streamed_routes(routes, self._instance)
+        own_costs = None
+        if costs is not None:
+            found = list(found)
+            own_costs = _checked_costs(costs, len(found))
+        self._header = replace(self._header, own_costs=costs is not None)
+        self.sources = tuple(dict.fromkeys((*self.sources, source)))
+        return add_found(self, ((route, source) for route in found), own_costs)
+
+    def with_costs(self, costs: Callable[[PooledRoute], float] | ArrayLike | None) -> "RoutePool":
+        """A new pool of the same routes, with costs of your own. The method "pool" then chooses by those.
+
+        Parameters
+        ----------
+        costs : callable, array_like or None
+            A cost of 0 or more for each route, or a function that gets each `PooledRoute` and returns it. None gives
+            the routes the instance's costs again.
+
+        Returns
+        -------
+        RoutePool
+
+        Raises
+        ------
+        InputError
+            If the costs do not fit the routes; or for None, if the pool was loaded without its instance.
+        """
+        if costs is None:
+            if self._instance is None:
+                raise InputError("this pool was loaded without its instance, so it cannot price its routes")
+            return verified_again(self, self._instance, own_costs=False)
+        given = _checked_costs([costs(route) for route in self] if callable(costs) else costs, len(self))
+        pool = self._with(replace(self.arrays(), costs=given), self.sources)
+        pool._header = replace(self._header, own_costs=True)
+        return pool
 
     def filter(self, keep: Callable[[PooledRoute], bool] | ArrayLike) -> "RoutePool":
         """A new pool of some of the routes.
@@ -187,7 +212,7 @@ class RoutePool:
         Parameters
         ----------
         *others : RoutePool
-            Pools for the same instance and objective.
+            Pools for the same problem and objective. If any of them has `keep_orders`, so has the result.
 
         Returns
         -------
@@ -196,10 +221,10 @@ class RoutePool:
         Raises
         ------
         InputError
-            For a pool of another instance or objective.
+            For a pool of another instance or objective, or if only some have costs of your own.
         """
         parts, sources = _with_shared_sources([self, *others])
-        return self._with(cheapest(parts, self._header.by_depot), sources)
+        return _merged([self, *others], lambda header: cheapest(parts, header.by_depot, header.keep_orders), sources)
 
     def arrays(self) -> PoolArrays:
         """The routes as flat, read-only arrays, for a model of your own.
@@ -209,7 +234,7 @@ class RoutePool:
         PoolArrays
         """
         if self._waiting:
-            self._arrays = cheapest([self._arrays, *self._waiting], self._header.by_depot)
+            self._arrays = cheapest([self._arrays, *self._waiting], self._header.by_depot, self._header.keep_orders)
             self._waiting, self._offsets = [], None
         for array in stored(self._arrays).values():
             array.flags.writeable = False
@@ -279,10 +304,12 @@ class RoutePool:
         return self._offsets
 
     def _with(self, arrays: PoolArrays, sources: tuple[str, ...]) -> "RoutePool":
-        return restored(self._header, sources, arrays, self._instance)
+        pool = restored(self._header, sources, arrays, self._instance)
+        pool._verified = self._verified
+        return pool
 
 
-def add_found(pool: RoutePool, found: Iterable[tuple[Route, str]]) -> int:
+def add_found(pool: RoutePool, found: Iterable[tuple[Route, str]], own_costs: Floats | None = None) -> int:
     """As `RoutePool.add`, for routes that are known to be well formed, each with its source."""
     instance, remaining, valid, dropped = pool._instance, iter(found), 0, 0
     assert instance is not None
@@ -293,6 +320,8 @@ def add_found(pool: RoutePool, found: Iterable[tuple[Route, str]]) -> int:
         pool.sources = tuple(dict.fromkeys((*pool.sources, *names)))
         values = route_values(instance, routes, pool._header.objective)
         kept = ~np.isnan(values)
+        if own_costs is not None:
+            values = own_costs[valid + dropped :][: len(batch)]
         for route, source in islice(compress(batch, ~kept), max(0, _EXPLAINED - dropped)):
             faults = check_route(instance, route)[1]
             logger.warning("dropped an invalid route from %s: %s", source, "; ".join(faults[:3]))
@@ -306,6 +335,36 @@ def add_found(pool: RoutePool, found: Iterable[tuple[Route, str]]) -> int:
     return valid
 
 
+def _checked_costs(given: Any, routes: int) -> Floats:
+    if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+        raise InputError(f"costs must be a list of numbers, one for each route; got {shown(given)}")
+    costs = np.array([named(f"costs[{index}]", amount, cost) for index, cost in enumerate(given)], float)
+    if len(costs) != routes:
+        raise InputError(f"costs needs a number for each of the {routes} routes, got {len(costs)}")
+    return costs
+
+
+def verified_again(pool: RoutePool, instance: Instance, own_costs: bool) -> RoutePool:
+    """A pool for the instance, of the routes that are valid there. They keep their costs if those are `own_costs`."""
+    header = replace(PoolHeader.of(instance, pool._header.objective, pool._header.keep_orders), own_costs=own_costs)
+    fresh = restored(header, pool.sources, pack([], [], [], instance), instance)
+    fresh._verified = True
+    add_found(fresh, ((route, route.source) for route in pool), pool.arrays().costs if own_costs else None)
+    return fresh
+
+
+def verified_routes(pool: RoutePool, instance: Instance, objective: Objective) -> Iterator[tuple[Route, float]]:
+    """Each route of a pool for that instance, with its own cost or its share of the objective; NaN if it is invalid."""
+    header, remaining = pool._header, iter(pool)
+    if pool._verified and (header.own_costs or header.objective == objective):
+        yield from ((route, route.cost) for route in remaining)
+    while batch := list(islice(remaining, _SMALL_BATCH)):
+        values = route_values(instance, batch, objective)
+        if header.own_costs:
+            values = np.where(np.isnan(values), values, [route.cost for route in batch])
+        yield from zip(batch, values.tolist(), strict=True)
+
+
 def _with_quantities(instance: Instance, route: Route) -> Route:
     """A route without quantities makes whole deliveries."""
     return route if route.quantities else check_route(instance, route)[0] or route
@@ -314,18 +373,28 @@ def _with_quantities(instance: Instance, route: Route) -> Route:
 def merge_leading(pools: Sequence[RoutePool], ranks: Sequence[Ints], most: int) -> RoutePool:
     """As `RoutePool.merge`, but keeps only the `most` routes that rank first."""
     parts, sources = _with_shared_sources(pools)
-    return pools[0]._with(leading(parts, ranks, most, pools[0]._header.by_depot), sources)
+    return _merged(pools, lambda header: leading(parts, ranks, most, header.by_depot), sources)
+
+
+def _merged(
+    pools: Sequence[RoutePool], joined: Callable[[PoolHeader], PoolArrays], sources: Sequence[str]
+) -> RoutePool:
+    """A pool for the first one's instance. Raises InputError if it would mix two kinds of cost."""
+    first, kinds = pools[0], {pool._header.own_costs for pool in pools if len(pool)}
+    if len(kinds) > 1:
+        raise InputError("only some of the pools have costs of your own; with_costs gives them, or takes them away")
+    keep_orders = any(pool._header.keep_orders for pool in pools)
+    header = replace(first._header, own_costs=any(kinds), keep_orders=keep_orders)
+    merged = restored(header, sources, joined(header), first._instance)
+    merged._verified = all(pool._verified and pool._header.fingerprint == header.fingerprint for pool in pools)
+    return merged
 
 
 def _with_shared_sources(pools: Sequence[RoutePool]) -> tuple[list[PoolArrays], tuple[str, ...]]:
     """The pools' arrays, renumbered to one list of sources. Raises InputError unless the pools go together."""
     first = pools[0]._header
     for pool in pools:
-        other = named("a pool to merge", of_type(RoutePool), pool)._header
-        if other.fingerprint != first.fingerprint:
-            raise InputError(f"the pool is for another instance: {other}, not {first}")
-        if replace(other.objective, name="") != replace(first.objective, name=""):
-            raise InputError(f"the pool's costs are for {other.objective}, not {first.objective}")
+        first.check_merges_with(named("a pool to merge", of_type(RoutePool), pool)._header)
     sources = tuple(dict.fromkeys(name for pool in pools for name in pool.sources))
     parts = []
     for pool in pools:

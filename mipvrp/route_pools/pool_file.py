@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mipvrp.basics.errors import InputError
+from mipvrp.basics.errors import InputError, UnsupportedError
 from mipvrp.io.files.atomic import atomic_write
 from mipvrp.io.files.paths import File, checked_path
 from mipvrp.model.instance import Instance
@@ -15,9 +15,11 @@ from mipvrp.model.network.arcs import MATRIX
 from mipvrp.model.objective import Objective
 from mipvrp.model.verification.verifier import TOLERANCE
 from mipvrp.route_pools.arrays import NO_LEG, OPTIONAL, PoolArrays, entries_per_route, optional_arrays, stored
-from mipvrp.route_pools.pool import PoolHeader, RoutePool, header_of, restored
+from mipvrp.route_pools.header import PoolHeader
+from mipvrp.route_pools.pool import RoutePool, header_of, restored, verified_again
 
 FORMAT = "mipvrp-pool/1"
+WITHOUT_OWN_COSTS = "or give pool.with_costs(None), which has the instance's"
 
 
 def write_pool(path: File, pool: RoutePool) -> None:
@@ -28,7 +30,7 @@ def write_pool(path: File, pool: RoutePool) -> None:
 
 
 def read_pool(path: File, instance: Instance | None = None) -> RoutePool:
-    """Reads a pool. Raises InputError if it is damaged, or is not that of the given instance."""
+    """Reads a pool. Raises InputError if it is damaged, or is for another problem than the given instance."""
     checked_path(path)
     try:
         with zipfile.ZipFile(path) as archive:
@@ -41,7 +43,8 @@ def read_pool(path: File, instance: Instance | None = None) -> RoutePool:
             arrays = PoolArrays(**{name: _array(archive, name) for name in names})
         _check(arrays, header.customers, len(sources))
         if instance is not None:
-            header.check_instance(instance)
+            if not header.is_written_as(instance):
+                return verified_again(restored(header, sources, arrays, None), instance, header.own_costs)
             if optional_arrays(instance) != set(OPTIONAL).intersection(names):
                 raise ValueError("its arrays are not those of its instance")
     except InputError as error:
@@ -53,12 +56,15 @@ def read_pool(path: File, instance: Instance | None = None) -> RoutePool:
     return restored(header, sources, arrays, instance)
 
 
-def as_pool(given: RoutePool | File, instance: Instance) -> RoutePool:
-    """A pool, or the one in a file. Raises InputError unless it is the instance's."""
-    if not isinstance(given, RoutePool):
-        return read_pool(given, instance)
-    header_of(given).check_instance(instance)
-    return given
+def as_pool(given: RoutePool | File, instance: Instance, own_costs: bool = False) -> RoutePool:
+    """A pool, or the one in a file. Raises InputError unless it is for that problem, and for unwanted `own_costs`."""
+    pool = given if isinstance(given, RoutePool) else read_pool(given, instance)
+    header = header_of(pool)
+    if header.own_costs and not own_costs:
+        raise UnsupportedError(f"this cannot honour a pool's own costs; use solve's method pool, {WITHOUT_OWN_COSTS}")
+    if pool is given and not header.is_written_as(instance):
+        return verified_again(pool, instance, header.own_costs)
+    return pool
 
 
 def _array(archive: zipfile.ZipFile, name: str) -> Any:
@@ -70,8 +76,9 @@ def _header(data: dict[str, Any]) -> tuple[PoolHeader, list[str]]:
     if data["format"] != FORMAT:
         raise InputError(f"has the format {data['format']!r}; this version of mipvrp reads {FORMAT!r}")
     objective = Objective(**data["objective"])
-    by_depot = bool(data.get("by_depot"))
-    header = PoolHeader(str(data["name"]), str(data["fingerprint"]), int(data["customers"]), objective, by_depot)
+    by_depot, keep_orders, own_costs = (bool(data.get(key)) for key in ("by_depot", "keep_orders", "own_costs"))
+    name, fingerprint, problem = str(data["name"]), str(data["fingerprint"]), str(data.get("problem", ""))
+    header = PoolHeader(name, fingerprint, int(data["customers"]), objective, by_depot, keep_orders, own_costs, problem)
     return header, [str(source) for source in data["sources"]]
 
 

@@ -1,5 +1,6 @@
 """Runs an exact method beside its warm start. Each solver is imported only when it is used."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -30,14 +31,30 @@ _RECOMBINING_SECONDS = 10.0
 _RECOMBINING_SHARE = 0.2
 # What the cheap bound takes beyond a search's memory, if it is to count the driving.
 _BOUND_MATRICES = 5.5
+# A choice among a user's routes is followed by a bound. That gets the engine's work of about 40 ms, and about half of
+# the time that the choice took.
+_BOUND_WORK, _BOUND_WORK_PER_SECOND = 1.5e7, 1.5e8
+
+
+@dataclass(frozen=True)
+class GivenPool:
+    """The verified routes of a user's pool. It is `cut_short` if time ran out before all were verified.
+
+    The `costs` are the user's own, or else the routes' shares of the objective of `run`.
+    """
+
+    run: Run
+    routes: Sequence[Route] = ()
+    costs: Sequence[float] = ()
+    own_costs: bool = False
+    cut_short: bool = False
 
 
 @dataclass
 class Method:
     """How to solve. The name "heuristic" says that no exact method fits.
 
-    The first run fills in `formulation` if it was left open. `warm_start` is None for the default one, and `pool` holds
-    the verified routes of a user's pool, with `pool_cut_short` if time ran out before all were verified.
+    The first run fills in `formulation` if it was left open. `warm_start` is None for the default one.
     `pool_searches` says of each choice among a pool's routes whether it ran to its end. If the choice of method was
     `automatic`, a second one may race the first. With a `recorder`, every bound must come from the engine's tree.
     A `checkpoint` saves and resumes each search, and `grow` has its trees searched elsewhere.
@@ -47,9 +64,8 @@ class Method:
     formulation: str | None = None
     solver: str | None = None
     warm_start: list[Heuristic] | None = None
-    pool: Sequence[Route] | None = None
+    pool: GivenPool | None = None
     vehicle_index: bool = False
-    pool_cut_short: bool = False
     pool_searches: list[bool] = field(default_factory=list)
     automatic: bool = False
     recorder: "Recorder | None" = None
@@ -76,7 +92,9 @@ class Method:
         """Works until the run is finished, or the method has no more to offer."""
         if not self.recorder:
             raise_cheap_bound(run)
-        if not run.finished:
+        if self.pool and self.pool.own_costs and not run.finished:
+            self._choose_by_own_costs(run, self.pool)
+        elif not run.finished:
             with self.seeding(run) as improve:
                 self.search(run, improve)
 
@@ -99,7 +117,7 @@ class Method:
         self._search(run, improve)
         if self.restricted:
             exhausted = run.pool_bound == inf or run.is_met_by(run.pool_bound)
-            self.pool_searches.append(run.proved or (exhausted and not self.pool_cut_short))
+            self.pool_searches.append(run.proved or (exhausted and not (self.pool and self.pool.cut_short)))
 
     def _search_within_limit(self, stage: Run, improve: Improve) -> None:
         """Only the last such step says whether a pool has more to offer."""
@@ -109,8 +127,8 @@ class Method:
 
     def _search(self, run: Run, improve: Improve) -> None:
         bookmark = self.checkpoint.follow(run) if self.checkpoint else None
-        if self.pool and not self.restricted and not run.finished:
-            _start_from_pool(run, self.pool)
+        if self.pool and self.pool.routes and not self.restricted and not run.finished:
+            _start_from_pool(run, self.pool.routes)
         if run.finished:
             return
         if self.name == "bcp":
@@ -136,26 +154,54 @@ class Method:
         with rival.racing():
             return search(watch=rival.watch)
 
-    def _solve_model(self, run: Run, routes: Sequence[Route] | None = None) -> None:
+    def _solve_model(
+        self, run: Run, routes: Sequence[Route] | None = None, costs: Sequence[float] | None = None
+    ) -> None:
         from mipvrp.solving.models.methods import solve_model
 
-        self.formulation = solve_model(run, self.back_end, self.formulation, self.solver, routes, self.vehicle_index)
+        self.formulation = solve_model(
+            run, self.back_end, self.formulation, self.solver, routes, self.vehicle_index, costs
+        )
 
     def _choose_among_routes(self, run: Run) -> None:
         """Without a user's pool, the routes are those priced at the root. Either way the root gives the bound."""
         from mipvrp.exact.engine import priced_routes
 
-        routes = priced_routes(run) if self.pool is None else self.pool
-        if not run.finished:
-            self._solve_model(run, [*routes, *run.routes])
-        if self.pool is not None and not run.finished:
-            # On a run of its own, so that the answer stays within the pool.
-            root = run.stage(run.instance, run.objective)
-            if run.best:
-                root.offer(run.best.solution, run.best.source)
-            run.announce("bound")
-            priced_routes(root)
-            run.raise_bound(root.bound)
+        if self.pool is None:
+            routes = priced_routes(run)
+            if not run.finished:
+                self._solve_model(run, routes)
+            return
+        with _followed_by_bound(run):
+            # A step of the run has other costs or tighter limits.
+            self._solve_model(run, self.pool.routes, self.pool.costs if run is self.pool.run else None)
+
+    def _choose_by_own_costs(self, run: Run, pool: GivenPool) -> None:
+        from mipvrp.solving.models.own_costs import choose_by_own_costs
+
+        choose = partial(self._solve_model, routes=pool.routes, costs=pool.costs)
+        with _followed_by_bound(run):
+            is_cheapest = choose_by_own_costs(run, pool.routes, pool.costs, choose)
+        self.pool_searches.append(is_cheapest and not pool.cut_short)
+
+
+@contextmanager
+def _followed_by_bound(run: Run) -> Iterator[None]:
+    """Gives the root a share of the time that the work inside takes."""
+    from mipvrp.exact.engine import bound_within
+
+    began = time.monotonic()
+    yield
+    if run.finished:
+        return
+    work = _BOUND_WORK + _BOUND_WORK_PER_SECOND * (time.monotonic() - began)
+    # On a run of its own, so that the answer stays within the pool.
+    root = run.stage(run.instance, run.objective)
+    if run.best:
+        root.best, root.routes = run.best, list(run.best.solution.routes)
+    run.announce("bound")
+    bound_within(root, work)
+    run.raise_bound(root.bound)
 
 
 def raise_cheap_bound(run: Run) -> None:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import isnan
 from typing import Unpack
 
 import numpy as np
@@ -15,13 +16,13 @@ from mipvrp.io.files.paths import File
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route
-from mipvrp.model.verification.verifier import valid_route
-from mipvrp.route_pools.pool import RoutePool
-from mipvrp.route_pools.pool_file import as_pool
+from mipvrp.model.specs.building import spec_of
+from mipvrp.route_pools.pool import RoutePool, header_of, verified_routes
+from mipvrp.route_pools.pool_file import WITHOUT_OWN_COSTS, as_pool
 from mipvrp.runtime.options import RunOptions, check_names, only
 from mipvrp.runtime.run_setup import open_run
 from mipvrp.seeding.heuristic_names import Algorithms, warm_starts_in
-from mipvrp.solving.method import SET_PARTITIONING, Method
+from mipvrp.solving.method import SET_PARTITIONING, GivenPool, Method
 
 logger = logging.getLogger(__name__)
 
@@ -50,7 +51,7 @@ class MethodOptions(RunOptions, total=False):
         The heuristics that give the method its first routes, by name or as your own functions, or "none". By default
         they are chosen to fit the instance. A genetic algorithm is improved, unless it is named as "sweep-ga:printed".
     pool : RoutePool or path, optional
-        Routes to start from. The method "pool" chooses among these alone.
+        Routes to start from. The method "pool" chooses among these alone, and by their own costs if they have any.
     """
 
     method: str | None
@@ -69,11 +70,11 @@ def open_method(source: Source, **options: Unpack[MethodOptions]) -> Iterator[tu
     with open_run(source, **only(options, RunOptions)) as run:
         warm_starts, pool = warm_starts_in(options.get("warm_start")), options.get("pool")
         method = Method(name, options.get("formulation"), options.get("solver"), warm_starts)
-        method.pool = None if pool is None else []
+        method.pool = None if pool is None else GivenPool(run)
         method.vehicle_index = named("vehicle_index", flag, options.get("vehicle_index") or False)
         settle(method, run)
         if pool is not None:
-            method.pool, method.pool_cut_short = _verified_routes(run, pool, method.restricted)
+            method.pool = _verified(run, as_pool(pool, run.instance, own_costs=True), method)
         run.seconds["start-up"] = run.limits.elapsed()
         yield run, method
 
@@ -142,28 +143,45 @@ def _check(method: Method, run: Run) -> None:
         )
 
 
-def _verified_routes(run: Run, given: RoutePool | File, all_wanted: bool) -> tuple[list[Route], bool]:
-    """A pool's routes, checked again because a file can say anything, and whether time ran out before the last."""
-    pool = as_pool(given, run.instance)
-    size = len(pool)
-    if size > _MOST_FIRST_ROUTES and not all_wanted:
+def _verified(run: Run, pool: RoutePool, method: Method) -> GivenPool:
+    """As many of a pool's routes as half of the time allows."""
+    size, own_costs = len(pool), header_of(pool).own_costs
+    if own_costs:
+        _check_own_costs(run, method)
+    if size > _MOST_FIRST_ROUTES and not method.restricted:
         arrays = pool.arrays()
         pool = pool.filter(np.argsort(np.argsort(arrays.costs / arrays.lengths)) < _MOST_FIRST_ROUTES)
     run.announce("reading pool")
     half_time = run.limits.remaining() / 2
     routes: list[Route] = []
+    costs: list[float] = []
     invalid = 0
-    for route in pool:
+    for route, cost in verified_routes(pool, run.instance, run.objective):
         left = run.limits.remaining()
         if left == 0 or left < half_time:
             break
-        checked = valid_route(run.instance, route, run.objective)
-        if checked:
-            routes.append(checked)
-        else:
+        if isnan(cost):
             invalid += 1
+        else:
+            routes.append(route)
+            costs.append(cost)
     if invalid:
         logger.warning("dropped %d invalid routes of the pool", invalid)
     if len(routes) < size:
         run.notes.append(f"Only {len(routes)} of the pool's {size} routes were used.")
-    return routes, len(routes) + invalid < len(pool)
+    return GivenPool(run, routes, costs, own_costs, cut_short=len(routes) + invalid < len(pool))
+
+
+def _check_own_costs(run: Run, method: Method) -> None:
+    if not method.restricted:
+        raise UnsupportedError(
+            f"method {method.name} cannot honour a pool's own costs; use the method pool, {WITHOUT_OWN_COSTS}"
+        )
+    beside = {
+        f"the objective {run.objective.name}": run.objective.vehicles_first or run.objective.is_minimax,
+        "split deliveries": spec_of(run.instance).divisible,
+        "a warm start": method.warm_start,
+    }
+    for name, is_there in beside.items():
+        if is_there:
+            raise UnsupportedError(f"a choice by a pool's own costs cannot honour {name}")

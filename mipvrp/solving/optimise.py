@@ -61,7 +61,9 @@ def explain(run: Run, method: Method) -> None:
 def _pool_status(run: Run, method: Method) -> PoolStatus | None:
     if not method.restricted:
         return None
-    if run.proved or (method.pool_searches and all(method.pool_searches)):
+    # A proof for the instance says nothing of a user's own costs, unless it leaves no solution at all.
+    by_own_costs = method.pool and method.pool.own_costs and run.best and run.best.solution.routes
+    if (run.proved and not by_own_costs) or (method.pool_searches and all(method.pool_searches)):
         return "finished" if run.best else "no cover"
     return "stopped"
 
@@ -85,7 +87,7 @@ def _note_missing_proof(run: Run, method: Method) -> None:
 def _uncovered(run: Run, method: Method) -> str:
     if method.pool is None:
         return ""
-    covered = {number for route in method.pool for number in route.visits}
+    covered = {number for route in method.pool.routes for number in route.visits}
     required = np.flatnonzero(~spec_of(run.instance).optional)[1:]
     missing = [str(number) for number in required if number not in covered]
     if not missing:

@@ -61,6 +61,8 @@ class PoolInfo:
         The most customers on one route.
     sources : dict
         How many routes each source gave.
+    own_costs, keep_orders : bool
+        Whether the costs are a user's own and not the objective's, and whether every order of a set is kept.
     """
 
     format: str
@@ -72,6 +74,8 @@ class PoolInfo:
     uncovered: tuple[int, ...]
     most_stops: int
     sources: dict[str, int]
+    own_costs: bool = False
+    keep_orders: bool = False
 
 
 @shows_keywords
@@ -222,6 +226,8 @@ def info(pool: RoutePool | File) -> PoolInfo:
         uncovered=tuple((np.flatnonzero(covered == 0) + 1).tolist()),
         most_stops=int(arrays.lengths.max(initial=0)),
         sources={name: count for name, count in zip(pool.sources, counts, strict=True) if count},
+        own_costs=header.own_costs,
+        keep_orders=header.keep_orders,
     )
 
 
@@ -233,7 +239,8 @@ def load(path: File, instance: Instance | None = None) -> RoutePool:
     path : path
         A `.pool` file.
     instance : Instance, optional
-        The pool's instance. Without it, no routes can be added.
+        The pool's instance. Without it, no routes can be added. If it is the same problem written down in another
+        way, the routes are verified for it at once.
 
     Returns
     -------

@@ -81,6 +81,8 @@ def solve(
     try:
         with termination, open_method(source, **options) as (run, method):
             run.limits = replace(run.limits, gap=gap)
+            if initial is not None and method.pool and method.pool.own_costs:
+                raise UnsupportedError("a choice by a pool's own costs cannot honour initial routes, which have none")
             if initial is not None:
                 _start_from(run, initial, options.get("encoding"))
             if long_options:

@@ -78,7 +78,7 @@ def test_filters_and_arrays():
 
 def test_another_instances_pool_is_refused(tmp_path):
     mipvrp.pool.save(pool_of([[1]]), tmp_path / "a.pool")
-    for change in ({"rounding": "nearest"}, {"customers": 3}):
+    for change in ({"capacity": 11}, {"customers": 3}):
         with pytest.raises(InputError, match=r"a\.pool: the pool is for another instance"):
             mipvrp.solve(two_villages(), pool=tmp_path / "a.pool", **change)
     with pytest.raises(InputError, match=r"a\.pool: the pool is for another instance"):

@@ -2,8 +2,9 @@
 
 from abc import abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import pairwise
+from math import isnan
 
 import numpy as np
 
@@ -13,9 +14,12 @@ from mipvrp.mip.program import Program, Row, Terms
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
 from mipvrp.model.side_constraints.rulebook import Rules
-from mipvrp.model.solution import Route, ScheduledRoute, Solution, calls_of, nodes_of
+from mipvrp.model.solution import Route, ScheduledRoute, Solution, calls_of, nodes_of, plain
 from mipvrp.model.specs.building import spec_of
+from mipvrp.model.verification.batch_verifier import route_values
 from mipvrp.model.verification.verifier import check_route, route_value, valid_route
+
+_BATCH = 2000
 
 
 def by_customers(route: Route) -> Hashable:
@@ -29,7 +33,9 @@ def _by_depot_and_customers(route: Route) -> Hashable:
 
 def _by_arcs(route: Route) -> Hashable:
     """Under a user's rules no route can stand in for another."""
-    return route.vehicle_type, route.depot, route.visits, route.links, tuple(calls_of(route))
+    # A pool leaves out links that are all None, and the verifier writes them out.
+    takes_links = any(link is not None for link in route.links or ())
+    return route.vehicle_type, route.depot, route.visits, route.links if takes_links else None, tuple(calls_of(route))
 
 
 def cheapest_of(
@@ -122,3 +128,14 @@ def valued(instance: Instance, objective: Objective, routes: Iterable[Route]) ->
         scheduled = _if_valid(instance, objective, route)
         if scheduled is not None:
             yield scheduled, route_value(scheduled, objective)
+
+
+def valued_in_bulk(
+    instance: Instance, objective: Objective, routes: Sequence[Route], program: Program
+) -> Iterator[tuple[Route, float]]:
+    """As `valued`, but it verifies every route, many at a time, and schedules none."""
+    for first in range(0, len(routes), _BATCH):
+        program.check_stop()
+        batch = [plain(route) for route in routes[first : first + _BATCH]]
+        values = route_values(instance, batch, objective).tolist()
+        yield from ((route, value) for route, value in zip(batch, values, strict=True) if not isnan(value))

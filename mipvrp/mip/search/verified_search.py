@@ -170,6 +170,7 @@ class Search:
         """Hands the run a valid solution. Returns whether it keeps the user's rules."""
         if not self.run.offer(solution, self.source):
             return False
-        value = check_solution(self.run.instance, solution, self.run.objective).objective
-        self._seen = min(self._seen, inf if value is None else value)
+        if self.proves:
+            value = check_solution(self.run.instance, solution, self.run.objective).objective
+            self._seen = min(self._seen, inf if value is None else value)
         return True

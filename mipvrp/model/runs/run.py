@@ -22,7 +22,7 @@ from mipvrp.model.side_constraints.rulebook import Rules
 from mipvrp.model.solution import Route, ScheduledRoute, Solution
 from mipvrp.model.specs.building import spec_of
 from mipvrp.model.specs.costs import Costs
-from mipvrp.model.verification.verifier import check_solution, route_value
+from mipvrp.model.verification.verifier import Verification, check_solution, route_value
 
 logger = logging.getLogger(__name__)
 
@@ -187,7 +187,8 @@ class Run:
             return False
         if self.rules.violations(verdict.routes):
             return False
-        candidate = Incumbent(replace(solution, routes=verdict.routes), verdict.objective, source, verdict.skipped)
+        value = self.value_of(solution, verdict)
+        candidate = Incumbent(replace(solution, routes=verdict.routes), value, source, verdict.skipped)
         with self._lock:
             self.routes += verdict.routes
             if self._improves(candidate):
@@ -195,6 +196,11 @@ class Run:
                 self.best = candidate
                 self._record()
         return True
+
+    def value_of(self, solution: Solution, verdict: Verification) -> float:
+        """What the run minimises, for a valid solution."""
+        assert verdict.objective is not None
+        return verdict.objective
 
     def raise_bound(self, bound: float) -> None:
         """Records that no solution costs less than min(`bound`, the incumbent's objective).
