@@ -23,7 +23,7 @@ from support.engine import EXAMPLES, SEEDS, SUMS, assert_proves, solved
 from support.level_instances import KINDS, with_levels
 from support.random_instances import random_objective
 from support.tunings import FORCED
-from support.way_instances import KEYS, instance_with_keys, mixed_keys
+from support.way_instances import KEYS, instance_with_keys, mixed_keys, mixed_with_the_day
 
 
 def assert_all_agree(instance, objective, seed):
@@ -59,6 +59,12 @@ def test_each_key_alone(key, seed):
 @settings(max_examples=EXAMPLES // 2)
 def test_mixtures(seed):
     assert_all_agree(mixed_keys(seed), random_objective(seed, SUMS), seed)
+
+
+@given(SEEDS)
+@settings(max_examples=EXAMPLES // 5)
+def test_beside_breaks_overtime_and_soft_windows(seed):
+    assert_all_agree(mixed_with_the_day(seed), Objective.named(("cost", "cost", "duration", "latency")[seed % 4]), seed)
 
 
 @given(SEEDS)

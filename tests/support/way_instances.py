@@ -6,6 +6,7 @@ from math import inf
 
 from mipvrp.model.goods import parts
 
+from support.day_instances import DAY_KEYS, day_with
 from support.variant_instances import FURTHER_VARIANTS, instance_with
 
 KEYS = ("reload_depots", "empty_trips", "open_start", "initial_load", "depot_service", "at_most_one")
@@ -18,11 +19,24 @@ def instance_with_keys(seed, keys, others=(), share=0.0):
     instance = instance_with(
         seed, {"end_depot", *others, *(["trips"] if needs_trips else [])}, share, rng.randint(1, 4)
     )
+    return _with_keys(instance, keys, rng, day=160)
+
+
+def mixed_with_the_day(seed):
+    """Some of these keys beside breaks, overtime and soft windows."""
+    rng = random.Random(f"ways by day {seed}")
+    instance = day_with(seed, [*rng.sample(DAY_KEYS, rng.randint(1, 3)), "depots", "trips"], 0.25, rng.randint(1, 2))
+    return _with_keys(instance, rng.sample(KEYS, rng.randint(1, 4)), rng, day=48)
+
+
+def _with_keys(instance, keys, rng, day):
     ids = [depot.id for depot in instance.depots]
 
     def depot_keys(depot):
-        hours = rng.choice([depot.window, depot.window, (rng.randint(0, 50), rng.randint(50, 160)), (0, inf)])
-        return {"window": hours, "service": rng.randint(0, 9) * ("depot_service" in keys)}
+        hours = rng.choice(
+            [depot.window, depot.window, (rng.randint(0, day // 3), rng.randint(day // 3, day)), (0, inf)]
+        )
+        return {"window": hours, "service": rng.randint(0, day // 16) * ("depot_service" in keys)}
 
     def vehicle_keys(vehicle):
         drawn = {
