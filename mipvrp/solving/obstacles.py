@@ -9,6 +9,7 @@ import numpy as np
 
 from mipvrp.basics.arrays import Floats, Ints, Mask
 from mipvrp.basics.stopping import heed_limits
+from mipvrp.model.goods import part
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.network.paths import cheapest_arcs, shortest_paths
@@ -144,6 +145,8 @@ class Obstacles:
         for name, goods in [*whole, ("pickup", [cargo.pickups for cargo in route.cargo])]:
             for dimension, cargo in enumerate(route.cargo):
                 words = f"its {name} of {{0}} exceeds the capacity {{1}}{in_dimension(self._instance, dimension)}"
+                if cargo.capacity < part(self._instance.vehicle_types[kind].capacity, dimension):
+                    words += " that the initial_load leaves"
                 obstacles.append(_Obstacle(load_kind(dimension), goods[dimension], cargo.capacity, words))
         return obstacles
 

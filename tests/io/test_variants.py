@@ -81,7 +81,6 @@ def test_the_formats_are_read_and_written(tmp_path, text, name, cost):
         (BACKHAULS.replace("VRPB", "CVRP"), "needs the TYPE VRPB"),
         (TRIPS.replace("VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n", ""), "which TYPE MTVRP needs"),
         (TRIPS.replace("2 4\n3 5", "2 4 1\n3 5"), "expected 2 values"),
-        (TRIPS.replace("4 3\n", "4 0\n").replace("EOF", "DEPOT_SECTION\n1\n4\nEOF"), "a reload at another depot"),
     ],
 )
 def test_faults_are_named(tmp_path, text, message):
@@ -168,3 +167,9 @@ def test_every_published_solution_verifies_at_its_value():
         (solution,) = (other for other in file.parent.glob(f"{file.stem}.*") if other != file)
         verdict = mipvrp.verify(file, solution, rounding=row["rounding"], vehicles=int(row["vehicles"] or 0) or None)
         assert verdict.feasible and verdict.objective == pytest.approx(float(row["value"]), abs=0.011), row["case"]
+
+
+def test_a_vrplib_vehicle_may_reload_at_another_depot(tmp_path):
+    path = tmp_path / "trips.vrp"
+    path.write_text(TRIPS.replace("4 3\n", "4 0\n").replace("EOF", "DEPOT_SECTION\n1\n4\nEOF"))
+    assert mipvrp.read(path).vehicle_types[0].reload_depots == ("1",)

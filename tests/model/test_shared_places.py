@@ -128,7 +128,12 @@ def test_one_warehouse_is_searched_as_a_depot(seed):
     origin, names = rng.choice("DW"), "abc"[: rng.randint(2, 3)]
     customers = [place(Customer, name, skip_penalty=rng.choice([None, 25])) for name in names + origin.strip("D")]
     van = VehicleType("van", 6, 2, fixed_cost=rng.choice([0, 9]), time_cost=rng.choice([0, 1]), open=rng.random() < 0.3)
-    shipments = [Shipment(origin, name, rng.randint(1, 5)) for name in names]
+    direction = rng.choice([1, -1])
+    shipments = [Shipment(*(origin, name)[::direction], rng.randint(1, 5)) for name in names]
     instance = Instance((place(Depot, "D"),), customers, (van,), rounding="nearest", shipments=shipments)
-    assert OneWarehouse.suits(Context(Run(instance, Objective()), Tuning()))
-    assert_proves(solved(instance, Objective()), optimum(instance, Objective()))
+    context = Context(Run(instance, Objective()), Tuning())
+    assert OneWarehouse.suits(context)
+    expected = optimum(instance, Objective())
+    assert_proves(solved(instance, Objective()), expected)
+    loose = optimum(OneWarehouse(context).instance, Objective())
+    assert expected is None or loose <= expected + 1e-9

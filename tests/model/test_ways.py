@@ -160,3 +160,18 @@ def test_pyvrp_helps_as_a_warm_start(key):
             pyvrp_search.search(searcher, 50, searcher.incumbent())
             hits += searcher.run.upper == pytest.approx(optimum(instance, Objective()))
     assert hits
+
+
+@pytest.mark.parametrize(
+    ("vehicle", "cause"),
+    [
+        ({"initial_load": 1, "max_trips": 1, "count": 2}, "exceeds the capacity 4 that the initial_load leaves"),
+        ({"initial_load": 1}, "initial loads"),
+        ({"reload_depots": ("yard",), "window": (35, 99)}, "where vehicles may reload"),
+    ],
+)
+def test_causes_of_infeasibility(vehicle, cause):
+    instance = two_yards()
+    result = mipvrp.solve(replace(instance, vehicle_types=(replace(instance.vehicle_types[0], **vehicle),)), threads=1)
+    assert result.status == "infeasible"
+    assert cause in " ".join(result.notes)

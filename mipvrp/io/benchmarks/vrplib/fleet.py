@@ -41,18 +41,17 @@ def add_fleet(document: Document, draft: Draft) -> None:
         alike[vehicle].append(number)
     for vehicle, numbers in alike.items():
         fields = shared | dict(vehicle)
-        fields["max_trips"] = _max_trips(document, draft, fields)
+        fields["max_trips"] = _max_trips(draft, fields)
         draft.add(draft.source, draft.vehicle_types, VehicleType, type_id(numbers), count=len(numbers), **fields)
 
 
-def _max_trips(document: Document, draft: Draft, fields: dict[str, Any]) -> int:
-    """Takes the reloads out of the fields. Without a limit, each customer may have a trip."""
+def _max_trips(draft: Draft, fields: dict[str, Any]) -> int:
+    """Takes out of the fields what an instance does not need. Without a limit, each customer may have a trip."""
     depots, reloads = fields.pop("reload_depots", ()), fields.pop("max_reloads", inf)
     if not depots or not reloads:
         return 1
     if len({*depots, *fields.get("depots", [depot.id for depot in draft.depots])}) > 1:
-        heading = document.sections["VEHICLES_RELOAD_DEPOT"].heading
-        raise document.refuse(heading, "a reload at another depot than the vehicle's VEHICLES_DEPOT")
+        fields["reload_depots"] = tuple(depots)
     return int(min(reloads + 1, max(len(draft.customers), 1)))
 
 

@@ -1,6 +1,7 @@
 """A vehicle starts with a load that takes room until it first comes to a depot."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from mipvrp.basics.checks import amount, shown
@@ -25,7 +26,13 @@ def _validate(instance: "Instance") -> None:
             raise UnsupportedError(f"{owner} cannot be combined with load_cost")
 
 
-VARIANTS = [Variant("initial_load", keys=("vehicle_types.initial_load",), validate=_validate)]
+def _loosenings(instance: "Instance") -> Iterator[tuple[str, "Instance"]]:
+    if any(vehicle.initial_load for vehicle in instance.vehicle_types):
+        types = tuple(replace(vehicle, initial_load=0.0) for vehicle in instance.vehicle_types)
+        yield "the vehicles' initial loads", replace(instance, vehicle_types=types)
+
+
+VARIANTS = [Variant("initial_load", keys=("vehicle_types.initial_load",), validate=_validate, loosenings=_loosenings)]
 _EMPTY: Load = 0.0
 
 

@@ -1,6 +1,7 @@
 """A route may call at a depot to reload. Each trip leaves after its customers' goods are released, and loaded."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,12 +35,30 @@ def _validate_empty_trips(instance: "Instance") -> None:
             raise UnsupportedError(f"empty_trips cannot be combined with resource {shown(resource.name)}, {cause}")
 
 
+def _without_service(instance: "Instance") -> Iterator[tuple[str, "Instance"]]:
+    if any(depot.service for depot in instance.depots):
+        depots = tuple(replace(depot, service=0.0) for depot in instance.depots)
+        yield "the service at the depots", replace(instance, depots=depots)
+
+
+def _reloading_anywhere(instance: "Instance") -> Iterator[tuple[str, "Instance"]]:
+    everywhere = tuple(depot.id for depot in instance.depots)
+    if any(0 < len(vehicle.reload_depots or ()) < len(everywhere) for vehicle in instance.vehicle_types):
+        types = tuple(replace(vehicle, reload_depots=everywhere) for vehicle in instance.vehicle_types)
+        yield "the limits on where vehicles may reload", replace(instance, vehicle_types=types)
+
+
 VARIANTS = [
     Variant("several trips", keys=("vehicle_types.max_trips",), details=("vehicle_types.reload_time",)),
     Variant("release times", keys=("customers.release",)),
-    Variant("reload_depots", keys=("vehicle_types.reload_depots",), validate=_validate_depots),
+    Variant(
+        "reload_depots",
+        keys=("vehicle_types.reload_depots",),
+        validate=_validate_depots,
+        loosenings=_reloading_anywhere,
+    ),
     Variant("empty_trips", keys=("vehicle_types.empty_trips",), validate=_validate_empty_trips),
-    Variant("depot service", keys=("depots.service",)),
+    Variant("depot service", keys=("depots.service",), loosenings=_without_service),
 ]
 
 
