@@ -62,7 +62,9 @@ struct Costs {
     double per_overtime, overtime_after;
 
     double per_driving_time() const { return per_busy_time + per_duration; }
-    double overtime(double duration) const { return per_overtime * std::max(duration - overtime_after, 0.0); }
+    double overtime(double duration) const {
+        return duration > overtime_after ? per_overtime * (duration - overtime_after) : 0;
+    }
     double wages(double duration) const { return per_duration * duration + overtime(duration); }
 };
 

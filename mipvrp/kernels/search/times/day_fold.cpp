@@ -15,10 +15,6 @@ double start_at(const Site& site, double arrival) {
     return std::max(arrival, site.opens);
 }
 
-double cost_of_starting(const DayData::Prices& prices, double start) {
-    return prices.delay * start + prices.late * std::max(0.0, start - prices.soft.high);
-}
-
 }  // namespace
 
 DayFold::DayFold(DayData day, std::vector<DayData::Prices> prices)

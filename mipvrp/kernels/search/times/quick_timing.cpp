@@ -13,6 +13,10 @@ double pauses_in(double driving, const DayData::DrivingLimit& limit) {
 
 bool may_start_early(const Call& call) { return call.prices.early > 0 && call.prices.soft.low > call.window.low; }
 
+Schedule visit_within(const Window& window, double stay) {
+    return {0, stay, excess(window.low, window.high), std::min(window.low, window.high), window.high};
+}
+
 }  // namespace
 
 QuickTiming::QuickTiming(const DayData& day)
@@ -56,6 +60,13 @@ Estimate QuickTiming::best_times(const Vehicle& vehicle, const Agenda& agenda, d
     bool prices_starts = false;
     for (const Call& call : agenda.calls) {
         prices_starts |= call.prices.late > 0 || call.prices.delay > 0;
+        // Most calls leave no choice.
+        if (Label& only = labels->front();
+            labels->size() == 1 && only.breaks_taken == break_count() && call.choices.empty()) {
+            only.times = only.times.then(call.travel, visit_within(call.window, call.stay));
+            only.charged += cost_of_starting(call.prices, only.times.earliest_end() - call.stay);
+            continue;
+        }
         reached->clear();
         for (const Label& label : *labels)
             for (const Window& window : call.windows())
@@ -94,15 +105,14 @@ void QuickTiming::leave(const Vehicle& vehicle, Labels& labels) const {
 
 // A leg with breaks begins before the first of them must, and ends no sooner than the last one can.
 void QuickTiming::extend(const Label& label, const Call& call, const Window& window, Labels& reached) const {
-    const Schedule visit{0, call.stay, excess(window.low, window.high), std::min(window.low, window.high), window.high};
-    const DayData::Prices& prices = call.prices;
+    const Schedule visit = visit_within(window, call.stay);
     Schedule times = label.times.then(call.travel, visit);
     double paused = 0;
     for (int taken = label.breaks_taken;; ++taken) {
-        const double end = times.earliest_end(), start = end - call.stay;
+        const double end = times.earliest_end();
         const bool took_all = taken == break_count();
         if (took_all || excess(end, breaks_[taken].window.high) == 0) {
-            const double charge = prices.delay * start + prices.late * std::max(0.0, start - prices.soft.high);
+            const double charge = cost_of_starting(call.prices, end - call.stay);
             add_unless_beaten({times, label.first_departure, label.charged + charge, taken}, reached);
         }
         if (took_all || (!minds_duration_ && end <= breaks_[taken].window.low)) return;

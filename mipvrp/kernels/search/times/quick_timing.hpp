@@ -8,6 +8,11 @@
 
 namespace search {
 
+// Earliness aside.
+inline double cost_of_starting(const DayData::Prices& prices, double start) {
+    return prices.delay * start + prices.late * std::max(0.0, start - prices.soft.high);
+}
+
 struct Estimate : Times {
     bool is_exact;
 };
