@@ -53,6 +53,8 @@ def check_supported(instance: Instance, objective: Objective, bans_arcs: bool = 
         "missing arcs": bans_arcs,
         f"the objective {objective.name}": objective.vehicles_first or not objective.cost,
         "a distance_cost of 0": not all(route.costs.per_distance for route in routes),
+        # Its local search can then cycle for ever, and no time limit reaches it there.
+        "release times on several trips": any(route.most_trips > 1 and route.clock.releases.any() for route in routes),
         "groups that overlap": len(spec.disjoint_choices) < len(spec.choices),
         "a count shared by several depots": max(counted_bases, default=0) > 1,
         "max_routes over several types or depots": instance.max_routes is not None and sum(bases) > 1,

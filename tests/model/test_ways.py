@@ -175,3 +175,10 @@ def test_causes_of_infeasibility(vehicle, cause):
     result = mipvrp.solve(replace(instance, vehicle_types=(replace(instance.vehicle_types[0], **vehicle),)), threads=1)
     assert result.status == "infeasible"
     assert cause in " ".join(result.notes)
+
+
+def test_pyvrp_is_spared_releases_on_several_trips():
+    instance = two_yards()
+    instance = replace(instance, customers=tuple(replace(each, release=5) for each in instance.customers))
+    with pytest.raises(mipvrp.UnsupportedError, match="release times on several trips"):
+        pyvrp_search.check_supported(instance, Objective())
