@@ -8,6 +8,7 @@
 //   heap_bytes(state)                the memory that it holds beyond its size;
 //   least_charge(state, step)        a quick lower bound on what a step charges;
 //   a `limit` for handicap and join  above which their result may be infinite;
+//   be_rough()                       lets it lose paths or overprice them from now on, if that saves time;
 //   work(state)                      what a step or a join takes in the meter's units, if that is far from nothing;
 //   words(state)                     its bits, the first of which are the open shipments;
 //   gauge(state, vertex)             a number that is no greater for a state that dominates, and of which two states
@@ -60,9 +61,9 @@ public:
         return Sums<N>::can_hold(sums) && others.size() == (size_t{0} + ... + holds(std::type_identity<Kinds>{}));
     }
 
-    // If `relaxed`, the main sum is the only sum that binds.
-    Pack(const SumsData& sums, const auto& others, bool backward, bool relaxed = false)
-        : sums_(sums, backward, relaxed ? 1 : N), kinds_(make<Kinds>(others, backward)...), backward_(backward) {
+    // If `relaxed`, the main sum is the only sum that binds. A `rough` pack serves only to find good paths.
+    Pack(const SumsData& sums, const auto& others, bool backward, bool relaxed = false, bool rough = false)
+        : sums_(sums, backward, relaxed ? 1 : N), kinds_(make<Kinds>(others, backward, rough)...), backward_(backward) {
         if (sums_.binds(1)) gauge_limit_ = sums_.horizon(1);
         for_each([&](const auto& kind) {
             if constexpr (requires { kind.gauge_limit(); })
@@ -196,9 +197,12 @@ private:
     }
 
     template <class Kind>
-    static std::optional<Kind> make(const auto& others, bool backward) {
-        if (const auto* data = data_of<Kind>(others)) return Kind(*data, backward);
-        return {};
+    static std::optional<Kind> make(const auto& others, bool backward, [[maybe_unused]] bool rough) {
+        std::optional<Kind> kind;
+        if (const auto* data = data_of<Kind>(others)) kind.emplace(*data, backward);
+        if constexpr (requires { &Kind::be_rough; })
+            if (kind && rough) kind->be_rough();
+        return kind;
     }
 
     // These three go through the kinds beside the sums for which there is data, in order.

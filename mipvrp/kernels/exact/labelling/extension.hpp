@@ -34,7 +34,8 @@ public:
     };
 
     Extension(const Context& context, bool backward, std::span<const double> reach)
-        : pack(context.graph.sums, context.graph.others, backward, context.settings.relaxed),
+        : pack(context.graph.sums, context.graph.others, backward, context.settings.relaxed,
+               context.settings.bucket_limit > 0),
           context_(context),
           cuts_(context.duals.cuts),
           vertices_(context.graph.vertices()),

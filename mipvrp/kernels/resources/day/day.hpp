@@ -93,6 +93,8 @@ public:
 
     Day(const Data& data, bool backward);
 
+    void be_rough() { is_rough_ = true; }
+
     State start() const { return start_; }
 
     Step step(const Leg& leg) const {
@@ -116,7 +118,9 @@ public:
     }
     double join(const State& front, const State& back, int vertex, double limit = infinity) const;
 
-    static int64_t work(const State& state) { return 250 * std::ssize(*state.timings); }
+    static int64_t work(const State& state) {
+        return 50 * std::ssize(*state.timings) * (5 + std::ssize(*state.timings));
+    }
     static size_t heap_bytes(const State& state);
 
 private:
@@ -152,6 +156,7 @@ private:
     void call(Timings& timings, const Window& window, const Data::Prices& prices = {}) const;
     void finish(Timing& timing) const;
     void keep_the_best(Timings& timings) const;
+    void keep_a_few(Timings& timings) const;
 
     double shortest_duration(const Zone& zone) const { return minds_duration_ ? -zone.most(departure, now) : 0; }
     double wages(double duration) const {
@@ -163,7 +168,7 @@ private:
 
     const Data& data_;
     Data::Rules rules_;
-    bool backward_, minds_duration_;
+    bool backward_, minds_duration_, is_rough_ = false;
     Window day_;
     std::vector<Data::Break> breaks_;         // As this direction sees them, with windows that allow for each other.
     std::vector<std::vector<Pause>> pauses_;  // By the number of breaks taken: the pauses that may come next.

@@ -119,6 +119,7 @@ Day::Outcome Day::advance(State& state, const Step& step) const {
         step_forward(timings, step);
     for (Timing& timing : timings) finish(timing);
     keep_the_best(timings);
+    if (is_rough_) keep_a_few(timings);
 
     state.paid += rules_.time_cost * step.busy_time();
     double least = infinity, shortfall = infinity;
@@ -218,7 +219,7 @@ void Day::take(Timing& timing, const Pause& pause, double travel) const {
         zone.set_free(first_driven + k);
         require(timing, ahead, first_driven + k, 0);
     }
-    zone.let_rise(now);
+    if (pause.breaks) zone.let_rise(now);
     zone.shift(now, pause.length);
     require(timing, ahead, now, -pause.ends_from);
     if (room_) {
@@ -279,6 +280,29 @@ void Day::keep_the_best(Timings& timings) const {
         };
         if (std::ranges::any_of(timings, beats)) timings.erase(timings.begin() + k);
     }
+}
+
+// The cheapest and the earliest, if each is taken to have made up for the pauses that it is behind with.
+void Day::keep_a_few(Timings& timings) const {
+    constexpr int cheapest = 2;
+    if (timings.size() <= cheapest + 1) return;
+    const auto owed = [&](const Timing& timing) {
+        double time = 0;
+        for (const Data::Break& each : std::span(breaks_).subspan(timing.breaks_taken)) time += each.duration;
+        for (int driven = first_driven; const auto& [driving, pause] : data_.driving_limits)
+            time += pause * std::max(0.0, timing.zone.lowest(driven++)) / driving;
+        return time;
+    };
+    const auto time = [&](const Timing& timing) { return timing.zone.lowest(now) + owed(timing); };
+    const auto cost = [&](const Timing& timing) {
+        return std::pair(timing.zone.certain_cost() + wages(shortest_duration(timing.zone) + owed(timing)),
+                         time(timing));
+    };
+    for (auto next = timings.begin(); next != timings.begin() + cheapest; ++next)
+        std::iter_swap(next, std::ranges::min_element(next, timings.end(), {}, cost));
+    const auto last = timings.begin() + cheapest;
+    std::iter_swap(last, std::ranges::min_element(last, timings.end(), {}, time));
+    timings.erase(last + 1, timings.end());
 }
 
 }  // namespace mipvrp::resources

@@ -148,10 +148,12 @@ double Zone::least_lead(const Zone& other, int moved, double cap) const {
 double Zone::most_above(const Zone& other, const Move& move, double limit) const {
     double above = cost_ - other.cost_;
     if (size_ > other.size_ || above > limit) return infinity;
-    for (int x = 0; x < size_; ++x)
-        for (int y = 0; y < size_ && x != move.moved; ++y)
-            if (is_above(other.most(x, y), most(x, y))) return infinity;
-    for (int x = 1; x < size_ && !hinges_.empty(); ++x) {
+    // Counting takes no branch.
+    int tighter = 0;
+    for (size_t k = 0; k < bounds_.size(); ++k) tighter += is_above(other.bounds_[k], bounds_[k]);
+    for (int y = 0; y < size_; ++y) tighter -= is_above(other.most(move.moved, y), most(move.moved, y));
+    if (tighter) return infinity;
+    for (int x = 1; x < size_; ++x) {
         if (!has_cost(x)) continue;
         const double lead = x == move.moved ? move.lead : 0;
         const double low = other.lowest(x), high = x == move.moved ? move.cap : other.highest(x);
