@@ -152,9 +152,12 @@ private:
     void drive(Timings& timings, double travel, double deadline) const;
     bool is_worth_trying(const Timing& timing, const Pause& pause, double travel, double deadline) const;
     void take(Timing& timing, const Pause& pause, double travel) const;
+    bool may_pass_a_limit(const Timing& timing) const;
+    void rest(Timing& timing, const Pause& pause) const;
     void end_leg(Timing& timing) const;
     void call(Timings& timings, const Window& window, const Data::Prices& prices = {}) const;
     void finish(Timing& timing) const;
+    void keep_the_valid(Timings& timings) const;
     void keep_the_best(Timings& timings) const;
     void keep_a_few(Timings& timings) const;
 

@@ -111,7 +111,9 @@ double Day::least_charge(const State& state, const Step& step) const {
 }
 
 Day::Outcome Day::advance(State& state, const Step& step) const {
-    Timings timings = *state.timings;
+    Timings timings;
+    timings.reserve(pauses_[0].empty() ? 0 : 3 * state.timings->size());
+    timings.assign(state.timings->begin(), state.timings->end());
     for (Timing& timing : timings) timing.shortfall = 0;
     if (backward_)
         step_back(timings, state.release, step);
@@ -131,6 +133,7 @@ Day::Outcome Day::advance(State& state, const Step& step) const {
     }
     const double charge = std::max(0.0, least - state.paid);
     state.paid += charge;
+    timings.shrink_to_fit();
     state.timings = std::make_shared<const Timings>(std::move(timings));
     return {charge, shortfall};
 }
@@ -181,18 +184,48 @@ void Day::drive(Timings& timings, double travel, double deadline) const {
         for (int k = 0; k < std::ssize(data_.driving_limits); ++k) timing.zone.shift(first_driven + k, travel);
         if (room_) require(timing, room_, zero, travel);
     }
+    // A pause that is neither a break nor forced by a limit is best at the end of the leg, so none comes after it.
+    Timings rested;
+    const auto offer = [&](Timings& list, Timing& paused, double shortfall) {
+        const auto is_no_worse = [&](const Timing& other) {
+            return other.shortfall <= paused.shortfall && most_above(other, paused, infinity, 0) <= 0;
+        };
+        if (paused.shortfall <= std::max(shortfall, rules_.slack) && std::ranges::none_of(list, is_no_worse))
+            list.push_back(paused);
+    };
+    Timing paused{Zone(0), 0};
     for (size_t next = 0; next < timings.size(); ++next)
         for (const Pause& pause : pauses_[timings[next].breaks_taken]) {
             if (!is_worth_trying(timings[next], pause, travel, deadline)) continue;
-            Timing paused = timings[next];
-            take(paused, pause, travel);
-            if (paused.shortfall > std::max(timings[next].shortfall, rules_.slack)) continue;
-            const auto is_no_worse = [&](const Timing& other) {
-                return other.shortfall <= paused.shortfall && most_above(other, paused, infinity, 0) <= 0;
-            };
-            if (std::ranges::none_of(timings, is_no_worse)) timings.push_back(std::move(paused));
+            paused = timings[next];
+            const bool is_last = pause.breaks == 0 && !may_pass_a_limit(paused);
+            if (is_last)
+                rest(paused, pause);
+            else
+                take(paused, pause, travel);
+            offer(is_last ? rested : timings, paused, timings[next].shortfall);
         }
+    std::ranges::move(rested, std::back_inserter(timings));
     for (Timing& timing : timings) end_leg(timing);
+    keep_the_valid(timings);
+}
+
+bool Day::may_pass_a_limit(const Timing& timing) const {
+    for (int driven = first_driven; const Data::DrivingLimit& limit : data_.driving_limits)
+        if (is_above(timing.zone.highest_wanted(driven++, room_), limit.driving)) return true;
+    return false;
+}
+
+// A pause at the end of the leg.
+void Day::rest(Timing& timing, const Pause& pause) const {
+    timing.zone.shift(now, pause.length);
+    if (room_) timing.zone.set_free(room_);
+    for (int k = 0; k < std::ssize(data_.driving_limits); ++k) {
+        if (is_above(data_.driving_limits[k].pause, pause.length)) continue;
+        timing.zone.set_free(first_driven + k);
+        require(timing, zero, first_driven + k, 0);
+    }
+    timing.zone.tidy(outer_);
 }
 
 bool Day::is_worth_trying(const Timing& timing, const Pause& pause, double travel, double deadline) const {
@@ -270,10 +303,15 @@ void Day::finish(Timing& timing) const {
     zone.tidy(outer_);
 }
 
-// Those that keep the limits, or else pass them least; and of these, those that no other beats.
-void Day::keep_the_best(Timings& timings) const {
+// Those that keep the limits, or else pass them least.
+void Day::keep_the_valid(Timings& timings) const {
     const double least = std::ranges::min_element(timings, {}, &Timing::shortfall)->shortfall;
     std::erase_if(timings, [&](const Timing& timing) { return timing.shortfall > std::max(least, rules_.slack); });
+}
+
+// Of those, the ones that no other beats.
+void Day::keep_the_best(Timings& timings) const {
+    keep_the_valid(timings);
     for (size_t k = timings.size(); k-- > 0;) {
         const auto beats = [&](const Timing& other) {
             return &other != &timings[k] && most_above(other, timings[k], last_opening_, noise) <= noise;

@@ -16,6 +16,12 @@ Zone::Zone(int unknowns) {
     while (size_ < unknowns) add_unknown();
 }
 
+Zone::Zone(const Zone& other) {
+    bounds_.reserve((other.size_ + 1) * (other.size_ + 1));
+    if (other.has_costs()) hinges_.reserve(other.hinges_.size() + 4);
+    *this = other;
+}
+
 Zone Zone::beside_mirrored(const Zone& other) const {
     const int offset = size_ - 1;
     Zone both(0);
@@ -100,8 +106,9 @@ void Zone::let_fall(int x) {
 }
 
 void Zone::set_free(int x) {
-    let_rise(x);
-    let_fall(x);
+    keep_past(x);
+    for (int y = 0; y < size_; ++y)
+        if (y != x) bound(x, y) = bound(y, x) = infinity;
 }
 
 void Zone::stop_at_slope(int x, double slope) {

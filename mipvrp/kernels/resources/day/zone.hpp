@@ -26,6 +26,11 @@ public:
     };
 
     explicit Zone(int unknowns);
+    // A copy has room for the inner unknown and the costs that a step mostly adds.
+    Zone(const Zone& other);
+    Zone(Zone&&) = default;
+    Zone& operator=(const Zone&) = default;
+    Zone& operator=(Zone&&) = default;
     // Two zones side by side. The second has all its signs turned, and `size() - 1` is added to its unknowns.
     Zone beside_mirrored(const Zone& other) const;
 
