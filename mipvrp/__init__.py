@@ -27,6 +27,7 @@ _NAMES = {
     "instances.convert": ("convert",),
     "workflows.export": ("export",),
     "workflows.gap": ("GapEntry", "GapReport", "gap"),
+    "instances.jobs": ("inspect", "template"),
     "instances.generate": ("generate",),
     "workflows.heuristic": ("heuristic",),
     "workflows.pareto": ("Front", "pareto"),
@@ -57,6 +58,8 @@ if TYPE_CHECKING:
     from mipvrp.instances.convert import convert as convert
     from mipvrp.instances.from_pyvrp import from_pyvrp as from_pyvrp
     from mipvrp.instances.generate import generate as generate
+    from mipvrp.instances.jobs import inspect as inspect
+    from mipvrp.instances.jobs import template as template
     from mipvrp.instances.read import read as read
     from mipvrp.instances.ships import Port as Port
     from mipvrp.instances.ships import Ship as Ship

@@ -11,7 +11,7 @@ _READING = (
     "rounding", "vehicles", "customers", "split_deliveries", "matrix_format",
     "min_vehicles", "distance_cost", "load_cost", "time_cost",
     "capacity", "speed", "fleet", "distances", "durations", "encoding", "decimal", "columns", "ignore", "sheet",
-    "strict",
+    "strict", "tables",
 )  # fmt: skip
 _SHARED = (*_READING, "objective", "weights", "time_limit", "seed", "threads", "memory_limit")
 _METHOD = ("method", "formulation", "vehicle_index", "solver", "warm_start", "pool")
@@ -40,7 +40,9 @@ def trial_keywords(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def add_instance(parser: argparse.ArgumentParser, nargs: str | None = None) -> None:
     """FILE, as `arguments.file`, and how to read it."""
-    parser.add_argument("file", metavar="FILE", nargs=nargs, help="an instance, or a table of stops")
+    parser.add_argument(
+        "file", metavar="FILE", nargs=nargs, help="an instance, a table of stops, a workbook or a job file"
+    )
     add = parser.add_argument_group("reading the instance").add_argument
     add("--rounding", metavar="RULE", help="of distances from coordinates: nearest, trunc1 or exact")
     add("--vehicles", metavar="K", type=int, help="use at most K vehicles, in place of the file's count")
@@ -58,6 +60,7 @@ def add_instance(parser: argparse.ArgumentParser, nargs: str | None = None) -> N
     add("--fleet", metavar="TABLE", help="a table of vehicle types")
     add("--distances", metavar="TABLE", help="a matrix of distances, or a list with from and to")
     add("--durations", metavar="TABLE", help="the same for travel times")
+    add("--table", metavar="[KIND=]FILE", dest="tables", action="append", help="a further table, such as depots")
     add("--decimal", metavar="MARK", help="the decimal mark, . or , where the table leaves it open")
     add(
         "--column",
@@ -68,9 +71,7 @@ def add_instance(parser: argparse.ArgumentParser, nargs: str | None = None) -> N
     )
     add("--ignore", metavar="NAME", action="append", help="leave this column or sheet out; repeatable")
     add("--strict", action="store_true", default=None, help="refuse what would be listed as unread")
-    add(
-        "--sheet", metavar="[TABLE=]NAME", action="append", help="the sheet of the stops, fleet, distances or durations"
-    )
+    add("--sheet", metavar="[KIND=]NAME", action="append", help="read this sheet, as in fleet=Vans; repeatable")
 
 
 class _Column(argparse.Action):

@@ -8,7 +8,7 @@ from mipvrp.basics.errors import InputError
 from mipvrp.basics.keywords import keyword_group, shows_keywords
 from mipvrp.io.draft import Draft
 from mipvrp.io.files.paths import File, is_file
-from mipvrp.io.instances import complete, read_places
+from mipvrp.io.instances import complete, read_file
 from mipvrp.io.options import checked_options
 from mipvrp.io.tables.account import Account
 from mipvrp.model.instance import Instance
@@ -51,6 +51,8 @@ class ReadOptions(TypedDict, total=False):
         A matrix of distances, or a table with a row for each arc. An array follows the order of the places.
     durations : path, data frame or array, optional
         The same for travel times, which count in minutes if the stops have clock times.
+    tables : path, sequence of paths or mapping of str to path, optional
+        Further tables, such as depots or customers. A mapping says the kind of each, as for `sheet`.
     encoding : str, optional
         The encoding of a text file without a byte-order mark, such as "cp1251".
     decimal : {".", ","}, optional
@@ -62,7 +64,8 @@ class ReadOptions(TypedDict, total=False):
     strict : bool, optional
         Whether to refuse what an answer would list as `unread`.
     sheet : str or mapping of str to str, optional
-        The sheet of a workbook to read, or a sheet for each of "stops", "fleet", "distances" and "durations".
+        The sheet of a workbook to read, or a sheet for each kind of table: "stops", "depots", "customers",
+        "shipments", "fleet", "vehicle_types", "settings", "distances" or "durations".
     """
 
     rounding: str | None
@@ -79,6 +82,7 @@ class ReadOptions(TypedDict, total=False):
     fleet: Any
     distances: Any
     durations: Any
+    tables: File | Sequence[File] | Mapping[str, File] | None
     encoding: str | None
     decimal: str | None
     columns: Mapping[str, str] | None
@@ -113,4 +117,4 @@ def read(source: Source, **options: Unpack[ReadOptions]) -> Instance:
         return complete(Draft.of(source), account) if account.options else source
     if not is_file(source):
         raise InputError(f"expected an Instance or a path, got {shown(source)}; see from_records and from_frame")
-    return complete(read_places(source, account), account)
+    return read_file(source, account)

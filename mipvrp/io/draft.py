@@ -63,7 +63,7 @@ class Draft:
         """Takes the options that need no table, and the units that go with latitude and longitude."""
         options, units = self.account.options, self.account.units
         self.settings |= {name: options[name] for name in ("name", "rounding", "split_deliveries") if name in options}
-        times_are_given = self.has_durations or "durations" in options
+        times_are_given = self.has_durations or "durations" in self.account.matrices
         if times_are_given and "speed" in options:
             raise InputError("--speed would divide the given durations, which are travel times already; leave it out")
         if self.is_on_earth:

@@ -6,7 +6,7 @@ The reader of tables is imported only for a table, since that takes a tenth of a
 import logging
 import os
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from mipvrp.basics.checks import shown
@@ -23,11 +23,11 @@ from mipvrp.io.benchmarks.vrplib.writer import render_vrplib
 from mipvrp.io.draft import Draft
 from mipvrp.io.files.atomic import atomic_write
 from mipvrp.io.files.json_document import Node, looks_like_json
-from mipvrp.io.files.paths import File, output_suffix
-from mipvrp.io.files.text import Text, located
+from mipvrp.io.files.paths import File, is_job_file, output_suffix
+from mipvrp.io.files.text import Text, located, read_bytes
 from mipvrp.io.json_instance import parse_json, render_json
-from mipvrp.io.options import first_customers, with_vehicle_keys
-from mipvrp.io.tables.account import SUBJECTS, Account
+from mipvrp.io.options import first_customers, with_job_options, with_vehicle_keys
+from mipvrp.io.tables.account import TABLE_OPTIONS, Account
 from mipvrp.io.tables.cells.content import read_content
 from mipvrp.io.tables.instance.vehicles import set_vehicle
 from mipvrp.io.vroom.document import is_vroom_problem
@@ -35,7 +35,9 @@ from mipvrp.io.vroom.reader import parse_vroom
 from mipvrp.model.instance import Instance
 
 if TYPE_CHECKING:
+    from mipvrp.io.tables.cells.xlsx import Workbook
     from mipvrp.io.tables.layout.table import Table
+    from mipvrp.io.tables.roles.job import Job
 
 logger = logging.getLogger(__name__)
 
@@ -48,17 +50,46 @@ _WRITERS: dict[str, Callable[[Instance], str]] = {".json": render_json, ".vrp": 
 _HEAD_CHARACTERS = 10_000
 
 
-def complete(places: "Table | Draft", account: Account) -> Instance:
-    """The instance that the account's options make of these places."""
-    if isinstance(places, Draft) and account.options.keys().isdisjoint(SUBJECTS):
-        draft = places.continued_in(account)
+@dataclass
+class Record:
+    """What `inspect` shows: the job that was followed, or after a refusal the guess so far.
+
+    `instance` is the file of the places, if that is no table.
+    """
+
+    job: "Job | None" = None
+    instance: str = ""
+
+
+def complete(places: "Table | Draft | Text | Workbook", account: Account, record: Record | None = None) -> Instance:
+    """The instance that the account's options make of these places, or of a file that may be a table of them."""
+    given = places if isinstance(places, Draft) else None
+    if record and given:
+        record.instance = given.source
+    if given and account.options.keys().isdisjoint(TABLE_OPTIONS):
+        draft = given.continued_in(account)
         draft.apply_options()
         set_vehicle(draft)
-        instance = draft.build()
-    else:
-        from mipvrp.io.tables.pipeline import read_tables
+        return _finished(draft.build(), account)
+    from mipvrp.io.tables.guess.guess import Guess, NoTable
+    from mipvrp.io.tables.pipeline import follow
 
-        instance = read_tables(places, account)
+    guess = Guess(places.ids if isinstance(places, Draft) else places, account)
+    try:
+        job = guess.job()
+    except NoTable:
+        assert not isinstance(places, Draft)
+        return complete(_numeric_draft(places), account, record)
+    except InputError:
+        if record and guess.tables:
+            record.job = guess.job_so_far()
+        raise
+    if record:
+        record.job = job
+    return _finished(follow(job, account, given), account)
+
+
+def _finished(instance: Instance, account: Account) -> Instance:
     account.check_strict()
     if account.lines or account.notes:
         instance = replace(instance, reading=account.reading())
@@ -67,32 +98,51 @@ def complete(places: "Table | Draft", account: Account) -> Instance:
     return instance if count is None else first_customers(instance, count)
 
 
-def read_places(path: File, account: Account) -> "Table | Draft":
-    """What a file of any known format holds."""
+def read_file(path: File, account: Account, record: Record | None = None) -> Instance:
+    """The instance in a file of any known format."""
     if is_archive(path):
         raise InputError(f"{os.fspath(path)}: holds a batch of instances; use the command bench, or read_batch")
-    options = account.options
-    content = read_content(path, options.get("encoding"))
-    if isinstance(content, Text):
-        head = content.content[:_HEAD_CHARACTERS]
-        if looks_like_json(content):
-            root = Node.parse(content)
-            return parse_vroom(root) if is_vroom_problem(root) else parse_json(root)
-        if looks_like_sartori_buriol(head):
-            return parse_sartori_buriol(content)
-        if looks_like_vrplib(head):
-            return parse_vrplib(content, options.get("matrix_format"))
-        if looks_like_solomon(head):
-            return parse_solomon(content)
-        if looks_like_orienteering(head):
-            return parse_orienteering(content)
-    from mipvrp.io.tables.layout.sources import find_table
-    from mipvrp.io.tables.roles.stops import stops_subject
+    if is_job_file(path):
+        return _read_job(path, account, record or Record())
+    content = read_content(path, account.options.get("encoding"))
+    return complete(_draft_of(content, account) or content, account, record)
 
-    table = find_table(content, stops_subject(account), account)
-    # A title such as "Customers" above rows of numbers is no header.
-    if table and (table.width > 1 or "distances" in options):
-        return table
+
+def _read_job(path: File, account: Account, record: Record) -> Instance:
+    from mipvrp.io.tables.job.reading import JobFile
+    from mipvrp.io.tables.pipeline import follow
+
+    file = JobFile(Text.decode(os.fspath(path), read_bytes(path), None))
+    account.options = with_job_options(account.options, file.options, file.name)
+    given = None
+    if file.instance:
+        content = read_content(file.instance, account.options.get("encoding"))
+        given, record.instance = _draft_of(content, account) or _numeric_draft(content), file.instance
+    record.job = file.job(account)
+    return _finished(follow(record.job, account, given), account)
+
+
+def _draft_of(content: "Text | Workbook", account: Account) -> Draft | None:
+    """What a file holds, if its first lines show its format."""
+    if not isinstance(content, Text):
+        return None
+    head = content.content[:_HEAD_CHARACTERS]
+    if looks_like_json(content):
+        root = Node.parse(content)
+        return parse_vroom(root) if is_vroom_problem(root) else parse_json(root)
+    if looks_like_sartori_buriol(head):
+        return parse_sartori_buriol(content)
+    if looks_like_vrplib(head):
+        return parse_vrplib(content, account.options.get("matrix_format"))
+    if looks_like_solomon(head):
+        return parse_solomon(content)
+    if looks_like_orienteering(head):
+        return parse_orienteering(content)
+    return None
+
+
+def _numeric_draft(content: "Table | Text | Workbook") -> Draft:
+    """The formats that are only numbers come last."""
     draft = parse_numeric(content) if isinstance(content, Text) else None
     if draft:
         return draft

@@ -1,5 +1,6 @@
 """The options of `read`, each in the form in which the readers take it."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,7 +11,9 @@ from mipvrp.basics import checks
 from mipvrp.basics.arrays import Ints
 from mipvrp.basics.errors import InputError
 from mipvrp.io.benchmarks.vrplib.distances import LAYOUTS
-from mipvrp.io.tables.account import MATRICES, SUBJECTS
+from mipvrp.io.files.paths import checked_path, checked_paths
+from mipvrp.io.files.text import located
+from mipvrp.io.tables.account import GUESSING_OPTIONS, KINDS, MATRICES
 from mipvrp.io.tables.cells.row import as_text
 from mipvrp.model.geometry import ROUNDINGS
 from mipvrp.model.instance import Instance
@@ -22,7 +25,7 @@ def _texts(given: Any) -> list[str]:
 
 
 def _columns(given: Any) -> dict[str, str]:
-    from mipvrp.io.tables.roles.matching import checked_role
+    from mipvrp.io.tables.guess.candidates import checked_role
 
     if not isinstance(given, Mapping):
         raise InputError(f"must map roles to headings, as in {{'delivery': 'Gewicht'}}, got {checks.shown(given)}")
@@ -32,9 +35,16 @@ def _columns(given: Any) -> dict[str, str]:
 def _sheets(given: Any) -> list[tuple[str, str]]:
     """Each sheet's table, or "" if it may be any, and its name."""
     if isinstance(given, Mapping):
-        return [(checks.one_of(SUBJECTS)(subject), as_text(name)) for subject, name in given.items()]
+        return [(checks.one_of(KINDS)(subject), as_text(name)) for subject, name in given.items()]
     parts = [(text, *text.partition("=")) for text in _texts(given)]
-    return [(subject, name) if sign and subject in SUBJECTS else ("", text) for text, subject, sign, name in parts]
+    return [(subject, name) if sign and subject in KINDS else ("", text) for text, subject, sign, name in parts]
+
+
+def _tables(given: Any) -> list[tuple[str, str]]:
+    """Each further file's kind of table, or "" if it is to be found, and its path."""
+    if isinstance(given, Mapping):
+        return [(checks.one_of(KINDS)(kind), os.fspath(checked_path(path))) for kind, path in given.items()]
+    return _sheets([os.fspath(path) for path in checked_paths(given)])
 
 
 # The options that set a key of the one vehicle type, with that key.
@@ -53,6 +63,7 @@ _CHECKS: dict[str, checks.Check[Any]] = {
     "columns": _columns,
     "ignore": lambda given: [text.strip() for text in _texts(given)],
     "sheet": _sheets,
+    "tables": _tables,
     **dict.fromkeys(("fleet", *MATRICES), lambda table: table),
 }
 
@@ -63,11 +74,25 @@ def checked_options(options: Mapping[str, object]) -> dict[str, Any]:
     if unknown:
         raise TypeError(f"unexpected keyword argument {unknown[0]!r}")
     given = {name: value for name, value in options.items() if value is not None}
-    return {name: checks.named(_flag(name), _CHECKS[name], value) for name, value in given.items()}
+    return {name: checks.named(flag_of(name), _CHECKS[name], value) for name, value in given.items()}
 
 
-def _flag(name: str) -> str:
-    return "--column" if name == "columns" else f"--{name.replace('_', '-')}"
+def with_job_options(given: Mapping[str, Any], of_job: Mapping[str, Any], source: str) -> dict[str, Any]:
+    """A job file's options, and over them those that were given. The job itself says what the others would."""
+    for name in GUESSING_OPTIONS:
+        if name in given and name != "ignore":
+            raise InputError(
+                f"{source}: a job file says itself how its tables are read; edit it, and leave out {flag_of(name)}"
+            )
+    with located(f"{source}, options"):
+        for name in of_job:
+            checks.choice("option", name, [known for known in _CHECKS if known not in GUESSING_OPTIONS])
+        return checked_options(of_job) | dict(given)
+
+
+def flag_of(name: str) -> str:
+    """The flag that stands for an option."""
+    return f"--{name[:-1]}" if name in ("columns", "tables") else f"--{name.replace('_', '-')}"
 
 
 def with_vehicle_keys(instance: Instance, options: Mapping[str, Any]) -> Instance:
@@ -77,7 +102,7 @@ def with_vehicle_keys(instance: Instance, options: Mapping[str, Any]) -> Instanc
         return instance
     if len(instance.vehicle_types) > 1:
         raise InputError(
-            f"{_flag(given[0])} needs an instance with one vehicle type, and this has {len(instance.vehicle_types)}; "
+            f"{flag_of(given[0])} needs an instance with one vehicle type, and this has {len(instance.vehicle_types)}; "
             f"give each type its own {_VEHICLE_KEYS[given[0]]}"
         )
     vehicle = replace(instance.vehicle_types[0], **{_VEHICLE_KEYS[name]: options[name] for name in given})

@@ -28,5 +28,9 @@ class Reading:
 
 def qualified(status: str, unread: Unread) -> str:
     """A status as people are shown it, which claims nothing about what was not read."""
-    names = dict.fromkeys(entry.get("column") or f"sheet {entry['sheet']}" for entry in unread)
-    return f"{status} for what was read; unread: {', '.join(names)}" if names else status
+    return f"{status} for what was read; unread: {unread_names(unread)}" if unread else status
+
+
+def unread_names(unread: Unread) -> str:
+    """The columns and sheets in a line."""
+    return ", ".join(dict.fromkeys(entry.get("column") or f"sheet {entry['sheet']}" for entry in unread))

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 import openpyxl
 
@@ -59,3 +60,35 @@ def problem(instance):
 
 def notes(instance):
     return " ".join(instance.reading.notes)
+
+
+def rows_of(text):
+    """Rows from lines with bars between their cells. Numbers become numbers, as in a spreadsheet."""
+
+    def cell(typed):
+        if re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", typed):
+            return float(typed) if "." in typed else int(typed)
+        return typed or None
+
+    return [[cell(typed.strip()) for typed in line.split("|")] for line in text.strip().splitlines()]
+
+
+def facts(instance):
+    """By id, the fields of each place and vehicle type that differ from their defaults, but for positions."""
+    found = {}
+    for part in (*instance.places, *instance.vehicle_types):
+        plain = mipvrp.VehicleType("plain", 1) if isinstance(part, mipvrp.VehicleType) else type(part)("plain")
+        values = {key: value for key, value in vars(part).items() if value != getattr(plain, key)}
+        rounded = {key: round(value, 6) if isinstance(value, float) else value for key, value in values.items()}
+        found[part.id] = {key: value for key, value in rounded.items() if key not in ("id", "x", "y")}
+    found["depots"] = [depot.id for depot in instance.depots]
+    if instance.shipments:
+        found["shipments"] = [(each.origin, each.destination, each.load) for each in instance.shipments]
+    for name in ("distances", "durations"):
+        if getattr(instance, name) is not None:
+            found[name] = getattr(instance, name)[:2, :4].round(3).tolist()
+    return found
+
+
+def unread(instance):
+    return [entry.get("column") or entry["sheet"] for entry in instance.reading.unread]

@@ -3,6 +3,7 @@
 import os
 import stat
 import tempfile
+import tomllib
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import combinations
@@ -96,5 +97,30 @@ def check_distinct(outputs: Iterable[tuple[str, File | None]]) -> None:
 
 def check_not_input(output: File, options: Mapping[str, object], *inputs: object) -> None:
     """Raises InputError if writing `output` would replace one of the inputs, or a file that the options name."""
-    if any(same_file(output, given) for given in (*inputs, *map(options.get, _FILE_OPTIONS))):
+    tables = options.get("tables") or ()
+    further = tables.values() if isinstance(tables, Mapping) else checked_paths(tables)
+    given = [
+        *inputs,
+        *map(options.get, _FILE_OPTIONS),
+        *further,
+        *(os.fspath(each).partition("=")[2] for each in further),
+    ]
+    if any(same_file(output, path) for path in (*given, *(path for each in inputs for path in _files_of_job(each)))):
         raise InputError(f"{output}: is an input of this command; choose another name for the output")
+
+
+def is_job_file(given: object) -> TypeGuard[File]:
+    """Whether a value is the path of a job file."""
+    return is_file(given) and Path(given).suffix.lower() == ".toml"
+
+
+def _files_of_job(given: object) -> list[Path]:
+    """A faulty job file has none; reading it will say what is wrong."""
+    if not is_job_file(given):
+        return []
+    try:
+        job = tomllib.loads(Path(given).read_text("utf-8-sig"))
+        names = [job.get("instance", ""), *(table["file"] for table in job["tables"])]
+        return [Path(given).parent / name for name in names]
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return []

@@ -8,12 +8,11 @@ from mipvrp.io.files.text import Text
 from mipvrp.io.plans.columns import count_headings, is_own
 from mipvrp.io.plans.plan import Plan
 from mipvrp.io.plans.routes import plan_of_table
-from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.row import MERGED
 from mipvrp.io.tables.cells.words import has_word
 from mipvrp.io.tables.cells.xlsx import Workbook
 from mipvrp.io.tables.layout.header import Subject
-from mipvrp.io.tables.layout.sources import find_table, sheet_table
+from mipvrp.io.tables.layout.sources import best_pages, pages_of
 from mipvrp.io.tables.layout.table import Table
 from mipvrp.model.instance import Instance
 from mipvrp.model.solution import Solution
@@ -67,7 +66,8 @@ def _joined(parts: dict[str, Plan]) -> Plan:
 
 def _tables(content: Text | Workbook) -> list[Table]:
     """The table that fits best, and then those on other sheets that fit about as well."""
-    best = find_table(content, _PLAN, Account())
+    pages = best_pages(pages_of(content), _PLAN)
+    best = pages[0].table(_PLAN) if pages else None
     if best is None:
         raise InputError(
             f"{content.name}: not a solution; expected a table with headings such as 'route' and 'id', JSON, a tour, "
@@ -75,7 +75,7 @@ def _tables(content: Text | Workbook) -> list[Table]:
         )
     if is_own(best) or isinstance(content, Text):
         return [_tidied(best)]
-    rivals = (sheet_table(content, _PLAN, [sheet]) for sheet in best.rivals)
+    rivals = (page.table(_PLAN) for page in pages[1:])
     tables = [_tidied(table) for table in (best, *rivals) if table]
     return sorted(tables, key=lambda table: not has_word(table.sheet, "plan_sheet"))
 

@@ -14,7 +14,12 @@ from mipvrp.model.reading import Reading
 logger = logging.getLogger(__name__)
 
 MATRICES = ("distances", "durations")
-SUBJECTS = ("stops", "fleet", *MATRICES)
+# The options that name further tables.
+TABLE_OPTIONS = ("fleet", *MATRICES, "tables")
+# These, and those that steer a guess, are what the tables of a job file say.
+GUESSING_OPTIONS = (*TABLE_OPTIONS, "columns", "ignore", "sheet", "decimal")
+# What a table may be of.
+KINDS = ("stops", "depots", "shipments", "customers", "fleet", "vehicle_types", "settings", *MATRICES)
 _NAMED_AT_MOST = 5
 
 
@@ -52,27 +57,26 @@ class Account:
     plain_times: bool = False
     # What can only be settled once the travel times are known.
     doubts: list[Doubt] = field(default_factory=list)
-    # What each of the fleet's capacities measures, such as mass, or ""; and those that the stops have loads for.
-    capacity_quantities: list[str] = field(default_factory=list)
-    load_quantities: list[str] = field(default_factory=list)
-    # The headings of the stops' further loads, which were left alone.
-    spare_loads: list[str] = field(default_factory=list)
+    # How many kinds of load there are, and which matrices are given.
+    dimensions: int = 1
+    matrices: set[str] = field(default_factory=set)
+    # For each date in any table, the days since the first.
+    days: dict[object, int] = field(default_factory=dict)
+    # The unit in which a column without one was taken, by its `Column.at`, for the job file.
+    units_taken: dict[tuple[int, int], str] = field(default_factory=dict)
+    # The headings of the stops' columns by which a matrix names them.
+    naming_columns: set[str] = field(default_factory=set)
+    # The first spelling of each skill.
+    skills: dict[str, str] = field(default_factory=dict)
     # What is wrong with the stops if the vehicles turn out to have a capacity.
     if_capacity: InputError | None = None
     # The matrices whose unit is not in doubt: they state it, or come from a program.
     stated_matrices: set[str] = field(default_factory=set)
-    # Whether the stops' ids are only the numbers of their rows.
-    numbered: bool = False
 
     @property
     def in_minutes(self) -> bool:
         """Whether times are known to count in minutes."""
         return self.units.get("time") == MINUTE
-
-    @property
-    def has_capacity(self) -> bool:
-        """Whether an option gives the vehicles a capacity."""
-        return "capacity" in self.options or "fleet" in self.options
 
     def resume(self, reading: Reading) -> None:
         """Goes on from an earlier reading."""
@@ -97,22 +101,15 @@ class Account:
         if all(entry != known for known, _ in self.unread):
             self.unread.append((entry, f"{where}: {cause}"))
 
+    def note_guess(self, where: object, guess: str, table: str, column: str) -> None:
+        """A guess that changes a number is a note, and its column is unread."""
+        self.note(where, guess)
+        self.leave_unread(where, guess, table=table, column=column)
+
     def check_strict(self) -> None:
         """Under `--strict`, refuses all that is unread."""
         if self.unread and self.options.get("strict"):
             raise InputError("--strict refuses what is unread. " + ". ".join(cause for _, cause in self.unread))
-
-    def check_all_found(self, source: str) -> None:
-        """A choice that no table took is a slip, which must not pass unseen."""
-        for key, heading in self.options.get("columns", {}).items():
-            if key not in self.found:
-                raise InputError(f"{source}: --column {key} names {shown(heading)}, but no table has such a column")
-        for _, name in self.options.get("sheet", ()):
-            if f"sheet {name}" not in self.found:
-                raise InputError(f"{source}: --sheet names {shown(name)}, but no table was found on such a sheet")
-        for heading in self.options.get("ignore", ()):
-            if heading not in self.found:
-                self.note(source, f"--ignore names {shown(heading)}, but no table has such a column")
 
     def reading(self) -> Reading:
         """The account so far."""

@@ -1,46 +1,56 @@
-"""From tables to an instance. Each table goes through five steps, and each step has a folder:
+"""From tables to an instance, in steps of which each has a folder:
 
-    cells → layout → roles → values → instance
+    cells → layout → guess, or job → values → instance
 
-Only `layout` guesses where a table is, and only `roles` what its columns are. The `Account` goes along: it has the
-user's options, and gathers the units and the notes.
+The third step ends in a job, which says how every sheet and column is read; `roles` has its parts. It is guessed, or
+comes from a job file, and the later steps only follow it. The `Account` goes along: it has the user's options, and
+gathers the units, the notes and what is unread.
 """
 
+from mipvrp.basics.errors import InputError
 from mipvrp.io.draft import Draft
 from mipvrp.io.tables.account import Account
+from mipvrp.io.tables.instance.fleet import add_bases, fleet_table, restrict_vehicles, set_fleet
 from mipvrp.io.tables.instance.matrices import set_matrices
-from mipvrp.io.tables.instance.places import draft_of_stops
+from mipvrp.io.tables.instance.places import draft_of_places, place_tables
 from mipvrp.io.tables.instance.plausibility import check_plausible
-from mipvrp.io.tables.instance.vehicles import set_fleet, set_vehicle
-from mipvrp.io.tables.layout.table import Table
-from mipvrp.io.tables.roles.fleet import choose_fleet_columns, find_fleet
-from mipvrp.io.tables.roles.stops import stop_roles
-from mipvrp.io.tables.values.fleet import fleet_values
-from mipvrp.io.tables.values.stops import stop_values
+from mipvrp.io.tables.instance.report import report_tables, report_the_rest
+from mipvrp.io.tables.instance.vehicles import set_vehicle
+from mipvrp.io.tables.roles.job import Job
+from mipvrp.io.tables.values.stops import Stop
+from mipvrp.io.tables.values.time_columns import number_days
 from mipvrp.model.instance import Instance
 
 
-def read_tables(places: Table | Draft, account: Account) -> Instance:
-    """The instance of a table of stops or another format's draft, with the options' matrices and fleet."""
-    # The fleet is found first, since its capacities say which of the stops' loads count.
-    fleet = find_fleet(account) if "fleet" in account.options else None
+def follow(job: Job, account: Account, given: Draft | None = None) -> Instance:
+    """The instance of a job. Its places are those of the tables, unless another format has `given` them."""
+    draft = given.continued_in(account) if given else None
+    report_tables(job, account)
+    loads = (c for roles in job.tables for c in roles.columns if c.kind == "load" and c.part.isdecimal())
+    account.dimensions = max((int(column.part) for column in loads), default=1)
+    places, fleet = place_tables(job, account), fleet_table(job, account)
+    tables = [*places, fleet] if fleet else places
+    number_days(
+        (column for table in tables for column in table.columns if column.kind in ("moment", "window")), account
+    )
 
-    if isinstance(places, Table):
-        roles = stop_roles(places, account)
-        stops, on_earth = stop_values(roles)
-        draft = draft_of_stops(roles, stops, on_earth)
-    else:
-        draft = places.continued_in(account)
+    stops: list[Stop] = []
+    if draft is None:
+        draft, stops = draft_of_places(places, account)
     draft.apply_options()
-    set_matrices(draft)
-
+    bases = add_bases(draft, fleet) if fleet else []
+    if not draft.depots:
+        mend = "mark one in a column 'depot', or give a table of depots with --table depots=FILE"
+        raise InputError(f"{draft.source}: no row is marked as a depot; {mend}")
+    set_matrices(draft, job, stops)
     if fleet:
-        choose_fleet_columns(fleet, draft.ids)
-        set_fleet(draft, fleet, fleet_values(fleet, draft))
+        set_fleet(draft, fleet, bases)
     else:
         set_vehicle(draft)
+    restrict_vehicles(draft, fleet, stops)
 
     instance = draft.build()
-    if isinstance(places, Table):
+    report_the_rest(job, account)
+    if given is None:
         check_plausible(instance, draft)
     return instance

@@ -61,7 +61,7 @@ def test_a_fleets_heading_is_matched_and_its_unit_converted(tmp_path, headings, 
 @pytest.mark.parametrize(
     ("heading", "cell", "message"),
     [
-        ("Cost per hour", 30, "no cost for a vehicle's time"),
+        ("Overtime rate per hour", 30, "--column overtime_after="),
         ("Max driving time (h)", 9, "driving hours"),
         ("Aantal", 3, "--column count=Aantal"),
         ("Actieradius (km)", 200, "--column max_distance="),

@@ -73,7 +73,7 @@ def test_formulas_under_an_unknown_heading_may_be_the_demand(tmp_path, stored):
 
 
 def test_a_row_of_links_is_not_taken_for_an_empty_one(tmp_path, stored):
-    assert names_cell(refusal(book(tmp_path, [*day(), [], ["=Z1"] * 7], stored), **VAN), "C7")
+    assert names_cell(refusal(book(tmp_path, [*day(), [], ["=Z1"] * 7], stored), **VAN), "A7")
     assert names_cell(refusal(book(tmp_path, [["=Z1"] * 7] * 5, stored), **VAN), "A1")
 
 

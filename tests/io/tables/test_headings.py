@@ -107,7 +107,7 @@ def test_a_table_without_one_known_heading_is_read_by_its_options(tmp_path):
         ({"latest": ["Tot", "1800", "0930", "1230", "1500"]}, {}, "holds clock times"),
         ({"b": ["Required vehicle", None, "van", None, None]}, {}, "'Required vehicle' cannot be honoured"),
         ({"lat": "NB", "lon": "OL"}, {}, "such as 'NB', 'OL', with --column"),
-        ({}, {"columns": {"delivery": "Demnd"}}, "no such column; did you mean 'demand'"),
+        ({}, {"columns": {"delivery": "Demnd"}}, "no table has such a column; did you mean 'demand'"),
         ({}, {"columns": {"id": "Klant"}}, "no table has such a column"),
         ({}, {"columns": {"delivry": "demand"}}, "did you mean 'delivery'"),
         ({}, {"columns": ["delivery"]}, "must map roles to headings"),

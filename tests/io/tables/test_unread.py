@@ -8,11 +8,7 @@ import pytest
 from mipvrp import InputError
 
 from support.command import call
-from support.tables import csv_file, day, read_rows
-
-
-def unread(instance):
-    return [entry.get("column") or entry["sheet"] for entry in instance.reading.unread]
+from support.tables import csv_file, day, read_rows, unread
 
 
 @pytest.mark.parametrize(

@@ -95,7 +95,7 @@ def known_unit(text: str, kind: str) -> Unit | None:
 
 def implied_unit(heading: str) -> Unit | None:
     """The quantity of a load that a heading such as Weight or Pallet spaces names without a unit."""
-    for word in re.findall(r"[^\W\d_]{5,}", heading):
+    for word in re.findall(r"[^\W\d_]{5,}", _PER.split(heading)[0]):
         if unit := unit_of(word, "load"):
             return unit
     found = [quantity for quantity in ("mass", "volume") if re.search(any_of(f"implies_{quantity}"), heading.lower())]

@@ -49,6 +49,16 @@ def any_of(name: str, section: str = "spellings") -> str:
     return "(?:" + "|".join(map(re.escape, sorted(spellings(name, section), key=len, reverse=True))) + ")"
 
 
+def label_key(text: str) -> str:
+    """A label without what typing it again may change: letter case, accents, spaces and hyphens."""
+    return re.sub(r"[\s_-]", "", unaccented(text).casefold()).strip(".") or text
+
+
+def is_listed(word: str, name: str) -> bool:
+    """Whether one of the `words` of a text is in a list under [words]."""
+    return joined([stem(word)]) in _stems_listed(name)
+
+
 @cache
 def _stems_listed(name: str) -> frozenset[str]:
     return frozenset(joined([stem(word)]) for word in spellings(name, "words"))
@@ -56,4 +66,4 @@ def _stems_listed(name: str) -> frozenset[str]:
 
 def has_word(text: str, name: str) -> bool:
     """Whether a text has any word of a list under [words]."""
-    return any(joined([stem(word)]) in _stems_listed(name) for word in words(text))
+    return any(is_listed(word, name) for word in words(text))

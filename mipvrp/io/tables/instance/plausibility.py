@@ -74,7 +74,10 @@ def _check_matrices(instance: Instance, points: Floats, draft: Draft) -> None:
         remark = f"by lat and lon, the {name} look like {likely}, not {expected}; write the unit in the matrix's corner"
         if matters and name not in account.stated_matrices:
             raise InputError(f"{source}: {remark}, as in '{name} ({likely})'")
-        account.note(source, remark)
+        if name in account.stated_matrices:
+            account.note(source, remark)
+        else:
+            account.note_guess(source, remark, name, name)
 
 
 def _doubt_durations(durations: Floats, account: Account, source: str) -> None:

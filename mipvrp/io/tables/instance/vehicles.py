@@ -1,54 +1,13 @@
-"""The vehicle types: the rows of a fleet, or one type that options describe."""
+"""The one vehicle type that options describe, and what options say about any fleet."""
 
 from dataclasses import replace
 from math import inf
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mipvrp.basics.errors import InputError
 from mipvrp.io.draft import Draft
-from mipvrp.io.tables.cells.words import has_word
 from mipvrp.model.goods import part, parts
 from mipvrp.model.instance import VehicleType
-
-if TYPE_CHECKING:
-    from mipvrp.io.tables.roles.matching import Roles
-
-
-def set_fleet(draft: Draft, roles: "Roles", records: list[dict[str, Any]]) -> None:
-    """Replaces the draft's vehicle types by those of a fleet's rows."""
-    roles.table.note_unseen("fleet", roles.account)
-    roles.report("fleet")
-    if "count" not in roles.read:
-        _count_vehicles(roles, records)
-    draft.vehicle_types = []
-    for number, (row, values) in enumerate(zip(roles.table.rows, records, strict=True), 1):
-        if "capacity" not in values:
-            raise row.error("the capacity is missing")
-        if "returns" in values:
-            values.setdefault("open", not values.pop("returns"))
-        if not values.pop("available", True):
-            values["count"] = 0
-        values |= {key: None for key in ("count", "max_stops") if values.get(key) == inf}
-        if "max_reloads" in values:
-            values["max_trips"] = min(values.pop("max_reloads") + 1, values.get("max_trips", inf))
-        if values.get("max_trips") == inf:
-            values["max_trips"] = max(len(draft.customers), 1)
-        draft.add(row, draft.vehicle_types, VehicleType, **{"id": f"type {number}", **values})
-    _finish(draft, has_speed=all("speed" in values for values in records))
-
-
-def _count_vehicles(roles: "Roles", records: list[dict[str, Any]]) -> None:
-    """Without a count, a row is a type of which there are any number, unless the table lists single vehicles."""
-    plates = any(has_word(column.heading, "plate") for column in roles.all("id"))
-    kinds = {repr([pair for pair in values.items() if pair[0] not in ("id", "available")]) for values in records}
-    literal = roles.all("capacity")[0].is_literal
-    if plates or (len(kinds) < len(records) and not literal):
-        for values in records:
-            values["count"] = 1
-        sign = "the rows have number plates" if plates else "some rows are alike"
-        roles.note(f"there is no column count and {sign}, so each row is taken as one vehicle")
-    elif len(records) > 1 and not literal:
-        roles.note("there is no column count, so any number of each vehicle may be used")
 
 
 def set_vehicle(draft: Draft) -> None:
@@ -67,7 +26,7 @@ def set_vehicle(draft: Draft) -> None:
         from mipvrp.io.tables.values.speeds import model_speed
 
         _change(draft, "--speed", speed=model_speed(draft, speed))
-    _finish(draft, has_speed)
+    finish_vehicles(draft, has_speed)
 
 
 def _explain_capacity(draft: Draft, capacity: float) -> None:
@@ -86,7 +45,7 @@ def _change(draft: Draft, option: str, **fields: Any) -> None:
     draft.vehicle_types = [replace(draft.vehicle_types[0], **fields)]
 
 
-def _finish(draft: Draft, has_speed: bool) -> None:
+def finish_vehicles(draft: Draft, has_speed: bool) -> None:
     """Applies `--vehicles`, and refuses what the stops lack for these vehicles."""
     account, count = draft.account, draft.account.options.get("vehicles")
     if count:
@@ -96,6 +55,5 @@ def _finish(draft: Draft, has_speed: bool) -> None:
     if draft.is_on_earth and not draft.has_durations and not has_speed and draft.times_bind:
         mend = "set --speed in km/h, or --durations"
         raise InputError(f"{draft.source}: times need a speed to go with lat and lon; {mend}")
-    account.check_all_found(draft.source)
     if account.if_capacity and any(min(parts(vehicle.capacity)) < inf for vehicle in draft.vehicle_types):
         raise account.if_capacity

@@ -19,7 +19,7 @@ ROWS_TO_HEADER = 30
 
 @dataclass(frozen=True)
 class Subject:
-    """What a table is looked for: "stops", "fleet", "distances", "durations" or "plan", and how to tell its header."""
+    """What a table is looked for: such as "stops", "distances" or "plan", and how to tell its header."""
 
     name: str
     headings: Headings
@@ -32,8 +32,10 @@ class Subject:
 
 def find_header(rows: Iterable[Row], subject: Subject) -> tuple[int, int]:
     """The most headings in any of the first rows, and the position of the first row with that many."""
-    counts = [0 if row.is_blank else subject.headings(row) for row in islice(rows, ROWS_TO_HEADER)] or [0]
-    return max(counts), counts.index(max(counts))
+    first = list(islice(rows, ROWS_TO_HEADER))
+    # A title may have one known word too.
+    scores = [(0 if row.is_blank else subject.headings(row), len(row.filled) > 1) for row in first] or [(0, False)]
+    return max(scores)[0], scores.index(max(scores))
 
 
 def table_from(name: str, rows: Iterator[Row], position: int, subject: Subject) -> Table:

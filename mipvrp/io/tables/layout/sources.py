@@ -3,21 +3,23 @@
 import logging
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, is_dataclass, replace
+from dataclasses import asdict, dataclass, is_dataclass, replace
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from mipvrp.basics.checks import shown, suggestion
+from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
 from mipvrp.io.files import limits
 from mipvrp.io.files.paths import File
-from mipvrp.io.files.text import Text
-from mipvrp.io.tables.account import MATRICES, SUBJECTS, Account, such_rows
+from mipvrp.io.files.text import Text, file_stem
+from mipvrp.io.tables.account import MATRICES, such_rows
 from mipvrp.io.tables.cells import delimited
 from mipvrp.io.tables.cells.content import read_content
 from mipvrp.io.tables.cells.numbers import Notation
-from mipvrp.io.tables.cells.row import Row, is_footnote, is_uncalculated
-from mipvrp.io.tables.cells.words import has_word
+from mipvrp.io.tables.cells.row import Row, as_text, is_footnote, is_uncalculated
+from mipvrp.io.tables.cells.units import states_no_unit, units_spelled
+from mipvrp.io.tables.cells.words import has_word, spellings
 from mipvrp.io.tables.cells.xlsx import Sheet, Workbook
 from mipvrp.io.tables.layout.header import ROWS_TO_HEADER, Subject, find_header, table_from
 from mipvrp.io.tables.layout.table import Table
@@ -30,27 +32,141 @@ _CLOSE = 2
 _OTHER_SUBJECT, _EXAMPLE, _NOTHING, _THIS_SUBJECT = range(4)
 
 
-def find_table(content: Text | Workbook, subject: Subject, account: Account) -> Table | None:
-    """The table under the row with the most headings of the subject, or None if no row has any."""
-    if isinstance(content, Text):
-        table = _delimited_table(content, subject)
-    else:
-        sheets = account.options.get("sheet", ())
-        own, shared = ([name for meant, name in sheets if meant == key] for key in (subject.name, ""))
-        table = sheet_table(content, subject, own or shared)
-    if table:
-        check_sheet(table, subject.name, account)
-        if "decimal" in account.options:
-            table.notation = Notation(account.options["decimal"], certain=True)
-    return table
+@dataclass(frozen=True, eq=False)
+class Page:
+    """Where one table may be: a text file, or a sheet of a workbook."""
+
+    content: Text | Workbook
+    sheet: Sheet | None = None
+
+    @property
+    def title(self) -> str:
+        """The name of the sheet, or else of the file."""
+        return self.sheet.title if self.sheet else file_stem(self.content.name)
+
+    def __str__(self) -> str:
+        return f"{self.content.name}, sheet {self.title!r}" if self.sheet else self.content.name
+
+    def is_called(self, name: str) -> bool:
+        """Whether it is the sheet of this name. Excel does not tell letter case apart."""
+        return self.sheet is not None and self.title.strip().casefold() == name.strip().casefold()
+
+    @cached_property
+    def first_rows(self) -> list[Row]:
+        """Enough rows to find a header among, and to see what stands below it."""
+        if isinstance(self.content, Text):
+            text, separators = self.content, delimited.possible_separators(self.content, ",;\t|")
+            ways = (list(islice(delimited.first_rows(text, each), 2 * ROWS_TO_HEADER)) for each in separators)
+            return max(ways, key=lambda rows: sum(len(row.cells) > 1 for row in rows))
+        assert self.sheet
+        return list(islice(self.content.first_rows(self.sheet), 2 * ROWS_TO_HEADER))
+
+    def headings(self, subject: Subject) -> int:
+        """The most headings of a subject that any of the first rows has."""
+        return find_header(self.first_rows, subject)[0]
+
+    def table(self, subject: Subject, decimal: str | None = None) -> Table | None:
+        """The table under the row with the most headings of the subject, or None if no row has any."""
+        if isinstance(self.content, Text):
+            table = _delimited_table(self.content, subject)
+        else:
+            table = self._sheet_table(self.content, subject)
+        if table and decimal:
+            table.notation = Notation(decimal, certain=True)
+        return table
+
+    def _sheet_table(self, book: Workbook, subject: Subject) -> Table | None:
+        assert self.sheet
+        count, position = find_header(self.first_rows, subject)
+        if count < 2:
+            self.require_calculated_header()
+        if not count:
+            return None
+        table = table_from(book.name, book.all_rows(self.sheet, subject.most_rows), position, subject)
+        table.sheet = self.title
+        # Numbers have cells of their own, so a number that is stored as text may have come with either mark.
+        table.notation = Notation(mark=None)
+        # A table need not begin in column A.
+        rows = (table.header, *table.rows)
+        margin = min(next(k for k, cell in enumerate(row.cells) if cell is not None) for row in rows)
+        table.crop(margin)
+        hidden = book.hidden_columns(self.sheet)
+        table.hidden_columns = [range(span.start - margin, span.stop - margin) for span in hidden]
+        return table
+
+    def require_calculated_header(self) -> None:
+        """Where no row is much of a header, a row of formulas may be the one."""
+        for row in self.first_rows[:ROWS_TO_HEADER]:
+            if len(row.filled) > 1 and all(map(is_uncalculated, row.filled)):
+                row.require_calculated("what may be a heading", *row.filled)
 
 
-def file_table(path: File, subject: Subject, account: Account, expected: str) -> Table:
-    """The same, in a file that must have one. `expected` describes its header, for the error."""
-    table = find_table(read_content(path, account.options.get("encoding")), subject, account)
-    if table is None:
-        raise InputError(f"{os.fspath(path)}: none of the first rows is a header with {expected}")
-    return table
+def pages_of(content: Text | Workbook) -> list[Page]:
+    """A text file's one page, or a workbook's sheets."""
+    return [Page(content)] if isinstance(content, Text) else [Page(content, sheet) for sheet in content.sheets]
+
+
+class Files:
+    """Opens each file once, so that a workbook which serves for several tables has the same pages for each."""
+
+    def __init__(self, encoding: str | None) -> None:
+        self._encoding = encoding
+        self.opened: dict[str, list[Page]] = {}
+
+    def add(self, content: Text | Workbook) -> list[Page]:
+        """The pages of a file that has been read already."""
+        return self.opened.setdefault(os.path.realpath(content.name), pages_of(content))
+
+    def pages(self, path: File) -> list[Page]:
+        """The pages of a file."""
+        return self.opened.get(os.path.realpath(path)) or self.add(read_content(path, self._encoding))
+
+
+def best_pages(pages: Sequence[Page], subject: Subject) -> list[Page]:
+    """The visible page that fits best, by its headings and its name, and then those that fit about as well."""
+    if len(pages) == 1 and not pages[0].sheet:
+        return list(pages)
+    visible = [page for page in pages if not page.sheet or page.sheet.visible]
+    counts = {page: page.headings(subject) for page in visible}
+    most = max(counts.values(), default=0)
+    for page in visible if most < 2 else ():
+        page.require_calculated_header()
+    if not most:
+        return []
+    close = [page for page in visible if counts[page] >= max(most - _CLOSE, min(2, most))]
+    best = max(close, key=lambda page: (_name_fit(page, subject), counts[page]))
+    others = (page for page in visible if page is not best and (page in close or 2 * counts[page] > most))
+    return [best, *(page for page in others if _name_fit(page, subject) > _OTHER_SUBJECT)]
+
+
+def _name_fit(page: Page, subject: Subject) -> int:
+    if has_word(page.title, "example_sheet"):
+        return _EXAMPLE
+    subjects = [name for name in ("stops", "fleet", *MATRICES) if has_word(page.title, f"{name}_sheet")]
+    return _THIS_SUBJECT if subject.name in subjects else _OTHER_SUBJECT if subjects else _NOTHING
+
+
+def turned_table(page: Page, decimal: str | None) -> Table | None:
+    """Rows of a name, a value and perhaps a unit, turned into a header and one row."""
+    rows = [row for row in page.first_rows if len(row.filled) > 1 and not row.is_blank]
+    if not rows:
+        return None
+    if len(page.first_rows) == 2 * ROWS_TO_HEADER:
+        raise rows[-1].error(f"too many settings; the limit is {2 * ROWS_TO_HEADER - 1} rows")
+    margin = min(next(k for k, cell in enumerate(row.cells) if cell is not None) for row in rows)
+    settings = [[*row.cells[margin:], None, None][:3] for row in rows]
+    if as_text(settings[0][1]).casefold() in spellings("value"):
+        del settings[0]
+    names, values = [], []
+    for name, value, unit in settings:
+        has_unit = isinstance(unit, str) and units_spelled(unit) and not states_no_unit(unit)
+        names.append(f"{as_text(name)} ({unit})" if has_unit else as_text(name).rstrip(": ") or None)
+        values.append(value)
+    notation = Notation(decimal, certain=True) if decimal else Notation(None if page.sheet else ".")
+    sheet = page.title if page.sheet else ""
+    return Table(
+        page.content.name, Row(str(page), names), [Row(str(page), values)], notation, sheet=sheet, is_turned=True
+    )
 
 
 def _delimited_table(text: Text, subject: Subject) -> Table | None:
@@ -99,66 +215,6 @@ def _check_widths(table: Table, complete: bool) -> None:
                 f"{shown(extra)} stands beyond the {width} headings; "
                 "put quotes around a cell that holds the separator, such as a decimal comma"
             )
-
-
-def sheet_table(book: Workbook, subject: Subject, named: Sequence[str]) -> Table | None:
-    """The table on the sheet that fits best, by its headings and its name. A `named` sheet that fits comes first."""
-    wanted = [sheet for sheet in book.sheets if any(_same_sheet(sheet.title, name) for name in named)]
-    sheets = [sheet for sheet in book.sheets if sheet.visible or sheet in wanted]
-    found = {sheet: find_header(book.first_rows(sheet), subject) for sheet in sheets}
-    counts = {sheet: count for sheet, (count, _) in found.items() if count}
-    most = max(counts.values(), default=0)
-    for sheet in found if most < 2 else ():
-        _require_calculated_header(book, sheet)
-    if not counts:
-        return None
-    # A sheet that was named for another table has at most a heading or so of this one.
-    chosen = [sheet for sheet in wanted if counts.get(sheet, 0) >= min(2, most)]
-    close = chosen or [sheet for sheet, count in counts.items() if count >= max(most - _CLOSE, min(2, most))]
-    sheet = max(close, key=lambda sheet: (_name_fit(sheet, subject), counts[sheet]))
-    table = table_from(book.name, book.all_rows(sheet, subject.most_rows), found[sheet][1], subject)
-    table.sheet, table.sheets = sheet.title, [other.title for other in book.sheets]
-    others = close if chosen else [other for other, count in counts.items() if other in close or 2 * count > most]
-    table.rivals = [other.title for other in others if other != sheet and _name_fit(other, subject) > _OTHER_SUBJECT]
-    # Numbers have cells of their own, so a number that is stored as text may have come with either mark.
-    table.notation = Notation(mark=None)
-    # A table need not begin in column A.
-    margin = min(next(k for k, cell in enumerate(row.cells) if cell is not None) for row in (table.header, *table.rows))
-    table.crop(margin)
-    table.hidden_columns = [range(span.start - margin, span.stop - margin) for span in book.hidden_columns(sheet)]
-    return table
-
-
-def _require_calculated_header(book: Workbook, sheet: Sheet) -> None:
-    """Where no row is much of a header, a row of formulas may be the one."""
-    for row in islice(book.first_rows(sheet), ROWS_TO_HEADER):
-        if len(row.filled) > 1 and all(map(is_uncalculated, row.filled)):
-            row.require_calculated("what may be a heading", *row.filled)
-
-
-def _name_fit(sheet: Sheet, subject: Subject) -> int:
-    if has_word(sheet.title, "example_sheet"):
-        return _EXAMPLE
-    subjects = [name for name in SUBJECTS if has_word(sheet.title, f"{name}_sheet")]
-    return _THIS_SUBJECT if subject.name in subjects else _OTHER_SUBJECT if subjects else _NOTHING
-
-
-def _same_sheet(one: str, other: str) -> bool:
-    """Excel does not tell letter case apart."""
-    return one.strip().casefold() == other.strip().casefold()
-
-
-def check_sheet(table: Table, subject: str, account: Account) -> None:
-    """Refuses a table that is not on the sheet that was named for it."""
-    is_only_table = subject == "stops" and table.sheet and not account.options.keys() & set(SUBJECTS)
-    for meant, name in account.options.get("sheet", ()):
-        if _same_sheet(name, table.sheet):
-            account.found.add(f"sheet {name}")
-        elif meant == subject or is_only_table:
-            if any(_same_sheet(name, title) for title in table.sheets):
-                raise InputError(f"{table.name}: the sheet {shown(name)} has no header of a table of {subject}")
-            known = suggestion(name, table.sheets) if table.sheets else "it is not a workbook"
-            raise InputError(f"{table.name}: there is no sheet {shown(name)}; {known}")
 
 
 def is_frame(source: object) -> bool:

@@ -14,8 +14,7 @@ from mipvrp.io.tables.cells.row import Row
 class Table:
     """A header and the rows below it that are not blank, whatever they are about.
 
-    `above` are the rows before the header, such as a title. Of a workbook, `sheet` is the one of its `sheets` that
-    was read, and `rivals` fit about as well. `from_python` is for records and data frames.
+    `above` are the rows before the header, such as a title. `from_python` is for records and data frames.
     """
 
     name: str
@@ -26,10 +25,10 @@ class Table:
     axis_notation: Notation | None = None
     above: Sequence[Row] = ()
     sheet: str = ""
-    sheets: Sequence[str] = ()
-    rivals: Sequence[str] = ()
     hidden_columns: Sequence[range] = ()
     from_python: bool = False
+    # Whether its headings stand down the first column, with one value beside each.
+    is_turned: bool = False
 
     @classmethod
     def of(cls, name: str, header: Row, rows: Iterable[Row], most: int) -> "Table":
@@ -56,12 +55,8 @@ class Table:
         """How many columns there are up to the last heading."""
         return max(index for index, cell in enumerate(self.header.cells, 1) if cell is not None)
 
-    def note_unseen(self, subject: str, account: Account) -> None:
-        """Notes what a workbook could keep from a reader's eye: other sheets that fit, and hidden rows."""
-        if self.rivals:
-            option = "--sheet NAME" if subject == "stops" else f"--sheet {subject}=NAME"
-            rivals = " or ".join(map(repr, self.rivals))
-            account.note(self.name, f"reading the sheet {self.sheet!r}, not {rivals}; choose another with {option}")
+    def note_hidden_rows(self, account: Account) -> None:
+        """Notes what a workbook could keep from a reader's eye."""
         account.note_rows([row for row in self.rows if row.hidden], "a hidden or filtered row is read like any other")
 
     def crop(self, margin: int = 0) -> None:

@@ -1,1 +1,1 @@
-"""Step 3: which column plays which role, and what happens to the others."""
+"""The job: which role each column has, and how tables are joined. The later steps only follow it."""

@@ -1,30 +1,20 @@
 """Where each arc stands in a matrix or a list of arcs, however it is labelled."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from mipvrp.basics.checks import shown
-from mipvrp.io.files import limits
-from mipvrp.io.files.paths import is_file
 from mipvrp.io.files.text import visible
-from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.row import Row, as_text, is_numeral, is_uncalculated
 from mipvrp.io.tables.cells.words import spellings
-from mipvrp.io.tables.layout.header import Headings, Subject
-from mipvrp.io.tables.layout.sources import check_sheet, file_table, frame_table, is_frame
+from mipvrp.io.tables.layout.header import Headings
 from mipvrp.io.tables.layout.table import Table
 from mipvrp.io.tables.roles.column import Column
-from mipvrp.io.tables.roles.headings import ARCS
-from mipvrp.io.tables.roles.matching import heading_counter
-
-# The stops' ids in the order of their rows under "", and under its heading each other column that tells them apart.
-Namings = dict[str, list[str]]
 
 # How well a row does as the header. The steps keep a sheet of stops from passing for a rival.
 _WHOLE, _POSSIBLE = 12, 6
-_LIST_COLUMNS = 30
 _ADDED, _NO_LETTER = re.compile(r"^# *|^x(?=\d)|(?<=\d)\.0+$"), re.compile(r"\W")
 
 
@@ -39,9 +29,47 @@ def _loose(label: Any) -> str:
 
 
 def _key_for(ids: Sequence[str], labels: Sequence[Any]) -> Callable[[Any], str]:
-    """The strictest spelling by which the labels hold the most ids, of those that keep the ids apart."""
+    """The strictest spelling by which the most labels are ids, of those that keep the ids apart."""
     keys = [key for key in (as_text, _folded, _loose) if len(set(map(key, ids))) == len(set(ids))]
-    return max(keys, key=lambda key: len(set(map(key, ids)) & set(map(key, labels))))
+
+    def matched(key: Callable[[Any], str]) -> int:
+        known = set(map(key, ids))
+        return sum(key(label) in known for label in labels)
+
+    return max(keys, key=matched)
+
+
+@dataclass(frozen=True)
+class Names:
+    """What the places may be called in a matrix: for each table that has some, by a heading, the names in its column.
+
+    The ids are under "". If they are `numbered`, they only count the rows.
+    """
+
+    tables: list[dict[str, list[str]]]
+    numbered: bool = False
+
+    @property
+    def ids(self) -> list[str]:
+        """In the order of the tables and their rows."""
+        return [id for table in self.tables for id in table[""]]
+
+    def among(self, labels: Sequence[Any], header: Row) -> tuple[list[str], list[str]]:
+        """The name of each place that these labels use, and the headings of the columns that hold them."""
+        present, names, headings = set(map(_loose, labels)), [], []
+        for table in self.tables:
+            whole = [heading for heading, own in table.items() if set(map(_loose, own)) <= present]
+            rivals = [heading for heading in whole if list(map(_loose, table[heading])) != table[""]]
+            if self.numbered and "" in whole and rivals:
+                raise header.error(
+                    f"these labels may be the stops' row numbers or their column {shown(rivals[0])}; "
+                    f'say which with --column id="{rivals[0]}" or --ignore "{rivals[0]}"'
+                )
+            # Where none is whole, the nearest names what is missing.
+            heading = whole[0] if whole else max(table, key=lambda each: len(set(map(_loose, table[each])) & present))
+            names += table[heading]
+            headings += [heading] if heading else []
+        return names, list(dict.fromkeys(headings))
 
 
 def _is_entry(cell: Any) -> bool:
@@ -56,41 +84,33 @@ def _counts(labels: Sequence[Any]) -> bool:
     return any(texts == [str(number + first) for number in range(len(texts))] for first in (0, 1))
 
 
-def is_list(row: Row, ids: Sequence[str], account: Account) -> bool:
-    """Whether a row is the header of a list with a row for each arc, and not of a matrix with ids such as A and D."""
-    if len(row.cells) > _LIST_COLUMNS or set(map(_loose, ids)) <= set(map(_loose, row.cells)):
+def looks_like_matrix(rows: Sequence[Row]) -> bool:
+    """Whether the first rows of a page have the same labels on both edges, or only entries around an empty diagonal."""
+    rows = [row for row in rows if len(row.filled) > 1]
+    if len(rows) < 2:
         return False
-    return all(heading_counter(ARCS, account, (end,))(row) >= 2 for end in ("from", "to"))
+    margin = min(next(k for k, cell in enumerate(row.cells) if cell is not None) for row in rows)
+    for first, header in enumerate(rows[:3]):
+        top, side = set(map(_loose, header.filled)), [_loose(row.cells[margin]) for row in rows[first + 1 :]]
+        if len(top & set(side)) > max(1, len(side) / 2) and len(set(side)) == len(side):
+            return all(map(_is_entry, rows[-1].cells[margin + 1 :]))
+    block = [row.cells[margin:] for row in rows if all(map(_is_entry, row.cells[margin + 1 :]))]
+    if len(block) < max(3, len(rows) - 2) or len(block[0]) < len(block):
+        return False
+    diagonals = ([cells[k + shift : k + shift + 1] for k, cells in enumerate(block)] for shift in (0, 1))
+    return any(all(not as_text(cell).strip("0.,-") for own in diagonal for cell in own) for diagonal in diagonals)
 
 
-def find_arcs(name: str, namings: Namings, account: Account) -> Table | None:
-    """The table of `--distances` or `--durations`; None for an array."""
-    source, ids = account.options[name], namings[""]
-    if is_file(source):
-        expected = f"the places' ids, such as {shown(ids[0])}, or with from and to"
-        return file_table(source, Subject(name, _arc_headings(namings, account)), account, expected)
-    if not is_frame(source):
-        return None
-    # An index that only counts the rows says nothing, if the columns have ids.
-    counts = list(source.index) == list(range(len(source)))
-    is_idle = counts and set(ids) <= set(map(str, source.columns)) and not set(ids) <= set(map(str, source.index))
-    with_index = not is_idle and not is_list(Row.of(name, source.columns), ids, account)
-    table = frame_table(name, source, with_index, limits.SHEET_ROWS)
-    check_sheet(table, name, account)
-    return table
-
-
-def _arc_headings(namings: Namings, account: Account) -> Headings:
-    """Finds the first row of a matrix or a list. A row below it can at best do as well."""
-    known, size = [set(map(_loose, ids)) for ids in namings.values()], len(namings[""])
+def grid_headings(names: Names) -> Headings:
+    """Finds the first row of a matrix. A row below it can at best do as well."""
+    known = [[set(map(_loose, own)) for own in table.values()] for table in names.tables]
+    size = len(names.ids)
 
     def count(row: Row) -> int:
         filled = row.filled
         labels = set(map(_loose, filled))
-        found = max(len(ids & labels) for ids in known)
-        if any(ids <= labels for ids in known) or is_list(row, namings[""], account):
-            return _WHOLE
-        if sum(map(is_uncalculated, filled)) >= size:
+        found = sum(max(len(ids & labels) for ids in table) for table in known)
+        if all(any(ids <= labels for ids in table) for table in known) or sum(map(is_uncalculated, filled)) >= size:
             return _WHOLE
         unlabelled = len(filled) >= size and (all(map(_is_entry, filled[1:])) or _counts(filled[-size:]))
         return _POSSIBLE if unlabelled or found > 1 else found
@@ -98,27 +118,34 @@ def _arc_headings(namings: Namings, account: Account) -> Headings:
     return count
 
 
+def has_ids(row: Row, ids: Collection[str]) -> bool:
+    """Whether a row holds all of these ids, as the header of a matrix does."""
+    return bool(ids) and set(map(_loose, ids)) <= set(map(_loose, row.cells))
+
+
 @dataclass(frozen=True)
 class Grid:
-    """For each place, its row and the position of its column. `how` says how they were matched."""
+    """For each place, its row and the position of its column. `how` says how they were matched, and
+    `headings` by which of the stops' columns.
+    """
 
     rows: list[Row]
     columns: list[int]
     corner: str
     how: str
+    headings: Sequence[str] = ()
 
 
-def find_grid(table: Table, namings: Namings, account: Account) -> Grid:
+def find_grid(table: Table, names: Names) -> Grid:
     """Matches a matrix to the stops."""
-    size, headings = len(namings[""]), list(table.header.cells)
+    size, headings = len(names.ids), list(table.header.cells)
     block = [*(row for row in table.above if _is_entries(row, len(headings))), table.header, *table.rows]
     if _is_square(block, size, margin=0):
         return Grid(block, list(range(size)), "", "without ids, so in the order of the stops")
     if _is_square(block, size, margin=1):
         headings = [None, *(row.cells[0] for row in block)]
         table = replace(table, header=replace(table.header, cells=headings), rows=block)
-    heading = _naming(table, namings, headings, account)
-    ids = namings[heading]
+    ids, named_by = names.among(headings, table.header)
     key = _key_for(ids, headings)
     known = set(map(key, ids))
     starts_with_id, ends_with_id = key(headings[0]) in known, key(headings[-1]) in known
@@ -137,7 +164,8 @@ def find_grid(table: Table, namings: Namings, account: Account) -> Grid:
         return Grid(table.rows, counted, corner, "with numbers in place of the ids, so in the order of the stops")
     columns = _positions(table, "column", [(table.header, cell) for cell in top_labels], ids)
     rows = _positions(table, "row", list(zip(table.rows, side_labels, strict=True)), ids)
-    return Grid([table.rows[k] for k in rows], columns, corner, f"by {heading!r}" if heading else "by id")
+    how = "by " + (" and ".join(map(repr, named_by)) or "id")
+    return Grid([table.rows[k] for k in rows], columns, corner, how, named_by)
 
 
 def _is_entries(row: Row, width: int) -> bool:
@@ -152,31 +180,20 @@ def _is_square(block: Sequence[Row], size: int, margin: int) -> bool:
     return len({as_text(row.cells[k + margin]).strip("0.,e+-") for k, row in enumerate(block)}) == 1
 
 
-def _naming(table: Table, namings: Namings, labels: Sequence[Any], account: Account) -> str:
-    """The naming that the labels follow. Rows' numbers must not pass for ids that another column holds."""
-    present = set(map(_loose, labels))
-    whole = [heading for heading, ids in namings.items() if set(map(_loose, ids)) <= present]
-    rivals = [heading for heading in whole if list(map(_loose, namings[heading])) != namings[""]]
-    if account.numbered and "" in whole and rivals:
-        raise table.header.error(
-            f"these labels may be the stops' row numbers or their column {shown(rivals[0])}; "
-            f'say which with --column id="{rivals[0]}" or --ignore "{rivals[0]}"'
-        )
-    return whole[0] if whole else ""
+def list_positions(ends: Sequence[Column], ids: Sequence[str]) -> tuple[list[list[int]], list[int]]:
+    """For both ends, each row's place by its position, or -1 for a name that no stop has.
 
-
-def list_positions(ends: Sequence[Column], namings: Namings, account: Account) -> list[list[int]]:
-    """For both ends, each row's place by its position, or -1 for an id that is not among the stops."""
-    table, texts = ends[0].table, [end.as_texts() for end in ends]
+    Also, for each stop, the position under which it is listed, which is another's if they share a name.
+    """
+    texts = [end.as_texts() for end in ends]
     labels = list({*texts[0], *texts[1]})
-    ids = namings[_naming(table, namings, labels, account)]
     key = _key_for(ids, labels)
     index = {key(id): position for position, id in enumerate(ids)}
     places = {label: index.get(key(label), -1) for label in labels}
-    absent = set(range(len(ids))) - set(places.values())
+    absent = set(index.values()) - set(places.values())
     if absent:
-        raise table.header.error(f"the list has no row for {shown(ids[min(absent)])}")
-    return [[places[label] for label in end] for end in texts]
+        raise ends[0].table.header.error(f"the list has no row for {shown(ids[min(absent)])}")
+    return [[places[label] for label in end] for end in texts], [index[key(id)] for id in ids]
 
 
 def _positions(table: Table, edge: str, labels: list[tuple[Row, Any]], ids: Sequence[str]) -> list[int]:

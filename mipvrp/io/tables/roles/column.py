@@ -1,10 +1,12 @@
 """One column of a table, in a role, and whether its cells look like what that role holds."""
 
 import re
-from collections.abc import Callable
+import shlex
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from fractions import Fraction
+from functools import cached_property, partial
 from math import inf
 from typing import Any, TypeVar
 
@@ -13,8 +15,8 @@ from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.cells.numbers import Amount, Notation, NumberWithUnit, is_amount, parse_degrees, parse_pair
 from mipvrp.io.tables.cells.row import MERGED, Row, as_text, is_mark, is_numeral, is_uncalculated
 from mipvrp.io.tables.cells.times import Moment, parse_duration, parse_moment, parse_window
-from mipvrp.io.tables.cells.units import Unit, implied_unit, known_unit, unit_of
-from mipvrp.io.tables.cells.words import has_word
+from mipvrp.io.tables.cells.units import Unit, implied_unit, known_unit, scaled, unit_of
+from mipvrp.io.tables.cells.words import has_word, label_key
 from mipvrp.io.tables.layout.table import Table
 from mipvrp.io.tables.roles.headings import Rank
 
@@ -22,17 +24,26 @@ T = TypeVar("T")
 
 # So many cells show what a column holds.
 SAMPLE = 200
-_DASHES = ("-", "–", "—", "--")
+DASHES = ("-", "–", "—", "--")
 _PARSERS = {"degrees": parse_degrees, "pair": parse_pair, "duration": parse_duration}
 # A bare number among others with a unit is taken in that unit, unless it is this many times larger or smaller.
 _OUT_OF_SCALE = 20
 
 
-@dataclass(frozen=True)
+def quoted(name: str) -> str:
+    """A name as it is typed after an option."""
+    if re.fullmatch(r"[\w.-]+", name):
+        return name
+    return shlex.quote(name) if re.search(r'["$`!\\]', name) else f'"{name}"'
+
+
+@dataclass(frozen=True, eq=False)
 class Column:
     """`kind` is what the cells of its `role` hold, and `unit` the text of the unit that its heading states.
 
-    `units_at` is the index of a column that gives each row's unit.
+    `part` tells columns of one role apart: the 2 of a second load or window, or the name of a skill. `units_at` is the
+    index of a column that gives each row's unit. Its numbers are multiplied by `factor`, and by the column called
+    `times`. `labels` say what each of its texts stands for. `guess` is what was assumed on little evidence.
     """
 
     table: Table
@@ -42,6 +53,33 @@ class Column:
     rank: Rank = Rank.VAGUE
     unit: str = ""
     units_at: int | None = None
+    part: str = ""
+    factor: float = 1.0
+    times: str = ""
+    labels: Mapping[str, str] | None = None
+    guess: str = ""
+
+    @property
+    def key(self) -> str:
+        """The role with its part, such as "delivery 2"."""
+        return f"{self.role} {self.part}".strip()
+
+    @property
+    def at(self) -> tuple[int, int]:
+        """What all forms of a column have in common, whatever their role and their rows."""
+        return id(self.table.header), self.index
+
+    @property
+    def name(self) -> str:
+        """The heading, with the column's number if another has the same."""
+        is_repeated = list(self.table.header.cells).count(self.table.header.cells[self.index]) > 1
+        has_heading = self.table.header.cells[self.index] is not None
+        return f"{self.heading} ({self.index + 1})" if is_repeated and has_heading else self.heading
+
+    @property
+    def cells(self) -> list[Any]:
+        """Each row's cell as it stands."""
+        return [row.cells[self.index] for row in self.table.rows]
 
     @property
     def heading(self) -> str:
@@ -51,7 +89,7 @@ class Column:
     @property
     def argument(self) -> str:
         """The heading as it is typed after an option."""
-        return self.heading if re.fullmatch(r"[\w.-]+", self.heading) else f'"{self.heading}"'
+        return quoted(self.heading)
 
     @property
     def is_documented(self) -> bool:
@@ -106,15 +144,23 @@ class Column:
         """Each row's value by a parser that needs the decimal mark."""
         return self.read(partial(parser, self.notation))
 
+    @cached_property
+    def _meanings(self) -> dict[str, str]:
+        return {label_key(label): meaning for label, meaning in (self.labels or {}).items()}
+
     def _is_blank(self, cell: Any) -> bool:
         """People type a dash for nothing."""
-        return cell is None or (isinstance(cell, str) and cell in _DASHES and self.kind != "text")
+        return cell is None or (isinstance(cell, str) and cell in DASHES and self.kind != "text")
 
     def _cell(self, row: Row) -> Any:
         cell = row.cells[self.index]
         unit = None if self.units_at is None else row.cells[self.units_at]
         if is_uncalculated(cell):
             raise InputError(cell.cause)
+        if self.labels is not None:
+            if label_key(as_text(cell)) not in self._meanings:
+                raise InputError(f"has the label {checks.shown(as_text(cell))}; add it to the job file's labels")
+            return self._meanings[label_key(as_text(cell))]
         if self._is_blank(unit) or not is_numeral(cell):
             return cell
         if is_uncalculated(unit):
@@ -137,7 +183,11 @@ class Column:
             for row, amount in zip(self.table.rows, amounts, strict=True):
                 if amount and not amount[1] and 0 < amount[0] < inf and (several or not low <= amount[0] <= high):
                     raise self.error(f"{checks.shown(amount[0])} has no unit, while other cells have one; add it", row)
-        return [amount and (amount[0], amount[1] or default) for amount in amounts]
+        return [amount and (self.scaled(amount[0]), amount[1] or default) for amount in amounts]
+
+    def scaled(self, value: float) -> float:
+        """A number times the column's factor."""
+        return value if self.factor == 1 else scaled(value, Fraction(repr(self.factor)))
 
     def quantity(self) -> str:
         """What the column measures by its heading or its cells, such as mass; or ""."""
@@ -154,7 +204,7 @@ class Column:
         cells = self.filled[:SAMPLE]
         if self.kind == "category":
             telling = any(has_word(text, name) for text in self.texts for name in ("depot", "depot_like", "pickup"))
-            return telling or self.has_uncalculated
+            return telling or "P" in self.texts or self.has_uncalculated
         fitting = sum(map(self._suits, cells))
         if self.kind == "mark":
             return fitting == len(cells)
@@ -163,7 +213,7 @@ class Column:
         return 2 * fitting > len(cells) and not (self.kind == "moment" and all(map(is_mark, cells)))
 
     def _suits(self, cell: Any) -> bool:
-        if self.kind in ("text", "ids") or is_uncalculated(cell):
+        if self.kind in ("text", "ids", "words") or is_uncalculated(cell):
             return True
         if self.kind == "mark":
             return is_mark(cell)

@@ -8,24 +8,44 @@ from math import isclose
 
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
+from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.numbers import is_amount, split_unit
 from mipvrp.io.tables.cells.row import Row, as_text, is_footnote, is_uncalculated
 from mipvrp.io.tables.cells.words import any_of, has_word, words
 from mipvrp.io.tables.layout.table import Table
 from mipvrp.io.tables.roles.column import Column
-from mipvrp.io.tables.roles.matching import Roles
 
 # A quick look before the words are compared.
 _MAY_BE_TOTAL = re.compile(any_of("total", "words"), re.IGNORECASE)
+_AMOUNTS = ("load", "cost", "rate", "hourly rate", "duration", "distance", "speed", "count", "share")
 _NOTHING = ("", "0", "-", "#N/A", "#REF!", "#VALUE!", "00:00:00")
 
 # What a total may be of: all rows above it, or those since the last total.
 _Blocks = tuple[list[Row], list[Row]]
 
 
-def drop_extra_rows(roles: Roles, needed: list[Column], amounts: list[Column], axes: Sequence[Column] = ()) -> None:
-    """Leaves only the rows of data, and notes the others."""
-    table, account, signs = roles.table, roles.account, _Signs(roles.all("id"), needed, amounts, axes)
+def keep_rows_of_data(table: Table, columns: Sequence[Column], account: Account) -> None:
+    """Settles the decimal mark and drops the other rows, by the columns that have or may have a role."""
+    axes = [column for column in columns if column.kind in ("position", "degrees", "pair")]
+    amounts = [column for column in columns if column.kind in _AMOUNTS]
+    names = [column for column in columns if column.role in ("id", "key")]
+    table.settle_decimal_mark([column.index for column in amounts], [column.index for column in axes])
+    needed = [] if "distances" in account.matrices else axes
+    if not any(column.role in ("delivery", "pickup") for column in columns):
+        needed = needed or [column for column in columns if column.role == "capacity"][:1]
+    _drop_extra_rows(table, _Signs(names, needed, amounts, axes), account)
+    if not table.rows:
+        return
+    # A list may end with its first row again, for the way back to the depot.
+    first, last = table.rows[0].cells, table.rows[-1].cells
+    has_load = any(as_text(first[column.index]).strip("0.,-") for column in amounts if column.kind == "load")
+    if names and len(table.rows) > 2 and first[names[0].index] is not None and not has_load:
+        same = all(first[column.index] == last[column.index] for column in (names[0], *axes))
+        if same and all(cell in (None, above) for above, cell in zip(first, last, strict=False)):
+            account.note(table.rows.pop(), "this row repeats the first, so it is taken as the way back and skipped")
+
+
+def _drop_extra_rows(table: Table, signs: "_Signs", account: Account) -> None:
     header = [as_text(cell).casefold() for cell in table.header.cells]
     rows = [row for row in table.rows if not _repeats(row, header, table)]
     if len(rows) < len(table.rows):

@@ -2,8 +2,8 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from enum import IntEnum
 from functools import cache, cached_property, lru_cache
@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from mipvrp.io.tables.cells.units import states_no_unit, unit_of, units_spelled
-from mipvrp.io.tables.cells.words import LONGEST, joined, spellings, stem, words
+from mipvrp.io.tables.cells.words import LONGEST, WORDS, has_word, is_listed, joined, spellings, stem, words
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _UNIT_WORDS = 4
@@ -99,14 +99,14 @@ class Vocabulary:
         self.matches = lru_cache(maxsize=4096)(self._matches)
 
     @property
-    def roles(self) -> Mapping[str, Mapping[str, str]]:
+    def roles(self) -> Mapping[str, Mapping[str, Any]]:
         """Each role's entry in the data."""
-        roles: dict[str, dict[str, str]] = _data()[self.name]
+        roles: dict[str, dict[str, Any]] = _data()[self.name]
         return roles
 
     def kind(self, role: str) -> str:
         """What the cells of a role hold."""
-        return self.roles[role]["kind"]
+        return str(self.roles[role]["kind"])
 
     @cached_property
     def _index(self) -> dict[str, dict[str, str]]:
@@ -134,13 +134,44 @@ class Vocabulary:
                 if level == "with_unit":
                     # A currency alone does not make a rate, nor a letter a heading.
                     is_whole = known and ("rate" not in kind or known.quantity.startswith("cost per"))
+                    # Minutes per stop are no limit on a route.
+                    is_whole = is_whole and not (self.name == "fleet" and has_word(unit, "stops_sheet"))
                     if is_whole and len(heading) > 1:
                         found.append(Match(role, Rank.USUAL if phrase or kind != "duration" else Rank.VAGUE, unit))
                 elif known or not unit or not units_spelled(unit):
                     found.append(Match(role, Rank[level.upper()], unit))
                 elif level == "own" and name_and_unit(heading)[1]:
                     misfits.append(Match(role, Rank.OWN, unit))
-        return found + misfits
+        return found + misfits or self._among_other_words(heading)
+
+    @cached_property
+    def _anywhere(self) -> list[tuple[set[str], str]]:
+        """The stems of each such phrase and its role, the longest first."""
+        phrases = (
+            (phrase, role) for role, entry in self.roles.items() for phrase in entry.get("anywhere", "").split(",")
+        )
+        found = [(set(map(stem, chosen)), role) for phrase, role in phrases for chosen in _expanded(phrase) if chosen]
+        return sorted(found, key=lambda pair: -len(pair[0]))
+
+    def _among_other_words(self, heading: str) -> list[Match]:
+        phrase, unit = words(heading), name_and_unit(heading)[1]
+        stems, found = set(map(stem, phrase)), []
+        for role in dict.fromkeys(role for needed, role in self._anywhere if needed <= stems):
+            if self.kind(role) == "hourly rate" and not unit_of(unit, "hourly rate"):
+                # The unit may stand anywhere too, as in "Penalty per hour late".
+                unit = next(
+                    (f"per {word}" for word in phrase if len(word) > 1 and unit_of(f"per {word}", "hourly rate")), ""
+                )
+            found.append(
+                Match(
+                    role,
+                    Rank.VAGUE,
+                    unit
+                    if unit_of(unit, self.kind(role)) or (not units_spelled(unit) and self.kind(role) == "load")
+                    else "",
+                )
+            )
+        return found
 
     def resembled(self, heading: str) -> Iterator[str]:
         """Each role whose words are part of a heading or nearly spell it."""
@@ -155,3 +186,83 @@ class Vocabulary:
 
 
 STOPS, FLEET, ARCS, PLAN = map(Vocabulary, ("stops", "fleet", "arcs", "plan"))
+AXES = ("x", "y", "lat", "lon", "coordinates")
+_OF_A_VISIT = (*AXES, "earliest", "latest", "window", "service")
+
+
+def _without(heading: str, phrase: Sequence[str]) -> str:
+    """A heading whose name is cut down to these words."""
+    unit = name_and_unit(heading)[1]
+    return " ".join(phrase) + (f" ({unit})" if unit else "")
+
+
+def _for(part: str, matches: Sequence[Match], roles: Collection[str]) -> list[Match]:
+    return [replace(match, role=f"{part}.{match.role}") for match in matches if match.role in roles]
+
+
+class _Composite(Vocabulary):
+    """Roles of other tables, each after the name of the part that it is for, as in `from.lat` or `fleet.speed`."""
+
+    def __init__(self, name: str, parts: Mapping[str, Vocabulary]) -> None:
+        super().__init__(name)
+        self._parts = parts
+
+    @cached_property
+    def roles(self) -> Mapping[str, Mapping[str, Any]]:
+        parts = self._parts.items()
+        return {f"{part}.{role}".lstrip("."): entry for part, own in parts for role, entry in own.roles.items()}
+
+    def resembled(self, heading: str) -> Iterator[str]:
+        return iter(())
+
+
+class _Shipments(_Composite):
+    """A row has two stops. A heading is about one of them if it has a word such as Pickup, and else about both."""
+
+    def _matches(self, heading: str) -> list[Match]:
+        phrase = re.sub(r"\b(pick|drop) (up|off)\b", r"\1\2", " ".join(words(name_and_unit(heading)[0])))
+        ends = [(end, word.strip()) for end in ("from", "to") for word in WORDS["words"][f"{end}_end"].split(",")]
+        # From and To may also open or close a window, so they count last.
+        for end, word in sorted(ends, key=lambda pair: pair[1] in ("from", "to", "von", "nach", "start", "end")):
+            # A German heading is a compound, such as Abholort.
+            rest, found = re.subn(
+                rf"\b{word}" + (r"(?:ungs?)?(?!y|ing|ion)" if len(word) > 4 else r"\b"), "", phrase, count=1
+            )
+            if not found:
+                continue
+            matches = STOPS.matches(_without(heading, rest.split()))
+            of_the_end = _for(end, matches, AXES if word in ("start", "end") else _OF_A_VISIT)
+            if all(is_listed(other, "place") or other in ("from", "to", "at") for other in rest.split()):
+                of_the_end.append(Match(f"{end}.place", Rank.VAGUE if has_word(rest, "descriptive") else Rank.USUAL))
+            if of_the_end:
+                return of_the_end
+        whole = [replace(m, role="delivery") if m.role == "pickup" else m for m in STOPS.matches(heading)]
+        return [match for match in whole if match.role not in (*AXES, "depot", "type")]
+
+
+class _Settings(_Composite):
+    """A setting is a column of the fleet, the depots or the stops that has one value for all rows."""
+
+    def _matches(self, heading: str) -> list[Match]:
+        phrase = [word for word in words(name_and_unit(heading)[0]) if word not in ("default", "standard")]
+        plain = _without(heading, phrase)
+        bare = _without(heading, [word for word in phrase if not is_listed(word, "filler")])
+        of_fleet = _for("fleet", FLEET.matches(plain) or FLEET.matches(bare), FLEET.roles.keys() - {"id", *AXES})
+        rest = [word for word in phrase if not is_listed(word, "depots_sheet")]
+        if rest != phrase:
+            return _for("depots", STOPS.matches(_without(heading, rest)), _OF_A_VISIT) or of_fleet
+        of_stops = _for("stops", STOPS.matches(plain), ("service", "late_cost", "early_cost", "skip_penalty"))
+        of_depots = _for("depots", STOPS.matches(plain), AXES)
+        return sorted([*of_fleet, *of_stops, *of_depots], key=lambda match: match.rank)
+
+
+SHIPMENTS = _Shipments("shipments", {"": STOPS, "from": STOPS, "to": STOPS})
+SETTINGS = _Settings("settings", {"fleet": FLEET, "depots": STOPS, "stops": STOPS})
+# By the kind of table.
+VOCABULARIES = {
+    **dict.fromkeys(("stops", "depots", "customers"), STOPS),
+    **dict.fromkeys(("fleet", "vehicle_types"), FLEET),
+    "shipments": SHIPMENTS,
+    "settings": SETTINGS,
+    "arcs": ARCS,
+}

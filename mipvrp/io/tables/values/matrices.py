@@ -1,6 +1,9 @@
 """Distances or durations from a table: a matrix, or a list with a row for each arc."""
 
 import re
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
 from math import inf, isnan, nan
 from typing import Any
 
@@ -12,31 +15,59 @@ from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
 from mipvrp.io.draft import Draft
 from mipvrp.io.files import limits
+from mipvrp.io.files.json_document import looks_like_json
+from mipvrp.io.files.text import Text
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.numbers import is_amount
 from mipvrp.io.tables.cells.row import Row, as_text, is_uncalculated
 from mipvrp.io.tables.cells.times import parse_duration
 from mipvrp.io.tables.cells.units import KILOMETRE, MINUTE, Unit, factor, known_unit, scaled, unit_of, units_spelled
 from mipvrp.io.tables.cells.words import has_word, spellings, words
+from mipvrp.io.tables.layout.header import Subject
+from mipvrp.io.tables.layout.osrm import reply_table
+from mipvrp.io.tables.layout.sources import Page, frame_table
 from mipvrp.io.tables.layout.table import Table
-from mipvrp.io.tables.roles.arcs import Namings, find_grid, is_list, list_positions
+from mipvrp.io.tables.roles.arcs import Names, find_grid, grid_headings, list_positions
+from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.headings import ARCS, name_and_unit
-from mipvrp.io.tables.roles.matching import Roles
+from mipvrp.io.tables.roles.job import Matrix, Roles
 from mipvrp.io.tables.values.speeds import time_unit
+from mipvrp.model.geometry import measure
 
 # What programs and people write for "no arc": nines, a power of ten, or the largest whole number of a type.
 _STAND_IN = re.compile(r"9{4,}|10{5,}|2147483647|4294967295|65535|32767")
 _TIMES_THE_LONGEST = 50
+# As shares of the straight line in km: that line in miles, and the shortest that rounding could make a road.
+_A_KM_IN_MILES, _SHORTEST_ROAD = 0.6, 0.95
+# Places lie apart from this share of a usual distance on. With more zeros than so many for each place, they are meant.
+_APART, _FEW_FAILURES = 0.2, 50
 
 
-def matrix_values(table: Table, name: str, namings: Namings, draft: Draft) -> Floats:
+def matrix_values(source: Matrix | Roles, name: str, names: Names, draft: Draft) -> Floats:
     """The "distances" or "durations" in the order of the stops' rows, and in the instance's unit."""
     account, kind = draft.account, name.removesuffix("s")
-    limits.check_size(len(namings[""]), limits.MATRIX_PLACES, "places for a matrix", table.name)
-    table.note_unseen(name, account)
+    table = source.table if isinstance(source, Roles) else _grid_table(source, names)
+    limits.check_size(len(names.ids), limits.MATRIX_PLACES, "places for a matrix", table.name)
+    table.note_hidden_rows(account)
     cells = _Entries(table, kind)
-    read = _from_list if is_list(table.header, namings[""], account) else _from_grid
-    matrix = _without_stand_ins(read(table, namings, cells, account), table, account)
+    if isinstance(source, Roles):
+        column = next(column for column in source.columns if column.role == kind)
+        matrix, label, by, gaps = _from_list(source, column, names, cells, account), column.heading, column.factor, ""
+    else:
+        matrix, label, by, gaps = _from_grid(source, table, names, cells, account), name, source.factor, source.gaps
+    matrix = _without_stand_ins(matrix, table, account)
+    points = _points(draft, names.ids)
+
+    def note_guess(guess: str) -> None:
+        account.note_guess(table.place, guess, name, label)
+
+    if gaps != "free" and not table.from_python:
+        matrix = _without_failed_look_ups(matrix, points, names.ids, None if gaps else note_guess)
+    if cells.unit is None and kind == "distance" and draft.is_on_earth and by == 1 and _are_miles(matrix, points):
+        cells.unit = unit_of("miles", "distance")
+        if "mile" not in table.name.lower():
+            note_guess("as km the distances would be shorter than the straight lines, so they are taken as miles")
+    matrix = matrix if by == 1 else np.round(matrix * by, 10)
     if cells.unit is None:
         return matrix
     account.stated_matrices.add(name)
@@ -44,11 +75,69 @@ def matrix_values(table: Table, name: str, namings: Namings, draft: Draft) -> Fl
         common = time_unit(draft, cells.unit)
     else:
         common = account.units["distance"] = KILOMETRE if draft.is_on_earth else cells.unit
-    by = factor(cells.unit, common)
-    if by == 1:
+    ratio = factor(cells.unit, common)
+    if ratio == 1:
         return matrix
     account.lines.append(f"The {name} are converted from {cells.unit.symbol} to {common.symbol}.")
-    return np.round(matrix * by.numerator / by.denominator, 10)
+    return np.round(matrix * ratio.numerator / ratio.denominator, 10)
+
+
+def _grid_table(matrix: Matrix, names: Names) -> Table:
+    source, ids = matrix.source, names.ids
+    if not isinstance(source, Page):
+        # An index that only counts the rows says nothing, if the columns have ids.
+        counts = list(source.index) == list(range(len(source)))
+        is_idle = counts and set(ids) <= set(map(str, source.columns)) and not set(ids) <= set(map(str, source.index))
+        return frame_table(matrix.kind, source, not is_idle, limits.SHEET_ROWS)
+    if isinstance(source.content, Text) and looks_like_json(source.content):
+        return reply_table(source.content, matrix.kind, ids)
+    table = source.table(Subject(matrix.kind, grid_headings(names)), matrix.decimal)
+    if table is None:
+        expected = f"the places' ids, such as {shown(ids[0])}, or with from and to"
+        raise InputError(f"{source}: none of the first rows is a header with {expected}")
+    return table
+
+
+def _points(draft: Draft, ids: list[str]) -> Floats | None:
+    places = {place.id: (place.x, place.y) for place in draft.places}
+    points = np.array([places[id] for id in ids], dtype=float)
+    return None if np.isnan(points).any() else points
+
+
+def _are_miles(matrix: Floats, points: Floats | None) -> bool:
+    """No road is shorter than the straight line."""
+    if points is None:
+        return False
+    straight = measure(points[0], points, "great-circle", "exact")
+    usable = (straight > 0.5) & (matrix[0] > 0) & (matrix[0] < inf)
+    return bool(usable.any()) and _A_KM_IN_MILES <= np.median(matrix[0][usable] / straight[usable]) < _SHORTEST_ROAD
+
+
+def _without_failed_look_ups(
+    matrix: Floats, points: Floats | None, ids: list[str], note_guess: Callable[[str], None] | None
+) -> Floats:
+    """A 0 between places that lie apart is a missing arc: programs save it where they found no road."""
+    tails, heads = np.nonzero(matrix == 0)
+    tails, heads = tails[tails != heads], heads[tails != heads]
+    positive = matrix[(matrix > 0) & (matrix < inf)]
+    if not tails.size or not positive.size or tails.size > _FEW_FAILURES * len(ids):
+        return matrix
+    if points is None:
+        # Places at one address are equally far from every other.
+        known = np.where((matrix > 0) & (matrix < inf), matrix, nan)
+        apart = np.nan_to_num(np.abs(known[tails] - known[heads])).max(axis=1) > _APART * np.median(positive)
+    else:
+        usual = np.median(np.linalg.norm(points - points.mean(axis=0), axis=1))
+        apart = np.linalg.norm(points[tails] - points[heads], axis=1) > _APART * usual / 2
+    # Zeros from everywhere to one place are how people write that routes need not return.
+    apart &= (matrix != 0).any(axis=0)[heads] | (matrix == 0).all(axis=1)[heads]
+    if apart.any() and note_guess:
+        ends = f"from {shown(ids[tails[apart][0]])} to {shown(ids[heads[apart][0]])}"
+        mend = "enter the value or -, or say in the job file what the gaps are"
+        note_guess(f"0 between places that lie apart ({apart.sum()}), as {ends}, is taken as a missing arc; {mend}")
+    matrix = matrix.copy()
+    matrix[tails[apart], heads[apart]] = inf
+    return matrix
 
 
 class _Entries:
@@ -101,16 +190,23 @@ class _Entries:
         return checks.limit(scaled(value, factor(unit, self.unit)) if unit and self.unit else value)
 
 
-def _from_grid(table: Table, namings: Namings, cells: _Entries, account: Account) -> Floats:
-    grid, ids = find_grid(table, namings, account), namings[""]
+def _from_grid(source: Matrix, table: Table, names: Names, cells: _Entries, account: Account) -> Floats:
+    grid, ids = find_grid(table, names), names.ids
+    account.naming_columns.update(grid.headings)
+    if source.unit:
+        cells.unit = checks.named(f"{table.place}: the job's unit", partial(known_unit, kind=cells.kind), source.unit)
     titles = [as_text(cell) for row in table.above for cell in row.cells[:3] if not is_amount(cell)]
     cells.take_unit(grid.corner, *titles, table.sheet)
     table.rows = grid.rows
     table.settle_decimal_mark(grid.columns)
     matrix = np.empty((len(ids), len(ids)))
+    sharing = defaultdict(list)
+    for index, position in enumerate(grid.columns):
+        sharing[position].append(index)
     for index, row in enumerate(grid.rows):
         entries = list(map(row.cells.__getitem__, grid.columns))
-        entries[index] = "0"
+        for same_place in sharing[grid.columns[index]]:
+            entries[same_place] = "0"
         matrix[index] = table.notation.plain_numbers(entries) or cells.of_row(row, entries, ids)
     account.lines.append(f"{cells.kind.capitalize()}s ({table.place}): a matrix {grid.how}.")
     ends = [match.role for word in words(grid.corner) if len(word) > 1 for match in ARCS.matches(word)[:1]]
@@ -118,10 +214,10 @@ def _from_grid(table: Table, namings: Namings, cells: _Entries, account: Account
         account.note(table.place, f"the corner says {shown(grid.corner)}, but a row is taken as where an arc starts")
     if "order" in grid.how:
         account.note(table.place, f"the matrix is read {grid.how}")
-    return _fill_blanks(table, matrix, grid.columns, account)
+    return _fill_blanks(source, table, matrix, grid.columns, account)
 
 
-def _fill_blanks(table: Table, matrix: Floats, columns: list[int], account: Account) -> Floats:
+def _fill_blanks(source: Matrix, table: Table, matrix: Floats, columns: list[int], account: Account) -> Floats:
     """A table with one whole triangle blank or 0 is symmetric. Any other blank is a missing arc."""
     upper = np.less.outer(columns, columns)
     for triangle in (upper, upper.T):
@@ -131,44 +227,51 @@ def _fill_blanks(table: Table, matrix: Floats, columns: list[int], account: Acco
             account.note(table.place, f"one triangle is {what}, so the matrix is taken as symmetric")
             matrix = np.where(triangle, matrix.T, matrix)
             break
-    blanks, one_way = np.isnan(matrix), ((matrix == 0) & (matrix.T > 0) & (inf > matrix.T)).sum()
-    if blanks.any():
-        account.note(table.place, f"blank cells ({blanks.sum()}) are taken as missing arcs; write - to say so")
-    if one_way:
-        account.note(table.place, f"{one_way} arcs are 0 in one direction only, and free; write - for a missing arc")
-    return np.where(blanks, inf, matrix)
+    blanks = np.isnan(matrix)
+    if blanks.any() and not source.gaps:
+        guess = f"blank cells ({blanks.sum()}) are taken as missing arcs; write - to say so"
+        account.note_guess(table.place, guess, source.kind, source.kind)
+    return np.where(blanks, 0 if source.gaps == "free" else inf, matrix)
 
 
-def _from_list(table: Table, namings: Namings, cells: _Entries, account: Account) -> Floats:
-    roles, needed = Roles(table, ARCS, account), ("from", "to", cells.kind)
-    for role in needed:
-        if not roles.all(role):
-            raise roles.error(f"no column gives {role}; name it with --column {role}=HEADING")
-    # The other of the two measures is for its own option.
-    others = [role for role in roles.candidates if role not in needed]
-    roles.ignored += roles.surest(*others)
-    roles.choose_others(but=others)
-    *ends, column = (roles.read[role] for role in needed)
+def _from_list(roles: Roles, column: Column, names: Names, cells: _Entries, account: Account) -> Floats:
+    table = roles.table
+    ends = [next(column for column in roles.columns if column.role == role) for role in ("from", "to")]
+    ids, headings = names.among([text for end in ends for text in end.texts], table.header)
+    account.naming_columns.update(headings)
     unit = column.heading_unit()
     cells.unit = unit if unit and unit.quantity in ("time", "length") else None
     table.settle_decimal_mark([column.index])
-    size = len(namings[""])
-    matrix = np.full((size, size), nan)
-    for row, tail, head in zip(table.rows, *list_positions(ends, namings, account), strict=True):
+    matrix = np.full((len(ids), len(ids)), nan)
+    (tails, heads), listed_as = list_positions(ends, ids)
+    for row, tail, head in zip(table.rows, tails, heads, strict=True):
         if min(tail, head) >= 0 and tail != head:
             value = checks.named(f"{row}: {column.heading}", cells.parse, row.cells[column.index])
             if not isnan(matrix[tail, head]) and matrix[tail, head] != value:
                 raise row.error(f"this arc is listed again, with another {cells.kind}; keep one")
             matrix[tail, head] = value
-    roles.report(f"{cells.kind}s")
     listed = ~np.isnan(matrix)
     if not (listed & listed.T).any():
         account.note(table.place, "no arc is listed in both directions, so each row counts for both")
         matrix = np.where(listed, matrix, matrix.T)
     np.fill_diagonal(matrix, 0)
+    matrix = matrix[np.ix_(listed_as, listed_as)]
     missing = np.isnan(matrix)
-    if missing.any():
-        account.note(table.place, f"{missing.sum()} arcs are not listed, and are taken as missing")
+    remark = f"{missing.sum()} arcs are not listed, and are taken as missing"
+    strangers = [
+        (end, row)
+        for end, own in zip(ends, (tails, heads), strict=True)
+        for row, k in zip(table.rows, own, strict=True)
+        if k < 0
+    ]
+    if missing.any() and strangers:
+        end, row = strangers[0]
+        stranger = shown(as_text(row.cells[end.index]))
+        account.note_guess(
+            row, f"{remark}, while {stranger} is no stop; is it misspelt?", f"{cells.kind}s", end.heading
+        )
+    elif missing.any():
+        account.note(table.place, remark)
     return np.where(missing, inf, matrix)
 
 

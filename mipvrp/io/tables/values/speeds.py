@@ -57,12 +57,19 @@ def _check_factors(draft: Draft, column: Column, speeds: Sequence[Amount | None]
         draft.account.note(row, f"the speed {shown(value)} divides {cause} if it is in km/h")
 
 
-def read_speeds(draft: Draft, column: Column | None, rows: int) -> list[float | None]:
-    """The speed of each row of a fleet. `--speed` fills in for blank cells, in the unit of the others."""
-    given, default = column.amounts() if column else [None] * rows, draft.account.options.get("speed")
-    if column and draft.has_durations:
-        _check_factors(draft, column, given)
-    unit = next((speed[1] for speed in given if speed), None)
-    speeds = [speed or (None if default is None else (default, unit)) for speed in given]
+def read_speeds(draft: Draft, column: Column) -> list[float | None]:
+    """The speed of each row of a fleet."""
+    speeds = column.amounts()
+    if draft.has_durations:
+        _check_factors(draft, column, speeds)
     known = {speed: model_speed(draft, *speed) for speed in dict.fromkeys(speeds) if speed and speed[0] > 0}
     return [speed and known.get(speed, speed[0]) for speed in speeds]
+
+
+def fill_speeds(draft: Draft, speeds: list[float | None], column: Column | None) -> list[float | None]:
+    """`--speed` fills in for blank cells, in the unit of the others."""
+    default = draft.account.options.get("speed")
+    if default is None or None not in speeds:
+        return speeds
+    unit = next((speed[1] for speed in column.amounts() if speed), None) if column else None
+    return [model_speed(draft, default, unit) if speed is None else speed for speed in speeds]

@@ -1,115 +1,152 @@
-"""What each row of a table of stops says: its id, where and when it is, its loads, and whether it is a depot.
+"""What each row of a table of places says: its id, where and when it is, its loads, and what it needs."""
 
-A column such as Type joins the columns that are read only if it marks depots or pickups.
-"""
-
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from mipvrp.basics.checks import shown
 from mipvrp.io.tables.cells.row import Row, yes_or_no
-from mipvrp.io.tables.cells.words import has_word, words
+from mipvrp.io.tables.cells.words import label_key
 from mipvrp.io.tables.roles.column import Column
-from mipvrp.io.tables.roles.matching import Roles
-from mipvrp.io.tables.roles.stops import LOADS
-from mipvrp.io.tables.values.amounts import read_amounts, read_loads
+from mipvrp.io.tables.roles.joined import Joined, day_or_text, join_key, labels_in
+from mipvrp.io.tables.values.amounts import by_row, read_amounts, read_loads
 from mipvrp.io.tables.values.coordinates import read_points
-from mipvrp.io.tables.values.windows import read_times
-from mipvrp.model.goods import parts
+from mipvrp.io.tables.values.windows import Window, read_times
+
+LOADS = ("delivery", "pickup")
+_TYPES = ("depot", *LOADS)
 
 
-@dataclass
+@dataclass(eq=False)
 class Stop:
-    """A row, and the `fields` of its place."""
+    """The row at an `index` of its table, and the `fields` of its place."""
 
-    row: Row
+    table: Joined
+    index: int
     id: str
     is_depot: bool
     fields: dict[str, Any]
 
+    @property
+    def row(self) -> Row:
+        """Where it stands."""
+        return self.table.rows[self.index]
 
-def stop_values(roles: Roles) -> tuple[list[Stop], bool]:
-    """The stops, and whether their x and y are longitude and latitude."""
-    points, on_earth = read_points(roles)
-    ids = _ids(roles)
-    amounts: dict[str, list[Any]] = {role: read_loads(roles, role, blank=0) for role in LOADS}
-    loaded = [any(any(parts(load or 0)) for load in loads) for loads in zip(*amounts.values(), strict=True)]
-    if "skip_penalty" in roles.read:
-        amounts["skip_penalty"] = read_amounts(roles.read["skip_penalty"], roles.account)
-    depots = _marked_depots(roles, loaded) or _unmarked_depot(roles, ids, loaded)
-    for k in _pickup_rows(roles):
-        amounts["pickup"][k], amounts["delivery"][k] = amounts["delivery"][k], None
-    times = read_times(roles, depots, in_minutes=on_earth and "durations" not in roles.account.options)
+    @property
+    def position(self) -> tuple[float | None, float | None]:
+        """Its x and y."""
+        return self.fields["x"], self.fields["y"]
+
+
+def stop_values(table: Joined, hours: Sequence[Window], on_earth: bool | None) -> tuple[list[Stop], bool | None]:
+    """The stops, and whether their x and y are longitude and latitude; None if neither they nor earlier ones have any.
+
+    `hours` are those of the depots in earlier tables.
+    """
+    ids, types = row_ids(table), _types(table)
+    depots = depot_rows(table)
+    table.fill("depots", depots)
+    table.fill("stops", [not is_depot for is_depot in depots])
+    points, in_degrees = read_points(table)
+    if None not in (on_earth, in_degrees) and on_earth != in_degrees:
+        raise table.table.header.error(
+            "one table has latitudes and longitudes, and another x and y; use one of the two"
+        )
+    on_earth = in_degrees if on_earth is None else on_earth
+    amounts = _loads(table, types, depots)
+    for role in ("skip_penalty", "opening_cost"):
+        amounts[role] = table.values(role, partial(read_amounts, account=table.account))
+    _settle_required(table, amounts["skip_penalty"], depots)
+    amounts["skills"] = read_skills(table)
+    if table.roles.kind == "depots":
+        amounts["capacity"] = by_row(read_loads(table, "capacity"), blank=float("inf"))
+    in_minutes = bool(on_earth) and "durations" not in table.account.matrices
+    times = read_times(table, depots, hours, in_minutes)
     stops = []
-    for k, (row, (x, y)) in enumerate(zip(roles.table.rows, points, strict=True)):
+    for k, (x, y) in enumerate(points):
         given = {role: values[k] for role, values in amounts.items() if values[k] is not None}
-        stops.append(Stop(row, ids[k], depots[k], {"x": x, "y": y, **times[k], **given}))
+        given.pop("skills" if depots[k] else "opening_cost", None)
+        stops.append(Stop(table, k, ids[k], depots[k], {"x": x, "y": y, **times[k], **given}))
     return stops, on_earth
 
 
-def _ids(roles: Roles) -> list[str]:
-    account, rows = roles.account, roles.table.rows
-    account.numbered = "id" not in roles.read
-    ids = [str(number) for number in range(len(rows))] if account.numbered else roles.read["id"].as_texts()
-    for row, id in zip(rows, ids, strict=True):
-        if id.startswith("//"):
-            account.note(row, f"{shown(id)} has numbers beside it, so it is a stop and no comment")
-            break
-    return ids
+def row_ids(table: Joined) -> list[str]:
+    """Each row's id. Without any, stops count from 0."""
+    read = table.read
+    role = "key" if table.roles.kind == "customers" else "id"
+    if role not in read:
+        start = {"depots": "depot ", "shipments": "shipment "}.get(table.roles.kind, "")
+        return [f"{start}{number + bool(start)}" for number in table.numbers]
+    return read[role].as_texts()
 
 
-def _is_called(text: str, name: str) -> bool:
-    """Whether a type or a short name has a word of this list. A long name may have it by chance."""
-    return not text.isdigit() and has_word(text, name) and len(words(text)) <= 2
+def _types(table: Joined) -> list[set[str]]:
+    """What each row's columns of types say."""
+    found: list[set[str]] = [set() for _ in table.rows]
+    for column in table.all("type"):
+        for own, row, text in zip(found, column.table.rows, column.as_texts(), strict=True):
+            if text and text.lower() not in _TYPES:
+                raise column.error(f"must be depot, delivery or pickup, got {shown(text)}; give it labels", row)
+            own.add(text.lower())
+    return found
 
 
-def _rows_called(column: Column, name: str) -> list[bool]:
-    called = {text for text in column.texts if _is_called(text, name)}
-    return [text in called for text in column.as_texts()]
+def depot_rows(table: Joined) -> list[bool]:
+    """Whether each row is a depot: by its table, a mark, its type, or the job's list."""
+    roles, ids = table.roles, row_ids(table)
+    if roles.kind in ("depots", "shipments"):
+        return [roles.kind == "depots"] * len(ids)
+    listed = set(map(join_key, roles.depots))
+    for name in roles.depots:
+        if join_key(name) not in map(join_key, ids):
+            raise table.table.header.error(f"the job has {shown(name)} as a depot, but no row has that id")
+    signs = zip(ids, table.marks("depot"), _types(table), strict=True)
+    return [bool(mark) or "depot" in types or join_key(id) in listed for id, mark, types in signs]
 
 
-def _marked_depots(roles: Roles, loaded: list[bool]) -> list[bool] | None:
-    """Whether each row is a depot; None if no column says."""
-    if "depot" in roles.read:
-        marks = [bool(mark) for mark in roles.read["depot"].read(yes_or_no)]
-        if not any(marks):
-            raise roles.read["depot"].error("is empty or says no, so no row is marked as a depot")
-        return marks
-    for name in ("depot", "depot_like"):
-        for column in roles.all("type"):
-            marks = _rows_called(column, name)
-            # A warehouse with a load is a kind of customer.
-            if any(marks) and (name == "depot" or not any(map(min, marks, loaded))):
-                roles.read["type"] = column
-                return marks
-    return None
+def _loads(table: Joined, types: Sequence[set[str]], depots: Sequence[bool]) -> dict[str, list[Any]]:
+    """With one column of loads, a row's type says which way each goes."""
+    amounts = {role: read_loads(table, role) for role in LOADS}
+    loads: dict[str, list[Any]] = {role: by_row(amounts[role], blank=0) for role in LOADS}
+    for dimension, own in enumerate(amounts["delivery"]):
+        column = table.read.get(f"delivery {dimension + 1}" if dimension else "delivery")
+        gaps = [k for k, value in enumerate(own) if value is None and not depots[k] and loads["pickup"][k] is None]
+        blanks = [k for k in gaps if column and column.cells[k] is None]
+        if column and blanks and not column.is_documented and column.filled and not table.all("shipment_to"):
+            table.note_guess(column, "is blank, so 0 is taken; write 0 to say so", column.table.rows[blanks[0]])
+        elif column and blanks:
+            table.account.note_rows([table.rows[k] for k in blanks], f"{column.heading} is blank, so 0 is taken")
+    for k, own_types in enumerate(types):
+        if "pickup" in own_types and loads["pickup"][k] is None:
+            loads["pickup"][k], loads["delivery"][k] = loads["delivery"][k], None
+    return loads
 
 
-def _unmarked_depot(roles: Roles, ids: list[str], loaded: list[bool]) -> list[bool]:
-    """The first row, unless it has a load and one other is called a depot."""
-    depot, named = 0, [k for k, id in enumerate(ids) if not loaded[k] and _is_called(id, "depot")]
-    if loaded[0] and not named:
-        named = [k for k, id in enumerate(ids) if not loaded[k] and _is_called(id, "depot_like") and len(id) > 1]
-    if loaded[0] and len(named) == 1:
-        (depot,) = named
-        roles.account.lines.append(f"{shown(ids[depot])} is taken as the depot, by its name.")
-    elif any(named):
-        other = next(k for k in named if k > 0)
-        remark = f"{shown(ids[other])} is a customer, since only the first row is a depot"
-        roles.account.note(roles.table.rows[other], f"{remark}; to change that, mark the depots in a column 'depot'")
-    return [k == depot for k in range(len(ids))]
+def _settle_required(table: Joined, penalties: list[Any], depots: Sequence[bool]) -> None:
+    """A stop that is required has no price for leaving it out. One that is not needs such a price."""
+    marks = table.marks("required")
+    for k, is_required in enumerate(marks):
+        if is_required or (depots[k] and not penalties[k]):
+            penalties[k] = None
+    unpriced = [k for k, mark in enumerate(marks) if mark is False and penalties[k] is None and not depots[k]]
+    for column in [*table.all("required"), *table.all("optional")] if unpriced else ():
+        guess = "lets this stop be left out, but it has no skip_penalty, so it is served"
+        table.note_guess(column, guess, column.table.rows[unpriced[0]])
 
 
-def _pickup_rows(roles: Roles) -> list[int]:
-    """With one column of loads, a type such as Pickup says which way each goes."""
-    if {column.role for column in roles.read.values()} & set(LOADS) != {"delivery"}:
-        return []
-    for column in roles.all("type"):
-        # A lone P is a pickup only beside a D, since letters may be any classes.
-        by_letter = {text.upper() for text in column.texts if len(text) == 1} == {"P", "D"}
-        marks = [text.upper() == "P" for text in column.as_texts()] if by_letter else _rows_called(column, "pickup")
-        if any(marks):
-            roles.read["direction"] = column
-            roles.account.lines.append(f"The load is a pickup where {column.heading!r} says so.")
-            return [k for k, mark in enumerate(marks) if mark]
-    return []
+def read_skills(table: Joined) -> list[tuple[str, ...] | None]:
+    """Each row's skills, from labels and from marks, in one spelling."""
+
+    def named(column: Column) -> list[list[str] | None]:
+        if column.role == "skill":
+            return column.read(lambda cell: [column.part or column.heading] if yes_or_no(cell) else [])
+        return column.read(lambda cell: labels_in(cell if isinstance(cell, list | tuple | set) else day_or_text(cell)))
+
+    columns = [named(column) for column in (*table.all("skills"), *table.all("skill"))]
+    spelled = table.account.skills
+    found = (
+        dict.fromkeys(spelled.setdefault(label_key(skill), skill) for own in columns for skill in own[k] or ())
+        for k in range(len(table.rows))
+    )
+    return [tuple(own) or None for own in found]

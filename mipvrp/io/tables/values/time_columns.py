@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
@@ -12,17 +12,19 @@ from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.account import Account, Doubt
 from mipvrp.io.tables.cells.numbers import Notation
-from mipvrp.io.tables.cells.row import Row
-from mipvrp.io.tables.cells.times import HOURS_IN_A_DAY, Moment, parse_duration
+from mipvrp.io.tables.cells.row import Row, as_text
+from mipvrp.io.tables.cells.times import HOURS_IN_A_DAY, Moment, parse_duration, parse_moment, parse_windows
 from mipvrp.io.tables.cells.units import HOUR, MINUTE, factor, scaled
 from mipvrp.io.tables.cells.words import WORDS
 from mipvrp.io.tables.roles.column import Column
+from mipvrp.io.tables.roles.headings import STOPS
 from mipvrp.model.units import DAY
 
 EARLY_MORNING = 4
 # Spreadsheets count days from 1900; these are the years 2000 and 2100.
 _SERIAL_DAYS = (36526, 73051)
 _DAYS_IN_A_PLAN = 14
+_MAY_HAVE_A_DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|[a-z]{3}\.?[- ]\d\d?(?:\d\d|,|\b)", re.IGNORECASE)
 
 
 @dataclass(kw_only=True)
@@ -55,7 +57,10 @@ def read_entries(column: Column, parser: Callable[[Notation, Any], Moment | None
 def read_durations(column: Column, account: Account) -> list[Entry | None]:
     """A column of lengths of time. Those with a unit, in the cell or the heading, are in the instance's unit."""
     unit, entries = column.heading_unit(), read_entries(column, parse_duration)
+    if not unit and account.in_minutes and any(entry.is_plain for entry in filter(None, entries)):
+        account.units_taken[column.at] = MINUTE.symbol
     for entry in filter(None, entries):
+        entry.value = column.scaled(entry.value)
         if entry.is_plain and unit and unit.quantity == "time":
             entry.value, entry.is_stated = scaled(entry.value, factor(unit, account.units.get("time", MINUTE))), True
         elif not entry.is_plain:
@@ -69,9 +74,11 @@ def read_durations(column: Column, account: Account) -> list[Entry | None]:
 
 def settle_times(entries: Sequence[Entry], account: Account, in_minutes: bool) -> None:
     """Turns each entry's value into minutes. `in_minutes` says that travel or service is known to count in them."""
-    for column in {entry.column.index: entry.column for entry in entries}.values():
+    columns = dict.fromkeys(entry.column for entry in entries)
+    for column in columns:
         _apply_heading(column, [e for e in entries if e.column is column and e.is_plain and e.value < inf], account)
     plain = [entry for entry in entries if entry.is_plain and 0 < entry.value < inf]
+    written = [entry.value for entry in plain]
     if plain and not account.plain_times:
         if account.clock or any(entry.is_clock for entry in entries):
             _among_clock_times(plain, account)
@@ -81,6 +88,18 @@ def settle_times(entries: Sequence[Entry], account: Account, in_minutes: bool) -
     account.clock |= any(entry.is_clock for entry in entries)
     if account.clock or any(entry.is_stated for entry in entries):
         account.units["time"] = MINUTE
+    for column in columns if account.in_minutes else ():
+        _record_unit(column, [pair for pair in zip(plain, written, strict=True) if pair[0].column is column], account)
+
+
+def _record_unit(column: Column, plain: Sequence[tuple[Entry, float]], account: Account) -> None:
+    """Keeps the unit under which a job file would read the column's plain numbers as they were just taken."""
+    if all(entry.is_clock and entry.value == entry.by_digits for entry, _ in plain) and account.clock:
+        account.units_taken[column.at] = "hh:mm"
+    elif plain and all(entry.value == written for entry, written in plain):
+        account.units_taken[column.at] = MINUTE.symbol
+    elif plain and all(entry.value == 60 * written for entry, written in plain):
+        account.units_taken[column.at] = HOUR.symbol
 
 
 def _take_digits(entries: Sequence[Entry]) -> None:
@@ -222,6 +241,12 @@ def _small_numbers(plain: Sequence[Entry], account: Account, in_minutes: bool, l
 def _count_days(entries: Sequence[Entry], account: Account) -> None:
     """Times with dates count from the midnight that begins the first of them."""
     dated = [entry for entry in entries if entry.day]
+    last = max(account.days.values(), default=0)
+    undated = [entry for entry in entries if not entry.day and entry.value < inf]
+    # A shift or a break without a date is on the first day.
+    needs_date = [entry for entry in undated if dated or entry.column.role in STOPS.roles]
+    if needs_date and (last or (dated and not all(entry.is_clock for entry in undated))):
+        raise needs_date[0].error("has no date, while other times have one; give all or none a date")
     if not dated:
         return
     for entry in dated:
@@ -229,14 +254,25 @@ def _count_days(entries: Sequence[Entry], account: Account) -> None:
             raise entry.error(f"{shown(entry.text)} has another time zone than the first; use one")
     if not any(entry.value for entry in dated):
         raise dated[0].error(f"must be a time of day, got only the date {dated[0].day}")
-    days = _day_numbers(dated)
-    last = max(days.values())
-    undated = [entry for entry in entries if not entry.day and entry.value < inf]
-    if undated and (last or not all(entry.is_clock for entry in undated)):
-        raise undated[0].error("has no date, while other times have one; give all or none a date")
     for entry in dated:
-        entry.value += DAY * days[entry.day]
-    if last:
+        entry.value += DAY * account.days[entry.day]
+
+
+def number_days(columns: Iterable[Column], account: Account) -> None:
+    """Puts the dates in the times of all tables on one calendar."""
+    dated: list[Entry] = []
+    for column in columns:
+        if any(_MAY_HAVE_A_DATE.search(as_text(cell)) for cell in column.filled):
+            cells = column.parsed(parse_windows if column.kind == "window" else lambda *cell: [(parse_moment(*cell),)])
+            moments = (
+                (row, end)
+                for row, own in zip(column.table.rows, cells, strict=True)
+                for ends in own or ()
+                for end in ends
+            )
+            dated += filter(None, (Entry.of(column, row, moment) for row, moment in moments if moment and moment.day))
+    account.days = _day_numbers(dated) if dated else {}
+    if last := max(account.days.values(), default=0):
         account.note(dated[0].row, f"the times span {last + 1} dates, and are planned as one period from the first")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import inf
 from statistics import median
 from typing import Any
@@ -12,12 +13,18 @@ from mipvrp.io.tables.cells.row import Row
 from mipvrp.io.tables.cells.times import HOURS_IN_A_DAY, NOON, parse_moment, parse_windows
 from mipvrp.io.tables.cells.units import MINUTE, unit_of
 from mipvrp.io.tables.roles.column import Column
-from mipvrp.io.tables.roles.matching import Roles
+from mipvrp.io.tables.roles.joined import Joined
+from mipvrp.io.tables.values.amounts import read_hourly_rates
 from mipvrp.io.tables.values.time_columns import EARLY_MORNING, Entry, read_durations, read_entries, settle_times
+from mipvrp.model.parts import ALWAYS
 from mipvrp.model.units import DAY
 
 Window = tuple[float, float]
 
+# The roles of a whole window, and of its two ends.
+_SLOT = ("window", "earliest", "latest")
+_OPENING_HOURS = ("hours", "opens", "closes")
+_CLOSURE = ("closed", "closed_from", "closed_until")
 # A window that closes before it opens is a night's only if it is no longer than this; otherwise its ends are swapped.
 _LONGEST_NIGHT = 16 * 60
 # A service of 15:00 is more likely minutes and seconds.
@@ -55,13 +62,19 @@ class _Slot:
         self.times = opens, closes + DAY
 
 
-def read_times(roles: Roles, depots: Sequence[bool], in_minutes: bool) -> list[dict[str, Any]]:
-    """Each row's windows, release and service time, as fields of a place. Travel times may count `in_minutes`."""
-    columns, account, blank = roles.read, roles.account, [None] * len(depots)
-    services = read_durations(columns["service"], account) if "service" in columns else blank
-    by_row = _slots(columns, len(depots))
-    releases = read_entries(columns["release"], parse_moment) if "release" in columns else blank
-    slots = [slot for own in by_row for slot in own]
+def read_times(
+    table: Joined, depots: Sequence[bool], hours: Sequence[Window], in_minutes: bool
+) -> list[dict[str, Any]]:
+    """Each row's windows, release and service time, as fields of a place.
+
+    `hours` are those of the depots in other tables. Travel times may count `in_minutes`.
+    """
+    account, rows = table.account, len(depots)
+    services = table.values("service", partial(read_durations, account=account))
+    releases = table.values("release", partial(read_entries, parser=parse_moment))
+    # For a slot, opening hours and closures: each table's windows for each row.
+    wanted, opening, closed = (_slots_by_table(table, roles) for roles in (_SLOT, _OPENING_HOURS, _CLOSURE))
+    slots = [slot for by_row in (*wanted, *opening, *closed) for own in by_row for slot in own]
     entries = [*_ends(slots), *filter(None, releases)]
     closes = [slot.last.value for slot in slots if slot.last and slot.last.value < inf]
     # A service that takes half the day cannot be in the unit of the windows, unless they count from 0.
@@ -71,40 +84,83 @@ def read_times(roles: Roles, depots: Sequence[bool], in_minutes: bool) -> list[d
     settle_times(entries, account, in_minutes or account.in_minutes or outlasts)
     for slot in slots:
         slot.settle(depots[slot.owner])
-    hours = hull([slot.times for slot in slots if depots[slot.owner]])
+    own_hours = (_common([*wanted, *opening], k, table.rows[k]) for k in range(rows) if depots[k])
+    day = hull([*hours, *(window for own in own_hours for window in own)] or [ALWAYS])
     if account.clock and not any(entry.day for entry in entries):
-        _meet_depot_hours([slot for slot in slots if not depots[slot.owner]], hours, account)
-        _note_first_night(slots, hours, account)
+        _meet_depot_hours([slot for slot in slots if not depots[slot.owner]], day, account)
+        _note_first_night(slots, day, account)
     _check_services([service for service in services if service and service.value], account, closes)
-    return [
-        {
-            "window": hull([slot.times for slot in own]),
-            "windows": tuple(slot.times for slot in own) if len(own) > 1 else (),
-            "service": service.value if service else 0.0,
-            "release": in_night_shift(release.value, hours, account) if release and release.value else 0.0,
-        }
-        for own, service, release in zip(by_row, services, releases, strict=True)
-    ]
+    costs = {
+        role: table.values(role, partial(read_hourly_rates, account=account)) for role in ("early_cost", "late_cost")
+    }
+    found = []
+    for k, (row, service, release) in enumerate(zip(table.rows, services, releases, strict=True)):
+        prices = {role: own[k] for role, own in costs.items() if own[k] is not None and not depots[k]}
+        closures = [slot for by_row in closed for slot in by_row[k] if slot.first or slot.last]
+        fields = _windows(_common(wanted, k, row), _common(opening, k, row), closures, prices, row)
+        fields["service"] = service.value if service else 0.0
+        fields["release"] = in_night_shift(release.value, day, account) if release and release.value else 0.0
+        found.append(fields)
+    return found
 
 
-def read_shifts(columns: Mapping[str, Column], rows: Sequence[Row], hours: Window, account: Account) -> list[Window]:
-    """Each vehicle's shift, from columns named as for a stop's window. `hours` are those of the depots."""
-    shifts = []
-    for shift, *further in _slots(columns, len(rows)):
-        if further:
-            raise rows[shift.owner].error("a vehicle has one shift; give each shift a row of its own")
-        shifts.append(shift)
-    for end in _ends(shifts):
-        if end.day:
-            raise end.error("must be a time without a date; write 26:00 for 2:00 on the second day")
-    settle_times(_ends(shifts), account, account.in_minutes)
-    for shift in shifts:
-        shift.settle(is_depot=True)
-        opens, closes = shift.times
+def _windows(
+    wanted: list[Window], opening: list[Window], closures: Sequence[_Slot], prices: Mapping[str, float], row: Row
+) -> dict[str, Any]:
+    """A place's fields for what is wanted, within its opening hours and outside its closures."""
+    fields: dict[str, Any] = {}
+    if prices and hull(wanted) != ALWAYS:
+        fields = {"soft_window": hull(wanted), **prices}
+        wanted = _loosened(wanted, "early_cost" in prices, "late_cost" in prices)
+    for closure in closures:
+        if not closure.first or not closure.last:
+            raise row.error("a closure needs both its start and its end")
+        opening = _overlap(opening, [(0.0, closure.times[0]), (closure.times[1], inf)], row)
+    windows = _overlap(wanted, opening, row)
+    return fields | {"window": hull(windows), "windows": tuple(windows) if len(windows) > 1 else ()}
+
+
+def _loosened(windows: list[Window], may_be_early: bool, may_be_late: bool) -> list[Window]:
+    """Without the first opening or the last closing, where missing it has a price."""
+    first, last = hull(windows)
+    return [(0.0 if may_be_early and a == first else a, inf if may_be_late and b == last else b) for a, b in windows]
+
+
+def _common(tables: Sequence[list[list[_Slot]]], index: int, row: Row) -> list[Window]:
+    """The times that all these tables allow a row."""
+    windows = [ALWAYS]
+    for by_row in tables:
+        windows = _overlap(windows, [slot.times for slot in by_row[index]], row)
+    return windows
+
+
+def _overlap(ones: list[Window], others: list[Window], row: Row) -> list[Window]:
+    if [ALWAYS] in (ones, others):
+        return others if ones == [ALWAYS] else ones
+    both = [(max(one[0], other[0]), min(one[1], other[1])) for one in ones for other in others]
+    windows = [(opens, closes) for opens, closes in both if opens <= closes]
+    if not windows:
+        raise row.error("its window lies outside the hours in which it is open; change one of them")
+    return windows
+
+
+def read_spans(table: Joined, roles: Sequence[str], hours: Window) -> list[Window]:
+    """Each vehicle's shift, or the window of its break, from the `roles` of the whole and its two ends.
+
+    `hours` are those of the depots.
+    """
+    account, tables = table.account, _slots_by_table(table, roles)
+    spans = [slot for by_row in tables for own in by_row for slot in own]
+    for further in (own[1] for by_row in tables for own in by_row if own[1:]):
+        raise table.rows[further.owner].error(f"a vehicle has one {roles[0]}; give each a row of its own")
+    settle_times(_ends(spans), account, account.in_minutes)
+    for span in spans:
+        span.settle(is_depot=True)
+        opens, closes = span.times
         # A shift that is over before the depots open belongs to the next day.
         if in_night_shift(closes, hours, account) > closes:
-            shift.times = (opens + DAY if opens else 0.0, closes + DAY)
-    return [shift.times for shift in shifts]
+            span.times = (opens + DAY if opens else 0.0, closes + DAY)
+    return [_common(tables, k, row)[0] for k, row in enumerate(table.rows)]
 
 
 def hull(windows: Sequence[Window]) -> Window:
@@ -117,11 +173,16 @@ def in_night_shift(time: float, hours: Window, account: Account) -> float:
     return time + DAY if account.clock and time < hours[0] and time + DAY <= hours[1] < inf else time
 
 
-def _slots(columns: Mapping[str, Column], rows: int) -> list[list[_Slot]]:
+def _slots_by_table(table: Joined, roles: Sequence[str]) -> list[list[list[_Slot]]]:
+    having = [own for own in table.by_table() if any(column.role in roles for column in own.values())]
+    return [_slots(columns, roles, len(table.rows)) for columns in having]
+
+
+def _slots(columns: Mapping[str, Column], roles: Sequence[str], rows: int) -> list[list[_Slot]]:
     """Each row's windows, at least one. A further window's columns have keys such as "latest 2"."""
     found: list[list[_Slot]] = [[] for _ in range(rows)]
     for suffix in ("", *(f" {number}" for number in range(2, 10))):
-        both, *sides = (columns.get(role + suffix) for role in ("window", "earliest", "latest"))
+        both, *sides = (columns.get(role + suffix) for role in roles)
         if both:
             for k, (row, pairs) in enumerate(zip(both.table.rows, both.parsed(parse_windows), strict=True)):
                 found[k] += [_Slot(k, Entry.of(both, row, a), Entry.of(both, row, b)) for a, b in pairs or ()]

@@ -2,44 +2,67 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import Any
 
 from mipvrp.basics import checks
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError, UnsupportedError
-from mipvrp.io.tables.account import Account, some
+from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.numbers import is_amount
-from mipvrp.io.tables.cells.row import Row, as_text, is_numeral, is_uncalculated
+from mipvrp.io.tables.cells.row import Row, as_text, is_mark, is_numeral, is_uncalculated
 from mipvrp.io.tables.cells.units import unit_of, units_spelled
 from mipvrp.io.tables.cells.words import has_word, spellings, words
+from mipvrp.io.tables.guess.leftovers import is_descriptive
 from mipvrp.io.tables.layout.header import Headings
 from mipvrp.io.tables.layout.table import Table
 from mipvrp.io.tables.roles.column import Column
-from mipvrp.io.tables.roles.headings import ARCS, FLEET, STOPS, Rank, Vocabulary, name_and_unit, stated_unit
-from mipvrp.io.tables.roles.leftovers import is_descriptive
+from mipvrp.io.tables.roles.headings import (
+    ARCS,
+    FLEET,
+    SETTINGS,
+    SHIPMENTS,
+    STOPS,
+    VOCABULARIES,
+    Rank,
+    Vocabulary,
+    name_and_unit,
+    stated_unit,
+)
+from mipvrp.io.tables.roles.job import IGNORED, TEXT, UNREAD, Roles
 
-_VOCABULARIES = {vocabulary.name: vocabulary for vocabulary in (STOPS, FLEET, ARCS)}
 _MOST_HEADINGS = 200
+_BY_NAME = {vocabulary.name: vocabulary for vocabulary in (STOPS, FLEET, ARCS, SHIPMENTS, SETTINGS)}
 
 
 def checked_role(given: str) -> str:
     """The ROLE of `--column`, in its documented spelling, with the table before it if one was given: `fleet.id`."""
-    table, dot, name = given.strip().lower().rpartition(".")
-    vocabularies = [_VOCABULARIES[checks.choice("table", table, _VOCABULARIES)]] if table else _VOCABULARIES.values()
+    table, _, name = given.strip().lower().partition(".")
+    if not name or table in ("from", "to"):
+        table, name = "", given.strip().lower()
+    vocabularies = [_BY_NAME[checks.choice("table", table, _BY_NAME)]] if table else [STOPS, FLEET, ARCS, SHIPMENTS]
     roles = [role for known in vocabularies for role, entry in known.roles.items() if "refused" not in entry]
     own = [match.role for known in vocabularies for match in known.matches(name) if match.rank == Rank.OWN]
-    if name not in roles and not own:
-        raise InputError(f"names the unknown role {shown(given)}; {checks.suggestion(name, dict.fromkeys(roles))}")
-    return (table + dot + (name if name in roles else own[0])).lstrip(".")
+    role, _, part = name.partition(" ")
+    is_known = role in roles and (not part or part.isdecimal() or role == "skill")
+    if not is_known and not own:
+        plain = dict.fromkeys(role for role in roles if table or "." not in role)
+        raise InputError(f"names the unknown role {shown(given)}; {checks.suggestion(name, plain)}")
+    return f"{table}.{name if is_known else own[0]}".lstrip(".")
 
 
 def _chosen(vocabulary: Vocabulary, account: Account) -> list[tuple[str, str, str]]:
     """The key, the role and the heading of each `--column` that may be meant for this kind of table."""
-    given = account.options.get("columns", {}).items()
-    choices = ((key, key.removeprefix(f"{vocabulary.name}."), heading) for key, heading in given)
-    return [(key, role, heading) for key, role, heading in choices if role in vocabulary.roles]
+    found = []
+    for key, heading in account.options.get("columns", {}).items():
+        role = key.removeprefix(f"{vocabulary.name}.")
+        # A setting has the role that its column would have in another table.
+        parts = ("", "fleet.", "stops.") if vocabulary is SETTINGS else ("",)
+        fitting = [part + role for part in parts if (part + role).partition(" ")[0] in vocabulary.roles]
+        found += [(key, each, heading) for each in fitting[:1]]
+    return found
 
 
-def _is_called(heading: str, name: str) -> bool:
+def is_called(heading: str, name: str) -> bool:
     """Whether an option names a heading. Either may have a unit in brackets that the other lacks."""
     forms = ([heading, name], [name_and_unit(heading)[0], name], [heading, name_and_unit(name)[0]])
     return any(heading == name or "".join(words(one)) == "".join(words(other)) != "" for one, other in forms)
@@ -53,7 +76,7 @@ def heading_counter(vocabulary: Vocabulary, account: Account, essential: Collect
         cells = row.cells[:_MOST_HEADINGS]
         texts = [cell for cell in cells if isinstance(cell, str) and not cell[0].isdigit()]
         roles = {matches[0].role for matches in map(vocabulary.matches, texts) if matches}
-        roles |= {role for _, role, name in chosen for text in texts if _is_called(text, name)}
+        roles |= {role for _, role, name in chosen for text in texts if is_called(text, name)}
         # A row of data may hold a known word or two, as in "Depot, x, 0".
         is_data = len(roles) <= 2 and any(map(is_numeral, cells))
         return len(roles) if roles & set(essential) and not is_data else min(len(roles), 1)
@@ -61,15 +84,19 @@ def heading_counter(vocabulary: Vocabulary, account: Account, essential: Collect
     return count
 
 
-class Roles:
+class Candidates:
     """The columns of a table by role. A role's `candidates` are all that could have it, the surest first.
 
-    Later steps look only at the columns in `read`, where a further column of a role has a key such as "latest 2".
+    Those that get their role go into `read`, by their keys. `elsewhere` are the roles that joined tables fill.
     """
 
-    def __init__(self, table: Table, vocabulary: Vocabulary, account: Account) -> None:
+    def __init__(self, kind: str, table: Table, account: Account) -> None:
         """Finds the candidates. A column of a role that the model cannot honour is refused."""
-        self.table, self.vocabulary, self.account = table, vocabulary, account
+        self.kind, self.table, self.vocabulary, self.account = kind, table, VOCABULARIES[kind], account
+        self.roles = Roles(kind, table, [])
+        self.elsewhere: set[str] = set()
+        # By their indices, the columns without a role that are known to be "text" or "unread", whatever they look like.
+        self.verdicts: dict[int, str] = {}
         self.candidates: dict[str, list[Column]] = {}
         self.read: dict[str, Column] = {}
         self.ignored: list[Column] = []
@@ -77,7 +104,7 @@ class Roles:
         matched, of_units = self._chosen_columns(), []
         taken = {column.index for column in matched}
         for column in (column for column in self._plain if column.index not in taken):
-            ignored_as = [name for name in account.options.get("ignore", ()) if _is_called(column.heading, name)]
+            ignored_as = [name for name in account.options.get("ignore", ()) if is_called(column.heading, name)]
             account.found.update(ignored_as)
             if ignored_as:
                 self.ignored.append(column)
@@ -88,7 +115,7 @@ class Roles:
         for units in of_units:
             _attach_units(units, matched)
         for column in sorted(matched, key=lambda column: column.rank == Rank.CHOSEN):
-            self.candidates.setdefault(column.role, []).append(column)
+            self.candidates.setdefault(column.key, []).append(column)
         for columns in self.candidates.values():
             columns.sort(key=lambda column: (column.rank, column.rank > Rank.OWN and not column.filled))
 
@@ -99,15 +126,13 @@ class Roles:
             if column:
                 self.account.found.add(key)
                 unit = name_and_unit(name)[1] or stated_unit(column.heading)
-                columns.append(self.in_role(column, role, Rank.CHOSEN, unit))
-            elif key != role or sum(role in other.roles for other in _VOCABULARIES.values()) == 1:
-                nearest = checks.suggestion(name, [column.heading for column in self._plain])
-                raise self.error(f"--column {key} names {shown(name)}, but there is no such column; {nearest}")
+                role_name, _, part = role.partition(" ")
+                columns.append(replace(self.in_role(column, role_name, Rank.CHOSEN, unit), part=part))
         return columns
 
     def _called(self, name: str) -> Column | None:
         """The column of this heading, or the third for "column 3"."""
-        alike = [column for column in self._plain if _is_called(column.heading, name)]
+        alike = [column for column in self._plain if is_called(column.heading, name)]
         called = [column for column in alike if column.heading == name] or alike
         if len(called) > 1:
             numbers = " or ".join(f"'column {column.index + 1}'" for column in called)
@@ -119,9 +144,15 @@ class Roles:
         heading = self.table.header.cells[plain.index]
         if is_uncalculated(heading) and plain.filled:
             raise self.error(f"a heading {heading.cause}")
-        for match in self.vocabulary.matches(as_text(heading)):
+        matches = self.vocabulary.matches(as_text(heading))
+        # Nombre is a name in Spanish, and a number in French.
+        if len(matches) > 1 and matches[0].role == "id" and matches[0].rank == Rank.VAGUE and plain.index:
+            matches = [*matches[1:], matches[0]]
+        for match in matches:
             column = self.in_role(plain, match.role, match.rank, match.unit)
-            if match.rank == Rank.OWN or column.fits():
+            # Under Depot may stand the names of depots, and under Required a list of skills.
+            is_sure = match.rank == Rank.OWN and (column.kind != "mark" or any(map(is_mark, column.filled)))
+            if is_sure or column.fits():
                 lack = self.vocabulary.roles[match.role].get("refused")
                 if lack and column.texts - {"0"}:
                     cause = f"the column {shown(column.heading)} cannot be honoured: {lack}"
@@ -132,6 +163,32 @@ class Roles:
     def in_role(self, column: Column, role: str, rank: Rank, unit: str = "") -> Column:
         """The column as it would be with this role."""
         return Column(self.table, column.index, role, self.vocabulary.kind(role), rank, unit)
+
+    def give(self, column: Column, role: str, **changes: Any) -> None:
+        """Reads a column in a role, beside any other that has it."""
+        self.withdraw(column)
+        given = replace(column, role=role, kind=self.vocabulary.kind(role), **changes)
+        self.read[f"{given.key} +{given.index}" if given.key in self.read else given.key] = given
+
+    def offer(self, column: Column, role: str, **changes: Any) -> None:
+        """Makes a column a candidate for another role."""
+        self.withdraw(column)
+        offered = replace(column, role=role, kind=self.vocabulary.kind(role), **changes)
+        self.candidates.setdefault(role, []).append(offered)
+        self.candidates[role].sort(key=lambda column: column.rank)
+
+    def withdraw(self, column: Column) -> None:
+        """Takes away the role that a column has or could have."""
+        lists = {key: [c for c in columns if c.index != column.index] for key, columns in self.candidates.items()}
+        self.candidates = {key: columns for key, columns in lists.items() if columns}
+        for key in [key for key, other in self.read.items() if other.index == column.index]:
+            del self.read[key]
+
+    def with_cells(self) -> list[Column]:
+        """The candidates for all roles, but of a role that only one can have, only the surest."""
+        several = ("id", "delivery", "pickup", "capacity")
+        found = (columns if role in several else columns[:1] for role, columns in self.candidates.items())
+        return [column for columns in found for column in columns if column.filled or column.rank <= Rank.OWN]
 
     def error(self, cause: str, kind: type[InputError] = InputError) -> InputError:
         """An error at the header."""
@@ -154,11 +211,16 @@ class Roles:
         first, *others = columns
         for other in others:
             if other.rank == first.rank and (other.rank == Rank.OWN or other.filled) and other.filled != first.filled:
+                choice = f"--column {self.flag_role(first.role)}={first.argument}"
                 raise self.error(
                     f"{shown(first.heading)} and {shown(other.heading)} both give {first.role}, and only one can be "
-                    f"read; choose with --column {first.role}={first.argument}, or add --ignore {other.argument}"
+                    f"read; choose with {choice}, or add --ignore {other.argument}"
                 )
         return first
+
+    def flag_role(self, role: str) -> str:
+        """A role as `--column` takes it for this table alone."""
+        return f"fleet.{role}" if self.vocabulary is FLEET and role in STOPS.roles else role
 
     def prefer(self, role: str, quantity: str, rank: Rank) -> None:
         """Puts a role's candidate first, if it is the only one whose heading has a unit of this quantity."""
@@ -168,53 +230,49 @@ class Roles:
             self.candidates[role].remove(alike[0])
             self.candidates[role].insert(0, replace(alike[0], rank=rank))
 
-    def choose_loads(self, role: str) -> None:
+    def choose_loads(self, role: str, quantities: Sequence[str]) -> None:
         """Reads a column for each kind of load, such as weight and volume. Tables pair them by what they measure."""
-        for dimension, quantity in enumerate(self.account.load_quantities):
+        for dimension, quantity in enumerate(quantities):
             alike = [column for column in self.all(role) if column.quantity() == quantity]
             if alike:
-                self.read[load_key(role, dimension)] = replace(self.only(alike), rank=Rank.OWN)
+                chosen = replace(self.only(alike), part=str(dimension + 1) if dimension else "")
+                self.read[chosen.key] = chosen
 
     def choose_others(self, but: Collection[str] = ()) -> None:
         """Reads the only candidate for each other role. Without `id`, a column that tells the rows apart gives ids."""
-        for role, columns in self.candidates.items():
+        for role, columns in list(self.candidates.items()):
             if columns and role not in (*self.read, *but) and (role != "id" or columns[0].rank <= Rank.OWN):
                 self.read[role] = self.only(columns)
-        if "id" not in self.read:
+        if "id" not in self.read and "id" not in but:
             named = [column for column in self.all("id") if words(name_and_unit(column.heading)[0]) == ["name"]]
             distinct = [column for column in (*named, *self.all("id")) if len(column.texts) == len(self.table.rows)]
             if distinct or named:
                 self.read["id"] = (distinct or named)[0]
 
-    def unread(self) -> list[Column]:
+    def leftover(self) -> list[Column]:
         """The columns that are neither read nor ignored, but for those without a heading and cells."""
         taken = {k for column in (*self.read.values(), *self.ignored) for k in (column.index, column.units_at)}
         matched = {column.index: column for columns in self.candidates.values() for column in columns}
         columns = (matched.get(column.index, column) for column in self._plain if column.index not in taken)
         return [column for column in columns if self.table.header.cells[column.index] is not None or column.filled]
 
-    def report(self, subject: str) -> None:
-        """Accounts for every column: read, ignored or not used."""
-        by_index = {column.index: column for column in self.read.values()}
-        ordered = [by_index[index] for index in sorted(by_index)]
-        listed = ", ".join(map(_described, ordered))
-        ignored = f"; ignored: {some(column.heading for column in self.ignored)}" if self.ignored else ""
-        self.account.lines.append(f"{subject.capitalize()} ({self.table.place}): {listed}{ignored}.")
-        hidden = [c.heading for c in ordered if any(c.index in span for span in self.table.hidden_columns)]
-        if hidden:
-            self.note(f"hidden, and read like any other column: {some(hidden)}")
-        if unread := self.unread():
-            self.note("not used: " + ", ".join(shown(column.heading) for column in unread))
-        rows = len(self.table.rows) - (subject == "stops")
-        for column in unread:
-            if column.role != "id" and not is_descriptive(column, rows, of_vehicles=subject == "fleet"):
-                cause = f"{shown(column.heading)} is not understood; leave it out with --ignore {column.argument}"
-                self.account.leave_unread(self.table.header, cause, table=subject, column=column.heading)
+    def unknown(self) -> list[Column]:
+        """Those of them that have cells, and of which nothing is known."""
+        return [c for c in self.leftover() if not c.role and c.filled and c.index not in self.verdicts]
 
-
-def load_key(role: str, dimension: int) -> str:
-    """The key in `Roles.read` of a role's kind of load, counted from 0."""
-    return f"{role} {dimension + 1}" if dimension else role
+    def settled(self) -> Roles:
+        """The table as the job has it, with a verdict on each column that got no role."""
+        columns = [*self.read.values(), *(replace(column, role=IGNORED) for column in self.ignored)]
+        columns += [replace(self._plain[c.units_at], role=TEXT) for c in self.read.values() if c.units_at is not None]
+        is_fleet = self.kind in ("fleet", "vehicle_types", "settings")
+        # A depot among the stops has few cells.
+        rows = len(self.table.rows) - (len(self.roles.depots) or int(self.kind == "stops" and "type" in self.read))
+        for column in self.leftover():
+            plain = self._plain[column.index]
+            is_text = (column.role == "id" and not is_fleet) or is_descriptive(plain, rows, is_fleet)
+            is_text = is_text or (column.role == "id" and not any(map(is_amount, plain.filled)))
+            columns.append(replace(plain, role=self.verdicts.get(column.index, TEXT if is_text else UNREAD)))
+        return replace(self.roles, kind=self.kind, columns=sorted(columns, key=lambda column: column.index))
 
 
 def _gives_units(column: Column) -> bool:
@@ -235,10 +293,3 @@ def _attach_units(units: Column, columns: list[Column]) -> None:
             if may_suit or any(unit_of(text, column.kind) for text in units.texts):
                 columns[k] = replace(column, units_at=units.index)
                 return
-
-
-def _described(column: Column) -> str:
-    text = column.role if column.heading == column.role else f"{column.role} from {column.heading!r}"
-    if column.units_at is None:
-        return text
-    return f"{text} in the units of {Column(column.table, column.units_at).heading!r}"

@@ -49,7 +49,7 @@ def is_descriptive(column: Column, rows: int, of_vehicles: bool = False) -> bool
         # What all vehicles have in common may still be a limit or a cost.
         is_idle = is_constant and rows >= _ENOUGH_ROWS and not of_vehicles
         return says_so or is_idle or _are_references(texts, column.heading)
-    if says_so or (is_constant and rows > 1 and not restricts):
+    if says_so or (is_constant and rows > 1 and not has_word(texts[0], "restricting")):
         return True
     return not restricts and _are_names_or_remarks(texts, is_full=len(cells) >= rows > _ENOUGH_ROWS)
 
@@ -76,11 +76,13 @@ def _are_names_or_remarks(texts: Sequence[str], is_full: bool) -> bool:
     mostly_differ = len(different) >= 0.75 * len(texts)
     if _most(_ADDRESS.fullmatch(text) and not _MEASURE.search(text) for text in different) and mostly_differ:
         return True
-    if _most(_MEASURE.search(text) or has_word(text, "telling") for text in different):
+    sentences = mean(len(text.split()) for text in different) > 2
+    signs = "restricting" if sentences else "telling"
+    if _most(_MEASURE.search(text) or has_word(text, signs) for text in different):
         return False
     if mostly_differ and (is_full or all(map(_CODE.fullmatch, different))):
         return mean(map(len, different)) > 2
-    return _are_people(different) or mean(len(text.split()) for text in different) > 2
+    return _are_people(different) or sentences
 
 
 def _are_people(names: set[str]) -> bool:

@@ -11,12 +11,19 @@ from mipvrp.io.tables.cells.numbers import is_amount, split_unit
 from mipvrp.io.tables.cells.row import as_text, is_mark, is_numeral, is_uncalculated
 from mipvrp.io.tables.cells.units import unit_of
 from mipvrp.io.tables.cells.words import any_of, has_word, words
+from mipvrp.io.tables.guess.candidates import Candidates
 from mipvrp.io.tables.roles.column import SAMPLE, Column
 from mipvrp.io.tables.roles.headings import STOPS, Rank, name_and_unit, stated_unit
-from mipvrp.io.tables.roles.matching import Roles
 
 _WINDOW_ROLES = ("earliest", "latest", "window")
+_AS_WINDOW = {"opens": "earliest", "closes": "latest", "hours": "window"}
 _FURTHER = re.compile(rf"(?<!\d)([2-9])(?!\d)|{any_of('second')}", re.IGNORECASE)
+# The roles that a fleet's unknown column is likeliest to have.
+_OF_A_FLEET = (
+    "capacity", "count", "available", "min_count", "fixed_cost", "distance_cost", "time_cost", "speed", "open",
+    "returns", "latest_start", "max_duration", "max_distance", "max_cost", "max_stops", "min_load_factor",
+    "underload_penalty", "shift_start", "shift_end", "shift", "max_trips", "max_reloads", "reload_time",
+)  # fmt: skip
 _MOST_VEHICLES = 200
 
 
@@ -60,23 +67,21 @@ def _states(column: Column, kind: str) -> bool:
     return any(unit_of(text, kind) for text in (stated_unit(column.heading), split_unit(column.filled[0])[1]))
 
 
-def _unknown(roles: Roles, empty: Collection[str]) -> Iterator[Column]:
+def _unknown(roles: Candidates, empty: Collection[str]) -> Iterator[Column]:
     """The filled columns without a role, after refusing any whose heading is close to that of an empty role."""
-    for column in roles.unread():
-        if column.role or not column.filled:
-            continue
+    for column in roles.unknown():
         only_marks = len(column.filled) > 2 and all(map(is_mark, column.filled))
         for role in () if _is_label(column) else roles.vocabulary.resembled(column.heading):
             guess = roles.in_role(column, role, Rank.VAGUE)
             if role in empty and (guess.kind == "mark" or not only_marks) and guess.fits():
                 name = "demand" if role == "delivery" and column.heading.lower().startswith("dem") else role
-                raise refusal(column, f"; did you mean {name!r}?", role)
+                raise refusal(column, f"; did you mean {name!r}?", roles.flag_role(role))
         yield column
 
 
-def choose_further_windows(roles: Roles) -> None:
+def choose_further_windows(roles: Candidates) -> None:
     """Reads the columns such as "Window 2" or "Second opening" that have no other role."""
-    for column in roles.unread():
+    for column in roles.leftover():
         number = _FURTHER.search(column.heading)
         if not number or column.role or not column.filled:
             continue
@@ -84,22 +89,25 @@ def choose_further_windows(roles: Roles) -> None:
         guesses = (roles.in_role(column, match.role, match.rank, match.unit) for match in matches)
         further = next(filter(Column.fits, guesses), None)
         if further:
-            if roles.read.setdefault(f"{further.role} {number[1] or 2}", further) is not further:
-                raise refusal(column, " gives a further window a second time.", further.role)
+            further = replace(further, part=number[1] or "2")
+            if roles.read.setdefault(further.key, further) is not further:
+                raise refusal(column, " gives a further window a second time.", f'"{further.role} 9"')
         elif matches and any(replace(column, kind=kind).fits() for kind in ("moment", "window")):
-            raise refusal(column, " may belong to a further window, but not as its cells are written.", "window")
+            role = "window" if replace(column, kind="window").fits() else "latest"
+            raise refusal(column, " may belong to a further window, but not as its cells are written.", f'"{role} 2"')
 
 
-def check_unread_stops(roles: Roles) -> None:
+def check_unknown_stops(roles: Candidates) -> None:
     """Refuses a column of stops that may be a window, a service time or a misspelt heading."""
-    given = {role for role, column in roles.read.items() if column.filled or column.rank <= Rank.OWN}
+    given = {role for role, column in roles.read.items() if column.filled or column.rank <= Rank.OWN} | roles.elsewhere
+    given |= {_AS_WINDOW[role] for role in given & _AS_WINDOW.keys()}
     empty = {"depot", "delivery", "pickup", "service", "skip_penalty", *_WINDOW_ROLES} - given
     has_times = not given.isdisjoint(_WINDOW_ROLES)
     if has_times:
         empty -= set(_WINDOW_ROLES) if "window" in given else {"window"}
     unknown, ends = list(_unknown(roles, empty)), [role for role in _WINDOW_ROLES if role in empty]
     if ends:
-        _check_no_plain_window(unknown, [roles.read[role] for role in given & {"earliest", "latest"}])
+        _check_no_plain_window(unknown, [roles.read[role] for role in roles.read.keys() & {"earliest", "latest"}])
     for column in unknown:
         if ends and holds_clock_times(column):
             role = "window" if "window" in empty and replace(column, kind="window").fits() else ends[0]
@@ -140,20 +148,21 @@ def _check_no_plain_window(unknown: Sequence[Column], ends: Sequence[Column]) ->
             raise refusal(column, f" and {shown(other.heading)} look like the ends of a window.", role)
 
 
-def check_unread_fleet(roles: Roles) -> None:
+def check_unknown_fleet(roles: Candidates) -> None:
     """Refuses a column of a fleet that may be a count, a cost or a limit."""
     entries = roles.vocabulary.roles
-    empty = [role for role, entry in entries.items() if role not in roles.read and entry["kind"] not in ("text", "ids")]
-    empty = [role for role in empty if "refused" not in entries[role]]
+    empty = [role for role in _OF_A_FLEET if role not in {*roles.read, *roles.elsewhere}]
     for column in _unknown(roles, empty):
         if holds_clock_times(column):
-            role = next((role for role in ("max_duration", "latest_start") if role in empty), "ROLE")
+            ends = ("shift", "break_window") if replace(column, kind="window").fits() else ("shift_start", "shift_end")
+            role = next((role for role in ends if role not in roles.read), "latest_start")
             raise refusal(column, " holds times, which may limit the vehicles.", role)
-        if holds_amounts(column):
+        if holds_amounts(column) and not has_word(column.heading, "consumption"):
             measured = [role for role in empty if _states(column, entries[role]["kind"])]
             is_size = stated_unit(column.heading) in ("m", "ft")
-            if (measured and not is_size) or has_word(column.heading, "limits"):
-                raise refusal(column, " may be a cost or a limit.", measured[0] if measured else "ROLE")
+            is_cost = has_word(column.heading, "money") and "fixed_cost" in empty
+            if (measured and not is_size) or is_cost:
+                raise refusal(column, " may be a cost or a limit.", measured[0] if measured else "fixed_cost")
             small = all(text.isdecimal() and int(text) <= _MOST_VEHICLES for text in column.texts)
             if "count" in empty and small and not stated_unit(column.heading):
                 raise refusal(column, " holds whole numbers, and no column gives the count of vehicles.", "count")
