@@ -85,7 +85,11 @@ def search(searcher: Searcher, iterations: float, start: list[PlannedRoute]) -> 
 
     # An infeasible instance is the exact method's business. `catch_warnings` would not be safe beside other threads.
     warnings.filterwarnings("ignore", category=PenaltyBoundWarning)
-    data = _problem_data(problem)
+    try:
+        data = _problem_data(problem)
+    except ValueError:
+        # It refuses a whole problem in which one vehicle's shift misses the window of its first or last depot.
+        return
     routes = [pyvrp.Route(data, _activities(problem, route), route.vehicle) for route in start]
     done = 0
 

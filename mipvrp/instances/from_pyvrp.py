@@ -56,7 +56,8 @@ def from_pyvrp(data: "pyvrp.ProblemData | pyvrp.Model") -> Instance:
     type_names = _names({"type": kinds})["type"]
     located_depots, starts = _depots(given, names)
     located_customers = list(_customers(given, names))
-    depots, customers = (tuple(place for _, place in located) for located in (located_depots, located_customers))
+    depots = tuple(depot for _, depot in located_depots)
+    customers = tuple(customer for _, customer in located_customers)
     locations = [location for location, _ in (*located_depots, *located_customers)]
     shipments = tuple(
         Shipment(*_ends(name), _load(each.amount))
@@ -225,7 +226,7 @@ def _day(kind: "pyvrp.VehicleType", start: Depot, depots: tuple[Depot, ...]) -> 
     duration_left, shift_left = _limit(kind.max_duration) - wait, _limit(kind.shift_duration) - wait
     latest_start = min(_limit(kind.start_late) + wait, closes)
     has_shift = kind.tw_early > opens or _limit(kind.tw_late) < end_closes
-    keys = {
+    keys: dict[str, Any] = {
         "count": kind.num_available if duration_left >= 0 else 0,
         "fixed_cost": kind.fixed_cost + kind.unit_duration_cost * wait,
         "time_cost": kind.unit_duration_cost,

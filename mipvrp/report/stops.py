@@ -132,7 +132,14 @@ def _of_load(instance: Instance, name: str, load: Load | None) -> Row:
 def stop_columns(instance: Instance, answer: Answer) -> list[str]:
     """The columns that every table has, the user's own, and then those that only some instances have."""
     ours = (*_STOP_COLUMNS, "link") if instance.links else _STOP_COLUMNS
-    return [*load_columns(instance, ours), *other_columns(instance, answer), *visit_columns(answer)]
+    further = [*_depot_column(instance), *visit_columns(answer)]
+    return [*load_columns(instance, ours), *other_columns(instance, answer), *further]
+
+
+def _depot_column(instance: Instance) -> list[str]:
+    """A route with an open start has no row for its depot, so where there is a choice this names it."""
+    is_needed = any(each.open_start and len(instance.depots_of(each)) > 1 for each in instance.vehicle_types)
+    return ["home_depot"] if is_needed else []
 
 
 def visit_columns(answer: Answer) -> list[str]:
@@ -153,6 +160,7 @@ def other_columns(instance: Instance, answer: Answer) -> dict[str, str]:
     """The user's heading for each column that had no role, by its name here, which differs if we use that heading."""
     names: dict[str, str] = {}
     taken = {*load_columns(instance, _STOP_COLUMNS), *TIME_COLUMNS, "link", *map(str.lower, visit_columns(answer))}
+    taken.update(_depot_column(instance))
     for heading in instance.reading.other_columns:
         name = " ".join(heading.split())
         while name.lower() in taken:
@@ -182,8 +190,9 @@ def stop_rows(instance: Instance, answer: Answer) -> Iterator[Row]:
     for number, route in enumerate(answer.routes, 1):
         vehicle, figures = instance.vehicle_types[route.vehicle_type], visit_figures(route)
         positions = count(int(vehicle.open_start))
+        home = dict.fromkeys(_depot_column(instance), instance.depots[route.depot].id)
         for stop in with_breaks(stops_of(instance, route), route.breaks):
-            cells: Row = {"route": number, "vehicle_type": vehicle.id}
+            cells: Row = {"route": number, "vehicle_type": vehicle.id, **home}
             if isinstance(stop, TakenBreak):
                 cells |= {"kind": "break", "start": stop.start, "departure": stop.start + stop.duration}
             else:

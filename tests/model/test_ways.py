@@ -182,3 +182,20 @@ def test_pyvrp_is_spared_releases_on_several_trips():
     instance = replace(instance, customers=tuple(replace(each, release=5) for each in instance.customers))
     with pytest.raises(mipvrp.UnsupportedError, match="release times on several trips"):
         pyvrp_search.check_supported(instance, Objective())
+
+
+def test_a_table_keeps_the_depot_of_an_open_start(tmp_path):
+    instance = replace(two_yards(), vehicle_types=(VehicleType("van", 5, open_start=True, open=True),))
+    plan = [Route((1,), depot=1), Route((2,))]
+    verdict = mipvrp.plot(instance, plan, tmp_path / "plan.csv")
+    assert ",depot," not in (tmp_path / "plan.csv").read_text()
+    assert mipvrp.verify(instance, tmp_path / "plan.csv").routes == verdict.routes
+
+
+def test_pyvrp_gives_way_where_a_shift_begins_after_its_depot_closes():
+    instance = replace(
+        two_yards(), vehicle_types=(VehicleType("van", 5, depots=("yard",), open=True, window=(50, 99)),)
+    )
+    searcher = Searcher(Run(instance, Objective()))
+    pyvrp_search.search(searcher, 5, [])
+    assert searcher.run.best is None

@@ -14,7 +14,14 @@ from mipvrp.io.tables.roles.headings import PLAN, STOPS
 from mipvrp.model.instance import Instance
 
 _OWN_HEADER = ["route", "vehicle_type", "stop", "kind", "id", "arrival", "start", "departure", "delivery"]
-_OWN_ROLES = {"type": "vehicle_type", "sequence": "stop", "kind": "kind", "quantity": "delivery", "link": "link"}
+_OWN_ROLES = {
+    "type": "vehicle_type",
+    "sequence": "stop",
+    "kind": "kind",
+    "quantity": "delivery",
+    "link": "link",
+    "depot": "home_depot",
+}
 _KEY_ROLES = ("route", "trip", "vehicle", "driver")
 ORDINAL = re.compile(r"(?:stop|#)? ?([-\d.,]*\d)(?:st|nd|rd|th|e|er|º|\.)?", re.IGNORECASE)
 _NUMBER = re.compile(r"[-\d.,]*")
