@@ -26,7 +26,9 @@ def test_a_solution_of_version_1_opens_whole(tmp_path):
     stored, again = (json.loads(path.read_bytes()) for path in (FORMATS / "solution-1.json", tmp_path / "again.json"))
     assert stored["format"] == "mipvrp-solution/1"
     assert verdict.feasible
-    assert (again["objective"], again["routes"]) == (stored["objective"], stored["routes"])
+    assert again["objective"] == stored["objective"]
+    for route, stored_route in zip(again["routes"], stored["routes"], strict=True):
+        assert {key: route[key] for key in stored_route} == stored_route
 
 
 def test_a_checkpoint_of_version_1_goes_on_from_its_tree(tmp_path):

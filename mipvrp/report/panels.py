@@ -22,7 +22,7 @@ from mipvrp.model.solution import TakenBreak
 from mipvrp.model.units import DAY, clock_time, with_unit
 from mipvrp.report.layout import printable
 from mipvrp.report.sketch import Sketch, colour
-from mipvrp.report.stops import Stop, with_breaks
+from mipvrp.report.stops import Stop
 
 _MOST_LABELS = 40
 _MOST_NUMBERED = 120
@@ -70,17 +70,17 @@ def _routes(axes: Axes, sketch: Sketch) -> None:
 
 
 def _timeline(axes: Axes, sketch: Sketch) -> None:
-    """A row for each visit and each break. A window is a band, a service a thick line, and a break a black one."""
+    """A row for each visit. A window is a band, a service a thick line, and a break a black one."""
     begin = min((stops[0].departure or 0.0 for stops in sketch.routes), default=0.0)
     end = max((stops[-1].departure or stops[-1].arrival or 0.0 for stops in sketch.routes), default=0.0)
     shown = (begin - 0.2 * (end - begin), end + 0.05 * (end - begin))
     ids: list[str] = []
-    rows_by_route = [_rows(stops, breaks, ids) for stops, breaks in zip(sketch.routes, sketch.breaks, strict=True)]
+    rows_by_route = [_rows(stops, ids) for stops in sketch.routes]
     points = 72 * axes.bbox.height / axes.figure.dpi
     thickness = float(np.clip(0.9 * points / (len(ids) + 1), 0.3, 9))
+    above = min(0.45, 0.8 * thickness * (len(ids) + 1) / points)
     windows = soft_windows = False
-    for rows, (_, style) in zip(rows_by_route, _styled_routes(sketch, "time"), strict=True):
-        stops = [(row, each) for row, each in rows if isinstance(each, Stop)]
+    for stops, breaks, (_, style) in zip(rows_by_route, sketch.breaks, _styled_routes(sketch, "time"), strict=True):
         visits = [(row, stop) for row, stop in stops if stop.start is not None]
         customers = [(row, stop.place) for row, stop in visits if isinstance(stop.place, Customer)]
         bands = [(row, *window) for row, customer in customers for window in customer.open_times if window != ALWAYS]
@@ -88,15 +88,19 @@ def _timeline(axes: Axes, sketch: Sketch) -> None:
             _bars(axes, [(row, *np.clip(window, *shown)) for row, *window in bands], thickness, alpha=0.3, **style())
             windows = True
         # Just above its row, so that the service does not hide it.
-        soft = [(row - 0.35, *np.clip(each.soft_window, *shown)) for row, each in customers if each.soft_window]
+        soft = [(row - above, *np.clip(each.soft_window, *shown)) for row, each in customers if each.soft_window]
         if soft:
             _bars(axes, soft, min(0.9, thickness), linestyle=":", marker="|", markersize=thickness / 2, **style())
             soft_windows = True
         _bars(axes, [(row, stop.start, stop.departure) for row, stop in visits], 0.6 * thickness, **style())
-        breaks = [(row, each.start, each.start + each.duration) for row, each in rows if isinstance(each, TakenBreak)]
+        path: list[tuple[float, float]] = [
+            (moment, row) for row, stop in stops for moment in (stop.arrival, stop.departure) if moment is not None
+        ]
         if breaks:
-            _bars(axes, breaks, 0.6 * thickness, **style() | {"color": "black"})
-        path = [(moment, row) for row, stop in stops for moment in (stop.arrival, stop.departure) if moment is not None]
+            bars = _break_bars(path, breaks)
+            _bars(axes, bars, 0.6 * thickness, zorder=3, **style() | {"color": "black"})
+            ends = [(moment, row) for row, *moments in bars for moment in moments]
+            path = sorted([*path, *(end for end in ends if path[0][0] < end[0] < path[-1][0])])
         _line(axes, path, linewidth=0.9, marker="." if thickness > 1 else "", markersize=min(4, thickness), **style())
     # A window that goes on runs to the edge, so that it does not seem to close.
     axes.margins(x=0 if windows else 0.05)
@@ -106,26 +110,35 @@ def _timeline(axes: Axes, sketch: Sketch) -> None:
     axes.invert_yaxis()
     marks = {"windows as pale bands": windows, "soft windows dotted": soft_windows, "breaks black": any(sketch.breaks)}
     key = ", ".join(words for words, is_drawn in marks.items() if is_drawn)
-    axes.set_title(f"Timeline, with {key}" if key else "Timeline", fontsize=9 if len(key) > 45 else None)
+    axes.set_title(f"Timeline, with {key}" if key else "Timeline", fontsize="medium" if len(key) > 45 else "large")
     axes.set_ylabel("" if labelled else "stops, route by route")
     axes.set_xlabel("time of day" if sketch.reading.clock else with_unit("time", sketch.reading, "time"))
     if sketch.reading.clock:
         _clock_axis(axes)
 
 
-def _rows(stops: list[Stop], breaks: Sequence[TakenBreak], ids: list[str]) -> list[tuple[int, Stop | TakenBreak]]:
-    """A route's stops and breaks, each with its row. The rows' names are added to `ids`."""
-    rows: list[tuple[int, Stop | TakenBreak]] = []
+def _rows(stops: list[Stop], ids: list[str]) -> list[tuple[int, Stop]]:
+    """A route's stops, each with its row. The rows' names are added to `ids`."""
+    rows = []
     if stops[0].visit is not None:
         ids.append("")
-    for each in with_breaks(stops, breaks):
-        if isinstance(each, TakenBreak):
-            ids.append("(break)")
-        elif each.departure is not None:
-            # The depot's row keeps the routes apart, and the return shares the row before it.
-            ids.append("" if each.arrival is None else each.place.id)
-        rows.append((len(ids) - 1, each))
+    for stop in stops:
+        # The depot's row keeps the routes apart, and the return shares the row before it.
+        if stop.departure is not None:
+            ids.append("" if stop.arrival is None else stop.place.id)
+        rows.append((len(ids) - 1, stop))
     return rows
+
+
+def _break_bars(path: list[tuple[float, float]], breaks: Sequence[TakenBreak]) -> list[tuple[float, float, float]]:
+    """A bar for each break, at the height of the path. That stays level during a break on the road."""
+
+    def unpaused(moment: float) -> float:
+        return moment - sum(min(max(moment - each.start, 0.0), each.duration) for each in breaks)
+
+    moments, rows = [unpaused(moment) for moment, _ in path], [row for _, row in path]
+    heights = np.interp([unpaused(each.start) for each in breaks], moments, rows).tolist()
+    return [(row, each.start, each.start + each.duration) for row, each in zip(heights, breaks, strict=True)]
 
 
 def _clock_axis(axes: Axes) -> None:

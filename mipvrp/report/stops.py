@@ -85,7 +85,7 @@ def stops_of(instance: Instance, route: ScheduledRoute) -> list[Stop]:
     return stops[1:] if vehicle.open_start else stops
 
 
-def with_breaks(stops: Sequence[Stop], breaks: Sequence[TakenBreak] | None) -> Iterator[Stop | TakenBreak]:
+def _with_breaks(stops: Sequence[Stop], breaks: Sequence[TakenBreak] | None) -> Iterator[Stop | TakenBreak]:
     """Both in the order of time. A break during a wait comes before its stop."""
     ahead = deque(breaks or ())
     for stop in stops:
@@ -191,7 +191,7 @@ def stop_rows(instance: Instance, answer: Answer) -> Iterator[Row]:
         vehicle, figures = instance.vehicle_types[route.vehicle_type], visit_figures(route)
         positions = count(int(vehicle.open_start))
         home = dict.fromkeys(_depot_column(instance), instance.depots[route.depot].id)
-        for stop in with_breaks(stops_of(instance, route), route.breaks):
+        for stop in _with_breaks(stops_of(instance, route), route.breaks):
             cells: Row = {"route": number, "vehicle_type": vehicle.id, **home}
             if isinstance(stop, TakenBreak):
                 cells |= {"kind": "break", "start": stop.start, "departure": stop.start + stop.duration}

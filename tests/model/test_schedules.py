@@ -8,7 +8,6 @@ from math import inf, sqrt
 import pytest
 
 from mipvrp import Break, Customer, Depot, Instance, Route, VehicleType
-from mipvrp.model.objective import Objective
 from mipvrp.model.solution import TakenBreak, Timetable
 from mipvrp.model.verification.drive import Drive, Legs
 from mipvrp.model.verification.schedule import search
@@ -118,16 +117,13 @@ def test_a_wait_is_listed_as_a_break_only_if_the_driving_needs_it():
     assert (route.breaks, route.waits) == ((TakenBreak(20, 10),), (20, 30, 0))
 
 
-def test_two_breaks_can_tie_the_departure_to_the_end():
-    """The second break is at most 10 of driving after the first, so the route is in between from 20 to 50."""
-    breaks = [Break(2, (20, 20)), Break(2, (50, 50)), Break(2, after_driving=10)]
-    stops = [{"soft_window": (0, 0), "late_cost": 1}, {"window": (30, 30)}, {"soft_window": (0, 0), "late_cost": 2}]
-    route, faults = on_a_line([1, 14, 26], stops, breaks=breaks, time_cost=4, window=(11, inf))
-    assert not faults
-    instance_stops = [(1, [(0, inf)], 0), (13, [(30, 30)], 0), (12, [(0, inf)], 0), (0, [(0, inf)], 0)]
-    customers = {k: Customer("c", **keys) for k, keys in enumerate(stops)}
-    best = best_day(VehicleType("v", 1, breaks=breaks, time_cost=4), Objective(), instance_stops, customers, 11)
-    assert route.cost == best.value + 26
+def test_an_outline_whose_bound_is_too_hopeful_gives_way_to_another():
+    """Two breaks that each end a stretch of driving tie the times before the one to those after the other."""
+    distances = [[0, 4, 9], [9, 0, 3], [8, 9, 0]]
+    stops = Customer("a"), Customer("b", service=2, windows=[(10, 12), (16, 22)])
+    van = VehicleType("van", 1, breaks=[Break(1, (7, 7)), Break(2, (19, 19)), Break(2, after_driving=6)])
+    route, faults = check_route(Instance([Depot("home")], stops, [van], distances=distances), Route((1, 2)))
+    assert (faults, route.duration, route.departure, route.starts) == ([], 21, 13, (17, 22))
 
 
 def test_the_cost_has_its_parts():

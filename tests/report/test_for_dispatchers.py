@@ -56,8 +56,18 @@ def test_clock_times_carry_the_day_and_as_many_digits_as_tell_them_apart():
 def test_the_csv_keeps_its_columns_and_gains_windows_legs_and_the_users_own(tmp_path):
     mipvrp.plot(NIGHT, ROUTES, tmp_path / "plan.csv")
     header, _, bakery, club, *_ = csv.reader((tmp_path / "plan.csv").read_text().splitlines())
-    assert header[11:] == ["x", "y", "earliest", "latest", "leg_distance", "'=Notes", "Route (yours)"]
-    assert bakery[5:8] + bakery[13:] == ["23:40", "23:40", "23:50", "23:30", "23:45", "50", "'=ring twice <i>", "0042"]
+    assert header[11:] == ["x", "y", "earliest", "latest", "leg_distance", "'=Notes", "Route (yours)", "wait", "slack"]
+    assert bakery[5:8] + bakery[13:18] == [
+        "23:40",
+        "23:40",
+        "23:50",
+        "23:30",
+        "23:45",
+        "50",
+        "'=ring twice <i>",
+        "0042",
+    ]
+    assert bakery[18:] == ["0", "5"]
     assert club[5] == "00:30 +1d"
 
 

@@ -64,11 +64,13 @@ def obstacle(visit: LoneVisit) -> str | None:
 
 
 def _missed(instance: Instance, schedule: Schedule) -> Iterator[str]:
+    """The first break that starts too late. It holds up those after it."""
     for number, (start, each) in enumerate(schedule.breaks, 1):
         if exceeds(start, each.closes):
             name = f"break {number}" if len(schedule.breaks) > 1 else "the break"
             limit = moments(instance.reading, start, each.closes)[1]
             yield f"{name} can't start by {limit} without making the route late"
+            return
 
 
 def _stretches(drive: Drive, least_pause: float) -> Iterator[float]:

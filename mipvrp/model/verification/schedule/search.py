@@ -61,12 +61,14 @@ def _beginnings_with_breaks(outline: Outline) -> Iterator[Outline]:
 def plan_with_a_fault(calls: Sequence[Call], visits: Sequence[int], leaving: tuple[float, float], terms: Terms) -> Plan:
     """For a route with no legal schedule: one that shows why. The limits go one kind after another."""
     terms = replace(terms, longest=inf)
-    plan = best_plan(calls, visits, leaving, terms, Aim())
-    for count in range(1, len(terms.breaks) + 1):
-        missed = [each._replace(closes=inf) for each in terms.breaks[-count:]]
-        late_breaks = replace(terms, breaks=[*terms.breaks[:-count], *missed])
-        plan = plan or best_plan(calls, visits, leaving, late_breaks, Aim())
+    # The walk takes the breaks that a plan leaves out after the route.
+    for kept in reversed(range(len(terms.breaks) + 1)):
+        plan = best_plan(calls, visits, leaving, replace(terms, breaks=terms.breaks[:kept]), Aim())
+        if plan:
+            return plan
     never_closed = [call._replace(windows=[*call.windows[:-1], (call.windows[-1][0], inf)]) for call in calls]
-    plan = plan or best_plan(never_closed, visits, (leaving[0], inf), terms, Aim(starts=1.0, leaves_early=True))
+    soonest = Aim(starts=1.0, leaves_early=True)
+    for last_departure in (leaving[0], inf):
+        plan = plan or best_plan(never_closed, visits, (leaving[0], last_departure), terms, soonest)
     assert plan, "the breaks can all be taken before a route that nothing makes late"
     return plan
