@@ -33,6 +33,10 @@ private:
     std::uint64_t state_;
 };
 
+// What a slow fold has done in this thread, in annealing steps of a plain instance. So a number of steps takes about
+// as long under any rules, and no clock decides what is found.
+inline thread_local double extra_steps = 0;
+
 class Deadline {
 public:
     Deadline(double seconds, const std::uint8_t* interrupt) : seconds_(seconds), interrupt_(interrupt) {}

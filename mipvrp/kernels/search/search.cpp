@@ -123,8 +123,11 @@ Plan Search::shrink(const std::vector<PlannedRoute>& routes, long iterations, co
         } else
             state_.load(attempt.routes);
         state_.route_limit = limit;
-        for (; state_.verdict().broken() > 0 && iterations > 0 && !deadline.passed(); --iterations)
+        while (state_.verdict().broken() > 0 && iterations > 0 && !deadline.passed()) {
+            extra_steps = 0;
             place_absent(attempt.absences);
+            iterations -= 1 + std::lround(extra_steps);
+        }
         if (state_.verdict().broken() == 0)
             attempts_.erase(limit);
         else
@@ -200,7 +203,8 @@ void Search::anneal(long iterations, double heat, double chill, const Deadline& 
     double temperature = hottest;
     const double last_share =
         data_.rows.minimax ? high_last_share * std::pow(low_last_share / high_last_share, random_.unit()) : 0;
-    for (long iteration = 1; iteration <= iterations; ++iteration) {
+    extra_steps = 0;
+    for (long iteration = 1; iteration + extra_steps <= iterations; ++iteration) {
         rules.eagerness = random_.chance(0.5) ? 1 : 1 / random_.unit();
         ruiner_.step(rules);
         const Verdict candidate = state_.verdict();
@@ -219,7 +223,7 @@ void Search::anneal(long iterations, double heat, double chill, const Deadline& 
             const double spent = deadline.spent();
             if (spent >= 1) break;
             // The clock takes over the cooling only if the iterations would not end in time.
-            const double progress = std::max(double(iteration) / double(iterations), 2 * spent - 1);
+            const double progress = std::max((iteration + extra_steps) / double(iterations), 2 * spent - 1);
             temperature = hottest * std::pow(chill / (heat * warming), progress);
             if (!data_.rows.minimax) continue;
             state_.set_total_share(first_share * std::pow(last_share / first_share, progress));

@@ -36,7 +36,9 @@ Times DayFold::best_times(const Itinerary& itinerary, const Verdict& without_tim
         const Estimate most = quick_.upper_bound(itinerary.vehicle, agenda);
         if (most.is_exact && most.lateness == 0 && !resources::is_above(most.cost, least.cost)) return most;
     }
-    return full_.best_times(itinerary.vehicle, agenda);
+    // A trial that wins is judged again as a route.
+    const bool is_trial = itinerary.cutoff.prices;
+    return (is_trial ? rough_ : exact_).best_times(itinerary.vehicle, agenda);
 }
 
 // A delay goes on until the route next waits.

@@ -27,7 +27,7 @@ private:
     std::vector<DayData::Prices> prices_;
     bool prices_late_starts_;
     QuickTiming quick_{day_};
-    FullTiming full_{day_};
+    FullTiming exact_{day_, false}, rough_{day_, true};
 };
 
 }  // namespace search

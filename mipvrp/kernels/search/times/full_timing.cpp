@@ -10,6 +10,7 @@ namespace {
 constexpr std::size_t kept_routes = 1 << 16, kept_beginnings = 1 << 12;
 // Choices of windows multiply along a route, and beyond so many only the cheapest go on.
 constexpr std::size_t most_labels = 32;
+constexpr double steps_per_timing = 0.006;  // For each call.
 
 std::uint64_t fresh_key() {
     static std::atomic<std::uint64_t> made = 0;
@@ -18,17 +19,21 @@ std::uint64_t fresh_key() {
 
 }  // namespace
 
-FullTiming::FullTiming(const DayData& day)
+FullTiming::FullTiming(const DayData& day, bool is_rough)
     : day_(day, false),
       end_(resources::Day(day, true).start()),
       horizon_(day.sites[0].window.high),
-      key_(fresh_key()) {}
+      steps_per_call_(steps_per_timing * double((1 + day.breaks.size()) * (1 + 4 * day.driving_limits.size()))),
+      key_(fresh_key()) {
+    if (is_rough) day_.be_rough();
+}
 
 Times FullTiming::best_times(const Vehicle& vehicle, const Agenda& agenda) const {
     thread_local Memo<Times> routes(kept_routes);
     thread_local Memo<Labels> beginnings(kept_beginnings);
     thread_local std::vector<std::uint64_t> keys;  // By the number of calls made.
     const std::vector<Call>& calls = agenda.calls;
+    extra_steps += steps_per_call_ * double(calls.size());
     keys.assign(1, key_);
     for (const Call& call : calls)
         keys.push_back(key_with(key_with(key_with(keys.back(), call.place), call.travel), call.window.low));

@@ -7,8 +7,8 @@ namespace search {
 
 class FullTiming {
 public:
-    // The data must outlive it.
-    explicit FullTiming(const DayData& day);
+    // The data must outlive it. A rough one is quicker, and may overprice a route.
+    FullTiming(const DayData& day, bool is_rough);
 
     Times best_times(const Vehicle& vehicle, const Agenda& agenda) const;
 
@@ -24,7 +24,7 @@ private:
 
     resources::Day day_;
     resources::Day::State end_;
-    double horizon_;
+    double horizon_, steps_per_call_;
     std::uint64_t key_;  // Of the empty route. No other vehicle has it, in any search.
 };
 
