@@ -43,7 +43,8 @@ _ANY_ROUTES = SIMPLE_ROUTES | {
     *(f"{record.__name__}.{item.name}" for record in _WHOLE_RECORDS for item in fields(record)),
 }  # fmt: skip
 # The parts of the spec decide. Leaving out the variants that fill in others only lets a refusal speak of those.
-_SIMPLE_VARIANTS = EVERY_VARIANT - {
+_MODELLED_VARIANTS = EVERY_VARIANT - {"traffic"}
+_SIMPLE_VARIANTS = _MODELLED_VARIANTS - {
     "several capacities", "shipments", "release times", "several trips", "together", "apart", "resources",
     "load_cost", "latency objective", "reload_depots", "empty_trips", "overtime", "breaks with windows",
     "driving breaks", "soft windows",
@@ -52,7 +53,7 @@ _SIMPLE_VARIANTS = EVERY_VARIANT - {
 GATES = {
     subtour_cuts.NAME: Gate(f"formulation {subtour_cuts.NAME}", _CAPACITATED),
     load_flow.NAME: Gate(f"formulation {load_flow.NAME}", _BY_FLOWS),
-    time_windows.NAME: SpecGate(f"formulation {time_windows.NAME}", EVERY_VARIANT, _ANY_ROUTES),
+    time_windows.NAME: SpecGate(f"formulation {time_windows.NAME}", _MODELLED_VARIANTS, _ANY_ROUTES),
     set_partitioning.NAME: SpecGate(
         f"formulation {set_partitioning.NAME}", _SIMPLE_VARIANTS - {"split deliveries"}, SIMPLE_ROUTES
     ),

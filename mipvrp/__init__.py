@@ -11,6 +11,7 @@ _NAMES = {
     "model.instance": ("Customer", "Depot", "Instance", "Link", "Shipment", "VehicleType"),
     "model.variants.breaks.pause": ("Break",),
     "model.variants.resources.resource": ("Resource",),
+    "model.variants.traffic.traffic": ("Traffic",),
     "route_pools.pool": ("RoutePool",),
     "route_pools.arrays": ("PoolArrays", "PooledRoute"),
     "model.runs.result": ("Result",),
@@ -80,6 +81,7 @@ if TYPE_CHECKING:
     from mipvrp.model.solution import ScheduledRoute as ScheduledRoute
     from mipvrp.model.variants.breaks.pause import Break as Break
     from mipvrp.model.variants.resources.resource import Resource as Resource
+    from mipvrp.model.variants.traffic.traffic import Traffic as Traffic
     from mipvrp.model.verification.verifier import Verification as Verification
     from mipvrp.report.plot import plot as plot
     from mipvrp.report.writing import write as write

@@ -10,7 +10,7 @@ from mipvrp.kernels import _search
 from mipvrp.kernels._search import Fold
 from mipvrp.model.network.fleets import Fleet
 from mipvrp.model.objective import Objective
-from mipvrp.model.specs.resources import Clock
+from mipvrp.model.specs.resources import Clock, Speeds
 
 # The day's horizon must be finite, so it lies this far beyond the last opening.
 _DISTANT_FUTURE = 1e9
@@ -19,9 +19,17 @@ _DISTANT_FUTURE = 1e9
 def timekeeper_of(fleet: Fleet, objective: Objective) -> Fold | None:
     """None if segments are enough."""
     clock, costs = fleet.spec.clock, fleet.costs
+    if clock.speeds:
+        return _traffic(fleet, clock.speeds)
     if clock.breaks or clock.driving_limits or costs.per_start or (clock.soft and costs.per_soft_cost):
         return _day(fleet, objective)
     return None
+
+
+def _traffic(fleet: Fleet, speeds: Speeds) -> Fold:
+    depots, rows = len(fleet.instance.depots), np.empty(0, np.int32) if speeds.rows is None else speeds.rows
+    places = [0, *range(depots, len(fleet.instance.places)), *range(depots)]
+    return _search.fold_traffic(speeds.changes, speeds.factors, rows, places, fleet.spec.clock.longest)
 
 
 def _day(fleet: Fleet, objective: Objective) -> Fold:

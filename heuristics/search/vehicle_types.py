@@ -131,7 +131,7 @@ def native_types(
             most=int(min(route.most, UNLIMITED)),
             costs=native_costs(route, objective, guidance),
             limits=limits,
-            pace=1 / instance.vehicle_types[kind].speed,
+            pace=1 / route.speed,
             most_trips=route.most_trips,
             trip_capacity=route.cargo[0].capacity,
             reload_time=route.clock.reload_time,

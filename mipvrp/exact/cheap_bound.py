@@ -97,7 +97,7 @@ def _shares_of_a_trip(spec: Spec) -> list[Floats]:
 def _arc_costs(instance: Instance, prices: list[Costs]) -> Floats:
     """The least that any vehicle pays between two places."""
     per_distance = min(each.per_distance for each in prices)
-    speeds = (vehicle.speed for vehicle in instance.vehicle_types)
+    speeds = (route.speed for route in spec_of(instance).routes)
     per_duration = min(each.per_driving_time / speed for each, speed in zip(prices, speeds, strict=True))
     costs = cheapest_arcs(instance, per_distance, per_duration)
     np.fill_diagonal(costs, inf)
@@ -111,7 +111,7 @@ def _arc_costs(instance: Instance, prices: list[Costs]) -> Floats:
 def _earliest_starts(instance: Instance) -> Floats:
     """For each customer, by the quickest way from any depot and by its first window."""
     depots, clocks = len(instance.depots), [route.clock for route in spec_of(instance).routes]
-    pace = 1 / max(vehicle.speed for vehicle in instance.vehicle_types)
+    pace = 1 / max(route.speed for route in spec_of(instance).routes)
     travel = shortest_paths(cheapest_arcs(instance, 0, pace), range(depots))[depots:]
     if not all(route.leaves for route in spec_of(instance).routes):
         travel[:] = 0

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
 from mipvrp.io.batches.numpy_files import is_archive
+from mipvrp.io.benchmarks.dabia import looks_like_dabia, parse_dabia
 from mipvrp.io.benchmarks.li_lim import render_li_lim
 from mipvrp.io.benchmarks.numeric_formats import parse_numeric
 from mipvrp.io.benchmarks.orienteering import looks_like_orienteering, parse_orienteering
@@ -129,6 +130,8 @@ def _draft_of(content: "Text | Workbook", account: Account) -> Draft | None:
     head = content.content[:_HEAD_CHARACTERS]
     if looks_like_json(content):
         root = Node.parse(content)
+        if looks_like_dabia(root):
+            return parse_dabia(root)
         return parse_vroom(root) if is_vroom_problem(root) else parse_json(root)
     if looks_like_sartori_buriol(head):
         return parse_sartori_buriol(content)

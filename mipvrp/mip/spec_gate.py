@@ -19,7 +19,7 @@ SIMPLE_ROUTES = paths(
         "Spec": "routes skip_penalties fees choices stocks",
         "Choice": "name members required",
         "Stock": "name kind per_visit limits widened",
-        "RouteSpec": "costs cargo clock sums barred leaves returns end_depot fewest most",
+        "RouteSpec": "costs cargo clock speed sums barred leaves returns end_depot fewest most",
         "Costs": "per_route per_distance per_busy_time per_duration underload",
         "Cargo": "capacity deliveries pickups minimum",
         "Clock": "service windows depot_windows shift latest_start reload_time loading longest",

@@ -100,6 +100,8 @@ class Instance(InstanceKeys):
         `skip_penalty`, but pay one that they have. It is given by keyword.
     at_most_one : tuple of tuple of str, optional
         The same, but a group may also go unserved. It is given by keyword.
+    traffic : Traffic, optional
+        How speeds change with the time of day, as a `Traffic` or a dict of its fields. It is given by keyword.
 
     Raises
     ------

@@ -139,6 +139,9 @@ class ScheduledRoute(Route):
     loaded, unloaded : tuple of int or None, or None
         For each visit, the position in the instance's `shipments` of the one that it loads, or unloads; else None.
         None if the instance has no shipments.
+    halts : tuple or None
+        The `start` and `duration` of each wait for traffic to clear, before a leg or in the middle of one. They pay
+        only where the objective counts the time of travel. None if the instance has no traffic.
     """
 
     ids: tuple[str, ...]
@@ -163,6 +166,7 @@ class ScheduledRoute(Route):
     reload_depots: tuple[str, ...] | None = None
     loaded: tuple[int | None, ...] | None = None
     unloaded: tuple[int | None, ...] | None = None
+    halts: tuple[TakenBreak, ...] | None = None
 
 
 @dataclass(frozen=True)

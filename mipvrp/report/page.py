@@ -19,6 +19,7 @@ from mipvrp.report.stops import (
     TIME_COLUMNS,
     Row,
     load_columns,
+    name_of,
     other_columns,
     route_rows,
     says_something,
@@ -63,7 +64,7 @@ def _sheets(instance: Instance, result: Result, routes: Sequence[Row]) -> Iterat
         rows = list(group)
         columns = [name for name in load_columns(instance, _SHEET_COLUMNS) if any(row[name] for row in rows)]
         columns += [name for name in further if any(says_something(row, name) for row in rows)]
-        rows = [row | {"id": "(break)"} if row["kind"] == "break" else row for row in rows]
+        rows = [row | {"id": name_of(row)} for row in rows]
         lines = (_line(reading, columns, row) + _details(others, row, len(columns)) for row in rows)
         title, figures = "Skipped customers", ""
         if isinstance(route, int):

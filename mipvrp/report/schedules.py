@@ -1,4 +1,4 @@
-"""The working day in the terminal. Instances without breaks, overtime or soft windows show none of this."""
+"""The working day in the terminal. Instances without breaks, overtime, soft windows or traffic show none of this."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ from mipvrp.model.reading import Reading
 from mipvrp.model.solution import ScheduledRoute
 from mipvrp.model.units import clock_time, hours_and_minutes
 from mipvrp.report.layout import number, table
-from mipvrp.report.stops import LENGTH_COLUMNS, Answer, route_figures, says_something, stop_rows
+from mipvrp.report.stops import LENGTH_COLUMNS, Answer, name_of, route_figures, says_something, stop_rows
 
 # More would push the summary off the screen.
 _MOST_LISTED = 60
@@ -30,14 +30,13 @@ def schedules_text(instance: Instance, answer: Answer) -> str:
     rows = [row for row in stop_rows(instance, answer) if row["route"]]
     times = [name for name in _TIMES if any(says_something(row, name) for row in rows)]
     lines = (
-        [str(row["route"]), str(row["id"] or "(break)"), *(_time(instance.reading, name, row[name]) for name in times)]
-        for row in rows
+        [str(row["route"]), name_of(row), *(_time(instance.reading, name, row[name]) for name in times)] for row in rows
     )
     return table(["route", "stop", *times], lines, left=["stop"])
 
 
 def _has_a_day(routes: Sequence[ScheduledRoute]) -> bool:
-    return any((route.breaks, route.lateness, route.overtime) != (None, None, None) for route in routes)
+    return any(each is not None for x in routes for each in (x.breaks, x.lateness, x.overtime, x.halts))
 
 
 def _time(reading: Reading, column: str, time: float | str | None) -> str:

@@ -13,7 +13,7 @@ from mipvrp.model.runs.result import Result
 from mipvrp.model.solution import TakenBreak
 from mipvrp.report.layout import counted, number, percent, printable
 from mipvrp.report.positions import GEOGRAPHIC, map_positions
-from mipvrp.report.stops import Stop, stops_of
+from mipvrp.report.stops import Stop, pauses_of, stops_of
 
 # Tableau's twenty, the strong shades first.
 COLOURS = (
@@ -56,7 +56,7 @@ class Sketch:
         return cls(
             title=headline(result),
             routes=routes,
-            breaks=[route.breaks or () for route in result.routes],
+            breaks=[pauses_of(route) for route in result.routes],
             in_percent=in_percent,
             vehicles=[vehicle.id if len(instance.vehicle_types) > 1 else "" for vehicle in types],
             capacities={100.0} if in_percent else {part(vehicle.capacity) for vehicle in types} - {inf},

@@ -85,6 +85,11 @@ def stops_of(instance: Instance, route: ScheduledRoute) -> list[Stop]:
     return stops[1:] if vehicle.open_start else stops
 
 
+def pauses_of(route: ScheduledRoute) -> tuple[TakenBreak, ...]:
+    """Its breaks, or its halts in traffic. No route has both."""
+    return route.breaks or route.halts or ()
+
+
 def _with_breaks(stops: Sequence[Stop], breaks: Sequence[TakenBreak] | None) -> Iterator[Stop | TakenBreak]:
     """Both in the order of time. A break during a wait comes before its stop."""
     ahead = deque(breaks or ())
@@ -191,10 +196,11 @@ def stop_rows(instance: Instance, answer: Answer) -> Iterator[Row]:
         vehicle, figures = instance.vehicle_types[route.vehicle_type], visit_figures(route)
         positions = count(int(vehicle.open_start))
         home = dict.fromkeys(_depot_column(instance), instance.depots[route.depot].id)
-        for stop in _with_breaks(stops_of(instance, route), route.breaks):
+        for stop in _with_breaks(stops_of(instance, route), pauses_of(route)):
             cells: Row = {"route": number, "vehicle_type": vehicle.id, **home}
             if isinstance(stop, TakenBreak):
-                cells |= {"kind": "break", "start": stop.start, "departure": stop.start + stop.duration}
+                kind = "break" if route.breaks else "halt"
+                cells |= {"kind": kind, "start": stop.start, "departure": stop.start + stop.duration}
             else:
                 cells |= {"stop": next(positions), **place_cells(stop.place, stop.start), **_stop_cells(instance, stop)}
                 if stop.visit is not None:
@@ -202,6 +208,11 @@ def stop_rows(instance: Instance, answer: Answer) -> Iterator[Row]:
             yield tidied(cells)
     for number in answer.skipped:
         yield tidied({"kind": "skipped", **place_cells(instance.customers[number - 1])})
+
+
+def name_of(row: Row) -> str:
+    """A row's id, or for a pause its kind."""
+    return str(row["id"] or f"({row['kind']})")
 
 
 def _stop_cells(instance: Instance, stop: Stop) -> Row:

@@ -107,7 +107,7 @@ class Obstacles:
         leaving = fleet.first_departure, max(clock.latest_start, fleet.first_departure)
         for number in numbers:
             heed_limits()
-            there, home = (float(ways[number]) / fleet.vehicle.speed for ways in (out.duration_out, back.duration_back))
+            there, home = (float(ways[number]) / fleet.spec.speed for ways in (out.duration_out, back.duration_back))
             visit = Call(there, clock.windows[number], float(clock.service[number]), float(clock.releases[number]))
             calls = visit, Call(home, [fleet.end_window])
             yield _obstacle_to(
@@ -154,7 +154,7 @@ class Obstacles:
     def _way_obstacles(self, fleet: Fleet) -> list[_Obstacle]:
         route, clock, vehicle = fleet.spec, fleet.spec.clock, fleet.vehicle
         out, back = self._out_and_back(fleet)
-        time_out, time_back = out.duration_out / vehicle.speed, back.duration_back / vehicle.speed
+        time_out, time_back = out.duration_out / route.speed, back.duration_back / route.speed
         distance = out.distance_out + back.distance_back
         arrival = fleet.releases + time_out
         if route.reload_depots:

@@ -31,6 +31,7 @@ from support.day_instances import DAY_KEYS, day_with, mixed_day
 from support.engine import EXAMPLES
 from support.level_instances import KINDS, held_back_case, mixed_level_case, with_levels
 from support.random_instances import OBJECTIVES, random_instance, random_objective
+from support.traffic_instances import timed_case
 from support.variant_instances import FURTHER_VARIANTS, instance_with
 
 SEEDS = st.integers(0, 10**9)
@@ -162,6 +163,16 @@ def any_day(seed, rng):
     return mixed_day(seed, 3)
 
 
+def traffic(seed, rng):
+    keys = rng.sample(["time_cost", "overtime", "max_duration", "latest_start"], 2)
+    return timed_case(seed, ["windows", *keys], 3, 0)
+
+
+def any_traffic(seed, rng):
+    """Brute force needs a MIP for each route whose driving counts, so that is rare."""
+    return timed_case(seed, customers=3), random_objective(seed, ("cost", "duration", "latency") * 3 + ("weighted",))
+
+
 # What leads to each pack, in their order.
 FOR_PACKS = (
     capacity_alone,
@@ -172,10 +183,11 @@ FOR_PACKS = (
     one_level,
     few_levels,
     working_day,
+    traffic,
     many_of_a_kind,
 )
 each_pack = pytest.mark.parametrize(
-    "draw", [*FOR_PACKS, whole_clock, shipments_in_a_short_day, any_mix, any_levels, held_back, any_day]
+    "draw", [*FOR_PACKS, whole_clock, shipments_in_a_short_day, any_mix, any_levels, held_back, any_day, any_traffic]
 )
 # The share of the main sum up to which labels grow forwards: backwards alone, both ways, and forwards alone.
 MIDDLES = st.sampled_from([1e-9, 0.5, 0.5, 1])

@@ -13,6 +13,7 @@ from mipvrp.model.verification.verifier import check_solution
 from support.day_instances import DAY_KEYS, day_with, mixed_day
 from support.random_instances import random_objective
 from support.searchers import searcher_for
+from support.traffic_instances import timed_case
 
 
 def assert_routes_are_judged_rightly(instance, objective, seed):
@@ -54,6 +55,15 @@ def test_keys_beside_an_open_start_and_service_at_depots():
         else:
             parts = {"depots": [replace(each, service=2) for each in instance.depots]}
         assert_routes_are_judged_rightly(replace(instance, **parts), Objective(), seed)
+
+
+@pytest.mark.parametrize("name", ["cost", "duration", "latency", "time"])
+def test_traffic(name):
+    for seed in range(25):
+        instance = timed_case(seed, customers=5)
+        # The search never lets an open window pass in order to drive less.
+        if name != "time" or not any(each.windows for each in instance.customers):
+            assert_routes_are_judged_rightly(instance, Objective.named(name), seed)
 
 
 def test_huge_penalties_do_not_buy_a_broken_rule():

@@ -7,7 +7,7 @@ import numpy as np
 
 from mipvrp.model.solution import Route
 
-from support import day_brute_force
+from support import day_brute_force, traffic_brute_force
 
 SLACK = 1e-7
 
@@ -207,6 +207,14 @@ def _value(instance, objective, vehicle, depots, trips, legs):
     earliest = max(homes[0].window[0], vehicle.window[0], releases[0])
     elapsed = min(_duration(choice, earliest, vehicle.latest_start) for choice in choices)
     busy, distance = sum(time + service for time, _, service in stops), sum(leg[1] for leg in legs)
+    latency = None
+    if instance.traffic:
+        path = [place.id for home, trip in zip(homes, trips, strict=True) for place in (home, *trip)] + [end.id]
+        rows = traffic_brute_force.rows_for(
+            instance.traffic, stops, [instance.place_index[name] for name in path], legs
+        )
+        times = traffic_brute_force.best_times(vehicle, objective, stops, rows, visits, earliest)
+        _, elapsed, busy, latency = times or (0, inf, 0, 0)
     cost = vehicle.fixed_cost + vehicle.distance_cost * distance
     if (
         elapsed == inf
@@ -221,7 +229,6 @@ def _value(instance, objective, vehicle, depots, trips, legs):
             return inf
         cost += vehicle.underload_penalty
     customers = [customer for trip in trips for customer in trip]
-    latency = None
     if vehicle.breaks or any(customer.soft_window for customer in customers):
         day = day_brute_force.best_day(vehicle, objective, stops, dict(zip(visits, customers, strict=True)), earliest)
         if day is None:

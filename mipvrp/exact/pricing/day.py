@@ -100,13 +100,11 @@ def _prices(fleet: Fleet) -> _Prices:
 
 def _horizon(fleet: Fleet) -> float:
     """Every elementary route has a cheapest schedule that ends by then."""
-    arcs, clock = fleet.arcs, fleet.spec.clock
+    clock = fleet.spec.clock
     openings = [fleet.arc_openings.max(), fleet.releases.max(), *(each.window[0] for each in clock.breaks)]
     if clock.soft:
         openings.append(clock.soft.opens.max())
-    slowest = np.zeros(fleet.nodes)
-    np.maximum.at(slowest, arcs.tail, fleet.times)
-    busy = slowest.sum()
+    busy = fleet.most_busy_time
     pauses = sum(each.duration for each in clock.breaks)
     pauses += sum(each.pause * (busy // each.driving + fleet.nodes) for each in clock.driving_limits)
     return float(min(fleet.end_window[1], max(openings) + busy + pauses))

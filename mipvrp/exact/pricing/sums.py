@@ -194,10 +194,9 @@ def _time(fleet: Fleet, leads: bool) -> WindowedSum | None:
         # Only the total counts, so it may be spread in the way that keeps a graph symmetric.
         return WindowedSum.up_to(Role.TIME, "time", arcs.travel + arcs.halves(clock.service), high[0], fleet.nodes)
 
-    use, longest = fleet.times, np.zeros(fleet.nodes)
-    np.maximum.at(longest, arcs.tail, use)
+    use, delays = fleet.times, fleet.slowest_times - fleet.times
     openings = np.maximum(fleet.arc_openings, fleet.releases[arcs.head]) - origin
     # No elementary route needs to end later than either of these.
-    by_openings = max(low.max(), openings.max()) + longest.sum() + slack
-    by_closings = np.maximum(high[arcs.tail] + use, openings + slack)[arcs.head == 0].max(initial=slack)
+    by_openings = max(low.max(), openings.max()) + fleet.most_busy_time + slack
+    by_closings = (np.maximum(high[arcs.tail] + use, openings + slack) + delays)[arcs.head == 0].max(initial=slack)
     return WindowedSum(Role.TIME, "time", use, low, np.minimum(high, min(by_openings, by_closings, high[0])))

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from mipvrp.exact.pricing.day import day_of, needs_day
 from mipvrp.exact.pricing.levels import Charges
 from mipvrp.exact.pricing.sums import WindowedSum
+from mipvrp.exact.pricing.traffic import traffic_of
 from mipvrp.model.network.fleets import Fleet
 
 
 def timekeeper_of(fleet: Fleet, sums: Sequence[WindowedSum]) -> Charges | None:
     """It takes the clock's place, and charges all that the times cost beyond the arcs' own travel and service."""
+    if fleet.spec.clock.speeds:
+        return traffic_of(fleet, fleet.spec.clock.speeds, sums)
     if needs_day(fleet):
         return day_of(fleet)
     return None

@@ -39,7 +39,7 @@ def calls_by_route(table: Table, columns: PlanColumns, depots: int, notes: list[
     routes: dict[Key, list[Call]] = defaultdict(list)
     unplanned, placeless, deciding = [], [], columns.deciding()
     for row, key in zip(table.rows, _keys(table, columns), strict=True):
-        if is_own(table) and as_text(row.cells[columns.roles["kind"].index]) == "break":
+        if is_own(table) and as_text(row.cells[columns.roles["kind"].index]) in ("break", "halt"):
             continue
         texts = filter(None, (as_text(row.cells[column.index]) for column in columns.places))
         names = [name for text in texts for name in _names(columns, text)]

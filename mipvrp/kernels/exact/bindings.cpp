@@ -99,6 +99,21 @@ void bind_resources(nb::module_& module) {
                                    copied(reloads_of)};
             },
             "rules"_a, "breaks"_a, "driving_limits"_a, "sites"_a, "ways"_a, "reloads"_a, "reloads_of"_a);
+    nb::class_<TrafficData>(module, "Traffic", "`factors` is roads × periods. The other arrays hold records.")
+        .def(
+            "__init__",
+            [](TrafficData* self, double latest_start, double slack, int sum, double sum_horizon, In<double> tariff,
+               In<double> changes, In<double> factors, In<double> sites, In<double> calls, In<int32_t> calls_of,
+               In<int32_t> tails) {
+                new (self) TrafficData({latest_start, slack, sum, sum_horizon}, records<traffic::Tariff>(tariff).at(0),
+                                       roads_of(view(changes), view(factors)), records<TrafficData::Site>(sites),
+                                       records<traffic::Call>(calls), copied(calls_of), view(tails));
+            },
+            "latest_start"_a, "slack"_a, "sum"_a, "sum_horizon"_a, "tariff"_a, "changes"_a, "factors"_a, "sites"_a,
+            "calls"_a, "calls_of"_a, "tails"_a)
+        .def_prop_ro(
+            "least", [](const TrafficData& self) { return to_numpy(self.least); }, nb::rv_policy::move)
+        .def_prop_ro("most", [](const TrafficData& self) { return to_numpy(self.most); }, nb::rv_policy::move);
     using Groups = const BitsData::Groups&;
     nb::class_<BitsData>(module, "Bits")
         .def(nb::init<int, Groups, Groups, Groups>(), "vertices"_a, "pairs"_a, "together"_a, "apart"_a)

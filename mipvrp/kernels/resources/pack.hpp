@@ -7,6 +7,7 @@
 //   key(state)                       a hash that is equal for states that can dominate or complete each other;
 //   heap_bytes(state)                the memory that it holds beyond its size;
 //   least_charge(state, step)        a quick lower bound on what a step charges;
+//   preview(state, step, sums, cost) the same and what `raise` would do, at once; false if the step is not allowed;
 //   a `limit` for handicap and join  above which their result may be infinite;
 //   be_rough()                       lets it lose paths or overprice them from now on, if that saves time;
 //   work(state)                      what a step or a join takes in the meter's units, if that is far from nothing;
@@ -37,8 +38,10 @@ class Pack {
 public:
     static constexpr bool has_only_sums = sizeof...(Kinds) == 0;
     // Whether a step takes so long that `preview` should go first, and that gives the sums as they will be.
-    static constexpr bool has_preview =
-        (requires { &Kinds::least_charge; } || ...) && !(requires { &Kinds::raise; } || ...);
+    static constexpr bool has_preview = ((
+                                             requires { &Kinds::least_charge; } || requires { &Kinds::preview; }) ||
+                                         ...) &&
+                                        ((requires { &Kinds::preview; } || !requires { &Kinds::raise; }) && ...);
     static constexpr bool has_keys = (requires { &Kinds::key; } || ...);
 
     struct State : Part<Sums<N>>, Part<Kinds>... {
@@ -104,11 +107,13 @@ public:
         Strict judge{cost};
         to.sums() = from.sums();
         if (!sums_.extend(to.sums(), step.sums, judge)) return false;
-        for_each([&]<class Kind>(const Kind& kind) {
+        return all_of([&]<class Kind>(const Kind& kind) {
             if constexpr (requires { &Kind::least_charge; })
                 cost += kind.least_charge(of<Kind>(from), kind.step(step.leg));
+            if constexpr (requires { &Kind::preview; })
+                return kind.preview(of<Kind>(from), kind.step(step.leg), to.sums(), cost);
+            return true;
         });
-        return true;
     }
 
     double handicap(const State& a, const State& b, double limit = infinity) const {

@@ -7,6 +7,7 @@
 #include "judging/level_fold.hpp"
 #include "judging/shared_kinds.hpp"
 #include "times/day_fold.hpp"
+#include "times/traffic_fold.hpp"
 
 using namespace nb::literals;
 
@@ -62,6 +63,14 @@ void bind_folds(nb::module_& module) {
         "cost_weight"_a, "has_growing_cost"_a);
     module.def("fold_day", fold_day, "opens"_a, "latest_start"_a, "closes"_a, "longest"_a, "costs"_a, "breaks"_a,
                "driving_limits"_a, "prices"_a);
+    module.def(
+        "fold_traffic",
+        [](mipvrp::In<double> changes, mipvrp::In<double> factors, mipvrp::In<std::int32_t> road_of,
+           std::vector<int> places, double longest) -> std::shared_ptr<Fold> {
+            return std::make_shared<TrafficFold>(resources::roads_of(mipvrp::view(changes), mipvrp::view(factors)),
+                                                 mipvrp::view(road_of), std::move(places), longest);
+        },
+        "changes"_a, "factors"_a, "road_of"_a.noconvert(), "places"_a, "longest"_a, nb::keep_alive<0, 3>());
     module.def("fold_open_start", []() -> std::shared_ptr<Fold> { return std::make_shared<OpenStartFold>(); });
 }
 

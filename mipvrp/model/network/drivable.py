@@ -63,7 +63,7 @@ def legs_between(instance: Instance, kind: int, origins: Ints, destinations: Int
     ]
     if links:
         table = [np.r_[old, new] for old, new in zip(table, zip(*links, strict=True), strict=True)]
-    return Arcs.direct(table[0], table[1], table[2], table[3], table[4] / vehicle.speed)
+    return Arcs.direct(table[0], table[1], table[2], table[3], table[4] / spec_of(instance).routes[kind].speed)
 
 
 def arcs_after(tails: Sequence[int], ways: Sequence[Way], onward: Arcs) -> Arcs:
@@ -106,7 +106,9 @@ class _Reloads:
         self._origins, self._destinations = origins, destinations
         self._spec = spec = spec_of(instance).routes[kind]
         self._depots = np.array(spec.reload_depots or (depot,))
-        self._counts_legs = bool(spec.levels) or any(each.per_leg is not None for each in spec.sums)
+        self._tells_legs_apart = bool(spec.levels or spec.clock.speeds) or any(
+            each.per_leg is not None for each in spec.sums
+        )
 
     def arcs(self) -> Iterator[Arcs]:
         """The arcs whose last reload is at each depot in turn."""
@@ -158,5 +160,5 @@ class _Reloads:
         """Whether a chain's last reload can be better than the matrix's arc, on the way to a `following` depot."""
         vehicle, call = self._instance.vehicle_types[self._kind], chain.calls[-1]
         straight, duration = (matrix[chain.before, following] for matrix in matrices(self._instance, vehicle))
-        is_short_cut = call.distance + distance < straight or call.travel + travel < duration / vehicle.speed
-        return bool(is_short_cut or self._counts_legs)
+        is_short_cut = call.distance + distance < straight or call.travel + travel < duration / self._spec.speed
+        return bool(is_short_cut or self._tells_legs_apart)

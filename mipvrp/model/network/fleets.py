@@ -84,6 +84,18 @@ class Fleet:
         """For each arc, the service at its tail and the travel."""
         return self._times(self.arcs)
 
+    @cached_property
+    def slowest_times(self) -> Floats:
+        """The same at the lowest speed. Those above are at the highest."""
+        return self.times + self.arcs.travel * (self._slowest_pace - 1) if self._slowest_pace > 1 else self.times
+
+    @cached_property
+    def most_busy_time(self) -> float:
+        """No route that visits each customer once takes more travel and service."""
+        slowest = np.zeros(self.nodes)
+        np.maximum.at(slowest, self.arcs.tail, self.slowest_times)
+        return float(slowest.sum())
+
     @property
     def values(self) -> Floats:
         """Each arc's share of the objective, without waiting and penalties."""
@@ -152,8 +164,9 @@ class Fleet:
 
     @cached_property
     def may_wait(self) -> bool:
-        """Whether anything opens after a vehicle can leave."""
-        return bool((self.windows[0] > self.first_departure).any()) or self.waits_beyond_windows
+        """Whether anything opens after a vehicle can leave, or it may be faster later."""
+        opens_later = (self.windows[0] > self.first_departure).any()
+        return bool(opens_later or self.spec.clock.speeds) or self.waits_beyond_windows
 
     @property
     def earliest(self) -> Floats:
@@ -233,8 +246,13 @@ class Fleet:
         slack = self.problem.slack.of_load(_greatest_load(cargo))
         return leeway(slack, cargo.deliveries, cargo.pickups, cargo.shipped, [cargo.capacity, cargo.minimum])
 
+    @cached_property
+    def _slowest_pace(self) -> float:
+        speeds = self.spec.clock.speeds
+        return float(1 / speeds.factors.min()) if speeds else 1.0
+
     def _time_slack(self, arcs: Arcs) -> float:
-        return self.problem.slack.of_time(float(arcs.travel.max(initial=0.0)))
+        return self.problem.slack.of_time(float(arcs.travel.max(initial=0.0)) * self._slowest_pace)
 
     def _arc_windows(self, arcs: Arcs) -> tuple[Floats, Floats]:
         by_node = [[self.end_window], *self.spec.clock.windows[1:]]

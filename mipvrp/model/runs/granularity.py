@@ -22,6 +22,7 @@ _DECIMALS = 4
 _NOISE = 2e-15
 # Beyond this the noise would hide a decimal, so such a term must be whole.
 _LARGEST_SCALED = 2.0**47
+_NO_TIMES = ("longest", "soft", "speeds")
 
 
 class _NoStep(Exception):
@@ -90,9 +91,11 @@ def _paid_for(
         priced = (level for level in route.levels if level.is_priced)
         return [pair for level in priced for pair in _steps_of_costs(level, [distances, links[0]])]
     clock = route.clock
-    travel = [(vehicle.speed, durations), (vehicle.speed, links[1])]
+    if clock.speeds and price != "per_distance":
+        raise _NoStep
+    travel = [(route.speed, durations), (route.speed, links[1])]
     # Waiting is a difference between any of the clock's times. The limit on the duration only moves the starts.
-    times = [(1.0, getattr(clock, item.name)) for item in fields(clock) if item.name not in ("longest", "soft")]
+    times = [(1.0, getattr(clock, item.name)) for item in fields(clock) if item.name not in _NO_TIMES]
     if clock.soft:
         times += [(1.0, clock.soft.opens), (1.0, clock.soft.closes), (1.0, clock.longest)]
     if price == "per_soft_cost":

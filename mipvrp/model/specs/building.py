@@ -55,6 +55,7 @@ def _plain(instance: Instance) -> Spec:
             Costs(per_route=vehicle.fixed_cost, per_distance=vehicle.distance_cost),
             [Cargo(part(vehicle.capacity, k), goods, nothing, nothing) for k, goods in enumerate(deliveries)],
             Clock(service, windows, depot_windows, releases=nothing),
+            vehicle.speed,
         )
         for vehicle in instance.vehicle_types
     ]

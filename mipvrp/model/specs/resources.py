@@ -120,6 +120,18 @@ class SoftWindows:
     late: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Speeds:
+    """The share of its top speed at which a vehicle moves: `factors` by row and period, which are cut at the `changes`.
+
+    `rows` has each leg's row, by pair of places; without it, all have the first. A vehicle may also wait on the road.
+    """
+
+    changes: Floats
+    factors: Floats
+    rows: Indices | None
+
+
 @dataclass(eq=False)
 class Clock:
     """All that concerns time. It is one resource, because its parts constrain each other."""
@@ -137,6 +149,7 @@ class Clock:
     breaks: tuple[TimedBreak, ...] = ()  # In this order, and without overlaps.
     driving_limits: tuple[DrivingLimit, ...] = ()
     soft: SoftWindows | None = None
+    speeds: Speeds | None = None  # With them, every solver's plain travel time is only a lower bound.
 
 
 @dataclass

@@ -21,6 +21,7 @@ class RouteSpec:
     costs: Costs
     cargo: list[Cargo]  # By dimension.
     clock: Clock
+    speed: float  # It divides the durations. Where speeds change, it is the top speed.
     sums: list[Sum] = field(default_factory=list)
     levels: list[Level] = field(default_factory=list)
     barred: list[int] = field(default_factory=list)  # The customers, by number, to whom all its arcs are banned.

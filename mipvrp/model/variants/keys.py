@@ -17,6 +17,7 @@ from mipvrp.model.variants import (
     skills,
     soft_windows,
     time_cost,
+    traffic,
     trips,
 )
 
@@ -42,5 +43,5 @@ class DepotKeys(depot_capacity.DepotKeys, opening_cost.DepotKeys, trips.DepotKey
     """What variants add to a `Depot`."""
 
 
-class InstanceKeys(one_of.InstanceKeys, resources.InstanceKeys):
+class InstanceKeys(traffic.InstanceKeys, one_of.InstanceKeys, resources.InstanceKeys):
     """What variants add to an `Instance`."""

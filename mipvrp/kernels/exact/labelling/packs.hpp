@@ -8,11 +8,12 @@
 #include "../../resources/load.hpp"
 #include "../../resources/pack.hpp"
 #include "../../resources/quota.hpp"
+#include "../../resources/traffic/traffic.hpp"
 
 namespace mipvrp::resources {
 
 // The data of a resource that is not a sum.
-using Other = std::variant<LoadData, QuotaData, ClockData, BitsData, LevelsData, DayData>;
+using Other = std::variant<LoadData, QuotaData, ClockData, BitsData, LevelsData, DayData, TrafficData>;
 
 // The leanest come first, and the last is the general one. In each, the kinds that turn most paths down come first.
 using Packs = std::tuple<Pack<1>,                                  // Capacity alone.
@@ -23,7 +24,8 @@ using Packs = std::tuple<Pack<1>,                                  // Capacity a
                          Pack<2, Levels<1>>,                       // A user's resource, a cost on the load, or latency.
                          Pack<3, Load<1>, Levels<3>>,              // A few of those, perhaps with pickups.
                          Pack<3, Day>,                             // Overtime, breaks or soft windows.
-                         Pack<12, Bits<8>, Load<8>, Clock, Quota, Levels<any_size>, Day>>;
+                         Pack<3, Traffic>,                         // Speeds that change with the time of day.
+                         Pack<12, Bits<8>, Load<8>, Clock, Quota, Levels<any_size>, Day, Traffic>>;
 inline constexpr int pack_count = std::tuple_size_v<Packs>;
 
 // Calls `visit` with the type of the pack that has this number.

@@ -24,6 +24,12 @@ struct Times {
     double cost, lateness;
 };
 
+inline Verdict with_times(Verdict verdict, const Times& times) {
+    verdict.value += times.cost;
+    verdict.faults[Lateness] += times.lateness;
+    return verdict;
+}
+
 struct Agenda {
     std::vector<Call> calls;  // The last is the route's end.
     double driving, busy;

@@ -3,12 +3,6 @@
 namespace search {
 namespace {
 
-Verdict with_times(Verdict verdict, const Times& times) {
-    verdict.value += times.cost;
-    verdict.faults[Lateness] += times.lateness;
-    return verdict;
-}
-
 double start_at(const Site& site, double arrival) {
     for (const Window& window : site.windows)
         if (excess(arrival, window.high) == 0) return std::max(arrival, window.low);

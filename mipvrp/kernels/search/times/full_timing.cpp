@@ -1,7 +1,5 @@
 #include "full_timing.hpp"
 
-#include <atomic>
-
 #include "memo.hpp"
 
 namespace search {
@@ -11,11 +9,6 @@ constexpr std::size_t kept_routes = 1 << 16, kept_beginnings = 1 << 12;
 // Choices of windows multiply along a route, and beyond so many only the cheapest go on.
 constexpr std::size_t most_labels = 32;
 constexpr double steps_per_timing = 0.006;  // For each call.
-
-std::uint64_t fresh_key() {
-    static std::atomic<std::uint64_t> made = 0;
-    return key_with(++made, 0);
-}
 
 }  // namespace
 

@@ -1,6 +1,7 @@
 // A search comes back to the same routes again and again, so what is dear to compute for one is kept for a while.
 #pragma once
 
+#include <atomic>
 #include <bit>
 #include <cstdint>
 #include <vector>
@@ -13,6 +14,12 @@ inline std::uint64_t key_with(std::uint64_t key, double value) {
     key = (key ^ (key >> 30)) * 0xbf58476d1ce4e5b9;
     key = (key ^ (key >> 27)) * 0x94d049bb133111eb;
     return key ^ (key >> 31);
+}
+
+// A key that nobody else has, to begin with.
+inline std::uint64_t fresh_key() {
+    static std::atomic<std::uint64_t> made = 0;
+    return key_with(++made, 0);
 }
 
 // Each key has one slot, which it takes from any earlier key.
