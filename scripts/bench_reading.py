@@ -1,4 +1,4 @@
-"""Times reading files of 1,000 and 10,000 customers, and refusing files past a limit under a 1 GiB cap."""
+"""Times reading a day's workbook and files of up to 10,000 customers, and refusing files past a limit in 1 GiB."""
 
 import argparse
 import csv
@@ -10,6 +10,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from random import Random
 from typing import Any
 
 from benchmarks import run_mipvrp
@@ -18,6 +19,7 @@ from openpyxl import Workbook
 import mipvrp
 
 TARGET_SECONDS = 1.0
+WORKBOOK_SECONDS = 3.0
 REFUSAL_SECONDS = 2.0
 CAP_BYTES = 2**30
 
@@ -51,6 +53,43 @@ def ordinary_files(folder: Path, customers: int) -> Iterator[tuple[Path, dict[st
             folder / "matrix.csv", [["", *ids], *([id, *row] for id, row in zip(ids, matrix, strict=True))]
         )
         yield folder / "stops.csv", {"capacity": 100, "distances": table}
+
+
+def dispatchers_day(folder: Path, orders: int = 2_000, vehicles: int = 100) -> Path:
+    """Orders that look up their customers, with statuses and equipment, and single vehicles at three depots."""
+    draw, customers = Random(0), range(orders * 3 // 4)
+
+    def position() -> tuple[float, float]:
+        return round(draw.uniform(51, 53), 5), round(draw.uniform(-2, 1), 5)
+
+    def mark(share: float) -> str:
+        return "yes" if draw.random() < share else "no"
+
+    sheets: dict[str, list[tuple[object, ...]]] = {
+        "Orders": [
+            ("Order no", "Customer no", "Weight (kg)", "Pallets", "Booked slot", "Tail lift", "Status", "Remarks")
+        ],
+        "Customers": [("Customer no", "Name", "Latitude", "Longitude", "Opening hours", "Service time (min)", "Phone")],
+        "Vehicles": [("Vehicle", "Payload (kg)", "Max pallets", "Depot", "Cost per km", "km/h", "Shift", "Tail lift")],
+        "Depots": [("Depot", "Latitude", "Longitude"), *((name, *position()) for name in "ABC")],
+    }
+    for k in range(orders):
+        hour, status = draw.randint(8, 14), draw.choices(["Confirmed", "Cancelled"], [20, 1])[0]
+        loads, slot = (draw.randint(10, 400), draw.randint(1, 3)), f"{hour}:00-{hour + 3}:00"
+        sheets["Orders"].append(
+            (f"SO-{k}", 1000 + draw.choice(customers), *loads, slot, mark(0.2), status, "Ring first")
+        )
+    for k in customers:
+        sheets["Customers"].append((1000 + k, f"Shop {k}", *position(), "08:00-17:30", 10, f"01632 96{k:04}"))
+    for k in range(vehicles):
+        sheets["Vehicles"].append((f"Truck {k}", 9000, 60, draw.choice("ABC"), 0.8, 50, "06:00-18:00", mark(0.5)))
+    book = Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(folder / "day.xlsx")
+    return folder / "day.xlsx"
 
 
 def sheet_of(folder: Path, name: str, more_rows: Iterable[str], other_rows: Iterable[str] = ()) -> Path:
@@ -130,6 +169,17 @@ def time_reading(folder: Path) -> bool:
     return met
 
 
+def time_workbook(folder: Path) -> bool:
+    path = dispatchers_day(folder)
+    guessed = seconds_to_read(path, strict=True)
+    found = mipvrp.inspect(path, folder / "job.toml")["found"]
+    followed = seconds_to_read(folder / "job.toml")
+    print(
+        f"{found['customers']:6} open orders, {found['vehicle_types']} vehicles: {guessed:.2f} s, by its job {followed:.2f} s"
+    )
+    return max(guessed, followed) < WORKBOOK_SECONDS
+
+
 def time_refusing(folder: Path) -> bool:
     met, paths = True, oversized_files(folder)
     resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
@@ -141,9 +191,9 @@ def time_refusing(folder: Path) -> bool:
 
 
 def main() -> int:
-    parts = {"reading": time_reading, "refusing": time_refusing}
+    parts = {"workbook": time_workbook, "reading": time_reading, "refusing": time_refusing}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=parts, help="run one of the two parts")
+    parser.add_argument("--only", choices=parts, help="run one of the parts")
     only = parser.parse_args().only
     logging.disable(logging.WARNING)
     with tempfile.TemporaryDirectory() as folder:

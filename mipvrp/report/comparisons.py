@@ -1,6 +1,7 @@
 """What `gap`, `pareto`, `pool` and `bench` print for people."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from mipvrp.model.reading import qualified
@@ -35,10 +36,11 @@ def gap_text(report: "GapReport") -> str:
     if report.contradicted:
         reference += ", which is beaten"
     rows = [
-        (e.name, *map(number, (e.seed, e.vehicles, e.objective)), *_gaps(e), _seconds(e.seconds))
+        (_entry_name(e), *map(number, (e.seed, e.vehicles, e.objective)), *_gaps(e), _seconds(e.seconds))
         for e in report.entries
     ]
-    remarks = [f"{entry.name}: {_some(entry.violations)}" for entry in report.entries if not entry.feasible]
+    remarks = [f"{entry.name}: {_some(entry.violations)}" for entry in report.entries if entry.objective is None]
+    remarks += [f"{e.name}: {fault}" for e in report.entries if e.objective is not None for fault in e.violations]
     if any(entry.gap is None and entry.vehicles not in (None, result.vehicles) for entry in report.entries):
         remarks.append(f"A solution with more than {counted(result.vehicles or 0, 'vehicle')} has no gap in cost.")
     return paragraphs(
@@ -52,6 +54,13 @@ def gap_text(report: "GapReport") -> str:
         table(("entry", "seed", "vehicles", result.objective_name, *_GAPS, "seconds"), rows, left=["entry"]),
         notes([*dict.fromkeys(remarks), *report.notes], report.reading),
     )
+
+
+def _entry_name(entry: "GapEntry") -> str:
+    if entry.feasible or entry.objective is None:
+        return entry.name
+    stops = f" at {counted(len(entry.late_stops), 'stop')}" if entry.late_stops else ""
+    return f"{entry.name} (late{stops})"
 
 
 def front_text(front: "Front") -> str:
@@ -105,6 +114,8 @@ def study_text(study: "Study") -> str:
     if has_batch(study) and len(remarks) > _FAULTS:
         remarks[_FAULTS:] = [f"{len(remarks) - _FAULTS} more are invalid or failed; --report runs.csv lists all."]
     remarks += study.notes
+    for file, entries in groupby(study.unread, key=lambda entry: entry["file"]):
+        remarks.append(f"{file}: {qualified('the results hold', tuple(entries))}")
     if not study.complete:
         remarks.append(f"Stopped after {len(study.results)} of {study.cases} cases. Run the command again to resume.")
     return paragraphs(_scores_text(study) if has_batch(study) else _summary_text(study), notes(remarks))

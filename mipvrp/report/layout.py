@@ -26,6 +26,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
+def shown_status(status: str, has_routes: bool) -> str:
+    """Only a user's plan that runs late is shown although it is no solution."""
+    return "invalid: runs late" if status == "unknown" and has_routes else status
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], left: Sequence[str] = ()) -> str:
     """Columns aligned to the right, but for those named in `left`."""
     lines = [[printable(cell) for cell in row] for row in (header, *rows)]

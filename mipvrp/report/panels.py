@@ -17,9 +17,10 @@ from matplotlib.transforms import Affine2D
 
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Customer
-from mipvrp.model.parts import ALWAYS
+from mipvrp.model.parts import ALWAYS, span
 from mipvrp.model.solution import TakenBreak
 from mipvrp.model.units import DAY, clock_time, with_unit
+from mipvrp.model.verification.timing import exceeds
 from mipvrp.report.layout import printable
 from mipvrp.report.sketch import Sketch, colour
 from mipvrp.report.stops import Stop
@@ -28,6 +29,7 @@ _MOST_LABELS = 40
 _MOST_NUMBERED = 120
 _LONGEST_LABEL = 16
 _GREY = "0.45"
+_LATE: dict[str, Any] = {"linestyle": "", "marker": "o", "markersize": 11, "color": "red", "fillstyle": "none"}
 _CLOCK_STEPS = (1, 5, 10, 15, 30, 60, 120, 180, 240, 360, 720, DAY)
 _MOST_CLOCK_TICKS = 7
 
@@ -54,9 +56,13 @@ def _routes(axes: Axes, sketch: Sketch) -> None:
             x, y = path[np.hypot(*(path - path[0]).T).argmax()]
             axes.text(x, y, f" {number}", fontsize=7, fontweight="bold", zorder=4, gid=style()["gid"])
     axes.plot(*np.array([positions[name] for name in sketch.depots]).T, "ks", markersize=8, label="depot")
+    late = [positions[stop.place.id] for stops in sketch.routes for stop in stops if _is_late(stop)]
+    if late:
+        axes.plot(*np.array(late).T, label="late", **_LATE)
     if sketch.skipped:
         axes.plot(*np.array([positions[name] for name in sketch.skipped]).T, "x", color=_GREY, label="skipped")
-        axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, -0.12), ncols=2, borderaxespad=0)
+    if late or sketch.skipped:
+        axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, -0.12), ncols=3, borderaxespad=0)
     if len(positions) <= _MOST_LABELS:
         for name, position in positions.items():
             axes.annotate(short_label(name), position, (5, 5), textcoords="offset points", fontsize=7)
@@ -67,6 +73,10 @@ def _routes(axes: Axes, sketch: Sketch) -> None:
         axes.set(title="Routes, at positions that approximate the distances", xticks=[], yticks=[])
     elif sketch.geographic:
         axes.set(xlabel="longitude", ylabel="latitude")
+
+
+def _is_late(stop: Stop) -> bool:
+    return stop.visit is not None and exceeds(stop.start or 0.0, span(stop.place)[1])
 
 
 def _timeline(axes: Axes, sketch: Sketch) -> None:
@@ -96,6 +106,9 @@ def _timeline(axes: Axes, sketch: Sketch) -> None:
         path: list[tuple[float, float]] = [
             (moment, row) for row, stop in stops for moment in (stop.arrival, stop.departure) if moment is not None
         ]
+        late = [(stop.start, row) for row, stop in visits if _is_late(stop)]
+        if late:
+            axes.plot(*np.array(late).T, **_LATE)
         if breaks:
             bars = _break_bars(path, breaks)
             _bars(axes, bars, 0.6 * thickness, zorder=3, **style() | {"color": "black"})
@@ -109,6 +122,7 @@ def _timeline(axes: Axes, sketch: Sketch) -> None:
     axes.set_yticks(labelled, [short_label(ids[row]) for row in labelled], fontsize=7)
     axes.invert_yaxis()
     marks = {"windows as pale bands": windows, "soft windows dotted": soft_windows, "breaks black": any(sketch.breaks)}
+    marks["late stops ringed"] = any(_is_late(stop) for stops in sketch.routes for stop in stops)
     key = ", ".join(words for words, is_drawn in marks.items() if is_drawn)
     axes.set_title(f"Timeline, with {key}" if key else "Timeline", fontsize="medium" if len(key) > 45 else "large")
     axes.set_ylabel("" if labelled else "stops, route by route")

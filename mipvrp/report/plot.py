@@ -11,6 +11,7 @@ from mipvrp.basics.keywords import shows_keywords
 from mipvrp.instances.read import Source
 from mipvrp.io.files.paths import File, check_not_input, checked_paths, is_file
 from mipvrp.io.plans.given_plans import Routes, as_plan, check_plan, with_reading
+from mipvrp.io.plans.late_plans import is_only_late, lateness
 from mipvrp.model.runs.result import Result, result_of
 from mipvrp.model.runs.run import Run, stated_tolerance
 from mipvrp.model.verification.verifier import Verification
@@ -50,7 +51,7 @@ def plot(
     Returns
     -------
     Verification
-        The verdict. If the solution is invalid, nothing was written.
+        The verdict. If the solution has any other fault than being late, nothing was written.
 
     Raises
     ------
@@ -66,6 +67,9 @@ def plot(
         check_not_input(path, options, source, solution)
     plan = as_plan(solution, run.instance, options.get("encoding"))
     verdict = with_reading(run.instance, check_plan(run.instance, plan, run.objective, run.rules))
+    if is_only_late(run.instance, plan, verdict):
+        write_all(run.instance, _late_result(run, verdict), paths, view)
+        return verdict
     if not verdict.feasible:
         logger.warning("nothing was written, since the solution is invalid")
         return verdict
@@ -79,6 +83,24 @@ def plot(
     )
     write_all(run.instance, result, paths, view)
     return verdict
+
+
+def _late_result(run: Run, verdict: Verification) -> Result:
+    """Routes to show, with how late each stop is. They are no solution, so the status is "unknown"."""
+    routes = []
+    for route in verdict.routes:
+        priced = route.lateness or [0.0] * len(route.visits)
+        routes.append(replace(route, lateness=tuple(map(max, priced, lateness(run.instance, route)))))
+    return replace(
+        result_of(run, "given", exact=False),
+        objective=verdict.objective,
+        vehicles=len(routes),
+        routes=tuple(routes),
+        skipped=verdict.skipped,
+        costs=verdict.costs,
+        notes=(*verdict.violations, *verdict.notes),
+        reading=verdict.reading,
+    )
 
 
 def _history(solution: Routes | File, objective: float) -> list[list[float | None]]:

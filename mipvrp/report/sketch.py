@@ -11,7 +11,7 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.reading import Reading, qualified
 from mipvrp.model.runs.result import Result
 from mipvrp.model.solution import TakenBreak
-from mipvrp.report.layout import counted, number, percent, printable
+from mipvrp.report.layout import counted, number, percent, printable, shown_status
 from mipvrp.report.positions import GEOGRAPHIC, map_positions
 from mipvrp.report.stops import Stop, pauses_of, stops_of
 
@@ -83,7 +83,8 @@ def colour(route_number: int) -> str:
 
 def headline(result: Result) -> str:
     """The result in a line."""
-    parts = [result.status, f"{result.objective_name} {number(result.objective)}", counted(len(result.routes), "route")]
+    status = shown_status(result.status, bool(result.routes))
+    parts = [status, f"{result.objective_name} {number(result.objective)}", counted(len(result.routes), "route")]
     if result.status == "feasible" and result.gap is not None:
         parts.append(f"gap {percent(result.gap)}")
     line = printable(qualified(", ".join(parts), result.unread))

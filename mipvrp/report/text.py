@@ -9,7 +9,18 @@ from mipvrp.model.runs.result import Result
 from mipvrp.model.solution import ScheduledRoute, calls_of
 from mipvrp.model.units import clock_time, hours_and_minutes, load_kind, unit_of, with_unit
 from mipvrp.model.verification.verifier import Verification
-from mipvrp.report.layout import UNKNOWN, counted, fields, notes, number, paragraphs, percent, printable, table
+from mipvrp.report.layout import (
+    UNKNOWN,
+    counted,
+    fields,
+    notes,
+    number,
+    paragraphs,
+    percent,
+    printable,
+    shown_status,
+    table,
+)
 from mipvrp.report.schedules import day_columns, schedules_text
 from mipvrp.report.stops import Answer
 
@@ -23,7 +34,7 @@ def summary(instance: Instance, result: Result) -> list[tuple[str, str]]:
     """The names and values that describe a result, without those that are unknown."""
     pairs = [
         ("instance", result.instance),
-        ("status", qualified(result.status, result.unread)),
+        ("status", qualified(shown_status(result.status, bool(result.routes)), result.unread)),
         ("objective", UNKNOWN if result.objective is None else f"{number(result.objective)} ({result.objective_name})"),
         ("costs", _costs(result.costs)),
         ("lower bound", number(result.lower_bound)),

@@ -42,6 +42,8 @@ class Study:
         Remarks for the reader.
     interrupted : bool
         Whether Ctrl-C came during the study.
+    unread : tuple of dict
+        What the instances' tables hold and was not understood, as in a `Result`, each with its "file".
     """
 
     complete: bool
@@ -54,6 +56,7 @@ class Study:
     contradicted: bool = False
     notes: tuple[str, ...] = ()
     scores: tuple[StudyScore, ...] = ()
+    unread: tuple[dict[str, str], ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

@@ -13,11 +13,12 @@ from mipvrp.basics.errors import InputError
 from mipvrp.instances.batch import Batch, BatchRow, read_batch
 from mipvrp.instances.read import Source, read
 from mipvrp.io.batches.numpy_files import is_archive
-from mipvrp.io.files.paths import File, is_file
+from mipvrp.io.files.paths import File, is_file, is_job_file
 from mipvrp.io.stores.study_file import StudyRecord
 from mipvrp.model.fingerprint import fingerprint
 from mipvrp.model.instance import Instance
 from mipvrp.model.objective import Objective
+from mipvrp.model.reading import Unread
 from mipvrp.studies.references import Reference, given_reference
 
 Sources = Source | Sequence[Source] | Mapping[str, Source | Sequence[Instance]]
@@ -37,6 +38,11 @@ class Subject:
     source: Instance | BatchRow | None = None
     error: str | None = None
     batch: str | None = None
+
+    @property
+    def unread(self) -> Unread:
+        """What its tables hold and was not understood."""
+        return self.source.reading.unread if isinstance(self.source, Instance) else ()
 
     def instance(self) -> Instance:
         """Raises InputError if it is bad."""
@@ -131,8 +137,7 @@ def _rows(name: str | None, batch: Sequence[Instance], reading: Mapping[str, Any
 def _subject(name: str, source: Source, reading: Mapping[str, Any]) -> Subject:
     digest, aliases = "", [name]
     if isinstance(source, Instance):
-        fleet = [(vehicle.count, vehicle.min_count) for vehicle in source.vehicle_types]
-        digest = sha256(repr((fingerprint(source), fleet, source.max_routes)).encode()).hexdigest()
+        digest = _digest(source)
     elif is_file(source):
         aliases += [os.fspath(source), Path(source).name, Path(source).stem]
         with suppress(OSError):
@@ -141,7 +146,13 @@ def _subject(name: str, source: Source, reading: Mapping[str, Any]) -> Subject:
         instance = read(source, **reading)
     except InputError as error:
         return Subject(name, digest, tuple(aliases), error=str(error))
-    return Subject(name, digest, (*aliases, instance.name), instance)
+    # A job file stays the same while its tables change.
+    return Subject(name, _digest(instance) if is_job_file(source) else digest, (*aliases, instance.name), instance)
+
+
+def _digest(instance: Instance) -> str:
+    fleet = [(vehicle.count, vehicle.min_count) for vehicle in instance.vehicle_types]
+    return sha256(repr((fingerprint(instance), fleet, instance.max_routes)).encode()).hexdigest()
 
 
 def _values(what: str, given: Any, subjects: Sequence[Subject]) -> dict[str, object]:

@@ -167,7 +167,8 @@ def bench(
     records = [results.record_of(case.record) for case in plan]
     batches = {subject.name: subject.batch for subject in subjects if subject.batch is not None}
     study = summarise([record for record in records if record], len(plan), shared.objective, given, batches)
-    return replace(study, interrupted=results.interrupted, notes=(*study.notes, *notes))
+    unread = tuple({"file": subject.name, **entry} for subject in subjects for entry in subject.unread)
+    return replace(study, interrupted=results.interrupted, notes=(*study.notes, *notes), unread=unread)
 
 
 def _contenders(method: str | Sequence[str] | None, entrants: list[Entrant], improve: bool) -> list[_Contender]:

@@ -16,6 +16,7 @@ from mipvrp.instances.read import Source
 from mipvrp.io.files.paths import File, is_file
 from mipvrp.io.plans.flat_tour import are_whole_tours, is_flat_tour
 from mipvrp.io.plans.given_plans import Routes, as_plan, check_plan
+from mipvrp.io.plans.late_plans import is_only_late, late_stops
 from mipvrp.io.plans.plan import Plan
 from mipvrp.model.objective import Objective
 from mipvrp.model.reading import Unread
@@ -40,7 +41,7 @@ _HEURISTICS_SHARE = 0.5
 
 @dataclass(frozen=True, kw_only=True)
 class GapEntry:
-    """One solution, or one run of a heuristic. An invalid one has no objective and no gaps.
+    """One solution, or one run of a heuristic. An invalid one has no objective and no gaps, unless it is only late.
 
     Attributes
     ----------
@@ -53,7 +54,8 @@ class GapEntry:
     objective : float or None
         The objective, as the verifier computed it.
     gap : float or None
-        (objective − reference) ÷ objective, so 0.01 is 1%. It is negative if the entry beats a given value.
+        (objective − reference) ÷ objective, so 0.01 is 1%. It is negative if the entry beats a given value, or saves by
+        being late.
     gap_over_reference : float or None
         (objective − reference) ÷ reference, as most papers report it. None if the reference is 0.
     vehicles : int or None
@@ -62,6 +64,8 @@ class GapEntry:
         The time on the clock that a heuristic's run took.
     violations : tuple of str
         Every rule that an invalid solution breaks.
+    late_stops : tuple of str
+        The ids of the stops that it serves late, if being late is its only fault.
     """
 
     name: str
@@ -73,6 +77,7 @@ class GapEntry:
     vehicles: int | None = None
     seconds: float | None = None
     violations: tuple[str, ...] = ()
+    late_stops: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -244,6 +249,15 @@ def _trial_entries(run: Run, trials: list[tuple[Entrant, int]], improve: bool, s
 def _entry(run: Run, name: str, plan: Plan) -> GapEntry:
     verdict = check_plan(run.instance, plan, run.objective, run.rules)
     run.notes += verdict.notes
+    if is_only_late(run.instance, plan, verdict):
+        return GapEntry(
+            name=name,
+            feasible=False,
+            objective=verdict.objective,
+            vehicles=len(verdict.routes),
+            violations=verdict.violations,
+            late_stops=late_stops(run.instance, verdict),
+        )
     if not verdict.feasible:
         return GapEntry(name=name, feasible=False, violations=verdict.violations)
     run.offer(plan.solution, name)

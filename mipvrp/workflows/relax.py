@@ -67,6 +67,8 @@ class Relaxation:
         The time taken.
     notes : tuple of str
         What a reader could otherwise mistake.
+    unread : tuple of dict
+        What could change the answer and was not understood, as in a `Result`.
     interrupted : bool
         Whether Ctrl-C came during the run.
     """
@@ -83,6 +85,7 @@ class Relaxation:
     notes: tuple[str, ...]
     interrupted: bool = False
     rule_duals: Floats = field(default_factory=lambda: np.empty(0))
+    unread: tuple[dict[str, str], ...] = ()
 
 
 @shows_keywords
@@ -148,6 +151,7 @@ def relax(
             values=relaxed.values,
             seconds=round(run.limits.elapsed(), 3),
             notes=(*run.instance.reading.notes, *run.notes),
+            unread=run.instance.reading.unread,
             interrupted=bool(run.limits.ctrl_c[0]),
         )
     if raise_on_interrupt and run.limits.ctrl_c[0]:

@@ -223,7 +223,7 @@ def has_data(page: Page) -> bool:
     only_words = all(isinstance(cell, str) and not is_amount(cell) for row in rows for cell in row.filled)
     if only_words and has_word(page.title, "help_sheet"):
         return False
-    return len(rows) > 1 or not only_words
+    return len(rows) > 1 or any(re.search(r"\d", as_text(cell)) for row in rows for cell in row.filled[1:])
 
 
 def list_measures(rows: Sequence[Row], ids: Collection[str], account: Account) -> list[str]:

@@ -59,6 +59,10 @@ def _is_numbers(column: Column) -> bool:
     return all(map(is_amount, column.filled))
 
 
+def _is_marks(column: Column) -> bool:
+    return all(map(is_mark, column.filled))
+
+
 def _tie_to_depots(table: Candidates, column: Column, depots: Collection[str]) -> bool:
     says_so = has_word(column.heading, "depots_sheet") or has_word(column.heading, "starting")
     if column.role or not keys_of(column) <= set(depots) or (_is_numbers(column) and not says_so):
@@ -74,38 +78,43 @@ def _tie_to_depots(table: Candidates, column: Column, depots: Collection[str]) -
 
 def _tie_to_vehicles(table: Candidates, column: Column, names: Sequence[Offer]) -> bool:
     """Whether the cells name vehicles: by their ids, or by another column such as their type or their driver."""
-    says_so = column.role in _OF_VEHICLES or has_word(column.heading, "vehicle")
-    says_so = says_so or all("only" in words(text) and not _denies(text) for text in column.texts)
-    if column.role == "skills" or (all(map(is_mark, column.filled)) and not _is_numbers(column)):
+    if column.role == "skills" or (_is_marks(column) and not _is_numbers(column)):
         return False
+    says_only = all("only" in words(text) and not _denies(text) for text in column.texts)
+    says_so = bool(column.role) or has_word(column.heading, "vehicle") or says_only
     known = {text for _, name in names for text in name.texts}
     labels = {label for cell in column.filled for label in labels_in(cell, known)}
-    usable = [(fleet, name) for fleet, name in names if says_so or name.role == "id" or name.role == "key"]
-    usable = [
-        (fleet, name)
-        for fleet, name in usable
-        if name.role or not (_is_numbers(name) or all(map(is_mark, name.filled)))
-    ]
-    used, lacking = [], set(labels)
-    for fleet, name in sorted(usable, key=lambda offer: offer[1].key not in offer[0].read):
-        found = {label for label in lacking if called(label, name.texts)}
-        used += [(fleet, name)] if found else []
-        lacking -= found
-    is_alike = any(shared_name(name.heading) == shared_name(column.heading) != "" for _, name in used)
-    if not labels:
+    if not labels or (len(labels) > 2 * len(known) and not column.role):
         return bool(column.role)
-    if not used or (lacking and not says_so) or (_is_numbers(column) and not says_so and not is_alike):
+    used, lacking = _naming(labels, [(fleet, name) for fleet, name in names if name.role or says_so])
+    is_meant = says_so or any(shared_name(name.heading) == shared_name(column.heading) != "" for _, name in used)
+    # Under a heading that speaks of vehicles, a few labels that name none are slips, to be refused at their rows.
+    is_covered = not lacking or (says_so and 2 * len(lacking) <= len(labels))
+    if not used or not is_covered or (_is_numbers(column) and not is_meant):
         return False
-    if not column.role and (not (says_so or is_alike) or has_word(column.heading, "loosely")):
+    if not column.role and (not is_meant or has_word(column.heading, "loosely")):
         if has_word(column.heading, "descriptive") and not says_so:
             table.verdicts[column.index] = UNREAD
             return True
         raise refusal(column, " names vehicles, which may be the only ones for each stop.", "vehicle_types")
     table.give(column, column.role or ("banned_vehicles" if _denies(column.heading) else "vehicle_types"))
     for fleet, name in used:
-        if not any(other.index == name.index for other in fleet.read.values()):
+        if name.index not in (other.index for other in fleet.read.values()):
             fleet.give(name, "group")
     return True
+
+
+def _naming(labels: set[str], names: Sequence[Offer]) -> tuple[list[Offer], set[str]]:
+    """The fleet's columns in which these labels are found, and the labels that are found in none."""
+    used, lacking = [], set(labels)
+    usable = [(fleet, name) for fleet, name in names if name.role or not (_is_numbers(name) or _is_marks(name))]
+    for fleet, name in sorted(usable, key=lambda offer: offer[1] not in offer[0].read.values()):
+        texts = name.texts
+        found = {label for label in lacking if label in texts or called(label, texts)}
+        if found:
+            used.append((fleet, name))
+            lacking -= found
+    return used, lacking
 
 
 def _denies(heading: str) -> bool:
@@ -123,14 +132,14 @@ def _skill(text: str) -> str:
 
 def _skills_in(column: Column) -> dict[str, str]:
     """The skills that a column speaks of, each as it is written there: its heading over marks, and else its labels."""
-    if all(map(is_mark, column.filled)):
+    if _is_marks(column):
         return {_skill(column.heading): shared_name(column.heading) or column.heading}
     return {_skill(label): label for cell in set(map(day_or_text, column.filled)) for label in labels_in(cell)}
 
 
 def _tie_to_skills(table: Candidates, column: Column, offers: Sequence[Offer]) -> bool:
     """Whether the fleet offers what the column asks for. Either side may have marks or labels."""
-    is_marks = all(map(is_mark, column.filled))
+    is_marks = _is_marks(column)
     if not column.role and ((_is_numbers(column) and not is_marks) or has_word(column.heading, "descriptive")):
         return False
     needs = _skills_in(column)
@@ -152,7 +161,7 @@ def _tie_to_skills(table: Candidates, column: Column, offers: Sequence[Offer]) -
     # The fleet's labels are taken as they are, and the stops' are put in their words.
     spelled = {key: text for _, offer in met for key, text in _skills_in(offer).items()}
     for fleet, offer in met:
-        if all(map(is_mark, offer.filled)):
+        if _is_marks(offer):
             fleet.give(offer, "skill", part=offer.part or spelled[_skill(offer.heading)])
         else:
             fleet.give(offer, "skills")
@@ -160,7 +169,7 @@ def _tie_to_skills(table: Candidates, column: Column, offers: Sequence[Offer]) -
         table.give(column, "skill", part=spelled[_skill(column.heading)])
         return True
     says_so = any(match.role == "skills" for match in STOPS.matches(column.heading)) or bool(column.role)
-    is_plain = says_so or any(offer.role == "skills" or all(map(is_mark, offer.filled)) for _, offer in met)
+    is_plain = says_so or any(offer.role == "skills" or _is_marks(offer) for _, offer in met)
     unmet = [text for key, text in needs.items() if key not in spelled and not column.role]
     guess = "" if is_plain else f"is taken as what a stop needs of the fleet's {shown(met[0][1].heading)}"
     guess = f"has {some(unmet)}, which no vehicle offers and so limits nothing" if unmet else guess
@@ -175,7 +184,7 @@ def _tie_to_skills(table: Candidates, column: Column, offers: Sequence[Offer]) -
 def _tie_by_a_word(table: Candidates, column: Column, offers: Sequence[Offer]) -> bool:
     """Marks under ADR goods and under ADR licence are likely a need and its offer."""
     said = set(shared_name(column.heading).split())
-    marks = [(fleet, offer) for fleet, offer in offers if offer.filled and all(map(is_mark, offer.filled))]
+    marks = [(fleet, offer) for fleet, offer in offers if offer.filled and _is_marks(offer)]
     near = [(fleet, offer) for fleet, offer in marks if said & set(shared_name(offer.heading).split())]
     if len(near) != 1 or _denies(column.heading):
         return False
@@ -188,7 +197,7 @@ def _tie_by_a_word(table: Candidates, column: Column, offers: Sequence[Offer]) -
 
 def _speaks_of(column: Column, offers: Sequence[Offer]) -> bool:
     """Whether remarks name something that only some vehicles have, as in "needs tail lift"."""
-    telling = [offer for _, offer in offers if offer.filled and (offer.role or all(map(is_mark, offer.filled)))]
+    telling = [offer for _, offer in offers if offer.filled and (offer.role or _is_marks(offer))]
     skills = {label_key(text) for offer in telling for text in _skills_in(offer).values()}
     remarks = label_key(" ".join(column.texts))
     return any(len(skill) > 3 and skill in remarks for skill in skills)

@@ -10,8 +10,9 @@ from mipvrp.basics.checks import shown, suggestion
 from mipvrp.basics.errors import UnsupportedError
 from mipvrp.io.draft import Draft
 from mipvrp.io.tables.account import Account, some
-from mipvrp.io.tables.cells.row import Row
+from mipvrp.io.tables.cells.row import Row, as_text
 from mipvrp.io.tables.instance.vehicles import finish_vehicles
+from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.job import Job, Roles
 from mipvrp.io.tables.roles.joined import Joined, called, join_key, labels_in
 from mipvrp.io.tables.values.coordinates import read_points
@@ -67,17 +68,15 @@ def add_bases(draft: Draft, table: Joined) -> list[Fields]:
     return found
 
 
-def _names_in(column: Any, known: set[str]) -> list[Any]:
+def _names_in(column: Column, known: set[str]) -> list[list[str] | None]:
+    """Each cell's depots. A name that is one in another spelling is not split at its spaces."""
     spelled = set(map(join_key, known))
-    return list(
-        column.read(
-            lambda cell: (
-                [str(cell)]
-                if isinstance(cell, str) and (join_key(cell) in spelled or column.role == "end_depot")
-                else listed_ids(cell, known)
-            )
-        )
-    )
+
+    def names(cell: Any) -> list[str]:
+        is_one = column.role == "end_depot" or (isinstance(cell, str) and join_key(cell) in spelled)
+        return [as_text(cell)] if is_one else listed_ids(cell, known)
+
+    return column.read(names)
 
 
 def _same(name: str, depots: Sequence[Depot]) -> list[str]:
@@ -115,7 +114,7 @@ def set_fleet(draft: Draft, table: Joined, bases: Sequence[Fields]) -> None:
         if values.get("max_trips") == inf:
             values["max_trips"] = max(len(draft.customers), 1)
         _settle_overtime(values, row)
-        _settle_break(values, row)
+        _settle_break(values, row, table.read.get("break"))
         draft.add(row, draft.vehicle_types, VehicleType, **base, **values)
     finish_vehicles(draft, has_speed=all("speed" in values or values.get("count") == 0 for values in records))
 
@@ -146,7 +145,7 @@ def _settle_overtime(values: Fields, row: Row) -> None:
             raise row.error("overtime would cost less than other time; if it comes on top, its role is overtime_cost")
 
 
-def _settle_break(values: Fields, row: Row) -> None:
+def _settle_break(values: Fields, row: Row, column: Column | None) -> None:
     """A break has a length, and a window in which it starts or a limit on the driving before it."""
     length, driving, end = (values.pop(role, None) for role in ("break", "break_after_driving", "break_end"))
     first, last = values.pop("break_window", ALWAYS)
@@ -158,10 +157,10 @@ def _settle_break(values: Fields, row: Row) -> None:
         raise row.error("the break has no length; name its column with --column break=HEADING")
     if not length:
         return
-    if not is_timed and driving is None:
+    if column and not is_timed and driving is None:
         raise row.error(
             "nothing says when the break is taken; add a column 'break window', such as 12:00-13:30, or 'break after "
-            "driving (h)', or plan without it by naming its column after --ignore"
+            f"driving (h)', or plan without it: add --ignore {column.argument}"
         )
     if end is not None:
         last = min(last, end - length)
@@ -200,10 +199,13 @@ def restrict_vehicles(draft: Draft, fleet: Joined | None, stops: Sequence[Stop])
 
 
 def _named(labels: Sequence[str], names: dict[str, list[str]], row: Row) -> set[str]:
+    found = set()
     for label in labels:
-        if not called(label, names):
+        meant = [label] if label in names else called(label, names)
+        if not meant:
             raise row.error(f"the fleet has no vehicle {shown(label)}; {suggestion(label, names)}")
-    return {id for label in labels for name in called(label, names) for id in names[name]}
+        found |= {id for name in meant for id in names[name]}
+    return found
 
 
 def _from_depots(draft: Draft, labels: Sequence[str], row: Row) -> set[str]:

@@ -231,7 +231,8 @@ def _checked_role(key: str, vocabulary: Vocabulary) -> tuple[str, str]:
     """A role and its part."""
     role, _, part = key.partition(" ")
     known = [*NO_ROLES, *(role for role, entry in vocabulary.roles.items() if "refused" not in entry)]
-    checks.choice("role", role, known)
+    if role not in known:
+        raise InputError(f"unknown role {shown(role)}; {suggestion(role, known)}")
     is_numbered = role not in NO_ROLES and vocabulary.kind(role) in ("load", "moment", "window")
     if part and not role.endswith("skill") and not (is_numbered and part in tuple("23456789")):
         raise InputError(f"the role {role} cannot be followed by {shown(part)}")

@@ -120,7 +120,7 @@ def grid_headings(names: Names) -> Headings:
 
 def has_ids(row: Row, ids: Collection[str]) -> bool:
     """Whether a row holds all of these ids, as the header of a matrix does."""
-    return bool(ids) and set(map(_loose, ids)) <= set(map(_loose, row.cells))
+    return 0 < len(set(ids)) <= len(row.cells) and set(map(_loose, ids)) <= set(map(_loose, row.cells))
 
 
 @dataclass(frozen=True)
