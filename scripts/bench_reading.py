@@ -174,9 +174,8 @@ def time_workbook(folder: Path) -> bool:
     guessed = seconds_to_read(path, strict=True)
     found = mipvrp.inspect(path, folder / "job.toml")["found"]
     followed = seconds_to_read(folder / "job.toml")
-    print(
-        f"{found['customers']:6} open orders, {found['vehicle_types']} vehicles: {guessed:.2f} s, by its job {followed:.2f} s"
-    )
+    size = f"{found['customers']:6} open orders and {found['vehicle_types']} vehicles"
+    print(f"{size}: {guessed:.2f} s, and by their job file {followed:.2f} s")
     return max(guessed, followed) < WORKBOOK_SECONDS
 
 

@@ -99,8 +99,8 @@ def read(source: Source, **options: Unpack[ReadOptions]) -> Instance:
     ----------
     source : Instance or path
         A file in mipvrp's or VROOM's JSON, in the format of VRPLIB, Solomon, Cordeau, Golden and Taillard, Li and Lim,
-        Sartori and Buriol, Chao, Prodhon or the DIMACS challenge on split deliveries, or a table of stops as CSV or
-        xlsx. Its content tells the format.
+        Sartori and Buriol, Chao, Prodhon or the DIMACS challenge on split deliveries, or tables as CSV or xlsx, all
+        told by their content; or a job file, whose name ends in .toml.
 
     Returns
     -------

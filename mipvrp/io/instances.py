@@ -72,18 +72,19 @@ def complete(places: "Table | Draft | Text | Workbook", account: Account, record
         draft.apply_options()
         set_vehicle(draft)
         return _finished(draft.build(), account)
-    from mipvrp.io.tables.guess.guess import Guess, NoTable
+    from mipvrp.io.tables.guess.finder import Finder, NoTable
+    from mipvrp.io.tables.guess.guess import guess_job, job_so_far
     from mipvrp.io.tables.pipeline import follow
 
-    guess = Guess(places.ids if isinstance(places, Draft) else places, account)
+    found = Finder(places.ids if isinstance(places, Draft) else places, account)
     try:
-        job = guess.job()
+        job = guess_job(found)
     except NoTable:
         assert not isinstance(places, Draft)
         return complete(_numeric_draft(places), account, record)
     except InputError:
-        if record and guess.tables:
-            record.job = guess.job_so_far()
+        if record and found.tables:
+            record.job = job_so_far(found)
         raise
     if record:
         record.job = job

@@ -62,6 +62,13 @@ def test_an_export_of_another_form_is_refused(tmp_path, sheets, message):
     assert re.search(message, refusal(job))
 
 
+def test_a_column_that_said_nothing_is_unread_once_it_does(tmp_path):
+    job = job_of(tmp_path, orders=ORDERS.replace("Tue", "Mon").replace("|Day", "|Day|Zone"))
+    assert not {"Day", "Zone"} & set(unread(mipvrp.read(job)))
+    book(tmp_path, ORDERS.replace("|Day", "|Day|Zone") + "|B")
+    assert {"Day", "Zone"} <= set(unread(mipvrp.read(job)))
+
+
 def test_a_job_says_what_no_heading_tells_and_settles_guesses(tmp_path):
     assert unread(mipvrp.read(job_of(tmp_path, km=KM))) == ["distances", "Cost per km", "count", "Day"]
     job = job_of(

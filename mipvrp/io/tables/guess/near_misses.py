@@ -151,7 +151,7 @@ def _check_no_plain_window(unknown: Sequence[Column], ends: Sequence[Column]) ->
 def check_unknown_fleet(roles: Candidates) -> None:
     """Refuses a column of a fleet that may be a count, a cost or a limit."""
     entries = roles.vocabulary.roles
-    empty = [role for role in _OF_A_FLEET if role not in {*roles.read, *roles.elsewhere}]
+    empty = [role for role in _OF_A_FLEET if role not in {*roles.read, *roles.elsewhere, *roles.roles.defaults}]
     for column in _unknown(roles, empty):
         if holds_clock_times(column):
             ends = ("shift", "break_window") if replace(column, kind="window").fits() else ("shift_start", "shift_end")

@@ -96,7 +96,7 @@ class Survey:
             if kind:
                 self.kinds[pages[0] if kind in MATRICES or kind == "settings" else self.best(pages, kind)] = kind
         shown_pages = (page for page in self.pages if not page.sheet or page.sheet.visible or page in self.preferred)
-        self.free = [page for page in shown_pages if page not in self.ignored]
+        self.free = [page for page in shown_pages if page not in self.ignored and not _is_help(page)]
 
     def _sheets(self, kind: str, name: str) -> list[Page]:
         """The pages that `--sheet` names."""
@@ -220,13 +220,18 @@ class Survey:
 def has_data(page: Page) -> bool:
     """Whether a sheet has more than a title, or than words under a name such as Instructions."""
     rows = [row for row in page.first_rows if not row.is_blank]
-    only_words = all(isinstance(cell, str) and not is_amount(cell) for row in rows for cell in row.filled)
-    if only_words and has_word(page.title, "help_sheet"):
+    if _is_help(page):
         return False
     return len(rows) > 1 or any(re.search(r"\d", as_text(cell)) for row in rows for cell in row.filled[1:])
 
 
-def list_measures(rows: Sequence[Row], ids: Collection[str], account: Account) -> list[str]:
+def _is_help(page: Page) -> bool:
+    cells = (cell for row in page.first_rows for cell in row.filled)
+    is_named = page.sheet is not None and has_word(page.title, "help_sheet")
+    return is_named and all(isinstance(cell, str) and not is_amount(cell) for cell in cells)
+
+
+def list_measures(rows: Sequence[Row], ids: Collection[str], account: Account, is_given: bool = False) -> list[str]:
     """Which of "distances" and "durations" a list with a row for each arc has, if one of these rows is its header."""
     for row in rows[:5]:
         if len(row.cells) > _LIST_COLUMNS or has_ids(row, ids):
@@ -235,7 +240,7 @@ def list_measures(rows: Sequence[Row], ids: Collection[str], account: Account) -
             chosen = {key.removeprefix("arcs.") for key in account.options.get("columns", {})}
             measures = [name for name in MATRICES if name[:-1] in chosen or _names(row, ARCS, name[:-1], Rank.USUAL)]
             # For a file that was given as one of them, from and to are enough.
-            return measures or ([""] if ids else [])
+            return measures or ([""] if is_given else [])
     return []
 
 

@@ -1,7 +1,6 @@
-"""The roles in a table with a row for each place or shipment, and which of its rows are depots."""
+"""The roles in a table with a row for each place or shipment."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 from mipvrp.basics.checks import shown
 from mipvrp.io.tables.account import some
@@ -9,12 +8,9 @@ from mipvrp.io.tables.cells.row import as_text
 from mipvrp.io.tables.cells.words import has_word, words
 from mipvrp.io.tables.guess import near_misses
 from mipvrp.io.tables.guess.candidates import Candidates
-from mipvrp.io.tables.guess.labels import is_called, loaded_rows
-from mipvrp.io.tables.guess.links import keys_of, name_columns
 from mipvrp.io.tables.guess.loads import LOADS
 from mipvrp.io.tables.roles.headings import AXES, Rank
 from mipvrp.io.tables.roles.job import TEXT
-from mipvrp.io.tables.roles.joined import join_key
 
 _AS_HOURS = {"window": "hours", "earliest": "opens", "latest": "closes"}
 
@@ -145,56 +141,9 @@ def check_needed_roles(table: Candidates, has_distances: bool) -> None:
         table.account.if_capacity = near_misses.refusal(unknown[0], doubt, "delivery")
 
 
-def choose_depot_ids(table: Candidates, bases: Collection[str]) -> None:
-    """The ids of a table of depots are the names by which the fleet knows them."""
-    columns = sorted(name_columns(table), key=lambda column: (not column.role, column.index))
-    distinct = [column for column in columns if len(column.texts) == len(table.table.rows)]
-    known = [column for column in distinct if not keys_of(column).isdisjoint(bases)]
-    headed = [column for column in distinct if has_word(column.heading, "depots_sheet")]
-    if not any(column.rank <= Rank.OWN for column in table.all("id")):
-        for column in (known or headed or distinct)[:1]:
-            table.give(column, "id")
-
-
-def marks_depots(table: Candidates) -> bool:
-    """Whether a column says which rows are depots."""
-    types = [column for column in table.read.values() if column.role == "type"]
-    return "depot" in table.read or any(column.labels is None or "depot" in column.labels.values() for column in types)
-
-
-def ids_of(table: Candidates) -> list[str]:
-    """Each row's id or key. Without them, rows count from 0."""
-    column = table.read.get("id") or table.read.get("key")
-    return list(map(as_text, column.cells)) if column else [str(number) for number in range(len(table.table.rows))]
-
-
-def named_depots(table: Candidates, known: Collection[str], idle: Sequence[bool], loosely: bool) -> list[str]:
-    """The `idle` rows that are called depots, or that other tables know as such."""
-    ids = ids_of(table)
-    names = [
-        list(map(as_text, column.cells)) for column in (*table.all("id"), *table.read.values()) if column.kind == "text"
-    ]
-    rows = [k for k in range(len(ids)) if idle[k]]
-    by_others = [k for k in rows if join_key(ids[k]) in known]
-    found = [k for k in rows if any(is_called(own[k], "depot") for own in names)]
-    if loosely and not found and not by_others:
-        found = [k for k in rows if any(is_called(own[k], "depot_like") and len(own[k]) > 1 for own in names)]
-    return [ids[k] for k in sorted({*by_others, *found})]
-
-
-def mark_depots(table: Candidates, known: Collection[str], has_others: bool) -> None:
-    """Says which stops are depots, where no column does. It is the first, unless names or loads speak against that."""
-    ids, loaded = ids_of(table), loaded_rows(table)
-    named = named_depots(table, known, [not has_load for has_load in loaded], loosely=loaded[0] and not has_others)
-    if has_others or any(join_key(id) in known for id in named):
-        table.roles.depots = named
-    elif loaded[0] and len(named) == 1:
-        table.roles.depots = named
-        table.account.lines.append(f"{shown(named[0])} is taken as the depot, by its name.")
-    else:
-        table.roles.depots = ids[:1]
-        for other in [id for id in named if id != ids[0]][:1]:
-            guess = f"{shown(other)} is a customer, since only the first row is a depot"
-            mend = "to change that, mark the depots in a column 'depot'"
-            if "id" in table.read:
-                table.read["id"] = replace(table.read["id"], guess=f"names several depots: {guess}; {mend}")
+def name_by_key(table: Candidates, lookups: Sequence[Candidates]) -> None:
+    """Orders without ids of their own are called after their customers."""
+    keys = [name for lookup in lookups for name in lookup.roles.by]
+    pointers = [column for column in table.leftover() if column.name in keys]
+    if "id" not in table.read and pointers:
+        table.give(pointers[0], "id")

@@ -3,6 +3,7 @@
 import os
 import tomllib
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 from mipvrp.basics import checks
@@ -19,7 +20,7 @@ from mipvrp.io.tables.layout.table import Table
 from mipvrp.io.tables.roles.column import Column, quoted
 from mipvrp.io.tables.roles.extra_rows import keep_rows_of_data
 from mipvrp.io.tables.roles.headings import VOCABULARIES, Rank, Vocabulary, stated_unit
-from mipvrp.io.tables.roles.job import FORMAT, IGNORED, LOOKUPS, NO_ROLES, Job, Matrix, Roles
+from mipvrp.io.tables.roles.job import FORMAT, IDLE, IGNORED, LOOKUPS, NO_ROLES, TEXT, UNREAD, Job, Matrix, Roles
 
 Checks = Mapping[str, Callable[[Any], Any]]
 
@@ -51,6 +52,9 @@ def _members(given: Any, known: Checks, required: Collection[str] = ()) -> dict[
     return {key: checks.named(key, known[key], value) for key, value in members.items()}
 
 
+# The kinds of column of which several may have one role, and those that may have a factor.
+_MAY_BE_SEVERAL = ("mark", "words", "category")
+_WITH_FACTOR = ("load", "cost", "rate", "hourly rate", "duration", "distance", "speed", "count", "position")
 _COLUMN: Checks = {
     **dict.fromkeys(("role", "unit", "units_from", "times", "guess"), checks.text),
     "factor": checks.positive(checks.amount),
@@ -161,10 +165,13 @@ class JobFile:
                     f"{self.name} does not name the column {shown(name)}; add it there{renamed}, or leave it out with "
                     f"--ignore {quoted(name)}"
                 )
-        for name in (name for name, column in listed.items() if name not in present and column["role"] not in NO_ROLES):
+        for name in (
+            name for name, column in listed.items() if name not in present and column["role"] not in (*NO_ROLES, *IDLE)
+        ):
             raise table.header.error(f"the column {shown(name)}, which {self.name} reads, is missing")
         if kind not in ("arcs", "settings"):
             keep_rows_of_data(table, columns, account)
+        columns = [_woken(column) if column.role in IDLE else column for column in columns]
         if not table.rows:
             raise table.header.error("no rows follow")
         return Roles(
@@ -204,10 +211,6 @@ class JobFile:
                     _checked_role(key, vocabulary)
 
 
-_MAY_BE_SEVERAL = ("mark", "words", "category")
-_WITH_FACTOR = ("load", "cost", "rate", "hourly rate", "duration", "distance", "speed", "count", "position")
-
-
 def _entry(given: Any) -> dict[str, Any]:
     kind = given.get("kind") if isinstance(given, dict) else None
     if kind in NO_ROLES:
@@ -227,6 +230,10 @@ def _load(page: Page, kind: str, names: Collection[str], decimal: str | None) ->
     return page.table(Subject(usual.name, count), decimal)
 
 
+def _woken(column: Column) -> Column:
+    return replace(column, role=TEXT if len(column.texts) <= IDLE[column.role] else UNREAD)
+
+
 def _checked_role(key: str, vocabulary: Vocabulary) -> tuple[str, str]:
     """A role and its part."""
     role, _, part = key.partition(" ")
@@ -240,6 +247,8 @@ def _checked_role(key: str, vocabulary: Vocabulary) -> tuple[str, str]:
 
 
 def _column(plain: Column, entry: Mapping[str, Any], vocabulary: Vocabulary, present: Mapping[str, Column]) -> Column:
+    if entry["role"] in IDLE:
+        return Column(plain.table, plain.index, entry["role"])
     role, part = _checked_role(entry["role"], vocabulary)
     if role in NO_ROLES:
         return Column(plain.table, plain.index, role)

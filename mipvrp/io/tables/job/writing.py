@@ -9,15 +9,17 @@ from typing import Any
 
 from mipvrp.io.files.safe_text import printable
 from mipvrp.io.tables.account import GUESSING_OPTIONS, Account
+from mipvrp.io.tables.cells.words import has_word
 from mipvrp.io.tables.layout.sources import Page
 from mipvrp.io.tables.roles.column import Column
-from mipvrp.io.tables.roles.job import FORMAT, NO_ROLES, TEXT, UNREAD, Job, Roles
+from mipvrp.io.tables.roles.job import FORMAT, IDLE, NO_ROLES, TEXT, Job, Roles
 from mipvrp.io.tables.roles.joined import day_or_text
 
 _SAMPLES, _SAMPLE_LENGTH = 3, 24
 _HEAD = """\
 # How mipvrp reads these tables. Edit it, and run: mipvrp solve THIS_FILE
 # A column is a role, or "text" (it only describes), "ignore", or "unread" (it is listed beside the status).
+# A "blank" or "constant" column becomes unread once it is no longer so.
 # The roles and the other keys are in docs/reference/tables.md, and the roles in `mipvrp template` too.
 """
 
@@ -68,8 +70,11 @@ def _table(roles: Roles, account: Account) -> dict[str, Any]:
 
 def _column(column: Column, account: Account) -> dict[str, Any]:
     if column.role in NO_ROLES:
-        names_stops = column.role == UNREAD and column.name in account.naming_columns
-        return {"role": TEXT if names_stops else column.role}
+        if column.name in account.naming_columns:
+            return {"role": TEXT}
+        idle = [name for name, most in IDLE.items() if len(column.texts) <= most]
+        may_wake = column.role == TEXT and idle and not has_word(column.heading, "descriptive")
+        return {"role": idle[0] if may_wake else column.role}
     units_from = "" if column.units_at is None else Column(column.table, column.units_at).name
     keys: dict[str, Any] = {
         "role": column.key,

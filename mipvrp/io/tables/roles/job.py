@@ -11,6 +11,8 @@ FORMAT = "mipvrp-job/1"
 # In place of a role: a column or a sheet only describes, is not understood, or is left out by the user.
 TEXT, UNREAD, IGNORED = "text", "unread", "ignore"
 NO_ROLES = (TEXT, UNREAD, IGNORED)
+# In a job file, for a column that says nothing as long as it has at most so many different cells.
+IDLE = {"blank": 0, "constant": 1}
 # The tables that give further columns to the rows of others, by their kinds.
 LOOKUPS = {"stops": "customers", "depots": "customers", "shipments": "customers", "fleet": "vehicle_types"}
 
