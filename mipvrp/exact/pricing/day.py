@@ -63,8 +63,8 @@ def day_of(fleet: Fleet) -> Charges:
         driving_limits=np.reshape([(each.driving, each.pause) for each in clock.driving_limits], (-1, 2)),
         sites=np.column_stack([earliest - origin, latest - origin, clock.service, fleet.releases - origin]),
         ways=np.column_stack([arcs.last_travel, *times, prices.early, prices.late, prices.delay]),
-        reloads=calls,
-        reloads_of=firsts,
+        stopovers=calls,
+        stopovers_of=firsts,
     )
     return Charges([kind], least, most)
 

@@ -89,16 +89,16 @@ void bind_resources(nb::module_& module) {
         .def(
             "__init__",
             [](DayData* self, In<double> rules, In<double> breaks, In<double> driving_limits, In<double> sites,
-               In<double> ways, In<double> reloads, In<int32_t> reloads_of) {
+               In<double> ways, In<double> stopovers, In<int32_t> stopovers_of) {
                 new (self) DayData{records<DayData::Rules>(rules).at(0),
                                    records<DayData::Break>(breaks),
                                    records<DayData::DrivingLimit>(driving_limits),
                                    records<DayData::Site>(sites),
                                    records<DayData::Way>(ways),
-                                   records<DayData::Reload>(reloads),
-                                   copied(reloads_of)};
+                                   records<DayData::Stopover>(stopovers),
+                                   copied(stopovers_of)};
             },
-            "rules"_a, "breaks"_a, "driving_limits"_a, "sites"_a, "ways"_a, "reloads"_a, "reloads_of"_a);
+            "rules"_a, "breaks"_a, "driving_limits"_a, "sites"_a, "ways"_a, "stopovers"_a, "stopovers_of"_a);
     nb::class_<TrafficData>(module, "Traffic", "`factors` is roads × periods. The other arrays hold records.")
         .def(
             "__init__",

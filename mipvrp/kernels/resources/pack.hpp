@@ -4,6 +4,8 @@
 //   raise(state, sums, vertex)       after a step, lifts a sum that is a lower bound on its own level;
 //   can_finish(state, sums, vertex)  then says false if no completion can fit;
 //   handicap_at_reload(a, b)         a smaller handicap, for two paths that both reload next;
+//   shed(a, b, limit)                takes from a new state b the parts whose handicap against a is within the limit,
+//                                    and is true if none is left. One kind of a graph at most may offer it;
 //   key(state)                       a hash that is equal for states that can dominate or complete each other;
 //   heap_bytes(state)                the memory that it holds beyond its size;
 //   least_charge(state, step)        a quick lower bound on what a step charges;
@@ -25,6 +27,11 @@
 
 namespace mipvrp::resources {
 
+template <class Kind>
+concept is_slow = requires { &Kind::least_charge; } || requires { &Kind::preview; };
+template <class Kind>
+concept foresees_sums = requires { &Kind::preview; } || !requires { &Kind::raise; };
+
 template <int N, Resource... Kinds>
 class Pack {
     template <class Kind>
@@ -38,10 +45,8 @@ class Pack {
 public:
     static constexpr bool has_only_sums = sizeof...(Kinds) == 0;
     // Whether a step takes so long that `preview` should go first, and that gives the sums as they will be.
-    static constexpr bool has_preview = ((
-                                             requires { &Kinds::least_charge; } || requires { &Kinds::preview; }) ||
-                                         ...) &&
-                                        ((requires { &Kinds::preview; } || !requires { &Kinds::raise; }) && ...);
+    static constexpr bool has_preview = (is_slow<Kinds> || ...) && (foresees_sums<Kinds> && ...);
+    static constexpr bool can_shed = (requires { &Kinds::shed; } || ...);
     static constexpr bool has_keys = (requires { &Kinds::key; } || ...);
 
     struct State : Part<Sums<N>>, Part<Kinds>... {
@@ -117,12 +122,22 @@ public:
     }
 
     double handicap(const State& a, const State& b, double limit = infinity) const {
-        return total(sums_.handicap(a.sums(), b.sums()), [&]<class Kind>(const Kind& kind) {
-            if constexpr (requires { kind.handicap(of<Kind>(a), of<Kind>(b), limit); })
-                return kind.handicap(of<Kind>(a), of<Kind>(b), limit);
+        return total(sums_.handicap(a.sums(), b.sums()),
+                     [&](const auto& kind) { return handicap_of(kind, a, b, limit); });
+    }
+
+    // Whether a's handicap is within the limit, against all that is left of b. That may become less.
+    bool shed(const State& a, State& b, double limit) const {
+        limit -= total(sums_.handicap(a.sums(), b.sums()), [&]<class Kind>(const Kind& kind) {
+            if constexpr (requires { &Kind::shed; })
+                return 0.0;
             else
-                return kind.handicap(of<Kind>(a), of<Kind>(b));
+                return handicap_of(kind, a, b, limit);
         });
+        return limit >= 0 && all_of([&]<class Kind>(const Kind& kind) {
+                   if constexpr (requires { &Kind::shed; }) return kind.shed(of<Kind>(a), of<Kind>(b), limit);
+                   return true;
+               });
     }
 
     double handicap_at_reload(const State& a, const State& b) const {
@@ -192,6 +207,14 @@ private:
     template <class Kind>
     static auto& of(auto& state) {
         return state.Part<Kind>::state;
+    }
+
+    template <class Kind>
+    static double handicap_of(const Kind& kind, const State& a, const State& b, double limit) {
+        if constexpr (requires { kind.handicap(of<Kind>(a), of<Kind>(b), limit); })
+            return kind.handicap(of<Kind>(a), of<Kind>(b), limit);
+        else
+            return kind.handicap(of<Kind>(a), of<Kind>(b));
     }
 
     template <class Kind>

@@ -118,8 +118,9 @@ protected:
             return labels.any(begin, end, query, meter, accept);
     }
 
-    [[gnu::always_inline]] bool dominated(int vertex, int begin, const Path& label, Digest digest,
-                                          const Remainders* cuts, Meter& meter) const {
+    // A label that is not dominated as a whole may still lose the parts that are.
+    [[gnu::always_inline]] bool dominated(int vertex, int begin, Path& label, Digest digest, const Remainders* cuts,
+                                          Meter& meter) const {
         const VertexLabels<State>& own = stored_[vertex];
         const double limit = label.cost + context_.settings.tie;
         if (context_.settings.bucket_limit == 1) return own.least() <= limit;
@@ -127,6 +128,10 @@ protected:
                           ~(label.memory | tag(label.state)), ~digest, &context_.local_cuts[vertex]};
         return any_alike(own, label.state, begin, own.size(), query, meter, [&](int slot) {
             meter.add(pack.work(label.state) / comparisons_per_step);
+            if constexpr (Pack::can_shed) {
+                const double spare = limit - with_cuts(own[slot].cost, own.cuts(slot), cuts, limit);
+                return spare >= 0 && pack.shed(own[slot].state, label.state, spare);
+            }
             const double handicap = pack.handicap(own[slot].state, label.state, limit - own[slot].cost);
             return with_cuts(own[slot].cost + handicap, own.cuts(slot), cuts, limit) <= limit;
         });

@@ -268,9 +268,9 @@ private:
     // Stores the survivors, cheapest first, unless they dominate each other.
     void admit(int vertex, Bucket& into, Desk& desk, Meter& meter) {
         VertexLabels<State>& own = stored_[vertex];
-        const Survivors& survivors = survivors_[vertex];
+        Survivors& survivors = survivors_[vertex];
         const int first = own.size(), limit = context_.settings.bucket_limit;
-        for (const Survivor& survivor : survivors.labels) {
+        for (Survivor& survivor : survivors.labels) {
             // A path may return to its bucket, so there is some room for later rounds.
             if (limit && (own.size() - first == limit || into.admitted == 2 * limit)) break;
             meter.add(60);

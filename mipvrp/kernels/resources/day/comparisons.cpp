@@ -16,6 +16,16 @@ double Day::most_above(const State& a, const State& b, double limit) const {
     return most - paid_ahead;
 }
 
+bool Day::shed(const State& a, State& b, double limit) const {
+    if (a.release > b.release) return false;
+    const double allowed = a.paid - b.paid + limit;
+    std::erase_if(*b.timings, [&](const Timing& rival) {
+        const auto beats = [&](const Timing& own) { return most_above(own, rival, last_opening_, allowed) <= allowed; };
+        return !is_above(a.earliest, rival.zone.lowest(now)) && std::ranges::any_of(*a.timings, beats);
+    });
+    return b.timings->empty();
+}
+
 // The first does whatever the second does from now on, but leaves earlier by a lead, which may be negative.
 double Day::most_above(const Timing& a, const Timing& b, double last_opening, double limit) const {
     if (a.breaks_taken < b.breaks_taken || is_above(a.zone.lowest(now), b.zone.lowest(now))) return infinity;

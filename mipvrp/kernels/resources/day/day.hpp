@@ -18,7 +18,7 @@ struct DayData {
         Window window;
     };
     // A call between two vertices. A trip begins when its service ends, unless `begins_trip` is 0, as for loading.
-    struct Reload {
+    struct Stopover {
         Call call;
         double service;
         double begins_trip = 1;
@@ -56,9 +56,9 @@ struct DayData {
     std::vector<DrivingLimit> driving_limits;
     std::vector<Site> sites;  // By vertex.
     // These may be empty for a user who makes the steps on the spot.
-    std::vector<Way> ways{};        // By arc.
-    std::vector<Reload> reloads{};  // Those of each arc in turn,
-    std::vector<int> reloads_of{};  // and where they begin, with one entry for the end.
+    std::vector<Way> ways{};            // By arc.
+    std::vector<Stopover> stopovers{};  // Those of each arc in turn,
+    std::vector<int> stopovers_of{};    // and where they begin, with one entry for the end.
 };
 
 class Day {
@@ -72,19 +72,19 @@ public:
     };
     using Timings = std::vector<Timing>;
     struct State {
-        std::shared_ptr<const Timings> timings;
-        double earliest = 0;  // Of the last service, by any timing.
-        double paid = 0;      // For the times, by the arcs' costs and by charges. No timing costs less.
-        double release = 0;   // Backward, the last one on the trip.
+        std::shared_ptr<Timings> timings;  // Only `shed` changes them.
+        double earliest = 0;               // Of the last service, by any timing.
+        double paid = 0;                   // For the times, by the arcs' costs and by charges. No timing costs less.
+        double release = 0;                // Backward, the last one on the trip.
     };
     struct Step {
         const Data::Way& way;
-        std::span<const Data::Reload> reloads;
+        std::span<const Data::Stopover> stopovers;
         const Data::Site &tail, &head;
 
         double busy_time() const {
             double time = tail.service + way.call.travel;
-            for (const Data::Reload& reload : reloads) time += reload.call.travel + reload.service;
+            for (const Data::Stopover& stopover : stopovers) time += stopover.call.travel + stopover.service;
             return time;
         }
     };
@@ -98,11 +98,11 @@ public:
     State start() const { return start_; }
 
     Step step(const Leg& leg) const {
-        std::span<const Data::Reload> reloads;
-        if (!data_.reloads.empty())
-            reloads = {&data_.reloads[0] + data_.reloads_of[leg.arc],
-                       &data_.reloads[0] + data_.reloads_of[leg.arc + 1]};
-        return {data_.ways[leg.arc], reloads, data_.sites[leg.tail], data_.sites[leg.head]};
+        std::span<const Data::Stopover> stopovers;
+        if (!data_.stopovers.empty())
+            stopovers = {&data_.stopovers[0] + data_.stopovers_of[leg.arc],
+                         &data_.stopovers[0] + data_.stopovers_of[leg.arc + 1]};
+        return {data_.ways[leg.arc], stopovers, data_.sites[leg.tail], data_.sites[leg.head]};
     }
 
     bool extend(State& state, const Step& step, auto& judge) const {
@@ -116,6 +116,7 @@ public:
     double handicap(const State& a, const State& b, double limit = infinity) const {
         return is_above(a.earliest, b.earliest) || a.release > b.release ? infinity : most_above(a, b, limit);
     }
+    bool shed(const State& a, State& b, double limit) const;
     double join(const State& front, const State& back, int vertex, double limit = infinity) const;
 
     static int64_t work(const State& state) {

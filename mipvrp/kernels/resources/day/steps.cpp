@@ -68,7 +68,7 @@ void Day::find_last_opening() {
     const auto note = [&](const Window& real) { last_opening_ = std::max(last_opening_, seen(real).low); };
     note({-infinity, rules_.latest_start});
     for (const Data::Site& site : data_.sites) note(site.window);
-    for (const Data::Reload& reload : data_.reloads) note(reload.call.window);
+    for (const Data::Stopover& stopover : data_.stopovers) note(stopover.call.window);
     for (const auto& [call, prices] : data_.ways) {
         note(call.window);
         note({prices.early > 0 ? prices.soft.low : -infinity, prices.late > 0 ? prices.soft.high : infinity});
@@ -90,7 +90,7 @@ Day::State Day::first_state() const {
         timing.zone.let_rise(now);
     }
     keep_the_best(timings);
-    return {std::make_shared<const Timings>(std::move(timings)), day_.low, 0, -infinity};
+    return {std::make_shared<Timings>(std::move(timings)), day_.low, 0, -infinity};
 }
 
 // By the step's windows alone, without any pause.
@@ -134,15 +134,15 @@ Day::Outcome Day::advance(State& state, const Step& step) const {
     const double charge = std::max(0.0, least - state.paid);
     state.paid += charge;
     timings.shrink_to_fit();
-    state.timings = std::make_shared<const Timings>(std::move(timings));
+    state.timings = std::make_shared<Timings>(std::move(timings));
     return {charge, shortfall};
 }
 
 void Day::step_forward(Timings& timings, const Step& step) const {
     for (Timing& timing : timings) timing.zone.shift(now, step.tail.service);
-    for (const auto& [reload, service, begins_trip] : step.reloads) {
-        drive(timings, reload.travel, reload.window.high);
-        call(timings, reload.window);
+    for (const auto& [passing, service, begins_trip] : step.stopovers) {
+        drive(timings, passing.travel, passing.window.high);
+        call(timings, passing.window);
         for (Timing& timing : timings) {
             timing.zone.shift(now, service);
             if (!trip_leaves_ || begins_trip == 0) continue;
@@ -164,13 +164,13 @@ void Day::step_back(Timings& timings, double& release, const Step& step) const {
     release = std::max(release, step.head.release);
     call(timings, step.way.call.window, step.way.prices);
     double travel = step.way.call.travel;
-    for (size_t k = step.reloads.size(); k-- > 0;) {
-        const auto& [reload, service, begins_trip] = step.reloads[k];
+    for (size_t k = step.stopovers.size(); k-- > 0;) {
+        const auto& [passing, service, begins_trip] = step.stopovers[k];
         drive(timings, travel, -release);
         if (begins_trip != 0) call(timings, {std::exchange(release, -infinity), infinity});
         for (Timing& timing : timings) timing.zone.shift(now, service);
-        call(timings, reload.window);
-        travel = reload.travel;
+        call(timings, passing.window);
+        travel = passing.travel;
     }
     drive(timings, travel, -step.tail.window.low - step.tail.service);
     for (Timing& timing : timings) timing.zone.shift(now, step.tail.service);
