@@ -14,8 +14,9 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-import mipvrp
 from benchmarks import measure, row
+
+import mipvrp
 
 
 def peers_answer(file: Path, arguments: argparse.Namespace) -> dict[str, Any]:
@@ -51,7 +52,16 @@ def main() -> None:
         seconds = time.perf_counter() - began if ours.status == "optimal" else arguments.time_limit
         their_seconds = theirs["seconds"] if theirs["status"] == "optimal" else arguments.time_limit
         ratios.append(seconds / their_seconds)
-        row(file.stem, ours.status, ours.objective, seconds, theirs["status"], theirs["value"], their_seconds, ratios[-1])
+        row(
+            file.stem,
+            ours.status,
+            ours.objective,
+            seconds,
+            theirs["status"],
+            theirs["value"],
+            their_seconds,
+            ratios[-1],
+        )
     print(f"geometric mean of our time over theirs: {geometric_mean(ratios):.2f}")
 
 

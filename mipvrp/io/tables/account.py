@@ -19,7 +19,7 @@ TABLE_OPTIONS = ("fleet", *MATRICES, "tables")
 # These, and those that steer a guess, are what the tables of a job file say.
 GUESSING_OPTIONS = (*TABLE_OPTIONS, "columns", "ignore", "sheet", "decimal")
 # What a table may be of.
-KINDS = ("stops", "depots", "shipments", "customers", "fleet", "vehicle_types", "settings", *MATRICES)
+KINDS = ("stops", "depots", "shipments", "customers", "fleet", "vehicle_types", "settings", "traffic", *MATRICES)
 _NAMED_AT_MOST = 5
 
 
@@ -70,6 +70,8 @@ class Account:
     skills: dict[str, str] = field(default_factory=dict)
     # What is wrong with the stops if the vehicles turn out to have a capacity.
     if_capacity: InputError | None = None
+    # Whether a table gives the speed at each time of day, so that vehicles need none.
+    has_speeds: bool = False
     # The matrices whose unit is not in doubt: they state it, or come from a program.
     stated_matrices: set[str] = field(default_factory=set)
 

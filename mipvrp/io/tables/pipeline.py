@@ -15,6 +15,7 @@ from mipvrp.io.tables.instance.matrices import set_matrices
 from mipvrp.io.tables.instance.places import draft_of_places, place_tables
 from mipvrp.io.tables.instance.plausibility import check_plausible
 from mipvrp.io.tables.instance.report import report_tables, report_the_rest
+from mipvrp.io.tables.instance.traffic import gives_speeds, set_traffic
 from mipvrp.io.tables.instance.vehicles import set_vehicle
 from mipvrp.io.tables.roles.job import Job
 from mipvrp.io.tables.values.stops import Stop
@@ -43,11 +44,13 @@ def follow(job: Job, account: Account, given: Draft | None = None) -> Instance:
         mend = "mark one in a column 'depot', or give a table of depots with --table depots=FILE"
         raise InputError(f"{draft.source}: no row is marked as a depot; {mend}")
     set_matrices(draft, job, stops)
+    account.has_speeds = gives_speeds(job)
     if fleet:
         set_fleet(draft, fleet, bases)
     else:
         set_vehicle(draft)
     restrict_vehicles(draft, fleet, stops)
+    set_traffic(draft, job)
 
     instance = draft.build()
     report_the_rest(job, account)

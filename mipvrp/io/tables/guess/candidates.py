@@ -22,6 +22,7 @@ from mipvrp.io.tables.roles.headings import (
     SETTINGS,
     SHIPMENTS,
     STOPS,
+    TRAFFIC,
     VOCABULARIES,
     Rank,
     Vocabulary,
@@ -31,7 +32,7 @@ from mipvrp.io.tables.roles.headings import (
 from mipvrp.io.tables.roles.job import IGNORED, TEXT, UNREAD, Roles
 
 _MOST_HEADINGS = 200
-_BY_NAME = {vocabulary.name: vocabulary for vocabulary in (STOPS, FLEET, ARCS, SHIPMENTS, SETTINGS)}
+_BY_NAME = {vocabulary.name: vocabulary for vocabulary in (STOPS, FLEET, ARCS, SHIPMENTS, SETTINGS, TRAFFIC)}
 
 
 def checked_role(given: str) -> str:
@@ -39,7 +40,9 @@ def checked_role(given: str) -> str:
     table, _, name = given.strip().lower().partition(".")
     if not name or table in ("from", "to"):
         table, name = "", given.strip().lower()
-    vocabularies = [_BY_NAME[checks.choice("table", table, _BY_NAME)]] if table else [STOPS, FLEET, ARCS, SHIPMENTS]
+    vocabularies = (
+        [_BY_NAME[checks.choice("table", table, _BY_NAME)]] if table else [STOPS, FLEET, ARCS, SHIPMENTS, TRAFFIC]
+    )
     roles = [role for known in vocabularies for role, entry in known.roles.items() if "refused" not in entry]
     own = [match.role for known in vocabularies for match in known.matches(name) if match.rank == Rank.OWN]
     role, _, part = name.partition(" ")

@@ -226,6 +226,11 @@ class Finder:
                 self._tidy(self._add_given(page, given))
                 continue
             kind = given or self._kind_to_try(page)
+            if kind == "traffic":
+                # A second such sheet is left unread.
+                if given or not self.of_kind(kind):
+                    self._tidy(self._add_given(page, kind))
+                continue
             try:
                 table = self._load(page, kind) if kind else None
                 if table and table.table.rows and not self._add_if_whole(table, page):

@@ -1,10 +1,13 @@
 """Guesses a job: finds the tables, and gives each column a role or a verdict."""
 
+from dataclasses import replace
+
 from mipvrp.io.tables.guess import depots, fleet, labels, near_misses, stops
 from mipvrp.io.tables.guess.candidates import Candidates
 from mipvrp.io.tables.guess.finder import VEHICLES, Finder
 from mipvrp.io.tables.guess.loads import pair_loads
 from mipvrp.io.tables.guess.ties import tie
+from mipvrp.io.tables.roles.headings import Rank
 from mipvrp.io.tables.roles.job import UNREAD, Job
 from mipvrp.io.tables.roles.joined import join_key
 
@@ -53,6 +56,9 @@ def _give_roles(found: Finder) -> None:
     for table in found.of_kind("stops"):
         stops.name_by_key(table, found.of_kind("customers"))
 
+    for table in found.of_kind("traffic"):
+        _choose_traffic(table)
+
     depot_keys = depots.mark_all(found)
     for table in orders:
         tie(table, fleets, depot_keys)
@@ -63,6 +69,15 @@ def _give_roles(found: Finder) -> None:
         near_misses.check_unknown_stops(table)
     for table in found.of_kind("stops", "shipments"):
         stops.check_needed_roles(table, "distances" in found.account.matrices)
+
+
+def _choose_traffic(table: Candidates) -> None:
+    """A plain Factor that is never below 1 may well be one of time."""
+    table.choose_others()
+    factor = table.read.get("speed_factor")
+    if factor and factor.rank == Rank.VAGUE and not any(text.startswith("0") for text in factor.texts):
+        mend = f"if it multiplies travel times, add --column time_factor={factor.argument}"
+        table.read["speed_factor"] = replace(factor, guess=f"is taken to multiply speeds; {mend}")
 
 
 def _share_roles(family: list[Candidates], settings: list[Candidates], part: str) -> None:

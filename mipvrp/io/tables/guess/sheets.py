@@ -25,6 +25,7 @@ from mipvrp.io.tables.roles.headings import (
     SETTINGS,
     SHIPMENTS,
     STOPS,
+    TRAFFIC,
     VOCABULARIES,
     Rank,
     Vocabulary,
@@ -50,6 +51,7 @@ _ESSENTIAL = {
     SHIPMENTS: ("to.place", "to.lat", "to.x", "to.coordinates"),
     SETTINGS: tuple(SETTINGS.roles),
     ARCS: ("to",),
+    TRAFFIC: ("speed", "speed_factor", "time_factor"),
 }
 # A fitting name counts as so many headings.
 _NAME = 2
@@ -121,7 +123,9 @@ class Survey:
         return (named or best_pages(alike or others, subject) or pages)[0]
 
     def _family(self, page: Page) -> str:
-        """The kind that a page is nearest to: "stops", "fleet", "shipments", "settings", "arcs" or "matrix"; or ""."""
+        """The kind that a page is nearest to, such as "stops", "fleet", "arcs" or "matrix"; or ""."""
+        if self._holds_traffic(page):
+            return "traffic"
         if looks_like_matrix(page.first_rows):
             return "matrix"
         if self._holds_shipments(page):
@@ -157,6 +161,14 @@ class Survey:
             return Candidates(kind, table, Account(self.account.options))
         except InputError:
             return Candidates(kind, Table(table.name, header, []), Account())
+
+    def _holds_traffic(self, page: Page) -> bool:
+        """Whether each row has a time of day and a speed. With other columns, only the name can say so."""
+        if page.headings(subject_of("traffic", self.account)) < 2:
+            return False
+        found = self.glance(page, "traffic")
+        has_others = len(found.candidates) < len(found.table.header.filled)
+        return bool(found.surest("start", "period")) and (has_word(page.title, "traffic_sheet") or not has_others)
 
     def _holds_shipments(self, page: Page) -> bool:
         """Whether each row has two places, and something to carry between them."""

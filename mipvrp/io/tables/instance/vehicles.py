@@ -52,7 +52,7 @@ def finish_vehicles(draft: Draft, has_speed: bool) -> None:
         # LKH's backhauls use every vehicle.
         uses_all = draft.backhauls and draft.vehicle_types[0].min_count
         _change(draft, "--vehicles", count=count, **({"min_count": count} if uses_all else {}))
-    if draft.is_on_earth and not draft.has_durations and not has_speed and draft.times_bind:
+    if draft.is_on_earth and not draft.has_durations and not (has_speed or account.has_speeds) and draft.times_bind:
         mend = "set --speed in km/h, or --durations"
         raise InputError(f"{draft.source}: times need a speed to go with lat and lon; {mend}")
     if account.if_capacity and any(min(parts(vehicle.capacity)) < inf for vehicle in draft.vehicle_types):

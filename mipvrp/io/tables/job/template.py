@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from mipvrp.io.files.paths import File
-from mipvrp.io.tables.roles.headings import ARCS, FLEET, STOPS
+from mipvrp.io.tables.roles.headings import ARCS, FLEET, STOPS, TRAFFIC
 
 _EXAMPLE: dict[str, list[list[Any]]] = {
     "Orders": [
@@ -33,7 +33,7 @@ _ADVICE = (
     "Replace the example with your own rows, and run: mipvrp solve THIS_FILE. mipvrp inspect shows how it is read.",
     "To use a role below, add a column with its name as the heading. A unit goes in brackets, as in (kg) or (h).",
     "Further sheets may be Customers, which the orders look up by an id; Shipments, with From and To; Settings, with a "
-    "name and a value in each row; and Distances and Travel times, as a matrix or a list.",
+    "name and a value in each row; Distances and Travel times, as a matrix or a list; and Traffic, by the time of day.",
 )
 _WIDEST = 100
 
@@ -46,6 +46,7 @@ def _help() -> Iterator[list[str]]:
         ("Orders, Customers, Depots", STOPS),
         ("Vehicles", FLEET),
         ("Distances, as a list", ARCS),
+        ("Traffic", TRAFFIC),
     ):
         for role, entry in vocabulary.roles.items():
             if "about" in entry:

@@ -185,7 +185,7 @@ class Vocabulary:
             yield from (role for role, level in self._index.get(key, {}).items() if level in ("own", "usual"))
 
 
-STOPS, FLEET, ARCS, PLAN = map(Vocabulary, ("stops", "fleet", "arcs", "plan"))
+STOPS, FLEET, ARCS, TRAFFIC, PLAN = map(Vocabulary, ("stops", "fleet", "arcs", "traffic", "plan"))
 AXES = ("x", "y", "lat", "lon", "coordinates")
 _OF_A_VISIT = (*AXES, "earliest", "latest", "window", "service")
 
@@ -265,4 +265,5 @@ VOCABULARIES = {
     "shipments": SHIPMENTS,
     "settings": SETTINGS,
     "arcs": ARCS,
+    "traffic": TRAFFIC,
 }

@@ -84,7 +84,7 @@ def _values(column: Column, draft: Draft, hours: Window) -> list[Any]:
             known = set(draft.ids)
             return column.read(lambda cell: listed_ids(cell, known))
         case "share":
-            return column.read(lambda cell: _share(column, cell))
+            return column.read(lambda cell: read_share(column, cell))
         case "count":
             return column.read(lambda cell: column.scaled(column.notation.number(cell)))
         case "hourly rate":
@@ -103,7 +103,7 @@ def _values(column: Column, draft: Draft, hours: Window) -> list[Any]:
     return read_amounts(column, account)
 
 
-def _share(column: Column, cell: Any) -> float:
+def read_share(column: Column, cell: Any) -> float:
     """A number, or a percentage by the cell or the heading."""
     if column.heading_unit() or as_text(cell).endswith("%"):
         return column.notation.number(as_text(cell).rstrip("% ")) / 100
