@@ -65,7 +65,7 @@ class ReadOptions(TypedDict, total=False):
         Whether to refuse what an answer would list as `unread`.
     sheet : str or mapping of str to str, optional
         The sheet of a workbook to read, or a sheet for each kind of table: "stops", "depots", "customers",
-        "shipments", "fleet", "vehicle_types", "settings", "distances" or "durations".
+        "shipments", "fleet", "vehicle_types", "settings", "traffic", "distances" or "durations".
     """
 
     rounding: str | None
