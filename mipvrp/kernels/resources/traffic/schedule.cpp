@@ -7,8 +7,10 @@ namespace mipvrp::resources::traffic {
 namespace {
 
 constexpr Tariff no_prices{};
-// Times and costs that differ by less are the same.
+// Times that differ by less are the same.
 constexpr double rounding = 1e-8;
+
+bool is_less(double cost, double other) { return cost + 1e-13 * std::abs(cost) + 1e-9 < other; }
 
 // Where calls have a price and the duration has a limit or overtime, no profile can hold both. A price on the duration
 // stands in for those, which gives a bound and two schedules, one too long and one too short. If each call of theirs
@@ -90,7 +92,7 @@ private:
         if (!keeps_windows()) return;
         Plan slow = plan(tariff_, tariff_.per_duration);
         offer(slow);
-        if (slow.value(tariff_.per_duration) >= best_ - rounding) return;
+        if (!is_less(slow.value(tariff_.per_duration), best_)) return;
         Plan quick = plan(no_prices, 1);
         if (quick.duration() > tariff_.longest + rounding) return;
         while (slow.duration() > quick.duration() + rounding) {
@@ -98,7 +100,8 @@ private:
             const double rate = std::max(0.0, (quick.cost - slow.cost) / (slow.duration() - quick.duration()));
             Plan next = plan(tariff_, rate);
             const bool is_between = next.duration() < slow.duration() && next.duration() > quick.duration() - rounding;
-            if (!is_between || next.value(rate) > slow.value(rate) - rounding) return blend(slow, quick, rate);
+            const double known = std::min(slow.value(rate), quick.value(rate));
+            if (!is_between || !is_less(next.value(rate), known)) return blend(slow, quick, rate);
             offer(next);
             (next.duration() > wanted_duration(rate) ? slow : quick) = std::move(next);
         }
@@ -108,7 +111,7 @@ private:
     void blend(const Plan& slow, const Plan& quick, double rate) {
         const double duration = std::clamp(wanted_duration(rate), quick.duration(), slow.duration());
         const double bound = slow.value(rate) - rate * duration + tariff_.wages(duration);
-        if (bound >= best_ - rounding) return;
+        if (!is_less(bound, best_)) return;
         const std::optional<Split> split = change_between(slow, quick);
         if (!split) {
             best_ = bound;

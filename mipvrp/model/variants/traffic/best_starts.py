@@ -140,7 +140,7 @@ class _Search:
             rate = max(0.0, (quick.cost - slow.cost) / (slow.duration - quick.duration))
             plan = self._plan(legs, _cheapest(legs, tariff.driving, rate))
             is_between = quick.duration - ROUNDING < plan.duration < slow.duration
-            if not (is_between and _is_less(plan.value(rate), slow.value(rate))):
+            if not (is_between and _is_less(plan.value(rate), min(slow.value(rate), quick.value(rate)))):
                 self._blend(legs, slow, quick, rate)
                 return
             if plan.duration > tariff.wanted_duration(rate):
