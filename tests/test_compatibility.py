@@ -21,6 +21,15 @@ def test_an_instance_of_version_1_opens_whole(tmp_path):
     assert again == stored
 
 
+def test_a_job_of_version_1_opens_whole():
+    instance = mipvrp.read(FORMATS / "job-1.toml")
+    assert [(customer.id, customer.delivery, customer.service) for customer in instance.customers] == [("a", 11, 5)]
+    assert (instance.vehicle_types[0].capacity, instance.reading.unread) == (
+        30,
+        ({"table": "stops", "column": "Zone"},),
+    )
+
+
 def test_a_solution_of_version_1_opens_whole(tmp_path):
     verdict = mipvrp.plot(FORMATS / "instance-1.json", FORMATS / "solution-1.json", tmp_path / "again.json")
     stored, again = (json.loads(path.read_bytes()) for path in (FORMATS / "solution-1.json", tmp_path / "again.json"))

@@ -160,6 +160,19 @@ case(
     **NO_VANS, vehicle={"capacity": 700},
 )  # fmt: skip
 
+case(
+    "a setting in words",
+    {"Orders": STOPS, "Vans": VANS, "Settings": "Company|Acme\nSpeed (km/h)|60\nAim|use few vans please"},
+    ["Aim"],
+)  # fmt: skip
+case(
+    "a total of depots",
+    {"Orders": ORDERS, "Vans": VANS, "Depots": f"{DEPOT}\nDock|{DOCK}\nTotal|104.4|0.4"},
+    depots=["Yard", "Dock"],
+    Dock={},
+)
+case("units said twice", {"Orders": STOPS, "Vans": VANS.replace("\n", "\n|kg|\n", 1)})
+
 # Matrices.
 case("a grid", {"Road km": KM, "Orders": ORDERS, "Vans": VANS, "Depot": DEPOT}, distances=IN_KM)
 case(
@@ -191,6 +204,12 @@ case(
 case(
     "times in place of a speed",
     {"Orders": STOPS, "Vans": plus(VANS, SPEED), "Drive times (min)": KM}, ["Speed (km/h)"], durations=IN_KM,
+)  # fmt: skip
+
+case(
+    "a base that only the fleet and the matrix have",
+    {"Orders": "Customer|Kg\nElm|100\nOak|200\nAsh|300", "Vans": plus(VANS, "Depot|Yard|Yard"), "Distances": KM},
+    distances=IN_KM, **both(depots=("Yard",)),
 )  # fmt: skip
 
 # Fleets.
@@ -347,6 +366,17 @@ case(
     {"Orders": STOPS.replace(f"Ash|{ASH}", f"Elm|{ELM}").replace("Customer", "Name"), "Vans": VANS},
     Ash=None, **{"Elm (2)": {"delivery": 300}},
 )  # fmt: skip
+
+orders("classes under a heading for names", "Code||A|B|A", unread=["Code"])
+orders("out and in", "Direction||Out|In|Out", Oak={"delivery": None, "pickup": 200})
+orders(
+    "a fine", "Due||10:00||", "Fine per hour late||30||", vans=[SPEED], Elm={"soft_window": (0, 600), "late_cost": 0.5}
+)
+orders("a profit", "Profit||0|50|70", "Must visit||yes|no|yes", Oak={"skip_penalty": 50})
+case(
+    "French",
+    {"Commandes": ORDERS, "Véhicules": VANS.replace("Count", "Nombre"), "Dépôt": "Nom|Yard\nLatitude|52\nLongitude|0"},
+)
 
 # Shipments.
 CARRIED = {"Elm": None, "Oak": None, "Ash": None}

@@ -12,7 +12,7 @@ from mipvrp.io.tables.cells.numbers import is_amount
 from mipvrp.io.tables.cells.row import Row, as_text, is_mark, is_numeral, is_uncalculated
 from mipvrp.io.tables.cells.units import unit_of, units_spelled
 from mipvrp.io.tables.cells.words import has_word, spellings, words
-from mipvrp.io.tables.guess.leftovers import is_descriptive
+from mipvrp.io.tables.guess.leftovers import is_a_label, is_descriptive
 from mipvrp.io.tables.layout.header import Headings
 from mipvrp.io.tables.layout.table import Table
 from mipvrp.io.tables.roles.column import Column
@@ -267,15 +267,24 @@ class Candidates:
         """The table as the job has it, with a verdict on each column that got no role."""
         columns = [*self.read.values(), *(replace(column, role=IGNORED) for column in self.ignored)]
         columns += [replace(self._plain[c.units_at], role=TEXT) for c in self.read.values() if c.units_at is not None]
-        is_fleet = self.kind in ("fleet", "vehicle_types", "settings")
-        # A depot among the stops has few cells.
-        rows = len(self.table.rows) - (len(self.roles.depots) or int(self.kind == "stops" and "type" in self.read))
         for column in self.leftover():
-            plain = self._plain[column.index]
-            is_text = (column.role == "id" and not is_fleet) or is_descriptive(plain, rows, is_fleet)
-            is_text = is_text or (column.role == "id" and not any(map(is_amount, plain.filled)))
-            columns.append(replace(plain, role=self.verdicts.get(column.index, TEXT if is_text else UNREAD)))
+            verdict = self.verdicts.get(column.index) or (TEXT if self._only_describes(column) else UNREAD)
+            columns.append(replace(self._plain[column.index], role=verdict))
         return replace(self.roles, kind=self.kind, columns=sorted(columns, key=lambda column: column.index))
+
+    def _only_describes(self, column: Column) -> bool:
+        plain, rows = self._plain[column.index], len(self.table.rows)
+        if self.kind == "settings":
+            return is_a_label(plain)
+        if self.vocabulary is FLEET:
+            is_name = column.role == "id" and not any(map(is_amount, plain.filled))
+            return is_name or is_descriptive(plain, rows, of_vehicles=True)
+        # Under a heading such as Code or Label may stand names, or classes.
+        is_class = column.rank == Rank.VAGUE or has_word(column.heading, "may_be_a_class")
+        is_name = column.role == "id" and (not is_class or len(plain.texts) == len(plain.filled))
+        # A depot among the stops has few cells.
+        depots = len(self.roles.depots) or int(self.kind == "stops" and bool(self.read.keys() & {"type", "depot"}))
+        return is_name or is_descriptive(plain, rows - depots)
 
 
 def _gives_units(column: Column) -> bool:

@@ -58,7 +58,9 @@ def mark_all(found: Finder) -> set[str]:
         has_some = has_some or _has_marks(table) or bool(table.roles.depots)
     for table in found.of_kind("stops"):
         if not _has_marks(table):
-            _mark_among_stops(table, bases | depots, has_some)
+            # A base may be known to the fleet and the matrix alone.
+            are_all_orders = bool(bases) and "distances" in found.account.matrices and all(loaded_rows(table))
+            _mark_among_stops(table, bases | depots, has_some or are_all_orders)
         has_some = True
     marked = (id for table in found.of_kind("stops", "customers") for id in (*table.roles.depots, *_marked(table)))
     return depots | set(map(join_key, marked))

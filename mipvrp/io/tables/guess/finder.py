@@ -233,6 +233,8 @@ class Finder:
                 continue
             try:
                 table = self._load(page, kind) if kind else None
+                if table and given and not table.table.rows:
+                    raise table.error("no rows follow")
                 if table and table.table.rows and not self._add_if_whole(table, page):
                     waiting.append((table, page))
             except InputError as error:
@@ -256,7 +258,7 @@ class Finder:
         """As what a page may be read beside the main table; or ""."""
         family = self.survey.family(page)
         if family == "settings":
-            return "" if self.of_kind("settings") else family
+            return "" if self.of_kind("settings") or has_word(page.title, "summary_sheet") else family
         is_aside = has_word(page.title, "example_sheet") or has_word(page.title, "plan_sheet")
         return "" if is_aside or self.ids or family in ("matrix", "arcs") else family or "stops"
 

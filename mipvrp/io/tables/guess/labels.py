@@ -1,7 +1,6 @@
 """Columns of labels whose meaning the job has to state: a row's status, its type, and the pairs among the rows."""
 
 from collections import Counter, defaultdict
-from dataclasses import replace
 
 from mipvrp.io.tables.account import some
 from mipvrp.io.tables.cells.row import as_text, is_mark, yes_or_no
@@ -141,5 +140,7 @@ def read_requests(table: Candidates) -> None:
         is_name = is_name and not has_word(column.heading, "request")
         is_name |= not axes and has_word(column.heading, "place") and not has_word(column.heading, "request")
         if pairs and apart and all_pickups and max(map(len, rows.values())) == 2 and not is_name:
-            table.give(replace(column, rank=Rank.USUAL), "request")
+            is_headed = column.role == "id" or has_word(column.heading, "request")
+            guess = "" if is_headed else "is taken to pair each pickup with its delivery"
+            table.give(column, "request", rank=Rank.USUAL, guess=guess)
             return

@@ -54,6 +54,12 @@ def is_descriptive(column: Column, rows: int, of_vehicles: bool = False) -> bool
     return not restricts and _are_names_or_remarks(texts, is_full=len(cells) >= rows > _ENOUGH_ROWS)
 
 
+def is_a_label(setting: Column) -> bool:
+    """Whether a setting only names or dates the plan. Its one cell says little, so its name has to."""
+    is_named_so = has_word(setting.heading, "descriptive") and not has_word(setting.heading, "restrictive")
+    return is_named_so or all(isinstance(cell, dt.date) or _DATE.match(as_text(cell)) for cell in setting.filled)
+
+
 def _most(signs: Iterable[object]) -> bool:
     found = list(map(bool, signs))
     return 2 * sum(found) > len(found)

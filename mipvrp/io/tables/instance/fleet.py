@@ -48,6 +48,7 @@ def add_bases(draft: Draft, table: Joined) -> list[Fields]:
     if not table.roles.columns:
         found[0]["id"] = "vehicle"
     shared = [depot.id for depot in draft.depots]
+    only_in_matrix = not shared and "distances" in draft.account.matrices
     for role, prefix, word in (("depots", "", "Base"), ("end_depot", "end_", "End")):
         points, on_earth = read_points(table, prefix)
         if on_earth is not None and on_earth != draft.is_on_earth:
@@ -57,6 +58,9 @@ def add_bases(draft: Draft, table: Joined) -> list[Fields]:
             if point != (None, None):
                 name = " ".join(names) if names else f"{word} of {fields['id']}"
                 names = [_depot_at(draft, point, name, row)]
+            for name in names or ():
+                if only_in_matrix and not _same(name, draft.depots):
+                    draft.add(row, draft.depots, Depot, name)
             ids = [next(iter(_same(name, draft.depots)), name) for name in names or ()]
             if ids:
                 fields[role] = ids if role == "depots" else " ".join(ids)

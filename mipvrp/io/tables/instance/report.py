@@ -36,7 +36,8 @@ def report_the_rest(job: Job, account: Account) -> None:
             account.note(header, "not used: " + ", ".join(shown(column.heading) for column in unused))
         for column in roles.columns:
             if column.guess:
-                account.note_guess(header, f"{shown(column.heading)} {column.guess}", title, column.heading)
+                mend = "to agree, delete its guess in the job file that `mipvrp inspect -o` writes"
+                account.note_guess(header, f"{shown(column.heading)} {column.guess}; {mend}", title, column.heading)
             elif column.role == UNREAD and column in unused:
                 mend = f"give it a role with --column, or leave it out with --ignore {column.argument}"
                 cause = f"{shown(column.heading)} is not understood; {mend}"

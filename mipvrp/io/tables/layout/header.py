@@ -95,7 +95,8 @@ def _joined(upper: Row, lower: Row, headings: Headings) -> Row:
     for (top, bottom), (next_top, next_bottom) in zip(pairs, [*pairs[1:], ("", "")], strict=True):
         group = top or (group if bottom else "")
         spans = not top or (not next_top and next_bottom)
-        if not group or not bottom:
+        says_it_again = bool(top) and top.rstrip(")]").endswith((f"({bottom}", f"[{bottom}"))
+        if not group or not bottom or says_it_again:
             cells.append(top or bottom)
         elif (units and top) or (_is_unit(bottom) and not known(f"{group} {bottom}")):
             cells.append(f"{group} ({bottom.strip('()[]')})")

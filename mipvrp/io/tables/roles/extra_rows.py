@@ -139,7 +139,7 @@ class _Signs:
             # One sum may be chance, if the row has a name or others have none either.
             return sums > (0 if unnamed and above[-1].cells[self.names[0].index] is not None else 1)
         bare = any(all(has_word(word, "total") or word in ("grand", "sub") for word in label) for label in labels)
-        return bool(sums) or unplaced or (not axes and (bare or bool(self.needed)))
+        return bool(sums) or unplaced or bare or (not axes and bool(self.needed))
 
     def _has_own_place(self, row: Row, blocks: _Blocks) -> bool:
         """Whether a row has coordinates that are not the sum or the mean of those above, so that any sum is chance."""

@@ -24,8 +24,8 @@ _WHOLE = {"earliest": "window", "latest": "window", "shift_start": "shift", "shi
 
 
 def join_key(cell: Any) -> str:
-    """An id as two tables may share it. A spreadsheet drops the zeros before a number."""
-    key = label_key(as_text(cell))
+    """An id as two tables may share it. A spreadsheet drops the zeros before a number, and pandas adds .0."""
+    key = re.sub(r"^(\d+)\.0+$", r"\1", label_key(as_text(cell)))
     return (key.lstrip("0") or "0") if key.isdecimal() else key
 
 

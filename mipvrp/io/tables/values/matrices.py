@@ -16,7 +16,7 @@ from mipvrp.basics.errors import InputError
 from mipvrp.io.draft import Draft
 from mipvrp.io.files import limits
 from mipvrp.io.files.json_document import looks_like_json
-from mipvrp.io.files.text import Text
+from mipvrp.io.files.text import Text, file_stem
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.numbers import is_amount
 from mipvrp.io.tables.cells.row import Row, as_text, is_uncalculated
@@ -63,10 +63,15 @@ def matrix_values(source: Matrix | Roles, name: str, names: Names, draft: Draft)
 
     if gaps != "free" and not table.from_python:
         matrix = _without_failed_look_ups(matrix, points, names.ids, None if gaps else note_guess)
-    if cells.unit is None and kind == "distance" and draft.is_on_earth and by == 1 and _are_miles(matrix, points):
-        cells.unit = unit_of("miles", "distance")
-        if "mile" not in table.name.lower():
-            note_guess("as km the distances would be shorter than the straight lines, so they are taken as miles")
+    if cells.unit is None and kind == "distance" and by == 1:
+        if "miles" in words(file_stem(table.name)):
+            cells.unit = unit_of("miles", kind)
+        elif draft.is_on_earth and _are_miles(matrix, points):
+            cells.unit = unit_of("miles", kind)
+            mend = "write the unit in the matrix's corner or the column's heading"
+            note_guess(
+                f"as km the distances would be shorter than the straight lines, so they are taken as miles; {mend}"
+            )
     matrix = matrix if by == 1 else np.round(matrix * by, 10)
     if cells.unit is None:
         return matrix
