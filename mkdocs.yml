@@ -35,6 +35,7 @@ nav:
       - guides/pools.md
       - guides/plans.md
       - guides/working-day.md
+      - guides/batteries.md
       - guides/traffic.md
       - guides/output.md
       - guides/heuristics.md

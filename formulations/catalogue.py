@@ -43,7 +43,7 @@ _ANY_ROUTES = SIMPLE_ROUTES | {
     *(f"{record.__name__}.{item.name}" for record in _WHOLE_RECORDS for item in fields(record)),
 }  # fmt: skip
 # The parts of the spec decide. Leaving out the variants that fill in others only lets a refusal speak of those.
-_MODELLED_VARIANTS = EVERY_VARIANT - {"traffic"}
+_MODELLED_VARIANTS = EVERY_VARIANT - {"traffic", "stations", "batteries"}
 _SIMPLE_VARIANTS = _MODELLED_VARIANTS - {
     "several capacities", "shipments", "release times", "several trips", "together", "apart", "resources",
     "load_cost", "latency objective", "reload_depots", "empty_trips", "overtime", "breaks with windows",

@@ -9,6 +9,7 @@ _NAMES = {
     "io.stores.study_file": ("StudyRecord",),
     "basics.errors": ("InputError", "UnsupportedError"),
     "model.instance": ("Customer", "Depot", "Instance", "Link", "Shipment", "VehicleType"),
+    "model.variants.battery.parts": ("Battery", "Station"),
     "model.variants.breaks.pause": ("Break",),
     "model.variants.resources.resource": ("Resource",),
     "model.variants.traffic.traffic": ("Traffic",),
@@ -79,6 +80,8 @@ if TYPE_CHECKING:
     from mipvrp.model.side_constraints.flow import Flow as Flow
     from mipvrp.model.solution import Route as Route
     from mipvrp.model.solution import ScheduledRoute as ScheduledRoute
+    from mipvrp.model.variants.battery.parts import Battery as Battery
+    from mipvrp.model.variants.battery.parts import Station as Station
     from mipvrp.model.variants.breaks.pause import Break as Break
     from mipvrp.model.variants.resources.resource import Resource as Resource
     from mipvrp.model.variants.traffic.traffic import Traffic as Traffic

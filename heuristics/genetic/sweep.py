@@ -8,6 +8,7 @@ from mipvrp.basics.arrays import Floats
 from mipvrp.heuristics.genetic.operators import VehicleRow, capacity_of
 from mipvrp.heuristics.search.problem import SearchProblem
 from mipvrp.heuristics.search.searcher import Searcher
+from mipvrp.model.instance import customer_places
 from mipvrp.model.plane import points_in_plane
 
 
@@ -16,7 +17,7 @@ def angles(problem: SearchProblem) -> Floats:
     points = problem.instance.coordinates
     if points is None:
         points = points_in_plane(problem.instance.distance_matrix)
-    east, north = (points[len(problem.instance.depots) :] - points[0]).T
+    east, north = (points[customer_places(problem.instance)] - points[0]).T
     return np.asarray(np.arctan2(north, east))
 
 

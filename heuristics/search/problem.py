@@ -42,13 +42,14 @@ class SearchProblem:
         self.routes_cost = bool(objective.vehicles_first or objective.vehicles or one_price)
 
         networks, sites = Networks(instance, steering), sites_by_type(spec, objective)
+        self._station_legs = networks.station_legs
         self.distances, self.durations = networks.distances, networks.durations
         self.deliveries, self.pickups, self.services = sites[0].deliveries, sites[0].pickups, sites[0].services
         self.capacities = [route.cargo[0].capacity for route in spec.routes]
         self.opens, self.closes = sites[0].opens, sites[0].closes
         guidance = distance_guidance(instance, objective, networks.distances)
         self.is_guided = guidance > 0
-        timekeepers = [timekeeper_of(fleet, objective) for fleet in able]
+        timekeepers = [timekeeper_of(fleet, objective, networks.station_legs[fleet.kind]) for fleet in able]
         timed_types = (minds_time(route, own, objective) for route, own in zip(spec.routes, sites, strict=True))
         self.native = _search.SearchData(
             networks.shortest,
@@ -77,7 +78,9 @@ class SearchProblem:
         route = route_along(self.instance, kind, depot, planned.visits, planned.links, planned.quantities)
         first_depot = self.place(0)
         calls = [(stop, place - first_depot) for stop, place in enumerate(planned.reloads) if place]
-        return with_calls(route, calls, len(self.instance.depots)) if calls else route
+        route = with_calls(route, calls, len(self.instance.depots)) if calls else route
+        legs = self._station_legs[kind]
+        return legs.placed_on(route, planned.stations) if legs and any(planned.stations) else route
 
     def solution(self, plan: Plan) -> Solution:
         """A plan as the verifier takes it."""
@@ -110,5 +113,7 @@ class SearchProblem:
 
     def _reloads(self, route: Route) -> list[int]:
         """The search makes no empty trips, so of reloads in a row it keeps the last."""
-        places = {after: self.place(place) for after, place in calls_of(route) if after}
+        places = {
+            after: self.place(place) for after, place in calls_of(route) if after and place < len(self.instance.depots)
+        }
         return [places.get(stop, 0) for stop in range(len(route.visits))] if places else []

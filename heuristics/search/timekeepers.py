@@ -5,6 +5,7 @@ from math import inf
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
+from mipvrp.heuristics.search.stations import StationLegs
 from mipvrp.heuristics.search.vehicle_types import native_costs
 from mipvrp.kernels import _search
 from mipvrp.kernels._search import Fold
@@ -16,8 +17,10 @@ from mipvrp.model.specs.resources import Clock, Speeds
 _DISTANT_FUTURE = 1e9
 
 
-def timekeeper_of(fleet: Fleet, objective: Objective) -> Fold | None:
+def timekeeper_of(fleet: Fleet, objective: Objective, stations: StationLegs | None) -> Fold | None:
     """None if segments are enough."""
+    if stations:
+        return stations.fold(fleet)
     clock, costs = fleet.spec.clock, fleet.costs
     if clock.speeds:
         return _traffic(fleet, clock.speeds)

@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     from mipvrp.exact.handover.bookmark import Bookmark
 
 GATE = Gate("bcp", EVERY_VARIANT)
+# About so many ways through stations are left between two places.
+_WAYS_BY_STATIONS = 8
 Grow = Callable[[Tree], None]
 
 
@@ -187,6 +189,10 @@ def can_price(run: Run, tuning: Tuning) -> bool:
 
 
 def arcs_per_pair(instance: Instance) -> int:
-    """Between two customers: one for each vehicle type at each depot, and another if it may reload."""
+    """Between two customers: for each vehicle type at each depot, one and those by way of depots and stations."""
     types = zip(instance.vehicle_types, spec_of(instance).routes, strict=True)
-    return sum(len(instance.depots_of(vehicle)) * min(route.most_trips, 2) for vehicle, route in types)
+    arcs = 0
+    for vehicle, route in types:
+        ways = 1 + min(len(instance.stations), _WAYS_BY_STATIONS) if route.energy else 1
+        arcs += len(instance.depots_of(vehicle)) * (ways + ways**2 if route.most_trips > 1 else ways)
+    return arcs

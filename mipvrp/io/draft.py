@@ -14,6 +14,7 @@ from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.units import KILOMETRE, MINUTE
 from mipvrp.model.instance import Customer, Depot, Instance, Link, Shipment, VehicleType
 from mipvrp.model.parts import span
+from mipvrp.model.variants.battery.parts import Station
 
 Part = TypeVar("Part", Depot, Customer, VehicleType, Link, Shipment)
 
@@ -72,9 +73,9 @@ class Draft:
                 units["time"] = MINUTE
 
     @property
-    def places(self) -> list[Depot | Customer]:
+    def places(self) -> list[Depot | Customer | Station]:
         """The places in the order of a matrix."""
-        return [*self.depots, *self.customers]
+        return [*self.depots, *self.customers, *self.settings.get("stations", ())]
 
     @property
     def ids(self) -> list[str]:

@@ -17,6 +17,7 @@ from mipvrp.io.benchmarks.li_lim import render_li_lim
 from mipvrp.io.benchmarks.numeric_formats import parse_numeric
 from mipvrp.io.benchmarks.orienteering import looks_like_orienteering, parse_orienteering
 from mipvrp.io.benchmarks.sartori_buriol import looks_like_sartori_buriol, parse_sartori_buriol
+from mipvrp.io.benchmarks.schneider import looks_like_schneider, parse_schneider
 from mipvrp.io.benchmarks.solomon import looks_like_solomon, parse_solomon, render_solomon
 from mipvrp.io.benchmarks.vrplib.document import looks_like_vrplib
 from mipvrp.io.benchmarks.vrplib.reader import parse_vrplib
@@ -134,6 +135,8 @@ def _draft_of(content: "Text | Workbook", account: Account) -> Draft | None:
         if looks_like_dabia(root):
             return parse_dabia(root)
         return parse_vroom(root) if is_vroom_problem(root) else parse_json(root)
+    if looks_like_schneider(head):
+        return parse_schneider(content)
     if looks_like_sartori_buriol(head):
         return parse_sartori_buriol(content)
     if looks_like_vrplib(head):
@@ -153,7 +156,7 @@ def _numeric_draft(content: "Table | Text | Workbook") -> Draft:
     first = next(content.lines(), None) if isinstance(content, Text) else None
     raise InputError(
         f"{first or content.name}: not an instance in a known format (JSON, VRPLIB, Solomon, Cordeau, Taillard, Li "
-        "and Lim, Sartori and Buriol, split deliveries, Chao, Prodhon), nor a table with a header such as "
+        "and Lim, Sartori and Buriol, split deliveries, Chao, Prodhon, Schneider), nor a table with a header such as "
         "'id,x,y,demand'"
         + (f": {shown(first.text)}" if first else "")
         + ". Name other headings with --column ROLE=HEADING; a matrix goes beside a table of stops, as --distances"

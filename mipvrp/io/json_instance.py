@@ -55,6 +55,7 @@ def parse_json(root: Node) -> Draft:
         raise root.error("this is a solution, not an instance")
     members = root.members(["format", "$schema", *_SETTINGS, *_PARTS, *_ADDED_PARTS, *_MATRICES], _REQUIRED)
     size = len(root["depots"].as_list()) + len(root["customers"].as_list())
+    size += len(root["stations"].as_list()) if "stations" in members else 0
     limits.check_size(size, limits.PLACES, "places", text.name)
     draft = Draft(text.name, {key: root[key].checked(check) for key, check in _SETTINGS.items() if key in members})
     draft.settings.setdefault("name", text.stem)
@@ -92,7 +93,7 @@ def _replaced(load: Any, old: object, new: object) -> Any:
 def _matrix(node: Node, size: int) -> Floats:
     def entries(part: Node) -> list[Any]:
         if len(values := part.as_list()) != size:
-            raise part.error(f"has {len(values)} entries, but there are {size} depots and customers")
+            raise part.error(f"has {len(values)} entries, but there are {size} places")
         return values
 
     entries(node)

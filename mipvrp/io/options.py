@@ -16,7 +16,7 @@ from mipvrp.io.files.text import located
 from mipvrp.io.tables.account import GUESSING_OPTIONS, KINDS, MATRICES
 from mipvrp.io.tables.cells.row import as_text
 from mipvrp.model.geometry import ROUNDINGS
-from mipvrp.model.instance import Instance
+from mipvrp.model.instance import Instance, station_places
 from mipvrp.model.variants.registry import keys_among
 
 
@@ -110,7 +110,7 @@ def with_vehicle_keys(instance: Instance, options: Mapping[str, Any]) -> Instanc
 
 
 def _first_places(instance: Instance, size: int) -> Ints:
-    """The positions of so many places, and of the further calls of the shipments between them."""
+    """The positions of so many places, of the stations, and of the further calls of the shipments between them."""
 
     def is_among_them(name: str) -> bool:
         place = getattr(instance.places[instance.place_index[name]], "place", None)
@@ -118,7 +118,7 @@ def _first_places(instance: Instance, size: int) -> Ints:
 
     ends = ((each.origin, each.destination) for each in instance.shipments)
     calls = [instance.place_index[name] for pair in ends if all(map(is_among_them, pair)) for name in pair]
-    return np.union1d(np.arange(size), np.array(calls, np.int64))
+    return np.union1d(np.arange(size), np.array([*calls, *station_places(instance)], np.int64))
 
 
 def first_customers(instance: Instance, count: int) -> Instance:

@@ -1,6 +1,6 @@
 """The problem: depots, customers, vehicle types and the network between them.
 
-Places are numbered depots first, then customers. Customers are also numbered 1..n on their own, as in a route.
+Places are numbered depots first, then customers, then stations. Customers are also numbered 1..n, as in a route.
 """
 
 from collections.abc import Callable, Iterator
@@ -25,6 +25,7 @@ from mipvrp.model.parts import Link as Link
 from mipvrp.model.parts import Shipment as Shipment
 from mipvrp.model.parts import VehicleType as VehicleType
 from mipvrp.model.reading import Reading
+from mipvrp.model.variants.battery.parts import Station
 from mipvrp.model.variants.keys import InstanceKeys
 from mipvrp.model.variants.registry import VARIANTS
 from mipvrp.model.variants.variant import added_checks, added_keys_last, same_fields
@@ -76,8 +77,8 @@ class Instance(InstanceKeys):
     split_deliveries : bool, optional
         Whether several routes may share a customer's delivery.
     distances : array_like, optional
-        A matrix over the depots and then the customers, with `inf` for a missing arc. It need not be symmetric. Read
-        `distance_matrix` for the distances in force, given or computed.
+        A matrix over the depots, the customers and any stations, with `inf` for a missing arc. It need not be
+        symmetric. Read `distance_matrix` for the distances in force, given or computed.
     durations : array_like, optional
         The same for travel times at speed 1. By default they are the distances.
     links : tuple of Link, optional
@@ -95,6 +96,8 @@ class Instance(InstanceKeys):
         How a table was read, which the readers fill in. It is no part of the problem.
     resources : tuple of Resource, optional
         Levels of your own that routes carry along, with limits and costs. They are given by keyword.
+    stations : tuple of Station, optional
+        The places where vehicles with a `battery` charge. They are given by keyword.
     one_of : tuple of tuple of str, optional
         Groups of customers, by their ids, which may overlap. Exactly one of each is served. The others need no
         `skip_penalty`, but pay one that they have. It is given by keyword.
@@ -132,7 +135,7 @@ class Instance(InstanceKeys):
         self._check_ids()
         self._check_places()
         self._check_loads()
-        square = optional(partial(checks.matrix, ids=list(self.place_index)))
+        square = optional(partial(checks.matrix, ids=list(self.place_index), order=place_order(self)))
         check_fields(self, "instance", {"distances": square, "durations": square})
         self._check_vehicles()
         for variant in VARIANTS:
@@ -196,8 +199,8 @@ class Instance(InstanceKeys):
                 matrix = getattr(vehicle, name)
                 if matrix is not None and len(matrix) != size:
                     raise PartError(
-                        f"vehicle type {shown(vehicle.id)}: {name} must be {size} by {size}, for depots and then "
-                        f"customers, but has the shape {matrix.shape}",
+                        f"vehicle type {shown(vehicle.id)}: {name} must be {size} by {size}, for "
+                        f"{place_order(self)}, but has the shape {matrix.shape}",
                         vehicle,
                     )
 
@@ -207,7 +210,7 @@ class Instance(InstanceKeys):
             if fault:
                 raise PartError(f"{type(place).__name__.lower()} {shown(place.id)}: {fault}", place)
 
-    def _place_fault(self, place: Depot | Customer) -> str | None:
+    def _place_fault(self, place: Depot | Customer | Station) -> str | None:
         if place.x is None or place.y is None:
             measured = self.distances is None and any(vehicle.distances is None for vehicle in self.vehicle_types)
             return "needs both coordinates, since no distances are given" if measured else None
@@ -224,9 +227,9 @@ class Instance(InstanceKeys):
         return hash((self.depots, self.customers, self.vehicle_types))
 
     @cached_property
-    def places(self) -> tuple[Depot | Customer, ...]:
-        """Depots, then customers: the order of the matrices."""
-        return (*self.depots, *self.customers)
+    def places(self) -> tuple[Depot | Customer | Station, ...]:
+        """Depots, then customers, then stations: the order of the matrices."""
+        return (*self.depots, *self.customers, *self.stations)
 
     @cached_property
     def place_index(self) -> dict[str, int]:
@@ -338,6 +341,21 @@ def _own(instance: Instance, vehicle: VehicleType | None, name: str) -> Floats |
     """A vehicle type's matrix, or else the instance's."""
     matrix: Floats | None = getattr(vehicle, name, None)
     return getattr(instance, name) if matrix is None else matrix
+
+
+def customer_places(instance: Instance) -> range:
+    """The positions of the customers among the places."""
+    return range(len(instance.depots), len(instance.depots) + len(instance.customers))
+
+
+def station_places(instance: Instance) -> range:
+    """Those of the stations."""
+    return range(customer_places(instance).stop, len(instance.places))
+
+
+def place_order(instance: Instance) -> str:
+    """What a matrix runs over, for a message."""
+    return "depots, customers and then stations" if instance.stations else "depots and then customers"
 
 
 def number_of(instance: Instance, name: str) -> int:

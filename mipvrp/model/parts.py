@@ -9,6 +9,7 @@ from mipvrp.basics.arrays import Floats
 from mipvrp.basics.checks import amount, check_fields, each, flag, identifier, limit, optional, positive, shown, whole
 from mipvrp.basics.errors import InputError
 from mipvrp.model.goods import Load, load_of, part, parts
+from mipvrp.model.variants.battery.parts import Station
 from mipvrp.model.variants.keys import CustomerKeys, DepotKeys, VehicleTypeKeys
 from mipvrp.model.variants.variant import added_checks, added_keys_last, same_fields
 
@@ -159,9 +160,9 @@ class Customer(CustomerKeys):
         return tuple(merged)
 
 
-def span(place: Depot | Customer) -> Window:
+def span(place: Depot | Customer | Station) -> Window:
     """From a place's first opening to its last closing."""
-    if isinstance(place, Depot) or not place.windows:
+    if not isinstance(place, Customer) or not place.windows:
         return place.window
     return place.open_times[0][0], place.open_times[-1][1]
 
@@ -235,6 +236,9 @@ class VehicleType(VehicleTypeKeys):
         What is on board at the start, and takes room until the first trip ends. It is given by keyword.
     overtime_after, overtime_cost : float, optional
         The duration of a normal day, and the further cost of each unit beyond it. They are given by keyword.
+    battery : Battery, optional
+        What limits its range between the instance's `stations`: a `Battery`, or a dict of its fields. It is given by
+        keyword.
     breaks : tuple of Break, optional
         The pauses that the driver takes, each a `Break` or a dict of its fields. They are given by keyword.
     skills : tuple of str, optional

@@ -23,13 +23,13 @@ class Route:
         With split deliveries, the load left at each visit. By default, the whole delivery.
     links : tuple of int or None, optional
         For each leg, a position in the instance's `links`, or None for the matrix's arc (the default). A route has one
-        leg more than visits, unless it is open, and one more for each reload.
+        leg more than visits, unless it is open, and one more for each reload and each station.
     trips : tuple of int, optional
         How many visits each trip has, as in (3, 2). By default there is one trip.
     via : tuple of tuple of int, optional
         Where it calls between its visits, in order, as in ((3, 1),): how many visits it has made by then, and the
-        position of the place, such as a depot for each reload. By default it reloads at its own depot. It is given by
-        keyword.
+        position of the place, which is a depot for a reload or a station. By default it reloads at its own depot. It
+        is given by keyword.
     """
 
     visits: tuple[int, ...]
@@ -85,6 +85,15 @@ class TakenBreak:
     duration: float
 
 
+@dataclass(frozen=True)
+class Charge:
+    """A call at a station: how many visits the route has made by then, the station's id, and the charge taken."""
+
+    after: int
+    station: str
+    amount: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class ScheduledRoute(Route):
     """A `Route` with the figures that the verifier computed.
@@ -109,7 +118,7 @@ class ScheduledRoute(Route):
     distance : float
         The distance driven.
     time : float
-        The time of travel, service and reloading.
+        The time of travel, service, reloading and charging.
     duration : float
         That time, the waiting and the breaks.
     cost : float
@@ -131,6 +140,13 @@ class ScheduledRoute(Route):
         The duration beyond `overtime_after`. None if no vehicle type has that.
     reload_times : tuple of tuple of float, or None
         For each reload, when it reaches the depot and when it leaves. None if it has none.
+    charges : tuple or None
+        The calls at stations, in order: `after` so many visits, the `station`'s id, and the `amount` charged. None if
+        the instance has neither stations nor batteries.
+    charge_times : tuple of tuple of float, or None
+        For each of those, when it arrives, when it starts to charge and when it leaves.
+    charge_left : tuple of float or None
+        What the battery holds at the end of each leg, those to stations and depots included. None without a battery.
     levels : dict of str to tuple of float, or None
         By the name of each resource that it carries, the level at each visit, before any reset. None if the instance
         has no resources.
@@ -162,6 +178,9 @@ class ScheduledRoute(Route):
     lateness: tuple[float, ...] | None = None
     overtime: float | None = None
     reload_times: tuple[tuple[float, float], ...] | None = None
+    charges: tuple[Charge, ...] | None = None
+    charge_times: tuple[tuple[float, float, float], ...] | None = None
+    charge_left: tuple[float, ...] | None = None
     levels: dict[str, tuple[float, ...]] | None = field(default=None, hash=False)
     reload_depots: tuple[str, ...] | None = None
     loaded: tuple[int | None, ...] | None = None

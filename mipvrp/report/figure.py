@@ -71,8 +71,8 @@ def _saved(figure: Figure, kind: str) -> bytes:
 
 
 def _grid(views: list[str]) -> Any:
-    """Two panels to a row. Of three, the second is tall, which suits the timeline."""
-    cells = [*views, views[1]] if len(views) == 3 else views
+    """Two panels to a row. Of three, the second is tall, which suits the timeline. Of five, the last is wide."""
+    cells = {3: [*views, *views[1:2]], 5: [*views, views[-1]]}.get(len(views), views)
     return [cells[first : first + 2] for first in range(0, len(cells), 2)]
 
 
@@ -83,7 +83,7 @@ def _route_labels(sketch: Sketch) -> list[str]:
         return [_shared_label(numbers[first :: len(COLOURS)]) for first in range(len(COLOURS))]
     labels = []
     for number, (vehicle, stops) in enumerate(zip(sketch.vehicles, sketch.routes, strict=True), 1):
-        visits = counted(sum(stop.start is not None for stop in stops), "stop")
+        visits = counted(sum(stop.visit is not None for stop in stops), "stop")
         labels.append(f"Route {number}: {short_label(vehicle)}, {visits}" if vehicle else f"Route {number}: {visits}")
     return labels
 

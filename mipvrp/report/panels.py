@@ -1,4 +1,4 @@
-"""The routes, their timeline, their loads and the search's progress, drawn with matplotlib.
+"""The routes, their timeline, their loads, their charge and the search's progress, drawn with matplotlib.
 
 All that belongs to route N has an SVG id that begins with "route-N-", by which the page highlights it.
 """
@@ -56,13 +56,15 @@ def _routes(axes: Axes, sketch: Sketch) -> None:
             x, y = path[np.hypot(*(path - path[0]).T).argmax()]
             axes.text(x, y, f" {number}", fontsize=7, fontweight="bold", zorder=4, gid=style()["gid"])
     axes.plot(*np.array([positions[name] for name in sketch.depots]).T, "ks", markersize=8, label="depot")
+    if sketch.stations:
+        _stations(axes, sketch)
     late = [positions[stop.place.id] for stops in sketch.routes for stop in stops if _is_late(stop)]
     if late:
         axes.plot(*np.array(late).T, label="late", **_LATE)
     if sketch.skipped:
         axes.plot(*np.array([positions[name] for name in sketch.skipped]).T, "x", color=_GREY, label="skipped")
-    if late or sketch.skipped:
-        axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, -0.12), ncols=3, borderaxespad=0)
+    if late or sketch.skipped or sketch.stations:
+        axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, -0.12), ncols=5, borderaxespad=0)
     if len(positions) <= _MOST_LABELS:
         for name, position in positions.items():
             axes.annotate(short_label(name), position, (5, 5), textcoords="offset points", fontsize=7)
@@ -73,6 +75,14 @@ def _routes(axes: Axes, sketch: Sketch) -> None:
         axes.set(title="Routes, at positions that approximate the distances", xticks=[], yticks=[])
     elif sketch.geographic:
         axes.set(xlabel="longitude", ylabel="latitude")
+
+
+def _stations(axes: Axes, sketch: Sketch) -> None:
+    called_at = {stop.place.id for stops in sketch.routes for stop in stops}
+    for label, is_used, fill in (("charging stop", True, "gold"), ("unused station", False, "none")):
+        points = [sketch.positions[name] for name in sketch.stations if (name in called_at) == is_used]
+        if points:
+            axes.plot(*np.array(points).T, "^", color="0.2", markerfacecolor=fill, markersize=7, label=label)
 
 
 def _is_late(stop: Stop) -> bool:
@@ -177,6 +187,24 @@ def _loads(axes: Axes, sketch: Sketch) -> None:
     axes.set_ylabel("fullest kind of load on leaving (%)" if sketch.in_percent else plain_label)
 
 
+def _charge(axes: Axes, sketch: Sketch) -> None:
+    for (stops, style), capacity in zip(_styled_routes(sketch, "charge"), sketch.batteries, strict=True):
+        if capacity is None:
+            continue
+        driven, points = 0.0, [(0.0, capacity)]
+        for stop in stops[1:]:
+            driven += stop.leg_distance or 0.0
+            left = stop.charge_left or 0.0
+            points += [(driven, left), (driven, left + (stop.charged or 0.0))]
+        _line(axes, points, marker="o", markersize=2.5, linewidth=1.1, **style())
+    for capacity in sorted(set(filter(None, sketch.batteries))):
+        axes.axhline(capacity, color=_GREY, linestyle="--", linewidth=0.8)
+    axes.autoscale_view()
+    axes.set_ylim(bottom=0)
+    axes.set(title="Charge, with a full battery dashed", ylabel="charge left")
+    axes.set_xlabel(with_unit("distance driven", sketch.reading, "distance"))
+
+
 def _progress(axes: Axes, sketch: Sketch) -> None:
     history = sketch.history
     end = max(sketch.seconds, history[-1, 0])
@@ -217,5 +245,6 @@ PANELS: dict[str, Callable[[Axes, Sketch], None]] = {
     "routes": _routes,
     "timeline": _timeline,
     "load": _loads,
+    "charge": _charge,
     "progress": _progress,
 }

@@ -13,13 +13,16 @@ from mipvrp.model.runs.result import Result
 from mipvrp.report.sketch import Sketch
 from mipvrp.runtime.isolation import Failure, isolated
 
-VIEWS = ("routes", "timeline", "load", "progress")
+VIEWS = ("routes", "timeline", "load", "charge", "progress")
 
 
 def pictures(instance: Instance, result: Result, kinds: Iterable[str], views: Sequence[str]) -> dict[str, bytes]:
     """A "png", an "svg" or both, with a panel for each view; by default, all that there is something to show for."""
     sketch = Sketch.of(instance, result)
-    views = views or [name for name in VIEWS if name != "progress" or len(sketch.history) > 1]
+    has_content = {"charge": any(sketch.batteries), "progress": len(sketch.history) > 1}
+    views = views or [name for name in VIEWS if has_content.get(name, True)]
+    if "charge" in views and not has_content["charge"]:
+        raise InputError("the view 'charge' needs a route of a vehicle with a battery")
     if "progress" in views and not len(sketch.history):
         raise InputError("the view 'progress' needs a result of solve or heuristic, or the JSON that they write")
     content = isolated(partial(_draw, sketch, sorted(kinds), list(dict.fromkeys(views))))

@@ -45,8 +45,8 @@ def plot(
     output : path or sequence of paths
         The files to write, in any format that `write` knows.
     view : str or sequence of str, optional
-        A picture's panels, in a list or between commas, from "routes", "timeline", "load" and "progress". By default,
-        all that there is data for.
+        A picture's panels, in a list or between commas, from "routes", "timeline", "load", "charge" and "progress".
+        By default, all that there is data for.
 
     Returns
     -------

@@ -35,6 +35,8 @@ class Sketch:
     in_percent: bool = False
     positions: dict[str, tuple[float, float]]
     depots: list[str]
+    stations: list[str]
+    batteries: list[float | None]  # By route, the capacity of its own.
     skipped: list[str]
     approximate: bool
     geographic: bool
@@ -62,6 +64,8 @@ class Sketch:
             capacities={100.0} if in_percent else {part(vehicle.capacity) for vehicle in types} - {inf},
             positions=dict(zip(instance.place_index, map(tuple, map_positions(instance).tolist()), strict=True)),
             depots=[depot.id for depot in instance.depots],
+            stations=[station.id for station in instance.stations],
+            batteries=[vehicle.battery.capacity if vehicle.battery else None for vehicle in types],
             skipped=[instance.customers[number - 1].id for number in result.skipped],
             approximate=instance.coordinates is None,
             geographic=instance.coordinates is not None and instance.metric in GEOGRAPHIC,

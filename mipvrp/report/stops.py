@@ -3,14 +3,15 @@
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, zip_longest
 from math import fsum, inf
 
 from mipvrp.model.goods import Load, as_load, parts
-from mipvrp.model.instance import Customer, Depot, Instance, end_of
+from mipvrp.model.instance import Customer, Depot, Instance, end_of, station_places
 from mipvrp.model.parts import ALWAYS, span
 from mipvrp.model.runs.result import Result
 from mipvrp.model.solution import ScheduledRoute, TakenBreak, trips_of
+from mipvrp.model.variants.battery.parts import Station
 from mipvrp.model.verification.drive import Legs
 from mipvrp.model.verification.verifier import Verification
 
@@ -41,7 +42,7 @@ _DECIMALS = 9
 class Stop:
     """A call at a place. `start` is that of service, and `load` is on board on leaving."""
 
-    place: Depot | Customer
+    place: Depot | Customer | Station
     arrival: float | None
     start: float | None
     departure: float | None
@@ -50,10 +51,12 @@ class Stop:
     leg_distance: float | None = None
     link: int | None = None
     visit: int | None = None  # A customer's position among the route's visits.
+    charged: float | None = None  # At a station.
+    charge_left: float | None = None  # On arrival, if there is a battery.
 
 
 def stops_of(instance: Instance, route: ScheduledRoute) -> list[Stop]:
-    """From the depot to the end depot, with the depot at each reload. An open start or end has no depot."""
+    """From the depot to the end depot, with each reload and station. An open start or end has no depot."""
     vehicle = instance.vehicle_types[route.vehicle_type]
     legs, reloads = Legs(instance, route), iter(route.reload_times or ())
     stops: list[Stop] = []
@@ -65,7 +68,7 @@ def stops_of(instance: Instance, route: ScheduledRoute) -> list[Stop]:
         load = as_load(map(fsum, zip(*loads, strict=True))) if route.quantities is None else route.load
         if stops:
             back, leaves = next(reloads)
-            stops.append(Stop(depot, back, None, leaves, load, None, legs.distances[len(stops) - 1]))
+            stops.append(Stop(depot, back, None, leaves, load))
         else:
             loading = route.departure if depot.service else None
             stops.append(Stop(depot, None, loading, route.departure + depot.service, load))
@@ -73,15 +76,20 @@ def stops_of(instance: Instance, route: ScheduledRoute) -> list[Stop]:
             customer, start = instance.customers[number - 1], route.starts[visit]
             delivery = customer.delivery if route.quantities is None else route.quantities[visit]
             times = route.arrivals[visit], start, start + customer.service
-            distance = legs.distances[len(stops) - 1]
-            stops.append(Stop(customer, *times, route.loads[visit], delivery, distance, visit=visit))
+            stops.append(Stop(customer, *times, route.loads[visit], delivery, visit=visit))
             visit += 1
     if not vehicle.open:
         end = instance.depots[end_of(instance, vehicle, route.depot)]
         load = route.loads[-1] if trip else stops[-1].load
-        stops.append(Stop(end, route.departure + route.duration, None, None, load, None, legs.distances[-1]))
-    for leg, link in enumerate(route.links or ()):
-        stops[leg + 1] = replace(stops[leg + 1], link=link)
+        stops.append(Stop(end, route.departure + route.duration, None, None, load))
+    at_stations = (position for position, place in enumerate(legs.path) if place in station_places(instance))
+    for position, charge, charging in zip(at_stations, route.charges or (), route.charge_times or (), strict=True):
+        station = instance.places[legs.path[position]]
+        stops.insert(position, Stop(station, *charging, stops[position - 1].load, charged=charge.amount))
+    for leg, (distance, link, left) in enumerate(
+        zip_longest(legs.distances, route.links or (), route.charge_left or ())
+    ):
+        stops[leg + 1] = replace(stops[leg + 1], leg_distance=distance, link=link, charge_left=left)
     return stops[1:] if vehicle.open_start else stops
 
 
@@ -148,8 +156,12 @@ def _depot_column(instance: Instance) -> list[str]:
 
 
 def visit_columns(answer: Answer) -> list[str]:
-    """Those of `visit_figures`, on any route."""
+    """Those of `visit_figures` and of the battery, on any route."""
     names = {name for route in answer.routes for name in visit_figures(route)}
+    if any(route.charge_left for route in answer.routes):
+        names.add("charge_left")
+    if any(route.charges for route in answer.routes):
+        names.add("charged")
     return [*(name for name in LENGTH_COLUMNS if name in names), *sorted(names.difference(LENGTH_COLUMNS))]
 
 
@@ -180,7 +192,7 @@ def stop_rows(instance: Instance, answer: Answer) -> Iterator[Row]:
     blank: Row = dict.fromkeys(stop_columns(instance, answer))
     texts = {name: instance.reading.other_columns[heading] for name, heading in other_columns(instance, answer).items()}
 
-    def place_cells(place: Depot | Customer, start: float | None = None) -> Row:
+    def place_cells(place: Depot | Customer | Station, start: float | None = None) -> Row:
         # Of several windows, the one that is used.
         windows = place.open_times if isinstance(place, Customer) and start is not None else ()
         opens, closes = next((each for each in reversed(windows) if each[0] <= (start or 0.0)), span(place))
@@ -218,7 +230,7 @@ def name_of(row: Row) -> str:
 def _stop_cells(instance: Instance, stop: Stop) -> Row:
     place = stop.place
     return {
-        "kind": "customer" if isinstance(place, Customer) else "depot",
+        "kind": type(place).__name__.lower(),
         "arrival": stop.arrival,
         "departure": stop.departure,
         "leg_distance": stop.leg_distance,
@@ -226,6 +238,8 @@ def _stop_cells(instance: Instance, stop: Stop) -> Row:
         **_of_load(instance, "pickup", place.pickup if isinstance(place, Customer) else None),
         **_of_load(instance, "load", stop.load),
         **({"link": stop.link} if instance.links else {}),
+        **({"charge_left": stop.charge_left} if stop.charge_left is not None else {}),
+        **({"charged": stop.charged} if stop.charged is not None else {}),
     }
 
 
@@ -241,8 +255,8 @@ def route_rows(instance: Instance, answer: Answer) -> Iterator[Row]:
 
 
 def says_something(row: Row, column: str) -> bool:
-    """Whether a cell is worth showing its column for. A slack of 0 is just what a driver needs to know."""
-    return row.get(column) is not None if column == "slack" else bool(row.get(column))
+    """Whether a cell is worth showing its column for. A slack or a charge of 0 is just what a driver needs to know."""
+    return row.get(column) is not None if column in ("slack", "charge_left") else bool(row.get(column))
 
 
 def _tidy(cell: Cell) -> Cell:

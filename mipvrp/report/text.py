@@ -124,15 +124,19 @@ def _routes(instance: Instance, routes: Sequence[ScheduledRoute]) -> str:
     columns |= day_columns(reading, routes)
     if costs != distances:
         columns[with_unit("cost", reading, "cost")] = costs
-    columns["stops (ids)"] = [separator.join(_stops(route)) for route in routes]
+    columns["stops (ids)"] = [separator.join(_stops(instance, route)) for route in routes]
     rows = zip(*columns.values(), strict=True)
     return table(list(columns), rows, left=["type", "depot", "stops (ids)"]) if routes else ""
 
 
-def _stops(route: ScheduledRoute) -> Sequence[str]:
+def _stops(instance: Instance, route: ScheduledRoute) -> Sequence[str]:
     if route.quantities is None:
         words = list(route.ids)
-        for position, (after, _) in reversed(list(enumerate(calls_of(route)))):
-            words.insert(after, f"[reload at {route.reload_depots[position]}]" if route.reload_depots else "[reload]")
+        depots, charges = list(route.reload_depots or ()), list(route.charges or ())
+        for after, place in reversed(calls_of(route)):
+            if place >= len(instance.depots):
+                words.insert(after, f"[charge at {charges.pop().station}]")
+            else:
+                words.insert(after, f"[reload at {depots.pop()}]" if depots else "[reload]")
         return words
     return [f"{stop}({number(left)})" for stop, left in zip(route.ids, route.quantities, strict=True)]

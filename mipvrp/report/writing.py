@@ -48,8 +48,8 @@ def write(instance: Instance, result: Result, output: File, *, view: str | Seque
     output : path
         The file. Its suffix chooses the format: .json, .sol, .csv, .xlsx, .geojson, .png, .svg or .html.
     view : str or sequence of str, optional
-        A picture's panels, in a list or between commas, from "routes", "timeline", "load" and "progress". By default,
-        all that there is data for.
+        A picture's panels, in a list or between commas, from "routes", "timeline", "load", "charge" and "progress".
+        By default, all that there is data for.
 
     Raises
     ------

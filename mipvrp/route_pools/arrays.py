@@ -16,7 +16,7 @@ from mipvrp.model.solution import Route, calls_of
 from mipvrp.model.specs.building import spec_of
 
 PER_VISIT = ("visits", "links", "quantities", "reloads")
-PER_CALL = ("call_stops", "call_places", "call_links")
+PER_CALL = ("call_stops", "call_places", "call_links", "call_reloads")
 OPTIONAL = ("quantities", "reloads", "call_counts", *PER_CALL)
 
 
@@ -63,8 +63,9 @@ class PoolArrays:
         -1, as in `links`; for any other visit, -2.
     call_counts : ndarray of int or None
         If routes may need a `via`: how many calls each makes between its visits, reloads included.
-    call_stops, call_places, call_links : ndarray of int or None
-        For those calls, route after route: the visits made by then, the place, and the link taken to it.
+    call_stops, call_places, call_links, call_reloads : ndarray of int or None
+        For those calls, route after route: the visits made by then, the place, the link taken to it, and 1 for a
+        reload or 0 for a station.
     """
 
     lengths: Indices
@@ -81,6 +82,7 @@ class PoolArrays:
     call_stops: Indices | None = None
     call_places: Indices | None = None
     call_links: Indices | None = None
+    call_reloads: Indices | None = None
 
     @property
     def offsets(self) -> Ints:
@@ -95,7 +97,8 @@ def stored(arrays: PoolArrays) -> dict[str, Any]:
 
 def optional_arrays(instance: Instance) -> set[str]:
     """Which of the arrays that a pool may lack this instance's has."""
-    needs_via = any(route.reload_depots or route.empty_trips for route in spec_of(instance).routes)
+    routes = spec_of(instance).routes
+    needs_via = bool(instance.stations) or any(route.reload_depots or route.empty_trips for route in routes)
     needed = {
         **dict.fromkeys(("call_counts", *PER_CALL), needs_via),
         "quantities": spec_of(instance).divisible,
@@ -108,8 +111,9 @@ def pack(routes: Sequence[Route], costs: ArrayLike, sources: ArrayLike, instance
     """The arrays of some routes, each with a cost and the index of its source."""
     legs, wanted = [_legs(route) for route in routes], optional_arrays(instance)
     quantities = chain.from_iterable(route.quantities or () for route in routes)
+    depots = len(instance.depots)
     reloads = (
-        detour[0][1] if detour and stop else NO_LEG
+        next((link for place, link in detour if place < depots and stop), NO_LEG)
         for route in routes
         for stop, (_, detour) in enumerate(ways_of(route)[:-1])
     )
@@ -124,13 +128,18 @@ def pack(routes: Sequence[Route], costs: ArrayLike, sources: ArrayLike, instance
         return_links=np.array([links[-1] for links in legs], np.int32),
         quantities=np.fromiter(quantities, float) if "quantities" in wanted else None,
         reloads=np.fromiter(reloads, np.int32) if "reloads" in wanted else None,
-        **(_call_arrays(routes) if "call_counts" in wanted else {}),
+        **(_call_arrays(routes, depots) if "call_counts" in wanted else {}),
     )
 
 
-def _call_arrays(routes: Sequence[Route]) -> dict[str, Any]:
+def _call_arrays(routes: Sequence[Route], depots: int) -> dict[str, Any]:
     by_route = [
-        [(stop, *call) for stop, (_, detour) in enumerate(ways_of(route)) for call in detour] for route in routes
+        [
+            (stop, place, link, place < depots)
+            for stop, (_, detour) in enumerate(ways_of(route))
+            for place, link in detour
+        ]
+        for route in routes
     ]
     columns = np.array(list(chain(*by_route)), np.int32).reshape(-1, len(PER_CALL)).T.copy()
     return {"call_counts": np.array(list(map(len, by_route)), np.int32), **dict(zip(PER_CALL, columns, strict=True))}
@@ -141,9 +150,9 @@ def unpack(arrays: PoolArrays, sources: Sequence[str], index: int, first_visit: 
     span = slice(first_visit, first_visit + int(arrays.lengths[index]))
     calls = _calls(arrays, index, span)
     last_legs = enumerate([*arrays.links[span].tolist(), int(arrays.return_links[index])])
-    legs = [link for stop, last in last_legs for link in (*(own for after, _, own in calls if after == stop), last)]
-    trip_ends = [0, *(after for after, _, _ in calls), int(arrays.lengths[index])]
-    needs_via = any(place != arrays.depots[index] for _, place, _ in calls)
+    legs = [link for stop, last in last_legs for link in (*(own for after, _, own, _ in calls if after == stop), last)]
+    trip_ends = [0, *(after for after, _, _, reloads in calls if reloads), int(arrays.lengths[index])]
+    needs_via = any(place != arrays.depots[index] for _, place, _, _ in calls)
     links = tuple(None if leg == MATRIX else leg for leg in legs if leg != NO_LEG) if max(legs) >= 0 else None
     return PooledRoute(
         tuple(arrays.visits[span].tolist()),
@@ -152,20 +161,20 @@ def unpack(arrays: PoolArrays, sources: Sequence[str], index: int, first_visit: 
         None if arrays.quantities is None else tuple(arrays.quantities[span].tolist()),
         links=links,
         trips=None if arrays.reloads is None else tuple(np.diff(trip_ends).tolist()),
-        via=tuple((after, place) for after, place, _ in calls) if needs_via else None,
+        via=tuple((after, place) for after, place, _, _ in calls) if needs_via else None,
         cost=float(arrays.costs[index]),
         source=sources[arrays.sources[index]],
     )
 
 
-def _calls(arrays: PoolArrays, index: int, span: slice) -> list[tuple[int, int, int]]:
-    """For each call of the route with the visits in `span`: the visits made by then, the place, and the link to it."""
+def _calls(arrays: PoolArrays, index: int, span: slice) -> list[tuple[int, int, int, int]]:
+    """The entries of PER_CALL for each call of the route with the visits in `span`."""
     if arrays.call_counts is not None:
         first = int(arrays.call_counts[:index].sum())
         columns = (getattr(arrays, name)[first : first + arrays.call_counts[index]].tolist() for name in PER_CALL)
         return list(zip(*columns, strict=True))
     backs = [] if arrays.reloads is None else arrays.reloads[span].tolist()
-    return [(stop, int(arrays.depots[index]), link) for stop, link in enumerate(backs) if link != NO_LEG]
+    return [(stop, int(arrays.depots[index]), link, 1) for stop, link in enumerate(backs) if link != NO_LEG]
 
 
 def entries_per_route(arrays: PoolArrays, name: str) -> Indices | None:

@@ -11,7 +11,7 @@ from mipvrp.basics.errors import InputError
 from mipvrp.exact.engine import branch_cut_price
 from mipvrp.exact.tuning import Tuning
 from mipvrp.heuristics.search.searcher import Searcher
-from mipvrp.model.instance import Instance
+from mipvrp.model.instance import Instance, station_places
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route, plain
 from mipvrp.model.specs.building import spec_of
@@ -121,7 +121,7 @@ def _rest(instance: Instance, numbers: list[int], kept: Sequence[Route]) -> Inst
         )
         for kind, (v, count) in enumerate(zip(instance.vehicle_types, left, strict=True))
     )
-    places = np.r_[:depots, depots - 1 + np.array(numbers)]
+    places = np.r_[:depots, depots - 1 + np.array(numbers), np.array(station_places(instance), int)]
     pairs = np.ix_(places, places)
     distances, durations = (None if m is None else m[pairs] for m in (instance.distances, instance.durations))
     try:

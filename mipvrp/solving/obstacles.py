@@ -10,9 +10,10 @@ import numpy as np
 from mipvrp.basics.arrays import Floats, Ints, Mask
 from mipvrp.basics.stopping import heed_limits
 from mipvrp.model.goods import part
-from mipvrp.model.instance import Instance
+from mipvrp.model.instance import Instance, station_places
+from mipvrp.model.network.energy import from_a_charge
 from mipvrp.model.network.fleets import Fleet
-from mipvrp.model.network.paths import cheapest_arcs, shortest_paths
+from mipvrp.model.network.paths import cheapest_arcs, cheapest_legs, shortest_paths
 from mipvrp.model.objective import Objective
 from mipvrp.model.specs.building import spec_of
 from mipvrp.model.specs.resources import Clock, Level
@@ -198,7 +199,7 @@ class Obstacles:
             rows.append((stock.kind, stock.per_visit, stock.limits[fleet.depot], words))
         levels = [*route.levels, *(each.source for each in route.sums if each.source)]
         on_levels = [obstacle for level in levels if level.is_limited for obstacle in _level_obstacles(fleet, level)]
-        return [*(_Obstacle(*row) for row in rows), *on_levels]
+        return [*(_Obstacle(*row) for row in rows), *on_levels, *_battery_obstacles(fleet)]
 
     def _start_and_due(self, clock: Clock, arrival: Floats) -> tuple[Floats, Floats]:
         """When service can start after an arrival at each node, and when its last window closes."""
@@ -215,9 +216,29 @@ def _obstacle_to(visit: LoneVisit) -> str:
     return next(filter(None, (obstacle(visit) for obstacle in _VARIANTS_OBSTACLES)), "")
 
 
+def _battery_obstacles(fleet: Fleet) -> Iterator[_Obstacle]:
+    """The least charge from the last station before each node to the first after it. The route's ends count as such."""
+    instance, route, energy = fleet.instance, fleet.spec, fleet.spec.energy
+    if not energy or len(instance.places) * len(instance.depots) > _MOST_PATHS:
+        return
+    distances, stations = cheapest_legs(instance, 1, 0), station_places(instance)
+    reach, least = (energy.capacity + TOLERANCE) / energy.per_distance, np.zeros(len(instance.places))
+    if route.leaves:
+        least += from_a_charge(distances, fleet.depot, stations, reach)
+    if route.returns:
+        least += from_a_charge(distances.T, _last_depot(fleet), stations, reach)
+    words = "no charge can reach it: the way there and on to a station or the end takes {0}, and the battery holds {1}"
+    yield _Obstacle("", energy.per_distance * least[_nodes_of(instance)], energy.capacity, words)
+
+
+def _nodes_of(instance: Instance) -> slice:
+    """The customers among the places. The last depot stands in for node 0."""
+    return slice(len(instance.depots) - 1, station_places(instance).start)
+
+
 def _level_obstacles(fleet: Fleet, level: Level) -> Iterator[_Obstacle]:
     """The least level at each node; and if it never falls, at the end of a route through that node."""
-    nodes, end = slice(len(fleet.instance.depots) - 1, None), fleet.spec.end_from(fleet.depot)
+    nodes, end = _nodes_of(fleet.instance), fleet.spec.end_from(fleet.depot)
     label = level.label.replace("{", "{{").replace("}", "}}")
     if len(level.per_leg) * len(fleet.instance.depots) > _MOST_PATHS or not fleet.spec.leaves:
         least_leg = level.per_leg.min(axis=0, initial=inf if fleet.spec.leaves else 0)

@@ -26,6 +26,7 @@ from mipvrp.model.specs.building import spec_of
 from mipvrp.model.specs.resources import Sum
 from mipvrp.model.specs.spec import by_node
 
+from support.battery_instances import electric, mixed_electric, routes_on_arcs
 from support.brute_force import all_routes
 from support.day_instances import DAY_KEYS, day_with, mixed_day
 from support.engine import EXAMPLES
@@ -159,6 +160,16 @@ def working_day(seed, rng):
     return day_with(seed, keys | set(rng.sample(["windows", "max_duration", "latest_start", "open"], 2)), 0, 4)
 
 
+def batteries(seed, rng):
+    return electric(
+        seed, rng.sample(["windows", "time_cost", "overtime", "max_duration", "latest_start", "open"], 2), 0
+    )
+
+
+def any_battery(seed, rng):
+    return mixed_electric(seed, stations=1)
+
+
 def any_day(seed, rng):
     return mixed_day(seed, 3)
 
@@ -182,12 +193,24 @@ FOR_PACKS = (
     trips_and_ties,
     one_level,
     few_levels,
+    batteries,
     working_day,
     traffic,
     many_of_a_kind,
 )
 each_pack = pytest.mark.parametrize(
-    "draw", [*FOR_PACKS, whole_clock, shipments_in_a_short_day, any_mix, any_levels, held_back, any_day, any_traffic]
+    "draw",
+    [
+        *FOR_PACKS,
+        whole_clock,
+        shipments_in_a_short_day,
+        any_mix,
+        any_levels,
+        held_back,
+        any_day,
+        any_traffic,
+        any_battery,
+    ],
 )
 # The share of the main sum up to which labels grow forwards: backwards alone, both ways, and forwards alone.
 MIDDLES = st.sampled_from([1e-9, 0.5, 0.5, 1])
@@ -247,9 +270,10 @@ class Problem:
         pricer = LabelPricer(context)
         self.pricer = pricer.in_state(pricer.state._replace(middle=[middle * g.horizon for g in network.graphs]))
         homes = {(graph.vehicle_type, graph.depot) for graph in network.graphs}
+        routes = routes_on_arcs(network, objective) if instance.stations else all_routes(instance, objective)
         self.costs = {
             route: cost
-            for route, cost in all_routes(instance, objective)
+            for route, cost in routes
             if (route.vehicle_type, route.depot) in homes and keeps_sums(instance, route)
         }
         prices = {

@@ -11,7 +11,7 @@ from mipvrp.basics.arrays import Floats, Indices, Ints
 from mipvrp.exact.pricing.levels import levels_of
 from mipvrp.exact.pricing.resources import Other, bits_of, clock_of, load_of, quota_of
 from mipvrp.exact.pricing.sums import Role, WindowedSum, minds_waiting, position_of, suits_load_sums, sums_of
-from mipvrp.exact.pricing.timekeepers import timekeeper_of
+from mipvrp.exact.pricing.times.timekeepers import timekeeper_of
 from mipvrp.kernels import _exact
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.arcs import MATRIX, Arcs, Detour, detour_of, route_along, ways_of

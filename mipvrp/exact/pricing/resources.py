@@ -14,7 +14,16 @@ from mipvrp.model.network.paths import MOST_FOR_ALL_PATHS, all_shortest_paths
 from mipvrp.model.parts import ALWAYS
 from mipvrp.model.specs.resources import joined_groups
 
-Other = _exact.Load | _exact.Quota | _exact.Clock | _exact.Bits | _exact.Levels | _exact.Day | _exact.Traffic
+Other = (
+    _exact.Load
+    | _exact.Quota
+    | _exact.Clock
+    | _exact.Bits
+    | _exact.Levels
+    | _exact.Battery
+    | _exact.Day
+    | _exact.Traffic
+)
 
 
 def load_of(fleet: Fleet, sums: Sequence[WindowedSum]) -> _exact.Load:

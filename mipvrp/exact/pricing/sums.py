@@ -190,7 +190,7 @@ def _time(fleet: Fleet, leads: bool) -> WindowedSum | None:
     has_closing_calls = np.isfinite(fleet.call_windows[:, 1]).any()
     if not (np.isfinite(high).any() or has_closing_calls or minds_waiting(fleet) or (waits and leads)):
         return None
-    if not waits and not leads and (high[1:] >= high[0]).all():
+    if not (waits or leads or fleet.spec.energy) and (high[1:] >= high[0]).all():
         # Only the total counts, so it may be spread in the way that keeps a graph symmetric.
         return WindowedSum.up_to(Role.TIME, "time", arcs.travel + arcs.halves(clock.service), high[0], fleet.nodes)
 

@@ -8,7 +8,7 @@ from mipvrp.basics.checks import each, named
 from mipvrp.basics.errors import UnsupportedError
 from mipvrp.io.plans.plan import Plan
 from mipvrp.model.given_routes import index
-from mipvrp.model.instance import Instance
+from mipvrp.model.instance import Instance, customer_places
 from mipvrp.model.solution import Route, Solution
 
 _PADDING = -1
@@ -31,7 +31,7 @@ def are_whole_tours(instance: Instance, rows: Sequence[Any]) -> bool:
         return False
     if not all(map(is_flat_tour, rows)):
         return False
-    customers = set(range(len(instance.depots), len(instance.places)))
+    customers = set(customer_places(instance))
     tours = [[float(place) for place in row] for row in rows]
     whole = [tour for tour in tours if customers <= set(tour)]
     return len(whole) > 1 or any(0 in tour[1:-1] or _PADDING in tour for tour in whole)

@@ -12,8 +12,8 @@ from mipvrp.basics.errors import InputError
 from mipvrp.io.files.text import visible
 from mipvrp.io.plans.shared_places import SharedPlaces
 from mipvrp.io.tables.cells.words import spellings
-from mipvrp.model.instance import Instance, end_of
-from mipvrp.model.solution import Route, with_calls, with_trips
+from mipvrp.model.instance import Instance, customer_places, end_of, station_places
+from mipvrp.model.solution import Route, calls_of, with_calls, with_trips
 
 _SEPARATOR = re.compile(r"(\s*(?:-+>|=>|[,;|>→/–—-])\s*|\s+)")
 # What a spreadsheet makes of a number that was text: 007 becomes 7, and through pandas 7.0.
@@ -86,6 +86,8 @@ def trips_between(nodes: Iterable[int]) -> list[tuple[int, ...]]:
 
 def route_through(instance: Instance, kind: int, places: Sequence[int]) -> Route:
     """The route of a vehicle type along places, which may have depots at the ends and at each reload."""
+    if any(place in station_places(instance) for place in places):
+        return _with_stations(instance, kind, places)
     depots, vehicle = len(instance.depots), instance.vehicle_types[kind]
     trips = trips_between(0 if place < depots else place - depots + 1 for place in places)
     if not trips:
@@ -113,6 +115,22 @@ def route_through(instance: Instance, kind: int, places: Sequence[int]) -> Route
     if others:
         raise InputError(_NO_DEPOT)
     return with_trips(Route((), kind, depot), trips)
+
+
+def _with_stations(instance: Instance, kind: int, places: Sequence[int]) -> Route:
+    """The route along the other places, with the stations among its calls."""
+    stations, customers, depots = station_places(instance), customer_places(instance), len(instance.depots)
+    route = route_through(instance, kind, [place for place in places if place not in stations])
+    reloads = list(calls_of(route))
+    calls, made = [], 0
+    for position, place in enumerate(places):
+        if place in customers:
+            made += 1
+        elif place in stations:
+            calls.append((made, place))
+        elif position and reloads[:1] == [(made, place)]:
+            calls.append(reloads.pop(0))
+    return with_calls(route, calls, depots) if route.visits else route
 
 
 def _with_each_reload(instance: Instance, kind: int, places: Sequence[int]) -> Route:

@@ -150,6 +150,7 @@ def check_sol_holds(instance: Instance) -> None:
     beyond = {
         "the quantities of split deliveries": instance.split_deliveries,
         "the choice of parallel links": bool(instance.links),
+        "calls at stations": bool(instance.stations),
         "the depots of reloads": any(kind.reload_depots or kind.empty_trips for kind in instance.vehicle_types),
         "a vehicle's choice of depot": any(len(instance.depots_of(kind)) > 1 for kind in instance.vehicle_types),
     }

@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 from dataclasses import fields, replace
 
-from mipvrp.basics.checks import finite
+from mipvrp.basics.checks import finite, identifier, shown, whole
 from mipvrp.basics.errors import InputError
 from mipvrp.io.files.json_document import Node, looks_like_json
 from mipvrp.io.files.paths import File
@@ -17,9 +17,9 @@ from mipvrp.io.plans.tour import looks_like_tour, parse_tour
 from mipvrp.io.tables.cells.content import read_content
 from mipvrp.io.vroom.answer import is_vroom_answer, plan_of_vroom
 from mipvrp.model.given_routes import ROUTE_FIELDS, index
-from mipvrp.model.instance import Instance
+from mipvrp.model.instance import Instance, station_places
 from mipvrp.model.runs.result import Result
-from mipvrp.model.solution import Route, ScheduledRoute
+from mipvrp.model.solution import Charge, Route, ScheduledRoute, calls_of
 
 FORMAT = "mipvrp-solution/1"
 
@@ -84,7 +84,26 @@ def _json_route(node: Node, instance: Instance) -> Route:
         values["depot"], *others = instance.depots_of(kind)
         if others:
             raise node.error("the key 'depot' is missing, and the vehicle type may use several")
-    return Route(**values)  # type: ignore[arg-type]
+    route = Route(**values)  # type: ignore[arg-type]
+    has_charges = isinstance(node.value, dict) and node.value.get("charges") is not None
+    return _with_charges(route, node["charges"], instance) if has_charges else route
+
+
+def _with_charges(route: Route, charges: Node, instance: Instance) -> Route:
+    """The verifier finds the amounts, as it does the times. Unless `via` says more, a charge comes before a reload."""
+    stations = {instance.places[place].id: place for place in station_places(instance)}
+    calls = []
+    for item in charges.items():
+        item.members([field.name for field in fields(Charge)], ["after", "station"])
+        name = item["station"].checked(identifier)
+        if name not in stations:
+            raise item["station"].error(f"there is no station {shown(name)}")
+        calls.append((item["after"].checked(whole), stations[name]))
+    given = calls_of(route)
+    if calls == [call for call in given if call[1] in stations.values()]:
+        return route
+    reloads = [call for call in given if call[1] not in stations.values()]
+    return replace(route, via=tuple(sorted([*calls, *reloads], key=lambda call: call[0])) or None)
 
 
 def solution_json(result: Result) -> str:

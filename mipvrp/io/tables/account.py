@@ -19,7 +19,18 @@ TABLE_OPTIONS = ("fleet", *MATRICES, "tables")
 # These, and those that steer a guess, are what the tables of a job file say.
 GUESSING_OPTIONS = (*TABLE_OPTIONS, "columns", "ignore", "sheet", "decimal")
 # What a table may be of.
-KINDS = ("stops", "depots", "shipments", "customers", "fleet", "vehicle_types", "settings", "traffic", *MATRICES)
+KINDS = (
+    "stops",
+    "depots",
+    "shipments",
+    "customers",
+    "fleet",
+    "vehicle_types",
+    "settings",
+    "traffic",
+    "chargers",
+    *MATRICES,
+)
 _NAMED_AT_MOST = 5
 
 

@@ -10,6 +10,7 @@ gathers the units, the notes and what is unread.
 from mipvrp.basics.errors import InputError
 from mipvrp.io.draft import Draft
 from mipvrp.io.tables.account import Account
+from mipvrp.io.tables.instance.chargers import add_stations
 from mipvrp.io.tables.instance.fleet import add_bases, fleet_table, restrict_vehicles, set_fleet
 from mipvrp.io.tables.instance.matrices import set_matrices
 from mipvrp.io.tables.instance.places import draft_of_places, place_tables
@@ -18,6 +19,7 @@ from mipvrp.io.tables.instance.report import report_tables, report_the_rest
 from mipvrp.io.tables.instance.traffic import gives_speeds, set_traffic
 from mipvrp.io.tables.instance.vehicles import set_vehicle
 from mipvrp.io.tables.roles.job import Job
+from mipvrp.io.tables.roles.joined import Joined
 from mipvrp.io.tables.values.stops import Stop
 from mipvrp.io.tables.values.time_columns import number_days
 from mipvrp.model.instance import Instance
@@ -30,7 +32,8 @@ def follow(job: Job, account: Account, given: Draft | None = None) -> Instance:
     loads = (c for roles in job.tables for c in roles.columns if c.kind == "load" and c.part.isdecimal())
     account.dimensions = max((int(column.part) for column in loads), default=1)
     places, fleet = place_tables(job, account), fleet_table(job, account)
-    tables = [*places, fleet] if fleet else places
+    chargers = [Joined(roles, job, account) for roles in job.of_kind("chargers")]
+    tables = [*places, *chargers, fleet] if fleet else [*places, *chargers]
     number_days(
         (column for table in tables for column in table.columns if column.kind in ("moment", "window")), account
     )
@@ -43,6 +46,8 @@ def follow(job: Job, account: Account, given: Draft | None = None) -> Instance:
     if not draft.depots:
         mend = "mark one in a column 'depot', or give a table of depots with --table depots=FILE"
         raise InputError(f"{draft.source}: no row is marked as a depot; {mend}")
+    for table in chargers:
+        add_stations(draft, table)
     set_matrices(draft, job, stops)
     account.has_speeds = gives_speeds(job)
     if fleet:

@@ -85,6 +85,14 @@ void bind_resources(nb::module_& module) {
                                       std::move(highest));
             },
             "onward"_a, "earlier"_a, "calls"_a, "highest"_a);
+    nb::class_<BatteryData>(module, "Battery", "Each array has a row for each record.")
+        .def(
+            "__init__",
+            [](BatteryData* self, In<double> rules, In<double> sites, In<double> ways, In<double> calls) {
+                new (self) BatteryData{records<BatteryData::Rules>(rules).at(0), records<BatteryData::Site>(sites),
+                                       records<BatteryData::Way>(ways), records<BatteryData::Call>(calls)};
+            },
+            "rules"_a, "sites"_a, "ways"_a, "calls"_a);
     nb::class_<DayData>(module, "Day", "Each array has a row for each record, and a column for each of its numbers.")
         .def(
             "__init__",

@@ -101,6 +101,7 @@ NB_MODULE(_search, module) {
         .def_ro("visits", &PlannedRoute::visits)
         .def_ro("quantities", &PlannedRoute::quantities)
         .def_ro("reloads", &PlannedRoute::reloads, "The place of the reload before each visit, or 0.")
+        .def_ro("stations", &PlannedRoute::stations, "The places of the stations on each leg. It may be empty.")
         .def_ro("links", &PlannedRoute::links,
                 "The link of each leg, or -1 for the matrix's arc. Empty without links.");
     nb::class_<Plan>(module, "Plan", "Routes with their objective value and the number of rules that they break.")

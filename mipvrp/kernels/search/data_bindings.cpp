@@ -4,6 +4,7 @@
 
 #include "../resources/bits.hpp"
 #include "bindings.hpp"
+#include "charging/charging_fold.hpp"
 #include "judging/level_fold.hpp"
 #include "judging/shared_kinds.hpp"
 #include "times/day_fold.hpp"
@@ -44,6 +45,21 @@ std::shared_ptr<Fold> fold_day(double opens, double latest_start, double closes,
     return std::make_shared<DayFold>(std::move(day), std::move(by_place));
 }
 
+void make_station_map(StationMap* self, const Table<double>& distances, const Table<double>& durations,
+                      const Table<double>& windows) {
+    new (self) StationMap{int(distances.shape(0) - windows.shape(0)),
+                          {},
+                          {distances.data(), distances.data() + distances.size()},
+                          {durations.data(), durations.data() + durations.size()}};
+    for (std::size_t k = 0; k < windows.shape(0); ++k) self->windows.push_back({windows(k, 0), windows(k, 1)});
+}
+
+std::shared_ptr<Fold> fold_charging(std::shared_ptr<StationMap> map, double range, double charge_time, bool partial,
+                                    double per_distance, double longest_distance) {
+    return std::make_shared<ChargingFold>(map,
+                                          ChargingRules{range, charge_time, partial, per_distance, longest_distance});
+}
+
 // A line for each kind of resource.
 void bind_folds(nb::module_& module) {
     using Ties = resources::Bits<resources::any_size>;
@@ -71,6 +87,10 @@ void bind_folds(nb::module_& module) {
                                                  mipvrp::view(road_of), std::move(places), longest);
         },
         "changes"_a, "factors"_a, "road_of"_a.noconvert(), "places"_a, "longest"_a, nb::keep_alive<0, 3>());
+    nb::class_<StationMap>(module, "StationMap", "See charging/passages.hpp.")
+        .def("__init__", make_station_map, "distances"_a, "durations"_a, "windows"_a);
+    module.def("fold_charging", fold_charging, "map"_a, "range"_a, "charge_time"_a, "partial"_a, "per_distance"_a,
+               "longest_distance"_a);
     module.def("fold_open_start", []() -> std::shared_ptr<Fold> { return std::make_shared<OpenStartFold>(); });
 }
 

@@ -1,6 +1,6 @@
 """Arcs between the vertices of one vehicle type from one depot. Vertex 0 is that depot, and 1..n are the customers.
 
-An arc may make calls on its way, as a reload does at a depot. A customer with several windows has arcs into each.
+An arc may make calls on its way, at depots and at stations. A customer with several windows has arcs into each.
 """
 
 from collections.abc import Callable, Sequence
@@ -30,7 +30,7 @@ class Call(NamedTuple):
     """A leg to one of the instance's places, and a `service` there that starts inside the `window`.
 
     With NO_LEG for its `link`, the vehicle is there already. A call that `reloads` ends a trip, and the next one's
-    releases hold from the end of that call.
+    releases hold from the end of that call. One that `charges` is at a station, and its `service` leaves that out.
     """
 
     place: int
@@ -40,6 +40,7 @@ class Call(NamedTuple):
     window: Window = ALWAYS
     service: float = 0.0
     reloads: bool = False
+    charges: bool = False
 
 
 # The calls that an arc makes between its two vertices.

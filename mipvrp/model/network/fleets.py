@@ -15,6 +15,7 @@ from mipvrp.basics.arrays import Floats, Indices, Mask
 from mipvrp.model.instance import Instance, VehicleType
 from mipvrp.model.network.arcs import Arcs, Way, arrivals_on, latest_beginning, placed_legs, time_on
 from mipvrp.model.network.drivable import drivable_arcs
+from mipvrp.model.network.energy import EnergyOnArcs, most_charging
 from mipvrp.model.network.paths import earliest_starts
 from mipvrp.model.objective import Objective
 from mipvrp.model.parts import ALWAYS, Window
@@ -86,7 +87,9 @@ class Fleet:
 
     @cached_property
     def slowest_times(self) -> Floats:
-        """The same at the lowest speed. Those above are at the highest."""
+        """The same at the lowest speed, or with the longest charging."""
+        if self.spec.energy:
+            return self.times + most_charging(self.spec.energy, self.arcs)
         return self.times + self.arcs.travel * (self._slowest_pace - 1) if self._slowest_pace > 1 else self.times
 
     @cached_property
@@ -276,7 +279,7 @@ class Fleet:
         for each in self.spec.sums:
             arcs = _within(arcs, self.use_of(each, arcs, arcs.head), self.nodes, each.widened)
         arcs = _within(arcs, self._times(arcs), self.nodes, self.spec.clock.longest + slack)
-        times = self._times(arcs)
+        arcs, times = self._in_range(arcs)
         earliest = earliest_starts(arcs.tail, arcs.head, times, opens, closes + 2 * slack)
         latest = -earliest_starts(arcs.head, arcs.tail, times, -closes, 2 * slack - opens)
         start = np.maximum(earliest[arcs.tail] + times, opens[arcs.head] * (arcs.head > 0))
@@ -285,8 +288,22 @@ class Fleet:
             arc_opens, arc_closes = self._arc_windows(arcs)
             in_time &= np.maximum(start, arc_opens * (arcs.head > 0)) <= arc_closes + slack
         if arcs.via.any():
-            in_time &= earliest[arcs.tail] + times - arcs.travel <= arcs.by_way(latest_beginning) + slack
+            in_time &= earliest[arcs.tail] + self.spec.clock.service[arcs.tail] <= arcs.by_way(latest_beginning) + slack
         return arcs.where(in_time), earliest, latest
+
+    def _in_range(self, arcs: Arcs) -> tuple[Arcs, Floats]:
+        """The arcs that a battery may last for, and their times with the charging that is certain."""
+        if not self.spec.energy:
+            return arcs, self._times(arcs)
+        energy, slack = (
+            EnergyOnArcs(self.spec.energy, arcs, self.nodes),
+            self.problem.slack.of(self.spec.energy.capacity),
+        )
+        kept = energy.in_range(slack)
+        # The verifier's tolerance may spare a route a little charging at each station.
+        return arcs.where(kept), (self._times(arcs) + energy.least_charging(slack * (len(self.instance.stations) + 1)))[
+            kept
+        ]
 
     def _loadable(self, arcs: Arcs) -> Mask:
         """The arcs whose ends the vehicle can serve one after the other."""

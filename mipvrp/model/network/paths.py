@@ -8,7 +8,7 @@ import numpy as np
 
 from mipvrp.basics.arrays import Floats, Indices, Ints
 from mipvrp.basics.stopping import heed_limits
-from mipvrp.model.instance import Instance, matrices
+from mipvrp.model.instance import Instance, matrices, station_places
 from mipvrp.model.network.arcs import link_duration
 
 # Up to here, `earliest_starts` finds all shortest paths sooner than SciPy is imported.
@@ -26,7 +26,18 @@ def profiles(instance: Instance) -> list[tuple[Floats, Floats]]:
 
 
 def cheapest_arcs(instance: Instance, per_distance: float, per_duration: float) -> Floats:
-    """The least weighted length of an arc or link between each two places, for any vehicle; `inf` if there is none."""
+    """The least weighted length of an arc or link between each two places, for any vehicle; `inf` if there is none.
+
+    It may pass through stations, which are then left out.
+    """
+    lengths, stations = cheapest_legs(instance, per_distance, per_duration), station_places(instance)
+    if not stations:
+        return lengths
+    return all_shortest_paths(lengths, dict.fromkeys(stations, 0.0))[: stations.start, : stations.start]
+
+
+def cheapest_legs(instance: Instance, per_distance: float, per_duration: float) -> Floats:
+    """The same for single legs, those to and from stations included."""
     lengths: Floats | None = None
     for distances, durations in profiles(instance):
         heed_limits()

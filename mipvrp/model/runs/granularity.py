@@ -100,6 +100,7 @@ def _paid_for(
         times += [(1.0, clock.soft.opens), (1.0, clock.soft.closes), (1.0, clock.longest)]
     if price == "per_soft_cost":
         return _steps_of_soft_costs(clock.soft, [*travel, *times]) if clock.soft else []
+    charging = _charging_times(route, [distances, links[0]], price)
     paid_for: dict[str, list[tuple[float, Any]]] = {
         "per_distance": [(1.0, distances), (1.0, links[0])],
         "per_busy_time": [*travel, (1.0, clock.service), (1.0, clock.reload_time), (1.0, clock.loading)],
@@ -107,7 +108,18 @@ def _paid_for(
         "per_overtime": [*travel, *times],
         "per_start": [*travel, *times, (1.0, clock.longest)],
     }
-    return paid_for[price]
+    return paid_for[price] + charging
+
+
+def _charging_times(route: RouteSpec, distances: list[Floats], price: str) -> list[tuple[float, Any]]:
+    """Those that a price on time sees. The least sum of starts may take any share of a partial charge."""
+    energy = route.energy
+    if not energy or not energy.charge_time or price == "per_distance":
+        return []
+    if energy.partial and price == "per_start":
+        raise _NoStep
+    amounts = [np.array(energy.capacity), *_times(energy.per_distance, distances)]
+    return [(1.0, energy.charge_time * each) for each in amounts]
 
 
 def _steps_of_costs(level: Level, distances: list[Floats]) -> list[tuple[float, Any]]:

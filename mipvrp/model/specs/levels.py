@@ -21,6 +21,9 @@ def simplify_levels(route: RouteSpec, depots: int) -> None:
 
 
 def _as_sum(level: Level, route: RouteSpec, depots: int) -> Sum | None:
+    first_station = depots + len(route.clock.service) - 1
+    if route.clock.station_windows and (level.per_leg.any() or level.per_stop[first_station:].any()):
+        return None
     reloads = route.most_trips > 1
     resets = level.resets if reloads else level.resets[depots:]
     if level.is_priced or level.per_distance or resets.any() or level.floor.any() or not level.adds_nothing_negative:
@@ -46,7 +49,7 @@ def _as_sum(level: Level, route: RouteSpec, depots: int) -> Sum | None:
     elif at_depots.any():
         into_depots = np.pad(at_depots, (0, len(per_stop) - depots))
         per_leg = np.broadcast_to(into_depots, level.per_leg.shape) if per_leg is None else per_leg + into_depots
-    per_visit = np.r_[0.0, per_stop[depots:]]
+    per_visit = np.r_[0.0, per_stop[depots:first_station]]
     return Sum(level.name, limit, per_visit=per_visit, start=start, per_leg=per_leg, source=level)
 
 

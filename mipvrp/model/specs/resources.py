@@ -132,6 +132,19 @@ class Speeds:
     rows: Indices | None
 
 
+@dataclass(frozen=True)
+class Energy:
+    """It starts at the `capacity`, falls by `per_distance`, and is never below 0.
+
+    A station takes `charge_time` for each unit that it adds, and fills it unless `partial`.
+    """
+
+    capacity: float
+    per_distance: float
+    charge_time: float
+    partial: bool
+
+
 @dataclass(eq=False)
 class Clock:
     """All that concerns time. It is one resource, because its parts constrain each other."""
@@ -140,6 +153,7 @@ class Clock:
     windows: Sequence[Sequence[Window]]  # By node, in order: service starts inside one. Node 0 is always open.
     depot_windows: Sequence[Window]
     releases: Floats  # A trip leaves no earlier than the release of any of its nodes.
+    station_windows: tuple[Window, ...] = ()  # A call at a station starts inside its window.
     shift: Window = ALWAYS
     latest_start: float = inf
     reload_time: float = 0.0

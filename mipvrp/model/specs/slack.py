@@ -28,7 +28,7 @@ class Slack:
         # Types nearly always share these, and they are long.
         for by_node in {id(clock.windows): clock.windows for clock in clocks}.values():
             windows += [window for own in by_node for window in own]
-        windows += [window for clock in clocks for window in clock.depot_windows]
+        windows += [window for clock in clocks for window in (*clock.depot_windows, *clock.station_windows)]
         last_opening = max(*(opens for opens, _ in windows), *(float(clock.releases.max()) for clock in clocks))
         limits = [closes for _, closes in windows] + [last_opening + clock.longest for clock in clocks]
         last_limit = max((limit for limit in limits if limit < inf), default=0.0)

@@ -9,7 +9,7 @@ import numpy as np
 
 from mipvrp.basics.arrays import Floats, Mask
 from mipvrp.model.specs.costs import Costs
-from mipvrp.model.specs.resources import Cargo, Clock, Level, Sum, Ties
+from mipvrp.model.specs.resources import Cargo, Clock, Energy, Level, Sum, Ties
 from mipvrp.model.specs.rows import Choice, Stock
 from mipvrp.model.specs.slack import Slack
 
@@ -24,6 +24,7 @@ class RouteSpec:
     speed: float  # It divides the durations. Where speeds change, it is the top speed.
     sums: list[Sum] = field(default_factory=list)
     levels: list[Level] = field(default_factory=list)
+    energy: Energy | None = None
     barred: list[int] = field(default_factory=list)  # The customers, by number, to whom all its arcs are banned.
     most_trips: int = 1
     reload_depots: tuple[int, ...] = ()  # By default, the depot that it left.

@@ -4,6 +4,7 @@ They are given by keyword only, so the positions of the other fields stay.
 """
 
 from mipvrp.model.variants import (
+    battery,
     breaks,
     depot_capacity,
     initial_load,
@@ -23,6 +24,7 @@ from mipvrp.model.variants import (
 
 
 class VehicleTypeKeys(
+    battery.VehicleTypeKeys,
     skills.VehicleTypeKeys,
     breaks.VehicleTypeKeys,
     overtime.VehicleTypeKeys,
@@ -43,5 +45,5 @@ class DepotKeys(depot_capacity.DepotKeys, opening_cost.DepotKeys, trips.DepotKey
     """What variants add to a `Depot`."""
 
 
-class InstanceKeys(traffic.InstanceKeys, one_of.InstanceKeys, resources.InstanceKeys):
+class InstanceKeys(battery.InstanceKeys, traffic.InstanceKeys, one_of.InstanceKeys, resources.InstanceKeys):
     """What variants add to an `Instance`."""

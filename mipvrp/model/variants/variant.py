@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 # The fields of an instance that hold parts with keys of their own.
-PART_LISTS = ("depots", "customers", "vehicle_types", "links", "shipments", "resources")
+PART_LISTS = ("depots", "customers", "vehicle_types", "links", "shipments", "resources", "stations")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Drives a route: its legs, its times and its loads. The variants' checks of a route judge this."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import accumulate
 from math import fsum, inf
 
@@ -10,6 +11,7 @@ from mipvrp.model import units
 from mipvrp.model.goods import part
 from mipvrp.model.instance import Customer, Instance, Shipment, end_of, matrix_arcs, remembered
 from mipvrp.model.solution import Route, calls_of, trips_of
+from mipvrp.model.variants.battery.parts import Station
 from mipvrp.model.verification.schedule.terms import Terms
 from mipvrp.model.verification.schedule.walk import Schedule
 from mipvrp.model.verification.timing import Call, exceeds
@@ -24,7 +26,7 @@ class Legs:
     def __init__(self, instance: Instance, route: Route) -> None:
         vehicle = instance.vehicle_types[route.vehicle_type]
         calls = calls_of(route)
-        self.trip_depots = [route.depot, *(place for _, place in calls)]
+        self.trip_depots = [route.depot, *(place for _, place in calls if place < len(instance.depots))]
         path = [route.depot, *(number - 1 + len(instance.depots) for number in route.visits)]
         for after, place in reversed(calls):
             path.insert(1 + after, place)
@@ -55,6 +57,17 @@ class Legs:
                 self.faults.append(f"there is no arc from {origin} to {destination}")
 
 
+@dataclass
+class StationCall:
+    """It comes `after` so many visits, at the end of a `leg`, and has a `position` among the calls."""
+
+    station: Station
+    after: int
+    leg: int
+    position: int
+    amount: float = 0.0
+
+
 class Drive:
     """A route as it is driven, whether or not it keeps the rules.
 
@@ -75,9 +88,15 @@ class Drive:
 
         travel = [duration / vehicle.speed for duration in legs.durations]
         self.waits_for = self._waits_for()
-        self.calls, self.served, self.reloads = self._calls(travel)
+        self.calls, self.served, self.reloads, self.stations = self._calls(travel)
         self.busy_time = fsum([*travel, *(call.service for call in self.calls)])
         self.terms = Terms()
+
+    def stay(self, times: dict[int, float]) -> None:
+        """Lets the calls at some positions take these times."""
+        for position, time in times.items():
+            self.calls[position] = self.calls[position]._replace(service=time)
+        self.busy_time += fsum(times.values())
 
     def follow(self, schedule: Schedule, soonest: Schedule) -> None:
         """Takes on the times of a schedule."""
@@ -93,6 +112,7 @@ class Drive:
         if schedule.busy_time is not None:
             self.busy_time = schedule.busy_time
 
+        self.soonest = soonest
         self.soonest_starts = [soonest.starts[call] for call in self.served]
         self.soonest_end = soonest.starts[-1]
         returns = zip(self.legs.trip_depots[1:], self.reloads, strict=True)
@@ -107,6 +127,13 @@ class Drive:
     def name(self, number: int) -> str:
         """A customer in a message."""
         return units.customer_name(self.instance, number)
+
+    def place_name(self, position: int) -> str:
+        """Any place, likewise."""
+        place = self.instance.places[position]
+        if isinstance(place, Customer):
+            return self.name(position - len(self.instance.depots) + 1)
+        return f"{'station' if isinstance(place, Station) else 'depot'} {place.id}"
 
     def amounts(self, kind: str, first: float, second: float) -> tuple[str, str]:
         """Two amounts that a message compares, in the user's units."""
@@ -124,31 +151,34 @@ class Drive:
             waits[f"{self.name(last)} is released"] = instance.customers[last - 1].release
         return waits
 
-    def _calls(self, travel: Sequence[float]) -> tuple[list[Call], list[int], list[int]]:
-        """The calls, and the positions of the visits and of the reloads among them.
+    def _calls(self, travel: Sequence[float]) -> tuple[list[Call], list[int], list[int], list[StationCall]]:
+        """The calls, the positions of the visits and of the reloads among them, and those at stations.
 
         A reload is followed by a call that waits for the releases, and loads.
         """
         instance, vehicle, depot = self.instance, self.vehicle, self.route.depot
         legs = iter(travel)
         calls: list[Call] = []
-        served, reloads = [], []
-        for position, trip in enumerate(self.trips):
-            customers = [instance.customers[number - 1] for number in trip]
-            origin = instance.depots[self.legs.trip_depots[position]]
-            if position:
-                reloads.append(len(calls))
-                calls.append(Call(next(legs), [origin.window], vehicle.reload_time))
-                released = max((customer.release for customer in customers), default=0.0)
-                calls.append(Call(0.0, [(released, inf)], origin.service))
-            elif origin.service and not vehicle.open_start:
-                calls.append(Call(0.0, [(0.0, inf)], origin.service))
-            for customer in customers:
-                windows = self._first_windows(customer) if vehicle.open_start and not calls else customer.open_times
+        served: list[int] = []
+        reloads, stations = [], []
+        if instance.depots[depot].service and not vehicle.open_start:
+            calls.append(Call(0.0, [(0.0, inf)], instance.depots[depot].service))
+        for leg, position in enumerate(self.legs.path[1 : None if vehicle.open else -1]):
+            place = instance.places[position]
+            if isinstance(place, Customer):
+                windows = self._first_windows(place) if vehicle.open_start and not calls else place.open_times
                 served.append(len(calls))
-                calls.append(Call(next(legs), windows, customer.service))
+                calls.append(Call(next(legs), windows, place.service))
+            elif isinstance(place, Station):
+                stations.append(StationCall(place, len(served), leg, len(calls)))
+                calls.append(Call(next(legs), [place.window]))
+            else:
+                reloads.append(len(calls))
+                calls.append(Call(next(legs), [place.window], vehicle.reload_time))
+                releases = (instance.customers[number - 1].release for number in self.trips[len(reloads)])
+                calls.append(Call(0.0, [(max(releases, default=0.0), inf)], place.service))
         opens, closes = (0.0, inf) if vehicle.open else instance.depots[end_of(instance, vehicle, depot)].window
-        return [*calls, Call(next(legs, 0.0), [(opens, min(closes, vehicle.window[1]))])], served, reloads
+        return [*calls, Call(next(legs, 0.0), [(opens, min(closes, vehicle.window[1]))])], served, reloads, stations
 
     def _first_windows(self, customer: Customer) -> Sequence[tuple[float, float]]:
         """At an open start, those in which a route can begin; all, if there is none."""

@@ -27,6 +27,8 @@ def schedule(drive: Drive, objective: Objective, timetable: Timetable | None) ->
         for weigh in _WEIGH:
             weigh(drive, objective, aim)
 
+    if drive.terms.plan_stays:
+        drive.stay(drive.terms.plan_stays(ready, latest, aim))
     if drive.terms.timekeeper:
         drive.follow(*drive.terms.timekeeper(ready, latest, aim))
         return

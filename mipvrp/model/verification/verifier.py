@@ -10,7 +10,7 @@ import numpy as np
 
 from mipvrp.model.gate import EVERY_VARIANT, Gate
 from mipvrp.model.goods import as_load, part
-from mipvrp.model.instance import Instance
+from mipvrp.model.instance import Instance, station_places
 from mipvrp.model.objective import Objective
 from mipvrp.model.reading import Unread
 from mipvrp.model.solution import Route, ScheduledRoute, Solution, Timetable
@@ -211,10 +211,15 @@ def _reference_faults(instance: Instance, route: Route) -> Iterator[str]:
 
 
 def _via_faults(instance: Instance, route: Route) -> Iterator[str]:
-    for _, place in route.via or ():
-        if not _within(place, 0, len(instance.depots) - 1):
-            yield f"via: there is no depot {place}"
-    reloads, trip_ends = [after for after, _ in route.via or ()], list(accumulate(route.trips or ()))[:-1]
+    calls, stations = route.via or (), station_places(instance)
+    for _, place in calls:
+        if not _within(place, 0, len(instance.depots) - 1) and not _within(place, stations.start, stations.stop - 1):
+            yield f"via: there is no {'depot or station' if stations else 'depot'} {place}"
+    made = [0, *(after for after, _ in calls), len(route.visits)]
+    if stations and made != sorted(made):
+        yield f"it makes calls after {made[1:-1]} visits, which must be in order and from 0 to {len(route.visits)}"
+    reloads = [after for after, place in calls if place not in stations]
+    trip_ends = list(accumulate(route.trips or ()))[:-1]
     if reloads != trip_ends:
         yield f"via has reloads after {reloads} visits, but trips has them after {trip_ends}"
 

@@ -18,6 +18,7 @@ from mipvrp.io.tables.layout.table import Table
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.headings import (
     ARCS,
+    CHARGERS,
     FLEET,
     SETTINGS,
     SHIPMENTS,
@@ -32,7 +33,7 @@ from mipvrp.io.tables.roles.headings import (
 from mipvrp.io.tables.roles.job import IGNORED, TEXT, UNREAD, Roles
 
 _MOST_HEADINGS = 200
-_BY_NAME = {vocabulary.name: vocabulary for vocabulary in (STOPS, FLEET, ARCS, SHIPMENTS, SETTINGS, TRAFFIC)}
+_BY_NAME = {vocabulary.name: vocabulary for vocabulary in (STOPS, FLEET, ARCS, SHIPMENTS, SETTINGS, TRAFFIC, CHARGERS)}
 
 
 def checked_role(given: str) -> str:

@@ -226,7 +226,7 @@ class Finder:
                 self._tidy(self._add_given(page, given))
                 continue
             kind = given or self._kind_to_try(page)
-            if kind == "traffic":
+            if kind in ("traffic", "chargers"):
                 # A second such sheet is left unread.
                 if given or not self.of_kind(kind):
                     self._tidy(self._add_given(page, kind))

@@ -58,6 +58,8 @@ def _give_roles(found: Finder) -> None:
 
     for table in found.of_kind("traffic"):
         _choose_traffic(table)
+    for table in found.of_kind("chargers"):
+        table.choose_others()
 
     depot_keys = depots.mark_all(found)
     for table in orders:

@@ -21,6 +21,7 @@ from mipvrp.io.tables.roles.column import quoted
 from mipvrp.io.tables.roles.headings import (
     ARCS,
     AXES,
+    CHARGERS,
     FLEET,
     SETTINGS,
     SHIPMENTS,
@@ -51,6 +52,7 @@ _ESSENTIAL = {
     SHIPMENTS: ("to.place", "to.lat", "to.x", "to.coordinates"),
     SETTINGS: tuple(SETTINGS.roles),
     ARCS: ("to",),
+    CHARGERS: ("id", *AXES),
     TRAFFIC: ("speed", "speed_factor", "time_factor"),
 }
 # A fitting name counts as so many headings.
@@ -126,6 +128,8 @@ class Survey:
         """The kind that a page is nearest to, such as "stops", "fleet", "arcs" or "matrix"; or ""."""
         if self._holds_traffic(page):
             return "traffic"
+        if self._holds_chargers(page):
+            return "chargers"
         if looks_like_matrix(page.first_rows):
             return "matrix"
         if self._holds_shipments(page):
@@ -169,6 +173,16 @@ class Survey:
         found = self.glance(page, "traffic")
         has_others = len(found.candidates) < len(found.table.header.filled)
         return bool(found.surest("start", "period")) and (has_word(page.title, "traffic_sheet") or not has_others)
+
+    def _holds_chargers(self, page: Page) -> bool:
+        """Only its name says so. Stations may be customers, unless they get no goods and vehicles have a range."""
+        cells = (cell for other in self.pages for row in other.first_rows[:5] for cell in row.filled)
+        is_named = has_word(page.title, "chargers_sheet") or (
+            has_word(page.title, "station") and any(isinstance(x, str) and has_word(x, "electric") for x in cells)
+        )
+        if not is_named or len(self.pages) == 1 or not page.headings(subject_of("chargers", self.account)):
+            return False
+        return not self.glance(page, "stops").surest("delivery", "pickup", "service")
 
     def _holds_shipments(self, page: Page) -> bool:
         """Whether each row has two places, and something to carry between them."""

@@ -11,6 +11,7 @@ from mipvrp.basics.errors import UnsupportedError
 from mipvrp.io.draft import Draft
 from mipvrp.io.tables.account import Account, some
 from mipvrp.io.tables.cells.row import Row, as_text
+from mipvrp.io.tables.instance.chargers import settle_battery
 from mipvrp.io.tables.instance.vehicles import finish_vehicles
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.job import Job, Roles
@@ -117,6 +118,7 @@ def set_fleet(draft: Draft, table: Joined, bases: Sequence[Fields]) -> None:
             values["max_trips"] = min(values.pop("max_reloads") + 1, values.get("max_trips", inf))
         if values.get("max_trips") == inf:
             values["max_trips"] = max(len(draft.customers), 1)
+        settle_battery(values, row, table, draft)
         _settle_overtime(values, row)
         _settle_break(values, row, table.read.get("break"))
         draft.add(row, draft.vehicle_types, VehicleType, **base, **values)

@@ -33,7 +33,8 @@ _ADVICE = (
     "Replace the example with your own rows, and run: mipvrp solve THIS_FILE. mipvrp inspect shows how it is read.",
     "To use a role below, add a column with its name as the heading. A unit goes in brackets, as in (kg) or (h).",
     "Further sheets may be Customers, which the orders look up by an id; Shipments, with From and To; Settings, with a "
-    "name and a value in each row; Distances and Travel times, as a matrix or a list; and Traffic, by the time of day.",
+    "name and a value in each row; Distances and Travel times, as a matrix or a list; Traffic, by the time of day; "
+    "and Chargers, with a name, a position and a window.",
 )
 _WIDEST = 100
 

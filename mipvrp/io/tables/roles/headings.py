@@ -256,6 +256,22 @@ class _Settings(_Composite):
         return sorted([*of_fleet, *of_stops, *of_depots], key=lambda match: match.rank)
 
 
+class _Chargers(Vocabulary):
+    """A charger has a name, a position and opening hours, as a stop has."""
+
+    @cached_property
+    def roles(self) -> Mapping[str, Mapping[str, Any]]:
+        return {role: STOPS.roles[role] for role in ("id", *AXES, "earliest", "latest", "window")}
+
+    def _matches(self, heading: str) -> list[Match]:
+        phrase = words(name_and_unit(heading)[0])
+        rest = [word for word in phrase if not is_listed(word, "chargers_sheet") and not is_listed(word, "station")]
+        if phrase and rest in ([], ["point"]):
+            return [Match("id", Rank.USUAL)]
+        return [match for match in STOPS.matches(_without(heading, rest)) if match.role in self.roles]
+
+
+CHARGERS = _Chargers("chargers")
 SHIPMENTS = _Shipments("shipments", {"": STOPS, "from": STOPS, "to": STOPS})
 SETTINGS = _Settings("settings", {"fleet": FLEET, "depots": STOPS, "stops": STOPS})
 # By the kind of table.
@@ -266,4 +282,5 @@ VOCABULARIES = {
     "settings": SETTINGS,
     "arcs": ARCS,
     "traffic": TRAFFIC,
+    "chargers": CHARGERS,
 }

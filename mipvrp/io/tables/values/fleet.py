@@ -38,7 +38,7 @@ def fleet_values(table: Joined, draft: Draft) -> list[dict[str, Any]]:
     values["capacity"] = by_row([_guess_gaps(table, *pair) for pair in _capacities(table)], blank=inf)
     for name, roles in _SPANS.items():
         values[name] = [None if span == ALWAYS else span for span in read_spans(table, roles, hours)]
-    values |= {role: table.marks(role) for role in ("available", "open")}
+    values |= {role: table.marks(role) for role in ("available", "open", "partial_charging")}
     values["skills"] = read_skills(table)
     for key, column in table.read.items():
         is_done = column.role in (*values, *chain(*_SPANS.values()), *_READ_ELSEWHERE) or column.kind in _OTHER_KINDS

@@ -1,6 +1,7 @@
 // The packs of resources for which labelling is compiled. A new kind of resource joins `Other` and the last pack.
 #pragma once
 
+#include "../../resources/battery/battery.hpp"
 #include "../../resources/bits.hpp"
 #include "../../resources/clock.hpp"
 #include "../../resources/day/day.hpp"
@@ -13,7 +14,7 @@
 namespace mipvrp::resources {
 
 // The data of a resource that is not a sum.
-using Other = std::variant<LoadData, QuotaData, ClockData, BitsData, LevelsData, DayData, TrafficData>;
+using Other = std::variant<LoadData, QuotaData, ClockData, BitsData, LevelsData, BatteryData, DayData, TrafficData>;
 
 // The leanest come first, and the last is the general one. In each, the kinds that turn most paths down come first.
 using Packs = std::tuple<Pack<1>,                                  // Capacity alone.
@@ -23,9 +24,10 @@ using Packs = std::tuple<Pack<1>,                                  // Capacity a
                          Pack<5, Bits<2>, Load<2>, Clock, Quota>,  // Shipments, groups, trips and releases.
                          Pack<2, Levels<1>>,                       // A user's resource, a cost on the load, or latency.
                          Pack<3, Load<1>, Levels<3>>,              // A few of those, perhaps with pickups.
+                         Pack<3, Battery>,                         // Electric vehicles.
                          Pack<3, Day>,                             // Overtime, breaks or soft windows.
                          Pack<3, Traffic>,                         // Speeds that change with the time of day.
-                         Pack<12, Bits<8>, Load<8>, Clock, Quota, Levels<any_size>, Day, Traffic>>;
+                         Pack<12, Bits<8>, Load<8>, Clock, Quota, Levels<any_size>, Battery, Day, Traffic>>;
 inline constexpr int pack_count = std::tuple_size_v<Packs>;
 
 // Calls `visit` with the type of the pack that has this number.

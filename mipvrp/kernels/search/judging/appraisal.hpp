@@ -14,7 +14,12 @@ inline Verdict inspect(const SearchData& data, const Vehicle& vehicle, std::span
     if (vehicle.clock && data.timed) itinerary.streets = choose_ways(data, vehicle, stops, whole);
     if (vehicle.timekeeper) whole.schedule = {};
     Verdict verdict = data.judge(vehicle, whole);
-    for (const auto& fold : vehicle.folds) fold->judge(itinerary, unfinished, verdict);
+    const auto folds = std::span(vehicle.folds).first(vehicle.folds.size() - vehicle.has_wayfinder);
+    if (vehicle.has_wayfinder) {
+        itinerary.needs_streets = !folds.empty();
+        itinerary.streets = vehicle.timekeeper->choose_streets(itinerary, verdict);
+    }
+    for (const auto& fold : folds) fold->judge(itinerary, unfinished, verdict);
     const int trips = int(stops.size()) - 1 - whole.visits;
     verdict.faults[Stops] += excess(trips, vehicle.most_trips);
     return verdict;

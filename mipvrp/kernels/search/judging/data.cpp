@@ -132,7 +132,9 @@ void SearchData::prepare(const std::vector<Base>& bases, const Groups& shipments
         // It is the dearest fold, and comes last so that the others' verdicts can cut it short.
         if (vehicle.timekeeper) vehicle.folds.push_back(vehicle.timekeeper);
         const bool folds_clock = timed && !vehicle.timekeeper && (survey.several_windows || survey.last_release > 0);
-        if (folds_clock || vehicle.network.streets) vehicle.clock = clock_of(vehicle, survey);
+        vehicle.has_wayfinder = vehicle.timekeeper && vehicle.timekeeper->chooses_streets();
+        if (folds_clock || (vehicle.network.streets && !vehicle.has_wayfinder))
+            vehicle.clock = clock_of(vehicle, survey);
         pickups |= survey.gains;
         reloads |= vehicle.most_trips > 1;
         trips_matter |= reloads || survey.last_release > 0;

@@ -23,10 +23,14 @@ struct Itinerary {
     std::span<const Stop> stops;
     std::span<const Street* const> streets{};
     Cutoff cutoff{};
+    bool needs_streets = false;  // Whether a fold that chooses them must say which it took.
 
     double distance_to(std::size_t at) const {
         if (!streets.empty() && streets[at]) return streets[at]->leg.distance;
         return vehicle.network.distance(stops[at - 1].place, stops[at].place);
+    }
+    std::span<const Hop> hops_to(std::size_t at) const {
+        return !streets.empty() && streets[at] ? streets[at]->hops : std::span<const Hop>();
     }
     double travel_to(std::size_t at) const {
         if (!streets.empty() && streets[at]) return vehicle.pace * streets[at]->leg.duration;
@@ -53,6 +57,11 @@ public:
     virtual ~Fold() = default;
     // Adds what the route costs and breaks. If it is `unfinished`, further visits may yet give it a proper end.
     virtual void judge(const Itinerary& itinerary, bool unfinished, Verdict& verdict) const = 0;
+
+    // A timekeeper may choose the streets, which the other folds then drive. It judges the route as it does so, and its
+    // answer holds until the thread's next call.
+    virtual bool chooses_streets() const { return false; }
+    virtual std::span<const Street* const> choose_streets(const Itinerary&, Verdict&) const { return {}; }
 
     // Whether it has a price, which one more visit seldom lowers. Only then do the others below do anything.
     virtual bool has_growing_cost() const { return false; }

@@ -28,7 +28,13 @@ public:
         const Moves moves(data_, itinerary);
         resources::Lenient judge{.tolerance = 0};
         double level = 0;
-        for (std::size_t at = 1; at < itinerary.stops.size(); ++at) moves.to(at).apply(level, judge);
+        for (std::size_t at = 1; at < itinerary.stops.size(); ++at) {
+            const std::span<const Hop> hops = itinerary.hops_to(at);
+            if (hops.empty()) moves.to(at).apply(level, judge);
+            int tail = itinerary.stops[at - 1].place;
+            for (const Hop& hop : hops)
+                moves.between(std::exchange(tail, hop.place), hop.place, hop.leg.distance).apply(level, judge);
+        }
         verdict.value += data_.cost_weight * judge.cost;
         verdict.faults[fault_] += weight_ * excess(judge.excess, 0);
     }
@@ -97,7 +103,8 @@ private:
 
     private:
         int index_of(int place) const {
-            const int customers = itinerary_.data.customers, depots = int(sites_.shape(0)) - customers;
+            const int customers = itinerary_.data.customers, depots = int(itinerary_.data.sites.size()) - customers - 1;
+            if (place > customers + depots) return place - 1;  // A station.
             return place > customers ? place - customers - 1 : depots + place - 1;
         }
 

@@ -20,10 +20,17 @@ struct Matrix {
     const double *values, *transposed;
 };
 
+// A leg, and where it ends. The stations follow all other places.
+struct Hop {
+    int place;
+    Leg leg;
+};
+
 // One of several ways between two places. `link` is its number in the instance, or -1 for the matrix's arc.
 struct Street {
     int link;
     Leg leg;
+    std::span<const Hop> hops{};  // Its parts, if it leads through stations.
 };
 
 // Between places that have several streets, the matrices hold the least distance and the least duration.
@@ -99,6 +106,7 @@ struct Base {
 
 struct Vehicle : VehicleType, Base {
     std::shared_ptr<const resources::ClockData> clock{};  // null unless it has to choose streets or windows
+    bool has_wayfinder = false;                           // whether its timekeeper chooses the streets
     double typical_charge = 0;                            // what its folds add to the cost of a leg
 };
 

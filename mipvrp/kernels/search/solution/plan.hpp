@@ -11,6 +11,7 @@ struct PlannedRoute {
     std::vector<double> quantities{};  // empty: whole deliveries
     std::vector<int> reloads{};  // for each visit that follows a reload, the depot's place or 1 for any; may be empty
     std::vector<int> links{};    // by leg, in results only; empty without parallel streets
+    std::vector<std::vector<int>> stations{};  // likewise, the places of those on each leg; may be empty
 };
 
 struct Plan {

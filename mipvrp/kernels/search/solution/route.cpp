@@ -73,7 +73,17 @@ PlannedRoute planned(const SearchData& data, int index, std::span<const Stop> st
         const int before = stops[at - 1].place;
         if (data.reloads) route.reloads.push_back(at > 1 && !data.is_customer(before) ? before : 0);
     }
-    if (const Vehicle& vehicle = data.vehicles[index]; vehicle.network.streets) {
+    const Vehicle& vehicle = data.vehicles[index];
+    if (vehicle.has_wayfinder) {
+        Verdict verdict;
+        const Itinerary itinerary{.data = data, .vehicle = vehicle, .stops = stops, .needs_streets = true};
+        for (const Street* street : vehicle.timekeeper->choose_streets(itinerary, verdict)) {
+            if (!street) continue;
+            route.links.push_back(street->link);
+            std::vector<int>& stations = route.stations.emplace_back();
+            for (std::size_t hop = 0; hop + 1 < street->hops.size(); ++hop) stations.push_back(street->hops[hop].place);
+        }
+    } else if (vehicle.network.streets) {
         Segment whole{.first = vehicle.start, .last = vehicle.end, .visits = int(route.visits.size())};
         for (const Street* street : choose_ways(data, vehicle, stops, whole).subspan(1))
             route.links.push_back(street ? street->link : -1);

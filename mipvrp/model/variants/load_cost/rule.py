@@ -14,7 +14,8 @@ def apply_to_type(instance: Instance, vehicle: VehicleType, route: RouteSpec) ->
         return
     cargo, depots, places = route.cargo[0], len(instance.depots), len(instance.places)
     on_a_trip = replace(Level.inert(places), resets=np.arange(places) < depots)
-    deliveries, gains = (np.pad(goods[1:], (depots, 0)) for goods in (cargo.deliveries, cargo.pickups + cargo.shipped))
+    around = depots, len(instance.stations)
+    deliveries, gains = (np.pad(goods[1:], around) for goods in (cargo.deliveries, cargo.pickups + cargo.shipped))
     # A delivery has been on board for all the distance of its trip so far,
     route.levels.append(replace(on_a_trip, name="driven", per_distance=1.0, excess_cost=vehicle.load_cost * deliveries))
     # and what has been taken on is on board for each further leg.

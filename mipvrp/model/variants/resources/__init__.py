@@ -39,12 +39,15 @@ def _validate(instance: "Instance") -> None:
 
 
 def _faults(instance: "Instance", resource: Resource) -> Iterator[str]:
-    size = len(instance.places)
+    # The instance knows every variant, this one too, so it can be imported only now.
+    from mipvrp.model.instance import place_order
+
+    size, order = len(instance.places), place_order(instance)
     for name, values in _arrays(resource).items():
         if values.ndim == 1 and len(values) != size:
-            yield f"{name} must have {size} entries, for depots and then customers, but has {len(values)}"
+            yield f"{name} must have {size} entries, for {order}, but has {len(values)}"
         if values.ndim == 2 and values.shape != (size, size):
-            yield f"{name} must be {size} by {size}, for depots and then customers, but has the shape {values.shape}"
+            yield f"{name} must be {size} by {size}, for {order}, but has the shape {values.shape}"
     for name in resource.resets:
         if name not in instance.place_index:
             yield f"resets: there is no place {shown(name)}"

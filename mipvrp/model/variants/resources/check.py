@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.basics.checks import shown
+from mipvrp.model.instance import customer_places
 from mipvrp.model.variants.resources.resource import Resource
 from mipvrp.model.verification.drive import Drive
 from mipvrp.model.verification.timing import exceeds
@@ -20,12 +21,11 @@ class _Arrival(NamedTuple):
 
 def faults(drive: Drive) -> Iterator[str]:
     """The first place where each resource passes its limit."""
-    depots = drive.instance.depots
     for resource in _carried(drive):
         for place, level, _ in _arrivals(drive, resource):
             limit = _at(resource.limit, place)
             if exceeds(level, limit):
-                where = f"depot {depots[place].id}" if place < len(depots) else drive.name(place - len(depots) + 1)
+                where = drive.place_name(place)
                 yield f"resource {shown(resource.name)} reaches {level:.12g} at {where}, over its limit {limit:.12g}"
                 break
 
@@ -37,9 +37,9 @@ def costs(drive: Drive) -> dict[str, float]:
 def figures(drive: Drive) -> dict[str, object]:
     if not drive.instance.resources:
         return {}
-    depots = len(drive.instance.depots)
+    customers = customer_places(drive.instance)
     levels = {
-        resource.name: tuple(level for place, level, _ in _arrivals(drive, resource) if place >= depots)
+        resource.name: tuple(level for place, level, _ in _arrivals(drive, resource) if place in customers)
         for resource in _carried(drive)
     }
     return {"levels": levels}

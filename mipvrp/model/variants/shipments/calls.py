@@ -48,7 +48,9 @@ class _Calls:
 
         instance = self._instance
         self._refuse_choices()
-        positions = np.r_[: len(instance.places), self._sources]
+        positions = np.insert(
+            np.arange(len(instance.places)), len(instance.depots) + len(instance.customers), self._sources
+        )
 
         def matrices(owner: object) -> dict[str, Any]:
             given = {name: getattr(owner, name) for name in ("distances", "durations")}
@@ -82,7 +84,7 @@ class _Calls:
 
     def _call_at(self, name: str, depot_penalty: float | None) -> str:
         """The id of the next call at a place."""
-        from mipvrp.model.parts import Customer
+        from mipvrp.model.parts import Customer, Depot
 
         position = self._instance.place_index[name]
         place = self._instance.places[position]
@@ -93,6 +95,7 @@ class _Calls:
                 return name
             call = replace(place, delivery=0.0, pickup=0.0, place=place.place or name)
         else:
+            assert isinstance(place, Depot)
             call = Customer(
                 name,
                 place.x,

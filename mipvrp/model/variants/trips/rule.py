@@ -11,9 +11,12 @@ def apply(instance: Instance, spec: Spec) -> None:
 
 def apply_to_type(instance: Instance, vehicle: VehicleType, route: RouteSpec) -> None:
     depots = sorted({instance.place_index[name] for name in vehicle.reload_depots or ()})
-    # Before, between and after the visits, empty trips need each depot once at most. Any other trip has a customer.
+    # Before, between and after the visits, empty trips need each depot once at most, or once after each station.
+    # Any other trip has a customer.
     visits = len(instance.customers)
-    enough = (visits + 1) * max(len(depots), 1) + 1 if vehicle.empty_trips else max(visits, 1)
+    enough = (
+        (visits + 1) * max(len(depots), 1) * (1 + len(instance.stations)) + 1 if vehicle.empty_trips else max(visits, 1)
+    )
     route.most_trips = min(vehicle.max_trips, enough)
     route.clock.reload_time = vehicle.reload_time
     if route.most_trips > 1:

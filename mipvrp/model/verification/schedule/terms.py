@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 # From the earliest and the latest departure and the aim, the best schedule and the soonest, which judges lateness.
 Timekeeper = Callable[[float, float, "Aim"], tuple["Schedule", "Schedule"]]
+# From the same, how long some calls take, by their positions.
+Stays = Callable[[float, float, "Aim"], dict[int, float]]
 
 
 class Price(NamedTuple):
@@ -37,7 +39,8 @@ class DrivingRule(NamedTuple):
 class Terms:
     """The prices are parts of the route's cost, whatever the objective. `early` and `late` are by position of call.
 
-    A check whose legs or calls take no fixed time sets a `timekeeper`, which then schedules the route by these terms.
+    A check whose legs take no fixed time sets a `timekeeper`, which then schedules the route by these terms. One
+    that only decides how long some calls take sets `plan_stays`.
     """
 
     longest: float = inf
@@ -47,6 +50,7 @@ class Terms:
     breaks: list[WindowedBreak] = field(default_factory=list)
     driving_rules: list[DrivingRule] = field(default_factory=list)
     timekeeper: Timekeeper | None = None
+    plan_stays: Stays | None = None
 
     @property
     def has_pauses(self) -> bool:
