@@ -126,7 +126,8 @@ class RoutePool:
         Parameters
         ----------
         routes : path, Result or iterable of routes
-            Routes in any form that `verify` takes. A list of customer numbers has the first vehicle type and depot.
+            Routes in any form that `verify` takes, or an array with a flat tour in each row. A list of customer numbers
+            has the first vehicle type and depot.
         source : str, optional
             The name that the routes carry.
         costs : array_like, optional

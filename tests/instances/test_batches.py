@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import mipvrp
 from mipvrp import InputError, read_batch
+from mipvrp.io.batches.tours import one_for_each
 
 from support.batches import drawn, flat_tour, optimum
 
@@ -144,3 +145,13 @@ def test_a_flat_tour_goes_wherever_a_solution_does(tour):
 @pytest.mark.parametrize("tour", [[1, 2, 3], [1, 2, 0, 2, 3], [1, 2, 0, 4], [1, -1, 2, 0, 3], [0, 0], [1, 2, 0, 3, -2]])
 def test_a_bad_flat_tour_is_invalid(tour):
     assert not mipvrp.verify(read_batch(rl4co([5, 5, 5], 10))[0], tour).feasible
+
+
+def test_a_pool_takes_an_array_of_tours():
+    pool = mipvrp.RoutePool(read_batch(rl4co([5, 5, 5], 10))[0])
+    assert pool.add(np.array([[1, 2, 0, 3, -1], [0, 1, 0, 2, 3]])) == 4
+    assert [route.visits for route in pool] == [(1, 2), (3,), (1,), (2, 3)]
+
+
+def test_stored_tours_may_have_a_last_axis_of_one():
+    assert [tour.tolist() for tour in one_for_each(np.array([[[1], [0], [2]]]), 1, "mine")] == [[1, 0, 2]]

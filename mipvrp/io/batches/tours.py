@@ -22,6 +22,7 @@ def one_for_each(given: Any, count: int, name: str) -> list[Any]:
     with located(name):
         if hasattr(given, "shape") and getattr(given, "dtype", None) != "object":
             given = as_array(given)
+            given = given[..., 0] if given.shape[2:] == (1,) else given
             if given.ndim != 2:
                 raise InputError(f"tours must have the shape ({count}, steps), but have {given.shape}")
         elif isinstance(given, bytes | Mapping) or not isinstance(given, Iterable):

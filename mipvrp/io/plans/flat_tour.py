@@ -22,6 +22,10 @@ def is_flat_tour(given: Any) -> bool:
     return is_list and len(given) > 0 and all(isinstance(place, int | Real) for place in given)
 
 
+def _is_row(given: Any) -> bool:
+    return isinstance(given, Sequence) or getattr(given, "ndim", None) == 1
+
+
 def are_whole_tours(instance: Instance, rows: Sequence[Any]) -> bool:
     """Tells a list of flat tours from one solution's routes: some row has every customer, and it is no single route.
 
@@ -29,9 +33,10 @@ def are_whole_tours(instance: Instance, rows: Sequence[Any]) -> bool:
     """
     if instance.split_deliveries or any(vehicle.max_trips > 1 for vehicle in instance.vehicle_types):
         return False
-    if not all(map(is_flat_tour, rows)):
-        return False
     customers = set(customer_places(instance))
+    has_long_row = any(len(row) >= len(customers) for row in rows if _is_row(row))
+    if not has_long_row or not all(map(is_flat_tour, rows)):
+        return False
     tours = [[float(place) for place in row] for row in rows]
     whole = [tour for tour in tours if customers <= set(tour)]
     return len(whole) > 1 or any(0 in tour[1:-1] or _PADDING in tour for tour in whole)

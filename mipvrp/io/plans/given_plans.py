@@ -8,7 +8,7 @@ from typing import Any
 
 from mipvrp.io.files.paths import File, is_file
 from mipvrp.io.files.text import located
-from mipvrp.io.plans.flat_tour import is_flat_tour, plan_of_flat_tour
+from mipvrp.io.plans.flat_tour import are_whole_tours, is_flat_tour, plan_of_flat_tour
 from mipvrp.io.plans.lists import is_list_of_ids, plan_of_ids, plan_of_numbers
 from mipvrp.io.plans.plan import Plan, StatedCost
 from mipvrp.io.plans.pyvrp_plan import is_pyvrp_solution, plan_of_pyvrp
@@ -51,7 +51,7 @@ def as_solution(given: Routes | File, instance: Instance) -> Solution:
 
 
 def streamed_routes(given: Routes | File, instance: Instance) -> Iterator[Route]:
-    """The same, a batch at a time where they come one by one, so that millions take little memory."""
+    """The same, or the routes of many flat tours. They are read in batches, so that millions take little memory."""
     if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable) or is_flat_tour(given):
         yield from as_solution(given, instance).routes
         return
@@ -59,7 +59,8 @@ def streamed_routes(given: Routes | File, instance: Instance) -> Iterator[Route]
     done = 0
     while batch := list(islice(remaining, _BATCH)):
         with located(f"after {done} routes") if done else nullcontext():
-            routes = as_solution(batch, instance).routes
+            solutions = batch if are_whole_tours(instance, batch) else [batch]
+            routes = [route for solution in solutions for route in as_solution(solution, instance).routes]
         yield from routes
         done += len(batch)
 
