@@ -34,8 +34,6 @@ from mipvrp.runtime.run_setup import read_problem
 
 # Pricing looks for this many routes even if fewer are wanted, so that it has the best to choose from.
 _SOUGHT = 100
-# Up to this limit, a caller is taken to want good routes soon more than the very best.
-_FEW = 50
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -110,7 +108,7 @@ class Pricer:
         duals: ArrayLike,
         vehicle_duals: ArrayLike | None = None,
         arc_costs: ArrayLike | None = None,
-        limit: int = 100,
+        limit: int | None = None,
         *,
         depot_costs: ArrayLike | None = None,
         time_limit: float | None = None,
@@ -119,8 +117,9 @@ class Pricer:
     ) -> PricedRoutes:
         """Routes of negative reduced cost. An empty answer proves that there is none.
 
-        The first is the least of all if the answer is `complete`. Where the duals are far from optimal that takes long
-        to find, so a call that has some routes returns them after a moment, unless its `limit` is 1.
+        The first is the least of all if the answer is `complete`. That can take long to find, so a call with a `limit`
+        above 1 may settle for good routes. One without a `limit` settles only with `accept`, or under duals so far off
+        that a Lagrangian bound from its first route is below 0.
 
         Parameters
         ----------
@@ -130,8 +129,8 @@ class Pricer:
             `vehicle_duals[k]` belongs to vehicle type k.
         arc_costs : square array of float, optional
             `arc_costs[i, j]` is added for the arc from node i to node j. Node 0 is the depot.
-        limit : int
-            The most routes to return. With 1, the least is sought however long it takes.
+        limit : int, optional
+            The most routes to return; 100 by default. With 1, the least is sought however long it takes.
         depot_costs : array of float, optional
             `depot_costs[d, i]` is added if a route from depot d has node i. Each route has node 0 once.
         time_limit : float, optional
@@ -155,16 +154,17 @@ class Pricer:
         instance = self.instance
         arrays = duals, vehicle_duals, arc_costs, depot_costs
         given = checked_duals(len(instance.customers), len(instance.vehicle_types), *arrays, len(instance.depots))
-        limit = checked_count("limit", limit, _SOUGHT, least=1)
+        limit = None if limit is None else checked_count("limit", limit, _SOUGHT, least=1)
+        most = limit or _SOUGHT
         if not isinstance(heuristic, bool | np.bool_):
             raise InputError(f"heuristic must be True or False, got {heuristic!r}")
-        context = self._for_one_call(limits_from({"time_limit": time_limit, "threads": threads}), limit)
+        context = self._for_one_call(limits_from({"time_limit": time_limit, "threads": threads}), most)
         found, finished = _search(context, given, limit, heuristic, self.tolerance)
         verified = map(context.lazy_rows.allowed, dict.fromkeys(context.network.routes(found)))
         costs = {route: route_value(route, context.run.objective) for route in verified if route}
         reduced = {route: cost - _worth(route, given) for route, cost in costs.items()}
-        routes = sorted((route for route in costs if reduced[route] < -self.tolerance), key=reduced.__getitem__)[:limit]
-        keeps_promise = finished or (routes and limit > 1)
+        routes = sorted((route for route in costs if reduced[route] < -self.tolerance), key=reduced.__getitem__)[:most]
+        keeps_promise = finished or (routes and _may_settle(context, given, limit, reduced[routes[0]]))
         if not keeps_promise and not heuristic and time_limit is None:
             raise MemoryError("exact pricing ran out of memory under these duals; give a time_limit, or heuristic=True")
         return PricedRoutes(
@@ -191,7 +191,9 @@ class Pricer:
             return self._accept(route)
 
 
-def _search(context: Context, duals: Duals, limit: int, heuristic: bool, tolerance: float) -> tuple[Columns, bool]:
+def _search(
+    context: Context, duals: Duals, limit: int | None, heuristic: bool, tolerance: float
+) -> tuple[Columns, bool]:
     """The columns of each pass, and whether all of them finished. Raises KeyboardInterrupt at Ctrl-C."""
     if not context.network.graphs:
         return Columns.joined([]), True
@@ -199,9 +201,10 @@ def _search(context: Context, duals: Duals, limit: int, heuristic: bool, toleran
     allowance = context.allowance = Allowance(inf)
 
     def hurry(found: Columns) -> None:
-        negative = int((found.reduced_costs(prices) < -2 * tolerance - _rounding(duals)).sum())
-        if negative and limit > 1:
-            allowance.shorten(tuning.work_when_content if limit <= min(negative, _FEW) else tuning.work_for_least)
+        least = float(found.reduced_costs(prices).min(initial=0)) + 2 * tolerance + _rounding(duals)
+        if least < 0 and _may_settle(context, duals, limit, least):
+            wants_any = limit is not None and _are_far_off(context, duals, least)
+            allowance.shorten(tuning.work_when_content if wants_any else tuning.work_for_least)
 
     pricer, interrupt = ElementaryPricer(context, hurry), context.run.limits.interrupt
     parts, finished = [], False
@@ -215,6 +218,20 @@ def _search(context: Context, duals: Duals, limit: int, heuristic: bool, toleran
     if interrupt[0]:
         raise KeyboardInterrupt
     return Columns.joined([*parts, pricer.found]), finished
+
+
+def _may_settle(context: Context, duals: Duals, limit: int | None, least: float) -> bool:
+    """Whether an answer may begin with a route of this reduced cost, though a lower one may exist."""
+    if limit is not None:
+        return limit > 1
+    # The least accepted route may lie behind any number of refused ones.
+    return context.run.rules.has_functions or _are_far_off(context, duals, least)
+
+
+def _are_far_off(context: Context, duals: Duals, least: float) -> bool:
+    """Whether a Lagrangian bound from this reduced cost is below 0, and so holds even if another is lower."""
+    routes = max(context.network.fewest_routes, 1)
+    return float(duals.customers.sum()) + routes * (least + float(duals.vehicles.max(initial=0))) < 0
 
 
 def _rounding(duals: Duals) -> float:

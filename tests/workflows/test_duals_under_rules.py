@@ -167,6 +167,18 @@ def test_wild_duals_get_routes_without_a_proof(duals, accept):
     assert (len(found.routes), found.complete) == (10, False)
 
 
+def test_without_a_limit_a_lagrangian_bound_holds():
+    path = INSTANCES / "cvrp-50.vrp"
+    lp = mipvrp.relax(path)
+    with patch("mipvrp.exact.relaxation.Tuning", lambda: Tuning(work_for_least=0, work_when_content=0)):
+        hasty = mipvrp.Pricer(path)
+    assert not hasty.price(1.1 * lp.duals, limit=30).complete
+    assert hasty.price(1.1 * lp.duals).complete
+    far_off = hasty.price(np.full(50, 1e4))
+    assert not far_off.complete
+    assert 50 * 1e4 + len(mipvrp.heuristic(path, "insertion").routes) * far_off.reduced_costs[0] < 0
+
+
 def test_a_limit_of_one_always_gets_the_least():
     path, duals = INSTANCES / "cvrp-12.vrp", np.full(12, 300)
     patient = mipvrp.Pricer(path).price(duals)
