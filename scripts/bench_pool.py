@@ -2,7 +2,8 @@
 
 Saving, loading and merging a million routes must take 20 s and 2 GiB together, and each way of adding 100,000 must take
 5 s. The method may take three times what SciPy's `milp` takes on the same columns, plus 0.1 s, once both are imported.
-On 1,000 customers it must come within 1% of the best solution that was added in 5 s.
+On 1,000 customers it must come within 1% of the best solution that was added in 5 s, and find a solution if
+the routes are shuffled.
 
 python scripts/bench_pool.py [--only storing|solving] [--routes N]
 """
@@ -146,7 +147,10 @@ def is_good_in_time(instance: mipvrp.Instance) -> bool:
     best = min(result.objective or np.inf for result in results)
     ours = mipvrp.solve(instance, method="pool", pool=pool, time_limit=5, threads=1)
     print(f"{instance.name:16} {len(pool):6} routes: pool {ours.objective} in {ours.seconds:.2f} s; insertion {best}")
-    return (ours.objective or np.inf) <= 1.01 * best
+    shuffled = pool[np.random.default_rng(0).permutation(len(pool))]
+    blind = mipvrp.solve(instance, method="pool", pool=shuffled, time_limit=5, threads=1)
+    print(f"{'shuffled':16} {len(pool):6} routes: pool {blind.objective} in {blind.seconds:.2f} s")
+    return (ours.objective or np.inf) <= 1.01 * best and blind.objective is not None
 
 
 def solving_meets_target() -> bool:

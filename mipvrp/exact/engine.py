@@ -107,22 +107,27 @@ def priced_routes(run: Run) -> list[Route]:
     return context.network.routes(columns.take(context.network.elementary(columns)))
 
 
-def bound_within(run: Run, work: float) -> None:
-    """Raises the run's bound by as much of the root as so much work solves. Building the graphs counts too."""
-    tuning = Tuning()
+def bound_within(run: Run, work: float, seconds: float) -> None:
+    """Raises the run's bound by as much of the root as so much work solves, or so much time if that is more."""
+    tuning, deadline = Tuning(), time.monotonic() + seconds
     work -= tuning.work_per_built_arc * arcs_per_pair(run.instance) * len(run.instance.places) ** 2
     context = _root_context(run, None) if work > 0 else None
     if context is None:
         return
-    context.allowance, rounds = Allowance(work), count()
+    context.allowance, rounds = Allowance(max(work, tuning.work_per_second * seconds)), count()
 
     def watch(_: float, spent: float) -> None:
-        if spent + tuning.work_per_round * next(rounds) > work:
+        if spent + tuning.work_per_round * next(rounds) > work and time.monotonic() > deadline:
             raise Exhausted
 
     context.watch, node = watch, Node.on_routes(context)
+    solver, first_bound = NodeSolver(context, node, lambda: context.report(node.bound)), node.bound
     with suppress(Exhausted, NumericalError):
-        NodeSolver(context, node, lambda: context.report(node.bound)).solve()
+        solver.solve()
+    if node.bound == first_bound and not run.finished:
+        context.watch, context.allowance = lambda bound, spent: None, Allowance(tuning.last_pass_share * work)
+        with suppress(Exhausted, NumericalError):
+            solver.bound_by_one_pass()
     context.report(node.bound)
 
 

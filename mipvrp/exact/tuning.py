@@ -42,8 +42,8 @@ class Tuning:
     parallel_work: float = 3e6  # A pass on one graph is worth a second thread from this much work.
     elementary_listed: int = 6000  # The routes that a search for the best elementary route first lists, at most.
     verified_batches: int = 5  # Where most of those are refused, so many passes' worth are tried for more.
-    work_for_least: float = 1.5e8  # A user's pricer that has some routes seeks the least for this much work,
-    work_when_content: float = 2e7  # or for this much if it was asked for a few and has them.
+    work_for_least: float = 2.5e8  # A user's pricer that has some routes seeks the least for this much work,
+    work_when_content: float = 2e7  # or for this much if it was asked for some under duals that are far off.
     columns_per_inspection: int = 240
     columns_to_accept: int = 60  # The same where a user's `accept` is asked about each.
     inspection_shortlist: int = 8000  # The enumerated routes that a heuristic pass looks at.
@@ -150,6 +150,8 @@ class Tuning:
     # A root with a limit on its work, which then also counts what Python does
     work_per_built_arc: float = 400
     work_per_round: float = 3e5
+    work_per_second: float = 3e8  # About what the kernels do in spare time.
+    last_pass_share: float = 0.3  # A root that has no bound when its work is spent gets so much more for an exact pass.
 
     # Memory
     most_arcs: int = 3_000_000  # Over all graphs. A larger instance is not priced.

@@ -1,6 +1,5 @@
 """Runs an exact method beside its warm start. Each solver is imported only when it is used."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -31,9 +30,9 @@ _RECOMBINING_SECONDS = 10.0
 _RECOMBINING_SHARE = 0.2
 # What the cheap bound takes beyond a search's memory, if it is to count the driving.
 _BOUND_MATRICES = 5.5
-# A choice among a user's routes is followed by a bound. That gets the engine's work of about 40 ms, and about half of
-# the time that the choice took.
-_BOUND_WORK, _BOUND_WORK_PER_SECOND = 1.5e7, 1.5e8
+# The bound after the method "pool" gets the engine's work of about 40 ms, and about half of the time that the choice
+# took. After a quick choice it may go on until the run is so many seconds old.
+_BOUND_WORK, _BOUND_WORK_PER_SECOND, _BOUND_UNTIL = 1.5e7, 1.5e8, 0.09
 
 
 @dataclass(frozen=True)
@@ -172,36 +171,39 @@ class Method:
             if not run.finished:
                 self._solve_model(run, routes)
             return
-        with _followed_by_bound(run):
-            # A step of the run has other costs or tighter limits.
-            self._solve_model(run, self.pool.routes, self.pool.costs if run is self.pool.run else None)
+        began = run.limits.elapsed()
+        # A step of the run has other costs or tighter limits.
+        self._solve_model(run, self.pool.routes, self.pool.costs if run is self.pool.run else None)
+        self._bound_after_choice(run, began)
 
     def _choose_by_own_costs(self, run: Run, pool: GivenPool) -> None:
         from mipvrp.solving.models.own_costs import choose_by_own_costs
 
         choose = partial(self._solve_model, routes=pool.routes, costs=pool.costs)
-        with _followed_by_bound(run):
-            is_cheapest = choose_by_own_costs(run, pool.routes, pool.costs, choose)
+        began = run.limits.elapsed()
+        is_cheapest = choose_by_own_costs(run, pool.routes, pool.costs, choose)
+        self._bound_after_choice(run, began)
         self.pool_searches.append(is_cheapest and not pool.cut_short)
 
+    def _bound_after_choice(self, run: Run, began: float) -> None:
+        """The method "pool" is for quick answers, so it solves only a part of the root."""
+        from mipvrp.exact.engine import bound_within, priced_routes
 
-@contextmanager
-def _followed_by_bound(run: Run) -> Iterator[None]:
-    """Gives the root a share of the time that the work inside takes."""
-    from mipvrp.exact.engine import bound_within
-
-    began = time.monotonic()
-    yield
-    if run.finished:
-        return
-    work = _BOUND_WORK + _BOUND_WORK_PER_SECOND * (time.monotonic() - began)
-    # On a run of its own, so that the answer stays within the pool.
-    root = run.stage(run.instance, run.objective)
-    if run.best:
-        root.best, root.routes = run.best, list(run.best.solution.routes)
-    run.announce("bound")
-    bound_within(root, work)
-    run.raise_bound(root.bound)
+        if run.finished:
+            return
+        # On a run of its own, so that the answer stays within the pool.
+        root = run.stage(run.instance, run.objective)
+        if run.best:
+            root.best, root.routes = run.best, list(run.best.solution.routes)
+        run.announce("bound")
+        if self.name == "pool":
+            so_far = run.limits.elapsed()
+            choosing = so_far - began
+            spare = max(_BOUND_UNTIL - so_far, 0) + choosing / 2
+            bound_within(root, _BOUND_WORK + _BOUND_WORK_PER_SECOND * choosing, spare)
+        else:
+            priced_routes(root)
+        run.raise_bound(root.bound)
 
 
 def raise_cheap_bound(run: Run) -> None:

@@ -39,7 +39,7 @@ def test_a_choice_among_routes_has_finished_only_with_the_best(monkeypatch):
         run.pool_bound = HUGE + 40
 
     monkeypatch.setattr("mipvrp.solving.models.methods.solve_model", solver_that_stops_at_the_root)
-    monkeypatch.setattr("mipvrp.exact.engine.bound_within", lambda run, work: None)
+    monkeypatch.setattr("mipvrp.exact.engine.bound_within", lambda run, work, seconds: None)
     pool = mipvrp.RoutePool(SQUARE)
     pool.add(ROUND)
     result = mipvrp.solve(SQUARE, method="pool", pool=pool, initial=CROSSED)

@@ -1,6 +1,8 @@
 """Pools with a user's own costs, with several orders of a set, and for a problem that came by another way in."""
 
 from dataclasses import replace
+from itertools import combinations
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -8,10 +10,14 @@ import pyvrp
 
 import mipvrp
 from mipvrp import InputError, RoutePool, UnsupportedError, arcs
+from mipvrp.exact.engine import bound_within
+from mipvrp.exact.tuning import Tuning
+from mipvrp.formulations.set_partitioning import SetPartitioning
 from mipvrp.mip.routes.packing import offer_packings
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
-from mipvrp.model.solution import plain
+from mipvrp.model.solution import Solution, plain
+from mipvrp.solving.models import pool_choice
 
 from support.brute_force import all_routes, optimum
 from support.data import INSTANCES
@@ -145,3 +151,44 @@ def test_a_solution_that_was_added_whole_is_found_without_a_solver():
     run = Run(instance, Objective())
     offer_packings(run, routes, [mipvrp.verify(instance, [route]).routes[0].cost for route in routes], "pool")
     assert run.upper == best.objective
+
+
+def test_a_model_over_a_pool_gets_the_whole_roots_bound():
+    instance = mipvrp.read(INSTANCES / "cvrp-20.vrp")
+    pool = mipvrp.RoutePool(instance)
+    pool.add(mipvrp.solve(instance, threads=1))
+    with patch("mipvrp.exact.engine.bound_within", lambda run, work, seconds: None):
+        assert mipvrp.solve(instance, method="pool", pool=pool).status == "feasible"
+        assert mipvrp.solve(instance, method="mip", formulation="set-partitioning", pool=pool).status == "optimal"
+
+
+def test_a_root_that_is_cut_short_still_gives_a_valid_bound():
+    instance = mipvrp.read(INSTANCES / "cvrp-20.vrp")
+    run = Run(instance, Objective())
+    run.offer(Solution(mipvrp.heuristic(instance, "insertion").routes), "insertion")
+    two_rounds = Tuning(work_per_built_arc=0, work_per_round=1e8)
+    with patch("mipvrp.exact.engine.Tuning", lambda: two_rounds):
+        bound_within(run, 1.5e8, 0)
+    assert 0 < run.bound <= 575
+
+
+@pytest.mark.parametrize("own_costs", [False, True])
+def test_a_small_source_gives_a_large_pool_its_first_solution(monkeypatch, own_costs):
+    instance = mipvrp.read(INSTANCES / "cvrp-12.vrp")
+    pool = RoutePool(instance)
+    pool.add([[number] for number in range(1, 13)], "alone")
+    pool.add(map(list, combinations(range(1, 13), 2)), "pairs")
+    pool = pool.with_costs(pool.arrays().costs) if own_costs else pool
+    plainly = mipvrp.solve(instance, method="pool", pool=pool)
+    sizes = []
+
+    def counting(instance, objective, program, routes, rules):
+        sizes.append(len(routes))
+        return SetPartitioning(instance, objective, program, routes, rules)
+
+    monkeypatch.setattr(pool_choice, "_LARGE_POOL", 0)
+    monkeypatch.setattr(pool_choice, "offer_packings", lambda *_: None)
+    monkeypatch.setattr(pool_choice, "SetPartitioning", counting)
+    result = mipvrp.solve(instance, method="pool", pool=pool)
+    assert sizes == [12, len(pool)]
+    assert (result.objective, result.pool_status) == (plainly.objective, "finished")

@@ -97,6 +97,11 @@ class ColumnGeneration:
         assert self._certificate
         return self._certificate
 
+    def price_exactly(self) -> None:
+        """One exact pass, for the sake of its bound."""
+        self._solve_master()
+        self._price(Effort.EXACT)
+
     def estimate(self, rounds: int) -> float:
         """The master's value after a few rounds of cheap pricing. It is no bound."""
         self._solve_master()

@@ -32,7 +32,7 @@ class NodeSolver:
     """`on_progress` is called whenever the node's bound rises, and `on_round` before each round of cuts. `count` is set
     if the node is to branch on that at once.
 
-    Both public methods raise Exhausted if time runs out or pricing cannot finish; the bound so far stays valid.
+    The public methods raise Exhausted if time runs out or pricing cannot finish; the bound so far stays valid.
     """
 
     def __init__(
@@ -66,6 +66,10 @@ class NodeSolver:
             self._context.run.fractional = partial(_fractional, self._context.network, *self.master.support())
         self._log()
         return certificate
+
+    def bound_by_one_pass(self) -> None:
+        """Raises the bound by an exact pass under the duals of the master as it stands."""
+        ColumnGeneration(self._context, self.master, self.node.pricer, self._raise_bound).price_exactly()
 
     def solve(self) -> None:
         """Goes on until the node is pruned, or had better branch on its master's solution."""

@@ -6,7 +6,6 @@ from mipvrp.mip.program import OutOfRoom, Program, Stopped
 from mipvrp.mip.routes import enumeration
 from mipvrp.mip.search.verified_search import Search
 from mipvrp.mip.solvers.highs import HighsSession
-from mipvrp.mip.solvers.pulp_backend import PulpBackend
 from mipvrp.mip.solvers.session import Backend, Budget, Session
 from mipvrp.model.runs.run import Run
 from mipvrp.model.solution import Route
@@ -81,7 +80,7 @@ def _solve(
         orders.prove(run, method, empty, connect, vehicle_index)
         return
     if not spec_of(run.instance).divisible:
-        run.pool_bound = choose_among(run, routes, costs, method, empty(), connect)
+        run.pool_bound = choose_among(run, routes, costs, method, empty, connect)
         return
     with run.timing("building"):
         model = orders.model_on([*(run.best.solution.routes if run.best else ()), *routes, *run.routes], empty())
@@ -91,8 +90,10 @@ def _solve(
 
 
 def translate(program: Program, method: str, solver: str | None) -> Backend:
-    """The program in the method's library."""
+    """The program in the method's library, which is slow to import."""
     if method == "mip":
+        from mipvrp.mip.solvers.pulp_backend import PulpBackend
+
         return PulpBackend(program, solver)
     from mipvrp.mip.solvers.cpsat_backend import CpSatBackend
 

@@ -9,7 +9,6 @@ from mipvrp.formulations import load_flow, set_partitioning, subtour_cuts, time_
 from mipvrp.formulations.catalogue import GATES, VEHICLE_INDEX
 from mipvrp.mip.routes import enumeration
 from mipvrp.mip.size import arcs_of, check_size, room
-from mipvrp.mip.solvers.pulp_solvers import find_solver
 from mipvrp.model.gate import EVERY_VARIANT, Gate, variants_of
 from mipvrp.model.instance import Instance
 from mipvrp.model.network.vehicle_limits import enough_vehicles
@@ -82,10 +81,13 @@ def needs_index_as_printed(instance: Instance, objective: Objective, formulation
 
 
 def _check_solver(method: str, solver: str | None) -> None:
-    if method == "mip":
-        find_solver(solver)
-    elif solver is not None:
+    if solver is None:
+        return
+    if method != "mip":
         raise InputError(f"a solver ({solver}) is for the method mip; cpsat has its own")
+    from mipvrp.mip.solvers.pulp_solvers import find_solver
+
+    find_solver(solver)
 
 
 def _has_few_routes(instance: Instance, objective: Objective, memory: float) -> bool:
