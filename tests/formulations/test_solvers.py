@@ -16,7 +16,7 @@ from mipvrp.mip.solvers.pulp_solvers import PulpSession
 from mipvrp.mip.solvers.session import Budget, News, watch
 from mipvrp.model.instance import Customer, Depot, Instance, VehicleType
 from mipvrp.model.network import fleets
-from mipvrp.model.network.arcs import drivable_arcs
+from mipvrp.model.network.drivable import drivable_arcs
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.side_constraints.rulebook import Rules
