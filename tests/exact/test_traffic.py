@@ -4,6 +4,7 @@ import random
 from dataclasses import replace
 from math import inf
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -14,7 +15,7 @@ from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
 from mipvrp.model.verification.verifier import route_value, valid_route
 
-from support.brute_force import optimum
+from support.brute_force import all_routes, optimum
 from support.engine import EXAMPLES, SEEDS, assert_every_part_proves
 from support.traffic_instances import any_objective, mixed_case, timed_case
 
@@ -43,6 +44,18 @@ def test_traffic_alone_is_proved(name, seed):
 @settings(max_examples=EXAMPLES // 16)
 def test_traffic_beside_other_rules_is_proved(draw, seed):
     assert_proved_with_and_without_a_warm_start(draw(seed), any_objective(seed))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_pricer_and_a_pool_know_the_traffic(seed):
+    instance = timed_case(seed, ["time_cost", "windows"], 4, share=0)
+    values, duals = dict(all_routes(instance, Objective())), np.full(4, 40.0)
+    least = min(value - 40 * len(route.visits) for route, value in values.items())
+    assert mipvrp.Pricer(instance).price(duals, limit=1).reduced_costs.tolist() == pytest.approx([least])
+    pool = mipvrp.RoutePool(instance)
+    pool.add(list(values))
+    chosen = mipvrp.solve(instance, pool=pool, method="pool", threads=1)
+    assert chosen.objective == pytest.approx(optimum(instance, Objective()))
 
 
 @given(SEEDS)

@@ -219,7 +219,7 @@ void Search::anneal(long iterations, double heat, double chill, const Deadline& 
         for (int fault = 0; fault < fault_count; ++fault)
             broken_shares[fault] += current.faults[fault] > 0 ? 1.0 / price_period : 0;
         if (iteration % price_period == 0) adapt_prices(std::exchange(broken_shares, {}));
-        if (iteration % 16 == 0) {
+        if (iteration % 16 == 0 || extra_steps > 16.0 * iteration) {
             const double spent = deadline.spent();
             if (spent >= 1) break;
             // The clock takes over the cooling only if the iterations would not end in time.

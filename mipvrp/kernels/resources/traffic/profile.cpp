@@ -53,9 +53,13 @@ void Profile::cut(const Window& window) {
 // It has a point at the window's end, if that is finite, and none if the window is too early.
 Profile Profile::part(const Window& window) const {
     if (empty() || window.high < std::max(window.low, front().x)) return {};
-    Profile part = *this;
-    part.cut(window);
-    if (part.back().x < window.high && window.high < infinity) part.points_.push_back({window.high, part.back().y});
+    const double begins = std::max(window.low, front().x);
+    Profile part({begins, at(begins)});
+    for (const Point& point : std::span(std::ranges::upper_bound(points_, begins, {}, &Point::x), points_.end())) {
+        if (point.x > window.high) break;
+        part.points_.push_back(point);
+    }
+    if (part.back().x < window.high && window.high < infinity) part.points_.push_back({window.high, at(window.high)});
     return part;
 }
 
@@ -102,10 +106,10 @@ void Profile::drive_or_wait(const Road& road, double travel, double price, doubl
         Profile resuming = under_way.part({0, most});
         for (Point& point : resuming.points_) point = {begins + point.x / factor, point.y + price * point.x / factor};
         resuming.keep_falling();
-        arrived.lower_to(resuming);
         Profile direct = part({begins, ends - whole_leg});
         direct.shift(whole_leg, price * whole_leg);
-        arrived.lower_to(direct);
+        direct.lower_to(resuming);
+        arrived.append(direct);
         if (ends >= deadline && !arrived.empty()) break;
 
         under_way = under_way.after_driving(most, price / factor).part({0, travel});
@@ -116,6 +120,16 @@ void Profile::drive_or_wait(const Road& road, double travel, double price, doubl
         begins = ends;
     }
     *this = std::move(arrived);
+    keep_falling();
+}
+
+// The points may then rise.
+void Profile::append(const Profile& later) {
+    for (const Point& point : later.points_) {
+        const Point last = empty() ? point : back();
+        if (&point == &later.front()) points_.push_back({std::max(point.x, last.x), last.y});
+        points_.push_back({std::max(point.x, last.x), point.y});
+    }
 }
 
 // Of those under way, who may cover up to `most` at a `rate`. They cover none of it, or all, or start from a corner.
@@ -136,7 +150,10 @@ Profile Profile::after_driving(double most, double rate) const {
 
 void Profile::lower_to(const Profile& other) {
     if (other.empty()) return;
-    if (empty()) points_ = other.points_;
+    if (empty()) {
+        points_ = other.points_;
+        return;
+    }
     thread_local std::vector<double> times;
     times.clear();
     for (const Profile* each : {const_cast<const Profile*>(this), &other})
@@ -144,7 +161,8 @@ void Profile::lower_to(const Profile& other) {
     std::ranges::sort(times);
     times.erase(std::ranges::unique(times).begin(), times.end());
 
-    std::vector<Point> least;
+    thread_local std::vector<Point> least;
+    least.clear();
     double own = infinity, theirs = infinity;  // At the time before.
     for (const double x : times) {
         const double own_next = own < infinity ? before(x) : infinity;
@@ -158,7 +176,7 @@ void Profile::lower_to(const Profile& other) {
         theirs = x < other.front().x ? infinity : other.at(x);
         least.push_back({x, std::min(own, theirs)});
     }
-    points_ = std::move(least);
+    points_.assign(least.begin(), least.end());
     simplify();
 }
 
@@ -196,6 +214,12 @@ Point Profile::cheapest(double rate) const {
     for (const auto& [x, y] : points_)
         if (y + rate * x < best.y - noise) best = {x, y + rate * x};
     return best;
+}
+
+double Profile::dearest(double rate) const {
+    double most = -infinity;
+    for (const auto& [x, y] : points_) most = std::max(most, y + rate * x);
+    return most;
 }
 
 // Between two points of the other, this is highest above it at a point of its own.

@@ -20,6 +20,7 @@ public:
     bool empty() const { return points_.empty(); }
     const Point& front() const { return points_.front(); }
     const Point& back() const { return points_.back(); }
+    size_t size() const { return points_.size(); }
     size_t bytes() const { return points_.capacity() * sizeof(Point); }
     // Before its beginning, that of the beginning.
     double at(double x) const;
@@ -32,6 +33,8 @@ public:
 
     // The first point with the least cost, if each unit of time adds `rate`, and that cost.
     Point cheapest(double rate) const;
+    // The same for the greatest cost at any point.
+    double dearest(double rate) const;
     // The most by which this is above another, where that has a value. It may stop counting at `limit`.
     double most_above(const Profile& other, double limit) const;
     // The same as `cheapest` for the sum with a backward path's profile, in which times have the other sign.
@@ -45,6 +48,7 @@ private:
     void remeasure(const Scale& scale);
     void drive_or_wait(const Road& road, double travel, double price, double deadline);
     Profile after_driving(double most, double rate) const;
+    void append(const Profile& later);
     void lower_to(const Profile& other);
     void keep_falling();
     void simplify();

@@ -18,8 +18,12 @@ bool is_less(double cost, double other) { return cost + 1e-13 * std::abs(cost) +
 // split.
 class Search {
 public:
-    Search(std::span<const Call> calls, const Roads& roads, const Tariff& tariff, double limit)
-        : calls_(calls.begin(), calls.end()), roads_(roads), tariff_(tariff), best_(limit) {}
+    Search(std::span<const Call> calls, const Roads& roads, const Tariff& tariff, Patience patience)
+        : calls_(calls.begin(), calls.end()),
+          roads_(roads),
+          tariff_(tariff),
+          best_(patience.limit),
+          splits_left_(patience.splits) {}
 
     double least_cost() {
         double time = -infinity;
@@ -113,7 +117,7 @@ private:
         const double bound = slow.value(rate) - rate * duration + tariff_.wages(duration);
         if (!is_less(bound, best_)) return;
         const std::optional<Split> split = change_between(slow, quick);
-        if (!split) {
+        if (!split || splits_left_-- <= 0) {
             best_ = bound;
             return;
         }
@@ -143,6 +147,7 @@ private:
     const Roads& roads_;
     Tariff tariff_;
     double best_;
+    int splits_left_;
 };
 
 // Under some prices on calls, and a `rate` for the duration.
@@ -166,14 +171,14 @@ void go_back(Profile& profile, const Call& call, const Roads& roads, const Tarif
     profile.shift(call.stay, tariff.per_busy_time * call.stay);
 }
 
-Outcome least_cost(std::span<const Call> calls, const Roads& roads, const Tariff& tariff, double limit) {
+Outcome least_cost(std::span<const Call> calls, const Roads& roads, const Tariff& tariff, Patience patience) {
     if (tariff.prices_calls() && tariff.plain_duration() == infinity)
         return {least_value(calls, roads, tariff, tariff.per_duration), 0};
     const double shortest = tariff.minds_duration() ? least_value(calls, roads, no_prices, 1) : 0;
     if (!tariff.prices_calls()) return {tariff.wages(shortest), shortest};
     Tariff kept = tariff;
     kept.longest = std::max(tariff.longest, shortest);
-    return {Search(calls, roads, kept, limit).least_cost(), shortest};
+    return {Search(calls, roads, kept, patience).least_cost(), shortest};
 }
 
 }  // namespace mipvrp::resources::traffic

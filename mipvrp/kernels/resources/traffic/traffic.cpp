@@ -12,6 +12,8 @@ using traffic::Call;
 namespace {
 
 constexpr traffic::Tariff no_prices{};
+// No join may outlast a time limit. A cost that is too low keeps every bound valid.
+constexpr int most_splits = 500;
 
 // A call that only waits for a window.
 Call waiting_for(const Window& window) { return {0, 0, 0, window, false, false}; }
@@ -189,6 +191,10 @@ bool Traffic::advance(State& state, const Step& step, double& charge) const {
     Times times{timings};
     if (has_durations_ && has_costs_) {
         times.most = state.times->most + data_.most[step.arc];
+        // Where it leaves as late as it can, a path is busy for no longer than it takes.
+        double longest = 0;
+        for (const Timing& timing : timings) longest = std::max(longest, timing.durations.dearest(1));
+        if (tariff_.per_start == 0) times.most = std::min(times.most, tariff_.per_busy_time * longest);
         times.before = state.times;
         times.leg = step;
     }
@@ -207,6 +213,10 @@ double Traffic::most_above(const Timing& a, const Timing& b, double limit) const
 }
 
 double Traffic::most_above(const State& a, const State& b, double limit) const {
+    // Most pairs fail because the second can leave later, which takes no profile to see.
+    if (has_durations_ && !has_costs_ && is_above(a.rush, b.rush))
+        if (tariff_.longest < infinity || tariff_.per_duration * (a.rush - b.rush) + b.paid - a.paid > limit)
+            return infinity;
     const std::vector<Timing>&own = a.times->timings, &theirs = b.times->timings;
     double beyond_profiles = b.paid - a.paid;
     if (has_durations_ && has_costs_) beyond_profiles += a.times->most - theirs[0].costs.back().y;
@@ -236,7 +246,9 @@ double Traffic::join(const State& front, const State& back, int, double limit) c
         cost += tariff_.wages(duration);
     }
     if (has_durations_ && has_costs_ && cost - paid < limit) {
-        cost = traffic::least_cost(calls_along(*front.times, *back.times), data_.roads, tariff_, limit + paid).cost;
+        cost = traffic::least_cost(calls_along(*front.times, *back.times), data_.roads, tariff_,
+                                   {most_splits, limit + paid})
+                   .cost;
         if (cost >= limit + paid) return infinity;
     }
     return std::max(0.0, cost - paid);
@@ -263,7 +275,10 @@ std::vector<Call> Traffic::calls_along(const Times& front, const Times& back) co
 int64_t Traffic::work(const State& state) {
     if (!state.times) return 0;
     const std::vector<Timing>& timings = state.times->timings;
-    return std::ssize(timings) * (timings[0].costs.empty() ? 160 : 1600);
+    const auto& [release, soonest, durations, costs] = timings[0];
+    const size_t of_one = 120 + 10 * durations.size() + 500 * costs.size();
+    // A join may then schedule the whole route.
+    return timings.size() * of_one * (state.times->before ? 8 : 1);
 }
 
 size_t Traffic::heap_bytes(const State& state) {

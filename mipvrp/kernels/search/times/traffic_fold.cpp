@@ -11,6 +11,9 @@ namespace {
 using resources::traffic::Tariff;
 
 constexpr std::size_t kept_routes = 1 << 16;
+constexpr int most_splits = 4;
+// What a call takes in annealing steps; where driving has a price, for each period.
+constexpr double steps_per_call = 0.006, steps_per_period = 0.02;
 
 }  // namespace
 
@@ -24,6 +27,7 @@ TrafficFold::TrafficFold(std::vector<resources::Road> roads, std::span<const std
       key_(fresh_key()) {
     for (const resources::Road& road : roads_.forward) {
         slowest_ = std::min(slowest_, std::ranges::min(road.progress.slopes));
+        periods_ = std::max(periods_, double(road.progress.slopes.size()));
         if (!road.progress.bends.empty()) last_change_ = std::max(last_change_, road.progress.bends.back());
     }
 }
@@ -104,8 +108,9 @@ double TrafficFold::latest_departure(const Calls& calls) const {
 }
 
 Times TrafficFold::times_of(const Calls& calls, const Tariff& tariff) const {
+    extra_steps += double(calls.size()) * (tariff.per_busy_time > 0 ? steps_per_period * periods_ : steps_per_call);
     const auto scheduled = [&] {
-        const auto [cost, shortest] = least_cost(calls, roads_, tariff);
+        const auto [cost, shortest] = least_cost(calls, roads_, tariff, {most_splits});
         return Times{cost, excess(shortest, longest_)};
     };
     if (!tariff.prices_calls()) return scheduled();

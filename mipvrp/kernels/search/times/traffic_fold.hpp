@@ -28,7 +28,7 @@ private:
     std::span<const std::int32_t> road_of_;
     std::vector<int> places_;
     std::vector<DayData::Prices> no_prices_;
-    double longest_, last_change_ = 0, slowest_ = infinity;
+    double longest_, last_change_ = 0, slowest_ = infinity, periods_ = 1;
     std::uint64_t key_;
 };
 

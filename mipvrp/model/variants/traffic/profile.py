@@ -49,7 +49,8 @@ def part(profile: Profile, opens: float, closes: float) -> Profile:
     """With a corner at each finite end; empty if the profile begins later. What is late by rounding is in time."""
     if not profile or max(opens, profile[0][0]) > closes + ROUNDING:
         return []
-    kept = [(min(time, closes), cost) for time, cost in profile if opens < time <= closes + ROUNDING]
+    inside = profile[bisect_right(profile, (opens, inf)) : bisect_right(profile, (closes + ROUNDING, inf))]
+    kept = [(min(time, closes), cost) for time, cost in inside]
     if opens >= profile[0][0]:
         kept.insert(0, (min(opens, closes), value_at(profile, opens)))
     if kept[-1][0] < closes < inf:
@@ -129,13 +130,22 @@ def _with_halts(ready: Profile, road: Road, travel: float, price: float, deadlin
         whole_leg, most, rate = travel / factor, factor * (ends - begins), price / factor
         resuming = [(begins + left / factor, cost + rate * left) for left, cost in part(under_way, 0, most)]
         direct = [(time + whole_leg, cost + rate * travel) for time, cost in part(ready, begins, ends - whole_leg)]
-        arrived = lower(arrived, lower(falling(resuming), direct))
+        _append(arrived, lower(falling(resuming), direct))
         if arrived and ends > deadline + ROUNDING:
             break
         leaving = part(ready, max(begins, ends - whole_leg), ends)
         setting_out = [(travel - factor * (ends - time), cost + price * (ends - time)) for time, cost in leaving]
         under_way = lower(part(_after_driving(under_way, most, rate), 0, travel), setting_out)
-    return arrived
+    return falling(arrived)
+
+
+def _append(points: list[Point], later: Profile) -> None:
+    """The points may then rise."""
+    if points and later:
+        last_time, last_cost = points[-1]
+        later = [(max(time, last_time), cost) for time, cost in later]
+        points.append((later[0][0], last_cost))
+    points += later
 
 
 def _after_driving(under_way: Profile, most: float, rate: float) -> Profile:
