@@ -58,6 +58,13 @@ def check_fields(part: object, kind: str, checks: Mapping[str, Check[object]]) -
             raise InputError(f"{label}: {name} {error}") from None
 
 
+def require_known_keys(given: Iterable[object], known: Collection[str]) -> None:
+    """Refuses the first key of a mapping that is not among the known ones."""
+    for name in given:
+        if name not in known:
+            raise InputError(f"has no key {shown(name)}; {suggestion(str(name), known)}")
+
+
 def _must(be: str, value: object) -> InputError:
     return InputError(f"must {be}, got {shown(value)}")
 

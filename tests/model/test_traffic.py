@@ -98,7 +98,7 @@ def test_a_schedule_is_the_cheapest_then_the_shortest_then_the_earliest(names, s
     [
         ([1, 2], "must have starts and factors"),
         ({"starts": [0]}, "needs factors"),
-        ({"starts": [0], "factor": [[1]]}, "unknown key 'factor'"),
+        ({"starts": [0], "factor": [[1]]}, "has no key 'factor'"),
         ({"starts": [], "factors": [[]]}, "at least one time"),
         ({"starts": [0, 5, 5], "factors": [[1, 1, 1]]}, "must rise, but 5 follows 5"),
         ({"starts": [0, 5], "factors": [1, 0.5]}, "one or more rows"),

@@ -85,10 +85,7 @@ def as_battery(value: object) -> Battery:
         return value
     if not isinstance(value, Mapping):
         raise InputError(f"has a capacity, and may have use, charge_time and partial; got {shown(value)}")
-    known = [item.name for item in fields(Battery)]
-    for name in value:
-        if name not in known:
-            raise InputError(f"has no key {shown(name)}; {checks.suggestion(str(name), known)}")
+    checks.require_known_keys(value, [item.name for item in fields(Battery)])
     if value.get("capacity") is None:
         raise InputError("needs a capacity")
     try:

@@ -70,10 +70,7 @@ def _as_break(value: object) -> Break:
         return value
     if not isinstance(value, Mapping):
         raise InputError(f"a break has a duration, and a window or after_driving; got {shown(value)}")
-    known = [item.name for item in fields(Break)]
-    for name in value:
-        if name not in known:
-            raise InputError(f"the key {shown(name)} is unknown; {checks.suggestion(str(name), known)}")
+    checks.require_known_keys(value, [item.name for item in fields(Break)])
     if value.get("duration") is None:
         raise InputError("a break needs a duration")
     return Break(**value)

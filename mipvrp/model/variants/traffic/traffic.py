@@ -99,10 +99,7 @@ def as_traffic(value: object) -> Traffic:
         return value
     if not isinstance(value, Mapping):
         raise InputError(f"must have starts and factors, and may have arcs; got {shown(value)}")
-    known = [item.name for item in fields(Traffic)]
-    for name in value:
-        if name not in known:
-            raise InputError(f"has the unknown key {shown(name)}; {checks.suggestion(str(name), known)}")
+    checks.require_known_keys(value, [item.name for item in fields(Traffic)])
     for name in ("starts", "factors"):
         if value.get(name) is None:
             raise InputError(f"needs {name}")
