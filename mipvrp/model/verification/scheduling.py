@@ -53,7 +53,8 @@ def _best_without_pauses(drive: Drive, soonest: Schedule, latest: float, aim: Ai
     if terms.has_pauses or (aim.cost and (terms.early or terms.late)):
         return None
     if not aim.starts:
-        return _without_pauses(drive, best_departure(drive.calls, soonest.departure, latest))
+        departure = best_departure(drive.calls, soonest.departure, latest)
+        return soonest if departure == soonest.departure else _without_pauses(drive, departure)
     may_leave_at_once = not exceeds(soonest.starts[-1] - soonest.departure, terms.longest)
     return soonest if aim.leaves_early and may_leave_at_once and not (aim.cost or aim.duration) else None
 

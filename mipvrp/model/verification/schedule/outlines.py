@@ -74,14 +74,29 @@ class Outlines:
         return sorted(found, key=lambda pair: pair[0])
 
     def _promising(self, labels: list[_Label], ahead: list[Event]) -> list[_Label]:
-        bounded = sorted(((self._least_cost(label, ahead), label) for label in labels), key=lambda pair: pair[0])
-        kept = [label for bound, label in bounded if bound < self._ceiling]
+        bounded = []
+        for label in labels:
+            bound = self._cost_without_waiting(label, ahead)
+            if bound < self._ceiling:
+                bounded.append((max(bound, self._cost_without_pauses(label.prefix, ahead)), label))
+        kept = [label for bound, label in sorted(bounded, key=lambda pair: pair[0]) if bound < self._ceiling]
         if self._width and len(kept) > self._width:
             self.are_complete = False
         return kept[: self._width]
 
-    def _least_cost(self, label: _Label, ahead: list[Event]) -> int:
-        """Of any route that begins so: it goes on at once, and takes the fewest pauses that the driving needs."""
+    def _cost_without_pauses(self, prefix: Prefix, ahead: list[Event]) -> int:
+        """A bound on any route that begins so: it has the best times, as if it needed no further pause."""
+        problem = self._problem
+        for event in ahead:
+            served = prefix.then_at(event.windows[0][0], event.windows[-1][1], event.early, event.late)
+            if served is None:
+                return problem.dearest
+            prefix = served.followed_by(event.service)
+        cost = prefix.total(problem.driving, problem.on_duration, problem.longest)
+        return problem.dearest if cost is None else cost
+
+    def _cost_without_waiting(self, label: _Label, ahead: list[Event]) -> int:
+        """A quicker bound: the route goes on at once, and takes the fewest pauses that the driving needs."""
         problem, prefix = self._problem, label.prefix
         pausing = pauses = 0
         for reach, (driving, pause) in zip(label.reach, problem.rules, strict=True):

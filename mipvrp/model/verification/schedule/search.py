@@ -11,7 +11,7 @@ from mipvrp.model.verification.schedule.terms import Aim, Terms
 from mipvrp.model.verification.schedule.walk import Plan
 from mipvrp.model.verification.timing import Call, exceeds
 
-_WIDTH = 30
+_WIDTH = 8
 
 
 def best_plan(
