@@ -50,6 +50,7 @@ class SearchProblem:
         guidance = distance_guidance(instance, objective, networks.distances)
         self.is_guided = guidance > 0
         timekeepers = [timekeeper_of(fleet, objective, networks.station_legs[fleet.kind]) for fleet in able]
+        self.has_timekeepers = any(timekeepers)
         timed_types = (minds_time(route, own, objective) for route, own in zip(spec.routes, sites, strict=True))
         self.native = _search.SearchData(
             networks.shortest,
@@ -60,7 +61,7 @@ class SearchProblem:
             shipments=spec.ties.pairs,
             companions=spec.ties.companions,
             max_routes=UNLIMITED if instance.max_routes is None else min(instance.max_routes, UNLIMITED),
-            timed=any(timekeepers) or any(timed_types),
+            timed=self.has_timekeepers or any(timed_types),
             splits=spec.divisible,
             fewest_routes=objective.vehicles_first,
             rows=native_rows(instance, objective, guidance),

@@ -121,7 +121,11 @@ def recombine(searcher: Searcher, steps: int = 0) -> None:
 def portfolio(searcher: Searcher) -> Steps:
     """The default warm start: a first solution within moments, annealing, then the improved algorithm that fits."""
     run = searcher.run
-    searcher.report(searcher.anneal(searcher.incumbent(), _FIRST_STEPS, WARM), ANNEALING)
+    given = searcher.incumbent()
+    if searcher.problem.has_timekeepers and not given:
+        # Even the first steps may then take seconds, and pass through no feasible plan.
+        searcher.report(searcher.insert([], range(1, searcher.problem.size + 1)), "insertion")
+    searcher.report(searcher.anneal(given, _FIRST_STEPS, WARM), ANNEALING)
     yield
     for steps, heat in _opening(searcher.problem.size):
         searcher.report(searcher.improve(searcher.incumbent(), steps, heat), ANNEALING)

@@ -10,6 +10,7 @@ import pytest
 
 import mipvrp
 from mipvrp.heuristics.search import pyvrp_search
+from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.solution import Solution
@@ -192,3 +193,11 @@ with open_run(mipvrp.generate("cvrp"), threads=1) as run, warm_start(run):
 @pytest.mark.parametrize(("name", "best"), [("eil22.sd", 375), ("SD1.txt", 22828)])
 def test_split_deliveries_reach_the_best_known_value(name, best):
     assert seeded(mipvrp.read(public(f"split/{name}"))).upper == best
+
+
+def test_a_day_with_breaks_has_routes_before_any_annealing():
+    day = replace(CVRP, vehicle_types=[replace(CVRP.vehicle_types[0], breaks=[mipvrp.Break(10, after_driving=100)])])
+    searcher = Searcher(Run(day, Objective()))
+    searcher.anneal = lambda *_: searcher.assess([])
+    next(heuristic_steps.portfolio(searcher))
+    assert searcher.run.best.source == "insertion"
