@@ -70,7 +70,7 @@ def from_pyvrp(data: "pyvrp.ProblemData | pyvrp.Model") -> Instance:
     for name, kind, network, start in zip(type_names, kinds, networks, starts, strict=True):
         own = matrices[network]
         is_shared = kind.profile == kinds[0].profile and all(np.array_equal(own[key], shared[key]) for key in own)
-        keys = _day(kind, start, depots) | _trips(given, kind, depots, customers) | ({} if is_shared else own)
+        keys = _day(kind, start, depots) | _trips(given, kind, depots, customers, own) | ({} if is_shared else own)
         types.append(_vehicle_type(name, kind, start, depots, keys))
     resources = tuple(_closing_times(given, depots, customers))
     groups = _groups(given, names["client"])
@@ -241,7 +241,11 @@ def _day(kind: "pyvrp.VehicleType", start: Depot, depots: tuple[Depot, ...]) -> 
 
 
 def _trips(
-    data: "pyvrp.ProblemData", kind: "pyvrp.VehicleType", depots: tuple[Depot, ...], customers: tuple[Customer, ...]
+    data: "pyvrp.ProblemData",
+    kind: "pyvrp.VehicleType",
+    depots: tuple[Depot, ...],
+    customers: tuple[Customer, ...],
+    matrices: dict[str, Any],
 ) -> dict[str, Any]:
     """PyVRP allows no release after `start_late` on a first trip, and none after its depot closes on a later one."""
     start, reloads = depots[kind.start_depot], sorted(set(kind.reload_depots)) if kind.max_trips > 1 else []
@@ -253,15 +257,21 @@ def _trips(
     keys: dict[str, Any] = {"forbidden": tuple(c.id for c in customers if last_release < c.release <= barred_from)}
     if not reloads:
         return keys
-    has_other_depots = {*reloads, kind.end_depot} != {kind.start_depot}
+    has_other_ways = reloads != [kind.start_depot] or _has_short_cut_to_end(kind, len(depots), matrices)
     may_outwait = any(first_release < customer.release <= min(last_release, last_end) for customer in customers)
     if not (
-        has_other_depots or may_outwait or start.service or any(kind.initial_load) or _starts_from_a_copy(data, kind)
+        has_other_ways or may_outwait or start.service or any(kind.initial_load) or _starts_from_a_copy(data, kind)
     ):
         # An empty trip would change nothing.
         return keys | {"max_trips": min(kind.max_trips, max(len(customers), 1))}
     names = tuple(depots[depot].id for depot in reloads)
     return keys | {"max_trips": min(kind.max_trips, _MOST_TRIPS), "reload_depots": names, "empty_trips": True}
+
+
+def _has_short_cut_to_end(kind: "pyvrp.VehicleType", depots: int, matrices: dict[str, Any]) -> bool:
+    """Whether some last leg is shorter or quicker by way of the start depot."""
+    start, end = kind.start_depot, kind.end_depot
+    return any((legs[depots:, start] + legs[start, end] < legs[depots:, end]).any() for legs in matrices.values())
 
 
 def _closing_times(

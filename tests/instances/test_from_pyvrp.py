@@ -140,7 +140,9 @@ def test_a_conversion_is_the_same_problem(seed):
     for route in routes:
         (ours,) = as_solution(pyvrp.Solution(data, [route]), instance).routes
         # The clients of a group are one customer, who is served in the best of their windows.
-        assert our_cost(ours) == cost_of(route) or (data.groups() and our_cost(ours) < cost_of(route)), route
+        # An empty trip that can gain nothing is left out.
+        may_be_cheaper = data.groups() or len(ours.trips or [0]) < route.num_trips()
+        assert our_cost(ours) == cost_of(route) or (may_be_cheaper and our_cost(ours) < cost_of(route)), route
         theirs[ours] = min(theirs.get(ours, inf), cost_of(route))
     assert theirs == {route: our_cost(route) for route in theirs}
     best, result = optimum_of(data, routes), mipvrp.solve(instance, threads=1, warm_start="none")
@@ -181,11 +183,17 @@ def test_waits_and_empty_trips_are_pyvrps(keys, objective):
 
 
 def test_an_empty_trip_costs_what_it_drives():
-    data = two_depots()
+    data = two_depots(way_home=21)
 
     def solution(stops):
         return pyvrp.Solution(data, [pyvrp.Route(data, [Activity(name) for name in stops.split()], 0)])
 
-    assert mipvrp.verify(mipvrp.from_pyvrp(data), solution("D0 C0 D0 D0 C1")).objective == 40
+    assert mipvrp.verify(mipvrp.from_pyvrp(data), solution("D0 C0 D0 D0 C1")).objective == 51
     assert mipvrp.RoutePool(mipvrp.from_pyvrp(data)).add(solution("C0 D0 C1")) == 1
     assert mipvrp.verify(mipvrp.from_pyvrp(data), solution("C0 D0 C1 D0")).objective == 50
+
+
+@pytest.mark.parametrize(("way_home", "is_short_cut"), [(20, False), (21, True)])
+def test_empty_trips_join_the_fingerprint_only_where_they_can_matter(way_home, is_short_cut):
+    (vehicle,) = mipvrp.from_pyvrp(two_depots(way_home=way_home)).vehicle_types
+    assert vehicle.empty_trips == is_short_cut

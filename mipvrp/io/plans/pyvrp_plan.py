@@ -41,7 +41,7 @@ def plan_of_pyvrp(instance: Instance, given: Any) -> Plan:
 
 
 def _route(instance: Instance, theirs: Any, visits: tuple[int, ...], reloads: list[tuple[int, int]]) -> Route:
-    """Unless the vehicle has empty trips, those that drive nowhere are left out."""
+    """Unless the vehicle has empty trips, they are left out: `from_pyvrp` found that none gains anything."""
     kind, start = theirs.vehicle_type(), theirs.start_depot()
     if kind >= len(instance.vehicle_types):
         raise InputError(f"the instance has no vehicle type {kind}; make it with from_pyvrp")
@@ -50,7 +50,7 @@ def _route(instance: Instance, theirs: Any, visits: tuple[int, ...], reloads: li
         homes = instance.depots_of(vehicle)
         start = start if start in homes else homes[0]
     else:
-        at_the_ends = {(0, start), (len(visits), theirs.end_depot())}
+        at_the_ends = {(0, start), (len(visits), start), (len(visits), theirs.end_depot())}
         reloads = [call for call, _ in groupby(reloads) if call not in at_the_ends]
     return with_calls(Route(visits, kind, start), reloads, len(instance.depots))
 
