@@ -199,3 +199,15 @@ def test_pyvrp_gives_way_where_a_shift_begins_after_its_depot_closes():
     searcher = Searcher(Run(instance, Objective()))
     pyvrp_search.search(searcher, 5, [])
     assert searcher.run.best is None
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_an_initial_load_pays_for_being_carried(seed):
+    instance = instance_with_keys(seed, ["initial_load"])
+    types = [
+        VehicleType(each.id, each.capacity, initial_load=each.initial_load, load_cost=0.5)
+        for each in instance.vehicle_types
+    ]
+    assert_all_agree(replace(instance, vehicle_types=types), Objective(), seed)
+    with pytest.raises(mipvrp.UnsupportedError, match="load_cost and several trips"):
+        Instance([Depot("d", 0, 0)], [], [VehicleType("van", 5, initial_load=1, load_cost=1, max_trips=2)])

@@ -239,6 +239,7 @@ def _value(instance, objective, vehicle, depots, trips, legs):
     if vehicle.load_cost:
         loads = (load for trip in trips for load in _loads(instance, trip, 0))
         cost += vehicle.load_cost * sum(leg[1] * load for leg, load in zip(legs, loads, strict=False))
+        cost += vehicle.load_cost * _part(vehicle.initial_load, 0) * sum(leg[1] for leg in legs)
     for resource in instance.resources:
         if resource.vehicle_types is None or vehicle.id in resource.vehicle_types:
             places = [place.id for home, trip in zip(homes, trips, strict=True) for place in (home, *trip)]

@@ -22,8 +22,8 @@ def _validate(instance: "Instance") -> None:
             raise PartError(f"{owner} needs a number for each of the loads' {instance.dimensions} dimensions", vehicle)
         if any(load > room for load, room in zip(loads, parts(vehicle.capacity, len(loads)), strict=True)):
             raise PartError(f"{owner} {shown(vehicle.initial_load)} exceeds its capacity", vehicle)
-        if vehicle.load_cost and loads[0]:
-            raise UnsupportedError(f"{owner} cannot be combined with load_cost")
+        if vehicle.load_cost and loads[0] and vehicle.max_trips > 1:
+            raise UnsupportedError(f"{owner} cannot be combined with both load_cost and several trips")
 
 
 def _loosenings(instance: "Instance") -> Iterator[tuple[str, "Instance"]]:

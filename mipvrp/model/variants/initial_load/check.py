@@ -6,6 +6,11 @@ from mipvrp.model.verification.drive import Drive
 from mipvrp.model.verification.timing import exceeds
 
 
+def costs(drive: Drive) -> dict[str, float]:
+    """A vehicle with both keys has one trip."""
+    return {"load": drive.vehicle.load_cost * part(drive.vehicle.initial_load) * drive.distance}
+
+
 def faults(drive: Drive) -> Iterator[str]:
     for dimension, trips in enumerate(drive.on_board):
         initial, capacity = part(drive.vehicle.initial_load, dimension), part(drive.vehicle.capacity, dimension)
