@@ -12,13 +12,14 @@ from numbers import Real
 
 import numpy as np
 
-from mipvrp.model.instance import Instance, VehicleType, matrix_arcs
+from mipvrp.model.instance import Instance, VehicleType, matrix_arcs, remembered
 
 # As for the fingerprint, one pool serves for any number of vehicles. A type's depots and arcs are taken in apart.
 _LEFT_OUT = {"id", "name", "x", "y", "metric", "rounding", "distances", "durations", "count", "min_count", "max_routes"}
 _MOST_ARCS = 250_000
 
 
+@remembered
 def problem_digest(instance: Instance) -> str:
     """A SHA-256 digest in hexadecimal."""
     type_positions = {vehicle.id: position for position, vehicle in enumerate(instance.vehicle_types)}
