@@ -199,7 +199,10 @@ def stop_rows(instance: Instance, answer: Answer) -> Iterator[Row]:
         cells: Row = {"id": place.id, "x": place.x, "y": place.y, "start": start}
         cells["earliest"] = None if (opens, closes) == ALWAYS else opens
         cells["latest"] = None if closes == inf else closes
-        return cells | {name: " ".join(column.get(place.id, "").split()) or None for name, column in texts.items()}
+        # A further call at a place has that place's address, unless it has a row of its own.
+        shared = place.place if isinstance(place, Customer) else None
+        given = {name: column.get(place.id) or column.get(shared or "", "") for name, column in texts.items()}
+        return cells | {name: " ".join(text.split()) or None for name, text in given.items()}
 
     def tidied(cells: Row) -> Row:
         return blank | {name: _tidy(cell) for name, cell in cells.items()}

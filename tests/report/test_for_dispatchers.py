@@ -17,6 +17,7 @@ import mipvrp
 from mipvrp import Customer, Depot, Instance, Route, VehicleType
 from mipvrp.model.reading import Reading
 from mipvrp.model.units import clock_time, moments
+from mipvrp.report.stops import stop_rows
 from mipvrp.report.text import verification_text
 
 from support.browser import chromium, needs_chromium
@@ -153,3 +154,14 @@ def test_pictures_neither_change_nor_take_on_the_hosts_settings(tmp_path):
             while wait(drawings, timeout=0.01).not_done:
                 assert dict.items(matplotlib.rcParams) == settings.items()
     assert [drawing.result() for drawing in drawings] == [alone, alone]
+
+
+def test_each_call_at_a_shared_place_has_its_address():
+    places = [mipvrp.Customer(name, x, 0) for x, name in enumerate(["mill", "bakery", "shop"], 1)]
+    shipments = [mipvrp.Shipment("mill", name, 1) for name in ("bakery", "shop")]
+    reading = Reading(other_columns={"Address": {"mill": "1 Mill Lane"}})
+    works = mipvrp.Instance(
+        [mipvrp.Depot("yard", 0, 0)], places, [mipvrp.VehicleType("van", 5)], shipments=shipments, reading=reading
+    )
+    rows = stop_rows(works, mipvrp.verify(works, [[1, 4, 2, 3]]))
+    assert [row["id"] for row in rows if row["Address"]] == ["mill", "mill#2"]
