@@ -129,7 +129,7 @@ class ScheduledRoute(Route):
     waits : tuple of float
         How long it waits at each visit, breaks aside.
     slacks : tuple of float or None
-        How much later each service could start before the route breaks a rule or a part of its cost rises. None for
+        How much later each service could start before the route breaks a rule or is charged for lateness. None for
         no limit.
     breaks : tuple or None
         The `start` and `duration` of each break, in order, also before and after the route. Breaks that touch make one

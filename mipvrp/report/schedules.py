@@ -1,4 +1,4 @@
-"""The working day in the terminal. Instances without breaks, overtime, soft windows or traffic show none of this."""
+"""The working day in the terminal. An instance without windows, wages, breaks or traffic shows none of this."""
 
 from collections.abc import Sequence
 
@@ -6,11 +6,12 @@ from mipvrp.model.instance import Instance
 from mipvrp.model.reading import Reading
 from mipvrp.model.solution import ScheduledRoute
 from mipvrp.model.units import clock_time, hours_and_minutes
-from mipvrp.report.layout import number, table
+from mipvrp.report.layout import number, printable, table
 from mipvrp.report.stops import LENGTH_COLUMNS, Answer, name_of, route_figures, says_something, stop_rows
 
 # More would push the summary off the screen.
 _MOST_LISTED = 60
+_TIGHTEST_LISTED = 5
 _TIMES = ("arrival", "start", "departure", "wait", "slack", "earliness", "lateness")
 
 
@@ -22,11 +23,24 @@ def day_columns(reading: Reading, routes: Sequence[ScheduledRoute]) -> dict[str,
 
 
 def schedules_text(instance: Instance, answer: Answer) -> str:
-    """A line for each stop and each break."""
-    if not _has_a_day(answer.routes):
+    """A line for each stop and each break. With many stops, or with mere windows, only the tightest stops."""
+    has_a_day, tightest = _has_a_day(answer.routes), _tightest_stops(instance.reading, answer.routes)
+    if has_a_day and sum(len(route.visits) for route in answer.routes) <= _MOST_LISTED:
+        return _timetable(instance, answer)
+    if not (has_a_day or tightest):
         return ""
-    if sum(len(route.visits) for route in answer.routes) > _MOST_LISTED:
-        return "Each stop's times and each break are in the files of -o, such as .csv or .html."
+    return f"{tightest}The whole schedule is in the files of -o, such as .csv or .html."
+
+
+def _tightest_stops(reading: Reading, routes: Sequence[ScheduledRoute]) -> str:
+    """A line, unless no stop's slack has a limit."""
+    stops = (stop for route in routes for stop in zip(route.slacks, route.ids, strict=False))
+    limited = sorted(((slack, name) for slack, name in stops if slack is not None), key=lambda stop: stop[0])
+    listed = [f"{printable(name)} ({_time(reading, 'slack', slack)})" for slack, name in limited[:_TIGHTEST_LISTED]]
+    return f"Stops with the least slack: {', '.join(listed)}.\n" if listed else ""
+
+
+def _timetable(instance: Instance, answer: Answer) -> str:
     rows = [row for row in stop_rows(instance, answer) if row["route"]]
     times = [name for name in _TIMES if any(says_something(row, name) for row in rows)]
     lines = (
@@ -36,7 +50,8 @@ def schedules_text(instance: Instance, answer: Answer) -> str:
 
 
 def _has_a_day(routes: Sequence[ScheduledRoute]) -> bool:
-    return any(each is not None for x in routes for each in (x.breaks, x.lateness, x.overtime, x.halts))
+    figures = (figure for route in routes for figure in (route.breaks, route.lateness, route.overtime, route.halts))
+    return any(figure is not None for figure in figures) or any("time" in route.costs for route in routes)
 
 
 def _time(reading: Reading, column: str, time: float | str | None) -> str:

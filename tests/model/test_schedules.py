@@ -7,11 +7,13 @@ from math import inf, sqrt
 
 import pytest
 
+import mipvrp
 from mipvrp import Break, Customer, Depot, Instance, Route, VehicleType
 from mipvrp.model.solution import TakenBreak, Timetable
 from mipvrp.model.verification.drive import Drive, Legs
 from mipvrp.model.verification.schedule import search
 from mipvrp.model.verification.verifier import check_route
+from mipvrp.report.schedules import schedules_text
 
 from support.day_brute_force import best_day
 from support.day_instances import DAY_KEYS, day_with, mixed_day
@@ -56,7 +58,7 @@ def assert_is_best(instance, seed):
             instance, route, objective, Timetable(found.departure, delayed + found.starts[visit + 1 :])
         )
         assert not faults
-        assert later.starts[: visit + 1] != delayed or later.cost <= found.cost
+        assert later.starts[: visit + 1] != delayed or later.costs.get("lateness", 0) <= found.costs.get("lateness", 0)
 
 
 @pytest.mark.parametrize("key", [key for key in DAY_KEYS if key not in ("skills", "vehicle_types")])
@@ -140,6 +142,13 @@ def test_slack_counts_the_windows_ahead_and_the_waits_before_them():
     assert route.slacks == (8, 3, 3, None)
 
 
+@pytest.mark.parametrize(("longest", "slacks"), [(inf, (7, 7, None)), (34, (4, 4, 4))])
+def test_slack_ends_at_a_rule_or_at_lateness_whatever_the_wages(longest, slacks):
+    stops = [{"window": (0, 50)}, {"soft_window": (0, 27), "late_cost": 1}, {}]
+    route, _ = on_a_line([10, 20, 30], stops, time_cost=1, overtime_after=31, overtime_cost=2, max_duration=longest)
+    assert route.slacks == slacks
+
+
 @pytest.mark.parametrize(
     ("stop", "vehicle", "fault"),
     [
@@ -173,3 +182,19 @@ def test_times_may_be_seconds_since_1970():
         [600], [{"window": (noon + 900, noon + 900)}], breaks=[Break(1800, (noon + 500, noon + 900))]
     )
     assert (faults, route.departure, route.breaks) == ([], noon + 300, (TakenBreak(noon + 900, 1800),))
+
+
+def test_plain_windows_show_their_tightest_stops_and_wages_show_all():
+    stops = [Customer("far", 20, 0, window=(0, 50)), Customer("near", 10, 0, window=(0, 12))]
+
+    def text(**vehicle):
+        instance = Instance([Depot("home", 0, 0)], stops, [VehicleType("van", 9, **vehicle)])
+        return schedules_text(instance, mipvrp.verify(instance, [[2, 1]]))
+
+    assert text().startswith("Stops with the least slack: near (2), far (30).")
+    assert [line.split()[-1] for line in text(time_cost=1).splitlines()[:4]] == ["slack", "0", "2", "30"]
+
+
+def test_a_driving_limit_in_another_unit_is_refused():
+    with pytest.raises(mipvrp.InputError, match=r"after_driving 4\.5 .* 1800"):
+        on_a_line([1800], [{}], breaks=[{"duration": 0.75, "after_driving": 4.5}])

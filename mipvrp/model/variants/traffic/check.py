@@ -99,10 +99,9 @@ def _walk(drive: Drive, legs: list[Leg], planned: list[float], may_halt: bool) -
 
 
 def _slacks(drive: Drive, roads: list[Road], schedule: Schedule) -> list[float]:
-    """How much later each call could start, with the same departure and windows, and no rule broken or wage higher."""
-    terms = drive.terms
+    """How much later each call could start, with the same departure and windows, and no rule broken."""
     departure = schedule.starts[0] if drive.vehicle.open_start and drive.trips[0] else schedule.departure
-    latest = departure + min([terms.longest, *(price.point for price in terms.on_duration)])
+    latest = departure + drive.terms.longest
     slacks = []
     for call, road, start in reversed(list(zip(drive.calls, roads, schedule.starts, strict=True))):
         closes = next((closes for _, closes in call.windows if not exceeds(start, closes)), start)

@@ -108,16 +108,15 @@ def waits(schedule: Schedule) -> list[float]:
 
 
 def slacks(calls: Sequence[Call], schedule: Schedule, terms: Terms) -> list[float]:
-    """How much later each call could start, with no rule broken and no part of the cost higher.
+    """How much later each call could start, with no rule broken and no more lateness charged. Wages may rise.
 
     The departure stays, each call keeps its window, and each pause its place. Waiting takes up a delay.
     """
     if schedule.slacks is not None:
         return schedule.slacks
     end = schedule.starts[-1]
-    longest = min([terms.longest, *(price.point for price in terms.on_duration)])
     afterwards = [each for start, each in schedule.breaks if start >= end]
-    latest = min(schedule.departure + longest, _latest_start(afterwards, inf))
+    latest = min(schedule.departure + terms.longest, _latest_start(afterwards, inf))
     by_call = [0.0] * len(calls)
     for index in reversed(range(len(calls))):
         call, start = calls[index], schedule.starts[index]
