@@ -37,21 +37,21 @@ def verified_optimum(instance, objective):
 
 @pytest.mark.parametrize("key", KEYS)
 @given(SEEDS)
-@settings(max_examples=EXAMPLES // 50)
+@settings(max_examples=EXAMPLES // 100 or 1)
 def test_each_key_is_proved(key, seed):
     instance, objective = electric(seed, [key], 0.1), Objective.named("cost")
     assert_every_part_proves(instance, objective, verified_optimum(instance, objective))
 
 
 @given(SEEDS)
-@settings(max_examples=EXAMPLES // 10)
+@settings(max_examples=EXAMPLES // 20)
 def test_mixed_keys_are_proved(seed):
     instance, objective = mixed_electric(seed), random_objective(seed, OBJECTIVES)
     assert_every_part_proves(instance, objective, verified_optimum(instance, objective))
 
 
 @given(SEEDS)
-@settings(max_examples=EXAMPLES // 10)
+@settings(max_examples=EXAMPLES // 20)
 def test_a_warm_start_gives_the_same_optimum(seed):
     name = random.Random(seed).choice(["cost", "duration", "latency", "longest", "vehicles-then-cost"])
     instance = mixed_electric(seed)

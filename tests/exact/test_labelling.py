@@ -26,7 +26,8 @@ from mipvrp.model.specs.building import spec_of
 from mipvrp.model.specs.resources import Sum
 from mipvrp.model.specs.spec import by_node
 
-from support.battery_instances import electric, mixed_electric, routes_on_arcs
+from support.battery_instances import KEYS as BATTERY_KEYS
+from support.battery_instances import electric, routes_on_arcs
 from support.brute_force import all_routes
 from support.day_instances import DAY_KEYS, day_with, mixed_day
 from support.engine import EXAMPLES
@@ -167,7 +168,9 @@ def batteries(seed, rng):
 
 
 def any_battery(seed, rng):
-    return mixed_electric(seed, stations=1)
+    """Reloads at further depots would multiply the routes to try."""
+    keys = [key for key in BATTERY_KEYS if key not in ("reload_depots", "empty_trips", "links")]
+    return electric(seed, rng.sample([*keys, "release", "trips"], 3), 0.1, stations=1)
 
 
 def any_day(seed, rng):
