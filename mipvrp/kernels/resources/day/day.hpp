@@ -93,7 +93,7 @@ public:
 
     Day(const Data& data, bool backward);
 
-    void be_rough() { is_rough_ = true; }
+    void be_rough(int most_timings = 3) { most_timings_ = most_timings; }
 
     State start() const { return start_; }
 
@@ -172,7 +172,8 @@ private:
 
     const Data& data_;
     Data::Rules rules_;
-    bool backward_, minds_duration_, is_rough_ = false;
+    bool backward_, minds_duration_;
+    int most_timings_ = std::numeric_limits<int>::max();
     Window day_;
     std::vector<Data::Break> breaks_;         // As this direction sees them, with windows that allow for each other.
     std::vector<std::vector<Pause>> pauses_;  // By the number of breaks taken: the pauses that may come next.

@@ -121,7 +121,7 @@ Day::Outcome Day::advance(State& state, const Step& step) const {
         step_forward(timings, step);
     for (Timing& timing : timings) finish(timing);
     keep_the_best(timings);
-    if (is_rough_) keep_a_few(timings);
+    if (std::ssize(timings) > most_timings_) keep_a_few(timings);
 
     state.paid += rules_.time_cost * step.busy_time();
     double least = infinity, shortfall = infinity;
@@ -322,8 +322,7 @@ void Day::keep_the_best(Timings& timings) const {
 
 // The cheapest and the earliest, if each is taken to have made up for the pauses that it is behind with.
 void Day::keep_a_few(Timings& timings) const {
-    constexpr int cheapest = 2;
-    if (timings.size() <= cheapest + 1) return;
+    const int cheapest = most_timings_ - 1;
     const auto owed = [&](const Timing& timing) {
         double time = 0;
         for (const Data::Break& each : std::span(breaks_).subspan(timing.breaks_taken)) time += each.duration;

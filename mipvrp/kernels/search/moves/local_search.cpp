@@ -164,9 +164,34 @@ private:
             for (const Piece& piece : proposal.pieces)
                 for (int step = 0; step < piece.size(); ++step) visits.back().push_back(piece.stop(step));
         }
+        if (!may_pay_in_time(move, visits, before)) return false;
         for (const Proposal& proposal : move)
             state_.assign(proposal.route, state_.routes[proposal.route].vehicle, visits[&proposal - move.begin()]);
         return keep_if_better();
+    }
+
+    // A timekeeper charges much that segments miss. It is asked for its quickest bounds first, and then for trials.
+    bool may_pay_in_time(std::initializer_list<Proposal> move, const std::vector<std::vector<Stop>>& visits,
+                         double before) {
+        const auto has_slow_clock = [&](const Proposal& proposal) {
+            const Vehicle& vehicle = state_.vehicle_of(state_.routes[proposal.route]);
+            return vehicle.timekeeper && !vehicle.has_wayfinder;
+        };
+        if (std::ranges::none_of(move, has_slow_clock)) return true;
+        std::array<double, 2> costs{};
+        for (const bool is_quick : {true, false})
+            for (std::size_t k = 0; k < move.size(); ++k) {
+                const Proposal& proposal = move.begin()[k];
+                const int index = state_.routes[proposal.route].vehicle;
+                const Vehicle& vehicle = data_.vehicles[index];
+                trial_ = {{vehicle.start, 0}, {vehicle.end, 0}};
+                trial_.insert(trial_.begin() + 1, visits[k].begin(), visits[k].end());
+                const Cutoff cutoff{&state_.prices, is_quick ? -infinity : before - costs[1 - k]};
+                const Segment whole = drive(data_, index, proposal.pieces);
+                costs[k] = state_.priced(inspect(data_, vehicle, trial_, whole, false, cutoff));
+                if (costs[0] + costs[1] >= before) return false;
+            }
+        return true;
     }
 
     // A piece is taken to be as long as it was, even if reversed or driven by another type.
@@ -227,6 +252,7 @@ private:
     const SearchData& data_;
     Inserter inserter_;
     double cost_ = state_.cost();
+    std::vector<Stop> trial_;
 };
 
 // What the fees and the overdrafts grow by if a route gets this vehicle.

@@ -32,7 +32,7 @@ Times DayFold::best_times(const Itinerary& itinerary, const Verdict& without_tim
     }
     // A trial that wins is judged again as a route.
     const bool is_trial = itinerary.cutoff.prices;
-    return (is_trial ? rough_ : exact_).best_times(itinerary.vehicle, agenda);
+    return (is_trial ? for_trials_ : for_routes_).best_times(itinerary.vehicle, agenda);
 }
 
 // A delay goes on until the route next waits.

@@ -27,7 +27,7 @@ private:
     std::vector<DayData::Prices> prices_;
     bool prices_late_starts_;
     QuickTiming quick_{day_};
-    FullTiming exact_{day_, false}, rough_{day_, true};
+    FullTiming for_routes_{day_, 16}, for_trials_{day_, 3};
 };
 
 }  // namespace search

@@ -12,13 +12,13 @@ constexpr double steps_per_timing = 0.006;  // For each call.
 
 }  // namespace
 
-FullTiming::FullTiming(const DayData& day, bool is_rough)
+FullTiming::FullTiming(const DayData& day, int most_timings)
     : day_(day, false),
       end_(resources::Day(day, true).start()),
       horizon_(day.sites[0].window.high),
       steps_per_call_(steps_per_timing * double((1 + day.breaks.size()) * (1 + 4 * day.driving_limits.size()))),
       key_(fresh_key()) {
-    if (is_rough) day_.be_rough();
+    day_.be_rough(most_timings);
 }
 
 Times FullTiming::best_times(const Vehicle& vehicle, const Agenda& agenda) const {

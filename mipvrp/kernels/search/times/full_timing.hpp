@@ -1,4 +1,4 @@
-// A route's times by the labelling's `Day`, which is exact for every mix of rules but takes microseconds a stop.
+// A route's times by the labelling's `Day`, which knows every mix of rules but takes microseconds a stop.
 #pragma once
 
 #include "agenda.hpp"
@@ -7,8 +7,8 @@ namespace search {
 
 class FullTiming {
 public:
-    // The data must outlive it. A rough one is quicker, and may overprice a route.
-    FullTiming(const DayData& day, bool is_rough);
+    // The data must outlive it. If a route needs more choices of pauses than it keeps, it is overpriced.
+    FullTiming(const DayData& day, int most_timings);
 
     Times best_times(const Vehicle& vehicle, const Agenda& agenda) const;
 
