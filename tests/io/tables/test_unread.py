@@ -37,6 +37,8 @@ def test_numbers_times_marks_and_labels_are_unread(tmp_path, column):
     "cells",
     [
         ["Hugh Tate", "Gail Penn", "Hugh Tate"],
+        ["J. Okafor", "M. Oyelaran", "J. Okafor"],
+        ["Priya", "Tom", "Priya"],
         ["12 Mill Lane", "7 Park View", "Kerkstraat 14"],
         ["01632 960387", "+44 1632 960786", None],
         ["ann@example.org", None, "ben@example.org"],

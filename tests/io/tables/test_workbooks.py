@@ -378,6 +378,37 @@ case(
     {"Commandes": ORDERS, "Véhicules": VANS.replace("Count", "Nombre"), "Dépôt": "Nom|Yard\nLatitude|52\nLongitude|0"},
 )
 
+orders("labels with capitals", "Tier||Gold Plus|Silver Basic|Gold Plus", unread=["Tier"])
+orders("a kind of service", "Service||Next day|Economy|Next day", unread=["Service"])
+orders("how to unload", "Unload by||Hand|Crane|Hand", unread=["Unload by"])
+orders("a rating", "Driver rating||1|2|1", unread=["Driver rating"])
+orders("a last time", "Window||8:00-12:00||", "Last entry||11:00||", vans=[SPEED], unread=["Last entry"],
+       Elm={"window": (480, 720)})  # fmt: skip
+orders(
+    "a booking within a store's hours",
+    "Store opens||9:00||", "Store closes||15:00||", "Booked from||8:00||", "Booked to||10:00||",
+    vans=[SPEED], Elm={"window": (540, 600)},
+)  # fmt: skip
+orders("data without a heading", "||3|4|3", unread=["column 5"])
+case("short forms", {"Orders": STOPS, "Vehicles": VANS.replace("Count", "N_VEH").replace("Capacity", "MAX_WGT")})
+case("a setting above the header", {"Orders": f"Max hours|3\n\n{STOPS}", "Vehicles": VANS}, unread=["Max hours"])
+case("a note on a stop", {"Orders": STOPS, "Vans": VANS, "Notes": "No truck to Oak."}, unread=["Notes"])
+case(
+    "a list of cancellations",
+    {"Orders": STOPS, "Vans": VANS, "Cancellations": f"Customer|Lat|Lon\nOak|{OAK}"},
+    unread=["Cancellations"],
+)
+case(
+    "order lines",
+    {
+        "Orders": f"Order no|Lat|Lon\nElm|{ELM}\nOak|{OAK}\nAsh|{ASH}",
+        "Lines": "Order no|SKU|Gross kg|Vehicle\nElm|K-10|60|\nOak|K-10|200|\nElm|K-22|40|Van\nAsh|K-31|300|",
+        "Vans": VANS,
+        "Depot": DEPOT,
+    },
+    Elm={"vehicle_types": ("Van",)},
+)
+
 # Shipments.
 CARRIED = {"Elm": None, "Oak": None, "Ash": None}
 case(

@@ -154,9 +154,7 @@ class Candidates:
             matches = [*matches[1:], matches[0]]
         for match in matches:
             column = self.in_role(plain, match.role, match.rank, match.unit)
-            # Under Depot may stand the names of depots, and under Required a list of skills.
-            is_sure = match.rank == Rank.OWN and (column.kind != "mark" or any(map(is_mark, column.filled)))
-            if is_sure or column.fits():
+            if _is_sure(column) or column.fits():
                 lack = self.vocabulary.roles[match.role].get("refused")
                 if lack and column.texts - {"0"}:
                     cause = f"the column {shown(column.heading)} cannot be honoured: {lack}"
@@ -286,6 +284,16 @@ class Candidates:
         # A depot among the stops has few cells.
         depots = len(self.roles.depots) or int(self.kind == "stops" and bool(self.read.keys() & {"type", "depot"}))
         return is_name or is_descriptive(plain, rows - depots)
+
+
+def _is_sure(column: Column) -> bool:
+    """Whether a role's own name holds. Under Depot may stand the names of depots, and under Service "Next day"."""
+    if column.rank != Rank.OWN:
+        return False
+    if column.kind == "mark":
+        return any(map(is_mark, column.filled))
+    are_labels = len(column.texts) > 1 and all(text.replace(" ", "").isalpha() for text in column.texts)
+    return not (column.role == "service" and are_labels and not column.table.from_python)
 
 
 def _gives_units(column: Column) -> bool:

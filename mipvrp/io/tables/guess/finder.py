@@ -259,7 +259,7 @@ class Finder:
         family = self.survey.family(page)
         if family == "settings":
             return "" if self.of_kind("settings") or has_word(page.title, "summary_sheet") else family
-        is_aside = has_word(page.title, "example_sheet") or has_word(page.title, "plan_sheet")
+        is_aside = any(has_word(page.title, name) for name in ("example_sheet", "plan_sheet", "cancelled"))
         return "" if is_aside or self.ids or family in ("matrix", "arcs") else family or "stops"
 
     def _add_if_whole(self, table: Candidates, page: Page) -> bool:
@@ -302,7 +302,9 @@ class Finder:
         """Whether these are a few places that no order names, while the orders have no depot."""
         lacks_depot = main.kind == "shipments" or all(labels.loaded_rows(main))
         are_few_places = bool(table.surest(*AXES)) and len(table.table.rows) <= len(main.table.rows)
-        return table.kind == "stops" and lacks_depot and are_few_places and not self.of_kind("depots", "customers")
+        listed = (text for other in self.of_kind("customers") for c in links.name_columns(other) for text in c.texts)
+        has_depot = self.of_kind("depots") or any(has_word(text, "depots_sheet") for text in listed)
+        return table.kind == "stops" and lacks_depot and are_few_places and not has_depot
 
     def _check_options(self) -> None:
         """A choice that no table took is a slip, which must not pass unseen."""

@@ -1,7 +1,9 @@
 """Guesses a job: finds the tables, and gives each column a role or a verdict."""
 
 from dataclasses import replace
+from itertools import compress
 
+from mipvrp.io.tables.cells.row import as_text
 from mipvrp.io.tables.guess import depots, fleet, labels, near_misses, stops
 from mipvrp.io.tables.guess.candidates import Candidates
 from mipvrp.io.tables.guess.finder import VEHICLES, Finder
@@ -15,8 +17,9 @@ from mipvrp.io.tables.roles.joined import join_key
 def guess_job(found: Finder) -> Job:
     """The whole guess."""
     found.find_all()
+    other_sheets = found.survey.verdicts(found.used, _customer_names(found))
     _give_roles(found)
-    return Job([table.settled() for table in found.tables], found.matrices, found.survey.verdicts(found.used))
+    return Job([table.settled() for table in found.tables], found.matrices, other_sheets)
 
 
 def job_so_far(found: Finder) -> Job:
@@ -28,6 +31,15 @@ def job_so_far(found: Finder) -> Job:
                 table.read.setdefault(column.key, column)
     others = {page: UNREAD for page in found.survey.pages if page.sheet and page not in found.used}
     return Job([table.settled() for table in found.tables], found.matrices, others)
+
+
+def _customer_names(found: Finder) -> list[str]:
+    """Those of the rows with a load."""
+    names = []
+    for table in found.of_kind("stops"):
+        for column in table.all("id"):
+            names += map(as_text, compress(column.cells, labels.loaded_rows(table)))
+    return names
 
 
 def _give_roles(found: Finder) -> None:
@@ -54,6 +66,7 @@ def _give_roles(found: Finder) -> None:
     for table in (*orders, *own_depots):
         stops.choose_columns(table, has_capacity)
     for table in found.of_kind("stops"):
+        stops.find_order_lines(table)
         stops.name_by_key(table, found.of_kind("customers"))
 
     for table in found.of_kind("traffic"):

@@ -2,13 +2,12 @@
 
 import datetime as dt
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from statistics import mean
 
 from mipvrp.io.tables.cells.numbers import is_amount, split_unit
 from mipvrp.io.tables.cells.row import as_text, is_mark, is_uncalculated, yes_or_no
-from mipvrp.io.tables.cells.words import has_word, words
+from mipvrp.io.tables.cells.words import has_word, is_listed, words
 from mipvrp.io.tables.roles.column import SAMPLE, Column
 from mipvrp.io.tables.roles.headings import stated_unit
 
@@ -18,6 +17,9 @@ _ON_THE_NET = re.compile(r"\S+@\S+\.\w+|(?:https?://|www\.)\S+")
 _CODE = re.compile(r"(?=.*\d)[\w /#.-]{4,}")
 _ADDRESS = re.compile(r"\d+\w?,? [^\W\d]{2,}.* [^\W\d]{2,}.*|[^\W\d].{5,} \d+ ?\w?(?:,.*)?")
 _MEASURE = re.compile(r"\d[:h]\d\d|\d ?(?:t|m|kg|ft|am|pm|°c?)\b", re.IGNORECASE)
+_INITIAL = re.compile(r"[A-Z](?:\. ?| )[A-Z][a-z']")
+_FULL_NAME = re.compile(r"[A-Z]\w+ [A-Z][\w'-]+")
+_WORDS_OF_A_NAME = 4
 _DIGITS_OF_A_REFERENCE = 5
 # Fewer rows than this show neither that cells differ throughout nor that they are all alike.
 _ENOUGH_ROWS = 3
@@ -31,14 +33,15 @@ def is_descriptive(column: Column, rows: int, of_vehicles: bool = False) -> bool
     if not cells or asks_nothing:
         return True
     restricts = has_word(column.heading, "restrictive")
-    says_so = has_word(column.heading, "descriptive") and not restricts
+    names_an_author = has_word(column.heading, "past") and words(column.heading)[-1] == "by"
+    says_so = (has_word(column.heading, "descriptive") or names_an_author) and not restricts
     is_constant = len(cells) >= rows and len(column.texts) == 1
     if any(map(is_uncalculated, cells)):
         return says_so
     if _most(isinstance(cell, dt.date) or _DATE.match(as_text(cell)) for cell in cells[:SAMPLE]):
         return is_constant or has_word(column.heading, "past")
     if _most(map(column.is_clock_time, cells[:SAMPLE])):
-        return has_word(column.heading, "past")
+        return _is_a_timestamp(column.heading)
     if all(map(is_mark, cells)) and not (says_so and _most(map(is_amount, cells))):
         return is_constant and rows >= _ENOUGH_ROWS and not restricts
     if _most(_PHONE.fullmatch(text) or _ON_THE_NET.fullmatch(text) for text in texts):
@@ -48,8 +51,13 @@ def is_descriptive(column: Column, rows: int, of_vehicles: bool = False) -> bool
             return False
         # What all vehicles have in common may still be a limit or a cost.
         is_idle = is_constant and rows >= _ENOUGH_ROWS and not of_vehicles
-        return says_so or is_idle or _are_references(texts, column.heading)
+        # The last word says what numbers are: compare Driver no and Driver rating.
+        noun = " ".join([word for word in words(column.heading) if not word.isdecimal()][-1:])
+        are_named = says_so and (has_word(noun, "descriptive") or has_word(noun, "numbering"))
+        return are_named or is_idle or _are_references(texts, column.heading)
     if says_so or (is_constant and rows > 1 and not has_word(texts[0], "restricting")):
+        return True
+    if re.search(r"ed by$", column.heading.lower()) and all(map(_FULL_NAME.fullmatch, texts)):
         return True
     return not restricts and _are_names_or_remarks(texts, is_full=len(cells) >= rows > _ENOUGH_ROWS)
 
@@ -60,6 +68,12 @@ def is_a_label(setting: Column) -> bool:
     return is_named_so or all(isinstance(cell, dt.date) or _DATE.match(as_text(cell)) for cell in setting.filled)
 
 
+def _is_a_timestamp(heading: str) -> bool:
+    """Created at is one. Booked from and Order cut-off, which say more, are not; and a booked time is yet to come."""
+    said = [word for word in words(heading) if not is_listed(word, "when")]
+    return bool(said) and "booked" not in said and all(is_listed(word, "past") for word in said)
+
+
 def _most(signs: Iterable[object]) -> bool:
     found = list(map(bool, signs))
     return 2 * sum(found) > len(found)
@@ -67,7 +81,7 @@ def _most(signs: Iterable[object]) -> bool:
 
 def _are_references(texts: Sequence[str], heading: str) -> bool:
     """Whole numbers that count the rows, or that are long and not round, or that differ under a heading such as No."""
-    if not all(text.isdecimal() for text in texts):
+    if not all(text.isdecimal() for text in texts) or has_word(heading, "prize"):
         return False
     numbers = list(map(int, texts))
     counts = len(numbers) > _ENOUGH_ROWS and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
@@ -88,13 +102,11 @@ def _are_names_or_remarks(texts: Sequence[str], is_full: bool) -> bool:
         return False
     if mostly_differ and (is_full or all(map(_CODE.fullmatch, different))):
         return mean(map(len, different)) > 2
-    return _are_people(different) or sentences
+    return _are_people(different) or (sentences and not all(text.istitle() for text in different))
 
 
 def _are_people(names: set[str]) -> bool:
-    """Two or three words with capitals. Labels such as Zone East and Zone West share a word, which people seldom do."""
-    parts = [name.replace(",", " ").replace(".", ". ").split() for name in names]
-    if not all(2 <= len(own) <= 4 and own[0].istitle() and own[-1][0].isupper() for own in parts):
-        return False
-    commonest = max(Counter(part for own in parts for part in own).values())
-    return commonest == 1 or 2 * commonest <= len(names)
+    """Labels such as Gold Plus have capitals too, so some must begin with an initial or have a word such as Ann."""
+    are_short = all(len(name.split()) <= _WORDS_OF_A_NAME for name in names)
+    known = [name for name in names if _INITIAL.match(name) or has_word(name, "of_a_name")]
+    return are_short and 4 * len(known) >= len(names)

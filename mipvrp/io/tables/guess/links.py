@@ -1,14 +1,16 @@
 """How tables belong together: which lists the depots, and which is looked up by another's column."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from mipvrp.io.tables.cells.numbers import is_amount
 from mipvrp.io.tables.cells.words import has_word, stem, words
 from mipvrp.io.tables.guess.candidates import Candidates
 from mipvrp.io.tables.guess.loads import is_per_item, shared_name
+from mipvrp.io.tables.guess.near_misses import holds_clock_times
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.headings import AXES, Rank
-from mipvrp.io.tables.roles.job import TEXT
+from mipvrp.io.tables.roles.job import TEXT, UNREAD
 from mipvrp.io.tables.roles.joined import join_key
 
 
@@ -45,26 +47,38 @@ def join(other: Candidates, title: str, kind: str, tables: Sequence[Candidates],
     theirs = {shared_name(column.heading) for fleet in fleets for column in fleet.unknown()}
     is_tied = any(shared_name(c.heading) in theirs and not has_word(c.heading, "descriptive") for c in other.unknown())
     is_named = has_word(title, "stops_sheet") and any(table.kind == "shipments" for table in tables)
-    if not (is_tied or is_named or other.kind == kind or any(c.rank < Rank.VAGUE or c.role in AXES for c in roles)):
+    gives_something = any(c.rank < Rank.VAGUE or c.role in AXES or holds_clock_times(c) for c in roles)
+    if not (is_tied or is_named or other.kind == kind or gives_something):
         return False
     keys = other.all("key") or [c for c in name_columns(other) if len(keys_of(c)) == len(other.table.rows)]
     pairs = [(table, pointer, key) for table in tables for pointer in name_columns(table) for key in keys]
     fits = [_fit(pointer, key, title) for _, pointer, key in pairs]
-    if not any(fit[0] for fit in fits):
+    if not any(fit.holds_keys for fit in fits):
         return False
     _, best, key = pairs[fits.index(max(fits))]
     for (table, pointer, own_key), fit in zip(pairs, fits, strict=True):
-        is_an_end = pointer.role.endswith(".place") and fit[0]
+        is_an_end = pointer.role.endswith(".place") and fit.holds_keys
         if own_key is key and (pointer.name == best.name or is_an_end):
             other.roles.by.append(pointer.name)
             table.verdicts[pointer.index] = TEXT
+        elif own_key is key and fit.holds_keys and not pointer.role and pointer.cells != best.cells:
+            # A second place in a row, such as where its goods come from.
+            table.verdicts[pointer.index] = UNREAD
     other.kind = kind
     other.give(key, "key")
     return True
 
 
-def _fit(pointer: Column, key: Column, title: str) -> tuple[bool, bool, float, int]:
+class _Fit(NamedTuple):
     """Whether a column's cells are another's keys, and then how likely that is to be more than chance."""
+
+    holds_keys: bool
+    is_named: bool
+    share: float
+    position: int
+
+
+def _fit(pointer: Column, key: Column, title: str) -> _Fit:
     held, known = keys_of(pointer), keys_of(key)
     said = set(map(stem, words(pointer.heading)))
     is_named = said == set(map(stem, words(key.heading))) or not said.isdisjoint(map(stem, words(title)))
@@ -73,4 +87,4 @@ def _fit(pointer: Column, key: Column, title: str) -> tuple[bool, bool, float, i
     is_telling = is_named or bool(pointer.role) or not all(map(is_amount, pointer.filled))
     is_telling = is_telling or (share == 1 and min(map(len, held)) > 2)
     covers = share > 0.5 or (known <= held and bool(pointer.role))
-    return covers and is_telling, is_named, share, pointer.index
+    return _Fit(covers and is_telling, is_named, share, pointer.index)

@@ -139,7 +139,11 @@ def _multiply(stops: Sequence[Candidates], limited: Sequence[str]) -> None:
             table.withdraw(column)
             table.verdicts[column.index] = TEXT
             continue
-        named = [pair for pair in counts if set(map(stem, words(pair[1].heading))) & set(words(column.heading))]
+        # Bag weight goes with No. of bags.
+        pieces = {stem(word) for word in words(column.heading) if not is_listed(word, "asides")}
+        others = [pair for pair in unknown if _holds_numbers(pair[1]) and not is_per_item(pair[1])]
+        named = [pair for pair in counts if pieces & set(map(stem, words(pair[1].heading)))]
+        named = named or [pair for pair in others if shared_name(pair[1].heading) in pieces]
         if len(named or counts) != 1:
             raise refusal(column, " is for one piece, and no single column gives their number.", "delivery")
         ((owner, count),) = named or counts

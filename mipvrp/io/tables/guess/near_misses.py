@@ -159,6 +159,8 @@ def check_unknown_fleet(roles: Candidates) -> None:
             raise refusal(column, " holds times, which may limit the vehicles.", role)
         if holds_amounts(column) and not has_word(column.heading, "consumption"):
             measured = [role for role in empty if _states(column, entries[role]["kind"])]
+            # Minutes are likelier a length of time than a time of day.
+            measured.sort(key=lambda role: entries[role]["kind"] in ("moment", "window"))
             is_size = stated_unit(column.heading) in ("m", "ft")
             is_cost = has_word(column.heading, "money") and "fixed_cost" in empty
             if (measured and not is_size) or is_cost:

@@ -49,7 +49,7 @@ _ESSENTIAL = {
         "closed",
     ),
     FLEET: ("capacity", "count", "fixed_cost", "distance_cost", "time_cost", "speed", "max_duration", "shift_start"),
-    SHIPMENTS: ("to.place", "to.lat", "to.x", "to.coordinates"),
+    SHIPMENTS: ("to.place", "to.lat", "to.x", "to.coordinates", "to.latest"),
     SETTINGS: tuple(SETTINGS.roles),
     ARCS: ("to",),
     CHARGERS: ("id", *AXES),
@@ -136,20 +136,24 @@ class Survey:
             return "shipments"
         if list_measures(page.first_rows, (), self.account):
             return "arcs"
-        counts = {kind: page.headings(subject_of(kind, self.account)) for kind in ("stops", "fleet")}
+        counts = {kind: self._headings(page, kind) for kind in ("stops", "fleet")}
         counts["settings"] = _settings_named(page)
         if _is_one_depot(page, counts["settings"], subject_of("stops", self.account)):
             return "stops"
         named = {kind for kind in counts if has_word(page.title, f"{kind}_sheet")}
         named |= {"stops"} if has_word(page.title, "depots_sheet") else set()
         if named == {"settings"} and counts["stops"] <= _NAME:
-            counts["settings"] = max(counts["settings"], page.headings(subject_of("settings", self.account)))
+            counts["settings"] = max(counts["settings"], self._headings(page, "settings"))
         scores = {kind: count + _NAME * (kind in named) for kind, count in counts.items() if count}
         header = self._header(page, "fleet")
         if "fleet" in scores and _names(header, FLEET, "capacity") and not _names(header, STOPS, "delivery"):
             scores["fleet"] += 1
         best = max(scores, key=scores.__getitem__, default="")
         return best if best and scores[best] >= 2 else ""
+
+    def _headings(self, page: Page, kind: str) -> int:
+        """How many headings of this kind of table the page has."""
+        return page.headings(subject_of(kind, self.account))
 
     def _header(self, page: Page, kind: str) -> Row:
         rows = page.first_rows
@@ -168,7 +172,7 @@ class Survey:
 
     def _holds_traffic(self, page: Page) -> bool:
         """Whether each row has a time of day and a speed. With other columns, only the name can say so."""
-        if page.headings(subject_of("traffic", self.account)) < 2:
+        if self._headings(page, "traffic") < 2:
             return False
         found = self.glance(page, "traffic")
         has_others = len(found.candidates) < len(found.table.header.filled)
@@ -180,14 +184,16 @@ class Survey:
         is_named = has_word(page.title, "chargers_sheet") or (
             has_word(page.title, "station") and any(isinstance(x, str) and has_word(x, "electric") for x in cells)
         )
-        if not is_named or len(self.pages) == 1 or not page.headings(subject_of("chargers", self.account)):
+        if not is_named or len(self.pages) == 1 or not self._headings(page, "chargers"):
             return False
         return not self.glance(page, "stops").surest("delivery", "pickup", "service")
 
     def _holds_shipments(self, page: Page) -> bool:
         """Whether each row has two places, and something to carry between them."""
         header = self._header(page, "shipments")
-        if page.headings(subject_of("shipments", self.account)) < 2:
+        count = self._headings(page, "shipments")
+        # A vehicle may have two ends and a quantity too.
+        if count < 2 or (_names(header, FLEET, "capacity") and self._headings(page, "fleet") > count):
             return False
         found = self.glance(page, "shipments")
         placed = [bool(found.surest(*(f"{end}.{axis}" for axis in AXES))) for end in ("from", "to")]
@@ -224,8 +230,11 @@ class Survey:
             )
         return next(iter(chosen or unnamed), None)
 
-    def verdicts(self, used: Collection[Page]) -> dict[Page, str]:
-        """What becomes of each page that is not read. One that surely belongs to the plan is refused."""
+    def verdicts(self, used: Collection[Page], stops: Collection[str]) -> dict[Page, str]:
+        """What becomes of each page that is not read. One that surely belongs to the plan is refused.
+
+        Even a sheet of notes is unread if it names one of the `stops`.
+        """
         for page in self.pages:
             if page in self.free and page not in used and self.family(page) == "matrix" and not _measure(page):
                 mend = f"--sheet distances={quoted(page.title)} or --sheet durations={quoted(page.title)}"
@@ -240,7 +249,14 @@ class Survey:
                     f"{pages[0].content.name}: no use was found for this table; give it as --table KIND=FILE"
                 )
         others = [page for page in self.pages if page not in used and page.sheet]
-        return {page: IGNORED if page in self.ignored else UNREAD if has_data(page) else TEXT for page in others}
+        verdicts = {page: UNREAD if has_data(page) or _mentions(page, stops) else TEXT for page in others}
+        return verdicts | {page: IGNORED for page in others if page in self.ignored}
+
+
+def _mentions(page: Page, names: Collection[str]) -> bool:
+    text = "\n".join(as_text(cell) for row in page.first_rows for cell in row.filled)
+    telling = (name for name in names if len(name) > 2 and not is_amount(name) and name in text)
+    return any(re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text) for name in telling)
 
 
 def has_data(page: Page) -> bool:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from mipvrp.basics.checks import shown
 from mipvrp.io.tables.account import some
 from mipvrp.io.tables.cells.row import as_text
-from mipvrp.io.tables.cells.words import has_word, words
+from mipvrp.io.tables.cells.words import has_word, is_listed, words
 from mipvrp.io.tables.guess import near_misses
 from mipvrp.io.tables.guess.candidates import Candidates
-from mipvrp.io.tables.guess.loads import LOADS
+from mipvrp.io.tables.guess.loads import LOADS, shared_name
 from mipvrp.io.tables.roles.headings import AXES, Rank
 from mipvrp.io.tables.roles.job import TEXT
 
@@ -139,6 +139,24 @@ def check_needed_roles(table: Candidates, has_distances: bool) -> None:
     if unknown and not is_loaded and table.kind != "depots":
         doubt = " holds numbers, and no column gives the demand."
         table.account.if_capacity = near_misses.refusal(unknown[0], doubt, "delivery")
+
+
+def find_order_lines(table: Candidates) -> None:
+    """Rows are the lines of orders if they repeat an order's number, and a heading or the sheet speaks of lines."""
+    spare = [column for column in table.leftover() if column.filled]
+    titles = [table.table.sheet, *(column.heading for column in spare if not has_word(column.heading, "descriptive"))]
+    has_products = any(has_word(title, "order_line") for title in titles)
+    has_products = has_products or any(words(column.heading) == ["sku"] for column in spare)
+    if not has_products or "request" in table.read or any(column.rank <= Rank.OWN for column in table.all("id")):
+        return
+    for column in (*table.all("id"), *table.unknown()):
+        is_number = all(is_listed(word, "order") or is_listed(word, "numbering") for word in words(column.heading)[-1:])
+        if is_number and has_word(column.heading, "order") and 1 < len(column.texts) < len(column.filled):
+            table.read.pop("id", None)
+            table.give(column, "id")
+            table.roles.lines = True
+            table.verdicts |= {c.index: TEXT for c in spare if shared_name(c.heading) == "line"}
+            return
 
 
 def name_by_key(table: Candidates, lookups: Sequence[Candidates]) -> None:

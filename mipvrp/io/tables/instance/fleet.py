@@ -18,7 +18,7 @@ from mipvrp.io.tables.roles.job import Job, Roles
 from mipvrp.io.tables.roles.joined import Joined, called, join_key, labels_in
 from mipvrp.io.tables.values.coordinates import read_points
 from mipvrp.io.tables.values.fleet import fleet_values, listed_ids
-from mipvrp.io.tables.values.stops import Stop
+from mipvrp.io.tables.values.stops import Stop, row_ids
 from mipvrp.model.goods import parts
 from mipvrp.model.instance import Depot, VehicleType
 from mipvrp.model.parts import ALWAYS
@@ -185,13 +185,17 @@ def restrict_vehicles(draft: Draft, fleet: Joined | None, stops: Sequence[Stop])
     offered = {skill for vehicle in types for skill in vehicle.skills}
     for table in dict.fromkeys(stop.table for stop in stops):
         own = [stop for stop in stops if stop.table is table and not stop.is_depot]
+        # Each line of an order may limit its vehicles.
+        rows = list(enumerate(row_ids(table))) if table.roles.lines else [(stop.index, stop.id) for stop in own]
         for column in (c for c in table.columns if c.role in ("vehicle_types", "banned_vehicles", "from_depot")):
             cells = column.read(partial(labels_in, known={*names, *draft.ids}))
-            for stop in (stop for stop in own if cells[stop.index]):
-                labels, row = cells[stop.index] or [], column.table.rows[stop.index]
+            for index, stop_id in rows:
+                labels, row = cells[index], column.table.rows[index]
+                if not labels:
+                    continue
                 named = _from_depots(draft, labels, row) if column.role == "from_depot" else _named(labels, names, row)
-                so_far = allowed.get(stop.id, (row, [vehicle.id for vehicle in types]))[1]
-                allowed[stop.id] = row, [id for id in so_far if (id in named) != (column.role == "banned_vehicles")]
+                so_far = allowed.get(stop_id, (row, [vehicle.id for vehicle in types]))[1]
+                allowed[stop_id] = row, [id for id in so_far if (id in named) != (column.role == "banned_vehicles")]
         lacking = sorted({skill for stop in own for skill in stop.fields.get("skills", ())} - offered)
         for column in [*table.all("skills"), *table.all("skill")][:1] if lacking else ():
             table.account.note(column.table.header, f"no vehicle offers {some(lacking)}")

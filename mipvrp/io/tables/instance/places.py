@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import permutations
+from itertools import permutations, zip_longest
 
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import UnsupportedError
@@ -17,11 +17,13 @@ from mipvrp.io.tables.roles.headings import AXES, PLAN
 from mipvrp.io.tables.roles.job import TEXT, UNREAD, Job, Roles
 from mipvrp.io.tables.roles.joined import Joined, join_key
 from mipvrp.io.tables.values.amounts import read_amounts
-from mipvrp.io.tables.values.stops import Stop, depot_rows, stop_values
+from mipvrp.io.tables.values.stops import LOADS, Stop, depot_rows, stop_values
 from mipvrp.model.goods import Load, as_load, parts
 from mipvrp.model.instance import Shipment, VehicleType
 from mipvrp.model.parts import ALWAYS
 
+# What a field of a place is if its row does not give it.
+_NOT_GIVEN = (None, 0, (), ALWAYS)
 # What is carried from the first stop to the second.
 _Carried = tuple[Stop, Stop, Load]
 
@@ -46,6 +48,8 @@ def draft_of_places(tables: Sequence[Joined], account: Account) -> tuple[Draft, 
     on_earth, ends = None, []
     for table in tables:
         own, on_earth = stop_values(table, [stop.fields["window"] for stop in stops if stop.is_depot], on_earth)
+        if table.roles.lines:
+            own = _add_up_lines(own)
         if table.roles.kind == "shipments":
             ends.append(own)
         else:
@@ -78,6 +82,27 @@ def draft_of_places(tables: Sequence[Joined], account: Account) -> tuple[Draft, 
     return draft, stops
 
 
+def _add_up_lines(lines: Sequence[Stop]) -> list[Stop]:
+    """One stop for each id, with the loads and the skills of all its lines. In all else they must agree."""
+    orders: dict[str, Stop] = {}
+    for line in lines:
+        order = orders.setdefault(line.id, line)
+        for key, value in line.fields.items() if order is not line else ():
+            so_far = order.fields.get(key)
+            if so_far in _NOT_GIVEN:
+                order.fields[key] = value
+            elif key in LOADS:
+                order.fields[key] = as_load(map(sum, zip_longest(parts(so_far), parts(value), fillvalue=0.0)))
+            elif key == "skills":
+                order.fields[key] = tuple(dict.fromkeys((*so_far, *value)))
+            elif value not in (so_far, *_NOT_GIVEN):
+                raise line.row.error(
+                    f"the lines of {shown(line.id)} differ in their {key}; make them agree, or to serve each by "
+                    "itself, delete the key 'lines' in the job file that `mipvrp inspect -o` writes"
+                )
+    return list(orders.values())
+
+
 def _merge_depot(depot: Stop, stops: Sequence[Stop]) -> bool:
     """A depot that another table has too, by its id or its position, gives that one what it lacks."""
     for other in (stop for stop in stops if stop.is_depot):
@@ -87,7 +112,7 @@ def _merge_depot(depot: Stop, stops: Sequence[Stop]) -> bool:
             or is_placed_alike
             or (not other.table.read.keys() & {"id", "key"} and None in depot.position)
         ):
-            lacking = {key for key, value in other.fields.items() if value in (None, 0, (), ALWAYS)} - {"x", "y"}
+            lacking = {key for key, value in other.fields.items() if value in _NOT_GIVEN} - {"x", "y"}
             lacking |= {"x", "y"} if None in other.position else set()
             other.fields = depot.fields | {key: value for key, value in other.fields.items() if key not in lacking}
             other.id = other.id if other.table.read.keys() & {"id", "key"} else depot.id

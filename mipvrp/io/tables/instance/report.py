@@ -1,8 +1,12 @@
 """The account of a job: what was read, what was not used, and what is unread."""
 
+from itertools import pairwise
+
 from mipvrp.basics.checks import shown
 from mipvrp.io.tables.account import Account, some
+from mipvrp.io.tables.cells.row import as_text
 from mipvrp.io.tables.roles.column import Column, quoted
+from mipvrp.io.tables.roles.headings import SETTINGS, Rank
 from mipvrp.io.tables.roles.job import IGNORED, NO_ROLES, TEXT, UNREAD, Job, Roles
 
 
@@ -13,6 +17,7 @@ def report_tables(job: Job, account: Account) -> None:
         ignored = [column.heading for column in roles.columns if column.role == IGNORED]
         parts = [", ".join(map(_described, read))]
         parts += [f"looked up by {some(roles.by)}"] if roles.by else []
+        parts += ["the lines of each id are added up"] if roles.lines else []
         parts += [f"ignored: {some(ignored)}"] if ignored else []
         account.lines.append(f"{_title(roles).capitalize()} ({roles.table.place}): {'; '.join(parts)}.")
         if roles.kind != "arcs":
@@ -42,10 +47,20 @@ def report_the_rest(job: Job, account: Account) -> None:
                 mend = f"give it a role with --column, or leave it out with --ignore {column.argument}"
                 cause = f"{shown(column.heading)} is not understood; {mend}"
                 account.leave_unread(header, cause, table=title, column=column.heading)
+        _report_settings_above(roles, account)
     for page, verdict in job.other_sheets.items():
         if verdict == UNREAD:
             cause = f"the sheet is not understood; leave it out with --ignore {quoted(page.title)}"
             account.leave_unread(page, cause, sheet=page.title)
+
+
+def _report_settings_above(roles: Roles, account: Account) -> None:
+    """A row above the header is a title, unless it has the name of a setting and then a number."""
+    for row in roles.table.above:
+        for name, value in pairwise(map(as_text, row.filled)):
+            if value[:1].isdigit() and any(match.rank < Rank.VAGUE for match in SETTINGS.matches(name)):
+                cause = f"{shown(name)} stands above the header; move it to a sheet called Settings, or delete it"
+                account.note_guess(row, cause, _title(roles), name)
 
 
 def _title(roles: Roles) -> str:

@@ -66,7 +66,7 @@ _MATRIX: Checks = {"unit": checks.text, "factor": _COLUMN["factor"], "gaps": che
 _TABLE: Checks = {
     **dict.fromkeys(("depots", "by"), _texts),
     **dict.fromkeys(("keep", "drop"), _mapping(_texts)),
-    "turned": checks.flag,
+    **dict.fromkeys(("turned", "lines"), checks.flag),
     "defaults": _mapping(lambda cell: cell),
     "columns": _mapping(
         lambda entry: _members({"role": entry} if isinstance(entry, str) else entry, _COLUMN, ["role"])

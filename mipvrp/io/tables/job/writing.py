@@ -64,7 +64,8 @@ def _table(roles: Roles, account: Account) -> dict[str, Any]:
     notation, axes = roles.table.notation, roles.table.axis_notation
     is_settled = notation.certain and (axes is None or axes.mark == notation.mark)
     keys: dict[str, Any] = {"decimal": notation.mark if is_settled else "", "depots": roles.depots, "by": roles.by}
-    keys |= {"turned": roles.table.is_turned, "keep": roles.keep, "drop": roles.drop, "defaults": roles.defaults}
+    keys |= {"turned": roles.table.is_turned, "lines": roles.lines}
+    keys |= {"keep": roles.keep, "drop": roles.drop, "defaults": roles.defaults}
     return _given(keys) | {"columns": {c.name: _column(c, account) | {"cells": _samples(c)} for c in roles.columns}}
 
 

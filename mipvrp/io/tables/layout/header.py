@@ -76,7 +76,7 @@ def _is_unit(cell: str) -> bool:
 
 
 def _holds_units(row: Row) -> bool:
-    cells = [cell.strip("()[]") for cell in _typed(row) if cell != "-"]
+    cells = [as_text(cell).strip("()[]") for cell in _typed(row) if cell != "-"]
     known = [cell for cell in cells if _is_unit(cell)]
     # A stop may be called T or M, so the first column proves nothing.
     stated = [cell for cell in known if not states_no_unit(cell) and cell != row.cells[0]]

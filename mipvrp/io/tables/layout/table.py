@@ -59,9 +59,15 @@ class Table:
         """Notes what a workbook could keep from a reader's eye."""
         account.note_rows([row for row in self.rows if row.hidden], "a hidden or filtered row is read like any other")
 
+    def _is_mostly_filled(self, index: int) -> bool:
+        filled = sum(index < len(row.cells) and row.cells[index] is not None for row in self.rows)
+        return filled > 1 and 2 * filled > len(self.rows)
+
     def crop(self, margin: int = 0) -> None:
-        """Gives every row the cells from `margin` to the last heading."""
+        """Gives every row the cells from `margin` to the last heading, and on a sheet any data that adjoin them."""
         width = self.width
+        while self.sheet and self._is_mostly_filled(width):
+            width += 1
         limits.check_size(width * len(self.rows), limits.VALUES, "cells", self.name)
 
         def cropped(row: Row) -> Row:

@@ -91,6 +91,16 @@ def stated_unit(heading: str) -> str:
     return next((unit for _, unit in _readings(heading) if unit), "")
 
 
+def _unit_anywhere(heading: str, kind: str) -> str:
+    """A heading's unit for this kind of column, also in its middle, as in "Penalty per hour late"."""
+    stated = stated_unit(heading)
+    known = unit_of(stated, kind)
+    if kind == "hourly rate" and not (known and known.quantity == "cost per time"):
+        rates = (f"{stated if known else ''} per {word}".strip() for word in words(heading) if len(word) > 1)
+        return next((rate for rate in rates if unit_of(rate, kind)), stated if known else "")
+    return stated if known or (kind == "load" and not units_spelled(stated)) else ""
+
+
 class Vocabulary:
     """The roles of one kind of table, from the section of headings.toml that has this name."""
 
@@ -124,25 +134,48 @@ class Vocabulary:
 
     def _matches(self, heading: str) -> list[Match]:
         """The roles that a heading may name, the likeliest first."""
+        found = self._as_a_whole(heading) or self._in_plainer_words(heading)
+        if found and units_spelled(found[0].unit):
+            return found
+        # Brackets that hold no unit may change the meaning, as in "Penalty (per min late)".
+        others = self._among_other_words(heading)
+        return [*(match for match in others if unit_of(match.unit, "hourly rate")), *found] if found else others
+
+    def _as_a_whole(self, heading: str) -> list[Match]:
         found, misfits = [], []
         for phrase, stated in _readings(heading):
             for role, level in (pair for key in _keys(phrase) for pair in self._index.get(key, {}).items()):
                 kind = self.kind(role)
                 in_km = kind == "rate" and any(word.startswith(("km", "kilomet")) for word in phrase)
                 unit = f"{stated} per km".strip() if in_km and units_spelled(f"{stated} per km") else stated
-                known = unit_of(unit, kind)
                 if level == "with_unit":
-                    # A currency alone does not make a rate, nor a letter a heading.
-                    is_whole = known and ("rate" not in kind or known.quantity.startswith("cost per"))
-                    # Minutes per stop are no limit on a route.
-                    is_whole = is_whole and not (self.name == "fleet" and has_word(unit, "stops_sheet"))
-                    if is_whole and len(heading) > 1:
+                    if len(heading) > 1 and self._is_whole_unit(unit, kind):
                         found.append(Match(role, Rank.USUAL if phrase or kind != "duration" else Rank.VAGUE, unit))
-                elif known or not unit or not units_spelled(unit):
+                elif unit_of(unit, kind) or not unit or not units_spelled(unit):
                     found.append(Match(role, Rank[level.upper()], unit))
                 elif level == "own" and name_and_unit(heading)[1]:
                     misfits.append(Match(role, Rank.OWN, unit))
-        return found + misfits or self._among_other_words(heading)
+        return found + misfits
+
+    def _is_whole_unit(self, unit: str, kind: str) -> bool:
+        """A currency alone does not make a rate, and minutes per stop are no limit on a route."""
+        known = unit_of(unit, kind)
+        if not known or (self.name == "fleet" and has_word(unit, "stops_sheet")):
+            return False
+        return "rate" not in kind or known.quantity.startswith("cost per")
+
+    def _in_plainer_words(self, heading: str) -> list[Match]:
+        """With short forms spelled out, as in VEH_CST, and without what each row is, as in "Store opens"."""
+        written = words(name_and_unit(heading)[0])
+        phrase = [WORDS["short_forms"].get(word, word) for word in written]
+        found = self._as_a_whole(_without(heading, phrase)) if phrase != written else []
+        if not found and f"row_of_{self.name}" in WORDS["words"]:
+            rest = [word for word in phrase if not is_listed(word, f"row_of_{self.name}")]
+            bare = self._as_a_whole(_without(heading, rest)) if rest and rest != phrase else []
+            # Store size is no load, but over times even a vague word is enough.
+            found = [m for m in bare if m.rank < Rank.VAGUE or self.kind(m.role) in ("moment", "window")]
+            return [replace(match, rank=Rank.VAGUE) for match in found if self.kind(match.role) != "text"]
+        return [replace(match, rank=max(match.rank, Rank.USUAL)) for match in found]
 
     @cached_property
     def _anywhere(self) -> list[tuple[set[str], str]]:
@@ -154,24 +187,9 @@ class Vocabulary:
         return sorted(found, key=lambda pair: -len(pair[0]))
 
     def _among_other_words(self, heading: str) -> list[Match]:
-        phrase, unit = words(heading), name_and_unit(heading)[1]
-        stems, found = set(map(stem, phrase)), []
-        for role in dict.fromkeys(role for needed, role in self._anywhere if needed <= stems):
-            if self.kind(role) == "hourly rate" and not unit_of(unit, "hourly rate"):
-                # The unit may stand anywhere too, as in "Penalty per hour late".
-                unit = next(
-                    (f"per {word}" for word in phrase if len(word) > 1 and unit_of(f"per {word}", "hourly rate")), ""
-                )
-            found.append(
-                Match(
-                    role,
-                    Rank.VAGUE,
-                    unit
-                    if unit_of(unit, self.kind(role)) or (not units_spelled(unit) and self.kind(role) == "load")
-                    else "",
-                )
-            )
-        return found
+        stems = set(map(stem, words(heading)))
+        roles = dict.fromkeys(role for needed, role in self._anywhere if needed <= stems)
+        return [Match(role, Rank.VAGUE, _unit_anywhere(heading, self.kind(role))) for role in roles]
 
     def resembled(self, heading: str) -> Iterator[str]:
         """Each role whose words are part of a heading or nearly spell it."""

@@ -28,6 +28,8 @@ class Roles:
     depots: list[str] = field(default_factory=list)
     # Of a list to look up: the names of the other tables' columns that hold its keys.
     by: list[str] = field(default_factory=list)
+    # Whether rows with one id are the lines of an order, whose loads add up.
+    lines: bool = False
     # By a column's name: the texts of the only rows to read, and of those to leave out.
     keep: dict[str, list[str]] = field(default_factory=dict)
     drop: dict[str, list[str]] = field(default_factory=dict)
