@@ -105,6 +105,10 @@ class Candidates:
         self.read: dict[str, Column] = {}
         self.ignored: list[Column] = []
         self._plain = [Column(table, index) for index in range(len(table.header.cells))]
+        self._find_candidates()
+
+    def _find_candidates(self) -> None:
+        account = self.account
         matched, of_units = self._chosen_columns(), []
         taken = {column.index for column in matched}
         for column in (column for column in self._plain if column.index not in taken):
@@ -157,8 +161,7 @@ class Candidates:
             if _is_sure(column) or column.fits():
                 lack = self.vocabulary.roles[match.role].get("refused")
                 if lack and column.texts - {"0"}:
-                    cause = f"the column {shown(column.heading)} cannot be honoured: {lack}"
-                    raise self.error(f"{cause}. To plan without it, add --ignore {column.argument}", UnsupportedError)
+                    raise self.cannot_honour(column, lack)
                 return None if lack else column
         return None
 
@@ -196,6 +199,11 @@ class Candidates:
         """An error at the header."""
         return self.table.header.error(cause, kind)
 
+    def cannot_honour(self, column: Column, lack: str) -> InputError:
+        """The error for a column that is understood, but cannot be kept to."""
+        cause = f"the column {shown(column.heading)} cannot be honoured: {lack}"
+        return self.error(f"{cause}. To plan without it, add --ignore {column.argument}", UnsupportedError)
+
     def note(self, remark: str) -> None:
         """A note at the header."""
         self.account.note(self.table.header, remark)
@@ -208,6 +216,10 @@ class Candidates:
         """The first candidate for each of these roles that has one."""
         return [column for role in roles for column in self.all(role)[:1]]
 
+    def reading(self, *roles: str) -> list[Column]:
+        """The columns that have been given these roles."""
+        return [self.read[role] for role in roles if role in self.read]
+
     def only(self, columns: Sequence[Column]) -> Column:
         """The first of some candidates for a role, unless another is as sure."""
         first, *others = columns
@@ -219,6 +231,12 @@ class Candidates:
                     f"read; choose with {choice}, or add --ignore {other.argument}"
                 )
         return first
+
+    def require(self, role: str) -> None:
+        """Reads a role without which the table is of no use."""
+        if not self.all(role):
+            raise self.error(f"no column gives {role}; name it with --column {role}=HEADING")
+        self.read[role] = self.only(self.all(role))
 
     def flag_role(self, role: str) -> str:
         """A role as `--column` takes it for this table alone."""

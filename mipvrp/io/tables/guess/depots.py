@@ -8,7 +8,7 @@ from mipvrp.io.tables.cells.row import as_text, is_mark, yes_or_no
 from mipvrp.io.tables.cells.words import has_word
 from mipvrp.io.tables.guess.candidates import Candidates
 from mipvrp.io.tables.guess.finder import VEHICLES, Finder
-from mipvrp.io.tables.guess.labels import is_called, loaded_rows
+from mipvrp.io.tables.guess.labels import is_word_for, loaded_rows
 from mipvrp.io.tables.guess.links import keys_of, name_columns
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.headings import AXES, Rank
@@ -32,7 +32,7 @@ def _own_names(table: Candidates) -> list[Column]:
 
 def _bases(fleets: Sequence[Candidates]) -> set[str]:
     """The keys of the places where vehicles start or end."""
-    columns = (column for fleet in fleets for column in fleet.read.values() if column.role in ("depots", "end_depot"))
+    columns = (column for fleet in fleets for column in fleet.reading("depots", "end_depot"))
     return {key for column in columns for key in keys_of(column)}
 
 
@@ -91,9 +91,9 @@ def _named(table: Candidates, known: Collection[str], idle: Sequence[bool], loos
     """The `idle` rows that other tables know as depots, or that are called so. `loosely`, Warehouse will do too."""
     ids, names = _ids(table), [list(map(as_text, column.cells)) for column in _own_names(table)]
     rows = [k for k in range(len(ids)) if idle[k]]
-    found = [k for k in rows if join_key(ids[k]) in known or any(is_called(own[k], "depot") for own in names)]
+    found = [k for k in rows if join_key(ids[k]) in known or any(is_word_for(own[k], "depot") for own in names)]
     if loosely and not found:
-        found = [k for k in rows if any(is_called(own[k], "depot_like") and len(own[k]) > 1 for own in names)]
+        found = [k for k in rows if any(is_word_for(own[k], "depot_like") and len(own[k]) > 1 for own in names)]
     return [ids[k] for k in found]
 
 

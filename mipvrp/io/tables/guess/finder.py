@@ -137,9 +137,8 @@ class Finder:
             self.account.matrices |= {name} if is_found else set()
             self.times_were_found |= is_found and name == "durations" and name not in asked
         for table in self.of_kind("arcs"):
-            for role in ("from", "to"):
-                if not table.all(role):
-                    raise table.error(f"no column gives {role}; name it with --column {role}=HEADING")
+            table.require("from")
+            table.require("to")
             table.choose_others(but=[name[:-1] for name in MATRICES])
 
     def _find_in_frame(self, name: str, source: Any, ids: Collection[str]) -> bool:
@@ -173,9 +172,7 @@ class Finder:
 
     def _take_measure(self, table: Candidates, name: str) -> bool:
         role = name.removesuffix("s")
-        if not table.all(role):
-            raise table.error(f"no column gives {role}; name it with --column {role}=HEADING")
-        table.read[role] = table.only(table.all(role))
+        table.require(role)
         return True
 
     def _find_fleet(self) -> None:
@@ -219,28 +216,9 @@ class Finder:
         """Settings, depots, further orders, and the lists that any of the tables look up."""
         waiting = []
         for page in list(self.survey.free):
-            given = self.survey.kinds.get(page)
-            if given in MATRICES:
-                continue
-            if given in ("settings", "depots"):
-                self._tidy(self._add_given(page, given))
-                continue
-            kind = given or self._kind_to_try(page)
-            if kind in ("traffic", "chargers"):
-                # A second such sheet is left unread.
-                if given or not self.of_kind(kind):
-                    self._tidy(self._add_given(page, kind))
-                continue
-            try:
-                table = self._load(page, kind) if kind else None
-                if table and given and not table.table.rows:
-                    raise table.error("no rows follow")
-                if table and table.table.rows and not self._add_if_whole(table, page):
-                    waiting.append((table, page))
-            except InputError as error:
-                if given:
-                    raise
-                self.account.note(page, f"this sheet cannot be read as {kind} ({error})")
+            table = self._add_or_hold(page)
+            if table:
+                waiting.append((table, page))
         waiting = [
             (table, page) for table, page in waiting if page in self.survey.kinds or not self._is_rival(table, main)
         ]
@@ -253,6 +231,29 @@ class Finder:
             if main and self._are_the_missing_depots(table, main):
                 table.kind = "depots"
                 self._add(table, page).note("these places are taken as the depots, since the orders have none")
+
+    def _add_or_hold(self, page: Page) -> Candidates | None:
+        """Adds a page's table if it stands by itself, and returns it if it may be a list to look up."""
+        given = self.survey.kinds.get(page)
+        kind = given or self._kind_to_try(page)
+        if not kind or kind in MATRICES:
+            return None
+        if given in ("settings", "depots") or kind in ("traffic", "chargers"):
+            # Unless the user names it, a second such sheet is left unread.
+            if given or not self.of_kind(kind):
+                self._tidy(self._add_given(page, kind))
+            return None
+        try:
+            table = self._load(page, kind)
+            if table and given and not table.table.rows:
+                raise table.error("no rows follow")
+            if table and table.table.rows and not self._add_if_whole(table, page):
+                return table
+        except InputError as error:
+            if given:
+                raise
+            self.account.note(page, f"this sheet cannot be read as {kind} ({error})")
+        return None
 
     def _kind_to_try(self, page: Page) -> str:
         """As what a page may be read beside the main table; or ""."""

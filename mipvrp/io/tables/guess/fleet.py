@@ -37,7 +37,7 @@ def choose_columns(table: Candidates, places: Collection[str], times_were_found:
             table.verdicts[column.index] = UNREAD
             table.note(f"{shown(column.heading)} is not used, since the travel times are given")
     table.choose_others(but=(f"{part}capacity", *(("id",) if table.kind == "vehicle_types" else ())))
-    shift = [table.read[role] for role in ("shift", "shift_end", "shift_start") if role in table.read]
+    shift = table.reading("shift", "shift_end", "shift_start")
     for column in shift:
         if column.rank == Rank.VAGUE and column.filled and not holds_clock_times(column):
             raise refusal(column, " may give a shift.", column.role)
@@ -50,7 +50,7 @@ def _name_by_first_column(table: Candidates) -> None:
     """Under a heading such as Unit or Asset stand the vehicles' names, and not their number."""
     for column in (*table.unknown(), *table.all("count")):
         is_large = column.role and column.rank == Rank.VAGUE and all(len(text) > 2 for text in column.texts)
-        is_name = is_large or not all(map(is_amount, column.filled))
+        is_name = is_large or not column.only_numbers
         if not column.index and is_name and len(column.texts) == len(table.table.rows):
             table.offer(column, "id")
 
@@ -106,7 +106,7 @@ def _settle_bases(table: Candidates, places: Collection[str]) -> None:
             if replace(column, kind="pair").fits():
                 table.offer(column, "coordinates" if column.role == "depots" else "end_coordinates")
     for column in table.unknown() if table.kind != "settings" else ():
-        if not keys_of(column) <= set(places) or all(map(is_amount, column.filled)):
+        if not keys_of(column) <= set(places) or column.only_numbers:
             continue
         role = "end_depot" if has_word(column.heading, "ending") else "depots"
         if has_word(column.heading, "descriptive"):
@@ -121,7 +121,7 @@ def _settle_bases(table: Candidates, places: Collection[str]) -> None:
 def _settle_overtime(table: Candidates, part: str) -> None:
     """A cost of overtime needs the time at which it begins. Beside a wage, it may or may not include that."""
     read = table.read
-    costs = [read[part + role] for role in ("overtime_cost", "overtime_rate", "overtime_factor") if part + role in read]
+    costs = table.reading(f"{part}overtime_cost", f"{part}overtime_rate", f"{part}overtime_factor")
     costs = [column for column in costs if column.filled]
     if costs and f"{part}overtime_after" not in read and "overtime_after" not in table.elsewhere:
         limit = read.get(f"{part}max_duration")
@@ -130,29 +130,19 @@ def _settle_overtime(table: Candidates, part: str) -> None:
             f"no column says when {shown(costs[0].heading)} begins; name one with {mend}, or plan without overtime: "
             f"add --ignore {costs[0].argument}"
         )
-    for column in costs:
-        is_plain = column.rank == Rank.CHOSEN or column.heading == column.role
-        if (
-            f"{part}time_cost" in read
-            and not is_plain
-            and has_word(column.heading, "cost")
-            and not has_word(column.heading, "extra")
-        ):
+    for column in costs if f"{part}time_cost" in read else ():
+        is_stated = column.rank == Rank.CHOSEN or column.heading == column.role or has_word(column.heading, "extra")
+        if has_word(column.heading, "cost") and not is_stated:
             guess = "is taken on top of the cost of an hour; if it includes that, its role is overtime_rate"
             table.give(column, f"{part}overtime_cost", guess=guess)
 
 
 def count_vehicles(table: Candidates, joined: Sequence[Candidates]) -> None:
     """Without a count, each row is one vehicle if the rows are numbered or named so. Otherwise it is a type."""
-    if any(
-        column.role.endswith("count") and column.role != "min_count" and column.filled
-        for other in (table, *joined)
-        for column in other.read.values()
-    ):
+    has_count = any(column.filled for other in (table, *joined) for column in other.reading("count", "fleet.count"))
+    if has_count or any(column.is_literal for column in table.reading("capacity")):
         return
     ids = table.all("id")
-    if any(column.is_literal for column in table.read.values() if column.role == "capacity"):
-        return
     others = [column for column in table.read.values() if column.role not in ("id", "available", "unavailable")]
     kinds = {tuple(as_text(row.cells[column.index]) for column in others) for row in table.table.rows}
     signs = {

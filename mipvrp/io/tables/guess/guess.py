@@ -35,7 +35,7 @@ def job_so_far(found: Finder) -> Job:
 
 def _customer_names(found: Finder) -> list[str]:
     """Those of the rows with a load."""
-    names = []
+    names: list[str] = []
     for table in found.of_kind("stops"):
         for column in table.all("id"):
             names += map(as_text, compress(column.cells, labels.loaded_rows(table)))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mipvrp.io.tables.cells.numbers import is_amount
 from mipvrp.io.tables.cells.words import has_word, stem, words
 from mipvrp.io.tables.guess.candidates import Candidates
 from mipvrp.io.tables.guess.loads import is_per_item, shared_name
@@ -84,7 +83,7 @@ def _fit(pointer: Column, key: Column, title: str) -> _Fit:
     is_named = said == set(map(stem, words(key.heading))) or not said.isdisjoint(map(stem, words(title)))
     share = len(held & known) / len(held)
     # Small numbers are found in any list of numbers.
-    is_telling = is_named or bool(pointer.role) or not all(map(is_amount, pointer.filled))
+    is_telling = is_named or bool(pointer.role) or not pointer.only_numbers
     is_telling = is_telling or (share == 1 and min(map(len, held)) > 2)
     covers = share > 0.5 or (known <= held and bool(pointer.role))
     return _Fit(covers and is_telling, is_named, share, pointer.index)

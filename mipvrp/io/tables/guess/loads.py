@@ -12,10 +12,9 @@ from mipvrp.io.tables.cells.words import has_word, is_listed, spellings, stem, w
 from mipvrp.io.tables.guess.candidates import Candidates
 from mipvrp.io.tables.guess.near_misses import refusal
 from mipvrp.io.tables.roles.column import Column
-from mipvrp.io.tables.roles.headings import Rank, name_and_unit, stated_unit
+from mipvrp.io.tables.roles.headings import LOADS, Rank, name_and_unit, stated_unit
 from mipvrp.io.tables.roles.job import TEXT
 
-LOADS = ("delivery", "pickup")
 _MEASURED = ("mass", "volume")
 
 
@@ -83,7 +82,7 @@ def _choose_one(stops: Sequence[Candidates], fleets: Sequence[Candidates], limit
         if len(limited) == 1 < len(table.all(role)) and table.all(role)[0].rank > Rank.OWN:
             table.prefer(role, limited[0], Rank.OWN)
         table.read[role] = table.only(table.all(role))
-    measured = next((table.read[role].quantity() for table in stops for role in LOADS if role in table.read), "")
+    measured = next((column.quantity() for table in stops for column in table.reading(*LOADS)), "")
     for fleet in filter(_capacities, fleets):
         role, first = _capacity_role(fleet), _capacities(fleet)[0]
         if measured and (first.rank > Rank.OWN or (first.rank == Rank.OWN and first.heading_unit())):

@@ -8,7 +8,7 @@ from itertools import pairwise
 from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import InputError
 from mipvrp.io.tables.cells.numbers import is_amount, split_unit
-from mipvrp.io.tables.cells.row import as_text, is_mark, is_numeral, is_uncalculated
+from mipvrp.io.tables.cells.row import as_text, is_numeral, is_uncalculated
 from mipvrp.io.tables.cells.units import unit_of
 from mipvrp.io.tables.cells.words import any_of, has_word, words
 from mipvrp.io.tables.guess.candidates import Candidates
@@ -67,47 +67,47 @@ def _states(column: Column, kind: str) -> bool:
     return any(unit_of(text, kind) for text in (stated_unit(column.heading), split_unit(column.filled[0])[1]))
 
 
-def _unknown(roles: Candidates, empty: Collection[str]) -> Iterator[Column]:
+def _unknown(table: Candidates, empty: Collection[str]) -> Iterator[Column]:
     """The filled columns without a role, after refusing any whose heading is close to that of an empty role."""
-    for column in roles.unknown():
-        only_marks = len(column.filled) > 2 and all(map(is_mark, column.filled))
-        for role in () if _is_label(column) else roles.vocabulary.resembled(column.heading):
-            guess = roles.in_role(column, role, Rank.VAGUE)
+    for column in table.unknown():
+        only_marks = len(column.filled) > 2 and column.only_marks
+        for role in () if _is_label(column) else table.vocabulary.resembled(column.heading):
+            guess = table.in_role(column, role, Rank.VAGUE)
             if role in empty and (guess.kind == "mark" or not only_marks) and guess.fits():
                 name = "demand" if role == "delivery" and column.heading.lower().startswith("dem") else role
-                raise refusal(column, f"; did you mean {name!r}?", roles.flag_role(role))
+                raise refusal(column, f"; did you mean {name!r}?", table.flag_role(role))
         yield column
 
 
-def choose_further_windows(roles: Candidates) -> None:
+def choose_further_windows(table: Candidates) -> None:
     """Reads the columns such as "Window 2" or "Second opening" that have no other role."""
-    for column in roles.leftover():
+    for column in table.leftover():
         number = _FURTHER.search(column.heading)
         if not number or column.role or not column.filled:
             continue
         matches = [match for match in STOPS.matches(_FURTHER.sub("", column.heading)) if match.role in _WINDOW_ROLES]
-        guesses = (roles.in_role(column, match.role, match.rank, match.unit) for match in matches)
+        guesses = (table.in_role(column, match.role, match.rank, match.unit) for match in matches)
         further = next(filter(Column.fits, guesses), None)
         if further:
             further = replace(further, part=number[1] or "2")
-            if roles.read.setdefault(further.key, further) is not further:
+            if table.read.setdefault(further.key, further) is not further:
                 raise refusal(column, " gives a further window a second time.", f'"{further.role} 9"')
         elif matches and any(replace(column, kind=kind).fits() for kind in ("moment", "window")):
             role = "window" if replace(column, kind="window").fits() else "latest"
             raise refusal(column, " may belong to a further window, but not as its cells are written.", f'"{role} 2"')
 
 
-def check_unknown_stops(roles: Candidates) -> None:
+def check_unknown_stops(table: Candidates) -> None:
     """Refuses a column of stops that may be a window, a service time or a misspelt heading."""
-    given = {role for role, column in roles.read.items() if column.filled or column.rank <= Rank.OWN} | roles.elsewhere
+    given = {role for role, column in table.read.items() if column.filled or column.rank <= Rank.OWN} | table.elsewhere
     given |= {_AS_WINDOW[role] for role in given & _AS_WINDOW.keys()}
     empty = {"depot", "delivery", "pickup", "service", "skip_penalty", *_WINDOW_ROLES} - given
     has_times = not given.isdisjoint(_WINDOW_ROLES)
     if has_times:
         empty -= set(_WINDOW_ROLES) if "window" in given else {"window"}
-    unknown, ends = list(_unknown(roles, empty)), [role for role in _WINDOW_ROLES if role in empty]
+    unknown, ends = list(_unknown(table, empty)), [role for role in _WINDOW_ROLES if role in empty]
     if ends:
-        _check_no_plain_window(unknown, [roles.read[role] for role in roles.read.keys() & {"earliest", "latest"}])
+        _check_no_plain_window(unknown, table.reading("earliest", "latest"))
     for column in unknown:
         if ends and holds_clock_times(column):
             role = "window" if "window" in empty and replace(column, kind="window").fits() else ends[0]
@@ -148,14 +148,14 @@ def _check_no_plain_window(unknown: Sequence[Column], ends: Sequence[Column]) ->
             raise refusal(column, f" and {shown(other.heading)} look like the ends of a window.", role)
 
 
-def check_unknown_fleet(roles: Candidates) -> None:
+def check_unknown_fleet(table: Candidates) -> None:
     """Refuses a column of a fleet that may be a count, a cost or a limit."""
-    entries = roles.vocabulary.roles
-    empty = [role for role in _OF_A_FLEET if role not in {*roles.read, *roles.elsewhere, *roles.roles.defaults}]
-    for column in _unknown(roles, empty):
+    entries = table.vocabulary.roles
+    empty = [role for role in _OF_A_FLEET if role not in {*table.read, *table.elsewhere, *table.roles.defaults}]
+    for column in _unknown(table, empty):
         if holds_clock_times(column):
             ends = ("shift", "break_window") if replace(column, kind="window").fits() else ("shift_start", "shift_end")
-            role = next((role for role in ends if role not in roles.read), "latest_start")
+            role = next((role for role in ends if role not in table.read), "latest_start")
             raise refusal(column, " holds times, which may limit the vehicles.", role)
         if holds_amounts(column) and not has_word(column.heading, "consumption"):
             measured = [role for role in empty if _states(column, entries[role]["kind"])]

@@ -207,7 +207,7 @@ class Survey:
         ):
             return False
         # Numbers under From and To may as well be a window, and under Pickup and Delivery loads.
-        are_ids = all(len(words(end.heading)) > 1 or not all(map(is_amount, end.filled)) for end in ends)
+        are_ids = all(len(words(end.heading)) > 1 or not end.only_numbers for end in ends)
         has_load = any(column.rank < Rank.VAGUE or column.unit for column in found.all("delivery"))
         is_list = list_measures(page.first_rows, (), self.account)
         return (is_named or (are_ids and has_load)) and (has_load or not is_list)
@@ -303,11 +303,11 @@ def _measure(page: Page) -> str:
     corners = [row.filled[0] for row in page.first_rows[:3] if row.filled and row.cells[0] is not None]
     top = [cell for cell in corners[:1] if isinstance(cell, str)]
     for text in (page.title, *top):
-        found = [name for name in MATRICES if has_word(text, f"{name}_sheet")]
-        found = found or [name for name in MATRICES if len(text) > 1 and unit_of(text, name[:-1])]
-        found = found or [
-            name for name in MATRICES if has_word(re.sub("(?i)s?(matrix|tabelle)", "", text), f"{name}_sheet")
-        ]
+        by_word = [name for name in MATRICES if has_word(text, f"{name}_sheet")]
+        by_unit = [name for name in MATRICES if len(text) > 1 and unit_of(text, name[:-1])]
+        # German has compounds, such as Entfernungsmatrix.
+        first_part = re.sub("(?i)s?(matrix|tabelle)", "", text)
+        found = by_word or by_unit or [name for name in MATRICES if has_word(first_part, f"{name}_sheet")]
         if len(found) == 1:
             return found[0]
     return ""

@@ -13,11 +13,11 @@ from mipvrp.io.draft import Draft
 from mipvrp.io.files.text import file_stem
 from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.row import as_text, is_mark, is_uncalculated, yes_or_no
-from mipvrp.io.tables.roles.headings import AXES, PLAN
+from mipvrp.io.tables.roles.headings import AXES, LOADS, PLAN
 from mipvrp.io.tables.roles.job import TEXT, UNREAD, Job, Roles
 from mipvrp.io.tables.roles.joined import Joined, join_key
 from mipvrp.io.tables.values.amounts import read_amounts
-from mipvrp.io.tables.values.stops import LOADS, Stop, depot_rows, stop_values
+from mipvrp.io.tables.values.stops import Stop, depot_rows, stop_values
 from mipvrp.model.goods import Load, as_load, parts
 from mipvrp.model.instance import Shipment, VehicleType
 from mipvrp.model.parts import ALWAYS

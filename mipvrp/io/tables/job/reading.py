@@ -45,10 +45,12 @@ def _label(given: Any) -> str:
 def _members(given: Any, known: Checks, required: Collection[str] = ()) -> dict[str, Any]:
     """The keys of a table of TOML, each checked."""
     members = _mapping(lambda value: value)(given)
-    for key in members.keys() - known.keys():
-        raise InputError(f"has the unknown key {shown(key)}; {suggestion(key, known)}")
-    for key in set(required) - members.keys():
-        raise InputError(f"needs the key {key!r}")
+    for key in members:
+        if key not in known:
+            raise InputError(f"has the unknown key {shown(key)}; {suggestion(key, known)}")
+    for key in required:
+        if key not in members:
+            raise InputError(f"needs the key {key!r}")
     return {key: checks.named(key, known[key], value) for key, value in members.items()}
 
 
@@ -165,21 +167,16 @@ class JobFile:
                     f"{self.name} does not name the column {shown(name)}; add it there{renamed}, or leave it out with "
                     f"--ignore {quoted(name)}"
                 )
-        for name in (
-            name for name, column in listed.items() if name not in present and column["role"] not in (*NO_ROLES, *IDLE)
-        ):
-            raise table.header.error(f"the column {shown(name)}, which {self.name} reads, is missing")
+        for name, column in listed.items():
+            if name not in present and column["role"] not in (*NO_ROLES, *IDLE):
+                raise table.header.error(f"the column {shown(name)}, which {self.name} reads, is missing")
         if kind not in ("arcs", "settings"):
             keep_rows_of_data(table, columns, account)
         columns = [_woken(column) if column.role in IDLE else column for column in columns]
         if not table.rows:
             raise table.header.error("no rows follow")
-        return Roles(
-            kind,
-            table,
-            columns,
-            **{key: entry[key] for key in _TABLE if key in entry and key not in ("columns", "turned")},
-        )
+        stated = {key: entry[key] for key in _TABLE if key in entry and key not in ("columns", "turned")}
+        return Roles(kind, table, columns, **stated)
 
     def _check_whole(self, job: Job) -> None:
         """Refuses what an edit may have left unclear, or without effect."""
@@ -190,25 +187,27 @@ class JobFile:
             if len(job.of_kind(kind)) + measures.count(kind) > 1:
                 raise InputError(f"{self.name}: several tables give the {kind}; keep one")
         for roles in job.tables:
-            where, keys = f"{self.name}: the table of {roles.kind}", [column.key for column in roles.columns]
-            is_lookup, vocabulary = roles.kind in LOOKUPS.values(), VOCABULARIES[roles.kind]
-            for role in (role for role in ("from", "to") if roles.kind == "arcs" and role not in keys):
-                raise InputError(f"{where} needs a column with the role {role}")
-            names = {column.name for other in job.tables if other is not roles for column in other.columns}
-            if is_lookup and ("key" not in keys or not roles.by or not set(roles.by) <= names):
-                raise InputError(
-                    f"{where} needs a column with the role key, and under 'by' the columns that hold its keys"
-                )
-            for column in (c for c in roles.columns if c.role not in NO_ROLES and keys.count(c.key) > 1):
-                if (
-                    not vocabulary.roles[column.role].get("adds_up")
-                    and column.kind not in _MAY_BE_SEVERAL
-                    and column.role != "group"
-                ):
-                    raise InputError(f"{where} has several columns with the role {column.key}; keep one")
-            with located(f"{where}, defaults"):
-                for key in roles.defaults:
-                    _checked_role(key, vocabulary)
+            _check_table(roles, job, f"{self.name}: the table of {roles.kind}")
+
+
+def _check_table(roles: Roles, job: Job, where: str) -> None:
+    vocabulary, keys = VOCABULARIES[roles.kind], [column.key for column in roles.columns]
+    for role in ("from", "to"):
+        if roles.kind == "arcs" and role not in keys:
+            raise InputError(f"{where} needs a column with the role {role}")
+    names = {column.name for other in job.tables if other is not roles for column in other.columns}
+    if roles.kind in LOOKUPS.values() and ("key" not in keys or not roles.by or not set(roles.by) <= names):
+        raise InputError(f"{where} needs a column with the role key, and under 'by' the columns that hold its keys")
+    if roles.lines and (roles.kind != "stops" or "id" not in keys):
+        raise InputError(f"{where} cannot have lines, which need a table of stops and a column with the role id")
+    for column in roles.columns:
+        if column.role in (*NO_ROLES, "group") or column.kind in _MAY_BE_SEVERAL:
+            continue
+        if keys.count(column.key) > 1 and not vocabulary.roles[column.role].get("adds_up"):
+            raise InputError(f"{where} has several columns with the role {column.key}; keep one")
+    with located(f"{where}, defaults"):
+        for key in roles.defaults:
+            _checked_role(key, vocabulary)
 
 
 def _entry(given: Any) -> dict[str, Any]:

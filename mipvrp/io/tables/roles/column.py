@@ -118,6 +118,16 @@ class Column:
         return set(map(as_text, self.filled))
 
     @property
+    def only_marks(self) -> bool:
+        """Whether each of them is a yes or a no."""
+        return all(map(is_mark, self.filled))
+
+    @property
+    def only_numbers(self) -> bool:
+        """Whether each is a number, with or without a unit."""
+        return all(map(is_amount, self.filled))
+
+    @property
     def has_uncalculated(self) -> bool:
         """Whether some cell is a formula without a result, so that the cells cannot rule a role out."""
         return any(map(is_uncalculated, self.filled))

@@ -168,10 +168,10 @@ class Vocabulary:
         """With short forms spelled out, as in VEH_CST, and without what each row is, as in "Store opens"."""
         written = words(name_and_unit(heading)[0])
         phrase = [WORDS["short_forms"].get(word, word) for word in written]
-        found = self._as_a_whole(_without(heading, phrase)) if phrase != written else []
+        found = self._as_a_whole(_reworded(heading, phrase)) if phrase != written else []
         if not found and f"row_of_{self.name}" in WORDS["words"]:
             rest = [word for word in phrase if not is_listed(word, f"row_of_{self.name}")]
-            bare = self._as_a_whole(_without(heading, rest)) if rest and rest != phrase else []
+            bare = self._as_a_whole(_reworded(heading, rest)) if rest and rest != phrase else []
             # Store size is no load, but over times even a vague word is enough.
             found = [m for m in bare if m.rank < Rank.VAGUE or self.kind(m.role) in ("moment", "window")]
             return [replace(match, rank=Rank.VAGUE) for match in found if self.kind(match.role) != "text"]
@@ -204,12 +204,13 @@ class Vocabulary:
 
 
 STOPS, FLEET, ARCS, TRAFFIC, PLAN = map(Vocabulary, ("stops", "fleet", "arcs", "traffic", "plan"))
+LOADS = ("delivery", "pickup")
 AXES = ("x", "y", "lat", "lon", "coordinates")
 _OF_A_VISIT = (*AXES, "earliest", "latest", "window", "service")
 
 
-def _without(heading: str, phrase: Sequence[str]) -> str:
-    """A heading whose name is cut down to these words."""
+def _reworded(heading: str, phrase: Sequence[str]) -> str:
+    """A heading with these words for its name, and its own unit."""
     unit = name_and_unit(heading)[1]
     return " ".join(phrase) + (f" ({unit})" if unit else "")
 
@@ -248,7 +249,7 @@ class _Shipments(_Composite):
             )
             if not found:
                 continue
-            matches = STOPS.matches(_without(heading, rest.split()))
+            matches = STOPS.matches(_reworded(heading, rest.split()))
             of_the_end = _for(end, matches, AXES if word in ("start", "end") else _OF_A_VISIT)
             if all(is_listed(other, "place") or other in ("from", "to", "at") for other in rest.split()):
                 of_the_end.append(Match(f"{end}.place", Rank.VAGUE if has_word(rest, "descriptive") else Rank.USUAL))
@@ -263,12 +264,12 @@ class _Settings(_Composite):
 
     def _matches(self, heading: str) -> list[Match]:
         phrase = [word for word in words(name_and_unit(heading)[0]) if word not in ("default", "standard")]
-        plain = _without(heading, phrase)
-        bare = _without(heading, [word for word in phrase if not is_listed(word, "filler")])
+        plain = _reworded(heading, phrase)
+        bare = _reworded(heading, [word for word in phrase if not is_listed(word, "filler")])
         of_fleet = _for("fleet", FLEET.matches(plain) or FLEET.matches(bare), FLEET.roles.keys() - {"id", *AXES})
         rest = [word for word in phrase if not is_listed(word, "depots_sheet")]
         if rest != phrase:
-            return _for("depots", STOPS.matches(_without(heading, rest)), _OF_A_VISIT) or of_fleet
+            return _for("depots", STOPS.matches(_reworded(heading, rest)), _OF_A_VISIT) or of_fleet
         of_stops = _for("stops", STOPS.matches(plain), ("service", "late_cost", "early_cost", "skip_penalty"))
         of_depots = _for("depots", STOPS.matches(plain), AXES)
         return sorted([*of_fleet, *of_stops, *of_depots], key=lambda match: match.rank)
@@ -286,7 +287,7 @@ class _Chargers(Vocabulary):
         rest = [word for word in phrase if not is_listed(word, "chargers_sheet") and not is_listed(word, "station")]
         if phrase and rest in ([], ["point"]):
             return [Match("id", Rank.USUAL)]
-        return [match for match in STOPS.matches(_without(heading, rest)) if match.role in self.roles]
+        return [match for match in STOPS.matches(_reworded(heading, rest)) if match.role in self.roles]
 
 
 CHARGERS = _Chargers("chargers")

@@ -124,9 +124,7 @@ class Joined:
 
     def fill(self, part: str, wanted: Sequence[bool]) -> None:
         """Gives the `wanted` rows the job's defaults and the settings for this part, where they have no cell."""
-        is_own = part == (
-            "fleet" if self.roles.kind == "fleet" else "depots" if self.roles.kind == "depots" else "stops"
-        )
+        is_own = part == (self.roles.kind if self.roles.kind in ("fleet", "depots") else "stops")
         for column in self._defaults() if is_own else ():
             self._add_constant(column, wanted)
         for settings in self._job.of_kind("settings"):

@@ -9,12 +9,12 @@ from mipvrp.basics.checks import shown
 from mipvrp.io.tables.cells.row import Row, yes_or_no
 from mipvrp.io.tables.cells.words import label_key
 from mipvrp.io.tables.roles.column import Column
+from mipvrp.io.tables.roles.headings import LOADS
 from mipvrp.io.tables.roles.joined import Joined, day_or_text, join_key, labels_in
 from mipvrp.io.tables.values.amounts import by_row, read_amounts, read_loads
 from mipvrp.io.tables.values.coordinates import read_points
 from mipvrp.io.tables.values.windows import Window, read_times
 
-LOADS = ("delivery", "pickup")
 _TYPES = ("depot", *LOADS)
 
 
