@@ -1,126 +1,138 @@
-"""The Lagrangian bound that some duals give to the solutions of one node. It holds whatever the duals are."""
+"""The Lagrangian bound that some duals give to the solutions of one leaf. It holds whatever the duals are."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from itertools import product
+from functools import cache
 from math import floor
-from typing import NamedTuple
+from threading import Lock
 
-from mipvrp.certificates._labelling import Cut, least_cost
-from mipvrp.certificates.document import LARGEST, Branch, Certificate, Duals, RankOneCut
-from mipvrp.certificates.problem import RationalInstance, demand
+import numpy as np
 
-_MOST_IN_NG_SET, _MOST_DENOMINATOR, _MOST_ROWS, _LARGEST_SUM = 32, 100, 5000, 2**59
+from mipvrp.certificates._labelling import Graph, least_cost
+from mipvrp.certificates.document import LARGEST, Duals, RankOneCut, Refuted, demand
+from mipvrp.certificates.problem import Problem
+from mipvrp.certificates.resources import ZERO
+from mipvrp.certificates.rows import Decision, Reloads, Row, closed_depots, rows_of
+from mipvrp.certificates.whole_numbers import HIGHEST, graph_of
 
+_MOST_IN_NG_SET, _MOST_DENOMINATOR, _MOST_ROWS = 64, 100, 5000
 
-class Decision(NamedTuple):
-    """The side of a branch that a node is on."""
-
-    branch: Branch
-    above: bool
-
-
-class Row(NamedTuple):
-    """In each of the node's solutions, the arcs from `tails` to `heads` on these fleets number `least` to `most`."""
-
-    tails: Iterable[int]
-    heads: Iterable[int]
-    fleets: Sequence[Sequence[int]] | None
-    least: int | None
-    most: int | None
-    dual: int
+Home = tuple[int, int]
+Cut = tuple[list[int], int, int, list[int] | None]
 
 
 class Bounds:
-    """Costs are multiplied by the certificate's scale, and rounded down."""
+    """Costs are multiplied by the certificate's scale, and rounded down. Several threads may ask at once."""
 
-    def __init__(self, problem: RationalInstance, certificate: Certificate, tick: Callable[[], None]) -> None:
-        self._problem, self._scale, self._tick = problem, certificate.scale, tick
-        self._nodes = range(problem.size + 1)
-        counted = {(each.vehicle_type, each.depot): self._distinct(each.customers) for each in certificate.counted}
-        self._resources = {key: fleet.resources(counted.get(key, ())) for key, fleet in problem.fleets.items()}
-        self._costs = {
-            key: [[min(floor(cost * self._scale), 4 * LARGEST) for cost in row] for row in fleet.costs]
-            for key, fleet in problem.fleets.items()
-        }
+    def __init__(self, problem: Problem, scale: int, tick: Callable[[], None]) -> None:
+        self._problem, self._scale, self._tick = problem, scale, tick
+        self._graphs, self._building = cache(self._graph), Lock()
 
-    def reaches(self, duals: Duals, path: Sequence[Decision], is_enough: Callable[[Fraction], bool]) -> bool:
-        """Whether the bound is enough: the duals' value, and what routes of negative reduced cost can take off it."""
+    def passes(self, duals: Duals, path: Sequence[Decision], target: Fraction) -> bool:
+        """Whether the duals' value, less what routes of negative reduced cost can take off it, is above the target."""
         problem = self._problem
         demand(len(duals.customers) == len(duals.ng_sets) == problem.size, "it is for another number of customers")
-        demand(len(duals.capacity_cuts) + len(duals.rank_one_cuts) <= _MOST_ROWS, "a node has too many cuts")
-        rows = self._rows(duals, path)
-        value = Fraction(sum(map(_worth, rows)) + sum(map(self._worth_of_cut, duals.rank_one_cuts)))
-        for skip, dual in zip(problem.skips[1:], duals.customers, strict=True):
-            value += dual if skip is None else min(Fraction(dual), skip * self._scale)
-        if not is_enough(value / self._scale):
+        rows_named = len(duals.capacity_cuts) + len(duals.rank_one_cuts) + len(duals.rows)
+        demand(rows_named <= _MOST_ROWS, "a node has too many cuts")
+        rows = [(row, dual) for row, dual in rows_of(problem, duals, path) if dual]
+        cuts = list(map(self._cut, duals.rank_one_cuts))
+        spare = self._value(duals, rows) - target * self._scale
+        if spare <= 0:
             return False
-        sizes = (abs(dual) for dual in (*(row.dual for row in rows), *(cut.dual for cut in duals.rank_one_cuts)))
-        demand(sum(sizes) + 5 * LARGEST <= _LARGEST_SUM, "a node's duals are too large")
-        ng = [[], *map(self._distinct, duals.ng_sets)]
-        demand(max(map(len, ng)) <= _MOST_IN_NG_SET, f"an ng-set has more than {_MOST_IN_NG_SET} customers")
-        cuts, least = list(map(self._cut, duals.rank_one_cuts)), [0] * len(problem.counts)
-        for key in problem.fleets:
-            found = least_cost(self._reduced(key, duals.customers, rows), self._resources[key], ng, cuts, self._tick)
-            demand(found is not None, "a node needs more labels than the checker allows")
-            least[key[0]] = min(least[key[0]], found or 0)
-        # As many routes as there can be, the most negative types first.
-        left = problem.most_routes
-        for lowest, (_, most) in sorted(zip(least, problem.counts, strict=True)):
-            value, left = value + lowest * min(most, left), left - min(most, left)
-        return is_enough(value / self._scale)
+        weights = sum(abs(dual * count.weight) + 1 for row, dual in rows for count in row.counts)
+        demand(2 * weights + sum(cut[2] for cut in cuts) + LARGEST <= HIGHEST, "a node's duals are too large")
+        ng_sets = [[], *(list(problem.distinct(members)) for members in duals.ng_sets)]
+        demand(max(map(len, ng_sets)) <= _MOST_IN_NG_SET, f"an ng-set has more than {_MOST_IN_NG_SET} customers")
+        closed = closed_depots(path)
+        prices = {home: self._prices(home, duals.customers, rows) for home in problem.homes if home[1] not in closed}
 
-    def _rows(self, duals: Duals, path: Sequence[Decision]) -> list[Row]:
-        """The sides come from the instance and the tree. The certificate states none."""
-        problem, customers = self._problem, self._nodes[1:]
-        demand(len(duals.types) == len(problem.counts), "it is for another number of vehicle types")
-        demand(len(duals.branches) == len(path), "a node lacks a dual for each branch above it")
-        rows = [Row([0], customers, None, problem.fewest_routes, problem.most_routes, duals.routes)]
-        for kind, (counts, dual) in enumerate(zip(problem.counts, duals.types, strict=True)):
-            rows.append(Row([0], customers, [key for key in problem.fleets if key[0] == kind], *counts, dual))
-        for (branch, above), dual in zip(path, duals.branches, strict=True):
-            least, most = (branch.at + 1, None) if above else (None, branch.at)
-            tails, heads = self._distinct(branch.tails, 0), self._distinct(branch.heads, 0)
-            rows.append(Row(tails, heads, branch.fleets, least, most, dual))
-        for cut in duals.capacity_cuts:
-            members = self._distinct(cut.customers)
-            demand(members, "a capacity cut has no customer")
-            rows.append(Row(members, members, None, None, len(members) - problem.routes_for(members), cut.dual))
-        return [row for row in rows if row.dual]
-
-    def _reduced(self, fleet: tuple[int, int], prices: Sequence[int], rows: Sequence[Row]) -> list[list[int]]:
-        costs = [[cost - price for cost, price in zip(row, (0, *prices), strict=True)] for row in self._costs[fleet]]
-        for row in rows:
+        # The hints get the first try, in which each route may take its share of what there is to spare.
+        unneeded, cutoff = frozenset(duals.unneeded), max(min(floor(-spare / problem.most_routes) + 1, 0), -HIGHEST)
+        while True:
+            least, paths = [0] * len(problem.counts), []
+            for home, own in prices.items():
+                with self._building:
+                    graph = self._graphs(home, unneeded.intersection(problem.fleets[home].levels.units))
+                found = least_cost(graph, own, problem.leaders, ng_sets, cuts, cutoff, self._tick)
+                if found is None:
+                    raise Refuted("a node needs more labels than the checker allows")
+                least[home[0]] = min(least[home[0]], found[0])
+                paths.append(found[1])
+            if spare + self._least_total(least) > 0:
+                return True
             self._tick()
-            if row.fleets is None or fleet in map(tuple, row.fleets):
-                for tail, head in product(row.tails, row.heads):
-                    costs[tail][head] -= row.dual
-        return costs
+            grown = [_forbid_cycles(visits, problem.leaders, ng_sets) for visits in paths]
+            if not (any(grown) or unneeded or cutoff):
+                return False
+            unneeded, cutoff = frozenset(), 0
 
-    def _worth_of_cut(self, cut: RankOneCut) -> int:
-        demand(len(self._distinct(cut.customers)) == len(cut.multipliers), "a rank-1 cut lacks a multiplier")
-        proper = all(0 <= multiplier < cut.denominator for multiplier in cut.multipliers)
-        demand(proper and 0 < cut.denominator <= _MOST_DENOMINATOR, "a rank-1 cut's multipliers are out of range")
-        demand(cut.dual <= 0, "a dual has the wrong sign")
-        return cut.dual * (sum(cut.multipliers) // cut.denominator)
+    def _graph(self, home: Home, unneeded: frozenset[str]) -> Graph:
+        return graph_of(self._problem.fleets[home], self._scale, self._problem.rivals, unneeded)
+
+    def _value(self, duals: Duals, rows: Sequence[tuple[Row, Fraction]]) -> Fraction:
+        """Each dual times its side. A customer may also be skipped, and a depot opened, if that lowers it."""
+        problem, value = self._problem, ZERO
+        fees = [fee * self._scale for fee in problem.fees]
+        for row, dual in rows:
+            side = row.least if dual > 0 else row.most
+            demand(side is not None, "a dual has the wrong sign")
+            value += dual * (side or 0)
+            for depot, weight in row.opened:
+                fees[depot] -= dual * weight
+        for skip, price in zip(problem.skips[1:], duals.customers, strict=True):
+            value += price if skip is None else min(Fraction(price), skip * self._scale)
+        for cut in duals.rank_one_cuts:
+            # In ascending order, so that each packing set ends up with its greatest.
+            ranked = sorted(zip(cut.multipliers, cut.customers, strict=True))
+            by_set = {problem.leaders[customer]: multiplier for multiplier, customer in ranked}
+            value += cut.dual * (sum(by_set.values()) // cut.denominator)
+        return value + sum(min(fee, ZERO) for fee in fees)
+
+    def _prices(self, home: Home, customers: Sequence[int], rows: Sequence[tuple[Row, Fraction]]) -> list[int]:
+        """What the duals add to an arc: by whether it has a reload on its way, its tail and its head."""
+        nodes = self._problem.size + 1
+        tables = {reloads: np.zeros((nodes, nodes), np.int64) for reloads in Reloads}
+        tables[Reloads.ALIKE][:, 1:] -= np.array(customers, np.int64)
+        for row, dual in rows:
+            self._tick()
+            for count in row.counts:
+                if count.is_on(home):
+                    tails, heads = np.array(count.tails, np.intp), np.array(count.heads, np.intp)
+                    tables[row.reloads][tails[:, None], heads] += floor(-dual * count.weight)
+        # An empty trip at either end of a route is no arc to a user's rule.
+        ruled, as_two = tables[Reloads.AS_TWO_ARCS], tables[Reloads.AS_TWO_ARCS].copy()
+        as_two[1:, 1:] = ruled[1:, :1] + ruled[:1, 1:]
+        direct, reloading = tables[Reloads.NOT] + ruled, tables[Reloads.ALONE] + as_two
+        prices: list[int] = (np.stack([direct, reloading]) + tables[Reloads.ALIKE]).ravel().tolist()
+        return prices
+
+    def _least_total(self, least: Sequence[int]) -> int:
+        """As many routes as there can be, the most negative types first."""
+        total, left = 0, self._problem.most_routes
+        for lowest, (_, most) in sorted(zip(least, self._problem.counts, strict=True)):
+            total, left = total + lowest * min(most, left), left - min(most, left)
+        return total
 
     def _cut(self, cut: RankOneCut) -> Cut:
         self._tick()
-        nodes, ends = len(self._nodes), cut.memory or []
-        demand(len(ends) % 2 == 0 and all(end in self._nodes for end in ends), "a memory is no list of edges")
-        memory, multipliers = [cut.memory is None] * nodes**2, dict(zip(cut.customers, cut.multipliers, strict=True))
-        for one, other in zip(ends[::2], ends[1::2], strict=True):
-            memory[one * nodes + other] = memory[other * nodes + one] = True
-        return Cut([multipliers.get(node, 0) for node in self._nodes], cut.denominator, -cut.dual, memory)
-
-    def _distinct(self, nodes: list[int], first: int = 1) -> list[int]:
-        known = all(first <= node <= self._problem.size for node in nodes)
-        demand(known, "it names a customer that the instance lacks")
-        demand(len(set(nodes)) == len(nodes), "a set names a customer twice")
-        return nodes
+        nodes, ends = range(self._problem.size + 1), cut.memory or []
+        demand(len(self._problem.distinct(cut.customers)) == len(cut.multipliers), "a rank-1 cut lacks a multiplier")
+        proper = all(0 <= multiplier < cut.denominator for multiplier in cut.multipliers)
+        demand(proper and 0 < cut.denominator <= _MOST_DENOMINATOR, "a rank-1 cut's multipliers are out of range")
+        demand(cut.dual <= 0, "a dual has the wrong sign")
+        are_nodes = min(ends, default=0) in nodes and max(ends, default=0) in nodes
+        demand(len(ends) % 2 == 0 and are_nodes, "a memory is no list of edges")
+        multipliers = dict(zip(cut.customers, cut.multipliers, strict=True))
+        return [multipliers.get(node, 0) for node in nodes], cut.denominator, -cut.dual, cut.memory
 
 
-def _worth(row: Row) -> int:
-    side = row.least if row.dual > 0 else row.most
-    demand(side is not None, "a dual has the wrong sign")
-    return row.dual * (side or 0)
+def _forbid_cycles(visits: Sequence[int], leaders: Sequence[int], ng_sets: list[list[int]]) -> bool:
+    """Adds to the ng-sets so that a path remembers each customer until its return. Returns whether they grew."""
+    grown, last_seen = False, dict[int, int]()
+    for position, leader in enumerate(leaders[visit] for visit in visits):
+        for between in visits[last_seen.get(leader, position) + 1 : position]:
+            if leader not in ng_sets[between] and len(ng_sets[between]) < _MOST_IN_NG_SET:
+                ng_sets[between].append(leader)
+                grown = True
+        last_seen[leader] = position
+    return grown

@@ -1,23 +1,30 @@
 """Whether a certificate proves its claim for an instance."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
 
-from mipvrp.certificates.bound import Bounds, Decision
-from mipvrp.certificates.document import Certificate
-from mipvrp.certificates.problem import RationalInstance, Refuted, demand
-from mipvrp.certificates.tolerance import tolerance_of
+from mipvrp.certificates.bound import Bounds
+from mipvrp.certificates.costs import bound_to_pass, dearest, tolerance_of
+from mipvrp.certificates.document import Certificate, Duals, Refuted, TreeNode, demand
+from mipvrp.certificates.problem import Problem
+from mipvrp.certificates.resources import ZERO
+from mipvrp.certificates.rows import Decision
+from mipvrp.certificates.scope import OBJECTIVES, Weights, check_scope
 from mipvrp.model.instance import Instance
+from mipvrp.model.side_constraints.expressions import Rule
 
 _STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 _MOST_DEPTH = 1000
 
+Leaf = tuple[int, Duals | None, tuple[Decision, ...]]
+
 
 @dataclass(frozen=True)
 class CertificateVerdict:
-    """What `check` found. Unless the certificate is valid, all but `reason` are None.
+    """What `check` found. Unless the certificate is valid, the claim's fields are None.
 
     Attributes
     ----------
@@ -26,13 +33,19 @@ class CertificateVerdict:
     status : {"optimal", "feasible", "infeasible", "unknown"} or None
         The claim. "feasible" is a solution with a bound, and "unknown" a bound alone.
     objective : float or None
-        The cost of the certificate's solution, recomputed.
+        The value of the certificate's solution, recomputed.
     lower_bound : float or None
         No solution costs less, but for the tolerance of a proof.
     reason : str or None
         Why the certificate is not valid.
     unread : tuple of dict
         What the instance's tables hold and the claim does not cover, as in a `Result`.
+    finished : bool
+        False if the time limit ended the check, which then says nothing of the certificate.
+    objective_name : str or None
+        What the claim minimises. Under "vehicles-then-cost", the bound holds for as many routes as the solution has.
+    weights : tuple of float, or None
+        Its weights on cost, time, duration and vehicles.
     """
 
     valid: bool
@@ -41,27 +54,122 @@ class CertificateVerdict:
     lower_bound: float | None = None
     reason: str | None = None
     unread: tuple[dict[str, str], ...] = ()
+    finished: bool = True
+    objective_name: str | None = None
+    weights: tuple[float, ...] | None = None
 
 
-def judge(instance: Instance, certificate: Certificate, tick: Callable[[], None] = lambda: None) -> CertificateVerdict:
-    """`tick` is called often, and may raise to stop the check."""
-    problem = RationalInstance(instance)
+class _Stopped(Exception):
+    """Ends the work on a leaf."""
+
+
+def judge(
+    instance: Instance,
+    certificate: Certificate,
+    rules: Sequence[Rule] = (),
+    *,
+    threads: int = 1,
+    is_over: Callable[[], bool] = lambda: False,
+    on_leaf: Callable[[int, int], None] = lambda done, total: None,
+) -> CertificateVerdict:
+    """`is_over` is asked often, from any thread, whether to give up. `on_leaf` hears how far a tree is checked."""
+    check_scope(instance, certificate.objective if certificate.objective in OBJECTIVES else "cost")
     try:
-        _check_form(certificate)
-        cost = None if certificate.routes is None else problem.cost_of(certificate.routes)
-        is_enough: Callable[[Fraction], bool]
-        if certificate.lower_bound is None:
-            claim, is_enough = None, problem.dearest().__lt__
-        else:
-            stated = Fraction(certificate.lower_bound)
-            tolerance = tolerance_of(instance, stated, problem.driving_of(certificate.routes or ()))
-            claim = stated if cost is None else _claim_beside(cost, stated, certificate.status, tolerance)
-            is_enough = _reaching(claim - tolerance, problem, Fraction(certificate.step, certificate.scale))
-        _check_tree(problem, certificate, is_enough, tick)
+        cost, claim = _Check(instance, rules, threads, is_over, on_leaf).claim_of(certificate)
     except Refuted as refusal:
         return CertificateVerdict(False, reason=str(refusal))
+    except _Stopped:
+        reason = "the check did not finish within its time limit; the certificate may still be valid"
+        return CertificateVerdict(False, reason=reason, finished=False)
     objective, bound = (None if value is None else float(value) for value in (cost, claim))
-    return CertificateVerdict(True, certificate.status, objective, bound, unread=instance.reading.unread)
+    named, weights = certificate.objective, tuple(map(float, certificate.weights))
+    return CertificateVerdict(
+        True,
+        certificate.status,
+        objective,
+        bound,
+        unread=instance.reading.unread,
+        objective_name=named,
+        weights=weights,
+    )
+
+
+@dataclass
+class _Check:
+    instance: Instance
+    rules: Sequence[Rule]
+    threads: int
+    is_over: Callable[[], bool]
+    on_leaf: Callable[[int, int], None]
+    has_ended: bool = False
+
+    def tick(self) -> None:
+        if self.has_ended or self.is_over():
+            raise _Stopped
+
+    def claim_of(self, certificate: Certificate) -> tuple[Fraction | None, Fraction | None]:
+        """The value of its routes and its bound, where it has them. Raises Refuted unless they are proved."""
+        _check_form(certificate)
+        leaves = _leaves(certificate.tree)
+        weights = Weights.of(certificate.objective, certificate.weights)
+        problem = Problem(self.instance, weights, self.rules, certificate.counted, self.tick)
+        problem.pack(certificate.packing_sets)
+        cost, running = (None, ZERO) if certificate.routes is None else problem.cost_of(certificate.routes)
+        if certificate.fewest_routes:
+            problem.fewest_routes = max(problem.fewest_routes, self._fewest_routes(certificate.fewest_routes))
+        if certificate.objective == "vehicles-then-cost" and certificate.routes is not None:
+            problem.most_routes = len(certificate.routes)
+            are_fewest = problem.fewest_routes >= problem.most_routes
+            demand(are_fewest or certificate.status != "optimal", "it does not prove that fewer routes cannot do")
+        if certificate.lower_bound is None:
+            claim, target = None, dearest(problem)
+        else:
+            stated = Fraction(certificate.lower_bound)
+            tolerance = tolerance_of(problem, stated, running)
+            claim = stated if cost is None else _claim_beside(cost, stated, certificate.status, tolerance)
+            target = claim - tolerance
+            if target >= 0:
+                target = bound_to_pass(problem, target, Fraction(certificate.step, certificate.scale))
+        self._check_leaves(problem, leaves, certificate.scale, target)
+        return cost, claim
+
+    def _fewest_routes(self, inner: Certificate) -> int:
+        """What a certificate for the objective "vehicles" proves."""
+        demand(inner.objective == "vehicles" and not inner.fewest_routes, "its fewest_routes is of another objective")
+        _, bound = self.claim_of(inner)
+        most = len(self.instance.customers) + 1
+        # A bound that is not far above that is proved to well within this.
+        return most if bound is None else min(ceil(bound - Fraction(1, 1000)), most)
+
+    def _check_leaves(self, problem: Problem, leaves: list[Leaf], scale: int, target: Fraction) -> None:
+        """The solutions of every leaf must cost more than the target."""
+        if problem.contradicts_itself:
+            return
+        if not problem.most_routes:
+            try:
+                cost, _ = problem.cost_of([])
+            except Refuted:
+                return
+            demand(cost > target, "a solution without routes contradicts it")
+            return
+        # No cost is negative.
+        if target < 0:
+            return
+        bounds = Bounds(problem, scale, self.tick)
+
+        def check(leaf: Leaf) -> None:
+            self.tick()
+            number, duals, path = leaf
+            demand(duals and bounds.passes(duals, path, target), f"the duals of node {number} do not reach the claim")
+
+        self.on_leaf(0, len(leaves))
+        with ThreadPoolExecutor(self.threads) as pool:
+            try:
+                for done, _ in enumerate(pool.map(check, leaves), 1):
+                    self.on_leaf(done, len(leaves))
+            except BaseException:
+                self.has_ended = True
+                raise
 
 
 def _check_form(certificate: Certificate) -> None:
@@ -71,6 +179,10 @@ def _check_form(certificate: Certificate) -> None:
     has_routes, has_bound = certificate.routes is not None, certificate.lower_bound is not None
     demand(has_routes == (status in ("optimal", "feasible")), f"its routes do not go with the status {status}")
     demand(has_bound == (status != "infeasible"), f"its bound does not go with the status {status}")
+    demand(certificate.objective in OBJECTIVES, f"its objective must be one of {', '.join(OBJECTIVES)}")
+    weights, expected = certificate.weights, OBJECTIVES[certificate.objective]
+    demand(len(weights) == 4 and 0 <= min(weights) <= max(weights) <= 1e100, "it needs four weights from 0 to 1e100")
+    demand(expected in (None, tuple(weights)), f"its weights are not those of the objective {certificate.objective}")
 
 
 def _claim_beside(cost: Fraction, stated: Fraction, status: str, tolerance: Fraction) -> Fraction:
@@ -83,24 +195,11 @@ def _claim_beside(cost: Fraction, stated: Fraction, status: str, tolerance: Frac
     return cost
 
 
-def _reaching(wanted: Fraction, problem: RationalInstance, step: Fraction) -> Callable[[Fraction], bool]:
-    """The test of whether a bound, rounded up to the step, is at least the wanted one."""
-    if not step:
-        return wanted.__le__
-    arcs = (cost for fleet in problem.fleets.values() for row in fleet.costs for cost in row)
-    terms = {*filter(None, problem.skips), *arcs}
-    # A solution has two terms for each customer at most, so its cost is this close to a multiple of the step.
-    off = 2 * problem.size * max((min(term % step, -term % step) for term in terms), default=Fraction(0))
-    return lambda bound: max(bound, ceil((bound - off) / step) * step - off) >= wanted
-
-
-def _check_tree(
-    problem: RationalInstance, certificate: Certificate, is_enough: Callable[[Fraction], bool], tick: Callable[[], None]
-) -> None:
-    """A count of arcs is whole, so a branch's two children hold all solutions. Every leaf must reach the claim."""
+def _leaves(tree: list[TreeNode]) -> list[Leaf]:
+    """What a branch counts is whole, so its two children hold all solutions, and the leaves of a complete tree do."""
     leaves = []
     unread: list[tuple[Decision, ...]] = [()]
-    for number, node in enumerate(certificate.tree):
+    for number, node in enumerate(tree):
         demand(unread, "its tree has more nodes than its branches make")
         path = unread.pop()
         if node.branch is None:
@@ -110,13 +209,4 @@ def _check_tree(
             demand(len(path) < _MOST_DEPTH, f"its tree is deeper than {_MOST_DEPTH}")
             unread += [(*path, Decision(node.branch, above)) for above in (True, False)]
     demand(not unread, "its tree lacks a node, so it does not cover every solution")
-    if problem.fewest_routes > problem.most_routes or any(least > most for least, most in problem.counts):
-        return
-    # No cost is negative, and without routes every customer is skipped.
-    penalties = sum(filter(None, problem.skips), Fraction(0))
-    if is_enough(Fraction(0) if problem.most_routes else penalties):
-        return
-    demand(problem.size and problem.most_routes, "a solution without routes contradicts it")
-    bounds = Bounds(problem, certificate, tick)
-    for number, duals, path in leaves:
-        demand(duals and bounds.reaches(duals, path, is_enough), f"the duals of node {number} do not reach the claim")
+    return leaves

@@ -41,7 +41,7 @@ def answer(arguments: argparse.Namespace, workflow: Callable[..., "Result"], **e
         outputs.finish(result)
     finally:
         emit(arguments, result.to_dict(), result_text(outputs.instance, result))
-    return NO_ANSWER if result.objective is None else ANSWER
+    return NO_ANSWER if result.objective is None or result.checked is False else ANSWER
 
 
 def emit(arguments: argparse.Namespace, data: dict[str, Any], text: str) -> None:

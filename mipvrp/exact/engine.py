@@ -28,7 +28,7 @@ from mipvrp.model.solution import Route
 from mipvrp.model.specs.building import spec_of
 
 if TYPE_CHECKING:
-    from mipvrp.exact.certifying import Recorder
+    from mipvrp.exact.certifying.recorder import Recorder
     from mipvrp.exact.handover.bookmark import Bookmark
 
 GATE = Gate("bcp", EVERY_VARIANT)

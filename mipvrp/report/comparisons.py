@@ -148,17 +148,20 @@ def _summary_text(study: "Study") -> str:
     references = dict.fromkeys(
         (row.file, row.reference, number(row.reference_value)) for row in study.summary if row.file and row.reference
     )
+    checked = ("checked",) if any(row.checked is not None for row in study.summary) else ()
     rows = [
         (
             row.file or "(all)",
             row.method,
-            *map(number, (row.runs, row.solved, row.proved, row.failed, row.best)),
+            *map(number, (row.runs, row.solved, row.proved)),
+            *(number(row.checked) for _ in checked),
+            *map(number, (row.failed, row.best)),
             *_gaps(row),
             _seconds(row.seconds),
         )
         for row in study.summary
     ]
-    header = ("file", "method", "runs", "solved", "proved", "failed", "best", *_GAPS, "seconds")
+    header = ("file", "method", "runs", "solved", "proved", *checked, "failed", "best", *_GAPS, "seconds")
     return paragraphs(
         table(("file", "reference", "value"), references, left=["file", "reference"]) if references else "",
         table(header, rows, left=["file", "method"]),

@@ -17,7 +17,7 @@ from mipvrp.solving.infeasibility import evidently_infeasible
 from mipvrp.solving.longest_route import shorten_longest
 
 if TYPE_CHECKING:
-    from mipvrp.exact.certifying import Recorder
+    from mipvrp.exact.certifying.recorder import Recorder
     from mipvrp.exact.engine import Grow
     from mipvrp.exact.handover.bookmark import Bookmark
     from mipvrp.solving.long_proofs.checkpoint import Checkpoint
@@ -89,13 +89,17 @@ class Method:
 
     def prove(self, run: Run) -> None:
         """Works until the run is finished, or the method has no more to offer."""
-        if not self.recorder:
-            raise_cheap_bound(run)
+        self.start_bound(run)
         if self.pool and self.pool.own_costs and not run.finished:
             self._choose_by_own_costs(run, self.pool)
         elif not run.finished:
             with self.seeding(run) as improve:
                 self.search(run, improve)
+
+    def start_bound(self, run: Run) -> None:
+        """Raises the bound by what takes no search, unless a certificate could not show that."""
+        if not self.recorder:
+            raise_cheap_bound(run)
 
     @contextmanager
     def seeding(self, run: Run) -> Iterator[Improve]:

@@ -6,7 +6,7 @@ from math import ceil, inf
 
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Run
-from mipvrp.solving.method import Improve, Method, raise_cheap_bound
+from mipvrp.solving.method import Improve, Method
 from mipvrp.solving.stages import linked
 
 # The share of a time limit that may go into the number of vehicles once there are routes, so that cost gets some too.
@@ -18,7 +18,7 @@ def vehicles_then_cost(run: Run, method: Method) -> None:
 
     A bound for at most k vehicles also holds for fewer, so it stays valid whichever routes are returned.
     """
-    raise_cheap_bound(run)
+    method.start_bound(run)
     if run.finished:
         return
     with method.seeding(run) as improve:
@@ -28,7 +28,7 @@ def vehicles_then_cost(run: Run, method: Method) -> None:
         instance = replace(run.instance, max_routes=len(run.best.solution.routes))
         with linked(run, run.stage(instance, Objective()), shares_bound=True) as stage:
             stage.fewest_vehicles = run.fewest_vehicles
-            raise_cheap_bound(stage)
+            method.start_bound(stage)
             method.search(stage, improve)
     used = len(run.best.solution.routes)
     if used > run.fewest_vehicles:
@@ -47,7 +47,7 @@ def _minimise_vehicles(run: Run, method: Method, improve: Improve) -> None:
     if run.best:
         limits = replace(limits, deadline=time.monotonic() + _VEHICLES_SHARE * limits.remaining())
     with linked(run, run.stage(run.instance, Objective.named("vehicles"), limits)) as stage:
-        raise_cheap_bound(stage)
+        method.start_bound(stage)
         method.search(stage, improve)
     if stage.bound == inf:
         run.raise_bound(inf)

@@ -1,10 +1,9 @@
 """Runs the cases of a study or a batch on workers, and records how each ends."""
 
-import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+from mipvrp.basics.progress_bar import progress_bar
 from mipvrp.io.stores.study_file import StudyRecord
 from mipvrp.runtime.interrupts import watching
 from mipvrp.runtime.isolation import Failure
@@ -51,26 +50,13 @@ def run_cases(
     with (
         open_workers(jobs, scheduler) as workers,
         watching(results.interrupt, tick=lambda: None),
-        _progress_bar(len(plan), len(plan) - len(due), progress) as advance,
+        progress_bar(progress) as show,
     ):
-        for record in records():
+        settled = len(plan) - len(due)
+        show(settled, len(plan))
+        for done, record in enumerate(records(), settled + 1):
             results.add(record)
-            advance()
+            show(done, len(plan))
             if results.stopped:
                 break
     return workers.notes
-
-
-@contextmanager
-def _progress_bar(total: int, done: int, wanted: bool) -> Iterator[Callable[[], None]]:
-    """On standard error. What else is printed there appears above it."""
-    if not wanted or sys.stderr is None:
-        yield lambda: None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn, TimeRemainingColumn
-
-    columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), "left", TimeRemainingColumn())
-    with Progress(*columns, console=Console(stderr=True), refresh_per_second=2, redirect_stdout=False) as bar:
-        task = bar.add_task("", total=total, completed=done)
-        yield lambda: bar.advance(task)

@@ -22,7 +22,7 @@ _MARKS = {
     "given optimum": ("b", "A given optimum, not proved in this study."),
     "given bound": ("c", "A given lower bound, not proved in this study."),
 }
-_UNKNOWN = "--"
+_UNKNOWN, _CHECKED = "--", "$^*$"
 
 
 def latex_table(rows: Sequence[StudySummary], contradicted: bool) -> str:
@@ -31,6 +31,8 @@ def latex_table(rows: Sequence[StudySummary], contradicted: bool) -> str:
     remarks = [f"$^{mark}$ {meaning}" for kind, (mark, meaning) in _MARKS.items() if kind in kinds]
     if any(row.gap is not None for row in rows) and any(row.gap is None or row.solved < row.runs for row in rows):
         remarks.append("A mean gap is over only the runs that have one.")
+    if any(map(_is_checked, rows)):
+        remarks.append(f"{_CHECKED} Each proof has a certificate that passed its check.")
     if contradicted:
         remarks.append("The study contradicts a given value.")
     return _tabular("lrlrrrrr", [*_HEADER, *_body(rows)], remarks)
@@ -97,7 +99,7 @@ def _body(rows: Sequence[StudySummary]) -> Iterator[str]:
         cells = (
             instance if first else "",
             "" if repeated or row.file is None else _reference(row),
-            _text(row.method),
+            _text(row.method) + (_CHECKED if _is_checked(row) else ""),
             f"{row.solved}/{row.runs}",
             "" if row.file is None else _value(row.best),
             _decimals(row.gap, scale=100),
@@ -122,3 +124,7 @@ def _value(value: float | None) -> str:
 
 def _decimals(value: float | None, scale: float = 1, digits: int = 2) -> str:
     return _UNKNOWN if value is None else f"{value * scale:z.{digits}f}".replace("-", "$-$")
+
+
+def _is_checked(row: StudySummary) -> bool:
+    return bool(row.checked) and row.checked == row.proved

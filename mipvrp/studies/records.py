@@ -15,7 +15,7 @@ from mipvrp.model.runs.run import stated_tolerance
 from mipvrp.model.solution import Route, Solution
 from mipvrp.model.verification.verifier import Verification, check_solution
 
-_FIGURES = ("status", "objective", "lower_bound", "gap", "vehicles", "seconds", "statistics")
+_FIGURES = ("status", "objective", "lower_bound", "gap", "vehicles", "seconds", "statistics", "checked")
 
 
 def with_result(record: StudyRecord, result: Result) -> StudyRecord:

@@ -48,13 +48,16 @@ class Results:
                 )
 
     def settled(self, planned: StudyRecord) -> bool:
-        """Whether a case needs no run. Its old record goes if that failed, or its instance or function has changed."""
+        """Whether a case needs no run. Its old record goes if that failed, or its instance or function has changed.
+
+        So it does if it lacks a certificate that is now wanted.
+        """
         old = self.record_of(planned)
         if old and old.error is not None:
             old = None
         if planned.error is None:
             is_current = old and (old.digest, old.recipe) == (planned.digest, planned.recipe)
-            if not is_current:
+            if not is_current or (old and planned.certificate and not old.certificate):
                 self._records.pop(_key(planned), None)
         elif old and planned.digest in ("", old.digest):
             # The file, or a table that goes with it, may be missing only for now.

@@ -35,6 +35,8 @@ class StudyRun:
         The time on the clock, without reading the instance.
     fault : str or None
         Why the run failed, or the violations of an invalid answer.
+    checked : bool or None
+        Whether its certificate passed the check. None if it has none.
     """
 
     file: str
@@ -50,6 +52,7 @@ class StudyRun:
     vehicles: int | None
     seconds: float | None
     fault: str | None
+    checked: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +80,8 @@ class StudySummary:
         The same for (objective − reference) ÷ reference.
     seconds : float or None
         The mean time on the clock.
+    checked : int or None
+        How many of the `proved` runs have a certificate that passed its check. None if no run has a certificate.
     """
 
     file: str | None
@@ -91,6 +96,7 @@ class StudySummary:
     gap: float | None
     gap_over_reference: float | None = None
     seconds: float | None
+    checked: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

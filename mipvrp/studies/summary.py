@@ -47,7 +47,7 @@ def summarise(
         scores=scores_of(runs, batches or {}, objective),
         objective_name=objective.name,
         contradicted=bool(doubts),
-        notes=(*doubts, *_on_references(runs)),
+        notes=(*doubts, *_on_references(runs), *_on_certificates(runs)),
     )
 
 
@@ -95,6 +95,12 @@ def _on_references(runs: list[StudyRun]) -> Iterator[str]:
         yield f"There are no gaps for {which}: add an exact method, or give an optimum or a bound."
 
 
+def _on_certificates(runs: list[StudyRun]) -> Iterator[str]:
+    checks = [run.checked for run in runs if run.checked is not None]
+    if checks:
+        yield f"{sum(checks)} of {len(checks)} certificates passed their check."
+
+
 def _measured(record: StudyRecord, reference: Reference | None) -> StudyRun:
     gap, gap_over_reference = reference.gaps(record.objective) if reference else (None, None)
     return StudyRun(
@@ -111,18 +117,21 @@ def _measured(record: StudyRecord, reference: Reference | None) -> StudyRun:
         vehicles=record.vehicles,
         seconds=record.seconds,
         fault=record.error or "; ".join(record.violations or ()) or None,
+        checked=record.checked,
     )
 
 
 def _row(file: str | None, method: str, runs: list[StudyRun], objective: Objective) -> StudySummary:
     solved = [run for run in runs if run.objective is not None]
     best = min(solved, key=lambda run: (objective.vehicles_first and run.vehicles, run.objective), default=runs[0])
+    proved = [run for run in runs if run.status in ("optimal", "infeasible")]
+    has_certificates = any(run.checked is not None for run in runs)
     return StudySummary(
         file=file,
         method=method,
         runs=len(runs),
         solved=len(solved),
-        proved=sum(run.status in ("optimal", "infeasible") for run in runs),
+        proved=len(proved),
         failed=sum(run.status == "failed" for run in runs),
         best=best.objective if file else None,
         reference=best.reference if file else None,
@@ -130,6 +139,7 @@ def _row(file: str | None, method: str, runs: list[StudyRun], objective: Objecti
         gap=_mean(run.gap for run in runs),
         gap_over_reference=_mean(run.gap_over_reference for run in runs),
         seconds=_mean(run.seconds for run in runs),
+        checked=sum(bool(run.checked) for run in proved) if has_certificates else None,
     )
 
 

@@ -32,6 +32,7 @@ from mipvrp.seeding.lineup import Entrant, Lineup, Settings, lineup
 from mipvrp.seeding.repeated_runs import Seeds, seed_list
 from mipvrp.solving.method_choice import method_name
 from mipvrp.studies.cases import Case, run_cases
+from mipvrp.studies.certificates import CERTIFYING_METHODS, certificate_name, certificates_folder
 from mipvrp.studies.records import with_result, with_verdict
 from mipvrp.studies.results import RecordCallback, open_results
 from mipvrp.studies.shared_options import SharedOptions
@@ -89,6 +90,7 @@ def bench(
     seeds: Seeds = None,
     optimum: KnownValues = None,
     bound: KnownValues = None,
+    certificates: File | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
@@ -122,6 +124,9 @@ def bench(
     optimum, bound : dict or float, optional
         Known optima or lower bounds, in the objective's units, to measure against in place of a solve. A key is an
         instance's name, or its file's path or name; one instance needs no key. They are your claims, never proofs.
+    certificates : path, optional
+        A folder in which each case of the methods "auto" and "bcp" keeps a certificate. The case then checks it, within
+        a `time_limit` of its own, and the tables say which proofs were `checked`. It does not go with a `scheduler`.
     jobs : int, optional
         How many cases run at a time on this machine. By default, the cores divided by `threads`.
     scheduler : str, optional
@@ -152,6 +157,7 @@ def bench(
         output_suffix(output, [".json"])
     shared = SharedOptions(options, jobs)
     contenders = _contenders(method, lineup(algorithm, settings), improve)
+    folder = None if certificates is None else certificates_folder(certificates, scheduler)
     stored = _named_solutions(solutions, contenders)
     chosen_seeds = seed_list(seeds, shared.seed)
     with open_results(output, shared.stored, callback) as results:
@@ -160,8 +166,9 @@ def bench(
         subjects = subjects_of(files, output, only(options, ReadOptions))
         given = given_references(subjects, optimum, bound, shared.objective)
         tours = {name: one_for_each(each, len(subjects), name) for name, each in stored.items()}
-        plan = list(_plan(subjects, contenders, chosen_seeds, tours, shared))
-        notes = run_cases(plan, results, shared.jobs, scheduler, shared.time_limit, progress)
+        plan = list(_plan(subjects, contenders, chosen_seeds, tours, shared, folder))
+        seconds = 2 * shared.time_limit if folder else shared.time_limit
+        notes = run_cases(plan, results, shared.jobs, scheduler, seconds, progress)
     if raise_on_interrupt and results.interrupted:
         raise KeyboardInterrupt
     records = [results.record_of(case.record) for case in plan]
@@ -211,13 +218,16 @@ def _plan(
     seeds: Sequence[int],
     tours: dict[str, list[Any]],
     shared: SharedOptions,
+    certificates: Path | None,
 ) -> Iterator[Case]:
     """A stored tour is scored once, whatever the seeds."""
     rules = only(shared.parcel.open(), RuleOptions)
     for position, subject in enumerate(subjects):
         for contender, seed in product(contenders, seeds):
             record = subject.planned(contender.label, seed, settings=contender.settings, recipe=contender.recipe)
-            yield Case(record, partial(_run, record, subject, contender, shared.parcel))
+            if certificates and contender.heuristic is None and contender.label in CERTIFYING_METHODS:
+                record = replace(record, certificate=certificate_name(record))
+            yield Case(record, partial(_run, record, subject, contender, shared.parcel, certificates))
         for name, solutions in tours.items():
             record = subject.planned(name, seed=0, recipe=_digest(solutions[position]))
             score = partial(_score, record, subject, solutions[position], shared.objective, rules)
@@ -247,7 +257,13 @@ def _score(
     return with_verdict(record, verdict)
 
 
-def _run(record: StudyRecord, subject: Subject, contender: _Contender, shared: Parcel[dict[str, Any]]) -> StudyRecord:
+def _run(
+    record: StudyRecord,
+    subject: Subject,
+    contender: _Contender,
+    shared: Parcel[dict[str, Any]],
+    certificates: Path | None,
+) -> StudyRecord:
     instance, options = subject.instance(), shared.open()
     options["seed"] = record.seed
     if contender.heuristic is None:
@@ -255,6 +271,8 @@ def _run(record: StudyRecord, subject: Subject, contender: _Contender, shared: P
         # One study may set a solver for mip beside methods that take none.
         if name in ("bcp", "cpsat"):
             options.pop("solver", None)
+        if certificates and record.certificate:
+            options |= {"certificate": certificates / record.certificate, "recheck": True}
         return with_result(record, solve(instance, method=name, formulation=formulation or None, **options))
     entrant = contender.heuristic.open()
     with open_run(instance, **only(options, RunOptions)) as run:

@@ -29,6 +29,7 @@ def solve(
     initial: Routes | File | None = None,
     gap: float | None = None,
     certificate: File | None = None,
+    recheck: bool = False,
     checkpoint: File | None = None,
     scheduler: str | None = None,
     **options: Unpack[MethodOptions],
@@ -46,8 +47,9 @@ def solve(
     gap : float, optional
         Stop once (objective − bound) ÷ objective is at most this share, from 0 (the default) to 1.
     certificate : path, optional
-        Where to write what the proof or the bound rests on, for `check`. It covers capacities, windows, mixed fleets,
-        several depots, vehicle counts and optional customers, under the objective "cost".
+        Where to write what the proof or the bound rests on, for `check`. What it cannot cover is refused by name.
+    recheck : bool, optional
+        Whether to check that certificate afterwards, within a `time_limit` of its own. The result's `checked` tells.
     checkpoint : path, optional
         A file in which the search is saved as it goes, and when it stops. If the file is there, the search goes on from
         it. It must be that of the same instance, objective and rules; everything else may differ.
@@ -74,6 +76,8 @@ def solve(
         if output is not None:
             check_not_input(checked_path(output), options, source, initial)
             check_writable(output)
+    if recheck and certificate is None:
+        raise InputError("recheck needs a certificate to check; name its file with --certificate")
     long_options = [name for name, given in (("checkpoint", checkpoint), ("scheduler", scheduler)) if given is not None]
     if long_options and certificate is not None:
         raise UnsupportedError(f"a certificate cannot honour a {long_options[0]}; it needs the whole tree in one run")
@@ -92,7 +96,7 @@ def solve(
             if certificate is not None:
                 from mipvrp.solving.certified import optimise_certified
 
-                return optimise_certified(run, method, certificate)
+                return optimise_certified(run, method, certificate, recheck)
             return optimise(run, method)
     except UnreadError as error:
         return error.result

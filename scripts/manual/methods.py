@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from mipvrp.certificates import problem as certificates
+from mipvrp.certificates import scope as certificates
 from mipvrp.exact import engine
 from mipvrp.formulations import catalogue
 from mipvrp.heuristics.search import problem as local_search
@@ -43,7 +43,8 @@ cannot honour, it refuses by name. A field that your own subclass adds is refuse
 The variants are: {variants}.
 
 With a pool, `set-partitioning` honours all. `time-windows` refuses a driving break beside another break of the same
-vehicle. `pyvrp` and certificates need an objective of cost. A file format may also
+vehicle. `pyvrp` needs an objective of cost.
+Certificates have [a few further limits](certificates.md#what-is-covered). A file format may also
 refuse a mixture or a matrix, and VRPLIB holds shipments and backhauls for closed routes.
 """
 

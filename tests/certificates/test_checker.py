@@ -12,7 +12,7 @@ from hypothesis import example, given, settings
 import mipvrp
 from mipvrp.certificates.checker import judge
 from mipvrp.certificates.document import CapacityCut, RouteEntry, TreeNode
-from mipvrp.exact.certifying import Recorder
+from mipvrp.exact.certifying.recorder import Recorder
 from mipvrp.exact.engine import branch_cut_price
 from mipvrp.exact.master.rows import RowTable
 from mipvrp.model.objective import Objective
@@ -20,6 +20,7 @@ from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.solution import Solution
 
 from support.brute_force import optimum
+from support.certified import TUNINGS, certified
 from support.engine import EXAMPLES, SEEDS
 from support.random_instances import random_instance
 from support.tunings import FORCED
@@ -28,13 +29,6 @@ SCOPE = (
     "windows", "optional", "depots", "types", "matrix", "count", "min_count", "max_routes", "costs", "fractions",
     "no_demand",
 )  # fmt: skip
-TUNINGS = [FORCED[name] for name in ("default", "branching", "capacity cuts", "rank-1 cuts")]
-
-
-def certified(instance, tuning=None):
-    run, recorder = Run(instance, Objective(), Limits(threads=1)), Recorder()
-    branch_cut_price(run, tuning=tuning, recorder=recorder)
-    return recorder.certificate(run)
 
 
 def assert_no_false_claim(instance, certificate, truth):

@@ -10,16 +10,19 @@ from hypothesis import given, settings
 
 from mipvrp import Customer, Depot, Instance, Route, VehicleType
 from mipvrp.certificates.checker import judge
+from mipvrp.certificates.costs import tolerance_of
 from mipvrp.certificates.document import RouteEntry
-from mipvrp.certificates.problem import RationalInstance
-from mipvrp.certificates.tolerance import tolerance_of
-from mipvrp.exact.certifying import Recorder
+from mipvrp.certificates.problem import Problem
+from mipvrp.certificates.scope import Weights
+from mipvrp.exact.certifying.recorder import Recorder
 from mipvrp.exact.engine import branch_cut_price
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.solution import Solution
 
 from support.engine import EXAMPLES, SEEDS
+
+COST = Weights.of("cost", [1, 0, 0, 0])
 
 
 def kite(rounding, size, fixed_cost=0, penalty=None):
@@ -44,7 +47,7 @@ def test_only_the_best_routes_are_certified(huge, rounding, size, amount):
     # Beside such a fixed cost, the solver's own allowance for rounding leaves it with a bound.
     assert judge(instance, true).valid and (run.proved or huge == "fixed_cost")
     tours = ([RouteEntry(0, 0, list(order))] for order in permutations((1, 2, 3)))
-    costs = [(float(RationalInstance(instance).cost_of(routes)), routes) for routes in tours]
+    costs = [(float(Problem(instance, COST).cost_of(routes)[0]), routes) for routes in tours]
     longer = [(cost, routes) for cost, routes in costs if cost > run.upper + 0.5]
     assert min(cost for cost, _ in longer) < true.lower_bound * (1 + 1e-10)
     for cost, routes in longer:
@@ -65,5 +68,6 @@ def test_the_tolerance_is_the_solvers(seed):
     van = replace(instance.vehicle_types[0], distance_cost=rng.choice([0, 1, 0.1, 1.7, 1e6]))
     run = Run(replace(instance, vehicle_types=[van]), Objective())
     assert run.offer(Solution((Route((1, 2, 3)),)), "test")
-    driving = RationalInstance(run.instance).driving_of([RouteEntry(0, 0, [1, 2, 3])])
-    assert tolerance_of(run.instance, Fraction(run.upper), driving) == pytest.approx(run.tolerance, rel=1e-9)
+    problem = Problem(run.instance, COST)
+    _, driving = problem.cost_of([RouteEntry(0, 0, [1, 2, 3])])
+    assert tolerance_of(problem, Fraction(run.upper), driving) == pytest.approx(run.tolerance, rel=1e-9)

@@ -176,7 +176,7 @@ def test_what_cannot_honour_one_refuses_it_by_name(name, tmp_path):
     instance, options = PROBLEMS[name]
     ways = [{"formulation": each} for each in ("subtour-cuts", "load-flow", "set-partitioning")]
     ways += [{"vehicle_index": True}, {"warm_start": "pyvrp"}, {"split_deliveries": True}]
-    for way in [*ways, {"certificate": tmp_path / "proof.json"}]:
+    for way in ways:
         with pytest.raises(InputError, match=name):
             mipvrp.solve(instance, time_limit=5, **options, **way)
     for file in () if options else ("a.vrp", "a.txt"):

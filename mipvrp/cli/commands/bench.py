@@ -22,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--method", metavar="NAME[,NAME]", help="exact methods, such as bcp,mip:load-flow (default auto)")
     add("--solver", metavar="NAME", help="for mip: any solver that PuLP finds")
     add("--warm-start", metavar="NAME[,NAME]", help="the heuristics that seed each exact method, or none")
+    add("--certificates", metavar="FOLDER", help="keep and check a certificate of each case of auto or bcp")
     add("--jobs", metavar="N", type=int, help="cases at a time (default: the cores over --threads, which is 1 here)")
     add(
         "--solutions",
@@ -78,7 +79,8 @@ def run(arguments: argparse.Namespace) -> int:
     with redirect_stdout(sys.stderr):
         keywords = options.trial_keywords(arguments)
     keywords |= {name: _values(name, getattr(arguments, name)) for name in ("optimum", "bound")}
-    keywords |= {"solutions": solutions, "jobs": arguments.jobs, "progress": has_bar, "callback": show}
+    keywords |= {"solutions": solutions, "certificates": arguments.certificates}
+    keywords |= {"jobs": arguments.jobs, "progress": has_bar, "callback": show}
     study = mipvrp.bench(arguments.file, arguments.output, **keywords)
     emit(arguments, study.to_dict(), study_text(study))
     if not study.complete:

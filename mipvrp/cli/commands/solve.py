@@ -14,6 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--initial", metavar="SOLUTION", help="start from this solution")
     parser.add_argument("--gap", metavar="G", type=float, help="stop within this share of the optimum, such as 0.01")
     parser.add_argument("--certificate", metavar="OUT", help="write what the proof rests on, for mipvrp check")
+    parser.add_argument("--recheck", action="store_true", help="check that certificate, and exit with 1 if it fails")
     parser.add_argument("--checkpoint", metavar="STATE", help="save the search in this file, and go on from it")
     options.add_scheduler(parser)
 
@@ -24,5 +25,5 @@ def run(arguments: argparse.Namespace) -> int:
     outputs = [("--certificate", arguments.certificate), ("--checkpoint", arguments.checkpoint)]
     outputs += [("-o", path) for path in arguments.output]
     check_distinct(outputs)
-    own_flags = options.values_of(arguments, "initial", "gap", "certificate", "checkpoint", "scheduler")
+    own_flags = options.values_of(arguments, "initial", "gap", "certificate", "recheck", "checkpoint", "scheduler")
     return answer(arguments, mipvrp.solve, **own_flags)

@@ -23,11 +23,12 @@ def service_cuts(master: Master, violation: float, most: int) -> list[Constraint
     # The depots take turns, since a few cuts on each do as much as many on one.
     ranks = np.argsort(np.argsort(-unpaid, axis=1, kind="stable"), axis=1)
     violated = sorted(np.argwhere(unpaid > violation).tolist(), key=lambda cell: ranks[cell[0], cell[1]])
-    rows = (
-        (depot, visit_row(network, network.packing.members[number], network.graphs_from(depot)))
-        for depot, number in violated[:most]
-    )
-    return [Constraint(row, -inf, 0, Kind.COVER, paid=((depot, -1.0),)) for depot, row in rows]
+    cuts = []
+    for depot, number in violated[:most]:
+        members = network.packing.members[number]
+        row = visit_row(network, members, network.graphs_from(depot))
+        cuts.append(Constraint(row, -inf, 0, Kind.COVER, ("served from", depot, members[0]), paid=((depot, -1.0),)))
+    return cuts
 
 
 def cover_cuts(master: Master, violation: float) -> list[Constraint]:
@@ -38,7 +39,7 @@ def cover_cuts(master: Master, violation: float) -> list[Constraint]:
     network, cuts = master.network, []
     if not len(network.fees):
         return []
-    usable = {graph.depot for graph in network.graphs}
+    usable = network.usable_depots
     free = [depot for depot in usable if not network.fees[depot]]
     with_fee = sorted(usable.difference(free), key=lambda depot: (-master.paid[depot], depot))
     for stock in network.spec.stocks:
@@ -48,5 +49,6 @@ def cover_cuts(master: Master, violation: float) -> list[Constraint]:
             fewest = 1 + int((np.cumsum(-np.sort(-stock.widened[others])) < lacking).sum())
             if lacking > 0 and master.paid[others].sum() < fewest - violation:
                 terms = tuple((depot, 1.0) for depot in others)
-                cuts.append(Constraint(FlowRow([], []), fewest, inf, Kind.COVER, paid=terms))
+                subject = ("enough depots", stock, others)
+                cuts.append(Constraint(FlowRow([], []), fewest, inf, Kind.COVER, subject, paid=terms))
     return cuts

@@ -35,7 +35,9 @@ def capacity_cuts(context: Context, columns: Columns, values: Floats, *, on_edge
         if len(chosen) == context.tuning.capacity_cuts_per_round:
             break
     return [
-        Constraint(*network.capacity_row(cut.customers, cut.vehicles, on_edges), Kind.CAPACITY)
+        Constraint(
+            *network.capacity_row(cut.customers, cut.vehicles, on_edges), Kind.CAPACITY, ("capacity", cut.customers)
+        )
         for cut in chosen.values()
     ]
 

@@ -24,7 +24,7 @@ class Kind(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """`subject` says what a row of the model or of a branch is about, for a certificate.
+    """`subject` says what the row is about, for a certificate.
 
     Beside the routes, the master has a variable from 0 to 1 for each depot's fee. `paid` has the row's terms in those,
     each a depot and a coefficient.
@@ -91,7 +91,7 @@ def type_row(network: Network, vehicle_type: int) -> FlowRow:
 def count_constraint(row: FlowRow, fewest: float, most: float, subject: object = None) -> Constraint:
     """The simplex method does not notice sides that cross, so an empty row that needs 1 stands in for those."""
     if fewest > most:
-        return Constraint(FlowRow([], []), 1, inf, Kind.MODEL)
+        return Constraint(FlowRow([], []), 1, inf, Kind.MODEL, subject)
     return Constraint(row, fewest, most, Kind.MODEL, subject)
 
 
@@ -117,7 +117,8 @@ def customer_constraints(network: Network) -> list[Constraint]:
 def spec_constraints(network: Network) -> Iterator[Constraint]:
     """The rows of the remaining choices, and of each depot's fee and stocks."""
     for choice in network.packing.other_choices:
-        yield Constraint(visit_row(network, choice.members), 1 if choice.required else -inf, 1, Kind.MODEL)
+        row = visit_row(network, choice.members)
+        yield Constraint(row, 1 if choice.required else -inf, 1, Kind.MODEL, ("choice", choice))
     for depot in sorted({graph.depot for graph in network.graphs}):
         yield from _depot_constraints(network, depot)
 
@@ -125,16 +126,17 @@ def spec_constraints(network: Network) -> Iterator[Constraint]:
 def _depot_constraints(network: Network, depot: int) -> Iterator[Constraint]:
     graphs, has_fee = network.graphs_from(depot), bool(len(network.fees) and network.fees[depot])
 
-    def at_most(row: FlowRow, most: float) -> Constraint:
+    def at_most(row: FlowRow, most: float, subject: object) -> Constraint:
         """A depot has only as much as is paid of its fee."""
         if has_fee:
-            return Constraint(row, -inf, 0, Kind.MODEL, paid=((depot, -most),))
-        return Constraint(row, -inf, most, Kind.MODEL)
+            return Constraint(row, -inf, 0, Kind.MODEL, subject, paid=((depot, -most),))
+        return Constraint(row, -inf, most, Kind.MODEL, subject)
 
     if has_fee:
         yield Constraint(FlowRow([], []), -inf, 1, Kind.MODEL, paid=((depot, 1.0),))
-        yield at_most(visit_row(network, [0], graphs), network.most_routes)
+        yield at_most(visit_row(network, [0], graphs), network.most_routes, ("routes from", depot))
     for stock in network.spec.stocks:
         if stock.widened[depot] < inf:
             scale = 2.0 ** -np.ceil(np.log2(stock.per_visit.max()))
-            yield at_most(weighted_row(network, scale * stock.per_visit, graphs), scale * stock.widened[depot])
+            row = weighted_row(network, scale * stock.per_visit, graphs)
+            yield at_most(row, scale * stock.widened[depot], ("stock", depot, stock, scale))

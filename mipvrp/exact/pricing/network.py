@@ -185,6 +185,15 @@ class Network:
         """Which columns visit no packing set twice."""
         return self.packing.by_set(columns).elementary()
 
+    @property
+    def usable_depots(self) -> set[int]:
+        """No route starts at any other."""
+        return {graph.depot for graph in self.graphs}
+
+    def branching_arcs(self, graph: int) -> Ints:
+        """For each arc of a graph, the first of those that a branch counts together with it."""
+        return np.arange(len(self.graphs[graph].arcs))
+
     def graphs_from(self, depot: int) -> list[int]:
         return [number for number, graph in enumerate(self.graphs) if graph.depot == depot]
 

@@ -30,13 +30,14 @@ class Flow:
 
 @dataclass(frozen=True)
 class ArcFlow:
-    """The flow on one arc of one graph."""
+    """The flow on one of a graph's `branching_arcs`."""
 
     graph: int
     arc: int
 
-    def row(self, _: Network) -> ArcRow:
-        return ArcRow(np.array([self.graph], np.int32), np.array([self.arc], np.int32), np.ones(1), directed=True)
+    def row(self, network: Network) -> ArcRow:
+        arcs = np.flatnonzero(network.branching_arcs(self.graph) == self.arc).astype(np.int32)
+        return ArcRow(np.full(len(arcs), self.graph, np.int32), arcs, np.ones(len(arcs)), directed=True)
 
 
 @dataclass(frozen=True)
@@ -132,7 +133,9 @@ def fractional_count(network: Network, columns: Columns, values: Floats) -> Cand
 def fractional_arcs(network: Network, columns: Columns, values: Floats) -> list[Candidate]:
     """The last resort: with a whole flow on every arc, the columns in use are the routes of a solution."""
     flows = np.zeros((len(network.graphs), columns.arcs.max(initial=0) + 1))
-    np.add.at(flows, (columns.graph[columns.owners], columns.arcs), values[columns.owners])
+    graphs, amounts = columns.graph[columns.owners], values[columns.owners]
+    for graph in np.unique(graphs).tolist():
+        np.add.at(flows[graph], network.branching_arcs(graph)[columns.arcs[graphs == graph]], amounts[graphs == graph])
     # A rule with widened sides can leave a flow all but whole, and the bound just short of a proof.
     places = _where_fractional(flows) or _where_fractional(flows, INTEGRALITY / 30)
     return [Candidate("arc", ArcFlow(graph, arc), flows[graph, arc]) for graph, arc in places]

@@ -141,7 +141,7 @@ class NodeSolver:
     def _raise_bound(self, bound: float) -> None:
         if bound > self.node.bound:
             if self.node.trail and isinstance(self.node.pricer, LabelPricer):
-                self.node.trail.keep(bound, self.master.constraints, self.master.duals, self.node.pricer.neighbourhoods)
+                self.node.trail.keep(bound, self.master.constraints, self.master.duals, self.node.pricer)
             self.node.bound = bound
             self._on_progress()
 

@@ -48,6 +48,10 @@ class StudyRecord:
         What ran under a name of your own: one of our heuristics, or the SHA-256 of your function's code or your tour.
     details : dict or None
         In a checkpoint of `solve_batch`, the other attributes of the `Result`.
+    certificate : str or None
+        The name of its certificate, in the study's folder of those.
+    checked : bool or None
+        Whether that passed its check.
     """
 
     file: str
@@ -67,6 +71,8 @@ class StudyRecord:
     settings: dict[str, Any] | None = None
     recipe: str | None = None
     details: dict[str, Any] | None = None
+    certificate: str | None = None
+    checked: bool | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The record as the file holds it."""

@@ -68,6 +68,8 @@ class Result:
     pool_status : {"finished", "stopped", "no cover"} or None
         How a choice among a pool's routes ended: with the best solution that they make; cut short, as by the time
         limit; or with a proof that they make no solution. None for any other method.
+    checked : bool or None
+        With `recheck`, whether the certificate was written and passed its check. If not, a note says why.
     """
 
     status: Status
@@ -91,6 +93,7 @@ class Result:
     statistics: dict[str, Any] = field(default_factory=dict)
     interrupted: bool = False
     pool_status: PoolStatus | None = None
+    checked: bool | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

@@ -32,3 +32,4 @@ class Stock:
     per_visit: Floats
     limits: Floats
     widened: Floats = field(default_factory=lambda: np.empty(0))
+    dimension: int = 0  # Of the load.

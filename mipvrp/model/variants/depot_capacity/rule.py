@@ -17,4 +17,4 @@ def apply(instance: Instance, spec: Spec) -> None:
     for dimension in np.flatnonzero(np.isfinite(limits).any(axis=1)).tolist():
         deliveries = by_node(part(customer.delivery, dimension) for customer in instance.customers)
         name = f"capacity in dimension {dimension + 1}" if instance.dimensions > 1 else "capacity"
-        spec.stocks.append(Stock(name, load_kind(dimension), deliveries, limits[dimension]))
+        spec.stocks.append(Stock(name, load_kind(dimension), deliveries, limits[dimension], dimension=dimension))

@@ -1,0 +1,1 @@
+"""A search whose every bound the checker can derive again, and the certificate of it."""
