@@ -124,3 +124,13 @@ def test_local_search_values_its_stations_as_the_verifier_does(seed):
         verdict = check_solution(instance, searcher.problem.solution(plan), objective)
         assert verdict.violations == ()
         assert verdict.objective == pytest.approx(plan.cost, abs=1e-6)
+
+
+def test_local_search_sees_a_deadline_that_leaves_no_time_to_charge():
+    """After the station, the way home takes a full battery. Filling it would miss the customer's window."""
+    distances = np.array([[0, inf, 4], [9, 0, inf], [inf, 1, 0]])
+    van = mipvrp.VehicleType("van", 1, battery=mipvrp.Battery(10, charge_time=1, partial=True))
+    for closes, is_feasible in ((8, False), (9, True)):
+        places = [mipvrp.Depot("d")], [mipvrp.Customer("c", window=(0, closes))]
+        instance = mipvrp.Instance(*places, [van], distances=distances, stations=[mipvrp.Station("s")])
+        assert (Searcher(Run(instance, Objective())).anneal([], 5).violations == 0) == is_feasible

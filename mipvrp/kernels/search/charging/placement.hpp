@@ -214,7 +214,13 @@ private:
         label.used += leg.distance - beyond;
         label.distance += leg.distance;
         label.cost += vehicle_->costs.per_busy_time * travel;
-        label.times.drive(travel, rules_.charge_time * (leg.distance - beyond), full_charge_);
+        const double charge = rules_.charge_time * (leg.distance - beyond);
+        // An earlier deadline may have left too little time to charge for this leg.
+        const double late = excess(label.times.lack[resources::Constant] + charge, full_charge_);
+        label.lateness += late;
+        label.times.lack[resources::Constant] -= late;
+        label.times.filled[resources::Constant] -= late;
+        label.times.drive(travel, charge, full_charge_);
     }
 
     // A vehicle that comes late travels back in time, as in the segments.
