@@ -389,6 +389,14 @@ orders(
     "Store opens||9:00||", "Store closes||15:00||", "Booked from||8:00||", "Booked to||10:00||",
     vans=[SPEED], Elm={"window": (540, 600)},
 )  # fmt: skip
+orders(
+    "shares of a cost in brackets", vans=["Fixed cost (vehicle)|30|50", "Fixed cost (driver)|20|25"],
+    Van={"fixed_cost": 50}, Truck={"fixed_cost": 75},
+)  # fmt: skip
+orders(
+    "several tags on a vehicle", "Required tags||gas||", vans=["Tags|gas|gas + oil"], unread=["Required tags"],
+    Elm={"skills": ("gas",)}, Van={"skills": ("gas",)}, Truck={"skills": ("gas", "oil")},
+)  # fmt: skip
 orders("data without a heading", "||3|4|3", unread=["column 5"])
 case("short forms", {"Orders": STOPS, "Vehicles": VANS.replace("Count", "N_VEH").replace("Capacity", "MAX_WGT")})
 case("a setting above the header", {"Orders": f"Max hours|3\n\n{STOPS}", "Vehicles": VANS}, unread=["Max hours"])
@@ -442,6 +450,12 @@ case(
     },
     Elm={"delivery": None}, Oak={"delivery": None}, shipments=[("Elm", "Oak", 100)],
 )  # fmt: skip
+
+
+def test_a_matrix_may_name_the_depot_by_its_id_and_the_stops_by_another_column(tmp_path):
+    sheets = {"Orders": ORDERS.replace("Customer", "Wo"), "Vans": VANS, "Depot": DEPOT, "Km": KM}
+    instance = mipvrp.read(xlsx_file(tmp_path, {title: rows_of(text) for title, text in sheets.items()}))
+    assert [list(row) for row in instance.distances[:2]] == IN_KM
 
 
 def without_nones(meant):

@@ -138,14 +138,14 @@ def _multiply(stops: Sequence[Candidates], limited: Sequence[str]) -> None:
             table.withdraw(column)
             table.verdicts[column.index] = TEXT
             continue
-        # Bag weight goes with No. of bags.
+        # Bag weight goes with No. of bags, or with a bare Count.
         pieces = {stem(word) for word in words(column.heading) if not is_listed(word, "asides")}
         others = [pair for pair in unknown if _holds_numbers(pair[1]) and not is_per_item(pair[1])]
         named = [pair for pair in counts if pieces & set(map(stem, words(pair[1].heading)))]
-        named = named or [pair for pair in others if shared_name(pair[1].heading) in pieces]
-        if len(named or counts) != 1:
+        fitting = named or counts or [pair for pair in others if shared_name(pair[1].heading) in (*pieces, "")]
+        if len(fitting) != 1:
             raise refusal(column, " is for one piece, and no single column gives their number.", "delivery")
-        ((owner, count),) = named or counts
+        ((owner, count),) = fitting
         table.offer(column, "delivery", times=count.name, rank=Rank.USUAL)
         owner.verdicts[count.index] = TEXT
         if count.quantity() not in limited or not count.quantity():

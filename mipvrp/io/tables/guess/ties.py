@@ -87,10 +87,16 @@ def _tie_to_vehicles(table: Candidates, column: Column, names: Sequence[Offer]) 
     return True
 
 
+def _may_name_vehicles(column: Column) -> bool:
+    """A vehicle has one name under a heading. Several labels in a cell are what it offers."""
+    has_lists = any(len(labels_in(text)) > 1 for text in column.texts)
+    return bool(column.role) or not (column.only_numbers or column.only_marks or has_lists)
+
+
 def _naming(labels: set[str], names: Sequence[Offer]) -> tuple[list[Offer], set[str]]:
     """The fleet's columns in which these labels are found, and the labels that are found in none."""
     used, lacking = [], set(labels)
-    usable = [(fleet, name) for fleet, name in names if name.role or not (name.only_numbers or name.only_marks)]
+    usable = [(fleet, name) for fleet, name in names if _may_name_vehicles(name)]
     for fleet, name in sorted(usable, key=lambda offer: offer[1] not in offer[0].read.values()):
         texts = name.texts
         found = {label for label in lacking if label in texts or called(label, texts)}

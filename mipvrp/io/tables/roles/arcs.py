@@ -60,7 +60,9 @@ class Names:
         for table in self.tables:
             whole = [heading for heading, own in table.items() if set(map(_loose, own)) <= present]
             rivals = [heading for heading in whole if list(map(_loose, table[heading])) != table[""]]
-            if self.numbered and "" in whole and rivals:
+            # Beside numbered stops, a table of depots may have names.
+            is_numbered = self.numbered and all(map(str.isdecimal, table[""]))
+            if is_numbered and "" in whole and rivals:
                 raise header.error(
                     f"these labels may be the stops' row numbers or their column {shown(rivals[0])}; "
                     f'say which with --column id="{rivals[0]}" or --ignore "{rivals[0]}"'

@@ -57,9 +57,10 @@ def _data() -> dict[str, Any]:
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
-    """A heading without its brackets, and what they hold, but for remarks such as `optional`."""
+    """A heading without its brackets, and what they hold, but for remarks such as `optional` or `fuel`."""
     heading = heading[:LONGEST]
     inside = [text.strip() for text in _BRACKETS.findall(heading) if not states_no_unit(text)]
+    inside = [text for text in inside if not is_listed(text.lower(), "share_of_cost")]
     return _BRACKETS.sub(" ", heading).strip(), " ".join(inside)
 
 
