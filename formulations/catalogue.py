@@ -38,7 +38,7 @@ _WHOLE_RECORDS = Level, TimedBreak, DrivingLimit, SoftWindows
 _ANY_ROUTES = SIMPLE_ROUTES | {
     SEVERAL_CARGOS, "Cargo.shipped", "Clock.releases", "RouteSpec.most_trips", "Spec.divisible", "Spec.ties",
     "Ties.pairs", "Ties.together", "Ties.apart", "RouteSpec.levels", "Costs.per_level_cost", "Sum.per_leg",
-    "Sum.source", "RouteSpec.reload_depots", "RouteSpec.empty_trips", "Cargo.initial", "Clock.overtime_after",
+    "Sum.source", "RouteSpec.reload_depots", "RouteSpec.empty_trips", "Cargo.initial", "Clock.regular_hours",
     "Clock.breaks", "Clock.driving_limits", "Clock.soft", "Costs.per_overtime", "Costs.per_soft_cost",
     *(f"{record.__name__}.{item.name}" for record in _WHOLE_RECORDS for item in fields(record)),
 }  # fmt: skip

@@ -57,7 +57,7 @@ def _add_end(times: Times, arc: Arc) -> None:
 
 
 def _add_overtime(times: Times, arc: Arc) -> int:
-    program, end, regular = times.program, times.end[arc.column], arc.fleet.spec.clock.overtime_after
+    program, end, regular = times.program, times.end[arc.column], arc.fleet.spec.clock.regular_hours
     most = program.columns[end].upper - times.opening - regular
     overtime = program.continuous(f"overtime_{arc.key}", "clock", most, cost=arc.fleet.costs.per_overtime)
     terms = {overtime: 1.0, end: -1.0, times.departure[arc.tail]: 1.0}
@@ -69,5 +69,5 @@ def _add_overtime(times: Times, arc: Arc) -> int:
 def _bound_overtime(times: Times, arcs: list[Arc], overtimes: list[int]) -> None:
     """A fleet's overtime is at least its busy time beyond its routes' regular hours. That row needs no big-M."""
     fleet = arcs[0].fleet
-    terms: Terms = {arc.column: (0 if arc.tail else fleet.spec.clock.overtime_after) - arc.time for arc in arcs}
+    terms: Terms = {arc.column: (0 if arc.tail else fleet.spec.clock.regular_hours) - arc.time for arc in arcs}
     times.program.at_least("total_overtime", times.graph.fleet_key(fleet), terms | dict.fromkeys(overtimes, 1.0), 0)

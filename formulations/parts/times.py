@@ -30,7 +30,7 @@ def has_pauses(fleet: Fleet) -> bool:
 
 
 def has_overtime(fleet: Fleet) -> bool:
-    return bool(fleet.costs.per_overtime) and fleet.spec.clock.overtime_after < inf
+    return bool(fleet.costs.per_overtime) and fleet.spec.clock.regular_hours < inf
 
 
 def has_working_day(fleet: Fleet) -> bool:

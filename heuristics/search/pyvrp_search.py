@@ -233,7 +233,7 @@ def _vehicle_type(problem: SearchProblem, scales: _Scales, kind: int, depot: int
     fleet, anywhere = Fleet(instance, weights, kind, depot), len(instance.depots)
     route, end = fleet.spec, fleet.spec.end_from(depot)
     shift, cargo = time.window(fleet.first_departure, fleet.end_window[1]), route.cargo[0]
-    longest, unpaid = time.down(route.clock.longest), time.down(min(route.clock.overtime_after, route.clock.longest))
+    longest, unpaid = time.down(route.clock.longest), time.down(min(route.clock.regular_hours, route.clock.longest))
     return pyvrp.VehicleType(
         int(min(problem.size, route.most, instance.max_routes or inf)),
         [load.down(cargo.capacity)],

@@ -108,7 +108,7 @@ def native_costs(route: RouteSpec, objective: Objective, guidance: float = 0.0) 
     prices = asdict(route.costs.under(objective))
     prices["per_distance"] += guidance
     del prices["per_level_cost"], prices["per_soft_cost"]
-    return _search.Costs(**prices, overtime_after=route.clock.overtime_after)
+    return _search.Costs(**prices, regular_hours=route.clock.regular_hours)
 
 
 def native_types(

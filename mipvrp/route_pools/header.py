@@ -15,7 +15,7 @@ class PoolHeader:
     """Whose routes a pool holds, and what their costs measure: the `objective`, unless they are `own_costs`.
 
     `by_depot`, a route stands in only for its depot's, and with `keep_orders` for no other. `problem` is the
-    `problem_digest`, which the first files lack.
+    `problem_digest`, which is filled in when a pool meets another instance or is saved. The first files lack it.
     """
 
     name: str
@@ -30,7 +30,7 @@ class PoolHeader:
     @classmethod
     def of(cls, instance: Instance, objective: Objective, keep_orders: bool) -> "PoolHeader":
         header = cls(instance.name, fingerprint(instance), len(instance.customers), objective, keep_orders=keep_orders)
-        return replace(header, by_depot=spec_of(instance).tells_depots_apart, problem=problem_digest(instance))
+        return replace(header, by_depot=spec_of(instance).tells_depots_apart)
 
     def __str__(self) -> str:
         return f"{self.name!r} ({self.fingerprint[:12]})"

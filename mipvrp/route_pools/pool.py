@@ -34,6 +34,7 @@ from mipvrp.route_pools.arrays import (
 )
 from mipvrp.route_pools.header import PoolHeader
 from mipvrp.route_pools.indices import checked_index, checked_indices
+from mipvrp.route_pools.same_problem import problem_digest
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -393,9 +394,11 @@ def _merged(
 
 def _with_shared_sources(pools: Sequence[RoutePool]) -> tuple[list[PoolArrays], tuple[str, ...]]:
     """The pools' arrays, renumbered to one list of sources. Raises InputError unless the pools go together."""
-    first = pools[0]._header
-    for pool in pools:
-        first.check_merges_with(named("a pool to merge", of_type(RoutePool), pool)._header)
+    headers = [named("a pool to merge", of_type(RoutePool), pool)._header for pool in pools]
+    if len({header.fingerprint for header in headers}) > 1:
+        headers = list(map(header_of, pools))
+    for header in headers:
+        headers[0].check_merges_with(header)
     sources = tuple(dict.fromkeys(name for pool in pools for name in pool.sources))
     parts = []
     for pool in pools:
@@ -413,4 +416,6 @@ def restored(header: PoolHeader, sources: Sequence[str], arrays: PoolArrays, ins
 
 def header_of(pool: RoutePool) -> PoolHeader:
     """The part of a pool that users see through `pool.info`."""
+    if pool._instance is not None and not pool._header.problem:
+        pool._header = replace(pool._header, problem=problem_digest(pool._instance))
     return pool._header

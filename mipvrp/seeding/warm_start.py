@@ -11,6 +11,7 @@ from mipvrp.heuristics.catalogue import GENETIC
 from mipvrp.heuristics.search import pyvrp_search
 from mipvrp.heuristics.search.searcher import Searcher
 from mipvrp.model.runs.run import Run
+from mipvrp.model.specs.building import spec_of
 from mipvrp.model.verification.verifier import valid_route
 from mipvrp.seeding import heuristic_steps
 from mipvrp.seeding.heuristic_names import INSERTION, PRINTED, Heuristic
@@ -93,7 +94,8 @@ def _start_default(searcher: Searcher, side: SideRun, beside: bool) -> Steps:
         before = side.best
         take(side, steps, 0 if side.finished else 1)
         # Once a step finds nothing better, the exact method is likely to end sooner than a longer one would.
-        if before is not None and side.best is before:
+        # Proofs with split deliveries are too slow for that.
+        if before is not None and side.best is before and not spec_of(side.instance).divisible:
             break
     return steps
 

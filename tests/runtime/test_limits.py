@@ -14,6 +14,7 @@ from mipvrp.basics.stopping import heeding
 from mipvrp.cli.main import main
 from mipvrp.exact.master.highs_lp import HighsProgram
 from mipvrp.exact.master.restricted_master import _linear_program
+from mipvrp.exact.master.rows import Constraint, Kind
 from mipvrp.exact.pricing.network import Network
 from mipvrp.kernels._exact import Exhausted
 from mipvrp.model.objective import Objective
@@ -148,4 +149,6 @@ def test_set_up_after_its_last_check_counts_against_the_grace(monkeypatch):
 
 def test_a_master_of_many_constraints_is_sparse():
     run = ruled_run([arcs(1 + k % 30) <= 2 + k for k in range(501)])
-    assert isinstance(_linear_program(Network(run), 1.0, run), HighsProgram)
+    network = Network(run)
+    rows = [Constraint(*row, Kind.RULE) for row in network.rule_rows]
+    assert isinstance(_linear_program(network, 1.0, run, rows), HighsProgram)

@@ -30,7 +30,7 @@ void bind_fold(nb::module_& module, const char* name, auto... names) {
 std::shared_ptr<Fold> fold_day(double opens, double latest_start, double closes, double longest, const Costs& costs,
                                const Table<double>& breaks, const Table<double>& driving_limits,
                                const Table<double>& prices) {
-    const DayData::Rules rules{latest_start,       longest,  costs.per_duration, costs.overtime_after,
+    const DayData::Rules rules{latest_start,       longest,  costs.per_duration, costs.regular_hours,
                                costs.per_overtime, tolerance};
     DayData day{rules, {}, {}, {{{opens, closes}, 0, 0}}};
     for (std::size_t k = 0; k < breaks.shape(0); ++k)
@@ -168,7 +168,7 @@ nb::class_<SearchData> bind_data(nb::module_& module) {
     nb::class_<Costs>(module, "Costs")
         .def(nb::init<double, double, double, double, double, double, double, double>(), "per_route"_a,
              "per_distance"_a, "per_busy_time"_a, "per_duration"_a, "underload"_a, "per_start"_a, "per_overtime"_a,
-             "overtime_after"_a);
+             "regular_hours"_a);
     nb::class_<Limits>(module, "Limits")
         .def(nb::init<double, double, double, double, double>(), "capacity"_a, "min_load"_a, "duration"_a, "distance"_a,
              "visits"_a);

@@ -24,7 +24,7 @@ class Costs:
     underload: float = inf  # For a route below its minimum load; `inf` if there may be none.
     per_start: float = 0.0  # For each unit of the time at which a service starts.
     per_level_cost: float = 0.0  # For each unit that the route's levels cost by their own prices.
-    per_overtime: float = 0.0  # For each unit of the duration beyond the clock's `overtime_after`.
+    per_overtime: float = 0.0  # For each unit of the duration beyond the clock's `regular_hours`.
     per_soft_cost: float = 0.0  # For each unit that soft windows cost by their own prices.
 
     def under(self, objective: Objective) -> "Costs":

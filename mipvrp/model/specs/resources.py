@@ -159,7 +159,7 @@ class Clock:
     reload_time: float = 0.0
     loading: tuple[float, ...] = ()  # By depot, if any takes time: each trip begins with it, after its releases.
     longest: float = inf  # From the departure, which is free, to the end.
-    overtime_after: float = inf  # Likewise.
+    regular_hours: float = inf  # The duration beyond which overtime is paid.
     breaks: tuple[TimedBreak, ...] = ()  # In this order, and without overlaps.
     driving_limits: tuple[DrivingLimit, ...] = ()
     soft: SoftWindows | None = None

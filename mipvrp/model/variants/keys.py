@@ -24,9 +24,9 @@ from mipvrp.model.variants import (
 
 
 class VehicleTypeKeys(
-    battery.VehicleTypeKeys,
     skills.VehicleTypeKeys,
     breaks.VehicleTypeKeys,
+    battery.VehicleTypeKeys,
     overtime.VehicleTypeKeys,
     load_cost.VehicleTypeKeys,
     time_cost.VehicleTypeKeys,

@@ -9,7 +9,7 @@ import pytest
 
 import mipvrp
 from mipvrp import InputError
-from mipvrp.io.tables.roles.headings import ARCS, FLEET, STOPS, TRAFFIC
+from mipvrp.io.tables.roles.headings import ARCS, CHARGERS, FLEET, STOPS, TRAFFIC
 
 from support.command import call
 from support.files import refusal, saved
@@ -159,7 +159,7 @@ def test_the_template_solves_and_explains_every_role(tmp_path):
     assert [call("template", "-o", path).status for _ in range(2)] == [0, 0]
     assert json.loads(call("solve", path, "--strict", "--json").out)["status"] == "optimal"
     edited = openpyxl.load_workbook(path)
-    tables = STOPS, FLEET, ARCS, TRAFFIC
+    tables = STOPS, FLEET, ARCS, TRAFFIC, CHARGERS
     roles = [role for known in tables for role, entry in known.roles.items() if "refused" not in entry]
     assert [row[1] for row in edited["Help"].values if row[2]][1:] == roles
     edited["Orders"]["D2"] = 1

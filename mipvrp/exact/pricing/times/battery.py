@@ -51,7 +51,7 @@ def _rules(fleet: Fleet, energy: Energy, sums: Sequence[WindowedSum], last_openi
     groups = [
         (energy.capacity, energy.charge_time, energy.partial),
         (latest_start, clock.longest, last_opening, fleet.releases.max() - origin),
-        (costs.per_duration, clock.overtime_after, costs.per_overtime, costs.per_busy_time),
+        (costs.per_duration, clock.regular_hours, costs.per_overtime, costs.per_busy_time),
         (costs.per_start, origin),
         (slack, fleet.problem.slack.of(energy.capacity)),
         (-1, 0) if time is None else (time, sums[time].horizon),

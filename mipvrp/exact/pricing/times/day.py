@@ -33,7 +33,7 @@ class _Prices(NamedTuple):
 def needs_day(fleet: Fleet) -> bool:
     """Whether sums, levels and the clock cannot say all about the fleet's times."""
     clock, costs = fleet.spec.clock, fleet.costs
-    if clock.breaks or clock.driving_limits or _overtime_cost(fleet) or (clock.soft and costs.per_soft_cost):
+    if clock.breaks or clock.driving_limits or _per_overtime(fleet) or (clock.soft and costs.per_soft_cost):
         return True
     # A later visit can delay an earlier one: by its release, or by waiting that makes the route too long.
     may_be_held_back = fleet.releases.max() > fleet.first_departure or (fleet.may_wait and clock.longest < inf)
@@ -53,7 +53,7 @@ def day_of(fleet: Fleet) -> Charges:
     least = given.at(np.clip(given.opens, opens, closes)) + given.delay * opens
     prices = given._replace(opens=np.clip(given.opens, opens, closes), closes=np.clip(given.closes, opens, closes))
     most = prices.at(opens) + prices.at(closes) + prices.delay * np.abs(closes - opens)
-    most[arcs.head == 0] += (fleet.costs.per_duration + _overtime_cost(fleet)) * (horizon - origin)
+    most[arcs.head == 0] += (fleet.costs.per_duration + _per_overtime(fleet)) * (horizon - origin)
 
     calls, firsts = _calls(arcs, origin)
     times = np.array([opens, closes, prices.opens, prices.closes]) - origin
@@ -79,15 +79,15 @@ def _calls(arcs: Arcs, origin: float) -> tuple[Floats, Indices]:
     return np.array(rows, float).reshape(-1, 5)[chosen], firsts.astype(np.int32)
 
 
-def _overtime_cost(fleet: Fleet) -> float:
+def _per_overtime(fleet: Fleet) -> float:
     clock = fleet.spec.clock
-    return fleet.costs.per_overtime if clock.overtime_after < clock.longest else 0.0
+    return fleet.costs.per_overtime if clock.regular_hours < clock.longest else 0.0
 
 
 def _rules(fleet: Fleet) -> Floats:
     clock, slack = fleet.spec.clock, _LIMITS_AT_ONCE * fleet.time_slack
     limits = [max(fleet.latest_start - fleet.first_departure, 0), clock.longest]
-    return np.array([*limits, fleet.costs.per_duration, clock.overtime_after, _overtime_cost(fleet), slack])
+    return np.array([*limits, fleet.costs.per_duration, clock.regular_hours, _per_overtime(fleet), slack])
 
 
 def _prices(fleet: Fleet) -> _Prices:

@@ -31,10 +31,8 @@ def traffic_of(fleet: Fleet, speeds: Speeds, sums: Sequence[WindowedSum]) -> Cha
 
     position = position_of(Role.TIME, sums)
     # A limit that no route can pass would only weaken dominance.
-    overtime_after, longest = (
-        each if each < horizon - origin else inf for each in (clock.overtime_after, clock.longest)
-    )
-    wages = [costs.per_duration, overtime_after, costs.per_overtime if overtime_after < inf else 0, longest]
+    regular_hours, longest = (each if each < horizon - origin else inf for each in (clock.regular_hours, clock.longest))
+    wages = [costs.per_duration, regular_hours, costs.per_overtime if regular_hours < inf else 0, longest]
     kind = _exact.Traffic(
         latest_start=float(np.clip(fleet.latest_start, origin, max(horizon, origin)) - origin),
         slack=_LIMITS_AT_ONCE * fleet.time_slack,

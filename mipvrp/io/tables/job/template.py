@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from mipvrp.io.files.paths import File
-from mipvrp.io.tables.roles.headings import ARCS, FLEET, STOPS, TRAFFIC
+from mipvrp.io.tables.roles.headings import ARCS, CHARGERS, FLEET, STOPS, TRAFFIC
 
 _EXAMPLE: dict[str, list[list[Any]]] = {
     "Orders": [
@@ -48,6 +48,7 @@ def _help() -> Iterator[list[str]]:
         ("Vehicles", FLEET),
         ("Distances, as a list", ARCS),
         ("Traffic", TRAFFIC),
+        ("Chargers", CHARGERS),
     ):
         for role, entry in vocabulary.roles.items():
             if "about" in entry:

@@ -14,8 +14,8 @@ struct BatteryData {
     struct Rules {
         double capacity, charge_time, partial;
         double latest_start, longest, last_opening, last_release;
-        double time_cost;  // The arcs' costs pay this for all but waiting and charging.
-        double overtime_after, overtime_cost;
+        double per_duration;  // The arcs' costs pay this for all but waiting and charging.
+        double regular_hours, per_overtime;
         double charging_cost;       // For a unit of time at a station, beyond the time cost.
         double start_cost, origin;  // A service that starts at t costs start_cost × (origin + t).
         double slack, energy_slack;
@@ -87,7 +87,7 @@ private:
         return {data_.calls.data() + size_t(way.first_call), data_.calls.data() + size_t(way.end_call)};
     }
     double wages(double duration) const {
-        return rules_.time_cost * duration + rules_.overtime_cost * std::max(0.0, duration - rules_.overtime_after);
+        return rules_.per_duration * duration + rules_.per_overtime * std::max(0.0, duration - rules_.regular_hours);
     }
 
     // In steps.cpp. They return what the step costs, which is infinite if a limit is passed.

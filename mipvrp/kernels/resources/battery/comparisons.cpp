@@ -24,7 +24,7 @@ double Battery::handicap(const State& a, const State& b) const {
     if (lead == infinity || (lead > noise && rules_.longest < infinity)) return infinity;
     double cost = 0;
     if (minds_duration_) {
-        const double rate = rules_.time_cost + (lead > 0 ? rules_.overtime_cost : 0);
+        const double rate = rules_.per_duration + (lead > 0 ? rules_.per_overtime : 0);
         cost += rate * lead - (a.paid - b.paid);
     }
     if (rules_.partial)

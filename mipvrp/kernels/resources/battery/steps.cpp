@@ -9,7 +9,7 @@ Battery::Battery(const Data& data, bool backward)
     : data_(data),
       rules_(data.rules),
       backward_(backward),
-      minds_duration_(rules_.longest < infinity || rules_.time_cost > 0 || rules_.overtime_cost > 0),
+      minds_duration_(rules_.longest < infinity || rules_.per_duration > 0 || rules_.per_overtime > 0),
       full_charge_(rules_.charge_time * rules_.capacity),
       energy_cost_(rules_.charge_time * rules_.charging_cost),
       most_delay_(rules_.longest < infinity ? rules_.last_opening : rules_.last_release) {}
@@ -104,7 +104,7 @@ double Battery::use(State& state, double energy, bool backward) const {
 
 double Battery::pay_for(State& state, double busy_time, double duration) const {
     if (duration > rules_.longest + rules_.slack) return infinity;
-    state.paid += rules_.time_cost * busy_time;
+    state.paid += rules_.per_duration * busy_time;
     const double charge = std::max(wages(duration) - state.paid, 0.0);
     state.paid += charge;
     return charge;

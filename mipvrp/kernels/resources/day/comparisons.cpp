@@ -41,7 +41,7 @@ double Day::most_above(const Timing& a, const Timing& b, double last_opening, do
     if (lead == infinity || (lead > noise && rules_.longest < infinity)) return infinity;
     const double duration = shortest_duration(a.zone);
     const double dearer =
-        lead > 0 ? (rules_.time_cost + rules_.overtime_cost) * lead : wages(duration) - wages(duration - lead);
+        lead > 0 ? (rules_.per_duration + rules_.per_overtime) * lead : wages(duration) - wages(duration - lead);
     if (dearer == 0) lead = std::max(lead, 0.0);
     return dearer + a.zone.most_above(b.zone, {departure, lead, cap}, limit - dearer);
 }
@@ -88,9 +88,9 @@ double Day::joined_cost(const Timing& front, const Timing& back, double release,
     least = certain + (minds_duration_ ? wages(-route.most(departure, end)) : 0);
     if (!route.has_costs()) return least;
     if (least > limit) return infinity;
-    const Zone::Span spans[] = {{end, departure, 0, rules_.time_cost},
-                                {end, departure, rules_.overtime_after, rules_.overtime_cost}};
-    return route.least_cost(std::span(spans).first(minds_duration_ ? 1 + (rules_.overtime_cost > 0) : 0));
+    const Zone::Span spans[] = {{end, departure, 0, rules_.per_duration},
+                                {end, departure, rules_.regular_hours, rules_.per_overtime}};
+    return route.least_cost(std::span(spans).first(minds_duration_ ? 1 + (rules_.per_overtime > 0) : 0));
 }
 
 size_t Day::heap_bytes(const State& state) {

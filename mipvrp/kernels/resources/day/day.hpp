@@ -47,8 +47,8 @@ struct DayData {
     };
     struct Rules {
         double latest_start, longest;
-        double time_cost;  // The arcs' costs pay this for all but waiting and pauses.
-        double overtime_after, overtime_cost, slack;
+        double per_duration;  // The arcs' costs pay this for all but waiting and pauses.
+        double regular_hours, per_overtime, slack;
     };
 
     Rules rules;
@@ -164,7 +164,7 @@ private:
 
     double shortest_duration(const Zone& zone) const { return minds_duration_ ? -zone.most(departure, now) : 0; }
     double wages(double duration) const {
-        return rules_.time_cost * duration + rules_.overtime_cost * std::max(0.0, duration - rules_.overtime_after);
+        return rules_.per_duration * duration + rules_.per_overtime * std::max(0.0, duration - rules_.regular_hours);
     }
     double most_above(const State& a, const State& b, double limit) const;
     double most_above(const Timing& a, const Timing& b, double last_opening, double limit) const;

@@ -23,7 +23,7 @@ Day::Day(const Data& data, bool backward)
       data_(data),
       rules_(data.rules),
       backward_(backward),
-      minds_duration_(rules_.longest < infinity || rules_.time_cost > 0 || rules_.overtime_cost > 0),
+      minds_duration_(rules_.longest < infinity || rules_.per_duration > 0 || rules_.per_overtime > 0),
       day_(seen(data.sites[0].window)),
       breaks_(data.breaks) {
     const auto is_released_late = [&](const Data::Site& site) { return site.release > data.sites[0].window.low; };
@@ -107,7 +107,7 @@ double Day::least_charge(const State& state, const Step& step) const {
         const double duration = std::max(shortest_duration(zone) + busy, end - zone.highest(departure));
         least = std::min(least, zone.certain_cost() + lateness + wages(duration));
     }
-    return std::max(0.0, least - state.paid - rules_.time_cost * busy);
+    return std::max(0.0, least - state.paid - rules_.per_duration * busy);
 }
 
 Day::Outcome Day::advance(State& state, const Step& step) const {
@@ -123,7 +123,7 @@ Day::Outcome Day::advance(State& state, const Step& step) const {
     keep_the_best(timings);
     if (std::ssize(timings) > most_timings_) keep_a_few(timings);
 
-    state.paid += rules_.time_cost * step.busy_time();
+    state.paid += rules_.per_duration * step.busy_time();
     double least = infinity, shortfall = infinity;
     state.earliest = infinity;
     for (const Timing& timing : timings) {
@@ -288,7 +288,7 @@ void Day::call(Timings& timings, const Window& real, const Data::Prices& prices)
 void Day::finish(Timing& timing) const {
     Zone& zone = timing.zone;
     if (minds_duration_ && rules_.longest == infinity)
-        zone.stop_at_slope(departure, rules_.time_cost + rules_.overtime_cost);
+        zone.stop_at_slope(departure, rules_.per_duration + rules_.per_overtime);
     const double too_long = shortest_duration(zone) - rules_.longest;
     timing.shortfall = std::max(timing.shortfall, too_long);
     for (; timing.breaks_taken < std::ssize(breaks_); ++timing.breaks_taken) {

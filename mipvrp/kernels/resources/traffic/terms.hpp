@@ -15,13 +15,13 @@ struct Call {
 
 struct Tariff {
     double per_busy_time, per_start;
-    double per_duration, overtime_after, per_overtime, longest;
+    double per_duration, regular_hours, per_overtime, longest;
 
     double wages(double duration) const {
-        return per_duration * duration + per_overtime * std::max(0.0, duration - overtime_after);
+        return per_duration * duration + per_overtime * std::max(0.0, duration - regular_hours);
     }
     // Up to this duration, each unit costs the same.
-    double plain_duration() const { return per_overtime > 0 ? std::min(overtime_after, longest) : longest; }
+    double plain_duration() const { return per_overtime > 0 ? std::min(regular_hours, longest) : longest; }
     // Whether it matters when a route does what, and not only when it leaves and ends.
     bool prices_calls() const { return per_busy_time > 0 || per_start > 0; }
     bool minds_duration() const { return per_duration > 0 || plain_duration() < infinity; }

@@ -66,11 +66,11 @@ struct Costs {
     double per_route, per_distance, per_busy_time, per_duration;
     double underload;  // infinite if the minimum load is a hard limit
     double per_start;  // The timekeeper charges it.
-    double per_overtime, overtime_after;
+    double per_overtime, regular_hours;
 
     double per_driving_time() const { return per_busy_time + per_duration; }
     double overtime(double duration) const {
-        return duration > overtime_after ? per_overtime * (duration - overtime_after) : 0;
+        return duration > regular_hours ? per_overtime * (duration - regular_hours) : 0;
     }
     double wages(double duration) const { return per_duration * duration + overtime(duration); }
 };

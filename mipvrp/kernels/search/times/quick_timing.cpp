@@ -22,7 +22,7 @@ Schedule visit_within(const Window& window, double stay) {
 QuickTiming::QuickTiming(const DayData& day)
     : breaks_(day.breaks),
       driving_limits_(day.driving_limits),
-      minds_duration_(day.rules.longest < infinity || day.rules.time_cost > 0 || day.rules.overtime_cost > 0) {
+      minds_duration_(day.rules.longest < infinity || day.rules.per_duration > 0 || day.rules.per_overtime > 0) {
     for (int k = 1; k < break_count(); ++k)
         breaks_[k].window.low = std::max(breaks_[k].window.low, breaks_[k - 1].window.low + breaks_[k - 1].duration);
     for (int k = break_count() - 2; k >= 0; --k)

@@ -38,8 +38,8 @@ void TrafficFold::judge(const Itinerary& itinerary, bool, Verdict& verdict) cons
     thread_local Calls calls;
     const Vehicle& vehicle = itinerary.vehicle;
     const Costs& costs = vehicle.costs;
-    const Tariff tariff{costs.per_busy_time,  costs.per_start,    costs.per_duration,
-                        costs.overtime_after, costs.per_overtime, longest_};
+    const Tariff tariff{costs.per_busy_time, costs.per_start,    costs.per_duration,
+                        costs.regular_hours, costs.per_overtime, longest_};
     agenda.fill(itinerary, no_prices_);
     list_calls(itinerary, agenda, calls);
     const double lateness = choose_windows(agenda, vehicle.opens, calls);

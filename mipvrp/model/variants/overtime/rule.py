@@ -4,5 +4,5 @@ from mipvrp.model.specs.spec import RouteSpec
 
 def apply_to_type(instance: Instance, vehicle: VehicleType, route: RouteSpec) -> None:
     if vehicle.overtime_cost:
-        route.clock.overtime_after = vehicle.overtime_after
+        route.clock.regular_hours = vehicle.overtime_after
         route.costs.per_overtime += vehicle.overtime_cost
