@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import MISSING, fields
 from decimal import Decimal
 from difflib import get_close_matches
 from math import inf
@@ -58,11 +59,32 @@ def check_fields(part: object, kind: str, checks: Mapping[str, Check[object]]) -
             raise InputError(f"{label}: {name} {error}") from None
 
 
-def require_known_keys(given: Iterable[object], known: Collection[str]) -> None:
-    """Refuses the first key of a mapping that is not among the known ones."""
-    for name in given:
-        if name not in known:
-            raise InputError(f"has no key {shown(name)}; {suggestion(str(name), known)}")
+def part_of_type(kind: type[T]) -> Check[T]:
+    """The check of a dataclass, or of a mapping with its fields, in which None is a key left out."""
+    items = fields(kind)  # type: ignore[arg-type]
+    known = [item.name for item in items]
+    needed = [item.name for item in items if item.default is MISSING]
+
+    def check(value: object) -> T:
+        if isinstance(value, kind):
+            return value
+        if not isinstance(value, Mapping):
+            others = ", ".join(name for name in known if name not in needed)
+            raise _must(f"have {' and '.join(needed)}, and may have {others}", value)
+        for name in value:
+            if name not in known:
+                raise InputError(f"has no key {shown(name)}; {suggestion(str(name), known)}")
+        given = {name: field for name, field in value.items() if field is not None}
+        for name in needed:
+            if name not in given:
+                raise InputError(f"needs {name}")
+        try:
+            return kind(**given)
+        except InputError as error:
+            # The caller names the part.
+            raise InputError(str(error).removeprefix(f"{kind.__name__.lower()}: ")) from None
+
+    return check
 
 
 def _must(be: str, value: object) -> InputError:

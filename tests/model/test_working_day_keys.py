@@ -41,10 +41,10 @@ def test_each_key_is_a_variant_that_json_and_the_fingerprint_hold(name, tmp_path
     [
         ({}, {"breaks": [{"duration": 3}]}, r"'van': breaks \(number 1\): a break needs a window"),
         ({}, {"breaks": [{"duration": 3, "window": [1, 2], "after_driving": 3}]}, "not both"),
-        ({}, {"breaks": [{"window": [1, 2]}]}, "needs a duration"),
+        ({}, {"breaks": [{"window": [1, 2]}]}, r"breaks \(number 1\): needs duration"),
         ({}, {"breaks": [{"duration": 3, "windw": [1, 2]}]}, "did you mean 'window'"),
         ({}, {"breaks": [{"duration": 3, "after_driving": 0}]}, "after_driving must be more than 0"),
-        ({}, {"breaks": [30]}, "a break has a duration"),
+        ({}, {"breaks": [30]}, "must have duration, and may have window, after_driving, got 30"),
         ({}, {"breaks": {"duration": 3, "window": [1, 2]}}, "breaks must be a list"),
         ({}, {"breaks": [Break(5, (4, 9)), Break(1, (0, 8))]}, "number 2 must start by 8, .* last until 9"),
         ({}, {"overtime_cost": 2}, "overtime_cost needs overtime_after"),

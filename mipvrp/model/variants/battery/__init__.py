@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mipvrp.basics.arrays import Ints
-from mipvrp.basics.checks import optional, shown
+from mipvrp.basics.checks import optional, part_of_type, shown
 from mipvrp.basics.errors import InputError, UnsupportedError
-from mipvrp.model.variants.battery.parts import Battery, Station, as_battery
+from mipvrp.model.variants.battery.parts import Battery, Station
 from mipvrp.model.variants.resources.resource import Resource
 from mipvrp.model.variants.variant import Variant, key, parts_key
 
@@ -26,7 +26,7 @@ class InstanceKeys:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class VehicleTypeKeys:
-    battery: Battery | None = key(None, optional(as_battery))
+    battery: Battery | None = key(None, optional(part_of_type(Battery)))
     """What limits its range."""
 
 

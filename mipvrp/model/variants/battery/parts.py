@@ -1,12 +1,10 @@
 """A station and a battery as the user states them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from math import inf
 
 from mipvrp.basics import checks
-from mipvrp.basics.checks import amount, finite, optional, positive, shown
-from mipvrp.basics.errors import InputError
+from mipvrp.basics.checks import amount, finite, optional, positive
 
 
 @dataclass(frozen=True)
@@ -76,19 +74,4 @@ class Battery:
             "charge_time": amount,
             "partial": checks.flag,
         }
-        checks.check_fields(self, "", own)
-
-
-def as_battery(value: object) -> Battery:
-    """The check of a battery, or of a mapping with its fields."""
-    if isinstance(value, Battery):
-        return value
-    if not isinstance(value, Mapping):
-        raise InputError(f"has a capacity, and may have use, charge_time and partial; got {shown(value)}")
-    checks.require_known_keys(value, [item.name for item in fields(Battery)])
-    if value.get("capacity") is None:
-        raise InputError("needs a capacity")
-    try:
-        return Battery(**{name: given for name, given in value.items() if given is not None})
-    except InputError as error:
-        raise InputError(str(error).lstrip(": ")) from None
+        checks.check_fields(self, "battery", own)

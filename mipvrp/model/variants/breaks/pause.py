@@ -1,7 +1,6 @@
 """A break as the user states it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 from mipvrp.basics import checks
 from mipvrp.basics.checks import amount, optional, positive, shown
@@ -52,7 +51,7 @@ def breaks_in_order(values: object) -> tuple[Break, ...]:
     breaks = []
     free_from = 0.0
     for number, value in enumerate(checks.each(lambda item: item)(values), 1):
-        pause = checks.named(f"(number {number}):", _as_break, value)
+        pause = checks.named(f"(number {number}):", checks.part_of_type(Break), value)
         if pause.window:
             opens, closes = pause.window
             if free_from > closes + 1e-9:
@@ -63,14 +62,3 @@ def breaks_in_order(values: object) -> tuple[Break, ...]:
             free_from = max(free_from, opens) + pause.duration
         breaks.append(pause)
     return tuple(breaks)
-
-
-def _as_break(value: object) -> Break:
-    if isinstance(value, Break):
-        return value
-    if not isinstance(value, Mapping):
-        raise InputError(f"a break has a duration, and a window or after_driving; got {shown(value)}")
-    checks.require_known_keys(value, [item.name for item in fields(Break)])
-    if value.get("duration") is None:
-        raise InputError("a break needs a duration")
-    return Break(**value)

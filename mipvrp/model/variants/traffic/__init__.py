@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mipvrp.basics.arrays import Ints
-from mipvrp.basics.checks import optional
+from mipvrp.basics.checks import optional, part_of_type
 from mipvrp.basics.errors import InputError, UnsupportedError
-from mipvrp.model.variants.traffic.traffic import Traffic, as_traffic
+from mipvrp.model.variants.traffic.traffic import Traffic
 from mipvrp.model.variants.variant import Variant, key
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ _REFUSES = ("breaks with windows", "driving breaks", "soft windows")
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class InstanceKeys:
-    traffic: Traffic | None = key(None, optional(as_traffic))
+    traffic: Traffic | None = key(None, optional(part_of_type(Traffic)))
     """How speeds change with the time of day."""
 
 

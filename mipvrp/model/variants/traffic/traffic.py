@@ -1,7 +1,6 @@
 """Traffic as the user states it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
@@ -91,19 +90,3 @@ def _starts(given: object) -> tuple[float, ...]:
         if later <= earlier:
             raise InputError(f"must rise, but {shown(later)} follows {shown(earlier)}")
     return starts
-
-
-def as_traffic(value: object) -> Traffic:
-    """The check of a Traffic, or of a mapping with its fields."""
-    if isinstance(value, Traffic):
-        return value
-    if not isinstance(value, Mapping):
-        raise InputError(f"must have starts and factors, and may have arcs; got {shown(value)}")
-    checks.require_known_keys(value, [item.name for item in fields(Traffic)])
-    for name in ("starts", "factors"):
-        if value.get(name) is None:
-            raise InputError(f"needs {name}")
-    try:
-        return Traffic(**value)
-    except InputError as error:
-        raise InputError(str(error).removeprefix("traffic: ")) from None
