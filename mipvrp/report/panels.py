@@ -48,9 +48,12 @@ def _routes(axes: Axes, sketch: Sketch) -> None:
     for number, (stops, style) in enumerate(_styled_routes(sketch, "map"), 1):
         path = np.array([positions[stop.place.id] for stop in stops])
         _line(axes, path, marker="o", markersize=size, linewidth=size / 3.5, **style())
-        east, north = path[1] - path[0]
-        turn = Affine2D().scale(1, 0.7).rotate_deg(degrees(atan2(north * aspect, east)))
-        _line(axes, [path[:2].mean(axis=0)], marker=MarkerStyle(">", transform=turn), markersize=2 * size, **style())
+        # A route that is open at both ends may have no leg.
+        if len(path) > 1:
+            east, north = path[1] - path[0]
+            turn = Affine2D().scale(1, 0.7).rotate_deg(degrees(atan2(north * aspect, east)))
+            arrow = MarkerStyle(">", transform=turn)
+            _line(axes, [path[:2].mean(axis=0)], marker=arrow, markersize=2 * size, **style())
         if len(positions) > _MOST_LABELS and len(sketch.routes) <= _MOST_NUMBERED:
             # Colours come round again, so a route also carries its number, where it is farthest from the others.
             x, y = path[np.hypot(*(path - path[0]).T).argmax()]
@@ -90,7 +93,7 @@ def _is_late(stop: Stop) -> bool:
 
 
 def _timeline(axes: Axes, sketch: Sketch) -> None:
-    """A row for each visit. A window is a band, a service a thick line, and a break a black one."""
+    """A row for each visit. A window is a band, a service a thick line, and a pause a black one."""
     begin = min((stops[0].departure or 0.0 for stops in sketch.routes), default=0.0)
     end = max((stops[-1].departure or stops[-1].arrival or 0.0 for stops in sketch.routes), default=0.0)
     shown = (begin - 0.2 * (end - begin), end + 0.05 * (end - begin))
@@ -100,7 +103,7 @@ def _timeline(axes: Axes, sketch: Sketch) -> None:
     thickness = float(np.clip(0.9 * points / (len(ids) + 1), 0.3, 9))
     above = min(0.45, 0.8 * thickness * (len(ids) + 1) / points)
     windows = soft_windows = False
-    for stops, breaks, (_, style) in zip(rows_by_route, sketch.breaks, _styled_routes(sketch, "time"), strict=True):
+    for stops, pauses, (_, style) in zip(rows_by_route, sketch.pauses, _styled_routes(sketch, "time"), strict=True):
         visits = [(row, stop) for row, stop in stops if stop.start is not None]
         customers = [(row, stop.place) for row, stop in visits if isinstance(stop.place, Customer)]
         bands = [(row, *window) for row, customer in customers for window in customer.open_times if window != ALWAYS]
@@ -119,8 +122,8 @@ def _timeline(axes: Axes, sketch: Sketch) -> None:
         late = [(stop.start, row) for row, stop in visits if _is_late(stop)]
         if late:
             axes.plot(*np.array(late).T, **_LATE)
-        if breaks:
-            bars = _break_bars(path, breaks)
+        if pauses:
+            bars = _pause_bars(path, pauses)
             _bars(axes, bars, 0.6 * thickness, zorder=3, **style() | {"color": "black"})
             ends = [(moment, row) for row, *moments in bars for moment in moments]
             path = sorted([*path, *(end for end in ends if path[0][0] < end[0] < path[-1][0])])
@@ -131,7 +134,8 @@ def _timeline(axes: Axes, sketch: Sketch) -> None:
     labelled = [row for row, name in enumerate(ids) if name] if len(ids) <= _MOST_LABELS else []
     axes.set_yticks(labelled, [short_label(ids[row]) for row in labelled], fontsize=7)
     axes.invert_yaxis()
-    marks = {"windows as pale bands": windows, "soft windows dotted": soft_windows, "breaks black": any(sketch.breaks)}
+    marks = {"windows as pale bands": windows, "soft windows dotted": soft_windows}
+    marks[f"{sketch.pause_kind}s black"] = any(sketch.pauses)
     marks["late stops ringed"] = any(_is_late(stop) for stops in sketch.routes for stop in stops)
     key = ", ".join(words for words, is_drawn in marks.items() if is_drawn)
     axes.set_title(f"Timeline, with {key}" if key else "Timeline", fontsize="medium" if len(key) > 45 else "large")
@@ -154,15 +158,15 @@ def _rows(stops: list[Stop], ids: list[str]) -> list[tuple[int, Stop]]:
     return rows
 
 
-def _break_bars(path: list[tuple[float, float]], breaks: Sequence[TakenBreak]) -> list[tuple[float, float, float]]:
-    """A bar for each break, at the height of the path. That stays level during a break on the road."""
+def _pause_bars(path: list[tuple[float, float]], pauses: Sequence[TakenBreak]) -> list[tuple[float, float, float]]:
+    """A bar for each pause, at the height of the path. That stays level during a pause on the road."""
 
     def unpaused(moment: float) -> float:
-        return moment - sum(min(max(moment - each.start, 0.0), each.duration) for each in breaks)
+        return moment - sum(min(max(moment - each.start, 0.0), each.duration) for each in pauses)
 
     moments, rows = [unpaused(moment) for moment, _ in path], [row for _, row in path]
-    heights = np.interp([unpaused(each.start) for each in breaks], moments, rows).tolist()
-    return [(row, each.start, each.start + each.duration) for row, each in zip(heights, breaks, strict=True)]
+    heights = np.interp([unpaused(each.start) for each in pauses], moments, rows).tolist()
+    return [(row, each.start, each.start + each.duration) for row, each in zip(heights, pauses, strict=True)]
 
 
 def _clock_axis(axes: Axes) -> None:

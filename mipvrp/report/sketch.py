@@ -13,7 +13,7 @@ from mipvrp.model.runs.result import Result
 from mipvrp.model.solution import TakenBreak
 from mipvrp.report.layout import counted, number, percent, printable, shown_status
 from mipvrp.report.positions import GEOGRAPHIC, map_positions
-from mipvrp.report.stops import Stop, pauses_of, stops_of
+from mipvrp.report.stops import Stop, pause_kind, pauses_of, stops_of
 
 # Tableau's twenty, the strong shades first.
 COLOURS = (
@@ -28,7 +28,8 @@ class Sketch:
 
     title: str
     routes: list[list[Stop]]
-    breaks: list[tuple[TakenBreak, ...]]
+    pauses: list[tuple[TakenBreak, ...]]
+    pause_kind: str
     vehicles: list[str]
     capacities: set[float]
     # Where loads have several dimensions, each stop's load is that of the fullest, in percent of its capacity.
@@ -58,7 +59,8 @@ class Sketch:
         return cls(
             title=headline(result),
             routes=routes,
-            breaks=[pauses_of(route) for route in result.routes],
+            pauses=[pauses_of(route) for route in result.routes],
+            pause_kind=pause_kind(instance),
             in_percent=in_percent,
             vehicles=[vehicle.id if len(instance.vehicle_types) > 1 else "" for vehicle in types],
             capacities={100.0} if in_percent else {part(vehicle.capacity) for vehicle in types} - {inf},

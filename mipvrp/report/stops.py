@@ -98,6 +98,11 @@ def pauses_of(route: ScheduledRoute) -> tuple[TakenBreak, ...]:
     return route.breaks or route.halts or ()
 
 
+def pause_kind(instance: Instance) -> str:
+    """What `pauses_of` gives for its routes."""
+    return "halt" if instance.traffic else "break"
+
+
 def _with_breaks(stops: Sequence[Stop], breaks: Sequence[TakenBreak] | None) -> Iterator[Stop | TakenBreak]:
     """Both in the order of time. A break during a wait comes before its stop."""
     ahead = deque(breaks or ())
@@ -214,8 +219,7 @@ def stop_rows(instance: Instance, answer: Answer) -> Iterator[Row]:
         for stop in _with_breaks(stops_of(instance, route), pauses_of(route)):
             cells: Row = {"route": number, "vehicle_type": vehicle.id, **home}
             if isinstance(stop, TakenBreak):
-                kind = "break" if route.breaks else "halt"
-                cells |= {"kind": kind, "start": stop.start, "departure": stop.start + stop.duration}
+                cells |= {"kind": pause_kind(instance), "start": stop.start, "departure": stop.start + stop.duration}
             else:
                 cells |= {"stop": next(positions), **place_cells(stop.place, stop.start), **_stop_cells(instance, stop)}
                 if stop.visit is not None:

@@ -63,16 +63,24 @@ def write(instance: Instance, result: Result, output: File, *, view: str | Seque
     # An edited model's rows may have delayed the routes.
     timetables = tuple(Timetable(route.departure, route.starts) for route in result.routes)
     verdict = check_solution(instance, Solution(result.routes, timetables), Objective())
-    agrees = len(verdict.routes) == len(result.routes) and all(map(_agree, verdict.routes, result.routes))
+    # When a vehicle halts in traffic depends on the weights, which a result does not hold.
+    may_halt = instance.traffic is not None and result.objective_name in ("time", "weighted")
+    pairs = zip(verdict.routes, result.routes, strict=True)
+    agrees = len(verdict.routes) == len(result.routes) and all(_agree(*pair, may_halt) for pair in pairs)
     if result.objective is not None and not (agrees and verdict.skipped == result.skipped):
         raise InputError(f"{output}: the result is for another instance, or was solved with other options")
     write_all(instance, result, [checked_path(output)], view)
 
 
-def _agree(route: ScheduledRoute, other: ScheduledRoute) -> bool:
+def _agree(route: ScheduledRoute, other: ScheduledRoute, may_halt: bool) -> bool:
     """Whether two schedules are one, but for rounding and for where their pauses lie."""
-    times = [[each.departure, *each.starts, each.duration, each.cost] for each in (route, other)]
-    rest = [(plain(each), each.ids, each.loads, each.distance, each.time, each.levels) for each in (route, other)]
+
+    def figures(each: ScheduledRoute) -> list[float]:
+        totals = [] if may_halt else [each.time, each.duration, each.cost]
+        return [each.departure, *each.starts, *totals]
+
+    times = figures(route), figures(other)
+    rest = [(plain(each), each.ids, each.loads, each.distance, each.levels) for each in (route, other)]
     return rest[0] == rest[1] and all(isclose(a, b, rel_tol=1e-7, abs_tol=1e-6) for a, b in zip(*times, strict=True))
 
 

@@ -58,6 +58,15 @@ def test_a_vehicle_sits_out_a_jam_on_the_road_if_its_driving_counts():
     assert times_of(one_visit(latest_start=0, max_duration=38), "time")[:3] == pytest.approx((0, 38, 26))
 
 
+def test_a_result_with_halts_is_written_and_its_timeline_names_them(tmp_path):
+    instance = one_visit(latest_start=0, window=(0, 40))
+    result = mipvrp.solve(instance, objective="time", threads=1)
+    mipvrp.write(instance, result, tmp_path / "plan.svg", view="timeline")
+    assert "halts black" in (tmp_path / "plan.svg").read_text()
+    with pytest.raises(InputError, match="another instance"):
+        mipvrp.write(one_visit(Traffic([0], [[0.1]])), result, tmp_path / "plan.json")
+
+
 def test_slack_allows_for_the_traffic_ahead():
     customers = [Customer("A", 1, 0), Customer("B", 11, 0, window=(0, 35))]
     route = valid_route(replace(one_visit(latest_start=0), customers=customers), Route((1, 2)))
