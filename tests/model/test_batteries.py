@@ -121,6 +121,28 @@ def test_charges_alone_name_the_stations(tmp_path):
     assert solved(line(), initial=[[1, 2]]).objective == 150
 
 
+@pytest.mark.parametrize(
+    ("amount", "warning"),
+    [(59, " With the stated amounts, the battery runs out on the way to S2."), (61, ""), (60, None)],
+)
+def test_a_note_says_that_stated_amounts_were_not_judged(tmp_path, amount, warning):
+    """The van comes with 0 left, since its battery lasts just from one station to the next."""
+    charges = [{"after": after, "station": name} for after, name in [(1, "S1"), (1, "S2"), (2, "S2"), (2, "S1")]]
+    charges[0]["amount"] = amount
+    (tmp_path / "plan.json").write_text(json.dumps({"routes": [{"visits": [1, 2], "charges": charges}]}))
+    verdict = mipvrp.verify(line(capacity=60, partial=True), tmp_path / "plan.json")
+    note = f"Route 1 states a charge of {amount} at S1, but amounts are found anew, and the verdict is for 60.{warning}"
+    assert verdict.feasible and verdict.notes == (() if warning is None else (note,))
+
+
+def test_a_route_without_legs_is_drawn(tmp_path):
+    instance = with_vehicle(open=True, open_start=True)
+    result = solved(instance)
+    assert [route.distance for route in result.routes] == [0, 0]
+    mipvrp.write(instance, result, tmp_path / "plan.svg")
+    assert "route-2-map-" in (tmp_path / "plan.svg").read_text()
+
+
 def test_the_stop_list_and_the_page_show_the_charging(tmp_path):
     result = solved(line())
     mipvrp.write(line(), result, tmp_path / "plan.csv")
@@ -232,3 +254,9 @@ def test_a_workbook_has_chargers_and_a_range(tmp_path, title):
 def test_without_chargers_a_range_limits_the_route(tmp_path):
     van = mipvrp.read(xlsx_file(tmp_path, {"Stops": STOPS, "Fleet": FLEET})).vehicle_types[0]
     assert (van.battery, van.max_distance) == (None, 40)
+
+
+def test_chargers_without_any_range_leave_it_unread(tmp_path):
+    chargers = [["Station", "x", "y"], ["Bridge", 30, 0]]
+    path = xlsx_file(tmp_path, {"Stops": STOPS, "Fleet": [row[:3] for row in FLEET], "Chargers": chargers})
+    assert mipvrp.read(path).reading.unread == ({"table": "fleet", "column": "range"},)

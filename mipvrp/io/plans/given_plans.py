@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from itertools import islice
+from math import isclose
 from typing import Any
 
 from mipvrp.io.files.paths import File, is_file
@@ -15,12 +16,14 @@ from mipvrp.io.plans.pyvrp_plan import is_pyvrp_solution, plan_of_pyvrp
 from mipvrp.io.plans.solutions import read_plan
 from mipvrp.io.vroom.answer import as_document, is_vroom_answer, plan_of_vroom
 from mipvrp.model.given_routes import checked_routes
-from mipvrp.model.instance import Instance
+from mipvrp.model.instance import Instance, station_places
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.result import Result
 from mipvrp.model.runs.run import stated_tolerance
 from mipvrp.model.side_constraints.rulebook import Rules
-from mipvrp.model.solution import Route, Solution
+from mipvrp.model.solution import Route, ScheduledRoute, Solution
+from mipvrp.model.verification.drive import Legs
+from mipvrp.model.verification.timing import exceeds
 from mipvrp.model.verification.verifier import Verification, check_solution
 
 Routes = Result | Route | Iterable[Route | Sequence[int] | Sequence[str]] | Iterable[int]
@@ -69,6 +72,7 @@ def check_plan(instance: Instance, plan: Plan, objective: Objective, rules: Rule
     """The verdict, with how the plan was read and the notes on it."""
     verdict = rules.judged(check_solution(instance, plan.solution, objective, plan.names), plan.names)
     remarks = _on_stated_cost(plan.stated, verdict.objective, objective.name, instance.rounding)
+    remarks += _on_stated_amounts(instance, plan, verdict)
     return replace(verdict, notes=(*plan.notes, *remarks), reading=plan.reading)
 
 
@@ -88,3 +92,38 @@ def _on_stated_cost(stated: StatedCost | None, value: float | None, name: str, r
         f"{stated.source} states a cost of {stated.value:.12g}, but the recomputed {name} is {value:.12g}. "
         f"It may have been made with other data, another objective, or another rounding than {rounding}."
     ]
+
+
+def _on_stated_amounts(instance: Instance, plan: Plan, verdict: Verification) -> Iterator[str]:
+    """A note for each route whose file states other charges than those that were judged."""
+    if not plan.amounts or len(verdict.routes) != len(plan.solution.routes):
+        return
+    for number, route in enumerate(verdict.routes, 1):
+        charges, stated = route.charges or (), plan.amounts.get(route.visits, ())
+        if len(stated) != len(charges):
+            continue
+        amounts = [charge.amount if given is None else given for charge, given in zip(charges, stated, strict=True)]
+        for charge, amount in zip(charges, amounts, strict=True):
+            if not isclose(amount, charge.amount, rel_tol=1e-6, abs_tol=1e-6):
+                place = _stranded_before(instance, route, amounts)
+                warning = f" With the stated amounts, the battery runs out on the way to {place}." if place else ""
+                yield (
+                    f"Route {number} states a charge of {amount:.12g} at {charge.station}, but amounts are found anew, "
+                    f"and the verdict is for {charge.amount:.12g}.{warning}"
+                )
+                break
+
+
+def _stranded_before(instance: Instance, route: ScheduledRoute, amounts: Iterable[float]) -> str | None:
+    """The id of the first place that a route does not reach, if it charges these amounts."""
+    battery, legs = instance.vehicle_types[route.vehicle_type].battery, Legs(instance, route)
+    if battery is None:
+        return None
+    left, ahead = battery.capacity, iter(amounts)
+    for place, distance in zip(legs.path[1:], legs.distances, strict=True):
+        left -= battery.use * distance
+        if exceeds(0.0, left):
+            return instance.places[place].id
+        if place in station_places(instance):
+            left = min(left + next(ahead), battery.capacity)
+    return None

@@ -1,6 +1,7 @@
 """A user's routes, with all else that their file says."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from mipvrp.model.solution import Solution
 
@@ -20,6 +21,7 @@ class Plan:
     """`names` are the user's own for the routes, if there are any. `reading` and `notes` are as in a `Result`.
 
     `is_users_table` says that the file is a table in the user's own layout, which we could not write again.
+    `amounts` has, by a route's visits, what the file says that it charges at each station.
     """
 
     solution: Solution
@@ -28,3 +30,4 @@ class Plan:
     notes: tuple[str, ...] = ()
     stated: StatedCost | None = None
     is_users_table: bool = False
+    amounts: Mapping[tuple[int, ...], tuple[float | None, ...]] = field(default_factory=dict, hash=False)

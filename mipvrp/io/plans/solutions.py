@@ -67,7 +67,13 @@ def _parse_json(text: Text, instance: Instance) -> Plan:
             return replace(plan_of_ids(instance, node.value), stated=stated)
     routes = [_json_route(item, instance) for item in node.items()]
     with located(text.name):
-        return replace(plan_of_numbers(instance, [route for route in routes if route.visits]), stated=stated)
+        plan = plan_of_numbers(instance, [route for route in routes if route.visits])
+    amounts = {
+        tuple(filter(None, route.visits)): tuple(map(_stated_amount, item["charges"].items()))
+        for route, item in zip(routes, node.items(), strict=True)
+        if _has_charges(item)
+    }
+    return replace(plan, stated=stated, amounts=amounts)
 
 
 def _json_route(node: Node, instance: Instance) -> Route:
@@ -85,8 +91,15 @@ def _json_route(node: Node, instance: Instance) -> Route:
         if others:
             raise node.error("the key 'depot' is missing, and the vehicle type may use several")
     route = Route(**values)  # type: ignore[arg-type]
-    has_charges = isinstance(node.value, dict) and node.value.get("charges") is not None
-    return _with_charges(route, node["charges"], instance) if has_charges else route
+    return _with_charges(route, node["charges"], instance) if _has_charges(node) else route
+
+
+def _has_charges(route: Node) -> bool:
+    return isinstance(route.value, dict) and route.value.get("charges") is not None
+
+
+def _stated_amount(charge: Node) -> float | None:
+    return charge["amount"].checked(finite) if "amount" in charge.members(None, []) else None
 
 
 def _with_charges(route: Route, charges: Node, instance: Instance) -> Route:

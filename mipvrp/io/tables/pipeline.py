@@ -10,7 +10,7 @@ gathers the units, the notes and what is unread.
 from mipvrp.basics.errors import InputError
 from mipvrp.io.draft import Draft
 from mipvrp.io.tables.account import Account
-from mipvrp.io.tables.instance.chargers import add_stations
+from mipvrp.io.tables.instance.chargers import add_stations, note_missing_ranges
 from mipvrp.io.tables.instance.fleet import add_bases, fleet_table, restrict_vehicles, set_fleet
 from mipvrp.io.tables.instance.matrices import set_matrices
 from mipvrp.io.tables.instance.places import draft_of_places, place_tables
@@ -54,6 +54,8 @@ def follow(job: Job, account: Account, given: Draft | None = None) -> Instance:
         set_fleet(draft, fleet, bases)
     else:
         set_vehicle(draft)
+    if chargers:
+        note_missing_ranges(draft, chargers[0])
     restrict_vehicles(draft, fleet, stops)
     set_traffic(draft, job)
 

@@ -41,3 +41,10 @@ def settle_battery(values: dict[str, Any], row: Row, table: Joined, draft: Draft
         guess = "charging is taken to take no time; add a column 'charging time', for an empty battery"
         table.account.note_guess(row, guess, "fleet", "charging_time")
     values["battery"] = Battery(reach, 1.0, (time or 0.0) / reach, bool(partial))
+
+
+def note_missing_ranges(draft: Draft, chargers: Joined) -> None:
+    """Chargers that no vehicle needs suggest a range that was not read, such as one given in kWh."""
+    if draft.settings["stations"] and not any(vehicle.battery for vehicle in draft.vehicle_types):
+        guess = "no vehicle has a range, so none has to charge; give the fleet a column 'range', as a distance"
+        chargers.account.note_guess(chargers.table.header, guess, "fleet", "range")
