@@ -137,9 +137,8 @@ class Fleet:
         ends = (origin, destination) if self._legs_have_places else (0, 0)
         if not driven:
             return [(None, self._leg(*ends, 0.0, 0.0, False))]
-        streets: list[tuple[int | None, float, float]]
-        streets = [(None, self._distances[origin][destination], self._durations[origin][destination])]
-        streets += self._links.get((origin, destination), ())
+        arc = None, self._distances[origin][destination], self._durations[origin][destination]
+        streets = [arc, *self._links.get((origin, destination), ())]
         return [
             (link, self._leg(*ends, length, time, True)) for link, length, time in streets if max(length, time) < inf
         ]

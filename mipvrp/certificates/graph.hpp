@@ -16,7 +16,8 @@ using Numbers = std::vector<Number>;
 using Word = std::uint64_t;
 
 // A lower level or cost is never worse. So a sum may be cut off above, and may fall to `lowest`, which is minus
-// infinity. The caller keeps every amount and every arc's cost within `highest`, so nothing overflows.
+// infinity. The caller keeps every amount and every arc's cost within `highest`, so nothing overflows. It also keeps
+// a level that can fall from being cut off on any route, since a pass from the end could not undo that.
 constexpr Number highest = Number{1} << 58, lowest = -(Number{1} << 60);
 
 enum Action { Add, Raise, Limit, Set, Charge, Flip, Match };

@@ -61,9 +61,9 @@ class Problem:
         self.counts = [(v.min_count, self.size if v.count is None else min(v.count, self.size)) for v in types]
         limit = self.size if instance.max_routes is None else instance.max_routes
         self.most_routes = min(self.size, sum(most for _, most in self.counts), limit)
-        self._most_trips = most_trips = max(vehicle.max_trips for vehicle in types)
+        self._most_trips = max(vehicle.max_trips for vehicle in types)
         # A leg leads to a visit, or ends a trip.
-        self.most_legs = self.size * (1 + (most_trips if any(vehicle.empty_trips for vehicle in types) else 1))
+        self.most_legs = self.size * (1 + (self._most_trips if any(vehicle.empty_trips for vehicle in types) else 1))
         self.pack([])
 
     def pack(self, packing_sets: Sequence[list[int]]) -> None:

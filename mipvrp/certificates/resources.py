@@ -15,6 +15,8 @@ ZERO, ONE = Fraction(0), Fraction(1)
 TOLERANCE = Fraction(1002, 10**9)
 # The verifier adds in floating point, which can lose this share of a sum at each stop.
 _ROUNDING = Fraction(4, 10**16)
+# A given route is forgiven no more than this share of a limit for that, however large the numbers elsewhere are.
+_MOST_ROUNDING = Fraction(1, 10**13)
 
 
 class Action(IntEnum):
@@ -143,7 +145,7 @@ class State(NamedTuple):
                     cost += factor * max(levels[level] - amount, ZERO)
                 case Action.FLIP:
                     levels[level] = Fraction(int(levels[level]) ^ int(amount))
-                case Action.LIMIT if levels[level] > amount + leeway:
+                case Action.LIMIT if levels[level] > amount + min(leeway, TOLERANCE + _MOST_ROUNDING * abs(amount)):
                     return level
                 case Action.MATCH if int(levels[level]) & int(amount) != factor:
                     return level

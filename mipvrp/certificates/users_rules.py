@@ -27,13 +27,14 @@ class LinearRule:
 
     def __init__(self, rule: Rule, customers: int, fleets: Sequence[tuple[int, int]]) -> None:
         expression, lower, upper = sides(rule)
+        self._sides, self._tolerance = (lower, upper), TOLERANCE * Fraction(min(1.0, largest_factor(expression)))
         self.counts = list(_counts(rule, range(customers + 1), fleets))
         weights = {count.weight for count in self.counts}
         # A solution has two arcs for each customer at most, and each may match every term.
         terms = 2 * customers * len(terms_of(expression))
         size = max(abs(Fraction(side)) for side in (lower, upper) if abs(side) < inf)
         noise = (size + terms * max(map(abs, weights), default=ZERO)) / 10**13
-        leeway = TOLERANCE * Fraction(min(1.0, largest_factor(expression))) + noise
+        leeway = self._tolerance + noise
         self.least = None if lower == -inf else Fraction(lower) - leeway
         self.most = None if upper == inf else Fraction(upper) + leeway
         step = common_factor(weights)
@@ -44,7 +45,9 @@ class LinearRule:
             self.most = min(self.most, floor((self.most + off) / step) * step + off)
 
     def admits(self, value: Fraction) -> bool:
-        return (self.least is None or value >= self.least) and (self.most is None or value <= self.most)
+        """A given solution is not forgiven the noise of terms that it lacks."""
+        (lower, upper), leeway = self._sides, self._tolerance + abs(value) / 10**14
+        return lower <= value + leeway and value - leeway <= upper
 
 
 def _counts(rule: Rule, nodes: range, fleets: Sequence[tuple[int, int]]) -> Iterator[Count]:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from mipvrp.certificates._labelling import Graph
 from mipvrp.certificates.fleet import Fleet
-from mipvrp.certificates.resources import ZERO, Action, Levels, Step
+from mipvrp.certificates.resources import Action, Levels, Step
 
 # The labelling's own limit, and the size to which a unit's numbers are scaled at most.
 HIGHEST, _LARGEST_AMOUNT = 2**58, 2**56
@@ -38,25 +38,29 @@ def graph_of(fleet: Fleet, scale: int, rivals: Collection[tuple[int, int]], unne
 
 
 def _scales(fleet: Fleet) -> dict[str, Fraction]:
-    """A power of ten for each unit, under which all its numbers fit, but for what is added: that can be cut off."""
-    units = fleet.levels.units
+    """A power of ten for each unit, under which all its numbers fit, but for what is added: that can be cut off.
+
+    The sums must fit too where a level is charged for, or can rise and fall again.
+    """
+    units, steps = fleet.levels.units, [step for move in fleet.moves for step in move.steps]
     largest: dict[str, float] = defaultdict(float)
     added: dict[str, float] = defaultdict(float)
-    charged = set()
-    for step in (step for move in fleet.moves for step in move.steps):
+    rising, falling = set(), set()
+    for step in steps:
         unit, amount = units[step.level], float(step.amount)
         if step.action is Action.ADD and amount > 0:
             added[unit] = max(added[unit], amount)
+            rising.add(step.level)
         else:
             largest[unit] = max(largest[unit], abs(amount) + float(step.leeway))
-        if step.action is Action.CHARGE:
-            charged.add(unit)
+        if step.action is Action.ADD and amount < 0:
+            falling.add(step.level)
+    charged = {step.level for step in steps if step.action is Action.CHARGE}
+    for unit in {units[level] for level in charged | (rising & falling)}:
+        largest[unit] += 2 * fleet.levels.most_legs * added[unit]
     scales = dict.fromkeys(units, _FINEST)
     for unit in scales:
-        size = Fraction(largest[unit]) + (
-            2 * fleet.levels.most_legs * Fraction(added[unit]) if unit in charged else ZERO
-        )
-        while size * scales[unit] > _LARGEST_AMOUNT:
+        while Fraction(largest[unit]) * scales[unit] > _LARGEST_AMOUNT:
             scales[unit] /= 10
     return scales
 

@@ -14,11 +14,11 @@ from mipvrp import Customer, Depot, InputError, Instance, VehicleType
 from mipvrp.certificates.checker import judge
 from mipvrp.certificates.document import Branch, NamedRow, Reload, RouteEntry, TreeNode
 from mipvrp.model.objective import Objective
-from mipvrp.model.solution import Route, Solution, with_calls
+from mipvrp.model.solution import Solution
 from mipvrp.model.verification.verifier import check_solution
 
 from support.brute_force import optimum
-from support.certified import FAMILIES, TUNINGS, certified, covered_case
+from support.certified import FAMILIES, TUNINGS, as_route, certified, covered_case
 from support.engine import EXAMPLES, SEEDS
 from support.random_instances import random_instance, random_objective
 from support.random_rules import RandomRules
@@ -44,11 +44,6 @@ def assert_proves_nothing_false(instance, objective, certificate, truth, rules=(
         assert verdict.objective == pytest.approx(truth, abs=2e-5)
     for status, bound in [("unknown", truth + 0.001), ("infeasible", None)] if truth is not None else ():
         assert not judge(instance, replace(certificate, status=status, lower_bound=bound, routes=None), rules).valid
-
-
-def as_route(entry, depots):
-    route = Route(tuple(entry.visits), entry.vehicle_type, entry.depot, links=entry.links and tuple(entry.links))
-    return with_calls(route, [(each.after, each.depot) for each in entry.reloads], depots)
 
 
 def mutated(certificate, rng, instance):

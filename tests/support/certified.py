@@ -15,6 +15,7 @@ from mipvrp.exact.engine import branch_cut_price
 from mipvrp.model.objective import Objective
 from mipvrp.model.runs.run import Limits, Run
 from mipvrp.model.side_constraints.rulebook import Rules
+from mipvrp.model.solution import Route, with_calls
 from mipvrp.solving.method import Method
 from mipvrp.solving.vehicles_first import vehicles_then_cost
 
@@ -37,6 +38,11 @@ def certified(instance, tuning=None, objective=None, rules=()):
     else:
         branch_cut_price(run, tuning=tuning, recorder=recorder)
     return recorder.certificate(run)
+
+
+def as_route(entry, depots):
+    route = Route(tuple(entry.visits), entry.vehicle_type, entry.depot, links=entry.links and tuple(entry.links))
+    return with_calls(route, [(each.after, each.depot) for each in entry.reloads], depots)
 
 
 class Case(NamedTuple):

@@ -101,6 +101,9 @@ class _LoadCost(Resource):
         self._goods, self._price = _Goods(setting, 0), setting.weights.cost * Fraction(setting.vehicle.load_cost)
         self._driven, self._held = setting.levels.new("carrying distance"), setting.levels.new("carried load")
 
+    def begin(self) -> list[Move]:
+        return [Move([Step(Action.ADD, self._held, self._goods.initial)])]
+
     def drive(self, leg: Leg) -> Move:
         carrying = Step(Action.CHARGE, self._held, factor=self._price * leg.distance)
         return Move([carrying, Step(Action.ADD, self._driven, leg.distance)])

@@ -1,13 +1,13 @@
 """What the resources of one fleet are made from."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from mipvrp.basics.arrays import Floats
 from mipvrp.certificates.resources import Levels
 from mipvrp.certificates.scope import Weights
-from mipvrp.model.instance import Instance, matrix_arcs
+from mipvrp.model.instance import Instance, matrix_arcs, number_of
 
 
 class Setting:
@@ -17,6 +17,7 @@ class Setting:
         self.instance, self.weights, self.depot = instance, weights, depot
         self.vehicle = vehicle = instance.vehicle_types[kind]
         self.customers = dict(enumerate(instance.customers, 1))
+        self.number = partial(number_of, instance)
         self.end = None if vehicle.open else instance.place_index[vehicle.end_depot or instance.depots[depot].id]
         self.most_reloads = vehicle.max_trips - 1
         if not vehicle.empty_trips:
@@ -30,7 +31,3 @@ class Setting:
         """Distances and durations between the places, with `inf` for a missing arc."""
         places = np.arange(len(self.instance.depots) + len(self.customers))
         return matrix_arcs(self.instance, places[:, None], places[None, :], self.vehicle)
-
-    def number(self, name: str) -> int:
-        """A customer's, from 1."""
-        return self.instance.place_index[name] - len(self.instance.depots) + 1

@@ -19,7 +19,7 @@ class Ties(Resource):
     def __init__(self, setting: Setting) -> None:
         instance = setting.instance
         pairs = [(shipment.origin, shipment.destination) for shipment in instance.shipments]
-        pairs += [pair for group in instance.together for pair in pairwise(dict.fromkeys(group))]
+        pairs += [pair for group in instance.together for pair in pairwise(group)]
         self._at: dict[int, list[Step]] = defaultdict(list)
         self._shipments: dict[int, int] = defaultdict(int)
         self._all: dict[int, int] = defaultdict(int)
