@@ -92,9 +92,12 @@ def mutated(certificate, rng, size):
 @settings(max_examples=EXAMPLES // 3)
 def test_no_edit_proves_a_bound_above_the_optimum(seed):
     instance, rng = random_instance(seed, SCOPE, customers=7), random.Random(seed)
-    if (truth := optimum(instance, Objective())) is None:
-        return
     certificate = certified(instance, rng.choice(TUNINGS))
+    if certificate.status == "infeasible":
+        return
+    # The verifier has accepted routes of this cost, so any higher bound is a lie, and no brute force is needed.
+    assert certificate.status == "optimal"
+    truth = certificate.lower_bound
     lies = [("unknown", truth + 0.001), ("unknown", truth + 1), ("infeasible", None)]
     for _ in range(25):
         for status, bound in lies:
