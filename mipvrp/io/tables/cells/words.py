@@ -13,6 +13,7 @@ LONGEST = 200
 
 _CAMEL_CASE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[a-zA-Z]{3})(?=\d)")
 _WORD = re.compile(r"[^\W_]+|[€$£%°/]")
+_HAS_PLAINER = re.compile(rf"(?<!\S)(?:{'|'.join(sorted(WORDS['plainer'], key=len, reverse=True))})(?!\S)")
 
 
 def unaccented(text: str) -> str:
@@ -25,6 +26,11 @@ def words(text: str) -> list[str]:
     text = re.sub(r"#|\b[nN][°º]", " no ", text[:LONGEST])
     text = _CAMEL_CASE.sub(" ", unaccented(text)).casefold()
     return _WORD.findall(re.sub(r"\b[dl]['’]", "", text))
+
+
+def plain_words(text: str) -> list[str]:
+    """The same with short forms spelled out, as in VEH_CST, and with one word for several that mean the same."""
+    return _HAS_PLAINER.sub(lambda found: WORDS["plainer"][found[0]], " ".join(words(text))).split()
 
 
 @lru_cache(maxsize=4096)

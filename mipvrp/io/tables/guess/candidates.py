@@ -11,7 +11,7 @@ from mipvrp.io.tables.account import Account
 from mipvrp.io.tables.cells.numbers import is_amount
 from mipvrp.io.tables.cells.row import Row, as_text, is_mark, is_numeral, is_uncalculated
 from mipvrp.io.tables.cells.units import unit_of, units_spelled
-from mipvrp.io.tables.cells.words import has_word, spellings, words
+from mipvrp.io.tables.cells.words import has_word, label_key, spellings, words
 from mipvrp.io.tables.guess.leftovers import is_a_label, is_descriptive
 from mipvrp.io.tables.layout.header import Headings
 from mipvrp.io.tables.layout.table import Table
@@ -154,8 +154,8 @@ class Candidates:
             raise self.error(f"a heading {heading.cause}")
         matches = self.vocabulary.matches(as_text(heading))
         # Nombre is a name in Spanish, and a number in French.
-        if len(matches) > 1 and matches[0].role == "id" and matches[0].rank == Rank.VAGUE and plain.index:
-            matches = [*matches[1:], matches[0]]
+        if matches and matches[0].role == "id" and matches[0].rank == Rank.VAGUE and plain.index:
+            matches = sorted(matches, key=lambda match: match.role == "id")
         for match in matches:
             column = self.in_role(plain, match.role, match.rank, match.unit)
             if _is_sure(column) or column.fits():
@@ -310,7 +310,7 @@ def _is_sure(column: Column) -> bool:
         return False
     if column.kind == "mark":
         return any(map(is_mark, column.filled))
-    are_labels = len(column.texts) > 1 and all(text.replace(" ", "").isalpha() for text in column.texts)
+    are_labels = len(column.texts) > 1 and all(label_key(text).isalpha() for text in column.texts)
     return not (column.role == "service" and are_labels and not column.table.from_python)
 
 

@@ -13,7 +13,7 @@ from mipvrp.io.tables.account import MATRICES, Account
 from mipvrp.io.tables.cells.row import Row, as_text
 from mipvrp.io.tables.cells.words import has_word
 from mipvrp.io.tables.cells.xlsx import Workbook
-from mipvrp.io.tables.guess import labels, links, stops
+from mipvrp.io.tables.guess import labels, links, misplaced, stops
 from mipvrp.io.tables.guess.candidates import Candidates
 from mipvrp.io.tables.guess.sheets import Survey, list_measures, load
 from mipvrp.io.tables.layout.sources import Files, Page, frame_table, is_frame, records_table
@@ -47,6 +47,11 @@ class Finder:
     def find_all(self) -> None:
         """Fills `tables` and `matrices`."""
         main = self._find_main()
+        if main:
+            misplaced.check_no_fleet_beside(main.table, self.account)
+        for page in self.survey.free:
+            if self.survey.family(page) in ("", "fleet", "settings") and "capacity" not in self.options:
+                misplaced.check_not_transposed(page)
         self._find_matrices([text for column in main.surest("id") for text in column.texts] if main else self.ids)
         self._find_fleet()
         for table in self.tables:

@@ -18,7 +18,7 @@ from mipvrp.io.tables.roles.headings import Rank
 from mipvrp.io.tables.roles.job import UNREAD
 
 _COSTS = {"distance_cost": "cost per length", "time_cost": "cost per time"}
-_SERIAL = re.compile(r"(.*?)[ #_-]*(\d+|(?<=[ _-])[A-Z])")
+_SERIAL = re.compile(r"(.*?)[ #_-]*(\d+|(?<=[ _-])(?:[A-Z]|(?i:one|two|three|four|five|six)))")
 _PLATE = re.compile(r"(?=.*\d\d)(?=.*[A-Z].*[A-Z])[A-Z\d]{1,4}(?:[ -]?[A-Z\d]{1,4}){1,3}")
 # A speed that may divide given travel times.
 _FACTOR = re.compile(r"[0-4]([.,]\d+)?")
@@ -130,6 +130,10 @@ def _settle_overtime(table: Candidates, part: str) -> None:
             f"no column says when {shown(costs[0].heading)} begins; name one with {mend}, or plan without overtime: "
             f"add --ignore {costs[0].argument}"
         )
+    is_priced = costs or any(role.startswith("overtime") for role in table.elsewhere)
+    for column in () if is_priced else table.reading(f"{part}overtime_after"):
+        if column.filled and column.rank > Rank.OWN:
+            table.give(column, column.role, guess="limits nothing, since no column gives a cost of overtime")
     for column in costs if f"{part}time_cost" in read else ():
         is_stated = column.rank == Rank.CHOSEN or column.heading == column.role or has_word(column.heading, "extra")
         if has_word(column.heading, "cost") and not is_stated:

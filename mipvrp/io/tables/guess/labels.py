@@ -5,7 +5,7 @@ from itertools import compress
 
 from mipvrp.io.tables.account import some
 from mipvrp.io.tables.cells.row import as_text, is_mark, yes_or_no
-from mipvrp.io.tables.cells.words import has_word, spellings, words
+from mipvrp.io.tables.cells.words import has_word, is_listed, plain_words, spellings, words
 from mipvrp.io.tables.guess.candidates import Candidates
 from mipvrp.io.tables.roles.column import Column
 from mipvrp.io.tables.roles.headings import AXES, LOADS, Rank
@@ -45,7 +45,9 @@ def read_status(table: Candidates, role: str) -> None:
 
 def _read_status_words(table: Candidates, column: Column, role: str) -> None:
     """A column is a status by its heading or by all its labels. One that only hints at a status is unread."""
-    is_on = {text: _is_on(text) for text in sorted(column.texts)}
+    is_headed = bool(column.role) or has_word(column.heading, "status")
+    subject = "order" if role == "active" else "vehicle" if is_headed else ""
+    is_on = {text: _is_on(text, subject) for text in sorted(column.texts)}
     unknown = [text for text in is_on if is_on[text] is None]
     off = [text for text in is_on if is_on[text] is False]
     by_heading = column.role or (has_word(column.heading, "status") and (off or not unknown))
@@ -63,21 +65,33 @@ def _read_status_words(table: Candidates, column: Column, role: str) -> None:
         table.verdicts[column.index] = UNREAD
 
 
-def _is_on(text: str) -> bool | None:
+def _is_on(text: str, subject: str) -> bool | None:
+    """Whether a status keeps a row in the plan, if that is known. An "order" and a "vehicle" have further words."""
     if is_mark(text):
         return yes_or_no(text)
-    if " ".join(words(text)) in spellings("in_service"):
+    phrase, is_denied = words(text), has_word(text, "negation")
+    if " ".join(phrase) in spellings("in_service"):
         return True
-    if len(words(text)) > _WORDS_OF_A_LABEL or not (has_word(text, "status_off") or has_word(text, "status_on")):
+    if is_denied and " ".join(phrase[1:]) in spellings("in_service"):
+        return False
+    if len(phrase) > _WORDS_OF_A_LABEL:
         return None
-    return has_word(text, "status_off") == has_word(text, "negation")
+    if has_word(" ".join(plain_words(text)), "status_off") or (subject and has_word(text, f"{subject}_off")):
+        # An order that is not delivered is to be planned, but a van with no MOT is not fit.
+        is_open = not spellings("not_yet").isdisjoint(phrase) or (is_denied and subject != "order")
+        return None if is_open and not has_word(text, "cancelled") else is_denied
+    if has_word(text, "status_on") or (subject and has_word(text, f"{subject}_on")):
+        return not is_denied
+    return True if subject == "order" and has_word(text, "order_step") and not is_denied else None
 
 
 def read_types(table: Candidates) -> None:
     """Reads the columns that mark depots, or that tell pickups from deliveries."""
-    with_both_ways = [column for column in table.unknown() if set(_directions(column).values()) == set(LOADS)]
+    # Under Stop or Job may stand two labels in place of names.
+    repeated = [column for column in table.all("id") if len(column.texts) == len(LOADS) < len(column.filled)]
+    with_both_ways = [c for c in (*table.unknown(), *repeated) if set(_directions(c).values()) == set(LOADS)]
     for column in table.unknown() if not table.all("pickup") else ():
-        if is_word_for(column.heading, "pickup") and column.only_marks:
+        if _asks_if_pickup(column.heading) and column.only_marks:
             labels = {text: "pickup" if yes_or_no(text) else "delivery" for text in sorted(column.texts)}
             table.give(column, "type", labels=labels)
     for column in (*table.all("type"), *with_both_ways):
@@ -85,6 +99,12 @@ def read_types(table: Candidates) -> None:
             table.give(column, "type")
         else:
             _read_type_words(table, column)
+
+
+def _asks_if_pickup(heading: str) -> bool:
+    """As does "Is collection", but not "Heavy load" or "Return visit"."""
+    said = [word for word in plain_words(heading) if word != "/" and not is_listed(word, "of_a_mark")]
+    return len(said) == 1 and is_listed(said[0], "pickup") and said != ["load"]
 
 
 def _read_type_words(table: Candidates, column: Column) -> None:
@@ -107,15 +127,17 @@ def _read_type_words(table: Candidates, column: Column) -> None:
 def _directions(column: Column) -> dict[str, str]:
     """For each label "pickup", "delivery" or "". Letters may be any classes, so P or C needs a D beside it."""
     letters = {text.upper() for text in column.texts if len(text) == 1}
-    by_letter = {"P": "pickup", "C": "pickup", "D": "delivery"} if letters in ({"P", "D"}, {"C", "D"}) else {}
-    if {"OUT", "IN"} <= {text.upper() for text in column.texts}:
-        by_letter = {"OUT": "delivery", "IN": "pickup"}
+    by_pair = {"P": "pickup", "C": "pickup", "D": "delivery"} if letters in ({"P", "D"}, {"C", "D"}) else {}
+    labels = {text.upper() for text in column.texts}
+    for pickup, delivery in (pair.upper().split() for pair in spellings("pairs_of_ways")):
+        if {pickup, delivery} <= labels:
+            by_pair |= {pickup: "pickup", delivery: "delivery"}
     found = {}
     for text in column.texts:
         ways = [way for way in LOADS if is_word_for(text, way)]
         # A customer's return is no delivery.
         ways = ways[1:] if len(ways) > 1 and has_word(text, "stops_sheet") and not has_word(text, "to_end") else ways
-        found[text] = by_letter.get(text.upper()) or (ways[0] if len(ways) == 1 else "")
+        found[text] = by_pair.get(text.upper()) or (ways[0] if len(ways) == 1 else "")
     return found
 
 
@@ -160,7 +182,7 @@ def _pairs_rows(column: Column, ways: list[str], axes: list[Column]) -> bool:
         if text and ways[number]:
             rows[text].append(number)
     pairs = [own for own in rows.values() if Counter(ways[k] for k in own) == Counter(LOADS)]
-    if not pairs or max(map(len, rows.values())) > 2:
+    if not pairs or (column.only_marks and not column.only_numbers) or max(map(len, rows.values())) > 2:
         return False
     places = list(zip(*(axis.cells for axis in axes), strict=True))
     lie_apart = not places or all(places[one] != places[other] for one, other in pairs)

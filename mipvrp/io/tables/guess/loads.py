@@ -8,7 +8,7 @@ from mipvrp.basics.checks import shown
 from mipvrp.basics.errors import UnsupportedError
 from mipvrp.io.tables.cells.numbers import is_amount
 from mipvrp.io.tables.cells.units import unit_of, units_spelled
-from mipvrp.io.tables.cells.words import has_word, is_listed, spellings, stem, words
+from mipvrp.io.tables.cells.words import has_word, is_listed, plain_words, spellings, stem, words
 from mipvrp.io.tables.guess.candidates import Candidates
 from mipvrp.io.tables.guess.near_misses import refusal
 from mipvrp.io.tables.roles.column import Column
@@ -20,12 +20,14 @@ _MEASURED = ("mass", "volume")
 
 def shared_name(heading: str) -> str:
     """What two tables' headings have in common: Needs tail lift and Has tail lift, or Cages and Max cages."""
-    return " ".join(stem(word) for word in words(heading) if word != "/" and not is_listed(word, "asides"))
+    return " ".join(stem(word) for word in plain_words(heading) if word != "/" and not is_listed(word, "asides"))
 
 
 def is_per_item(column: Column) -> bool:
     """Whether a column has the weight or the volume of one piece."""
-    phrase = words(name_and_unit(column.heading)[0])
+    # Brackets count if they say so, as in "Weight (each)" or "Weight (kg/case)".
+    in_brackets = re.search(r"[(\[].*(/|\bper\b|\beach\b)", column.heading, re.IGNORECASE)
+    phrase = words(column.heading if in_brackets else name_and_unit(column.heading)[0])
     is_for_all = bool(phrase) and phrase[-1] in spellings("for_each")
     says_so = has_word(" ".join(phrase).replace("/", "per"), "per_item") and not is_for_all
     return says_so and column.rank > Rank.OWN and column.units_at is None and _of_one(column).quantity() in _MEASURED
@@ -34,7 +36,7 @@ def is_per_item(column: Column) -> bool:
 def _of_one(column: Column) -> Column:
     """A column as the load of one piece. In "kg per pallet", the unit comes first."""
     name, in_brackets = name_and_unit(column.heading)
-    units = ((text, unit_of(text, "load")) for text in (in_brackets, *words(name)))
+    units = ((text, unit_of(text, "load")) for text in (in_brackets, *words(name), *words(in_brackets)[:1]))
     return replace(
         column, kind="load", unit=next((text for text, unit in units if unit and unit.quantity in _MEASURED), "")
     )
@@ -110,7 +112,9 @@ def _offer_shared(table: Candidates, fleet: Candidates) -> None:
                 f"those in a column 'allowed vehicles', or plan without it: add --ignore {load.argument}",
                 UnsupportedError,
             )
-        is_known = bool(load.role or room.role) or shared_name(room.heading) != " ".join(map(stem, words(room.heading)))
+        is_known = bool(load.role or room.role) or shared_name(room.heading) != " ".join(
+            map(stem, plain_words(room.heading))
+        )
         guess = "" if is_known else f"is taken as a load, which the fleet's {shown(room.heading)} limits"
         own_word = re.sub(r"\d", "", name).strip() or "further load"
         unit = stated or ("" if replace(load, kind="load").quantity() else own_word)

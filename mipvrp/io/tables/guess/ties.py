@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from mipvrp.basics.checks import shown
 from mipvrp.io.tables.account import some
-from mipvrp.io.tables.cells.words import WORDS, has_word, label_key, spellings, words
+from mipvrp.io.tables.cells.words import WORDS, has_word, is_listed, label_key, spellings, words
 from mipvrp.io.tables.guess.candidates import Candidates
 from mipvrp.io.tables.guess.links import keys_of
 from mipvrp.io.tables.guess.loads import shared_name
@@ -113,7 +113,8 @@ def _denies(heading: str) -> bool:
 
 def _skill(text: str) -> str:
     """One spelling for all the names of a skill."""
-    key = label_key(shared_name(text) or text)
+    telling = [word for word in shared_name(text).split() if not is_listed(word, "skill_asides")]
+    key = label_key(" ".join(telling) or shared_name(text) or text)
     return next(
         (name for name in WORDS["skills"] if key in map(label_key, map(shared_name, spellings(name, "skills")))), key
     )

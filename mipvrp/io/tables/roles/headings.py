@@ -12,12 +12,24 @@ from pathlib import Path
 from typing import Any
 
 from mipvrp.io.tables.cells.units import states_no_unit, unit_of, units_spelled
-from mipvrp.io.tables.cells.words import LONGEST, WORDS, has_word, is_listed, joined, spellings, stem, words
+from mipvrp.io.tables.cells.words import (
+    LONGEST,
+    WORDS,
+    has_word,
+    is_listed,
+    joined,
+    plain_words,
+    spellings,
+    stem,
+    words,
+)
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _UNIT_WORDS = 4
 # Outside brackets, these are no units.
 _ALSO_WORDS = ("to", "no", "number", "max", "count")
+# In a role's `core`, this stands for any unit of its kind.
+_A_UNIT = "UNIT"
 
 
 class Rank(IntEnum):
@@ -102,6 +114,45 @@ def _unit_anywhere(heading: str, kind: str) -> str:
     return stated if known or (kind == "load" and not units_spelled(stated)) else ""
 
 
+def _with_distance(phrase: Sequence[str], stated: str, kind: str) -> str:
+    """The unit of a rate whose name has its distance, as in "Km rate"."""
+    lengths = [word for word in phrase if word.startswith(("km", "kilomet")) or stem(word) == "mile"]
+    if kind != "rate" or not lengths:
+        return stated
+    unit = f"{stated} per {'mile' if stem(lengths[0]) == 'mile' else 'km'}".strip()
+    return unit if units_spelled(unit) else stated
+
+
+def _is_clock(unit: str) -> bool:
+    return any(known.quantity == "clock" for known in units_spelled(unit))
+
+
+def _listed(entry: Mapping[str, Any], key: str) -> set[str]:
+    """The stems of a role's single words, with those of each list that it names as `@name`."""
+    names = [name.strip() for name in entry.get(key, "").split(",")]
+    lists = (spellings(name[1:], "words") if name.startswith("@") else [name] for name in names)
+    return {stem(word) for each in lists for word in each}
+
+
+@dataclass(frozen=True)
+class _Recipe:
+    """A role's headings are one of its `cores` and any words `beside` it. All are stems."""
+
+    role: str
+    cores: list[set[str]]
+    beside: set[str]
+
+    @cached_property
+    def _all_words(self) -> set[str]:
+        return self.beside.union(*self.cores)
+
+    def fit(self, said: set[str]) -> int:
+        """The number of words in the longest core that makes this heading; or 0."""
+        if not said <= self._all_words:
+            return 0
+        return max((len(core) for core in self.cores if core <= said <= core | self.beside), default=0)
+
+
 class Vocabulary:
     """The roles of one kind of table, from the section of headings.toml that has this name."""
 
@@ -136,19 +187,20 @@ class Vocabulary:
     def _matches(self, heading: str) -> list[Match]:
         """The roles that a heading may name, the likeliest first."""
         found = self._as_a_whole(heading) or self._in_plainer_words(heading)
+        composed = [match for match in self._composed(heading) if all(match.role != other.role for other in found)]
         if found and units_spelled(found[0].unit):
-            return found
+            return found + composed
         # Brackets that hold no unit may change the meaning, as in "Penalty (per min late)".
         others = self._among_other_words(heading)
-        return [*(match for match in others if unit_of(match.unit, "hourly rate")), *found] if found else others
+        rates = [match for match in others if unit_of(match.unit, "hourly rate")]
+        return rates + found + composed if found else composed + others
 
     def _as_a_whole(self, heading: str) -> list[Match]:
         found, misfits = [], []
         for phrase, stated in _readings(heading):
             for role, level in (pair for key in _keys(phrase) for pair in self._index.get(key, {}).items()):
                 kind = self.kind(role)
-                in_km = kind == "rate" and any(word.startswith(("km", "kilomet")) for word in phrase)
-                unit = f"{stated} per km".strip() if in_km and units_spelled(f"{stated} per km") else stated
+                unit = _with_distance(phrase, stated, kind)
                 if level == "with_unit":
                     if len(heading) > 1 and self._is_whole_unit(unit, kind):
                         found.append(Match(role, Rank.USUAL if phrase or kind != "duration" else Rank.VAGUE, unit))
@@ -166,9 +218,9 @@ class Vocabulary:
         return "rate" not in kind or known.quantity.startswith("cost per")
 
     def _in_plainer_words(self, heading: str) -> list[Match]:
-        """With short forms spelled out, as in VEH_CST, and without what each row is, as in "Store opens"."""
+        """In `plain_words`, and without what each row is, as in "Store opens"."""
         written = words(name_and_unit(heading)[0])
-        phrase = [WORDS["short_forms"].get(word, word) for word in written]
+        phrase = plain_words(name_and_unit(heading)[0])
         found = self._as_a_whole(_reworded(heading, phrase)) if phrase != written else []
         if not found and f"row_of_{self.name}" in WORDS["words"]:
             rest = [word for word in phrase if not is_listed(word, f"row_of_{self.name}")]
@@ -177,6 +229,44 @@ class Vocabulary:
             found = [m for m in bare if m.rank < Rank.VAGUE or self.kind(m.role) in ("moment", "window")]
             return [replace(match, rank=Rank.VAGUE) for match in found if self.kind(match.role) != "text"]
         return [replace(match, rank=max(match.rank, Rank.USUAL)) for match in found]
+
+    @cached_property
+    def _recipes(self) -> list[_Recipe]:
+        recipes = []
+        for role, entry in self.roles.items():
+            if "core" in entry:
+                cores = [set(map(stem, core)) for phrase in entry["core"].split(",") for core in _expanded(phrase)]
+                recipes.append(_Recipe(role, cores, _listed(entry, "beside") | spellings("small") | {_A_UNIT}))
+        return recipes
+
+    def _composed(self, heading: str) -> list[Match]:
+        """The roles that account for every word. Of two with the same kind of cells the closer fits, or neither."""
+        fits: dict[Match, int] = {}
+        for phrase, stated in _readings(_reworded(heading, plain_words(name_and_unit(heading)[0]))):
+            # Stops per hour are no hours.
+            if not phrase or (stated and phrase[-1] in ("per", "/")):
+                continue
+            said = set(map(stem, phrase))
+            for recipe in self._recipes:
+                kind = self.kind(recipe.role)
+                size = recipe.fit(said | {_A_UNIT} if self._measures(stated, kind) else said)
+                if size and self._may_be_in(stated, kind) and all(match.role != recipe.role for match in fits):
+                    fits[Match(recipe.role, Rank.VAGUE, _with_distance(phrase, stated, kind))] = size
+
+        def is_closest(match: Match) -> bool:
+            rivals = (other for other in fits if other != match and self.kind(other.role) == self.kind(match.role))
+            return all(fits[other] < fits[match] for other in rivals)
+
+        return sorted(filter(is_closest, fits), key=lambda match: -fits[match])
+
+    def _measures(self, unit: str, kind: str) -> bool:
+        """Whether a unit alone shows the kind of a column. Under hh:mm may as well stand a time of day."""
+        return bool(unit) and self._is_whole_unit(unit, kind) and not _is_clock(unit)
+
+    @staticmethod
+    def _may_be_in(unit: str, kind: str) -> bool:
+        """Hours or minutes are likelier a length of time than a time of day."""
+        return not unit or (_is_clock(unit) if kind in ("moment", "window") else bool(unit_of(unit, kind)))
 
     @cached_property
     def _anywhere(self) -> list[tuple[set[str], str]]:
@@ -188,9 +278,10 @@ class Vocabulary:
         return sorted(found, key=lambda pair: -len(pair[0]))
 
     def _among_other_words(self, heading: str) -> list[Match]:
-        stems = set(map(stem, words(heading)))
+        stems = set(map(stem, [*words(heading), *plain_words(heading)]))
         roles = dict.fromkeys(role for needed, role in self._anywhere if needed <= stems)
-        return [Match(role, Rank.VAGUE, _unit_anywhere(heading, self.kind(role))) for role in roles]
+        allowed = (role for role in roles if stems.isdisjoint(_listed(self.roles[role], "unless")))
+        return [Match(role, Rank.VAGUE, _unit_anywhere(heading, self.kind(role))) for role in allowed]
 
     def resembled(self, heading: str) -> Iterator[str]:
         """Each role whose words are part of a heading or nearly spell it."""
@@ -240,7 +331,7 @@ class _Shipments(_Composite):
     """A row has two stops. A heading is about one of them if it has a word such as Pickup, and else about both."""
 
     def _matches(self, heading: str) -> list[Match]:
-        phrase = re.sub(r"\b(pick|drop) (up|off)\b", r"\1\2", " ".join(words(name_and_unit(heading)[0])))
+        phrase = " ".join(plain_words(name_and_unit(heading)[0]))
         ends = [(end, word.strip()) for end in ("from", "to") for word in WORDS["words"][f"{end}_end"].split(",")]
         # From and To may also open or close a window, so they count last.
         for end, word in sorted(ends, key=lambda pair: pair[1] in ("from", "to", "von", "nach", "start", "end")):
@@ -270,7 +361,9 @@ class _Settings(_Composite):
         of_fleet = _for("fleet", FLEET.matches(plain) or FLEET.matches(bare), FLEET.roles.keys() - {"id", *AXES})
         rest = [word for word in phrase if not is_listed(word, "depots_sheet")]
         if rest != phrase:
-            return _for("depots", STOPS.matches(_reworded(heading, rest)), _OF_A_VISIT) or of_fleet
+            of_depot = _reworded(heading, rest)
+            of_shift = _for("fleet", FLEET.matches(of_depot), ("shift_start", "shift_end"))
+            return _for("depots", STOPS.matches(of_depot), _OF_A_VISIT) or of_fleet or of_shift
         of_stops = _for("stops", STOPS.matches(plain), ("service", "late_cost", "early_cost", "skip_penalty"))
         of_depots = _for("depots", STOPS.matches(plain), AXES)
         return sorted([*of_fleet, *of_stops, *of_depots], key=lambda match: match.rank)
