@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, Unpack, overload
@@ -31,9 +31,7 @@ class BatchRow:
 
     def instance(self) -> Instance:
         """Raises InputError for bad values."""
-        with located(self.name):
-            instance = instance_of(self.arrays, self.name, self.options.get("rounding", "exact"))
-            return read(instance, **self.options)
+        return _instance_in(self)
 
     def digest(self) -> str:
         """The SHA-256 of the data, and of the options for reading it."""
@@ -41,6 +39,14 @@ class BatchRow:
         for name, array in sorted(self.arrays.items()):
             digest.update(f"{name} {array.dtype.str} {array.shape}".encode() + array.tobytes())
         return digest.hexdigest()
+
+
+@lru_cache(maxsize=1)
+def _instance_in(row: BatchRow) -> Instance:
+    """A row is often solved and then scored."""
+    with located(row.name):
+        instance = instance_of(row.arrays, row.name, row.options.get("rounding", "exact"))
+        return read(instance, **row.options)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,7 +1,9 @@
 """Runs the cases of a study or a batch on workers, and records how each ends."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from mipvrp.basics.progress_bar import progress_bar
 from mipvrp.io.stores.study_file import StudyRecord
@@ -15,7 +17,8 @@ from mipvrp.studies.results import Results
 class Case:
     """A record that has yet to get its figures, and the call that returns it with them.
 
-    A `quick` call is ours and takes moments, so it is made here, while the workers are busy.
+    A `quick` call is ours and takes moments. It goes along with another case of its file, whose worker has built the
+    instance anyway. It is made here if there is none, and on a cluster, since it may read a file.
     """
 
     record: StudyRecord
@@ -28,24 +31,29 @@ def run_cases(
 ) -> list[str]:
     """Runs the cases that the results lack, until those say to stop. Returns the notes on the cluster."""
     due = [case for case in plan if not results.settled(case.record)]
-    sent, quick = [case for case in due if not case.quick], [case for case in due if case.quick]
+    sent, quick = [case for case in due if not case.quick], defaultdict[str, list[Case]](list)
+    for case in due:
+        if case.quick:
+            quick[case.record.file].append(case)
+    riders = [quick.pop(case.record.file, []) for case in sent]
 
-    def prepare(index: int, rounds: int) -> tuple[Callable[[], StudyRecord], float]:
-        return sent[index].call, time_limit
+    def prepare(index: int, rounds: int) -> tuple[Callable[[], list[StudyRecord]], float]:
+        cases = [sent[index]] if scheduler else [sent[index], *riders[index]]
+        return partial(_in_turn, [case.call for case in cases]), time_limit
 
     def stopped() -> bool:
         results.save_if_due()
         return results.stopped
 
     def records() -> Iterator[StudyRecord]:
-        made = 0
-        for ended, (index, outcome) in enumerate(workers.completed(len(sent), prepare, stopped), 1):
-            yield replace(sent[index].record, error=outcome.message) if isinstance(outcome, Failure) else outcome
-            # The quick cases keep pace with the others.
-            share = len(quick) * ended // len(sent)
-            yield from (case.call() for case in quick[made:share])
-            made = share
-        yield from (case.call() for case in quick[made:] if not results.stopped)
+        for index, outcome in workers.completed(len(sent), prepare, stopped):
+            if isinstance(outcome, Failure):
+                yield replace(sent[index].record, error=outcome.message)
+            else:
+                yield from outcome
+            if isinstance(outcome, Failure) or scheduler:
+                yield from (case.call() for case in riders[index])
+        yield from (case.call() for cases in quick.values() for case in cases if not results.stopped)
 
     with (
         open_workers(jobs, scheduler) as workers,
@@ -60,3 +68,7 @@ def run_cases(
             if results.stopped:
                 break
     return workers.notes
+
+
+def _in_turn(calls: Sequence[Callable[[], StudyRecord]]) -> list[StudyRecord]:
+    return [call() for call in calls]

@@ -221,7 +221,6 @@ def _plan(
     certificates: Path | None,
 ) -> Iterator[Case]:
     """A stored tour is scored once, whatever the seeds."""
-    rules = only(shared.parcel.open(), RuleOptions)
     for position, subject in enumerate(subjects):
         for contender, seed in product(contenders, seeds):
             record = subject.planned(contender.label, seed, settings=contender.settings, recipe=contender.recipe)
@@ -230,7 +229,7 @@ def _plan(
             yield Case(record, partial(_run, record, subject, contender, shared.parcel, certificates))
         for name, solutions in tours.items():
             record = subject.planned(name, seed=0, recipe=_digest(solutions[position]))
-            score = partial(_score, record, subject, solutions[position], shared.objective, rules)
+            score = partial(_score, record, subject, solutions[position], shared.objective, shared.parcel)
             yield Case(record, score, quick=True)
 
 
@@ -241,11 +240,11 @@ def _digest(solution: Any) -> str:
 
 
 def _score(
-    record: StudyRecord, subject: Subject, solution: Any, objective: Objective, rules: dict[str, Any]
+    record: StudyRecord, subject: Subject, solution: Any, objective: Objective, shared: Parcel[dict[str, Any]]
 ) -> StudyRecord:
     try:
         instance = subject.instance()
-        own_rules = Rules(instance, **rules)
+        own_rules = Rules(instance, **only(shared.open(), RuleOptions))
     except InputError as error:
         return replace(record, error=str(error))
     try:
