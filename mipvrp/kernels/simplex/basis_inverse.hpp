@@ -4,58 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <new>
 #include <numeric>
 #include <span>
 #include <vector>
 
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define MIPVRP_VECTORISED __attribute__((target_clones("avx2", "default")))
-#else
-#define MIPVRP_VECTORISED
-#endif
+#include "dense_vectors.hpp"
 
 namespace mipvrp {
 
-// Vector instructions are slower on data that straddle cache lines.
-template <class T>
-struct Aligned {
-    using value_type = T;
-    static constexpr std::align_val_t line{64};
-    Aligned() = default;
-    template <class U>
-    Aligned(const Aligned<U>&) {}
-    T* allocate(size_t count) { return static_cast<T*>(::operator new(count * sizeof(T), line)); }
-    void deallocate(T* data, size_t) { ::operator delete(data, line); }
-    bool operator==(const Aligned&) const = default;
-};
-
-using Vector = std::vector<double, Aligned<double>>;
 inline constexpr double negligible = 1e-13;
-
-MIPVRP_VECTORISED static void add_multiple(double* __restrict to, const double* __restrict from, double factor,
-                                           size_t size) {
-    for (size_t k = 0; k < size; ++k) to[k] += factor * from[k];
-}
-
-// The order of each sum is fixed, so that it is the same on every CPU. `term(k)` is called once for each k.
-[[gnu::always_inline]] inline double sum_in_lanes(size_t size, auto term) {
-    constexpr size_t lanes = 16, few_lanes = 4;
-    double sums[lanes] = {}, few_sums[few_lanes], rest = 0;
-    size_t k = 0;
-    for (; k + lanes <= size; k += lanes)
-        for (size_t lane = 0; lane < lanes; ++lane) sums[lane] += term(k + lane);
-    for (size_t lane = 0; lane < few_lanes; ++lane)
-        few_sums[lane] = (sums[lane] + sums[lane + 4]) + (sums[lane + 8] + sums[lane + 12]);
-    for (; k + few_lanes <= size; k += few_lanes)
-        for (size_t lane = 0; lane < few_lanes; ++lane) few_sums[lane] += term(k + lane);
-    for (; k < size; ++k) rest += term(k);
-    return rest + ((few_sums[0] + few_sums[2]) + (few_sums[1] + few_sums[3]));
-}
-
-MIPVRP_VECTORISED static double dot(const double* a, const double* b, size_t size) {
-    return sum_in_lanes(size, [&](size_t k) { return a[k] * b[k]; });
-}
 
 // It maps the program's rows to the positions of the basis. A row's own variable has the column −e, so while that
 // variable is basic, the inverse has a column of −e too. Only the other columns, those of the tight rows, are stored.

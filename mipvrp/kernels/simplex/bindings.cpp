@@ -31,6 +31,7 @@ auto of_each(const Program& program, size_t first, T Variable::* field) {
 }  // namespace
 
 NB_MODULE(_simplex, module) {
+    nb::set_leak_warnings(false);  // An object still referenced at exit is no leak.
     nb::class_<Program>(
         module, "Program",
         "Minimises over columns of 0 or more. Nonzeros come in any order, and new rows or columns count from 0.")

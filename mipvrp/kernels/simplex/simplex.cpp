@@ -309,7 +309,7 @@ private:
         return v < rows_ ? over_rows[v] * -1.0 : packed_.times(v - rows_, over_rows.data());
     }
     // The way in which a variable outside the basis can move.
-    double sense(int v) const { return 1.0 - variables_[v].status; }
+    double sense(int v) const { return 1 - variables_[v].status; }
     bool attracts(int v) const { return sense(v) * variables_[v].reduced < -dual_tolerance_; }
     double breach(int v) const {
         const Variable& variable = variables_[v];

@@ -1,12 +1,8 @@
 #include "dominance_filter.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 
-#if defined(__x86_64__) && defined(__GNUC__)
-#include <immintrin.h>
-#define MIPVRP_AVX2
-#endif
+#include "../../vector_code.hpp"
 
 namespace mipvrp {
 
@@ -62,22 +58,20 @@ Passed portable_filter(const Block* blocks, int begin, int end, const Query& que
     return {end, 0};
 }
 
-#ifdef MIPVRP_AVX2
-#define MIPVRP_AVX2_PART __attribute__((target("avx2"), always_inline)) inline
-
-MIPVRP_AVX2_PART __m256i load(const uint8_t* bytes) {
+#ifdef MIPVRP_HAS_AVX2
+MIPVRP_AVX2_INLINE __m256i load(const uint8_t* bytes) {
     return _mm256_loadu_si256(reinterpret_cast<const __m256i*>(bytes));
 }
-MIPVRP_AVX2_PART __m256i repeated(uint64_t bits, size_t byte) {
+MIPVRP_AVX2_INLINE __m256i repeated(uint64_t bits, size_t byte) {
     return _mm256_set1_epi8(static_cast<char>(bits >> 8 * byte));
 }
-MIPVRP_AVX2_PART __m256i looked_up(const uint8_t* table, __m256i subsets) {
+MIPVRP_AVX2_INLINE __m256i looked_up(const uint8_t* table, __m256i subsets) {
     const __m128i entries = _mm_loadu_si128(reinterpret_cast<const __m128i*>(table));
     return _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(entries), subsets);
 }
 
 // For each label a signed byte: one more than the penalty that it can afford, and at most 0 if it is beyond a limit.
-MIPVRP_AVX2_PART __m256i allowances(const Block& block, const Query& query) {
+MIPVRP_AVX2_INLINE __m256i allowances(const Block& block, const Query& query) {
     const __m256 limit = _mm256_set1_ps(query.cost), scale = _mm256_set1_ps(query.cuts->scale);
     const __m256 one = _mm256_set1_ps(1), plenty = _mm256_set1_ps(1000);
     __m256i whole[4];
@@ -97,7 +91,7 @@ MIPVRP_AVX2_PART __m256i allowances(const Block& block, const Query& query) {
 }
 
 // For each label a byte: what it pays for the charged cuts, up to `most_penalty`.
-MIPVRP_AVX2_PART __m256i penalties(const Block& block, const Query& query) {
+MIPVRP_AVX2_INLINE __m256i penalties(const Block& block, const Query& query) {
     const __m256i low = _mm256_set1_epi8(15);
     const auto* charged = reinterpret_cast<const char*>(&query.charged);
     __m256i paid = _mm256_setzero_si256();
@@ -111,7 +105,7 @@ MIPVRP_AVX2_PART __m256i penalties(const Block& block, const Query& query) {
     return _mm256_min_epu8(paid, _mm256_set1_epi8(LocalCuts::most_penalty));
 }
 
-__attribute__((target("avx2"))) Passed avx2_filter(const Block* blocks, int begin, int end, const Query& query) {
+MIPVRP_AVX2 Passed avx2_filter(const Block* blocks, int begin, int end, const Query& query) {
     const __m256i none = _mm256_setzero_si256();
     for (int first; end > begin; end = first) {
         first = (end - 1) / Block::size * Block::size;
@@ -130,16 +124,8 @@ __attribute__((target("avx2"))) Passed avx2_filter(const Block* blocks, int begi
 }
 #endif
 
-auto choose_filter() {
-#ifdef MIPVRP_AVX2
-    __builtin_cpu_init();
-    if (__builtin_cpu_supports("avx2") && !std::getenv("MIPVRP_PORTABLE")) return avx2_filter;
-#endif
-    return portable_filter;
-}
-
 }  // namespace
 
-Passed (*const dominance_filter)(const Block*, int, int, const Query&) = choose_filter();
+Passed (*const dominance_filter)(const Block*, int, int, const Query&) = MIPVRP_FASTEST(portable_filter, avx2_filter);
 
 }  // namespace mipvrp
