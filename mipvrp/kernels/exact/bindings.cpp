@@ -281,6 +281,7 @@ void bind_separation(nb::module_& module) {
 }  // namespace
 
 NB_MODULE(_exact, module) {
+    nb::set_leak_warnings(false);  // An object still referenced at exit is no leak.
     nb::exception<Exhausted>(module, "Exhausted");
     nb::class_<Budget>(module, "Budget")
         .def(

@@ -1,7 +1,9 @@
 // Threads that share many short loops.
 #pragma once
 
+#include <condition_variable>
 #include <functional>
+#include <mutex>
 #include <system_error>
 #include <thread>
 
@@ -22,6 +24,7 @@ public:
     }
     ~Crew() {
         dismissed_ = true;
+        wake_sleepers();
         for (std::thread& helper : helpers_) helper.join();
     }
 
@@ -37,26 +40,37 @@ public:
         task_ = std::ref(task);
         count_ = unfinished_ = count;
         unclaimed_ = count;
+        wake_sleepers();
         work(0, meter_);
-        for (int looks = 0; unfinished_ > 0; ++looks) wait(looks);
+        wait_until([&] { return unfinished_ == 0; });
         if (failed_) std::rethrow_exception(failure_);
     }
 
 private:
-    // A long wait leaves the core to others.
-    static void wait(int looks) {
-        if (looks < 500)
+    // A long wait leaves the core to others. It is no timed sleep, since Windows makes the shortest last up to 16 ms.
+    void wait_until(auto is_over) {
+        for (int looks = 0; looks < 500; ++looks) {
+            if (is_over()) return;
             std::this_thread::yield();
-        else
-            std::this_thread::sleep_for(std::chrono::microseconds(50));
+        }
+        std::unique_lock lock(mutex_);
+        ++sleepers_;
+        changed_.wait(lock, is_over);
+        --sleepers_;
+    }
+
+    // A thread that is not counted yet will see the change before it sleeps.
+    void wake_sleepers() {
+        if (sleepers_ == 0) return;
+        const std::lock_guard lock(mutex_);
+        changed_.notify_all();
     }
 
     void help(int worker) {
         Meter meter(meter_.budget());
-        for (int looks = 0; !dismissed_; ++looks) {
-            if (unclaimed_ > 0) looks = 0;
+        while (!dismissed_) {
             work(worker, meter);
-            wait(looks);
+            wait_until([&] { return unclaimed_ > 0 || dismissed_; });
         }
     }
 
@@ -69,7 +83,7 @@ private:
             } catch (...) {
                 if (!failed_.exchange(true)) failure_ = std::current_exception();
             }
-            --unfinished_;
+            if (--unfinished_ == 0) wake_sleepers();
         }
     }
 
@@ -79,6 +93,9 @@ private:
     std::exception_ptr failure_;
     std::atomic<int> unclaimed_{0}, unfinished_{0};
     std::atomic<bool> failed_{false}, dismissed_{false};
+    std::atomic<int> sleepers_{0};
+    std::mutex mutex_;
+    std::condition_variable changed_;
     std::vector<std::thread> helpers_;
 };
 

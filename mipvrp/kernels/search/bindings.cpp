@@ -134,15 +134,15 @@ NB_MODULE(_search, module) {
             "routes"_a, "customers"_a, "may_open"_a, "seconds"_a, "interrupt"_a, Unlocked())
         .def(
             "improve",
-            [](Search& self, Routes routes, long iterations, double heat, double chill, int most_routes, double seconds,
-               const Flag& interrupt) {
+            [](Search& self, Routes routes, std::int64_t iterations, double heat, double chill, int most_routes,
+               double seconds, const Flag& interrupt) {
                 return self.improve(checked(self.data(), routes), iterations, heat, chill, most_routes,
                                     {seconds, interrupt.data()});
             },
             "routes"_a, "iterations"_a, "heat"_a, "chill"_a, "most_routes"_a, "seconds"_a, "interrupt"_a, Unlocked())
         .def(
             "shrink",
-            [](Search& self, Routes routes, long iterations, double seconds, const Flag& interrupt) {
+            [](Search& self, Routes routes, std::int64_t iterations, double seconds, const Flag& interrupt) {
                 return self.shrink(checked(self.data(), routes), iterations, {seconds, interrupt.data()});
             },
             "routes"_a, "iterations"_a, "seconds"_a, "interrupt"_a, Unlocked());

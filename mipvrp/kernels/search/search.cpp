@@ -12,7 +12,7 @@ namespace {
 constexpr double blink = 0.01;
 constexpr int many_customers = 150;
 // A price rises while its rule is broken for most of a period, and falls while it is kept.
-constexpr long price_period = 100;
+constexpr std::int64_t price_period = 100;
 constexpr double broken_too_often = 0.95, price_rise = 1.1, price_fall = 0.9;
 constexpr double lowest_price = 0.01, highest_price = 1e7, stern_price = 100;
 // Precious customers trade places at this share of the spread of their penalties.
@@ -72,7 +72,7 @@ Plan Search::insert(const std::vector<PlannedRoute>& routes, const std::vector<i
     return state_.plan();
 }
 
-Plan Search::improve(const std::vector<PlannedRoute>& routes, long iterations, double heat, double chill,
+Plan Search::improve(const std::vector<PlannedRoute>& routes, std::int64_t iterations, double heat, double chill,
                      int most_routes, const Deadline& deadline) {
     state_.grace = Grace(deadline);
     best_ = {{}, infinity, 1};
@@ -103,7 +103,7 @@ Plan Search::improve(const std::vector<PlannedRoute>& routes, long iterations, d
     return best_.violations == 0 ? best_ : state_.plan();
 }
 
-Plan Search::shrink(const std::vector<PlannedRoute>& routes, long iterations, const Deadline& deadline) {
+Plan Search::shrink(const std::vector<PlannedRoute>& routes, std::int64_t iterations, const Deadline& deadline) {
     state_.grace = Grace(deadline);
     state_.prices = usual_prices_;
     state_.load(routes);
@@ -126,7 +126,7 @@ Plan Search::shrink(const std::vector<PlannedRoute>& routes, long iterations, co
         while (state_.verdict().broken() > 0 && iterations > 0 && !deadline.passed()) {
             extra_steps = 0;
             place_absent(attempt.absences);
-            iterations -= 1 + std::lround(extra_steps);
+            iterations -= 1 + std::llround(extra_steps);
         }
         if (state_.verdict().broken() == 0)
             attempts_.erase(limit);
@@ -192,7 +192,7 @@ void Search::settle(const Deadline& deadline) {
     record(state_.verdict());
 }
 
-void Search::anneal(long iterations, double heat, double chill, const Deadline& deadline) {
+void Search::anneal(std::int64_t iterations, double heat, double chill, const Deadline& deadline) {
     state_.set_prices(prices_ = moderate_prices());
     const double leg_cost = mean_leg_cost(),
                  warming = is_crowded_ ? std::max(penalty_spread_ * trading_heat / leg_cost, 1.0) : 1;
@@ -204,7 +204,7 @@ void Search::anneal(long iterations, double heat, double chill, const Deadline& 
     const double last_share =
         data_.rows.minimax ? high_last_share * std::pow(low_last_share / high_last_share, random_.unit()) : 0;
     extra_steps = 0;
-    for (long iteration = 1; iteration + extra_steps <= iterations; ++iteration) {
+    for (std::int64_t iteration = 1; iteration + extra_steps <= iterations; ++iteration) {
         rules.eagerness = random_.chance(0.5) ? 1 : 1 / random_.unit();
         ruiner_.step(rules);
         const Verdict candidate = state_.verdict();

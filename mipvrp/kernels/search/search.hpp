@@ -1,6 +1,7 @@
 // What Python calls. One search belongs to one thread, and its results depend only on its seed and its earlier calls.
 #pragma once
 
+#include <cstdint>
 #include <map>
 
 #include "moves/ruin.hpp"
@@ -21,12 +22,12 @@ public:
     // Completes the routes, descends, anneals and descends again. The temperature falls from `heat` to `chill`, in
     // units of the mean cost of a leg. Returns the best feasible plan seen, or else the last plan. It looks only at
     // plans of up to `most_routes`, unless their load needs more.
-    Plan improve(const std::vector<PlannedRoute>& routes, long iterations, double heat, double chill, int most_routes,
-                 const Deadline& deadline);
+    Plan improve(const std::vector<PlannedRoute>& routes, std::int64_t iterations, double heat, double chill,
+                 int most_routes, const Deadline& deadline);
 
     // Empties routes of a feasible plan, one by one, for as long as their customers find room elsewhere. The last route
     // may take a hundred times the steps of one call, so a call goes on with any unfinished attempt at the same number.
-    Plan shrink(const std::vector<PlannedRoute>& routes, long iterations, const Deadline& deadline);
+    Plan shrink(const std::vector<PlannedRoute>& routes, std::int64_t iterations, const Deadline& deadline);
 
     // From now on, annealing logs the routes of the plans that it accepts at up to this cost.
     void log_routes_below(double cost) { logged_cost_ = cost; }
@@ -46,7 +47,7 @@ private:
     void dissolve(int route);
     void move_to_other_depots(double heat);
     void settle(const Deadline& deadline);
-    void anneal(long iterations, double heat, double chill, const Deadline& deadline);
+    void anneal(std::int64_t iterations, double heat, double chill, const Deadline& deadline);
     Faults moderate_prices() const;
     void adapt_prices(const Faults& broken_shares);
     double mean_leg_cost() const;
