@@ -25,7 +25,7 @@ CAP_BYTES = 2**30
 
 
 def write_csv(path: Path, rows: Iterable[Iterable[object]]) -> Path:
-    with open(path, "w", newline="") as file:
+    with open(path, "w", encoding="utf-8", newline="") as file:
         csv.writer(file).writerows(rows)
     return path
 

@@ -70,7 +70,7 @@ def with_pool(customers: int, routes: int) -> Keywords:
 
 def written(name: str, head: str, row: Callable[[int], str], rows: int, tail: str = "") -> Path:
     path = Path(name)
-    with path.open("w") as file:
+    with path.open("w", encoding="utf-8") as file:
         file.write(head)
         file.writelines(map(row, range(rows)))
         file.write(tail)

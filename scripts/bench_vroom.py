@@ -163,7 +163,7 @@ def outcome(problem: Path, answer: Path) -> str:
         instance = mipvrp.read(problem)
     except mipvrp.UnsupportedError:
         return "refused by name"
-    if json.loads(answer.read_text())["code"]:
+    if json.loads(answer.read_text(encoding="utf-8"))["code"]:
         return "refused by VROOM"
     verdict, result = mipvrp.verify(instance, answer), mipvrp.solve(instance, threads=1, time_limit=10)
     if not verdict.feasible or any("states a cost" in note for note in verdict.notes):

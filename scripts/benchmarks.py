@@ -70,7 +70,7 @@ def add_folder(parser: argparse.ArgumentParser) -> None:
 
 def cases(folder: Path, names: Sequence[str]) -> list[Case]:
     """The cases that are named, or are in a named suite, in the order of reference.csv."""
-    with open(folder / "reference.csv", newline="") as file:
+    with open(folder / "reference.csv", encoding="utf-8", newline="") as file:
         rows = [({row["case"], *row["suites"].split()}, row) for row in csv.DictReader(file)]
     if unknown := set(names).difference(*(labels for labels, _ in rows)):
         raise SystemExit(f"no suite or case is named {', '.join(sorted(unknown))}")
@@ -84,7 +84,10 @@ def run_mipvrp(*arguments: object) -> Measurement:
 
 def measure(command: Sequence[str]) -> Measurement:
     """Runs any command to its end."""
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+    with (
+        tempfile.TemporaryFile("w+", encoding="utf-8") as output,
+        tempfile.TemporaryFile("w+", encoding="utf-8") as errors,
+    ):
         began = time.perf_counter()
         process = subprocess.Popen(command, stdout=output, stderr=errors)
         _, status, usage = os.wait4(process.pid, 0)

@@ -1,6 +1,13 @@
 """The errors that a user can cause and mend."""
 
-_OUT_OF_MEMORY = ("can't start new thread", "failed to map segment", "std::bad_alloc")
+_OUT_OF_MEMORY = (
+    "can't start new thread",
+    "failed to map segment",
+    "std::bad_alloc",
+    # The last two as Windows puts them.
+    "paging file is too small",
+    "bad allocation",
+)
 
 
 class InputError(ValueError):

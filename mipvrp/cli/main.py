@@ -1,7 +1,6 @@
 """The `mipvrp` command: finds the subcommands, runs one, and turns errors into messages and exit statuses."""
 
 import argparse
-import io
 import logging
 import os
 import sys
@@ -14,7 +13,8 @@ from mipvrp.basics.errors import InputError, memory_ran_out
 from mipvrp.cli import commands
 from mipvrp.cli.answers import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 from mipvrp.cli.progress import Warnings
-from mipvrp.cli.streams import GuardedStream, fill_closed_descriptors
+from mipvrp.cli.streams import GuardedStream, fill_closed_descriptors, let_streams_take_any_text
+from mipvrp.cli.wildcards import with_wildcards_expanded
 from mipvrp.runtime.termination import tidy_termination
 
 
@@ -22,19 +22,20 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Runs a command and returns its exit status."""
     # We multiply no large matrices, and starting BLAS's threads would only slow the import of numpy.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    if argv is None:
+        argv = with_wildcards_expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
+    let_streams_take_any_text()
     fill_closed_descriptors()
     out, err = GuardedStream(sys.stdout), GuardedStream(sys.stderr)
     with redirect_stdout(out), redirect_stderr(err):
         try:
-            status = _run(_parse(sys.argv[1:] if argv is None else argv))
+            status = _run(_parse(argv))
         except SystemExit:
             if not out.unwritten:
                 raise
         if not out.error or not out.unwritten:
             return status
-        if isinstance(out.error, BrokenPipeError):
+        if out.has_lost_its_reader:
             return BROKEN_PIPE
         _fail(f"cannot write to standard output: {out.error.strerror}; the answer follows here", BAD_INPUT)
         err.write("".join(out.unwritten))

@@ -19,12 +19,12 @@ def algorithms_in(text: str | None) -> list[Heuristic | Named]:
     load = cache(_functions)
     for entry in [] if text is None else text.split(","):
         label, _, name = entry.strip().rpartition("=")
+        if name.endswith(".py"):
+            raise InputError(f"{name}: name the function to run, as in {name}:FUNCTION")
         path, _, function = name.rpartition(":")
         if path:
             functions = load(Path(path))
             entries.append({label or function: _chosen(path, functions, function)})
-        elif name.endswith(".py"):
-            raise InputError(f"{name}: name the function to run, as in {name}:FUNCTION")
         else:
             entries.append({label: name} if label else name)
     return entries

@@ -64,8 +64,10 @@ def _live_line() -> Iterator[Show]:
     from rich.spinner import Spinner
     from rich.text import Text
 
-    spinner = Spinner("dots", "reading")
-    with Live(spinner, console=Console(stderr=True), transient=True, refresh_per_second=8, redirect_stdout=False):
+    console = Console(stderr=True)
+    # The fonts of Windows' old console have no dots.
+    spinner = Spinner("line" if console.legacy_windows else "dots", "reading")
+    with Live(spinner, console=console, transient=True, refresh_per_second=8, redirect_stdout=False):
         yield lambda progress: spinner.update(text=Text(_line(progress)))
 
 

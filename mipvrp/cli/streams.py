@@ -1,7 +1,9 @@
-"""Standard output and standard error that may be full or closed, at no cost to the run."""
+"""Standard output and standard error that may be full, closed or short of letters, at no cost to the run."""
 
 import errno
+import io
 import os
+import sys
 from contextlib import suppress
 from typing import Any, TextIO
 
@@ -16,6 +18,12 @@ class GuardedStream:
         self._stream = stream
         self.error: OSError | None = None if stream else OSError(errno.EBADF, "it is closed")
         self.unwritten: list[str] = []
+
+    @property
+    def has_lost_its_reader(self) -> bool:
+        """Whether it failed as a pipe that nobody reads. Windows calls that an invalid argument."""
+        numbers = (errno.EPIPE, errno.EINVAL) if os.name == "nt" else (errno.EPIPE,)
+        return self.error is not None and self.error.errno in numbers
 
     def write(self, text: str) -> int:
         if self._stream and not self.error:
@@ -39,6 +47,14 @@ class GuardedStream:
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
+
+
+def let_streams_take_any_text() -> None:
+    """A pipe or a file on Windows gets UTF-8, not the local code page. A letter that an encoding lacks is escaped."""
+    encoding = "utf-8" if os.name == "nt" and not os.environ.get("PYTHONIOENCODING") else None
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def fill_closed_descriptors() -> None:

@@ -25,7 +25,7 @@ def _quotas() -> Iterator[int]:
     places.append([_GROUPS / "cpu" / "cpu.cfs_quota_us", _GROUPS / "cpu" / "cpu.cfs_period_us"])
     for files in places:
         with suppress(OSError, ValueError):
-            quota, period = (int(word) for file in files for word in file.read_text().split())
+            quota, period = (int(word) for file in files for word in file.read_text("utf-8").split())
             if quota > 0:
                 yield ceil(quota / period)
 
@@ -34,7 +34,7 @@ def _own_groups() -> list[PurePosixPath]:
     """The process's group and those above it. A container sees its own as the root."""
     group = PurePosixPath()
     with suppress(OSError):
-        for line in _MEMBERSHIP.read_text().splitlines():
+        for line in _MEMBERSHIP.read_text("utf-8").splitlines():
             if line.startswith("0::/"):
                 group = PurePosixPath(line.removeprefix("0::/"))
     return [group, *group.parents]

@@ -10,7 +10,6 @@ A call and its value travel in a file. The pipes carry only one byte each way, w
 import os
 import pickle
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
@@ -25,6 +24,7 @@ from queue import Empty, SimpleQueue
 from typing import NoReturn, TypeVar
 
 from mipvrp.basics.errors import InputError, memory_ran_out
+from mipvrp.basics.processes import APART, kill_children, kill_with_children
 from mipvrp.runtime.termination import exit_after
 
 T = TypeVar("T")
@@ -50,20 +50,22 @@ class _Child:
     def __init__(self) -> None:
         self.reusable = True
         self._folder = tempfile.mkdtemp(prefix="mipvrp-")
-        self._exchange, self._errors = Path(self._folder, "call"), Path(self._folder, "errors")
+        self._exchange = Path(self._folder, "call")
+        # It has no name in the folder, since Windows would not remove a folder with an open file.
+        self._errors = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         # The host may have found mipvrp, or a library, through entries of its own in `sys.path`.
         program = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve()"
-        with open(self._errors, "ab") as log:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", program, str(self._exchange), *map(str, sys.path)],
-                bufsize=0,
-                env={"OPENBLAS_NUM_THREADS": "1", **os.environ, **dict.fromkeys(("TMPDIR", "TMP"), self._folder)},
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=log,
-                # So that a terminal's Ctrl-C cannot cut a call short, and pass that off as its value.
-                start_new_session=True,
-            )
+        own_files = {"TMPDIR": self._folder, "TMP": self._folder, "PYTHONIOENCODING": "utf-8:backslashreplace"}
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", program, str(self._exchange), *map(str, sys.path)],
+            bufsize=0,
+            env={"OPENBLAS_NUM_THREADS": "1", **os.environ, **own_files},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
+            # Ctrl-C must not cut a call short, and pass that off as its value.
+            **APART,
+        )
         self._answers: SimpleQueue[None] = SimpleQueue()
         threading.Thread(target=self._listen, name="mipvrp-listener", daemon=True).start()
 
@@ -75,13 +77,15 @@ class _Child:
         deadline = time.monotonic() + patience
         self.reusable = False
         self._exchange.write_bytes(pickle.dumps(call))
-        os.truncate(self._errors, 0)
+        self._errors.seek(0)
+        self._errors.truncate()
         assert self._process.stdin is not None
         with suppress(OSError):
             self._process.stdin.write(_READY)
         while not self._has_answered():
             if not self.is_alive:
-                return _crash(self._process.returncode, self._errors.read_text(errors="replace"))
+                self._errors.seek(0)
+                return _crash(self._process.returncode, self._errors.read().decode(errors="replace"))
             if time.monotonic() > deadline or cancelled():
                 return Failure("the process did not end in time, and was killed")
         answer: tuple[T | Failure, bool] = pickle.loads(self._exchange.read_bytes())
@@ -89,10 +93,11 @@ class _Child:
         return value
 
     def close(self) -> None:
-        _kill_with_children(self._process.pid)
+        kill_with_children(self._process.pid)
         self._process.wait()
         assert self._process.stdin is not None
         self._process.stdin.close()
+        self._errors.close()
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def _has_answered(self) -> bool:
@@ -171,14 +176,6 @@ def _end_if_idle(child: _Child) -> None:
         child.close()
 
 
-def _kill_with_children(leader: int) -> None:
-    with suppress(OSError):
-        if sys.platform == "win32":
-            os.kill(leader, signal.SIGTERM)
-        else:
-            os.killpg(leader, signal.SIGKILL)
-
-
 def _crash(status: int, errors: str) -> Failure:
     ending = f"was ended by signal {-status}" if status < 0 else f"ended with status {status}"
     return Failure(": ".join([f"the process {ending}", *errors.strip().splitlines()[-1:]]))
@@ -187,7 +184,8 @@ def _crash(status: int, errors: str) -> Failure:
 def serve() -> NoReturn:
     """The child's side: replaces each pickled call with its value."""
     exchange, folder = Path(sys.argv[1]), os.getcwd()
-    # What a call reads or prints must not touch the pipes.
+    # What a call reads or prints must not touch the pipes. On Windows, importing NumPy would even hang for as long as
+    # another thread was reading standard input.
     from_parent, to_parent = os.dup(0), os.dup(1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -221,5 +219,6 @@ def _answer_to(call: bytes) -> tuple[object, bool]:
 def _follow_parent(pipe: int, calls: threading.Semaphore, folder: Path) -> None:
     while os.read(pipe, 1):
         calls.release()
+    kill_children(os.getpid())
     shutil.rmtree(folder, ignore_errors=True)
-    _kill_with_children(os.getpid())
+    kill_with_children(os.getpid())

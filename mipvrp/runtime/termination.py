@@ -1,4 +1,4 @@
-"""Lets the command tidy up at SIGTERM and SIGHUP. The library takes them only to save a checkpoint."""
+"""Lets the command tidy up at SIGTERM, SIGHUP and Ctrl-Break. The library takes them only to save a checkpoint."""
 
 import os
 import signal
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
-_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 _TIDYING_SECONDS = 10.0
 
 
@@ -17,7 +17,7 @@ class _Terminated(BaseException):
 
 @contextmanager
 def tidy_termination() -> Iterator[None]:
-    """Either signal still ends the process, but only after every `finally` has run. An ignored one stays ignored."""
+    """Each signal still ends the process, but only after every `finally` has run. An ignored one stays ignored."""
     in_main_thread = threading.current_thread() is threading.main_thread()
     taken = [number for number in _SIGNALS if in_main_thread and signal.getsignal(number) == signal.SIG_DFL]
     try:
@@ -25,9 +25,10 @@ def tidy_termination() -> Iterator[None]:
             signal.signal(number, _terminate)
         yield
     except _Terminated as ending:
-        signal.signal(ending.args[0], signal.SIG_DFL)
-        signal.raise_signal(ending.args[0])
-        # A container's first process does not die of a signal that it has no handler for.
+        if os.name == "posix":
+            signal.signal(ending.args[0], signal.SIG_DFL)
+            signal.raise_signal(ending.args[0])
+        # No signal is an exit status on Windows, and a container's first process does not die of one.
         os._exit(128 + ending.args[0])
     finally:
         for number in taken:

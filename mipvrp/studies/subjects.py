@@ -13,7 +13,7 @@ from mipvrp.basics.errors import InputError
 from mipvrp.instances.batch import Batch, BatchRow, read_batch
 from mipvrp.instances.read import Source, read
 from mipvrp.io.batches.numpy_files import is_archive
-from mipvrp.io.files.paths import File, is_file, is_job_file
+from mipvrp.io.files.paths import File, is_file, is_job_file, name_from
 from mipvrp.io.stores.study_file import StudyRecord
 from mipvrp.model.fingerprint import fingerprint
 from mipvrp.model.instance import Instance
@@ -103,7 +103,7 @@ def _named(given: Any, folder: Path) -> Iterator[tuple[str, Source | Batch]]:
         if isinstance(source, Instance | Batch):
             yield source.name or f"instance {number}", source
         elif is_file(source):
-            yield Path(os.path.relpath(source, folder)).as_posix(), source
+            yield name_from(folder, source), source
         else:
             raise InputError(f"expected a path or an Instance, got {shown(source)}")
 

@@ -35,7 +35,7 @@ def loaded(given: dict[str, Any]) -> SimpleNamespace:
 def main() -> None:
     solve = import_module("kayros.lera").solve_duration
     import_module("kayros._lera")
-    instance = loaded(json.loads(Path(sys.argv[1]).read_text()))
+    instance = loaded(json.loads(Path(sys.argv[1]).read_text(encoding="utf-8")))
     began = time.perf_counter()
     answer = solve(instance, time_limit_s=float(sys.argv[2]))
     seconds = time.perf_counter() - began

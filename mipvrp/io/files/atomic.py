@@ -2,13 +2,17 @@
 
 import os
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from mipvrp.basics.errors import InputError
-from mipvrp.io.files.paths import File, refuse_read_only, write_errors
+from mipvrp.io.files.paths import File, draft_beside, open_elsewhere_named, refuse_read_only, write_errors
+
+# Windows replaces no file that is open, and a virus scanner or another reader may have it open for a moment.
+_PAUSES_BETWEEN_TRIES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0) if os.name == "nt" else ()
 
 
 @contextmanager
@@ -22,7 +26,7 @@ def atomic_write(path: File) -> Iterator[BinaryIO]:
             with open(path, "wb") as stream:
                 yield stream
             return
-        draft = target.with_name(f".mipvrp-{os.urandom(6).hex()}.tmp")
+        draft = draft_beside(target)
         try:
             with open(draft, "xb") as file:
                 yield file
@@ -30,9 +34,19 @@ def atomic_write(path: File) -> Iterator[BinaryIO]:
                 os.fsync(file.fileno())
             if target.exists():
                 shutil.copymode(target, draft)
-            draft.replace(target)
+            _replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, target: Path) -> None:
+    for pause in _PAUSES_BETWEEN_TRIES:
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(pause)
+    with open_elsewhere_named():
+        draft.replace(target)
 
 
 @contextmanager

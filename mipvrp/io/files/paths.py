@@ -2,10 +2,9 @@
 
 import os
 import stat
-import tempfile
 import tomllib
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import combinations
 from pathlib import Path
 from typing import TypeGuard
@@ -48,14 +47,38 @@ def output_suffix(path: File, suffixes: Collection[str]) -> str:
 
 
 def check_writable(path: File) -> None:
-    """Raises InputError for a folder, a read-only file, or a place that takes no new file."""
+    """Raises InputError for a folder, a file that is read-only or in use, or a place that takes no new file."""
     if not os.fspath(path):
         raise InputError("the name of a file to write is empty")
     with write_errors(path):
         refuse_read_only(path)
+        if os.path.isfile(path) and os.name == "nt":
+            with open_elsewhere_named():
+                os.close(os.open(path, os.O_WRONLY))
         if os.path.isfile(path) or not os.path.exists(path):
-            with tempfile.TemporaryFile(dir=Path(os.path.realpath(path)).parent, buffering=0) as probe:
-                probe.write(b"\0")
+            # Not by `tempfile`, which on Windows tries other names for hours in a folder that it may not write to.
+            draft = draft_beside(Path(os.path.realpath(path)))
+            try:
+                draft.write_bytes(b"\0")
+            finally:
+                with suppress(OSError):
+                    draft.unlink()
+
+
+def draft_beside(target: Path) -> Path:
+    """An unused name in the same folder."""
+    return target.with_name(f".mipvrp-{os.urandom(6).hex()}.tmp")
+
+
+@contextmanager
+def open_elsewhere_named() -> Iterator[None]:
+    """Gives the usual cause where Windows only denies access to a file, as it does to a workbook that Excel shows."""
+    try:
+        yield
+    except PermissionError:
+        if os.name != "nt":
+            raise
+        raise PermissionError("access is denied; if another program has it open, close it there") from None
 
 
 def refuse_read_only(path: File) -> None:
@@ -66,7 +89,9 @@ def refuse_read_only(path: File) -> None:
         return
     if stat.S_ISDIR(mode):
         raise IsADirectoryError("it is a folder")
-    if not mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH) or not os.access(path, os.W_OK):
+    may_write = mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH) and os.access(path, os.W_OK)
+    # A device of Windows has no permissions.
+    if stat.S_ISREG(mode) and not may_write:
         raise PermissionError("it is read-only")
 
 
@@ -85,6 +110,14 @@ def same_file(path: File, other: object) -> bool:
         return is_file(other) and os.path.samefile(path, other)
     except (OSError, ValueError):
         return False
+
+
+def name_from(folder: File, path: File) -> str:
+    """A path as a file in `folder` stores it: with slashes, and relative unless it is on another drive."""
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:
+        return Path(os.path.abspath(path)).as_posix()
 
 
 def check_distinct(outputs: Iterable[tuple[str, File | None]]) -> None:

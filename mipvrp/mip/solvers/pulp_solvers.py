@@ -1,5 +1,6 @@
 """Columns and rows as a PuLP problem, and the solvers that PuLP finds. Works with PuLP 3 and 4."""
 
+import os
 import time
 import warnings
 from collections.abc import Callable, Iterable, Sequence
@@ -88,6 +89,10 @@ class PulpSession:
         seconds = 0.9 * budget.seconds()
         solver = self._solver(seconds, budget, seeded=bool(start))
         with Workspace() as workspace:
+            # PuLP splits CBC's command at every space.
+            if self.name in _CBC and " " in workspace.path:
+                folder = os.path.dirname(workspace.path)
+                raise InputError(f"solver {self.name} cannot work in {folder}; set TMPDIR to a folder without spaces")
             solver.tmpDir = workspace.path
             return watch(lambda _: self._run(solver, seconds), workspace.clear, budget, report)
 

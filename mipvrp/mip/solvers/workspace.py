@@ -9,8 +9,9 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from contextlib import suppress
 from typing import Self
+
+from mipvrp.basics.processes import APART, kill
 
 
 class Workspace:
@@ -24,7 +25,7 @@ class Workspace:
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
-            start_new_session=True,
+            **APART,
         )
         return self
 
@@ -45,10 +46,13 @@ def _guard(folder: str) -> None:
     os.read(sys.stdin.fileno(), 1)
     # The files go first, so that a program which is only just starting has nothing to work on.
     shutil.rmtree(folder, ignore_errors=True)
-    for process in psutil.process_iter(["cmdline"]):
-        if any(folder + os.sep in word for word in process.info["cmdline"] or ()):
-            with suppress(psutil.Error):
-                process.kill()
+    kill(
+        process
+        for process in psutil.process_iter(["cmdline"])
+        if any(folder + os.sep in word for word in process.info["cmdline"] or ())
+    )
+    # Windows has kept the files that were open.
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from math import inf
 from typing import Any
 
+from mipvrp.io.files.paths import name_from
 from mipvrp.io.files.safe_text import printable
 from mipvrp.io.tables.account import GUESSING_OPTIONS, Account
 from mipvrp.io.tables.cells.words import has_word
@@ -50,10 +51,7 @@ def job_data(job: Job, account: Account, folder: str, instance: str = "") -> dic
 
 
 def _relative(path: str, folder: str) -> str:
-    try:
-        return os.path.relpath(os.path.realpath(path), os.path.realpath(folder)).replace(os.sep, "/")
-    except ValueError:  # They are on two drives.
-        return os.path.abspath(path)
+    return name_from(os.path.realpath(folder), os.path.realpath(path))
 
 
 def _given(values: Mapping[str, Any]) -> dict[str, Any]:
