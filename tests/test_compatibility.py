@@ -3,9 +3,11 @@
 import json
 import shutil
 
+import pytest
+
 import mipvrp
 
-from support.data import FORMATS, ROOT
+from support.data import FORMATS, INSTANCES, ROOT
 from support.interface import interface
 
 
@@ -48,3 +50,15 @@ def test_a_checkpoint_of_version_1_goes_on_from_its_tree(tmp_path):
     result = mipvrp.solve(instance, checkpoint=state)
     assert (result.status, result.objective) == ("optimal", mipvrp.solve(instance).objective)
     assert len(result.notes) == 1
+
+
+def test_files_that_windows_wrote_open_whole(tmp_path):
+    """Their distances are on the sphere, so they rest on each system's own sines."""
+    instance, folder = mipvrp.read(INSTANCES / "stops.csv", capacity=30, speed=60), FORMATS / "windows"
+    optimum = pytest.approx(mipvrp.solve(instance).objective)
+    assert mipvrp.verify(instance, folder / "solution.json").objective == optimum
+    assert len(mipvrp.pool.load(folder / "routes.pool", instance)) == 27
+    verdict = mipvrp.check(instance, folder / "certificate.json")
+    assert (verdict.valid, verdict.lower_bound) == (True, optimum)
+    held = mipvrp.solve(instance, checkpoint=shutil.copy(folder / "checkpoint.state", tmp_path), time_limit=0)
+    assert (held.status, held.objective) == ("optimal", optimum)

@@ -1,7 +1,6 @@
 import json
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import time
@@ -16,6 +15,7 @@ from mipvrp.runtime.isolation import Failure, isolated
 
 from support.command import COMMAND, call, finish, spawn, started, wait_for
 from support.data import EDGE, FORMATS, INSTANCES
+from support.systems import send
 
 SMALL = INSTANCES / "cvrp-12.vrp"
 TINY = EDGE / "same-place.json"
@@ -73,19 +73,18 @@ def test_a_study_survives_failed_cases_and_sums_up(tmp_path):
     assert overall in [line.split()[:-1] for line in outcome.out.splitlines()]
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_an_interrupted_study_resumes(tmp_path):
     path = tmp_path / "study.json"
-    arguments = ("bench", TINY, "--seeds", 4, "--jobs", 1, "--warm-start", "none", "-o", path, "--json")
+    arguments = ("bench", TINY, "--seeds", 60, "--jobs", 1, "--warm-start", "none", "-o", path, "--json")
     with started(*COMMAND, *arguments) as process:
         wait_for(lambda: stored(path))
-        process.send_signal(signal.SIGINT)
+        send(process, "SIGINT")
         outcome = finish(process)
     earlier = stored(path)
     assert (outcome.status, outcome.json["complete"]) == (130, False)
     assert call(*arguments).json["complete"]
     assert stored(path)[: len(earlier)] == earlier
-    assert [(record["seed"], record["status"]) for record in stored(path)] == [(k, "optimal") for k in range(4)]
+    assert [(record["seed"], record["status"]) for record in stored(path)] == [(k, "optimal") for k in range(60)]
 
 
 def test_the_stored_sample_of_format_1_still_resumes(tmp_path):

@@ -3,8 +3,6 @@
 import json
 import os
 import shutil
-import signal
-import sys
 from functools import partial
 
 import pytest
@@ -15,20 +13,22 @@ from support.clusters import local_cluster
 from support.command import COMMAND, call, finish, spawn, started, wait_for
 from support.data import INSTANCES
 from support.hard import hard_file
-
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs POSIX signals, links and /dev/full")
+from support.systems import ENDINGS, WINDOWS, not_on_windows, send, status_after
 
 SMALL = INSTANCES / "cvrp-12.vrp"
 
+needs_symbolic_links = not_on_windows("only an administrator may make symbolic links")
+needs_full_device = pytest.mark.skipif(not os.path.exists("/dev/full") or WINDOWS, reason="needs sh and /dev/full")
 
-@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGKILL"])
+
+@pytest.mark.parametrize("name", [*ENDINGS, "SIGKILL"])
 def test_a_killed_pool_build_leaves_a_solution(name, tmp_path):
     hard, path = hard_file(tmp_path), tmp_path / "a.pool"
     with started(*COMMAND, "pool", "build", hard, "--time-limit", 1000, "-q", "-o", path) as process:
         wait_for(path.exists)
-        process.send_signal(getattr(signal, name))
+        send(process, name)
         outcome = finish(process)
-    assert (outcome.status, outcome.err) == (-getattr(signal, name), "")
+    assert (outcome.status, outcome.err) == (status_after(name), "")
     assert mipvrp.pool.info(path).uncovered == ()
     assert name == "SIGKILL" or set(tmp_path.iterdir()) == {hard, path}
 
@@ -57,8 +57,8 @@ def read_only(path):
     [
         (read_only, "it is read-only"),
         (os.mkdir, "it is a folder"),
-        (lambda path: path.symlink_to(path), "Too many levels"),
-        (lambda path: path.symlink_to("nowhere/else"), "No such file"),
+        pytest.param(lambda path: path.symlink_to(path), "Too many levels", marks=needs_symbolic_links),
+        pytest.param(lambda path: path.symlink_to("nowhere/else"), "No such file", marks=needs_symbolic_links),
     ],
 )
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_an_unwritable_output_is_found_before_anything_is_read(command, name, sp
     assert spoil is not read_only or (tmp_path / name).read_text() == "mine"
 
 
-@pytest.mark.parametrize("link", [os.symlink, os.link])
+@pytest.mark.parametrize("link", [pytest.param(os.symlink, marks=needs_symbolic_links), os.link])
 @pytest.mark.parametrize("victim", ["stops.csv", "fleet.csv"])
 @pytest.mark.parametrize(
     ("command", "name"), [("solve", "a.csv"), ("convert", "a.json"), ("pool build", "a.pool"), ("export", "a.lp")]
@@ -137,6 +137,7 @@ def redirected(redirection, *arguments):
         return finish(process)
 
 
+@needs_full_device
 @pytest.mark.parametrize("redirection", ["2>/dev/full", "2>&-"])
 def test_a_broken_standard_error_changes_nothing(redirection, tmp_path):
     solved = redirected(redirection, "solve", SMALL, "--json")
@@ -147,6 +148,7 @@ def test_a_broken_standard_error_changes_nothing(redirection, tmp_path):
     assert (refused.status, refused.out) == (2, "")
 
 
+@needs_full_device
 @pytest.mark.parametrize("redirection", [">/dev/full", ">&-"])
 def test_a_broken_standard_output_sends_the_answer_to_standard_error(redirection, tmp_path):
     outcome = redirected(redirection, "solve", SMALL, "--json", "-q", "-o", tmp_path / "a.sol")

@@ -10,8 +10,16 @@ import mipvrp
 from support.command import COMMAND, call, finish, started
 from support.data import INSTANCES
 from support.hard import hard_file
+from support.systems import WINE
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs ulimit and /proc")
+# Prints the most bytes that the process has held.
+PRINT_PEAK = {
+    "linux": "print(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024)",
+    "darwin": "import resource; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)",
+    "win32": "import psutil; print(psutil.Process().memory_info().peak_wset)",
+}
+# Wine's own libraries count as a part of the process.
+NOT_OURS = 50 * 2**20 if WINE else 0
 
 
 def test_a_refusal_names_a_limit_that_is_kept(tmp_path):
@@ -22,14 +30,15 @@ def test_a_refusal_names_a_limit_that_is_kept(tmp_path):
     program = (
         f"import mipvrp; stop = lambda progress: progress.result is not None;"
         f"print(mipvrp.solve({str(large)!r}, memory_limit={needed / 1024}, callback=stop).status);"
-        f"print(open('/proc/self/status').read())"
+        f"{PRINT_PEAK[sys.platform]}"
     )
     with started(sys.executable, "-P", "-c", program) as process:
-        printed = finish(process).out
-    assert printed.startswith("feasible")
-    assert int(re.search(r"VmHWM:\s+(\d+) kB", printed)[1]) <= needed * 1024
+        status, peak = finish(process).out.split()
+    assert status == "feasible"
+    assert int(peak) - NOT_OURS <= needed * 2**20
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on memory, by ulimit")
 def test_running_out_is_a_message(tmp_path):
     capped = ("sh", "-c", 'ulimit -v 800000; exec "$@"', "sh")
     with started(*capped, *COMMAND, "solve", hard_file(tmp_path, 11_000), "-q") as process:

@@ -4,7 +4,6 @@ import os
 import re
 import signal
 import subprocess
-import sys
 from contextlib import suppress
 
 import pytest
@@ -14,8 +13,7 @@ import mipvrp
 from support.command import COMMAND, finish, spawn, started, wait_for
 from support.data import INSTANCES
 from support.hard import hard_file
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and terminals")
+from support.systems import not_on_windows, send
 
 SMALL = INSTANCES / "cvrp-12.vrp"
 
@@ -32,6 +30,7 @@ def test_a_pipe_gets_plain_lines_and_quiet_gets_none():
     assert spawn("solve", SMALL, "--quiet").err == ""
 
 
+@not_on_windows("needs a pseudo-terminal")
 def test_a_terminal_gets_a_live_line(hard):
     ours, theirs = os.openpty()
     environment = {**os.environ, "TERM": "xterm", "COLUMNS": "120"}
@@ -40,7 +39,7 @@ def test_a_terminal_gets_a_live_line(hard):
         shown = b""
         while not re.search(rb"\r\x1b\[2K.*best \d+  bound \d+  gap \d", shown):
             shown += os.read(ours, 4096)
-        process.send_signal(signal.SIGINT)
+        send(process, "SIGINT")
         with suppress(OSError):
             while os.read(ours, 4096):
                 pass
@@ -55,7 +54,7 @@ def test_ctrl_c_returns_the_best_routes_and_a_bound(method, hard, tmp_path):
         for line in process.stderr:
             if re.search(r"best \d", line) and float(line.split()[0]) > 1:
                 break
-        process.send_signal(signal.SIGINT)
+        send(process, "SIGINT")
         outcome = finish(process)
     answer = outcome.json
     assert (outcome.status, answer["status"]) == (0, "feasible")
@@ -83,4 +82,4 @@ def test_a_killed_run_leaves_its_best_routes(hard, tmp_path):
     verdict = mipvrp.verify(hard, tmp_path / "best.json")
     assert verdict.feasible
     assert verdict.objective <= float(announced[-1])
-    assert (tmp_path / "best.svg").read_text().rstrip().endswith("</svg>")
+    assert (tmp_path / "best.svg").read_text("utf-8").rstrip().endswith("</svg>")

@@ -16,7 +16,7 @@ CASES = (
 
 
 def read_case(name):
-    with open(public("reference.csv"), newline="") as file:
+    with open(public("reference.csv"), encoding="utf-8", newline="") as file:
         row = next(row for row in csv.DictReader(file) if row["case"] == name)
     counts = {key: int(row[key]) for key in ("vehicles", "customers") if row[key]}
     return mipvrp.read(public(row["file"]), rounding=row["rounding"], **counts), float(row["value"])

@@ -68,7 +68,8 @@ def test_korablevs_bound():
         model = build_model(instance, method=method, strengthen=False)
         assert model.relax() == paper.value()
         assert sum(name.startswith("x_") for name in model.variables) == len(paper.x)
-    assert all(row.name.startswith("korablev") for row in build_model(instance, strengthen=False).problem.constraints())
+    problem = build_model(instance, strengthen=False).problem
+    assert all(row.name.startswith("korablev") for row in problem.constraints())
 
 
 def test_zhus_bound():

@@ -101,7 +101,9 @@ def test_only_what_pulp_really_learns_of_a_solver_is_believed(name, bound, monke
 
     def solver_without_a_solution(name, **options):
         given.update(options)
-        return SimpleNamespace(solve=lambda problem: pulp.LpStatusInfeasible)
+        if pulp.__version__.startswith("3."):
+            return SimpleNamespace(solve=lambda problem: pulp.LpStatusInfeasible)
+        return SimpleNamespace(solve=lambda problem: SimpleNamespace(status=pulp.LpSolveStatus.Infeasible))
 
     monkeypatch.setattr(pulp, "getSolver", solver_without_a_solution)
     session = PulpSession(name, [Column("x", 0, 1, 1, None)], [], lambda steps: None)
@@ -175,3 +177,13 @@ def test_cbc_proves_the_same_optima(formulation):
     for seed in range(6):
         instance, objective = case(formulation, seed)
         assert_proved(solved(instance, objective, "mip", formulation, "cbc"), optimum(instance, objective))
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_temporary_folder_that_cbc_cannot_take_is_named(tmp_path, monkeypatch):
+    if not {"PULP_CBC_CMD", "COIN_CMD"} & set(pulp.listSolvers(onlyAvailable=True)):
+        pytest.skip("CBC is not installed")
+    (tmp_path / "Ann Lee").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "Ann Lee"))
+    with pytest.raises(InputError, match="Ann Lee; set TMPDIR"):
+        solved(*case("time-windows", 0), "mip", "time-windows", "cbc")

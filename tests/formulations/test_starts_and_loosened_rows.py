@@ -80,15 +80,30 @@ def test_own_integers_with_any_start(method, solver, seed):
     assert expected is None or all((progress.lower_bound or 0) <= expected for progress in heard)
 
 
+def rows_of(problem):
+    return {row.name: row for row in problem.constraints()}
+
+
+def delete_row(problem, row):
+    """PuLP 4 deletes none, so there it is emptied."""
+    if pulp.__version__.startswith("3."):
+        del problem.constraints[row.name]
+        return
+    for variable in list(row):
+        del row[variable]
+    row.changeRHS(0)
+
+
 def loosen_in_pulp(problem, rng):
-    kind = rng.choice(sorted({name.rsplit("_", 2)[0] for name in problem.constraints}))
-    names = [name for name in problem.constraints if name.startswith(kind)]
+    rows = rows_of(problem)
+    kind = rng.choice(sorted({name.rsplit("_", 2)[0] for name in rows}))
+    names = [name for name in rows if name.startswith(kind)]
     variables = rng.sample(problem.variables(), rng.randint(1, len(problem.variables())))
     way = rng.choice(["delete", "delete", "side", "coefficient", "upper", "lower", "category"])
     for name in rng.sample(names, rng.choice([1, len(names)])):
-        row = problem.constraints[name]
+        row = rows[name]
         if way == "delete":
-            del problem.constraints[name]
+            delete_row(problem, row)
         elif way == "side":
             row.changeRHS(-row.constant + rng.choice([-9, -1, 1, 9]))
         elif way == "coefficient":
@@ -122,7 +137,8 @@ def own_optimum(model):
     if isinstance(model.problem, pulp.LpProblem):
         solver = None
         status = model.problem.solve(pulp.HiGHS(msg=False, threads=1, gapRel=0, presolve="off"))
-        value = model.problem.objective.value() if status == pulp.LpStatusOptimal else inf
+        is_optimal = status == pulp.LpStatusOptimal if isinstance(status, int) else status.status.name == "Optimal"
+        value = model.problem.objective.value() if is_optimal else inf
     else:
         solver = cp_model.CpSolver()
         solver.parameters.num_workers = 1
@@ -163,8 +179,9 @@ def loaded(formulation="load-flow"):
 
 
 def delete(model, *kinds):
-    for name in [name for name in model.problem.constraints if any(kind in name for kind in kinds)]:
-        del model.problem.constraints[name]
+    for name, row in rows_of(model.problem).items():
+        if any(kind in name for kind in kinds):
+            delete_row(model.problem, row)
 
 
 def test_deleted_rows_are_named_if_the_optimum_then_breaks_the_instance():

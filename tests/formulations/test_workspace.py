@@ -1,36 +1,29 @@
 """A solver that is a program of its own, and its files, end with us."""
 
 import os
-import signal
 import sys
 
-import psutil
 import pytest
 
 from support.command import started, wait_for
+from support.systems import ENDINGS, has_ended, send
 
 HOST = """
-import subprocess, sys, time
+import os, subprocess, sys, time
 from mipvrp.mip.solvers.workspace import Workspace
 with Workspace() as workspace:
-    solver = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(300)", workspace.path + "/model.mps"])
+    model = os.path.join(workspace.path, "model.mps")
+    solver = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(300)", model])
     print(solver.pid, workspace.path, flush=True)
-    sys.stdin.read()
+    # On Windows, Ctrl-C does not end a read from a pipe.
+    sys.stdin.read() if sys.argv[1] == "None" else time.sleep(300)
 """
 
 
-@pytest.mark.parametrize("ending", [None, signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("ending", [None, "SIGINT", ENDINGS[0], "SIGKILL"])
 def test_nothing_outlives_its_host(ending):
-    with started(sys.executable, "-P", "-c", HOST, stdin=-1) as host:
+    with started(sys.executable, "-P", "-c", HOST, ending, stdin=-1) as host:
         pid, folder = host.stdout.readline().split()
-        solver = psutil.Process(int(pid))
         assert os.path.isdir(folder)
-        host.send_signal(ending) if ending else host.stdin.close()
-
-        def gone():
-            try:
-                return solver.status() == psutil.STATUS_ZOMBIE
-            except psutil.NoSuchProcess:
-                return True
-
-        assert wait_for(lambda: gone() and not os.path.exists(folder))
+        send(host, ending) if ending else host.stdin.close()
+        assert wait_for(lambda: has_ended(int(pid)) and not os.path.exists(folder))

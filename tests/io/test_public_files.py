@@ -25,7 +25,7 @@ def test_every_file_is_read_or_refused_as_it_should_be():
 
 
 def test_every_published_solution_verifies_at_its_cost():
-    with open(public("reference.csv"), newline="") as rows:
+    with open(public("reference.csv"), encoding="utf-8", newline="") as rows:
         cases = {public(row["file"]): row for row in csv.DictReader(rows) if not row["customers"]}
     solved = {path.with_suffix(".sol"): path for path in cases if path.with_suffix(".sol").exists()}
     assert solved.keys() >= {*public().glob("cvrp/*.sol"), *public().glob("vrptw/*.sol")}

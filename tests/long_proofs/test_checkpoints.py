@@ -3,7 +3,6 @@
 import json
 import os
 import random
-import signal
 import sys
 import zipfile
 from dataclasses import replace
@@ -19,6 +18,7 @@ from support.command import COMMAND, call, finish, started, wait_for
 from support.data import INSTANCES
 from support.hard import hard_file
 from support.long_proofs import COLD, TUNINGS, assert_ends_at, resumed, stopping_after_a_node, stopping_at_step, tuned
+from support.systems import ENDINGS, send, status_after
 
 SMALL = INSTANCES / "cvrp-12.vrp"
 BEST = [visits for route in mipvrp.solve(SMALL).routes for visits in (route.visits, route.visits[::-1])]
@@ -91,17 +91,17 @@ def test_both_proofs_of_fewest_vehicles_go_on(state):
 
 
 @pytest.mark.parametrize(
-    ("name", "from_python"), [("SIGINT", False), ("SIGTERM", False), ("SIGTERM", True), ("SIGKILL", False)]
+    ("name", "from_python"), [("SIGINT", False), (ENDINGS[0], False), (ENDINGS[0], True), ("SIGKILL", False)]
 )
 def test_a_signal_loses_no_bound_that_was_saved(name, from_python, state, tmp_path):
-    file, number = hard_file(tmp_path), getattr(signal, name)
+    file = hard_file(tmp_path)
     script = f"import mipvrp; mipvrp.solve({str(file)!r}, checkpoint={str(state)!r})"
     command = (sys.executable, "-P", "-c", script) if from_python else (*COMMAND, "solve", file, "--checkpoint", state)
     with started(*command) as process:
         wait_for(lambda: state.exists() and "tree-cost" in read_checkpoint(state))
         earlier = read_checkpoint(state)["state"].data()
-        process.send_signal(number)
-        assert finish(process).status == (0 if name == "SIGINT" else -number)
+        send(process, name)
+        assert finish(process).status == (0 if name == "SIGINT" else status_after(name))
     assert name == "SIGKILL" or read_checkpoint(state)["state"].data()["seconds"] > earlier["seconds"]
     result = mipvrp.solve(file, checkpoint=state, time_limit=1)
     assert result.lower_bound >= earlier["stages"]["cost"]["bound"]

@@ -1,13 +1,13 @@
 """A tree on workers: first with threads in Dask's place, where faults can be placed, and then on real processes."""
 
 import os
-import signal
 import socket
 import threading
 from dataclasses import replace
 from itertools import count
 from unittest.mock import patch
 
+import psutil
 import pytest
 
 import mipvrp
@@ -150,7 +150,7 @@ def on_dask(dask, midway=lambda: None, **keywords):
 
 
 def test_real_workers_reach_the_optimum_also_if_one_is_killed(dask, best):
-    for midway in (lambda: None, lambda: os.kill(dask.workers[0].pid, signal.SIGKILL)):
+    for midway in (lambda: None, lambda: psutil.Process(dask.workers[0].pid).kill()):
         result = on_dask(dask, midway)
         assert_ends_at([result], best)
         assert result.notes == ()

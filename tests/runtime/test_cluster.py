@@ -2,6 +2,9 @@
 
 import os
 import signal
+import subprocess
+import sys
+import threading
 import time
 from concurrent.futures import wait
 from functools import partial
@@ -92,7 +95,8 @@ def test_the_wait_for_workers_is_announced_and_a_late_one_gets_the_work(tmp_path
 
 def test_work_moves_here_when_the_last_worker_vanishes(dask, tmp_path):
     begun = tmp_path / "begun"
-    endless_at_first = partial(os.system, f"test -e {begun} || (touch {begun}; sleep 1000)")
+    program = f"import os, time\nif not os.path.exists({str(begun)!r}): os.mkdir({str(begun)!r}); time.sleep(1000)"
+    endless_at_first = partial(subprocess.call, [sys.executable, "-c", program])
 
     def vanish():
         if begun.exists() and dask.workers:
@@ -106,10 +110,13 @@ def test_work_moves_here_when_the_last_worker_vanishes(dask, tmp_path):
 def test_ctrl_c_ends_the_cases_on_the_workers(dask, tmp_path):
     def endless(instance):
         (tmp_path / "pid").write_text(f"{os.getpid()}\n")
-        os.kill(here, signal.SIGINT)
         time.sleep(1000)
 
-    here = os.getpid()
+    def press_ctrl_c():
+        wait_for(lambda: (tmp_path / "pid").exists() and (tmp_path / "pid").read_text())
+        signal.raise_signal(signal.SIGINT)
+
+    threading.Thread(target=press_ctrl_c).start()
     study = mipvrp.bench(TINY, None, algorithm=endless, scheduler=dask.scheduler_address)
     assert (study.interrupted, study.results) == (True, ())
     wait_for(lambda: not psutil.pid_exists(int((tmp_path / "pid").read_text())))

@@ -15,6 +15,7 @@ from importlib import import_module
 from pathlib import Path
 
 import highspy
+import psutil
 import pytest
 
 import mipvrp
@@ -24,10 +25,10 @@ from mipvrp.runtime import cores
 from support.command import COMMAND, finish, started, wait_for
 from support.data import INSTANCES
 from support.hard import hard_file
-
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs POSIX signals and /proc")
+from support.systems import ENDINGS, WINDOWS, has_ended, not_on_windows, send, status_after
 
 SMALL = INSTANCES / "cvrp-20.vrp"
+HOSTS_SIGNAL = signal.SIGTERM if WINDOWS else signal.SIGUSR1
 
 
 def hosts_model_solves(threads):
@@ -78,7 +79,7 @@ def sending(number, phase="start-up"):
 
     def callback(progress):
         if unsent and progress.phase == phase:
-            os.kill(os.getpid(), unsent.pop())
+            signal.raise_signal(unsent.pop())
 
     return callback
 
@@ -86,11 +87,12 @@ def sending(number, phase="start-up"):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_an_exception_in_the_calling_thread_ends_a_search_without_a_limit(threads, tmp_path):
     before = set(threading.enumerate())
-    with handling(signal.SIGUSR1, lambda *_: sys.exit(7)), pytest.raises(SystemExit, match="7"):
-        mipvrp.solve(hard_file(tmp_path), threads=threads, callback=sending(signal.SIGUSR1, "root"))
+    with handling(HOSTS_SIGNAL, lambda *_: sys.exit(7)), pytest.raises(SystemExit, match="7"):
+        mipvrp.solve(hard_file(tmp_path), threads=threads, callback=sending(HOSTS_SIGNAL, "root"))
     assert wait_for(lambda: set(threading.enumerate()) <= before)
 
 
+@not_on_windows("its event loops take no handlers of signals")
 def test_an_event_loop_gets_its_signal():
     async def program():
         arrived = asyncio.Event()
@@ -145,27 +147,17 @@ def test_a_callback_that_stops_the_run_is_no_interrupt():
     assert not mipvrp.solve(SMALL, callback=lambda _: True, raise_on_interrupt=True).interrupted
 
 
-def children_of(process):
-    listings = Path(f"/proc/{process.pid}/task").glob("*/children")
-    return [Path("/proc", child) for listing in listings for child in listing.read_text().split()]
-
-
-def has_ended(process):
-    try:
-        return (process / "stat").read_text().split()[2] == "Z"
-    except OSError:
-        return True
-
-
-@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
+@pytest.mark.parametrize("name", [ENDINGS[0], "SIGKILL"])
 def test_a_killed_study_leaves_no_process_and_no_temporary_file(name, tmp_path):
     (temporary := tmp_path / "temporary").mkdir()
     environment = {**os.environ, "TMPDIR": str(temporary)}
     with started(*COMMAND, "bench", hard_file(tmp_path), cwd=tmp_path, env=environment) as process:
-        (child,) = wait_for(lambda: children_of(process))
-        process.send_signal(getattr(signal, name))
-        assert finish(process).status == -getattr(signal, name)
-    wait_for(lambda: has_ended(child))
+        wait_for(lambda: list(temporary.glob("*/call")))
+        children = psutil.Process(process.pid).children(recursive=True)
+        send(process, name)
+        assert finish(process).status == status_after(name)
+    assert children
+    wait_for(lambda: all(has_ended(child.pid) for child in children))
     assert list(temporary.iterdir()) == []
 
 
@@ -179,7 +171,9 @@ def test_a_study_runs_where_only_sys_path_finds_the_package(tmp_path):
     program = (
         f"import sys; sys.path[:0] = {found}; import mipvrp; print(mipvrp.bench({str(SMALL)!r}).results[0].status)"
     )
-    with started(tmp_path / "bare" / "bin" / "python", "-c", program, cwd=tmp_path) as process:
+    with started(
+        tmp_path / "bare" / ("Scripts/python.exe" if WINDOWS else "bin/python"), "-c", program, cwd=tmp_path
+    ) as process:
         assert finish(process).out == "optimal\n"
 
 
@@ -204,5 +198,5 @@ def test_the_cores_are_within_the_quota(files, expected, tmp_path, monkeypatch):
         (tmp_path / name).write_text(content + "\n")
     monkeypatch.setattr(cores, "_GROUPS", tmp_path)
     monkeypatch.setattr(cores, "_MEMBERSHIP", tmp_path / "membership")
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8))
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
     assert cores.cores() == expected

@@ -18,6 +18,7 @@ from mipvrp.studies.summary import summarise
 from support.batches import drawn, flat_tour, optimum
 from support.clusters import local_cluster
 from support.command import call
+from support.systems import has_ended
 from support.villages import two_villages
 
 
@@ -101,8 +102,7 @@ def test_a_process_serves_many_calls_and_its_death_or_hang_costs_one(monkeypatch
     assert (ended[1], ended[2], ended[3]) == (1, ended[0], Failure("the process ended with status 3"))
     assert "was killed" in ended[5].message
     assert len({ended[0], ended[4], ended[6]}) == 3
-    with pytest.raises(ProcessLookupError):
-        os.kill(ended[6], 0)
+    assert has_ended(ended[6])
 
 
 def test_a_cluster_keeps_its_processes_too(tmp_path):

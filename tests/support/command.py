@@ -46,7 +46,10 @@ def spawn(*arguments, **popen):
 @contextmanager
 def started(*command, **popen):
     """A running process. It is killed if it outlives the block or hangs, so no read of its output waits for ever."""
-    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | popen
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"} | popen
+    if sys.platform == "win32":
+        # A console of its own, where a test can press Ctrl-C.
+        streams["creationflags"] = subprocess.CREATE_NO_WINDOW
     with subprocess.Popen([str(part) for part in command], **streams) as process:
         watchdog = threading.Timer(2 * PATIENCE, process.kill)
         watchdog.start()

@@ -15,7 +15,7 @@ VROOM = ROOT / "tests" / "data" / "vroom"
 
 def edge_cases():
     """Each edge instance's path and optimum (None if infeasible), as pytest parameters."""
-    with open(EDGE / "expected.csv", newline="") as rows:
+    with open(EDGE / "expected.csv", encoding="utf-8", newline="") as rows:
         return [
             pytest.param(
                 EDGE / row["file"], None if row["optimum"] == "infeasible" else float(row["optimum"]), id=row["file"]
