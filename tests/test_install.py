@@ -1,6 +1,6 @@
-"""A wheel, an sdist and a git URL each install into a fresh environment and solve, beside a user's own modules.
+"""A wheel, an sdist and a git URL each install without a compiler, and solve beside a user's own modules.
 
-Each compiles the kernels and downloads the dependencies, so these run only if MIPVRP_TEST_INSTALL is set.
+Each downloads the dependencies, and two compile the kernels, so these run only by `make test-install`.
 """
 
 import json
@@ -11,11 +11,13 @@ import sys
 from pathlib import Path
 
 import pytest
+from packaging import tags
+from packaging.utils import parse_wheel_filename
 
 from support.data import INSTANCES, ROOT
 
 pytestmark = [
-    pytest.mark.skipif(not os.environ.get("MIPVRP_TEST_INSTALL"), reason="MIPVRP_TEST_INSTALL is not set"),
+    pytest.mark.skipif(not os.environ.get("MIPVRP_TEST_INSTALL"), reason="runs only by make test-install"),
     pytest.mark.timeout(1200),
 ]
 
@@ -27,8 +29,8 @@ print(mipvrp.__file__, result.status, result.objective, sep="\\n")
 """
 
 
-def run(*command, cwd):
-    done = subprocess.run([str(part) for part in command], cwd=cwd, capture_output=True, text=True)
+def run(*command, cwd, env=None):
+    done = subprocess.run([str(part) for part in command], cwd=cwd, env=env, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -46,19 +48,35 @@ def clone(tmp_path):
     return folder
 
 
+@pytest.fixture
+def without_compilers(tmp_path):
+    """An environment whose path has nothing but git and what a shell script needs."""
+    (tmp_path / "path").mkdir()
+    for program in ("git", "sh", "uname", "sed", "basename"):
+        (tmp_path / "path" / program).symlink_to(shutil.which(program))
+    return {name: value for name, value in os.environ.items() if name not in ("CC", "CXX")} | {
+        "PATH": str(tmp_path / "path")
+    }
+
+
 def requirement(kind, clone):
+    """What pip is given."""
+    if kind == "wheel":
+        suitable = set(tags.sys_tags())
+        (wheel,) = (each for each in (ROOT / "dist").glob("*.whl") if parse_wheel_filename(each.name)[3] & suitable)
+        return wheel
     if kind == "git":
         return f"git+{clone.as_uri()}"
-    run(sys.executable, "-m", "build", f"--{kind}", cwd=clone)
+    run(sys.executable, "-m", "build", "--sdist", cwd=clone)
     (archive,) = (clone / "dist").iterdir()
     return archive
 
 
 @pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
-def test_it_installs_and_solves_outside_the_checkout(kind, clone, tmp_path):
+def test_it_installs_and_solves_outside_the_checkout(kind, clone, tmp_path, without_compilers):
     scripts, work = tmp_path / "env" / Path(sys.executable).parent.name, tmp_path / "work"
     run(sys.executable, "-m", "venv", "env", cwd=tmp_path)
-    run(scripts / "pip", "install", "--no-compile", requirement(kind, clone), cwd=tmp_path)
+    run(scripts / "pip", "install", "--no-compile", requirement(kind, clone), cwd=tmp_path, env=without_compilers)
     shutil.rmtree(clone)
     work.mkdir()
     shutil.copy(INSTANCES / "cvrp-12.vrp", work)
