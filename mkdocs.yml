@@ -29,6 +29,7 @@ nav:
       - tutorials/side-constraint.md
       - tutorials/*.md
   - Guides:
+      - guides/install.md
       - guides/prove.md
       - guides/gap.md
       - guides/studies.md
