@@ -57,6 +57,7 @@ def read_only(path):
     [
         (read_only, "it is read-only"),
         (os.mkdir, "it is a folder"),
+        pytest.param(lambda path: os.mkfifo(path, 0o444), "it is read-only", marks=not_on_windows("needs a FIFO")),
         pytest.param(lambda path: path.symlink_to(path), "Too many levels", marks=needs_symbolic_links),
         pytest.param(lambda path: path.symlink_to("nowhere/else"), "No such file", marks=needs_symbolic_links),
     ],

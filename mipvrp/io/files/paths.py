@@ -90,8 +90,9 @@ def refuse_read_only(path: File) -> None:
     if stat.S_ISDIR(mode):
         raise IsADirectoryError("it is a folder")
     may_write = mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH) and os.access(path, os.W_OK)
-    # A device of Windows has no permissions.
-    if stat.S_ISREG(mode) and not may_write:
+    # A device of Windows, such as NUL, has no permissions.
+    has_permissions = stat.S_ISREG(mode) or os.name != "nt"
+    if has_permissions and not may_write:
         raise PermissionError("it is read-only")
 
 
