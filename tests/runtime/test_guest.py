@@ -156,16 +156,19 @@ def test_a_killed_study_leaves_no_process_and_no_temporary_file(name, tmp_path):
         children = psutil.Process(process.pid).children(recursive=True)
         send(process, name)
         assert finish(process).status == status_after(name)
-    assert children
+    # On Windows a launcher and a console come with each Python.
+    assert children if WINDOWS else len(children) == 1
     wait_for(lambda: all(has_ended(child.pid) for child in children))
     assert list(temporary.iterdir()) == []
 
 
 def test_a_study_runs_where_only_sys_path_finds_the_package(tmp_path):
     package = tmp_path / "vendored" / "mipvrp"
+    # In an editable install, the checkout itself is one of the package's folders.
+    no_source = shutil.ignore_patterns(".*", "build", "dist")
     for name in ("", ".formulations", ".heuristics", ".kernels"):
         for folder in import_module(f"mipvrp{name}").__path__:
-            shutil.copytree(folder, package / name[1:], dirs_exist_ok=True)
+            shutil.copytree(folder, package / name[1:], ignore=no_source, dirs_exist_ok=True)
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "bare"], check=True)
     found = [str(package.parent), str(Path(highspy.__file__).parents[1])]
     program = (
