@@ -14,6 +14,7 @@ from mipvrp.model.objective import Objective
 from mipvrp.solving.models.selection import FORMULATIONS, METHODS
 
 from support.brute_force import optimum
+from support.cbc import HAS_CBC
 from support.data import EDGE
 from support.model_cases import case, solved_by_highs_alone, split_case
 from support.split_brute_force import split_optimum
@@ -159,7 +160,7 @@ def test_a_split_model_does_not_hide_its_number_of_vehicles(method):
 @pytest.mark.parametrize("solver", ["HiGHS", "cbc"])
 @pytest.mark.parametrize(("name", "bound"), [("routes", 10), ("x_1_2", 1e15), ("z", 1e20), ("z", 1e30), ("z", 1e12)])
 def test_a_users_variable_may_have_any_name_and_bounds(solver, name, bound):
-    if solver == "cbc" and not {"PULP_CBC_CMD", "COIN_CMD"} & set(pulp.listSolvers(onlyAvailable=True)):
+    if solver == "cbc" and not HAS_CBC:
         pytest.skip("CBC is not installed")
     model = mipvrp.build_model(LINE, solver=solver)
     mine = model.problem.add_variable(name, -bound, bound)

@@ -26,6 +26,7 @@ from mipvrp.solving.models.orders import orders_of
 from mipvrp.solving.models.selection import METHODS, check_model
 
 from support.brute_force import optimum
+from support.cbc import needs_cbc
 from support.model_cases import assert_proved, case, solved
 
 
@@ -169,20 +170,18 @@ def test_the_formulation_is_chosen_from_the_instance(instance, expected):
     assert check_model(instance, Objective(), "mip") == expected
 
 
+@needs_cbc
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize("formulation", ["time-windows", "subtour-cuts"])
 def test_cbc_proves_the_same_optima(formulation):
-    if not {"PULP_CBC_CMD", "COIN_CMD"} & set(pulp.listSolvers(onlyAvailable=True)):
-        pytest.skip("CBC is not installed")
     for seed in range(6):
         instance, objective = case(formulation, seed)
         assert_proved(solved(instance, objective, "mip", formulation, "cbc"), optimum(instance, objective))
 
 
+@needs_cbc
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_a_temporary_folder_that_cbc_cannot_take_is_named(tmp_path, monkeypatch):
-    if not {"PULP_CBC_CMD", "COIN_CMD"} & set(pulp.listSolvers(onlyAvailable=True)):
-        pytest.skip("CBC is not installed")
     (tmp_path / "Ann Lee").mkdir()
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "Ann Lee"))
     with pytest.raises(InputError, match="Ann Lee; set TMPDIR"):

@@ -14,13 +14,13 @@ import mipvrp
 from mipvrp.model.objective import Objective
 
 from support.brute_force import all_solutions
+from support.cbc import HAS_CBC
 from support.engine import EXAMPLES, SEEDS
 from support.model_cases import HONOURED
 from support.random_instances import random_instance
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
-HAS_CBC = bool({"PULP_CBC_CMD", "COIN_CMD"} & set(pulp.listSolvers(onlyAvailable=True)))
 WAYS = [("mip", None), ("cpsat", None), *([("mip", "cbc")] if HAS_CBC else [])]
 DOCKS = range(3)
 
