@@ -40,22 +40,24 @@ def get_requires_for_build_editable(config_settings: Settings | None = None) -> 
 def build_wheel(
     wheel_directory: str, config_settings: Settings | None = None, metadata_directory: str | None = None
 ) -> str:
-    return scikit_build.build_wheel(wheel_directory, _with_compiler(config_settings or {}), metadata_directory)
+    name: str = scikit_build.build_wheel(wheel_directory, _with_compiler(config_settings or {}), metadata_directory)
+    return name
 
 
 def build_editable(
     wheel_directory: str, config_settings: Settings | None = None, metadata_directory: str | None = None
 ) -> str:
-    return scikit_build.build_editable(wheel_directory, _with_compiler(config_settings or {}), metadata_directory)
+    name: str = scikit_build.build_editable(wheel_directory, _with_compiler(config_settings or {}), metadata_directory)
+    return name
 
 
 def _requirements(settings: Settings) -> list[str]:
     """CMake and Ninja where they are missing, and zig where it is needed."""
     _check_headers()
-    if _names_compiler(settings) or own_compiler():
-        return scikit_build.get_requires_for_build_wheel(settings)
-    zig = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["dependency-groups"]["zig"]
-    return [*scikit_build.get_requires_for_build_wheel(settings), *zig]
+    requirements: list[str] = scikit_build.get_requires_for_build_wheel(settings)
+    if not (_names_compiler(settings) or own_compiler()):
+        requirements += tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["dependency-groups"]["zig"]
+    return requirements
 
 
 def _with_compiler(settings: Settings) -> Settings:
